@@ -1,0 +1,23 @@
+/* Zeroed memory with one lifetime, released all at once. A zeroed arena is empty and ready. */
+#ifndef UTIL_ARENA_H
+#define UTIL_ARENA_H
+
+#include "util/alloc.h"
+
+struct arena {
+	struct arena_chunk *chunks;
+	char *next;
+	size_t left;
+};
+
+void *arena_array(struct arena *arena, size_t nr, size_t size) __attribute__((returns_nonnull));
+void *arena_copy(struct arena *arena, const void *from, size_t nr, size_t size);
+char *arena_strdup(struct arena *arena, const char *text);
+char *arena_strndup(struct arena *arena, const char *text, size_t length);
+char *arena_printf(struct arena *arena, const char *format, ...) PRINTF_LIKE(2, 3);
+void arena_release(struct arena *arena);
+
+/* Points "pointer" at "nr" new elements. */
+#define ARENA_NEW(arena, pointer, nr) ((pointer) = arena_array(arena, nr, sizeof(*(pointer))))
+
+#endif
