@@ -1,0 +1,19 @@
+/* The anytime loop: dataflow, then rounds of proofs for as long as they gain and time lasts. */
+#ifndef ANALYSIS_ANALYSIS_H
+#define ANALYSIS_ANALYSIS_H
+
+#include "analysis/result.h"
+#include "load/load.h"
+
+struct analysis_options {
+	bool dataflow_only;
+	bool map_functions; /* --mapping=function */
+	bool load_all;	    /* even where the change is settled without the whole program */
+};
+
+/* Fills a zeroed "out", which owns all its strings. Returns 0, or -1 with "err" set. */
+int analysis_run(struct result *out, struct loader *loader, const struct change *change,
+		 const struct config *config, const struct analysis_options *options,
+		 const struct budget *budget, struct error *err);
+
+#endif

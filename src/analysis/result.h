@@ -1,0 +1,106 @@
+/* The one result of an analysis. Every format reads this and the change, and nothing else. */
+#ifndef ANALYSIS_RESULT_H
+#define ANALYSIS_RESULT_H
+
+#include "load/gap.h"
+#include "util/arena.h"
+#include "util/side.h"
+
+#include <stdbool.h>
+
+/* A statement has the first kind that fits. */
+enum impact_kind {
+	KIND_MEANING,
+	KIND_VALUE,
+	KIND_CONTROL,
+	KIND_EXIT,
+};
+
+/* How impact came from one statement to the next. */
+enum step_link {
+	LINK_CHANGE,   /* it starts here */
+	LINK_VALUE,    /* reads "subject", a variable or memory that the cause wrote */
+	LINK_ARGUMENT, /* reads parameter "subject", which the cause passed */
+	LINK_RESULT,   /* uses the result of function "subject", which the cause returned */
+	LINK_BRANCH,   /* runs under the cause's condition */
+	LINK_CALL,     /* runs when the cause calls function "subject" */
+	LINK_STOP,     /* runs only if the cause does not stop the program or jump away */
+};
+
+/* One statement on a chain from the change. Chains share their beginnings. */
+struct step {
+	const struct step *cause; /* NULL for LINK_CHANGE */
+	enum step_link link;
+	const char *subject; /* or "" */
+	const char *file, *function;
+	uint32_t line;
+	enum side side; /* OLD if the line exists only in the old version */
+};
+
+struct impacted {
+	const char *file, *old_file;
+	const char *function; /* for an initialiser, its variable */
+	uint32_t line, end_line, column, old_line;
+	enum impact_kind kind;
+	uint32_t distance;
+	const struct step *step; /* this statement, at the end of a shortest chain */
+};
+
+enum function_status {
+	STATUS_EQUIVALENT,
+	STATUS_EQUIVALENT_IN_CONTEXT,
+	STATUS_DIFFERS,
+	STATUS_UNPROVED,
+	STATUS_ADDED,
+	STATUS_REMOVED,
+};
+
+struct changed_function {
+	const char *name, *file; /* as in the new version, unless it was removed */
+	uint32_t line, end_line;
+	const char *old_name, *old_file; /* NULL if it was added */
+	uint32_t old_line, old_end_line;
+	enum function_status status;
+};
+
+/* A statement that dataflow reported and a proof cleared. */
+struct cleared {
+	const char *file, *function;
+	uint32_t line, end_line;
+	int round;
+	const char *fact; /* a clause, such as "'is_verbose' is proved equivalent" */
+};
+
+/* A call between two functions that are changed, impacted or cleared. */
+struct call_edge {
+	const char *caller, *caller_file, *callee, *callee_file;
+};
+
+struct entry_point {
+	const char *name, *file;
+	bool is_program; /* runs once from the initial globals; else called in any order */
+};
+
+struct result {
+	bool equivalent;
+	bool only_in_context;	/* equivalent only for the callers in this repository */
+	const char *difference; /* a clause on why it may differ, or NULL */
+	gap_vec gaps;
+
+	int depth;		/* the last finished round; -1 for dataflow alone */
+	bool converged;		/* no further round could gain anything */
+	bool budget_could_help; /* the budget, not --depth, ended the proofs */
+	int64_t dataflow_lines; /* -1 where the whole program was not needed */
+	id_vec round_lines;	/* the count of lines after each round, from round 0 */
+
+	VEC(struct changed_function) functions; /* these three are sorted by file and line */
+	VEC(struct impacted) impacted;
+	VEC(struct cleared) cleared;
+	VEC(struct call_edge) calls;
+	VEC(struct entry_point) entries;
+	struct arena arena;
+};
+
+void result_release(struct result *result);
+
+#endif

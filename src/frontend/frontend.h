@@ -1,0 +1,38 @@
+/* From C files on disk to IR: in worker processes, and through the cache. */
+#ifndef FRONTEND_FRONTEND_H
+#define FRONTEND_FRONTEND_H
+
+#include "ir/ir.h"
+#include "repo/change.h"
+#include "util/budget.h"
+#include "util/error.h"
+
+struct parse_job {
+	const struct snapshot *snapshot;
+	const char *path; /* from the repository's root */
+	/*
+	 * Allow-listed. A relative path in them counts from the repository's root, so they are the
+	 * same wherever the snapshot lies.
+	 */
+	const char *const *flags;
+	uint32_t nr_flags;
+
+	/* The answer, owned by the front end. NULL if the budget ended first. */
+	const struct ir_unit *unit;
+};
+
+struct frontend_options {
+	unsigned jobs;
+	const char *cache_dir; /* NULL for no cache */
+};
+
+struct frontend *frontend_open(const struct frontend_options *options);
+
+/* Starts the jobs in order. A file that does not parse is no error: its unit says why. */
+int frontend_parse(struct frontend *frontend, struct parse_job *jobs, uint32_t nr,
+		   const struct budget *budget, struct error *err);
+
+/* Frees every unit that it made. */
+void frontend_close(struct frontend *frontend);
+
+#endif

@@ -1,0 +1,259 @@
+/*
+ * The intermediate representation: one ir_unit for each translation unit. See
+ * Documentation/ir.adoc.
+ *
+ * A unit is a handful of flat tables that refer to each other by index, so it crosses a pipe or the
+ * cache as plain bytes and is never changed afterwards. An instruction's index within its function
+ * is also the name of its value, and IR_NONE is no index. A value is defined before it is used, in
+ * a block that dominates the use; what flows between statements or around a loop goes through a
+ * local. Strings are offsets into the unit's pool, and offset 0 is "".
+ *
+ * Values are scalars. A struct or union argument is passed as the address of a copy that the caller
+ * makes, and one that is returned is written through an extra first argument.
+ */
+#ifndef IR_IR_H
+#define IR_IR_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#define IR_NONE UINT32_MAX
+
+enum ir_op {
+#define OP(name, text, operands) IR_##name,
+#include "ir/ops.h"
+#undef OP
+	IR_NR_OPS
+};
+
+enum ir_type {
+	IR_VOID,
+	IR_I8,
+	IR_I16,
+	IR_I32,
+	IR_I64,
+	IR_I128,
+	IR_F32,
+	IR_F64,
+	IR_F80,
+	IR_PTR,
+	IR_NR_TYPES
+};
+
+enum ir_instr_flag {
+	IR_VOLATILE = 1 << 0,  /* LOAD, STORE, COPY, ZERO, OPAQUE: volatile or atomic */
+	IR_PLACE = 1 << 1,     /* CONST, STRING: a line, name, date or assert message that the
+				* compiler filled in, and so is no behaviour */
+	IR_SRET = 1 << 2,      /* CALL: argument 0 receives a returned record */
+	IR_PURE = 1 << 3,      /* OPAQUE: a function of its arguments' values alone */
+	IR_ARGS_ONLY = 1 << 4, /* OPAQUE: touches only what its arguments point at, and returns */
+};
+
+struct ir_instr {
+	uint8_t op;   /* enum ir_op */
+	uint8_t type; /* enum ir_type of the result; IR_VOID without one */
+	uint16_t flags;
+	uint32_t
+		stmt; /* IR_NONE only for JUMP, END and a RET of nothing that no statement spells */
+	uint32_t a, b; /* IR_NONE where absent */
+	uint32_t ref;  /* 0 where unused */
+	uint32_t nr_args;
+	union {
+		int64_t imm;
+		uint32_t first_arg; /* CALL, OPAQUE: into the function's args */
+	};
+};
+
+/* Block 0 is the entry and has no predecessor. Blocks lie in the order of their instructions. */
+struct ir_block {
+	uint32_t first, nr; /* the last instruction, and no other, is JUMP, BRANCH, SWITCH or RET */
+	uint32_t first_edge, nr_edges;
+};
+
+/* The range is a SWITCH case's: a is in it if a - low <= high - low, unsigned, at a's width. */
+struct ir_edge {
+	int64_t low, high;
+	uint32_t to;
+	uint32_t unused;
+};
+
+enum ir_local_flag {
+	IR_IN_MEMORY =
+		1 << 0, /* else a register: a scalar, not volatile, its address never taken */
+	IR_LOCAL_ARRAY = 1 << 1,
+};
+
+struct ir_local {
+	uint64_t size;
+	uint32_t name; /* "" for a temporary */
+	uint8_t type;  /* IR_VOID for an aggregate */
+	uint8_t flags;
+	uint16_t unused;
+};
+
+enum ir_stmt_flag {
+	IR_HIDDEN = 1 << 0, /* made up by the lowering, and never reported */
+};
+
+/*
+ * What a report can name: an expression statement, a declarator, a jump, a return, or the part in
+ * parentheses of if, switch or a loop. The three parts of a "for" are three statements with one
+ * span. Each has at least one instruction, and they lie in source order.
+ */
+struct ir_stmt {
+	uint32_t file;
+	uint32_t line, end_line, column;
+	uint32_t flags;
+};
+
+enum ir_func_flag {
+	IR_VARIADIC = 1 << 0,
+	IR_INITIALISER = 1 << 1, /* stores the non-zero parts of a global's first value */
+	IR_RETURNS_RECORD = 1 << 2,
+};
+
+/* The first nr_params locals are the parameters, and are registers. */
+struct ir_func {
+	uint32_t symbol;
+	uint32_t file, line, end_line;
+	uint32_t type; /* enum ir_type of the result */
+	uint32_t flags;
+	uint32_t signature; /* string: the C type, without names, typedefs or qualifiers */
+	uint32_t nr_params;
+	uint32_t nr_instrs, nr_blocks, nr_edges, nr_args, nr_locals, nr_stmts;
+	const struct ir_instr *instrs;
+	const struct ir_block *blocks;
+	const struct ir_edge *edges;
+	const uint32_t *args;
+	const struct ir_local *locals;
+	const struct ir_stmt *stmts;
+};
+
+enum ir_symbol_flag {
+	IR_FUNCTION = 1 << 0,
+	IR_EXTERNAL = 1 << 1, /* has external linkage */
+	IR_WEAK = 1 << 2,     /* weak, tentative or inline: another definition may stand in */
+	IR_READ_ONLY = 1 << 3,
+	IR_THREAD_LOCAL = 1 << 4,
+	IR_NORETURN = 1 << 5,
+	IR_CONSTRUCTOR = 1 << 6,
+	IR_DESTRUCTOR = 1 << 7,
+	IR_KEPT = 1 << 8,	  /* "used", "section" and the like: unseen code may use it */
+	IR_SYSTEM = 1 << 9,	  /* declared in a header from outside the repository */
+	IR_NOT_VISIBLE = 1 << 10, /* hidden or internal visibility */
+	IR_IN_HEADER = 1 << 11,	  /* declared in a repository file other than the unit's own */
+	IR_SYMBOL_ARRAY = 1 << 12,
+};
+
+/* A function or an object of static storage that the unit defines or uses. */
+struct ir_symbol {
+	uint64_t size;	     /* of an object; 0 if unknown */
+	uint32_t name;	     /* the linker's; a static local is "function.name" */
+	uint32_t func;	     /* its body or initialiser; IR_NONE if the unit does not define it */
+	uint32_t alias;	     /* the symbol that this is another name for, or IR_NONE */
+	uint32_t attributes; /* string: those that no flag holds, such as section and alignment */
+	uint32_t flags;
+	uint32_t type; /* enum ir_type of a scalar object, else IR_VOID */
+};
+
+enum ir_field_flag {
+	IR_FIELD_ARRAY = 1 << 0,
+	IR_FIELD_OPEN = 1 << 1, /* an array that ends its record, and so may reach past it */
+};
+
+struct ir_field {
+	uint64_t offset, size; /* of a bit-field: the bytes that its accesses cover */
+	uint64_t record_size;
+	uint32_t record, name; /* strings; the record's is free of line numbers and paths */
+	uint32_t flags;
+	uint32_t unused;
+};
+
+struct ir_lines {
+	uint32_t first, last;
+};
+
+/* A repository file that the unit read. File 0 is the unit's own. */
+struct ir_file {
+	uint32_t path;			    /* string, from the repository's root */
+	uint32_t first_skipped, nr_skipped; /* lines that every inclusion left out by #if */
+};
+
+enum ir_failure {
+	IR_PARSED,
+	IR_PARSE_ERROR,
+	IR_OVER_LIMIT,
+};
+
+struct ir_unit {
+	uint32_t failure;  /* enum ir_failure. A unit that failed has only its files and names. */
+	uint32_t message;  /* string: why it failed */
+	uint32_t assembly; /* string: its file-scope asm */
+	uint32_t nr_files, nr_skipped, nr_symbols, nr_funcs, nr_fields, nr_names;
+	uint32_t strings_size;
+	const struct ir_file *files;
+	const struct ir_lines *skipped;
+	const struct ir_symbol *symbols;
+	const struct ir_func *funcs;
+	const struct ir_field *fields;
+	const uint32_t *names; /* strings: identifiers in failed code, its macros, or assembly */
+	const char *strings;
+};
+
+static inline const char *ir_string(const struct ir_unit *unit, uint32_t string)
+{
+	return unit->strings + string;
+}
+
+static inline const char *ir_path(const struct ir_unit *unit, uint32_t file)
+{
+	return ir_string(unit, unit->files[file].path);
+}
+
+static inline const char *ir_symbol_name(const struct ir_unit *unit, uint32_t symbol)
+{
+	return ir_string(unit, unit->symbols[symbol].name);
+}
+
+static inline uint32_t ir_arg(const struct ir_func *fn, const struct ir_instr *instr, uint32_t i)
+{
+	return fn->args[instr->first_arg + i];
+}
+
+static inline uint32_t ir_successor(const struct ir_func *fn, uint32_t block, uint32_t i)
+{
+	return fn->edges[fn->blocks[block].first_edge + i].to;
+}
+
+static inline uint32_t ir_terminator(const struct ir_func *fn, uint32_t block)
+{
+	return fn->blocks[block].first + fn->blocks[block].nr - 1;
+}
+
+static inline bool ir_is_float(enum ir_type type)
+{
+	return type >= IR_F32 && type <= IR_F80;
+}
+
+/* The bytes that a load or store of the type touches. */
+static inline uint32_t ir_type_size(enum ir_type type)
+{
+	static const uint8_t sizes[IR_NR_TYPES] = { 0, 1, 2, 4, 8, 16, 4, 8, 10, 8 };
+
+	return sizes[type];
+}
+
+/* Operands are numbered a, b, then the args; the first two may be IR_NONE. */
+static inline uint32_t ir_nr_operands(const struct ir_instr *instr)
+{
+	return 2 + instr->nr_args;
+}
+
+static inline uint32_t ir_operand(const struct ir_func *fn, const struct ir_instr *instr,
+				  uint32_t i)
+{
+	return i == 0 ? instr->a : i == 1 ? instr->b : ir_arg(fn, instr, i - 2);
+}
+
+#endif

@@ -1,0 +1,55 @@
+/* Which units each version has, with which flags, parsed as far as the analysis asks. */
+#ifndef LOAD_LOAD_H
+#define LOAD_LOAD_H
+
+#include "config/config.h"
+#include "frontend/frontend.h"
+#include "load/gap.h"
+
+/* One translation unit, followed across the change (and across a rename of its file). */
+struct source {
+	/*
+	 * NULL on a side that lacks it. Both are one pointer if it reads no changed file and keeps
+	 * its flags. A unit that failed to parse is here too.
+	 */
+	const struct ir_unit *unit[NR_SIDES];
+	bool is_auxiliary; /* by its path: a test, an example, a benchmark or a fuzzer */
+};
+
+struct sources {
+	VEC(struct source) list; /* sorted by path */
+	bool is_whole;		 /* no unit of the repository is left unparsed */
+	bool builds_library;	 /* the build files make a library that others may link with */
+
+	/* Identifiers in the repository's outside code: excluded C, assembly, grammars, C++. */
+	str_vec outside_names;
+
+	/*
+	 * What changed and was not seen: files that are not C, edits in false #if branches, and
+	 * failed units that read a changed file. The "budget" gaps are the caller's to add.
+	 */
+	gap_vec gaps;
+};
+
+enum load_scope {
+	LOAD_CHANGED, /* every unit that may read a changed file, or whose flags changed */
+	LOAD_ALL,     /* then the rest, nearest to the change first */
+};
+
+struct loader *loader_open(const struct change *change, const struct config *config,
+			   const struct frontend_options *options, struct error *err);
+
+/*
+ * Parses what "scope" adds, and returns all that is loaded so far, or NULL with "err" set. Sets
+ * "finished" to whether the budget sufficed; a unit that is parsed on one side only is left out.
+ * The answer lasts until the next call, and its units until the loader is closed.
+ */
+const struct sources *loader_load(struct loader *loader, enum load_scope scope,
+				  const struct budget *budget, bool *finished, struct error *err);
+
+/* Whether a header is one that a library built here offers to its users. */
+bool loader_is_public_header(const struct loader *loader, const char *path);
+
+void loader_close(struct loader *loader);
+
+#endif
