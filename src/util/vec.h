@@ -40,7 +40,7 @@ void *vec_grow(void *at, uint32_t *room, size_t nr, size_t size) __attribute__((
 
 /* Points "item" at each element. The vector must not grow meanwhile. */
 #define vec_each(item, vec) \
-	for (__typeof__((vec)->at) item = (vec)->at; item && item < (vec)->at + (vec)->nr; item++)
+	for (__typeof__(*(vec)->at) *item = (vec)->at; item && item < (vec)->at + (vec)->nr; item++)
 
 /* Appends "id" unless it is there, by linear search. Returns whether it was added. */
 _Bool id_vec_add(id_vec *vec, uint32_t id);
