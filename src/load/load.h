@@ -50,6 +50,20 @@ const struct sources *loader_load(struct loader *loader, enum load_scope scope,
 /* Whether a header is one that a library built here offers to its users. */
 bool loader_is_public_header(const struct loader *loader, const char *path);
 
+/* How a unit is parsed, for --doctor. */
+struct unit_flags {
+	const char *const *flags;
+	uint32_t nr_flags;
+	const char
+		*origin; /* such as "build/compile_commands.json" or "Makefile, #include lines" */
+};
+
+/* Of a unit that is loaded, by ir_path(unit, 0). The answer lasts until the loader is closed. */
+struct unit_flags loader_unit_flags(const struct loader *loader, enum side side, const char *path);
+
+/* Remarks for --doctor, such as a compile database that was passed over, and why. */
+const str_vec *loader_notes(const struct loader *loader);
+
 void loader_close(struct loader *loader);
 
 #endif
