@@ -8,15 +8,27 @@
 #include <stddef.h>
 #include <stdint.h>
 
+/* No larger file is ever read. */
+#define FILE_SIZE_LIMIT ((size_t)64 << 20)
+
+enum file_mode {
+	MODE_REGULAR,
+	MODE_LINK,	/* its content is its target */
+	MODE_SUBMODULE, /* its id is a commit's; its files are listed too, if they are at hand */
+};
+
 struct snapshot_file {
 	const char *path;
 	const char *id; /* of the content, in hex: equal ids mean equal bytes */
+	enum file_mode mode;
+	bool in_submodule;
+	struct object_store *store; /* that holds the content */
 };
 
-/* One version, with the files that a compiler may need written out under "root". */
+/* One version. In a checkout, the files that a compiler may need are written out under "root". */
 struct snapshot {
-	const char *label;		   /* a commit id, "index" or "worktree" */
-	const char *root;		   /* absolute, and without a final slash */
+	const char *label; /* a commit id, "index" or "worktree" */
+	const char *root;  /* absolute, without a final slash; NULL outside a checkout */
 	const struct snapshot_file *files; /* every file of the version, sorted by strcmp() */
 	uint32_t nr_files;
 };
@@ -28,7 +40,7 @@ struct hunk {
 
 struct file_change {
 	const char *path[NR_SIDES]; /* NULL on the side where the file is absent */
-	const char *text[NR_SIDES]; /* NULL if absent, or binary and not C */
+	const char *text[NR_SIDES]; /* NULL if absent, too large, or binary and not C */
 	size_t size[NR_SIDES];
 	const struct hunk *hunks; /* without context, in order */
 	uint32_t nr_hunks;
@@ -38,6 +50,7 @@ struct change {
 	struct snapshot side[NR_SIDES];
 	const struct file_change *files;
 	uint32_t nr_files;
+	const struct repo *repo;
 };
 
 /* These return NULL for a path that is absent, or unchanged. */

@@ -15,6 +15,7 @@
 struct repo {
 	const char *top; /* of the work tree; NULL without one */
 	const char *git_dir, *common_dir, *hooks_dir, *object_dir;
+	const char *index_file;
 	const char *prefix;	/* from the top to the current folder: "" or "sub/dir/" */
 	const char *empty_tree; /* its id, which stands for the parent of a root commit */
 	bool is_shallow;
@@ -73,6 +74,10 @@ const char *change_read(const struct change *change, enum side side, const char 
 /* Appends one file of a version, without a change. Returns 1, 0 if it is absent, or -1. */
 int repo_read_file(struct buffer *out, struct repo *repo, const struct version *version,
 		   const char *path, struct error *err);
+
+/* Appends the headers and compile databases of the work tree that git does not track. */
+int repo_list_untracked(str_vec *out, const struct repo *repo, struct arena *arena,
+			struct error *err);
 
 /*
  * Runs git in the current folder, with "args" up to a NULL, and appends its output to "out", which

@@ -1,0 +1,26 @@
+/*
+ * A version on disk, for a compiler to read. Files are written one by one, as they are needed.
+ * Every link that is written points inside the checkout, so no write can leave it.
+ */
+#ifndef REPO_CHECKOUT_H
+#define REPO_CHECKOUT_H
+
+#include "repo/listing.h"
+
+struct checkout {
+	struct snapshot snapshot;
+	file_vec files;
+};
+
+/* Makes a temporary folder, and the version's folders in it. "extra" adds files to the version. */
+int checkout_open(struct checkout *checkout, const struct snapshot *version, const file_vec *extra,
+		  struct error *err);
+
+/* Writes one regular file, once. */
+int checkout_write(const struct checkout *checkout, const char *path, const char *text, size_t size,
+		   struct error *err);
+
+/* Removes the folder. Accepts a zeroed checkout. */
+void checkout_close(struct checkout *checkout);
+
+#endif

@@ -1,0 +1,24 @@
+/* What a file is, going by its name. */
+#ifndef REPO_FILETYPE_H
+#define REPO_FILETYPE_H
+
+#include <stdbool.h>
+
+enum file_type {
+	TYPE_OTHER,
+	TYPE_C_SOURCE,
+	TYPE_C_HEADER,
+	TYPE_C_FRAGMENT, /* meant to be included, and seldom whole by itself */
+	TYPE_FOREIGN,	 /* code in another language that may link with C */
+};
+
+enum file_type file_type_of(const char *path);
+bool file_is_c(const char *path);
+
+/* Documents, images, licences and the settings of editors and CI: no program is made of them. */
+bool file_is_inert(const char *path);
+
+/* Whether it belongs to a test, an example, a benchmark or a fuzzer. */
+bool file_is_auxiliary(const char *path);
+
+#endif
