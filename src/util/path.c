@@ -95,6 +95,25 @@ const char *path_within(const char *path, const char *folder)
 	return *rest == '/' ? rest + 1 : NULL;
 }
 
+int path_depth(const char *path)
+{
+	int nr = 0;
+
+	for (; *path; path++)
+		nr += *path == '/';
+	return nr;
+}
+
+size_t path_shared_length(const char *a, const char *b)
+{
+	size_t shared = 0;
+
+	for (size_t i = 0; a[i] && a[i] == b[i]; i++)
+		if (a[i] == '/')
+			shared = i + 1;
+	return shared;
+}
+
 bool path_ends_with(const char *path, const char *tail)
 {
 	if (!ends_with(path, tail))

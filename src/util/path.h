@@ -27,6 +27,12 @@ bool path_escapes(const char *path);
 /* What follows "folder" in "path": "" if they are equal, and NULL if "path" lies elsewhere. */
 const char *path_within(const char *path, const char *folder);
 
+/* The number of folders on the way to a file. */
+int path_depth(const char *path);
+
+/* The length of the folders, each with its slash, with which both paths start. */
+size_t path_shared_length(const char *a, const char *b);
+
 /* Whether the last components of "path" are "tail". */
 bool path_ends_with(const char *path, const char *tail);
 

@@ -25,3 +25,9 @@ void str_vec_add(str_vec *vec, const char *text)
 	if (!str_vec_has(vec, text))
 		vec_push(vec, text);
 }
+
+void str_vec_append(str_vec *vec, const str_vec *more)
+{
+	vec_each(item, more)
+		vec_push(vec, *item);
+}

@@ -41,4 +41,6 @@ bool str_vec_has(const str_vec *vec, const char *text);
 /* Appends "text" unless an equal string is there, by linear search. */
 void str_vec_add(str_vec *vec, const char *text);
 
+void str_vec_append(str_vec *vec, const str_vec *more);
+
 #endif

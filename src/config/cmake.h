@@ -1,0 +1,17 @@
+/* A CMakeLists.txt with the folders and files that it brings in. */
+#ifndef CONFIG_CMAKE_H
+#define CONFIG_CMAKE_H
+
+#include "config/reader.h"
+
+/* Also notes the libraries that it builds and the headers that it installs. */
+struct cmake *cmake_open(struct build_reader *reader, const char *folder);
+void cmake_close(struct cmake *cmake);
+
+/* Whether add_subdirectory() led to the folder. */
+bool cmake_has_folder(const struct cmake *cmake, const char *folder);
+
+/* Appends the flags of the first target that has the unit, or else those of the nearest folder. */
+void cmake_command(str_vec *words, const struct cmake *cmake, const char *unit);
+
+#endif

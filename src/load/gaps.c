@@ -1,0 +1,211 @@
+/* What changed and was not seen. A file has at most one gap for each reason. */
+#include "load/edit.h"
+#include "load/loader.h"
+#include "repo/filetype.h"
+#include "util/str.h"
+
+/* A changed file, with what the parsed units made of it. */
+struct changed {
+	const struct file_change *file;
+	const char *path;
+	uint32_t node[NR_SIDES];
+	const struct reading *reading[NR_SIDES];
+	edited_line_vec edits;
+};
+
+static void add_gap(struct loader *loader, const char *path, enum gap_reason reason,
+		    const char *message)
+{
+	vec_each(gap, &loader->sources.gaps)
+		if (gap->reason == reason && equals(gap->file, path))
+			return;
+	vec_push(&loader->sources.gaps, (struct gap){ path, reason, message });
+}
+
+#define ADD_GAP(loader, path, reason, ...) \
+	add_gap(loader, path, reason, arena_printf(&(loader)->arena, __VA_ARGS__))
+
+static bool is_failed(const struct ir_unit *ir)
+{
+	return ir && ir->failure != IR_PARSED;
+}
+
+static void add_failure(struct loader *loader, const struct source *source, enum side side)
+{
+	const struct ir_unit *ir = source->unit[side];
+
+	ADD_GAP(loader, ir_path(ir, 0), ir->failure == IR_OVER_LIMIT ? GAP_LIMIT : GAP_PARSE_ERROR,
+		"%s%s", ir_string(ir, ir->message),
+		side == OLD && source->unit[NEW] ? " (in the old version)" : "");
+}
+
+static void add_failures(struct loader *loader)
+{
+	vec_each(source, &loader->sources.list) {
+		const enum side side = is_failed(source->unit[NEW]) ? NEW : OLD;
+
+		if (is_failed(source->unit[side]) && source->unit[OLD] != source->unit[NEW])
+			add_failure(loader, source, side);
+	}
+}
+
+static bool is_skipped(const struct file_reader *reader, uint32_t line)
+{
+	const struct ir_file *file = &reader->ir->files[reader->file];
+
+	for (uint32_t i = 0; i < file->nr_skipped; i++) {
+		const struct ir_lines *lines = &reader->ir->skipped[file->first_skipped + i];
+
+		if (line >= lines->first && line <= lines->last)
+			return true;
+	}
+	return false;
+}
+
+static bool is_inactive(const struct reading *reading, uint32_t line)
+{
+	vec_each(reader, &reading->readers)
+		if (!is_skipped(reader, line))
+			return false;
+	return reading->readers.nr;
+}
+
+static void check_inactive(struct loader *loader, const struct changed *changed)
+{
+	const struct edited_line *first = NULL;
+
+	vec_each(edit, &changed->edits)
+		if (!edit->is_conditional && (!first || edit->side > first->side) &&
+		    is_inactive(changed->reading[edit->side], edit->number))
+			first = edit;
+	if (first)
+		ADD_GAP(loader, changed->path, GAP_INACTIVE,
+			"the edit at %sline %u is in a false #if; set cflags to analyse that "
+			"branch",
+			first->side == OLD ? "old " : "", first->number);
+}
+
+static bool is_read(const struct changed *changed)
+{
+	return changed->reading[OLD]->is_read || changed->reading[NEW]->is_read;
+}
+
+/* Parsing a header by itself shows its functions, but not its macros or what others make of it. */
+static bool is_seen_alone(const struct loader *loader, const struct changed *changed)
+{
+	vec_each(edit, &changed->edits) {
+		const struct reading *reading = changed->reading[edit->side];
+
+		if (edit->is_directive || !reading->readers.nr ||
+		    !reading->readers.at->ir->nr_funcs ||
+		    loader_node(loader, changed->node[edit->side])->includers.nr)
+			return false;
+	}
+	return true;
+}
+
+static void check_unread(struct loader *loader, const struct changed *changed)
+{
+	if (!is_read(changed) && !is_seen_alone(loader, changed))
+		add_gap(loader, changed->path, GAP_INACTIVE,
+			"no C file includes it with these flags");
+}
+
+static void check_outside_readers(struct loader *loader, const struct changed *changed)
+{
+	for (enum side side = OLD; side < NR_SIDES && changed->edits.nr; side++) {
+		const uint32_t reader =
+			changed->node[side] ? loader->outside_reader[changed->node[side]] : 0;
+
+		if (reader && reader != changed->node[side])
+			ADD_GAP(loader, loader_node(loader, reader)->path, GAP_NOT_C,
+				"it is not analysed, and includes the changed %s", changed->path);
+	}
+}
+
+/* Why a file is beyond the analysis whoever reads it, or NULL. */
+static const char *why_opaque(const struct loader *loader, const struct changed *changed,
+			      enum side side)
+{
+	const struct snapshot_file *file = loader_node(loader, changed->node[side])->file[side];
+
+	if (file->mode == MODE_SUBMODULE)
+		return "a submodule changed; run git cia inside it";
+	if (file->mode == MODE_LINK && !file_is_inert(file->path))
+		return "a symbolic link changed";
+	if (is_excluded(loader, file->path))
+		return "it changed, and is excluded";
+	if (file_type_of(file->path) == TYPE_FOREIGN)
+		return "it changed, and is not C";
+	if (file_is_c(file->path) || file_is_inert(file->path) || is_read(changed))
+		return NULL;
+	return "it changed, and is not C; add it to 'ignore' if it cannot affect behaviour";
+}
+
+static void check_file(struct loader *loader, struct changed *changed, bool is_finished)
+{
+	bool is_code = is_read(changed);
+
+	for (enum side side = OLD; side < NR_SIDES; side++) {
+		const char *path = changed->file->path[side];
+
+		if (!path || is_ignored(loader, path))
+			continue;
+
+		const char *why = why_opaque(loader, changed, side);
+
+		if (why) {
+			add_gap(loader, changed->path, GAP_NOT_C, why);
+			return;
+		}
+		is_code |= file_is_c(path);
+	}
+	if (!is_code)
+		return;
+	find_edited_lines(&changed->edits, changed->file);
+	if (has_bare_return(changed->file))
+		add_gap(loader, changed->path, GAP_LIMIT,
+			"a line ends in CR alone, which git does not count; convert it to LF");
+	check_outside_readers(loader, changed);
+	if (!is_finished)
+		return;
+	check_unread(loader, changed);
+	check_inactive(loader, changed);
+}
+
+static void check_sizes(struct loader *loader)
+{
+	vec_each(node, &loader->graph.nodes)
+		if (node->is_too_large && !is_ignored(loader, node->path))
+			ADD_GAP(loader, node->path, GAP_LIMIT, "it is over the limit of %zu MB",
+				FILE_SIZE_LIMIT >> 20);
+}
+
+static int compare_gaps(const void *left, const void *right)
+{
+	const struct gap *a = left, *b = right;
+	const int order = strcmp(a->file, b->file);
+
+	return order ? order : (int)a->reason - (int)b->reason;
+}
+
+void find_gaps(struct loader *loader, const struct reading *readings, bool is_finished)
+{
+	loader->sources.gaps.nr = 0;
+	add_failures(loader);
+	check_sizes(loader);
+	for (uint32_t i = 0; i < loader->change->nr_files; i++) {
+		struct changed changed = { .file = &loader->change->files[i] };
+
+		for (enum side side = OLD; side < NR_SIDES; side++) {
+			if (changed.file->path[side]) {
+				changed.path = changed.file->path[side];
+				changed.node[side] = graph_find(&loader->graph, changed.path);
+			}
+			changed.reading[side] = reading_of(readings, changed.node[side], side);
+		}
+		check_file(loader, &changed, is_finished);
+		vec_release(&changed.edits);
+	}
+	vec_sort(&loader->sources.gaps, compare_gaps);
+}

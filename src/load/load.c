@@ -1,0 +1,284 @@
+#include "load/loader.h"
+#include "repo/filetype.h"
+#include "util/bits.h"
+#include "util/path.h"
+#include "util/str.h"
+
+struct ranked {
+	uint32_t index;
+	size_t nearness;
+};
+
+struct loader *loader_open(const struct change *change, const struct config *config,
+			   const struct frontend_options *options, struct error *err)
+{
+	struct loader *loader = xcalloc(1, sizeof(*loader));
+
+	loader->change = change;
+	loader->config = config;
+	loader->options = *options;
+	if (options->cache_dir)
+		loader->options.cache_dir = arena_strdup(&loader->arena, options->cache_dir);
+	loader->guesser =
+		(struct guesser){ .graph = &loader->graph, .pkgconfig = &loader->pkgconfig };
+	if (plan_start(loader, err)) {
+		loader_close(loader);
+		return NULL;
+	}
+	return loader;
+}
+
+/* Units that changed come first, then those in the folders of the change, and tests last. */
+static size_t nearness(const struct loader *loader, const struct unit *unit)
+{
+	const struct node *node = loader_node(loader, unit->node[unit_side(unit)]);
+	size_t shared = 0;
+
+	if (node->is_changed)
+		return SIZE_MAX;
+	if (file_is_auxiliary(node->path))
+		return 0;
+	for (uint32_t i = 0; i < loader->change->nr_files; i++) {
+		const char *path = loader->change->files[i].path[NEW];
+		const size_t length = path ? path_shared_length(path, node->path) : 0;
+
+		shared = MAX(shared, 2 * length + !strchr(node->path + length, '/'));
+	}
+	return 1 + shared;
+}
+
+static int compare_ranked(const void *left, const void *right)
+{
+	const struct ranked *a = left, *b = right;
+
+	if (a->nearness != b->nearness)
+		return a->nearness > b->nearness ? -1 : 1;
+	return a->index < b->index ? -1 : 1;
+}
+
+static int parse_scope(struct loader *loader, enum load_scope scope, const struct budget *budget,
+		       struct error *err)
+{
+	VEC(struct ranked) order = { 0 };
+	id_vec indexes = { 0 };
+
+	for (uint32_t i = 0; i < loader->units.nr; i++) {
+		const struct unit *unit = &loader->units.at[i];
+
+		if (unit->state != UNIT_DONE && (scope == LOAD_ALL || unit->is_affected))
+			vec_push(&order, (struct ranked){ i, nearness(loader, unit) });
+	}
+	vec_sort(&order, compare_ranked);
+	vec_each(ranked, &order)
+		vec_push(&indexes, ranked->index);
+
+	const int status = parse_units(loader, &indexes, budget, err);
+
+	vec_release(&order);
+	vec_release(&indexes);
+	return status;
+}
+
+static void note_readings(struct reading *readings, const struct loader *loader,
+			  const struct unit *unit, enum side side)
+{
+	const struct ir_unit *ir = unit->chosen.ir[side];
+
+	for (uint32_t i = 0; ir && i < ir->nr_files; i++) {
+		const uint32_t node = graph_follow(&loader->graph, side, ir_path(ir, i));
+		struct reading *reading = &readings[node * NR_SIDES + side];
+
+		if (!node)
+			continue;
+		reading->is_read |= i || !unit->is_alone;
+		reading->is_included |= i && ir->failure == IR_PARSED && !unit->is_alone;
+		if (ir->failure == IR_PARSED && loader_node(loader, node)->is_changed)
+			vec_push(&reading->readers, (struct file_reader){ ir, i });
+	}
+}
+
+static struct reading *find_readings(const struct loader *loader)
+{
+	struct reading *readings =
+		xcalloc(((size_t)loader->graph.nodes.nr + 1) * NR_SIDES, sizeof(*readings));
+
+	vec_each(unit, &loader->units)
+		for (enum side side = OLD; unit->state == UNIT_DONE && side < NR_SIDES; side++)
+			note_readings(readings, loader, unit, side);
+	return readings;
+}
+
+static void free_readings(struct reading *readings, const struct loader *loader)
+{
+	for (uint32_t i = 0; i < (loader->graph.nodes.nr + 1) * NR_SIDES; i++)
+		vec_release(&readings[i].readers);
+	free(readings);
+}
+
+static bool may_stand_alone(const struct loader *loader, const struct reading *readings,
+			    uint32_t node, enum side side)
+{
+	const struct snapshot_file *file = loader_node(loader, node)->file[side];
+
+	return file->mode == MODE_REGULAR && file_is_c(file->path) &&
+	       !reading_of(readings, node, side)->is_read && !is_excluded(loader, file->path) &&
+	       !is_ignored(loader, file->path) && file_type_of(file->path) != TYPE_C_SOURCE;
+}
+
+/* Makes a unit of each changed header or fragment that no unit reads. */
+static void add_lone_files(struct loader *loader)
+{
+	struct reading *readings = find_readings(loader);
+
+	for (uint32_t i = 0; i < loader->change->nr_files; i++) {
+		const char *const *path = loader->change->files[i].path;
+		uint32_t node[NR_SIDES] = { 0 };
+		bool is_alone = true;
+
+		for (enum side side = OLD; side < NR_SIDES; side++)
+			if (path[side]) {
+				node[side] = graph_find(&loader->graph, path[side]);
+				is_alone &= may_stand_alone(loader, readings, node[side], side);
+			}
+		if (is_alone)
+			plan_add_unit(loader, node[OLD], node[NEW], true);
+	}
+	free_readings(readings, loader);
+	loader->has_lone_files = true;
+}
+
+/* Like graph_scan(). */
+static int load_scope(struct loader *loader, enum load_scope scope, const struct budget *budget,
+		      struct error *err)
+{
+	if (scope == LOAD_CHANGED && !loader->change->nr_files)
+		return 1;
+
+	int status = plan_units(loader, budget, err);
+
+	if (status > 0 && !loader->has_lone_files) {
+		status = parse_scope(loader, LOAD_CHANGED, budget, err);
+		if (status > 0)
+			add_lone_files(loader);
+	}
+	return status > 0 ? parse_scope(loader, scope, budget, err) : status;
+}
+
+/*
+ * A file that fails by itself is no unit where it is a part of others. If it is a header that
+ * nothing reads, check_unread() speaks for it.
+ */
+static struct source make_source(const struct loader *loader, const struct unit *unit,
+				 const struct reading *readings)
+{
+	const struct ir_unit *const *ir = unit->chosen.ir;
+	const bool has_failed = (ir[OLD] && ir[OLD]->failure) || (ir[NEW] && ir[NEW]->failure);
+	struct source source = {
+		.is_auxiliary =
+			file_is_auxiliary(loader_node(loader, unit->node[unit_side(unit)])->path),
+	};
+
+	for (enum side side = OLD; side < NR_SIDES; side++)
+		if (!has_failed ||
+		    (!unit->is_alone && !reading_of(readings, unit->node[side], side)->is_included))
+			source.unit[side] = ir[side];
+	return source;
+}
+
+static const char *source_path(const struct source *source)
+{
+	return ir_path(source->unit[source->unit[NEW] ? NEW : OLD], 0);
+}
+
+static int compare_sources(const void *a, const void *b)
+{
+	return strcmp(source_path(a), source_path(b));
+}
+
+static void list_sources(struct loader *loader, const struct reading *readings)
+{
+	struct sources *sources = &loader->sources;
+
+	sources->list.nr = 0;
+	sources->is_whole = loader->is_planned;
+	vec_each(unit, &loader->units) {
+		const struct source source = make_source(loader, unit, readings);
+
+		if (unit->state != UNIT_DONE)
+			sources->is_whole = false;
+		else if (source.unit[OLD] || source.unit[NEW])
+			vec_push(&sources->list, source);
+	}
+	vec_sort(&sources->list, compare_sources);
+}
+
+const struct sources *loader_load(struct loader *loader, enum load_scope scope,
+				  const struct budget *budget, bool *finished, struct error *err)
+{
+	const int status = load_scope(loader, scope, budget, err);
+
+	if (status < 0)
+		return NULL;
+
+	struct reading *readings = find_readings(loader);
+
+	list_sources(loader, readings);
+	find_gaps(loader, readings, status > 0 || loader->has_all_changed);
+	loader->has_all_changed |= status > 0 && loader->is_planned;
+	free_readings(readings, loader);
+	*finished = status > 0;
+	return &loader->sources;
+}
+
+bool loader_is_public_header(const struct loader *loader, const char *path)
+{
+	const uint32_t named = graph_find(&loader->graph, path);
+
+	return !loader->public_headers || !named || bits_has(loader->public_headers, named);
+}
+
+struct unit_flags loader_unit_flags(const struct loader *loader, enum side side, const char *path)
+{
+	const uint32_t node = graph_find(&loader->graph, path);
+
+	vec_each(unit, &loader->units)
+		if (node && unit->node[side] == node && unit->origin[side])
+			return (struct unit_flags){ unit->chosen.flags[side].at,
+						    unit->chosen.flags[side].nr,
+						    unit->origin[side] };
+	return (struct unit_flags){ .origin = "" };
+}
+
+const str_vec *loader_notes(const struct loader *loader)
+{
+	return &loader->notes;
+}
+
+void loader_close(struct loader *loader)
+{
+	if (!loader)
+		return;
+	if (loader->frontend)
+		frontend_close(loader->frontend);
+	for (enum side side = OLD; side < NR_SIDES; side++) {
+		checkout_close(&loader->checkout[side]);
+		setup_close(&loader->setups[side]);
+		free(loader->written[side]);
+	}
+	vec_each(unit, &loader->units)
+		unit_release(unit);
+	vec_release(&loader->units);
+	vec_release(&loader->untracked);
+	vec_release(&loader->notes);
+	vec_release(&loader->outside);
+	vec_release(&loader->sources.list);
+	vec_release(&loader->sources.gaps);
+	vec_release(&loader->sources.outside_names);
+	free(loader->public_headers);
+	intern_release(&loader->outside_names);
+	guesser_release(&loader->guesser);
+	graph_release(&loader->graph);
+	pkgconfig_release(&loader->pkgconfig);
+	arena_release(&loader->arena);
+	free(loader);
+}

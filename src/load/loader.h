@@ -1,0 +1,124 @@
+/* The loader's state, shared by the files of this folder. */
+#ifndef LOAD_LOADER_H
+#define LOAD_LOADER_H
+
+#include "load/guess.h"
+#include "load/load.h"
+#include "load/setup.h"
+#include "repo/checkout.h"
+
+enum role {
+	ROLE_NONE,
+	ROLE_UNIT,
+	ROLE_OUTSIDE, /* code that may link with the units, and is not parsed */
+};
+
+/* A unit under one choice of flags. */
+struct attempt {
+	str_vec flags[NR_SIDES];
+	const struct ir_unit *ir[NR_SIDES];
+};
+
+enum unit_state {
+	UNIT_IDLE,
+	UNIT_STARTED,
+	UNIT_DONE,
+};
+
+struct unit {
+	uint32_t node[NR_SIDES]; /* zero on a side that lacks it */
+	struct given_flags given[NR_SIDES];
+	bool is_alone; /* a header or fragment that no other unit reads */
+	bool is_affected;
+	bool differs; /* each side is parsed; otherwise the new one stands for both */
+	bool is_guessed;
+	enum unit_state state;
+	struct attempt chosen, trial;
+	bool is_trying, is_retried;
+	unsigned next_fallback;
+	const char *origin[NR_SIDES];
+};
+
+struct loader {
+	const struct change *change;
+	const struct config *config;
+	struct frontend_options options;
+	struct frontend *frontend;
+	uint32_t nr_planned; /* nodes */
+	bool is_planned, has_lone_files;
+	bool has_all_changed; /* every unit of LOAD_CHANGED is done */
+
+	str_vec untracked, notes;
+	struct pkgconfig pkgconfig;
+	struct setup setups[NR_SIDES];
+	struct setup *setup[NR_SIDES]; /* one and the same, where the change cannot affect flags */
+	struct graph graph;
+	struct guesser guesser;
+	VEC(struct unit) units;
+	id_vec outside;		  /* nodes */
+	uint32_t *outside_reader; /* by node: outside code that may include it, or zero */
+	uint64_t *public_headers;
+
+	struct checkout checkout[NR_SIDES];
+	uint64_t *written[NR_SIDES];
+
+	struct intern outside_names;
+	struct sources sources;
+	struct arena arena;
+};
+
+static inline struct node *loader_node(const struct loader *loader, uint32_t number)
+{
+	return graph_node(&loader->graph, number);
+}
+
+/* The side that names a unit: the new one, unless the unit was removed. */
+static inline enum side unit_side(const struct unit *unit)
+{
+	return unit->node[NEW] ? NEW : OLD;
+}
+
+/* plan.c: lists the files and opens the compile database. */
+int plan_start(struct loader *loader, struct error *err);
+
+/* Finds the units and their given flags, and what each may read. Like graph_scan(). */
+int plan_units(struct loader *loader, const struct budget *budget, struct error *err);
+void plan_add_unit(struct loader *loader, uint32_t old, uint32_t new, bool is_alone);
+
+/* The same file on the other side, under its name there; zero if there is none. */
+uint32_t counterpart(const struct loader *loader, uint32_t number, enum side side);
+
+bool is_excluded(const struct loader *loader, const char *path);
+bool is_ignored(const struct loader *loader, const char *path);
+
+/* parse.c: brings the units, given by index, to UNIT_DONE in order. Like graph_scan(). */
+int parse_units(struct loader *loader, const id_vec *indexes, const struct budget *budget,
+		struct error *err);
+bool reads_changed_file(const struct loader *loader, const struct ir_unit *ir, enum side side);
+void unit_release(struct unit *unit);
+
+/* outside.c */
+int find_outside_names(struct loader *loader, struct error *err);
+void find_public_headers(struct loader *loader);
+
+/* How the units that are done use a file, on one side. */
+struct reading {
+	bool is_read;	  /* by any unit but the file by itself, parsed or not */
+	bool is_included; /* by another unit, which parsed */
+	VEC(struct file_reader {
+		const struct ir_unit *ir;
+		uint32_t file;
+	}) readers; /* those that parsed */
+};
+
+/* Node zero has empty readings. */
+static inline const struct reading *reading_of(const struct reading *readings, uint32_t node,
+					       enum side side)
+{
+	return &readings[node * NR_SIDES + side];
+}
+
+/* gaps.c: "is_finished" says that every unit which may read a changed file is done. */
+void find_gaps(struct loader *loader, const struct reading *readings, bool is_finished);
+
+#endif

@@ -1,0 +1,102 @@
+/* What code that is not parsed may use: the repository's own, and that of a library's users. */
+#include "load/loader.h"
+#include "repo/filetype.h"
+#include "util/path.h"
+#include "util/str.h"
+
+#define PUBLIC_FOLDERS "include inc public"
+#define VENDOR_FOLDERS \
+	"vendor deps external extern third_party third-party thirdparty 3rdparty subprojects"
+
+static int add_names(struct loader *loader, const struct node *node, enum side side,
+		     struct error *err)
+{
+	const enum file_type type = file_type_of(node->path);
+	struct buffer text = { 0 }, code = { 0 };
+
+	if (!node->file[side] || node->file[side]->mode != MODE_REGULAR)
+		return 0;
+
+	const int status = node_read(&text, node, side, err);
+
+	/* Other languages have other comments, so theirs are kept. A prototype is no use. */
+	if (type == TYPE_FOREIGN)
+		buffer_add(&code, text.bytes, text.size);
+	else
+		strip_comments(&code, buffer_string(&text), text.size);
+	scan_identifiers(&loader->outside_names, code.bytes, code.size, type == TYPE_C_HEADER);
+	buffer_release(&text);
+	buffer_release(&code);
+	return status < 0 ? -1 : 0;
+}
+
+int find_outside_names(struct loader *loader, struct error *err)
+{
+	uint64_t *seen = graph_new_set(&loader->graph);
+	id_vec files = { 0 };
+	int status = 0;
+
+	vec_each(number, &loader->outside) {
+		const uint32_t first = files.nr;
+
+		graph_reach(&files, &loader->graph, *number, seen);
+		for (uint32_t i = first; i < files.nr; i++)
+			loader->outside_reader[files.at[i]] = *number;
+	}
+	vec_each(number, &files) {
+		const struct node *node = loader_node(loader, *number);
+
+		for (enum side side = node->is_changed ? OLD : NEW; !status && side < NR_SIDES;
+		     side++)
+			status = add_names(loader, node, side, err);
+	}
+	vec_each(name, &loader->outside_names.items)
+		vec_push(&loader->sources.outside_names, name->bytes);
+	vec_release(&files);
+	free(seen);
+	return status;
+}
+
+static bool is_installed(const struct loader *loader, const char *path)
+{
+	for (enum side side = OLD; side < NR_SIDES; side++)
+		if (intern_find_string(&build_facts(loader->setup[side]->build)->installed, path))
+			return true;
+	return false;
+}
+
+static bool is_own_header(const struct node *node)
+{
+	return file_type_of(node->path) == TYPE_C_HEADER && !file_is_auxiliary(node->path);
+}
+
+/* Whether the repository says which headers are public. What it only vendors does not count. */
+static bool declares_interface(const struct loader *loader)
+{
+	vec_each(node, &loader->graph.nodes)
+		if (is_own_header(node) && !node->is_untracked &&
+		    !path_has_folder(node->path, VENDOR_FOLDERS) &&
+		    (starts_with(node->path, "include/") || is_installed(loader, node->path)))
+			return true;
+	return false;
+}
+
+void find_public_headers(struct loader *loader)
+{
+	const bool is_declared = declares_interface(loader);
+	id_vec reached = { 0 };
+
+	loader->public_headers = graph_new_set(&loader->graph);
+	for (uint32_t number = 1; number <= loader->graph.nodes.nr; number++) {
+		const struct node *node = loader_node(loader, number);
+
+		if (is_installed(loader, node->path) ||
+		    (is_own_header(node) &&
+		     (!is_declared || path_has_folder(node->path, PUBLIC_FOLDERS))))
+			graph_reach(&reached, &loader->graph, number, loader->public_headers);
+	}
+	for (enum side side = OLD; side < NR_SIDES; side++)
+		loader->sources.builds_library |=
+			build_facts(loader->setup[side]->build)->builds_library;
+	vec_release(&reached);
+}

@@ -1,0 +1,323 @@
+/*
+ * Parsing goes in rounds. A unit that may be the same on both sides is parsed on the new side
+ * first, and on the old side only if it turns out to read a changed file. One that fails is tried
+ * with other flags, which are kept only if every side then parses.
+ */
+#include "config/words.h"
+#include "load/loader.h"
+#include "repo/filetype.h"
+#include "util/path.h"
+#include "util/str.h"
+
+struct fallback {
+	const char *standard;
+	const char *clues; /* words of which the error must hold one, or NULL */
+};
+
+static const struct fallback fallbacks[] = {
+	{ "-std=gnu17", NULL },
+	{ "-std=gnu2x", "bool true false nullptr constexpr static_assert alignas thread_local" },
+};
+
+struct round {
+	VEC(struct parse_job) jobs;
+	VEC(const struct ir_unit **) answers; /* where each job's answer goes */
+};
+
+bool reads_changed_file(const struct loader *loader, const struct ir_unit *ir, enum side side)
+{
+	for (uint32_t i = 0; i < ir->nr_files; i++) {
+		const uint32_t node = graph_follow(&loader->graph, side, ir_path(ir, i));
+
+		/* A parse that was cut short may not have listed all that it would have read. */
+		if (!node || loader_node(loader, node)->is_changed ||
+		    (ir->failure == IR_OVER_LIMIT && loader_node(loader, node)->sees_change))
+			return true;
+	}
+	return false;
+}
+
+static int open_checkout(struct loader *loader, enum side side, struct error *err)
+{
+	file_vec lent = { 0 };
+
+	vec_each(node, &loader->graph.nodes)
+		if (node->is_untracked && node->file[side])
+			vec_push(&lent, *node->file[side]);
+	loader->written[side] = graph_new_set(&loader->graph);
+
+	const int status =
+		checkout_open(&loader->checkout[side], &loader->change->side[side], &lent, err);
+
+	vec_release(&lent);
+	return status;
+}
+
+static int write_node(struct loader *loader, const struct node *node, enum side side,
+		      struct error *err)
+{
+	struct buffer text = { 0 };
+
+	/* The compiler would load a precompiled header that lay beside a forced include. */
+	if (!node->file[side] || node->file[side]->mode != MODE_REGULAR ||
+	    has_word(".pch .gch", path_extension(node->path)) || strstr(node->path, ".gch/"))
+		return 0;
+
+	int status = node_read(&text, node, side, err);
+
+	if (status > 0)
+		status = checkout_write(&loader->checkout[side], node->path, text.bytes, text.size,
+					err);
+	buffer_release(&text);
+	return status;
+}
+
+/* For an #include that cannot be worked out: all the C, and whatever changed. */
+static void reach_anything(id_vec *out, struct loader *loader, enum side side)
+{
+	for (uint32_t number = 1; number <= loader->graph.nodes.nr; number++) {
+		const struct node *node = loader_node(loader, number);
+
+		if (node->is_changed || file_is_c(node->path))
+			graph_reach(out, &loader->graph, number, loader->written[side]);
+	}
+}
+
+static int write_inputs(struct loader *loader, uint32_t unit, enum side side, struct error *err)
+{
+	id_vec fresh = { 0 };
+	bool needs_all = false;
+	int status = 0;
+
+	if (!loader->written[side] && open_checkout(loader, side, err))
+		return -1;
+	graph_reach(&fresh, &loader->graph, unit, loader->written[side]);
+	vec_each(number, &fresh)
+		needs_all |= loader_node(loader, *number)->includes_anything;
+	if (needs_all)
+		reach_anything(&fresh, loader, side);
+	vec_each(number, &fresh)
+		if (!status)
+			status = write_node(loader, loader_node(loader, *number), side, err);
+	vec_release(&fresh);
+	return status;
+}
+
+/* Each side gets the other's guesses after its own, so that they seldom differ. */
+static void choose_flags(struct loader *loader, struct unit *unit)
+{
+	struct guess guesses[NR_SIDES] = { 0 };
+
+	for (enum side side = OLD; side < NR_SIDES; side++)
+		if (unit->node[side] && (side == NEW || unit->is_affected))
+			guess_flags(&guesses[side], &loader->guesser, side, unit->node[side],
+				    &unit->given[side].flags, unit->given[side].is_exact);
+	for (enum side side = OLD; side < NR_SIDES; side++) {
+		str_vec *flags = &unit->chosen.flags[side];
+
+		str_vec_append(flags, &unit->given[side].flags);
+		unit->is_guessed |= guess_apply(flags, &guesses[side], &loader->arena);
+		guess_apply(flags, &guesses[!side], &loader->arena);
+	}
+	unit->differs |= !flags_equal(&unit->chosen.flags[OLD], &unit->chosen.flags[NEW]);
+	guess_release(&guesses[OLD]);
+	guess_release(&guesses[NEW]);
+}
+
+static void attempt_release(struct attempt *attempt)
+{
+	vec_release(&attempt->flags[OLD]);
+	vec_release(&attempt->flags[NEW]);
+	*attempt = (struct attempt){ 0 };
+}
+
+void unit_release(struct unit *unit)
+{
+	attempt_release(&unit->chosen);
+	attempt_release(&unit->trial);
+	vec_release(&unit->given[OLD].flags);
+	vec_release(&unit->given[NEW].flags);
+}
+
+static const struct ir_unit *first_failure(const struct attempt *attempt)
+{
+	for (enum side side = OLD; side < NR_SIDES; side++)
+		if (attempt->ir[side] && attempt->ir[side]->failure != IR_PARSED)
+			return attempt->ir[side];
+	return NULL;
+}
+
+static bool may_help(const struct fallback *fallback, const struct ir_unit *failed)
+{
+	const char *message = ir_string(failed, failed->message);
+	struct arena arena = { 0 };
+	str_vec words = { 0 };
+	bool has_clue = !fallback->clues;
+
+	if (failed->failure != IR_PARSE_ERROR || strstr(message, "file not found"))
+		return false;
+	split_at(&words, message, " '", &arena);
+	vec_each(word, &words)
+		has_clue = has_clue || has_word(fallback->clues, *word);
+	vec_release(&words);
+	arena_release(&arena);
+	return has_clue;
+}
+
+static void relax_flags(str_vec *out, const str_vec *flags, const char *standard)
+{
+	vec_each(flag, flags)
+		if (!starts_with(*flag, "-std=") && !equals(*flag, "-ansi"))
+			vec_push(out, *flag);
+	vec_push(out, standard);
+	str_vec_add(out, "-D_GNU_SOURCE");
+}
+
+static bool start_trial(struct unit *unit)
+{
+	const struct ir_unit *failed = first_failure(&unit->chosen);
+
+	while (failed && !unit->is_alone && unit->next_fallback < ARRAY_SIZE(fallbacks)) {
+		const struct fallback *fallback = &fallbacks[unit->next_fallback++];
+
+		if (!may_help(fallback, failed))
+			continue;
+		for (enum side side = OLD; side < NR_SIDES; side++)
+			relax_flags(&unit->trial.flags[side], &unit->chosen.flags[side],
+				    fallback->standard);
+		return unit->is_trying = true;
+	}
+	return false;
+}
+
+static void end_trial(struct unit *unit)
+{
+	if (!first_failure(&unit->trial)) {
+		attempt_release(&unit->chosen);
+		unit->chosen = unit->trial;
+		unit->trial = (struct attempt){ 0 };
+		unit->is_retried = true;
+	}
+	attempt_release(&unit->trial);
+	unit->is_trying = false;
+}
+
+/* Asks for the sides that an attempt lacks. Returns how many, or -1. */
+static int request_sides(struct round *round, struct loader *loader, struct unit *unit,
+			 struct attempt *attempt, struct error *err)
+{
+	int nr = 0;
+
+	if (!unit->differs && attempt->ir[NEW])
+		unit->differs = reads_changed_file(loader, attempt->ir[NEW], NEW);
+	for (enum side side = unit->differs ? OLD : NEW; side < NR_SIDES; side++) {
+		if (!unit->node[side] || attempt->ir[side])
+			continue;
+		if (write_inputs(loader, unit->node[side], side, err))
+			return -1;
+		vec_push(&round->jobs, (struct parse_job){
+					       .snapshot = &loader->checkout[side].snapshot,
+					       .path = loader_node(loader, unit->node[side])->path,
+					       .flags = attempt->flags[side].at,
+					       .nr_flags = attempt->flags[side].nr,
+				       });
+		vec_push(&round->answers, &attempt->ir[side]);
+		nr++;
+	}
+	return nr;
+}
+
+static void finish_unit(struct loader *loader, struct unit *unit)
+{
+	if (!unit->differs)
+		unit->chosen.ir[OLD] = unit->chosen.ir[NEW];
+	for (enum side side = OLD; side < NR_SIDES; side++) {
+		const char *const parts[] = {
+			unit->given[side].origin,
+			loader->config->cflags.nr ? "cflags" : NULL,
+			unit->is_guessed ? "#include lines" : NULL,
+			unit->is_retried ? "a second try" : NULL,
+		};
+		const char *origin = NULL;
+
+		for (size_t i = 0; i < ARRAY_SIZE(parts); i++)
+			if (parts[i])
+				origin = origin ? arena_printf(&loader->arena, "%s, %s", origin,
+							       parts[i])
+						: parts[i];
+		unit->origin[side] = origin ? origin : "the defaults";
+	}
+	unit->state = UNIT_DONE;
+}
+
+static bool is_too_large(const struct loader *loader, const struct unit *unit)
+{
+	for (enum side side = OLD; side < NR_SIDES; side++)
+		if (unit->node[side] && loader_node(loader, unit->node[side])->is_too_large)
+			return true;
+	return false;
+}
+
+static int advance(struct round *round, struct loader *loader, struct unit *unit, struct error *err)
+{
+	if (unit->state == UNIT_IDLE) {
+		choose_flags(loader, unit);
+		unit->state = is_too_large(loader, unit) ? UNIT_DONE : UNIT_STARTED;
+	}
+	while (unit->state != UNIT_DONE) {
+		const int nr = request_sides(round, loader, unit,
+					     unit->is_trying ? &unit->trial : &unit->chosen, err);
+
+		if (nr)
+			return nr < 0 ? -1 : 0;
+		if (unit->is_trying)
+			end_trial(unit);
+		else if (!start_trial(unit))
+			finish_unit(loader, unit);
+	}
+	return 0;
+}
+
+/* Returns 1 if every job was answered, 0 if not, or -1. */
+static int run_round(struct round *round, struct loader *loader, const struct budget *budget,
+		     struct error *err)
+{
+	int status = 1;
+
+	if (!loader->frontend)
+		loader->frontend = frontend_open(&loader->options);
+	if (frontend_parse(loader->frontend, round->jobs.at, round->jobs.nr, budget, err))
+		return -1;
+	for (uint32_t i = 0; i < round->jobs.nr; i++)
+		if (!(*round->answers.at[i] = round->jobs.at[i].unit))
+			status = 0;
+	return status;
+}
+
+int parse_units(struct loader *loader, const id_vec *indexes, const struct budget *budget,
+		struct error *err)
+{
+	struct round round = { 0 };
+	int status = 1;
+
+	/* After the budget ends, one more pass finishes the units that have all their answers. */
+	for (;;) {
+		round.jobs.nr = round.answers.nr = 0;
+		vec_each(index, indexes) {
+			struct unit *unit = &loader->units.at[*index];
+
+			if (status < 0)
+				break;
+			if (unit->state == UNIT_IDLE && budget_spent(budget))
+				status = 0;
+			else if (advance(&round, loader, unit, err))
+				status = -1;
+		}
+		if (status <= 0 || !round.jobs.nr)
+			break;
+		status = run_round(&round, loader, budget, err);
+	}
+	vec_release(&round.jobs);
+	vec_release(&round.answers);
+	return status;
+}

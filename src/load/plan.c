@@ -1,0 +1,184 @@
+/* Which files are units, with which flags, and which of them the change may affect. */
+#include "load/loader.h"
+#include "repo/filetype.h"
+#include "util/path.h"
+#include "util/str.h"
+
+static bool matches_any(const str_vec *patterns, const char *path)
+{
+	vec_each(pattern, patterns)
+		if (path_matches(*pattern, path))
+			return true;
+	return false;
+}
+
+bool is_excluded(const struct loader *loader, const char *path)
+{
+	return file_is_c(path) && matches_any(&loader->config->exclude, path);
+}
+
+bool is_ignored(const struct loader *loader, const char *path)
+{
+	const uint32_t settings = graph_find(&loader->graph, CONFIG_FILE);
+
+	/* A change cannot hide its own C from the analysis. */
+	if (file_is_c(path) && settings && loader_node(loader, settings)->is_changed &&
+	    loader_node(loader, graph_find(&loader->graph, path))->is_changed)
+		return false;
+	return matches_any(&loader->config->ignore, path);
+}
+
+static enum role role_of(const struct loader *loader, uint32_t number, enum side side)
+{
+	const struct node *node = number ? loader_node(loader, number) : NULL;
+	const struct snapshot_file *file = node ? node->file[side] : NULL;
+	const enum file_type type = file ? file_type_of(file->path) : TYPE_OTHER;
+
+	if ((type != TYPE_C_SOURCE && type != TYPE_FOREIGN) || file->mode != MODE_REGULAR ||
+	    is_ignored(loader, file->path))
+		return ROLE_NONE;
+	if (type == TYPE_FOREIGN || file->in_submodule || is_excluded(loader, file->path))
+		return ROLE_OUTSIDE;
+	return ROLE_UNIT;
+}
+
+uint32_t counterpart(const struct loader *loader, uint32_t number, enum side side)
+{
+	const struct node *node = loader_node(loader, number);
+
+	if (!node->change[side])
+		return node->file[!side] ? number : 0;
+	return node->change[side]->path[!side]
+		       ? graph_find(&loader->graph, node->change[side]->path[!side])
+		       : 0;
+}
+
+static struct given_flags flags_of(struct loader *loader, const struct unit *unit, enum side side)
+{
+	const uint32_t other = unit->node[!side];
+
+	return setup_flags(loader->setup[side], loader_node(loader, unit->node[side])->path,
+			   other ? loader_node(loader, other)->path : NULL);
+}
+
+void plan_add_unit(struct loader *loader, uint32_t old, uint32_t new, bool is_alone)
+{
+	struct unit unit = { .node = { old, new }, .is_alone = is_alone };
+
+	if (new)
+		unit.given[NEW] = flags_of(loader, &unit, NEW);
+	if (old == new && loader->setup[OLD] == loader->setup[NEW]) {
+		unit.given[OLD] = unit.given[NEW];
+		unit.given[OLD].flags = (str_vec){ 0 };
+		str_vec_append(&unit.given[OLD].flags, &unit.given[NEW].flags);
+	} else if (old) {
+		unit.given[OLD] = flags_of(loader, &unit, OLD);
+	}
+	unit.is_affected = unit.differs =
+		old != new || loader_node(loader, new)->is_changed ||
+		!flags_equal(&unit.given[OLD].flags, &unit.given[NEW].flags);
+	vec_push(&loader->units, unit);
+}
+
+static void plan_node(struct loader *loader, uint32_t number)
+{
+	const struct node *node = loader_node(loader, number);
+	const enum role old = role_of(loader, number, OLD), new = role_of(loader, number, NEW);
+
+	if (old == ROLE_OUTSIDE || new == ROLE_OUTSIDE)
+		vec_push(&loader->outside, number);
+	if (old || new || (file_is_c(node->path) && !node->is_untracked))
+		graph_add_root(&loader->graph, number);
+	if (new == ROLE_UNIT) {
+		const uint32_t before = counterpart(loader, number, NEW);
+
+		plan_add_unit(loader, role_of(loader, before, OLD) == ROLE_UNIT ? before : 0,
+			      number, false);
+	}
+	if (old == ROLE_UNIT && role_of(loader, counterpart(loader, number, OLD), NEW) != ROLE_UNIT)
+		plan_add_unit(loader, number, 0, false);
+}
+
+/* Any file may be part of a Makefile, and any that comes or goes may alter a wildcard. */
+static bool may_change_flags(const struct change *change)
+{
+	for (uint32_t i = 0; i < change->nr_files; i++) {
+		const char *const *path = change->files[i].path;
+
+		if (!path[OLD] || !path[NEW] || !equals(path[OLD], path[NEW]) ||
+		    (!file_is_c(path[NEW]) && !file_is_inert(path[NEW])))
+			return true;
+	}
+	return false;
+}
+
+static int open_setups(struct loader *loader, struct error *err)
+{
+	const enum side first = may_change_flags(loader->change) ? OLD : NEW;
+
+	loader->setup[OLD] = &loader->setups[first];
+	loader->setup[NEW] = &loader->setups[NEW];
+	for (enum side side = first; side < NR_SIDES; side++) {
+		loader->setups[side] = (struct setup){
+			.change = loader->change,
+			.side = side,
+			.config = loader->config,
+			.untracked = &loader->untracked,
+			.pkgconfig = &loader->pkgconfig,
+			.notes = &loader->notes,
+		};
+		if (setup_open(&loader->setups[side], err))
+			return -1;
+	}
+	return 0;
+}
+
+int plan_start(struct loader *loader, struct error *err)
+{
+	if (repo_list_untracked(&loader->untracked, loader->change->repo, &loader->arena, err))
+		return -1;
+	graph_init(&loader->graph, loader->change, &loader->untracked);
+	ARENA_NEW(&loader->arena, loader->outside_reader, loader->graph.nodes.nr + 1);
+	return open_setups(loader, err);
+}
+
+static void add_flags_to_graph(struct loader *loader, const struct unit *unit)
+{
+	for (enum side side = OLD; side < NR_SIDES; side++)
+		if (unit->node[side] && (side == NEW || unit->differs))
+			graph_add_flags(&loader->graph, unit->node[side], &unit->given[side].flags);
+}
+
+static void finish_plan(struct loader *loader)
+{
+	vec_each(unit, &loader->units) {
+		const struct node *node = loader_node(loader, unit->node[unit_side(unit)]);
+
+		unit->is_affected |= node->sees_change;
+		unit->differs |= node->sees_move;
+	}
+	find_public_headers(loader);
+	loader->is_planned = true;
+}
+
+int plan_units(struct loader *loader, const struct budget *budget, struct error *err)
+{
+	if (loader->is_planned)
+		return 1;
+	while (loader->nr_planned < loader->graph.nodes.nr) {
+		const uint32_t first = loader->units.nr;
+
+		if (budget_spent(budget))
+			return 0;
+		plan_node(loader, ++loader->nr_planned);
+		for (uint32_t i = first; i < loader->units.nr; i++)
+			add_flags_to_graph(loader, &loader->units.at[i]);
+	}
+
+	const int status = graph_scan(&loader->graph, budget, err);
+
+	if (status <= 0)
+		return status;
+	finish_plan(loader);
+	return find_outside_names(loader, err) ? -1 : 1;
+}
