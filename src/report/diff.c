@@ -1,0 +1,186 @@
+/* The annotated diff, for a terminal. */
+#include "report/layout.h"
+#include "report/summary.h"
+#include "report/words.h"
+
+#include <string.h>
+
+enum {
+	LAST_REASON_COLUMN = 64,
+	REASON_GAP = 4,
+	FOLDED_FUNCTIONS = 10,
+	FOLDED_FILES = 6,
+};
+
+static void add_file_header(struct buffer *out, const struct palette *palette,
+			    const struct section *section)
+{
+	static const char *const signs[] = { "---", "+++" }, *const folders[] = { "a/", "b/" };
+
+	for (enum side side = OLD; side < NR_SIDES; side++) {
+		const char *path = section->path[side];
+
+		text_paint(out, palette, COLOR_META, "%s %s%s", signs[side],
+			   path ? folders[side] : "", path ? path : "/dev/null");
+		buffer_add_char(out, '\n');
+	}
+}
+
+static void add_range(struct buffer *out, char sign, uint32_t first, uint32_t nr)
+{
+	if (nr == 1)
+		buffer_printf(out, " %c%u", sign, first);
+	else
+		buffer_printf(out, " %c%u,%u", sign, nr ? first : first - 1, nr);
+}
+
+static void add_hunk_header(struct buffer *out, const struct palette *palette,
+			    const struct section *section)
+{
+	text_color_on(out, palette, COLOR_FRAG);
+	buffer_add_string(out, "@@");
+	add_range(out, '-', section->first[OLD], section->nr[OLD]);
+	add_range(out, '+', section->first[NEW], section->nr[NEW]);
+	buffer_add_string(out, " @@");
+	text_color_off(out, palette, COLOR_FRAG);
+	if (*section->title) {
+		const enum color color = section->is_proved ? COLOR_PROVED : COLOR_PLAIN;
+
+		buffer_add_char(out, ' ');
+		text_color_on(out, palette, color);
+		text_add_source(out, section->title, strlen(section->title));
+		text_color_off(out, palette, color);
+	}
+	buffer_add_char(out, '\n');
+}
+
+static size_t row_width(const struct row *row)
+{
+	return text_width(row->line.text, row->line.size, 1);
+}
+
+static bool has_reason(const struct section *section, const struct row *row)
+{
+	if (!row->mark)
+		return false;
+	return row == section->rows || !row[-1].mark ||
+	       row[-1].mark->statement != row->mark->statement;
+}
+
+/* Reasons line up, but one long line does not push them all away. */
+static size_t reason_column(const struct section *section)
+{
+	size_t column = 0;
+
+	for (const struct row *row = section->rows; row < section->rows + section->nr_rows; row++)
+		if (has_reason(section, row) && row_width(row) <= LAST_REASON_COLUMN)
+			column = MAX(column, row_width(row));
+	return column;
+}
+
+static enum color row_color(const struct row *row)
+{
+	if (row->sign == ' ')
+		return COLOR_PLAIN;
+	return row->mark ? COLOR_IMPACT : row->sign == '-' ? COLOR_OLD : COLOR_NEW;
+}
+
+static void add_hunk(struct buffer *out, const struct palette *palette, struct arena *arena,
+		     const struct section *section)
+{
+	const size_t column = reason_column(section);
+
+	add_hunk_header(out, palette, section);
+	for (const struct row *row = section->rows; row < section->rows + section->nr_rows; row++) {
+		text_color_on(out, palette, row_color(row));
+		buffer_add_char(out, row->sign);
+		text_add_source(out, row->line.text, row->line.size);
+		text_color_off(out, palette, row_color(row));
+		if (has_reason(section, row)) {
+			text_pad(out, MIN(row_width(row), column), column + REASON_GAP);
+			text_paint(out, palette, COLOR_REASON, "<- %s",
+				   reason_phrase(arena, row->mark->statement));
+		}
+		buffer_add_char(out, '\n');
+		if (row->line.lacks_newline && section->class != SECTION_IMPACT)
+			buffer_add_string(out, "\\ No newline at end of file\n");
+	}
+}
+
+static void add_sections(struct buffer *out, const struct report *report, struct layout *layout)
+{
+	vec_each(section, &layout->sections) {
+		if (section == layout->sections.at || !section_same_file(section - 1, section))
+			add_file_header(out, report->palette, section);
+		if (section->nr_rows)
+			add_hunk(out, report->palette, &layout->arena, section);
+		else
+			buffer_printf(out, "(%s)\n", hunkless_phrase(section->change));
+	}
+}
+
+struct folded_file {
+	const char *path;
+	uint32_t nr_lines, nr_functions;
+};
+
+static void add_folded_file(struct buffer *out, const struct report *report,
+			    const struct folded_file *file)
+{
+	text_paint(out, NULL, COLOR_PLAIN, "  %s: ", file->path);
+	text_paint(out, report->palette, COLOR_IMPACT, "%u line%s", file->nr_lines,
+		   plural(file->nr_lines));
+	buffer_printf(out, " in %u more function%s\n", file->nr_functions,
+		      plural(file->nr_functions));
+}
+
+/* One line for each of the nearest files, and one for all the others. */
+static void add_folded_files(struct buffer *out, const struct report *report, struct layout *layout,
+			     uint32_t first_group)
+{
+	struct folded_file files[FOLDED_FILES + 1] = { 0 };
+	struct intern paths = { 0 };
+
+	for (uint32_t i = first_group; i < layout->folded.nr; i++) {
+		const struct group *group = &layout->folded.at[i];
+		const char *path = group->nearest->statement->file;
+		const uint32_t index = intern_add_string(&paths, path) - 1;
+		struct folded_file *file = &files[MIN(index, FOLDED_FILES)];
+
+		file->path = path;
+		file->nr_lines += group->nr_lines;
+		file->nr_functions++;
+	}
+	if (paths.items.nr > ARRAY_SIZE(files))
+		files[FOLDED_FILES].path = arena_printf(&layout->arena, "%u other files",
+							paths.items.nr - FOLDED_FILES);
+	for (size_t i = 0; i < ARRAY_SIZE(files) && files[i].path; i++)
+		add_folded_file(out, report, &files[i]);
+	intern_release(&paths);
+}
+
+static void add_folded(struct buffer *out, const struct report *report, struct layout *layout)
+{
+	const uint32_t nr = layout->folded.nr;
+	const uint32_t named = nr <= FOLDED_FUNCTIONS + FOLDED_FILES ? nr : FOLDED_FUNCTIONS;
+
+	text_paint(out, report->palette, COLOR_META, "also impacted");
+	buffer_add_string(out, " (--all unfolds, --why=<file>:<line> explains):\n");
+	summary_add_groups(out, report, layout->folded.at, named);
+	add_folded_files(out, report, layout, named);
+	buffer_add_char(out, '\n');
+}
+
+void report_diff(struct buffer *out, const struct report *report)
+{
+	struct layout layout;
+
+	layout_make(&layout, report);
+	add_sections(out, report, &layout);
+	if (layout.sections.nr)
+		buffer_add_char(out, '\n');
+	if (layout.folded.nr)
+		add_folded(out, report, &layout);
+	summary_add(out, report, &layout.marks);
+	layout_release(&layout);
+}

@@ -1,0 +1,155 @@
+/* The report for scripts. It is written an entry at a time, since it may hold very many. */
+#include "report/jsonout.h"
+#include "report/words.h"
+
+enum {
+	FORMAT_VERSION = 1
+};
+
+struct writer {
+	struct buffer *out;
+	bool one_line;
+	uint32_t nr_keys, nr_items;
+};
+
+static void separate(struct writer *writer, bool is_first, const char *indent)
+{
+	if (!is_first)
+		buffer_add_char(writer->out, ',');
+	if (!writer->one_line)
+		buffer_printf(writer->out, "\n%s", indent);
+	else if (!is_first)
+		buffer_add_char(writer->out, ' ');
+}
+
+static void add_key(struct writer *writer, const char *key)
+{
+	separate(writer, !writer->nr_keys++, "  ");
+	buffer_printf(writer->out, "\"%s\": ", key);
+}
+
+static void add_field(struct writer *writer, const char *key, json_t *value)
+{
+	add_key(writer, key);
+	jsonout_add(writer->out, value);
+}
+
+static void begin_list(struct writer *writer, const char *key)
+{
+	add_key(writer, key);
+	buffer_add_char(writer->out, '[');
+	writer->nr_items = 0;
+}
+
+static void add_item(struct writer *writer, json_t *value)
+{
+	separate(writer, !writer->nr_items++, "    ");
+	jsonout_add(writer->out, value);
+}
+
+static void end_list(struct writer *writer)
+{
+	if (writer->nr_items)
+		separate(writer, true, "  ");
+	buffer_add_char(writer->out, ']');
+}
+
+static json_t *count_or_null(int64_t count)
+{
+	return count < 0 ? json_null() : json_integer(count);
+}
+
+static json_t *describe_analysis(const struct result *result)
+{
+	json_t *rounds = json_array();
+
+	vec_each(lines, &result->round_lines)
+		json_array_append_new(rounds, json_integer(*lines));
+	return json_pack("{so sb so so sb}", "depth", count_or_null(result->depth), "converged",
+			 result->converged, "dataflow_lines", count_or_null(result->dataflow_lines),
+			 "round_lines", rounds, "budget_could_help", result->budget_could_help);
+}
+
+static json_t *describe_gap(const struct gap *gap)
+{
+	return json_pack("{so ss so}", "file", jsonout_string(gap->file), "reason",
+			 gap_name(gap->reason), "message", jsonout_string(gap->message));
+}
+
+static json_t *describe_function(const struct changed_function *function)
+{
+	return json_pack("{so so si ss so so}", "name", jsonout_string(function->name), "file",
+			 jsonout_string(function->file), "line", function->line, "status",
+			 status_name(function->status), "old_name",
+			 jsonout_string(function->old_name), "old_file",
+			 jsonout_string(function->old_file));
+}
+
+static json_t *describe_statement(const struct impacted *statement)
+{
+	struct arena arena = { 0 };
+	json_t *object = json_pack(
+		"{so si si so si so ss si si so}", "file", jsonout_string(statement->file), "line",
+		statement->line, "end_line", statement->end_line, "old_file",
+		jsonout_string(statement->old_file), "old_line", statement->old_line, "function",
+		jsonout_string(statement->function), "kind", kind_name(statement->kind), "distance",
+		statement->distance, "column", statement->column, "reason",
+		jsonout_string(reason_phrase(&arena, statement)));
+
+	arena_release(&arena);
+	return object;
+}
+
+static void add_lists(struct writer *writer, const struct report *report)
+{
+	const struct result *result = report->result;
+
+	begin_list(writer, "gaps");
+	vec_each(gap, &result->gaps)
+		add_item(writer, describe_gap(gap));
+	end_list(writer);
+
+	begin_list(writer, "functions");
+	vec_each(function, &result->functions)
+		if (pathspec_matches(report->paths, function->file))
+			add_item(writer, describe_function(function));
+	end_list(writer);
+
+	begin_list(writer, "impacted");
+	vec_each(statement, &result->impacted)
+		if (pathspec_matches(report->paths, statement->file))
+			add_item(writer, describe_statement(statement));
+	end_list(writer);
+}
+
+static void add_report(struct writer *writer, const struct report *report, const char *subject)
+{
+	const struct result *result = report->result;
+
+	buffer_add_char(writer->out, '{');
+	add_field(writer, "format", json_integer(FORMAT_VERSION));
+	add_field(writer, "old", jsonout_string(report->change->side[OLD].label));
+	add_field(writer, "new", jsonout_string(report->change->side[NEW].label));
+	if (subject)
+		add_field(writer, "subject", jsonout_string(subject));
+	add_field(writer, "verdict", json_string(verdict_name(result)));
+	add_field(writer, "only_in_context",
+		  json_boolean(result->equivalent && result->only_in_context));
+	add_field(writer, "difference",
+		  jsonout_string(result->equivalent ? NULL : result->difference));
+	add_field(writer, "complete", json_boolean(!result->gaps.nr));
+	add_field(writer, "analysis", describe_analysis(result));
+	add_lists(writer, report);
+	separate(writer, true, "");
+	buffer_add_string(writer->out, "}\n");
+}
+
+void report_json(struct buffer *out, const struct report *report)
+{
+	add_report(&(struct writer){ .out = out }, report, NULL);
+}
+
+void report_commit_json(struct buffer *out, const struct report *report, const char *subject)
+{
+	add_report(&(struct writer){ .out = out, .one_line = true }, report, subject);
+}

@@ -1,0 +1,55 @@
+/* "file:line:column: message", nearest first, as compilers write it and editors read it. */
+#include "report/words.h"
+
+#include <string.h>
+
+/* Editors open a path from the folder in which they ran the command. */
+static void add_place(struct buffer *out, const char *prefix, const char *path, uint32_t line,
+		      uint32_t column)
+{
+	const char *slash;
+
+	while ((slash = strchr(prefix, '/')) && !strncmp(prefix, path, slash + 1 - prefix)) {
+		path += slash + 1 - prefix;
+		prefix = slash + 1;
+	}
+	for (; (slash = strchr(prefix, '/')); prefix = slash + 1)
+		buffer_add_string(out, "../");
+	text_paint(out, NULL, COLOR_PLAIN, "%s:%u:%u: ", path, line, MAX(column, 1));
+}
+
+void report_quickfix(struct buffer *out, const struct report *report)
+{
+	const char *prefix = report->prefix ? report->prefix : "";
+	struct arena arena = { 0 };
+	struct marks marks;
+
+	marks_collect(&marks, report);
+
+	const struct mark **order = marks_by_nearness(&marks);
+
+	for (uint32_t i = 0; i < marks.lines.nr; i++) {
+		const struct impacted *statement = order[i]->statement;
+
+		if (order[i]->is_continued)
+			continue;
+		add_place(out, prefix, statement->file, order[i]->line,
+			  order[i]->line == statement->line ? statement->column : 1);
+		text_paint(out, NULL, COLOR_PLAIN, "warning: %s (%s) [%s]",
+			   kind_phrase(statement->kind), reason_phrase(&arena, statement),
+			   kind_name(statement->kind));
+		buffer_add_char(out, '\n');
+	}
+	vec_each(gap, &report->result->gaps) {
+		if (*gap->file)
+			add_place(out, prefix, gap->file, 1, 1);
+		else
+			buffer_add_string(out, "git-cia: ");
+		text_paint(out, NULL, COLOR_PLAIN, "warning: not analysed: %s [%s]", gap->message,
+			   gap_name(gap->reason));
+		buffer_add_char(out, '\n');
+	}
+	free(order);
+	marks_release(&marks);
+	arena_release(&arena);
+}

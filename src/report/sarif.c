@@ -1,0 +1,274 @@
+/* SARIF 2.1.0, within the limits that GitHub's code scanning documents. */
+#include "report/jsonout.h"
+#include "report/lines.h"
+#include "report/words.h"
+#include "util/hash.h"
+#include "util/map.h"
+
+#include <ctype.h>
+#include <inttypes.h>
+#include <string.h>
+
+enum {
+	MOST_RESULTS = 5000, /* GitHub shows no more */
+	MOST_GAPS = 500,
+	MOST_STEPS = 16, /* keeps the file far below its limit of 10 MB, compressed */
+	RULE_GAP = KIND_EXIT + 1,
+};
+
+struct sarif {
+	const struct report *report;
+	struct line_cache lines;
+	struct arena arena;
+};
+
+/* Messages are shown, so they are spelled as for a terminal. */
+static json_t *message(const char *text)
+{
+	struct buffer shown = { 0 };
+
+	text_add(&shown, text);
+
+	json_t *object = json_pack("{ss}", "text", buffer_string(&shown));
+
+	buffer_release(&shown);
+	return object;
+}
+
+static const char *rule_id(struct sarif *sarif, unsigned rule)
+{
+	return rule == RULE_GAP ? "gap" : arena_printf(&sarif->arena, "impact/%s", kind_name(rule));
+}
+
+static const char *rule_level(unsigned rule)
+{
+	return rule == KIND_CONTROL || rule == KIND_EXIT ? "note" : "warning";
+}
+
+static json_t *describe_rule(struct sarif *sarif, unsigned rule)
+{
+	const bool is_gap = rule == RULE_GAP;
+	const char *title = is_gap ? "Part of the change was not analysed"
+				   : arena_printf(&sarif->arena, "An unchanged statement %s",
+						  kind_phrase(rule));
+	const char *help = is_gap ? "Impact through this file may be missing from the report. "
+				    "'git cia --doctor' says what to do."
+				  : "The change reaches this statement, so check that it is still "
+				    "right. 'git cia --why=<file>:<line>' shows how.";
+
+	return json_pack("{ss so so so s{ss}}", "id", rule_id(sarif, rule), "shortDescription",
+			 message(title), "fullDescription",
+			 message(arena_printf(&sarif->arena, "%s. %s", title, help)), "help",
+			 message(help), "defaultConfiguration", "level", rule_level(rule));
+}
+
+static json_t *describe_tool(struct sarif *sarif)
+{
+	json_t *rules = json_array();
+
+	for (unsigned rule = 0; rule <= RULE_GAP; rule++)
+		json_array_append_new(rules, describe_rule(sarif, rule));
+	return json_pack("{s{ss ss so}}", "driver", "name", "git-cia", "semanticVersion",
+			 CIA_VERSION, "rules", rules);
+}
+
+static json_t *describe_file(const char *path)
+{
+	struct buffer uri = { 0 };
+
+	for (const unsigned char *c = (const unsigned char *)path; *c; c++)
+		buffer_printf(&uri, isalnum(*c) || strchr("/-._~", *c) ? "%c" : "%%%02X", *c);
+
+	json_t *file = json_pack("{ss ss}", "uri", buffer_string(&uri), "uriBaseId", "%SRCROOT%");
+
+	buffer_release(&uri);
+	return file;
+}
+
+static uint32_t count_characters(const char *from, const char *to)
+{
+	uint32_t count = 0;
+
+	for (; from < to; from++)
+		count += (*from & 0xc0) != 0x80;
+	return count;
+}
+
+/* Whole lines, without the blanks at either end. */
+static json_t *describe_place(struct sarif *sarif, const char *path, uint32_t line, uint32_t end)
+{
+	const struct line_list lines = lines_of_file(&sarif->lines, NEW, path);
+	const struct line first = line_trimmed(&sarif->lines, NEW, path, line);
+	const struct line last = line_trimmed(&sarif->lines, NEW, path, end);
+
+	return json_pack("{s{so s{si si si si}}}", "physicalLocation", "artifactLocation",
+			 describe_file(path), "region", "startLine", line, "startColumn",
+			 1 + count_characters(line_at(lines, line).text, first.text), "endLine",
+			 end, "endColumn",
+			 1 + count_characters(line_at(lines, end).text, last.text + last.size));
+}
+
+/* A viewer has only the new version, so a removed line is shown where it used to be. */
+static json_t *locate_step(struct sarif *sarif, const struct step *step)
+{
+	const struct file_change *file =
+		step->side == OLD ? change_find(sarif->report->change, OLD, step->file) : NULL;
+	const char *path = file ? file->path[NEW] : step->file;
+	uint32_t line = change_map_line(file, OLD, step->line);
+
+	for (uint32_t i = 0; file && !line && i < file->nr_hunks; i++)
+		if (step->line < file->hunks[i].first[OLD] + file->hunks[i].nr[OLD])
+			line = file->hunks[i].first[NEW];
+	line = MIN(line, lines_of_file(&sarif->lines, NEW, path).nr);
+	return line && path ? describe_place(sarif, path, line, line) : json_object();
+}
+
+/* A long chain keeps its two ends. */
+static json_t *describe_flow(struct sarif *sarif, const struct impacted *statement)
+{
+	json_t *locations = json_array();
+	step_vec chain = { 0 };
+
+	chain_collect(&chain, statement->step);
+	for (uint32_t i = 0; i < chain.nr; i++) {
+		const uint32_t skipped =
+			i == MOST_STEPS / 2 && chain.nr > MOST_STEPS ? chain.nr - MOST_STEPS : 0;
+		const struct step *step = chain.at[i += skipped];
+		json_t *location = locate_step(sarif, step);
+		const char *text =
+			arena_printf(&sarif->arena, "%s%s:%u %s", step->side == OLD ? "old " : "",
+				     step->file, step->line, step_phrase(&sarif->arena, step));
+
+		if (skipped)
+			text = arena_printf(&sarif->arena, "after %u more step%s, %s", skipped,
+					    plural(skipped), text);
+		json_object_set_new(location, "message", message(text));
+		json_array_append_new(locations, json_pack("{so}", "location", location));
+	}
+	vec_release(&chain);
+	return json_pack("[{s[{so}]}]", "threadFlows", "locations", locations);
+}
+
+static json_t *describe_result(struct sarif *sarif, unsigned rule, const char *text, json_t *place,
+			       const char *fingerprint)
+{
+	return json_pack("{ss si ss so s[o] s{ss}}", "ruleId", rule_id(sarif, rule), "ruleIndex",
+			 rule, "level", rule_level(rule), "message", message(text), "locations",
+			 place, "partialFingerprints", "primaryLocationLineHash", fingerprint);
+}
+
+static json_t *describe_impact(struct sarif *sarif, const struct mark *mark,
+			       const char *fingerprint)
+{
+	const struct impacted *statement = mark->statement;
+	const char *text = arena_printf(&sarif->arena, "This unchanged statement in %s %s: %s.",
+					statement->function, kind_phrase(statement->kind),
+					reason_phrase(&sarif->arena, statement));
+	json_t *result = describe_result(
+		sarif, statement->kind, text,
+		describe_place(sarif, statement->file, mark->line, statement->end_line),
+		fingerprint);
+
+	if (statement->step)
+		json_object_set_new(result, "codeFlows", describe_flow(sarif, statement));
+	return result;
+}
+
+/* Equal hashes are told apart by their order. */
+static const char *make_fingerprint(struct sarif *sarif, struct map *seen, uint64_t hash)
+{
+	const uint32_t occurrence = map_get(seen, hash) + 1;
+
+	map_put(seen, hash, occurrence);
+	return arena_printf(&sarif->arena, "%016" PRIx64 ":%u", hash, occurrence);
+}
+
+/* From the file, the function and the text, but no line number, so that it survives a move. */
+static uint64_t hash_mark(struct sarif *sarif, const struct mark *mark)
+{
+	const struct impacted *statement = mark->statement;
+	const struct line line = line_trimmed(&sarif->lines, NEW, statement->file, mark->line);
+
+	return hash_mix(hash_mix(hash_string(statement->file), hash_string(statement->function)),
+			hash_bytes(line.text, line.size));
+}
+
+static void add_gaps(json_t *results, json_t *notes, struct sarif *sarif, struct map *seen)
+{
+	vec_each(gap, &sarif->report->result->gaps) {
+		const char *text = arena_printf(&sarif->arena, "Not analysed: %s",
+						gap_phrase(&sarif->arena, gap));
+		const uint64_t hash = hash_mix(hash_string(gap->file), gap->reason);
+
+		if (snapshot_find(&sarif->report->change->side[NEW], gap->file) &&
+		    json_array_size(results) < MOST_GAPS)
+			json_array_append_new(
+				results, describe_result(sarif, RULE_GAP, text,
+							 describe_place(sarif, gap->file, 1, 1),
+							 make_fingerprint(sarif, seen, hash)));
+		else
+			json_array_append_new(notes, json_pack("{so}", "message", message(text)));
+	}
+}
+
+/* Nearest first. Returns how many found no room. */
+static uint32_t add_impact(json_t *results, struct sarif *sarif, const struct marks *marks,
+			   struct map *seen)
+{
+	const struct mark **order = marks_by_nearness(marks);
+	const char **fingerprints = arena_array(&sarif->arena, marks->lines.nr, sizeof(char *));
+	uint32_t left_out = 0;
+
+	for (uint32_t i = 0; i < marks->lines.nr; i++)
+		fingerprints[i] =
+			make_fingerprint(sarif, seen, hash_mark(sarif, &marks->lines.at[i]));
+	for (uint32_t i = 0; i < marks->lines.nr; i++) {
+		if (order[i]->is_continued)
+			continue;
+		if (json_array_size(results) == MOST_RESULTS)
+			left_out++;
+		else
+			json_array_append_new(
+				results, describe_impact(sarif, order[i],
+							 fingerprints[order[i] - marks->lines.at]));
+	}
+	free(order);
+	return left_out;
+}
+
+static json_t *describe_run(struct sarif *sarif, const struct marks *marks)
+{
+	const struct result *result = sarif->report->result;
+	json_t *results = json_array(), *notes = json_array();
+	struct map seen = { 0 };
+
+	add_gaps(results, notes, sarif, &seen);
+
+	const uint32_t left_out = add_impact(results, sarif, marks, &seen);
+	const char *note = arena_printf(
+		&sarif->arena, "The %u farthest statements are left out; --format=json has all.",
+		left_out);
+
+	if (left_out)
+		json_array_append_new(notes, json_pack("{so}", "message", message(note)));
+	map_release(&seen);
+	return json_pack("{so ss s[{sb so}] s{ss sb} so}", "tool", describe_tool(sarif),
+			 "columnKind", "unicodeCodePoints", "invocations", "executionSuccessful",
+			 true, "toolExecutionNotifications", notes, "properties", "verdict",
+			 verdict_name(result), "complete", !result->gaps.nr, "results", results);
+}
+
+void report_sarif(struct buffer *out, const struct report *report)
+{
+	struct sarif sarif = { .report = report, .lines.report = report };
+	struct marks marks;
+
+	marks_collect(&marks, report);
+	jsonout_add(out, json_pack("{ss ss s[o]}", "$schema",
+				   "https://json.schemastore.org/sarif-2.1.0.json", "version",
+				   "2.1.0", "runs", describe_run(&sarif, &marks)));
+	buffer_add_char(out, '\n');
+	marks_release(&marks);
+	line_cache_release(&sarif.lines);
+	arena_release(&sarif.arena);
+}

@@ -1,0 +1,234 @@
+#include "report/words.h"
+
+#include <inttypes.h>
+#include <string.h>
+
+enum {
+	SHORT_ID_LENGTH = 8
+};
+
+struct wording {
+	const char *name, *phrase;
+};
+
+static const struct wording kinds[] = {
+	[KIND_MEANING] = { "meaning", "keeps its text but compiles to something else" },
+	[KIND_VALUE] = { "value", "may read different values" },
+	[KIND_CONTROL] = { "control", "may run a different number of times" },
+	[KIND_EXIT] = { "exit", "is the same until one version stops the program" },
+};
+
+static const struct wording statuses[] = {
+	[STATUS_EQUIVALENT] = { "equivalent", "proved equivalent" },
+	[STATUS_EQUIVALENT_IN_CONTEXT] = { "equivalent-in-context",
+					   "proved equivalent for its callers" },
+	[STATUS_DIFFERS] = { "differs", "behaves differently" },
+	[STATUS_UNPROVED] = { "unproved", "may differ" },
+	[STATUS_ADDED] = { "added", "added" },
+	[STATUS_REMOVED] = { "removed", "removed" },
+};
+
+const char *verdict_name(const struct result *result)
+{
+	return result->equivalent ? "equivalent" : "may-differ";
+}
+
+const char *verdict_phrase(const struct result *result)
+{
+	return result->equivalent ? "proved equivalent" : "behaviour may differ";
+}
+
+const char *kind_name(enum impact_kind kind)
+{
+	return kinds[kind].name;
+}
+
+const char *kind_phrase(enum impact_kind kind)
+{
+	return kinds[kind].phrase;
+}
+
+const char *status_name(enum function_status status)
+{
+	return statuses[status].name;
+}
+
+const char *status_phrase(enum function_status status)
+{
+	return statuses[status].phrase;
+}
+
+bool status_is_proved(enum function_status status)
+{
+	return status == STATUS_EQUIVALENT || status == STATUS_EQUIVALENT_IN_CONTEXT;
+}
+
+const char *gap_name(enum gap_reason reason)
+{
+	static const char *const names[] = {
+		[GAP_PARSE_ERROR] = "parse-error", [GAP_BUDGET] = "budget", [GAP_LIMIT] = "limit",
+		[GAP_INACTIVE] = "inactive",	   [GAP_NOT_C] = "not-c",
+	};
+
+	return names[reason];
+}
+
+const char *short_label(struct arena *arena, const char *label)
+{
+	return arena_printf(arena, "%.*s", SHORT_ID_LENGTH, label);
+}
+
+/* Where a step's cause is. Within one file, its last name is enough. */
+static const char *cause_place(struct arena *arena, const struct step *step)
+{
+	const struct step *cause = step->cause;
+	const char *slash = strcmp(cause->file, step->file) ? NULL : strrchr(cause->file, '/');
+
+	return arena_printf(arena, "%s%s:%u", cause->side == OLD ? "old " : "",
+			    slash ? slash + 1 : cause->file, cause->line);
+}
+
+const char *reason_phrase(struct arena *arena, const struct impacted *statement)
+{
+	const struct step *step = statement->step;
+
+	if (!step)
+		return kind_phrase(statement->kind);
+	if (!step->cause && *step->subject)
+		return arena_printf(arena, "%s changed", step->subject);
+	if (!step->cause)
+		return statement->kind == KIND_MEANING ? "compiles to something else"
+						       : kind_phrase(statement->kind);
+
+	const char *place = cause_place(arena, step);
+
+	switch (step->link) {
+	case LINK_RESULT:
+		return arena_printf(arena, "%s(), from %s",
+				    *step->subject ? step->subject : "a call", place);
+	case LINK_BRANCH:
+		return arena_printf(arena, "branch at %s", place);
+	case LINK_CALL:
+		return arena_printf(arena, "call at %s", place);
+	case LINK_STOP:
+		return arena_printf(arena, "%s may not return", place);
+	default:
+		return arena_printf(arena, "%s, from %s",
+				    *step->subject ? step->subject : "a value", place);
+	}
+}
+
+const char *step_phrase(struct arena *arena, const struct step *step)
+{
+	static const struct {
+		const char *before, *after, *without_subject;
+	} phrases[] = {
+		[LINK_CHANGE] = { "uses ", ", which changed", "is where the change is" },
+		[LINK_VALUE] = { "reads ", "", "reads what that wrote" },
+		[LINK_ARGUMENT] = { "receives it as ", "", "receives it as an argument" },
+		[LINK_RESULT] = { "uses the result of ", "()", "uses that result" },
+		[LINK_BRANCH] = { NULL, NULL, "runs or not, as that decides" },
+		[LINK_CALL] = { "runs when that calls ", "()", "runs when that calls it" },
+		[LINK_STOP] = { NULL, NULL, "runs only if that returns" },
+	};
+
+	if (step->link == LINK_CHANGE && step->side == OLD)
+		return "was changed or removed";
+	if (!*step->subject || !phrases[step->link].before)
+		return phrases[step->link].without_subject;
+	return arena_printf(arena, "%s%s%s", phrases[step->link].before, step->subject,
+			    phrases[step->link].after);
+}
+
+void chain_collect(step_vec *out, const struct step *last)
+{
+	uint32_t length = 0;
+
+	for (const struct step *step = last; step; step = step->cause)
+		length++;
+	vec_reserve(out, length);
+	out->nr = length;
+	for (const struct step *step = last; step; step = step->cause)
+		out->at[--length] = step;
+}
+
+const char *gap_phrase(struct arena *arena, const struct gap *gap)
+{
+	const size_t length = strlen(gap->file);
+
+	if (!length || (!strncmp(gap->message, gap->file, length) && gap->message[length] == ':'))
+		return gap->message;
+	return arena_printf(arena, "%s: %s", gap->file, gap->message);
+}
+
+bool result_is_partial(const struct result *result)
+{
+	vec_each(gap, &result->gaps)
+		if (gap->reason == GAP_BUDGET)
+			return true;
+	return false;
+}
+
+static void add_count(struct buffer *out, const struct report *report, const struct marks *marks)
+{
+	const struct result *result = report->result;
+	const uint32_t lines = marks->lines.nr, functions = marks->groups.nr;
+	const bool is_partial = result_is_partial(result);
+
+	if (lines)
+		buffer_printf(out, "%s%u unchanged line%s impacted in %u function%s",
+			      is_partial ? "at least " : "", lines, plural(lines), functions,
+			      plural(functions));
+	else
+		buffer_add_string(out, is_partial ? "no impacted line found yet"
+						  : "no unchanged line impacted");
+	if (marks->nr_hidden)
+		buffer_printf(out, ", %s %u outside these paths", lines ? "and" : "but",
+			      marks->nr_hidden);
+	if (result->round_lines.nr && vec_last(&result->round_lines) < result->dataflow_lines)
+		buffer_printf(out, " (dataflow alone: %" PRId64 ")", result->dataflow_lines);
+}
+
+const char *summary_phrase(struct arena *arena, const struct report *report,
+			   const struct marks *marks)
+{
+	const struct result *result = report->result;
+	struct buffer text = { 0 };
+
+	if (!report->change->nr_files)
+		return ": the two versions are the same";
+	if (result->equivalent && result->only_in_context)
+		buffer_add_string(&text, " for the callers in this repository");
+	buffer_add_string(&text, ": ");
+	add_count(&text, report, marks);
+	if (result->equivalent && marks->lines.nr)
+		buffer_add_string(&text, ", to no outside effect");
+	if (result_is_partial(result))
+		buffer_add_string(&text, "; the list is partial, and needs a larger --budget");
+	else if (result->gaps.nr)
+		buffer_printf(&text, "; %u gap%s", result->gaps.nr, plural(result->gaps.nr));
+	if (result->budget_could_help && !result->equivalent && !result_is_partial(result))
+		buffer_add_string(&text, "; a larger --budget may prove more");
+
+	const char *summary = arena_strdup(arena, buffer_string(&text));
+
+	buffer_release(&text);
+	return summary;
+}
+
+const char *hunkless_phrase(const struct file_change *file)
+{
+	if ((file->path[OLD] && !file->text[OLD]) || (file->path[NEW] && !file->text[NEW]))
+		return "not text";
+	if (!file->path[OLD] || !file->path[NEW])
+		return "empty";
+	return strcmp(file->path[OLD], file->path[NEW]) ? "renamed" : "no line changed";
+}
+
+const char *group_label(struct arena *arena, const struct group *group)
+{
+	const struct mark *mark = group->nearest;
+
+	return arena_printf(arena, "%s:%u %s", mark->statement->file, mark->line,
+			    mark->statement->function);
+}
