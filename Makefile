@@ -90,7 +90,7 @@ UNIT_TESTS := $(call programs_in,t/unit)
 HELPERS := $(call programs_in,t/helper)
 FUZZERS := $(call programs_in,t/fuzz)
 
-all: $(if $(CMD_SOURCES),$(PROGRAM),$(LIBRARY))
+all: $(if $(shell grep -ls '^int analysis_run' src/analysis/*.c),$(PROGRAM),$(LIBRARY))
 
 $(PROGRAM): $(CMD_SOURCES:%.c=$(BUILD)/%.o) $(LIBRARY)
 	$(call QUIET,LINK) $(LINK)

@@ -1,0 +1,259 @@
+/* --hook: a short warning on standard error, or nothing. Only a "block" setting refuses. */
+#include "pending.h"
+#include "report/summary.h"
+#include "report/words.h"
+#include "session.h"
+#include "signals.h"
+#include "terminal.h"
+
+#include <errno.h>
+#include <regex.h>
+#include <string.h>
+#include <unistd.h>
+
+enum {
+	FUNCTIONS_SHOWN = 4,
+	GAPS_SHOWN = 3,
+	/* Git's own work is not cut short by the budget, so a hook that overruns by this gives up.
+	 */
+	GRACE_MS = 2000,
+};
+
+#define OUT_OF_BUDGET "git-cia: the budget ran out, so this was not fully checked"
+
+struct check {
+	struct session *session;
+	enum hook hook;
+	const struct hook_setting *setting;
+	struct buffer text;
+	bool refuses, ran_out;
+};
+
+static const char *hook_argument(const struct options *options)
+{
+	const str_vec *args = options->revisions.nr ? &options->revisions : &options->paths;
+
+	return args->nr ? args->at[0] : "";
+}
+
+static int claims_refactoring(struct check *check, struct error *err)
+{
+	struct buffer message = { 0 };
+	int claims = pending_read_message(&message, hook_argument(check->session->options), err);
+
+	for (uint32_t i = 0; !claims && i < check->setting->patterns.nr; i++) {
+		const char *pattern = check->setting->patterns.at[i];
+		regex_t regex;
+
+		if (regcomp(&regex, pattern, REG_EXTENDED | REG_ICASE | REG_NOSUB)) {
+			claims = error_set(err, "bad pattern '%s'", pattern);
+			break;
+		}
+		claims = !regexec(&regex, buffer_string(&message), 0, NULL, 0);
+		regfree(&regex);
+	}
+	buffer_release(&message);
+	return claims;
+}
+
+static int find_pushes(pending_vec *out, struct session *session, const struct budget *budget,
+		       struct error *err)
+{
+	struct buffer input = { 0 };
+	long size;
+
+	while ((size = buffer_read(&input, STDIN_FILENO)) > 0)
+		continue;
+
+	const int status = size < 0 ? error_set(err, "cannot read the input: %s", strerror(errno))
+				    : pending_find_pushes(out, &session->arena,
+							  hook_argument(session->options),
+							  input.bytes, budget, err);
+
+	buffer_release(&input);
+	return status;
+}
+
+static int find_changes(pending_vec *out, struct check *check, const struct budget *budget,
+			struct error *err)
+{
+	if (check->hook == HOOK_PRE_PUSH)
+		return find_pushes(out, check->session, budget, err);
+	if (check->hook == HOOK_COMMIT_MSG) {
+		const int claims = claims_refactoring(check, err);
+
+		if (claims <= 0)
+			return claims;
+	}
+	return pending_find_commit(out, check->session->repo, err);
+}
+
+/* Most changes touch some file that is not C, which alone is no reason to speak up. */
+static bool is_worth_a_warning(const struct result *result, const struct marks *marks)
+{
+	vec_each(gap, &result->gaps)
+		if (gap->reason != GAP_NOT_C)
+			return true;
+	return !result->equivalent && marks->lines.nr;
+}
+
+/* A count that more time could have lowered is no ground for refusing. */
+static bool is_refused(const struct check *check, const struct result *result,
+		       const struct marks *marks)
+{
+	if (check->setting->block == BLOCK_NEVER || result->equivalent || result->budget_could_help)
+		return false;
+	return check->hook == HOOK_COMMIT_MSG || marks->lines.nr > (uint32_t)check->setting->block;
+}
+
+/* The command that shows the same change once git has done, or refused, what it was asked. */
+static void add_command(struct check *check, const struct pending *change, bool refused)
+{
+	struct arena *arena = &check->session->arena;
+	const char *old = short_label(arena, change->side[OLD].id);
+
+	buffer_add_string(&check->text, "  to see it all: git cia ");
+	if (change->name)
+		buffer_printf(&check->text, "%s %s\n", old,
+			      short_label(arena, change->side[NEW].id));
+	else if (refused)
+		buffer_printf(&check->text, "--cached%s\n", change->amends ? " HEAD~1" : "");
+	else
+		buffer_add_string(&check->text, "HEAD~1 HEAD\n");
+}
+
+static void add_places(struct buffer *out, const struct report *report, const struct marks *marks)
+{
+	const uint32_t nr = marks->groups.nr,
+		       shown = nr <= FUNCTIONS_SHOWN ? nr : FUNCTIONS_SHOWN - 1;
+
+	summary_add_groups(out, report, marks->groups.at, shown);
+	if (shown < nr)
+		buffer_printf(out, "  and %u more functions\n", nr - shown);
+	summary_add_gaps(out, report, "  ", GAPS_SHOWN);
+}
+
+static void add_unproved_functions(struct buffer *out, const struct result *result)
+{
+	uint32_t nr = 0;
+
+	vec_each(function, &result->functions) {
+		if (function->status != STATUS_UNPROVED && function->status != STATUS_DIFFERS)
+			continue;
+		if (nr++ >= FUNCTIONS_SHOWN)
+			continue;
+		text_paint(out, NULL, COLOR_PLAIN, "  %s:%u %s %s", function->file, function->line,
+			   function->name, status_phrase(function->status));
+		buffer_add_char(out, '\n');
+	}
+	if (nr > FUNCTIONS_SHOWN)
+		buffer_printf(out, "  and %u more may differ\n", nr - FUNCTIONS_SHOWN);
+	if (!nr && result->difference && !result->gaps.nr) {
+		text_paint(out, NULL, COLOR_PLAIN, "  %s", result->difference);
+		buffer_add_char(out, '\n');
+	}
+}
+
+static void add_warning(struct check *check, const struct pending *change, const struct run *run,
+			const struct marks *marks)
+{
+	const struct result *result = &run->result;
+	const bool refused = is_refused(check, result, marks);
+	struct buffer *out = &check->text;
+
+	buffer_add_string(out, "git-cia: ");
+	if (change->name)
+		text_paint(out, NULL, COLOR_PLAIN, "%s: ", change->name);
+	else if (check->hook == HOOK_COMMIT_MSG)
+		buffer_add_string(out, result->equivalent ? "this refactoring is "
+							  : "this refactoring is not proved, and ");
+	summary_add_verdict(out, &run->report, marks);
+	if (result->equivalent)
+		return;
+	if (check->hook == HOOK_COMMIT_MSG)
+		add_unproved_functions(out, result);
+	add_places(out, &run->report, marks);
+	add_command(check, change, refused);
+	check->refuses |= refused;
+	check->ran_out |= result->budget_could_help && check->setting->block != BLOCK_NEVER;
+}
+
+static int check_change(struct check *check, const struct pending *change,
+			const struct budget *budget, struct error *err)
+{
+	struct marks marks;
+	struct run run;
+
+	if (run_open(&run, check->session, change->side, err) ||
+	    run_analyse(&run, check->session, budget, err)) {
+		run_release(&run);
+		return -1;
+	}
+	marks_collect(&marks, &run.report);
+	if (result_is_partial(&run.result))
+		check->ran_out = true;
+	else if (check->hook == HOOK_COMMIT_MSG || is_worth_a_warning(&run.result, &marks))
+		add_warning(check, change, &run, &marks);
+	marks_release(&marks);
+	run_release(&run);
+	return 0;
+}
+
+static int check_changes(struct check *check, const struct budget *whole, struct error *err)
+{
+	struct session *session = check->session;
+	pending_vec changes = { 0 };
+	int status = find_changes(&changes, check, whole, err);
+
+	check->ran_out = check->hook == HOOK_PRE_PUSH && budget_spent(whole);
+	if (changes.nr)
+		session->palette =
+			palette_load(&session->colors, session->options->color, STDERR_FILENO);
+	for (uint32_t i = 0; !status && i < changes.nr; i++) {
+		const struct budget share = budget_share(whole, changes.nr - i);
+
+		if (budget_spent(whole))
+			check->ran_out = true;
+		else
+			status = check_change(check, &changes.at[i], &share, err);
+	}
+	vec_release(&changes);
+	return status;
+}
+
+static void add_ending(struct check *check)
+{
+	const char *name = hook_name(check->hook);
+
+	if (check->ran_out)
+		buffer_printf(&check->text, OUT_OF_BUDGET " (hooks.%s.budget)\n", name);
+	if (!check->refuses)
+		return;
+	text_paint(&check->text, check->session->palette, COLOR_OLD,
+		   "git-cia: refused, as hooks.%s.block asks; --no-verify overrides it", name);
+	buffer_add_char(&check->text, '\n');
+}
+
+int mode_hook(struct session *session, struct error *err)
+{
+	const enum hook hook = __builtin_ctz(session->options->hooks);
+	struct check check = { session, hook, .setting = &session->config.hooks[hook] };
+
+	if (session_configure(session, &(struct version){ .kind = VERSION_WORKTREE }, err))
+		return -1;
+
+	const int64_t ms =
+		session->options->budget ? session->config.budget_ms : check.setting->budget_ms;
+	const struct budget budget = session_budget(session, ms);
+
+	if (budget.deadline_ms != BUDGET_NONE)
+		signals_give_up_after(budget_left_ms(&budget) + GRACE_MS, OUT_OF_BUDGET "\n");
+
+	const int status = check_changes(&check, &budget, err);
+
+	/* What was found before a failure is still worth saying, and a refusal still stands. */
+	add_ending(&check);
+	output_write(STDERR_FILENO, &check.text, &(struct error){ 0 });
+	buffer_release(&check.text);
+	return check.refuses ? EXIT_REFUSED : status;
+}

@@ -1,0 +1,68 @@
+/* The command line. One table drives parsing, "-h" and the shells' completion. */
+#ifndef CMD_OPTIONS_H
+#define CMD_OPTIONS_H
+
+#include "analysis/analysis.h"
+#include "report/report.h"
+
+/* Each mode but the first is chosen by an option. */
+enum mode {
+	MODE_REPORT,
+	MODE_WHY,
+	MODE_EACH,
+	MODE_DOCTOR,
+	MODE_INSTALL_HOOKS,
+	MODE_UNINSTALL_HOOKS,
+	MODE_HOOK,
+	MODE_HELP,
+	MODE_VERSION,
+	MODE_LIST_OPTIONS,
+};
+
+enum when {
+	WHEN_UNSET,
+	WHEN_AUTO,
+	WHEN_NEVER,
+	WHEN_ALWAYS,
+};
+
+struct format {
+	const char *name;
+	void (*render)(struct buffer *out, const struct report *report);
+	bool is_for_people; /* gets colour and the pager */
+};
+
+/* Strings point into the arguments. */
+struct options {
+	enum mode mode;
+	const char *mode_option, *mode_value; /* the option that chose it, and what followed "=" */
+	uint32_t why_line;
+	size_t why_path_length;
+	unsigned hooks; /* the hooks that the mode names, a bit for each */
+
+	str_vec revisions, paths;
+	bool has_separator; /* "--" was given */
+	bool cached;
+
+	const char *budget, *depth; /* checked, and to be applied over the settings */
+	str_vec entries;
+	struct analysis_options analysis;
+	unsigned jobs; /* zero for one a processor */
+	bool no_cache;
+
+	const struct format *format;
+	int context;
+	enum when color, progress;
+	bool unfold, exit_code, quiet;
+};
+
+/* Call options_release() afterwards, even on failure. */
+int options_parse(struct options *out, int argc, char **argv, struct error *err);
+void options_release(struct options *options);
+
+void options_add_help(struct buffer *out);
+
+/* One a line, with "=" after those that need a value. */
+void options_add_names(struct buffer *out);
+
+#endif

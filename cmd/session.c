@@ -1,0 +1,165 @@
+#include "session.h"
+
+#include "signals.h"
+#include "terminal.h"
+
+#include <sched.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+enum {
+	/* The report and the cleaning up get a twentieth of the budget, up to this. */
+	LONGEST_RESERVE_MS = 200,
+	/* Most commits are easy, so a hard one may take this part of what all have left. */
+	LARGEST_SHARE = 3,
+};
+
+int session_configure(struct session *session, const struct version *version, struct error *err)
+{
+	const struct options *options = session->options;
+	struct config *config = &session->config;
+
+	config_release(config);
+	config_init(config);
+	if (config_load(config, session->repo, version, err) ||
+	    (options->budget && config_set(config, "budget", options->budget, err)) ||
+	    (options->depth && config_set(config, "depth", options->depth, err)))
+		return -1;
+	if (options->entries.nr)
+		config_set_entries(config, options->entries.at, options->entries.nr);
+	return 0;
+}
+
+/* As in git, "--" may be left out before a file that exists and names no revision. */
+static uint32_t count_revisions(const struct options *options)
+{
+	for (uint32_t i = 0; i < options->revisions.nr && !options->has_separator; i++) {
+		const char *arg = options->revisions.at[i];
+		struct error ignored;
+		struct stat file;
+
+		if (!lstat(arg, &file) &&
+		    git_run(NULL, GIT_ARGS("rev-parse", "--verify", "--quiet", arg), &ignored))
+			return i;
+	}
+	return options->revisions.nr;
+}
+
+int session_resolve(struct version out[NR_SIDES], struct session *session, struct error *err)
+{
+	const struct options *options = session->options;
+	const uint32_t nr_revisions = count_revisions(options);
+
+	for (uint32_t i = nr_revisions; i < options->revisions.nr; i++)
+		if (pathspec_add(&session->paths, session->repo, options->revisions.at[i], err))
+			return -1;
+	vec_each(path, &options->paths)
+		if (pathspec_add(&session->paths, session->repo, *path, err))
+			return -1;
+	if (repo_resolve(out, session->repo, options->revisions.at, nr_revisions, options->cached,
+			 err))
+		return -1;
+	if (options->format->is_for_people && !options->quiet)
+		session->palette = palette_load(&session->colors, options->color, STDOUT_FILENO);
+	return session_configure(session, &out[NEW], err);
+}
+
+static bool wants_progress(const struct options *options)
+{
+	if (options->progress != WHEN_UNSET)
+		return options->progress == WHEN_ALWAYS;
+	return !options->quiet && isatty(STDERR_FILENO) && tcgetpgrp(STDERR_FILENO) == getpgrp();
+}
+
+struct budget session_budget(const struct session *session, int64_t ms)
+{
+	const int64_t usable = ms - MIN(ms / 20, LONGEST_RESERVE_MS);
+
+	return (struct budget){
+		.deadline_ms = ms >= BUDGET_NONE - session->started_ms
+				       ? BUDGET_NONE
+				       : session->started_ms + usable,
+		.interrupted = &interrupted,
+		.progress = wants_progress(session->options) ? progress_show : NULL,
+	};
+}
+
+struct budget budget_share(const struct budget *whole, uint32_t nr)
+{
+	struct budget share = *whole;
+
+	if (whole->deadline_ms != BUDGET_NONE)
+		share.deadline_ms = now_ms() + budget_left_ms(whole) / MIN(nr, LARGEST_SHARE);
+	return share;
+}
+
+int session_print(const struct session *session, struct buffer *text, struct error *err)
+{
+	const struct options *options = session->options;
+	int status = 0;
+
+	if (!options->quiet)
+		status = options->format->is_for_people ? output_page(text, err)
+							: output_write(STDOUT_FILENO, text, err);
+	buffer_release(text);
+	return status;
+}
+
+void session_release(struct session *session)
+{
+	config_release(&session->config);
+	pathspec_release(&session->paths);
+	arena_release(&session->arena);
+	if (session->repo)
+		repo_close(session->repo);
+}
+
+int run_open(struct run *out, const struct session *session,
+	     const struct version versions[NR_SIDES], struct error *err)
+{
+	*out = (struct run){ .change = change_open(session->repo, versions, err) };
+	out->report = (struct report){ .result = &out->result,
+				       .change = out->change,
+				       .read = change_read,
+				       .paths = &session->paths,
+				       .palette = session->palette,
+				       .context = session->options->context,
+				       .unfold = session->options->unfold,
+				       .prefix = session->repo->prefix };
+	return out->change ? 0 : -1;
+}
+
+static unsigned count_processors(void)
+{
+	cpu_set_t usable;
+
+	return sched_getaffinity(0, sizeof(usable), &usable) ? 1 : CPU_COUNT(&usable);
+}
+
+int run_analyse(struct run *run, const struct session *session, const struct budget *budget,
+		struct error *err)
+{
+	const struct options *options = session->options;
+	struct frontend_options parsing = { .jobs = options->jobs ? options->jobs
+								  : count_processors() };
+	struct analysis_options analysis = options->analysis;
+
+	if (!options->no_cache)
+		parsing.cache_dir =
+			arena_printf(&run->arena, "%s/cia/cache", session->repo->common_dir);
+	analysis.load_all = options->mode == MODE_DOCTOR;
+	run->loader = loader_open(run->change, &session->config, &parsing, err);
+	if (!run->loader)
+		return -1;
+	return analysis_run(&run->result, run->loader, run->change, &session->config, &analysis,
+			    budget, err);
+}
+
+void run_release(struct run *run)
+{
+	result_release(&run->result);
+	if (run->loader)
+		loader_close(run->loader);
+	change_release(run->change);
+	arena_release(&run->arena);
+}
