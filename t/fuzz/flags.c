@@ -1,0 +1,47 @@
+/* Compile databases and command lines: no path that passes the filter can be taken for an option.
+ */
+#include "config/compdb.h"
+#include "config/words.h"
+#include "util/buffer.h"
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
+
+static const struct snapshot_file files[] = { { .path = "a.c" }, { .path = "src/b.c" } };
+static const struct snapshot snapshot = { .files = files, .nr_files = ARRAY_SIZE(files) };
+static const struct flag_base base = { .root = "/top", .folder = "" };
+
+static void check_flags(const str_vec *flags, struct arena *arena)
+{
+	str_vec again = { 0 };
+	const char *path;
+
+	for (uint32_t at = 0; at < flags->nr;)
+		if (*flags->at[at] != '-' || (flags_next(flags, &at, &path) != SEARCH_NONE &&
+					      (*path == '-' || *path == '@')))
+			abort();
+	flags_filter(&again, flags, &base, arena);
+	if (again.nr > flags->nr)
+		abort();
+	vec_release(&again);
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+	struct buffer text = { 0 };
+	struct compdb db = { 0 };
+	struct error err;
+	str_vec words = { 0 }, flags = { 0 };
+
+	buffer_add(&text, data, size);
+	compdb_parse(&db, text.bytes, size, "build", base.root, &snapshot, &err);
+	vec_each(listed, &db.flags)
+		check_flags(listed, &db.arena);
+	split_shell_words(&words, text.bytes, &db.arena);
+	flags_filter(&flags, &words, &base, &db.arena);
+	check_flags(&flags, &db.arena);
+	vec_release(&words);
+	vec_release(&flags);
+	compdb_release(&db);
+	buffer_release(&text);
+	return 0;
+}
