@@ -48,6 +48,7 @@ enum ir_instr_flag {
 	IR_SRET = 1 << 2,      /* CALL: argument 0 receives a returned record */
 	IR_PURE = 1 << 3,      /* OPAQUE: a function of its arguments' values alone */
 	IR_ARGS_ONLY = 1 << 4, /* OPAQUE: touches only what its arguments point at, and returns */
+	IR_ATOMIC = 1 << 5,    /* tells an atomic access from one that is only IR_VOLATILE */
 };
 
 struct ir_instr {
