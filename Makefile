@@ -4,6 +4,8 @@
 # make lint       check the format, and run clang-tidy and shellcheck
 # make soak       run the long checks in t/soak/
 # make fuzz       run each target in t/fuzz/ for FUZZ_SECONDS
+# make install    install under $(DESTDIR)$(prefix); "make uninstall" undoes it
+# make deb        build a Debian package under build/
 #
 # Override any "?=" setting on the command line, or in config.mak.
 
@@ -17,8 +19,17 @@ LLVM_CONFIG ?= llvm-config-19
 CLANG ?= clang-19
 CLANG_FORMAT ?= clang-format
 CLANG_TIDY ?= clang-tidy
+ASCIIDOCTOR ?= asciidoctor
 JOBS ?= $(shell nproc)
 FUZZ_SECONDS ?= 30
+
+prefix ?= /usr/local
+bindir ?= $(prefix)/bin
+datadir ?= $(prefix)/share
+mandir ?= $(datadir)/man
+docdir ?= $(datadir)/doc/git-cia
+bashdir ?= $(datadir)/bash-completion/completions
+zshdir ?= $(datadir)/zsh/site-functions
 
 all:
 
@@ -121,6 +132,41 @@ libraries:
 clean:
 	$(RM) -r build git-cia t/test-results t/trash\ directory.*
 
+# Installing
+
+MANUAL := $(BUILD)/git-cia.1
+HOOKS := pre-push pre-commit commit-msg
+
+$(MANUAL): Documentation/git-cia.adoc
+	@command -v $(ASCIIDOCTOR) >/dev/null || { echo >&2 'the manual needs asciidoctor'; exit 1; }
+	$(call QUIET,MAN) $(ASCIIDOCTOR) --failure-level=WARN -b manpage -a reproducible \
+		-a mansource='git-cia $(VERSION)' -o $@ $<
+
+install: $(PROGRAM) $(MANUAL)
+	install -D -m 755 $(PROGRAM) '$(DESTDIR)$(bindir)/git-cia'
+	install -D -m 755 contrib/ci/git-cia-ci '$(DESTDIR)$(bindir)/git-cia-ci'
+	install -D -m 644 $(MANUAL) '$(DESTDIR)$(mandir)/man1/git-cia.1'
+	install -D -m 644 contrib/completion/git-cia.bash '$(DESTDIR)$(bashdir)/git-cia'
+	install -D -m 644 contrib/completion/git-cia.zsh '$(DESTDIR)$(zshdir)/_git-cia'
+	install -D -m 755 -t '$(DESTDIR)$(datadir)/git-cia/hooks' $(HOOKS:%=hooks/%)
+	install -D -m 644 -t '$(DESTDIR)$(docdir)' Documentation/*.adoc contrib/ci/*.yml
+	install -m 644 .cia.yml.example '$(DESTDIR)$(docdir)/cia.yml.example'
+
+uninstall:
+	$(RM) '$(DESTDIR)$(bindir)/git-cia' '$(DESTDIR)$(bindir)/git-cia-ci' \
+		'$(DESTDIR)$(mandir)/man1/git-cia.1' '$(DESTDIR)$(bashdir)/git-cia' \
+		'$(DESTDIR)$(zshdir)/_git-cia' '$(DESTDIR)$(docdir)/cia.yml.example' \
+		$(patsubst %,'$(DESTDIR)$(docdir)/%',$(notdir $(wildcard Documentation/*.adoc contrib/ci/*.yml)))
+	$(RM) -r '$(DESTDIR)$(datadir)/git-cia'
+	-rmdir '$(DESTDIR)$(docdir)'
+
+DEB_DIR ?= $(BUILD)
+
+deb: $(PROGRAM) $(MANUAL)
+	$(RM) -r '$(DEB_DIR)/deb'
+	$(MAKE) install DESTDIR='$(DEB_DIR)/deb' prefix=/usr zshdir=/usr/share/zsh/vendor-completions
+	contrib/make-deb '$(DEB_DIR)/deb' $(VERSION) '$(LIBCLANG_PATH)' '$(CLANG_RESOURCE_DIR)/include/stddef.h'
+
 # Testing
 
 ifeq ($(T)$(U),)
@@ -181,6 +227,6 @@ $(BUILD)/%.tidy: %.c $(HEADERS) .clang-tidy | libraries
 format:
 	@$(CLANG_FORMAT) -i $(SOURCES) $(HEADERS)
 
-.PHONY: all libraries clean test-programs test sanitize soak fuzz
+.PHONY: all libraries clean install uninstall deb test-programs test sanitize soak fuzz
 .PHONY: lint lint-format lint-shell lint-tidy format
 .DELETE_ON_ERROR:

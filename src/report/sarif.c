@@ -9,6 +9,8 @@
 #include <inttypes.h>
 #include <string.h>
 
+#define SCHEMA "https://json.schemastore.org/sarif-2.1.0.json"
+
 enum {
 	MOST_RESULTS = 5000, /* GitHub shows no more */
 	MOST_GAPS = 500,
@@ -18,6 +20,10 @@ enum {
 
 struct sarif {
 	const struct report *report;
+	struct buffer *out;
+	uint32_t nr_results;
+	json_t *notes;
+	struct map seen; /* how often each fingerprint's hash has come */
 	struct line_cache lines;
 	struct arena arena;
 };
@@ -175,11 +181,11 @@ static json_t *describe_impact(struct sarif *sarif, const struct mark *mark,
 }
 
 /* Equal hashes are told apart by their order. */
-static const char *make_fingerprint(struct sarif *sarif, struct map *seen, uint64_t hash)
+static const char *make_fingerprint(struct sarif *sarif, uint64_t hash)
 {
-	const uint32_t occurrence = map_get(seen, hash) + 1;
+	const uint32_t occurrence = map_get(&sarif->seen, hash) + 1;
 
-	map_put(seen, hash, occurrence);
+	map_put(&sarif->seen, hash, occurrence);
 	return arena_printf(&sarif->arena, "%016" PRIx64 ":%u", hash, occurrence);
 }
 
@@ -193,82 +199,90 @@ static uint64_t hash_mark(struct sarif *sarif, const struct mark *mark)
 			hash_bytes(line.text, line.size));
 }
 
-static void add_gaps(json_t *results, json_t *notes, struct sarif *sarif, struct map *seen)
+/* Results are written one at a time, since all of them together would fill much memory. */
+static void add_result(struct sarif *sarif, json_t *result)
 {
-	vec_each(gap, &sarif->report->result->gaps) {
-		const char *text = arena_printf(&sarif->arena, "Not analysed: %s",
-						gap_phrase(&sarif->arena, gap));
-		const uint64_t hash = hash_mix(hash_string(gap->file), gap->reason);
-
-		if (snapshot_find(&sarif->report->change->side[NEW], gap->file) &&
-		    json_array_size(results) < MOST_GAPS)
-			json_array_append_new(
-				results, describe_result(sarif, RULE_GAP, text,
-							 describe_place(sarif, gap->file, 1, 1),
-							 make_fingerprint(sarif, seen, hash)));
-		else
-			json_array_append_new(notes, json_pack("{so}", "message", message(text)));
-	}
+	buffer_add_string(sarif->out, sarif->nr_results++ ? ",\n" : "\n");
+	jsonout_add(sarif->out, result);
 }
 
-/* Nearest first. Returns how many found no room. */
-static uint32_t add_impact(json_t *results, struct sarif *sarif, const struct marks *marks,
-			   struct map *seen)
+static void add_note(struct sarif *sarif, const char *text)
+{
+	json_array_append_new(sarif->notes, json_pack("{so}", "message", message(text)));
+}
+
+static void add_gap(struct sarif *sarif, const struct gap *gap)
+{
+	const char *text =
+		arena_printf(&sarif->arena, "Not analysed: %s", gap_phrase(&sarif->arena, gap));
+	const uint64_t hash = hash_mix(hash_string(gap->file), gap->reason);
+
+	if (snapshot_find(&sarif->report->change->side[NEW], gap->file) &&
+	    sarif->nr_results < MOST_GAPS)
+		add_result(sarif, describe_result(sarif, RULE_GAP, text,
+						  describe_place(sarif, gap->file, 1, 1),
+						  make_fingerprint(sarif, hash)));
+	else
+		add_note(sarif, text);
+}
+
+/* Nearest first. */
+static void add_impact(struct sarif *sarif, const struct marks *marks)
 {
 	const struct mark **order = marks_by_nearness(marks);
 	const char **fingerprints = arena_array(&sarif->arena, marks->lines.nr, sizeof(char *));
 	uint32_t left_out = 0;
 
 	for (uint32_t i = 0; i < marks->lines.nr; i++)
-		fingerprints[i] =
-			make_fingerprint(sarif, seen, hash_mark(sarif, &marks->lines.at[i]));
+		fingerprints[i] = make_fingerprint(sarif, hash_mark(sarif, &marks->lines.at[i]));
 	for (uint32_t i = 0; i < marks->lines.nr; i++) {
+		const char *fingerprint = fingerprints[order[i] - marks->lines.at];
+
 		if (order[i]->is_continued)
 			continue;
-		if (json_array_size(results) == MOST_RESULTS)
-			left_out++;
+		if (sarif->nr_results < MOST_RESULTS)
+			add_result(sarif, describe_impact(sarif, order[i], fingerprint));
 		else
-			json_array_append_new(
-				results, describe_impact(sarif, order[i],
-							 fingerprints[order[i] - marks->lines.at]));
+			left_out++;
 	}
+	if (left_out)
+		add_note(sarif, arena_printf(&sarif->arena,
+					     "The %u farthest statements are left out.", left_out));
 	free(order);
-	return left_out;
 }
 
-static json_t *describe_run(struct sarif *sarif, const struct marks *marks)
+static void add_run(struct sarif *sarif, const struct marks *marks)
 {
 	const struct result *result = sarif->report->result;
-	json_t *results = json_array(), *notes = json_array();
-	struct map seen = { 0 };
+	struct buffer *out = sarif->out;
 
-	add_gaps(results, notes, sarif, &seen);
-
-	const uint32_t left_out = add_impact(results, sarif, marks, &seen);
-	const char *note = arena_printf(
-		&sarif->arena, "The %u farthest statements are left out; --format=json has all.",
-		left_out);
-
-	if (left_out)
-		json_array_append_new(notes, json_pack("{so}", "message", message(note)));
-	map_release(&seen);
-	return json_pack("{so ss s[{sb so}] s{ss sb} so}", "tool", describe_tool(sarif),
-			 "columnKind", "unicodeCodePoints", "invocations", "executionSuccessful",
-			 true, "toolExecutionNotifications", notes, "properties", "verdict",
-			 verdict_name(result), "complete", !result->gaps.nr, "results", results);
+	buffer_add_string(out, "{\"tool\": ");
+	jsonout_add(out, describe_tool(sarif));
+	buffer_add_string(out, ",\n\"columnKind\": \"unicodeCodePoints\", \"results\": [");
+	vec_each(gap, &result->gaps)
+		add_gap(sarif, gap);
+	add_impact(sarif, marks);
+	buffer_add_string(out, "],\n\"invocations\": ");
+	jsonout_add(out, json_pack("[{sb so}]", "executionSuccessful", true,
+				   "toolExecutionNotifications", sarif->notes));
+	buffer_add_string(out, ",\n\"properties\": ");
+	jsonout_add(out, json_pack("{ss sb}", "verdict", verdict_name(result), "complete",
+				   !result->gaps.nr));
+	buffer_add_char(out, '}');
 }
 
 void report_sarif(struct buffer *out, const struct report *report)
 {
-	struct sarif sarif = { .report = report, .lines.report = report };
+	struct sarif sarif = { report, out, .notes = json_array(), .lines.report = report };
 	struct marks marks;
 
 	marks_collect(&marks, report);
-	jsonout_add(out, json_pack("{ss ss s[o]}", "$schema",
-				   "https://json.schemastore.org/sarif-2.1.0.json", "version",
-				   "2.1.0", "runs", describe_run(&sarif, &marks)));
-	buffer_add_char(out, '\n');
+	buffer_add_string(out,
+			  "{\"$schema\": \"" SCHEMA "\", \"version\": \"2.1.0\", \"runs\": [\n");
+	add_run(&sarif, &marks);
+	buffer_add_string(out, "]}\n");
 	marks_release(&marks);
+	map_release(&sarif.seen);
 	line_cache_release(&sarif.lines);
 	arena_release(&sarif.arena);
 }
