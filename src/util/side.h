@@ -8,4 +8,11 @@ enum side {
 	NR_SIDES
 };
 
+static inline enum side other_side(enum side side)
+{
+	return side == OLD ? NEW : OLD;
+}
+
+#define side_each(name) for (enum side name = OLD; name < NR_SIDES; name++)
+
 #endif

@@ -1,0 +1,29 @@
+/*
+ * A function's control flow, and which branches decide whether each block runs.
+ *
+ * Node nr_blocks is the exit. A call that never returns keeps its edge to what follows it: that
+ * the program stopped is tracked as a value instead. An endless loop is given an edge to the exit.
+ */
+#ifndef PROGRAM_CFG_H
+#define PROGRAM_CFG_H
+
+#include "ir/ir.h"
+#include "util/graph.h"
+
+struct cfg {
+	struct graph successors, predecessors; /* between blocks only */
+	struct graph_order order;
+	uint32_t *block_of;	  /* for each instruction */
+	uint32_t *edge_source;	  /* for each edge */
+	uint32_t *post_dominator; /* the immediate one of each reachable block */
+	struct graph controllers; /* from each block to the edges that it is control dependent on */
+};
+
+const struct cfg *cfg_make(struct arena *arena, const struct ir_func *fn);
+
+static inline bool cfg_reaches(const struct cfg *cfg, uint32_t instr)
+{
+	return cfg->order.rank[cfg->block_of[instr]] != GRAPH_NONE;
+}
+
+#endif

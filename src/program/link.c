@@ -1,0 +1,300 @@
+/* Finds what each symbol of each unit refers to, much as a linker would. */
+#include "program/program.h"
+
+#include "util/map.h"
+
+#include <string.h>
+
+struct linker {
+	struct program *program;
+	struct map conflicts;  /* pairs of sources that cannot be in one program */
+	struct intern choices; /* lists of entities */
+	id_vec choice_entities;
+};
+
+static uint32_t add_entity(struct program *program, enum entity_kind kind, const char *name)
+{
+	const uint32_t id = program->entities.nr;
+
+	vec_push(&program->entities, (struct entity){ .kind = kind, .name = name, .storage = id });
+	return id;
+}
+
+static enum entity_kind kind_of(const struct ir_symbol *symbol)
+{
+	return symbol->flags & IR_FUNCTION ? ENTITY_FUNCTION : ENTITY_OBJECT;
+}
+
+static uint32_t *collect_unit(struct program *program, uint32_t source, enum side side)
+{
+	const struct ir_unit *unit = program->sources->list.at[source].unit[side];
+	uint32_t *resolved = arena_array(&program->arena, unit->nr_symbols, sizeof(*resolved));
+	const bool is_shared = side == NEW && unit == program->sources->list.at[source].unit[OLD];
+
+	for (uint32_t s = 0; s < unit->nr_symbols; s++) {
+		const struct ir_symbol *symbol = &unit->symbols[s];
+
+		if (symbol->func == IR_NONE)
+			continue;
+		resolved[s] = is_shared ? program->resolved[OLD][source][s]
+					: add_entity(program, kind_of(symbol),
+						     ir_string(unit, symbol->name));
+		program->entities.at[resolved[s]].body[side] =
+			(struct body){ unit, &unit->funcs[symbol->func], symbol, source, resolved,
+				       NULL };
+	}
+	return resolved;
+}
+
+void program_collect(struct program *program, const struct sources *sources,
+		     const struct change *change, const struct config *config)
+{
+	*program = (struct program){ .sources = sources, .change = change, .config = config };
+	program->models = models_load(config);
+	add_entity(program, ENTITY_GONE, "");
+	vec_push(&program->exports, (struct export){ 0 });
+	side_each(side) {
+		ARENA_NEW(&program->arena, program->resolved[side], sources->list.nr);
+		for (uint32_t i = 0; i < sources->list.nr; i++)
+			if (sources->list.at[i].unit[side])
+				program->resolved[side][i] = collect_unit(program, i, side);
+	}
+}
+
+void program_join(struct program *program, uint32_t old, uint32_t new)
+{
+	const struct body body = program->entities.at[old].body[OLD];
+
+	program->entities.at[new].body[OLD] = body;
+	program->resolved[OLD][body.source][body.symbol - body.unit->symbols] = new;
+	program->entities.at[old] = (struct entity){ .name = "" };
+}
+
+static struct external_name *external(struct program *program, const char *name)
+{
+	const uint32_t id = intern_add_string(&program->names, name);
+
+	vec_reserve(&program->externals, id + 1);
+	program->externals.nr = MAX(program->externals.nr, id + 1);
+	return &program->externals.at[id];
+}
+
+static uint32_t follow_aliases(const struct ir_unit *unit, uint32_t symbol)
+{
+	for (uint32_t n = unit->nr_symbols; n && unit->symbols[symbol].alias != IR_NONE; n--)
+		symbol = unit->symbols[symbol].alias;
+	return symbol;
+}
+
+static void export_unit(struct program *program, uint32_t source, enum side side)
+{
+	const struct ir_unit *unit = program->sources->list.at[source].unit[side];
+
+	for (uint32_t s = 0; s < unit->nr_symbols; s++) {
+		const uint32_t entity = program->resolved[side][source][follow_aliases(unit, s)];
+
+		if (!entity || !(unit->symbols[s].flags & IR_EXTERNAL))
+			continue;
+
+		uint32_t *first = &external(program, ir_symbol_name(unit, s))->first_export[side];
+
+		vec_push(&program->exports, (struct export){ entity, source, *first,
+							     unit->symbols[s].flags & IR_WEAK });
+		*first = program->exports.nr - 1;
+	}
+}
+
+static uint32_t storage_of(struct program *program, uint32_t entity)
+{
+	while (program->entities.at[entity].storage != entity)
+		entity = program->entities.at[entity].storage;
+	return entity;
+}
+
+/* Objects of one name share their storage. Functions of one name keep their units apart. */
+static void note_twins(struct linker *linker, const struct export *a, const struct export *b)
+{
+	struct program *program = linker->program;
+	struct entity *first = &program->entities.at[a->entity];
+	struct entity *second = &program->entities.at[b->entity];
+
+	first->is_ambiguous = second->is_ambiguous = true;
+	if (first->kind == ENTITY_OBJECT && second->kind == ENTITY_OBJECT) {
+		const uint32_t x = storage_of(program, a->entity),
+			       y = storage_of(program, b->entity);
+
+		program->entities.at[MAX(x, y)].storage = MIN(x, y);
+	} else if (!a->is_weak && !b->is_weak) {
+		map_put(&linker->conflicts, map_key(a->source, b->source), 1);
+		map_put(&linker->conflicts, map_key(b->source, a->source), 1);
+	}
+}
+
+static void find_twins(struct linker *linker, enum side side)
+{
+	const struct export *exports = linker->program->exports.at;
+
+	vec_each(name, &linker->program->externals)
+		for (uint32_t a = name->first_export[side]; a; a = exports[a].next)
+			for (uint32_t b = exports[a].next; b; b = exports[b].next)
+				note_twins(linker, &exports[a], &exports[b]);
+}
+
+static uint32_t choice_among(struct linker *linker, const char *name, id_vec *candidates)
+{
+	id_vec_sort(candidates);
+	if (candidates->nr == 1)
+		return candidates->at[0];
+
+	const uint32_t id =
+		intern_add(&linker->choices, candidates->at, candidates->nr * sizeof(uint32_t));
+
+	if (id > linker->choice_entities.nr) {
+		const uint32_t choice = add_entity(linker->program, ENTITY_CHOICE, name);
+
+		vec_each(candidate, candidates)
+			vec_push(&linker->program->entities.at[choice].choices, *candidate);
+		vec_push(&linker->choice_entities, choice);
+	}
+	return linker->choice_entities.at[id - 1];
+}
+
+/*
+ * The definitions that "source" may be linked with. Those that only the other side has count too,
+ * so that a further program in the repository does not alter what unchanged code refers to.
+ */
+static void find_candidates(struct linker *linker, const struct external_name *name, enum side side,
+			    uint32_t source, id_vec *out)
+{
+	const struct program *program = linker->program;
+	const struct export *exports = program->exports.at;
+
+	for (int lenient = 0; lenient < 2 && !out->nr; lenient++)
+		for (uint32_t e = name->first_export[side]; e; e = exports[e].next)
+			if (lenient ||
+			    !map_get(&linker->conflicts, map_key(source, exports[e].source)))
+				vec_push(out, exports[e].entity);
+	for (uint32_t e = name->first_export[other_side(side)]; e; e = exports[e].next)
+		if (!entity_is_in_both(&program->entities.at[exports[e].entity]) &&
+		    !map_get(&linker->conflicts, map_key(source, exports[e].source)))
+			vec_push(out, exports[e].entity);
+}
+
+static uint32_t resolve_external(struct linker *linker, const char *text,
+				 const struct ir_symbol *symbol, enum side side, uint32_t source)
+{
+	struct program *program = linker->program;
+	struct external_name *name = external(program, text);
+
+	if (!name->first_export[side]) {
+		uint32_t *outside = &name->outside[kind_of(symbol) == ENTITY_FUNCTION];
+
+		if (!*outside)
+			*outside = add_entity(program, kind_of(symbol), text);
+		return *outside;
+	}
+
+	uint32_t entity = program->exports.at[name->first_export[side]].entity;
+
+	if (program->entities.at[entity].kind == ENTITY_FUNCTION) {
+		id_vec candidates = { 0 };
+
+		find_candidates(linker, name, side, source, &candidates);
+		entity = choice_among(linker, text, &candidates);
+		vec_release(&candidates);
+	}
+	return entity;
+}
+
+static void note_declaration(struct entity *entity, const struct ir_symbol *symbol)
+{
+	const uint32_t in_all = IR_READ_ONLY | IR_NORETURN;
+	const bool is_first = !entity->flags && !entity->size;
+
+	entity->flags = ((entity->flags | symbol->flags) & ~in_all) |
+			(symbol->flags & in_all & (is_first ? in_all : entity->flags));
+	entity->type = is_first || entity->type == symbol->type ? symbol->type : IR_VOID;
+	entity->size = MAX(entity->size, symbol->size);
+}
+
+static void resolve_unit(struct linker *linker, uint32_t source, enum side side)
+{
+	struct program *program = linker->program;
+	const struct ir_unit *unit = program->sources->list.at[source].unit[side];
+	uint32_t *resolved = program->resolved[side][source];
+	uint32_t *own = arena_copy(&program->arena, resolved, unit->nr_symbols, sizeof(*own));
+
+	for (uint32_t s = 0; s < unit->nr_symbols; s++) {
+		const uint32_t target = follow_aliases(unit, s);
+		const uint32_t replaceable = IR_EXTERNAL | IR_WEAK;
+		const bool is_weak = (unit->symbols[s].flags & replaceable) == replaceable;
+		uint32_t entity = own[target];
+
+		if (entity)
+			note_declaration(&program->entities.at[entity], &unit->symbols[target]);
+		if (!entity || is_weak)
+			entity = resolve_external(linker, ir_symbol_name(unit, entity ? s : target),
+						  &unit->symbols[s], side, source);
+		resolved[s] = storage_of(program, entity);
+		note_declaration(&program->entities.at[resolved[s]], &unit->symbols[s]);
+	}
+}
+
+/* A name in the table may just as well be the repository's own, defined in code that is unseen. */
+static void attach_models(struct program *program)
+{
+	vec_each(entity, &program->entities) {
+		if (entity->kind != ENTITY_FUNCTION || entity_is_defined(entity))
+			continue;
+
+		const struct model *model = models_find(program->models, entity->name);
+
+		if (model && (model->is_configured || entity->flags & IR_SYSTEM ||
+			      !strncmp(entity->name, "__", 2) ||
+			      (program->sources->is_whole && !(entity->flags & IR_IN_HEADER))))
+			entity->model = model;
+	}
+}
+
+void program_link(struct program *program)
+{
+	struct linker linker = { .program = program };
+	const uint32_t nr_sources = program->sources->list.nr;
+
+	side_each(side) {
+		for (uint32_t i = 0; i < nr_sources; i++)
+			if (program->resolved[side][i])
+				export_unit(program, i, side);
+		find_twins(&linker, side);
+	}
+	for (uint32_t i = 0; i < program->entities.nr; i++)
+		program->entities.at[i].storage = storage_of(program, i);
+	side_each(side)
+		for (uint32_t i = 0; i < nr_sources; i++)
+			if (program->resolved[side][i])
+				resolve_unit(&linker, i, side);
+	attach_models(program);
+	map_release(&linker.conflicts);
+	intern_release(&linker.choices);
+	vec_release(&linker.choice_entities);
+}
+
+const struct cfg *body_cfg(struct program *program, struct body *body)
+{
+	if (!body->cfg)
+		body->cfg = cfg_make(&program->arena, body->fn);
+	return body->cfg;
+}
+
+void program_release(struct program *program)
+{
+	vec_each(entity, &program->entities)
+		vec_release(&entity->choices);
+	vec_release(&program->entities);
+	vec_release(&program->externals);
+	vec_release(&program->exports);
+	intern_release(&program->names);
+	intern_release(&program->moved_records);
+	models_release(program->models);
+	arena_release(&program->arena);
+}

@@ -1,0 +1,137 @@
+/*
+ * Both versions as one program. An entity is a function or an object of static storage, followed
+ * across the change; what the versions share is held, and later analysed, once.
+ *
+ * A program is made in steps: program_collect() lists each side's definitions, match/ joins those
+ * that correspond, and program_link() resolves every reference to the joined entities.
+ */
+#ifndef PROGRAM_PROGRAM_H
+#define PROGRAM_PROGRAM_H
+
+#include "load/load.h"
+#include "program/cfg.h"
+#include "program/models.h"
+#include "util/bits.h"
+#include "util/intern.h"
+
+/* One version of a function, or of an object's initialiser. */
+struct body {
+	const struct ir_unit *unit;
+	const struct ir_func *fn; /* NULL if the entity is not defined on this side */
+	const struct ir_symbol *symbol;
+	uint32_t source;
+	const uint32_t *entities; /* for each symbol of the unit */
+	const struct cfg *cfg;	  /* made by body_cfg() */
+};
+
+enum entity_kind {
+	ENTITY_GONE, /* joined into another; entity 0 is of this kind, and stands for none */
+	ENTITY_FUNCTION,
+	ENTITY_OBJECT,
+	ENTITY_CHOICE, /* one of several functions of one name, as the linker picks */
+};
+
+struct entity {
+	enum entity_kind kind;
+	const char *name; /* the new one, if both exist */
+	struct body body[NR_SIDES];
+	uint32_t flags; /* enum ir_symbol_flag, over both versions and every declaration */
+	uint32_t type;
+	uint64_t size;
+
+	const struct model *model; /* for an outside function whose effects are known */
+	id_vec choices;
+	uint32_t storage;  /* for an object: the first of the definitions that share its name */
+	bool is_ambiguous; /* it is one of several external definitions of its name */
+
+	/* NULL if the bodies are the same, or absent. Then the new one stands for both. */
+	struct pairing *pairing;
+};
+
+/* An external name that a side defines. */
+struct export
+{
+	uint32_t entity, source;
+	uint32_t next; /* another of the same name and side, or 0 */
+	bool is_weak;
+};
+
+struct external_name {
+	uint32_t first_export[NR_SIDES];
+	uint32_t outside[2]; /* the object and the function that stand in without a definition */
+};
+
+struct program {
+	const struct sources *sources;
+	const struct change *change;
+	const struct config *config;
+	struct models *models;
+
+	VEC(struct entity) entities;
+	uint32_t **resolved[NR_SIDES]; /* by source, then by symbol */
+	struct intern names;
+	VEC(struct external_name) externals; /* by id in "names" */
+	VEC(struct export) exports;
+
+	struct intern moved_records; /* those whose layout differs between the versions */
+	struct arena arena;
+};
+
+void program_collect(struct program *program, const struct sources *sources,
+		     const struct change *change, const struct config *config);
+
+/* Makes an entity that only the old side has, and one that only the new has, into the latter. */
+void program_join(struct program *program, uint32_t old, uint32_t new);
+
+void program_link(struct program *program);
+void program_release(struct program *program);
+
+const struct cfg *body_cfg(struct program *program, struct body *body);
+
+static inline const char *body_name(const struct body *body)
+{
+	return ir_string(body->unit, body->symbol->name);
+}
+
+static inline const char *body_path(const struct body *body)
+{
+	return ir_path(body->unit, body->fn->file);
+}
+
+/* The entity whose address "value" is, or 0. */
+static inline uint32_t body_global(const struct body *body, uint32_t value)
+{
+	const struct ir_instr *instr = &body->fn->instrs[value];
+
+	return instr->op == IR_GLOBAL ? body->entities[instr->ref] : 0;
+}
+
+static inline bool entity_is_defined(const struct entity *entity)
+{
+	return entity->body[OLD].fn || entity->body[NEW].fn;
+}
+
+static inline bool entity_is_in_both(const struct entity *entity)
+{
+	return entity->body[OLD].fn && entity->body[NEW].fn;
+}
+
+/* Whether this side's body needs a look of its own. */
+static inline bool entity_has_own(const struct entity *entity, enum side side)
+{
+	return entity->body[side].fn && (side == NEW || entity->pairing);
+}
+
+/* The side whose body stands for "side". */
+static inline enum side entity_side(const struct entity *entity, enum side side)
+{
+	return entity->pairing ? side : NEW;
+}
+
+/* The newest body. */
+static inline const struct body *entity_body(const struct entity *entity)
+{
+	return &entity->body[entity->body[NEW].fn ? NEW : OLD];
+}
+
+#endif

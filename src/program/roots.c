@@ -1,0 +1,420 @@
+#include "program/roots.h"
+
+#include <stdio.h>
+#include <string.h>
+
+struct finder {
+	struct roots *roots;
+	struct program *program;
+	const struct loader *loader;
+	uint32_t words;
+	uint64_t *reached[NR_SIDES]; /* by a program */
+	uint64_t *is_entry;	     /* of a library */
+	bool *has_main;		     /* by source */
+	bool is_library;
+};
+
+static uint64_t *new_bits(const struct finder *finder)
+{
+	return arena_array(&finder->program->arena, finder->words, sizeof(uint64_t));
+}
+
+static void add_references(const struct program *program, enum side side, arc_vec *arcs)
+{
+	for (uint32_t id = 0; id < program->entities.nr; id++) {
+		const struct entity *entity = &program->entities.at[id];
+		const struct body *body = &entity->body[side];
+
+		if (entity->storage != id)
+			vec_push(arcs, (struct arc){ entity->storage, id });
+		vec_each(choice, &entity->choices)
+			vec_push(arcs, (struct arc){ id, *choice });
+		for (uint32_t i = 0; body->fn && i < body->fn->nr_instrs; i++)
+			if (body->fn->instrs[i].op == IR_GLOBAL)
+				vec_push(arcs, (struct arc){ id, body_global(body, i) });
+	}
+}
+
+static bool is_external(const struct body *body)
+{
+	return body->fn && body->symbol->flags & IR_EXTERNAL;
+}
+
+static bool is_named(const struct entity *entity, const char *name)
+{
+	side_each(side)
+		if (entity->body[side].fn && !strcmp(body_name(&entity->body[side]), name))
+			return entity->kind == ENTITY_FUNCTION;
+	return false;
+}
+
+static bool is_main(const struct entity *entity)
+{
+	return entity->flags & IR_EXTERNAL && is_named(entity, "main");
+}
+
+static bool is_auxiliary(const struct program *program, const struct entity *entity)
+{
+	return program->sources->list.at[entity_body(entity)->source].is_auxiliary;
+}
+
+static void note_difference(struct finder *finder, const char *name, const char *how)
+{
+	if (!finder->roots->difference)
+		finder->roots->difference =
+			arena_printf(&finder->program->arena, "'%s' %s", name, how);
+}
+
+/* Callers know an entry point by its name. */
+static void check_entry(struct finder *finder, const struct entity *entity, bool by_linkage)
+{
+	const struct body *old = &entity->body[OLD], *new = &entity->body[NEW];
+
+	if (!old->fn || (by_linkage && !is_external(old)))
+		note_difference(finder, entity->name, "is new to outside callers");
+	else if (!new->fn || (by_linkage && !is_external(new)) ||
+		 strcmp(body_name(old), body_name(new)) != 0)
+		note_difference(finder, body_name(old), "is gone for outside callers");
+	else if (by_linkage &&
+		 (old->symbol->flags ^ new->symbol->flags) & (IR_NOT_VISIBLE | IR_WEAK))
+		note_difference(finder, entity->name, "is linked differently");
+}
+
+static int find_listed(struct finder *finder, struct error *err)
+{
+	const struct program *program = finder->program;
+
+	vec_each(name, &program->config->entries) {
+		bool found = false;
+
+		for (uint32_t id = 0; id < program->entities.nr; id++) {
+			if (is_named(&program->entities.at[id], *name)) {
+				found = true;
+				id_vec_add(&finder->roots->all_programs, id);
+				check_entry(finder, &program->entities.at[id], false);
+			}
+		}
+		vec_each(source, &program->sources->list)
+			side_each(side)
+				found |= source->unit[side] && source->unit[side]->failure;
+		if (!found && program->sources->is_whole)
+			return error_set(err, "no function '%s' to use as an entry point", *name);
+	}
+	return 0;
+}
+
+static void find_mains(struct finder *finder)
+{
+	const struct program *program = finder->program;
+
+	finder->is_library = true;
+	for (uint32_t id = 0; program->sources->is_whole && id < program->entities.nr; id++) {
+		const struct entity *entity = &program->entities.at[id];
+
+		if (!entity_is_defined(entity) || !is_main(entity))
+			continue;
+		vec_push(&finder->roots->all_programs, id);
+		check_entry(finder, entity, true);
+		finder->has_main[entity_body(entity)->source] = true;
+		finder->is_library &= is_auxiliary(program, entity);
+	}
+	finder->is_library |= program->config->entry_mode == ENTRY_EXPORTED;
+}
+
+static void find_reached(struct finder *finder)
+{
+	struct program *program = finder->program;
+	arc_vec all = { 0 };
+
+	side_each(side) {
+		struct arena scratch = { 0 };
+		const uint32_t before = all.nr;
+
+		add_references(program, side, &all);
+
+		const arc_vec own = { all.at ? all.at + before : NULL, all.nr - before, 0 };
+		const struct graph graph = graph_make(&scratch, program->entities.nr, &own);
+
+		finder->reached[side] = new_bits(finder);
+		vec_each(id, &finder->roots->all_programs)
+			bits_add(finder->reached[side], *id);
+		graph_spread(&graph, finder->reached[side]);
+		arena_release(&scratch);
+	}
+	finder->roots->references = graph_make(&program->arena, program->entities.nr, &all);
+	vec_release(&all);
+}
+
+static bool is_offered(const struct finder *finder, const struct entity *entity)
+{
+	const struct sources *sources = finder->program->sources;
+
+	if (!sources->is_whole)
+		return true;
+	if (is_auxiliary(finder->program, entity))
+		return false;
+	return finder->is_library || (sources->builds_library && entity->flags & IR_IN_HEADER &&
+				      !(entity->flags & IR_NOT_VISIBLE));
+}
+
+static bool is_unreached(const struct finder *finder, uint32_t id)
+{
+	side_each(side)
+		if (is_external(&finder->program->entities.at[id].body[side]) &&
+		    !bits_has(finder->reached[side], id))
+			return true;
+	return false;
+}
+
+static void consider_external(struct finder *finder, uint32_t id)
+{
+	const struct entity *entity = &finder->program->entities.at[id];
+
+	/* A program that includes a library's source has a private copy of it. */
+	if (finder->has_main[entity_body(entity)->source] &&
+	    (entity->is_ambiguous || is_main(entity)))
+		return;
+	if (is_offered(finder, entity) ||
+	    (entity->kind == ENTITY_FUNCTION && is_unreached(finder, id))) {
+		check_entry(finder, entity, true);
+		bits_add(finder->is_entry, id);
+	}
+}
+
+/* Every unit that includes a header has a copy of its static functions. One of each will do. */
+static void consider_inline(struct finder *finder, uint32_t id, struct intern *seen)
+{
+	const struct program *program = finder->program;
+	const struct entity *entity = &program->entities.at[id];
+	const struct body *body = entity_body(entity);
+	const struct source *source = &program->sources->list.at[body->source];
+	const char *path = body_path(body), *suffix = strrchr(path, '.');
+
+	if (entity->kind != ENTITY_FUNCTION || !suffix || strcmp(suffix, ".h") != 0 ||
+	    !entity->body[OLD].fn || !source->unit[NEW] ||
+	    !(finder->is_library || program->sources->builds_library) ||
+	    !loader_is_public_header(finder->loader, path))
+		return;
+
+	const uint32_t before = seen->items.nr;
+	char key[512];
+
+	snprintf(key, sizeof(key), "%d %s %s", !!entity->pairing, entity->name, path);
+	if (intern_add_string(seen, key) <= before)
+		return;
+	bits_add(finder->is_entry, id);
+	if (!bits_has(finder->reached[OLD], id) || finder->is_library)
+		check_entry(finder, entity, false);
+}
+
+static void find_library(struct finder *finder)
+{
+	struct intern seen = { 0 };
+
+	for (uint32_t id = 0; id < finder->program->entities.nr; id++) {
+		const struct entity *entity = &finder->program->entities.at[id];
+
+		if (is_external(&entity->body[OLD]) || is_external(&entity->body[NEW]))
+			consider_external(finder, id);
+		else if (entity_is_defined(entity))
+			consider_inline(finder, id, &seen);
+	}
+	intern_release(&seen);
+}
+
+/* Adds what an unseen user of "name" may get. Returns whether it may define what we call. */
+static bool look_up(const struct program *program, const char *name, id_vec *named)
+{
+	const uint32_t id = intern_find_string(&program->names, name);
+
+	if (!id || !strcmp(name, "main"))
+		return false;
+
+	const struct external_name *external = &program->externals.at[id];
+	const struct entity *outside = &program->entities.at[external->outside[1]];
+
+	side_each(side)
+		for (uint32_t e = external->first_export[side]; e; e = program->exports.at[e].next)
+			vec_push(named, program->exports.at[e].entity);
+	return external->outside[1] && !outside->model && !(outside->flags & IR_SYSTEM);
+}
+
+static void find_strangers(struct finder *finder)
+{
+	const struct program *program = finder->program;
+	struct roots *roots = finder->roots;
+
+	vec_each(name, &program->sources->outside_names)
+		look_up(program, *name, &roots->exposed);
+	vec_each(source, &program->sources->list) {
+		side_each(side) {
+			const struct ir_unit *unit = source->unit[side];
+			struct stranger stranger = { .unit = unit };
+
+			if (!unit || (side == OLD && unit == source->unit[NEW]))
+				continue;
+			for (uint32_t i = 0; i < unit->nr_names; i++)
+				stranger.is_called |= look_up(
+					program, ir_string(unit, unit->names[i]), &stranger.named);
+			id_vec_sort(&stranger.named);
+			vec_each(id, &stranger.named) {
+				if (stranger.is_called || !unit->failure)
+					vec_push(&roots->exposed, *id);
+				else if (!finder->has_main[entity_body(&program->entities.at[*id])
+								   ->source])
+					bits_add(finder->is_entry, *id);
+			}
+			if (unit->failure)
+				vec_push(&roots->strangers, stranger);
+			else
+				vec_release(&stranger.named);
+		}
+	}
+}
+
+static void find_implicit(struct finder *finder)
+{
+	struct roots *roots = finder->roots;
+
+	for (uint32_t id = 0; id < finder->program->entities.nr; id++) {
+		const struct entity *entity = &finder->program->entities.at[id];
+
+		if (!entity_is_defined(entity))
+			continue;
+		if (entity->flags & IR_CONSTRUCTOR)
+			vec_push(&roots->constructors, id);
+		if (entity->flags & IR_DESTRUCTOR)
+			vec_push(&roots->destructors, id);
+		if (entity->flags & IR_KEPT ||
+		    (entity->flags & IR_EXTERNAL && !finder->program->sources->is_whole))
+			vec_push(&roots->exposed, id);
+		if (entity->flags & (IR_CONSTRUCTOR | IR_DESTRUCTOR | IR_KEPT) &&
+		    !entity_is_in_both(entity))
+			check_entry(finder, entity, false);
+	}
+}
+
+static void compare_assembly(struct finder *finder)
+{
+	vec_each(source, &finder->program->sources->list) {
+		const char *text[NR_SIDES];
+
+		side_each(side)
+			text[side] = source->unit[side] ? ir_string(source->unit[side],
+								    source->unit[side]->assembly)
+							: "";
+		if (strcmp(text[OLD], text[NEW]) != 0)
+			note_difference(finder,
+					ir_path(source->unit[source->unit[NEW] ? NEW : OLD], 0),
+					"has other assembly");
+	}
+}
+
+static void find_near_change(struct finder *finder)
+{
+	struct arena scratch = { 0 };
+	const struct graph users = graph_reverse(&scratch, &finder->roots->references);
+
+	finder->roots->near_change = new_bits(finder);
+	for (uint32_t id = 0; id < finder->program->entities.nr; id++)
+		if (finder->program->entities.at[id].pairing)
+			bits_add(finder->roots->near_change, id);
+	graph_spread(&users, finder->roots->near_change);
+	arena_release(&scratch);
+}
+
+static bool any_near_change(const struct roots *roots, const id_vec *ids)
+{
+	vec_each(id, ids)
+		if (bits_has(roots->near_change, *id))
+			return true;
+	return false;
+}
+
+static void keep_library(struct finder *finder, bool always)
+{
+	const struct program *program = finder->program;
+	struct roots *roots = finder->roots;
+	id_vec entries = { 0 };
+
+	vec_each(id, &roots->exposed)
+		bits_add(finder->is_entry, *id);
+	bits_each(id, finder->is_entry, finder->words) {
+		if (program->entities.at[id].kind == ENTITY_FUNCTION)
+			vec_push(&roots->all_library, id);
+		if (entity_is_in_both(&program->entities.at[id]))
+			vec_push(&entries, id);
+	}
+	if (always || any_near_change(roots, &entries)) {
+		vec_each(id, &entries)
+			vec_push(program->entities.at[*id].kind == ENTITY_FUNCTION
+					 ? &roots->library
+					 : &roots->exposed,
+				 *id);
+	}
+	vec_release(&entries);
+}
+
+static void keep_near_change(struct finder *finder)
+{
+	const struct program *program = finder->program;
+	struct roots *roots = finder->roots;
+	id_vec *const all[] = { &roots->programs, &roots->library, &roots->constructors,
+				&roots->destructors, &roots->exposed };
+	const bool always = any_near_change(roots, &roots->constructors) ||
+			    any_near_change(roots, &roots->destructors) ||
+			    any_near_change(roots, &roots->exposed);
+
+	vec_each(id, &roots->all_programs)
+		if (entity_is_in_both(&program->entities.at[*id]) &&
+		    (always || bits_has(roots->near_change, *id)))
+			vec_push(&roots->programs, *id);
+	keep_library(finder, always);
+
+	roots->live = new_bits(finder);
+	for (size_t i = 0; i < ARRAY_SIZE(all); i++) {
+		id_vec_sort(all[i]);
+		vec_each(id, all[i])
+			bits_add(roots->live, program->entities.at[*id].storage);
+	}
+	graph_spread(&roots->references, roots->live);
+}
+
+int roots_find(struct roots *roots, struct program *program, const struct loader *loader,
+	       struct error *err)
+{
+	struct finder finder = { roots, program, loader,
+				 .words = bits_words(program->entities.nr) };
+	const bool is_listed = program->config->entry_mode == ENTRY_LISTED;
+
+	*roots = (struct roots){ 0 };
+	finder.is_entry = new_bits(&finder);
+	ARENA_NEW(&program->arena, finder.has_main, program->sources->list.nr);
+	if (!is_listed)
+		find_mains(&finder);
+	else if (program->sources->is_whole && find_listed(&finder, err) < 0)
+		return -1;
+	find_reached(&finder);
+	if (!is_listed || !program->sources->is_whole)
+		find_library(&finder);
+	find_strangers(&finder);
+	find_implicit(&finder);
+	compare_assembly(&finder);
+	find_near_change(&finder);
+	keep_near_change(&finder);
+	return 0;
+}
+
+void roots_release(struct roots *roots)
+{
+	vec_each(stranger, &roots->strangers)
+		vec_release(&stranger->named);
+	vec_release(&roots->strangers);
+	vec_release(&roots->programs);
+	vec_release(&roots->library);
+	vec_release(&roots->constructors);
+	vec_release(&roots->destructors);
+	vec_release(&roots->exposed);
+	vec_release(&roots->all_programs);
+	vec_release(&roots->all_library);
+}

@@ -1,0 +1,37 @@
+/*
+ * Where runs start, and how much of the program they can involve. Entry points from which no change
+ * can be reached behave the same by construction, and are left out.
+ */
+#ifndef PROGRAM_ROOTS_H
+#define PROGRAM_ROOTS_H
+
+#include "program/program.h"
+
+/* A unit that failed to parse, and the definitions that it may use. */
+struct stranger {
+	const struct ir_unit *unit;
+	id_vec named;
+	bool is_called; /* it may define a function that analysed code calls */
+};
+
+struct roots {
+	id_vec programs; /* each runs once, from the initial globals */
+	id_vec library;	 /* called in any order, on any shared objects */
+	id_vec constructors, destructors;
+	id_vec exposed; /* objects that callers can name, and functions that outside code may call
+			 */
+	id_vec all_programs, all_library; /* with those that were left out */
+	VEC(struct stranger) strangers;
+
+	struct graph references; /* from each entity to those that it names */
+	uint64_t *live;		 /* what the roots can involve */
+	uint64_t *near_change;	 /* what can involve an entity that differs */
+
+	const char *difference; /* how the entry points differ between the versions, or NULL */
+};
+
+int roots_find(struct roots *roots, struct program *program, const struct loader *loader,
+	       struct error *err);
+void roots_release(struct roots *roots);
+
+#endif
