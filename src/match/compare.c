@@ -1,0 +1,253 @@
+/*
+ * Whether two pieces of IR do the same.
+ *
+ * A field is known by its offset, which makes a renamed field the same field. In a record whose
+ * layout changed it is known by its name instead, and so is itself wherever it lies.
+ */
+#include "match/internal.h"
+
+#include "util/hash.h"
+#include "util/map.h"
+
+#include <string.h>
+
+static uint64_t field_name_key(const struct ir_unit *unit, const struct ir_field *field)
+{
+	return hash_mix(hash_string(ir_string(unit, field->record)),
+			hash_string(ir_string(unit, field->name)));
+}
+
+static void compare_layouts(struct program *program, const struct ir_unit *old,
+			    const struct ir_unit *new)
+{
+	struct map by_name = { 0 };
+	struct intern layouts = { 0 };
+
+	/* Two records of a unit may share a name, so one equal layout is enough. */
+	for (uint32_t i = 0; i < old->nr_fields; i++) {
+		const struct ir_field *field = &old->fields[i];
+		const uint64_t layout[] = { field_name_key(old, field), field->offset,
+					    field->record_size };
+
+		map_put(&by_name, layout[0], 1);
+		intern_add(&layouts, layout, sizeof(layout));
+	}
+	for (uint32_t i = 0; i < new->nr_fields; i++) {
+		const struct ir_field *field = &new->fields[i];
+		const uint64_t layout[] = { field_name_key(new, field), field->offset,
+					    field->record_size };
+
+		if (map_get(&by_name, layout[0]) && !intern_find(&layouts, layout, sizeof(layout)))
+			intern_add_string(&program->moved_records, ir_string(new, field->record));
+	}
+	map_release(&by_name);
+	intern_release(&layouts);
+}
+
+void find_moved_records(struct program *program)
+{
+	vec_each(source, &program->sources->list)
+		if (source->unit[OLD] && source->unit[NEW] &&
+		    source->unit[OLD] != source->unit[NEW])
+			compare_layouts(program, source->unit[OLD], source->unit[NEW]);
+}
+
+uint32_t match_moved_record(const struct program *program, const struct body *body,
+			    const struct ir_instr *instr)
+{
+	uint32_t record = 0;
+
+	if (!program->moved_records.items.nr)
+		return 0;
+	if (instr->op == IR_FIELD)
+		record = body->unit->fields[instr->ref].record;
+	else if (instr->op == IR_INDEX || instr->op == IR_PDIFF)
+		record = instr->ref;
+	return record ? intern_find_string(&program->moved_records, ir_string(body->unit, record))
+		      : 0;
+}
+
+/* All that tells an instruction from another of its opcode, type and flags. */
+struct attributes {
+	uint64_t number, moved;
+	const char *text;
+	size_t length;
+};
+
+static struct attributes with_text(uint64_t number, const char *text)
+{
+	return (struct attributes){ .number = number, .text = text, .length = strlen(text) };
+}
+
+static struct attributes attributes_of(const struct program *program, const struct body *body,
+				       const struct ir_instr *instr)
+{
+	const struct ir_unit *unit = body->unit;
+	const uint32_t moved = match_moved_record(program, body, instr);
+	struct attributes found = with_text(0, "");
+
+	if (instr->flags & IR_PLACE)
+		return found;
+	switch (instr->op) {
+	case IR_CONST:
+		return with_text((uint64_t)instr->imm, ir_string(unit, instr->ref));
+	case IR_STRING:
+		return (struct attributes){ .text = ir_string(unit, instr->ref),
+					    .length = (size_t)instr->imm };
+	case IR_OPAQUE:
+		return with_text(instr->nr_args, ir_string(unit, instr->ref));
+	case IR_GLOBAL:
+		return with_text(body->entities[instr->ref], "");
+	case IR_FIELD:
+		found = moved ? with_text(0, ir_string(unit, unit->fields[instr->ref].name))
+			      : with_text(unit->fields[instr->ref].offset, "");
+		break;
+	case IR_INDEX:
+	case IR_PDIFF:
+	case IR_COPY:
+	case IR_ZERO:
+	case IR_BEGIN:
+		found.number = moved ? 0 : (uint64_t)instr->imm;
+		break;
+	case IR_STORE:
+		found.number = body->fn->instrs[instr->b].type;
+		break;
+	case IR_CALL:
+		found.number = body_global(body, instr->a);
+		break;
+	case IR_RET:
+		found.number = instr->a != IR_NONE;
+		break;
+	default:
+		break;
+	}
+	found.moved = moved;
+	return found;
+}
+
+uint64_t instr_shape(const struct program *program, const struct body *body, uint32_t index)
+{
+	const struct ir_instr *instr = &body->fn->instrs[index];
+	struct attributes found = attributes_of(program, body, instr);
+
+	if (instr->op == IR_CALL)
+		found.number = 0; /* its callee has a shape of its own, and may not be linked yet */
+	return hash_mix(hash_mix(hash_bytes(found.text, found.length), found.number),
+			(uint64_t)instr->op << 24 | (uint64_t)instr->type << 16 | instr->flags);
+}
+
+static const struct ir_block *block_ended_by(const struct ir_func *fn, uint32_t instr)
+{
+	uint32_t low = 0, high = fn->nr_blocks;
+
+	while (high - low > 1) {
+		const uint32_t middle = (low + high) / 2;
+
+		*(fn->blocks[middle].first <= instr ? &low : &high) = middle;
+	}
+	return &fn->blocks[low];
+}
+
+static bool cases_agree(const struct entity *entity, uint32_t old, uint32_t new)
+{
+	const struct ir_func *f = entity->body[OLD].fn, *g = entity->body[NEW].fn;
+	const struct ir_block *a = block_ended_by(f, old), *b = block_ended_by(g, new);
+
+	if (a->nr_edges != b->nr_edges)
+		return false;
+	for (uint32_t i = 0; i + 1 < a->nr_edges; i++) {
+		const struct ir_edge *x = &f->edges[a->first_edge + i];
+		const struct ir_edge *y = &g->edges[b->first_edge + i];
+
+		if (x->low != y->low || x->high != y->high)
+			return false;
+	}
+	return true;
+}
+
+bool instrs_agree(const struct program *program, const struct entity *entity, uint32_t old,
+		  uint32_t new)
+{
+	const struct ir_instr *a = &entity->body[OLD].fn->instrs[old];
+	const struct ir_instr *b = &entity->body[NEW].fn->instrs[new];
+
+	if (a->op != b->op || a->type != b->type || a->flags != b->flags)
+		return false;
+
+	const struct attributes x = attributes_of(program, &entity->body[OLD], a);
+	const struct attributes y = attributes_of(program, &entity->body[NEW], b);
+
+	return x.number == y.number && x.moved == y.moved && x.length == y.length &&
+	       !memcmp(x.text, y.text, x.length) &&
+	       (a->op != IR_SWITCH || cases_agree(entity, old, new));
+}
+
+bool locals_agree(const struct ir_local *old, const struct ir_local *new)
+{
+	return old->type == new->type && (old->flags & IR_IN_MEMORY) == (new->flags &IR_IN_MEMORY);
+}
+
+static bool operands_agree(const struct ir_func *f, const struct ir_func *g, uint32_t i)
+{
+	const struct ir_instr *a = &f->instrs[i], *b = &g->instrs[i];
+
+	if (a->nr_args != b->nr_args || a->stmt != b->stmt || (names_local(a) && a->ref != b->ref))
+		return false;
+	for (uint32_t n = 0; n < ir_nr_operands(a); n++)
+		if (ir_operand(f, a, n) != ir_operand(g, b, n))
+			return false;
+	return true;
+}
+
+static bool frames_agree(const struct ir_func *f, const struct ir_func *g)
+{
+	if (f->nr_instrs != g->nr_instrs || f->nr_blocks != g->nr_blocks ||
+	    f->nr_edges != g->nr_edges || f->nr_locals != g->nr_locals ||
+	    f->nr_stmts != g->nr_stmts ||
+	    memcmp(f->blocks, g->blocks, f->nr_blocks * sizeof(*f->blocks)) != 0)
+		return false;
+	for (uint32_t i = 0; i < f->nr_edges; i++)
+		if (f->edges[i].to != g->edges[i].to)
+			return false;
+	for (uint32_t i = 0; i < f->nr_locals; i++)
+		if (!locals_agree(&f->locals[i], &g->locals[i]) ||
+		    f->locals[i].size != g->locals[i].size)
+			return false;
+	return true;
+}
+
+bool match_same_signature(const struct entity *entity)
+{
+	const struct ir_func *f = entity->body[OLD].fn, *g = entity->body[NEW].fn;
+
+	if (f->type != g->type || f->flags != g->flags || f->nr_params != g->nr_params)
+		return false;
+	for (uint32_t i = 0; i < f->nr_params; i++)
+		if (f->locals[i].type != g->locals[i].type)
+			return false;
+	return true;
+}
+
+bool match_same_declaration(const struct entity *entity)
+{
+	const struct body *old = &entity->body[OLD], *new = &entity->body[NEW];
+	const uint32_t matters = IR_THREAD_LOCAL | IR_CONSTRUCTOR | IR_DESTRUCTOR | IR_KEPT;
+
+	return old->symbol->size == new->symbol->size &&
+	       !((old->symbol->flags ^ new->symbol->flags) & matters) &&
+	       !strcmp(ir_string(old->unit, old->symbol->attributes),
+		       ir_string(new->unit, new->symbol->attributes));
+}
+
+bool bodies_agree(const struct program *program, const struct entity *entity)
+{
+	const struct ir_func *f = entity->body[OLD].fn, *g = entity->body[NEW].fn;
+
+	if (!match_same_signature(entity) || !match_same_declaration(entity) || !frames_agree(f, g))
+		return false;
+	for (uint32_t i = 0; i < f->nr_instrs; i++)
+		if (!instrs_agree(program, entity, i, i) || !operands_agree(f, g, i) ||
+		    match_moved_record(program, &entity->body[NEW], &g->instrs[i]))
+			return false;
+	return true;
+}

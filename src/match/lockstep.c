@@ -1,0 +1,200 @@
+/*
+ * Text proposes partners; control flow has to confirm them.
+ *
+ * First an instruction is set adrift if it hangs under other conditions than its partner. That
+ * names the culprit of a moved brace or an added jump exactly. What makes the mapping sound is the
+ * second check: from each steady instruction, along each edge, both versions must come to the same
+ * steady instruction next. Whatever breaks that is set adrift too, until it holds.
+ */
+#include "match/internal.h"
+
+#include "util/hash.h"
+
+#include <string.h>
+
+/* After this many repairs, nothing is left steady. */
+enum {
+	MAX_REPAIRS = 300
+};
+
+struct half {
+	const struct ir_func *fn;
+	const struct cfg *cfg;
+	struct pairing_side *pairs;
+	bool *is_swayed; /* for each block: a branch that is not steady decides whether it runs */
+};
+
+static bool has_place(const struct half *v, uint32_t instr)
+{
+	return v->pairs->partner[instr] != IR_NONE && !v->pairs->is_adrift[instr];
+}
+
+static bool is_steady(const struct half *v, uint32_t instr)
+{
+	return has_place(v, instr) && v->fn->instrs[instr].op != IR_JUMP;
+}
+
+static void set_adrift(struct half *v, enum side side, uint32_t instr)
+{
+	v[side].pairs->is_adrift[instr] = true;
+	v[other_side(side)].pairs->is_adrift[v[side].pairs->partner[instr]] = true;
+}
+
+/* A block's conditions, as a sum in which the old side's branches go by their partners' numbers. */
+static uint64_t conditions_of(const struct half *v, enum side side, uint32_t block)
+{
+	uint64_t sum = v->cfg->order.rank[block] == GRAPH_NONE;
+
+	graph_each(edge, &v->cfg->controllers, block) {
+		const uint32_t source = v->cfg->edge_source[*edge];
+		const uint32_t branch = ir_terminator(v->fn, source);
+
+		if (v->fn->blocks[source].nr_edges > 1)
+			sum += hash_mix(side == OLD ? v->pairs->partner[branch] : branch,
+					*edge - v->fn->blocks[source].first_edge);
+	}
+	return sum;
+}
+
+static void compare_conditions(struct half *v)
+{
+	uint64_t *conditions[NR_SIDES];
+
+	side_each(side) {
+		conditions[side] = xcalloc(v[side].fn->nr_blocks, sizeof(uint64_t));
+		for (uint32_t b = 0; b < v[side].fn->nr_blocks; b++)
+			conditions[side][b] = conditions_of(&v[side], side, b);
+	}
+	for (uint32_t i = 0; i < v[NEW].fn->nr_instrs; i++) {
+		const uint32_t old = v[NEW].pairs->partner[i];
+
+		if (old != IR_NONE && conditions[OLD][v[OLD].cfg->block_of[old]] !=
+					      conditions[NEW][v[NEW].cfg->block_of[i]])
+			set_adrift(v, NEW, i);
+	}
+	side_each(side)
+		free(conditions[side]);
+}
+
+static bool should_sway(const struct half *v, uint32_t block)
+{
+	graph_each(edge, &v->cfg->controllers, block) {
+		const uint32_t source = v->cfg->edge_source[*edge];
+
+		if (v->is_swayed[source] || (v->fn->blocks[source].nr_edges > 1 &&
+					     !has_place(v, ir_terminator(v->fn, source))))
+			return true;
+	}
+	return false;
+}
+
+static bool sway_blocks(struct half *v, enum side side)
+{
+	bool changed = false;
+
+	for (uint32_t n = 0; n < v[side].cfg->order.nr; n++) {
+		const uint32_t b = v[side].cfg->order.nodes[n];
+		const struct ir_block *block = &v[side].fn->blocks[b];
+
+		if (v[side].is_swayed[b] || !should_sway(&v[side], b))
+			continue;
+		changed = v[side].is_swayed[b] = true;
+		for (uint32_t i = block->first; i < block->first + block->nr; i++)
+			if (has_place(&v[side], i))
+				set_adrift(v, side, i);
+	}
+	return changed;
+}
+
+/* The first steady instruction that runs from "instr" on, or IR_NONE. */
+static uint32_t next_steady(const struct half *v, uint32_t instr)
+{
+	for (uint32_t hops = 0; hops <= v->fn->nr_blocks; hops++) {
+		const uint32_t b = v->cfg->block_of[instr];
+
+		for (; instr <= ir_terminator(v->fn, b); instr++)
+			if (is_steady(v, instr))
+				return instr;
+
+		const uint32_t next = v->fn->blocks[b].nr_edges == 1 ? ir_successor(v->fn, b, 0)
+								     : v->cfg->post_dominator[b];
+
+		if (next >= v->fn->nr_blocks)
+			break;
+		instr = v->fn->blocks[next].first;
+	}
+	return IR_NONE;
+}
+
+static void set_statement_adrift(struct half *v, enum side side, uint32_t instr)
+{
+	const struct ir_func *fn = v[side].fn;
+
+	for (uint32_t i = instr; i < fn->nr_instrs && fn->instrs[i].stmt == fn->instrs[instr].stmt;
+	     i++)
+		if (has_place(&v[side], i))
+			set_adrift(v, side, i);
+}
+
+/* Returns whether something had to be set adrift. */
+static bool repair_step(struct half *v, uint32_t from_old, uint32_t from_new)
+{
+	const uint32_t old = next_steady(&v[OLD], from_old), new = next_steady(&v[NEW], from_new);
+
+	if ((old == IR_NONE ? old : v[OLD].pairs->partner[old]) == new)
+		return false;
+	if (old != IR_NONE)
+		set_statement_adrift(v, OLD, old);
+	if (new != IR_NONE)
+		set_statement_adrift(v, NEW, new);
+	return true;
+}
+
+static bool repair_after(struct half *v, uint32_t old, uint32_t new)
+{
+	const struct ir_func *f = v[OLD].fn, *g = v[NEW].fn;
+	const uint32_t a = v[OLD].cfg->block_of[old], b = v[NEW].cfg->block_of[new];
+
+	if (new != ir_terminator(g, b))
+		return repair_step(v, old + 1, new + 1);
+	for (uint32_t e = 0; e < g->blocks[b].nr_edges; e++)
+		if (repair_step(v, f->blocks[ir_successor(f, a, e)].first,
+				g->blocks[ir_successor(g, b, e)].first))
+			return true;
+	return false;
+}
+
+static bool repair_one(struct half *v)
+{
+	while (sway_blocks(v, OLD) || sway_blocks(v, NEW))
+		;
+	if (repair_step(v, 0, 0))
+		return true;
+	for (uint32_t i = 0; i < v[NEW].fn->nr_instrs; i++)
+		if (is_steady(&v[NEW], i) && cfg_reaches(v[NEW].cfg, i) &&
+		    repair_after(v, v[NEW].pairs->partner[i], i))
+			return true;
+	return false;
+}
+
+void enforce_lockstep(struct program *program, struct entity *entity)
+{
+	struct half v[NR_SIDES];
+	unsigned repairs = 0;
+
+	side_each(side) {
+		const struct ir_func *fn = entity->body[side].fn;
+
+		v[side] = (struct half){ fn, body_cfg(program, &entity->body[side]),
+					 &entity->pairing->side[side],
+					 xcalloc(fn->nr_blocks, sizeof(bool)) };
+	}
+	compare_conditions(v);
+	while (repairs < MAX_REPAIRS && repair_one(v))
+		repairs++;
+	for (uint32_t i = 0; repairs == MAX_REPAIRS && i < v[NEW].fn->nr_instrs; i++)
+		if (has_place(&v[NEW], i))
+			set_adrift(v, NEW, i);
+	side_each(side)
+		free(v[side].is_swayed);
+}

@@ -1,0 +1,117 @@
+#include "match/internal.h"
+
+#include <string.h>
+
+static void forget(uint32_t *table, uint32_t nr)
+{
+	memset(table, 0xff, nr * sizeof(*table));
+}
+
+static struct pairing *empty_pairing(struct arena *arena, const struct entity *entity)
+{
+	struct pairing *pairing = arena_array(arena, 1, sizeof(*pairing));
+
+	side_each(side) {
+		const struct ir_func *fn = entity->body[side].fn;
+		struct pairing_side *half = &pairing->side[side];
+
+		if (!fn)
+			continue;
+		forget(ARENA_NEW(arena, half->partner, fn->nr_instrs), fn->nr_instrs);
+		forget(ARENA_NEW(arena, half->local_partner, fn->nr_locals), fn->nr_locals);
+		ARENA_NEW(arena, half->is_adrift, fn->nr_instrs);
+		ARENA_NEW(arena, half->twins, fn->nr_stmts);
+		memset(ARENA_NEW(arena, half->is_altered, fn->nr_stmts), true, fn->nr_stmts);
+	}
+	return pairing;
+}
+
+/* Equal bodies may still lie so that git pairs their lines with other statements. */
+static bool lines_agree(const struct program *program, const struct entity *entity)
+{
+	for (uint32_t s = 0; s < entity->body[NEW].fn->nr_stmts; s++)
+		if (match_unchanged_line(program, &entity->body[OLD], OLD, s, NEW) !=
+		    match_unchanged_line(program, &entity->body[NEW], NEW, s, NEW))
+			return false;
+	return true;
+}
+
+static bool *find_untouched_sources(struct program *program)
+{
+	bool *untouched = arena_array(&program->arena, program->sources->list.nr, sizeof(bool));
+
+	for (uint32_t i = 0; i < program->sources->list.nr; i++) {
+		const struct source *source = &program->sources->list.at[i];
+
+		untouched[i] = source->unit[OLD] == source->unit[NEW] &&
+			       !memcmp(program->resolved[OLD][i], program->resolved[NEW][i],
+				       source->unit[NEW]->nr_symbols * sizeof(uint32_t));
+	}
+	return untouched;
+}
+
+void match_program(struct program *program, bool by_text)
+{
+	find_moved_records(program);
+	join_definitions(program);
+	program_link(program);
+
+	const bool *untouched = find_untouched_sources(program);
+
+	vec_each(entity, &program->entities) {
+		if (!entity_is_defined(entity) || untouched[entity_body(entity)->source])
+			continue;
+		if (!entity_is_in_both(entity) || !bodies_agree(program, entity) ||
+		    !lines_agree(program, entity) ||
+		    (by_text && match_text_changed(program, entity)))
+			entity->pairing = empty_pairing(&program->arena, entity);
+	}
+	find_twins(program);
+	for (uint32_t id = 0; id < program->entities.nr; id++) {
+		struct entity *entity = &program->entities.at[id];
+
+		if (entity->pairing && entity_is_in_both(entity)) {
+			align_bodies(program, id);
+			enforce_lockstep(program, entity);
+		}
+	}
+}
+
+bool match_text_changed(const struct program *program, const struct entity *entity)
+{
+	side_each(side) {
+		const struct body *body = &entity->body[side];
+		const struct file_change *file =
+			body->fn ? change_find(program->change, side, body_path(body)) : NULL;
+
+		if (file && !file->path[other_side(side)])
+			return true;
+		for (uint32_t i = 0; file && i < file->nr_hunks; i++) {
+			const struct hunk *hunk = &file->hunks[i];
+
+			if (hunk->nr[side] && hunk->first[side] <= body->fn->end_line &&
+			    hunk->first[side] + hunk->nr[side] > body->fn->line)
+				return true;
+		}
+	}
+	return false;
+}
+
+void match_whole_functions(struct program *program)
+{
+	vec_each(entity, &program->entities) {
+		if (!entity_is_in_both(entity) || !entity->pairing)
+			continue;
+		side_each(side) {
+			const struct ir_func *fn = entity->body[side].fn;
+
+			forget(entity->pairing->side[side].partner, fn->nr_instrs);
+			memset(entity->pairing->side[side].is_altered, true, fn->nr_stmts);
+		}
+	}
+}
+
+uint32_t match_param(const struct entity *entity, enum side side, uint32_t param)
+{
+	return entity->pairing ? entity->pairing->side[side].local_partner[param] : param;
+}

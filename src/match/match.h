@@ -1,0 +1,60 @@
+/*
+ * Which definitions, locals, statements and instructions of the two versions correspond.
+ *
+ * The dataflow relies on one invariant. Take the instructions that have a partner, are not adrift,
+ * and do not depend on a branch that is neither. As long as those branches see equal values, both
+ * versions run these instructions in the same order and the same number of times.
+ */
+#ifndef MATCH_MATCH_H
+#define MATCH_MATCH_H
+
+#include "program/program.h"
+
+/* The statement that git's unchanged lines put in this one's place. It may be in any function. */
+struct twin {
+	uint32_t entity; /* 0 without one */
+	uint32_t stmt;
+};
+
+struct pairing_side {
+	uint32_t *partner;	 /* for each instruction: one that does the same, or IR_NONE */
+	bool *is_adrift;	 /* it has a partner, but may run at other times */
+	uint32_t *local_partner; /* of the same kind and type, or IR_NONE */
+	struct twin *twins;	 /* for each statement */
+	bool *is_altered;	 /* the statement does not lower to just what its twin does */
+};
+
+struct pairing {
+	struct pairing_side side[NR_SIDES];
+};
+
+/*
+ * Joins and links a collected program, and gives a pairing to each entity that differs. With
+ * "by_text", a function also differs if only its text does.
+ */
+void match_program(struct program *program, bool by_text);
+
+/* The paper's baseline: forgets the partners of every instruction of a changed entity. */
+void match_whole_functions(struct program *program);
+
+/* The parameter of the other side that stands for "param", or IR_NONE. */
+uint32_t match_param(const struct entity *entity, enum side side, uint32_t param);
+
+/* Whether both versions take and return the same types, in the same order. */
+bool match_same_signature(const struct entity *entity);
+
+/* Whether both versions have the same size, attributes and kind of storage. */
+bool match_same_declaration(const struct entity *entity);
+
+/* Whether a hunk touches the lines of the definition. */
+bool match_text_changed(const struct program *program, const struct entity *entity);
+
+/* The first unchanged line of a statement, as numbered on side "as", or 0 if it has none. */
+uint32_t match_unchanged_line(const struct program *program, const struct body *body,
+			      enum side side, uint32_t stmt, enum side as);
+
+/* The record whose changed layout the instruction depends on, as an id of moved_records, or 0. */
+uint32_t match_moved_record(const struct program *program, const struct body *body,
+			    const struct ir_instr *instr);
+
+#endif
