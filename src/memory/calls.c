@@ -1,0 +1,469 @@
+/* States what calls do with pointers: of our own functions, of modelled ones, and of the unknown.
+ */
+#include "memory/pointers.h"
+
+#include <string.h>
+
+/* How many pointers deep a modelled function may follow an argument. A va_list takes two. */
+enum {
+	DEEP_LEVELS = 3
+};
+
+static struct call_site *site_of(const struct pointers *pointers, struct spot spot)
+{
+	const struct memory *memory = pointers->memory;
+
+	return &memory->sites.at[memory->accesses[spot_number(pointers, spot)].site];
+}
+
+static uint32_t argument(struct pointers *pointers, struct spot spot, uint32_t n)
+{
+	const struct ir_instr *call = spot_instr(pointers, spot);
+
+	if (n >= call->nr_args)
+		return 0;
+	return pointers_operand(pointers, spot, ir_arg(spot_body(pointers, spot)->fn, call, n));
+}
+
+static void give_result(struct pointers *pointers, struct spot spot, uint32_t node)
+{
+	solver_copy(&pointers->solver, node, pointers_operand(pointers, spot, spot.instr));
+}
+
+static uint32_t blurred(struct pointers *pointers, uint32_t node)
+{
+	return solver_derive(&pointers->solver, node, (struct rule){ .kind = RULE_BLUR });
+}
+
+static uint32_t somewhere_after(struct pointers *pointers, uint32_t node)
+{
+	static const struct index_step bytes = { .stride = 1 };
+
+	return solver_derive(&pointers->solver, node,
+			     (struct rule){ .kind = RULE_INDEX, .step = &bytes });
+}
+
+static void watch(struct pointers *pointers, struct spot spot, uint32_t node, enum call_role role)
+{
+	vec_push(&pointers->call_rules, (struct call_rule){ spot, role });
+	solver_rule(&pointers->solver, node,
+		    (struct rule){ .kind = RULE_CALL, .node = pointers->call_rules.nr - 1 });
+}
+
+static void pass(struct pointers *pointers, uint32_t node, uint32_t callee, enum side side,
+		 uint32_t param)
+{
+	const struct ir_func *fn = pointers->program->entities.at[callee].body[side].fn;
+
+	if (param < fn->nr_params)
+		solver_copy(
+			&pointers->solver, node,
+			pointers->registers[pointers->memory->first_local[side][callee] + param]);
+	else if (fn->flags & IR_VARIADIC)
+		pointers_store(pointers, pointers_varargs(pointers, callee), node, TO_THE_END);
+}
+
+/* Outside code calls the function with "node" for every argument. */
+static void enter(struct pointers *pointers, uint32_t id, uint32_t node)
+{
+	const struct entity *entity = &pointers->program->entities.at[id];
+
+	side_each(side)
+		for (uint32_t i = 0;
+		     entity_has_own(entity, side) && i <= entity->body[side].fn->nr_params; i++)
+			pass(pointers, node, id, side, i);
+	solver_copy(&pointers->solver, pointers->solver.outside, pointers->functions[id].fresh);
+	solver_copy(&pointers->solver, pointers->functions[id].result, pointers->solver.sink);
+}
+
+static void call_own(struct pointers *pointers, struct spot spot, uint32_t id)
+{
+	const struct entity *caller = &pointers->program->entities.at[spot.entity];
+	const struct entity *callee = &pointers->program->entities.at[id];
+	const struct function_nodes *function = &pointers->functions[id];
+	const uint32_t nr_args = spot_instr(pointers, spot)->nr_args;
+
+	id_vec_add(&site_of(pointers, spot)->targets, id);
+	side_each(side) {
+		if (!entity_has_own(callee, side) ||
+		    (caller->pairing && entity_is_in_both(callee) &&
+		     side != entity_side(callee, spot.side)))
+			continue;
+		for (uint32_t i = 0; i < nr_args; i++)
+			pass(pointers, argument(pointers, spot, i), id, side, i);
+	}
+	if (function->wrapper != WRAPPER_YES) {
+		give_result(pointers, spot, function->result);
+		return;
+	}
+
+	const uint32_t fresh = pointers_heap(pointers, spot, callee->name);
+
+	solver_copy(&pointers->solver, fresh, function->fresh);
+	give_result(pointers, spot, fresh);
+	for (uint32_t i = 0; i < MIN(nr_args, 64); i++)
+		if (function->returned_params >> i & 1)
+			give_result(pointers, spot, argument(pointers, spot, i));
+}
+
+static void call_unknown(struct pointers *pointers, struct spot spot)
+{
+	if (!id_vec_add(&site_of(pointers, spot)->targets, OUTSIDE_CODE))
+		return;
+	for (uint32_t i = 0; i < spot_instr(pointers, spot)->nr_args; i++)
+		solver_copy(&pointers->solver, argument(pointers, spot, i), pointers->solver.sink);
+	give_result(pointers, spot, pointers->solver.outside);
+}
+
+static const struct ir_instr *argument_instr(const struct pointers *pointers, struct spot spot,
+					     uint32_t n)
+{
+	const struct ir_func *fn = spot_body(pointers, spot)->fn;
+
+	return &fn->instrs[ir_arg(fn, spot_instr(pointers, spot), n)];
+}
+
+static bool format_writes(const struct pointers *pointers, struct spot spot, uint32_t n)
+{
+	const struct ir_instr *format = argument_instr(pointers, spot, n);
+
+	if (format->op != IR_STRING)
+		return false;
+	for (const char *at = ir_string(spot_body(pointers, spot)->unit, format->ref);
+	     (at = strchr(at, '%')); at += *at != '\0') {
+		at += 1 + strspn(at + 1, "0123456789$#-+ '.*hljzt");
+		if (*at == 'n')
+			return true;
+	}
+	return false;
+}
+
+/* One call of a modelled function. A returned record comes before its own arguments. */
+struct modelled_call {
+	struct pointers *pointers;
+	struct spot spot;
+	const struct entity *callee;
+	uint32_t first;
+	uint64_t size;
+	bool writes_through_format;
+};
+
+static void touch_deep(struct pointers *pointers, struct spot spot, uint32_t node, unsigned flags)
+{
+	for (unsigned level = 0; level < DEEP_LEVELS; level++) {
+		pointers_touch(pointers, spot, node, TO_THE_END, flags);
+		node = pointers_load(pointers, node, TO_THE_END);
+	}
+}
+
+static void use_argument(struct modelled_call *call, uint32_t n, enum model_use use)
+{
+	struct pointers *pointers = call->pointers;
+	const struct spot spot = call->spot;
+	const uint32_t node = argument(pointers, spot, n);
+	const uint32_t state =
+		object_address(pointers, pointers->states[call->callee->model->own_state]);
+	const unsigned both = TOUCH_READ | TOUCH_WRITE;
+
+	switch (use) {
+	case USE_FORMAT:
+		call->writes_through_format = format_writes(pointers, spot, n);
+		pointers_touch(pointers, spot, node, TO_THE_END, TOUCH_READ);
+		break;
+	case USE_READ:
+		pointers_touch(pointers, spot, node, call->size,
+			       call->writes_through_format ? both : TOUCH_READ);
+		break;
+	case USE_WRITE:
+	case USE_MODIFY:
+		pointers_touch(pointers, spot, node, call->size,
+			       use == USE_WRITE ? TOUCH_WRITE : both);
+		break;
+	case USE_READ_DEEP:
+	case USE_MODIFY_DEEP:
+		touch_deep(pointers, spot, node, use == USE_READ_DEEP ? TOUCH_READ : both);
+		break;
+	case USE_NEW:
+		pointers_store(pointers, node, pointers_heap(pointers, spot, call->callee->name),
+			       8);
+		pointers_touch(pointers, spot, pointers_load(pointers, node, 8), TO_THE_END,
+			       TOUCH_WRITE);
+		pointers_touch(pointers, spot, node, 8, both);
+		break;
+	case USE_END:
+		pointers_store(pointers, node,
+			       somewhere_after(pointers, argument(pointers, spot, call->first)), 8);
+		pointers_touch(pointers, spot, node, 8, TOUCH_WRITE);
+		break;
+	case USE_KEEP:
+		pointers_store(pointers, state, somewhere_after(pointers, node), TO_THE_END);
+		pointers_touch(pointers, spot, pointers_load(pointers, state, TO_THE_END),
+			       TO_THE_END, both);
+		break;
+	case USE_ESCAPE:
+		solver_copy(&pointers->solver, node, pointers->solver.sink);
+		break;
+	case USE_INPUT:
+	case USE_OUTPUT:
+		pointers_touch(pointers, spot, node, 1,
+			       TOUCH_STREAM | (use == USE_INPUT ? both : TOUCH_WRITE));
+		break;
+	case USE_CALL:
+		watch(pointers, spot, node, ROLE_CALLBACK);
+		break;
+	case USE_CALL_LATER:
+		watch(pointers, spot, node, ROLE_ASYNC);
+		break;
+	case USE_CALL_LATER_INSIDE:
+		pointers_touch(pointers, spot, node, TO_THE_END, TOUCH_READ);
+		watch(pointers, spot, pointers_load(pointers, node, 8), ROLE_ASYNC);
+		break;
+	case USE_CALL_AT_EXIT:
+		watch(pointers, spot, node, ROLE_AT_EXIT);
+		break;
+	case USE_VALUE:
+	case USE_SIZE:
+	case USE_FREE:
+		break;
+	}
+}
+
+static void use_result(const struct modelled_call *call)
+{
+	struct pointers *pointers = call->pointers;
+	const struct model *model = call->callee->model;
+	const struct spot spot = call->spot;
+	const uint32_t given = argument(pointers, spot, call->first + model->result_arg);
+	const uint32_t state = object_address(pointers, pointers->states[model->own_state]);
+	uint32_t fresh;
+
+	switch (model->result) {
+	case RESULT_VALUE:
+		break;
+	case RESULT_SAME:
+		give_result(pointers, spot, given);
+		break;
+	case RESULT_INSIDE:
+		give_result(pointers, spot, somewhere_after(pointers, given));
+		break;
+	case RESULT_RESIZED:
+		/* The result stands for the old object too, which saves copying what it holds. */
+		give_result(pointers, spot, given);
+		give_result(pointers, spot, pointers_heap(pointers, spot, call->callee->name));
+		pointers_touch(pointers, spot, given, TO_THE_END, TOUCH_READ | TOUCH_WRITE);
+		break;
+	case RESULT_NEW:
+		fresh = pointers_heap(pointers, spot, call->callee->name);
+		give_result(pointers, spot, fresh);
+		if (model->uses[0] != USE_VALUE)
+			pointers_touch(pointers, spot, fresh, TO_THE_END, TOUCH_WRITE);
+		break;
+	case RESULT_STATE:
+		give_result(pointers, spot, state);
+		break;
+	case RESULT_KEPT:
+		give_result(pointers, spot, pointers_load(pointers, state, TO_THE_END));
+		break;
+	case RESULT_OUTSIDE:
+		give_result(pointers, spot, pointers->solver.outside);
+		break;
+	}
+}
+
+static void use_hidden_state(const struct modelled_call *call)
+{
+	const struct model *model = call->callee->model;
+	struct pointers *pointers = call->pointers;
+
+	for (unsigned s = 0; s < NR_STATES; s++) {
+		const unsigned flags = (model->reads >> s & 1 ? TOUCH_READ : 0) |
+				       (model->writes >> s & 1 ? TOUCH_WRITE : 0);
+
+		if (flags)
+			pointers_touch(pointers, call->spot,
+				       object_address(pointers, pointers->states[s]), TO_THE_END,
+				       flags);
+	}
+
+	/* These set variables that the library exports, such as environ and COLS. */
+	if (model->reads & model->writes & (1u << STATE_ENV | 1u << STATE_SCREEN))
+		pointers_touch(pointers, call->spot, pointers->library_globals, TO_THE_END,
+			       TOUCH_WRITE);
+}
+
+static void call_modelled(struct pointers *pointers, struct spot spot, const struct entity *callee)
+{
+	const struct ir_instr *instr = spot_instr(pointers, spot);
+	const struct model *model = callee->model;
+	struct modelled_call call = { pointers,	  spot, callee, instr->flags & IR_SRET ? 1 : 0,
+				      TO_THE_END, false };
+	struct call_site *site = site_of(pointers, spot);
+
+	site->is_modelled = true;
+	site->model_flags |= model->flags;
+	site->may_free |= strchr(model->uses, USE_FREE) != NULL;
+	for (uint32_t n = call.first; n < instr->nr_args; n++)
+		if (model_use(model, n - call.first) == USE_SIZE && model->flags & MODEL_COPIES &&
+		    argument_instr(pointers, spot, n)->op == IR_CONST)
+			call.size = (uint64_t)argument_instr(pointers, spot, n)->imm;
+	if (call.first)
+		use_argument(&call, 0, USE_WRITE);
+	for (uint32_t n = call.first; n < instr->nr_args; n++)
+		if (argument_instr(pointers, spot, n)->type == IR_PTR)
+			use_argument(&call, n, model_use(model, n - call.first));
+	if (model->flags & MODEL_COPIES)
+		pointers_store(pointers, argument(pointers, spot, 0),
+			       pointers_load(pointers, argument(pointers, spot, 1), call.size),
+			       call.size);
+	use_result(&call);
+	use_hidden_state(&call);
+}
+
+static void call_entity(struct pointers *pointers, struct spot spot, uint32_t id)
+{
+	const struct entity *callee = &pointers->program->entities.at[id];
+
+	if (callee->model)
+		call_modelled(pointers, spot, callee);
+	else if (entity_is_defined(callee))
+		call_own(pointers, spot, id);
+	else
+		call_unknown(pointers, spot);
+}
+
+static void call_back(struct pointers *pointers, struct call_rule rule, uint32_t id)
+{
+	struct call_site *site = site_of(pointers, rule.spot);
+	const bool is_own = entity_is_defined(&pointers->program->entities.at[id]);
+	const uint32_t target = is_own ? id : OUTSIDE_CODE;
+
+	id_vec_add(rule.role == ROLE_AT_EXIT ? &site->at_exit : &site->callbacks, target);
+	if (rule.role == ROLE_AT_EXIT)
+		id_vec_add(&pointers->memory->at_exit, target);
+	if (rule.role == ROLE_ASYNC)
+		id_vec_add(&pointers->async, target);
+	if (is_own && rule.role != ROLE_CALLBACK)
+		enter(pointers, id, pointers->solver.outside);
+	for (uint32_t n = 0; rule.role == ROLE_CALLBACK && n < 2; n++) {
+		const uint32_t element = argument(pointers, rule.spot, n);
+
+		if (is_own)
+			enter(pointers, id, blurred(pointers, element));
+		else
+			solver_copy(&pointers->solver, element, pointers->solver.sink);
+	}
+}
+
+static void reach(struct pointers *pointers, uint32_t cookie, uint32_t id)
+{
+	const struct call_rule rule = pointers->call_rules.at[cookie];
+	const struct entity *entity = &pointers->program->entities.at[id];
+
+	if (map_get(&pointers->connected, map_key(cookie, id)))
+		return;
+	map_put(&pointers->connected, map_key(cookie, id), 1);
+	if (entity->kind == ENTITY_CHOICE) {
+		vec_each(choice, &entity->choices)
+			reach(pointers, cookie, *choice);
+	} else if (rule.role == ROLE_CALLEE) {
+		call_entity(pointers, rule.spot, id);
+	} else {
+		call_back(pointers, rule, id);
+	}
+}
+
+void pointers_on_call(void *data, uint32_t cookie, uint32_t id)
+{
+	struct pointers *pointers = data;
+	const struct object *object = &pointers->solver.objects.at[id];
+
+	if (object->kind == OBJECT_OUTSIDE)
+		pointers->calls_outside_pointer = true;
+	if (object->kind == OBJECT_OUTSIDE || object->kind == OBJECT_FUNCTION)
+		reach(pointers, cookie, object->entity);
+}
+
+void pointers_on_escape(void *data, uint32_t object)
+{
+	struct pointers *pointers = data;
+	const uint32_t id = pointers->solver.objects.at[object].entity;
+	const struct entity *entity = &pointers->program->entities.at[id];
+
+	if (pointers->solver.objects.at[object].kind != OBJECT_FUNCTION)
+		return;
+	vec_each(choice, &entity->choices)
+		solver_copy(&pointers->solver,
+			    object_address(pointers, pointers->memory->global_objects[*choice]),
+			    pointers->solver.sink);
+	if (entity_is_defined(entity)) {
+		vec_push(&pointers->memory->escaped_functions, id);
+		enter(pointers, id, pointers->solver.outside);
+	}
+}
+
+/* An atomic or vector operation: anything that it can reach may go anywhere else that it can. */
+static void call_args_only(struct pointers *pointers, struct spot spot)
+{
+	const struct ir_instr *instr = spot_instr(pointers, spot);
+	const uint32_t pool = solver_node(&pointers->solver);
+
+	for (uint32_t n = 0; n < instr->nr_args; n++) {
+		const uint32_t node = argument(pointers, spot, n);
+
+		if (n || instr->flags & IR_PURE)
+			solver_copy(&pointers->solver, node, pool);
+		if (instr->flags & IR_PURE || argument_instr(pointers, spot, n)->type != IR_PTR)
+			continue;
+		pointers_touch(pointers, spot, node, TO_THE_END, TOUCH_READ | TOUCH_WRITE);
+		solver_copy(&pointers->solver, pointers_load(pointers, node, TO_THE_END), pool);
+		pointers_store(pointers, node, pool, TO_THE_END);
+	}
+	solver_rule(&pointers->solver, pool, (struct rule){ .kind = RULE_BLUR, .node = pool });
+	give_result(pointers, spot, pool);
+	site_of(pointers, spot)->is_modelled = true;
+}
+
+void pointers_state_call(struct pointers *pointers, struct spot spot)
+{
+	struct memory *memory = pointers->memory;
+	const struct ir_instr *instr = spot_instr(pointers, spot);
+
+	memory->accesses[spot_number(pointers, spot)].site = memory->sites.nr;
+	vec_push(&memory->sites, (struct call_site){ 0 });
+	if (instr->op == IR_OPAQUE) {
+		if (instr->flags & (IR_PURE | IR_ARGS_ONLY))
+			call_args_only(pointers, spot);
+		else
+			call_unknown(pointers, spot);
+		return;
+	}
+
+	const uint32_t callee = body_global(spot_body(pointers, spot), instr->a);
+
+	if (pointers->program->entities.at[callee].kind == ENTITY_FUNCTION)
+		call_entity(pointers, spot, callee);
+	else
+		watch(pointers, spot, pointers_operand(pointers, spot, instr->a), ROLE_CALLEE);
+}
+
+void pointers_state_roots(struct pointers *pointers)
+{
+	const struct roots *roots = pointers->memory->roots;
+	const struct entity *entities = pointers->program->entities.at;
+	const uint32_t arguments = object_address(pointers, pointers->arguments);
+
+	vec_each(id, &roots->programs)
+		enter(pointers, *id,
+		      strcmp(entities[*id].name, "main") ? pointers->solver.outside : arguments);
+	vec_each(id, &roots->constructors)
+		enter(pointers, *id, arguments);
+	vec_each(id, &roots->destructors)
+		enter(pointers, *id, 0);
+	vec_each(id, &roots->library)
+		enter(pointers, *id, pointers->solver.outside);
+	vec_each(id, &roots->exposed)
+		solver_copy(&pointers->solver,
+			    object_address(pointers,
+					   pointers->memory->global_objects[entities[*id].storage]),
+			    pointers->solver.sink);
+}

@@ -1,0 +1,394 @@
+/*
+ * States what each instruction does with pointers. Both versions go into one problem, in which
+ * partners share their nodes and objects, so a region means the same on both sides.
+ *
+ * Pointers are followed through integers as wide as they are, and through narrower ones as far as
+ * these are only copied, as in a handwritten memcpy().
+ */
+#include "memory/pointers.h"
+
+#include "match/match.h"
+#include "util/hash.h"
+
+#include <string.h>
+
+/* Constant addresses below this are sentinels, such as SIG_IGN, and point at nothing. */
+enum {
+	FIRST_REAL_ADDRESS = 4096
+};
+
+static bool holds_pointer(enum ir_type type)
+{
+	return type == IR_PTR || type == IR_I64 || type == IR_I128;
+}
+
+uint32_t pointers_load(struct pointers *pointers, uint32_t address, uint64_t size)
+{
+	return solver_derive(&pointers->solver, address,
+			     (struct rule){ .kind = RULE_LOAD, .size = size });
+}
+
+void pointers_store(struct pointers *pointers, uint32_t address, uint32_t value, uint64_t size)
+{
+	solver_rule(&pointers->solver, address,
+		    (struct rule){ .kind = RULE_STORE, .node = value, .size = size });
+}
+
+void pointers_touch(struct pointers *pointers, struct spot spot, uint32_t node, uint64_t size,
+		    unsigned flags)
+{
+	if (pointers->program->entities.at[spot.entity].pairing)
+		flags |= spot.side == OLD ? TOUCH_ONLY_OLD : TOUCH_ONLY_NEW;
+	if (size && (node || flags & (TOUCH_SURELY | TOUCH_STREAM)))
+		vec_push(&pointers->touches,
+			 (struct touch){ spot_number(pointers, spot), node,
+					 (uint32_t)MIN(size, TO_THE_END), flags, 0 });
+}
+
+uint32_t pointers_operand(struct pointers *pointers, struct spot spot, uint32_t value)
+{
+	if (value == IR_NONE)
+		return 0;
+	spot.instr = value;
+	return pointers->values[spot_number(pointers, spot)];
+}
+
+/* Sites without a partner share one object for each allocator, so that a moved one is itself. */
+uint32_t pointers_heap(struct pointers *pointers, struct spot spot, const char *allocator)
+{
+	const struct pairing *pairing = pointers->program->entities.at[spot.entity].pairing;
+	const uint32_t partner =
+		pairing ? pairing->side[spot.side].partner[spot.instr] : spot.instr;
+
+	if (pointers->is_returned[spot_number(pointers, spot)])
+		return pointers->functions[spot.entity].fresh;
+
+	const uint64_t key =
+		partner == IR_NONE ? hash_string(allocator)
+				   : map_key(spot.entity, spot.side == NEW ? spot.instr : partner);
+	uint32_t object = map_get(&pointers->heap_objects, key);
+
+	if (!object) {
+		object = solver_object(&pointers->solver, (struct object){ .kind = OBJECT_HEAP });
+		map_put(&pointers->heap_objects, key, object);
+	}
+	return object_address(pointers, object);
+}
+
+uint32_t pointers_varargs(struct pointers *pointers, uint32_t entity)
+{
+	uint32_t *object = &pointers->functions[entity].varargs;
+
+	if (!*object)
+		*object = solver_object(&pointers->solver, (struct object){ .kind = OBJECT_HEAP });
+	return object_address(pointers, *object);
+}
+
+static uint32_t standard_stream(const struct pointers *pointers, const char *name)
+{
+	if (!strcmp(name, "stdout") || !strcmp(name, "stderr"))
+		return pointers->terminal;
+	return strcmp(name, "stdin") ? 0 : pointers->states[STATE_FILES];
+}
+
+static void declare_global(struct pointers *pointers, uint32_t id)
+{
+	const struct entity *entity = &pointers->program->entities.at[id];
+	const bool is_object = entity->kind == ENTITY_OBJECT;
+	const uint32_t object =
+		solver_object(&pointers->solver,
+			      (struct object){ .kind = is_object ? OBJECT_GLOBAL : OBJECT_FUNCTION,
+					       .entity = id,
+					       .size = entity->size,
+					       .is_scalar = entity->type != IR_VOID,
+					       .is_read_only = entity->flags & IR_READ_ONLY });
+	const uint32_t address = object_address(pointers, object);
+
+	pointers->memory->global_objects[id] = object;
+	pointers->functions[id].result = solver_node(&pointers->solver);
+	if (!is_object || entity_is_in_both(entity) ||
+	    (entity_is_defined(entity) && !(entity->flags & IR_EXTERNAL)))
+		return;
+
+	/* An object without a definition here belongs to outside code. */
+	const uint32_t name = intern_find_string(&pointers->program->names, entity->name);
+	const uint32_t stream = standard_stream(pointers, entity->name);
+
+	if (entity_is_defined(entity) && !pointers->program->externals.at[name].outside[0])
+		return;
+	pointers_store(pointers, address,
+		       stream ? object_address(pointers, stream) : pointers->solver.outside,
+		       TO_THE_END);
+	if (!stream)
+		solver_copy(&pointers->solver, address, pointers->solver.sink);
+	if (!stream && entity->flags & IR_SYSTEM && entity->type != IR_VOID)
+		solver_copy(&pointers->solver, address, pointers->library_globals);
+}
+
+static void declare_local(struct pointers *pointers, uint32_t id, enum side side, uint32_t local)
+{
+	struct memory *memory = pointers->memory;
+	const struct entity *entity = &pointers->program->entities.at[id];
+	const struct ir_local *about = &entity->body[side].fn->locals[local];
+	const uint32_t number = memory->first_local[side][id] + local;
+	const uint32_t partner = side == NEW && entity->pairing
+					 ? entity->pairing->side[NEW].local_partner[local]
+					 : IR_NONE;
+
+	if (partner != IR_NONE) {
+		const uint32_t old = memory->first_local[OLD][id] + partner;
+		struct object *object = &pointers->solver.objects.at[memory->local_objects[old]];
+
+		pointers->registers[number] = pointers->registers[old];
+		memory->local_objects[number] = memory->local_objects[old];
+		object->size = MAX(object->size, about->size);
+	} else if (about->flags & IR_IN_MEMORY) {
+		memory->local_objects[number] = solver_object(
+			&pointers->solver, (struct object){ .kind = OBJECT_LOCAL,
+							    .entity = id,
+							    .size = about->size,
+							    .is_scalar = about->type != IR_VOID });
+	} else if (holds_pointer(about->type) || about->type == IR_I8) {
+		pointers->registers[number] = solver_node(&pointers->solver);
+	}
+}
+
+static uint32_t state_index(struct pointers *pointers, struct spot spot,
+			    const struct ir_instr *instr)
+{
+	const struct ir_instr *instrs = spot_body(pointers, spot)->fn->instrs;
+	const struct ir_instr *index = &instrs[instr->b];
+	const uint32_t base = pointers_operand(pointers, spot, instr->a);
+	const bool is_constant = index->op == IR_CONST && !(index->flags & IR_PLACE);
+
+	if (!base)
+		return pointers_operand(pointers, spot,
+					instr->b); /* a null base, plus an address */
+	if (is_constant && !index->imm)
+		return base;
+
+	struct index_step *step = arena_array(&pointers->arena, 1, sizeof(*step));
+
+	step->stride = instr->imm > 0 ? (uint64_t)instr->imm : 1;
+	step->is_backward = is_constant && index->imm < 0;
+	step->is_exact = is_constant && index->imm > 0 && index->imm < 32 &&
+			 (instrs[instr->a].op == IR_GLOBAL || instrs[instr->a].op == IR_LOCAL);
+	step->constant = step->is_exact ? (uint64_t)index->imm * step->stride : 0;
+	return solver_derive(&pointers->solver, base,
+			     (struct rule){ .kind = RULE_INDEX, .step = step });
+}
+
+static uint32_t state_arithmetic(struct pointers *pointers, uint32_t a, uint32_t b)
+{
+	const struct rule blur = { .kind = RULE_BLUR };
+	const uint32_t result = solver_derive(&pointers->solver, a ? a : b, blur);
+
+	if (a)
+		solver_rule(&pointers->solver, b,
+			    (struct rule){ .kind = RULE_BLUR, .node = result });
+	return result;
+}
+
+/* Notes through which field, if any, the touch that was just recorded goes. */
+static void describe_touch(struct pointers *pointers, const struct body *body, uint32_t address)
+{
+	struct touch *touch = &vec_last(&pointers->touches);
+
+	for (const struct ir_instr *step = &body->fn->instrs[address];
+	     step->op == IR_FIELD || step->op == IR_INDEX; step = &body->fn->instrs[step->a]) {
+		if (match_moved_record(pointers->program, body, step))
+			touch->flags |= TOUCH_MOVED;
+		if (step->op == IR_FIELD && !(touch->flags & TOUCH_FIELD) &&
+		    pointers->program->moved_records.items.nr) {
+			const struct ir_field *field = &body->unit->fields[step->ref];
+
+			touch->flags |= TOUCH_FIELD;
+			touch->field = (uint32_t)hash_mix(
+				hash_string(ir_string(body->unit, field->record)),
+				hash_string(ir_string(body->unit, field->name)));
+		}
+	}
+}
+
+static void touch_scalar(struct pointers *pointers, struct spot spot, enum ir_type type,
+			 unsigned flags)
+{
+	const uint32_t address = spot_instr(pointers, spot)->a;
+
+	pointers_touch(pointers, spot, pointers_operand(pointers, spot, address),
+		       ir_type_size(type), flags | TOUCH_SCALAR | TOUCH_SURELY);
+	describe_touch(pointers, spot_body(pointers, spot), address);
+}
+
+/* A narrow load gets its node only once its value is seen to be stored again. */
+static uint32_t stored_value(struct pointers *pointers, struct spot spot, uint32_t value)
+{
+	const struct ir_instr *instrs = spot_body(pointers, spot)->fn->instrs;
+
+	while (!pointers_operand(pointers, spot, value) && instrs[value].op >= IR_TRUNC &&
+	       instrs[value].op <= IR_SEXT)
+		value = instrs[value].a;
+	if (instrs[value].op != IR_LOAD || holds_pointer(instrs[value].type))
+		return pointers_operand(pointers, spot, value);
+	return pointers_load(pointers, pointers_operand(pointers, spot, instrs[value].a),
+			     ir_type_size(instrs[value].type));
+}
+
+static uint32_t state_memory(struct pointers *pointers, struct spot spot,
+			     const struct ir_instr *instr, uint32_t a, uint32_t b)
+{
+	const struct ir_instr *instrs = spot_body(pointers, spot)->fn->instrs;
+	const uint64_t size = (uint64_t)instr->imm, list_size = 24;
+
+	switch (instr->op) {
+	case IR_LOAD:
+		touch_scalar(pointers, spot, instr->type, TOUCH_READ);
+		return holds_pointer(instr->type)
+			       ? pointers_load(pointers, a, ir_type_size(instr->type))
+			       : 0;
+	case IR_STORE:
+		touch_scalar(pointers, spot, instrs[instr->b].type, TOUCH_WRITE);
+		pointers_store(pointers, a, stored_value(pointers, spot, instr->b),
+			       ir_type_size(instrs[instr->b].type));
+		return 0;
+	case IR_COPY:
+		pointers_touch(pointers, spot, b, size, TOUCH_READ | TOUCH_SURELY);
+		pointers_store(pointers, a, pointers_load(pointers, b, size), size);
+		pointers_touch(pointers, spot, a, size, TOUCH_WRITE | TOUCH_SURELY);
+		return 0;
+	case IR_ZERO:
+		pointers_touch(pointers, spot, a, size, TOUCH_WRITE | TOUCH_SURELY | TOUCH_ZERO);
+		return 0;
+	case IR_VA_START:
+		pointers_touch(pointers, spot, a, list_size, TOUCH_WRITE | TOUCH_SURELY);
+		pointers_store(pointers, a, pointers_varargs(pointers, spot.entity), list_size);
+		return 0;
+	case IR_VA_ARG:
+		pointers_touch(pointers, spot, a, list_size,
+			       TOUCH_READ | TOUCH_WRITE | TOUCH_SURELY);
+		return pointers_load(pointers, pointers_load(pointers, a, list_size), TO_THE_END);
+	default:
+		return 0;
+	}
+}
+
+/* Returns the node of the instruction's value. */
+static uint32_t state_instr(struct pointers *pointers, struct spot spot)
+{
+	const struct memory *memory = pointers->memory;
+	const struct body *body = spot_body(pointers, spot);
+	const struct ir_instr *instr = spot_instr(pointers, spot);
+	const uint32_t a = pointers_operand(pointers, spot, instr->a);
+	const uint32_t b = pointers_operand(pointers, spot, instr->b);
+	const uint32_t local = memory->first_local[spot.side][spot.entity] + instr->ref;
+	struct solver *solver = &pointers->solver;
+
+	switch (instr->op) {
+	case IR_CONST:
+		return instr->type == IR_PTR && llabs(instr->imm / FIRST_REAL_ADDRESS)
+			       ? solver->outside
+			       : 0;
+	case IR_GLOBAL:
+		return object_address(pointers, memory->global_objects[body->entities[instr->ref]]);
+	case IR_STRING:
+		return object_address(pointers, pointers->literals);
+	case IR_LOCAL:
+		return object_address(pointers, memory->local_objects[local]);
+	case IR_GET:
+		return pointers->registers[local];
+	case IR_SET:
+		if (pointers->registers[local])
+			solver_copy(solver, stored_value(pointers, spot, instr->a),
+				    pointers->registers[local]);
+		return 0;
+	case IR_PTOI:
+	case IR_ZEXT:
+	case IR_SEXT:
+	case IR_TRUNC:
+		return holds_pointer(instr->type) && holds_pointer(body->fn->instrs[instr->a].type)
+			       ? a
+			       : 0;
+	case IR_ITOP:
+		return a ? a : solver->outside;
+	case IR_FIELD:
+		return solver_derive(
+			solver, a,
+			(struct rule){ .kind = RULE_FIELD,
+				       .field = &body->unit->fields[instr->ref],
+				       .is_chained = body->fn->instrs[instr->a].op == IR_FIELD });
+	case IR_INDEX:
+		return state_index(pointers, spot, instr);
+	case IR_ALLOCA:
+		return pointers_heap(pointers, spot, "alloca");
+	case IR_RET:
+		solver_copy(solver, a, pointers->functions[spot.entity].result);
+		return 0;
+	case IR_CALL:
+	case IR_OPAQUE:
+		return holds_pointer(instr->type) ? solver_node(solver) : 0;
+	default:
+		if (instr->op >= IR_ADD && instr->op <= IR_ASHR)
+			return holds_pointer(instr->type) ? state_arithmetic(pointers, a, b) : 0;
+		return state_memory(pointers, spot, instr, a, b);
+	}
+}
+
+static void state_body(struct pointers *pointers, uint32_t id, enum side side)
+{
+	const struct entity *entity = &pointers->program->entities.at[id];
+	const struct ir_func *fn = entity->body[side].fn;
+	const struct cfg *cfg =
+		body_cfg(pointers->program, &pointers->program->entities.at[id].body[side]);
+
+	/* In this order every operand comes before its use. Dead blocks do nothing. */
+	for (uint32_t n = 0; n < cfg->order.nr; n++) {
+		const struct ir_block *block = &fn->blocks[cfg->order.nodes[n]];
+
+		for (uint32_t i = block->first; i < block->first + block->nr; i++) {
+			const struct spot spot = { id, side, i };
+
+			pointers->values[spot_number(pointers, spot)] = state_instr(pointers, spot);
+			if (fn->instrs[i].op == IR_CALL || fn->instrs[i].op == IR_OPAQUE)
+				pointers_state_call(pointers, spot);
+		}
+	}
+}
+
+static uint32_t self_contained(struct pointers *pointers, enum object_kind kind)
+{
+	const uint32_t object = solver_object(&pointers->solver, (struct object){ .kind = kind });
+	const uint32_t address = object_address(pointers, object);
+
+	pointers_store(pointers, address, address, TO_THE_END);
+	return object;
+}
+
+void pointers_state(struct pointers *pointers)
+{
+	const struct memory *memory = pointers->memory;
+	const uint32_t words = bits_words(pointers->program->entities.nr);
+
+	pointers->literals = self_contained(pointers, OBJECT_CONSTANT);
+	pointers->terminal = self_contained(pointers, OBJECT_CONSTANT);
+	pointers->arguments = self_contained(pointers, OBJECT_STATE);
+	for (unsigned s = 0; s < NR_STATES; s++)
+		pointers->states[s] = self_contained(pointers, OBJECT_STATE);
+	bits_each(id, memory->roots->live, words) {
+		const struct entity *entity = &pointers->program->entities.at[id];
+
+		if (entity->storage == id)
+			declare_global(pointers, id);
+		side_each(side)
+			for (uint32_t i = 0;
+			     entity_has_own(entity, side) && i < entity->body[side].fn->nr_locals;
+			     i++)
+				declare_local(pointers, id, side, i);
+	}
+	bits_each(id, memory->roots->live, words)
+		pointers_is_wrapper(pointers, id);
+	bits_each(id, memory->roots->live, words)
+		side_each(side)
+			if (entity_has_own(&pointers->program->entities.at[id], side))
+				state_body(pointers, id, side);
+	pointers_state_roots(pointers);
+}

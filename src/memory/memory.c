@@ -1,0 +1,116 @@
+#include "memory/pointers.h"
+
+#include <string.h>
+
+/*
+ * The solver is tried with ever fewer places allowed in a node, until it ends within its share of
+ * work. Counting work, not time, keeps the result the same on every run.
+ */
+static const uint32_t place_limits[] = { 1000, 48, 6 };
+
+enum {
+	WORK_PER_ATTEMPT = 4 << 20,
+	LARGE_PROGRAM = 400000, /* instructions, past which the first limit is hopeless */
+};
+
+static uint32_t number_bodies(struct memory *memory)
+{
+	const struct program *program = memory->program;
+	uint32_t nr_locals = 0;
+
+	side_each(side) {
+		ARENA_NEW(&memory->arena, memory->first_instr[side], program->entities.nr);
+		ARENA_NEW(&memory->arena, memory->first_local[side], program->entities.nr);
+	}
+	bits_each(id, memory->roots->live, bits_words(program->entities.nr)) {
+		const struct entity *entity = &program->entities.at[id];
+
+		side_each(side) {
+			memory->first_instr[side][id] = memory->nr_instrs;
+			memory->first_local[side][id] = nr_locals;
+			if (entity_has_own(entity, side)) {
+				memory->nr_instrs += entity->body[side].fn->nr_instrs;
+				nr_locals += entity->body[side].fn->nr_locals;
+			}
+		}
+	}
+	ARENA_NEW(&memory->arena, memory->accesses, memory->nr_instrs);
+	ARENA_NEW(&memory->arena, memory->local_objects, nr_locals);
+	ARENA_NEW(&memory->arena, memory->global_objects, program->entities.nr);
+	return nr_locals;
+}
+
+static void forget_calls(struct memory *memory)
+{
+	vec_each(site, &memory->sites) {
+		vec_release(&site->targets);
+		vec_release(&site->callbacks);
+		vec_release(&site->at_exit);
+	}
+	vec_release(&memory->sites);
+	vec_release(&memory->escaped_functions);
+	vec_release(&memory->at_exit);
+}
+
+static void pointers_init(struct pointers *pointers, struct memory *memory, uint32_t nr_locals,
+			  uint32_t max_places)
+{
+	*pointers = (struct pointers){ .memory = memory, .program = memory->program };
+	solver_init(&pointers->solver, max_places);
+	pointers->solver.on_call = pointers_on_call;
+	pointers->solver.on_escape = pointers_on_escape;
+	pointers->solver.data = pointers;
+	pointers->library_globals = solver_node(&pointers->solver);
+	ARENA_NEW(&pointers->arena, pointers->values, memory->nr_instrs);
+	ARENA_NEW(&pointers->arena, pointers->is_returned, memory->nr_instrs);
+	ARENA_NEW(&pointers->arena, pointers->registers, nr_locals);
+	ARENA_NEW(&pointers->arena, pointers->functions, memory->program->entities.nr);
+	forget_calls(memory);
+	vec_push(&memory->sites, (struct call_site){ 0 });
+}
+
+static void pointers_release(struct pointers *pointers)
+{
+	solver_release(&pointers->solver);
+	map_release(&pointers->heap_objects);
+	map_release(&pointers->connected);
+	vec_release(&pointers->touches);
+	vec_release(&pointers->call_rules);
+	vec_release(&pointers->async);
+	arena_release(&pointers->arena);
+}
+
+bool memory_analyse(struct memory *memory, struct program *program, const struct roots *roots,
+		    const struct budget *budget)
+{
+	*memory = (struct memory){ .program = program, .roots = roots };
+
+	const uint32_t nr_locals = number_bodies(memory);
+	bool solved = false;
+
+	for (size_t i = memory->nr_instrs > LARGE_PROGRAM; !solved && !budget_spent(budget); i++) {
+		const bool is_last = i + 1 == ARRAY_SIZE(place_limits);
+		struct pointers pointers;
+
+		pointers_init(&pointers, memory, nr_locals, place_limits[i]);
+		pointers_state(&pointers);
+		solved = solver_run(&pointers.solver,
+				    is_last ? UINT64_MAX
+					    : WORK_PER_ATTEMPT + 8 * (uint64_t)memory->nr_instrs,
+				    budget);
+		if (solved) {
+			summaries_find_calls(&pointers);
+			regions_make(&pointers);
+			summaries_make(&pointers);
+		}
+		pointers_release(&pointers);
+	}
+	return solved;
+}
+
+void memory_release(struct memory *memory)
+{
+	forget_calls(memory);
+	sets_release(&memory->sets);
+	arena_release(&memory->arena);
+}

@@ -1,0 +1,116 @@
+/*
+ * What each instruction and each function may read, write and call, in either version.
+ *
+ * Memory is cut into disjoint regions, by object or allocation site and then by offset. A few
+ * regions hold no memory but stand for something else that can differ, so that one kind of set
+ * carries it all.
+ */
+#ifndef MEMORY_MEMORY_H
+#define MEMORY_MEMORY_H
+
+#include "program/roots.h"
+#include "util/sets.h"
+
+enum special_region {
+	REGION_STOP,   /* whether the program has stopped */
+	REGION_JUMP,   /* whether it has left by longjmp */
+	REGION_EFFECT, /* the sequence of outside effects */
+	REGION_FAULT,  /* accesses and divisions that could fault */
+	REGION_FREE,   /* only in what a function writes: it may free memory */
+	NR_SPECIAL_REGIONS
+};
+
+/* As the target of a call, entity 0 is all outside code that has no model. */
+enum {
+	OUTSIDE_CODE = 0
+};
+
+struct call_site {
+	id_vec targets;	  /* defined functions, and OUTSIDE_CODE */
+	id_vec callbacks; /* called by a modelled target, now or at any later time */
+	id_vec at_exit;
+	unsigned model_flags; /* over the modelled targets */
+	bool is_modelled;     /* some target is */
+	bool may_free;
+	bool never_returns;
+};
+
+/* What an instruction does itself, apart from the functions that it calls. */
+struct access {
+	set_id reads, writes;
+	set_id kills;  /* surely overwritten whole */
+	uint32_t site; /* for a CALL or OPAQUE */
+};
+
+struct summary {
+	set_id inputs; /* read, or perhaps overwritten whole, by it or its callees */
+	set_id writes;
+	set_id locals; /* its own, of which no other activation is ever in view */
+	bool is_recursive;
+	bool has_setjmp;
+	bool never_returns;
+};
+
+struct memory {
+	struct program *program;
+	const struct roots *roots;
+	struct sets sets;
+	uint32_t nr_regions;
+
+	uint32_t nr_instrs;		 /* in live bodies, which are numbered through */
+	uint32_t *first_instr[NR_SIDES]; /* by entity; equal where one body stands for both */
+	uint32_t *first_local[NR_SIDES]; /* likewise */
+	struct access *accesses;	 /* by instruction number */
+	uint32_t *local_objects;	 /* by local number: equal for partners; 0 for a register */
+	set_id *object_regions;		 /* by object; empty if it is part of outside memory */
+	uint32_t *global_objects;	 /* by entity */
+	VEC(struct call_site) sites;
+	struct summary *summaries; /* by entity */
+	struct graph calls, callers;
+	const uint32_t *components; /* of the call graph, callees first */
+	id_vec escaped_functions, at_exit;
+
+	set_id specials[NR_SPECIAL_REGIONS], special; /* each alone, and together */
+	set_id all;				      /* the rest */
+	set_id constants;
+	set_id outside;	    /* what outside code can reach, and the library's hidden state */
+	set_id visible;	    /* what the caller of an entry point can see */
+	set_id shared;	    /* touched by a thread or a signal handler */
+	set_id written;	    /* by anything but an initialiser */
+	set_id layout_seen; /* of changed layout, and also accessed other than by field */
+	bool watches_stops; /* something runs after an exit or a longjmp */
+	bool catches_jumps; /* something runs after a longjmp */
+	bool has_setjmp;
+	struct arena arena;
+};
+
+/* Returns false, with nothing usable made, if the budget ends first. Release it either way. */
+bool memory_analyse(struct memory *memory, struct program *program, const struct roots *roots,
+		    const struct budget *budget);
+void memory_release(struct memory *memory);
+
+/* Whether the address is that of a variable or of a field in one, and so cannot fault. */
+bool memory_is_direct(const struct ir_func *fn, uint32_t address);
+
+/* Whether the instruction accesses memory or divides in a way that could fault. */
+bool memory_may_fault(const struct ir_func *fn, const struct ir_instr *instr);
+
+static inline bool memory_is_live(const struct memory *memory, uint32_t entity)
+{
+	return bits_has(memory->roots->live, entity) &&
+	       entity_is_defined(&memory->program->entities.at[entity]);
+}
+
+static inline const struct access *memory_accesses(const struct memory *memory, uint32_t entity,
+						   enum side side)
+{
+	return memory->accesses + memory->first_instr[side][entity];
+}
+
+static inline bool memory_writes(const struct memory *memory, uint32_t entity,
+				 enum special_region region)
+{
+	return set_has(&memory->sets, memory->summaries[entity].writes, region);
+}
+
+#endif

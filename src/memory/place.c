@@ -1,0 +1,80 @@
+#include "memory/place.h"
+
+#include "util/alloc.h"
+
+uint32_t greatest_divisor(uint32_t a, uint32_t b)
+{
+	while (b) {
+		const uint32_t rest = a % b;
+
+		a = b;
+		b = rest;
+	}
+	return a;
+}
+
+static struct place moved(struct place place, uint64_t bytes, uint64_t stride)
+{
+	const uint64_t offset = place.offset + bytes;
+
+	if (offset >= TO_THE_END || stride >= TO_THE_END)
+		return place_anywhere(place.object);
+	place.stride = greatest_divisor(place.stride, (uint32_t)stride);
+	place.offset = (uint32_t)(place.stride ? offset % place.stride : offset);
+	return place;
+}
+
+struct place place_field(struct place base, const struct ir_field *field)
+{
+	if (base.stride == 1)
+		return base;
+	if (base.span) {
+		/* A record that starts within an array and does not fit there lies around it. */
+		const bool leaves = base.is_bytewise || field->record_size > base.span;
+
+		return leaves ? place_anywhere(base.object) : base;
+	}
+
+	struct place place = moved(base, field->offset, 0);
+
+	if (field->flags & IR_FIELD_ARRAY && place.stride != 1)
+		place.span = field->flags & IR_FIELD_OPEN || !field->size
+				     ? TO_THE_END
+				     : (uint32_t)MIN(field->size, TO_THE_END);
+	return place;
+}
+
+struct place place_index(struct place base, const struct index_step *step)
+{
+	if (base.span) {
+		base.is_bytewise |= step->stride == 1;
+		return step->is_backward ? place_anywhere(base.object) : base;
+	}
+	if (base.object == OUTSIDE_OBJECT)
+		return place_anywhere(OUTSIDE_OBJECT);
+	return step->is_exact ? moved(base, step->constant, 0) : moved(base, 0, step->stride);
+}
+
+struct extent place_extent(struct place place, uint64_t size, bool is_scalar)
+{
+	const struct extent whole = { 0, 1, 1 };
+	struct extent extent = { place.offset, place.stride, (uint32_t)MIN(size, TO_THE_END) };
+
+	if (place.object == OUTSIDE_OBJECT && !is_scalar)
+		return whole;
+	if (place.span)
+		extent.size = size >= TO_THE_END ? place.span : MAX(place.span, extent.size);
+	return extent_is_whole(extent) ? whole : extent;
+}
+
+bool extents_overlap(struct extent a, struct extent b)
+{
+	const uint32_t period = greatest_divisor(a.stride, b.stride);
+
+	if (!period)
+		return a.offset < b.offset + b.size && b.offset < a.offset + a.size;
+
+	const uint32_t ahead = (b.offset % period + period - a.offset % period) % period;
+
+	return ahead < a.size || period - ahead < b.size;
+}

@@ -1,0 +1,58 @@
+/*
+ * Where within an object a pointer may point, and how pointer arithmetic moves that.
+ *
+ * A place is the addresses offset + k * stride + j, for any k, and any j below span. The stride
+ * comes from indexing the object as a whole, so an array of records keeps its fields apart. The
+ * span comes from an array inside a record, which is not told apart any further. Stride 1 is
+ * anywhere in the object.
+ *
+ * Outside memory is one object of unknown records. There an offset counts from the start of some
+ * record around the field, and every access includes the innermost one's.
+ */
+#ifndef MEMORY_PLACE_H
+#define MEMORY_PLACE_H
+
+#include "ir/ir.h"
+
+enum {
+	OUTSIDE_OBJECT = 1,
+	TO_THE_END = 1 << 30, /* as a span or a size */
+};
+
+struct place {
+	uint32_t object;
+	uint32_t offset, stride, span;
+	uint32_t is_bytewise; /* moved within its span as a char pointer, perhaps out of it */
+};
+
+/* The bytes that an access may touch: "size" of them at offset + k * stride. */
+struct extent {
+	uint32_t offset, stride, size;
+};
+
+struct index_step {
+	uint64_t stride;
+	uint64_t constant; /* the bytes to add, if is_exact */
+	bool is_exact, is_backward;
+};
+
+static inline struct place place_anywhere(uint32_t object)
+{
+	return (struct place){ .object = object, .stride = 1 };
+}
+
+struct place place_field(struct place base, const struct ir_field *field);
+struct place place_index(struct place base, const struct index_step *step);
+
+/* "is_scalar" is for a load or store, as against a copy or a library function. */
+struct extent place_extent(struct place place, uint64_t size, bool is_scalar);
+
+static inline bool extent_is_whole(struct extent extent)
+{
+	return extent.stride && extent.size >= extent.stride;
+}
+
+bool extents_overlap(struct extent a, struct extent b);
+uint32_t greatest_divisor(uint32_t a, uint32_t b);
+
+#endif

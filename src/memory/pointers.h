@@ -1,0 +1,126 @@
+/* The points-to problem of a program while it is being stated, solved and read off. */
+#ifndef MEMORY_POINTERS_H
+#define MEMORY_POINTERS_H
+
+#include "memory/memory.h"
+#include "memory/solver.h"
+
+enum touch_flag {
+	TOUCH_READ = 1 << 0,
+	TOUCH_WRITE = 1 << 1,
+	TOUCH_SCALAR = 1 << 2,
+	TOUCH_SURELY = 1 << 3, /* it does happen, whatever the node holds */
+	TOUCH_STREAM = 1 << 4, /* not the memory but the files behind a stream */
+	TOUCH_FIELD = 1 << 5,  /* through a named field */
+	TOUCH_MOVED = 1 << 6,  /* of a record whose layout changed */
+	TOUCH_ZERO = 1 << 7,   /* clears all of it */
+	TOUCH_ONLY_OLD = 1 << 8,
+	TOUCH_ONLY_NEW = 1 << 9,
+};
+
+/* An instruction touches "size" bytes where a node points. */
+struct touch {
+	uint32_t instr, node, size, flags;
+	uint32_t field; /* with TOUCH_FIELD, a hash of its record's and its own name */
+};
+
+/* An instruction of one version of an entity. */
+struct spot {
+	uint32_t entity;
+	enum side side;
+	uint32_t instr;
+};
+
+enum call_role {
+	ROLE_CALLEE,
+	ROLE_CALLBACK,
+	ROLE_ASYNC,
+	ROLE_AT_EXIT,
+};
+
+struct call_rule {
+	struct spot spot;
+	enum call_role role;
+};
+
+enum wrapper_status {
+	WRAPPER_UNKNOWN,
+	WRAPPER_NO,
+	WRAPPER_YES,
+};
+
+struct function_nodes {
+	uint32_t result;
+	uint32_t varargs; /* an object */
+
+	/* An allocator's wrapper returns a new object for each call site, or an argument. */
+	enum wrapper_status wrapper;
+	uint32_t fresh; /* the node of those objects */
+	uint64_t returned_params;
+};
+
+struct pointers {
+	struct memory *memory;
+	struct program *program;
+	struct solver solver;
+	uint32_t *values;    /* the node of each instruction, by number */
+	uint32_t *registers; /* by local number */
+	bool *is_returned;   /* by instruction number: its new object is its wrapper's */
+	struct function_nodes *functions;
+	uint32_t states[NR_STATES], literals, terminal, arguments; /* objects */
+	uint32_t library_globals; /* a node: the scalars that system headers declare */
+	struct map heap_objects, connected;
+	VEC(struct touch) touches;
+	VEC(struct call_rule) call_rules;
+	id_vec async;
+	bool calls_outside_pointer;
+	struct arena arena;
+};
+
+static inline const struct body *spot_body(const struct pointers *pointers, struct spot spot)
+{
+	return &pointers->program->entities.at[spot.entity].body[spot.side];
+}
+
+static inline const struct ir_instr *spot_instr(const struct pointers *pointers, struct spot spot)
+{
+	return &spot_body(pointers, spot)->fn->instrs[spot.instr];
+}
+
+static inline uint32_t spot_number(const struct pointers *pointers, struct spot spot)
+{
+	return pointers->memory->first_instr[spot.side][spot.entity] + spot.instr;
+}
+
+static inline uint32_t object_address(const struct pointers *pointers, uint32_t object)
+{
+	return pointers->solver.objects.at[object].address;
+}
+
+/* constraints.c: states the problem for every live body. */
+void pointers_state(struct pointers *pointers);
+uint32_t pointers_operand(struct pointers *pointers, struct spot spot, uint32_t value);
+uint32_t pointers_load(struct pointers *pointers, uint32_t address, uint64_t size);
+void pointers_store(struct pointers *pointers, uint32_t address, uint32_t value, uint64_t size);
+void pointers_touch(struct pointers *pointers, struct spot spot, uint32_t node, uint64_t size,
+		    unsigned flags);
+uint32_t pointers_heap(struct pointers *pointers, struct spot spot, const char *allocator);
+uint32_t pointers_varargs(struct pointers *pointers, uint32_t entity);
+
+/* calls.c */
+void pointers_state_call(struct pointers *pointers, struct spot spot);
+void pointers_state_roots(struct pointers *pointers);
+void pointers_on_call(void *data, uint32_t cookie, uint32_t object);
+void pointers_on_escape(void *data, uint32_t object);
+
+/* wrappers.c */
+bool pointers_is_wrapper(struct pointers *pointers, uint32_t entity);
+
+/* regions.c: cuts memory up, and fills in the accesses. */
+void regions_make(struct pointers *pointers);
+
+/* summaries.c */
+void summaries_find_calls(struct pointers *pointers);
+void summaries_make(struct pointers *pointers);
+
+#endif

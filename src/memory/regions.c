@@ -1,0 +1,363 @@
+/*
+ * Cuts each object where some access begins or ends, so that the pieces are disjoint and every
+ * access covers whole pieces. An object that is indexed as an array is cut within one element.
+ */
+#include "memory/pointers.h"
+
+struct cutting {
+	VEC(struct extent) extents;
+	uint32_t period; /* offsets count modulo this; 0 if the object is not indexed */
+	id_vec cuts;	 /* where each region starts, from 0 */
+	uint32_t first_region;
+};
+
+struct cutter {
+	struct pointers *pointers;
+	struct memory *memory;
+	struct solver *solver;
+	struct cutting *objects;
+	struct intern extents; /* of struct piece */
+	id_vec extent_sets;
+	set_id single; /* regions of objects that have one instance in view */
+	set_id escaped_scalars, escaped_constants;
+};
+
+struct piece {
+	uint32_t object;
+	struct extent extent;
+};
+
+static bool has_contents(const struct object *object)
+{
+	return object->kind != OBJECT_FUNCTION && object->kind != OBJECT_CONSTANT &&
+	       !object->is_folded;
+}
+
+/* A pointer of which nothing is known, such as one made from an integer, points outside. */
+static const id_vec *places_of(const struct cutter *cutter, const struct touch *touch)
+{
+	const id_vec *places = &cutter->solver->nodes.at[touch->node].places;
+
+	if (places->nr || !(touch->flags & (TOUCH_SURELY | TOUCH_STREAM)))
+		return places;
+	return &cutter->solver->nodes.at[cutter->solver->outside].places;
+}
+
+/* Returns 0 for an object that has no regions. */
+static uint32_t piece_of(struct cutter *cutter, const struct touch *touch, uint32_t place_id)
+{
+	const struct place place = solver_place(cutter->solver, place_id);
+	const struct piece piece = { place.object, place_extent(place, touch->size,
+								touch->flags & TOUCH_SCALAR) };
+
+	if (!has_contents(&cutter->solver->objects.at[place.object]))
+		return 0;
+	return intern_add(&cutter->extents, &piece, sizeof(piece));
+}
+
+static const struct piece *piece_at(const struct cutter *cutter, uint32_t id)
+{
+	return intern_bytes(&cutter->extents, id);
+}
+
+static void collect_extents(struct cutter *cutter)
+{
+	vec_each(touch, &cutter->pointers->touches)
+		if (!(touch->flags & TOUCH_STREAM))
+			vec_each(place, places_of(cutter, touch))
+				piece_of(cutter, touch, *place);
+	for (uint32_t id = 1; id <= cutter->extents.items.nr; id++) {
+		const struct piece *piece = piece_at(cutter, id);
+		struct cutting *cutting = &cutter->objects[piece->object];
+
+		if (extent_is_whole(piece->extent))
+			continue;
+		vec_push(&cutting->extents, piece->extent);
+		cutting->period = greatest_divisor(cutting->period, piece->extent.stride);
+	}
+}
+
+static void cut_object(struct cutter *cutter, uint32_t id)
+{
+	struct cutting *cutting = &cutter->objects[id];
+	const uint64_t size = cutter->solver->objects.at[id].size;
+
+	vec_push(&cutting->cuts, 0);
+	vec_each(extent, &cutting->extents) {
+		const uint32_t ends[] = { extent->offset, extent->offset + extent->size };
+
+		for (size_t i = 0; i < ARRAY_SIZE(ends); i++) {
+			const uint32_t cut = cutting->period ? ends[i] % cutting->period : ends[i];
+
+			if (cut < (size ? size : TO_THE_END))
+				vec_push(&cutting->cuts, cut);
+		}
+	}
+	id_vec_sort(&cutting->cuts);
+	cutting->first_region = cutter->memory->nr_regions;
+	cutter->memory->nr_regions += cutting->cuts.nr;
+}
+
+static set_id regions_within(struct cutter *cutter, struct piece piece)
+{
+	const struct cutting *cutting = &cutter->objects[piece.object];
+	id_vec regions = { 0 };
+
+	for (uint32_t i = 0; i < cutting->cuts.nr; i++) {
+		const struct extent start = { cutting->cuts.at[i], cutting->period, 1 };
+
+		if (extents_overlap(start, piece.extent))
+			vec_push(&regions, cutting->first_region + i);
+	}
+
+	const set_id set = set_from_ids(&cutter->memory->sets, regions.at, regions.nr);
+
+	vec_release(&regions);
+	return set;
+}
+
+static void mark_holders(const struct solver *solver, uint32_t node, uint32_t entity, bool *is_held)
+{
+	vec_each(place, &solver->nodes.at[node].places) {
+		const uint32_t object = solver_place(solver, *place).object;
+
+		is_held[object] |= !entity || solver->objects.at[object].entity == entity;
+	}
+}
+
+/* The objects whose address is stored in memory, or is passed to the function that owns them. */
+static bool *find_held(const struct cutter *cutter)
+{
+	const struct solver *solver = cutter->solver;
+	const struct program *program = cutter->memory->program;
+	bool *is_held = arena_array(&cutter->pointers->arena, solver->objects.nr, sizeof(bool));
+
+	vec_each(object, &solver->objects)
+		vec_each(cell, &object->cells)
+			mark_holders(solver, cell->stored, 0, is_held);
+	bits_each(id, cutter->memory->roots->live, bits_words(program->entities.nr)) {
+		side_each(side) {
+			const struct ir_func *fn = program->entities.at[id].body[side].fn;
+			const uint32_t *registers =
+				cutter->pointers->registers + cutter->memory->first_local[side][id];
+
+			for (uint32_t i = 0; fn && i < fn->nr_params; i++)
+				mark_holders(solver, registers[i], id, is_held);
+		}
+	}
+	return is_held;
+}
+
+static void classify_object(struct cutter *cutter, uint32_t id, bool is_held, uint64_t *bits[])
+{
+	const struct object *object = &cutter->solver->objects.at[id];
+	const struct cutting *cutting = &cutter->objects[id];
+	struct memory *memory = cutter->memory;
+	struct summary *owner = &memory->summaries[object->entity];
+	const struct entity *entity = &memory->program->entities.at[object->entity];
+	const bool is_local = object->kind == OBJECT_LOCAL &&
+			      (!owner->is_recursive || !(is_held || object->has_escaped));
+	const bool is_global = object->kind == OBJECT_GLOBAL;
+	const bool is_hidden = object->kind == OBJECT_STATE;
+	const bool is_in[] = {
+		is_local || is_global,
+		object->is_read_only,
+		object->has_escaped && !object->is_read_only,
+		object->has_escaped && object->is_read_only,
+		object->has_escaped || is_hidden,
+		is_hidden ? id == cutter->pointers->arguments && object->has_escaped
+			  : object->has_escaped || (is_global && entity->flags & IR_EXTERNAL &&
+						    entity_is_in_both(entity)),
+	};
+
+	memory->object_regions[id] = regions_within(cutter, (struct piece){ id, { 0, 1, 1 } });
+	if (is_local)
+		owner->locals = set_union(&memory->sets, owner->locals, memory->object_regions[id]);
+	for (size_t k = 0; k < ARRAY_SIZE(is_in); k++)
+		for (uint32_t i = 0; is_in[k] && i < cutting->cuts.nr; i++)
+			bits_add(bits[k], cutting->first_region + i);
+}
+
+static void classify_objects(struct cutter *cutter)
+{
+	struct memory *memory = cutter->memory;
+	set_id *const sets[] = { &cutter->single,	   &memory->constants,
+				 &cutter->escaped_scalars, &cutter->escaped_constants,
+				 &memory->outside,	   &memory->visible };
+	const uint32_t words = bits_words(memory->nr_regions);
+	const bool *is_held = find_held(cutter);
+	uint64_t *bits[ARRAY_SIZE(sets)];
+
+	for (size_t k = 0; k < ARRAY_SIZE(sets); k++)
+		ARENA_NEW(&cutter->pointers->arena, bits[k], words);
+	ARENA_NEW(&memory->arena, memory->object_regions, cutter->solver->objects.nr);
+	for (uint32_t id = 0; id < cutter->solver->objects.nr; id++)
+		if (cutter->objects[id].cuts.nr)
+			classify_object(cutter, id, is_held[id], bits);
+	for (size_t k = 0; k < ARRAY_SIZE(sets); k++)
+		*sets[k] = set_from_bits(&memory->sets, bits[k], words);
+}
+
+static void find_extent_sets(struct cutter *cutter)
+{
+	struct sets *sets = &cutter->memory->sets;
+
+	vec_push(&cutter->extent_sets, 0);
+	for (uint32_t id = 1; id <= cutter->extents.items.nr; id++) {
+		const struct piece piece = *piece_at(cutter, id);
+		set_id set = regions_within(cutter, piece);
+
+		if (piece.object == OUTSIDE_OBJECT)
+			set = set_union(sets, set, cutter->escaped_constants);
+		if (piece.object == OUTSIDE_OBJECT && extent_is_whole(piece.extent))
+			set = set_union(sets, set, cutter->escaped_scalars);
+		vec_push(&cutter->extent_sets,
+			 set ? set : cutter->memory->object_regions[piece.object]);
+	}
+}
+
+/* What is written to the terminal never comes back. Any other stream is some file. */
+static set_id files_behind(struct cutter *cutter, const struct touch *touch)
+{
+	vec_each(place, places_of(cutter, touch))
+		if (solver_place(cutter->solver, *place).object != cutter->pointers->terminal)
+			return cutter->memory
+				->object_regions[cutter->pointers->states[STATE_FILES]];
+	return 0;
+}
+
+static set_id regions_touched(struct cutter *cutter, const struct touch *touch)
+{
+	const id_vec *places = places_of(cutter, touch);
+	struct sets *sets = &cutter->memory->sets;
+
+	if (touch->flags & TOUCH_STREAM)
+		return files_behind(cutter, touch);
+	if (places->nr == 1)
+		return cutter->extent_sets.at[piece_of(cutter, touch, places->at[0])];
+
+	const uint32_t words = bits_words(cutter->memory->nr_regions);
+	uint64_t *bits = xcalloc(words, sizeof(*bits));
+
+	vec_each(place, places) {
+		const set_id set = cutter->extent_sets.at[piece_of(cutter, touch, *place)];
+
+		bits_merge(bits, set_bits(sets, set), set_words(sets, set));
+	}
+
+	const set_id set = set_from_bits(sets, bits, words);
+
+	free(bits);
+	return set;
+}
+
+static bool overwrites(const struct cutter *cutter, const struct touch *touch)
+{
+	const id_vec *places = places_of(cutter, touch);
+
+	if (!(touch->flags & TOUCH_SURELY) || touch->flags & TOUCH_READ || places->nr != 1)
+		return false;
+
+	const struct place place = solver_place(cutter->solver, places->at[0]);
+	const uint64_t size = cutter->solver->objects.at[place.object].size;
+
+	return !place.stride && !place.span && place.offset + (uint64_t)touch->size <= size &&
+	       (!cutter->objects[place.object].period || touch->size == size);
+}
+
+static void fill_accesses(struct cutter *cutter)
+{
+	struct memory *memory = cutter->memory;
+	struct sets *sets = &memory->sets;
+
+	vec_each(touch, &cutter->pointers->touches) {
+		struct access *access = &memory->accesses[touch->instr];
+		const set_id regions = regions_touched(cutter, touch);
+
+		if (touch->flags & TOUCH_READ)
+			access->reads = set_union(sets, access->reads, regions);
+		if (!(touch->flags & TOUCH_WRITE))
+			continue;
+
+		/* Only an initialiser writes a constant, and it does so by name. */
+		const bool by_name = places_of(cutter, touch)->nr == 1 &&
+				     !set_subtract(sets, regions, memory->constants);
+
+		access->writes = set_union(
+			sets, access->writes,
+			by_name ? regions : set_subtract(sets, regions, memory->constants));
+		if (overwrites(cutter, touch))
+			access->kills = set_intersect(sets, regions, cutter->single);
+	}
+}
+
+/*
+ * A program sees a record's layout where it reaches a moved field's bytes other than by that field:
+ * by another field that overlaps it in the same version, or by reading it as plain bytes.
+ */
+static void find_layout_seen(struct cutter *cutter)
+{
+	struct memory *memory = cutter->memory;
+	struct sets *sets = &memory->sets;
+	set_id moved = 0, loose = 0;
+
+	vec_each(touch, &cutter->pointers->touches)
+		if (touch->flags & TOUCH_MOVED)
+			vec_each(place, places_of(cutter, touch))
+				moved = set_union(
+					sets, moved,
+					memory->object_regions[solver_place(cutter->solver, *place)
+								       .object]);
+	vec_each(touch, &cutter->pointers->touches)
+		if (!(touch->flags & (TOUCH_FIELD | TOUCH_ZERO)) &&
+		    set_meets(sets, moved, regions_touched(cutter, touch)))
+			loose = set_union(sets, loose, regions_touched(cutter, touch));
+	side_each(side) {
+		uint32_t *field = xcalloc(memory->nr_regions, sizeof(*field));
+
+		vec_each(touch, &cutter->pointers->touches) {
+			if (!(touch->flags & TOUCH_FIELD) ||
+			    touch->flags & (side == OLD ? TOUCH_ONLY_NEW : TOUCH_ONLY_OLD))
+				continue;
+
+			const set_id regions =
+				set_intersect(sets, moved, regions_touched(cutter, touch));
+
+			set_each(region, sets, regions) {
+				if (field[region] && field[region] != touch->field)
+					loose = set_union(sets, loose, regions);
+				field[region] = touch->field;
+			}
+		}
+		free(field);
+	}
+	loose = set_union(sets, loose, memory->object_regions[OUTSIDE_OBJECT]);
+	for (uint32_t id = 0; id < cutter->solver->objects.nr; id++)
+		if (set_meets(sets, memory->object_regions[id], set_intersect(sets, loose, moved)))
+			memory->layout_seen =
+				set_union(sets, memory->layout_seen, memory->object_regions[id]);
+}
+
+void regions_make(struct pointers *pointers)
+{
+	struct cutter cutter = { pointers, pointers->memory, &pointers->solver, .objects = NULL };
+	const uint32_t nr_objects = pointers->solver.objects.nr;
+
+	ARENA_NEW(&pointers->arena, cutter.objects, nr_objects);
+	collect_extents(&cutter);
+	cutter.memory->nr_regions = NR_SPECIAL_REGIONS;
+	for (uint32_t id = 0; id < nr_objects; id++)
+		if (has_contents(&pointers->solver.objects.at[id]))
+			cut_object(&cutter, id);
+	classify_objects(&cutter);
+	find_extent_sets(&cutter);
+	fill_accesses(&cutter);
+	if (pointers->program->moved_records.items.nr)
+		find_layout_seen(&cutter);
+	for (uint32_t id = 0; id < nr_objects; id++) {
+		vec_release(&cutter.objects[id].extents);
+		vec_release(&cutter.objects[id].cuts);
+	}
+	intern_release(&cutter.extents);
+	vec_release(&cutter.extent_sets);
+}

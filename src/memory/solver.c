@@ -1,0 +1,314 @@
+#include "memory/solver.h"
+
+#include <string.h>
+
+enum {
+	MAX_PLACES_IN_OBJECT = 200
+};
+
+uint32_t solver_node(struct solver *solver)
+{
+	vec_push(&solver->nodes, (struct node){ 0 });
+	return solver->nodes.nr - 1;
+}
+
+static uint32_t place_id(struct solver *solver, struct place place)
+{
+	struct object *object = &solver->objects.at[place.object];
+	const bool is_outside = place.object == OUTSIDE_OBJECT;
+
+	if (object->kind == OBJECT_FUNCTION || object->kind == OBJECT_CONSTANT)
+		place = (struct place){ .object = place.object };
+	else if (object->kind == OBJECT_STATE || (object->size && place.offset >= object->size))
+		place = place_anywhere(place.object);
+
+	const uint32_t id = intern_find(&solver->places, &place, sizeof(place));
+
+	if (id)
+		return id;
+	if (++object->nr_places > MAX_PLACES_IN_OBJECT && !is_outside)
+		place = place_anywhere(place.object);
+	return intern_add(&solver->places, &place, sizeof(place));
+}
+
+static void escape(struct solver *solver, uint32_t id)
+{
+	struct object *object = &solver->objects.at[id];
+
+	if (object->has_escaped)
+		return;
+	object->has_escaped = true;
+	object->is_folded = !object->is_scalar && !object->is_read_only &&
+			    (object->kind == OBJECT_GLOBAL || object->kind == OBJECT_LOCAL ||
+			     object->kind == OBJECT_HEAP);
+	vec_push(&solver->escaping, id);
+}
+
+static bool insert_sorted(id_vec *ids, uint32_t id)
+{
+	uint32_t low = 0, high = ids->nr;
+
+	while (low < high) {
+		const uint32_t middle = (low + high) / 2;
+
+		if (ids->at[middle] == id)
+			return false;
+		if (ids->at[middle] < id)
+			low = middle + 1;
+		else
+			high = middle;
+	}
+	vec_push(ids, 0);
+	memmove(ids->at + low + 1, ids->at + low, (ids->nr - 1 - low) * sizeof(id));
+	ids->at[low] = id;
+	return true;
+}
+
+static uint32_t outside_place(const struct solver *solver)
+{
+	return solver->nodes.at[solver->outside].places.at[0];
+}
+
+static void announce(struct solver *solver, uint32_t id, uint32_t place)
+{
+	struct node *node = &solver->nodes.at[id];
+
+	if (!node->fresh.nr)
+		vec_push(&solver->queue, id);
+	vec_push(&node->fresh, place);
+}
+
+static void saturate(struct solver *solver, uint32_t id)
+{
+	struct node *node = &solver->nodes.at[id];
+
+	node->is_saturated = true;
+	vec_each(place, &node->places)
+		escape(solver, solver_place(solver, *place).object);
+	node->places.nr = node->fresh.nr = 0;
+	vec_push(&node->places, outside_place(solver));
+	announce(solver, id, outside_place(solver));
+}
+
+static void add_place(struct solver *solver, uint32_t id, uint32_t place)
+{
+	struct node *node = &solver->nodes.at[id];
+	const uint32_t object = solver_place(solver, place).object;
+
+	solver->work++;
+	if (node->is_saturated)
+		escape(solver, object);
+	else if (solver->objects.at[object].is_folded)
+		add_place(solver, id, outside_place(solver));
+	else if (!insert_sorted(&node->places, place))
+		return;
+	else if (node->places.nr > solver->max_places)
+		saturate(solver, id);
+	else
+		announce(solver, id, place);
+}
+
+uint32_t solver_object(struct solver *solver, struct object object)
+{
+	const uint32_t id = solver->objects.nr;
+
+	object.address = solver_node(solver);
+	vec_push(&solver->objects, object);
+	add_place(solver, object.address,
+		  place_id(solver, id == OUTSIDE_OBJECT ? place_anywhere(id)
+							: (struct place){ .object = id }));
+	return id;
+}
+
+void solver_copy(struct solver *solver, uint32_t from, uint32_t to)
+{
+	if (!from || !to || from == to || map_get(&solver->copies, map_key(from, to)))
+		return;
+	map_put(&solver->copies, map_key(from, to), 1);
+	solver_rule(solver, from, (struct rule){ .kind = RULE_COPY, .node = to });
+}
+
+/* The node for what is stored to, or loaded from, an extent. Overlapping ones are joined up. */
+static uint32_t cell_node(struct solver *solver, uint32_t id, struct extent extent, bool is_store)
+{
+	struct object *object = &solver->objects.at[id];
+	uint32_t at = 0;
+
+	while (at < object->cells.nr &&
+	       memcmp(&object->cells.at[at].extent, &extent, sizeof(extent)) != 0)
+		at++;
+	if (at == object->cells.nr)
+		vec_push(&object->cells, (struct cell){ .extent = extent });
+
+	uint32_t *slot = is_store ? &object->cells.at[at].stored : &object->cells.at[at].loaded;
+
+	if (*slot)
+		return *slot;
+
+	const uint32_t node = *slot = solver_node(solver);
+
+	vec_each(cell, &object->cells)
+		if (extents_overlap(cell->extent, extent))
+			solver_copy(solver, is_store ? node : cell->stored,
+				    is_store ? cell->loaded : node);
+	return node;
+}
+
+static void apply_access(struct solver *solver, struct rule rule, struct place place)
+{
+	const enum object_kind kind = solver->objects.at[place.object].kind;
+	const bool is_store = rule.kind == RULE_STORE;
+	uint32_t cell = is_store ? solver->sink : solver->outside;
+
+	if (kind == OBJECT_FUNCTION || kind == OBJECT_CONSTANT)
+		return;
+	if (kind != OBJECT_OUTSIDE)
+		cell = cell_node(solver, place.object, place_extent(place, rule.size, true),
+				 is_store);
+	solver_copy(solver, is_store ? rule.node : cell, is_store ? cell : rule.node);
+}
+
+static void apply_field(struct solver *solver, struct rule rule, struct place base)
+{
+	const bool is_outside = base.object == OUTSIDE_OBJECT;
+
+	if (is_outside)
+		add_place(solver, rule.node,
+			  place_id(solver, place_field((struct place){ .object = OUTSIDE_OBJECT },
+						       rule.field)));
+	if (!is_outside || base.span || (rule.is_chained && !base.stride))
+		add_place(solver, rule.node, place_id(solver, place_field(base, rule.field)));
+}
+
+static void apply(struct solver *solver, struct rule rule, uint32_t id)
+{
+	const struct place place = solver_place(solver, id);
+
+	if (solver->objects.at[place.object].is_folded)
+		return; /* outside memory will come the same way */
+	switch (rule.kind) {
+	case RULE_COPY:
+		add_place(solver, rule.node, id);
+		break;
+	case RULE_FIELD:
+		apply_field(solver, rule, place);
+		break;
+	case RULE_INDEX:
+		add_place(solver, rule.node, place_id(solver, place_index(place, rule.step)));
+		break;
+	case RULE_BLUR:
+		add_place(solver, rule.node, place_id(solver, place_anywhere(place.object)));
+		break;
+	case RULE_LOAD:
+	case RULE_STORE:
+		apply_access(solver, rule, place);
+		break;
+	case RULE_CALL:
+		solver->on_call(solver->data, rule.node, place.object);
+		break;
+	}
+}
+
+void solver_rule(struct solver *solver, uint32_t id, struct rule rule)
+{
+	if (!id || (!rule.node && rule.kind != RULE_CALL))
+		return;
+
+	struct node *node = &solver->nodes.at[id];
+	const uint32_t nr = node->places.nr;
+
+	vec_push(&node->rules, rule);
+	if (nr == node->fresh.nr)
+		return;
+
+	/* Applying the rule may move the node, and alter its places. */
+	uint32_t *known = memcpy(xcalloc(nr, sizeof(*known)), node->places.at, nr * sizeof(*known));
+
+	for (uint32_t i = 0; i < nr; i++)
+		apply(solver, rule, known[i]);
+	free(known);
+}
+
+uint32_t solver_derive(struct solver *solver, uint32_t from, struct rule rule)
+{
+	if (!from)
+		return 0;
+	rule.node = solver_node(solver);
+	solver_rule(solver, from, rule);
+	return rule.node;
+}
+
+static void spread_escape(struct solver *solver, uint32_t id)
+{
+	const struct object object = solver->objects.at[id];
+	const struct extent whole = place_extent(place_anywhere(id), 1, true);
+
+	if (object.kind != OBJECT_FUNCTION && object.kind != OBJECT_CONSTANT) {
+		solver_copy(solver, cell_node(solver, id, whole, false), solver->sink);
+		if (!object.is_read_only)
+			solver_copy(solver, solver->outside, cell_node(solver, id, whole, true));
+	}
+	if (object.is_folded)
+		add_place(solver, object.address, outside_place(solver));
+	solver->on_escape(solver->data, id);
+}
+
+static void propagate(struct solver *solver, uint32_t id)
+{
+	id_vec fresh = solver->nodes.at[id].fresh;
+
+	solver->nodes.at[id].fresh = (id_vec){ 0 };
+	for (uint32_t r = 0; r < solver->nodes.at[id].rules.nr; r++)
+		vec_each(place, &fresh)
+			apply(solver, solver->nodes.at[id].rules.at[r], *place);
+	vec_release(&fresh);
+}
+
+bool solver_run(struct solver *solver, uint64_t max_work, const struct budget *budget)
+{
+	bool gave_up = false;
+
+	while (!gave_up && (solver->queue.nr || solver->escaping.nr)) {
+		id_vec wave = solver->queue;
+
+		solver->queue = (id_vec){ 0 };
+		for (uint32_t i = 0; !gave_up && (i < wave.nr || solver->escaping.nr);) {
+			if (solver->escaping.nr)
+				spread_escape(solver, vec_pop(&solver->escaping));
+			else
+				propagate(solver, wave.at[i++]);
+			gave_up =
+				solver->work > max_work || (i % 1024 == 1 && budget_spent(budget));
+		}
+		vec_release(&wave);
+	}
+	return !gave_up;
+}
+
+void solver_init(struct solver *solver, uint32_t max_places)
+{
+	*solver = (struct solver){ .max_places = max_places };
+	solver_node(solver);
+	vec_push(&solver->objects, (struct object){ .kind = OBJECT_CONSTANT });
+	solver_object(solver, (struct object){ .kind = OBJECT_OUTSIDE, .has_escaped = true });
+	solver->outside = solver->objects.at[OUTSIDE_OBJECT].address;
+	solver->sink = solver_node(solver);
+	saturate(solver, solver->sink);
+}
+
+void solver_release(struct solver *solver)
+{
+	vec_each(object, &solver->objects)
+		vec_release(&object->cells);
+	vec_each(node, &solver->nodes) {
+		vec_release(&node->places);
+		vec_release(&node->fresh);
+		vec_release(&node->rules);
+	}
+	vec_release(&solver->objects);
+	vec_release(&solver->nodes);
+	vec_release(&solver->queue);
+	vec_release(&solver->escaping);
+	intern_release(&solver->places);
+	map_release(&solver->copies);
+}

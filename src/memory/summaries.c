@@ -1,0 +1,285 @@
+/* The call graph, and what each function reads and writes together with all that it calls. */
+#include "memory/pointers.h"
+
+#include <string.h>
+
+static void add_calls(const struct memory *memory, uint32_t id, enum side side, arc_vec *arcs)
+{
+	const struct ir_func *fn = memory->program->entities.at[id].body[side].fn;
+	const struct access *accesses = memory_accesses(memory, id, side);
+
+	for (uint32_t i = 0; i < fn->nr_instrs; i++) {
+		struct call_site *site = &memory->sites.at[accesses[i].site];
+
+		/* A call through a pointer that was never seen to hold anything. */
+		if (accesses[i].site && !site->targets.nr && !site->is_modelled)
+			vec_push(&site->targets, OUTSIDE_CODE);
+		id_vec_sort(&site->targets);
+		vec_each(target, &site->targets)
+			vec_push(arcs, (struct arc){ id, *target });
+		vec_each(target, &site->callbacks)
+			vec_push(arcs, (struct arc){ id, *target });
+	}
+}
+
+void summaries_find_calls(struct pointers *pointers)
+{
+	struct memory *memory = pointers->memory;
+	const uint32_t nr = memory->program->entities.nr;
+	arc_vec arcs = { 0 };
+
+	/* A library's user may call it again from a callback. */
+	vec_each(id, &memory->roots->library)
+		if (pointers->calls_outside_pointer)
+			vec_push(&memory->escaped_functions, *id);
+	id_vec_sort(&memory->escaped_functions);
+	vec_each(id, &memory->escaped_functions)
+		vec_push(&arcs, (struct arc){ OUTSIDE_CODE, *id });
+	bits_each(id, memory->roots->live, bits_words(nr))
+		side_each(side)
+			if (entity_has_own(&memory->program->entities.at[id], side))
+				add_calls(memory, id, side, &arcs);
+	memory->calls = graph_make(&memory->arena, nr, &arcs);
+	memory->callers = graph_reverse(&memory->arena, &memory->calls);
+	memory->components = graph_components(&memory->arena, &memory->calls);
+
+	ARENA_NEW(&memory->arena, memory->summaries, nr);
+	vec_each(arc, &arcs)
+		if (memory->components[arc->from] == memory->components[arc->to])
+			memory->summaries[arc->from].is_recursive = true;
+	vec_release(&arcs);
+}
+
+bool memory_is_direct(const struct ir_func *fn, uint32_t address)
+{
+	while (fn->instrs[address].op == IR_FIELD)
+		address = fn->instrs[address].a;
+	return fn->instrs[address].op == IR_GLOBAL || fn->instrs[address].op == IR_LOCAL ||
+	       fn->instrs[address].op == IR_STRING;
+}
+
+bool memory_may_fault(const struct ir_func *fn, const struct ir_instr *instr)
+{
+	switch (instr->op) {
+	case IR_SDIV:
+	case IR_UDIV:
+	case IR_SREM:
+	case IR_UREM:
+		return fn->instrs[instr->b].op != IR_CONST || fn->instrs[instr->b].imm == 0 ||
+		       fn->instrs[instr->b].imm == -1;
+	case IR_COPY:
+		return !memory_is_direct(fn, instr->a) || !memory_is_direct(fn, instr->b);
+	case IR_LOAD:
+	case IR_STORE:
+	case IR_ZERO:
+		return !memory_is_direct(fn, instr->a);
+	default:
+		return false;
+	}
+}
+
+static set_id with(struct memory *memory, set_id set, enum special_region region, bool wanted)
+{
+	return wanted ? set_union(&memory->sets, set, memory->specials[region]) : set;
+}
+
+static void add_special_effects(struct memory *memory, const struct ir_func *fn,
+				const struct ir_instr *instr, struct access *access)
+{
+	const struct call_site *site = &memory->sites.at[access->site];
+	const bool is_volatile = instr->flags & IR_VOLATILE;
+	bool has_pointer = false;
+
+	for (uint32_t n = 0; site->is_modelled && n < instr->nr_args; n++)
+		has_pointer |= fn->instrs[ir_arg(fn, instr, n)].type == IR_PTR;
+
+	/* A device may answer one read more with other values ever after. */
+	if (is_volatile && instr->op == IR_LOAD)
+		access->writes = set_intersect(&memory->sets, access->reads,
+					       memory->object_regions[OUTSIDE_OBJECT]);
+	access->writes = with(memory, access->writes, REGION_EFFECT,
+			      site->model_flags & (MODEL_EFFECT | MODEL_SYNCS) || is_volatile ||
+				      instr->op == IR_ALLOCA);
+	access->writes = with(memory, access->writes, REGION_STOP, site->model_flags & MODEL_STOPS);
+	access->writes = with(memory, access->writes, REGION_JUMP, site->model_flags & MODEL_JUMPS);
+	access->writes = with(memory, access->writes, REGION_FAULT, has_pointer);
+	access->writes = with(memory, access->writes, REGION_FREE, site->may_free);
+}
+
+static void summarise_body(struct memory *memory, uint32_t id, enum side side)
+{
+	const struct ir_func *fn = memory->program->entities.at[id].body[side].fn;
+	struct access *accesses = memory->accesses + memory->first_instr[side][id];
+	struct summary *summary = &memory->summaries[id];
+	struct sets *sets = &memory->sets;
+
+	for (uint32_t i = 0; i < fn->nr_instrs; i++) {
+		struct access *access = &accesses[i];
+
+		add_special_effects(memory, fn, &fn->instrs[i], access);
+		summary->inputs = set_union(sets, summary->inputs, access->reads);
+		summary->inputs = set_union(sets, summary->inputs, access->kills);
+		summary->writes = with(memory, set_union(sets, summary->writes, access->writes),
+				       REGION_FAULT, memory_may_fault(fn, &fn->instrs[i]));
+		summary->has_setjmp |=
+			!!(memory->sites.at[access->site].model_flags & MODEL_SETJMP);
+	}
+	memory->has_setjmp |= summary->has_setjmp;
+	if (!(fn->flags & IR_INITIALISER))
+		memory->written = set_union(sets, memory->written, summary->writes);
+}
+
+static bool site_never_returns(const struct memory *memory, const struct body *body, uint32_t instr,
+			       const struct call_site *site)
+{
+	const struct ir_instr *call = &body->fn->instrs[instr];
+	const struct entity *callee =
+		&memory->program->entities.at[call->op == IR_CALL ? body_global(body, call->a) : 0];
+
+	if (callee->model)
+		return callee->model->flags & MODEL_NORETURN;
+	if (callee->kind != ENTITY_FUNCTION)
+		return false;
+	return entity_is_defined(callee) ? memory->summaries[site->targets.at[0]].never_returns
+					 : callee->flags & IR_NORETURN;
+}
+
+/* Also notes the calls that never return. */
+static bool may_return(struct memory *memory, uint32_t id, enum side side)
+{
+	const struct body *body = &memory->program->entities.at[id].body[side];
+	const struct access *accesses = memory_accesses(memory, id, side);
+	bool *is_reached = xcalloc(body->fn->nr_blocks, sizeof(*is_reached));
+	bool returns = false;
+	id_vec pending = { 0 };
+
+	vec_push(&pending, 0);
+	while (pending.nr) {
+		const uint32_t b = vec_pop(&pending);
+		bool goes_on = !is_reached[b];
+
+		is_reached[b] = true;
+		for (uint32_t i = body->fn->blocks[b].first;
+		     goes_on && i < ir_terminator(body->fn, b); i++) {
+			struct call_site *site = &memory->sites.at[accesses[i].site];
+
+			if (accesses[i].site)
+				site->never_returns = site_never_returns(memory, body, i, site);
+			goes_on = !site->never_returns;
+		}
+		returns |= goes_on && !body->fn->blocks[b].nr_edges;
+		graph_each(next, &body->cfg->successors, b)
+			if (goes_on)
+				vec_push(&pending, *next);
+	}
+	vec_release(&pending);
+	free(is_reached);
+	return returns;
+}
+
+/* The members of a component reach each other, so they do the same but for their own locals. */
+static void summarise_component(struct memory *memory, const uint32_t *members, const uint32_t *end)
+{
+	struct sets *sets = &memory->sets;
+	const uint32_t words = bits_words(memory->nr_regions);
+	uint64_t *inputs = xcalloc(2 * (size_t)words, sizeof(*inputs)), *writes = inputs + words;
+
+	for (const uint32_t *id = members; id < end; id++) {
+		const uint32_t *callee = memory->calls.to + memory->calls.first[*id];
+
+		for (const struct summary *part = &memory->summaries[*id];;
+		     part = &memory->summaries[*callee++]) {
+			bits_merge(inputs, set_bits(sets, part->inputs),
+				   set_words(sets, part->inputs));
+			bits_merge(writes, set_bits(sets, part->writes),
+				   set_words(sets, part->writes));
+			if (callee == memory->calls.to + memory->calls.first[*id + 1])
+				break;
+		}
+	}
+	for (const uint32_t *id = members; id < end; id++) {
+		struct summary *summary = &memory->summaries[*id];
+		const struct entity *entity = &memory->program->entities.at[*id];
+		bool returns = *id == OUTSIDE_CODE;
+
+		summary->inputs =
+			set_subtract(sets, set_from_bits(sets, inputs, words), summary->locals);
+		summary->writes =
+			set_subtract(sets, set_from_bits(sets, writes, words), summary->locals);
+		side_each(side)
+			if (entity_has_own(entity, side))
+				returns |= may_return(memory, *id, side);
+		summary->never_returns = !returns && (memory_writes(memory, *id, REGION_STOP) ||
+						      memory_writes(memory, *id, REGION_JUMP));
+	}
+	free(inputs);
+}
+
+static void summarise_bottom_up(struct memory *memory)
+{
+	const uint32_t nr = memory->program->entities.nr;
+	struct arena scratch = { 0 };
+	arc_vec arcs = { 0 };
+
+	for (uint32_t id = 0; id < nr; id++)
+		if (id == OUTSIDE_CODE || memory_is_live(memory, id))
+			vec_push(&arcs, (struct arc){ memory->components[id], id });
+
+	const struct graph members = graph_make(&scratch, nr, &arcs);
+
+	for (uint32_t c = 0; c < nr; c++)
+		if (members.first[c] < members.first[c + 1])
+			summarise_component(memory, members.to + members.first[c],
+					    members.to + members.first[c + 1]);
+	vec_release(&arcs);
+	arena_release(&scratch);
+}
+
+static void find_shared(struct pointers *pointers)
+{
+	struct memory *memory = pointers->memory;
+	struct sets *sets = &memory->sets;
+
+	vec_each(id, &pointers->async)
+		memory->shared = set_union(sets, memory->shared,
+					   set_union(sets, memory->summaries[*id].inputs,
+						     memory->summaries[*id].writes));
+	memory->shared = set_subtract(sets, memory->shared, memory->special);
+	memory->shared = set_subtract(sets, memory->shared,
+				      memory->object_regions[pointers->states[STATE_ERRNO]]);
+	memory->shared = set_intersect(sets, memory->shared, memory->written);
+	for (uint32_t i = 0; memory->shared && i < memory->nr_instrs; i++)
+		memory->accesses[i].kills =
+			set_subtract(sets, memory->accesses[i].kills, memory->shared);
+}
+
+void summaries_make(struct pointers *pointers)
+{
+	struct memory *memory = pointers->memory;
+	struct sets *sets = &memory->sets;
+	const struct roots *roots = memory->roots;
+	uint64_t *all = arena_array(&pointers->arena, bits_words(memory->nr_regions), sizeof(*all));
+
+	for (uint32_t r = NR_SPECIAL_REGIONS; r < memory->nr_regions; r++)
+		bits_add(all, r);
+	memory->all = set_from_bits(sets, all, bits_words(memory->nr_regions));
+	for (uint32_t r = 0; r < NR_SPECIAL_REGIONS; r++) {
+		memory->specials[r] = set_of(sets, r);
+		memory->special = set_union(sets, memory->special, memory->specials[r]);
+	}
+
+	const set_id changeable = set_subtract(sets, memory->outside, memory->constants);
+
+	memory->summaries[OUTSIDE_CODE].inputs = memory->outside;
+	memory->summaries[OUTSIDE_CODE].writes = set_union(sets, changeable, memory->special);
+	memory->written = changeable;
+	bits_each(id, roots->live, bits_words(memory->program->entities.nr))
+		side_each(side)
+			if (entity_has_own(&memory->program->entities.at[id], side))
+				summarise_body(memory, id, side);
+	summarise_bottom_up(memory);
+	find_shared(pointers);
+	memory->catches_jumps = memory->has_setjmp || roots->library.nr;
+	memory->watches_stops =
+		memory->catches_jumps || memory->at_exit.nr || roots->destructors.nr;
+}
