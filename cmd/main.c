@@ -1,6 +1,7 @@
 #include "session.h"
 #include "signals.h"
 #include "terminal.h"
+#include "util/phase.h"
 
 #include <unistd.h>
 
@@ -41,6 +42,19 @@ static int run_mode(struct session *session, struct error *err)
 	return session->repo ? repository_modes[mode](session, err) : -1;
 }
 
+static void trace_phases(void)
+{
+	const char *wanted = getenv("GIT_CIA_PHASES");
+	struct buffer text = { 0 };
+	struct error ignored;
+
+	if (!wanted || !*wanted || *wanted == '0')
+		return;
+	phase_describe(&text);
+	output_write(STDERR_FILENO, &text, &ignored);
+	buffer_release(&text);
+}
+
 int main(int argc, char **argv)
 {
 	struct options options;
@@ -48,6 +62,7 @@ int main(int argc, char **argv)
 	struct error err;
 	int status = EXIT_USAGE;
 
+	phase_begin("setup");
 	signals_install();
 	config_init(&session.config);
 	if (options_parse(&options, argc, argv, &err))
@@ -57,6 +72,8 @@ int main(int argc, char **argv)
 	progress_clear();
 	session_release(&session);
 	options_release(&options);
+	phase_end();
+	trace_phases();
 	if (status >= 0)
 		return status;
 

@@ -3,6 +3,7 @@
 #include "session.h"
 #include "signals.h"
 #include "terminal.h"
+#include "util/phase.h"
 
 #include <unistd.h>
 
@@ -47,10 +48,12 @@ static int render(struct buffer *out, struct session *session, struct run *run, 
 		return -1;
 	if (run_analyse(run, session, &budget, err))
 		return -1;
+	phase_begin("report");
 	if (asked)
 		report_why(out, &run->report, asked, options->why_line);
 	else if (!options->quiet)
 		options->format->render(out, &run->report);
+	phase_end();
 	return 0;
 }
 

@@ -2,6 +2,7 @@
 
 #include "signals.h"
 #include "terminal.h"
+#include "util/phase.h"
 
 #include <sched.h>
 #include <sys/stat.h>
@@ -151,15 +152,22 @@ int run_analyse(struct run *run, const struct session *session, const struct bud
 	run->loader = loader_open(run->change, &session->config, &parsing, err);
 	if (!run->loader)
 		return -1;
-	return analysis_run(&run->result, run->loader, run->change, &session->config, &analysis,
-			    budget, err);
+	phase_begin("analysis");
+
+	const int status = analysis_run(&run->result, run->loader, run->change, &session->config,
+					&analysis, budget, err);
+
+	phase_end();
+	return status;
 }
 
 void run_release(struct run *run)
 {
+	phase_begin("cleanup");
 	result_release(&run->result);
 	if (run->loader)
 		loader_close(run->loader);
 	change_release(run->change);
 	arena_release(&run->arena);
+	phase_end();
 }

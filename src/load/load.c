@@ -2,6 +2,7 @@
 #include "repo/filetype.h"
 #include "util/bits.h"
 #include "util/path.h"
+#include "util/phase.h"
 #include "util/str.h"
 
 struct ranked {
@@ -21,10 +22,12 @@ struct loader *loader_open(const struct change *change, const struct config *con
 		loader->options.cache_dir = arena_strdup(&loader->arena, options->cache_dir);
 	loader->guesser =
 		(struct guesser){ .graph = &loader->graph, .pkgconfig = &loader->pkgconfig };
+	phase_begin("load");
 	if (plan_start(loader, err)) {
 		loader_close(loader);
-		return NULL;
+		loader = NULL;
 	}
+	phase_end();
 	return loader;
 }
 
@@ -212,22 +215,28 @@ static void list_sources(struct loader *loader, const struct reading *readings)
 	vec_sort(&sources->list, compare_sources);
 }
 
-const struct sources *loader_load(struct loader *loader, enum load_scope scope,
-				  const struct budget *budget, bool *finished, struct error *err)
+static void sum_up(struct loader *loader, bool is_finished)
 {
-	const int status = load_scope(loader, scope, budget, err);
-
-	if (status < 0)
-		return NULL;
-
 	struct reading *readings = find_readings(loader);
 
 	list_sources(loader, readings);
-	find_gaps(loader, readings, status > 0 || loader->has_all_changed);
-	loader->has_all_changed |= status > 0 && loader->is_planned;
+	find_gaps(loader, readings, is_finished || loader->has_all_changed);
+	loader->has_all_changed |= is_finished && loader->is_planned;
 	free_readings(readings, loader);
+}
+
+const struct sources *loader_load(struct loader *loader, enum load_scope scope,
+				  const struct budget *budget, bool *finished, struct error *err)
+{
+	phase_begin("load");
+
+	const int status = load_scope(loader, scope, budget, err);
+
 	*finished = status > 0;
-	return &loader->sources;
+	if (status >= 0)
+		sum_up(loader, *finished);
+	phase_end();
+	return status < 0 ? NULL : &loader->sources;
 }
 
 bool loader_is_public_header(const struct loader *loader, const char *path)

@@ -7,6 +7,7 @@
 #include "load/loader.h"
 #include "repo/filetype.h"
 #include "util/path.h"
+#include "util/phase.h"
 #include "util/str.h"
 
 struct fallback {
@@ -282,11 +283,16 @@ static int advance(struct round *round, struct loader *loader, struct unit *unit
 static int run_round(struct round *round, struct loader *loader, const struct budget *budget,
 		     struct error *err)
 {
-	int status = 1;
-
+	phase_begin("parse");
 	if (!loader->frontend)
 		loader->frontend = frontend_open(&loader->options);
-	if (frontend_parse(loader->frontend, round->jobs.at, round->jobs.nr, budget, err))
+
+	const int failed =
+		frontend_parse(loader->frontend, round->jobs.at, round->jobs.nr, budget, err);
+	int status = 1;
+
+	phase_end();
+	if (failed)
 		return -1;
 	for (uint32_t i = 0; i < round->jobs.nr; i++)
 		if (!(*round->answers.at[i] = round->jobs.at[i].unit))

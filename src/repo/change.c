@@ -6,6 +6,7 @@
 #include "repo/listing.h"
 #include "repo/objects.h"
 #include "util/intern.h"
+#include "util/phase.h"
 #include "util/str.h"
 
 /* As in git, a NUL this near the start makes a file binary. */
@@ -106,14 +107,16 @@ struct change *change_open(struct repo *repo, const struct version versions[NR_S
 {
 	struct open_change *open = xcalloc(1, sizeof(*open));
 
+	phase_begin("snapshot");
 	open->change.repo = open->lister.repo = repo;
 	ARENA_NEW(&open->lister.arena, open->cache, 1);
 	if (list_side(open, OLD, &versions[OLD], err) ||
 	    list_side(open, NEW, &versions[NEW], err) || compare_listings(open, err)) {
 		change_release(&open->change);
-		return NULL;
+		open = NULL;
 	}
-	return &open->change;
+	phase_end();
+	return open ? &open->change : NULL;
 }
 
 void change_release(struct change *change)
