@@ -14,8 +14,7 @@
 enum {
 	FUNCTIONS_SHOWN = 4,
 	GAPS_SHOWN = 3,
-	/* Git's own work is not cut short by the budget, so a hook that overruns by this gives up.
-	 */
+	/* The budget does not cut git's own work short, so a hook gives up this long after it. */
 	GRACE_MS = 2000,
 };
 
@@ -117,9 +116,10 @@ static void add_command(struct check *check, const struct pending *change, bool 
 		buffer_printf(&check->text, "%s %s\n", old,
 			      short_label(arena, change->side[NEW].id));
 	else if (refused)
-		buffer_printf(&check->text, "--cached%s\n", change->amends ? " HEAD~1" : "");
+		buffer_printf(&check->text, "%sHEAD%s\n", change->is_staged ? "--cached " : "",
+			      change->amends ? "~1" : "");
 	else
-		buffer_add_string(&check->text, "HEAD~1 HEAD\n");
+		buffer_add_string(&check->text, "HEAD^!\n");
 }
 
 static void add_places(struct buffer *out, const struct report *report, const struct marks *marks)

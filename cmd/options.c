@@ -210,7 +210,7 @@ static const struct option table[] = {
 	{ "why", 0, "=<file>:<line>", "explain why one line is impacted, or clear", MODE_WHY, .apply = set_why },
 	{ "each", 0, NULL, "one verdict for each commit of a range", .mode = MODE_EACH },
 	{ "doctor", 0, NULL, "show what was found, and how to mend each gap", .mode = MODE_DOCTOR },
-	{ "install-hooks", 0, "[=<names>]", "pre-push (the default), pre-commit, commit-msg, all", MODE_INSTALL_HOOKS, .apply = add_hooks },
+	{ "install-hooks", 0, "[=<names>]", "pre-push (default), pre-commit, commit-msg or all", MODE_INSTALL_HOOKS, .apply = add_hooks },
 	{ "uninstall-hooks", 0, "[=<names>]", "remove them, and put back what was there", MODE_UNINSTALL_HOOKS, .apply = add_hooks },
 	{ "hook", 0, "=<name>", "act as a hook, whose arguments follow", MODE_HOOK, .apply = set_hook },
 	{ "version", 0, NULL, "print the version", .mode = MODE_VERSION },

@@ -226,7 +226,8 @@ static bool is_amending(void)
 
 int pending_find_commit(pending_vec *out, struct repo *repo, struct error *err)
 {
-	struct pending change = { .amends = is_amending() };
+	struct pending change = { .amends = is_amending(),
+				  .is_staged = !ends_with(repo->index_file, ".lock") };
 
 	if (change.amends ? repo_resolve(change.side, repo, GIT_ARGS("HEAD^!"), 1, false, err)
 			  : repo_resolve(change.side, repo, NULL, 0, true, err))

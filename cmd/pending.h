@@ -9,6 +9,7 @@ struct pending {
 	struct version side[NR_SIDES];
 	const char *name; /* of the remote's branch or tag; NULL for a commit */
 	bool amends;
+	bool is_staged; /* not so under "commit -a", whose index lasts only if the commit is made */
 };
 
 typedef VEC(struct pending) pending_vec;

@@ -24,7 +24,7 @@ static void note_interrupt(int number)
 	interrupted = 1;
 }
 
-/* Makes write() fail with EPIPE. Unlike SIG_IGN, it does not pass to the programs that we run. */
+/* Makes write() fail instead. Unlike SIG_IGN, it does not pass to the programs that we run. */
 static void do_nothing(int number)
 {
 	(void)number;
@@ -42,10 +42,11 @@ static void handle(int number, void (*handler)(int))
 
 void signals_install(void)
 {
-	static const int fatal[] = { SIGHUP, SIGQUIT, SIGTERM, SIGXCPU, SIGXFSZ, SIGABRT };
+	static const int fatal[] = { SIGHUP, SIGQUIT, SIGTERM, SIGXCPU, SIGABRT };
 
 	handle(SIGINT, note_interrupt);
 	handle(SIGPIPE, do_nothing);
+	handle(SIGXFSZ, do_nothing);
 	for (size_t i = 0; i < ARRAY_SIZE(fatal); i++)
 		handle(fatal[i], signals_die);
 #ifndef __SANITIZE_ADDRESS__

@@ -3,6 +3,7 @@
 #include "report/text.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 json_t *jsonout_string(const char *text)
 {
@@ -17,9 +18,16 @@ json_t *jsonout_string(const char *text)
 	return string;
 }
 
+/* DEL is the one control character that jansson leaves raw. */
 static int add_chunk(const char *bytes, size_t size, void *out)
 {
-	buffer_add(out, bytes, size);
+	const char *end = bytes + size;
+
+	for (const char *del; (del = memchr(bytes, 0x7f, end - bytes)); bytes = del + 1) {
+		buffer_add(out, bytes, del - bytes);
+		buffer_add_string(out, "\\u007F");
+	}
+	buffer_add(out, bytes, end - bytes);
 	return 0;
 }
 
