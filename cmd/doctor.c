@@ -93,11 +93,22 @@ static void add_settings(struct doctor *doctor)
 	add_list_setting(doctor, "ignore", &config->ignore);
 }
 
+static const char *describe_flags(struct doctor *doctor, const char *path)
+{
+	const struct unit_flags unit = loader_unit_flags(doctor->run->loader, NEW, path);
+	const char *flags = join(doctor, unit.flags, unit.nr_flags, unit.nr_flags);
+
+	if (!*flags)
+		return "no flags";
+	return *unit.origin ? arena_printf(&doctor->arena, "%s (from %s)", flags, unit.origin)
+			    : flags;
+}
+
 /* Units with the same flags from the same place are listed together. */
 static void add_flags(struct doctor *doctor)
 {
 	struct intern commands = { 0 };
-	VEC(str_vec) files = { 0 };
+	str_vec *files = arena_array(&doctor->arena, doctor->sources->list.nr, sizeof(*files));
 
 	add_heading(doctor, "Flags");
 	vec_each(source, &doctor->sources->list) {
@@ -105,30 +116,20 @@ static void add_flags(struct doctor *doctor)
 			continue;
 
 		const char *path = ir_path(source->unit[NEW], 0);
-		const struct unit_flags unit = loader_unit_flags(doctor->run->loader, NEW, path);
-		const char *flags = join(doctor, unit.flags, unit.nr_flags, unit.nr_flags);
-		const uint32_t id = intern_add_string(
-			&commands,
-			*unit.origin && *flags
-				? arena_printf(&doctor->arena, "%s (from %s)", flags, unit.origin)
-			: *flags ? flags
-				 : "no flags");
+		const uint32_t id = intern_add_string(&commands, describe_flags(doctor, path));
 
-		if (id > files.nr)
-			vec_push(&files, (str_vec){ 0 });
-		vec_push(&files.at[id - 1], path);
+		vec_push(&files[id - 1], path);
 	}
-	for (uint32_t i = 0; i < files.nr; i++) {
+	for (uint32_t i = 0; i < commands.items.nr; i++) {
 		add_line(doctor, COLOR_FRAG, "%s", (const char *)intern_bytes(&commands, i + 1));
 		add_line(doctor, COLOR_PLAIN, "  %s",
-			 join(doctor, files.at[i].at, files.at[i].nr, NAMES_SHOWN));
-		vec_release(&files.at[i]);
+			 join(doctor, files[i].at, files[i].nr, NAMES_SHOWN));
+		vec_release(&files[i]);
 	}
-	if (!files.nr)
+	if (!commands.items.nr)
 		add_line(doctor, COLOR_WARNING, "no C file was parsed");
 	vec_each(note, loader_notes(doctor->run->loader))
 		add_line(doctor, COLOR_WARNING, "%s", *note);
-	vec_release(&files);
 	intern_release(&commands);
 }
 

@@ -4,21 +4,21 @@
 
 # write_sample [<path>]: a program in which a change to level() impacts lines 10 and 12.
 write_sample() {
-	write_file "${1:-a.c}" <<-\END
-	int show(int);
+	write_file "${1:-a.c}" <<\END
+int show(int);
 
-	static int level(void)
-	{
-		return 1;
-	}
+static int level(void)
+{
+	return 1;
+}
 
-	int main(void)
-	{
-		int n = level();
+int main(void)
+{
+	int n = level();
 
-		return show(n);
-	}
-	END
+	return show(n);
+}
+END
 }
 
 # sample_repo <name>: stay in a new repository whose one commit holds the sample.

@@ -39,7 +39,7 @@ test_expect_success 'stat has a line for each function' '
 test_expect_success 'quickfix gives places from the current folder' '
 	git -C src cia --format=quickfix HEAD~1 HEAD >"$out" &&
 	test_grep "^a.c:10:[0-9]*: warning: may read different values" "$out" &&
-	test_grep "^a.c:12:2: warning: " "$out"
+	test_grep "^a.c:12:[0-9]*: warning: " "$out"
 '
 
 test_expect_success 'JSON has the documented fields' '

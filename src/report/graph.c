@@ -67,14 +67,13 @@ static struct node *find_node(struct graph *graph, const char *file, const char 
 
 static struct node *add_node(struct graph *graph, const char *file, const char *name)
 {
-	struct node *node = find_node(graph, file, name);
+	const uint64_t key = node_key(graph, file, name);
 
-	if (node)
-		return node;
-	node = &graph->nodes[graph->nr_nodes++];
-	*node = (struct node){ .file = file, .name = name };
-	map_put(&graph->numbers, node_key(graph, file, name), graph->nr_nodes);
-	return node;
+	if (!map_get(&graph->numbers, key)) {
+		graph->nodes[graph->nr_nodes++] = (struct node){ .file = file, .name = name };
+		map_put(&graph->numbers, key, graph->nr_nodes);
+	}
+	return &graph->nodes[map_get(&graph->numbers, key) - 1];
 }
 
 static void add_nodes(struct graph *graph, const struct marks *marks)
