@@ -6,6 +6,8 @@
 
 #include <ctype.h>
 
+#define REPEAT_DISTANCE 100
+
 static const char plain_flags[] =
 	"-ansi -pthread -trigraphs -funsigned-char -fsigned-char -fno-signed-char "
 	"-fno-unsigned-char -fshort-enums -fshort-wchar -fpack-struct -fpack-struct=1 "
@@ -16,8 +18,7 @@ static const char plain_flags[] =
 static const char machine_flags[] =
 	"-msse2 -msse3 -mssse3 -msse4 -msse4.1 -msse4.2 -mavx -mavx2 -mavx512f -mavx512bw "
 	"-mavx512vl -maes -mpclmul -mpopcnt -mbmi -mbmi2 -mfma -msha -march=native "
-	"-march=x86-64-v2 "
-	"-march=x86-64-v3 -march=x86-64-v4";
+	"-march=x86-64-v2 -march=x86-64-v3 -march=x86-64-v4";
 #else
 static const char machine_flags[] = "";
 #endif
@@ -94,6 +95,17 @@ static void add_path(struct filter *filter, const char *name, enum search_kind k
 	vec_push(filter->out, arena_strdup(filter->arena, path));
 }
 
+/* Of equal flags the last one counts. The search is short, so that a flood of flags stays cheap. */
+static void add_last(struct filter *filter, const char *flag)
+{
+	str_vec *out = filter->out;
+
+	for (uint32_t i = out->nr - MIN(out->nr, REPEAT_DISTANCE); i < out->nr; i++)
+		if (equals(out->at[i], flag))
+			memmove(&out->at[i], &out->at[i + 1], (--out->nr - i) * sizeof(*out->at));
+	vec_push(out, flag);
+}
+
 static void add_macro(struct filter *filter, char letter, const char *value)
 {
 	size_t length = 0;
@@ -103,7 +115,7 @@ static void add_macro(struct filter *filter, char letter, const char *value)
 	while (isalnum((unsigned char)value[length]) || value[length] == '_')
 		length++;
 	if (length && (!value[length] || (letter == 'D' && strchr("=(", value[length]))))
-		vec_push(filter->out, arena_printf(filter->arena, "-%c%s", letter, value));
+		add_last(filter, arena_printf(filter->arena, "-%c%s", letter, value));
 }
 
 static bool is_standard(const char *word)
@@ -126,7 +138,7 @@ static void filter_word(struct filter *filter, const char *word)
 	if (starts_with(word, "-D") || starts_with(word, "-U"))
 		add_macro(filter, word[1], take_value(filter, word + 2));
 	else if (is_standard(word) || has_word(plain_flags, word) || has_word(machine_flags, word))
-		vec_push(filter->out, arena_strdup(filter->arena, word));
+		add_last(filter, arena_strdup(filter->arena, word));
 	for (size_t i = 0; i < ARRAY_SIZE(path_flags); i++) {
 		const char *joined = skip_prefix(word, path_flags[i].name);
 

@@ -47,7 +47,8 @@ void graph_init(struct graph *graph, const struct change *change, const str_vec 
 			const struct snapshot_file *file = &change->side[side].files[i];
 
 			add_node(graph, file->path)->file[side] = file;
-			graph->has_links |= file->mode == MODE_LINK;
+			if (file->mode == MODE_LINK)
+				intern_add_string(&graph->link_names, path_basename(file->path));
 		}
 	vec_each(node, &graph->nodes)
 		node->is_changed = !node->file[OLD] || !node->file[NEW] ||
@@ -85,12 +86,22 @@ void graph_release(struct graph *graph)
 	intern_release(&graph->basenames);
 	intern_release(&graph->names);
 	intern_release(&graph->macros);
+	intern_release(&graph->link_names);
+	memo_release(&graph->memo);
 	arena_release(&graph->arena);
 }
 
 uint32_t graph_find(const struct graph *graph, const char *path)
 {
 	return intern_find_string(&graph->paths, path);
+}
+
+static bool may_pass_link(const struct graph *graph, const char *path)
+{
+	for (size_t length; *path; path += length + (path[length] == '/'))
+		if (intern_find(&graph->link_names, path, length = strcspn(path, "/")))
+			return true;
+	return false;
 }
 
 uint32_t graph_follow(const struct graph *graph, enum side side, const char *path)
@@ -101,7 +112,8 @@ uint32_t graph_follow(const struct graph *graph, enum side side, const char *pat
 
 	if (file && file->mode == MODE_REGULAR)
 		return number;
-	if (!graph->has_links || !snapshot_resolve(&resolved, &graph->change->side[side], path))
+	if (!may_pass_link(graph, path) ||
+	    !snapshot_resolve(&resolved, &graph->change->side[side], path))
 		number = 0;
 	else
 		number = graph_find(graph, resolved.bytes);
@@ -127,15 +139,10 @@ static const char *certain_tail(const struct graph *graph, const char *name)
 {
 	const char *tail = name;
 
-	for (const char *slash; (slash = strchr(name, '/')); name = slash + 1) {
-		if (slash == name || starts_with(name, "../"))
+	for (const char *slash; (slash = strchr(name, '/')); name = slash + 1)
+		if (slash == name || starts_with(name, "../") ||
+		    intern_find(&graph->link_names, name, (size_t)(slash - name)))
 			tail = slash + 1;
-		for (uint32_t number = first_namesake(graph, name, (size_t)(slash - name)); number;
-		     number = graph_node(graph, number)->next_namesake)
-			if (is_link(graph_node(graph, number), OLD) ||
-			    is_link(graph_node(graph, number), NEW))
-				tail = slash + 1;
-	}
 	return tail;
 }
 
@@ -272,6 +279,25 @@ static void use_mentions(struct graph *graph, uint32_t number, mention_vec *ment
 	mentions->nr = kept;
 }
 
+/* Returns like node_read(). */
+static int find_mentions(struct graph *graph, struct node *node, enum side side,
+			 struct buffer *text, struct error *err)
+{
+	mention_vec *mentions = &node->mentions[side];
+
+	if (memo_recall(mentions, &graph->memo, node->file[side]->id))
+		return 1;
+	buffer_truncate(text, 0);
+
+	const int status = node_read(text, node, side, err);
+
+	if (status > 0) {
+		scan_mentions(mentions, buffer_string(text), text->size, &graph->arena);
+		memo_add(&graph->memo, node->file[side]->id, mentions);
+	}
+	return status;
+}
+
 static int scan_side(struct graph *graph, uint32_t number, enum side side, struct buffer *text,
 		     struct error *err)
 {
@@ -286,12 +312,10 @@ static int scan_side(struct graph *graph, uint32_t number, enum side side, struc
 			add_edge(graph, number, target);
 		return 0;
 	}
-	buffer_truncate(text, 0);
 
-	const int status = node_read(text, node, side, err);
+	const int status = find_mentions(graph, node, side, text, err);
 
 	node->is_too_large |= !status;
-	scan_mentions(&node->mentions[side], buffer_string(text), text->size, &graph->arena);
 	use_mentions(graph, number, &node->mentions[side]);
 	return status < 0 ? -1 : 0;
 }
@@ -399,6 +423,7 @@ int graph_scan(struct graph *graph, const struct budget *budget, struct error *e
 	}
 	if (status > 0)
 		finish(graph);
+	memo_save(&graph->memo);
 	buffer_release(&text);
 	return status;
 }

@@ -5,7 +5,7 @@
 #ifndef LOAD_GRAPH_H
 #define LOAD_GRAPH_H
 
-#include "load/scan.h"
+#include "load/memo.h"
 #include "repo/listing.h"
 #include "util/budget.h"
 
@@ -37,7 +37,8 @@ struct graph {
 	VEC(id_vec) matches;	/* by the number of the name, less one */
 	struct intern macros;
 	VEC(mention_vec) definitions; /* by the number of the macro, less one */
-	bool has_links;
+	struct intern link_names;     /* the last components of links */
+	struct memo memo;
 	id_vec queue;
 	uint32_t nr_scanned; /* of the queue */
 	struct arena arena;

@@ -17,18 +17,15 @@ static const char compiler_headers[] =
 	"stddef.h stdarg.h stdbool.h stdalign.h stdatomic.h stdnoreturn.h stdckdint.h float.h "
 	"iso646.h cpuid.h unwind.h";
 
-/* Those of the C library that other system headers include, or that projects like to name theirs.
- */
+/* Those of the C library that system headers include, or that projects like to name theirs. */
 static const char library_headers[] =
 	"alloca.h assert.h byteswap.h complex.h ctype.h dirent.h dlfcn.h elf.h endian.h err.h "
-	"errno.h "
-	"error.h fcntl.h features.h fenv.h fnmatch.h getopt.h glob.h grp.h iconv.h inttypes.h "
-	"libgen.h libintl.h limits.h link.h locale.h malloc.h math.h memory.h netdb.h paths.h "
-	"poll.h "
-	"pthread.h pwd.h regex.h sched.h search.h semaphore.h setjmp.h signal.h spawn.h stdint.h "
-	"stdio.h stdlib.h string.h strings.h syscall.h syslog.h tar.h termios.h threads.h time.h "
-	"unistd.h utime.h values.h wait.h wchar.h wctype.h sys/cdefs.h sys/param.h sys/queue.h "
-	"sys/socket.h sys/stat.h sys/time.h sys/types.h";
+	"errno.h error.h fcntl.h features.h fenv.h fnmatch.h getopt.h glob.h grp.h iconv.h "
+	"inttypes.h libgen.h libintl.h limits.h link.h locale.h malloc.h math.h memory.h netdb.h "
+	"paths.h poll.h pthread.h pwd.h regex.h sched.h search.h semaphore.h setjmp.h signal.h "
+	"spawn.h stdint.h stdio.h stdlib.h string.h strings.h syscall.h syslog.h tar.h termios.h "
+	"threads.h time.h unistd.h utime.h values.h wait.h wchar.h wctype.h sys/cdefs.h "
+	"sys/param.h sys/queue.h sys/socket.h sys/stat.h sys/time.h sys/types.h";
 
 /* Folders of headers for other machines, or of stand-ins for what this one has. */
 static const char foreign_folders[] =
@@ -48,8 +45,7 @@ struct walk {
 	bool is_exact;
 	VEC(struct search_folder) search;
 	id_vec pending;
-	uint64_t *seen;
-	struct intern sought[2]; /* the names in angle brackets, and those in quotes */
+	struct visited *visited;
 	struct buffer path;
 	struct arena arena;
 };
@@ -105,8 +101,8 @@ static bool try_folder(struct walk *walk, const char *folder, const char *name)
 
 	const uint32_t node = find_in(walk, folder, name);
 
-	if (node && !bits_has(walk->seen, node)) {
-		bits_add(walk->seen, node);
+	if (node && !bits_has(walk->visited->nodes, node)) {
+		bits_add(walk->visited->nodes, node);
 		vec_push(&walk->pending, node);
 	}
 	return node;
@@ -266,9 +262,10 @@ static void follow(struct walk *walk, const char *from, const struct mention *me
 		return;
 
 	const char *name = path_join(&walk->arena, "", mention->name);
-	const uint32_t nr_sought = walk->sought[is_quoted].items.nr;
+	struct intern *sought = &walk->visited->names[is_quoted];
+	const uint32_t nr_sought = sought->items.nr;
 
-	if (*name && intern_add_string(&walk->sought[is_quoted], name) > nr_sought)
+	if (*name && intern_add_string(sought, name) > nr_sought)
 		seek(walk, name, is_quoted);
 }
 
@@ -290,34 +287,87 @@ static void read_flags(struct walk *walk, const str_vec *flags)
 	vec_release(&forced);
 }
 
+/* Skips what "walk" has visited already. */
+static void walk_unit(struct walk walk, const str_vec *flags)
+{
+	try_folder(&walk, "", walk.unit);
+	read_flags(&walk, flags);
+	for (uint32_t i = 0; i < walk.pending.nr; i++) {
+		const struct node *node = graph_node(walk.guesser->graph, walk.pending.at[i]);
+		const char *from = path_dirname(&walk.arena, node->path);
+
+		vec_each(mention, &node->mentions[walk.side])
+			follow(&walk, from, mention);
+	}
+	vec_release(&walk.search);
+	vec_release(&walk.pending);
+	buffer_release(&walk.path);
+	arena_release(&walk.arena);
+}
+
+static void settled_release(struct settled *settled)
+{
+	buffer_release(&settled->likeness);
+	free(settled->visited.nodes);
+	intern_release(&settled->visited.names[false]);
+	intern_release(&settled->visited.names[true]);
+	*settled = (struct settled){ 0 };
+}
+
+/* All that a step of the walk depends on, other than the #include line itself. */
+static void describe_likeness(struct buffer *out, const struct walk *walk, const str_vec *flags)
+{
+	buffer_printf(out, "%d%.*s", walk->is_exact, (int)(path_basename(walk->unit) - walk->unit),
+		      walk->unit);
+	for (uint32_t at = 0; at < flags->nr;) {
+		const char *path;
+		const enum search_kind kind = flags_next(flags, &at, &path);
+
+		if (kind != SEARCH_NONE)
+			buffer_printf(out, "//%d%s", kind, path);
+	}
+}
+
+static bool is_empty(const struct guess *guess)
+{
+	return !guess->folders.nr && !guess->libraries.nr;
+}
+
+/*
+ * Neighbours share most of their headers, and those that needed nothing for one need nothing for
+ * the next. A unit that does need something is walked afresh, so the order of units never matters.
+ */
 void guess_flags(struct guess *out, struct guesser *guesser, enum side side, uint32_t unit,
 		 const str_vec *flags, bool is_exact)
 {
-	struct walk walk = {
+	struct settled *settled = &guesser->settled[side];
+	const struct walk walk = {
 		.out = out,
 		.guesser = guesser,
 		.side = side,
 		.unit = graph_node(guesser->graph, unit)->path,
 		.is_exact = is_exact,
-		.seen = graph_new_set(guesser->graph),
+		.visited = &settled->visited,
 	};
+	struct buffer likeness = { 0 };
 
-	try_folder(&walk, "", walk.unit);
-	read_flags(&walk, flags);
-	for (uint32_t i = 0; i < walk.pending.nr; i++) {
-		const struct node *node = graph_node(guesser->graph, walk.pending.at[i]);
-		const char *from = path_dirname(&walk.arena, node->path);
+	describe_likeness(&likeness, &walk, flags);
 
-		vec_each(mention, &node->mentions[side])
-			follow(&walk, from, mention);
+	const bool is_alike = equals(likeness.bytes, buffer_string(&settled->likeness));
+
+	if (is_alike)
+		walk_unit(walk, flags);
+	if (!is_alike || !is_empty(out)) {
+		guess_release(out);
+		settled_release(settled);
+		settled->visited.nodes = graph_new_set(guesser->graph);
+		walk_unit(walk, flags);
 	}
-	free(walk.seen);
-	vec_release(&walk.search);
-	vec_release(&walk.pending);
-	intern_release(&walk.sought[false]);
-	intern_release(&walk.sought[true]);
-	buffer_release(&walk.path);
-	arena_release(&walk.arena);
+	buffer_release(&settled->likeness);
+	if (is_empty(out))
+		settled->likeness = likeness;
+	else
+		buffer_release(&likeness);
 }
 
 static bool has_pair(const str_vec *flags, const char *first, const char *second)
@@ -363,6 +413,8 @@ void guess_release(struct guess *guess)
 
 void guesser_release(struct guesser *guesser)
 {
+	settled_release(&guesser->settled[OLD]);
+	settled_release(&guesser->settled[NEW]);
 	intern_release(&guesser->probed);
 	vec_release(&guesser->exists);
 	arena_release(&guesser->arena);

@@ -5,12 +5,25 @@
 #include "config/pkgconfig.h"
 #include "load/graph.h"
 
+/* The files and names that a walk along #include lines has dealt with. */
+struct visited {
+	uint64_t *nodes;
+	struct intern names[2]; /* those in angle brackets, and those in quotes */
+};
+
+/* What is known to need no more flags, for the units that are like the last one. */
+struct settled {
+	struct buffer likeness; /* their folder and their search path */
+	struct visited visited;
+};
+
 struct guesser {
 	struct graph *graph;
 	struct pkgconfig *pkgconfig;
 	const char *machine_folder;
 	struct intern probed; /* absolute paths */
 	VEC(bool) exists;     /* by the number of the path, less one */
+	struct settled settled[NR_SIDES];
 	struct arena arena;
 };
 

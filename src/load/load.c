@@ -18,8 +18,9 @@ struct loader *loader_open(const struct change *change, const struct config *con
 	loader->change = change;
 	loader->config = config;
 	loader->options = *options;
-	if (options->cache_dir)
-		loader->options.cache_dir = arena_strdup(&loader->arena, options->cache_dir);
+	loader->options.cache_dir = options->cache_dir && !change->repo->has_replaced_blobs
+					    ? arena_strdup(&loader->arena, options->cache_dir)
+					    : NULL;
 	loader->guesser =
 		(struct guesser){ .graph = &loader->graph, .pkgconfig = &loader->pkgconfig };
 	phase_begin("load");

@@ -138,6 +138,8 @@ int plan_start(struct loader *loader, struct error *err)
 	if (repo_list_untracked(&loader->untracked, loader->change->repo, &loader->arena, err))
 		return -1;
 	graph_init(&loader->graph, loader->change, &loader->untracked);
+	if (loader->options.cache_dir)
+		memo_open(&loader->graph.memo, loader->options.cache_dir);
 	ARENA_NEW(&loader->arena, loader->outside_reader, loader->graph.nodes.nr + 1);
 	return open_setups(loader, err);
 }

@@ -3,6 +3,7 @@
 #include "repo/links.h"
 #include "util/path.h"
 #include "util/tempdir.h"
+#include "util/write.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -77,19 +78,6 @@ int checkout_open(struct checkout *checkout, const struct snapshot *version, con
 	return 0;
 }
 
-static int write_all(int fd, const char *text, size_t size)
-{
-	while (size) {
-		const ssize_t written = write(fd, text, size);
-
-		if (written < 0 && errno != EINTR)
-			return -1;
-		text += MAX(written, 0);
-		size -= (size_t)MAX(written, 0);
-	}
-	return 0;
-}
-
 int checkout_write(const struct checkout *checkout, const char *path, const char *text, size_t size,
 		   struct error *err)
 {
@@ -100,7 +88,7 @@ int checkout_write(const struct checkout *checkout, const char *path, const char
 
 	const int fd = open(full.bytes, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0600);
 
-	if (fd < 0 || write_all(fd, text, size))
+	if (fd < 0 || write_fully(fd, text, size))
 		status = write_error(full.bytes, err);
 	if (fd >= 0 && close(fd) && !status)
 		status = write_error(full.bytes, err);

@@ -36,7 +36,7 @@ static const char *const questions[NR_QUESTIONS][2] = {
 
 struct answers {
 	const char *to[NR_QUESTIONS];
-	bool has_replacements;
+	const char *replacements; /* their ids, each on a line */
 };
 
 /* Asks the questions from "first" to before "end". Returns the answers, or NULL. */
@@ -55,10 +55,11 @@ static char *ask(struct answers *answers, int first, int end, struct arena *aren
 	if (!git_run(&out, args, err)) {
 		const char *at = buffer_string(&out), *rest;
 
-		while (first == ASK_SHALLOW && (rest = object_id_parse(id, at)) && *rest) {
-			answers->has_replacements = true;
+		while (first == ASK_SHALLOW && (rest = object_id_parse(id, at)) && *rest)
 			at = rest + 1;
-		}
+		if (first == ASK_SHALLOW)
+			answers->replacements = arena_strndup(arena, buffer_string(&out),
+							      (size_t)(at - buffer_string(&out)));
 		text = arena_strndup(arena, at, MAX(strlen(at), 1) - 1);
 	}
 	buffer_release(&out);
@@ -84,10 +85,27 @@ static int ask_all(struct answers *answers, struct arena *arena, struct error *e
 	return 0;
 }
 
+static bool any_is_blob(struct object_store *store, const char *lines)
+{
+	struct buffer object = { 0 };
+	struct error ignored;
+	char id[OBJECT_ID_SIZE];
+	bool found = false;
+
+	for (; !found && (lines = object_id_parse(id, lines)); lines++) {
+		const int type = store_read(&object, store, id, &ignored);
+
+		found = type == OBJECT_BLOB || type == OBJECT_TOO_LARGE;
+		buffer_truncate(&object, 0);
+	}
+	buffer_release(&object);
+	return found;
+}
+
 struct repo *repo_open(struct error *err)
 {
 	struct repo *repo = xcalloc(1, sizeof(*repo));
-	struct answers answers = { 0 };
+	struct answers answers = { .replacements = "" };
 
 	if (ask_all(&answers, &repo->arena, err)) {
 		repo_close(repo);
@@ -95,7 +113,7 @@ struct repo *repo_open(struct error *err)
 	}
 
 	const bool is_sha1 = equals(answers.to[ASK_FORMAT], "sha1");
-	const bool is_plain = !answers.has_replacements && !getenv("GIT_REPLACE_REF_BASE");
+	const bool is_plain = !*answers.replacements && !getenv("GIT_REPLACE_REF_BASE");
 
 	repo->top = answers.to[ASK_TOP];
 	repo->git_dir = answers.to[ASK_GIT_DIR];
@@ -107,6 +125,8 @@ struct repo *repo_open(struct error *err)
 	repo->is_shallow = equals(answers.to[ASK_SHALLOW], "true");
 	repo->empty_tree = is_sha1 ? EMPTY_TREE_SHA1 : EMPTY_TREE_SHA256;
 	repo->objects = store_open(is_sha1 && is_plain ? repo->object_dir : NULL, NULL);
+	repo->has_replaced_blobs =
+		getenv("GIT_REPLACE_REF_BASE") || any_is_blob(repo->objects, answers.replacements);
 	return repo;
 }
 

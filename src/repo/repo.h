@@ -19,6 +19,7 @@ struct repo {
 	const char *prefix;	/* from the top to the current folder: "" or "sub/dir/" */
 	const char *empty_tree; /* its id, which stands for the parent of a root commit */
 	bool is_shallow;
+	bool has_replaced_blobs; /* so an id may stand for other bytes in another run */
 	struct object_store *objects;
 	struct arena arena;
 };

@@ -1,5 +1,5 @@
-/* The quick scans of C text: stripping comments keeps every line. */
-#include "load/scan.h"
+/* The quick scans of C text, and the memo of them. Stripping comments keeps every line. */
+#include "load/memo.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 
@@ -12,6 +12,22 @@ static size_t count_lines(const struct buffer *text)
 	return nr;
 }
 
+/* What is added comes back, and any bytes can be read as a memo. */
+static void check_memo(const mention_vec *mentions, const char *bytes, size_t size)
+{
+	struct memo memo = { 0 };
+	mention_vec recalled = { 0 };
+
+	memo_add(&memo, "id", mentions);
+	if (!memo_recall(&recalled, &memo, "id") || recalled.nr != mentions->nr)
+		abort();
+	memo_parse(&memo, bytes, size);
+	vec_each(entry, &memo.entries)
+		memo_recall(&recalled, &memo, entry->bytes);
+	vec_release(&recalled);
+	memo_release(&memo);
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
 	struct buffer text = { 0 }, code = { 0 };
@@ -20,6 +36,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 
 	buffer_add(&text, data, size);
 	scan_mentions(&mentions, text.bytes, size, &names.arena);
+	check_memo(&mentions, (const char *)data, size);
 	scan_identifiers(&names, text.bytes, size, true);
 	strip_comments(&code, text.bytes, size);
 	if (count_lines(&code) != count_lines(&text))
