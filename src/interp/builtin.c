@@ -1,0 +1,119 @@
+#include "interp/builtin.h"
+
+#include "util/str.h"
+
+static const char *plain_name(const struct interp *interp, uint32_t global)
+{
+	const char *name = interp->image->globals[global].name;
+	const char *rest = skip_prefix(name, "__builtin_");
+
+	return rest ? rest : name;
+}
+
+static const struct builtin *find(const char *name)
+{
+	static const struct builtin *const tables[] = { string_builtins, stdlib_builtins,
+							stdio_builtins, math_builtins };
+	static const struct builtin none;
+
+	for (size_t i = 0; i < ARRAY_SIZE(tables); i++)
+		for (const struct builtin *builtin = tables[i]; builtin->names; builtin++)
+			if (has_word(builtin->names, name))
+				return builtin;
+	return &none;
+}
+
+const struct builtin *builtin_of(struct interp *interp, uint32_t global)
+{
+	if (!interp->builtins[global])
+		interp->builtins[global] = find(plain_name(interp, global));
+	return interp->builtins[global]->run ? interp->builtins[global] : NULL;
+}
+
+ir_bits builtin_run(struct interp *interp, const struct builtin *builtin,
+		    const struct interp_call *call)
+{
+	struct request request = { .interp = interp, .call = call, .variant = builtin->variant };
+	const ir_bits result = builtin->run(&request);
+
+	buffer_release(&request.scratch[0]);
+	buffer_release(&request.scratch[1]);
+	return result;
+}
+
+ir_bits builtin_decline(struct interp *interp, const struct interp_call *call)
+{
+	if (interp->hooks.outside)
+		return interp->hooks.outside(interp->hooks.data, call);
+	interp_halt(interp, INTERP_UNSUPPORTED,
+		    arena_printf(&interp->arena, "calls '%s', which is not built in",
+				 interp->image->globals[call->callee].name));
+	return 0;
+}
+
+const char *request_name(const struct request *request)
+{
+	return plain_name(request->interp, request->call->callee);
+}
+
+struct interp_arg request_arg(struct request *request, uint32_t i)
+{
+	if (i < request->call->nr_args)
+		return request->call->args[i];
+	interp_halt(request->interp, INTERP_UNDEFINED, "passes too few arguments");
+	return (struct interp_arg){ 0, IR_I32 };
+}
+
+uint64_t request_word(struct request *request, uint32_t i)
+{
+	return (uint64_t)request_arg(request, i).bits;
+}
+
+int64_t request_signed(struct request *request, uint32_t i)
+{
+	const struct interp_arg arg = request_arg(request, i);
+
+	return (int64_t)ir_signed(arg.type, arg.bits);
+}
+
+uint8_t builtin_byte(struct interp *interp, uint64_t address)
+{
+	const uint8_t byte = (uint8_t)machine_use(interp, interp_load(interp, address, IR_I8));
+
+	return machine_charge(interp, 1) ? byte : 0;
+}
+
+void builtin_read_string(struct interp *interp, struct buffer *out, uint64_t address,
+			 uint64_t limit)
+{
+	for (uint64_t i = 0; i < limit; i++) {
+		const uint8_t byte = builtin_byte(interp, address + i);
+
+		if (!byte)
+			break;
+		buffer_add_char(out, (char)byte);
+	}
+}
+
+const char *request_string(struct request *request, uint32_t i, uint64_t limit)
+{
+	builtin_read_string(request->interp, &request->scratch[i], request_word(request, i), limit);
+	return buffer_string(&request->scratch[i]);
+}
+
+uint64_t builtin_errno(struct interp *interp)
+{
+	uint64_t *address = &interp->library.error_number;
+
+	if (!*address) {
+		*address = memory_new(interp, INTERP_LIBRARY, ir_type_size(IR_I32), 0);
+		interp_store(interp, *address, IR_I32, defined(0));
+	}
+	return *address;
+}
+
+void builtin_copy_errno(struct interp *interp, int error)
+{
+	if (error)
+		interp_store(interp, builtin_errno(interp), IR_I32, defined((uint32_t)error));
+}

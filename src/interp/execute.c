@@ -1,0 +1,291 @@
+/* What each instruction does. */
+#include "interp/machine.h"
+
+_Static_assert(IR_NR_OPS <= 64, "a set of opcodes is one word");
+
+/* Which bits of the result are uninitialised. Stops the run where the opcode needs them all. */
+static ir_bits spread_undefined(struct interp *interp, const struct ir_instr *instr,
+				enum ir_type from, struct interp_value a, struct interp_value b)
+{
+	const ir_bits either = a.undefined | b.undefined;
+	ir_bits moved;
+
+	switch (instr->op) {
+	case IR_AND:
+		return either & (a.bits | a.undefined) & (b.bits | b.undefined);
+	case IR_OR:
+		return either & (~a.bits | a.undefined) & (~b.bits | b.undefined);
+	case IR_SHL:
+	case IR_LSHR:
+	case IR_ASHR:
+	case IR_TRUNC:
+	case IR_ZEXT:
+	case IR_SEXT:
+		ir_eval(instr->op, instr->type, from, ir_truncate(from, a.undefined),
+			machine_use(interp, b), &moved);
+		return moved;
+	default:
+		machine_use(interp, (struct interp_value){ 0, either });
+		return 0;
+	}
+}
+
+static struct interp_value compute(struct interp *interp, const struct frame *frame,
+				   const struct ir_instr *instr)
+{
+	const enum ir_type from = frame->global->fn->instrs[instr->a].type;
+	const struct interp_value a = frame->values[instr->a];
+	const struct interp_value b = instr->b == IR_NONE ? defined(0) : frame->values[instr->b];
+	struct interp_value result = { 0 };
+
+	if (a.undefined | b.undefined)
+		result.undefined = spread_undefined(interp, instr, from, a, b);
+	if (from == IR_PTR && instr->op >= IR_SLT && instr->op <= IR_ULE && a.bits && b.bits &&
+	    !memory_same_object((uint64_t)a.bits, (uint64_t)b.bits))
+		interp_halt(interp, INTERP_UNDEFINED, "orders pointers to different objects");
+
+	const enum ir_eval_status status =
+		ir_eval(instr->op, instr->type, from, a.bits, b.bits, &result.bits);
+
+	if (status == IR_EVAL_FAULT)
+		interp_halt(interp, INTERP_FAULT,
+			    b.bits ? "overflows in a division" : "divides by zero");
+	else if (status == IR_EVAL_UNDEFINED)
+		interp_halt(interp, INTERP_UNDEFINED,
+			    ir_is_float(from) ? "converts a float that does not fit"
+					      : "shifts too far");
+	return result;
+}
+
+static uint64_t operand(struct interp *interp, const struct frame *frame, uint32_t value)
+{
+	return (uint64_t)machine_use(interp, frame->values[value]);
+}
+
+static uint64_t local_address(struct interp *interp, struct frame *frame, uint32_t local)
+{
+	struct interp_value *slot = &frame->locals[local];
+
+	if (!slot->bits)
+		*slot = defined(
+			memory_new(interp, INTERP_STACK, frame->global->fn->locals[local].size, 0));
+	return (uint64_t)slot->bits;
+}
+
+static struct interp_value get_register(struct interp *interp, const struct frame *frame,
+					uint32_t local)
+{
+	if (frame->locals[local].undefined == ALL_BITS)
+		interp_halt(interp, INTERP_UNDEFINED, "reads an uninitialised variable");
+	return frame->locals[local];
+}
+
+static uint64_t subtract_pointers(struct interp *interp, uint64_t a, uint64_t b, int64_t size)
+{
+	if (!memory_same_object(a, b))
+		interp_halt(interp, INTERP_UNDEFINED, "subtracts pointers to different objects");
+	return (uint64_t)((int64_t)(a - b) / size);
+}
+
+/* The instructions that yield an address, or the distance between two. */
+static uint64_t locate(struct interp *interp, struct frame *frame, const struct ir_instr *instr)
+{
+	const struct ir_unit *unit = frame->global->unit;
+	const uint64_t a = instr->a == IR_NONE ? 0 : operand(interp, frame, instr->a);
+	const uint64_t b = instr->b == IR_NONE ? 0 : operand(interp, frame, instr->b);
+
+	switch (instr->op) {
+	case IR_GLOBAL:
+		return interp_global_address(interp, frame->global->links[instr->ref]);
+	case IR_STRING:
+		return memory_literal(interp, ir_string(unit, instr->ref), (uint64_t)instr->imm);
+	case IR_LOCAL:
+		return local_address(interp, frame, instr->ref);
+	case IR_FIELD:
+		return memory_advance(interp, a, unit->fields[instr->ref].offset);
+	case IR_INDEX:
+		return memory_advance(interp, a, (__int128)(int64_t)b * instr->imm);
+	case IR_PDIFF:
+		return subtract_pointers(interp, a, b, instr->imm);
+	default:
+		vec_push(&interp->allocas, memory_new(interp, INTERP_STACK, a, 0));
+		return vec_last(&interp->allocas);
+	}
+}
+
+static void mark_lifetime(struct interp *interp, struct frame *frame, const struct ir_instr *instr)
+{
+	struct interp_value *slot = &frame->locals[instr->ref];
+
+	if (!slot->bits)
+		return;
+	if (instr->op == IR_BEGIN) {
+		memory_forget(interp, (uint64_t)slot->bits);
+	} else {
+		memory_end(interp, (uint64_t)slot->bits);
+		slot->bits = 0;
+	}
+}
+
+static struct interp_value access(struct interp *interp, const struct frame *frame,
+				  const struct ir_instr *instr)
+{
+	const uint64_t address = operand(interp, frame, instr->a);
+
+	switch (instr->op) {
+	case IR_LOAD:
+		return interp_load(interp, address, instr->type);
+	case IR_VA_ARG:
+		return call_next_vararg(interp, address, instr->type);
+	case IR_STORE:
+		interp_store(interp, address, frame->global->fn->instrs[instr->b].type,
+			     frame->values[instr->b]);
+		break;
+	case IR_COPY:
+		memory_copy(interp, address, operand(interp, frame, instr->b),
+			    (uint64_t)instr->imm);
+		break;
+	case IR_ZERO:
+		memory_fill(interp, address, 0, (uint64_t)instr->imm);
+		break;
+	default:
+		interp_store(interp, address, IR_PTR, defined(frame->varargs));
+	}
+	return defined(0);
+}
+
+static struct interp_value evaluate(struct interp *interp, struct frame *frame,
+				    const struct ir_instr *instr)
+{
+	switch (instr->op) {
+	case IR_CONST:
+		return defined(ir_constant(frame->global->unit, instr));
+	case IR_GET:
+		return get_register(interp, frame, instr->ref);
+	case IR_SET:
+		return frame->locals[instr->ref] = frame->values[instr->a];
+	case IR_GLOBAL:
+	case IR_STRING:
+	case IR_LOCAL:
+	case IR_FIELD:
+	case IR_INDEX:
+	case IR_PDIFF:
+	case IR_ALLOCA:
+		return defined(locate(interp, frame, instr));
+	case IR_LOAD:
+	case IR_STORE:
+	case IR_COPY:
+	case IR_ZERO:
+	case IR_VA_START:
+	case IR_VA_ARG:
+		return access(interp, frame, instr);
+	case IR_BEGIN:
+	case IR_END:
+		mark_lifetime(interp, frame, instr);
+		return defined(0);
+	case IR_OPAQUE:
+		interp_halt(interp, INTERP_UNSUPPORTED, "reaches a construct that is not modelled");
+		return defined(0);
+	default:
+		return compute(interp, frame, instr);
+	}
+}
+
+static uint32_t choose_edge(struct interp *interp, const struct frame *frame,
+			    const struct ir_instr *instr)
+{
+	const struct ir_func *fn = frame->global->fn;
+	const struct ir_block *block = &fn->blocks[frame->block];
+
+	if (instr->op == IR_JUMP)
+		return 0;
+
+	const enum ir_type type = fn->instrs[instr->a].type;
+	const ir_bits value = machine_use(interp, frame->values[instr->a]);
+
+	if (instr->op == IR_BRANCH)
+		return !value;
+	for (uint32_t i = 0; i + 1 < block->nr_edges; i++) {
+		const struct ir_edge *edge = &fn->edges[block->first_edge + i];
+		const ir_bits low = (ir_bits)edge->low;
+
+		if (ir_truncate(type, value - low) <= ir_truncate(type, (ir_bits)edge->high - low))
+			return i;
+	}
+	return block->nr_edges - 1;
+}
+
+static void observe(struct interp *interp, const struct frame *frame, const struct ir_instr *instr)
+{
+	const struct ir_func *fn = frame->global->fn;
+
+	if (!(interp->hooks.observed & INTERP_OP(instr->op)) || !is_running(interp) ||
+	    fn->flags & IR_INITIALISER)
+		return;
+	interp->hooks.observe(interp->hooks.data,
+			      &(struct interp_event){ frame->global - interp->image->globals, instr,
+						      frame->values, instr - fn->instrs });
+}
+
+/* Hands a result to the call instruction that the top frame waits at. */
+static void deliver(struct interp *interp, struct interp_value value)
+{
+	const struct frame *frame = &interp->frames[interp->depth - 1];
+	const enum ir_type type = frame->global->fn->instrs[frame->next - 1].type;
+
+	frame->values[frame->next - 1] =
+		(struct interp_value){ ir_truncate(type, value.bits),
+				       ir_truncate(type, value.undefined) };
+}
+
+/* Ends a longjmp, if its frame is one of those that this loop runs. */
+static bool land(struct interp *interp, uint32_t base)
+{
+	const struct landing *landing = &interp->landing;
+
+	if (interp->state.stop != INTERP_JUMPING || landing->depth < base)
+		return false;
+	interp_resume(interp);
+	while (interp->depth > landing->depth)
+		call_leave(interp);
+	interp->frames[interp->depth - 1].block = landing->block;
+	interp->frames[interp->depth - 1].next = landing->next;
+	deliver(interp, defined((uint32_t)interp->landing_value));
+	return true;
+}
+
+struct interp_value execute(struct interp *interp)
+{
+	const uint32_t base = interp->depth;
+
+	while (machine_charge(interp, 1) || land(interp, base)) {
+		struct frame *frame = &interp->frames[interp->depth - 1];
+		const struct ir_func *fn = frame->global->fn;
+		const uint32_t index = frame->next++;
+		const struct ir_instr *instr = &fn->instrs[index];
+
+		if (instr->op < IR_JUMP && instr->op != IR_CALL) {
+			frame->values[index] = evaluate(interp, frame, instr);
+			observe(interp, frame, instr);
+			continue;
+		}
+		observe(interp, frame, instr);
+		if (instr->op == IR_CALL) {
+			call_instr(interp, frame, instr);
+		} else if (instr->op != IR_RET) {
+			frame->block =
+				ir_successor(fn, frame->block, choose_edge(interp, frame, instr));
+			frame->next = fn->blocks[frame->block].first;
+		} else {
+			const struct interp_value result =
+				instr->a == IR_NONE ? (struct interp_value){ 0, ALL_BITS }
+						    : frame->values[instr->a];
+
+			call_leave(interp);
+			if (interp->depth < base)
+				return result;
+			deliver(interp, result);
+		}
+	}
+	return defined(0);
+}

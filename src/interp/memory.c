@@ -1,0 +1,411 @@
+/* Objects, and every check on an access to one. */
+#include "interp/machine.h"
+
+#include <string.h>
+
+/* For each byte. Below MARK_INNER it is the type of the scalar that starts there, or IR_VOID. */
+enum mark {
+	MARK_INNER = IR_NR_TYPES,
+	MARK_UNDECIDED,
+};
+
+enum {
+	BIAS = 1 << 30, /* lets a pointer stray below its object, and come back */
+	SKEW_STEP = 4096 + 16,
+	BYTES_PER_STEP = 64,
+};
+
+static uint32_t bias(const struct interp *interp)
+{
+	return BIAS + interp->limits.skew * SKEW_STEP;
+}
+
+uint64_t interp_object_address(const struct interp *interp, uint32_t object)
+{
+	return (uint64_t)(object + interp->limits.skew) << 32 | bias(interp);
+}
+
+uint32_t interp_nr_objects(const struct interp *interp)
+{
+	return interp->objects.nr;
+}
+
+static uint32_t number_of(const struct interp *interp, uint64_t address)
+{
+	const uint32_t number = (uint32_t)(address >> 32) - interp->limits.skew;
+
+	return number <= interp->objects.nr ? number : 0;
+}
+
+static struct object *object_at(const struct interp *interp, uint64_t address)
+{
+	const uint32_t number = number_of(interp, address);
+
+	return number ? interp->objects.at[number - 1] : NULL;
+}
+
+static int64_t offset_of(const struct interp *interp, uint64_t address)
+{
+	return (int64_t)(uint32_t)address - bias(interp);
+}
+
+struct interp_place interp_locate(const struct interp *interp, uint64_t address)
+{
+	const struct object *object = object_at(interp, address);
+
+	if (!object)
+		return (struct interp_place){ 0 };
+	return (struct interp_place){ .object = number_of(interp, address),
+				      .kind = object->kind,
+				      .tag = object->tag,
+				      .offset = offset_of(interp, address),
+				      .size = object->size,
+				      .is_alive = !object->is_dead,
+				      .is_written = object->is_written };
+}
+
+bool memory_same_object(uint64_t a, uint64_t b)
+{
+	return a >> 32 == b >> 32;
+}
+
+uint64_t memory_advance(struct interp *interp, uint64_t address, __int128 bytes)
+{
+	const __int128 low = (uint32_t)address + bytes;
+
+	if (object_at(interp, address) && (low < 0 || low > UINT32_MAX))
+		interp_halt(interp, INTERP_UNDEFINED, "moves a pointer far outside its object");
+	return address + (uint64_t)bytes;
+}
+
+uint64_t memory_new(struct interp *interp, enum interp_kind kind, uint64_t size, uint32_t tag)
+{
+	struct object *object = arena_array(&interp->arena, 1, sizeof(*object));
+
+	if (size > BIAS)
+		interp_halt(interp, INTERP_LIMIT, "needs too much memory");
+	*object = (struct object){ .size = MIN(size, BIAS), .tag = tag, .kind = kind };
+	vec_push(&interp->objects, object);
+	return interp_object_address(interp, interp->objects.nr);
+}
+
+uint64_t interp_new_heap(struct interp *interp, uint64_t size)
+{
+	return memory_new(interp, INTERP_HEAP, size, 0);
+}
+
+uint64_t interp_new_input(struct interp *interp, uint64_t size, uint32_t tag)
+{
+	return memory_new(interp, INTERP_INPUT, size, tag);
+}
+
+uint64_t interp_global_address(struct interp *interp, uint32_t global)
+{
+	const struct interp_global *found = &interp->image->globals[global];
+	const uint64_t key = (uintptr_t)found;
+
+	if (!map_get(&interp->addresses, key)) {
+		if (found->flags & IR_FUNCTION)
+			memory_new(interp, INTERP_FUNCTION, 0, global);
+		else
+			memory_new(interp, INTERP_GLOBAL, found->size, global);
+		map_put(&interp->addresses, key, interp->objects.nr);
+	}
+	return interp_object_address(interp, map_get(&interp->addresses, key));
+}
+
+uint64_t memory_literal(struct interp *interp, const char *bytes, uint64_t size)
+{
+	const uint64_t key = (uintptr_t)bytes ^ size << 48;
+
+	if (!map_get(&interp->addresses, key)) {
+		memory_write(interp, memory_new(interp, INTERP_LITERAL, size, 0), bytes, size);
+		vec_last(&interp->objects)->is_read_only = true;
+		map_put(&interp->addresses, key, interp->objects.nr);
+	}
+	return interp_object_address(interp, map_get(&interp->addresses, key));
+}
+
+static bool initialise_stream(struct interp *interp, const char *name, uint64_t address)
+{
+	static const char *const names[INTERP_NR_STREAMS] = { "stdout", "stderr", "stdin" };
+
+	for (uint32_t i = 0; i < INTERP_NR_STREAMS; i++) {
+		if (strcmp(name, names[i]))
+			continue;
+		interp_store(interp, address, IR_PTR,
+			     defined(memory_new(interp, INTERP_STREAM, 0, i)));
+		return true;
+	}
+	return false;
+}
+
+static void initialise_global(struct interp *interp, struct object *object)
+{
+	const struct interp_global *global = &interp->image->globals[object->tag];
+
+	if (global->fn)
+		interp_call(interp, object->tag, NULL, 0);
+	else if (initialise_stream(interp, global->name,
+				   interp_global_address(interp, object->tag)))
+		return;
+	else if (!global->is_input)
+		interp_halt(interp, INTERP_UNSUPPORTED, "uses an object that is defined outside");
+	if (global->is_input)
+		memset(object->marks, MARK_UNDECIDED, object->size);
+	object->is_read_only = global->flags & IR_READ_ONLY;
+}
+
+static bool materialise(struct interp *interp, struct object *object)
+{
+	const uint64_t size = object->size;
+
+	if (interp->live_bytes + size > interp->limits.bytes)
+		interp_halt(interp, INTERP_LIMIT, "needs too much memory");
+	if (!is_running(interp) || !machine_charge(interp, size / BYTES_PER_STEP))
+		return false;
+	interp->live_bytes += size;
+	object->bytes = xcalloc(3 * size + 1, 1);
+	object->undefined = object->bytes + size;
+	object->marks = object->undefined + size;
+	if (object->kind == INTERP_GLOBAL)
+		initialise_global(interp, object);
+	else if (object->kind == INTERP_INPUT)
+		memset(object->marks, MARK_UNDECIDED, size);
+	else
+		memset(object->undefined, UINT8_MAX, size);
+	object->is_written = false;
+	return is_running(interp);
+}
+
+static void refuse(struct interp *interp, const struct object *object, uint64_t address)
+{
+	if (!object)
+		interp_halt(interp, INTERP_FAULT,
+			    address < BIAS ? "follows a null pointer" : "follows a wild pointer");
+	else if (object->is_dead)
+		interp_halt(interp, INTERP_FAULT,
+			    object->kind == INTERP_STACK ? "uses a local that has ended"
+							 : "uses freed memory");
+	else if (object->kind == INTERP_INPUT || object->kind == INTERP_STREAM ||
+		 (object->kind == INTERP_GLOBAL && !object->size))
+		interp_halt(interp, INTERP_LIMIT, "leaves the known part of an object");
+	else
+		interp_halt(interp, INTERP_FAULT, "goes outside an object's bounds");
+}
+
+/* The object that holds the bytes, or NULL if the run stops. */
+static struct object *reach(struct interp *interp, uint64_t address, uint64_t size)
+{
+	struct object *object = object_at(interp, address);
+	const uint64_t offset = (uint64_t)offset_of(interp, address);
+
+	if (!object || object->is_dead || offset > object->size || size > object->size - offset) {
+		refuse(interp, object, address);
+		return NULL;
+	}
+	return is_running(interp) && (object->bytes || materialise(interp, object)) ? object : NULL;
+}
+
+static struct object *reach_to_write(struct interp *interp, uint64_t address, uint64_t size)
+{
+	struct object *object = reach(interp, address, size);
+
+	if (object && object->is_read_only)
+		interp_halt(interp, INTERP_FAULT, "writes to a constant");
+	if (!object || !machine_charge(interp, size / BYTES_PER_STEP))
+		return NULL;
+	object->is_written = true;
+	return object;
+}
+
+static void put(struct object *object, int64_t offset, enum ir_type type, struct interp_value value)
+{
+	const uint32_t size = ir_type_size(type);
+
+	for (uint32_t i = 0; i < size; i++) {
+		object->bytes[offset + i] = (uint8_t)value.bits;
+		object->undefined[offset + i] = (uint8_t)value.undefined;
+		object->marks[offset + i] = i ? MARK_INNER : type;
+		value.bits >>= 8;
+		value.undefined >>= 8;
+	}
+}
+
+static struct interp_value get(const struct object *object, int64_t offset, enum ir_type type)
+{
+	struct interp_value value = { 0 };
+
+	for (uint32_t i = ir_type_size(type); i--;) {
+		value.bits = value.bits << 8 | object->bytes[offset + i];
+		value.undefined = value.undefined << 8 | object->undefined[offset + i];
+	}
+	return value;
+}
+
+static uint64_t origin_of(const struct object *object, int64_t offset, uint64_t address)
+{
+	return object->origins && object->origins[offset] ? object->origins[offset] : address;
+}
+
+/* Asks for an undecided scalar as a whole, or else for the bytes that are left of one. */
+static void decide(struct interp *interp, struct object *object, uint64_t address,
+		   enum ir_type type)
+{
+	const int64_t offset = offset_of(interp, address);
+	const uint64_t origin = origin_of(object, offset, address);
+	const uint32_t size = ir_type_size(type);
+	bool is_whole = true;
+
+	for (uint32_t i = 0; i < size; i++)
+		is_whole &= object->marks[offset + i] == MARK_UNDECIDED &&
+			    origin_of(object, offset + i, address + i) == origin + i;
+	if (is_whole) {
+		put(object, offset, type,
+		    defined(interp->hooks.input(interp->hooks.data, origin, type,
+						get(object, offset, type).bits)));
+		return;
+	}
+	for (uint32_t i = 0; i < size; i++)
+		if (object->marks[offset + i] == MARK_UNDECIDED)
+			decide(interp, object, address + i, IR_I8);
+}
+
+struct interp_value interp_load(struct interp *interp, uint64_t address, enum ir_type type)
+{
+	const uint32_t size = ir_type_size(type);
+	struct object *object = reach(interp, address, size);
+	const int64_t offset = offset_of(interp, address);
+
+	if (!object)
+		return defined(0);
+	if (interp->hooks.input && memchr(object->marks + offset, MARK_UNDECIDED, size))
+		decide(interp, object, address, type);
+	return get(object, offset, type);
+}
+
+void interp_store(struct interp *interp, uint64_t address, enum ir_type type,
+		  struct interp_value value)
+{
+	struct object *object = reach_to_write(interp, address, ir_type_size(type));
+
+	if (object)
+		put(object, offset_of(interp, address), type, value);
+}
+
+struct interp_byte interp_peek(struct interp *interp, uint64_t address)
+{
+	const struct object *object = reach(interp, address, 1);
+	const uint8_t mark = object ? object->marks[offset_of(interp, address)] : IR_VOID;
+
+	return (struct interp_byte){ mark < MARK_INNER ? mark : IR_VOID, mark == MARK_INNER,
+				     mark == MARK_UNDECIDED };
+}
+
+static void copy_origins(struct interp *interp, uint64_t to, uint64_t from, uint64_t size)
+{
+	struct object *target = object_at(interp, to);
+	const struct object *source = object_at(interp, from);
+	const int64_t at = offset_of(interp, to), start = offset_of(interp, from);
+
+	if (!machine_charge(interp, (target->origins ? size : target->size) / 8))
+		return;
+	if (!target->origins)
+		target->origins = xcalloc(target->size, sizeof(*target->origins));
+	for (uint64_t n = 0; n < size; n++) {
+		const int64_t i = (int64_t)(at > start ? size - 1 - n : n);
+
+		target->origins[at + i] = origin_of(source, start + i, from + i);
+	}
+}
+
+void memory_copy(struct interp *interp, uint64_t to, uint64_t from, uint64_t size)
+{
+	const struct object *source = size ? reach(interp, from, size) : NULL;
+	struct object *target = source ? reach_to_write(interp, to, size) : NULL;
+	const int64_t at = offset_of(interp, to), start = offset_of(interp, from);
+
+	if (!target)
+		return;
+	if (memchr(source->marks + start, MARK_UNDECIDED, size))
+		copy_origins(interp, to, from, size);
+	memmove(target->bytes + at, source->bytes + start, size);
+	memmove(target->undefined + at, source->undefined + start, size);
+	memmove(target->marks + at, source->marks + start, size);
+}
+
+/* The bytes to fill in, now counted as initialised; or NULL. */
+static uint8_t *overwrite(struct interp *interp, uint64_t to, uint64_t size, enum ir_type mark)
+{
+	struct object *object = size ? reach_to_write(interp, to, size) : NULL;
+	const int64_t offset = offset_of(interp, to);
+
+	if (!object)
+		return NULL;
+	memset(object->undefined + offset, 0, size);
+	memset(object->marks + offset, mark, size);
+	return object->bytes + offset;
+}
+
+void memory_fill(struct interp *interp, uint64_t to, uint8_t byte, uint64_t size)
+{
+	uint8_t *bytes = overwrite(interp, to, size, IR_VOID);
+
+	if (bytes)
+		memset(bytes, byte, size);
+}
+
+void memory_write(struct interp *interp, uint64_t to, const void *bytes, uint64_t size)
+{
+	uint8_t *target = overwrite(interp, to, size, IR_I8);
+
+	if (target)
+		memcpy(target, bytes, size);
+}
+
+static void drop_contents(struct interp *interp, struct object *object)
+{
+	if (object->bytes)
+		interp->live_bytes -= object->size;
+	free(object->bytes);
+	free(object->origins);
+	object->bytes = NULL;
+	object->origins = NULL;
+}
+
+void memory_forget(struct interp *interp, uint64_t address)
+{
+	drop_contents(interp, object_at(interp, address));
+}
+
+void memory_end(struct interp *interp, uint64_t address)
+{
+	struct object *object = object_at(interp, address);
+
+	drop_contents(interp, object);
+	object->is_dead = true;
+}
+
+void memory_free(struct interp *interp, uint64_t address)
+{
+	const struct interp_place place = interp_locate(interp, address);
+
+	if (!address)
+		return;
+	if (!place.object || place.offset ||
+	    (place.kind != INTERP_HEAP && place.kind != INTERP_INPUT))
+		interp_halt(interp, INTERP_FAULT, "frees what was not allocated");
+	else if (!place.is_alive)
+		interp_halt(interp, INTERP_FAULT, "frees memory twice");
+	else
+		memory_end(interp, address);
+}
+
+void memory_release(struct interp *interp)
+{
+	vec_each(object, &interp->objects)
+		drop_contents(interp, *object);
+	interp->objects.nr = 0;
+	arena_release(&interp->arena);
+	map_release(&interp->addresses);
+}
