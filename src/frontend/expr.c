@@ -1,0 +1,257 @@
+/* Expressions: which kind goes where, and the ones that denote objects. */
+#include "frontend/lower.h"
+
+static bool is_dereference(const struct node *node)
+{
+	return node->kind == CXCursor_UnaryOperator &&
+	       cx.getCursorUnaryOperatorKind(node->cursor) == CXUnaryOperator_Deref;
+}
+
+bool is_lvalue(struct lowering *lw, const struct node *node)
+{
+	node = ast_unwrap(lw->tu, node);
+	switch (node->kind) {
+	case CXCursor_DeclRefExpr:
+		return cx.getCursorReferenced(node->cursor).kind != CXCursor_EnumConstantDecl;
+	case CXCursor_MemberRefExpr:
+	case CXCursor_ArraySubscriptExpr:
+	case CXCursor_CompoundLiteralExpr:
+		return true;
+	default:
+		return is_dereference(node);
+	}
+}
+
+static struct place find_member(struct lowering *lw, struct place place, const void *field,
+				const struct type *type)
+{
+	for (;;) {
+		const struct member *member = record_find(lw->tu, place.type, field);
+
+		if (!member)
+			return place_at(lower_fail(lw, &type_pointer, "this member"), type);
+		place = place_member(lw, place, member);
+		if (member->cursor.data[0] == field)
+			return place;
+	}
+}
+
+static struct place member_place(struct lowering *lw, const struct node *node)
+{
+	const struct node *base = node->kids;
+	const struct place record = base->type->kind == TYPE_POINTER
+					    ? place_at(lower_value(lw, base), base->type->element)
+					    : lower_place(lw, base);
+
+	return find_member(lw, record, cx.getCursorReferenced(node->cursor).data[0], node->type);
+}
+
+/* A vector's value is its address, so its elements are found like an array's. */
+static struct place element_place(struct lowering *lw, const struct node *node)
+{
+	const struct node *left = &node->kids[0], *right = &node->kids[1];
+	const bool is_reversed = right->type->kind == TYPE_POINTER;
+	const uint32_t a = is_reversed ? lower_as(lw, left, &type_long) : lower_value(lw, left);
+	const uint32_t b = is_reversed ? lower_value(lw, right) : lower_as(lw, right, &type_long);
+
+	return place_at(pointer_add(lw, is_reversed ? b : a, is_reversed ? a : b, node->type),
+			node->type);
+}
+
+/* The real part of a complex number comes first, and that of a real one is all of it. */
+static struct place part_place(struct lowering *lw, const struct node *node, bool is_imaginary)
+{
+	struct place whole = lower_place(lw, node->kids);
+
+	if (type_is_scalar(whole.type) && !is_imaginary)
+		return whole;
+	if (type_is_scalar(whole.type)) {
+		whole = local_temporary(lw, whole.type);
+		place_zero(lw, whole);
+		return whole;
+	}
+	return place_at(pointer_add(lw, place_address(lw, whole),
+				    emit_constant(lw->out, IR_I64, is_imaginary), node->type),
+			node->type);
+}
+
+static struct place value_place(struct lowering *lw, const struct node *node)
+{
+	const uint32_t value = lower_value(lw, node);
+
+	if (!type_is_scalar(node->type))
+		return place_at(value, node->type);
+
+	const struct place place = local_temporary(lw, node->type);
+
+	place_store(lw, place, value);
+	return place;
+}
+
+struct place lower_place(struct lowering *lw, const struct node *node)
+{
+	node = ast_unwrap(lw->tu, node);
+	switch (node->kind) {
+	case CXCursor_DeclRefExpr:
+		if (!is_lvalue(lw, node))
+			return value_place(lw, node);
+		return local_place(lw, cx.getCursorReferenced(node->cursor), node->type);
+	case CXCursor_MemberRefExpr:
+		return member_place(lw, node);
+	case CXCursor_ArraySubscriptExpr:
+		return element_place(lw, node);
+	case CXCursor_CompoundLiteralExpr:
+		return local_literal(lw, node);
+	case CXCursor_UnaryOperator:
+		switch (cx.getCursorUnaryOperatorKind(node->cursor)) {
+		case CXUnaryOperator_Deref:
+			return place_at(lower_value(lw, node->kids), node->type);
+		case CXUnaryOperator_Real:
+			return part_place(lw, node, false);
+		case CXUnaryOperator_Imag:
+			return part_place(lw, node, true);
+		default:
+			return value_place(lw, node);
+		}
+	case CXCursor_UnexposedExpr:
+		if (node->nr_kids == 1 && node->kids->type->kind == TYPE_EXOTIC)
+			return place_at(lower_fail(lw, &type_pointer, "a vector's named elements"),
+					node->type);
+		return value_place(lw, node);
+	default:
+		return value_place(lw, node);
+	}
+}
+
+static uint32_t lower_name(struct lowering *lw, const struct node *node)
+{
+	const CXCursor decl = cx.getCursorReferenced(node->cursor);
+
+	if (decl.kind != CXCursor_EnumConstantDecl)
+		return place_load(lw, local_place(lw, decl, node->type));
+	return emit_constant(lw->out, node->type->ir, (ir_bits)cx.getEnumConstantDeclValue(decl));
+}
+
+static uint32_t lower_cast(struct lowering *lw, const struct node *node)
+{
+	if (node->kind == CXCursor_CStyleCastExpr)
+		array_bind_sizes(lw, node, node->type);
+
+	const uint32_t value = lower_as(lw, ast_last(node), node->type);
+
+	/* No cast yields an array: this is __func__ around its text. */
+	if (node->type->kind == TYPE_ARRAY && node->kids->kind == CXCursor_StringLiteral)
+		lw->out->instrs.at[value].flags |= IR_PLACE;
+	return value;
+}
+
+static uint32_t lower_size_of(struct lowering *lw, const struct node *node)
+{
+	int64_t size;
+
+	if (ast_integer(node->cursor, &size))
+		return emit_constant(lw->out, node->type->ir, (ir_bits)size);
+
+	const struct type *type = ast_measured_type(lw->tu, node);
+
+	/* The operand is evaluated if it is an array of variable size (C11 6.5.3.4). */
+	if (node->nr_kids && ast_last(node)->type == type)
+		lower_value(lw, ast_last(node));
+	array_bind_sizes(lw, node, type);
+	return type->is_variable ? lower_size(lw, type) : lower_unknown(lw, node);
+}
+
+/* Its kids are the members and the indices on the way. The first member tells the record. */
+uint32_t lower_offset_of(struct lowering *lw, const struct node *node)
+{
+	struct place place = { .type = NULL };
+
+	for (const struct node *kid = node->kids; kid <= ast_last(node); kid++) {
+		if (kid->kind == CXCursor_MemberRef) {
+			const CXCursor field = cx.getCursorReferenced(kid->cursor);
+			const CXType record = cx.getCursorType(cx.getCursorSemanticParent(field));
+
+			if (!place.type)
+				place = place_at(emit_constant(lw->out, IR_PTR, 0),
+						 type_of(lw->tu, record));
+			place = find_member(lw, place, field.data[0], &type_int);
+		} else if (place.type && place.type->element) {
+			const uint32_t index = lower_as(lw, kid, &type_long);
+
+			place = place_at(pointer_add(lw, place.address, index, place.type->element),
+					 place.type->element);
+		}
+	}
+	return place.type ? emit_address_value(lw->out, place.address)
+			  : lower_fail(lw, node->type, "this offsetof");
+}
+
+static uint32_t lower_label_address(struct lowering *lw, const struct node *node)
+{
+	labels_collect(lw);
+
+	const uint32_t *number = side_get(&lw->tu->label_numbers, node->kids->cursor.data[0]);
+
+	return number ? emit_constant(lw->out, IR_PTR, *number)
+		      : lower_fail(lw, node->type, "this label");
+}
+
+static uint32_t lower_list(struct lowering *lw, const struct node *node)
+{
+	const struct place place = local_temporary(lw, node->type);
+
+	lower_initialiser(lw, place, node, false);
+	return place_load(lw, place);
+}
+
+uint32_t lower_value(struct lowering *lw, const struct node *node)
+{
+	node = ast_unwrap(lw->tu, node);
+	switch (node->kind) {
+	case CXCursor_DeclRefExpr:
+		return lower_name(lw, node);
+	case CXCursor_MemberRefExpr:
+	case CXCursor_ArraySubscriptExpr:
+	case CXCursor_CompoundLiteralExpr:
+		return place_load(lw, lower_place(lw, node));
+	case CXCursor_IntegerLiteral:
+	case CXCursor_CharacterLiteral:
+	case CXCursor_FloatingLiteral:
+	case CXCursor_CXXBoolLiteralExpr:
+	case CXCursor_CXXNullPtrLiteralExpr:
+		return lower_number(lw, node);
+	case CXCursor_StringLiteral:
+		return lower_string(lw, node);
+	case AST_IMPLICIT_CAST:
+	case CXCursor_CStyleCastExpr:
+		return lower_cast(lw, node);
+	case CXCursor_UnaryOperator:
+		return lower_unary(lw, node);
+	case CXCursor_BinaryOperator:
+		return lower_binary(lw, node);
+	case CXCursor_CompoundAssignOperator:
+		return lower_compound_assignment(lw, node);
+	case CXCursor_ConditionalOperator:
+	case AST_ELVIS:
+		return lower_conditional(lw, node);
+	case CXCursor_CallExpr:
+		return lower_call(lw, node);
+	case CXCursor_UnaryExpr:
+		return lower_size_of(lw, node);
+	case CXCursor_StmtExpr:
+		return lower_stmt_expr(lw, node);
+	case CXCursor_AddrLabelExpr:
+		return lower_label_address(lw, node);
+	case CXCursor_InitListExpr:
+		return lower_list(lw, node);
+	case CXCursor_GenericSelectionExpr:
+		return lower_fail(lw, node->type, "this _Generic");
+	default:
+		return lower_unknown(lw, node);
+	}
+}
+
+uint32_t lower_as(struct lowering *lw, const struct node *node, const struct type *type)
+{
+	return convert(lw, lower_value(lw, node), node->type, type);
+}

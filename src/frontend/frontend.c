@@ -1,0 +1,172 @@
+#include "frontend/frontend.h"
+
+#include "frontend/draft.h"
+#include "frontend/worker.h"
+#include "ir/serial.h"
+#include "util/path.h"
+
+#include <errno.h>
+#include <poll.h>
+
+/* How long a wait may last before the budget is looked at again. */
+enum {
+	POLL_MS = 100
+};
+
+struct slot {
+	struct worker worker;
+	struct parse_job *job; /* NULL while it is idle */
+};
+
+struct frontend {
+	struct slot *slots;
+	struct pollfd *polled;
+	unsigned nr_slots;
+	VEC(void *) answers;
+	struct arena arena;
+};
+
+struct frontend *frontend_open(const struct frontend_options *options)
+{
+	struct frontend *frontend = xcalloc(1, sizeof(*frontend));
+
+	frontend->nr_slots = MAX(options->jobs, 1);
+	ARENA_NEW(&frontend->arena, frontend->slots, frontend->nr_slots);
+	ARENA_NEW(&frontend->arena, frontend->polled, frontend->nr_slots);
+	return frontend;
+}
+
+/* Takes over the bytes. */
+static const struct ir_unit *keep_unit(struct frontend *frontend, void *bytes, size_t size)
+{
+	struct error ignored;
+
+	vec_push(&frontend->answers, bytes);
+	return ir_deserialise(bytes, size, &frontend->arena, &ignored);
+}
+
+static const struct ir_unit *lost_unit(struct frontend *frontend, const struct parse_job *job,
+				       const char *why)
+{
+	struct buffer text = { 0 };
+	struct draft draft;
+	size_t size;
+
+	draft_init(&draft, job->path);
+	if (!buffer_read_file(&text, path_join(&draft.arena, job->snapshot->root, job->path)))
+		text_identifiers(text.bytes, text.size, &draft.names);
+	draft_fail(&draft, IR_OVER_LIMIT, why);
+
+	const struct ir_unit unit = draft_view(&draft);
+	void *bytes = ir_serialise(&unit, &size);
+
+	buffer_release(&text);
+	draft_release(&draft);
+	return keep_unit(frontend, bytes, size);
+}
+
+/* Returns whether the slot's job has its answer. */
+static bool collect(struct frontend *frontend, struct slot *slot)
+{
+	struct worker *worker = &slot->worker;
+	const enum worker_state state = worker_read(worker);
+
+	if (state == WORKER_BUSY)
+		return false;
+	if (state == WORKER_ANSWERED) {
+		const struct buffer answer = worker->answer;
+
+		worker->answer = (struct buffer){ 0 };
+		slot->job->unit = keep_unit(frontend, xrealloc(answer.bytes, answer.size + 1, 1),
+					    answer.size);
+	}
+	if (!slot->job->unit)
+		slot->job->unit = lost_unit(frontend, slot->job, worker_stop(worker));
+	slot->job = NULL;
+	return true;
+}
+
+/* Returns how many jobs were answered, or -1. */
+static int wait_for_answers(struct frontend *frontend, const struct budget *budget,
+			    struct error *err)
+{
+	int nr = 0;
+
+	for (unsigned i = 0; i < frontend->nr_slots; i++) {
+		const struct slot *slot = &frontend->slots[i];
+
+		frontend->polled[i] =
+			(struct pollfd){ slot->job ? slot->worker.socket : -1, POLLIN, 0 };
+	}
+	if (poll(frontend->polled, frontend->nr_slots, (int)MIN(budget_left_ms(budget), POLL_MS)) <
+	    0)
+		return errno == EINTR
+			       ? 0
+			       : error_set(err, "cannot wait for a parser: %s", strerror(errno));
+	for (unsigned i = 0; i < frontend->nr_slots; i++)
+		if (frontend->polled[i].revents)
+			nr += collect(frontend, &frontend->slots[i]);
+	return nr;
+}
+
+static struct slot *idle_slot(struct frontend *frontend)
+{
+	for (unsigned i = 0; i < frontend->nr_slots; i++)
+		if (!frontend->slots[i].job)
+			return &frontend->slots[i];
+	return NULL;
+}
+
+static int start_job(struct slot *slot, struct parse_job *job, struct error *err)
+{
+	const struct request request = { job->snapshot->root, job->path, job->flags,
+					 job->nr_flags };
+
+	slot->job = job;
+	return worker_ask(&slot->worker, &request, err);
+}
+
+static void abandon_jobs(struct frontend *frontend)
+{
+	for (unsigned i = 0; i < frontend->nr_slots; i++) {
+		if (frontend->slots[i].job)
+			worker_stop(&frontend->slots[i].worker);
+		frontend->slots[i].job = NULL;
+	}
+}
+
+int frontend_parse(struct frontend *frontend, struct parse_job *jobs, uint32_t nr,
+		   const struct budget *budget, struct error *err)
+{
+	uint32_t nr_started = 0, nr_done = 0;
+	int status = 0;
+
+	for (uint32_t i = 0; i < nr; i++)
+		jobs[i].unit = NULL;
+	while (status >= 0 && nr_done < nr && !budget_spent(budget)) {
+		struct slot *slot = nr_started < nr ? idle_slot(frontend) : NULL;
+
+		if (slot) {
+			status = start_job(slot, &jobs[nr_started++], err);
+			continue;
+		}
+		budget_progress(budget, "parsing %u/%u", nr_done, nr);
+		status = wait_for_answers(frontend, budget, err);
+		nr_done += (uint32_t)MAX(status, 0);
+	}
+	abandon_jobs(frontend);
+	return MIN(status, 0);
+}
+
+void frontend_close(struct frontend *frontend)
+{
+	if (!frontend)
+		return;
+	for (unsigned i = 0; i < frontend->nr_slots; i++)
+		worker_stop(&frontend->slots[i].worker);
+	vec_each(answer, &frontend->answers)
+		free(*answer);
+	vec_release(&frontend->answers);
+	arena_release(&frontend->arena);
+	free(frontend);
+}

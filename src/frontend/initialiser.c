@@ -1,0 +1,412 @@
+/*
+ * Initialisers. libclang shows a list as it was written, so the walk over the current object
+ * (C11 6.7.9) is done here. It yields a plan, whose entries are then stored in order.
+ */
+#include "frontend/limits.h"
+#include "frontend/lower.h"
+#include "util/hash.h"
+
+/* From this length on, a static table of numbers is copied from a string. */
+enum {
+	MIN_PACKED_LIST = 256
+};
+
+/* The object, or a part of it. */
+struct part {
+	struct part *parent;
+	const struct type *type;
+	const struct member *member; /* NULL for an element */
+	uint64_t index;
+	uint64_t offset; /* in bits, within the whole */
+	struct place place;
+	bool has_place;
+};
+
+struct entry {
+	struct part *part;
+	const struct node *value; /* NULL to make it zero again */
+	bool overrides;
+};
+
+struct plan {
+	struct lowering *lw;
+	bool is_static;
+	VEC(struct entry) entries;
+	uint64_t reached;	  /* in bits */
+	struct map union_members; /* by a union's offset and type, the last one used + 1 */
+};
+
+/* The entries of one pair of braces. */
+struct list {
+	const struct node *next, *end;
+};
+
+static bool has_parts(const struct type *type)
+{
+	return type->kind == TYPE_ARRAY || type->kind == TYPE_RECORD;
+}
+
+static uint64_t count_parts(struct plan *plan, const struct type *type)
+{
+	if (type->kind == TYPE_RECORD)
+		return record_of(plan->lw->tu, type)->nr_members;
+	return type->clang.kind == CXType_IncompleteArray ? UINT64_MAX : type->count;
+}
+
+static void add_entry(struct plan *plan, struct part *part, const struct node *value)
+{
+	const bool is_bit_field = part->member && part->member->width;
+	const uint64_t size = is_bit_field		   ? part->member->width
+			      : value && !part->type->size ? 8 * value->type->size
+							   : 8 * part->type->size;
+	const bool overrides = part->offset < plan->reached;
+
+	if (!value && !overrides)
+		return;
+	if (plan->entries.nr >= MAX_INITIALISER_ENTRIES)
+		plan->lw->tu->excess = "an initialiser has too many entries";
+	vec_push(&plan->entries, (struct entry){ part, value, overrides });
+	plan->reached = MAX(plan->reached, part->offset + size);
+}
+
+/* To name another member of a union discards what the last one held. */
+static void choose_member(struct plan *plan, struct part *whole, uint64_t index)
+{
+	const uint64_t key = hash_mix(whole->offset, (uintptr_t)whole->type->record);
+	const uint32_t last = map_get(&plan->union_members, key);
+
+	if (last && last != index + 1)
+		add_entry(plan, whole, NULL);
+	map_put(&plan->union_members, key, (uint32_t)index + 1);
+}
+
+static struct part *part_of(struct plan *plan, struct part *whole, uint64_t index)
+{
+	struct part *part;
+
+	ARENA_NEW(&plan->lw->tu->scratch, part, 1);
+	part->parent = whole;
+	part->index = index;
+	if (whole->type->kind == TYPE_ARRAY) {
+		part->type = whole->type->element;
+		part->offset = whole->offset + 8 * index * part->type->size;
+		return part;
+	}
+	part->member = &record_of(plan->lw->tu, whole->type)->members[index];
+	part->type = part->member->type;
+	part->offset = whole->offset + member_offset(part->member);
+	if (whole->type->record->is_union)
+		choose_member(plan, whole, index);
+	return part;
+}
+
+static bool fills_whole(struct plan *plan, const struct type *type, const struct node *value)
+{
+	if (type->kind == TYPE_RECORD)
+		return value->type->record == type->record;
+	return type->kind != TYPE_ARRAY ||
+	       (ast_unwrap(plan->lw->tu, value)->type->kind == TYPE_ARRAY &&
+		(type->element->kind == TYPE_INTEGER ||
+		 type_is_same(plan->lw->tu, type, value->type)));
+}
+
+static bool is_number(struct tu *tu, const struct node *node)
+{
+	node = ast_unwrap(tu, node);
+	switch (node->kind) {
+	case CXCursor_IntegerLiteral:
+	case CXCursor_CharacterLiteral:
+	case CXCursor_FloatingLiteral:
+		return type_is_scalar(node->type);
+	case AST_IMPLICIT_CAST:
+	case CXCursor_CStyleCastExpr:
+	case CXCursor_UnaryOperator:
+		return node->type->kind != TYPE_POINTER && type_is_scalar(node->type) &&
+		       is_number(tu, ast_last(node));
+	default:
+		return false;
+	}
+}
+
+static bool is_packable(struct plan *plan, const struct type *type, const struct node *list)
+{
+	if (!plan->is_static || type->kind != TYPE_ARRAY || list->nr_kids < MIN_PACKED_LIST ||
+	    list->nr_kids > type->count || !type_is_scalar(type->element) ||
+	    type->element->kind == TYPE_POINTER)
+		return false;
+	for (uint32_t i = 0; i < list->nr_kids; i++)
+		if (!is_number(plan->lw->tu, &list->kids[i]))
+			return false;
+	return true;
+}
+
+static void plan_value(struct plan *plan, struct part *part, const struct node *value,
+		       struct list *rest);
+
+static bool goes_on(const struct plan *plan, const struct list *list)
+{
+	return list->next < list->end && !plan->lw->tu->excess;
+}
+
+/* Fills the parts from "index" on, until a designator comes. */
+static void plan_parts(struct plan *plan, struct part *whole, uint64_t index, struct list *list)
+{
+	uint64_t nr = count_parts(plan, whole->type);
+
+	if (whole->type->record && whole->type->record->is_union)
+		nr = MIN(nr, 1);
+	for (; index < nr && goes_on(plan, list) && list->next->kind != AST_DESIGNATED; index++) {
+		const struct node *value = list->next++;
+
+		plan_value(plan, part_of(plan, whole, index), value, list);
+	}
+}
+
+struct designation {
+	const struct designator *at, *end;
+	const struct node *value;
+};
+
+static void plan_designated(struct plan *plan, struct part *whole, struct designation path,
+			    struct list *rest)
+{
+	const struct designator *step = path.at;
+	int64_t first = 0, last = 0;
+
+	if (step == path.end) {
+		plan_value(plan, whole, path.value, rest);
+		return;
+	}
+	if (step->first->kind == CXCursor_MemberRef) {
+		const void *field = cx.getCursorReferenced(step->first->cursor).data[0];
+		const struct member *member = record_find(plan->lw->tu, whole->type, field);
+
+		first = last = member ? member - whole->type->record->members : -1;
+		path.at += member && member->cursor.data[0] == field;
+	} else if (whole->type->kind == TYPE_ARRAY && ast_integer(step->first->cursor, &first) &&
+		   ast_integer(step->last->cursor, &last)) {
+		path.at++;
+	} else {
+		first = -1;
+	}
+	if (first < 0) {
+		lower_fail(plan->lw, &type_void, "this designator");
+		return;
+	}
+
+	const struct list start = *rest;
+
+	for (int64_t index = first; index <= last && !plan->lw->tu->excess; index++) {
+		*rest = start;
+		plan_designated(plan, part_of(plan, whole, (uint64_t)index), path, rest);
+	}
+	plan_parts(plan, whole, (uint64_t)last + 1, rest);
+}
+
+static void plan_entries(struct plan *plan, struct part *whole, struct list list)
+{
+	plan_parts(plan, whole, 0, &list);
+	while (goes_on(plan, &list)) {
+		const struct node *entry = list.next++;
+		designator_vec steps = { 0 };
+
+		/* Any other is one too many, and is dropped. */
+		if (entry->kind != AST_DESIGNATED)
+			continue;
+		if (ast_designators(entry, &steps))
+			plan_designated(plan, whole,
+					(struct designation){ steps.at, steps.at + steps.nr,
+							      ast_last(entry) },
+					&list);
+		else
+			lower_fail(plan->lw, &type_void, "this designator");
+		vec_release(&steps);
+	}
+}
+
+static void plan_braces(struct plan *plan, struct part *part, const struct node *braces)
+{
+	const struct type *type = part->type;
+	const struct node *first = braces->kids;
+
+	if (!braces->nr_kids) {
+		add_entry(plan, part, NULL);
+	} else if (type->kind == TYPE_EXOTIC || is_packable(plan, type, braces)) {
+		add_entry(plan, part, braces);
+	} else if (!has_parts(type)) {
+		plan_value(plan, part, first, &(struct list){ 0 });
+	} else if (type->kind == TYPE_ARRAY && first->kind != CXCursor_InitListExpr &&
+		   fills_whole(plan, type, first)) {
+		add_entry(plan, part, first);
+	} else {
+		add_entry(plan, part, NULL);
+		plan_entries(plan, part, (struct list){ first, first + braces->nr_kids });
+	}
+}
+
+/* A value that is too small for its part starts it, as if a brace had been left out. */
+static void plan_value(struct plan *plan, struct part *part, const struct node *value,
+		       struct list *rest)
+{
+	if (value->kind == CXCursor_InitListExpr) {
+		plan_braces(plan, part, value);
+	} else if (part->type->kind == TYPE_EXOTIC && part->parent &&
+		   part->type->clang.kind == CXType_Vector && value->type->kind != TYPE_EXOTIC) {
+		lower_fail(plan->lw, &type_void, "a vector without braces");
+	} else if (fills_whole(plan, part->type, value)) {
+		add_entry(plan, part, value);
+	} else if (count_parts(plan, part->type)) {
+		plan_value(plan, part_of(plan, part, 0), value, rest);
+		plan_parts(plan, part, 1, rest);
+	}
+}
+
+static struct place place_of(struct lowering *lw, struct part *part)
+{
+	if (part->has_place)
+		return part->place;
+
+	const struct place whole = place_of(lw, part->parent);
+
+	if (part->member) {
+		part->place = place_member(lw, whole, part->member);
+	} else {
+		const uint32_t index = emit_constant(lw->out, IR_I64, part->index);
+
+		part->place =
+			place_at(pointer_add(lw, whole.address, index, part->type), part->type);
+	}
+	if (!lw->body)
+		part->place.access = 0;
+	part->has_place = true;
+	return part->place;
+}
+
+static uint32_t pack_numbers(struct lowering *lw, const struct type *element,
+			     const struct node *list)
+{
+	struct buffer bytes = { 0 };
+
+	for (uint32_t i = 0; i < list->nr_kids; i++) {
+		const uint32_t mark = lw->out->instrs.nr;
+		ir_bits bits = 0;
+
+		if (!emit_is_constant(lw->out, lower_as(lw, &list->kids[i], element), &bits) &&
+		    emit_last(lw->out)->flags != IR_PLACE)
+			lower_fail(lw, &type_void, "this number");
+		buffer_add(&bytes, &bits, element->size);
+		lw->out->instrs.nr = mark;
+	}
+
+	const uint32_t string = emit_string(lw->out, bytes.bytes, bytes.size);
+
+	buffer_release(&bytes);
+	return string;
+}
+
+static void store_array(struct lowering *lw, const struct entry *entry)
+{
+	const struct type *type = entry->part->type;
+	const uint32_t source = entry->value->kind == CXCursor_InitListExpr
+					? pack_numbers(lw, type->element, entry->value)
+					: lower_value(lw, entry->value);
+	const struct ir_instr instr = lw->out->instrs.at[source];
+	uint64_t size = instr.op == IR_STRING ? (uint64_t)instr.imm : entry->value->type->size;
+	const struct place place = place_of(lw, entry->part);
+
+	if (type->clang.kind != CXType_IncompleteArray)
+		size = MIN(size, type->size);
+	if (size < type->size && (entry->overrides || lw->body))
+		place_zero(lw, place);
+	memory_copy(lw, place.address, source, size);
+}
+
+static uint32_t entry_value(struct lowering *lw, const struct entry *entry)
+{
+	const struct node *value = entry->value;
+
+	if (value->kind != CXCursor_InitListExpr)
+		return lower_as(lw, value, entry->part->type);
+	if (value->nr_kids == 1 && value->kids->type->kind == TYPE_EXOTIC)
+		return lower_as(lw, value->kids, entry->part->type);
+
+	struct node typed = *value;
+
+	typed.type = entry->part->type;
+	return opaque_node(lw, "{}", IR_ARGS_ONLY, &typed, 0);
+}
+
+static void store_entries(struct plan *plan)
+{
+	struct lowering *lw = plan->lw;
+	struct map values = { 0 }; /* the value of a range is evaluated once */
+
+	vec_each(entry, &plan->entries) {
+		ir_bits bits;
+
+		if (!entry->value) {
+			place_zero(lw, place_of(lw, entry->part));
+			continue;
+		}
+		if (entry->part->type->kind == TYPE_ARRAY) {
+			store_array(lw, entry);
+			continue;
+		}
+
+		uint32_t value = map_get(&values, (uintptr_t)entry->value) - 1;
+
+		if (value == IR_NONE) {
+			value = entry_value(lw, entry);
+			map_put(&values, (uintptr_t)entry->value, value + 1);
+		}
+		if (!plan->is_static || entry->overrides ||
+		    !emit_is_constant(lw->out, value, &bits) || bits)
+			place_store(lw, place_of(lw, entry->part), value);
+	}
+	map_release(&values);
+}
+
+/* The bits of an object that are no padding. */
+static uint64_t data_size(struct tu *tu, const struct type *type)
+{
+	uint64_t size = 0;
+
+	if (type->kind == TYPE_ARRAY)
+		return type->count * data_size(tu, type->element);
+	if (type->kind != TYPE_RECORD || type->record->is_union)
+		return 8 * type->size;
+
+	const struct record *record = record_of(tu, type);
+
+	for (uint32_t i = 0; i < record->nr_members; i++)
+		size += data_size(tu, record->members[i].type);
+	return size;
+}
+
+static bool is_complete(const struct plan *plan, const struct type *type)
+{
+	uint64_t size = 0;
+
+	vec_each(entry, &plan->entries) {
+		if (entry->overrides || (entry->part->member && entry->part->member->width))
+			return false;
+		size += data_size(plan->lw->tu, entry->part->type);
+	}
+	return size == data_size(plan->lw->tu, type);
+}
+
+uint64_t lower_initialiser(struct lowering *lw, struct place place, const struct node *node,
+			   bool is_static)
+{
+	struct part whole = { .type = place.type, .place = place, .has_place = true };
+	struct plan plan = { .lw = lw, .is_static = is_static };
+
+	plan_value(&plan, &whole, node, &(struct list){ 0 });
+	if (!is_static && !is_complete(&plan, place.type))
+		place_zero(lw, place);
+	if (!lw->tu->excess)
+		store_entries(&plan);
+	vec_release(&plan.entries);
+	map_release(&plan.union_members);
+	return (plan.reached + 7) / 8;
+}

@@ -1,0 +1,13 @@
+/* What one unit may cost. Documentation/limits.adoc states these. */
+#ifndef FRONTEND_LIMITS_H
+#define FRONTEND_LIMITS_H
+
+enum {
+	MAX_BRACKET_DEPTH = 2048,
+	MAX_TREE_DEPTH = 20000,
+	MAX_INITIALISER_ENTRIES = 2000000,
+	WORKER_STACK_MB = 256,
+	WORKER_MEMORY_MB = 2048,
+};
+
+#endif

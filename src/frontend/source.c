@@ -1,0 +1,409 @@
+#include "frontend/source.h"
+
+#include <limits.h>
+#include <string.h>
+
+static uint32_t add_file(struct tu *tu, CXFile file)
+{
+	const size_t length = strlen(tu->root);
+	char real[PATH_MAX];
+
+	if (!realpath(libclang_string(&tu->scratch, cx.getFileName(file)), real) ||
+	    strncmp(real, tu->root, length) != 0 || real[length] != '/')
+		return IR_NONE;
+	return draft_file(&tu->draft, real + length + 1);
+}
+
+uint32_t source_file(struct tu *tu, CXFile file)
+{
+	uint32_t known = file ? map_get(&tu->files, (uintptr_t)file) : IR_NONE;
+
+	if (!known) {
+		const uint32_t index = add_file(tu, file);
+
+		known = index == IR_NONE ? IR_NONE : index + 1;
+		map_put(&tu->files, (uintptr_t)file, known);
+	}
+	return known == IR_NONE ? IR_NONE : known - 1;
+}
+
+uint32_t source_file_of(struct tu *tu, CXCursor cursor)
+{
+	CXFile file;
+
+	cx.getExpansionLocation(cx.getCursorLocation(cursor), &file, NULL, NULL, NULL);
+	return source_file(tu, file);
+}
+
+CXSourceLocation source_start(CXCursor cursor)
+{
+	return cx.getRangeStart(cx.getCursorExtent(cursor));
+}
+
+CXSourceLocation source_end(CXCursor cursor)
+{
+	return cx.getRangeEnd(cx.getCursorExtent(cursor));
+}
+
+struct survey {
+	struct tu *tu;
+	id_vec inclusions; /* how often each file was entered */
+};
+
+static void visit_inclusion(CXFile file, CXSourceLocation *stack, unsigned depth, void *data)
+{
+	struct survey *survey = data;
+	const uint32_t index = source_file(survey->tu, file);
+
+	(void)stack;
+	(void)depth;
+	if (index == IR_NONE)
+		return;
+	vec_reserve(&survey->inclusions, index + 1);
+	survey->inclusions.at[index]++;
+}
+
+/* Where a skipped range opens (+1) or has closed (-1). */
+struct boundary {
+	uint32_t file, line;
+	int step;
+};
+
+typedef VEC(struct boundary) boundary_vec;
+
+static int compare_boundaries(const void *left, const void *right)
+{
+	const struct boundary *a = left, *b = right;
+
+	if (a->file != b->file)
+		return a->file < b->file ? -1 : 1;
+	return a->line != b->line ? (a->line < b->line ? -1 : 1) : a->step - b->step;
+}
+
+/* The directives at the two ends of a range were read, and so are no part of it. */
+static void find_boundaries(struct tu *tu, boundary_vec *boundaries)
+{
+	CXSourceRangeList *list = cx.getAllSkippedRanges(tu->clang);
+
+	for (unsigned i = 0; i < list->count; i++) {
+		unsigned first, last;
+		CXFile file;
+
+		cx.getExpansionLocation(cx.getRangeStart(list->ranges[i]), &file, &first, NULL,
+					NULL);
+
+		const uint32_t index = source_file(tu, file);
+
+		if (index == IR_NONE)
+			continue;
+		cx.getExpansionLocation(cx.getRangeEnd(list->ranges[i]), NULL, &last, NULL, NULL);
+		if (first + 1 < last) {
+			vec_push(boundaries, (struct boundary){ index, first + 1, 1 });
+			vec_push(boundaries, (struct boundary){ index, last, -1 });
+		}
+	}
+	cx.disposeSourceRangeList(list);
+	vec_sort(boundaries, compare_boundaries);
+}
+
+static void add_skipped(struct tu *tu, const id_vec *inclusions)
+{
+	boundary_vec boundaries = { 0 };
+	uint32_t depth = 0;
+
+	find_boundaries(tu, &boundaries);
+	for (uint32_t i = 0; i + 1 < boundaries.nr; i++) {
+		const struct boundary *at = &boundaries.at[i];
+		struct ir_file *file = &tu->draft.files.at[at->file];
+
+		depth += (uint32_t)at->step;
+		if (!depth || at->file >= inclusions->room || depth < inclusions->at[at->file])
+			continue;
+		if (!file->nr_skipped++)
+			file->first_skipped = tu->draft.skipped.nr;
+		vec_push(&tu->draft.skipped, (struct ir_lines){ at->line, at[1].line - 1 });
+	}
+	vec_release(&boundaries);
+}
+
+static void add_expansion(struct tu *tu, CXCursor cursor)
+{
+	unsigned offset;
+	CXFile file;
+
+	cx.getFileLocation(cx.getCursorLocation(cursor), &file, NULL, NULL, &offset);
+
+	const uint32_t index = source_file(tu, file);
+
+	if (index == IR_NONE)
+		return;
+	vec_push(&tu->expansions, cursor);
+	map_put(&tu->expansion_at, map_key(index, offset), tu->expansions.nr);
+}
+
+static enum CXChildVisitResult visit_top(CXCursor cursor, CXCursor parent, void *data)
+{
+	struct tu *tu = data;
+
+	(void)parent;
+	if (cursor.kind == CXCursor_MacroDefinition)
+		vec_push(&tu->macros, cursor);
+	else if (cursor.kind == CXCursor_MacroExpansion)
+		add_expansion(tu, cursor);
+	else if (cx.isDeclaration(cursor.kind))
+		vec_push(&tu->decls, cursor);
+	return CXChildVisit_Continue;
+}
+
+void source_survey(struct tu *tu)
+{
+	struct survey survey = { .tu = tu };
+
+	cx.getInclusions(tu->clang, visit_inclusion, &survey);
+	add_skipped(tu, &survey.inclusions);
+	vec_release(&survey.inclusions);
+	cx.visitChildren(cx.getTranslationUnitCursor(tu->clang), visit_top, tu);
+}
+
+/* Within a macro's argument, libclang takes the macro's name for the end of the use. */
+static uint32_t last_line(struct tu *tu, uint32_t index, CXSourceLocation end)
+{
+	unsigned line, written = 0, closing = 0, offset;
+	CXFile file, written_in;
+
+	cx.getExpansionLocation(end, &file, &line, NULL, &offset);
+	if (source_file(tu, file) != index)
+		return 0;
+
+	const uint32_t use = map_get(&tu->expansion_at, map_key(index, offset));
+
+	if (!use)
+		return line;
+	cx.getExpansionLocation(source_end(tu->expansions.at[use - 1]), NULL, &closing, NULL, NULL);
+	cx.getFileLocation(end, &written_in, &written, NULL, NULL);
+	return written_in == file ? MAX(closing, written) : closing;
+}
+
+struct ir_stmt source_span(struct tu *tu, CXSourceLocation start, CXSourceLocation end)
+{
+	struct ir_stmt span = { 0 };
+	CXFile file;
+
+	cx.getExpansionLocation(start, &file, &span.line, &span.column, NULL);
+	span.file = source_file(tu, file);
+	span.end_line = last_line(tu, span.file, end);
+	span.end_line = MAX(span.end_line, span.line);
+	return span;
+}
+
+const char *source_token(struct tu *tu, CXSourceLocation location)
+{
+	const char *text = "";
+	CXToken *tokens;
+	unsigned nr;
+
+	cx.tokenize(tu->clang, cx.getRange(location, location), &tokens, &nr);
+	if (nr)
+		text = libclang_string(&tu->scratch, cx.getTokenSpelling(tu->clang, tokens[0]));
+	cx.disposeTokens(tu->clang, tokens, nr);
+	return text;
+}
+
+const char *source_text(struct tu *tu, CXSourceLocation location, size_t *offset, size_t *size)
+{
+	unsigned at;
+	CXFile file;
+
+	cx.getFileLocation(location, &file, NULL, NULL, &at);
+	*offset = at;
+
+	const char *text = file ? cx.getFileContents(tu->clang, file, size) : NULL;
+
+	return text && at < *size ? text : NULL;
+}
+
+void source_add_identifiers(struct tu *tu, CXSourceRange range, struct intern *names)
+{
+	CXToken *tokens;
+	unsigned nr;
+
+	cx.tokenize(tu->clang, range, &tokens, &nr);
+	for (unsigned i = 0; i < nr; i++) {
+		if (cx.getTokenKind(tokens[i]) != CXToken_Identifier)
+			continue;
+
+		const CXString name = cx.getTokenSpelling(tu->clang, tokens[i]);
+
+		intern_add_string(names, cx.getCString(name));
+		cx.disposeString(name);
+	}
+	cx.disposeTokens(tu->clang, tokens, nr);
+}
+
+/* The definitions of one name. */
+struct macro {
+	CXCursor cursor;
+	struct macro *next;
+	bool is_examined, makes_place;
+};
+
+static struct macro *find_macro(struct tu *tu, const char *name, size_t length)
+{
+	for (uint32_t i = tu->macro_uses.items.nr; i < tu->macros.nr; i++) {
+		const char *spelling = tu_spelling(tu, tu->macros.at[i]);
+		const void *key = intern_bytes(&tu->macro_names,
+					       intern_add_string(&tu->macro_names, spelling));
+		struct macro *macro;
+
+		ARENA_NEW(&tu->arena, macro, 1);
+		macro->cursor = tu->macros.at[i];
+		macro->next = side_get(&tu->macro_uses, key);
+		side_put(&tu->macro_uses, key, macro);
+	}
+
+	const uint32_t id = intern_find(&tu->macro_names, name, length);
+
+	return id ? side_get(&tu->macro_uses, intern_bytes(&tu->macro_names, id)) : NULL;
+}
+
+void source_expand_names(struct tu *tu, struct intern *names, uint32_t first)
+{
+	for (uint32_t id = first; id <= names->items.nr; id++) {
+		const char *name = intern_bytes(names, id);
+
+		for (struct macro *macro = find_macro(tu, name, strlen(name)); macro;
+		     macro = macro->next)
+			source_add_identifiers(tu, cx.getCursorExtent(macro->cursor), names);
+	}
+}
+
+static bool expands_to_place(struct tu *tu, const char *word, size_t length)
+{
+	static const char places[] = "__LINE__ __FILE__ __FILE_NAME__ __BASE_FILE__ __DATE__ "
+				     "__TIME__ __TIMESTAMP__";
+	struct macro unknown = { 0 }, *macro = find_macro(tu, word, length);
+	struct intern names = { 0 };
+
+	if (!macro)
+		macro = &unknown;
+	if (macro->is_examined)
+		return macro->makes_place;
+	intern_add(&names, word, length);
+	source_expand_names(tu, &names, 1);
+	vec_each(name, &names.items)
+		macro->makes_place |= has_word(places, name->bytes);
+	macro->is_examined = true;
+	intern_release(&names);
+	return macro->makes_place;
+}
+
+/*
+ * libclang does not tell which macro made a token. A place is one that no file spells, that has
+ * the very value of the place, and that comes from a macro which mentions one.
+ */
+static bool is_made_up(CXSourceLocation location)
+{
+	CXFile file;
+
+	cx.getSpellingLocation(location, &file, NULL, NULL, NULL);
+	return !file;
+}
+
+static bool comes_from_place(struct tu *tu, CXSourceLocation location)
+{
+	size_t offset, size;
+	const char *text = source_text(tu, location, &offset, &size);
+
+	return text && expands_to_place(tu, text + offset, text_word(text + offset, text + size));
+}
+
+bool source_is_line(struct tu *tu, CXCursor literal, uint64_t value)
+{
+	const CXSourceLocation location = cx.getCursorLocation(literal);
+	unsigned line;
+
+	if (!value || !is_made_up(location))
+		return false;
+
+	const struct ir_stmt use = source_span(tu, location, source_end(literal));
+	const char *token = source_token(tu, location);
+
+	cx.getPresumedLocation(location, NULL, &line, NULL);
+	return value >= line && value - line <= use.end_line - use.line &&
+	       !token[strspn(token, "0123456789")] && comes_from_place(tu, location);
+}
+
+bool source_is_place(struct tu *tu, CXCursor literal, const char *value)
+{
+	const CXSourceLocation location = cx.getCursorLocation(literal);
+	CXString presumed;
+
+	if (!is_made_up(location))
+		return false;
+	cx.getPresumedLocation(location, &presumed, NULL, NULL);
+
+	const char *file = libclang_string(&tu->scratch, presumed), *slash = strrchr(file, '/');
+	const char *const places[] = { file,	   slash ? slash + 1 : file, tu->path, FIXED_DATE,
+				       FIXED_TIME, FIXED_TIMESTAMP };
+
+	for (size_t i = 0; i < ARRAY_SIZE(places); i++)
+		if (!strcmp(value, places[i]))
+			return comes_from_place(tu, location);
+	return false;
+}
+
+bool source_is_made_up(CXCursor cursor)
+{
+	return is_made_up(cx.getCursorLocation(cursor));
+}
+
+bool source_is_from_macro(CXCursor cursor)
+{
+	const CXSourceLocation location = cx.getCursorLocation(cursor);
+	unsigned spelled, written;
+	CXFile spelled_in, written_in;
+
+	cx.getSpellingLocation(location, &spelled_in, NULL, NULL, &spelled);
+	cx.getFileLocation(location, &written_in, NULL, NULL, &written);
+	return spelled_in != written_in || spelled != written;
+}
+
+static void add_names_between(struct tu *tu, CXFile file, unsigned start, unsigned end)
+{
+	source_add_identifiers(tu,
+			       cx.getRange(cx.getLocationForOffset(tu->clang, file, start),
+					   cx.getLocationForOffset(tu->clang, file, end)),
+			       &tu->draft.names);
+}
+
+static void add_names_of_file(CXFile file, CXSourceLocation *stack, unsigned depth, void *data)
+{
+	struct tu *tu = data;
+	size_t size;
+
+	(void)stack;
+	if (source_file(tu, file) == IR_NONE || !cx.getFileContents(tu->clang, file, &size) ||
+	    (depth && ends_with(libclang_string(&tu->scratch, cx.getFileName(file)), ".h")))
+		return;
+	add_names_between(tu, file, 0, (unsigned)size);
+}
+
+/* A header declares far more than the unit uses, so only its definitions count. */
+void source_add_names(struct tu *tu)
+{
+	cx.getInclusions(tu->clang, add_names_of_file, tu);
+	vec_each(decl, &tu->decls) {
+		const uint32_t index = source_file_of(tu, *decl);
+		unsigned start, end;
+		CXFile file, last;
+
+		if (!index || index == IR_NONE || !cx.isCursorDefinition(*decl) ||
+		    (decl->kind != CXCursor_FunctionDecl && decl->kind != CXCursor_VarDecl))
+			continue;
+		cx.getExpansionLocation(source_start(*decl), &file, NULL, NULL, &start);
+		cx.getFileLocation(source_end(*decl), &last, NULL, NULL, &end);
+		if (file == last)
+			add_names_between(tu, file, start, end);
+	}
+	source_expand_names(tu, &tu->draft.names, 1);
+}

@@ -1,0 +1,42 @@
+/* From clang's locations to the repository's files and lines, and what macros did there. */
+#ifndef FRONTEND_SOURCE_H
+#define FRONTEND_SOURCE_H
+
+#include "frontend/tu.h"
+
+/* Fills the draft's files and skipped lines, and the lists of top-level cursors. */
+void source_survey(struct tu *tu);
+
+/* The index of a file, or of the one where a cursor is expanded; IR_NONE outside the repository. */
+uint32_t source_file(struct tu *tu, CXFile file);
+uint32_t source_file_of(struct tu *tu, CXCursor cursor);
+
+/* From "start" to the end of "last", widened to whole macro uses. The file may be IR_NONE. */
+struct ir_stmt source_span(struct tu *tu, CXSourceLocation start, CXSourceLocation end);
+
+CXSourceLocation source_start(CXCursor cursor);
+CXSourceLocation source_end(CXCursor cursor);
+
+/* The token that is spelled at a location, also in a macro's body or after pasting. */
+const char *source_token(struct tu *tu, CXSourceLocation location);
+
+/* The text of the file that the location is written in, or NULL. */
+const char *source_text(struct tu *tu, CXSourceLocation location, size_t *offset, size_t *size);
+
+void source_add_identifiers(struct tu *tu, CXSourceRange range, struct intern *names);
+
+/* Adds the identifiers in the macros that the names from "first" on stand for, to any depth. */
+void source_expand_names(struct tu *tu, struct intern *names, uint32_t first);
+
+/* For a unit that failed: adds to the draft every name that its code may use. */
+void source_add_names(struct tu *tu);
+
+/* Whether a node's first token comes from a macro's body, or from no file at all. */
+bool source_is_from_macro(CXCursor cursor);
+bool source_is_made_up(CXCursor cursor);
+
+/* Whether the preprocessor made the literal from __LINE__, or from __FILE__ and its like. */
+bool source_is_line(struct tu *tu, CXCursor literal, uint64_t value);
+bool source_is_place(struct tu *tu, CXCursor literal, const char *value);
+
+#endif

@@ -1,0 +1,155 @@
+#include "frontend/translate.h"
+
+#include "frontend/limits.h"
+#include "frontend/lower.h"
+#include "frontend/source.h"
+#include "frontend/symbol.h"
+#include "ir/serial.h"
+
+#include <unistd.h>
+
+static void parse(struct tu *tu, const struct request *request)
+{
+	static const char *const own_flags[] = {
+		"-xc",
+		"-resource-dir=" CLANG_RESOURCE_DIR,
+		"-ferror-limit=0",
+		"-fno-spell-checking",
+		"-D__DATE__=\"" FIXED_DATE "\"",
+		"-D__TIME__=\"" FIXED_TIME "\"",
+		"-D__TIMESTAMP__=\"" FIXED_TIMESTAMP "\"",
+		"-Wno-everything",
+	};
+	static CXIndex index;
+	str_vec flags = { 0 };
+
+	if (!index)
+		index = cx.createIndex(0, 0);
+	for (uint32_t i = 0; i < request->nr_flags; i++)
+		vec_push(&flags, request->flags[i]);
+	vec_push(&flags, arena_printf(&tu->arena, "-fbracket-depth=%d", MAX_BRACKET_DEPTH));
+	for (size_t i = 0; i < ARRAY_SIZE(own_flags); i++)
+		vec_push(&flags, own_flags[i]);
+	cx.parseTranslationUnit2(index, tu->path, flags.at, (int)flags.nr, NULL, 0,
+				 CXTranslationUnit_DetailedPreprocessingRecord |
+					 CXTranslationUnit_KeepGoing |
+					 CXTranslationUnit_VisitImplicitAttributes,
+				 &tu->clang);
+	vec_release(&flags);
+}
+
+/* A message about a file outside the repository might quote it, so only its name is given. */
+static const char *describe_error(struct tu *tu, CXDiagnostic diagnostic)
+{
+	const char *text = libclang_string(&tu->arena, cx.getDiagnosticSpelling(diagnostic));
+	unsigned line;
+	CXFile file;
+
+	cx.getExpansionLocation(cx.getDiagnosticLocation(diagnostic), &file, &line, NULL, NULL);
+	if (!file)
+		return text;
+
+	const uint32_t index = source_file(tu, file);
+
+	if (index == IR_NONE)
+		return arena_printf(&tu->arena, "%s:%u: an error outside the repository",
+				    libclang_string(&tu->arena, cx.getFileName(file)), line);
+	return arena_printf(&tu->arena, "%s:%u: %s",
+			    tu->draft.strings.bytes + tu->draft.files.at[index].path, line, text);
+}
+
+static void find_error(struct tu *tu)
+{
+	const unsigned nr = cx.getNumDiagnostics(tu->clang);
+
+	for (unsigned i = 0; i < nr && !tu->error; i++) {
+		CXDiagnostic diagnostic = cx.getDiagnostic(tu->clang, i);
+
+		if (cx.getDiagnosticSeverity(diagnostic) >= CXDiagnostic_Error)
+			tu->error = describe_error(tu, diagnostic);
+		cx.disposeDiagnostic(diagnostic);
+	}
+	if (tu->error &&
+	    (strstr(tu->error, "nesting level exceeded") || strstr(tu->error, "nested too deeply")))
+		tu->excess = tu->error;
+}
+
+static bool has_failed(const struct tu *tu)
+{
+	return tu->error || tu->excess;
+}
+
+static void lower_pending(struct tu *tu, struct emitter *out)
+{
+	for (uint32_t i = 0; i < tu->pending.nr && !has_failed(tu); i++) {
+		const struct definition definition = tu->pending.at[i];
+
+		if (tu->draft.symbols.at[definition.symbol].func == IR_NONE)
+			lower_definition(tu, out, definition);
+		arena_release(&tu->scratch);
+	}
+	tu->pending.nr = 0;
+}
+
+static void add_definition(struct tu *tu, CXCursor decl)
+{
+	const uint32_t symbol = symbol_of(tu, decl);
+	const bool has_body = decl.kind == CXCursor_FunctionDecl
+				      ? cx.isCursorDefinition(decl) && symbol_has_body(decl)
+				      : cx.Cursor_getStorageClass(decl) != CX_SC_Extern ||
+						cx.isCursorDefinition(decl);
+
+	if (has_body && tu->draft.symbols.at[symbol].alias == IR_NONE)
+		vec_push(&tu->pending, (struct definition){ symbol, decl });
+}
+
+static void lower_unit(struct tu *tu)
+{
+	struct emitter out = { 0 };
+	struct buffer assembly = { 0 };
+
+	symbol_survey(tu);
+	for (uint32_t i = 0; i < tu->decls.nr && !has_failed(tu); i++) {
+		const CXCursor decl = tu->decls.at[i];
+
+		if (decl.kind == CXCursor_UnexposedDecl && source_file_of(tu, decl) != IR_NONE)
+			buffer_add_string(&assembly, tu_print(tu, decl, true));
+		else if (symbol_is_defined_by(tu, decl))
+			add_definition(tu, decl);
+		lower_pending(tu, &out);
+	}
+	tu->draft.assembly = draft_string(&tu->draft, buffer_string(&assembly));
+	text_identifiers(assembly.bytes, assembly.size, &tu->draft.names);
+	buffer_release(&assembly);
+	emit_release(&out);
+}
+
+void *translate(const struct request *request, size_t *size)
+{
+	struct tu tu = { .root = request->root, .path = request->path };
+
+	draft_init(&tu.draft, request->path);
+	if (strchr("-@", *tu.path))
+		tu.path = arena_printf(&tu.arena, "./%s", tu.path);
+	if (!chdir(request->root))
+		parse(&tu, request);
+	if (tu.clang) {
+		source_survey(&tu);
+		find_error(&tu);
+		if (!has_failed(&tu))
+			lower_unit(&tu);
+		if (has_failed(&tu))
+			source_add_names(&tu);
+	} else {
+		tu.error = "clang cannot read the file with its flags";
+	}
+	if (has_failed(&tu))
+		draft_fail(&tu.draft, tu.excess ? IR_OVER_LIMIT : IR_PARSE_ERROR,
+			   tu.excess ? tu.excess : tu.error);
+
+	const struct ir_unit unit = draft_view(&tu.draft);
+	void *bytes = ir_serialise(&unit, size);
+
+	tu_release(&tu);
+	return bytes;
+}

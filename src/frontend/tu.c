@@ -1,0 +1,59 @@
+#include "frontend/tu.h"
+
+void *side_get(const struct side_table *table, const void *key)
+{
+	const uint32_t id = map_get(&table->index, (uintptr_t)key);
+
+	return id ? table->items.at[id - 1] : NULL;
+}
+
+void side_put(struct side_table *table, const void *key, void *item)
+{
+	vec_reserve(&table->items, table->items.nr + 1);
+	table->items.at[table->items.nr++] = item;
+	map_put(&table->index, (uintptr_t)key, table->items.nr);
+}
+
+void side_release(struct side_table *table)
+{
+	map_release(&table->index);
+	vec_release(&table->items);
+}
+
+const char *tu_print(struct tu *tu, CXCursor decl, bool with_body)
+{
+	CXPrintingPolicy policy = cx.getCursorPrintingPolicy(decl);
+
+	cx.PrintingPolicy_setProperty(policy, CXPrintingPolicy_AnonymousTagLocations, 0);
+	cx.PrintingPolicy_setProperty(policy, CXPrintingPolicy_TerseOutput, !with_body);
+	cx.PrintingPolicy_setProperty(policy, CXPrintingPolicy_SuppressInitializers, !with_body);
+
+	const char *text = libclang_string(&tu->scratch, cx.getCursorPrettyPrinted(decl, policy));
+
+	cx.PrintingPolicy_dispose(policy);
+	return text;
+}
+
+void tu_release(struct tu *tu)
+{
+	if (tu->clang)
+		cx.disposeTranslationUnit(tu->clang);
+	draft_release(&tu->draft);
+	arena_release(&tu->arena);
+	arena_release(&tu->scratch);
+	vec_release(&tu->decls);
+	vec_release(&tu->macros);
+	map_release(&tu->files);
+	vec_release(&tu->expansions);
+	map_release(&tu->expansion_at);
+	intern_release(&tu->macro_names);
+	side_release(&tu->macro_uses);
+	side_release(&tu->types);
+	side_release(&tu->records);
+	side_release(&tu->anonymous_names);
+	side_release(&tu->entities);
+	side_release(&tu->label_numbers);
+	intern_release(&tu->symbol_names);
+	map_release(&tu->name_counts);
+	vec_release(&tu->pending);
+}

@@ -1,0 +1,66 @@
+/* One translation unit inside a worker: what clang made of it, and what the lowering has learnt. */
+#ifndef FRONTEND_TU_H
+#define FRONTEND_TU_H
+
+#include "frontend/draft.h"
+#include "frontend/libclang.h"
+#include "util/map.h"
+
+/* The same in every run, and every version. */
+#define FIXED_DATE "Jan  1 1970"
+#define FIXED_TIME "00:00:00"
+#define FIXED_TIMESTAMP "Thu Jan  1 00:00:00 1970"
+
+/* A map from the addresses of clang's objects to ours. */
+struct side_table {
+	struct map index;
+	VEC(void *) items;
+};
+
+void *side_get(const struct side_table *table, const void *key);
+void side_put(struct side_table *table, const void *key, void *item);
+void side_release(struct side_table *table);
+
+typedef VEC(CXCursor) cursor_vec;
+
+/* A body or an initialiser that waits to be lowered. */
+struct definition {
+	uint32_t symbol;
+	CXCursor cursor; /* a function, a variable or a compound literal */
+};
+
+struct tu {
+	CXTranslationUnit clang;
+	const char *path, *root; /* the root has no symbolic link in it */
+	struct draft draft;
+	struct arena arena;
+	struct arena scratch; /* emptied after each top-level definition */
+	const char *error;    /* why it cannot be analysed, */
+	const char *excess;   /* or which limit it is past */
+
+	cursor_vec decls, macros;
+	struct map files;	   /* CXFile to its index + 1, or to IR_NONE if it is outside */
+	cursor_vec expansions;	   /* of macros, in the repository's files */
+	struct map expansion_at;   /* file and offset, to the index + 1 */
+	struct intern macro_names; /* these two are filled on first need */
+	struct side_table macro_uses;
+
+	struct side_table types, records, anonymous_names;
+	struct side_table entities;	 /* by canonical declaration */
+	struct intern symbol_names;	 /* the symbol's index + 1 */
+	struct side_table label_numbers; /* of the labels whose address is taken */
+	struct map name_counts;
+	VEC(struct definition) pending;
+};
+
+static inline const char *tu_spelling(struct tu *tu, CXCursor cursor)
+{
+	return libclang_string(&tu->scratch, cx.getCursorSpelling(cursor));
+}
+
+/* The declaration as clang prints it, with macros expanded. */
+const char *tu_print(struct tu *tu, CXCursor decl, bool with_body);
+
+void tu_release(struct tu *tu);
+
+#endif

@@ -1,0 +1,32 @@
+/* A process that parses one file after another. Whatever befalls it, the run goes on. */
+#ifndef FRONTEND_WORKER_H
+#define FRONTEND_WORKER_H
+
+#include "frontend/request.h"
+#include "util/buffer.h"
+#include "util/error.h"
+
+#include <sys/types.h>
+
+struct worker {
+	pid_t pid; /* zero if it is not running */
+	int socket;
+	struct buffer answer;
+};
+
+enum worker_state {
+	WORKER_BUSY,
+	WORKER_ANSWERED,
+	WORKER_DEAD,
+};
+
+/* Starts the process if need be. One that dies meanwhile shows when its answer is read. */
+int worker_ask(struct worker *worker, const struct request *request, struct error *err);
+
+/* Reads what has arrived. A whole answer is left in "answer", for the caller to take. */
+enum worker_state worker_read(struct worker *worker);
+
+/* Ends the process. Returns in words why it died, in case it did so of itself. */
+const char *worker_stop(struct worker *worker);
+
+#endif

@@ -1,0 +1,95 @@
+/*
+ * dump-ir [<option>...] <file>... [-- <flag>...]: prints the IR of files below the current folder.
+ * The status is 1 if one of them failed or was not reached.
+ */
+#include "frontend/frontend.h"
+#include "ir/dump.h"
+#include "util/str.h"
+
+#include <unistd.h>
+
+static const char usage[] = "usage: dump-ir [--quiet] [--no-positions] [--jobs=<n>] "
+			    "[--budget=<ms>] [--cache=<folder>] <file>... [-- <flag>...]\n";
+
+struct command {
+	struct frontend_options options;
+	struct budget budget;
+	unsigned dump_flags;
+	bool is_quiet;
+	VEC(struct parse_job) jobs;
+};
+
+static bool read_argument(struct command *command, const char *argument)
+{
+	const char *value;
+
+	if (equals(argument, "--quiet"))
+		command->is_quiet = true;
+	else if (equals(argument, "--no-positions"))
+		command->dump_flags |= IR_DUMP_NO_POSITIONS;
+	else if ((value = skip_prefix(argument, "--jobs=")))
+		command->options.jobs = (unsigned)strtoul(value, NULL, 10);
+	else if ((value = skip_prefix(argument, "--budget=")))
+		command->budget.deadline_ms = now_ms() + strtol(value, NULL, 10);
+	else if ((value = skip_prefix(argument, "--cache=")))
+		command->options.cache_dir = value;
+	else if (starts_with(argument, "--"))
+		return false;
+	else
+		vec_push(&command->jobs, (struct parse_job){ .path = argument });
+	return true;
+}
+
+static int print_units(const struct command *command)
+{
+	int status = 0;
+
+	vec_each(job, &command->jobs) {
+		const struct ir_unit *unit = job->unit;
+
+		if (!unit)
+			fprintf(stderr, "%s: out of time\n", job->path);
+		else if (unit->failure != IR_PARSED)
+			fprintf(stderr, "%s: %s\n", job->path, ir_string(unit, unit->message));
+		if (unit && !command->is_quiet)
+			ir_dump_unit(stdout, unit, command->dump_flags);
+		status |= !unit || unit->failure != IR_PARSED;
+	}
+	return status;
+}
+
+static int run(struct command *command, const char *const *flags, uint32_t nr_flags)
+{
+	char *root = getcwd(NULL, 0);
+	const struct snapshot snapshot = { .label = "worktree", .root = root };
+	struct frontend *frontend = frontend_open(&command->options);
+	struct error err;
+	int status = 2;
+
+	vec_each(job, &command->jobs)
+		*job = (struct parse_job){ &snapshot, job->path, flags, nr_flags, NULL };
+	if (frontend_parse(frontend, command->jobs.at, command->jobs.nr, &command->budget, &err))
+		fprintf(stderr, "dump-ir: %s\n", err.message);
+	else
+		status = print_units(command);
+	frontend_close(frontend);
+	free(root);
+	return status;
+}
+
+int main(int argc, char **argv)
+{
+	struct command command = { .options.jobs = 2, .budget.deadline_ms = BUDGET_NONE };
+	bool is_valid = true;
+	int at = 1, status = 2;
+
+	for (; at < argc && !equals(argv[at], "--"); at++)
+		is_valid &= read_argument(&command, argv[at]);
+	at += at < argc;
+	if (is_valid && command.jobs.nr)
+		status = run(&command, (const char *const *)argv + at, (uint32_t)(argc - at));
+	else
+		fputs(usage, stderr);
+	vec_release(&command.jobs);
+	return status;
+}
