@@ -175,7 +175,9 @@ static void add_asm_names(struct lowering *lw, const char *text, bool is_exact)
 {
 	const char *end = is_exact ? text_find(text, text, ":") : NULL;
 
-	text_identifiers(text, end ? (size_t)(end - text) : strlen(text), &lw->tu->draft.names);
+	text += strcspn(text, "\"");
+
+	text_identifiers(text, end && end > text ? (size_t)(end - text) : strlen(text), &lw->tu->draft.names);
 }
 
 void lower_asm(struct lowering *lw, const struct node *node)

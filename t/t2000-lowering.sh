@@ -1,0 +1,18 @@
+#!/bin/sh
+
+test_description='C inputs and their IR
+
+Each t2000/<name>.c lowers to t2000/<name>.ir. After a change that is meant, run
+"dump-ir <name>.c ><name>.ir" in that folder, and read the difference.'
+. ./test-lib.sh
+
+cp "$TEST_DIR"/t2000/*.c .
+
+for source in *.c; do
+	test_expect_success "$source" "
+		test_might_fail dump-ir $source >actual &&
+		test_cmp \"\$TEST_DIR/t2000/${source%.c}.ir\" actual
+	"
+done
+
+test_done
