@@ -6,6 +6,7 @@
 #include "util/path.h"
 #include "util/str.h"
 
+#include <ctype.h>
 #include <jansson.h>
 
 struct entry {
@@ -15,9 +16,50 @@ struct entry {
 
 typedef VEC(struct entry) entry_vec;
 
-static const char *string_at(const json_t *object, const char *key)
+/*
+ * Paths and flags are bytes in any encoding, but Jansson takes only UTF-8. So each byte outside
+ * ASCII goes in as U+F700 plus its value, which is for private use, and comes out as it was. The
+ * comma that joining the output of "clang -MJ" leaves before the last bracket is dropped.
+ */
+static void prepare_text(struct buffer *out, const char *text, size_t size)
 {
-	return json_string_value(json_object_get(object, key));
+	buffer_add(out, "", 0);
+	for (const char *at = text, *end = text + size; at < end;) {
+		const char *start = at;
+
+		while (at < end && isascii(*at))
+			at++;
+		buffer_add(out, start, (size_t)(at - start));
+		if (at < end)
+			buffer_printf(out, "\\uf7%02x", (unsigned char)*at++);
+	}
+
+	char *last = strrchr(out->bytes, ']');
+
+	while (last && last > out->bytes && strchr(BLANKS, last[-1]))
+		last--;
+	if (last && last > out->bytes && last[-1] == ',')
+		last[-1] = ' ';
+}
+
+/* NULL unless it is a string. */
+static const char *text_of(const json_t *json, struct arena *arena)
+{
+	if (!json_is_string(json))
+		return NULL;
+
+	char *text = arena_strdup(arena, json_string_value(json)), *to = text;
+
+	for (const char *at = text; *at; at++) {
+		if (!starts_with(at, "\xef\x9e") && !starts_with(at, "\xef\x9f")) {
+			*to++ = *at;
+			continue;
+		}
+		*to++ = (char)((at[1] & 3) << 6 | (at[2] & 0x3f));
+		at += 2;
+	}
+	*to = '\0';
+	return text;
 }
 
 static entry_vec list_entries(const json_t *array, const char *home, struct arena *arena)
@@ -26,7 +68,8 @@ static entry_vec list_entries(const json_t *array, const char *home, struct aren
 
 	for (size_t i = 0; i < json_array_size(array); i++) {
 		const json_t *json = json_array_get(array, i);
-		const char *folder = string_at(json, "directory"), *file = string_at(json, "file");
+		const char *folder = text_of(json_object_get(json, "directory"), arena);
+		const char *file = text_of(json_object_get(json, "file"), arena);
 
 		if (!file)
 			continue;
@@ -69,13 +112,14 @@ static const char *find_root(const entry_vec *entries, const char *top,
 static str_vec read_words(const json_t *entry, struct arena *arena)
 {
 	const json_t *arguments = json_object_get(entry, "arguments");
+	const json_t *command = json_object_get(entry, "command");
 	str_vec words = { 0 };
 
 	for (size_t i = 0; i < json_array_size(arguments); i++)
 		if (json_is_string(json_array_get(arguments, i)))
-			vec_push(&words, json_string_value(json_array_get(arguments, i)));
-	if (!words.nr && string_at(entry, "command"))
-		split_shell_words(&words, string_at(entry, "command"), arena);
+			vec_push(&words, text_of(json_array_get(arguments, i), arena));
+	if (!words.nr && json_is_string(command))
+		split_shell_words(&words, text_of(command, arena), arena);
 	return words;
 }
 
@@ -88,6 +132,12 @@ static void add_entry(struct compdb *db, const struct entry *entry, struct flag_
 
 	struct arena scratch = { 0 };
 	str_vec words = read_words(entry->json, &scratch), flags = { 0 };
+
+	if (!words.nr) {
+		arena_release(&scratch);
+		return;
+	}
+
 	const uint32_t number = intern_add_string(&db->paths, path);
 
 	base.folder = entry->folder;
@@ -125,13 +175,14 @@ static void add_entries(struct compdb *db, const json_t *array, const char *fold
 int compdb_parse(struct compdb *db, const char *text, size_t size, const char *folder,
 		 const char *top, const struct snapshot *snapshot, struct error *err)
 {
-	struct buffer decoded = { 0 };
+	struct buffer decoded = { 0 }, prepared = { 0 };
 	json_error_t problem;
 	int status = 0;
 
 	decode_text(&decoded, text, size);
+	prepare_text(&prepared, decoded.bytes, decoded.size);
 
-	json_t *array = json_loadb(decoded.bytes, decoded.size, 0, &problem);
+	json_t *array = json_loadb(prepared.bytes, prepared.size, 0, &problem);
 
 	/* Jansson's own message quotes the text, and this file may be any that a stranger names. */
 	if (json_is_array(array))
@@ -142,6 +193,7 @@ int compdb_parse(struct compdb *db, const char *text, size_t size, const char *f
 		status = error_set(err, "line %d is not valid JSON", problem.line);
 	json_decref(array);
 	buffer_release(&decoded);
+	buffer_release(&prepared);
 	return status;
 }
 

@@ -54,6 +54,37 @@ void config_set_entries(struct config *config, const char *const *names, uint32_
 		vec_push(&config->entries, arena_strdup(&config->arena, names[i]));
 }
 
+static bool has_all(const str_vec *list, const str_vec *wanted)
+{
+	struct intern items = { 0 };
+	bool found = true;
+
+	vec_each(item, list)
+		intern_add_string(&items, *item);
+	vec_each(item, wanted)
+		found = found && intern_find_string(&items, *item);
+	intern_release(&items);
+	return found;
+}
+
+static bool declares(const struct config *config, const struct function_setting *wanted)
+{
+	vec_each(function, &config->functions)
+		if (function->effect == wanted->effect && equals(function->name, wanted->name))
+			return true;
+	return false;
+}
+
+bool config_trusts_more(const struct config *before, const struct config *after)
+{
+	vec_each(function, &after->functions)
+		if (!declares(before, function))
+			return true;
+	return before->entry_mode != after->entry_mode ||
+	       !has_all(&after->entries, &before->entries) ||
+	       !has_all(&before->ignore, &after->ignore);
+}
+
 /* With "replace", the entry points or patterns start afresh; other lists only ever grow. */
 static int set_parts(struct config *config, const str_vec *parts, const char *value, bool replace,
 		     struct error *err)

@@ -89,6 +89,9 @@ int config_set(struct config *config, const char *key, const char *value, struct
 /* Replaces the entry points by these functions, as --entry does. */
 void config_set_entries(struct config *config, const char *const *names, uint32_t nr);
 
+/* Whether "after" tells the analysis to overlook or to trust anything that "before" does not. */
+bool config_trusts_more(const struct config *before, const struct config *after);
+
 /* "pre-push" and so on. */
 const char *hook_name(enum hook hook);
 

@@ -251,6 +251,11 @@ static const char *line_at(const char *text, size_t line)
 	return text;
 }
 
+static bool has_no_break_space(const char *line)
+{
+	return memmem(line, strcspn(line, "\n"), "\xc2\xa0", 2);
+}
+
 static int fail_syntax(struct reader *reader, const yaml_parser_t *parser)
 {
 	const char *text = buffer_string(reader->text);
@@ -267,6 +272,13 @@ static int fail_syntax(struct reader *reader, const yaml_parser_t *parser)
 	text = line_at(text, line);
 	if (text[strspn(text, " -")] == '\t')
 		return fail_at(reader, line, "a tab; YAML is indented with spaces");
+	if (starts_with(text, "```"))
+		return fail_at(reader, line,
+			       "a Markdown fence; remove the lines that start with ```");
+	if (has_no_break_space(text) ||
+	    (line && has_no_break_space(line_at(buffer_string(reader->text), line - 1))))
+		return fail_at(reader, line - !has_no_break_space(text),
+			       "a no-break space; use a plain one");
 	error_set(&reader->cause, "%s%s%s%s", parser->problem ? parser->problem : "not YAML",
 		  parser->context ? " " : "", parser->context ? parser->context : "",
 		  memchr(text, '*', strcspn(text, "\n")) ? "; put a pattern in quotes" : "");

@@ -121,6 +121,10 @@ static void mistakes_name_their_line(void **state)
 	assert_refused("hooks:\n  prepsuh:\n",
 		       ":2: unknown hook 'prepsuh'; did you mean 'pre-push'?");
 	assert_refused("functions: {f: fast}", ":1: unknown effect 'fast'");
+	assert_refused("```yaml\ndepth: 1\n```\n", ":1: a Markdown fence");
+	assert_refused("budget:\xc2\xa0"
+		       "1s\ndepth: 1\n",
+		       ":1: a no-break space");
 	assert_refused("depth: -1", ":1: '-1' is not a depth");
 	assert_refused("budget: [1s]", ":1: 'budget' takes plain text");
 	assert_refused("budget:", ":1: 'budget' needs a value");
