@@ -43,26 +43,51 @@ static line_vec split_lines(const char *text, size_t size, struct arena *arena)
 	return lines;
 }
 
-static void add_hunk(edited_line_vec *out, const struct hunk *hunk, const line_vec lines[NR_SIDES])
+static bool same_code(const struct hunk *hunk, const line_vec lines[NR_SIDES],
+		      bool but_for_conditions)
 {
 	struct buffer code[NR_SIDES] = { 0 };
-	const uint32_t before = out->nr;
 
 	for (enum side side = OLD; side < NR_SIDES; side++)
 		for (uint32_t i = 0; i < hunk->nr[side]; i++) {
-			const uint32_t number = hunk->first[side] + i;
-			const struct code_line *line = &lines[side].at[number - 1];
+			const struct code_line *line = &lines[side].at[hunk->first[side] + i - 1];
 
-			if (!*line->text)
-				continue;
-			buffer_printf(&code[side], "%s\n", line->text);
-			vec_push(out, (struct edited_line){ side, number, line->is_directive,
-							    line->is_conditional });
+			if (*line->text)
+				buffer_printf(&code[side], "%s\n",
+					      but_for_conditions && line->is_conditional
+						      ? ""
+						      : line->text);
 		}
-	if (equals(buffer_string(&code[OLD]), buffer_string(&code[NEW])))
-		out->nr = before;
+
+	const bool is_same = equals(buffer_string(&code[OLD]), buffer_string(&code[NEW]));
+
 	buffer_release(&code[OLD]);
 	buffer_release(&code[NEW]);
+	return is_same;
+}
+
+static void add_line(edited_line_vec *out, const line_vec lines[NR_SIDES], enum side side,
+		     uint32_t number)
+{
+	const struct code_line *line = &lines[side].at[number - 1];
+
+	if (*line->text)
+		vec_push(out, (struct edited_line){ side, number, line->is_directive,
+						    line->is_conditional });
+}
+
+static void add_hunk(edited_line_vec *out, const struct hunk *hunk, const line_vec lines[NR_SIDES])
+{
+	if (same_code(hunk, lines, false))
+		return;
+
+	const bool only_conditions = same_code(hunk, lines, true);
+
+	for (enum side side = OLD; side < NR_SIDES; side++)
+		for (uint32_t i = 0; i < hunk->nr[side]; i++)
+			if (!only_conditions ||
+			    lines[side].at[hunk->first[side] + i - 1].is_conditional)
+				add_line(out, lines, side, hunk->first[side] + i);
 }
 
 /* A comment that an edit opens or closes turns the unchanged lines after it on or off. */
@@ -75,14 +100,8 @@ static void add_commented_out(edited_line_vec *out, const struct file_change *fi
 		if (!number[NEW] ||
 		    equals(lines[OLD].at[old - 1].text, lines[NEW].at[number[NEW] - 1].text))
 			continue;
-		for (enum side side = OLD; side < NR_SIDES; side++) {
-			const struct code_line *line = &lines[side].at[number[side] - 1];
-
-			if (*line->text)
-				vec_push(out, (struct edited_line){ side, number[side],
-								    line->is_directive,
-								    line->is_conditional });
-		}
+		add_line(out, lines, OLD, number[OLD]);
+		add_line(out, lines, NEW, number[NEW]);
 	}
 }
 

@@ -181,6 +181,40 @@ static void check_sizes(struct loader *loader)
 				FILE_SIZE_LIMIT >> 20);
 }
 
+static bool touches_code(const struct change *change)
+{
+	for (uint32_t i = 0; i < change->nr_files; i++)
+		for (enum side side = OLD; side < NR_SIDES; side++)
+			if (change->files[i].path[side] &&
+			    !file_is_inert(change->files[i].path[side]))
+				return true;
+	return false;
+}
+
+/* The settings are the new version's, so a change could use them to vouch for itself. */
+static void check_settings(struct loader *loader)
+{
+	struct config settings[NR_SIDES];
+	struct error ignored;
+
+	if (!touches_code(loader->change))
+		return;
+	for (enum side side = OLD; side < NR_SIDES; side++) {
+		size_t size;
+		const char *text = change_read(loader->change, side, CONFIG_FILE, &size);
+
+		config_init(&settings[side]);
+		if (text)
+			config_parse(&settings[side], text, size, &ignored);
+	}
+	if (config_trusts_more(&settings[OLD], &settings[NEW]))
+		add_gap(loader, CONFIG_FILE, GAP_NOT_C,
+			"'ignore', 'entry' or 'functions' changed along with the code, and could "
+			"hide its impact; commit that apart");
+	config_release(&settings[OLD]);
+	config_release(&settings[NEW]);
+}
+
 static int compare_gaps(const void *left, const void *right)
 {
 	const struct gap *a = left, *b = right;
@@ -194,6 +228,7 @@ void find_gaps(struct loader *loader, const struct reading *readings, bool is_fi
 	loader->sources.gaps.nr = 0;
 	add_failures(loader);
 	check_sizes(loader);
+	check_settings(loader);
 	for (uint32_t i = 0; i < loader->change->nr_files; i++) {
 		struct changed changed = { .file = &loader->change->files[i] };
 
