@@ -4,6 +4,7 @@
 # make lint       check the format, and run clang-tidy and shellcheck
 # make soak       run the long checks in t/soak/
 # make fuzz       run each target in t/fuzz/ for FUZZ_SECONDS
+# make bench      time git-cia beside the compiler; BENCH=<repositories and options>
 # make install    install under $(DESTDIR)$(prefix); "make uninstall" undoes it
 # make deb        build a Debian package under build/
 #
@@ -192,6 +193,9 @@ soak: all $(HELPERS)
 		echo "== $$script" && $(TEST_ENV) $$script || exit; \
 	done
 
+bench: all $(BUILD)/t/helper/load
+	$(TEST_ENV) CC='$(CC)' CLANG='$(CLANG)' contrib/bench/bench.py $(BENCH)
+
 # New inputs collect beside each program. t/fuzz/<name>/, if it exists, holds seeds.
 ifeq ($(VARIANT),fuzz)
 fuzz: $(FUZZERS)
@@ -227,6 +231,6 @@ $(BUILD)/%.tidy: %.c $(HEADERS) .clang-tidy | libraries
 format:
 	@$(CLANG_FORMAT) -i $(SOURCES) $(HEADERS)
 
-.PHONY: all libraries clean install uninstall deb test-programs test sanitize soak fuzz
+.PHONY: all libraries clean install uninstall deb test-programs test sanitize soak fuzz bench
 .PHONY: lint lint-format lint-shell lint-tidy format
 .DELETE_ON_ERROR:
