@@ -14,6 +14,7 @@
 enum {
 	FUNCTIONS_SHOWN = 4,
 	GAPS_SHOWN = 3,
+	WITNESSES_SHOWN = 2,
 	/* The budget does not cut git's own work short, so a hook gives up this long after it. */
 	GRACE_MS = 2000,
 };
@@ -136,11 +137,11 @@ static void add_places(struct buffer *out, const struct report *report, const st
 static void add_unproved_functions(struct buffer *out, const struct result *result)
 {
 	uint32_t nr = 0;
+	bool differs = false;
 
 	vec_each(function, &result->functions) {
-		if (function->status != STATUS_UNPROVED && function->status != STATUS_DIFFERS)
-			continue;
-		if (nr++ >= FUNCTIONS_SHOWN)
+		differs |= function->status == STATUS_DIFFERS;
+		if (function->status != STATUS_UNPROVED || nr++ >= FUNCTIONS_SHOWN)
 			continue;
 		text_paint(out, NULL, COLOR_PLAIN, "  %s:%u %s %s", function->file, function->line,
 			   function->name, status_phrase(function->status));
@@ -148,7 +149,7 @@ static void add_unproved_functions(struct buffer *out, const struct result *resu
 	}
 	if (nr > FUNCTIONS_SHOWN)
 		buffer_printf(out, "  and %u more may differ\n", nr - FUNCTIONS_SHOWN);
-	if (!nr && result->difference && !result->gaps.nr) {
+	if (!nr && !differs && result->difference && !result->gaps.nr) {
 		text_paint(out, NULL, COLOR_PLAIN, "  %s", result->difference);
 		buffer_add_char(out, '\n');
 	}
@@ -170,8 +171,10 @@ static void add_warning(struct check *check, const struct pending *change, const
 	summary_add_verdict(out, &run->report, marks);
 	if (result->equivalent)
 		return;
-	if (check->hook == HOOK_COMMIT_MSG)
+	if (check->hook == HOOK_COMMIT_MSG) {
+		summary_add_witnesses(out, &run->report, "  ", WITNESSES_SHOWN);
 		add_unproved_functions(out, result);
+	}
 	add_places(out, &run->report, marks);
 	add_command(check, change, refused);
 	check->refuses |= refused;

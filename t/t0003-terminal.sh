@@ -34,7 +34,7 @@ test_expect_success 'each can be turned off as in git' '
 	test_grep ! -e "$ESC" -e paged: "$out" &&
 	on_terminal "NO_COLOR=1 git -c pager.cia=false cia HEAD~1 HEAD" >"$out" &&
 	test_grep ! -e "$ESC" -e paged: "$out" &&
-	test_grep "^behaviour may differ" "$out"
+	test_grep "^behaviour .*differ" "$out"
 '
 
 test_expect_success 'under "git -p" the pager runs once, with colour' '
@@ -50,7 +50,7 @@ test_expect_success 'formats for programs get neither' '
 
 test_expect_success 'the report survives a pager that is missing' '
 	on_terminal "GIT_PAGER=no-such-pager git cia HEAD~1 HEAD" >"$out" &&
-	test_grep "behaviour may differ" "$out"
+	test_grep "behaviour .*differ" "$out"
 '
 
 test_expect_success 'progress goes to standard error, and is wiped at the end' '

@@ -76,7 +76,7 @@ test_expect_success 'its fingerprints survive moved lines' '
 test_expect_success 'paths limit what is shown, and not the verdict' '
 	git cia HEAD~2 HEAD -- other >"$out" &&
 	test_grep ! "^[-+!]" "$out" &&
-	test_grep "^behaviour may differ: .*2 outside these paths" "$out"
+	test_grep "^behaviour .*differs*: .*2 outside these paths" "$out"
 '
 
 test_expect_success 'every format names a gap' '

@@ -21,7 +21,7 @@ push() {
 
 # test_warns <ref> <old> <new>
 test_warns() {
-	test_grep "^git-cia: $1: behaviour may differ: 2 unchanged lines" "$err" &&
+	test_grep "^git-cia: $1: behaviour .*differs*: 2 unchanged lines" "$err" &&
 		test_grep "git cia $(git rev-parse --short=8 "$2") $(git rev-parse --short=8 "$3")\$" "$err"
 }
 

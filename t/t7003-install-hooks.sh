@@ -15,7 +15,7 @@ test_hooks() {
 }
 
 test_push_warns() {
-	git push -q origin HEAD >"$err" 2>&1 && test_grep "^git-cia: .*may differ" "$err"
+	git push -q origin HEAD >"$err" 2>&1 && test_grep "^git-cia: .*behaviour .*differ" "$err"
 }
 
 test_expect_success 'set up' '
@@ -71,7 +71,7 @@ test_expect_success 'an earlier hook still runs, with its name, arguments, input
 test_expect_success 'its failure still stops the push' '
 	commit_level 5 &&
 	test_must_fail env EARLIER=7 git push -q origin main 2>"$err" &&
-	test_grep "may differ" "$err"
+	test_grep "behaviour .*differ" "$err"
 '
 
 test_expect_success 'a third hook is never overwritten' '
@@ -107,7 +107,7 @@ test_expect_success FRAMEWORK,UNSANITIZED 'the pre-commit framework runs all thr
 	pre-commit install -t pre-push -t pre-commit -t commit-msg &&
 	set_level 6 &&
 	git commit -qam "refactor: raise" >"$err" 2>&1 &&
-	test_grep "^git-cia: behaviour may differ" "$err" &&
+	test_grep "^git-cia: behaviour .*differ" "$err" &&
 	test_grep "^git-cia: this refactoring" "$err" &&
 	test_push_warns
 '

@@ -94,6 +94,22 @@ static void add_versions(struct buffer *out, struct page *page)
 	       short_label(&page->arena, side[NEW].label));
 }
 
+static bool add_witnesses(struct buffer *out, struct page *page)
+{
+	bool any = false;
+
+	vec_each(function, &page->report->result->functions) {
+		if (!function->witness || !pathspec_matches(page->report->paths, function->file))
+			continue;
+		markup(out,
+		       "<p class=\"witness\"><b>%s:%u</b> <code>%s</code>\n<span>%s</span></p>\n",
+		       function->file, function->line, function->witness->sentence,
+		       witness_scope_phrase(&page->arena, function->witness));
+		any = true;
+	}
+	return any;
+}
+
 static void add_verdict(struct buffer *out, struct page *page)
 {
 	const struct result *result = page->report->result;
@@ -101,7 +117,7 @@ static void add_verdict(struct buffer *out, struct page *page)
 	markup(out, "<h1 class=\"%s\"><strong>%s</strong>%s</h1>\n", verdict_name(result),
 	       verdict_phrase(result),
 	       summary_phrase(&page->arena, page->report, &page->layout.marks));
-	if (!result->equivalent && result->difference)
+	if (!add_witnesses(out, page) && !result->equivalent && result->difference)
 		markup(out, "<p class=\"note\">Not proved equivalent: %s</p>\n",
 		       result->difference);
 	if (!result->gaps.nr)

@@ -76,13 +76,34 @@ static json_t *describe_gap(const struct gap *gap)
 			 gap_name(gap->reason), "message", jsonout_string(gap->message));
 }
 
+static json_t *describe_witness(const struct witness *witness)
+{
+	if (!witness)
+		return NULL;
+
+	json_t *inputs = json_array();
+
+	for (uint32_t i = 0; i < witness->nr_inputs; i++)
+		json_array_append_new(inputs,
+				      json_pack("{so so}", "name",
+						jsonout_string(witness->inputs[i].name), "value",
+						jsonout_string(witness->inputs[i].value)));
+	return json_pack(
+		"{so so so so so so sb so*}", "function", jsonout_string(witness->function),
+		"inputs", inputs, "subject", jsonout_string(witness->subject), "old",
+		jsonout_string(witness->outcome[OLD]), "new", jsonout_string(witness->outcome[NEW]),
+		"text", jsonout_string(witness->sentence), "entry", witness->is_entry, "from_entry",
+		describe_witness(witness->from_entry));
+}
+
 static json_t *describe_function(const struct changed_function *function)
 {
-	return json_pack("{so so si ss so so}", "name", jsonout_string(function->name), "file",
+	return json_pack("{so so si ss so so so*}", "name", jsonout_string(function->name), "file",
 			 jsonout_string(function->file), "line", function->line, "status",
 			 status_name(function->status), "old_name",
 			 jsonout_string(function->old_name), "old_file",
-			 jsonout_string(function->old_file));
+			 jsonout_string(function->old_file), "witness",
+			 describe_witness(function->witness));
 }
 
 static json_t *describe_statement(const struct impacted *statement)

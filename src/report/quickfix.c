@@ -28,6 +28,15 @@ void report_quickfix(struct buffer *out, const struct report *report)
 
 	const struct mark **order = marks_by_nearness(&marks);
 
+	vec_each(function, &report->result->functions) {
+		if (!function->witness || !pathspec_matches(report->paths, function->file))
+			continue;
+		add_place(out, prefix, function->file, function->line, 1);
+		text_paint(out, NULL, COLOR_PLAIN, "warning: %s [%s]",
+			   witness_phrase(&arena, function->witness),
+			   status_name(function->status));
+		buffer_add_char(out, '\n');
+	}
 	for (uint32_t i = 0; i < marks.lines.nr; i++) {
 		const struct impacted *statement = order[i]->statement;
 

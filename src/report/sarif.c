@@ -16,6 +16,8 @@ enum {
 	MOST_GAPS = 500,
 	MOST_STEPS = 16, /* keeps the file far below its limit of 10 MB, compressed */
 	RULE_GAP = KIND_EXIT + 1,
+	RULE_DIFFERS,
+	NR_RULES
 };
 
 struct sarif {
@@ -43,7 +45,9 @@ static json_t *message(const char *text)
 
 static const char *rule_id(struct sarif *sarif, unsigned rule)
 {
-	return rule == RULE_GAP ? "gap" : arena_printf(&sarif->arena, "impact/%s", kind_name(rule));
+	if (rule >= RULE_GAP)
+		return rule == RULE_GAP ? "gap" : "differs";
+	return arena_printf(&sarif->arena, "impact/%s", kind_name(rule));
 }
 
 static const char *rule_level(unsigned rule)
@@ -53,15 +57,20 @@ static const char *rule_level(unsigned rule)
 
 static json_t *describe_rule(struct sarif *sarif, unsigned rule)
 {
-	const bool is_gap = rule == RULE_GAP;
-	const char *title = is_gap ? "Part of the change was not analysed"
-				   : arena_printf(&sarif->arena, "An unchanged statement %s",
-						  kind_phrase(rule));
-	const char *help = is_gap ? "Impact through this file may be missing from the report. "
-				    "'git cia --doctor' says what to do."
-				  : "The change reaches this statement, so check that it is still "
-				    "right. 'git cia --why=<file>:<line>' shows how.";
+	const char *title, *help;
 
+	if (rule == RULE_GAP) {
+		title = "Part of the change was not analysed";
+		help = "Impact through this file may be missing from the report. "
+		       "'git cia --doctor' says what to do.";
+	} else if (rule == RULE_DIFFERS) {
+		title = "A changed function behaves differently";
+		help = "Both versions were run on this input. Check that the difference is meant.";
+	} else {
+		title = arena_printf(&sarif->arena, "An unchanged statement %s", kind_phrase(rule));
+		help = "The change reaches this statement, so check that it is still right. "
+		       "'git cia --why=<file>:<line>' shows how.";
+	}
 	return json_pack("{ss so so so s{ss}}", "id", rule_id(sarif, rule), "shortDescription",
 			 message(title), "fullDescription",
 			 message(arena_printf(&sarif->arena, "%s. %s", title, help)), "help",
@@ -72,7 +81,7 @@ static json_t *describe_tool(struct sarif *sarif)
 {
 	json_t *rules = json_array();
 
-	for (unsigned rule = 0; rule <= RULE_GAP; rule++)
+	for (unsigned rule = 0; rule < NR_RULES; rule++)
 		json_array_append_new(rules, describe_rule(sarif, rule));
 	return json_pack("{s{ss ss so}}", "driver", "name", "git-cia", "semanticVersion",
 			 CIA_VERSION, "rules", rules);
@@ -226,6 +235,18 @@ static void add_gap(struct sarif *sarif, const struct gap *gap)
 		add_note(sarif, text);
 }
 
+static void add_witness(struct sarif *sarif, const struct changed_function *function)
+{
+	const char *text = arena_printf(&sarif->arena, "Behaviour differs: %s.",
+					witness_phrase(&sarif->arena, function->witness));
+	const uint64_t hash = hash_mix(hash_string(function->file), hash_string(function->name));
+
+	add_result(sarif, describe_result(sarif, RULE_DIFFERS, text,
+					  describe_place(sarif, function->file, function->line,
+							 function->line),
+					  make_fingerprint(sarif, hash)));
+}
+
 /* Nearest first. */
 static void add_impact(struct sarif *sarif, const struct marks *marks)
 {
@@ -261,6 +282,10 @@ static void add_run(struct sarif *sarif, const struct marks *marks)
 	buffer_add_string(out, ",\n\"columnKind\": \"unicodeCodePoints\", \"results\": [");
 	vec_each(gap, &result->gaps)
 		add_gap(sarif, gap);
+	vec_each(function, &result->functions)
+		if (function->witness && pathspec_matches(sarif->report->paths, function->file) &&
+		    sarif->nr_results < MOST_RESULTS)
+			add_witness(sarif, function);
 	add_impact(sarif, marks);
 	buffer_add_string(out, "],\n\"invocations\": ");
 	jsonout_add(out, json_pack("[{sb so}]", "executionSuccessful", true,

@@ -4,6 +4,7 @@
 
 enum {
 	GAPS_SHOWN = 5,
+	WITNESSES_SHOWN = 3,
 	WIDEST_COLUMN = 56,
 };
 
@@ -50,6 +51,33 @@ void summary_add_gaps(struct buffer *out, const struct report *report, const cha
 	arena_release(&arena);
 }
 
+void summary_add_witnesses(struct buffer *out, const struct report *report, const char *indent,
+			   uint32_t limit)
+{
+	struct arena arena = { 0 };
+	uint32_t nr = 0;
+
+	vec_each(function, &report->result->functions) {
+		const struct witness *witness = function->witness;
+
+		if (!witness || !pathspec_matches(report->paths, function->file) || nr++ >= limit)
+			continue;
+		text_paint(out, report->palette, COLOR_WARNING, "%s%s:%u differs: ", indent,
+			   function->file, function->line);
+		text_add(out, witness->sentence);
+		buffer_add_char(out, '\n');
+		if (witness->is_entry)
+			continue;
+		text_paint(out, report->palette, COLOR_REASON, "%s  %s", indent,
+			   witness_scope_phrase(&arena, witness));
+		buffer_add_char(out, '\n');
+	}
+	if (nr > limit)
+		buffer_printf(out, "%sand %u more with a witness, which --all shows\n", indent,
+			      nr - limit);
+	arena_release(&arena);
+}
+
 void summary_add_verdict(struct buffer *out, const struct report *report, const struct marks *marks)
 {
 	struct arena arena = { 0 };
@@ -64,9 +92,11 @@ void summary_add_verdict(struct buffer *out, const struct report *report, const 
 void summary_add(struct buffer *out, const struct report *report, const struct marks *marks)
 {
 	const struct result *result = report->result;
+	const size_t start = out->size;
 
+	summary_add_witnesses(out, report, "", report->unfold ? UINT32_MAX : WITNESSES_SHOWN);
 	summary_add_gaps(out, report, "", report->unfold ? UINT32_MAX : GAPS_SHOWN);
-	if (!result->equivalent && result->difference && !marks->lines.nr && !result->gaps.nr) {
+	if (!result->equivalent && result->difference && !marks->lines.nr && out->size == start) {
 		text_paint(out, report->palette, COLOR_WARNING, "not proved: ");
 		text_add(out, result->difference);
 		buffer_add_char(out, '\n');

@@ -12,10 +12,14 @@ void summary_add_groups(struct buffer *out, const struct report *report, const s
 void summary_add_gaps(struct buffer *out, const struct report *report, const char *indent,
 		      uint32_t limit);
 
+/* Each witness, up to "limit" of them. */
+void summary_add_witnesses(struct buffer *out, const struct report *report, const char *indent,
+			   uint32_t limit);
+
 void summary_add_verdict(struct buffer *out, const struct report *report,
 			 const struct marks *marks);
 
-/* The end of a report: the gaps, what kept the proof from going through, and the verdict. */
+/* The end of a report: witnesses, gaps, what kept the proof from going through, and the verdict. */
 void summary_add(struct buffer *out, const struct report *report, const struct marks *marks);
 
 #endif

@@ -70,7 +70,8 @@ static const char *describe_edit(struct arena *arena, const struct result *resul
 		if (function->status != STATUS_REMOVED && line >= function->line &&
 		    line <= function->end_line && !strcmp(function->file, path))
 			return arena_printf(arena, "it is in %s (%s)", function->name,
-					    status_phrase(function->status));
+					    function->witness ? function->witness->sentence
+							      : status_phrase(function->status));
 	return "only unchanged lines count as impacted";
 }
 

@@ -33,8 +33,29 @@ const char *verdict_name(const struct result *result)
 	return result->equivalent ? "equivalent" : "may-differ";
 }
 
+const char *witness_scope_phrase(struct arena *arena, const struct witness *witness)
+{
+	if (witness->is_entry)
+		return arena_printf(arena, "%s is an entry point", witness->function);
+	if (witness->from_entry)
+		return arena_printf(arena, "from an entry point: %s",
+				    witness->from_entry->sentence);
+	return arena_printf(arena, "an input of %s alone, which its callers may never pass",
+			    witness->function);
+}
+
+const char *witness_phrase(struct arena *arena, const struct witness *witness)
+{
+	return arena_printf(arena, "%s (%s)", witness->sentence,
+			    witness_scope_phrase(arena, witness));
+}
+
 const char *verdict_phrase(const struct result *result)
 {
+	vec_each(function, &result->functions)
+		if (function->witness &&
+		    (function->witness->is_entry || function->witness->from_entry))
+			return "behaviour differs";
 	return result->equivalent ? "proved equivalent" : "behaviour may differ";
 }
 

@@ -39,7 +39,14 @@ const char *hunkless_phrase(const struct file_change *file);
 /* Whether dataflow was cut short, so that impacted lines may be missing. */
 bool result_is_partial(const struct result *result);
 
-/* "proved equivalent" or "behaviour may differ". */
+/* What a witness shows of real runs: "this is an input of half alone, which ...", and so on. */
+const char *witness_scope_phrase(struct arena *arena, const struct witness *witness);
+
+/* Its sentence and its scope, on one line. */
+const char *witness_phrase(struct arena *arena, const struct witness *witness);
+
+/* "proved equivalent", "behaviour may differ" or, with an entry point's input, "behaviour differs".
+ */
 const char *verdict_phrase(const struct result *result);
 
 /* What follows the verdict: the count, and each thing that qualifies it. */

@@ -71,7 +71,7 @@ static int set_up(void **state)
 	vec_push(&f->result.round_lines, 4);
 	vec_push(&f->result.functions,
 		 (struct changed_function){ "level", "main.c", 1, 4, "level", "main.c", 1, 4,
-					    STATUS_UNPROVED });
+					    STATUS_UNPROVED, NULL });
 	add_impact(f, &print, 4, KIND_VALUE, 2);
 	add_impact(f, &use, 8, KIND_VALUE, 1);
 	add_impact(f, &call, 10, KIND_VALUE, 1);
@@ -245,6 +245,35 @@ static void summary_says_what_qualifies_it(void **state)
 		   "no unchanged line impacted\n");
 }
 
+static void every_format_shows_a_witness(void **state)
+{
+	static void (*const formats[])(struct buffer *, const struct report *) = {
+		report_diff, report_stat, report_quickfix, report_sarif, report_html
+	};
+	static const struct witness_input input = { "n", "-1" };
+	static const struct witness entry = { "main", .subject = "stdout", .outcome = { "1", "2" },
+					      .sentence = "main printed 1", .is_entry = true };
+	struct witness witness = {
+		"level",  &input,	1,
+		"result", { "1", "2" }, .sentence = "with n = -1, level returned 1"
+	};
+	struct fixture *f = *state;
+
+	f->result.functions.at->status = STATUS_DIFFERS;
+	f->result.functions.at->witness = &witness;
+	for (size_t i = 0; i < ARRAY_SIZE(formats); i++) {
+		assert_has(render(f, formats[i]), witness.sentence);
+		assert_has(f->out.bytes, "an input of level alone");
+	}
+	assert_has(render(f, report_stat), "\nbehaviour may differ: ");
+	witness.from_entry = &entry;
+	assert_has(render(f, report_stat),
+		   "from an entry point: main printed 1\nbehaviour differs: ");
+	assert_has(render(f, report_json),
+		   "\"witness\": {\"function\": \"level\", \"inputs\": [{\"name\": \"n\", ");
+	assert_has(f->out.bytes, "\"entry\": false, \"from_entry\": {\"function\": \"main\"");
+}
+
 static void why_tells_the_chain_or_the_fact(void **state)
 {
 	struct fixture *f = *state;
@@ -336,6 +365,7 @@ int main(void)
 		TEST(a_wide_change_fits_two_screens),
 		TEST(paths_limit_what_is_shown),
 		TEST(summary_says_what_qualifies_it),
+		TEST(every_format_shows_a_witness),
 		TEST(why_tells_the_chain_or_the_fact),
 		TEST(quickfix_counts_paths_from_the_users_folder),
 		TEST(no_byte_of_the_input_is_trusted),
