@@ -37,8 +37,8 @@ static ir_bits run_realloc(struct request *request)
 	const uint64_t old = request_word(request, 0), size = request_word(request, 1);
 	const uint64_t address = size || !old ? interp_new_heap(request->interp, size) : 0;
 
-	memory_copy(request->interp, address, old,
-		    MIN(size, interp_locate(request->interp, old).size));
+	bytes_copy(request->interp, address, old,
+		   MIN(size, interp_locate(request->interp, old).size));
 	memory_free(request->interp, old);
 	return address;
 }
@@ -178,9 +178,9 @@ static ir_bits run_qsort(struct request *request)
 
 		while (to && compare(interp, function, base + (to - 1) * size, base + i * size) > 0)
 			to--;
-		memory_copy(interp, spare, base + i * size, size);
-		memory_copy(interp, base + (to + 1) * size, base + to * size, (i - to) * size);
-		memory_copy(interp, base + to * size, spare, size);
+		bytes_copy(interp, spare, base + i * size, size);
+		bytes_copy(interp, base + (to + 1) * size, base + to * size, (i - to) * size);
+		bytes_copy(interp, base + to * size, spare, size);
 	}
 	memory_end(interp, spare);
 	return 0;

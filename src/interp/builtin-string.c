@@ -114,7 +114,7 @@ static ir_bits run_memcpy(struct request *request)
 	if (!(request->variant & MAY_OVERLAP) && to != from &&
 	    (to - from < size || from - to < size))
 		interp_halt(request->interp, INTERP_UNDEFINED, "copies between bytes that overlap");
-	memory_copy(request->interp, to, from, size);
+	bytes_copy(request->interp, to, from, size);
 	return request->variant & RETURNS_END ? to + size : to;
 }
 

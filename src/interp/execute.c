@@ -142,8 +142,7 @@ static struct interp_value access(struct interp *interp, const struct frame *fra
 			     frame->values[instr->b]);
 		break;
 	case IR_COPY:
-		memory_copy(interp, address, operand(interp, frame, instr->b),
-			    (uint64_t)instr->imm);
+		bytes_copy(interp, address, operand(interp, frame, instr->b), (uint64_t)instr->imm);
 		break;
 	case IR_ZERO:
 		memory_fill(interp, address, 0, (uint64_t)instr->imm);

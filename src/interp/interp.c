@@ -17,7 +17,7 @@ struct interp *interp_open(const struct interp_image *image, const struct interp
 
 static void end_run(struct interp *interp)
 {
-	memory_release(interp);
+	bytes_release(interp);
 	vec_release(&interp->library.at_exit);
 	buffer_release(&interp->state.output[INTERP_STDOUT]);
 	buffer_release(&interp->state.output[INTERP_STDERR]);

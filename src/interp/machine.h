@@ -104,12 +104,12 @@ uint64_t memory_literal(struct interp *interp, const char *bytes, uint64_t size)
 void memory_end(struct interp *interp, uint64_t address);
 void memory_free(struct interp *interp, uint64_t address);
 void memory_forget(struct interp *interp, uint64_t address);
-void memory_copy(struct interp *interp, uint64_t to, uint64_t from, uint64_t size);
+void bytes_copy(struct interp *interp, uint64_t to, uint64_t from, uint64_t size);
 void memory_fill(struct interp *interp, uint64_t to, uint8_t byte, uint64_t size);
 void memory_write(struct interp *interp, uint64_t to, const void *bytes, uint64_t size);
 uint64_t memory_advance(struct interp *interp, uint64_t address, __int128 bytes);
 bool memory_same_object(uint64_t a, uint64_t b);
-void memory_release(struct interp *interp);
+void bytes_release(struct interp *interp);
 
 /* call.c */
 void call_leave(struct interp *interp);

@@ -319,7 +319,7 @@ static void copy_origins(struct interp *interp, uint64_t to, uint64_t from, uint
 	}
 }
 
-void memory_copy(struct interp *interp, uint64_t to, uint64_t from, uint64_t size)
+void bytes_copy(struct interp *interp, uint64_t to, uint64_t from, uint64_t size)
 {
 	const struct object *source = size ? reach(interp, from, size) : NULL;
 	struct object *target = source ? reach_to_write(interp, to, size) : NULL;
@@ -401,7 +401,7 @@ void memory_free(struct interp *interp, uint64_t address)
 		memory_end(interp, address);
 }
 
-void memory_release(struct interp *interp)
+void bytes_release(struct interp *interp)
 {
 	vec_each(object, &interp->objects)
 		drop_contents(interp, *object);
