@@ -239,6 +239,19 @@ bool match_same_declaration(const struct entity *entity)
 		       ir_string(new->unit, new->symbol->attributes));
 }
 
+bool match_same_sizes(const struct entity *entity)
+{
+	const struct ir_func *f = entity->body[OLD].fn, *g = entity->body[NEW].fn;
+
+	for (uint32_t j = 0; entity->pairing && f && g && j < g->nr_locals; j++) {
+		const uint32_t i = entity->pairing->side[NEW].local_partner[j];
+
+		if (i != IR_NONE && f->locals[i].size != g->locals[j].size)
+			return false;
+	}
+	return true;
+}
+
 bool bodies_agree(const struct program *program, const struct entity *entity)
 {
 	const struct ir_func *f = entity->body[OLD].fn, *g = entity->body[NEW].fn;

@@ -61,10 +61,15 @@ void match_program(struct program *program, bool by_text)
 	vec_each(entity, &program->entities) {
 		if (!entity_is_defined(entity) || untouched[entity_body(entity)->source])
 			continue;
-		if (!entity_is_in_both(entity) || !bodies_agree(program, entity) ||
-		    !lines_agree(program, entity) ||
-		    (by_text && match_text_changed(program, entity)))
-			entity->pairing = empty_pairing(&program->arena, entity);
+
+		const bool is_same_code =
+			entity_is_in_both(entity) && bodies_agree(program, entity);
+
+		if (is_same_code && lines_agree(program, entity) &&
+		    !(by_text && match_text_changed(program, entity)))
+			continue;
+		entity->pairing = empty_pairing(&program->arena, entity);
+		entity->pairing->is_same_code = is_same_code;
 	}
 	find_twins(program);
 	for (uint32_t id = 0; id < program->entities.nr; id++) {

@@ -26,6 +26,7 @@ struct pairing_side {
 
 struct pairing {
 	struct pairing_side side[NR_SIDES];
+	bool is_same_code; /* only its text, or the way git pairs its lines, differs */
 };
 
 /*
@@ -37,6 +38,11 @@ void match_program(struct program *program, bool by_text);
 /* The paper's baseline: forgets the partners of every instruction of a changed entity. */
 void match_whole_functions(struct program *program);
 
+static inline bool match_code_differs(const struct entity *entity)
+{
+	return entity->pairing && !entity->pairing->is_same_code;
+}
+
 /* The parameter of the other side that stands for "param", or IR_NONE. */
 uint32_t match_param(const struct entity *entity, enum side side, uint32_t param);
 
@@ -45,6 +51,9 @@ bool match_same_signature(const struct entity *entity);
 
 /* Whether both versions have the same size, attributes and kind of storage. */
 bool match_same_declaration(const struct entity *entity);
+
+/* Whether the locals in memory that both versions have keep their sizes. */
+bool match_same_sizes(const struct entity *entity);
 
 /* Whether a hunk touches the lines of the definition. */
 bool match_text_changed(const struct program *program, const struct entity *entity);

@@ -245,8 +245,7 @@ static void find_shared(struct pointers *pointers)
 					   set_union(sets, memory->summaries[*id].inputs,
 						     memory->summaries[*id].writes));
 	memory->shared = set_subtract(sets, memory->shared, memory->special);
-	memory->shared = set_subtract(sets, memory->shared,
-				      memory->object_regions[pointers->states[STATE_ERRNO]]);
+	memory->shared = set_subtract(sets, memory->shared, memory->error_number);
 	memory->shared = set_intersect(sets, memory->shared, memory->written);
 	for (uint32_t i = 0; memory->shared && i < memory->nr_instrs; i++)
 		memory->accesses[i].kills =
@@ -278,6 +277,7 @@ void summaries_make(struct pointers *pointers)
 			if (entity_has_own(&memory->program->entities.at[id], side))
 				summarise_body(memory, id, side);
 	summarise_bottom_up(memory);
+	memory->error_number = memory->object_regions[pointers->states[STATE_ERRNO]];
 	find_shared(pointers);
 	memory->catches_jumps = memory->has_setjmp || roots->library.nr;
 	memory->watches_stops =

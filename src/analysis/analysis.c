@@ -1,0 +1,129 @@
+/*
+ * First the units that read a changed file are studied alone, with all the rest as outside code.
+ * Only if that leaves a difference is the whole repository loaded.
+ */
+#include "analysis/study.h"
+
+#include "util/phase.h"
+
+enum {
+	FEW_UNITS = 40,	    /* more are not worth a study of their own */
+	NEARBY_DEPTH = 2,   /* of the proofs in that study */
+	NEARBY_SHARE = 30,  /* percent of the time that is left, for those proofs */
+	PARSING_SHARE = 75, /* and for parsing */
+};
+
+struct job {
+	struct loader *loader;
+	const struct change *change;
+	const struct config *config;
+	const struct analysis_options *options;
+	const struct budget *budget;
+	struct error *err;
+};
+
+static struct budget share_of(const struct budget *budget, int percent)
+{
+	struct budget share = *budget;
+
+	if (share.deadline_ms != BUDGET_NONE)
+		share.deadline_ms = now_ms() + budget_left_ms(budget) * percent / 100;
+	return share;
+}
+
+static struct study *load(const struct job *job, enum load_scope scope, bool *is_loaded)
+{
+	const struct budget share = share_of(job->budget, PARSING_SHARE);
+	const struct sources *sources =
+		loader_load(job->loader, scope, &share, is_loaded, job->err);
+
+	if (!sources)
+		return NULL;
+	return study_open(sources, job->loader, job->change, job->config, job->options, job->err);
+}
+
+static void study_whole(const struct job *job, struct study *study)
+{
+	study_dataflow(study, job->options, job->budget);
+	if (!job->options->dataflow_only && study->is_finished)
+		study_prove(study, job->config->depth, job->budget);
+}
+
+/* What it finds also serves as a partial result, should the budget end before a better one. */
+static void study_nearby(const struct job *job, struct study *study)
+{
+	const bool can_settle = !job->options->dataflow_only && !study_outward_difference(study);
+	const bool is_useful = can_settle || job->budget->deadline_ms != BUDGET_NONE;
+
+	if (!study_is_trivial(study) && (study->sources.list.nr > FEW_UNITS || !is_useful))
+		return;
+	study_dataflow(study, job->options, job->budget);
+	if (can_settle && study->is_finished) {
+		const struct budget share = share_of(job->budget, NEARBY_SHARE);
+
+		study_prove(study, MIN(job->config->depth, NEARBY_DEPTH), &share);
+	}
+}
+
+static void conclude(struct study *study, bool is_complete, struct result *out)
+{
+	phase_begin("explain");
+	study_describe(study, out);
+	phase_end();
+	if (!is_complete) {
+		vec_push(&out->gaps,
+			 (struct gap){ "", GAP_BUDGET,
+				       "the budget ended before the change was followed "
+				       "through the whole program" });
+		out->converged = false;
+		out->budget_could_help = true;
+	}
+	out->equivalent = !out->gaps.nr && !study->difference;
+}
+
+static int widen(const struct job *job, struct study *nearby, struct result *out)
+{
+	bool is_loaded = false;
+	struct study *whole = budget_spent(job->budget) ? NULL : load(job, LOAD_ALL, &is_loaded);
+
+	if (!whole && !budget_spent(job->budget))
+		return -1;
+	if (whole && is_loaded)
+		study_whole(job, whole);
+	else if (whole)
+		study_dataflow(whole, job->options, job->budget);
+	if (whole && (whole->is_finished || !nearby->is_finished))
+		conclude(whole, is_loaded && whole->is_finished, out);
+	else
+		conclude(nearby, false, out);
+	study_close(whole);
+	return 0;
+}
+
+int analysis_run(struct result *out, struct loader *loader, const struct change *change,
+		 const struct config *config, const struct analysis_options *options,
+		 const struct budget *budget, struct error *err)
+{
+	const struct job job = { loader, change, config, options, budget, err };
+	bool is_loaded = false;
+	struct study *study = load(&job, options->load_all ? LOAD_ALL : LOAD_CHANGED, &is_loaded);
+	int status = 0;
+
+	if (!study)
+		return -1;
+	if (!is_loaded) {
+		study_dataflow(study, options, budget);
+		conclude(study, false, out);
+	} else if (study->sources.is_whole) {
+		study_whole(&job, study);
+		conclude(study, study->is_finished, out);
+	} else {
+		study_nearby(&job, study);
+		if (study_is_clear(study))
+			conclude(study, true, out);
+		else
+			status = widen(&job, study, out);
+	}
+	study_close(study);
+	return status;
+}

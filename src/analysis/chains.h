@@ -1,0 +1,76 @@
+/* The search for chains, as explain.c runs it and links.c feeds it. */
+#ifndef ANALYSIS_CHAINS_H
+#define ANALYSIS_CHAINS_H
+
+#include "analysis/explain.h"
+#include "impact/impact.h"
+
+#define NO_NODE UINT32_MAX
+
+/* A statement. Both versions of one that is in both are one node, that of the new version. */
+struct chain_node {
+	struct statement statement;
+	uint64_t cost; /* the distance, then the number of steps */
+	uint32_t cause;
+	enum step_link link;
+	const char *subject;
+	uint8_t marks;
+	bool is_offered, is_settled;
+	const struct step *step;
+};
+
+/* One version of a function, with what has been followed into or out of it. */
+struct chain_body {
+	uint32_t entity;
+	enum side side;
+	const struct body *body;
+	const uint8_t *marks;
+	const struct access *accesses;
+	uint32_t first_node;
+	struct graph instrs;	 /* of each statement */
+	struct graph controlled; /* from each block to those that its branch controls */
+	unsigned entered, left;	 /* bit sets of enum step_link */
+};
+
+/* A marked instruction that reads memory. */
+struct reader {
+	const struct chain_body *body;
+	uint32_t instr;
+};
+
+struct reader_group {
+	set_id reads;
+	VEC(struct reader) readers;
+};
+
+struct offer {
+	uint64_t cost;
+	uint32_t node;
+};
+
+struct explanation {
+	struct memory *memory;
+	struct chain_body **bodies[NR_SIDES]; /* by entity; NULL where nothing is marked */
+	VEC(struct chain_node) nodes;
+	VEC(struct offer) heap;
+	VEC(struct reader_group) groups; /* that no write has reached yet */
+	set_id written;
+	struct map followed; /* registers into blocks, and writes within functions */
+	struct map strings;
+	str_vec copies;
+	struct arena arena;
+};
+
+/* explain.c */
+uint32_t chain_node_of(const struct explanation *search, const struct chain_body *body,
+		       uint32_t stmt);
+
+/* Notes that impact can go from node "cause" to the statement of an instruction. */
+void chain_offer(struct explanation *search, uint32_t cause, const struct chain_body *body,
+		 uint32_t instr, enum step_link link, const char *subject);
+
+/* links.c: offers all that one instruction of a node leads to. */
+void links_follow(struct explanation *search, uint32_t node, struct chain_body *body,
+		  uint32_t instr);
+
+#endif

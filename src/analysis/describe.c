@@ -1,0 +1,325 @@
+/* Turns a study into the result that reports are made of. */
+#include "analysis/study.h"
+
+#include "analysis/explain.h"
+#include "match/match.h"
+
+#include <string.h>
+
+struct writer {
+	struct study *study;
+	struct result *out;
+	const struct entity *entities;
+	uint64_t *shown; /* the functions that are changed, impacted or cleared */
+	struct intern strings;
+	str_vec copies;
+};
+
+static const char *keep(struct writer *writer, const char *text)
+{
+	const uint32_t id = intern_add_string(&writer->strings, text);
+
+	if (id > writer->copies.nr)
+		vec_push(&writer->copies, arena_strdup(&writer->out->arena, text));
+	return writer->copies.at[id - 1];
+}
+
+static struct changed_function describe_function(struct writer *writer, uint32_t id)
+{
+	const struct entity *entity = &writer->entities[id];
+	const struct body *body = entity_body(entity), *old = &entity->body[OLD];
+	struct changed_function function = {
+		.name = keep(writer, body_name(body)),
+		.file = keep(writer, body_path(body)),
+		.line = body->fn->line,
+		.end_line = body->fn->end_line,
+		.status = !old->fn		       ? STATUS_ADDED
+			  : !entity_is_in_both(entity) ? STATUS_REMOVED
+						       : writer->study->statuses[id],
+	};
+
+	if (old->fn) {
+		function.old_name = keep(writer, body_name(old));
+		function.old_file = keep(writer, body_path(old));
+		function.old_line = old->fn->line;
+		function.old_end_line = old->fn->end_line;
+	}
+	return function;
+}
+
+static int compare_functions(const void *left, const void *right)
+{
+	const struct changed_function *a = left, *b = right;
+
+	if (a->file != b->file)
+		return strcmp(a->file, b->file);
+	if (a->line != b->line)
+		return a->line < b->line ? -1 : 1;
+	return a->name != b->name ? strcmp(a->name, b->name) : (int)a->status - (int)b->status;
+}
+
+/* A unit that newly includes a header gains copies of its functions, which is no change to them. */
+static bool is_mere_copy(const struct writer *writer, uint32_t id)
+{
+	return !entity_is_in_both(&writer->entities[id]) &&
+	       !match_text_changed(&writer->study->program, &writer->entities[id]);
+}
+
+/* A unit that fails on one side seems to gain or lose all its functions. Its gap tells why. */
+static bool is_in_failed_unit(const struct writer *writer, uint32_t id)
+{
+	const struct source *source =
+		&writer->study->sources.list.at[entity_body(&writer->entities[id])->source];
+
+	side_each(side)
+		if (source->unit[side] && source->unit[side]->failure)
+			return true;
+	return false;
+}
+
+/* Each unit has a copy of a header's function. The least proved one speaks for all. */
+static void add_functions(struct writer *writer)
+{
+	struct result *out = writer->out;
+	uint32_t kept = 0;
+
+	for (uint32_t id = 0; id < writer->study->program.entities.nr; id++) {
+		if (!study_is_changed(writer->study, id) || is_mere_copy(writer, id) ||
+		    is_in_failed_unit(writer, id))
+			continue;
+		bits_add(writer->shown, id);
+		vec_push(&out->functions, describe_function(writer, id));
+	}
+	vec_sort(&out->functions, compare_functions);
+	vec_each(function, &out->functions) {
+		struct changed_function *last = kept ? &out->functions.at[kept - 1] : NULL;
+
+		if (!last || last->file != function->file || last->line != function->line ||
+		    last->name != function->name)
+			out->functions.at[kept++] = *function;
+		else if (function->status < STATUS_ADDED)
+			*last = *function;
+		out->only_in_context |= function->status == STATUS_EQUIVALENT_IN_CONTEXT &&
+					writer->study->roots.programs.nr;
+	}
+	out->functions.nr = kept;
+}
+
+static void add_impacted(struct writer *writer)
+{
+	const struct round *last = &vec_last(&writer->study->rounds);
+
+	if (!last->findings.nr)
+		return;
+
+	struct explanation *explanation = explain(&writer->study->memory, last->marks);
+
+	vec_each(finding, &last->findings) {
+		struct impacted impacted = finding->place;
+
+		if (findings_is_redundant(&last->findings, finding))
+			continue;
+		impacted.file = keep(writer, impacted.file);
+		impacted.old_file = keep(writer, impacted.old_file);
+		impacted.function = keep(writer, impacted.function);
+		impacted.step =
+			explanation_step(explanation, finding->statement, &writer->out->arena);
+		impacted.distance = explanation_distance(explanation, finding->statement);
+		bits_add(writer->shown, finding->statement.entity);
+		vec_push(&writer->out->impacted, impacted);
+	}
+	explanation_release(explanation);
+}
+
+static bool is_proved(const struct result *out, const struct step *step)
+{
+	vec_each(function, &out->functions)
+		if (function->status == STATUS_EQUIVALENT &&
+		    !strcmp(function->name, step->function))
+			return true;
+	return false;
+}
+
+/* Finds where the chain that dataflow followed is now broken, nearest to the change. */
+static const char *clearing_fact(struct writer *writer, const struct step *step,
+				 struct arena *arena)
+{
+	const finding_vec *left = &vec_last(&writer->study->rounds).findings;
+
+	while (step->cause && step->cause->cause &&
+	       !findings_at(left, step->cause->file, step->cause->line))
+		step = step->cause;
+
+	const struct step *cause = step->cause;
+
+	if (is_proved(writer->out, cause ? cause : step))
+		return arena_printf(arena, "'%s' is proved equivalent",
+				    (cause ? cause : step)->function);
+	if (!cause)
+		return arena_printf(arena, "%s:%u is proved to do the same", step->file,
+				    step->line);
+	if (step->link == LINK_RESULT)
+		return arena_printf(arena, "'%s' is proved to return the same", step->subject);
+	if (step->link == LINK_ARGUMENT)
+		return arena_printf(arena, "'%s' is proved to get the same '%s'", step->function,
+				    step->subject);
+	if (step->link != LINK_VALUE)
+		return arena_printf(arena, "%s:%u is proved to run as before", step->file,
+				    step->line);
+	if (!*step->subject)
+		return arena_printf(arena, "%s:%u is proved to read the same", step->file,
+				    step->line);
+	return arena_printf(arena, "'%s' is proved the same at %s:%u", step->subject, step->file,
+			    step->line);
+}
+
+static void add_cleared(struct writer *writer)
+{
+	struct study *study = writer->study;
+	const struct round *first = &study->rounds.at[0], *last = &vec_last(&study->rounds);
+	struct arena scratch = { 0 };
+
+	if (first->findings.nr == last->findings.nr)
+		return;
+
+	struct explanation *explanation = explain(&study->memory, first->marks);
+
+	vec_each(finding, &first->findings) {
+		const struct impacted *place = &finding->place;
+		int round = 0;
+
+		if (findings_at(&last->findings, place->file, place->line))
+			continue;
+		while (findings_at(&study->rounds.at[round + 1].findings, place->file, place->line))
+			round++;
+
+		const struct step *step =
+			explanation_step(explanation, finding->statement, &scratch);
+
+		bits_add(writer->shown, finding->statement.entity);
+		vec_push(&writer->out->cleared,
+			 (struct cleared){ keep(writer, place->file), keep(writer, place->function),
+					   place->line, place->end_line, round,
+					   keep(writer, clearing_fact(writer, step, &scratch)) });
+	}
+	explanation_release(explanation);
+	arena_release(&scratch);
+}
+
+static void add_calls(struct writer *writer)
+{
+	const struct graph *calls = &writer->study->memory.calls;
+	uint32_t *last_caller = xcalloc(calls->nr, sizeof(*last_caller));
+
+	bits_each(id, writer->shown, bits_words(calls->nr)) {
+		const struct entity *caller = &writer->entities[id];
+
+		graph_each(to, calls, id) {
+			const struct entity *callee = &writer->entities[*to];
+
+			if (!bits_has(writer->shown, *to) || last_caller[*to] == id)
+				continue;
+			last_caller[*to] = id;
+			vec_push(
+				&writer->out->calls,
+				(struct call_edge){ keep(writer, caller->name),
+						    keep(writer, body_path(entity_body(caller))),
+						    keep(writer, callee->name),
+						    keep(writer, body_path(entity_body(callee))) });
+		}
+	}
+	free(last_caller);
+}
+
+static void add_entries(struct writer *writer, const id_vec *ids, bool is_program)
+{
+	vec_each(id, ids) {
+		const struct entity *entity = &writer->entities[*id];
+
+		if (entity->body[NEW].fn)
+			vec_push(&writer->out->entries,
+				 (struct entry_point){ keep(writer, entity->name),
+						       keep(writer, body_path(&entity->body[NEW])),
+						       is_program });
+	}
+}
+
+static void add_gap(struct writer *writer, struct gap gap)
+{
+	gap.file = keep(writer, gap.file);
+	gap.message = keep(writer, gap.message);
+	vec_each(known, &writer->out->gaps)
+		if (known->file == gap.file && known->reason == gap.reason &&
+		    gap.reason != GAP_INACTIVE)
+			return;
+	vec_push(&writer->out->gaps, gap);
+}
+
+/* Whether a difference can get into a unit that did not parse. */
+static bool impact_reaches(const struct writer *writer, const struct stranger *stranger)
+{
+	const struct study *study = writer->study;
+
+	if (!study->difference)
+		return false;
+	vec_each(id, &stranger->named)
+		if (bits_has(study->roots.near_change, *id) || bits_has(writer->shown, *id))
+			return true;
+	return stranger->is_called && !study_is_trivial(study);
+}
+
+static void add_gaps(struct writer *writer)
+{
+	vec_each(gap, &writer->study->sources.gaps)
+		add_gap(writer, *gap);
+	vec_each(stranger, &writer->study->roots.strangers) {
+		const struct ir_unit *unit = stranger->unit;
+
+		if (impact_reaches(writer, stranger))
+			add_gap(writer,
+				(struct gap){ ir_path(unit, 0),
+					      unit->failure == IR_OVER_LIMIT ? GAP_LIMIT
+									     : GAP_PARSE_ERROR,
+					      ir_string(unit, unit->message) });
+	}
+}
+
+static void add_counts(const struct study *study, struct result *out)
+{
+	const struct change *change = study->program.change;
+
+	out->depth = MAX((int)study->rounds.nr - 2, -1);
+	out->converged = study->is_converged;
+	out->budget_could_help = study->ran_out;
+	out->dataflow_lines =
+		study->rounds.nr ? findings_count_lines(&study->rounds.at[0].findings, change) : 0;
+	for (uint32_t i = 1; i < study->rounds.nr; i++)
+		vec_push(&out->round_lines,
+			 findings_count_lines(&study->rounds.at[i].findings, change));
+	if (!study->sources.is_whole && study->rounds.nr > 1)
+		out->dataflow_lines = -1;
+}
+
+void study_describe(struct study *study, struct result *out)
+{
+	struct writer writer = { study, out, study->program.entities.at,
+				 .shown = xcalloc(bits_words(study->program.entities.nr),
+						  sizeof(uint64_t)) };
+
+	add_functions(&writer);
+	if (study->rounds.nr) {
+		add_impacted(&writer);
+		add_cleared(&writer);
+		add_calls(&writer);
+	}
+	if (study->sources.is_whole) {
+		add_entries(&writer, &study->roots.all_programs, true);
+		add_entries(&writer, &study->roots.all_library, false);
+	}
+	add_gaps(&writer);
+	add_counts(study, out);
+	out->difference = study->difference ? keep(&writer, study->difference) : NULL;
+	free(writer.shown);
+	intern_release(&writer.strings);
+	vec_release(&writer.copies);
+}

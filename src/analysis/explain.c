@@ -1,0 +1,404 @@
+/*
+ * Dijkstra's search over the marked statements. The analysis keeps sets of regions, and no cause
+ * for each member, so causes are found afterwards and cost nothing while the fixed point runs.
+ */
+#include "analysis/chains.h"
+
+#include "match/match.h"
+
+#include <string.h>
+
+#define ONE_CALL ((uint64_t)1 << 32)
+
+static void heap_push(struct explanation *search, struct offer offer)
+{
+	uint32_t at = search->heap.nr;
+
+	vec_push(&search->heap, offer);
+	for (; at && search->heap.at[(at - 1) / 2].cost > offer.cost; at = (at - 1) / 2)
+		search->heap.at[at] = search->heap.at[(at - 1) / 2];
+	search->heap.at[at] = offer;
+}
+
+static uint32_t heap_pop(struct explanation *search)
+{
+	struct offer *heap = search->heap.at;
+	const uint32_t node = heap[0].node;
+	const struct offer last = vec_pop(&search->heap);
+	uint32_t at = 0;
+
+	for (uint32_t child = 1; child < search->heap.nr; at = child, child = 2 * at + 1) {
+		child += child + 1 < search->heap.nr && heap[child + 1].cost < heap[child].cost;
+		if (heap[child].cost >= last.cost)
+			break;
+		heap[at] = heap[child];
+	}
+	heap[at] = last;
+	return node;
+}
+
+static const struct entity *entity_of(const struct explanation *search, uint32_t id)
+{
+	return &search->memory->program->entities.at[id];
+}
+
+static struct twin twin_of(const struct explanation *search, struct statement at)
+{
+	const struct pairing *pairing = entity_of(search, at.entity)->pairing;
+	const struct twin twin =
+		pairing ? pairing->side[at.side].twins[at.stmt] : (struct twin){ 0 };
+
+	return twin.entity && search->bodies[other_side(at.side)][twin.entity] ? twin
+									       : (struct twin){ 0 };
+}
+
+uint32_t chain_node_of(const struct explanation *search, const struct chain_body *body,
+		       uint32_t stmt)
+{
+	if (stmt == IR_NONE)
+		return NO_NODE;
+
+	const struct twin twin =
+		twin_of(search, (struct statement){ body->entity, stmt, body->side });
+
+	if (body->side == OLD && twin.entity)
+		return search->bodies[NEW][twin.entity]->first_node + twin.stmt;
+	return body->first_node + stmt;
+}
+
+static void offer_node(struct explanation *search, uint32_t id, struct chain_node how)
+{
+	struct chain_node *node = &search->nodes.at[id];
+
+	if (node->is_settled || (node->is_offered && node->cost <= how.cost))
+		return;
+	node->is_offered = true;
+	node->cost = how.cost;
+	node->cause = how.cause;
+	node->link = how.link;
+	node->subject = how.subject;
+	heap_push(search, (struct offer){ how.cost, id });
+}
+
+/* A statement that reads other values is best explained by them, and by little else. */
+static uint64_t length_of(const struct chain_node *to, enum step_link link)
+{
+	const bool is_about_values =
+		link == LINK_VALUE || link == LINK_ARGUMENT || link == LINK_RESULT;
+
+	if (link == LINK_STOP && to->marks & (MARK_VALUE | MARK_CONTROL))
+		return 4 * ONE_CALL;
+	return is_about_values || !(to->marks & MARK_VALUE) ? 1 : 3;
+}
+
+void chain_offer(struct explanation *search, uint32_t cause, const struct chain_body *body,
+		 uint32_t instr, enum step_link link, const char *subject)
+{
+	const uint32_t id = chain_node_of(search, body, body->body->fn->instrs[instr].stmt);
+	const struct chain_node *from = &search->nodes.at[cause];
+	const struct entity *origin = entity_of(search, from->statement.entity);
+
+	if (id == NO_NODE)
+		return;
+
+	const bool is_far = from->statement.entity != body->entity && origin->kind != ENTITY_OBJECT;
+	const uint64_t cost =
+		from->cost + length_of(&search->nodes.at[id], link) + (is_far ? ONE_CALL : 0);
+
+	offer_node(search, id,
+		   (struct chain_node){
+			   .cost = cost, .cause = cause, .link = link, .subject = subject });
+}
+
+static void index_body(struct explanation *search, struct chain_body *body)
+{
+	const struct ir_func *fn = body->body->fn;
+	const struct cfg *cfg = body->body->cfg;
+	arc_vec arcs = { 0 };
+
+	for (uint32_t i = 0; i < fn->nr_instrs; i++)
+		if (body->marks[i] && fn->instrs[i].stmt != IR_NONE)
+			vec_push(&arcs, (struct arc){ fn->instrs[i].stmt, i });
+	body->instrs = graph_make(&search->arena, fn->nr_stmts, &arcs);
+	arcs.nr = 0;
+	for (uint32_t b = 0; b < fn->nr_blocks; b++)
+		graph_each(edge, &cfg->controllers, b)
+			vec_push(&arcs, (struct arc){ cfg->edge_source[*edge], b });
+	body->controlled = graph_make(&search->arena, fn->nr_blocks, &arcs);
+	vec_release(&arcs);
+}
+
+static bool has_marks(const struct memory *memory, const uint8_t *marks, uint32_t id)
+{
+	const struct entity *entity = &memory->program->entities.at[id];
+
+	side_each(side)
+		for (uint32_t i = 0;
+		     entity_has_own(entity, side) && i < entity->body[side].fn->nr_instrs; i++)
+			if (marks[memory->first_instr[side][id] + i])
+				return true;
+	return false;
+}
+
+static void add_body(struct explanation *search, const uint8_t *marks, uint32_t id, enum side side)
+{
+	struct chain_body *body = ARENA_NEW(&search->arena, search->bodies[side][id], 1);
+
+	*body = (struct chain_body){ id,
+				     side,
+				     &entity_of(search, id)->body[side],
+				     marks + search->memory->first_instr[side][id],
+				     memory_accesses(search->memory, id, side),
+				     .first_node = search->nodes.nr };
+	for (uint32_t s = 0; s < body->body->fn->nr_stmts; s++)
+		vec_push(&search->nodes,
+			 (struct chain_node){ { id, s, side }, .cause = NO_NODE, .subject = "" });
+	index_body(search, body);
+}
+
+static void add_reader(struct explanation *search, struct map *groups,
+		       const struct chain_body *body, uint32_t instr)
+{
+	const struct access *access = &body->accesses[instr];
+	set_id reads = access->reads;
+
+	if (id_vec_has(&search->memory->sites.at[access->site].targets, OUTSIDE_CODE))
+		reads = set_union(&search->memory->sets, reads, search->memory->outside);
+	if (!reads)
+		return;
+	if (!map_get(groups, reads)) {
+		vec_push(&search->groups, (struct reader_group){ .reads = reads });
+		map_put(groups, reads, search->groups.nr);
+	}
+	vec_push(&search->groups.at[map_get(groups, reads) - 1].readers,
+		 (struct reader){ body, instr });
+}
+
+static void note_marks(struct explanation *search, struct map *groups,
+		       const struct chain_body *body)
+{
+	const struct pairing *pairing = entity_of(search, body->entity)->pairing;
+
+	for (uint32_t s = 0; s < body->instrs.nr; s++) {
+		const uint32_t node = chain_node_of(search, body, s);
+
+		graph_each(i, &body->instrs, s) {
+			search->nodes.at[node].marks |= body->marks[*i];
+			if (body->marks[*i] & MARK_VALUE)
+				add_reader(search, groups, body, *i);
+			if (pairing && pairing->side[body->side].is_altered[s])
+				offer_node(search, node,
+					   (struct chain_node){ .cost = body->side == OLD,
+								.cause = NO_NODE,
+								.subject = "" });
+		}
+	}
+}
+
+static void follow_statement(struct explanation *search, uint32_t node, struct statement at)
+{
+	struct chain_body *body = search->bodies[at.side][at.entity];
+
+	graph_each(i, &body->instrs, at.stmt)
+		links_follow(search, node, body, *i);
+}
+
+static void settle(struct explanation *search)
+{
+	while (search->heap.nr) {
+		const uint32_t id = heap_pop(search);
+		const struct statement at = search->nodes.at[id].statement;
+		const struct twin twin = twin_of(search, at);
+
+		if (search->nodes.at[id].is_settled)
+			continue;
+		search->nodes.at[id].is_settled = true;
+		follow_statement(search, id, at);
+		if (twin.entity)
+			follow_statement(search, id,
+					 (struct statement){ twin.entity, twin.stmt, OLD });
+	}
+}
+
+static uint32_t line_of(const struct explanation *search, struct statement at)
+{
+	return entity_of(search, at.entity)->body[at.side].fn->stmts[at.stmt].line;
+}
+
+/* The changed statement of the same function that lies nearest, or NO_NODE. */
+static uint32_t nearest_change(const struct explanation *search, struct statement at)
+{
+	uint32_t best = NO_NODE, least = UINT32_MAX;
+
+	side_each(side) {
+		const struct chain_body *body = search->bodies[side][at.entity];
+
+		for (uint32_t s = 0; body && s < body->instrs.nr; s++) {
+			const struct chain_node *node = &search->nodes.at[body->first_node + s];
+			const uint32_t apart = s > at.stmt ? 2 * (s - at.stmt) : at.stmt - s;
+
+			if (node->is_settled && node->link == LINK_CHANGE && apart <= least) {
+				best = body->first_node + s;
+				least = apart;
+			}
+		}
+	}
+	return best;
+}
+
+/* A statement that came under other conditions, by a moved brace or jump, has no link to it. */
+static void offer_adrift(struct explanation *search)
+{
+	for (uint32_t id = 0; id < search->nodes.nr; id++) {
+		const struct statement at = search->nodes.at[id].statement;
+		const struct pairing *pairing = entity_of(search, at.entity)->pairing;
+		bool is_adrift = false;
+
+		graph_each(i, &search->bodies[at.side][at.entity]->instrs, at.stmt)
+			is_adrift |= pairing && pairing->side[at.side].is_adrift[*i];
+		if (is_adrift && search->nodes.at[id].marks & MARK_CONTROL)
+			offer_node(search, id,
+				   (struct chain_node){ .cost = 64,
+							.cause = NO_NODE,
+							.link = LINK_BRANCH,
+							.subject = "" });
+	}
+}
+
+/* What no link explains is put down to the nearest change. */
+static void adopt_orphans(struct explanation *search)
+{
+	uint32_t any_change = NO_NODE;
+
+	for (uint32_t id = search->nodes.nr; id--;)
+		if (search->nodes.at[id].is_settled && search->nodes.at[id].link == LINK_CHANGE)
+			any_change = id;
+	for (uint32_t id = 0; id < search->nodes.nr; id++) {
+		struct chain_node *node = &search->nodes.at[id];
+
+		if (!node->marks || node->cause != NO_NODE ||
+		    (node->is_settled && node->link == LINK_CHANGE))
+			continue;
+
+		const bool is_changed = entity_of(search, node->statement.entity)->pairing;
+		const uint32_t near =
+			is_changed ? nearest_change(search, node->statement) : NO_NODE;
+
+		if (node->is_settled) {
+			node->cause = near;
+			continue;
+		}
+		offer_node(search, id,
+			   (struct chain_node){ .cost = near == NO_NODE ? 2 * ONE_CALL : 1,
+						.cause = near == NO_NODE ? any_change : near,
+						.link = node->marks & MARK_VALUE     ? LINK_VALUE
+							: node->marks & MARK_CONTROL ? LINK_BRANCH
+										     : LINK_STOP,
+						.subject = "" });
+		settle(search);
+	}
+}
+
+struct explanation *explain(struct memory *memory, const uint8_t *marks)
+{
+	const uint32_t nr = memory->program->entities.nr;
+	struct explanation *search = xcalloc(1, sizeof(*search));
+	struct map groups = { 0 };
+
+	search->memory = memory;
+	side_each(side)
+		ARENA_NEW(&search->arena, search->bodies[side], nr);
+	bits_each(id, memory->roots->live, bits_words(nr))
+		side_each(side)
+			if (entity_has_own(entity_of(search, id), side) &&
+			    has_marks(memory, marks, id))
+				add_body(search, marks, id, side);
+	for (uint32_t id = 0; id < nr; id++)
+		side_each(side)
+			if (search->bodies[side][id])
+				note_marks(search, &groups, search->bodies[side][id]);
+	offer_adrift(search);
+	settle(search);
+	adopt_orphans(search);
+	map_release(&groups);
+	return search;
+}
+
+void explanation_release(struct explanation *search)
+{
+	vec_each(group, &search->groups)
+		vec_release(&group->readers);
+	vec_release(&search->groups);
+	vec_release(&search->nodes);
+	vec_release(&search->heap);
+	vec_release(&search->copies);
+	map_release(&search->followed);
+	map_release(&search->strings);
+	arena_release(&search->arena);
+	free(search);
+}
+
+static const char *keep(struct explanation *search, const char *text, struct arena *arena)
+{
+	if (!map_get(&search->strings, (uintptr_t)text)) {
+		vec_push(&search->copies, arena_strdup(arena, text));
+		map_put(&search->strings, (uintptr_t)text, search->copies.nr);
+	}
+	return search->copies.at[map_get(&search->strings, (uintptr_t)text) - 1];
+}
+
+static void make_step(struct explanation *search, struct chain_node *node, struct arena *arena)
+{
+	const struct statement at = node->statement;
+	const struct body *body = &entity_of(search, at.entity)->body[at.side];
+	const struct chain_node *cause =
+		node->cause == NO_NODE ? NULL : &search->nodes.at[node->cause];
+	struct step step = {
+		.cause = cause ? cause->step : NULL,
+		.link = cause ? node->link : LINK_CHANGE,
+		.subject = keep(search, node->subject, arena),
+		.file = keep(search, ir_path(body->unit, body->fn->stmts[at.stmt].file), arena),
+		.function = keep(search, body_name(body), arena),
+		.line = line_of(search, at),
+		.side = at.side,
+	};
+
+	/* The lowering's own statements, and other parts of the same line, tell a reader nothing.
+	 */
+	while (step.cause && step.cause->cause && step.cause->line == step.line &&
+	       step.cause->file == step.file && step.cause->side == step.side) {
+		step.link = step.cause->link;
+		step.subject = step.cause->subject;
+		step.cause = step.cause->cause;
+	}
+	if (cause && body->fn->stmts[at.stmt].flags & IR_HIDDEN)
+		node->step = cause->step;
+	else
+		node->step = arena_copy(arena, &step, 1, sizeof(step));
+}
+
+static uint32_t node_of(const struct explanation *search, struct statement statement)
+{
+	return chain_node_of(search, search->bodies[statement.side][statement.entity],
+			     statement.stmt);
+}
+
+const struct step *explanation_step(struct explanation *search, struct statement statement,
+				    struct arena *arena)
+{
+	const uint32_t id = node_of(search, statement);
+	id_vec chain = { 0 };
+
+	for (uint32_t at = id; at != NO_NODE && !search->nodes.at[at].step;
+	     at = search->nodes.at[at].cause)
+		vec_push(&chain, at);
+	while (chain.nr)
+		make_step(search, &search->nodes.at[vec_pop(&chain)], arena);
+	vec_release(&chain);
+	return search->nodes.at[id].step;
+}
+
+uint32_t explanation_distance(const struct explanation *search, struct statement statement)
+{
+	return (uint32_t)(search->nodes.at[node_of(search, statement)].cost / ONE_CALL);
+}

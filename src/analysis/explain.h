@@ -1,0 +1,17 @@
+/* A shortest chain from the change to each marked statement. */
+#ifndef ANALYSIS_EXPLAIN_H
+#define ANALYSIS_EXPLAIN_H
+
+#include "analysis/findings.h"
+
+struct explanation *explain(struct memory *memory, const uint8_t *marks);
+void explanation_release(struct explanation *explanation);
+
+/* The chain and all its strings are made in "arena", which must be the same in every call. */
+const struct step *explanation_step(struct explanation *explanation, struct statement statement,
+				    struct arena *arena);
+
+/* The calls and returns along that chain. */
+uint32_t explanation_distance(const struct explanation *explanation, struct statement statement);
+
+#endif

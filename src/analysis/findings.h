@@ -1,0 +1,36 @@
+/* The marked statements that have an unchanged line, by where they lie in the new version. */
+#ifndef ANALYSIS_FINDINGS_H
+#define ANALYSIS_FINDINGS_H
+
+#include "analysis/result.h"
+#include "memory/memory.h"
+
+/* A statement of one version of an entity. */
+struct statement {
+	uint32_t entity, stmt;
+	enum side side;
+};
+
+struct finding {
+	struct impacted place; /* without a chain; its strings are the program's */
+	struct statement statement;
+	bool is_old_only; /* the new version has no statement that corresponds */
+};
+
+/* Sorted by file, line and column, with one finding for each. */
+typedef VEC(struct finding) finding_vec;
+
+finding_vec findings_collect(const struct memory *memory, const uint8_t *marks);
+
+/* Keeps what both have, with the milder of the two kinds. */
+void findings_intersect(finding_vec *findings, const finding_vec *earlier);
+
+/* Any finding that spans the line, or NULL. */
+const struct finding *findings_at(const finding_vec *findings, const char *file, uint32_t line);
+
+/* Whether another finding stands for this one in a report. */
+bool findings_is_redundant(const finding_vec *findings, const struct finding *finding);
+
+uint32_t findings_count_lines(const finding_vec *findings, const struct change *change);
+
+#endif

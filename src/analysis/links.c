@@ -1,0 +1,300 @@
+/* The ways in which impact goes from one marked instruction to others. */
+#include "analysis/chains.h"
+
+#include "match/match.h"
+#include "util/hash.h"
+
+#include <string.h>
+
+/* A marked instruction, of a statement whose chain is known. */
+struct origin {
+	struct explanation *search;
+	uint32_t node;
+	struct chain_body *body;
+	uint32_t instr;
+};
+
+static bool is_first_time(struct explanation *search, const struct chain_body *body, uint32_t what,
+			  uint32_t which)
+{
+	const uint64_t key = hash_mix(map_key(body->first_node, what), which);
+
+	if (map_get(&search->followed, key))
+		return false;
+	map_put(&search->followed, key, 1);
+	return true;
+}
+
+static const char *local_name(const struct body *body, uint32_t local)
+{
+	return ir_string(body->unit, body->fn->locals[local].name);
+}
+
+/* What the source calls the memory at an address. */
+static const char *memory_name(const struct body *body, uint32_t address)
+{
+	const struct ir_instr *instr = &body->fn->instrs[address];
+
+	switch (instr->op) {
+	case IR_GLOBAL: {
+		const char *name = ir_symbol_name(body->unit, instr->ref), *dot = strchr(name, '.');
+
+		return dot ? dot + 1 : name;
+	}
+	case IR_LOCAL:
+	case IR_GET:
+		return local_name(body, instr->ref);
+	case IR_FIELD:
+		return ir_string(body->unit, body->unit->fields[instr->ref].name);
+	case IR_INDEX:
+	case IR_LOAD:
+		return memory_name(body, instr->a);
+	default:
+		return "";
+	}
+}
+
+static const char *read_name(const struct chain_body *body, uint32_t index)
+{
+	const struct ir_func *fn = body->body->fn;
+	const struct ir_instr *instr = &fn->instrs[index];
+
+	if (instr->op == IR_LOAD || instr->op == IR_COPY)
+		return memory_name(body->body, instr->op == IR_LOAD ? instr->a : instr->b);
+	return "";
+}
+
+/* Offers the reads of a register that its value can reach from instruction "from" on. */
+static void follow_register(const struct origin *origin, const struct chain_body *body,
+			    uint32_t local, uint32_t from, enum step_link link)
+{
+	const struct ir_func *fn = body->body->fn;
+	const struct cfg *cfg = body->body->cfg;
+	id_vec pending = { 0 };
+
+	vec_push(&pending, from);
+	while (pending.nr) {
+		uint32_t i = vec_pop(&pending);
+		const uint32_t b = cfg->block_of[i];
+
+		for (; i < ir_terminator(fn, b); i++) {
+			const struct ir_instr *instr = &fn->instrs[i];
+
+			if (instr->op == IR_SET && instr->ref == local)
+				break;
+			if (instr->op == IR_GET && instr->ref == local &&
+			    body->marks[i] & MARK_VALUE)
+				chain_offer(origin->search, origin->node, body, i, link,
+					    local_name(body->body, local));
+		}
+		graph_each(next, &cfg->successors, b)
+			if (i == ir_terminator(fn, b) &&
+			    is_first_time(origin->search, body, local, *next))
+				vec_push(&pending, fn->blocks[*next].first);
+	}
+	vec_release(&pending);
+}
+
+static void follow_memory(const struct origin *origin, set_id writes)
+{
+	struct explanation *search = origin->search;
+	struct sets *sets = &search->memory->sets;
+	const struct chain_body *body = origin->body;
+	uint32_t kept = 0;
+
+	writes = set_subtract(sets, writes, search->memory->special);
+	if (!writes)
+		return;
+	if (is_first_time(search, body, IR_NONE, writes))
+		for (uint32_t i = origin->instr + 1; i < body->body->fn->nr_instrs; i++)
+			if (body->marks[i] & MARK_VALUE &&
+			    set_meets(sets, body->accesses[i].reads, writes))
+				chain_offer(search, origin->node, body, i, LINK_VALUE,
+					    read_name(body, i));
+	writes = set_subtract(sets, writes, search->written);
+	if (!writes)
+		return;
+	search->written = set_union(sets, search->written, writes);
+	vec_each(group, &search->groups) {
+		if (!set_meets(sets, group->reads, writes)) {
+			search->groups.at[kept++] = *group;
+			continue;
+		}
+		vec_each(reader, &group->readers)
+			chain_offer(search, origin->node, reader->body, reader->instr, LINK_VALUE,
+				    read_name(reader->body, reader->instr));
+		vec_release(&group->readers);
+	}
+	search->groups.nr = kept;
+}
+
+static void offer_range(const struct origin *origin, const struct chain_body *body, uint32_t first,
+			uint32_t end, enum step_link link, const char *subject)
+{
+	const unsigned wanted = link == LINK_STOP ? MARK_EXIT | MARK_CONTROL : MARK_CONTROL;
+
+	for (uint32_t i = first; i < end; i++)
+		if (body->marks[i] & wanted)
+			chain_offer(origin->search, origin->node, body, i, link, subject);
+}
+
+static void follow_branch(const struct origin *origin)
+{
+	const struct chain_body *body = origin->body;
+	const struct ir_block *blocks = body->body->fn->blocks;
+
+	graph_each(b, &body->controlled, body->body->cfg->block_of[origin->instr])
+		offer_range(origin, body, blocks[*b].first, blocks[*b].first + blocks[*b].nr,
+			    LINK_BRANCH, "");
+}
+
+static void follow_stop(const struct origin *origin, const struct chain_body *body, uint32_t from);
+
+/* To the callers of a function: their uses of its result, or what they run after it. */
+static void follow_return(const struct origin *origin, uint32_t id, enum step_link link)
+{
+	const struct memory *memory = origin->search->memory;
+	struct chain_body *own = origin->search->bodies[NEW][id];
+	uint32_t last = UINT32_MAX;
+
+	own = own ? own : origin->search->bodies[OLD][id];
+	if (!own || own->left & 1u << link)
+		return;
+	own->left |= 1u << link;
+	graph_each(caller, &memory->callers, id) {
+		side_each(side) {
+			const struct chain_body *body = origin->search->bodies[side][*caller];
+
+			for (uint32_t i = 0;
+			     body && *caller != last && i < body->body->fn->nr_instrs; i++) {
+				const struct call_site *site =
+					&memory->sites.at[body->accesses[i].site];
+
+				if (!id_vec_has(&site->targets, id) &&
+				    !id_vec_has(&site->callbacks, id))
+					continue;
+				if (link == LINK_STOP)
+					follow_stop(origin, body, i);
+				else if (body->marks[i] & (MARK_VALUE | MARK_DIFFERS))
+					chain_offer(origin->search, origin->node, body, i, link,
+						    memory->program->entities.at[id].name);
+			}
+		}
+		last = *caller;
+	}
+}
+
+static void follow_stop(const struct origin *origin, const struct chain_body *body, uint32_t from)
+{
+	const struct ir_func *fn = body->body->fn;
+
+	if (is_first_time(origin->search, body, IR_NONE - 1, 0))
+		for (uint32_t i = 0; i < fn->nr_instrs; i++)
+			if (body->marks[i] & (i > from ? MARK_EXIT | MARK_CONTROL : MARK_EXIT))
+				chain_offer(origin->search, origin->node, body, i, LINK_STOP, "");
+	follow_return(origin, body->entity, LINK_STOP);
+}
+
+static void follow_arguments(const struct origin *origin, const struct chain_body *callee)
+{
+	const struct ir_func *fn = origin->body->body->fn, *target = callee->body->fn;
+	const struct ir_instr *call = &fn->instrs[origin->instr];
+
+	for (uint32_t n = 0; n < call->nr_args; n++) {
+		if (!(origin->body->marks[ir_arg(fn, call, n)] & (MARK_DIFFERS | MARK_CONTROL)))
+			continue;
+		if (n < target->nr_params)
+			follow_register(origin, callee, n, 0, LINK_ARGUMENT);
+		for (uint32_t i = 0; n >= target->nr_params && i < target->nr_instrs; i++)
+			if (target->instrs[i].op == IR_VA_START && callee->marks[i])
+				chain_offer(origin->search, origin->node, callee, i, LINK_ARGUMENT,
+					    "...");
+	}
+}
+
+static void follow_callee(const struct origin *origin, uint32_t id, bool is_astray)
+{
+	const unsigned marks = origin->body->marks[origin->instr];
+	const enum step_link link = is_astray ? LINK_CALL : LINK_STOP;
+
+	side_each(side) {
+		struct chain_body *callee = origin->search->bodies[side][id];
+
+		if (!callee)
+			continue;
+		follow_arguments(origin, callee);
+		if ((!is_astray && !(marks & MARK_EXIT)) || callee->entered & 1u << link)
+			continue;
+		callee->entered |= 1u << link;
+		offer_range(origin, callee, 0, callee->body->fn->nr_instrs, link,
+			    body_name(callee->body));
+	}
+}
+
+static bool is_astray(const struct origin *origin)
+{
+	const struct chain_body *body = origin->body;
+	const struct pairing *pairing =
+		origin->search->memory->program->entities.at[body->entity].pairing;
+	const uint32_t target = body->body->fn->instrs[origin->instr].a;
+
+	return body->marks[origin->instr] & MARK_CONTROL ||
+	       (pairing && pairing->side[body->side].partner[origin->instr] == IR_NONE) ||
+	       (target != IR_NONE && body->marks[target] & MARK_DIFFERS);
+}
+
+static bool statement_differs(const struct origin *origin)
+{
+	return origin->search->nodes.at[origin->node].marks &
+	       (MARK_DIFFERS | MARK_CONTROL | MARK_VALUE);
+}
+
+static void follow_call(const struct origin *origin)
+{
+	struct memory *memory = origin->search->memory;
+	const struct access *access = &origin->body->accesses[origin->instr];
+	const struct call_site *site = &memory->sites.at[access->site];
+	const bool differs = statement_differs(origin);
+	set_id writes = access->writes;
+
+	vec_each(id, &site->targets) {
+		follow_callee(origin, *id, is_astray(origin));
+		if (*id != OUTSIDE_CODE)
+			continue;
+		writes = set_union(&memory->sets, writes, memory->summaries[OUTSIDE_CODE].writes);
+		if (is_first_time(origin->search, &(struct chain_body){ .first_node = NO_NODE },
+				  differs, 0))
+			vec_each(escaped, &memory->escaped_functions)
+				follow_callee(origin, *escaped, differs);
+	}
+	vec_each(id, &site->callbacks)
+		follow_callee(origin, *id, differs);
+	vec_each(id, &site->at_exit)
+		follow_callee(origin, *id, differs);
+	if (!differs)
+		return;
+	follow_memory(origin, writes);
+	if (set_has(&memory->sets, writes, REGION_STOP) ||
+	    set_has(&memory->sets, writes, REGION_JUMP))
+		follow_stop(origin, origin->body, origin->instr);
+}
+
+void links_follow(struct explanation *search, uint32_t node, struct chain_body *body,
+		  uint32_t index)
+{
+	const struct origin origin = { search, node, body, index };
+	const struct ir_instr *instr = &body->body->fn->instrs[index];
+
+	if (body->accesses[index].site)
+		follow_call(&origin);
+	else if (!(body->marks[index] & (MARK_DIFFERS | MARK_CONTROL)))
+		return;
+	else if (instr->op == IR_SET)
+		follow_register(&origin, body, instr->ref, index + 1, LINK_VALUE);
+	else if (instr->op == IR_BRANCH || instr->op == IR_SWITCH)
+		follow_branch(&origin);
+	else if (instr->op == IR_RET)
+		follow_return(&origin, body->entity, LINK_RESULT);
+	else
+		follow_memory(&origin, body->accesses[index].writes);
+}

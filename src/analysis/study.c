@@ -1,0 +1,202 @@
+#include "analysis/study.h"
+
+#include "match/match.h"
+#include "util/phase.h"
+
+#include <string.h>
+
+/* The loader's answer does not outlast its next call. */
+static void copy_sources(struct sources *to, const struct sources *from)
+{
+	*to = (struct sources){ .is_whole = from->is_whole,
+				.builds_library = from->builds_library };
+	vec_each(source, &from->list)
+		vec_push(&to->list, *source);
+	vec_each(name, &from->outside_names)
+		vec_push(&to->outside_names, *name);
+	vec_each(gap, &from->gaps)
+		vec_push(&to->gaps, *gap);
+}
+
+static void keep_gaps(struct study *study)
+{
+	vec_each(gap, &study->sources.gaps) {
+		gap->file = arena_strdup(&study->program.arena, gap->file);
+		gap->message = arena_strdup(&study->program.arena, gap->message);
+	}
+}
+
+static void assume_unproved(struct study *study)
+{
+	const struct program *program = &study->program;
+
+	study->statuses = xcalloc(program->entities.nr, sizeof(*study->statuses));
+	for (uint32_t id = 0; id < program->entities.nr; id++)
+		study->statuses[id] = bits_has(study->roots.near_change, id) ? STATUS_UNPROVED
+									     : STATUS_EQUIVALENT;
+}
+
+struct study *study_open(const struct sources *sources, const struct loader *loader,
+			 const struct change *change, const struct config *config,
+			 const struct analysis_options *options, struct error *err)
+{
+	struct study *study = xcalloc(1, sizeof(*study));
+
+	phase_begin("link");
+	copy_sources(&study->sources, sources);
+	program_collect(&study->program, &study->sources, change, config);
+	keep_gaps(study);
+	match_program(&study->program, options->map_functions);
+
+	const int status = roots_find(&study->roots, &study->program, loader, err);
+
+	phase_end();
+	if (status < 0) {
+		study_close(study);
+		return NULL;
+	}
+	assume_unproved(study);
+	return study;
+}
+
+void study_close(struct study *study)
+{
+	if (!study)
+		return;
+	vec_each(round, &study->rounds) {
+		free(round->marks);
+		vec_release(&round->findings);
+	}
+	vec_release(&study->rounds);
+	free(study->statuses);
+	memory_release(&study->memory);
+	roots_release(&study->roots);
+	program_release(&study->program);
+	vec_release(&study->sources.list);
+	vec_release(&study->sources.outside_names);
+	vec_release(&study->sources.gaps);
+	free(study);
+}
+
+bool study_is_trivial(const struct study *study)
+{
+	bits_each(id, study->roots.live, bits_words(study->program.entities.nr))
+		if (study->program.entities.at[id].pairing)
+			return false;
+	return true;
+}
+
+static const char *moved_record_in(const struct program *program, const struct entity *entity)
+{
+	const struct body *body = entity_body(entity);
+
+	for (uint32_t i = 0; program->moved_records.items.nr && i < body->fn->nr_instrs; i++) {
+		const uint32_t record = match_moved_record(program, body, &body->fn->instrs[i]);
+
+		if (record)
+			return intern_bytes(&program->moved_records, record);
+	}
+	return NULL;
+}
+
+const char *study_outward_difference(struct study *study)
+{
+	struct program *program = &study->program;
+
+	if (study->roots.difference)
+		return study->roots.difference;
+	bits_each(id, study->roots.live, bits_words(program->entities.nr)) {
+		const struct entity *entity = &program->entities.at[id];
+		const char *record = entity->pairing ? moved_record_in(program, entity) : NULL;
+
+		if (record)
+			return arena_printf(&program->arena, "'%s' has another layout", record);
+		if (entity->pairing && entity_is_in_both(entity) && !match_same_declaration(entity))
+			return arena_printf(&program->arena, "'%s' has another size or attribute",
+					    entity->name);
+	}
+	return NULL;
+}
+
+void study_add_round(struct study *study, struct impact *impact)
+{
+	struct round round = { impact->marks, findings_collect(&study->memory, impact->marks) };
+	const bool was_equivalent = study->rounds.nr && !study->difference;
+
+	impact->marks = NULL;
+	if (study->rounds.nr)
+		findings_intersect(&round.findings, &vec_last(&study->rounds).findings);
+	vec_push(&study->rounds, round);
+	study->difference = study_outward_difference(study);
+	if (!study->difference && impact->symptom && !was_equivalent)
+		study->difference = arena_printf(
+			&study->program.arena, "'%s' %s",
+			impact->culprit ? study->program.entities.at[impact->culprit].name
+					: "outside code",
+			impact->symptom);
+}
+
+/* Without proofs, only the same code counts as the same behaviour. */
+static const char *first_change(struct study *study)
+{
+	bits_each(id, study->roots.live, bits_words(study->program.entities.nr))
+		if (match_code_differs(&study->program.entities.at[id]))
+			return arena_printf(&study->program.arena, "'%s' has changed",
+					    study->program.entities.at[id].name);
+	return NULL;
+}
+
+void study_dataflow(struct study *study, const struct analysis_options *options,
+		    const struct budget *budget)
+{
+	struct impact impact;
+
+	if (study_is_trivial(study)) {
+		study->difference = study_outward_difference(study);
+		study->is_finished = study->is_converged = true;
+		return;
+	}
+	budget_progress(budget, "following pointers");
+	phase_begin("points-to");
+	study->has_memory = memory_analyse(&study->memory, &study->program, &study->roots, budget);
+	phase_end();
+	if (!study->has_memory)
+		return;
+	if (options->map_functions)
+		match_whole_functions(&study->program);
+	budget_progress(budget, "following the change");
+	phase_begin("dataflow");
+	impact_find(&impact, &study->memory, NULL, budget);
+	study->is_finished = impact.is_finished;
+	study_add_round(study, &impact);
+	impact_release(&impact);
+	phase_end();
+	if (!study->difference)
+		study->difference = first_change(study);
+}
+
+bool study_is_changed(const struct study *study, uint32_t id)
+{
+	const struct entity *entity = &study->program.entities.at[id];
+
+	if (entity->kind != ENTITY_FUNCTION || !entity_is_defined(entity))
+		return false;
+	if (!entity_is_in_both(entity))
+		return true;
+
+	const struct source *source = &study->sources.list.at[entity->body[NEW].source];
+
+	side_each(side)
+		for (uint32_t s = 0;
+		     match_code_differs(entity) && s < entity->body[side].fn->nr_stmts; s++)
+			if (entity->pairing->side[side].is_altered[s])
+				return true;
+	return source->unit[OLD] != source->unit[NEW] &&
+	       match_text_changed(&study->program, entity);
+}
+
+bool study_is_clear(const struct study *study)
+{
+	return study->is_finished && !study->difference &&
+	       (!study->rounds.nr || !vec_last(&study->rounds).findings.nr);
+}

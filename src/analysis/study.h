@@ -1,0 +1,58 @@
+/* One analysis of the units that are loaded, from linking them to the last round of proofs. */
+#ifndef ANALYSIS_STUDY_H
+#define ANALYSIS_STUDY_H
+
+#include "analysis/analysis.h"
+#include "analysis/findings.h"
+#include "impact/impact.h"
+
+/* What dataflow, or a round of proofs, leaves. */
+struct round {
+	uint8_t *marks;
+	finding_vec findings; /* within those of the round before */
+};
+
+struct study {
+	struct sources sources;
+	struct program program;
+	struct roots roots;
+	struct memory memory;
+	bool has_memory;
+
+	VEC(struct round) rounds; /* dataflow first */
+	bool is_finished;	  /* else even dataflow was cut short */
+	bool is_converged, ran_out;
+	const char *difference; /* a clause on why behaviour may differ, or NULL */
+	uint8_t *statuses;	/* enum function_status by entity, for those in both versions */
+};
+
+/* study.c */
+struct study *study_open(const struct sources *sources, const struct loader *loader,
+			 const struct change *change, const struct config *config,
+			 const struct analysis_options *options, struct error *err);
+void study_close(struct study *study);
+
+/* Whether the code that can run is the same in both versions, and lies on the same lines. */
+bool study_is_trivial(const struct study *study);
+void study_dataflow(struct study *study, const struct analysis_options *options,
+		    const struct budget *budget);
+
+/* Takes over the marks of a finished round. */
+void study_add_round(struct study *study, struct impact *impact);
+
+/* Why the versions differ whatever their code does, as a clause, or NULL. */
+const char *study_outward_difference(struct study *study);
+
+/* Whether a report lists the function as changed. */
+bool study_is_changed(const struct study *study, uint32_t entity);
+
+/* Whether no line is impacted, and behaviour is the same. */
+bool study_is_clear(const struct study *study);
+
+/* proofs.c: runs rounds, up to number "depth". */
+void study_prove(struct study *study, int depth, const struct budget *budget);
+
+/* describe.c */
+void study_describe(struct study *study, struct result *out);
+
+#endif

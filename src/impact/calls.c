@@ -1,0 +1,286 @@
+/* What a call passes on: to our own functions, to modelled ones, and to unknown code. */
+#include "impact/context.h"
+
+#include "match/match.h"
+
+enum {
+	FIRST_ARG = 2
+}; /* among an instruction's operands */
+
+static const struct call_site *site_of(const struct memory *memory, const struct access *access)
+{
+	return &memory->sites.at[access->site];
+}
+
+static set_id of_callees(struct memory *memory, const struct access *access, bool writes)
+{
+	const struct call_site *site = site_of(memory, access);
+	const id_vec *const lists[] = { &site->targets, &site->callbacks };
+	set_id set = writes ? access->writes : access->reads;
+
+	for (size_t i = 0; i < ARRAY_SIZE(lists); i++)
+		vec_each(id, lists[i])
+			set = set_union(&memory->sets, set,
+					writes ? memory->summaries[*id].writes
+					       : memory->summaries[*id].inputs);
+	return set;
+}
+
+set_id call_reads(struct memory *memory, const struct access *access)
+{
+	return of_callees(memory, access, false);
+}
+
+set_id call_writes(struct memory *memory, const struct access *access)
+{
+	return of_callees(memory, access, true);
+}
+
+void call_mark_targets(struct context *context, const struct access *access, unsigned marks)
+{
+	const struct call_site *site = site_of(context->engine->memory, access);
+	const id_vec *const lists[] = { &site->targets, &site->callbacks, &site->at_exit };
+
+	for (size_t i = 0; i < ARRAY_SIZE(lists); i++)
+		vec_each(id, lists[i])
+			context_mark_closure(context, *id, marks);
+}
+
+unsigned marks_after_leaving(const struct engine *engine, set_id state)
+{
+	if (engine->memory->has_setjmp && set_has(engine->sets, state, REGION_JUMP))
+		return MARK_CONTROL;
+	return set_meets(engine->sets, state, engine->leaves) ? MARK_EXIT : 0;
+}
+
+/* The outcome of code that runs in one version only, or at other times, and writes "writes". */
+static struct outcome gone_astray(struct context *context, set_id state, set_id writes)
+{
+	const struct memory *memory = context->engine->memory;
+	struct sets *sets = context->engine->sets;
+	struct outcome outcome = { .result = true, .out = set_union(sets, state, writes) };
+
+	context->raced =
+		set_union(sets, context->raced, set_intersect(sets, writes, memory->shared));
+	if (memory->watches_stops && set_has(sets, writes, REGION_STOP))
+		outcome.at_stop = outcome.out;
+	if (memory->catches_jumps && set_has(sets, writes, REGION_JUMP))
+		outcome.at_jump = outcome.out;
+	return outcome;
+}
+
+static struct outcome call_astray(struct context *context, uint32_t id, set_id state)
+{
+	context_mark_closure(context, id, MARK_CONTROL);
+	return gone_astray(context, state, context->engine->memory->summaries[id].writes);
+}
+
+static bool arg_differs(const struct aligned_call *call, uint32_t old, uint32_t new)
+{
+	const bool has_old = old < call->instr[OLD]->nr_args,
+		   has_new = new < call->instr[NEW]->nr_args;
+
+	return has_old && has_new ? call->differs(call, FIRST_ARG + old, FIRST_ARG + new)
+				  : has_old != has_new;
+}
+
+static bool rest_differs(const struct aligned_call *call, uint32_t old, uint32_t new)
+{
+	for (; old < call->instr[OLD]->nr_args || new < call->instr[NEW]->nr_args; old++, new ++)
+		if (arg_differs(call, old, new))
+			return true;
+	return false;
+}
+
+/* Without a call, each parameter gets what the one in its place got before. */
+static uint64_t differing_params(const struct entity *callee, const struct aligned_call *call)
+{
+	const struct ir_func *new = callee->body[NEW].fn, *old = callee->body[OLD].fn;
+	uint64_t params = 0;
+
+	for (uint32_t j = 0; j < new->nr_params; j++) {
+		const uint32_t i = match_param(callee, NEW, j);
+
+		if (i == IR_NONE || (call ? arg_differs(call, i, j) : i != j))
+			params |= param_bit(j);
+	}
+	if (new->flags & IR_VARIADIC && (call ? rest_differs(call, old->nr_params, new->nr_params)
+					      : old->nr_params != new->nr_params))
+		params |= param_bit(LAST_PARAM_BIT);
+	return params;
+}
+
+struct outcome call_from_outside(struct context *context, uint32_t id, set_id state, bool is_start)
+{
+	const struct entity *callee = &context->engine->entities[id];
+	struct inputs inputs = { .entity = id, .state = state, .is_start = is_start };
+
+	if (id != OUTSIDE_CODE && !entity_is_in_both(callee))
+		return (struct outcome){ .out = state };
+	if (id != OUTSIDE_CODE)
+		inputs.params = differing_params(callee, NULL);
+	return context_call(context, inputs);
+}
+
+struct outcome call_repeatedly(struct context *context, const id_vec *ids, set_id state)
+{
+	const struct engine *engine = context->engine;
+	const uint32_t nr_callees = context->callees.nr;
+	struct outcome outcome = { .out = state };
+
+	do {
+		state = set_subtract(engine->sets, outcome.out, engine->memory->special);
+		context->callees.nr = nr_callees;
+		vec_each(id, ids)
+			outcome_join(engine->sets, &outcome,
+				     call_from_outside(context, *id, state, false));
+	} while (state != set_subtract(engine->sets, outcome.out, engine->memory->special));
+
+	const unsigned marks = marks_after_leaving(engine, outcome.out);
+
+	for (uint32_t i = 0; marks && i < ids->nr; i++) {
+		const set_id writes = engine->memory->summaries[ids->at[i]].writes;
+		const struct outcome skipped = gone_astray(context, 0, writes);
+
+		context_mark_closure(context, ids->at[i], marks);
+		if (engine->memory->watches_stops)
+			outcome.at_stop = set_union(engine->sets, outcome.at_stop, skipped.out);
+		if (engine->memory->catches_jumps &&
+		    set_has(engine->sets, outcome.out, REGION_JUMP))
+			outcome.at_jump = set_union(engine->sets, outcome.at_jump, skipped.out);
+	}
+	return outcome;
+}
+
+struct outcome call_outside(struct context *context)
+{
+	const struct engine *engine = context->engine;
+	const struct memory *memory = engine->memory;
+	const set_id state = context->inputs.state;
+	const set_id differing = set_union(engine->sets, state, engine->always);
+
+	if (!context->inputs.params && !set_meets(engine->sets, differing, memory->outside)) {
+		const struct outcome outcome =
+			call_repeatedly(context, &memory->escaped_functions, state);
+
+		/* It may catch what its callbacks throw, and then go another way. */
+		if (!outcome.result && !set_meets(engine->sets, outcome.out, memory->outside) &&
+		    !set_meets(engine->sets, outcome.at_jump, memory->outside) &&
+		    !set_has(engine->sets, outcome.out, REGION_JUMP))
+			return outcome;
+	}
+	return call_astray(context, OUTSIDE_CODE, state);
+}
+
+static struct outcome call_target(struct context *context, const struct aligned_call *call,
+				  uint32_t id)
+{
+	const struct entity *callee = &context->engine->entities[id];
+	struct inputs inputs = { .entity = id, .state = call->state };
+
+	if (id == OUTSIDE_CODE) {
+		inputs.params = rest_differs(call, 0, 0);
+	} else if (entity_is_in_both(callee)) {
+		inputs.params = differing_params(callee, call);
+	} else {
+		/* Equal pointers cannot lead here, but a name that the linker resolves can. */
+		return callee->is_ambiguous ? call_astray(context, id, call->state)
+					    : (struct outcome){ 0 };
+	}
+	return context_call(context, inputs);
+}
+
+/* Addresses are the same up to renaming, so a new object is itself whatever its size. */
+static bool result_follows_inputs(const struct engine *engine, const struct aligned_call *call)
+{
+	const struct ir_instr *instr = call->instr[NEW];
+	const struct model *model =
+		instr->op == IR_CALL
+			? engine->entities[body_global(call->body[NEW], instr->a)].model
+			: NULL;
+
+	if (instr->op == IR_ALLOCA)
+		return false;
+	if (!model)
+		return true;
+	switch (model->result) {
+	case RESULT_NEW:
+		return model->reads;
+	case RESULT_RESIZED:
+		return arg_differs(call, 0, 0);
+	case RESULT_SAME:
+		return model->flags & MODEL_EFFECT ||
+		       arg_differs(call, model->result_arg, model->result_arg);
+	case RESULT_STATE:
+		return instr->nr_args;
+	default:
+		return true;
+	}
+}
+
+static bool operands_differ(const struct aligned_call *call)
+{
+	const struct ir_instr *instr = call->instr[NEW];
+
+	return (instr->op != IR_CALL && instr->a != IR_NONE && call->differs(call, 0, 0)) ||
+	       (instr->b != IR_NONE && call->differs(call, 1, 1)) || rest_differs(call, 0, 0);
+}
+
+/* What the instruction does itself, or through a modelled function. */
+static struct call_outcome call_direct(struct context *context, const struct aligned_call *call)
+{
+	struct engine *engine = context->engine;
+	struct sets *sets = engine->sets;
+	const struct access *old = call->access[OLD], *new = call->access[NEW];
+	const struct call_site *site = site_of(engine->memory, new);
+	const set_id reads = set_union(sets, old->reads, new->reads);
+	set_id writes = set_union(sets, old->writes, new->writes);
+	struct call_outcome found = { .outcome.out = call->state };
+
+	if (site->callbacks.nr)
+		found.outcome = call_repeatedly(context, &site->callbacks, call->state);
+	found.reads_differ = set_meets(sets, reads, found.outcome.out) ||
+			     set_meets(sets, reads, engine->always) || found.outcome.result;
+	if (!found.reads_differ && !operands_differ(call)) {
+		found.outcome.out = set_subtract(sets, found.outcome.out,
+						 set_intersect(sets, old->kills, new->kills));
+		if (engine->memory->watches_stops && set_has(sets, writes, REGION_STOP))
+			found.outcome.at_stop = set_union(sets, found.outcome.at_stop, call->state);
+		if (engine->memory->catches_jumps && set_has(sets, writes, REGION_JUMP))
+			found.outcome.at_jump = set_union(sets, found.outcome.at_jump, call->state);
+		return found;
+	}
+	side_each(side) {
+		const struct call_site *own = site_of(engine->memory, call->access[side]);
+
+		if (!own->callbacks.nr && !own->at_exit.nr)
+			continue;
+		call_mark_targets(context, call->access[side], MARK_CONTROL);
+		writes = set_union(sets, writes, call_writes(engine->memory, call->access[side]));
+		vec_each(id, &own->at_exit)
+			writes = set_union(sets, writes, engine->memory->summaries[*id].writes);
+	}
+	outcome_join(sets, &found.outcome, gone_astray(context, call->state, writes));
+	found.outcome.result = result_follows_inputs(engine, call);
+	return found;
+}
+
+struct call_outcome call_aligned(struct context *context, const struct aligned_call *call)
+{
+	struct memory *memory = context->engine->memory;
+	const struct call_site *site = site_of(memory, call->access[NEW]);
+	struct call_outcome found = { 0 };
+
+	if (site->is_modelled || !site->targets.nr)
+		found = call_direct(context, call);
+	vec_each(id, &site->targets) {
+		outcome_join(&memory->sets, &found.outcome, call_target(context, call, *id));
+		if (*id == OUTSIDE_CODE)
+			found.reads_differ |=
+				set_meets(&memory->sets, call->state, memory->outside) ||
+				set_meets(&memory->sets, context->engine->always, memory->outside);
+	}
+	found.outcome.out =
+		set_subtract(&memory->sets, found.outcome.out, memory->specials[REGION_FREE]);
+	return found;
+}

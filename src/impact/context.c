@@ -1,0 +1,230 @@
+/* The table of contexts, and the work list that settles recursion. */
+#include "impact/context.h"
+
+enum {
+	MAX_CONTEXTS = 16, /* of one function, beside its overflow */
+	MAX_GROWTHS = 8,   /* of an overflow, before it takes all that is ever written to differ */
+	MAX_DEPTH = 100,   /* of nested analyses; a deeper one waits its turn */
+};
+
+struct engine *engine_open(struct memory *memory, const struct oracle *oracle, set_id always,
+			   const struct budget *budget)
+{
+	const uint32_t nr = memory->program->entities.nr;
+	struct engine *engine = xcalloc(1, sizeof(*engine));
+
+	*engine = (struct engine){
+		.memory = memory,
+		.sets = &memory->sets,
+		.entities = memory->program->entities.at,
+		.oracle = oracle,
+		.budget = budget,
+		.reaches_change = xcalloc(bits_words(nr), sizeof(uint64_t)),
+		.always = always,
+		.leaves = set_union(&memory->sets, memory->specials[REGION_STOP],
+				    memory->specials[REGION_JUMP]),
+		.nr_contexts = xcalloc(nr, sizeof(uint32_t)),
+		.overflows = xcalloc(nr, sizeof(struct context *)),
+	};
+	for (uint32_t id = 0; id < nr; id++)
+		if (engine->entities[id].pairing)
+			bits_add(engine->reaches_change, id);
+	graph_spread(&memory->callers, engine->reaches_change);
+	return engine;
+}
+
+void engine_close(struct engine *engine)
+{
+	vec_each(context, &engine->contexts) {
+		vec_release(&(*context)->instrs);
+		vec_release(&(*context)->closures);
+		vec_release(&(*context)->callees);
+		vec_release(&(*context)->users);
+		free(*context);
+	}
+	vec_release(&engine->contexts);
+	vec_release(&engine->by_key);
+	vec_release(&engine->queue);
+	intern_release(&engine->keys);
+	map_release(&engine->uses);
+	free(engine->reaches_change);
+	free(engine->nr_contexts);
+	free(engine->overflows);
+	free(engine);
+}
+
+struct context *context_new(struct engine *engine, struct inputs inputs)
+{
+	struct context *context = xcalloc(1, sizeof(*context));
+
+	*context =
+		(struct context){ .engine = engine, .inputs = inputs, .id = engine->contexts.nr };
+	vec_push(&engine->contexts, context);
+	return context;
+}
+
+void context_restart(struct context *context)
+{
+	context->instrs.nr = context->closures.nr = context->callees.nr = 0;
+	context->raced = 0;
+}
+
+void context_mark(struct context *context, uint32_t entity, enum side side, uint32_t instr,
+		  unsigned marks)
+{
+	const uint32_t number = context->engine->memory->first_instr[side][entity] + instr;
+
+	if (marks)
+		vec_push(&context->instrs, (struct note){ number, (uint8_t)marks });
+}
+
+void context_mark_closure(struct context *context, uint32_t entity, unsigned marks)
+{
+	vec_push(&context->closures, (struct note){ entity, (uint8_t)marks });
+}
+
+bool outcome_join(struct sets *sets, struct outcome *into, struct outcome from)
+{
+	const struct outcome before = *into;
+
+	into->result |= from.result;
+	into->out = set_union(sets, into->out, from.out);
+	into->at_stop = set_union(sets, into->at_stop, from.at_stop);
+	into->at_jump = set_union(sets, into->at_jump, from.at_jump);
+	return into->result != before.result || into->out != before.out ||
+	       into->at_stop != before.at_stop || into->at_jump != before.at_jump;
+}
+
+static void enqueue(struct context *context)
+{
+	if (!context->is_queued)
+		vec_push(&context->engine->queue, context);
+	context->is_queued = true;
+}
+
+static void analyse(struct context *context)
+{
+	struct engine *engine = context->engine;
+	const struct oracle *oracle = engine->oracle;
+	struct outcome outcome = { 0 };
+
+	engine->is_cut_short |= budget_spent(engine->budget);
+	if (engine->is_cut_short)
+		return;
+	engine->depth++;
+	context_restart(context);
+	if (context->inputs.entity == OUTSIDE_CODE)
+		outcome = call_outside(context);
+	else if (!oracle || !oracle->analyse(oracle->data, context, &outcome))
+		outcome = sweep_function(context);
+	engine->depth--;
+	if (outcome_join(engine->sets, &context->outcome, outcome))
+		vec_each(user, &context->users)
+			enqueue(*user);
+}
+
+bool engine_settle(struct engine *engine)
+{
+	const bool had_work = engine->queue.nr;
+
+	for (uint32_t i = 0; i < engine->queue.nr; i++) {
+		struct context *context = engine->queue.at[i];
+
+		context->is_queued = false;
+		analyse(context);
+	}
+	engine->queue.nr = 0;
+	return had_work;
+}
+
+static struct context *start_context(struct context *context)
+{
+	if (context->engine->depth < MAX_DEPTH)
+		analyse(context);
+	else
+		enqueue(context);
+	return context;
+}
+
+static struct context *overflow_context(struct engine *engine, struct inputs inputs)
+{
+	const struct memory *memory = engine->memory;
+	struct context *context = engine->overflows[inputs.entity];
+
+	inputs.is_start = false;
+	if (!context)
+		return start_context(engine->overflows[inputs.entity] =
+					     context_new(engine, inputs));
+
+	inputs.params |= context->inputs.params;
+	inputs.state = set_union(engine->sets, inputs.state, context->inputs.state);
+	if (inputs.params == context->inputs.params && inputs.state == context->inputs.state)
+		return context;
+	if (++context->nr_growths > MAX_GROWTHS) {
+		const set_id changeable = set_intersect(engine->sets, memory->written,
+							memory->summaries[inputs.entity].inputs);
+
+		inputs.state = set_union(engine->sets, inputs.state, changeable);
+	}
+	context->inputs = inputs;
+	enqueue(context);
+	return context;
+}
+
+static struct context *find_context(struct engine *engine, struct inputs inputs)
+{
+	const uint32_t key = intern_find(&engine->keys, &inputs, sizeof(inputs));
+
+	if (key)
+		return engine->by_key.at[key - 1];
+	if ((inputs.params || inputs.state) && engine->nr_contexts[inputs.entity] >= MAX_CONTEXTS)
+		return overflow_context(engine, inputs);
+
+	struct context *context = context_new(engine, inputs);
+
+	engine->nr_contexts[inputs.entity]++;
+	intern_add(&engine->keys, &inputs, sizeof(inputs));
+	vec_push(&engine->by_key, context);
+	return start_context(context);
+}
+
+static struct outcome ask(struct context *caller, struct inputs inputs)
+{
+	struct engine *engine = caller->engine;
+
+	if (!inputs.params && !inputs.state && !bits_has(engine->reaches_change, inputs.entity) &&
+	    !set_meets(engine->sets, engine->always,
+		       engine->memory->summaries[inputs.entity].inputs))
+		return (struct outcome){ 0 };
+
+	struct context *callee = find_context(engine, inputs);
+
+	if (!map_get(&engine->uses, map_key(callee->id, caller->id))) {
+		map_put(&engine->uses, map_key(callee->id, caller->id), 1);
+		vec_push(&callee->users, caller);
+	}
+	vec_push(&caller->callees, callee);
+	return callee->outcome;
+}
+
+struct outcome context_call(struct context *caller, struct inputs inputs)
+{
+	const struct memory *memory = caller->engine->memory;
+	const struct summary *summary = &memory->summaries[inputs.entity];
+	struct sets *sets = caller->engine->sets;
+	const set_id state = inputs.state;
+	const set_id possible = set_union(sets, state, summary->writes);
+
+	inputs.state = set_intersect(sets, state, summary->inputs);
+
+	struct outcome outcome = ask(caller, inputs);
+
+	/* An overflow also passes on what differs for its other callers. */
+	outcome.out = set_intersect(sets, outcome.out, set_union(sets, possible, memory->special));
+	outcome.out = set_union(sets, outcome.out, set_subtract(sets, state, summary->inputs));
+	if (memory->watches_stops && set_has(sets, summary->writes, REGION_STOP))
+		outcome.at_stop = set_union(sets, outcome.at_stop, state);
+	if (memory->catches_jumps && set_has(sets, summary->writes, REGION_JUMP))
+		outcome.at_jump = set_union(sets, outcome.at_jump, state);
+	return outcome;
+}

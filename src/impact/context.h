@@ -1,0 +1,131 @@
+/*
+ * A context is a function together with what differs on entry to it. Each is analysed once, on
+ * demand, by dataflow or by an oracle, so that calls stay apart and cost follows the impact.
+ */
+#ifndef IMPACT_CONTEXT_H
+#define IMPACT_CONTEXT_H
+
+#include "impact/impact.h"
+
+/* In a mask of parameters, this bit stands for all further ones, and for variable arguments. */
+enum {
+	LAST_PARAM_BIT = 63
+};
+
+static inline uint64_t param_bit(uint32_t param)
+{
+	return (uint64_t)1 << MIN(param, LAST_PARAM_BIT);
+}
+
+struct inputs {
+	uint64_t params; /* numbered as in the new version */
+	set_id state;	 /* without special regions */
+	uint32_t entity : 31;
+	uint32_t is_start : 1; /* the globals hold their first values */
+};
+
+/* Of an instruction by its number, or of a function and all that it calls. */
+struct note {
+	uint32_t subject;
+	uint8_t marks;
+};
+
+struct context {
+	struct engine *engine;
+	struct inputs inputs;
+	struct outcome outcome;
+
+	/* What its latest analysis found. */
+	VEC(struct note) instrs, closures;
+	VEC(struct context *) callees;
+	set_id raced; /* shared regions that it makes differ */
+
+	VEC(struct context *) users;
+	uint32_t id, nr_growths;
+	bool is_queued, is_collected;
+};
+
+struct engine {
+	struct memory *memory;
+	struct sets *sets;
+	const struct entity *entities;
+	const struct oracle *oracle;
+	const struct budget *budget;
+	uint64_t *reaches_change; /* by calls */
+	set_id always;		  /* regions that may differ whenever they are read */
+	set_id leaves;		  /* REGION_STOP and REGION_JUMP */
+
+	struct intern keys; /* of struct inputs */
+	VEC(struct context *) by_key, contexts, queue;
+	uint32_t *nr_contexts;	    /* by entity */
+	struct context **overflows; /* by entity: takes in all further inputs */
+	struct map uses;
+	unsigned depth;
+	bool is_cut_short;
+};
+
+/* context.c */
+struct engine *engine_open(struct memory *memory, const struct oracle *oracle, set_id always,
+			   const struct budget *budget);
+void engine_close(struct engine *engine);
+
+/* Analyses again whatever relied on an outcome that has grown. Returns whether there was any. */
+bool engine_settle(struct engine *engine);
+struct context *context_new(struct engine *engine, struct inputs inputs);
+
+/* Forgets what was noted so far. */
+void context_restart(struct context *context);
+
+/* The outcome of a call, whose "out" is all of the caller's state afterwards. */
+struct outcome context_call(struct context *caller, struct inputs inputs);
+
+void context_mark(struct context *context, uint32_t entity, enum side side, uint32_t instr,
+		  unsigned marks);
+void context_mark_closure(struct context *context, uint32_t entity, unsigned marks);
+
+/* Returns whether "into" grew. */
+bool outcome_join(struct sets *sets, struct outcome *into, struct outcome from);
+
+/* calls.c: a call, or another instruction that touches memory, that both versions run in step. */
+struct aligned_call {
+	const struct body *body[NR_SIDES];
+	const struct ir_instr *instr[NR_SIDES];
+	const struct access *access[NR_SIDES];
+	set_id state;
+
+	/* Compares two operands by their numbers, which both exist. */
+	bool (*differs)(const struct aligned_call *call, uint32_t old, uint32_t new);
+	void *data;
+};
+
+struct call_outcome {
+	struct outcome outcome;
+	bool reads_differ; /* memory that it reads itself */
+};
+
+struct call_outcome call_aligned(struct context *context, const struct aligned_call *call);
+
+/* All that an instruction may read or write, together with what it calls. */
+set_id call_reads(struct memory *memory, const struct access *access);
+set_id call_writes(struct memory *memory, const struct access *access);
+
+/* Marks all that an instruction may call. */
+void call_mark_targets(struct context *context, const struct access *access, unsigned marks);
+
+/* How a statement is marked that runs after one version has left, as "state" says. */
+unsigned marks_after_leaving(const struct engine *engine, set_id state);
+
+/* A call by code that we do not see, with the same arguments in both versions. */
+struct outcome call_from_outside(struct context *context, uint32_t entity, set_id state,
+				 bool is_start);
+
+/* Any number of such calls, in any order. */
+struct outcome call_repeatedly(struct context *context, const id_vec *entities, set_id state);
+
+/* The outcome of the pseudo-function OUTSIDE_CODE. */
+struct outcome call_outside(struct context *context);
+
+/* sweep.c: plain dataflow through one function. */
+struct outcome sweep_function(struct context *context);
+
+#endif

@@ -1,0 +1,304 @@
+/* Runs the entry points, and gathers the marks of the contexts that they turn out to need. */
+#include "impact/context.h"
+
+#include "match/match.h"
+
+#include <string.h>
+
+/* All that runs before, between and after the entry points. Its callees are the roots. */
+struct world {
+	struct impact *impact;
+	struct context *context;
+	struct memory *memory;
+	struct sets *sets;
+	const struct roots *roots;
+};
+
+static const char *symptom_of(struct memory *memory, struct outcome outcome, set_id visible)
+{
+	struct sets *sets = &memory->sets;
+
+	if (outcome.result)
+		return "may return another value";
+	if (set_has(sets, outcome.out, REGION_EFFECT))
+		return "may have other outside effects";
+	if (set_has(sets, outcome.out, REGION_STOP) || set_has(sets, outcome.out, REGION_JUMP) ||
+	    set_has(sets, outcome.at_jump, REGION_JUMP))
+		return "may stop or jump away in other cases";
+	if (set_meets(sets, outcome.out, visible) || set_meets(sets, outcome.at_jump, visible))
+		return "may leave other values in memory";
+	if (set_has(sets, outcome.out, REGION_FAULT))
+		return "may access memory or divide where it did not before";
+	return NULL;
+}
+
+static void blame(const struct world *world, uint32_t id, const char *symptom)
+{
+	if (symptom && !world->impact->symptom) {
+		world->impact->culprit = id;
+		world->impact->symptom = symptom;
+	}
+}
+
+static void judge(const struct world *world, uint32_t id, struct outcome outcome, set_id visible)
+{
+	const struct entity *entity = &world->memory->program->entities.at[id];
+
+	if (entity->pairing && entity_is_in_both(entity) && !match_same_signature(entity))
+		blame(world, id, "has another signature");
+	blame(world, id, symptom_of(world->memory, outcome, visible));
+}
+
+static set_id plain(const struct world *world, set_id state)
+{
+	return set_subtract(world->sets, state, world->memory->special);
+}
+
+static set_id run_initialisers(const struct world *world)
+{
+	const struct program *program = world->memory->program;
+	set_id state = 0;
+
+	bits_each(id, world->roots->live, bits_words(program->entities.nr)) {
+		const struct entity *entity = &program->entities.at[id];
+
+		if (entity->kind != ENTITY_OBJECT || !entity->pairing)
+			continue;
+		if (entity_is_in_both(entity)) {
+			state = set_union(world->sets, state,
+					  call_from_outside(world->context, id, 0, false).out);
+			continue;
+		}
+		context_mark_closure(world->context, id, MARK_CONTROL | MARK_DIFFERS);
+		if (entity->flags & IR_EXTERNAL)
+			state = set_union(world->sets, state, world->memory->summaries[id].writes);
+	}
+	return plain(world, state);
+}
+
+/* Calls each in any order, and again after any longjmp out of one. */
+static struct outcome run_in_any_order(const struct world *world, const id_vec *ids, set_id state,
+				       set_id visible)
+{
+	const uint32_t nr_callees = world->context->callees.nr;
+	struct outcome outcome = { .out = state };
+
+	do {
+		state = plain(world, set_union(world->sets, outcome.out, outcome.at_jump));
+		world->context->callees.nr = nr_callees;
+		outcome_join(world->sets, &outcome, call_repeatedly(world->context, ids, state));
+	} while (state != plain(world, set_union(world->sets, outcome.out, outcome.at_jump)));
+
+	/* Those that changed are the likelier to be at fault. */
+	for (int changed = 1; changed >= 0; changed--)
+		vec_each(id, ids)
+			if (changed == !!world->memory->program->entities.at[*id].pairing)
+				judge(world, *id,
+				      call_from_outside(world->context, *id, state, false),
+				      visible);
+	return outcome;
+}
+
+static void run_to_the_end(const struct world *world, struct outcome outcome)
+{
+	const id_vec *const lists[] = { &world->memory->at_exit, &world->roots->destructors };
+	const set_id state = set_union(world->sets, outcome.out, outcome.at_stop);
+	id_vec last = { 0 };
+
+	for (size_t i = 0; i < ARRAY_SIZE(lists); i++)
+		vec_each(id, lists[i])
+			id_vec_add(&last, *id);
+	vec_each(id, &last)
+		if (set_meets(world->sets, state, world->context->engine->leaves))
+			context_mark_closure(world->context, *id, MARK_EXIT);
+	run_in_any_order(world, &last, plain(world, state), 0);
+	vec_release(&last);
+}
+
+static void run_program(const struct world *world, uint32_t id, struct outcome before)
+{
+	struct memory *memory = world->memory;
+	const bool is_main = !strcmp(memory->program->entities.at[id].name, "main");
+	const unsigned marks = marks_after_leaving(world->context->engine, before.out);
+	struct outcome outcome = call_from_outside(world->context, id, plain(world, before.out),
+						   !world->roots->constructors.nr);
+
+	if (marks)
+		context_mark_closure(world->context, id, marks);
+	judge(world, id, outcome,
+	      is_main ? set_intersect(world->sets, memory->visible, memory->outside)
+		      : memory->visible);
+	outcome_join(world->sets, &outcome, (struct outcome){ .at_stop = before.at_stop });
+	run_to_the_end(world, outcome);
+}
+
+static void run_library(const struct world *world, struct outcome before)
+{
+	const id_vec *library = &world->roots->library;
+	const unsigned marks = marks_after_leaving(world->context->engine, before.out);
+
+	vec_each(id, library)
+		if (marks)
+			context_mark_closure(world->context, *id, marks);
+	vec_each(id, &world->roots->exposed) {
+		const struct memory *memory = world->memory;
+		const struct entity *entity = &memory->program->entities.at[*id];
+
+		if (entity->kind == ENTITY_OBJECT && entity->pairing &&
+		    set_meets(world->sets, before.out, memory->summaries[*id].writes))
+			blame(world, *id, "may start with another value");
+	}
+	run_to_the_end(world, run_in_any_order(world, library, plain(world, before.out),
+					       world->memory->visible));
+}
+
+static void run_world(const struct world *world)
+{
+	context_restart(world->context);
+	world->impact->culprit = 0;
+	world->impact->symptom = NULL;
+
+	const struct outcome before =
+		run_in_any_order(world, &world->roots->constructors, run_initialisers(world), 0);
+
+	vec_each(id, &world->roots->programs)
+		run_program(world, *id, before);
+	if (world->roots->library.nr || !world->roots->programs.nr)
+		run_library(world, before);
+}
+
+static void mark_function(const struct world *world, uint32_t id, unsigned marks)
+{
+	const struct entity *entity = &world->memory->program->entities.at[id];
+
+	side_each(side) {
+		const struct ir_func *fn = entity->body[side].fn;
+		uint8_t *own = world->impact->marks + world->memory->first_instr[side][id];
+
+		for (uint32_t i = 0; entity_has_own(entity, side) && i < fn->nr_instrs; i++) {
+			const uint32_t stmt = fn->instrs[i].stmt;
+
+			own[i] |= marks;
+			if (entity->pairing && stmt != IR_NONE && marks & MARK_CONTROL &&
+			    entity->pairing->side[side].is_altered[stmt])
+				own[i] |= MARK_MEANING;
+		}
+	}
+}
+
+static void mark_closures(const struct world *world, uint64_t *closure, unsigned marks)
+{
+	graph_spread(&world->memory->calls, closure);
+	bits_each(id, closure, bits_words(world->memory->program->entities.nr))
+		if (memory_is_live(world->memory, id))
+			mark_function(world, id, marks);
+}
+
+/* Returns the shared regions that may come to differ. */
+static set_id collect(const struct world *world)
+{
+	const uint32_t words = bits_words(world->memory->program->entities.nr);
+	uint64_t *controlled = xcalloc(2 * (size_t)words, sizeof(uint64_t));
+	uint64_t *exited = controlled + words;
+	VEC(struct context *) pending = { 0 };
+	set_id raced = 0;
+
+	vec_push(&pending, world->context);
+	while (pending.nr) {
+		struct context *context = vec_pop(&pending);
+
+		if (context->is_collected)
+			continue;
+		context->is_collected = true;
+		raced = set_union(world->sets, raced, context->raced);
+		if (context->instrs.nr || context->outcome.result || context->outcome.out)
+			bits_add(world->impact->troubled, context->inputs.entity);
+		vec_each(note, &context->instrs)
+			world->impact->marks[note->subject] |= note->marks;
+		vec_each(note, &context->closures)
+			bits_add(note->marks & MARK_CONTROL ? controlled : exited, note->subject);
+		vec_each(callee, &context->callees)
+			vec_push(&pending, *callee);
+	}
+	mark_closures(world, controlled, MARK_CONTROL);
+	mark_closures(world, exited, MARK_EXIT);
+	vec_release(&pending);
+	free(controlled);
+	return raced;
+}
+
+/* A caller that is no function, and so is never analysed on behalf of its callees. */
+static struct context *outermost_context(struct engine *engine)
+{
+	struct context *context = context_new(engine, (struct inputs){ 0 });
+
+	context->is_queued = true;
+	return context;
+}
+
+void impact_find(struct impact *impact, struct memory *memory, const struct oracle *oracle,
+		 const struct budget *budget)
+{
+	struct world world = { impact, NULL, memory, &memory->sets, memory->roots };
+	set_id always = memory->layout_seen;
+
+	*impact = (struct impact){
+		.marks = xcalloc(memory->nr_instrs, sizeof(uint8_t)),
+		.troubled = xcalloc(bits_words(memory->program->entities.nr), sizeof(uint64_t)),
+	};
+	do {
+		if (impact->engine)
+			engine_close(impact->engine);
+		impact->engine = engine_open(memory, oracle, always, budget);
+		world.context = outermost_context(impact->engine);
+		do
+			run_world(&world);
+		while (engine_settle(impact->engine) && !impact->engine->is_cut_short);
+		always = set_union(&memory->sets, always, collect(&world));
+		impact->is_finished = !impact->engine->is_cut_short;
+	} while (always != impact->engine->always && impact->is_finished);
+}
+
+void impact_release(struct impact *impact)
+{
+	if (impact->engine)
+		engine_close(impact->engine);
+	free(impact->marks);
+	free(impact->troubled);
+	*impact = (struct impact){ 0 };
+}
+
+static bool is_harmless(struct engine *engine, uint32_t id, struct outcome outcome)
+{
+	const struct entity *entity = &engine->entities[id];
+
+	return !engine->is_cut_short && (!entity->pairing || match_same_signature(entity)) &&
+	       !symptom_of(engine->memory, outcome,
+			   set_subtract(engine->sets, engine->memory->all,
+					engine->memory->error_number));
+}
+
+bool impact_is_harmless(struct impact *impact, uint32_t id)
+{
+	struct context *context = outermost_context(impact->engine);
+	struct outcome outcome;
+
+	do
+		outcome = call_from_outside(context, id, 0, false);
+	while (engine_settle(impact->engine) && !impact->engine->is_cut_short);
+	return is_harmless(impact->engine, id, outcome);
+}
+
+bool impact_is_harmless_by(struct impact *impact, uint32_t id, const struct oracle *oracle)
+{
+	struct context *context = outermost_context(impact->engine);
+	struct outcome outcome = { 0 };
+
+	context->inputs = (struct inputs){ .entity = id };
+	do {
+		context_restart(context);
+		if (!oracle->analyse(oracle->data, context, &outcome))
+			return false;
+	} while (engine_settle(impact->engine) && !impact->engine->is_cut_short);
+	return is_harmless(impact->engine, id, outcome);
+}

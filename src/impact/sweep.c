@@ -1,0 +1,489 @@
+/*
+ * Dataflow through one function, in one fixed point over both of its bodies. Partners share their
+ * marks, so what is impacted in either version passes impact along the edges of both.
+ */
+#include "impact/context.h"
+
+#include "match/match.h"
+
+#include <string.h>
+
+/* Beside the marks: one version may run it when the other does not, and both go on afterwards. */
+enum {
+	ASTRAY = 1 << 7
+};
+
+/* Bits that follow those of the registers. */
+enum flow_bit {
+	FLOW_ALIVE,    /* no call that never returns came before */
+	FLOW_DERAILED, /* a setjmp came before, which may return more often in one version */
+	NR_FLOW_BITS
+};
+
+struct flow {
+	set_id state;
+	uint64_t *bits;
+};
+
+struct half {
+	const struct body *body;
+	const struct ir_func *fn;
+	const struct cfg *cfg;
+	const struct access *accesses;
+	const struct pairing_side *pairs; /* NULL if this body stands for both */
+	uint32_t words;
+	struct flow *entries; /* for each block */
+	uint8_t *marks;	      /* for each instruction */
+	set_id *states;	      /* for each instruction that touches memory: what differs before it */
+	bool *is_used;	      /* for each instruction */
+	uint64_t *caught;     /* the registers that may differ when a longjmp comes back */
+};
+
+struct sweep {
+	struct context *context;
+	struct engine *engine;
+	struct memory *memory;
+	struct sets *sets;
+	struct half half[NR_SIDES];
+	struct outcome outcome;
+	bool again;
+	struct arena arena;
+};
+
+/* The instruction that is being looked at. */
+struct cursor {
+	struct sweep *sweep;
+	enum side side;
+	uint32_t index;
+	uint32_t partner; /* IR_NONE unless it runs in step with one */
+	struct flow *flow;
+};
+
+static struct half *opposite(struct sweep *sweep, enum side side)
+{
+	return &sweep->half[sweep->half[side].pairs ? other_side(side) : side];
+}
+
+static uint32_t partner_of(const struct half *half, uint32_t instr)
+{
+	return half->pairs ? half->pairs->partner[instr] : instr;
+}
+
+static unsigned add_marks(const struct cursor *at, unsigned marks)
+{
+	struct half *half = &at->sweep->half[at->side];
+	const uint32_t partner = partner_of(half, at->index);
+
+	if (marks & ~half->marks[at->index]) {
+		half->marks[at->index] |= marks;
+		at->sweep->again |= half->pairs || half->fn->instrs[at->index].op >= IR_JUMP;
+		if (partner != IR_NONE)
+			opposite(at->sweep, at->side)->marks[partner] |= marks;
+	}
+	return half->marks[at->index];
+}
+
+static bool values_differ(const struct half *half, uint32_t value, uint32_t other)
+{
+	if (value == IR_NONE || other == IR_NONE)
+		return value != other;
+	return partner_of(half, value) != other || half->marks[value] & (MARK_DIFFERS | ASTRAY);
+}
+
+static bool operand_differs(const struct cursor *at, uint32_t n)
+{
+	const struct half *half = &at->sweep->half[at->side],
+			  *other = opposite(at->sweep, at->side);
+	const uint32_t value = ir_operand(half->fn, &half->fn->instrs[at->index], n);
+
+	if (at->partner == IR_NONE)
+		return value != IR_NONE && half->marks[value] & MARK_DIFFERS;
+	return values_differ(half, value,
+			     ir_operand(other->fn, &other->fn->instrs[at->partner], n));
+}
+
+static bool call_operands_differ(const struct aligned_call *call, uint32_t old, uint32_t new)
+{
+	return values_differ(call->data, ir_operand(call->body[NEW]->fn, call->instr[NEW], new),
+			     ir_operand(call->body[OLD]->fn, call->instr[OLD], old));
+}
+
+static bool reads_differ(const struct cursor *at, set_id reads)
+{
+	return set_meets(at->sweep->sets, reads, at->flow->state) ||
+	       set_meets(at->sweep->sets, reads, at->sweep->engine->always);
+}
+
+static void join_outcome(struct sweep *sweep, struct outcome outcome)
+{
+	const set_id at_jump = sweep->outcome.at_jump;
+
+	outcome_join(sweep->sets, &sweep->outcome, outcome);
+	sweep->again |= at_jump != sweep->outcome.at_jump &&
+			sweep->memory->summaries[sweep->context->inputs.entity].has_setjmp;
+}
+
+/* Effects and faults are not undone by anything, and need no place in the flow. */
+static void set_state(const struct cursor *at, set_id state)
+{
+	struct sweep *sweep = at->sweep;
+	const set_id lasting =
+		set_subtract(sweep->sets, sweep->memory->special, sweep->engine->leaves);
+
+	sweep->outcome.out = set_union(sweep->sets, sweep->outcome.out,
+				       set_intersect(sweep->sets, state, lasting));
+	at->flow->state = set_subtract(sweep->sets, state, lasting);
+}
+
+static void spoil(const struct cursor *at, set_id writes)
+{
+	struct sweep *sweep = at->sweep;
+
+	sweep->context->raced =
+		set_union(sweep->sets, sweep->context->raced,
+			  set_intersect(sweep->sets, writes, sweep->memory->shared));
+	set_state(at, set_union(sweep->sets, at->flow->state, writes));
+}
+
+/* Whoever runs after an exit or a longjmp finds "regions" as each version left them. */
+static void leak(struct sweep *sweep, set_id ways, set_id regions)
+{
+	struct outcome outcome = { 0 };
+
+	if (sweep->memory->watches_stops && set_has(sweep->sets, ways, REGION_STOP))
+		outcome.at_stop = regions;
+	if (sweep->memory->catches_jumps && set_has(sweep->sets, ways, REGION_JUMP))
+		outcome.at_jump = regions;
+	join_outcome(sweep, outcome);
+}
+
+static void step_astray_call(const struct cursor *at, const struct access *access)
+{
+	struct sweep *sweep = at->sweep;
+	const struct half *half = &sweep->half[at->side];
+	const struct call_site *site = &sweep->memory->sites.at[access->site];
+	set_id writes = call_writes(sweep->memory, access);
+
+	vec_each(id, &site->at_exit)
+		writes = set_union(sweep->sets, writes, sweep->memory->summaries[*id].writes);
+	if (reads_differ(at, access->reads))
+		add_marks(at, MARK_VALUE);
+	if (at->partner == IR_NONE || !(half->marks[at->index] & ASTRAY))
+		add_marks(at, MARK_DIFFERS);
+	call_mark_targets(sweep->context, access, MARK_CONTROL);
+	spoil(at, writes);
+	leak(sweep, writes, at->flow->state);
+}
+
+static void step_aligned_call(const struct cursor *at)
+{
+	struct sweep *sweep = at->sweep;
+	struct half *half = &sweep->half[at->side], *other = opposite(sweep, at->side);
+	const set_id left = set_intersect(sweep->sets, at->flow->state, sweep->engine->leaves);
+	const set_id state = set_union(sweep->sets, half->states[at->index],
+				       set_subtract(sweep->sets, at->flow->state, left));
+	struct aligned_call call = { .state = state,
+				     .differs = call_operands_differ,
+				     .data = &sweep->half[NEW] };
+
+	sweep->again |= half->pairs && state != half->states[at->index];
+	half->states[at->index] = other->states[at->partner] = state;
+	side_each(side) {
+		const struct half *from = side == at->side ? half : other;
+		const uint32_t index = side == at->side ? at->index : at->partner;
+
+		call.body[side] = from->body;
+		call.instr[side] = &from->fn->instrs[index];
+		call.access[side] = &from->accesses[index];
+	}
+
+	struct call_outcome found = call_aligned(sweep->context, &call);
+
+	if (found.reads_differ || (found.outcome.result && half->is_used[at->index]))
+		add_marks(at, MARK_VALUE);
+	if (found.outcome.result)
+		add_marks(at, MARK_DIFFERS);
+	set_state(at, set_union(sweep->sets, found.outcome.out, left));
+	leak(sweep, call_writes(sweep->memory, call.access[at->side]), left);
+	join_outcome(sweep, (struct outcome){ .at_stop = found.outcome.at_stop,
+					      .at_jump = found.outcome.at_jump });
+}
+
+static void step_setjmp(const struct cursor *at)
+{
+	struct sweep *sweep = at->sweep;
+	const struct half *half = &sweep->half[at->side];
+
+	bits_merge(at->flow->bits, half->caught, half->words);
+	set_state(at, set_union(sweep->sets, at->flow->state, sweep->outcome.at_jump));
+	if (set_has(sweep->sets, sweep->outcome.at_jump, REGION_JUMP)) {
+		bits_add(at->flow->bits, half->fn->nr_locals + FLOW_DERAILED);
+		add_marks(at, MARK_VALUE | MARK_DIFFERS);
+	}
+}
+
+static void step_call(const struct cursor *at, unsigned marks)
+{
+	struct sweep *sweep = at->sweep;
+	const struct half *half = &sweep->half[at->side];
+	const struct ir_instr *instr = &half->fn->instrs[at->index];
+	const struct access *access = &half->accesses[at->index];
+	const struct call_site *site = &sweep->memory->sites.at[access->site];
+	const unsigned after_leaving = marks_after_leaving(sweep->engine, at->flow->state);
+	const bool is_astray = marks & ASTRAY || (instr->op == IR_CALL && operand_differs(at, 0));
+
+	if (after_leaving)
+		call_mark_targets(sweep->context, access, after_leaving);
+	if (is_astray)
+		step_astray_call(at, access);
+	else
+		step_aligned_call(at);
+	if (site->model_flags & MODEL_SETJMP)
+		step_setjmp(at);
+
+	/* Only that one version ends here while the other goes on is of any concern further down.
+	 */
+	if (site->never_returns) {
+		const set_id ways =
+			set_intersect(sweep->sets, at->flow->state, sweep->engine->leaves);
+
+		at->flow->state = is_astray ? ways : 0;
+		memset(at->flow->bits, 0, half->words * sizeof(uint64_t));
+	}
+}
+
+static void step_set(const struct cursor *at, uint32_t local, bool differs)
+{
+	struct sweep *sweep = at->sweep;
+	const struct half *half = &sweep->half[at->side];
+
+	if (differs)
+		bits_add(at->flow->bits, local);
+	else
+		bits_remove(at->flow->bits, local);
+	if (half->caught && !bits_has(half->caught, local) &&
+	    (differs || set_has(sweep->sets, at->flow->state, REGION_JUMP))) {
+		bits_add(half->caught, local);
+		sweep->again = true;
+	}
+}
+
+static void step_access(const struct cursor *at, const struct ir_instr *instr, unsigned marks)
+{
+	struct sweep *sweep = at->sweep;
+	const struct half *half = &sweep->half[at->side];
+	const struct access *access = &half->accesses[at->index];
+
+	if (reads_differ(at, access->reads) ||
+	    (instr->op == IR_VA_START && sweep->context->inputs.params & param_bit(LAST_PARAM_BIT)))
+		marks = add_marks(at, MARK_VALUE | MARK_DIFFERS);
+	if (marks & (MARK_DIFFERS | ASTRAY))
+		spoil(at, access->writes);
+	else if (access->kills)
+		at->flow->state = set_subtract(
+			sweep->sets, at->flow->state,
+			set_intersect(sweep->sets, access->kills,
+				      opposite(sweep, at->side)->accesses[at->partner].kills));
+}
+
+static bool may_fault_anew(const struct cursor *at, const struct ir_instr *instr, unsigned marks)
+{
+	if (at->side == OLD || !marks || !memory_may_fault(at->sweep->half[NEW].fn, instr))
+		return false;
+	return marks & ASTRAY || operand_differs(at, 0) ||
+	       (instr->op != IR_STORE && operand_differs(at, 1));
+}
+
+static void step_plain(const struct cursor *at, const struct ir_instr *instr, unsigned marks)
+{
+	struct sweep *sweep = at->sweep;
+	const struct half *half = &sweep->half[at->side];
+	const bool is_astray = marks & ASTRAY;
+
+	if (is_astray ? (instr->a != IR_NONE && half->marks[instr->a] & MARK_DIFFERS) ||
+				(instr->b != IR_NONE && half->marks[instr->b] & MARK_DIFFERS)
+		      : operand_differs(at, 0) || operand_differs(at, 1))
+		marks = add_marks(at, MARK_DIFFERS);
+	if (may_fault_anew(at, instr, marks))
+		spoil(at, sweep->memory->specials[REGION_FAULT]);
+	switch (instr->op) {
+	case IR_GET:
+		if (bits_has(at->flow->bits, instr->ref))
+			add_marks(at, half->fn->locals[instr->ref].name ? MARK_VALUE | MARK_DIFFERS
+				      : is_astray			? 0
+									: MARK_DIFFERS);
+		break;
+	case IR_SET:
+		step_set(at, instr->ref, marks & (MARK_DIFFERS | ASTRAY));
+		break;
+	case IR_RET:
+		sweep->outcome.result |= instr->a != IR_NONE && marks & (MARK_DIFFERS | ASTRAY);
+		break;
+	default:
+		step_access(at, instr, marks);
+	}
+}
+
+static void step(struct sweep *sweep, enum side side, uint32_t index, struct flow *flow,
+		 bool is_swayed)
+{
+	const struct half *half = &sweep->half[side];
+	const struct ir_instr *instr = &half->fn->instrs[index];
+	const struct access *access = &half->accesses[index];
+	struct cursor at = { sweep, side, index, partner_of(half, index), flow };
+	unsigned marks = flow->state ? marks_after_leaving(sweep->engine, flow->state) : 0;
+
+	if (instr->op == IR_END)
+		return;
+	if (marks && sweep->memory->watches_stops && (access->writes || access->site))
+		leak(sweep, flow->state, call_writes(sweep->memory, access));
+	if (at.partner == IR_NONE)
+		marks |= instr->op == IR_JUMP ? ASTRAY : MARK_DIFFERS | ASTRAY;
+	else if (half->pairs && half->pairs->is_adrift[index])
+		is_swayed = true;
+	if (is_swayed || bits_has(flow->bits, half->fn->nr_locals + FLOW_DERAILED))
+		marks |= MARK_CONTROL | ASTRAY;
+	marks = add_marks(&at, marks);
+	if (access->site || instr->op == IR_ALLOCA)
+		step_call(&at, marks);
+	else
+		step_plain(&at, instr, marks);
+}
+
+static bool is_swayed(const struct half *half, uint32_t block)
+{
+	graph_each(edge, &half->cfg->controllers, block) {
+		const uint32_t source = half->cfg->edge_source[*edge];
+		const unsigned marks = half->marks[ir_terminator(half->fn, source)];
+
+		if (marks &
+		    (half->fn->blocks[source].nr_edges > 1 ? MARK_DIFFERS | ASTRAY : MARK_CONTROL))
+			return true;
+	}
+	return false;
+}
+
+static void pass_on(struct sweep *sweep, const struct half *half, uint32_t block,
+		    const struct flow *flow)
+{
+	if (!half->fn->blocks[block].nr_edges)
+		sweep->outcome.out = set_union(sweep->sets, sweep->outcome.out, flow->state);
+	graph_each(next, &half->cfg->successors, block) {
+		struct flow *entry = &half->entries[*next];
+		const set_id state = set_union(sweep->sets, entry->state, flow->state);
+		const bool grew =
+			bits_merge(entry->bits, flow->bits, half->words) || state != entry->state;
+
+		entry->state = state;
+		sweep->again |=
+			grew && half->cfg->order.rank[*next] <= half->cfg->order.rank[block];
+	}
+}
+
+static void sweep_body(struct sweep *sweep, enum side side, uint64_t *scratch)
+{
+	const struct half *half = &sweep->half[side];
+	const uint32_t alive = half->fn->nr_locals + FLOW_ALIVE;
+
+	for (uint32_t n = 0; n < half->cfg->order.nr; n++) {
+		const uint32_t b = half->cfg->order.nodes[n];
+		const bool swayed = is_swayed(half, b);
+		struct flow flow = { half->entries[b].state, scratch };
+
+		memcpy(scratch, half->entries[b].bits, half->words * sizeof(*scratch));
+		for (uint32_t i = half->fn->blocks[b].first; i <= ir_terminator(half->fn, b); i++)
+			if (bits_has(flow.bits, alive))
+				step(sweep, side, i, &flow, swayed);
+		pass_on(sweep, half, b, &flow);
+	}
+}
+
+static void enter(struct sweep *sweep, const struct entity *entity, enum side side)
+{
+	const struct inputs *inputs = &sweep->context->inputs;
+	struct half *half = &sweep->half[side];
+
+	half->entries[0].state = inputs->state;
+	for (uint32_t i = 0; i < half->fn->nr_params; i++) {
+		const uint32_t partner = match_param(entity, side, i);
+
+		if (partner == IR_NONE || inputs->params & param_bit(side == NEW ? i : partner))
+			bits_add(half->entries[0].bits, i);
+	}
+	bits_add(half->entries[0].bits, half->fn->nr_locals + FLOW_ALIVE);
+}
+
+static void prepare(struct sweep *sweep, uint32_t id, enum side side)
+{
+	struct entity *entity = &sweep->memory->program->entities.at[id];
+	const struct ir_func *fn = entity->body[side].fn;
+	struct half *half = &sweep->half[side];
+
+	*half = (struct half){ .body = &entity->body[side],
+			       .fn = fn,
+			       .cfg = body_cfg(sweep->memory->program, &entity->body[side]),
+			       .accesses = memory_accesses(sweep->memory, id, side),
+			       .pairs = entity->pairing ? &entity->pairing->side[side] : NULL,
+			       .words = bits_words(fn->nr_locals + NR_FLOW_BITS) };
+	ARENA_NEW(&sweep->arena, half->entries, fn->nr_blocks);
+	ARENA_NEW(&sweep->arena, half->marks, fn->nr_instrs);
+	ARENA_NEW(&sweep->arena, half->states, fn->nr_instrs);
+	ARENA_NEW(&sweep->arena, half->is_used, fn->nr_instrs);
+	if (sweep->memory->summaries[id].has_setjmp)
+		ARENA_NEW(&sweep->arena, half->caught, half->words);
+	for (uint32_t b = 0; b < fn->nr_blocks; b++)
+		ARENA_NEW(&sweep->arena, half->entries[b].bits, half->words);
+	for (uint32_t i = 0; i < fn->nr_instrs; i++)
+		for (uint32_t n = 0; n < ir_nr_operands(&fn->instrs[i]); n++)
+			if (ir_operand(fn, &fn->instrs[i], n) != IR_NONE)
+				half->is_used[ir_operand(fn, &fn->instrs[i], n)] = true;
+	enter(sweep, entity, side);
+}
+
+static void note_marks(struct sweep *sweep, uint32_t id, enum side side)
+{
+	const struct half *half = &sweep->half[side];
+
+	for (uint32_t i = 0; i < half->fn->nr_instrs; i++) {
+		const uint32_t stmt = half->fn->instrs[i].stmt;
+		unsigned marks = half->marks[i] & ~ASTRAY;
+
+		if (half->pairs && stmt != IR_NONE && half->pairs->is_altered[stmt])
+			marks |= MARK_MEANING;
+		context_mark(sweep->context, id, side, i, marks);
+	}
+}
+
+struct outcome sweep_function(struct context *context)
+{
+	struct engine *engine = context->engine;
+	const uint32_t id = context->inputs.entity;
+	const struct entity *entity = &engine->entities[id];
+	struct sweep sweep = { context, engine, engine->memory, engine->sets, .again = true };
+	uint64_t *scratch;
+
+	side_each(side)
+		if (entity_has_own(entity, side))
+			prepare(&sweep, id, side);
+	ARENA_NEW(&sweep.arena, scratch, MAX(sweep.half[OLD].words, sweep.half[NEW].words));
+	while (sweep.again && !engine->is_cut_short) {
+		sweep.again = false;
+		context_restart(context);
+		side_each(side)
+			if (sweep.half[side].fn)
+				sweep_body(&sweep, side, scratch);
+	}
+	side_each(side)
+		if (sweep.half[side].fn)
+			note_marks(&sweep, id, side);
+	arena_release(&sweep.arena);
+
+	const set_id gone = set_union(engine->sets, engine->memory->summaries[id].locals,
+				      engine->memory->specials[REGION_FREE]);
+
+	sweep.outcome.out = set_subtract(engine->sets, sweep.outcome.out, gone);
+	if (entity->pairing && !match_same_sizes(entity))
+		sweep.outcome.out = set_union(engine->sets, sweep.outcome.out,
+					      engine->memory->specials[REGION_EFFECT]);
+	return sweep.outcome;
+}
