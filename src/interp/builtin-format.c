@@ -30,7 +30,7 @@ static ir_bits take(struct formatter *formatter, enum ir_type type)
 	struct interp *interp = formatter->request->interp;
 
 	if (formatter->list)
-		return machine_use(interp, call_next_vararg(interp, formatter->list, type));
+		return machine_use(interp, machine_next_vararg(interp, formatter->list, type));
 
 	const struct interp_arg arg = request_arg(formatter->request, formatter->next++);
 

@@ -18,6 +18,9 @@ static enum interp_stream stream_of(struct request *request, uint32_t i,
 
 	const struct interp_place place = interp_locate(request->interp, request_word(request, i));
 
+	/* A stream that was given as an input may be any, so let it be standard output. */
+	if (place.object && place.kind == INTERP_INPUT)
+		return INTERP_STDOUT;
 	return place.object && place.kind == INTERP_STREAM ? place.tag : INTERP_NR_STREAMS;
 }
 
@@ -59,8 +62,8 @@ static ir_bits run_sprintf(struct request *request)
 	if (room && length >= room)
 		buffer_truncate(text, room - 1);
 	if (room)
-		memory_write(request->interp, request_word(request, 0), buffer_string(text),
-			     text->size + 1);
+		machine_write(request->interp, request_word(request, 0), buffer_string(text),
+			      text->size + 1);
 	return length;
 }
 
@@ -145,7 +148,7 @@ static ir_bits run_fgets(struct request *request)
 		buffer_add_char(line, (char)byte);
 	if (!line->size)
 		return 0;
-	memory_write(request->interp, request_word(request, 0), line->bytes, line->size + 1);
+	machine_write(request->interp, request_word(request, 0), line->bytes, line->size + 1);
 	return request_word(request, 0);
 }
 

@@ -28,7 +28,7 @@ static ir_bits run_calloc(struct request *request)
 	const uint64_t size = (uint64_t)MIN(wanted, UINT64_MAX);
 	const uint64_t address = interp_new_heap(request->interp, size);
 
-	memory_fill(request->interp, address, 0, size);
+	machine_fill(request->interp, address, 0, size);
 	return address;
 }
 
@@ -37,15 +37,15 @@ static ir_bits run_realloc(struct request *request)
 	const uint64_t old = request_word(request, 0), size = request_word(request, 1);
 	const uint64_t address = size || !old ? interp_new_heap(request->interp, size) : 0;
 
-	bytes_copy(request->interp, address, old,
-		   MIN(size, interp_locate(request->interp, old).size));
-	memory_free(request->interp, old);
+	machine_copy(request->interp, address, old,
+		     MIN(size, interp_locate(request->interp, old).size));
+	machine_free(request->interp, old);
 	return address;
 }
 
 static ir_bits run_free(struct request *request)
 {
-	memory_free(request->interp, request_word(request, 0));
+	machine_free(request->interp, request_word(request, 0));
 	return 0;
 }
 
@@ -53,16 +53,17 @@ static ir_bits run_alloca(struct request *request)
 {
 	struct interp *interp = request->interp;
 
-	vec_push(&interp->allocas, memory_new(interp, INTERP_STACK, request_word(request, 0), 0));
+	vec_push(&interp->allocas,
+		 machine_allocate(interp, INTERP_STACK, request_word(request, 0), 0));
 	return vec_last(&interp->allocas);
 }
 
-void builtin_exit(struct interp *interp, int status)
+void interp_exit(struct interp *interp, int status)
 {
 	while (is_running(interp) && interp->library.at_exit.nr)
-		call_pointer(interp, vec_pop(&interp->library.at_exit), NULL, 0);
+		machine_call_pointer(interp, vec_pop(&interp->library.at_exit), NULL, 0);
 	if (is_running(interp))
-		interp->state.exit_status = status & UINT8_MAX;
+		interp->state.exit_status = status;
 	interp_halt(interp, INTERP_EXITED, "exits");
 }
 
@@ -70,7 +71,7 @@ static ir_bits run_exit(struct request *request)
 {
 	if (request->variant)
 		request->interp->library.at_exit.nr = 0;
-	builtin_exit(request->interp, (int)request_signed(request, 0));
+	interp_exit(request->interp, (int)request_signed(request, 0));
 	return 0;
 }
 
@@ -162,7 +163,8 @@ static int compare(struct interp *interp, uint64_t function, uint64_t a, uint64_
 {
 	const struct interp_arg args[] = { { a, IR_PTR }, { b, IR_PTR } };
 
-	return (int)machine_use(interp, call_pointer(interp, function, args, ARRAY_SIZE(args)));
+	return (int)machine_use(interp,
+				machine_call_pointer(interp, function, args, ARRAY_SIZE(args)));
 }
 
 /* By insertion, which is stable like glibc's merging. */
@@ -171,18 +173,18 @@ static ir_bits run_qsort(struct request *request)
 	struct interp *interp = request->interp;
 	const uint64_t base = request_word(request, 0), nr = request_word(request, 1);
 	const uint64_t size = request_word(request, 2), function = request_word(request, 3);
-	const uint64_t spare = memory_new(interp, INTERP_LIBRARY, size, 0);
+	const uint64_t spare = machine_allocate(interp, INTERP_LIBRARY, size, 0);
 
 	for (uint64_t i = 1; i < nr && machine_charge(interp, 1); i++) {
 		uint64_t to = i;
 
 		while (to && compare(interp, function, base + (to - 1) * size, base + i * size) > 0)
 			to--;
-		bytes_copy(interp, spare, base + i * size, size);
-		bytes_copy(interp, base + (to + 1) * size, base + to * size, (i - to) * size);
-		bytes_copy(interp, base + to * size, spare, size);
+		machine_copy(interp, spare, base + i * size, size);
+		machine_copy(interp, base + (to + 1) * size, base + to * size, (i - to) * size);
+		machine_copy(interp, base + to * size, spare, size);
 	}
-	memory_end(interp, spare);
+	machine_end(interp, spare);
 	return 0;
 }
 

@@ -76,8 +76,8 @@ static ir_bits run_to_case(struct request *request)
 static uint64_t make_table(struct interp *interp, enum ir_type type, int (*entry)(int))
 {
 	const uint64_t size = ir_type_size(type);
-	const uint64_t table = memory_new(interp, INTERP_LIBRARY, 384 * size, 0);
-	const uint64_t pointer = memory_new(interp, INTERP_LIBRARY, ir_type_size(IR_PTR), 0);
+	const uint64_t table = machine_allocate(interp, INTERP_LIBRARY, 384 * size, 0);
+	const uint64_t pointer = machine_allocate(interp, INTERP_LIBRARY, ir_type_size(IR_PTR), 0);
 
 	machine_charge(interp, 384);
 	for (int i = 0; i < 384; i++)
@@ -114,20 +114,20 @@ static ir_bits run_memcpy(struct request *request)
 	if (!(request->variant & MAY_OVERLAP) && to != from &&
 	    (to - from < size || from - to < size))
 		interp_halt(request->interp, INTERP_UNDEFINED, "copies between bytes that overlap");
-	bytes_copy(request->interp, to, from, size);
+	machine_copy(request->interp, to, from, size);
 	return request->variant & RETURNS_END ? to + size : to;
 }
 
 static ir_bits run_memset(struct request *request)
 {
-	memory_fill(request->interp, request_word(request, 0), (uint8_t)request_word(request, 1),
-		    request_word(request, 2));
+	machine_fill(request->interp, request_word(request, 0), (uint8_t)request_word(request, 1),
+		     request_word(request, 2));
 	return request_word(request, 0);
 }
 
 static ir_bits run_bzero(struct request *request)
 {
-	memory_fill(request->interp, request_word(request, 0), 0, request_word(request, 1));
+	machine_fill(request->interp, request_word(request, 0), 0, request_word(request, 1));
 	return 0;
 }
 
@@ -178,8 +178,8 @@ static ir_bits run_strcpy(struct request *request)
 	const uint64_t length = strlen(text);
 
 	if (request->variant & BOUNDED)
-		memory_fill(request->interp, to, 0, limit);
-	memory_write(request->interp, to, text, MIN(length + 1, limit));
+		machine_fill(request->interp, to, 0, limit);
+	machine_write(request->interp, to, text, MIN(length + 1, limit));
 	return request->variant & RETURNS_END ? to + length : to;
 }
 
@@ -189,7 +189,7 @@ static ir_bits run_strcat(struct request *request)
 	const uint64_t end = to + strlen(request_string(request, 0, UINT64_MAX));
 	const char *text = request_string(request, 1, bound(request, 2));
 
-	memory_write(request->interp, end, text, strlen(text) + 1);
+	machine_write(request->interp, end, text, strlen(text) + 1);
 	return to;
 }
 
@@ -198,7 +198,7 @@ static ir_bits run_strdup(struct request *request)
 	const char *text = request_string(request, 0, bound(request, 1));
 	const uint64_t copy = interp_new_heap(request->interp, strlen(text) + 1);
 
-	memory_write(request->interp, copy, text, strlen(text) + 1);
+	machine_write(request->interp, copy, text, strlen(text) + 1);
 	return copy;
 }
 
@@ -233,7 +233,7 @@ static ir_bits run_strtok(struct request *request)
 
 	*saved = start + end + !!text[end];
 	if (text[end])
-		memory_write(request->interp, start + end, "", 1);
+		machine_write(request->interp, start + end, "", 1);
 	return first < end ? start + first : 0;
 }
 

@@ -106,7 +106,7 @@ uint64_t builtin_errno(struct interp *interp)
 	uint64_t *address = &interp->library.error_number;
 
 	if (!*address) {
-		*address = memory_new(interp, INTERP_LIBRARY, ir_type_size(IR_I32), 0);
+		*address = machine_allocate(interp, INTERP_LIBRARY, ir_type_size(IR_I32), 0);
 		interp_store(interp, *address, IR_I32, defined(0));
 	}
 	return *address;

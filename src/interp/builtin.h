@@ -49,9 +49,6 @@ uint64_t builtin_errno(struct interp *interp);
 /* Passes on the host's errno, if it is not zero. */
 void builtin_copy_errno(struct interp *interp, int error);
 
-/* Runs what atexit() was given, and stops the run. */
-void builtin_exit(struct interp *interp, int status);
-
 /* Formats as printf does. The format is argument "at"; the rest, or a va_list, follow it. */
 void builtin_format(struct request *request, struct buffer *out, uint32_t at, bool has_list);
 

@@ -9,7 +9,8 @@ enum {
 
 static uint64_t pack_varargs(struct interp *interp, const struct interp_arg *args, uint32_t nr)
 {
-	const uint64_t address = memory_new(interp, INTERP_STACK, (uint64_t)nr * VARARG_SIZE, 0);
+	const uint64_t address =
+		machine_allocate(interp, INTERP_STACK, (uint64_t)nr * VARARG_SIZE, 0);
 
 	for (uint32_t i = 0; i < nr; i++)
 		interp_store(interp, address + i * VARARG_SIZE, args[i].type,
@@ -18,7 +19,7 @@ static uint64_t pack_varargs(struct interp *interp, const struct interp_arg *arg
 	return address;
 }
 
-struct interp_value call_next_vararg(struct interp *interp, uint64_t list, enum ir_type type)
+struct interp_value machine_next_vararg(struct interp *interp, uint64_t list, enum ir_type type)
 {
 	const uint64_t next = (uint64_t)machine_use(interp, interp_load(interp, list, IR_PTR));
 
@@ -75,16 +76,16 @@ static bool enter(struct interp *interp, uint32_t function, const struct interp_
 	return true;
 }
 
-void call_leave(struct interp *interp)
+void machine_leave(struct interp *interp)
 {
 	const struct frame *frame = &interp->frames[--interp->depth];
 	const struct ir_func *fn = frame->global->fn;
 
 	for (uint32_t i = 0; i < fn->nr_locals; i++)
 		if (fn->locals[i].flags & IR_IN_MEMORY && frame->locals[i].bits)
-			memory_end(interp, (uint64_t)frame->locals[i].bits);
+			machine_end(interp, (uint64_t)frame->locals[i].bits);
 	while (interp->allocas.nr > frame->first_alloca)
-		memory_end(interp, vec_pop(&interp->allocas));
+		machine_end(interp, vec_pop(&interp->allocas));
 }
 
 static struct interp_value call_outside(struct interp *interp, const struct interp_call *call)
@@ -109,7 +110,7 @@ struct interp_value interp_call(struct interp *interp, uint32_t function,
 		result = call_outside(interp,
 				      &(struct interp_call){ function, args, nr_args, IR_I32 });
 	else if (enter(interp, function, args, nr_args))
-		result = execute(interp);
+		result = machine_execute(interp);
 	interp->nesting--;
 	return result;
 }
@@ -126,8 +127,8 @@ static bool find_callee(struct interp *interp, uint64_t address, uint32_t *calle
 	return is_running(interp);
 }
 
-struct interp_value call_pointer(struct interp *interp, uint64_t address,
-				 const struct interp_arg *args, uint32_t nr_args)
+struct interp_value machine_call_pointer(struct interp *interp, uint64_t address,
+					 const struct interp_arg *args, uint32_t nr_args)
 {
 	uint32_t callee;
 
@@ -135,7 +136,7 @@ struct interp_value call_pointer(struct interp *interp, uint64_t address,
 						     : defined(0);
 }
 
-void call_instr(struct interp *interp, struct frame *frame, const struct ir_instr *instr)
+void machine_call(struct interp *interp, struct frame *frame, const struct ir_instr *instr)
 {
 	const struct ir_func *fn = frame->global->fn;
 	struct interp_arg args[MAX_ARGS];

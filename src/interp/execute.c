@@ -41,7 +41,7 @@ static struct interp_value compute(struct interp *interp, const struct frame *fr
 	if (a.undefined | b.undefined)
 		result.undefined = spread_undefined(interp, instr, from, a, b);
 	if (from == IR_PTR && instr->op >= IR_SLT && instr->op <= IR_ULE && a.bits && b.bits &&
-	    !memory_same_object((uint64_t)a.bits, (uint64_t)b.bits))
+	    !machine_same_object((uint64_t)a.bits, (uint64_t)b.bits))
 		interp_halt(interp, INTERP_UNDEFINED, "orders pointers to different objects");
 
 	const enum ir_eval_status status =
@@ -67,8 +67,8 @@ static uint64_t local_address(struct interp *interp, struct frame *frame, uint32
 	struct interp_value *slot = &frame->locals[local];
 
 	if (!slot->bits)
-		*slot = defined(
-			memory_new(interp, INTERP_STACK, frame->global->fn->locals[local].size, 0));
+		*slot = defined(machine_allocate(interp, INTERP_STACK,
+						 frame->global->fn->locals[local].size, 0));
 	return (uint64_t)slot->bits;
 }
 
@@ -82,7 +82,7 @@ static struct interp_value get_register(struct interp *interp, const struct fram
 
 static uint64_t subtract_pointers(struct interp *interp, uint64_t a, uint64_t b, int64_t size)
 {
-	if (!memory_same_object(a, b))
+	if (!machine_same_object(a, b))
 		interp_halt(interp, INTERP_UNDEFINED, "subtracts pointers to different objects");
 	return (uint64_t)((int64_t)(a - b) / size);
 }
@@ -98,17 +98,17 @@ static uint64_t locate(struct interp *interp, struct frame *frame, const struct 
 	case IR_GLOBAL:
 		return interp_global_address(interp, frame->global->links[instr->ref]);
 	case IR_STRING:
-		return memory_literal(interp, ir_string(unit, instr->ref), (uint64_t)instr->imm);
+		return machine_literal(interp, ir_string(unit, instr->ref), (uint64_t)instr->imm);
 	case IR_LOCAL:
 		return local_address(interp, frame, instr->ref);
 	case IR_FIELD:
-		return memory_advance(interp, a, unit->fields[instr->ref].offset);
+		return machine_advance(interp, a, unit->fields[instr->ref].offset);
 	case IR_INDEX:
-		return memory_advance(interp, a, (__int128)(int64_t)b * instr->imm);
+		return machine_advance(interp, a, (__int128)(int64_t)b * instr->imm);
 	case IR_PDIFF:
 		return subtract_pointers(interp, a, b, instr->imm);
 	default:
-		vec_push(&interp->allocas, memory_new(interp, INTERP_STACK, a, 0));
+		vec_push(&interp->allocas, machine_allocate(interp, INTERP_STACK, a, 0));
 		return vec_last(&interp->allocas);
 	}
 }
@@ -120,9 +120,9 @@ static void mark_lifetime(struct interp *interp, struct frame *frame, const stru
 	if (!slot->bits)
 		return;
 	if (instr->op == IR_BEGIN) {
-		memory_forget(interp, (uint64_t)slot->bits);
+		machine_forget(interp, (uint64_t)slot->bits);
 	} else {
-		memory_end(interp, (uint64_t)slot->bits);
+		machine_end(interp, (uint64_t)slot->bits);
 		slot->bits = 0;
 	}
 }
@@ -136,16 +136,17 @@ static struct interp_value access(struct interp *interp, const struct frame *fra
 	case IR_LOAD:
 		return interp_load(interp, address, instr->type);
 	case IR_VA_ARG:
-		return call_next_vararg(interp, address, instr->type);
+		return machine_next_vararg(interp, address, instr->type);
 	case IR_STORE:
 		interp_store(interp, address, frame->global->fn->instrs[instr->b].type,
 			     frame->values[instr->b]);
 		break;
 	case IR_COPY:
-		bytes_copy(interp, address, operand(interp, frame, instr->b), (uint64_t)instr->imm);
+		machine_copy(interp, address, operand(interp, frame, instr->b),
+			     (uint64_t)instr->imm);
 		break;
 	case IR_ZERO:
-		memory_fill(interp, address, 0, (uint64_t)instr->imm);
+		machine_fill(interp, address, 0, (uint64_t)instr->imm);
 		break;
 	default:
 		interp_store(interp, address, IR_PTR, defined(frame->varargs));
@@ -246,14 +247,14 @@ static bool land(struct interp *interp, uint32_t base)
 		return false;
 	interp_resume(interp);
 	while (interp->depth > landing->depth)
-		call_leave(interp);
+		machine_leave(interp);
 	interp->frames[interp->depth - 1].block = landing->block;
 	interp->frames[interp->depth - 1].next = landing->next;
 	deliver(interp, defined((uint32_t)interp->landing_value));
 	return true;
 }
 
-struct interp_value execute(struct interp *interp)
+struct interp_value machine_execute(struct interp *interp)
 {
 	const uint32_t base = interp->depth;
 
@@ -270,7 +271,7 @@ struct interp_value execute(struct interp *interp)
 		}
 		observe(interp, frame, instr);
 		if (instr->op == IR_CALL) {
-			call_instr(interp, frame, instr);
+			machine_call(interp, frame, instr);
 		} else if (instr->op != IR_RET) {
 			frame->block =
 				ir_successor(fn, frame->block, choose_edge(interp, frame, instr));
@@ -280,7 +281,7 @@ struct interp_value execute(struct interp *interp)
 				instr->a == IR_NONE ? (struct interp_value){ 0, ALL_BITS }
 						    : frame->values[instr->a];
 
-			call_leave(interp);
+			machine_leave(interp);
 			if (interp->depth < base)
 				return result;
 			deliver(interp, result);

@@ -17,7 +17,7 @@ struct interp *interp_open(const struct interp_image *image, const struct interp
 
 static void end_run(struct interp *interp)
 {
-	bytes_release(interp);
+	machine_release(interp);
 	vec_release(&interp->library.at_exit);
 	buffer_release(&interp->state.output[INTERP_STDOUT]);
 	buffer_release(&interp->state.output[INTERP_STDERR]);
@@ -75,12 +75,13 @@ void interp_resume(struct interp *interp)
 static uint64_t make_argv(struct interp *interp, const char *const *argv, uint32_t argc)
 {
 	const uint64_t size = ir_type_size(IR_PTR);
-	const uint64_t array = memory_new(interp, INTERP_LIBRARY, (argc + 1) * size, 0);
+	const uint64_t array = machine_allocate(interp, INTERP_LIBRARY, (argc + 1) * size, 0);
 
 	for (uint32_t i = 0; i < argc; i++) {
-		const uint64_t text = memory_new(interp, INTERP_LIBRARY, strlen(argv[i]) + 1, 0);
+		const uint64_t text =
+			machine_allocate(interp, INTERP_LIBRARY, strlen(argv[i]) + 1, 0);
 
-		memory_write(interp, text, argv[i], strlen(argv[i]) + 1);
+		machine_write(interp, text, argv[i], strlen(argv[i]) + 1);
 		interp_store(interp, array + i * size, IR_PTR, defined(text));
 	}
 	interp_store(interp, array + argc * size, IR_PTR, defined(0));
@@ -108,5 +109,5 @@ void interp_run_program(struct interp *interp, uint32_t main, const char *const 
 					   { make_argv(interp, argv, argc), IR_PTR } };
 	const struct interp_value status = interp_call(interp, main, args, ARRAY_SIZE(args));
 
-	builtin_exit(interp, status.undefined == ALL_BITS ? 0 : (int)machine_use(interp, status));
+	interp_exit(interp, status.undefined == ALL_BITS ? 0 : (int)machine_use(interp, status));
 }

@@ -142,6 +142,9 @@ void interp_start(struct interp *interp, const struct interp_limits *limits);
 struct interp_value interp_call(struct interp *interp, uint32_t function,
 				const struct interp_arg *args, uint32_t nr_args);
 
+/* Runs what atexit() was given, and stops the run. */
+void interp_exit(struct interp *interp, int status);
+
 /* Runs the constructors, "main", and what exit() runs. "argv" ends with NULL. */
 void interp_run_program(struct interp *interp, uint32_t main, const char *const *argv);
 

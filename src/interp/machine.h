@@ -99,26 +99,27 @@ static inline ir_bits machine_use(struct interp *interp, struct interp_value val
 }
 
 /* memory.c */
-uint64_t memory_new(struct interp *interp, enum interp_kind kind, uint64_t size, uint32_t tag);
-uint64_t memory_literal(struct interp *interp, const char *bytes, uint64_t size);
-void memory_end(struct interp *interp, uint64_t address);
-void memory_free(struct interp *interp, uint64_t address);
-void memory_forget(struct interp *interp, uint64_t address);
-void bytes_copy(struct interp *interp, uint64_t to, uint64_t from, uint64_t size);
-void memory_fill(struct interp *interp, uint64_t to, uint8_t byte, uint64_t size);
-void memory_write(struct interp *interp, uint64_t to, const void *bytes, uint64_t size);
-uint64_t memory_advance(struct interp *interp, uint64_t address, __int128 bytes);
-bool memory_same_object(uint64_t a, uint64_t b);
-void bytes_release(struct interp *interp);
+uint64_t machine_allocate(struct interp *interp, enum interp_kind kind, uint64_t size,
+			  uint32_t tag);
+uint64_t machine_literal(struct interp *interp, const char *bytes, uint64_t size);
+void machine_end(struct interp *interp, uint64_t address);
+void machine_free(struct interp *interp, uint64_t address);
+void machine_forget(struct interp *interp, uint64_t address);
+void machine_copy(struct interp *interp, uint64_t to, uint64_t from, uint64_t size);
+void machine_fill(struct interp *interp, uint64_t to, uint8_t byte, uint64_t size);
+void machine_write(struct interp *interp, uint64_t to, const void *bytes, uint64_t size);
+uint64_t machine_advance(struct interp *interp, uint64_t address, __int128 bytes);
+bool machine_same_object(uint64_t a, uint64_t b);
+void machine_release(struct interp *interp);
 
 /* call.c */
-void call_leave(struct interp *interp);
-void call_instr(struct interp *interp, struct frame *frame, const struct ir_instr *instr);
-struct interp_value call_pointer(struct interp *interp, uint64_t address,
-				 const struct interp_arg *args, uint32_t nr_args);
-struct interp_value call_next_vararg(struct interp *interp, uint64_t list, enum ir_type type);
+void machine_leave(struct interp *interp);
+void machine_call(struct interp *interp, struct frame *frame, const struct ir_instr *instr);
+struct interp_value machine_call_pointer(struct interp *interp, uint64_t address,
+					 const struct interp_arg *args, uint32_t nr_args);
+struct interp_value machine_next_vararg(struct interp *interp, uint64_t list, enum ir_type type);
 
 /* execute.c: runs until the call that is on top returns. */
-struct interp_value execute(struct interp *interp);
+struct interp_value machine_execute(struct interp *interp);
 
 #endif

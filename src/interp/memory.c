@@ -64,12 +64,12 @@ struct interp_place interp_locate(const struct interp *interp, uint64_t address)
 				      .is_written = object->is_written };
 }
 
-bool memory_same_object(uint64_t a, uint64_t b)
+bool machine_same_object(uint64_t a, uint64_t b)
 {
 	return a >> 32 == b >> 32;
 }
 
-uint64_t memory_advance(struct interp *interp, uint64_t address, __int128 bytes)
+uint64_t machine_advance(struct interp *interp, uint64_t address, __int128 bytes)
 {
 	const __int128 low = (uint32_t)address + bytes;
 
@@ -78,7 +78,7 @@ uint64_t memory_advance(struct interp *interp, uint64_t address, __int128 bytes)
 	return address + (uint64_t)bytes;
 }
 
-uint64_t memory_new(struct interp *interp, enum interp_kind kind, uint64_t size, uint32_t tag)
+uint64_t machine_allocate(struct interp *interp, enum interp_kind kind, uint64_t size, uint32_t tag)
 {
 	struct object *object = arena_array(&interp->arena, 1, sizeof(*object));
 
@@ -91,12 +91,12 @@ uint64_t memory_new(struct interp *interp, enum interp_kind kind, uint64_t size,
 
 uint64_t interp_new_heap(struct interp *interp, uint64_t size)
 {
-	return memory_new(interp, INTERP_HEAP, size, 0);
+	return machine_allocate(interp, INTERP_HEAP, size, 0);
 }
 
 uint64_t interp_new_input(struct interp *interp, uint64_t size, uint32_t tag)
 {
-	return memory_new(interp, INTERP_INPUT, size, tag);
+	return machine_allocate(interp, INTERP_INPUT, size, tag);
 }
 
 uint64_t interp_global_address(struct interp *interp, uint32_t global)
@@ -106,20 +106,21 @@ uint64_t interp_global_address(struct interp *interp, uint32_t global)
 
 	if (!map_get(&interp->addresses, key)) {
 		if (found->flags & IR_FUNCTION)
-			memory_new(interp, INTERP_FUNCTION, 0, global);
+			machine_allocate(interp, INTERP_FUNCTION, 0, global);
 		else
-			memory_new(interp, INTERP_GLOBAL, found->size, global);
+			machine_allocate(interp, INTERP_GLOBAL, found->size, global);
 		map_put(&interp->addresses, key, interp->objects.nr);
 	}
 	return interp_object_address(interp, map_get(&interp->addresses, key));
 }
 
-uint64_t memory_literal(struct interp *interp, const char *bytes, uint64_t size)
+uint64_t machine_literal(struct interp *interp, const char *bytes, uint64_t size)
 {
 	const uint64_t key = (uintptr_t)bytes ^ size << 48;
 
 	if (!map_get(&interp->addresses, key)) {
-		memory_write(interp, memory_new(interp, INTERP_LITERAL, size, 0), bytes, size);
+		machine_write(interp, machine_allocate(interp, INTERP_LITERAL, size, 0), bytes,
+			      size);
 		vec_last(&interp->objects)->is_read_only = true;
 		map_put(&interp->addresses, key, interp->objects.nr);
 	}
@@ -134,7 +135,7 @@ static bool initialise_stream(struct interp *interp, const char *name, uint64_t 
 		if (strcmp(name, names[i]))
 			continue;
 		interp_store(interp, address, IR_PTR,
-			     defined(memory_new(interp, INTERP_STREAM, 0, i)));
+			     defined(machine_allocate(interp, INTERP_STREAM, 0, i)));
 		return true;
 	}
 	return false;
@@ -319,7 +320,7 @@ static void copy_origins(struct interp *interp, uint64_t to, uint64_t from, uint
 	}
 }
 
-void bytes_copy(struct interp *interp, uint64_t to, uint64_t from, uint64_t size)
+void machine_copy(struct interp *interp, uint64_t to, uint64_t from, uint64_t size)
 {
 	const struct object *source = size ? reach(interp, from, size) : NULL;
 	struct object *target = source ? reach_to_write(interp, to, size) : NULL;
@@ -347,7 +348,7 @@ static uint8_t *overwrite(struct interp *interp, uint64_t to, uint64_t size, enu
 	return object->bytes + offset;
 }
 
-void memory_fill(struct interp *interp, uint64_t to, uint8_t byte, uint64_t size)
+void machine_fill(struct interp *interp, uint64_t to, uint8_t byte, uint64_t size)
 {
 	uint8_t *bytes = overwrite(interp, to, size, IR_VOID);
 
@@ -355,7 +356,7 @@ void memory_fill(struct interp *interp, uint64_t to, uint8_t byte, uint64_t size
 		memset(bytes, byte, size);
 }
 
-void memory_write(struct interp *interp, uint64_t to, const void *bytes, uint64_t size)
+void machine_write(struct interp *interp, uint64_t to, const void *bytes, uint64_t size)
 {
 	uint8_t *target = overwrite(interp, to, size, IR_I8);
 
@@ -373,12 +374,12 @@ static void drop_contents(struct interp *interp, struct object *object)
 	object->origins = NULL;
 }
 
-void memory_forget(struct interp *interp, uint64_t address)
+void machine_forget(struct interp *interp, uint64_t address)
 {
 	drop_contents(interp, object_at(interp, address));
 }
 
-void memory_end(struct interp *interp, uint64_t address)
+void machine_end(struct interp *interp, uint64_t address)
 {
 	struct object *object = object_at(interp, address);
 
@@ -386,7 +387,7 @@ void memory_end(struct interp *interp, uint64_t address)
 	object->is_dead = true;
 }
 
-void memory_free(struct interp *interp, uint64_t address)
+void machine_free(struct interp *interp, uint64_t address)
 {
 	const struct interp_place place = interp_locate(interp, address);
 
@@ -398,10 +399,10 @@ void memory_free(struct interp *interp, uint64_t address)
 	else if (!place.is_alive)
 		interp_halt(interp, INTERP_FAULT, "frees memory twice");
 	else
-		memory_end(interp, address);
+		machine_end(interp, address);
 }
 
-void bytes_release(struct interp *interp)
+void machine_release(struct interp *interp)
 {
 	vec_each(object, &interp->objects)
 		drop_contents(interp, *object);
