@@ -75,7 +75,11 @@ LIBCLANG_PATH ?= $(firstword $(wildcard $(LLVM_PREFIX)/lib/libclang-*.so.1 \
 MISSING += $(if $(LIBCLANG_PATH),,libclang-19-dev)
 MISSING += $(if $(CLANG_RESOURCE_DIR),,libclang-common-19-dev)
 
-DEFINES = -D_GNU_SOURCE -DCIA_VERSION='"$(VERSION)"' \
+# A cached unit serves only the front end that made it.
+FRONTEND_SOURCES := $(sort $(wildcard src/frontend/* src/ir/*))
+FRONTEND_ID := $(firstword $(shell cat $(FRONTEND_SOURCES) | cksum))
+
+DEFINES = -D_GNU_SOURCE -DCIA_VERSION='"$(VERSION)"' -DFRONTEND_ID='"$(FRONTEND_ID)"' \
 	-DCLANG_RESOURCE_DIR='"$(CLANG_RESOURCE_DIR)"' -DLIBCLANG_PATH='"$(LIBCLANG_PATH)"'
 WARNINGS = -Wall -Wextra -Wstrict-prototypes -Wmissing-prototypes $(if $(WERROR),-Werror)
 SOURCE_FLAGS = -std=c11 -Isrc $(DEFINES) $(GIT2_CFLAGS) $(Z3_CFLAGS) $(YAML_CFLAGS) \
@@ -124,6 +128,8 @@ $(BUILD)/%.o: %.c | libraries
 	@mkdir -p $(@D)
 	$(call QUIET,CC) $(CC) $(SOURCE_FLAGS) $(WARNINGS) $(CFLAGS) $(VARIANT_FLAGS) -MMD -MP -c -o $@ $<
 	@sed -n 's|^EMBED(.*"\(.*\)");$$|$@: \1\n\1:|p' $< >>$(@:.o=.d)
+
+$(BUILD)/src/frontend/cache.o: $(FRONTEND_SOURCES)
 
 -include $(SOURCES:%.c=$(BUILD)/%.d)
 

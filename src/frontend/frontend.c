@@ -1,5 +1,6 @@
 #include "frontend/frontend.h"
 
+#include "frontend/cache.h"
 #include "frontend/draft.h"
 #include "frontend/worker.h"
 #include "ir/serial.h"
@@ -22,6 +23,7 @@ struct frontend {
 	struct slot *slots;
 	struct pollfd *polled;
 	unsigned nr_slots;
+	struct cache *cache;
 	VEC(void *) answers;
 	struct arena arena;
 };
@@ -30,18 +32,17 @@ struct frontend *frontend_open(const struct frontend_options *options)
 {
 	struct frontend *frontend = xcalloc(1, sizeof(*frontend));
 
+	frontend->cache = cache_open(options);
 	frontend->nr_slots = MAX(options->jobs, 1);
 	ARENA_NEW(&frontend->arena, frontend->slots, frontend->nr_slots);
 	ARENA_NEW(&frontend->arena, frontend->polled, frontend->nr_slots);
 	return frontend;
 }
 
-/* Takes over the bytes. */
-static const struct ir_unit *keep_unit(struct frontend *frontend, void *bytes, size_t size)
+static const struct ir_unit *read_unit(struct frontend *frontend, const void *bytes, size_t size)
 {
 	struct error ignored;
 
-	vec_push(&frontend->answers, bytes);
 	return ir_deserialise(bytes, size, &frontend->arena, &ignored);
 }
 
@@ -62,26 +63,28 @@ static const struct ir_unit *lost_unit(struct frontend *frontend, const struct p
 
 	buffer_release(&text);
 	draft_release(&draft);
-	return keep_unit(frontend, bytes, size);
+	vec_push(&frontend->answers, bytes);
+	return read_unit(frontend, bytes, size);
 }
 
 /* Returns whether the slot's job has its answer. */
 static bool collect(struct frontend *frontend, struct slot *slot)
 {
 	struct worker *worker = &slot->worker;
+	struct parse_job *job = slot->job;
 	const enum worker_state state = worker_read(worker);
+	struct reply reply = { 0 };
 
 	if (state == WORKER_BUSY)
 		return false;
 	if (state == WORKER_ANSWERED) {
-		const struct buffer answer = worker->answer;
-
-		worker->answer = (struct buffer){ 0 };
-		slot->job->unit = keep_unit(frontend, xrealloc(answer.bytes, answer.size + 1, 1),
-					    answer.size);
+		vec_push(&frontend->answers, worker_take(worker, &reply));
+		job->unit = read_unit(frontend, reply.unit, reply.unit_size);
 	}
-	if (!slot->job->unit)
-		slot->job->unit = lost_unit(frontend, slot->job, worker_stop(worker));
+	if (job->unit)
+		cache_store(frontend->cache, job, &reply);
+	else
+		job->unit = lost_unit(frontend, job, worker_stop(worker));
 	slot->job = NULL;
 	return true;
 }
@@ -135,19 +138,34 @@ static void abandon_jobs(struct frontend *frontend)
 	}
 }
 
+/* Returns how many jobs it answered. */
+static uint32_t find_cached(struct frontend *frontend, struct parse_job *jobs, uint32_t nr,
+			    const struct budget *budget)
+{
+	uint32_t nr_found = 0;
+
+	for (uint32_t i = 0; i < nr; i++) {
+		jobs[i].unit = budget_spent(budget) ? NULL : cache_find(frontend->cache, &jobs[i]);
+		jobs[i].is_cached = jobs[i].unit;
+		nr_found += jobs[i].is_cached;
+	}
+	return nr_found;
+}
+
 int frontend_parse(struct frontend *frontend, struct parse_job *jobs, uint32_t nr,
 		   const struct budget *budget, struct error *err)
 {
-	uint32_t nr_started = 0, nr_done = 0;
+	uint32_t next = 0, nr_done = find_cached(frontend, jobs, nr, budget);
 	int status = 0;
 
-	for (uint32_t i = 0; i < nr; i++)
-		jobs[i].unit = NULL;
 	while (status >= 0 && nr_done < nr && !budget_spent(budget)) {
-		struct slot *slot = nr_started < nr ? idle_slot(frontend) : NULL;
+		while (next < nr && jobs[next].is_cached)
+			next++;
+
+		struct slot *slot = next < nr ? idle_slot(frontend) : NULL;
 
 		if (slot) {
-			status = start_job(slot, &jobs[nr_started++], err);
+			status = start_job(slot, &jobs[next++], err);
 			continue;
 		}
 		budget_progress(budget, "parsing %u/%u", nr_done, nr);
@@ -167,6 +185,7 @@ void frontend_close(struct frontend *frontend)
 	vec_each(answer, &frontend->answers)
 		free(*answer);
 	vec_release(&frontend->answers);
+	cache_close(frontend->cache);
 	arena_release(&frontend->arena);
 	free(frontend);
 }

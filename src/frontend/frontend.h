@@ -8,8 +8,8 @@
 #include "util/error.h"
 
 struct parse_job {
-	const struct snapshot *snapshot;
-	const char *path; /* from the repository's root */
+	const struct snapshot *snapshot; /* must outlast the front end, unchanged */
+	const char *path;		 /* from the repository's root */
 	/*
 	 * Allow-listed. A relative path in them counts from the repository's root, so they are the
 	 * same wherever the snapshot lies.
@@ -19,11 +19,13 @@ struct parse_job {
 
 	/* The answer, owned by the front end. NULL if the budget ended first. */
 	const struct ir_unit *unit;
+	bool is_cached; /* it was not parsed */
 };
 
 struct frontend_options {
 	unsigned jobs;
 	const char *cache_dir; /* NULL for no cache */
+	uint64_t cache_size;   /* in bytes; 0 for the usual limit */
 };
 
 struct frontend *frontend_open(const struct frontend_options *options);

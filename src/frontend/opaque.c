@@ -177,7 +177,8 @@ static void add_asm_names(struct lowering *lw, const char *text, bool is_exact)
 
 	text += strcspn(text, "\"");
 
-	text_identifiers(text, end && end > text ? (size_t)(end - text) : strlen(text), &lw->tu->draft.names);
+	text_identifiers(text, end && end > text ? (size_t)(end - text) : strlen(text),
+			 &lw->tu->draft.names);
 }
 
 void lower_asm(struct lowering *lw, const struct node *node)

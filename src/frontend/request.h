@@ -1,4 +1,4 @@
-/* What a worker is asked to parse. */
+/* What a worker is asked to parse, and what it says in return. */
 #ifndef FRONTEND_REQUEST_H
 #define FRONTEND_REQUEST_H
 
@@ -9,6 +9,13 @@ struct request {
 	const char *root, *path;
 	const char *const *flags;
 	uint32_t nr_flags;
+};
+
+struct reply {
+	const void *unit; /* serialised */
+	size_t unit_size;
+	const char *questions; /* see question.h; none if the unit should not be kept */
+	size_t questions_size;
 };
 
 #endif

@@ -150,6 +150,8 @@ static enum CXChildVisitResult visit_top(CXCursor cursor, CXCursor parent, void 
 		vec_push(&tu->macros, cursor);
 	else if (cursor.kind == CXCursor_MacroExpansion)
 		add_expansion(tu, cursor);
+	else if (cursor.kind == CXCursor_InclusionDirective)
+		vec_push(&tu->directives, cursor);
 	else if (cx.isDeclaration(cursor.kind))
 		vec_push(&tu->decls, cursor);
 	return CXChildVisit_Continue;

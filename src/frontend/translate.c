@@ -1,5 +1,6 @@
 #include "frontend/translate.h"
 
+#include "frontend/inputs.h"
 #include "frontend/limits.h"
 #include "frontend/lower.h"
 #include "frontend/source.h"
@@ -124,7 +125,7 @@ static void lower_unit(struct tu *tu)
 	emit_release(&out);
 }
 
-void *translate(const struct request *request, size_t *size)
+void *translate(const struct request *request, size_t *size, struct buffer *questions)
 {
 	struct tu tu = { .root = request->root, .path = request->path };
 
@@ -135,6 +136,7 @@ void *translate(const struct request *request, size_t *size)
 		parse(&tu, request);
 	if (tu.clang) {
 		source_survey(&tu);
+		inputs_list(questions, &tu, request);
 		find_error(&tu);
 		if (!has_failed(&tu))
 			lower_unit(&tu);

@@ -43,6 +43,7 @@ void tu_release(struct tu *tu)
 	arena_release(&tu->scratch);
 	vec_release(&tu->decls);
 	vec_release(&tu->macros);
+	vec_release(&tu->directives);
 	map_release(&tu->files);
 	vec_release(&tu->expansions);
 	map_release(&tu->expansion_at);

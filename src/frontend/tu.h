@@ -38,7 +38,7 @@ struct tu {
 	const char *error;    /* why it cannot be analysed, */
 	const char *excess;   /* or which limit it is past */
 
-	cursor_vec decls, macros;
+	cursor_vec decls, macros, directives; /* the last are each #include */
 	struct map files;	   /* CXFile to its index + 1, or to IR_NONE if it is outside */
 	cursor_vec expansions;	   /* of macros, in the repository's files */
 	struct map expansion_at;   /* file and offset, to the index + 1 */

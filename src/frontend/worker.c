@@ -1,4 +1,7 @@
-/* A message in either direction is its bytes, after their number as 64 bits. */
+/*
+ * A message has two parts, after a header with their sizes. A request's first part is the root, the
+ * path and the flags, each ended by a NUL. A reply's parts are the unit and its questions.
+ */
 #include "frontend/worker.h"
 
 #include "frontend/libclang.h"
@@ -22,6 +25,10 @@ enum {
 	WORKER_SOCKET = 3
 };
 
+struct header {
+	uint64_t sizes[2];
+};
+
 static bool send_all(int socket, const void *bytes, size_t size)
 {
 	for (size_t done = 0; done < size;) {
@@ -35,44 +42,57 @@ static bool send_all(int socket, const void *bytes, size_t size)
 	return true;
 }
 
-static bool send_message(int socket, const void *bytes, uint64_t size)
+static bool send_message(int socket, const struct reply *parts)
 {
-	return send_all(socket, &size, sizeof(size)) && send_all(socket, bytes, size);
+	const struct header header = { { parts->unit_size, parts->questions_size } };
+
+	return send_all(socket, &header, sizeof(header)) &&
+	       send_all(socket, parts->unit, parts->unit_size) &&
+	       send_all(socket, parts->questions, parts->questions_size);
 }
 
-/* Only one message is ever on its way. Once it is whole, the buffer holds just its bytes. */
+/* Only one message is ever on its way. */
 static enum worker_state receive(int socket, struct buffer *message)
 {
-	uint64_t size;
-
 	if (buffer_read(message, socket) <= 0)
 		return WORKER_DEAD;
-	if (message->size < sizeof(size))
+
+	const struct header *header = (const void *)message->bytes;
+
+	if (message->size < sizeof(*header) ||
+	    message->size - sizeof(*header) < header->sizes[0] + header->sizes[1])
 		return WORKER_BUSY;
-	memcpy(&size, message->bytes, sizeof(size));
-	if (message->size - sizeof(size) < size)
-		return WORKER_BUSY;
-	memmove(message->bytes, message->bytes + sizeof(size), size);
-	buffer_truncate(message, size);
 	return WORKER_ANSWERED;
 }
 
-/* A request is the root, the path and the flags, each ended by a NUL. */
+static struct reply parts_of(const void *message)
+{
+	const struct header *header = message;
+	const char *first = (const char *)(header + 1);
+
+	return (struct reply){ first, header->sizes[0], first + header->sizes[0],
+			       header->sizes[1] };
+}
+
 static bool answer(const struct buffer *message)
 {
+	struct buffer questions = { 0 };
 	str_vec words = { 0 };
 	size_t size;
 
-	for (size_t at = 0; at < message->size; at += strlen(message->bytes + at) + 1)
+	for (size_t at = sizeof(struct header); at < message->size;
+	     at += strlen(message->bytes + at) + 1)
 		vec_push(&words, message->bytes + at);
 	if (words.nr < 2)
 		_exit(1);
 
 	const struct request request = { words.at[0], words.at[1], words.at + 2, words.nr - 2 };
-	void *unit = translate(&request, &size);
-	const bool is_sent = send_message(WORKER_SOCKET, unit, size);
+	void *unit = translate(&request, &size, &questions);
+	const bool is_sent = send_message(
+		WORKER_SOCKET, &(struct reply){ unit, size, questions.bytes, questions.size });
 
 	free(unit);
+	buffer_release(&questions);
 	vec_release(&words);
 	return is_sent;
 }
@@ -166,7 +186,7 @@ int worker_ask(struct worker *worker, const struct request *request, struct erro
 	buffer_add(&message, request->path, strlen(request->path) + 1);
 	for (uint32_t i = 0; i < request->nr_flags; i++)
 		buffer_add(&message, request->flags[i], strlen(request->flags[i]) + 1);
-	send_message(worker->socket, message.bytes, message.size);
+	send_message(worker->socket, &(struct reply){ message.bytes, message.size, NULL, 0 });
 	buffer_release(&message);
 	return 0;
 }
@@ -174,6 +194,15 @@ int worker_ask(struct worker *worker, const struct request *request, struct erro
 enum worker_state worker_read(struct worker *worker)
 {
 	return receive(worker->socket, &worker->answer);
+}
+
+void *worker_take(struct worker *worker, struct reply *reply)
+{
+	void *message = xrealloc(worker->answer.bytes, worker->answer.size + 1, 1);
+
+	worker->answer = (struct buffer){ 0 };
+	*reply = parts_of(message);
+	return message;
 }
 
 const char *worker_stop(struct worker *worker)

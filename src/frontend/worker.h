@@ -23,8 +23,11 @@ enum worker_state {
 /* Starts the process if need be. One that dies meanwhile shows when its answer is read. */
 int worker_ask(struct worker *worker, const struct request *request, struct error *err);
 
-/* Reads what has arrived. A whole answer is left in "answer", for the caller to take. */
+/* Reads what has arrived. */
 enum worker_state worker_read(struct worker *worker);
+
+/* Once it has answered. Returns the memory that the reply lies in, to be freed. */
+void *worker_take(struct worker *worker, struct reply *reply);
 
 /* Ends the process. Returns in words why it died, in case it did so of itself. */
 const char *worker_stop(struct worker *worker);

@@ -1,15 +1,21 @@
 /*
  * dump-ir [<option>...] <file>... [-- <flag>...]: prints the IR of files below the current folder.
- * The status is 1 if one of them failed or was not reached.
+ * The status is 1 if one of them failed or was not reached. With a cache, it tells on stderr
+ * which were parsed.
  */
 #include "frontend/frontend.h"
 #include "ir/dump.h"
+#include "repo/listing.h"
+#include "util/digest.h"
 #include "util/str.h"
 
+#include <fts.h>
+#include <limits.h>
 #include <unistd.h>
 
 static const char usage[] = "usage: dump-ir [--quiet] [--no-positions] [--jobs=<n>] "
-			    "[--budget=<ms>] [--cache=<folder>] <file>... [-- <flag>...]\n";
+			    "[--budget=<ms>] [--cache=<folder>] [--cache-size=<bytes>]\n"
+			    "               <file>... [-- <flag>...]\n";
 
 struct command {
 	struct frontend_options options;
@@ -33,6 +39,8 @@ static bool read_argument(struct command *command, const char *argument)
 		command->budget.deadline_ms = now_ms() + strtol(value, NULL, 10);
 	else if ((value = skip_prefix(argument, "--cache=")))
 		command->options.cache_dir = value;
+	else if ((value = skip_prefix(argument, "--cache-size=")))
+		command->options.cache_size = strtoull(value, NULL, 10);
 	else if (starts_with(argument, "--"))
 		return false;
 	else
@@ -51,6 +59,8 @@ static int print_units(const struct command *command)
 			fprintf(stderr, "%s: out of time\n", job->path);
 		else if (unit->failure != IR_PARSED)
 			fprintf(stderr, "%s: %s\n", job->path, ir_string(unit, unit->message));
+		if (unit && command->options.cache_dir && !job->is_cached)
+			fprintf(stderr, "%s: parsed\n", job->path);
 		if (unit && !command->is_quiet)
 			ir_dump_unit(stdout, unit, command->dump_flags);
 		status |= !unit || unit->failure != IR_PARSED;
@@ -58,22 +68,57 @@ static int print_units(const struct command *command)
 	return status;
 }
 
+/* Lists the regular files below the current folder, but for hidden ones. */
+static void list_files(file_vec *files, struct arena *arena)
+{
+	FTS *walk = fts_open((char *[]){ ".", NULL }, FTS_PHYSICAL | FTS_NOCHDIR, NULL);
+	struct buffer text = { 0 };
+
+	for (FTSENT *item; (item = fts_read(walk));) {
+		char *id = arena_array(arena, DIGEST_HEX_SIZE, 1);
+
+		buffer_truncate(&text, 0);
+		if (item->fts_level && *item->fts_name == '.')
+			fts_set(walk, item, FTS_SKIP);
+		else if (item->fts_info == FTS_F && !buffer_read_file(&text, item->fts_path))
+			vec_push(files,
+				 (struct snapshot_file){
+					 .path = arena_strdup(arena, item->fts_path + strlen("./")),
+					 .id = digest_to_hex(id, digest_of(text.bytes, text.size)),
+				 });
+	}
+	fts_close(walk);
+	buffer_release(&text);
+	files_sort(files);
+}
+
 static int run(struct command *command, const char *const *flags, uint32_t nr_flags)
 {
-	char *root = getcwd(NULL, 0);
-	const struct snapshot snapshot = { .label = "worktree", .root = root };
+	struct arena arena = { 0 };
+	file_vec files = { 0 };
+	char root[PATH_MAX];
+
+	if (command->options.cache_dir)
+		list_files(&files, &arena);
+
+	const struct snapshot snapshot = { "worktree", getcwd(root, sizeof(root)), files.at,
+					   files.nr };
 	struct frontend *frontend = frontend_open(&command->options);
 	struct error err;
 	int status = 2;
 
 	vec_each(job, &command->jobs)
-		*job = (struct parse_job){ &snapshot, job->path, flags, nr_flags, NULL };
+		*job = (struct parse_job){ .snapshot = &snapshot,
+					   .path = job->path,
+					   .flags = flags,
+					   .nr_flags = nr_flags };
 	if (frontend_parse(frontend, command->jobs.at, command->jobs.nr, &command->budget, &err))
 		fprintf(stderr, "dump-ir: %s\n", err.message);
 	else
 		status = print_units(command);
 	frontend_close(frontend);
-	free(root);
+	vec_release(&files);
+	arena_release(&arena);
 	return status;
 }
 

@@ -1,0 +1,19 @@
+/* Units that earlier runs parsed. No failure here is an error: it only costs time. */
+#ifndef FRONTEND_CACHE_H
+#define FRONTEND_CACHE_H
+
+#include "frontend/frontend.h"
+#include "frontend/request.h"
+
+/* Returns NULL, which the other functions take for no cache, if the options name no folder. */
+struct cache *cache_open(const struct frontend_options *options);
+
+/* Returns NULL on a miss. The unit lasts until the cache is closed. */
+const struct ir_unit *cache_find(struct cache *cache, const struct parse_job *job);
+
+void cache_store(struct cache *cache, const struct parse_job *job, const struct reply *reply);
+
+/* If anything was stored, this removes what was used longest ago until the rest fits. */
+void cache_close(struct cache *cache);
+
+#endif

@@ -1,0 +1,11 @@
+/* In a worker: lists the questions that a unit depends on. */
+#ifndef FRONTEND_INPUTS_H
+#define FRONTEND_INPUTS_H
+
+#include "frontend/request.h"
+#include "frontend/tu.h"
+
+/* Needs source_survey(). */
+void inputs_list(struct buffer *out, struct tu *tu, const struct request *request);
+
+#endif
