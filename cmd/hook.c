@@ -1,5 +1,6 @@
 /* --hook: a short warning on standard error, or nothing. Only a "block" setting refuses. */
 #include "pending.h"
+#include "report/overview.h"
 #include "report/summary.h"
 #include "report/words.h"
 #include "session.h"
@@ -14,7 +15,7 @@
 enum {
 	FUNCTIONS_SHOWN = 4,
 	GAPS_SHOWN = 3,
-	WITNESSES_SHOWN = 2,
+	EDITS_SHOWN = 3,
 	/* The budget does not cut git's own work short, so a hook gives up this long after it. */
 	GRACE_MS = 2000,
 };
@@ -134,25 +135,15 @@ static void add_places(struct buffer *out, const struct report *report, const st
 	summary_add_gaps(out, report, "  ", GAPS_SHOWN);
 }
 
-static void add_unproved_functions(struct buffer *out, const struct result *result)
+static void add_doubts(struct buffer *out, const struct report *report, const struct marks *marks)
 {
-	uint32_t nr = 0;
-	bool differs = false;
+	const struct result *result = report->result;
 
-	vec_each(function, &result->functions) {
-		differs |= function->status == STATUS_DIFFERS;
-		if (function->status != STATUS_UNPROVED || nr++ >= FUNCTIONS_SHOWN)
-			continue;
-		text_paint(out, NULL, COLOR_PLAIN, "  %s:%u %s %s", function->file, function->line,
-			   function->name, status_phrase(function->status));
-		buffer_add_char(out, '\n');
-	}
-	if (nr > FUNCTIONS_SHOWN)
-		buffer_printf(out, "  and %u more may differ\n", nr - FUNCTIONS_SHOWN);
-	if (!nr && !differs && result->difference && !result->gaps.nr) {
-		text_paint(out, NULL, COLOR_PLAIN, "  %s", result->difference);
-		buffer_add_char(out, '\n');
-	}
+	if (overview_add_edits(out, report, marks, EDITS_SHOWN) || !result->difference ||
+	    result->gaps.nr)
+		return;
+	text_paint(out, NULL, COLOR_PLAIN, "  %s", result->difference);
+	buffer_add_char(out, '\n');
 }
 
 static void add_warning(struct check *check, const struct pending *change, const struct run *run,
@@ -171,10 +162,8 @@ static void add_warning(struct check *check, const struct pending *change, const
 	summary_add_verdict(out, &run->report, marks);
 	if (result->equivalent)
 		return;
-	if (check->hook == HOOK_COMMIT_MSG) {
-		summary_add_witnesses(out, &run->report, "  ", WITNESSES_SHOWN);
-		add_unproved_functions(out, result);
-	}
+	if (check->hook == HOOK_COMMIT_MSG)
+		add_doubts(out, &run->report, marks);
 	add_places(out, &run->report, marks);
 	add_command(check, change, refused);
 	check->refuses |= refused;

@@ -85,8 +85,8 @@ test_expect_success 'a full disk under the report is fatal, even if all is prove
 '
 
 test_expect_success 'so is a temporary folder with no room' '
-	write_wide big.c 10 100 &&
-	(ulimit -f 8 && test_expect_code 128 git cia --no-cache quick >"$out" 2>"$err") &&
+	git checkout -q quick && write_wide big.c 10 100 && commit_all && commit_level 3 &&
+	(ulimit -f 8 && test_expect_code 128 git cia --no-cache HEAD^! >"$out" 2>"$err") &&
 	test_grep "^fatal: .*File too large" "$err" &&
 	test_must_be_empty "$out" &&
 	test_nothing_left

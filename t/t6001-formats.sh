@@ -87,11 +87,14 @@ test_expect_success 'every format names a gap' '
 	done
 '
 
-test_expect_success 'wide impact is folded, and --all unfolds it' '
+test_expect_success 'wide impact is folded under what to read first, and --all unfolds it' '
 	new_repo wide && write_wide a.c 40 10 && commit_all && commit_level 2 &&
 	git cia --dataflow --budget=none HEAD~1 HEAD >"$out" &&
 	test "$(wc -l <"$out")" -le 90 &&
 	test_grep "441 unchanged lines impacted in 41 functions" "$out" &&
+	head -n 12 "$out" >"$HOME/top" &&
+	test_grep "^  a.c:3 level may differ, and reaches 441 lines" "$HOME/top" &&
+	test_grep "^  a.c:[0-9]* main  *41 lines" "$HOME/top" &&
 	git cia --dataflow --budget=none --all HEAD~1 HEAD >"$out" &&
 	test_equal 441 "$(grep -c "^!" "$out")"
 '

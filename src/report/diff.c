@@ -1,5 +1,6 @@
 /* The annotated diff, for a terminal. */
 #include "report/layout.h"
+#include "report/overview.h"
 #include "report/summary.h"
 #include "report/words.h"
 
@@ -8,6 +9,7 @@
 enum {
 	LAST_REASON_COLUMN = 64,
 	REASON_GAP = 4,
+	ROWS_ON_A_SCREEN = 40,
 	FOLDED_FUNCTIONS = 10,
 	FOLDED_FILES = 6,
 };
@@ -171,11 +173,22 @@ static void add_folded(struct buffer *out, const struct report *report, struct l
 	buffer_add_char(out, '\n');
 }
 
+static bool is_long(const struct layout *layout)
+{
+	size_t rows = layout->folded.nr;
+
+	vec_each(section, &layout->sections)
+		rows += section->nr_rows + 1;
+	return rows > ROWS_ON_A_SCREEN;
+}
+
 void report_diff(struct buffer *out, const struct report *report)
 {
 	struct layout layout;
 
 	layout_make(&layout, report);
+	if (is_long(&layout))
+		overview_add(out, report, &layout.marks);
 	add_sections(out, report, &layout);
 	if (layout.sections.nr)
 		buffer_add_char(out, '\n');

@@ -11,8 +11,9 @@ enum {
 	IMPACT_CONTEXT = 1,
 	/* With their context, this many marks fill about one screen. */
 	MARKS_UNFOLDED = 20,
-	/* So that one long function cannot crowd out its neighbours. */
-	MARKS_UNFOLDED_IN_GROUP = 6,
+	/* Where there are more, a few lines of each of the nearest functions say the most. */
+	GROUPS_UNFOLDED = 4,
+	MARKS_UNFOLDED_IN_GROUP = 4,
 	FUNCTIONS_IN_TITLE = 3,
 	LONGEST_HEADING = 60,
 };
@@ -47,18 +48,18 @@ static void choose_marks(struct builder *builder)
 {
 	const struct marks *marks = &builder->layout->marks;
 	const struct mark **order = marks_by_nearness(marks);
-	uint32_t *taken = xcalloc(marks->groups.nr + 1, sizeof(*taken));
-	uint32_t nr = 0, room = MARKS_UNFOLDED;
+	uint32_t taken[GROUPS_UNFOLDED] = { 0 };
+	uint32_t nr = 0;
 
 	while (nr < marks->lines.nr && order[nr]->statement->kind != KIND_EXIT)
 		nr++;
-	for (uint32_t i = 0; i < nr && room; i++) {
-		if (nr > MARKS_UNFOLDED && taken[order[i]->group]++ >= MARKS_UNFOLDED_IN_GROUP)
-			continue;
-		builder->is_wanted[order[i] - marks->lines.at] = true;
-		room--;
+	for (uint32_t i = 0; i < nr; i++) {
+		const uint32_t group = order[i]->group;
+
+		builder->is_wanted[order[i] - marks->lines.at] =
+			nr <= MARKS_UNFOLDED ||
+			(group < GROUPS_UNFOLDED && taken[group]++ < MARKS_UNFOLDED_IN_GROUP);
 	}
-	free(taken);
 	free(order);
 }
 
@@ -75,7 +76,8 @@ static int by_start(const void *left, const void *right)
 	return (a->start > b->start) - (a->start < b->start);
 }
 
-static void merge_windows(window_vec *windows)
+/* "slack" lines may lie between two windows that become one. */
+static void merge_windows(window_vec *windows, uint32_t slack)
 {
 	uint32_t kept = 0;
 
@@ -83,7 +85,7 @@ static void merge_windows(window_vec *windows)
 	vec_each(window, windows) {
 		struct window *last = kept ? &windows->at[kept - 1] : NULL;
 
-		if (last && window->start <= last->end) {
+		if (last && window->start <= last->end + slack) {
 			last->end = MAX(last->end, window->end);
 			last->nr_hunks += window->nr_hunks;
 		} else {
@@ -91,6 +93,28 @@ static void merge_windows(window_vec *windows)
 		}
 	}
 	windows->nr = kept;
+}
+
+static bool says_nothing(struct line line)
+{
+	for (size_t i = 0; i < line.size; i++)
+		if (!strchr(" \t\r{}", line.text[i]))
+			return false;
+	return true;
+}
+
+/* By default, a blank line or a lone brace is not worth its place as context. */
+static struct window window_of_mark(const struct file_walk *file, uint32_t line, int context)
+{
+	const struct line_list lines = file->lines[NEW];
+	struct window window =
+		window_around(line, 1, context < 0 ? IMPACT_CONTEXT : context, lines.nr);
+
+	if (context < 0 && window.start < line && says_nothing(line_at(lines, window.start)))
+		window.start++;
+	if (context < 0 && window.end > line + 1 && says_nothing(line_at(lines, window.end - 1)))
+		window.end--;
+	return window;
 }
 
 static void find_windows(window_vec *out, const struct builder *builder,
@@ -108,10 +132,9 @@ static void find_windows(window_vec *out, const struct builder *builder,
 	}
 	for (uint32_t i = file->first_mark; i < file->end_mark; i++)
 		if (builder->report->unfold || builder->is_wanted[i])
-			vec_push(out, window_around(builder->layout->marks.lines.at[i].line, 1,
-						    context < 0 ? IMPACT_CONTEXT : context,
-						    file->lines[NEW].nr));
-	merge_windows(out);
+			vec_push(out, window_of_mark(file, builder->layout->marks.lines.at[i].line,
+						     context));
+	merge_windows(out, context < 0);
 }
 
 static struct line visible_line(const struct file_walk *file, enum side side)

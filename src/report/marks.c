@@ -12,13 +12,19 @@ enum {
 
 #define COMPARE(a, b) (((a) > (b)) - ((a) < (b)))
 
-static uint32_t count_steps(const struct step *step)
+static void measure_chain(struct mark *mark)
 {
-	uint32_t steps = 0;
+	const struct step *last = mark->statement->step;
 
-	for (; step && steps < STEPS_COUNTED; step = step->cause)
-		steps++;
-	return steps;
+	if (last && last->cause && !strcmp(last->function, last->cause->function))
+		mark->apart =
+			MAX(last->line, last->cause->line) - MIN(last->line, last->cause->line);
+	for (const struct step *step = last; step && mark->steps < STEPS_COUNTED;
+	     step = step->cause) {
+		mark->steps++;
+		mark->leaps += step->link == LINK_VALUE && step->cause &&
+			       strcmp(step->function, step->cause->function);
+	}
 }
 
 static int compare_place(const struct mark *mark, const char *path, uint32_t line)
@@ -28,17 +34,20 @@ static int compare_place(const struct mark *mark, const char *path, uint32_t lin
 	return order ? order : COMPARE(mark->line, line);
 }
 
+/* Impact through memory is less sure than impact through a call, so a leap counts twice. */
 int mark_compare_nearness(const struct mark *a, const struct mark *b)
 {
 	const struct impacted *x = a->statement, *y = b->statement;
 	int order = COMPARE(x->kind == KIND_EXIT, y->kind == KIND_EXIT);
 
 	if (!order)
-		order = COMPARE(x->distance, y->distance);
+		order = COMPARE(x->distance + a->leaps, y->distance + b->leaps);
 	if (!order)
 		order = COMPARE(a->steps, b->steps);
 	if (!order)
 		order = COMPARE(x->kind, y->kind);
+	if (!order)
+		order = COMPARE(a->apart, b->apart);
 	if (!order)
 		order = compare_place(a, y->file, b->line);
 	return order ? order : COMPARE(x, y);
@@ -68,8 +77,9 @@ static void mark_statement(struct marks *marks, const struct report *report,
 			   const struct impacted *statement)
 {
 	const struct file_change *file = change_find(report->change, NEW, statement->file);
-	struct mark mark = { .statement = statement, .steps = count_steps(statement->step) };
+	struct mark mark = { .statement = statement };
 
+	measure_chain(&mark);
 	for (mark.line = statement->line; mark.line <= statement->end_line; mark.line++) {
 		if (!change_map_line(file, NEW, mark.line))
 			continue;

@@ -51,31 +51,35 @@ void summary_add_gaps(struct buffer *out, const struct report *report, const cha
 	arena_release(&arena);
 }
 
-void summary_add_witnesses(struct buffer *out, const struct report *report, const char *indent,
-			   uint32_t limit)
+void summary_add_scope(struct buffer *out, const struct report *report, const char *indent,
+		       const struct witness *witness)
 {
 	struct arena arena = { 0 };
+
+	if (witness->is_entry)
+		return;
+	text_paint(out, report->palette, COLOR_REASON, "%s%s", indent,
+		   witness_scope_phrase(&arena, witness));
+	buffer_add_char(out, '\n');
+	arena_release(&arena);
+}
+
+static void add_witnesses(struct buffer *out, const struct report *report, uint32_t limit)
+{
 	uint32_t nr = 0;
 
 	vec_each(function, &report->result->functions) {
-		const struct witness *witness = function->witness;
-
-		if (!witness || !pathspec_matches(report->paths, function->file) || nr++ >= limit)
+		if (!function->witness || !pathspec_matches(report->paths, function->file) ||
+		    nr++ >= limit)
 			continue;
-		text_paint(out, report->palette, COLOR_WARNING, "%s%s:%u differs: ", indent,
-			   function->file, function->line);
-		text_add(out, witness->sentence);
+		text_paint(out, report->palette, COLOR_WARNING, "%s:%u differs: ", function->file,
+			   function->line);
+		text_add(out, function->witness->sentence);
 		buffer_add_char(out, '\n');
-		if (witness->is_entry)
-			continue;
-		text_paint(out, report->palette, COLOR_REASON, "%s  %s", indent,
-			   witness_scope_phrase(&arena, witness));
-		buffer_add_char(out, '\n');
+		summary_add_scope(out, report, "  ", function->witness);
 	}
 	if (nr > limit)
-		buffer_printf(out, "%sand %u more with a witness, which --all shows\n", indent,
-			      nr - limit);
-	arena_release(&arena);
+		buffer_printf(out, "and %u more with a witness, which --all shows\n", nr - limit);
 }
 
 void summary_add_verdict(struct buffer *out, const struct report *report, const struct marks *marks)
@@ -94,7 +98,7 @@ void summary_add(struct buffer *out, const struct report *report, const struct m
 	const struct result *result = report->result;
 	const size_t start = out->size;
 
-	summary_add_witnesses(out, report, "", report->unfold ? UINT32_MAX : WITNESSES_SHOWN);
+	add_witnesses(out, report, report->unfold ? UINT32_MAX : WITNESSES_SHOWN);
 	summary_add_gaps(out, report, "", report->unfold ? UINT32_MAX : GAPS_SHOWN);
 	if (!result->equivalent && result->difference && !marks->lines.nr && out->size == start) {
 		text_paint(out, report->palette, COLOR_WARNING, "not proved: ");

@@ -12,9 +12,9 @@ void summary_add_groups(struct buffer *out, const struct report *report, const s
 void summary_add_gaps(struct buffer *out, const struct report *report, const char *indent,
 		      uint32_t limit);
 
-/* Each witness, up to "limit" of them. */
-void summary_add_witnesses(struct buffer *out, const struct report *report, const char *indent,
-			   uint32_t limit);
+/* The line that follows a witness, unless its input is an entry point's. */
+void summary_add_scope(struct buffer *out, const struct report *report, const char *indent,
+		       const struct witness *witness);
 
 void summary_add_verdict(struct buffer *out, const struct report *report,
 			 const struct marks *marks);

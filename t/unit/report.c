@@ -160,11 +160,9 @@ static void diff_shows_the_change_then_the_nearest_impact(void **state)
 			    " \treturn 0;\n"
 			    "--- a/lib/show.c\n"
 			    "+++ b/lib/show.c\n"
-			    "@@ -2,4 +2,4 @@ show: 2 lines impacted\n"
-			    " {\n"
+			    "@@ -3,2 +3,2 @@ show: 2 lines impacted\n"
 			    "!\tprintf(\"%d\",    <- n, from main.c:10\n"
 			    "!\t       n);\n"
-			    " }\n"
 			    "\n"
 			    "behaviour may differ: 4 unchanged lines impacted in 2 functions "
 			    "(dataflow alone: 9)\n");
