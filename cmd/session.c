@@ -126,6 +126,7 @@ int run_open(struct run *out, const struct session *session,
 				       .palette = session->palette,
 				       .context = session->options->context,
 				       .unfold = session->options->unfold,
+				       .columns = output_columns(),
 				       .prefix = session->repo->prefix };
 	return out->change ? 0 : -1;
 }

@@ -98,6 +98,18 @@ const struct palette *palette_load(struct palette *storage, enum when when, int 
 	return storage;
 }
 
+/* Git tells the commands that it pages, since their output is a pipe. */
+unsigned output_columns(void)
+{
+	const char *told = getenv("COLUMNS");
+	struct winsize window = { 0 };
+
+	if (told && is_paged_by_git())
+		return strtoul(told, NULL, 10);
+	ioctl(STDOUT_FILENO, TIOCGWINSZ, &window);
+	return window.ws_col;
+}
+
 /* Returns 0 or an errno value. */
 static int write_all(int fd, const struct buffer *text)
 {

@@ -7,6 +7,9 @@
 /* Fills "storage" and returns it, or returns NULL if what goes to "fd" is to have no colour. */
 const struct palette *palette_load(struct palette *storage, enum when when, int fd);
 
+/* The width of the terminal that standard output ends on, or zero. */
+unsigned output_columns(void);
+
 /* These fail on a full disk and the like. A closed pipe ends the process quietly, by SIGPIPE. */
 int output_write(int fd, const struct buffer *text, struct error *err);
 int output_page(const struct buffer *text, struct error *err);

@@ -43,6 +43,13 @@ test_expect_success 'under "git -p" the pager runs once, with colour' '
 	test_grep ! paged:paged: "$out"
 '
 
+test_expect_success 'a reason that does not fit gets a line of its own' '
+	on_terminal "stty cols 46 && git --no-pager cia --no-color HEAD~1 HEAD" | tr -d "\r" >"$out" &&
+	test_grep "^!	int n = level();$" "$out" &&
+	test_grep "^.  *<- level(), from a.c:5$" "$out" &&
+	test_grep "^!	return show(n);  *<- n, from a.c:10$" "$out"
+'
+
 test_expect_success 'formats for programs get neither' '
 	on_terminal "git cia --no-progress --color --format=json HEAD~1 HEAD" >"$out" &&
 	test_json .verdict may-differ "$out"

@@ -99,4 +99,15 @@ test_expect_success 'wide impact is folded under what to read first, and --all u
 	test_equal 441 "$(grep -c "^!" "$out")"
 '
 
+test_expect_success 'an edit to a long table shows little more of the table' '
+	new_repo table &&
+	write_file a.c "static const int table[] = {" $(test_seq 1 50 | sed "s/$/,/") "};" \
+		"int main(int argc, char **argv)" "{" "return table[argc];" "}" &&
+	commit_all && commit_edit a.c "s/^25,/0,/" &&
+	git cia HEAD^! >"$out" &&
+	test_grep "^!2[2-6],  *<- part of an edited statement" "$out" &&
+	test_grep "^!return table" "$out" &&
+	test_equal 7 "$(grep -c "^!" "$out")"
+'
+
 test_done

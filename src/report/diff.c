@@ -87,9 +87,31 @@ static enum color row_color(const struct row *row)
 	return row->mark ? COLOR_IMPACT : row->sign == '-' ? COLOR_OLD : COLOR_NEW;
 }
 
-static void add_hunk(struct buffer *out, const struct palette *palette, struct arena *arena,
-		     const struct section *section)
+/* A reason that the terminal would cut in two gets a line of its own, which starts as git's notes
+ * do. */
+static void add_reason(struct buffer *out, const struct report *report, const struct row *row,
+		       size_t column)
 {
+	struct arena arena = { 0 };
+	const char *reason = arena_printf(&arena, "<- %s", mark_phrase(&arena, row->mark));
+	const size_t width = text_string_width(reason),
+		     limit = report->columns ? report->columns : SIZE_MAX;
+	const size_t last = limit - MIN(width, limit);
+	size_t filled = row_width(row);
+
+	if (filled >= last) {
+		buffer_add_char(out, '\n');
+		text_paint(out, report->palette, COLOR_REASON, "\\");
+		filled = 1;
+	}
+	text_pad(out, filled, MIN(MAX(filled, column) + REASON_GAP, last));
+	text_paint(out, report->palette, COLOR_REASON, "%s", reason);
+	arena_release(&arena);
+}
+
+static void add_hunk(struct buffer *out, const struct report *report, const struct section *section)
+{
+	const struct palette *palette = report->palette;
 	const size_t column = reason_column(section);
 
 	add_hunk_header(out, palette, section);
@@ -98,27 +120,33 @@ static void add_hunk(struct buffer *out, const struct palette *palette, struct a
 		buffer_add_char(out, row->sign);
 		text_add_source(out, row->line.text, row->line.size);
 		text_color_off(out, palette, row_color(row));
-		if (has_reason(section, row)) {
-			text_pad(out, MIN(row_width(row), column), column + REASON_GAP);
-			text_paint(out, palette, COLOR_REASON, "<- %s",
-				   reason_phrase(arena, row->mark->statement));
-		}
+		if (has_reason(section, row))
+			add_reason(out, report, row, column);
 		buffer_add_char(out, '\n');
 		if (row->line.lacks_newline && section->class != SECTION_IMPACT)
 			buffer_add_string(out, "\\ No newline at end of file\n");
 	}
 }
 
-static void add_sections(struct buffer *out, const struct report *report, struct layout *layout)
+/* Either the sections of C or those of other files, and then a blank line. */
+static void add_sections(struct buffer *out, const struct report *report,
+			 const struct layout *layout, bool of_c)
 {
+	const struct section *previous = NULL;
+
 	vec_each(section, &layout->sections) {
-		if (section == layout->sections.at || !section_same_file(section - 1, section))
+		if ((section->class != SECTION_OTHER) != of_c)
+			continue;
+		if (!previous || !section_same_file(previous, section))
 			add_file_header(out, report->palette, section);
 		if (section->nr_rows)
-			add_hunk(out, report->palette, &layout->arena, section);
+			add_hunk(out, report, section);
 		else
 			buffer_printf(out, "(%s)\n", hunkless_phrase(section->change));
+		previous = section;
 	}
+	if (previous)
+		buffer_add_char(out, '\n');
 }
 
 struct folded_file {
@@ -189,11 +217,10 @@ void report_diff(struct buffer *out, const struct report *report)
 	layout_make(&layout, report);
 	if (is_long(&layout))
 		overview_add(out, report, &layout.marks);
-	add_sections(out, report, &layout);
-	if (layout.sections.nr)
-		buffer_add_char(out, '\n');
+	add_sections(out, report, &layout, true);
 	if (layout.folded.nr)
 		add_folded(out, report, &layout);
+	add_sections(out, report, &layout, false);
 	summary_add(out, report, &layout.marks);
 	layout_release(&layout);
 }

@@ -154,9 +154,10 @@ static void add_rounds(struct buffer *out, struct page *page)
 }
 
 /* Without the script, the reason is a link to the step before. */
-static void add_reason(struct buffer *out, struct page *page, const struct impacted *statement,
+static void add_reason(struct buffer *out, struct page *page, const struct mark *mark,
 		       uint32_t own_row)
 {
+	const struct impacted *statement = mark->statement;
 	const struct step *cause = statement->step ? statement->step->cause : NULL;
 	const char *anchor =
 		cause ? find_anchor(page, cause->side, cause->file, cause->line) : NULL;
@@ -164,7 +165,7 @@ static void add_reason(struct buffer *out, struct page *page, const struct impac
 	markup(out, "<a class=\"reason\" href=\"#%s\" data-step=\"%u\" title=\"%s\">&larr; %s</a>",
 	       anchor ? anchor : arena_printf(&page->arena, "r%u", own_row),
 	       step_number(page, statement->step), kind_phrase(statement->kind),
-	       reason_phrase(&page->arena, statement));
+	       mark_phrase(&page->arena, mark));
 }
 
 static void add_row(struct buffer *out, struct page *page, const struct row *row, uint32_t number)
@@ -185,7 +186,7 @@ static void add_row(struct buffer *out, struct page *page, const struct row *row
 	markup_source(out, row->line.text, row->line.size);
 	markup(out, "</code>");
 	if (row->mark && !row->mark->is_continued)
-		add_reason(out, page, row->mark->statement, number);
+		add_reason(out, page, row->mark, number);
 	markup(out, "</div>\n");
 }
 

@@ -56,6 +56,9 @@ static void choose_marks(struct builder *builder)
 	for (uint32_t i = 0; i < nr; i++) {
 		const uint32_t group = order[i]->group;
 
+		/* The edit's own hunk shows enough of its statement, which may be a long table. */
+		if (order[i]->is_edited && nr > MARKS_UNFOLDED)
+			continue;
 		builder->is_wanted[order[i] - marks->lines.at] =
 			nr <= MARKS_UNFOLDED ||
 			(group < GROUPS_UNFOLDED && taken[group]++ < MARKS_UNFOLDED_IN_GROUP);

@@ -1,29 +1,52 @@
 #include "report/marks.h"
 
-#include "util/intern.h"
+#include "report/lines.h"
 #include "util/map.h"
+#include "util/str.h"
 
-#include <string.h>
-
-/* Longer chains all rank alike, so that ranking takes linear time. */
 enum {
-	STEPS_COUNTED = 64
+	/* Longer chains all rank alike, so that ranking takes linear time. */
+	STEPS_COUNTED = 64,
+	/* In calls. */
+	DOUBT_IN_FILE = 1,
+	DOUBT_ACROSS_FILES = 3,
 };
 
 #define COMPARE(a, b) (((a) > (b)) - ((a) < (b)))
 
-static void measure_chain(struct mark *mark)
+static uint32_t lines_apart(uint32_t a, uint32_t b)
 {
-	const struct step *last = mark->statement->step;
+	return MAX(a, b) - MIN(a, b);
+}
 
-	if (last && last->cause && !strcmp(last->function, last->cause->function))
-		mark->apart =
-			MAX(last->line, last->cause->line) - MIN(last->line, last->cause->line);
-	for (const struct step *step = last; step && mark->steps < STEPS_COUNTED;
-	     step = step->cause) {
+/*
+ * A step through memory into another function may rest on no more than an alias that could not be
+ * ruled out. It is the surer for a writer that names what is read.
+ */
+static uint32_t doubt_of(struct line_cache *lines, const struct step *step)
+{
+	const struct step *cause = step->cause;
+
+	if (!cause || step->link != LINK_VALUE || equals(step->function, cause->function))
+		return 0;
+
+	const struct line writer =
+		line_at(lines_of_file(lines, cause->side, cause->file), cause->line);
+
+	if (*step->subject && line_has_word(writer, step->subject))
+		return 0;
+	return equals(step->file, cause->file) ? DOUBT_IN_FILE : DOUBT_ACROSS_FILES;
+}
+
+static void measure_chain(struct mark *mark, struct line_cache *lines)
+{
+	const struct step *step = mark->statement->step;
+
+	if (step && step->cause && equals(step->function, step->cause->function))
+		mark->apart = lines_apart(step->line, step->cause->line);
+	for (; step && mark->steps < STEPS_COUNTED; step = step->cause) {
 		mark->steps++;
-		mark->leaps += step->link == LINK_VALUE && step->cause &&
-			       strcmp(step->function, step->cause->function);
+		mark->doubt += doubt_of(lines, step);
 	}
 }
 
@@ -34,14 +57,13 @@ static int compare_place(const struct mark *mark, const char *path, uint32_t lin
 	return order ? order : COMPARE(mark->line, line);
 }
 
-/* Impact through memory is less sure than impact through a call, so a leap counts twice. */
 int mark_compare_nearness(const struct mark *a, const struct mark *b)
 {
 	const struct impacted *x = a->statement, *y = b->statement;
 	int order = COMPARE(x->kind == KIND_EXIT, y->kind == KIND_EXIT);
 
 	if (!order)
-		order = COMPARE(x->distance + a->leaps, y->distance + b->leaps);
+		order = COMPARE(x->distance + a->doubt, y->distance + b->doubt);
 	if (!order)
 		order = COMPARE(a->steps, b->steps);
 	if (!order)
@@ -73,16 +95,22 @@ static int by_nearest_mark(const void *a, const void *b)
 				     ((const struct group *)b)->nearest);
 }
 
-static void mark_statement(struct marks *marks, const struct report *report,
+static void mark_statement(struct marks *marks, struct line_cache *lines,
 			   const struct impacted *statement)
 {
-	const struct file_change *file = change_find(report->change, NEW, statement->file);
+	const struct file_change *file = change_find(lines->report->change, NEW, statement->file);
 	struct mark mark = { .statement = statement };
+	uint32_t edit = statement->line;
 
-	measure_chain(&mark);
+	while (edit <= statement->end_line && change_map_line(file, NEW, edit))
+		edit++;
+	mark.is_edited = edit <= statement->end_line;
+	measure_chain(&mark, lines);
 	for (mark.line = statement->line; mark.line <= statement->end_line; mark.line++) {
 		if (!change_map_line(file, NEW, mark.line))
 			continue;
+		if (mark.is_edited)
+			mark.apart = lines_apart(mark.line, edit);
 		vec_push(&marks->lines, mark);
 		mark.is_continued = true;
 	}
@@ -152,9 +180,12 @@ static void sort_groups(struct marks *marks)
 
 void marks_collect(struct marks *out, const struct report *report)
 {
+	struct line_cache lines = { .report = report };
+
 	*out = (struct marks){ 0 };
 	vec_each(statement, &report->result->impacted)
-		mark_statement(out, report, statement);
+		mark_statement(out, &lines, statement);
+	line_cache_release(&lines);
 	vec_sort(&out->lines, by_place);
 	sift(out, report->paths);
 	form_groups(out);

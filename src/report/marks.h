@@ -11,10 +11,11 @@ struct mark {
 	const struct impacted *statement; /* the nearest to the change, of those on the line */
 	uint32_t line;
 	uint32_t steps;	   /* the length of its chain */
-	uint32_t leaps;	   /* those that reach another function through memory */
-	uint32_t apart;	   /* lines from the last step's cause, if that is in the same function */
+	uint32_t doubt;	   /* how loosely those steps hang together */
+	uint32_t apart;	   /* lines from its cause, if that is in the same function */
 	uint32_t group;	   /* an index into "groups" */
 	bool is_continued; /* an earlier line of the statement is marked too */
+	bool is_edited;	   /* another line of the statement is part of the change */
 };
 
 struct group {

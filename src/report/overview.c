@@ -121,7 +121,7 @@ void overview_add(struct buffer *out, const struct report *report, const struct 
 
 	const size_t start = out->size;
 
-	add_heading(out, report, "edits to read first:");
+	add_heading(out, report, "read first:");
 	if (!overview_add_edits(out, report, marks, EDITS_SHOWN))
 		buffer_truncate(out, start);
 	if (marks->groups.nr && !report->result->equivalent) {

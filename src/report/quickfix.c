@@ -45,7 +45,7 @@ void report_quickfix(struct buffer *out, const struct report *report)
 		add_place(out, prefix, statement->file, order[i]->line,
 			  order[i]->line == statement->line ? statement->column : 1);
 		text_paint(out, NULL, COLOR_PLAIN, "warning: %s (%s) [%s]",
-			   kind_phrase(statement->kind), reason_phrase(&arena, statement),
+			   kind_phrase(statement->kind), mark_phrase(&arena, order[i]),
 			   kind_name(statement->kind));
 		buffer_add_char(out, '\n');
 	}

@@ -20,6 +20,7 @@ struct report {
 	const struct palette *palette; /* NULL for no colour */
 	int context;		       /* lines around each hunk, or CONTEXT_DEFAULT */
 	bool unfold;
+	unsigned columns;   /* of the terminal; zero for no limit */
 	const char *prefix; /* from the top to the user's folder, with a final slash; or NULL */
 };
 

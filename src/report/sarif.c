@@ -178,7 +178,7 @@ static json_t *describe_impact(struct sarif *sarif, const struct mark *mark,
 	const struct impacted *statement = mark->statement;
 	const char *text = arena_printf(&sarif->arena, "This unchanged statement in %s %s: %s.",
 					statement->function, kind_phrase(statement->kind),
-					reason_phrase(&sarif->arena, statement));
+					mark_phrase(&sarif->arena, mark));
 	json_t *result = describe_result(
 		sarif, statement->kind, text,
 		describe_place(sarif, statement->file, mark->line, statement->end_line),

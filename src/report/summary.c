@@ -3,7 +3,7 @@
 #include "report/words.h"
 
 enum {
-	GAPS_SHOWN = 5,
+	GAPS_SHOWN = 3,
 	WITNESSES_SHOWN = 3,
 	WIDEST_COLUMN = 56,
 };
@@ -26,7 +26,7 @@ void summary_add_groups(struct buffer *out, const struct report *report, const s
 			   plural(group->nr_lines));
 		text_pad(out, group->nr_lines != 1, 3);
 		text_paint(out, report->palette, COLOR_REASON, "<- %s",
-			   reason_phrase(&arena, group->nearest->statement));
+			   mark_phrase(&arena, group->nearest));
 		buffer_add_char(out, '\n');
 	}
 	arena_release(&arena);

@@ -134,9 +134,18 @@ const char *reason_phrase(struct arena *arena, const struct impacted *statement)
 	case LINK_STOP:
 		return arena_printf(arena, "%s may not return", place);
 	default:
+		if (*step->subject)
+			return arena_printf(arena, "%s, from %s", step->subject, place);
 		return arena_printf(arena, "%s, from %s",
-				    *step->subject ? step->subject : "a value", place);
+				    step->link == LINK_ARGUMENT ? "an argument" : "memory", place);
 	}
+}
+
+const char *mark_phrase(struct arena *arena, const struct mark *mark)
+{
+	if (mark->is_edited && mark->statement->kind == KIND_MEANING)
+		return "part of an edited statement";
+	return reason_phrase(arena, mark->statement);
 }
 
 const char *step_phrase(struct arena *arena, const struct step *step)

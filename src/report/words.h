@@ -21,6 +21,9 @@ const char *short_label(struct arena *arena, const char *label);
 /* The last step of a chain in a few words, such as "end, from report.c:37". */
 const char *reason_phrase(struct arena *arena, const struct impacted *statement);
 
+/* The same for one line, which may be impacted only by an edit to another line of its statement. */
+const char *mark_phrase(struct arena *arena, const struct mark *mark);
+
 /* One step among its neighbours, such as "reads 'end'". */
 const char *step_phrase(struct arena *arena, const struct step *step);
 

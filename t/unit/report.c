@@ -226,6 +226,19 @@ static void paths_limit_what_is_shown(void **state)
 	assert_int_equal(pathspec_add(&f->paths, &repo, ":(icase)a", &err), -1);
 }
 
+static void a_call_ranks_ahead_of_a_doubtful_alias(void **state)
+{
+	static const struct step alias = { &edit, LINK_VALUE, "other", "a.c", "far", 3, NEW };
+	static const struct step named = { &use, LINK_VALUE, "n", "b.c", "sure", 3, NEW };
+	struct fixture *f = *state;
+
+	add_impact(f, &alias, 3, KIND_VALUE, 1);
+	add_impact(f, &named, 3, KIND_VALUE, 1);
+	render(f, report_quickfix);
+	assert_true(strstr(f->out.bytes, "b.c:3") < strstr(f->out.bytes, "show.c:3"));
+	assert_true(strstr(f->out.bytes, "show.c:3") < strstr(f->out.bytes, "a.c:3"));
+}
+
 static void summary_says_what_qualifies_it(void **state)
 {
 	struct fixture *f = *state;
@@ -362,6 +375,7 @@ int main(void)
 		TEST(exit_impact_folds),
 		TEST(a_wide_change_fits_two_screens),
 		TEST(paths_limit_what_is_shown),
+		TEST(a_call_ranks_ahead_of_a_doubtful_alias),
 		TEST(summary_says_what_qualifies_it),
 		TEST(every_format_shows_a_witness),
 		TEST(why_tells_the_chain_or_the_fact),
