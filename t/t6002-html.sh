@@ -73,7 +73,7 @@ test_expect_success BROWSER 'with 5,000 impacted lines, markup in source and pat
 	const row = all(".row.hit").find(row => row.textContent.includes("{{diff}}<!--"));
 	row.querySelector(".reason").click();
 	say("quoted:", all(".chain code").at(-1).textContent.includes("<u id=injected>"));
-	say("named:", all("summary")[0].textContent == "<u id=\"injected\">&amp;.c");
+	say("named:", all(".file summary")[0].textContent == "<u id=\"injected\">&amp;.c");
 	say("injected:", all("u").length);
 	EOF
 	test_lines "$out" "marked: 5101" "quoted: true" "named: true" "injected: 0"

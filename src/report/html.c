@@ -15,6 +15,7 @@ EMBED(page_script, "src/report/page.js");
 enum {
 	LONGEST_QUOTE = 160,
 	LONGEST_BAR = 100,
+	GAPS_OPEN = 3,
 };
 
 struct page {
@@ -122,10 +123,11 @@ static void add_verdict(struct buffer *out, struct page *page)
 		       result->difference);
 	if (!result->gaps.nr)
 		return;
-	markup(out, "<h2>Not analysed</h2>\n<ul class=\"gaps\">\n");
+	markup(out, "<details class=\"gaps\"%s><summary>Not analysed (%u)</summary><ul>\n",
+	       result->gaps.nr <= GAPS_OPEN ? " open" : "", result->gaps.nr);
 	vec_each(gap, &result->gaps)
 		markup(out, "<li>%s</li>\n", gap_phrase(&page->arena, gap));
-	markup(out, "</ul>\n");
+	markup(out, "</ul></details>\n");
 }
 
 static void add_graph(struct buffer *out, struct page *page)

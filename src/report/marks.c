@@ -8,8 +8,9 @@ enum {
 	/* Longer chains all rank alike, so that ranking takes linear time. */
 	STEPS_COUNTED = 64,
 	/* In calls. */
-	DOUBT_IN_FILE = 1,
-	DOUBT_ACROSS_FILES = 3,
+	DOUBT_IF_NAMED = 1,
+	DOUBT_IN_FILE = 2,
+	DOUBT_ACROSS_FILES = 4,
 };
 
 #define COMPARE(a, b) (((a) > (b)) - ((a) < (b)))
@@ -34,7 +35,7 @@ static uint32_t doubt_of(struct line_cache *lines, const struct step *step)
 		line_at(lines_of_file(lines, cause->side, cause->file), cause->line);
 
 	if (*step->subject && line_has_word(writer, step->subject))
-		return 0;
+		return DOUBT_IF_NAMED;
 	return equals(step->file, cause->file) ? DOUBT_IN_FILE : DOUBT_ACROSS_FILES;
 }
 
