@@ -74,6 +74,13 @@ test_expect_success 'a unit that fails is a gap only if the change reaches it' '
 	test_loaded gap "reader.c parse-error"
 '
 
+test_expect_success 'nor is one that fails under both its old and its new flags' '
+	commit_all &&
+	write_file Makefile "CFLAGS = -DNEW" && git add Makefile &&
+	run_load &&
+	test_loaded gap "Makefile not-c"
+'
+
 test_expect_success 'documents are no gap, and what a build may use is one' '
 	small_history kinds &&
 	for file in README.win32 NEWS docs/a.html a.md tool.1 logo.png .github/ci.yml .gitignore \

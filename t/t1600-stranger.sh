@@ -20,13 +20,13 @@ raw_tree() {
 test_expect_success 'nothing that build files name is run, loaded or written' '
 	new_repo commands &&
 	write_file Makefile <<-EOF &&
-	A := \$(shell touch $HOME/ran)
-	B != touch $HOME/ran
-	CFLAGS = \$(A) \`touch $HOME/ran\` \$(file >$HOME/ran,x) \$(shell pkg-config --cflags --log-file=$HOME/ran x)
-	CFLAGS += -fplugin=./x.so -Xclang -load -Xclang -DX -MD -MF $HOME/ran -Wp,-MMD,$HOME/ran,-DKEPT
-	CFLAGS += -MJ $HOME/ran -save-temps -fmodules -include-pch x.pch -ivfsoverlay o @args --config=c -B.
+	A := \$(shell touch "$HOME/ran")
+	B != touch "$HOME/ran"
+	CFLAGS = \$(A) \`touch "$HOME/ran"\` \$(file >"$HOME/ran",x) \$(shell pkg-config --cflags --log-file="$HOME/ran" x)
+	CFLAGS += -fplugin=./x.so -Xclang -load -Xclang -DX -MD -MF "$HOME/ran" -Wp,-MMD,"$HOME/ran",-DKEPT
+	CFLAGS += -MJ "$HOME/ran" -save-temps -fmodules -include-pch x.pch -ivfsoverlay o @args --config=c -B.
 	EOF
-	write_file sub/CMakeLists.txt "execute_process(COMMAND touch $HOME/ran)" "file(WRITE $HOME/ran x)" &&
+	write_file sub/CMakeLists.txt "execute_process(COMMAND touch \"$HOME/ran\")" "file(WRITE \"$HOME/ran\" x)" &&
 	write_file a.c "int a;" && write_file sub/b.c "int b;" && commit_all &&
 	test_flags a.c -DKEPT &&
 	test ! -e "$HOME/ran" &&
@@ -128,6 +128,14 @@ test_expect_success 'a write that fails is fatal, and leaves nothing' '
 test_expect_success 'no temporary folder is needed if no C is affected' '
 	write_file README "words" && commit_all &&
 	(export TMPDIR="$HOME/absent" && run_load "HEAD^!")
+'
+
+test_expect_success 'nor if the cache has every unit' '
+	(
+		export LOAD_CACHE="$HOME/cache" && run_load "HEAD~1^!" &&
+		export TMPDIR="$HOME/absent" && run_load "HEAD~1^!" &&
+		test_loaded unit "src/main.c ok ok"
+	)
 '
 
 test_expect_success 'two runs at once' '

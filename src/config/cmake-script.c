@@ -193,6 +193,11 @@ static enum truth truth_of_value(const char *value, bool is_variable)
 	return truth_of(is_variable || is_any_of(value, yes) || isdigit((unsigned char)*value));
 }
 
+enum truth cmake_truth(const char *constant)
+{
+	return truth_of_value(constant, false);
+}
+
 /* Only alternatives of plain text are understood, which is what tests of the platform use. */
 static enum truth test_match(const char *text, const char *pattern)
 {

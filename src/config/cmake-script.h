@@ -27,4 +27,7 @@ bool cmake_next_call(struct cmake_call *call, struct cmake_script *script, const
 /* Evaluates the arguments of if(). */
 enum truth cmake_test(const struct cmake_script *script, const struct cmake_call *call);
 
+/* Any text but ON, a number other than zero, and the like, is false. */
+enum truth cmake_truth(const char *constant);
+
 #endif

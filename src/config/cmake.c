@@ -193,8 +193,13 @@ static void run_unset(struct cmake *cmake, const str_vec *args)
 
 static void run_option(struct cmake *cmake, const str_vec *args)
 {
+	static const char *const values[] = {
+		[TRUTH_NO] = "OFF", [TRUTH_UNKNOWN] = UNKNOWN, [TRUTH_YES] = "ON"
+	};
+
 	if (!cmake_get(&cmake->script, args->at[0]))
-		cmake_set(&cmake->script, args->at[0], args->nr > 2 ? args->at[2] : "OFF");
+		cmake_set(&cmake->script, args->at[0],
+			  values[cmake_truth(args->nr > 2 ? args->at[2] : "")]);
 }
 
 static void run_list(struct cmake *cmake, const str_vec *args)

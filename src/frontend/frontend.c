@@ -122,6 +122,9 @@ static struct slot *idle_slot(struct frontend *frontend)
 
 static int start_job(struct slot *slot, struct parse_job *job, struct error *err)
 {
+	if (job->prepare && job->prepare(job, err))
+		return -1;
+
 	const struct request request = { job->snapshot->root, job->path, job->flags,
 					 job->nr_flags };
 

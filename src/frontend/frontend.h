@@ -8,7 +8,7 @@
 #include "util/error.h"
 
 struct parse_job {
-	const struct snapshot *snapshot; /* must outlast the front end, unchanged */
+	const struct snapshot *snapshot; /* must outlast the front end, with the same files */
 	const char *path;		 /* from the repository's root */
 	/*
 	 * Allow-listed. A relative path in them counts from the repository's root, so they are the
@@ -16,6 +16,10 @@ struct parse_job {
 	 */
 	const char *const *flags;
 	uint32_t nr_flags;
+
+	/* Optional: called only if the cache misses, to write out the files and set their root. */
+	int (*prepare)(const struct parse_job *job, struct error *err);
+	void *context;
 
 	/* The answer, owned by the front end. NULL if the budget ended first. */
 	const struct ir_unit *unit;

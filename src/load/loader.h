@@ -91,6 +91,10 @@ uint32_t counterpart(const struct loader *loader, uint32_t number, enum side sid
 bool is_excluded(const struct loader *loader, const char *path);
 bool is_ignored(const struct loader *loader, const char *path);
 
+/* inputs.c: the first comes once the graph is scanned. The second prepares a job. */
+void list_inputs(struct loader *loader);
+int write_inputs(const struct parse_job *job, struct error *err);
+
 /* parse.c: brings the units, given by index, to UNIT_DONE in order. Like graph_scan(). */
 int parse_units(struct loader *loader, const id_vec *indexes, const struct budget *budget,
 		struct error *err);

@@ -5,8 +5,6 @@
  */
 #include "config/words.h"
 #include "load/loader.h"
-#include "repo/filetype.h"
-#include "util/path.h"
 #include "util/phase.h"
 #include "util/str.h"
 
@@ -36,72 +34,6 @@ bool reads_changed_file(const struct loader *loader, const struct ir_unit *ir, e
 			return true;
 	}
 	return false;
-}
-
-static int open_checkout(struct loader *loader, enum side side, struct error *err)
-{
-	file_vec lent = { 0 };
-
-	vec_each(node, &loader->graph.nodes)
-		if (node->is_untracked && node->file[side])
-			vec_push(&lent, *node->file[side]);
-	loader->written[side] = graph_new_set(&loader->graph);
-
-	const int status =
-		checkout_open(&loader->checkout[side], &loader->change->side[side], &lent, err);
-
-	vec_release(&lent);
-	return status;
-}
-
-static int write_node(struct loader *loader, const struct node *node, enum side side,
-		      struct error *err)
-{
-	struct buffer text = { 0 };
-
-	/* The compiler would load a precompiled header that lay beside a forced include. */
-	if (!node->file[side] || node->file[side]->mode != MODE_REGULAR ||
-	    has_word(".pch .gch", path_extension(node->path)) || strstr(node->path, ".gch/"))
-		return 0;
-
-	int status = node_read(&text, node, side, err);
-
-	if (status > 0)
-		status = checkout_write(&loader->checkout[side], node->path, text.bytes, text.size,
-					err);
-	buffer_release(&text);
-	return status;
-}
-
-/* For an #include that cannot be worked out: all the C, and whatever changed. */
-static void reach_anything(id_vec *out, struct loader *loader, enum side side)
-{
-	for (uint32_t number = 1; number <= loader->graph.nodes.nr; number++) {
-		const struct node *node = loader_node(loader, number);
-
-		if (node->is_changed || file_is_c(node->path))
-			graph_reach(out, &loader->graph, number, loader->written[side]);
-	}
-}
-
-static int write_inputs(struct loader *loader, uint32_t unit, enum side side, struct error *err)
-{
-	id_vec fresh = { 0 };
-	bool needs_all = false;
-	int status = 0;
-
-	if (!loader->written[side] && open_checkout(loader, side, err))
-		return -1;
-	graph_reach(&fresh, &loader->graph, unit, loader->written[side]);
-	vec_each(number, &fresh)
-		needs_all |= loader_node(loader, *number)->includes_anything;
-	if (needs_all)
-		reach_anything(&fresh, loader, side);
-	vec_each(number, &fresh)
-		if (!status)
-			status = write_node(loader, loader_node(loader, *number), side, err);
-	vec_release(&fresh);
-	return status;
 }
 
 /* Each side gets the other's guesses after its own, so that they seldom differ. */
@@ -203,34 +135,45 @@ static void end_trial(struct unit *unit)
 	unit->is_trying = false;
 }
 
-/* Asks for the sides that an attempt lacks. Returns how many, or -1. */
-static int request_sides(struct round *round, struct loader *loader, struct unit *unit,
-			 struct attempt *attempt, struct error *err)
+/* Asks for the sides that an attempt lacks. Returns whether there were any. */
+static bool request_sides(struct round *round, struct loader *loader, struct unit *unit,
+			  struct attempt *attempt)
 {
-	int nr = 0;
+	const uint32_t before = round->jobs.nr;
 
 	if (!unit->differs && attempt->ir[NEW])
 		unit->differs = reads_changed_file(loader, attempt->ir[NEW], NEW);
 	for (enum side side = unit->differs ? OLD : NEW; side < NR_SIDES; side++) {
 		if (!unit->node[side] || attempt->ir[side])
 			continue;
-		if (write_inputs(loader, unit->node[side], side, err))
-			return -1;
 		vec_push(&round->jobs, (struct parse_job){
 					       .snapshot = &loader->checkout[side].snapshot,
 					       .path = loader_node(loader, unit->node[side])->path,
 					       .flags = attempt->flags[side].at,
 					       .nr_flags = attempt->flags[side].nr,
+					       .prepare = write_inputs,
+					       .context = loader,
 				       });
 		vec_push(&round->answers, &attempt->ir[side]);
-		nr++;
 	}
-	return nr;
+	return round->jobs.nr > before;
+}
+
+/* A unit that compiles under neither version's flags is the same unknown code in both. */
+static bool fails_alike(const struct loader *loader, const struct unit *unit)
+{
+	for (enum side side = OLD; side < NR_SIDES; side++) {
+		const struct ir_unit *ir = unit->chosen.ir[side];
+
+		if (!ir || ir->failure != IR_PARSE_ERROR || reads_changed_file(loader, ir, side))
+			return false;
+	}
+	return true;
 }
 
 static void finish_unit(struct loader *loader, struct unit *unit)
 {
-	if (!unit->differs)
+	if (!unit->differs || fails_alike(loader, unit))
 		unit->chosen.ir[OLD] = unit->chosen.ir[NEW];
 	for (enum side side = OLD; side < NR_SIDES; side++) {
 		const char *const parts[] = {
@@ -259,24 +202,20 @@ static bool is_too_large(const struct loader *loader, const struct unit *unit)
 	return false;
 }
 
-static int advance(struct round *round, struct loader *loader, struct unit *unit, struct error *err)
+static void advance(struct round *round, struct loader *loader, struct unit *unit)
 {
 	if (unit->state == UNIT_IDLE) {
 		choose_flags(loader, unit);
 		unit->state = is_too_large(loader, unit) ? UNIT_DONE : UNIT_STARTED;
 	}
-	while (unit->state != UNIT_DONE) {
-		const int nr = request_sides(round, loader, unit,
-					     unit->is_trying ? &unit->trial : &unit->chosen, err);
-
-		if (nr)
-			return nr < 0 ? -1 : 0;
+	while (unit->state != UNIT_DONE &&
+	       !request_sides(round, loader, unit,
+			      unit->is_trying ? &unit->trial : &unit->chosen)) {
 		if (unit->is_trying)
 			end_trial(unit);
 		else if (!start_trial(unit))
 			finish_unit(loader, unit);
 	}
-	return 0;
 }
 
 /* Returns 1 if every job was answered, 0 if not, or -1. */
@@ -307,19 +246,17 @@ int parse_units(struct loader *loader, const id_vec *indexes, const struct budge
 	int status = 1;
 
 	/* After the budget ends, one more pass finishes the units that have all their answers. */
-	for (;;) {
+	while (status >= 0) {
 		round.jobs.nr = round.answers.nr = 0;
 		vec_each(index, indexes) {
 			struct unit *unit = &loader->units.at[*index];
 
-			if (status < 0)
-				break;
 			if (unit->state == UNIT_IDLE && budget_spent(budget))
 				status = 0;
-			else if (advance(&round, loader, unit, err))
-				status = -1;
+			else
+				advance(&round, loader, unit);
 		}
-		if (status <= 0 || !round.jobs.nr)
+		if (!status || !round.jobs.nr)
 			break;
 		status = run_round(&round, loader, budget, err);
 	}

@@ -160,6 +160,7 @@ static void finish_plan(struct loader *loader)
 		unit->differs |= node->sees_move;
 	}
 	find_public_headers(loader);
+	list_inputs(loader);
 	loader->is_planned = true;
 }
 

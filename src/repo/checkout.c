@@ -51,20 +51,24 @@ static int make_link(const struct snapshot *snapshot, const char *path, struct e
 	return status;
 }
 
-int checkout_open(struct checkout *checkout, const struct snapshot *version, const file_vec *extra,
-		  struct error *err)
+void checkout_init(struct checkout *checkout, const struct snapshot *version, const file_vec *extra)
 {
-	struct snapshot *snapshot = &checkout->snapshot;
-	const char *previous = "";
-
 	for (uint32_t i = 0; i < version->nr_files; i++)
 		vec_push(&checkout->files, version->files[i]);
 	vec_each(file, extra)
 		vec_push(&checkout->files, *file);
 	if (extra->nr)
 		files_sort(&checkout->files);
-	*snapshot = (struct snapshot){ version->label, tempdir_create(err), checkout->files.at,
-				       checkout->files.nr };
+	checkout->snapshot =
+		(struct snapshot){ version->label, NULL, checkout->files.at, checkout->files.nr };
+}
+
+int checkout_open(struct checkout *checkout, struct error *err)
+{
+	struct snapshot *snapshot = &checkout->snapshot;
+	const char *previous = "";
+
+	snapshot->root = tempdir_create(err);
 	if (!snapshot->root)
 		return -1;
 	vec_each(file, &checkout->files) {

@@ -12,9 +12,12 @@ struct checkout {
 	file_vec files;
 };
 
-/* Makes a temporary folder, and the version's folders in it. "extra" adds files to the version. */
-int checkout_open(struct checkout *checkout, const struct snapshot *version, const file_vec *extra,
-		  struct error *err);
+/* Lists the files, and leaves the root NULL. "extra" adds files to the version. */
+void checkout_init(struct checkout *checkout, const struct snapshot *version,
+		   const file_vec *extra);
+
+/* Makes the root, a temporary folder, and the version's folders and links in it. */
+int checkout_open(struct checkout *checkout, struct error *err);
 
 /* Writes one regular file, once. */
 int checkout_write(const struct checkout *checkout, const char *path, const char *text, size_t size,

@@ -101,10 +101,10 @@ static void cmake(void **state)
 		    "PROJECT(p)\nset(CMAKE_C_STANDARD 11) # add_definitions(-DNO)\n"
 		    "add_definitions(-DA)\ninclude_directories(${p_SOURCE_DIR}/inc "
 		    "${CMAKE_BINARY_DIR})");
-	CHECK_CMAKE("-DON",
-		    "option(A \"\" ON)\noption(B \"\")\nif(WIN32 OR B)\nadd_definitions(-DOFF)\n"
-		    "elseif(A AND NOT (CMAKE_SYSTEM_NAME STREQUAL "
-		    "\"Plan9\"))\nadd_definitions(-DON)\nendif()");
+	CHECK_CMAKE("-DON", "option(A \"\" ON)\noption(B \"\")\noption(C OFF "
+			    "\"swapped\")\nif(WIN32 OR B OR C)\nadd_definitions(-DOFF)\n"
+			    "elseif(A AND NOT (CMAKE_SYSTEM_NAME STREQUAL "
+			    "\"Plan9\"))\nadd_definitions(-DON)\nendif()");
 	CHECK_CMAKE("", "check_include_file(x.h X)\nif(NOT X)\nadd_definitions(-DNO_X)\nendif()\n"
 			"function(f)\nadd_definitions(-DF)\nendfunction()\n"
 			"add_compile_options($<$<CONFIG:Debug>:-DA -DB -DC>)");
