@@ -2,23 +2,20 @@
 
 #include "util/str.h"
 
-static const char *plain_name(const struct interp *interp, uint32_t global)
-{
-	const char *name = interp->image->globals[global].name;
-	const char *rest = skip_prefix(name, "__builtin_");
-
-	return rest ? rest : name;
-}
+enum {
+	STEPS_PER_SEARCH = 200
+};
 
 static const struct builtin *find(const char *name)
 {
 	static const struct builtin *const tables[] = { string_builtins, stdlib_builtins,
 							stdio_builtins, math_builtins };
 	static const struct builtin none;
+	const char *plain = skip_prefix(name, "__builtin_");
 
 	for (size_t i = 0; i < ARRAY_SIZE(tables); i++)
 		for (const struct builtin *builtin = tables[i]; builtin->names; builtin++)
-			if (has_word(builtin->names, name))
+			if (has_word(builtin->names, plain ? plain : name))
 				return builtin;
 	return &none;
 }
@@ -26,8 +23,17 @@ static const struct builtin *find(const char *name)
 const struct builtin *builtin_of(struct interp *interp, uint32_t global)
 {
 	if (!interp->builtins[global])
-		interp->builtins[global] = find(plain_name(interp, global));
+		interp->builtins[global] = find(interp->image->globals[global].name);
 	return interp->builtins[global]->run ? interp->builtins[global] : NULL;
+}
+
+const struct builtin *builtin_of_opaque(struct interp *interp, const char *fingerprint)
+{
+	char name[32] = "";
+
+	memcpy(name, fingerprint, MIN(strcspn(fingerprint, ":"), sizeof(name) - 1));
+	machine_charge(interp, STEPS_PER_SEARCH);
+	return starts_with(name, "__builtin_") && find(name)->run ? find(name) : NULL;
 }
 
 ir_bits builtin_run(struct interp *interp, const struct builtin *builtin,
@@ -49,11 +55,6 @@ ir_bits builtin_decline(struct interp *interp, const struct interp_call *call)
 		    arena_printf(&interp->arena, "calls '%s', which is not built in",
 				 interp->image->globals[call->callee].name));
 	return 0;
-}
-
-const char *request_name(const struct request *request)
-{
-	return plain_name(request->interp, request->call->callee);
 }
 
 struct interp_arg request_arg(struct request *request, uint32_t i)

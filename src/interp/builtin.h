@@ -21,14 +21,12 @@ struct builtin {
 extern const struct builtin math_builtins[], stdio_builtins[], stdlib_builtins[], string_builtins[];
 
 const struct builtin *builtin_of(struct interp *interp, uint32_t global);
+const struct builtin *builtin_of_opaque(struct interp *interp, const char *fingerprint);
 ir_bits builtin_run(struct interp *interp, const struct builtin *builtin,
 		    const struct interp_call *call);
 
 /* Leaves a call to the "outside" hook. */
 ir_bits builtin_decline(struct interp *interp, const struct interp_call *call);
-
-/* The function that was called, without any "__builtin_". */
-const char *request_name(const struct request *request);
 
 /* A missing argument stops the run. */
 struct interp_arg request_arg(struct request *request, uint32_t i);

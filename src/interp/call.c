@@ -136,27 +136,48 @@ struct interp_value machine_call_pointer(struct interp *interp, uint64_t address
 						     : defined(0);
 }
 
-void machine_call(struct interp *interp, struct frame *frame, const struct ir_instr *instr)
+static struct interp_call gather(struct interp *interp, const struct frame *frame,
+				 const struct ir_instr *instr, struct interp_arg args[MAX_ARGS])
 {
 	const struct ir_func *fn = frame->global->fn;
-	struct interp_arg args[MAX_ARGS];
-	struct interp_call call = { .args = args, .nr_args = instr->nr_args, .type = instr->type };
+	const uint32_t nr_args = MIN(instr->nr_args, MAX_ARGS);
 
-	if (call.nr_args > MAX_ARGS) {
+	if (nr_args < instr->nr_args)
 		interp_halt(interp, INTERP_LIMIT, "passes too many arguments");
-		return;
-	}
-	for (uint32_t i = 0; i < call.nr_args; i++) {
+	for (uint32_t i = 0; i < nr_args; i++) {
 		const uint32_t value = ir_arg(fn, instr, i);
 
 		args[i] = (struct interp_arg){ machine_use(interp, frame->values[value]),
 					       fn->instrs[value].type };
 	}
+	return (struct interp_call){ .args = args, .nr_args = nr_args, .type = instr->type };
+}
+
+void machine_call(struct interp *interp, struct frame *frame, const struct ir_instr *instr)
+{
+	struct interp_arg args[MAX_ARGS];
+	struct interp_call call = gather(interp, frame, instr, args);
+
 	if (!find_callee(interp, (uint64_t)machine_use(interp, frame->values[instr->a]),
 			 &call.callee))
 		return;
 	if (interp->image->globals[call.callee].fn)
 		enter(interp, call.callee, args, call.nr_args);
 	else
-		frame->values[instr - fn->instrs] = call_outside(interp, &call);
+		frame->values[instr - frame->global->fn->instrs] = call_outside(interp, &call);
+}
+
+/* A pure one may be a function of the compiler's, which its fingerprint then names. */
+struct interp_value machine_opaque(struct interp *interp, const struct frame *frame,
+				   const struct ir_instr *instr)
+{
+	struct interp_arg args[MAX_ARGS];
+	const struct interp_call call = gather(interp, frame, instr, args);
+	const struct builtin *builtin =
+		builtin_of_opaque(interp, ir_string(frame->global->unit, instr->ref));
+
+	if (builtin && instr->flags & IR_PURE)
+		return defined(ir_truncate(call.type, builtin_run(interp, builtin, &call)));
+	interp_halt(interp, INTERP_UNSUPPORTED, "reaches a construct that is not modelled");
+	return defined(0);
 }

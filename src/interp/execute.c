@@ -184,8 +184,7 @@ static struct interp_value evaluate(struct interp *interp, struct frame *frame,
 		mark_lifetime(interp, frame, instr);
 		return defined(0);
 	case IR_OPAQUE:
-		interp_halt(interp, INTERP_UNSUPPORTED, "reaches a construct that is not modelled");
-		return defined(0);
+		return machine_opaque(interp, frame, instr);
 	default:
 		return compute(interp, frame, instr);
 	}

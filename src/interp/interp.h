@@ -127,8 +127,9 @@ struct interp_place {
 	enum interp_kind kind;
 	uint32_t tag; /* the global, the stream, or what interp_new_input() was given */
 	int64_t offset;
-	uint64_t size; /* of the object */
-	bool is_alive, is_written;
+	uint64_t size;	      /* of the object */
+	uint64_t written_end; /* the run wrote nothing from this offset on */
+	bool is_alive;
 };
 
 /* The image must outlive the interpreter. */

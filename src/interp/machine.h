@@ -19,10 +19,10 @@ struct object {
 	uint8_t *undefined; /* a mask for each byte */
 	uint8_t *marks;	    /* enum mark */
 	uint64_t *origins;  /* where undecided bytes were copied from; NULL if none were */
-	uint64_t size;
+	uint64_t size, written_end;
 	uint32_t tag;
 	uint8_t kind; /* enum interp_kind */
-	bool is_dead, is_read_only, is_written;
+	bool is_dead, is_read_only;
 };
 
 struct frame {
@@ -115,6 +115,8 @@ void machine_release(struct interp *interp);
 /* call.c */
 void machine_leave(struct interp *interp);
 void machine_call(struct interp *interp, struct frame *frame, const struct ir_instr *instr);
+struct interp_value machine_opaque(struct interp *interp, const struct frame *frame,
+				   const struct ir_instr *instr);
 struct interp_value machine_call_pointer(struct interp *interp, uint64_t address,
 					 const struct interp_arg *args, uint32_t nr_args);
 struct interp_value machine_next_vararg(struct interp *interp, uint64_t list, enum ir_type type);

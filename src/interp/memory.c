@@ -61,7 +61,7 @@ struct interp_place interp_locate(const struct interp *interp, uint64_t address)
 				      .offset = offset_of(interp, address),
 				      .size = object->size,
 				      .is_alive = !object->is_dead,
-				      .is_written = object->is_written };
+				      .written_end = object->written_end };
 }
 
 bool machine_same_object(uint64_t a, uint64_t b)
@@ -175,7 +175,7 @@ static bool materialise(struct interp *interp, struct object *object)
 		memset(object->marks, MARK_UNDECIDED, size);
 	else
 		memset(object->undefined, UINT8_MAX, size);
-	object->is_written = false;
+	object->written_end = 0;
 	return is_running(interp);
 }
 
@@ -216,7 +216,7 @@ static struct object *reach_to_write(struct interp *interp, uint64_t address, ui
 		interp_halt(interp, INTERP_FAULT, "writes to a constant");
 	if (!object || !machine_charge(interp, size / BYTES_PER_STEP))
 		return NULL;
-	object->is_written = true;
+	object->written_end = MAX(object->written_end, (uint64_t)offset_of(interp, address) + size);
 	return object;
 }
 

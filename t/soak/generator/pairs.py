@@ -1,0 +1,72 @@
+"""From a seed to two versions of a program. Neighbouring seeds share the program, and the cache."""
+import functools
+import pickle
+from dataclasses import dataclass
+from random import Random
+
+from .changes import CHANGES
+from .editor import DoesNotApply, Edit, Editor
+from .loops import LOOP_REFACTORINGS
+from .programs import NR_ARGUMENTS, generate
+from .refactorings import REFACTORINGS
+from .render import render
+
+EDITS_PER_PROGRAM = 10
+NR_RUNS = 12
+STYLES = {"change": 35, "refactoring": 30, "careless": 15, "mixture": 20}
+
+Files = dict[str, str]
+
+
+@dataclass
+class Pair:
+    old: Files
+    new: Files
+    inputs: list[list[int]]
+    style: str = ""  # one of STYLES
+    edits: tuple[str, ...] = ()
+    is_library: bool = False
+
+
+@functools.lru_cache(maxsize=1)
+def base(number: int) -> tuple[bytes, Files]:
+    program = generate(Random(f"program {number}"))
+    return pickle.dumps(program), render(program)
+
+
+def apply_one(editor: Editor, edits: list[Edit]) -> str:
+    """An edit that does not apply may have begun, so it is tried on a copy."""
+    for edit in editor.rng.sample(edits, len(edits)):
+        program, focus = pickle.loads(pickle.dumps((editor.program, editor.focus)))
+        attempt = Editor(editor.rng, program, editor.is_careful, focus)
+        try:
+            edit(attempt)
+        except DoesNotApply:
+            continue
+        editor.program, editor.focus = attempt.program, attempt.focus
+        return edit.__name__.strip("_")
+    return "nothing"
+
+
+def make_inputs(rng: Random) -> list[list[int]]:
+    def number() -> int:
+        if rng.random() < 0.12:
+            return rng.choice([-2147483648, 2147483647, -129, 128, 255, 256, 65536, rng.randint(-10**6, 10**6)])
+        return rng.randint(-3, 9)
+
+    return [[number() for _ in range(NR_ARGUMENTS)] for _ in range(NR_RUNS)]
+
+
+def make_pair(seed: int) -> Pair:
+    frozen, old = base(seed // EDITS_PER_PROGRAM)
+    rng = Random(f"edit {seed}")
+    style = rng.choices(list(STYLES), list(STYLES.values()))[0]
+    editor = Editor(rng, pickle.loads(frozen), is_careful=style != "careless")
+    edits = [] if style == "change" else [apply_one(editor, REFACTORINGS + LOOP_REFACTORINGS * 2)]
+    if style in ("change", "mixture"):
+        for _ in range(rng.choice([1, 1, 1, 2])):
+            editor.focus = editor.focus if rng.random() < 0.7 else None
+            edits.append(apply_one(editor, CHANGES))
+    versions = [old, render(editor.program)]
+    rng.shuffle(versions)
+    return Pair(versions[0], versions[1], make_inputs(rng), style, tuple(edits), "library" in editor.program.features)
