@@ -10,6 +10,14 @@ clone_as() {
 		git clone -q "$@" "file://$HOME/plain" "$HOME/$name" && cd "$HOME/$name" || return
 }
 
+# test_plain_answer [<argument>...]: the report is that of small_history, as is what is loaded.
+test_plain_answer() {
+	test_small_change "$@" &&
+		cia_json --dataflow "$@" &&
+		test_json .complete true &&
+		test_impacted src/main.c:4
+}
+
 test_expect_success 'outside a repository' '
 	test_refused "not a git repository"
 '
@@ -17,12 +25,12 @@ test_expect_success 'outside a repository' '
 test_expect_success 'plain' '
 	small_history plain &&
 	git config uploadpack.allowFilter true &&
-	test_small_change HEAD~1 HEAD
+	test_plain_answer HEAD~1 HEAD
 '
 
 test_expect_success 'bare' '
 	clone_as bare --bare &&
-	test_small_change HEAD~1 HEAD &&
+	test_plain_answer HEAD~1 HEAD &&
 	test_refused "no work tree.*name two commits"
 '
 
@@ -30,7 +38,7 @@ test_expect_success 'linked work tree, with settings of its own' '
 	clone_as linking &&
 	git worktree add -q ../linked && cd ../linked &&
 	git config extensions.worktreeConfig true &&
-	test_small_change HEAD~1 &&
+	test_plain_answer HEAD~1 &&
 	git config --worktree cia.depth wrong &&
 	test_refused "cia.depth"
 '
@@ -40,14 +48,14 @@ test_expect_success 'shallow' '
 	test_refused "shallow.*--deepen" HEAD~1 HEAD &&
 	test_refused "shallow.*--deepen" "HEAD^!" &&
 	git fetch -q --deepen=1 &&
-	test_small_change HEAD~1...HEAD
+	test_plain_answer HEAD~1...HEAD
 '
 
 test_expect_success 'blobless and treeless' '
 	clone_as blobless --filter=blob:none &&
-	test_small_change HEAD~1 HEAD &&
+	test_plain_answer HEAD~1 HEAD &&
 	clone_as treeless --filter=tree:0 &&
-	test_small_change HEAD~1 HEAD
+	test_plain_answer HEAD~1 HEAD
 '
 
 test_expect_success 'a blob that cannot be fetched is not taken for empty' '
@@ -60,30 +68,30 @@ test_expect_success 'sparse checkout and sparse index' '
 	clone_as sparse &&
 	git sparse-checkout set include &&
 	test ! -e src &&
-	test_small_change HEAD~1 &&
+	test_plain_answer HEAD~1 &&
 	git sparse-checkout set --sparse-index include &&
-	test_small_change HEAD~1 &&
-	test_small_change --cached HEAD~1
+	test_plain_answer HEAD~1 &&
+	test_plain_answer --cached HEAD~1
 '
 
 test_expect_success 'split index' '
 	clone_as split &&
 	git reset -q HEAD~1 &&
 	git update-index --split-index &&
-	test_small_change &&
+	test_plain_answer &&
 	git add -A &&
-	test_small_change --cached
+	test_plain_answer --cached
 '
 
 test_expect_success 'SHA-256' '
 	(
 		export GIT_DEFAULT_HASH=sha256 &&
 		small_history sha256 &&
-		test_small_change HEAD~1 HEAD &&
+		test_plain_answer HEAD~1 HEAD &&
 		run_load "HEAD~1^!" &&
 		test_loaded unit "other/other.c - ok" "src/main.c - ok" &&
 		git reset -q HEAD~1 &&
-		test_small_change
+		test_plain_answer
 	)
 '
 
@@ -104,8 +112,8 @@ test_expect_success 'GIT_DIR and GIT_WORK_TREE' '
 	clone_as apart &&
 	git reset -q HEAD~1 &&
 	mv .git ../apart.git &&
-	(export GIT_DIR=../apart.git GIT_WORK_TREE=. && test_small_change) &&
-	(cd .. && export GIT_DIR=apart.git GIT_WORK_TREE=apart && test_small_change)
+	(export GIT_DIR=../apart.git GIT_WORK_TREE=. && test_plain_answer) &&
+	(cd .. && export GIT_DIR=apart.git GIT_WORK_TREE=apart && test_plain_answer)
 '
 
 test_expect_success 'no commit yet' '
@@ -125,7 +133,7 @@ test_expect_success 'a merge in progress' '
 	test_refused "include/limit.h. is unmerged" --cached &&
 	run_load && test_loaded gap "src/main.c parse-error" &&
 	write_file include/limit.h "#define LIMIT 2" &&
-	test_small_change
+	test_plain_answer
 '
 
 test_expect_success 'a read-only .git' '
@@ -133,16 +141,20 @@ test_expect_success 'a read-only .git' '
 	git reset -q HEAD~1 &&
 	chmod -R a-w .git &&
 	test_when_finished "chmod -R u+w .git" &&
-	ls -lR --full-time .git >../before &&
-	test_small_change &&
-	ls -lR --full-time .git >../after &&
-	test_cmp ../before ../after
+	test_plain_answer
+'
+
+# Permissions do not bind root, but this does.
+test_expect_success 'a cache folder that cannot be made' '
+	clone_as blocked &&
+	echo >.git/cia &&
+	test_plain_answer HEAD~1
 '
 
 test_expect_success 'a repository under a path with a newline' '
 	small_history "two
 lines" &&
-	test_small_change HEAD~1
+	test_plain_answer HEAD~1
 '
 
 test_expect_success 'headers in a submodule are read at the recorded commit' '

@@ -11,6 +11,12 @@ test_no_leftovers() {
 	test_equal "" "$(ls -A "$TMPDIR")"
 }
 
+# capped <command>...: run it with little memory, where sanitizers allow, and little time.
+# shellcheck disable=SC3045
+capped() (
+	ulimit -t 30 && { ! test_have_prereq UNSANITIZED || ulimit -v 2000000; } && "$@"
+)
+
 # raw_tree [<mode> <name> <id>]...: store a tree that git itself would refuse to make.
 raw_tree() {
 	perl -e 'print "$1 $2\0", pack "H*", $3 while "@ARGV" =~ /^(\S+) (\S+) (\S+)/ and splice @ARGV, 0, 3' "$@" |
@@ -40,7 +46,30 @@ test_expect_success 'a Makefile that expands without end is given up' '
 		echo "CFLAGS = \$(V50) \$(CFLAGS)" && echo "include Makefile Makefile"
 	} >Makefile &&
 	commit_all &&
-	test_flags a.c
+	capped test_flags a.c
+'
+
+test_expect_success 'so is such a CMakeLists.txt' '
+	git rm -q Makefile &&
+	{
+		echo "set(V xxxxxxxx)" &&
+		for i in $(test_seq 1 50); do echo "set(V \${V}\${V})" || return 1; done &&
+		echo "include(CMakeLists.txt)" && echo "add_subdirectory(.)"
+	} >CMakeLists.txt &&
+	commit_all &&
+	capped test_flags a.c
+'
+
+test_expect_success 'a .cia.yml whose aliases, nesting or size know no bounds is refused' '
+	{
+		echo "a0: &a0 [x, x]" &&
+		for i in $(test_seq 1 60); do echo "a$i: &a$i [*a$((i - 1)), *a$((i - 1))]" || return 1; done
+	} >.cia.yml &&
+	capped test_refused "limit of 100 aliases" &&
+	head -c 500000 /dev/zero | tr "\0" "[" >.cia.yml &&
+	capped test_refused "limit of 16 levels" &&
+	truncate -s 3G .cia.yml &&
+	capped test_refused "limit of 1 MB"
 '
 
 test_expect_success 'a link that leaves the repository is not followed' '
@@ -101,10 +130,22 @@ test_expect_success 'a tree that is too deep is refused' '
 	test_refused "over the limit" $empty "$(git write-tree)"
 '
 
+test_expect_success 'so is one whose folders repeat each other' '
+	tree=$inner &&
+	for i in $(test_seq 1 40); do tree=$(raw_tree 40000 a $tree 40000 b $tree) || return 1; done &&
+	capped test_refused "over the limit" $empty $tree
+'
+
+test_expect_success 'and one that repeats a large file' '
+	large=$(head -c 60000000 /dev/zero | git hash-object -w --stdin) &&
+	tree=$(test_seq 10 30 | sed "s/^/100644 blob $large	/" | git mktree) &&
+	capped test_refused "over the limit of 1 GB" $empty $tree
+'
+
 test_expect_success 'a file over the size limit is a gap' '
 	new_repo large &&
 	truncate -s 65M large.c &&
-	run_load &&
+	capped run_load &&
 	test_loaded gap "large.c limit"
 '
 

@@ -185,6 +185,8 @@ static int read_from_work_tree(struct buffer *out, const char *top, struct arena
 		return 0;
 	if (S_ISLNK(status.st_mode) && check_link(path, top, err))
 		return -1;
+	if (!stat(path, &status) && status.st_size > CONFIG_SIZE_LIMIT)
+		return error_set(err, CONFIG_TOO_LARGE);
 	if (buffer_read_file(out, path))
 		return error_set(err, "cannot read " CONFIG_FILE ": %s", strerror(errno));
 	return 1;

@@ -13,6 +13,8 @@
 #define DEPTH_MAX INT_MAX
 #define BLOCK_NEVER INT_MAX
 #define CONFIG_FILE ".cia.yml"
+#define CONFIG_SIZE_LIMIT (1 << 20)
+#define CONFIG_TOO_LARGE CONFIG_FILE " is over the limit of 1 MB"
 
 enum entry_mode {
 	ENTRY_AUTO,

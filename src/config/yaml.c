@@ -7,7 +7,6 @@
 
 #include <yaml.h>
 
-#define SIZE_LIMIT (1 << 20)
 #define NESTING_LIMIT 16
 #define ALIASES_LIMIT 100
 
@@ -351,8 +350,8 @@ int config_parse(struct config *config, const char *bytes, size_t size, struct e
 	struct buffer text = { 0 };
 	struct reader reader = { .config = config, .text = &text, .err = err };
 
-	if (size > SIZE_LIMIT)
-		return error_set(err, CONFIG_FILE " is over the limit of %d MB", SIZE_LIMIT >> 20);
+	if (size > CONFIG_SIZE_LIMIT)
+		return error_set(err, CONFIG_TOO_LARGE);
 	decode_text(&text, bytes, size);
 
 	const int status = check_shape(&reader) ? -1 : read_document(&reader);

@@ -16,9 +16,11 @@ struct changed {
 static void add_gap(struct loader *loader, const char *path, enum gap_reason reason,
 		    const char *message)
 {
-	vec_each(gap, &loader->sources.gaps)
-		if (gap->reason == reason && equals(gap->file, path))
-			return;
+	const uint64_t key = map_key(graph_find(&loader->graph, path), reason);
+
+	if (map_get(&loader->reported, key))
+		return;
+	map_put(&loader->reported, key, true);
 	vec_push(&loader->sources.gaps, (struct gap){ path, reason, message });
 }
 
@@ -243,4 +245,5 @@ void find_gaps(struct loader *loader, const struct reading *readings, bool is_fi
 		vec_release(&changed.edits);
 	}
 	vec_sort(&loader->sources.gaps, compare_gaps);
+	map_release(&loader->reported);
 }

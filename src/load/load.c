@@ -32,23 +32,30 @@ struct loader *loader_open(const struct change *change, const struct config *con
 	return loader;
 }
 
-/* Units that changed come first, then those in the folders of the change, and tests last. */
-static size_t nearness(const struct loader *loader, const struct unit *unit)
+/* Each folder on the way to a changed file, with its slash. */
+static void find_changed_folders(struct intern *out, const struct change *change)
 {
-	const struct node *node = loader_node(loader, unit->node[unit_side(unit)]);
+	for (uint32_t i = 0; i < change->nr_files; i++) {
+		const char *path = change->files[i].path[NEW];
+
+		for (const char *slash = path; slash && (slash = strchr(slash, '/'));)
+			intern_add(out, path, (size_t)(++slash - path));
+	}
+}
+
+/* Units that changed come first, then those in the folders of the change, and tests last. */
+static size_t nearness(const struct node *node, const struct intern *changed_folders)
+{
 	size_t shared = 0;
 
 	if (node->is_changed)
 		return SIZE_MAX;
 	if (file_is_auxiliary(node->path))
 		return 0;
-	for (uint32_t i = 0; i < loader->change->nr_files; i++) {
-		const char *path = loader->change->files[i].path[NEW];
-		const size_t length = path ? path_shared_length(path, node->path) : 0;
-
-		shared = MAX(shared, 2 * length + !strchr(node->path + length, '/'));
-	}
-	return 1 + shared;
+	for (const char *slash = node->path; (slash = strchr(slash, '/'));)
+		if (intern_find(changed_folders, node->path, (size_t)(++slash - node->path)))
+			shared = (size_t)(slash - node->path);
+	return 1 + 2 * shared + !strchr(node->path + shared, '/');
 }
 
 static int compare_ranked(const void *left, const void *right)
@@ -65,12 +72,15 @@ static int parse_scope(struct loader *loader, enum load_scope scope, const struc
 {
 	VEC(struct ranked) order = { 0 };
 	id_vec indexes = { 0 };
+	struct intern folders = { 0 };
 
+	find_changed_folders(&folders, loader->change);
 	for (uint32_t i = 0; i < loader->units.nr; i++) {
 		const struct unit *unit = &loader->units.at[i];
+		const struct node *node = loader_node(loader, unit->node[unit_side(unit)]);
 
 		if (unit->state != UNIT_DONE && (scope == LOAD_ALL || unit->is_affected))
-			vec_push(&order, (struct ranked){ i, nearness(loader, unit) });
+			vec_push(&order, (struct ranked){ i, nearness(node, &folders) });
 	}
 	vec_sort(&order, compare_ranked);
 	vec_each(ranked, &order)
@@ -78,6 +88,7 @@ static int parse_scope(struct loader *loader, enum load_scope scope, const struc
 
 	const int status = parse_units(loader, &indexes, budget, err);
 
+	intern_release(&folders);
 	vec_release(&order);
 	vec_release(&indexes);
 	return status;

@@ -6,6 +6,7 @@
 #include "load/load.h"
 #include "load/setup.h"
 #include "repo/checkout.h"
+#include "util/map.h"
 
 enum role {
 	ROLE_NONE,
@@ -63,6 +64,7 @@ struct loader {
 	uint64_t *written[NR_SIDES];
 
 	struct intern outside_names;
+	struct map reported; /* the gaps so far, by node and reason */
 	struct sources sources;
 	struct arena arena;
 };

@@ -23,19 +23,26 @@ struct open_change {
 	struct lister lister;
 	file_vec listed[NR_SIDES];
 	file_change_vec files;
+	size_t total_size; /* of the changed files */
 	struct text_cache *cache;
 };
 
-static int load_text(struct file_change *out, enum side side, const struct snapshot_file *file,
-		     struct arena *arena, struct error *err)
+static int load_text(struct file_change *out, struct open_change *open, enum side side,
+		     const struct snapshot_file *file, struct error *err)
 {
 	struct buffer text = { 0 };
-	const int status = file_read(&text, file, err);
+	int status = file_read(&text, file, err);
 
+	if ((open->total_size += text.size) > TOTAL_SIZE_LIMIT)
+		status = error_set(
+			err,
+			"the changed files are over the limit of %zu GB; compare a smaller change",
+			TOTAL_SIZE_LIMIT >> 30);
 	out->path[side] = file->path;
 	if (status > 0 && (file_is_c(file->path) ||
 			   !memchr(buffer_string(&text), 0, MIN(text.size, BINARY_PROBE)))) {
-		out->text[side] = arena_strndup(arena, buffer_string(&text), text.size);
+		out->text[side] =
+			arena_strndup(&open->lister.arena, buffer_string(&text), text.size);
 		out->size[side] = text.size;
 	}
 	buffer_release(&text);
@@ -53,7 +60,7 @@ static int compare_file(struct open_change *open, const struct snapshot_file *fi
 		return 0;
 	for (enum side side = OLD; side < NR_SIDES; side++)
 		if (file[side] && !file[side]->in_submodule &&
-		    load_text(&change, side, file[side], &open->lister.arena, err))
+		    load_text(&change, open, side, file[side], err))
 			return -1;
 	if (change.path[OLD] || change.path[NEW])
 		vec_push(&open->files, change);

@@ -82,12 +82,17 @@ int checkout_open(struct checkout *checkout, struct error *err)
 	return 0;
 }
 
-int checkout_write(const struct checkout *checkout, const char *path, const char *text, size_t size,
+int checkout_write(struct checkout *checkout, const char *path, const char *text, size_t size,
 		   struct error *err)
 {
 	struct buffer full = { 0 };
 	int status = 0;
 
+	if ((checkout->written_size += size) > TOTAL_SIZE_LIMIT)
+		return error_set(err,
+				 "the files to parse are over the limit of %zu GB; list some under "
+				 "'exclude'",
+				 TOTAL_SIZE_LIMIT >> 30);
 	buffer_printf(&full, "%s/%s", checkout->snapshot.root, path);
 
 	const int fd = open(full.bytes, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0600);

@@ -10,6 +10,7 @@
 struct checkout {
 	struct snapshot snapshot;
 	file_vec files;
+	size_t written_size;
 };
 
 /* Lists the files, and leaves the root NULL. "extra" adds files to the version. */
@@ -20,7 +21,7 @@ void checkout_init(struct checkout *checkout, const struct snapshot *version,
 int checkout_open(struct checkout *checkout, struct error *err);
 
 /* Writes one regular file, once. */
-int checkout_write(const struct checkout *checkout, const char *path, const char *text, size_t size,
+int checkout_write(struct checkout *checkout, const char *path, const char *text, size_t size,
 		   struct error *err);
 
 /* Removes the folder. Accepts a zeroed checkout. */
