@@ -31,6 +31,12 @@ uint32_t draft_string(struct draft *draft, const char *text);
 uint32_t draft_field(struct draft *draft, const struct ir_field *field);
 uint32_t draft_file(struct draft *draft, const char *path);
 
+/* Valid until a string is next added. */
+static inline const char *draft_path(const struct draft *draft, uint32_t file)
+{
+	return draft->strings.bytes + draft->files.at[file].path;
+}
+
 void draft_fail(struct draft *draft, enum ir_failure failure, const char *message);
 
 /* Valid until the draft next changes. */

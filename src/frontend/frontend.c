@@ -1,13 +1,14 @@
 #include "frontend/frontend.h"
 
 #include "frontend/cache.h"
-#include "frontend/draft.h"
+#include "frontend/lost.h"
 #include "frontend/worker.h"
 #include "ir/serial.h"
-#include "util/path.h"
+#include "util/vec.h"
 
 #include <errno.h>
 #include <poll.h>
+#include <string.h>
 
 /* How long a wait may last before the budget is looked at again. */
 enum {
@@ -36,6 +37,11 @@ struct frontend *frontend_open(const struct frontend_options *options)
 	frontend->nr_slots = MAX(options->jobs, 1);
 	ARENA_NEW(&frontend->arena, frontend->slots, frontend->nr_slots);
 	ARENA_NEW(&frontend->arena, frontend->polled, frontend->nr_slots);
+	for (unsigned i = 0; i < frontend->nr_slots; i++)
+		frontend->slots[i].worker.limits = (struct worker_limits){
+			options->memory_mb ? options->memory_mb : WORKER_MEMORY_MB,
+			options->cpu_ms ? options->cpu_ms : WORKER_CPU_MS,
+		};
 	return frontend;
 }
 
@@ -46,25 +52,12 @@ static const struct ir_unit *read_unit(struct frontend *frontend, const void *by
 	return ir_deserialise(bytes, size, &frontend->arena, &ignored);
 }
 
-static const struct ir_unit *lost_unit(struct frontend *frontend, const struct parse_job *job,
-				       const char *why)
+static const struct ir_unit *give_up(struct frontend *frontend, struct slot *slot)
 {
-	struct buffer text = { 0 };
-	struct draft draft;
 	size_t size;
 
-	draft_init(&draft, job->path);
-	if (!buffer_read_file(&text, path_join(&draft.arena, job->snapshot->root, job->path)))
-		text_identifiers(text.bytes, text.size, &draft.names);
-	draft_fail(&draft, IR_OVER_LIMIT, why);
-
-	const struct ir_unit unit = draft_view(&draft);
-	void *bytes = ir_serialise(&unit, &size);
-
-	buffer_release(&text);
-	draft_release(&draft);
-	vec_push(&frontend->answers, bytes);
-	return read_unit(frontend, bytes, size);
+	vec_push(&frontend->answers, lost_unit(slot->job, worker_stop(&slot->worker), &size));
+	return read_unit(frontend, vec_last(&frontend->answers), size);
 }
 
 /* Returns whether the slot's job has its answer. */
@@ -84,7 +77,7 @@ static bool collect(struct frontend *frontend, struct slot *slot)
 	if (job->unit)
 		cache_store(frontend->cache, job, &reply);
 	else
-		job->unit = lost_unit(frontend, job, worker_stop(worker));
+		job->unit = give_up(frontend, slot);
 	slot->job = NULL;
 	return true;
 }

@@ -29,7 +29,10 @@ struct parse_job {
 struct frontend_options {
 	unsigned jobs;
 	const char *cache_dir; /* NULL for no cache */
-	uint64_t cache_size;   /* in bytes; 0 for the usual limit */
+
+	/* Where one is 0, that of limits.h holds. */
+	uint64_t cache_size;	    /* in bytes */
+	unsigned memory_mb, cpu_ms; /* of a worker, for one unit */
 };
 
 struct frontend *frontend_open(const struct frontend_options *options);

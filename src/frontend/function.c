@@ -102,10 +102,9 @@ static void finish(struct lowering *lw)
 				 : NULL;
 	}
 	if (lw->fault) {
-		const struct ir_unit unit = draft_view(&tu->draft);
-
 		tu->error = arena_printf(&tu->arena, "%s:%u: cannot analyse %s",
-					 ir_path(&unit, lw->span.file), lw->span.line, lw->fault);
+					 draft_path(&tu->draft, lw->span.file), lw->span.line,
+					 lw->fault);
 		return;
 	}
 	tu->draft.symbols.at[lw->fn->symbol].func = tu->draft.funcs.nr;

@@ -97,8 +97,8 @@ void inputs_list(struct buffer *out, struct tu *tu, const struct request *reques
 {
 	struct inputs inputs = { .tu = tu };
 
-	vec_each(file, &tu->draft.files) {
-		const char *path = tu->draft.strings.bytes + file->path;
+	for (uint32_t i = 0; i < tu->draft.files.nr; i++) {
+		const char *path = draft_path(&tu->draft, i);
 
 		ask(&inputs, ASKS_CONTENT, path, strlen(path));
 	}

@@ -1,17 +1,32 @@
 #include "frontend/source.h"
 
+#include "util/path.h"
+
 #include <limits.h>
 #include <string.h>
 
+static bool is_system_path(const char *path)
+{
+	return starts_with(path, "/usr/") || starts_with(path, "/nix/store/") ||
+	       starts_with(path, CLANG_RESOURCE_DIR "/");
+}
+
 static uint32_t add_file(struct tu *tu, CXFile file)
 {
-	const size_t length = strlen(tu->root);
 	char real[PATH_MAX];
 
-	if (!realpath(libclang_string(&tu->scratch, cx.getFileName(file)), real) ||
-	    strncmp(real, tu->root, length) != 0 || real[length] != '/')
-		return IR_NONE;
-	return draft_file(&tu->draft, real + length + 1);
+	if (!realpath(libclang_string(&tu->scratch, cx.getFileName(file)), real))
+		*real = '\0';
+
+	const char *path = *real ? path_within(real, tu->root) : NULL;
+
+	if (path)
+		return draft_file(&tu->draft, path);
+	if (!is_system_path(real)) {
+		tu->reads_private_file = true;
+		tu->reads_private_data |= !ends_with(real, ".h");
+	}
+	return IR_NONE;
 }
 
 uint32_t source_file(struct tu *tu, CXFile file)
@@ -370,12 +385,10 @@ bool source_is_from_macro(CXCursor cursor)
 	return spelled_in != written_in || spelled != written;
 }
 
-static void add_names_between(struct tu *tu, CXFile file, unsigned start, unsigned end)
+CXSourceRange source_between(struct tu *tu, CXFile file, unsigned start, unsigned end)
 {
-	source_add_identifiers(tu,
-			       cx.getRange(cx.getLocationForOffset(tu->clang, file, start),
-					   cx.getLocationForOffset(tu->clang, file, end)),
-			       &tu->draft.names);
+	return cx.getRange(cx.getLocationForOffset(tu->clang, file, start),
+			   cx.getLocationForOffset(tu->clang, file, end));
 }
 
 static void add_names_of_file(CXFile file, CXSourceLocation *stack, unsigned depth, void *data)
@@ -387,7 +400,7 @@ static void add_names_of_file(CXFile file, CXSourceLocation *stack, unsigned dep
 	if (source_file(tu, file) == IR_NONE || !cx.getFileContents(tu->clang, file, &size) ||
 	    (depth && ends_with(libclang_string(&tu->scratch, cx.getFileName(file)), ".h")))
 		return;
-	add_names_between(tu, file, 0, (unsigned)size);
+	source_add_identifiers(tu, source_between(tu, file, 0, (unsigned)size), &tu->draft.names);
 }
 
 /* A header declares far more than the unit uses, so only its definitions count. */
@@ -405,7 +418,8 @@ void source_add_names(struct tu *tu)
 		cx.getExpansionLocation(source_start(*decl), &file, NULL, NULL, &start);
 		cx.getFileLocation(source_end(*decl), &last, NULL, NULL, &end);
 		if (file == last)
-			add_names_between(tu, file, start, end);
+			source_add_identifiers(tu, source_between(tu, file, start, end),
+					       &tu->draft.names);
 	}
 	source_expand_names(tu, &tu->draft.names, 1);
 }

@@ -11,9 +11,10 @@ void source_survey(struct tu *tu);
 uint32_t source_file(struct tu *tu, CXFile file);
 uint32_t source_file_of(struct tu *tu, CXCursor cursor);
 
-/* From "start" to the end of "last", widened to whole macro uses. The file may be IR_NONE. */
+/* From "start" to "end", widened to whole macro uses. The file may be IR_NONE. */
 struct ir_stmt source_span(struct tu *tu, CXSourceLocation start, CXSourceLocation end);
 
+CXSourceRange source_between(struct tu *tu, CXFile file, unsigned start, unsigned end);
 CXSourceLocation source_start(CXCursor cursor);
 CXSourceLocation source_end(CXCursor cursor);
 

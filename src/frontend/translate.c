@@ -1,5 +1,6 @@
 #include "frontend/translate.h"
 
+#include "frontend/errors.h"
 #include "frontend/inputs.h"
 #include "frontend/limits.h"
 #include "frontend/lower.h"
@@ -37,42 +38,6 @@ static void parse(struct tu *tu, const struct request *request)
 					 CXTranslationUnit_VisitImplicitAttributes,
 				 &tu->clang);
 	vec_release(&flags);
-}
-
-/* A message about a file outside the repository might quote it, so only its name is given. */
-static const char *describe_error(struct tu *tu, CXDiagnostic diagnostic)
-{
-	const char *text = libclang_string(&tu->arena, cx.getDiagnosticSpelling(diagnostic));
-	unsigned line;
-	CXFile file;
-
-	cx.getExpansionLocation(cx.getDiagnosticLocation(diagnostic), &file, &line, NULL, NULL);
-	if (!file)
-		return text;
-
-	const uint32_t index = source_file(tu, file);
-
-	if (index == IR_NONE)
-		return arena_printf(&tu->arena, "%s:%u: an error outside the repository",
-				    libclang_string(&tu->arena, cx.getFileName(file)), line);
-	return arena_printf(&tu->arena, "%s:%u: %s",
-			    tu->draft.strings.bytes + tu->draft.files.at[index].path, line, text);
-}
-
-static void find_error(struct tu *tu)
-{
-	const unsigned nr = cx.getNumDiagnostics(tu->clang);
-
-	for (unsigned i = 0; i < nr && !tu->error; i++) {
-		CXDiagnostic diagnostic = cx.getDiagnostic(tu->clang, i);
-
-		if (cx.getDiagnosticSeverity(diagnostic) >= CXDiagnostic_Error)
-			tu->error = describe_error(tu, diagnostic);
-		cx.disposeDiagnostic(diagnostic);
-	}
-	if (tu->error &&
-	    (strstr(tu->error, "nesting level exceeded") || strstr(tu->error, "nested too deeply")))
-		tu->excess = tu->error;
 }
 
 static bool has_failed(const struct tu *tu)
@@ -137,7 +102,7 @@ void *translate(const struct request *request, size_t *size, struct buffer *ques
 	if (tu.clang) {
 		source_survey(&tu);
 		inputs_list(questions, &tu, request);
-		find_error(&tu);
+		errors_find(&tu);
 		if (!has_failed(&tu))
 			lower_unit(&tu);
 		if (has_failed(&tu))

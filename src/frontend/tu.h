@@ -38,6 +38,8 @@ struct tu {
 	const char *error;    /* why it cannot be analysed, */
 	const char *excess;   /* or which limit it is past */
 
+	bool reads_private_file; /* one that is neither the repository's nor the system's */
+	bool reads_private_data; /* and is not even a header */
 	cursor_vec decls, macros, directives; /* the last are each #include */
 	struct map files;	   /* CXFile to its index + 1, or to IR_NONE if it is outside */
 	cursor_vec expansions;	   /* of macros, in the repository's files */

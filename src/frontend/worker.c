@@ -5,8 +5,8 @@
 #include "frontend/worker.h"
 
 #include "frontend/libclang.h"
-#include "frontend/limits.h"
 #include "frontend/translate.h"
+#include "frontend/watchdog.h"
 #include "util/vec.h"
 
 #include <errno.h>
@@ -87,7 +87,13 @@ static bool answer(const struct buffer *message)
 		_exit(1);
 
 	const struct request request = { words.at[0], words.at[1], words.at + 2, words.nr - 2 };
+
+	watchdog_begin();
+
 	void *unit = translate(&request, &size, &questions);
+
+	watchdog_end();
+
 	const bool is_sent = send_message(
 		WORKER_SOCKET, &(struct reply){ unit, size, questions.bytes, questions.size });
 
@@ -125,30 +131,40 @@ static void detach(int socket, pid_t parent)
 	if (prctl(PR_SET_PDEATHSIG, SIGKILL) || getppid() != parent ||
 	    dup2(socket, WORKER_SOCKET) < 0)
 		_exit(1);
-	closefrom(WORKER_SOCKET + 1);
 
 	const int null = open("/dev/null", O_RDWR);
 
 	for (int fd = 0; fd < WORKER_SOCKET; fd++)
 		dup2(null, fd);
+	closefrom(WORKER_SOCKET + 1);
 	setrlimit(RLIMIT_CORE, &(struct rlimit){ 0, 0 });
 }
 
 /* clang recurses as deeply as the code nests, so it gets a thread with a large stack. */
-static _Noreturn void run_worker(int socket, pid_t parent)
+static void start_parser(void)
 {
-	pthread_attr_t attributes;
-	pthread_t thread;
+	for (size_t size = (size_t)WORKER_STACK_MB << 20; size >> 20; size /= 2) {
+		pthread_attr_t attributes;
+		pthread_t thread;
 
+		pthread_attr_init(&attributes);
+		pthread_attr_setstacksize(&attributes, size);
+		if (!pthread_create(&thread, &attributes, serve, NULL))
+			return;
+	}
+	_exit(1);
+}
+
+static _Noreturn void run_worker(const struct worker *worker, int socket, pid_t parent)
+{
 	detach(socket, parent);
 	setenv("LIBCLANG_NOTHREADS", "1", 1);
 	setenv("LIBCLANG_DISABLE_CRASH_RECOVERY", "1", 1);
-	pthread_attr_init(&attributes);
-	pthread_attr_setstacksize(&attributes, (size_t)WORKER_STACK_MB << 20);
-	if (pthread_create(&thread, &attributes, serve, NULL))
-		serve(NULL);
-	pthread_join(thread, NULL);
-	_exit(0);
+
+	/* A pragma can have clang write a module to the temporary folder. */
+	setenv("TMPDIR", "/dev/null", 1);
+	start_parser();
+	watchdog_run(&worker->limits, WORKER_SOCKET + 1);
 }
 
 static int start(struct worker *worker, struct error *err)
@@ -165,7 +181,7 @@ static int start(struct worker *worker, struct error *err)
 	const int cause = errno;
 
 	if (!pid)
-		run_worker(sockets[1], parent);
+		run_worker(worker, sockets[1], parent);
 	close(sockets[1]);
 	if (pid < 0) {
 		close(sockets[0]);
@@ -217,6 +233,8 @@ const char *worker_stop(struct worker *worker)
 	close(worker->socket);
 	buffer_release(&worker->answer);
 	worker->pid = 0;
+	if (WIFEXITED(status) && watchdog_verdict(WEXITSTATUS(status)))
+		return watchdog_verdict(WEXITSTATUS(status));
 	if (WIFSIGNALED(status) && WTERMSIG(status) == SIGKILL)
 		return "the parser was killed";
 	return "the parser crashed, or ran out of memory or stack";

@@ -2,6 +2,7 @@
 #ifndef FRONTEND_WORKER_H
 #define FRONTEND_WORKER_H
 
+#include "frontend/limits.h"
 #include "frontend/request.h"
 #include "util/buffer.h"
 #include "util/error.h"
@@ -9,6 +10,7 @@
 #include <sys/types.h>
 
 struct worker {
+	struct worker_limits limits;
 	pid_t pid; /* zero if it is not running */
 	int socket;
 	struct buffer answer;

@@ -13,9 +13,10 @@
 #include <limits.h>
 #include <unistd.h>
 
-static const char usage[] = "usage: dump-ir [--quiet] [--no-positions] [--jobs=<n>] "
-			    "[--budget=<ms>] [--cache=<folder>] [--cache-size=<bytes>]\n"
-			    "               <file>... [-- <flag>...]\n";
+static const char usage[] =
+	"usage: dump-ir [--quiet] [--no-positions] [--jobs=<n>] [--budget=<ms>] [--cpu=<ms>]\n"
+	"               [--memory=<megabytes>] [--cache=<folder>] [--cache-size=<bytes>]\n"
+	"               <file>... [-- <flag>...]\n";
 
 struct command {
 	struct frontend_options options;
@@ -41,6 +42,10 @@ static bool read_argument(struct command *command, const char *argument)
 		command->options.cache_dir = value;
 	else if ((value = skip_prefix(argument, "--cache-size=")))
 		command->options.cache_size = strtoull(value, NULL, 10);
+	else if ((value = skip_prefix(argument, "--memory=")))
+		command->options.memory_mb = (unsigned)strtoul(value, NULL, 10);
+	else if ((value = skip_prefix(argument, "--cpu=")))
+		command->options.cpu_ms = (unsigned)strtoul(value, NULL, 10);
 	else if (starts_with(argument, "--"))
 		return false;
 	else

@@ -1,0 +1,132 @@
+/* A stranger's commit may name any file of this machine, whose text must not reach a report. */
+#include "frontend/errors.h"
+
+#include "frontend/source.h"
+
+static bool is_skipped(const struct tu *tu, uint32_t index, unsigned line)
+{
+	const struct ir_file *file = &tu->draft.files.at[index];
+
+	for (uint32_t i = file->first_skipped; i < file->first_skipped + file->nr_skipped; i++)
+		if (line >= tu->draft.skipped.at[i].first && line <= tu->draft.skipped.at[i].last)
+			return true;
+	return false;
+}
+
+/* Whether it holds the word, also if spliced lines break it up. */
+static bool may_spell(const char *text, size_t size, const char *word)
+{
+	const char *end = text + size;
+
+	for (const char *start = text; (start = memchr(start, *word, (size_t)(end - start)));
+	     start++) {
+		const char *at = start, *wanted = word;
+
+		while (at < end && *wanted && (*at == *wanted || *at == '\\')) {
+			if (*at++ != '\\')
+				wanted++;
+			else
+				while (at < end && *at && strchr(" \t\r\n", *at))
+					at++;
+		}
+		if (!*wanted && !text_word(at, end))
+			return true;
+	}
+	return false;
+}
+
+/* libclang shows neither the file that #embed reads, nor its bytes. */
+static void find_embed(struct tu *tu, CXFile file, uint32_t index)
+{
+	size_t size = 0;
+	const char *text = cx.getFileContents(tu->clang, file, &size), *previous = "";
+	CXToken *tokens;
+	unsigned nr, line;
+
+	if (!text || !may_spell(text, size, "embed"))
+		return;
+	cx.tokenize(tu->clang, source_between(tu, file, 0, (unsigned)size), &tokens, &nr);
+	for (unsigned i = 0; i < nr && !tu->error; i++) {
+		if (cx.getTokenKind(tokens[i]) == CXToken_Comment)
+			continue;
+
+		const char *token =
+			libclang_string(&tu->scratch, cx.getTokenSpelling(tu->clang, tokens[i]));
+
+		if (equals(token, "embed") && has_word("# %: ?\?=", previous)) {
+			cx.getFileLocation(cx.getTokenLocation(tu->clang, tokens[i]), NULL, &line,
+					   NULL, NULL);
+			if (!is_skipped(tu, index, line))
+				tu->error = arena_printf(&tu->arena, "%s:%u: cannot analyse #embed",
+							 draft_path(&tu->draft, index), line);
+		}
+		previous = token;
+	}
+	cx.disposeTokens(tu->clang, tokens, nr);
+}
+
+static void examine_file(CXFile file, CXSourceLocation *stack, unsigned depth, void *data)
+{
+	struct tu *tu = data;
+	const uint32_t index = source_file(tu, file);
+
+	(void)stack;
+	(void)depth;
+	if (index != IR_NONE)
+		find_embed(tu, file, index);
+}
+
+/* Whether the message is of a harmless kind, and quotes only what the file itself spells. */
+static bool quotes_only(struct tu *tu, const char *message, CXFile file)
+{
+	const char *open = strchr(message, '\''), *close = open ? strchr(open + 1, '\'') : NULL;
+	size_t size = 0;
+	const char *text = cx.getFileContents(tu->clang, file, &size);
+
+	if (!close || !text || !memmem(text, size, open + 1, (size_t)(close - open - 1)))
+		return false;
+	if (open == message)
+		return equals(close, "' file not found");
+	return !close[1] && (open == skip_prefix(message, "use of undeclared identifier ") ||
+			     open == skip_prefix(message, "unknown type name "));
+}
+
+static const char *describe(struct tu *tu, CXDiagnostic diagnostic)
+{
+	const char *text = libclang_string(&tu->arena, cx.getDiagnosticSpelling(diagnostic));
+	unsigned line;
+	CXFile file;
+
+	cx.getExpansionLocation(cx.getDiagnosticLocation(diagnostic), &file, &line, NULL, NULL);
+
+	const uint32_t index = source_file(tu, file);
+
+	if (tu->reads_private_file && (index == IR_NONE || !quotes_only(tu, text, file)))
+		text = "an error whose message may quote a header from outside the repository";
+	if (!file)
+		return text;
+	return arena_printf(&tu->arena, "%s:%u: %s",
+			    index == IR_NONE ? libclang_string(&tu->scratch, cx.getFileName(file))
+					     : draft_path(&tu->draft, index),
+			    line, text);
+}
+
+void errors_find(struct tu *tu)
+{
+	const unsigned nr = cx.getNumDiagnostics(tu->clang);
+
+	cx.getInclusions(tu->clang, examine_file, tu);
+	if (tu->reads_private_data)
+		tu->error = "it includes a file from outside the repository that is no header";
+	for (unsigned i = 0; i < nr && !tu->error; i++) {
+		CXDiagnostic diagnostic = cx.getDiagnostic(tu->clang, i);
+
+		if (cx.getDiagnosticSeverity(diagnostic) >= CXDiagnostic_Error)
+			tu->error = describe(tu, diagnostic);
+		cx.disposeDiagnostic(diagnostic);
+	}
+	if (tu->error && (strstr(tu->error, "nesting level exceeded") ||
+			  strstr(tu->error, "nested too deeply") ||
+			  strstr(tu->error, "ran out of source locations")))
+		tu->excess = tu->error;
+}

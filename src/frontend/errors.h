@@ -1,0 +1,10 @@
+/* Whether clang's tree can be relied on, and what may be said if it cannot. */
+#ifndef FRONTEND_ERRORS_H
+#define FRONTEND_ERRORS_H
+
+#include "frontend/tu.h"
+
+/* Sets the unit's error or excess, if it has one. Needs source_survey(). */
+void errors_find(struct tu *tu);
+
+#endif

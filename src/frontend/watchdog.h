@@ -1,0 +1,17 @@
+/* In a worker: ends the process when the thread that parses goes past a limit, or is stuck. */
+#ifndef FRONTEND_WATCHDOG_H
+#define FRONTEND_WATCHDOG_H
+
+#include "frontend/limits.h"
+
+/* The thread that parses calls these around each file. */
+void watchdog_begin(void);
+void watchdog_end(void);
+
+/* For another thread. Descriptors from "first_fd" on are clang's. */
+_Noreturn void watchdog_run(const struct worker_limits *limits, int first_fd);
+
+/* What a worker's exit status means, or NULL if the watchdog did not give it. */
+const char *watchdog_verdict(int status);
+
+#endif
