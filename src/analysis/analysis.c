@@ -42,11 +42,13 @@ static struct study *load(const struct job *job, enum load_scope scope, bool *is
 	return study_open(sources, job->loader, job->change, job->config, job->options, job->err);
 }
 
-static void study_whole(const struct job *job, struct study *study)
+static void study_whole(const struct job *job, struct study *study, struct result *out)
 {
 	study_dataflow(study, job->options, job->budget);
-	if (!job->options->dataflow_only && study->is_finished)
-		study_prove(study, job->config->depth, job->budget);
+	if (job->options->dataflow_only || !study->is_finished)
+		return;
+	study_prove(study, job->config->depth, job->budget);
+	study_find_witnesses(study, &out->arena, job->budget);
 }
 
 /* What it finds also serves as a partial result, should the budget end before a better one. */
@@ -89,7 +91,7 @@ static int widen(const struct job *job, struct study *nearby, struct result *out
 	if (!whole && !budget_spent(job->budget))
 		return -1;
 	if (whole && is_loaded)
-		study_whole(job, whole);
+		study_whole(job, whole, out);
 	else if (whole)
 		study_dataflow(whole, job->options, job->budget);
 	if (whole && (whole->is_finished || !nearby->is_finished))
@@ -115,7 +117,7 @@ int analysis_run(struct result *out, struct loader *loader, const struct change 
 		study_dataflow(study, options, budget);
 		conclude(study, false, out);
 	} else if (study->sources.is_whole) {
-		study_whole(&job, study);
+		study_whole(&job, study, out);
 		conclude(study, study->is_finished, out);
 	} else {
 		study_nearby(&job, study);

@@ -36,6 +36,7 @@ static struct changed_function describe_function(struct writer *writer, uint32_t
 		.status = !old->fn		       ? STATUS_ADDED
 			  : !entity_is_in_both(entity) ? STATUS_REMOVED
 						       : writer->study->statuses[id],
+		.witness = writer->study->witnesses ? writer->study->witnesses[id] : NULL,
 	};
 
 	if (old->fn) {

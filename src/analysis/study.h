@@ -24,6 +24,7 @@ struct study {
 	bool is_converged, ran_out;
 	const char *difference; /* a clause on why behaviour may differ, or NULL */
 	uint8_t *statuses;	/* enum function_status by entity, for those in both versions */
+	const struct witness **witnesses; /* by entity; NULL if none were looked for */
 };
 
 /* study.c */
@@ -51,6 +52,9 @@ bool study_is_clear(const struct study *study);
 
 /* proofs.c: runs rounds, up to number "depth". */
 void study_prove(struct study *study, int depth, const struct budget *budget);
+
+/* witnesses.c: they go into the arena. */
+void study_find_witnesses(struct study *study, struct arena *arena, const struct budget *budget);
 
 /* describe.c */
 void study_describe(struct study *study, struct result *out);

@@ -1,0 +1,248 @@
+#include "witness/compare.h"
+
+#include "witness/spell.h"
+
+#include <math.h>
+#include <string.h>
+
+enum {
+	MAX_COMPARED = 1 << 14, /* bytes of one object */
+};
+
+struct comparer {
+	struct trial *trial;
+	struct difference *found;
+	struct interp *interp[NR_SIDES];
+};
+
+static bool buffers_differ(const struct buffer *a, const struct buffer *b)
+{
+	return a->size != b->size || memcmp(buffer_string(a), buffer_string(b), a->size);
+}
+
+static void add_visit(struct difference *found, struct visit visit)
+{
+	for (uint32_t i = 0; i < found->nr_visits; i++)
+		if (found->visits[i].address[OLD] == visit.address[OLD] &&
+		    found->visits[i].address[NEW] == visit.address[NEW])
+			return;
+	if (found->nr_visits < MAX_VISITS)
+		found->visits[found->nr_visits++] = visit;
+}
+
+static bool is_shared(const struct comparer *comparer, const struct interp_place *place)
+{
+	const struct entity *entities = comparer->trial->versions->program->entities.at;
+
+	if (place->kind == INTERP_GLOBAL || place->kind == INTERP_FUNCTION)
+		return entity_is_in_both(&entities[place->tag]);
+	return place->kind == INTERP_INPUT;
+}
+
+static bool strings_differ(const struct comparer *comparer, const uint64_t *address)
+{
+	struct buffer text[NR_SIDES] = { 0 };
+	const bool differ = spell_string_at(&text[OLD], comparer->interp[OLD], address[OLD]) &&
+			    spell_string_at(&text[NEW], comparer->interp[NEW], address[NEW]) &&
+			    buffers_differ(&text[OLD], &text[NEW]);
+
+	side_each(side)
+		buffer_release(&text[side]);
+	return differ;
+}
+
+/* Objects that the runs made have no identity but their contents, and are left for a visit. */
+static bool pointers_differ(struct comparer *comparer, const struct visit *visit)
+{
+	const struct interp_place old = interp_locate(comparer->interp[OLD], visit->address[OLD]);
+	const struct interp_place new = interp_locate(comparer->interp[NEW], visit->address[NEW]);
+
+	if (!visit->address[OLD] || !visit->address[NEW])
+		return visit->address[OLD] != visit->address[NEW];
+	if (!old.is_alive || !new.is_alive)
+		return false;
+	if (is_shared(comparer, &old) && is_shared(comparer, &new))
+		return old.kind != new.kind || old.tag != new.tag || old.offset != new.offset;
+	if (strings_differ(comparer, visit->address))
+		return true;
+	if (old.kind == INTERP_HEAP && new.kind == INTERP_HEAP && !old.offset && !new.offset)
+		add_visit(comparer->found, *visit);
+	return false;
+}
+
+static bool values_differ(struct comparer *comparer, uint32_t visit, uint32_t offset,
+			  enum ir_type type, const struct interp_value *value)
+{
+	struct difference *found = comparer->found;
+	const ir_bits old = value[OLD].bits, new = value[NEW].bits;
+
+	found->visit = visit;
+	found->offset = offset;
+	found->type = type;
+	found->bits[OLD] = old;
+	found->bits[NEW] = new;
+	if (value[OLD].undefined || value[NEW].undefined)
+		return false;
+	if (type == IR_PTR)
+		return pointers_differ(
+			comparer,
+			&(struct visit){ { (uint64_t)old, (uint64_t) new }, visit, offset });
+	return old != new && !(ir_is_float(type) && isnan(ir_to_float(type, old)) &&
+			       isnan(ir_to_float(type, new)));
+}
+
+/* The type of the scalar that starts here, if either version says and they do not disagree. */
+static enum ir_type type_at(const struct comparer *comparer, const struct visit *visit,
+			    uint32_t offset)
+{
+	const struct interp_byte old =
+		interp_peek(comparer->interp[OLD], visit->address[OLD] + offset);
+	const struct interp_byte new =
+		interp_peek(comparer->interp[NEW], visit->address[NEW] + offset);
+
+	if (old.is_inner || new.is_inner || (old.starts && new.starts &&old.starts != new.starts))
+		return IR_VOID;
+	return MAX(old.starts, new.starts);
+}
+
+static bool contents_differ(struct comparer *comparer, uint32_t index)
+{
+	const struct visit visit = comparer->found->visits[index];
+	const struct interp_place old = interp_locate(comparer->interp[OLD], visit.address[OLD]);
+	const struct interp_place new = interp_locate(comparer->interp[NEW], visit.address[NEW]);
+	const uint64_t size = MIN(old.size, new.size),
+		       end = MIN(size, MAX(old.written_end, new.written_end));
+
+	for (uint32_t offset = 0; offset < MIN(end, MAX_COMPARED); offset++) {
+		const enum ir_type type = type_at(comparer, &visit, offset);
+		struct interp_value value[NR_SIDES];
+
+		comparer->trial->steps++;
+		if (!type || offset + ir_type_size(type) > size)
+			continue;
+		side_each(side)
+			value[side] = interp_load(comparer->interp[side],
+						  visit.address[side] + offset, type);
+		if (values_differ(comparer, index, offset, type, value))
+			return true;
+		offset += ir_type_size(type) - 1;
+	}
+	return false;
+}
+
+/* Whether the caller can see an object, and has the same one in the other version. */
+static bool is_root(const struct comparer *comparer, const struct interp_place *place)
+{
+	const struct trial *trial = comparer->trial;
+
+	if (place->kind == INTERP_GLOBAL)
+		return place->written_end &&
+		       trial->versions->image[OLD].globals[place->tag].size ==
+			       trial->versions->image[NEW].globals[place->tag].size &&
+		       is_shared(comparer, place);
+	if (place->kind != INTERP_INPUT || (place->is_alive && !place->written_end))
+		return false;
+
+	const struct slot *slot = slot_at(&trial->slots, place->tag);
+
+	return slot->kind != SLOT_PARAMETER ||
+	       !parameter_is_record(&trial->target->params[slot->offset]);
+}
+
+static void add_roots(struct comparer *comparer, enum side from)
+{
+	const uint32_t nr_objects = interp_nr_objects(comparer->interp[from]);
+
+	for (uint32_t object = 1; object <= nr_objects; object++) {
+		const struct interp_place place =
+			interp_locate(comparer->interp[from],
+				      interp_object_address(comparer->interp[from], object));
+		struct visit visit = { .from = VISIT_ROOT };
+
+		if (!is_root(comparer, &place))
+			continue;
+		side_each(side)
+			visit.address[side] =
+				place.kind == INTERP_GLOBAL
+					? interp_global_address(comparer->interp[side], place.tag)
+					: trial_object(&comparer->trial->run[side], place.tag);
+		add_visit(comparer->found, visit);
+	}
+}
+
+static enum difference_kind compare_visits(struct comparer *comparer, uint32_t first)
+{
+	struct difference *found = comparer->found;
+
+	for (uint32_t i = first; i < found->nr_visits; i++) {
+		bool is_alive[NR_SIDES];
+
+		side_each(side)
+			is_alive[side] = interp_locate(comparer->interp[side],
+						       found->visits[i].address[side])
+						 .is_alive;
+		found->visit = i;
+		if (is_alive[OLD] != is_alive[NEW])
+			return DIFFERS_IN_LIFE;
+		if (is_alive[OLD] && contents_differ(comparer, i))
+			return DIFFERS_IN_MEMORY;
+	}
+	return DIFFERS_NOT;
+}
+
+static enum difference_kind compare_results(struct comparer *comparer)
+{
+	const struct trial *trial = comparer->trial;
+	const struct interp_value value[] = { trial->run[OLD].result, trial->run[NEW].result };
+	const enum ir_type type =
+		trial->target->returns_record ? IR_PTR : trial->target->result.type;
+
+	return type && values_differ(comparer, VISIT_RESULT, 0, type, value)
+		       ? DIFFERS_IN_RESULT
+		       : compare_visits(comparer, 0);
+}
+
+static enum difference_kind compare(struct comparer *comparer)
+{
+	const struct run *old = &comparer->trial->run[OLD], *new = &comparer->trial->run[NEW];
+	struct difference *found = comparer->found;
+	const bool has_returned = old->end.stop == INTERP_RUNNING;
+
+	if (new->end.stop == INTERP_FAULT)
+		return DIFFERS_BY_FAULT;
+	if (old->end.stop != new->end.stop || old->end.exit_status != new->end.exit_status)
+		return DIFFERS_IN_END;
+
+	const enum difference_kind kind = has_returned ? compare_results(comparer) : DIFFERS_NOT;
+	const uint32_t first_root = found->nr_visits;
+
+	if (kind)
+		return kind;
+	for (found->stream = INTERP_STDOUT; found->stream <= INTERP_STDERR; found->stream++)
+		if (buffers_differ(&old->end.output[found->stream],
+				   &new->end.output[found->stream]))
+			return DIFFERS_IN_OUTPUT;
+	if (buffers_differ(&old->calls, &new->calls))
+		return DIFFERS_IN_CALLS;
+	if (!has_returned)
+		return DIFFERS_NOT;
+	side_each(side)
+		add_roots(comparer, side);
+	return compare_visits(comparer, first_root);
+}
+
+enum difference_kind compare_runs(struct difference *difference, struct trial *trial)
+{
+	struct comparer comparer = { trial,
+				     difference,
+				     { trial->run[OLD].interp, trial->run[NEW].interp } };
+
+	difference->nr_visits = 0;
+	difference->kind = compare(&comparer);
+
+	/* Reading memory can itself meet a limit, and then yields nothing true. */
+	side_each(side)
+		if (interp_state(comparer.interp[side])->stop != INTERP_RUNNING)
+			difference->kind = DIFFERS_NOT;
+	return difference->kind;
+}

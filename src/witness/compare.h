@@ -1,0 +1,47 @@
+/* The first thing that differs between the two runs of a trial. What is in doubt counts as equal.
+ */
+#ifndef WITNESS_COMPARE_H
+#define WITNESS_COMPARE_H
+
+#include "witness/trial.h"
+
+/* From the least telling to the most. */
+enum difference_kind {
+	DIFFERS_NOT,
+	DIFFERS_BY_FAULT,
+	DIFFERS_IN_LIFE, /* one version frees an input object */
+	DIFFERS_IN_MEMORY,
+	DIFFERS_IN_CALLS,
+	DIFFERS_IN_OUTPUT,
+	DIFFERS_IN_RESULT,
+	DIFFERS_IN_END,
+};
+
+enum {
+	MAX_VISITS = 64,
+	VISIT_ROOT = MAX_VISITS, /* an input object or a global */
+	VISIT_RESULT,
+};
+
+/* Two objects that stand for each other. The visit "from" holds pointers to them at "offset". */
+struct visit {
+	uint64_t address[NR_SIDES];
+	uint32_t from, offset;
+};
+
+struct difference {
+	enum difference_kind kind;
+	enum interp_stream stream;
+
+	/* A place in memory, and what it holds; or the result. */
+	uint32_t visit, offset;
+	enum ir_type type;
+	ir_bits bits[NR_SIDES];
+
+	struct visit visits[MAX_VISITS];
+	uint32_t nr_visits;
+};
+
+enum difference_kind compare_runs(struct difference *difference, struct trial *trial);
+
+#endif

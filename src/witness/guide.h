@@ -1,0 +1,34 @@
+/*
+ * Steers the search. Each comparison that a run makes has three goals: to come out less, equal and
+ * greater. For each goal the input is kept that has come nearest to it.
+ */
+#ifndef WITNESS_GUIDE_H
+#define WITNESS_GUIDE_H
+
+#include "witness/trial.h"
+
+struct goal {
+	long double operands[2]; /* as they were on its input */
+	long double distance;	 /* zero once it is met */
+	uint32_t input;
+	uint32_t nr_tries;
+};
+
+struct guide {
+	struct map goal_of; /* the first of a comparison's goals, plus one */
+	VEC(struct goal) goals;
+	VEC(cell_vec) inputs;
+	bool has_gained; /* during this trial */
+};
+
+/* Lets the guide see the trial's runs, until guide_release(). */
+void guide_watch(struct guide *guide, struct trial *trial);
+void guide_release(struct guide *guide, struct trial *trial);
+
+/* Ends a trial: keeps its input if that came nearer to any goal. */
+void guide_learn(struct guide *guide, const cell_vec *input);
+
+/* Mostly one that is not met and was seldom tried. NULL if there is none at all. */
+const struct goal *guide_pick(struct guide *guide, struct values *values);
+
+#endif

@@ -1,0 +1,80 @@
+/*
+ * Calls of functions that have no body. Such a call is noted, writes nothing, and returns what the
+ * input says. Where the real function is known to do more than that, the run is given up.
+ */
+#include "witness/spell.h"
+#include "witness/trial.h"
+
+#include "util/hash.h"
+#include "util/str.h"
+
+static bool only_reads(const struct model *model, const struct interp_call *call)
+{
+	static const char harmless[] = { USE_VALUE, USE_READ,  USE_READ_DEEP, USE_FORMAT,
+					 USE_SIZE,  USE_INPUT, USE_OUTPUT,    0 };
+
+	for (uint32_t i = 0; i < call->nr_args; i++)
+		if (call->args[i].bits && !strchr(harmless, (char)model_use(model, i)))
+			return false;
+	return true;
+}
+
+static bool can_stand_in(const struct program *program, const struct entity *entity,
+			 const struct interp_call *call)
+{
+	const struct model *model = entity->model;
+	const unsigned fixed = 1u << STATE_LOCALE | 1u << STATE_ERRNO;
+
+	if (entity->kind != ENTITY_FUNCTION || entity_is_defined(entity))
+		return false;
+	if (!model)
+		return program->sources->is_whole && !(entity->flags & IR_SYSTEM);
+	return (model->flags & MODEL_EFFECT || (model->reads | model->writes) & ~fixed) &&
+	       model->result != RESULT_SAME && model->result != RESULT_INSIDE &&
+	       model->result != RESULT_KEPT && only_reads(model, call);
+}
+
+static void spell_call(struct buffer *out, const struct run *run, const char *name,
+		       const struct interp_call *call)
+{
+	buffer_printf(out, "%s(", name);
+	for (uint32_t i = 0; i < call->nr_args; i++) {
+		const struct interp_arg *arg = &call->args[i];
+
+		buffer_add_string(out, i ? ", " : "");
+		if (arg->type != IR_PTR)
+			spell_number(out, arg->type, arg->bits, false);
+		else if (!spell_string_at(out, run->interp, (uint64_t)arg->bits))
+			buffer_add_string(out, arg->bits ? "..." : "NULL");
+	}
+	buffer_add_string(out, ")\n");
+}
+
+ir_bits trial_call_outside(void *data, const struct interp_call *call)
+{
+	struct run *run = data;
+	const struct program *program = run->trial->versions->program;
+	const struct entity *entity = &program->entities.at[call->callee];
+	const struct model *model = entity->model;
+	const size_t start = run->calls.size;
+	struct slot slot = { SLOT_RESULT, call->callee, map_get(&run->nr_calls, call->callee),
+			     call->type };
+
+	if (!can_stand_in(program, entity, call)) {
+		interp_halt(run->interp, INTERP_UNSUPPORTED,
+			    "calls a function that is not built in");
+		return 0;
+	}
+	map_put(&run->nr_calls, call->callee, slot.offset + 1);
+	spell_call(&run->calls, run, entity->name, call);
+	run->trial->steps += run->calls.size - start;
+	if (model && !(model->flags & MODEL_EFFECT)) {
+		/* What changes no state gives one answer to one question. */
+		if (!model->writes)
+			slot.offset = (uint32_t)hash_string(run->calls.bytes + start) | 1u << 31;
+		buffer_truncate(&run->calls, start);
+	}
+	if (entity->flags & IR_NORETURN)
+		interp_halt(run->interp, INTERP_ABORTED, "does not return");
+	return call->type ? trial_read(run, slot, 0) : 0;
+}

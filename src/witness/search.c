@@ -1,0 +1,237 @@
+#include "witness/search.h"
+
+#include "util/hash.h"
+#include "util/str.h"
+#include "witness/guide.h"
+
+enum {
+	NR_FIRST_TRIALS = 24,  /* are random, and the guide only learns */
+	NR_HOPELESS = 600,     /* trials without two runs to compare */
+	RUNS_PER_SEARCH = 150, /* of the usual greatest length */
+	SKEW = 341,
+};
+
+struct search {
+	struct trial *trial;
+	struct values values;
+	struct guide guide;
+	cell_vec input;
+	uint32_t nr_trials;
+};
+
+static bool same_difference(const struct difference *a, const struct difference *b)
+{
+	const bool has_value = a->kind == DIFFERS_IN_MEMORY || a->kind == DIFFERS_IN_RESULT;
+
+	return a->kind == b->kind &&
+	       (!has_value || a->type == IR_PTR ||
+		(a->bits[OLD] == b->bits[OLD] && a->bits[NEW] == b->bits[NEW]));
+}
+
+static uint64_t hash_effects(const struct trial *trial)
+{
+	uint64_t hash = 0;
+
+	side_each(side) {
+		const struct run *run = &trial->run[side];
+
+		hash = hash_mix(hash, (uint32_t)run->end.exit_status);
+		hash = hash_mix(hash, hash_string(buffer_string(&run->calls)));
+		hash = hash_mix(hash, hash_string(buffer_string(&run->end.output[INTERP_STDOUT])));
+		hash = hash_mix(hash, hash_string(buffer_string(&run->end.output[INTERP_STDERR])));
+	}
+	return hash;
+}
+
+/* Whether the trial that just differed does so again, and alike, with every object moved. */
+static bool is_confirmed(struct trial *trial, const struct difference *first, uint64_t max_steps)
+{
+	const uint64_t effects = hash_effects(trial);
+	struct difference second;
+	cell_vec input = { 0 };
+
+	input_copy(&input, &trial->used);
+
+	const bool holds = trial_is_consistent(trial) &&
+			   trial_run(trial, &input, max_steps, SKEW) &&
+			   compare_runs(&second, trial) && same_difference(first, &second) &&
+			   effects == hash_effects(trial);
+
+	vec_release(&input);
+	return holds;
+}
+
+enum difference_kind try_input(struct trial *trial, const cell_vec *input, uint64_t max_steps)
+{
+	struct difference difference;
+
+	return trial_run(trial, input, max_steps, 0) && compare_runs(&difference, trial) &&
+			       is_confirmed(trial, &difference, max_steps)
+		       ? difference.kind
+		       : DIFFERS_NOT;
+}
+
+static enum ir_type type_of_cell(const struct search *search, const struct cell *cell)
+{
+	return slot_at(&search->trial->slots, cell->slot)->type;
+}
+
+static struct cell *any_cell(struct search *search)
+{
+	return &search->input.at[values_below(&search->values, search->input.nr)];
+}
+
+static void set_number(const struct search *search, struct cell *cell, long double number)
+{
+	if (type_of_cell(search, cell) != IR_PTR)
+		*cell = (struct cell){ value_from_number(type_of_cell(search, cell), number),
+				       cell->slot, false };
+}
+
+/* Moves a cell by the goal's distance: one that is an operand itself, if there is such. */
+static void close_in(struct search *search, const struct goal *goal)
+{
+	const uint32_t from = values_below(&search->values, 2);
+	const long double gap = goal->operands[!from] - goal->operands[from];
+	const int beyond =
+		values_chance(&search->values, 50) ? 0 : (int)values_below(&search->values, 3) - 1;
+	struct cell *cell = any_cell(search);
+
+	for (uint32_t tries = values_below(&search->values, 4) * search->input.nr; tries; tries--) {
+		if (value_to_number(type_of_cell(search, cell), cell->bits) == goal->operands[from])
+			break;
+		cell = any_cell(search);
+	}
+
+	const long double number = value_to_number(type_of_cell(search, cell), cell->bits);
+	const uint32_t slope =
+		values_chance(&search->values, 70) ? 1 : 2 + values_below(&search->values, 8);
+
+	set_number(search, cell, number + gap / slope + beyond);
+}
+
+/* Writes one of the code's own strings where text starts. */
+static void plant_string(struct search *search, const struct cell *cell)
+{
+	struct slot slot = *slot_at(&search->trial->slots, cell->slot);
+	const char *text =
+		search->values.strings.at[values_below(&search->values, search->values.strings.nr)];
+
+	for (size_t i = 0, length = strlen(text); i <= length && length < 32; i++, slot.offset++)
+		vec_push(&search->input,
+			 (struct cell){ (uint8_t)text[i],
+					intern_add(&search->trial->slots, &slot, sizeof(slot)),
+					false });
+}
+
+/* Only parameters of one C type are made to point at one object. */
+static void copy_cell(struct search *search, struct cell *cell, const struct cell *other)
+{
+	const struct slot *to = slot_at(&search->trial->slots, cell->slot);
+	const struct slot *from = slot_at(&search->trial->slots, other->slot);
+	const struct parameter *params = search->trial->target->params;
+
+	if (from->type != IR_PTR)
+		set_number(search, cell, value_to_number(from->type, other->bits));
+	else if (to->kind == SLOT_PARAMETER && from->kind == SLOT_PARAMETER &&
+		 from->offset < to->offset && other->bits == POINTER_OWN &&
+		 equals(params[to->offset].c_type, params[from->offset].c_type))
+		cell->bits = POINTER_ALIAS + other->slot;
+}
+
+static void mutate(struct search *search, const struct goal *goal)
+{
+	struct values *values = &search->values;
+	struct cell *cell = any_cell(search);
+	const struct slot *slot = slot_at(&search->trial->slots, cell->slot);
+	const uint32_t roll = values_below(values, 100);
+
+	if (roll < 35 && goal->distance > 0)
+		close_in(search, goal);
+	else if (roll < 45 && slot->type == IR_I8 && slot->kind != SLOT_PARAMETER &&
+		 values->strings.nr)
+		plant_string(search, cell);
+	else if (roll < 60)
+		*cell = (struct cell){ values_nudge(values, slot->type, cell->bits), cell->slot,
+				       false };
+	else if (roll < 70)
+		copy_cell(search, cell, any_cell(search));
+	else
+		*cell = (struct cell){ values_fresh(values, slot), cell->slot, false };
+}
+
+static void choose_input(struct search *search)
+{
+	const bool is_guided =
+		search->nr_trials >= NR_FIRST_TRIALS && values_chance(&search->values, 75);
+	const struct goal *goal = is_guided ? guide_pick(&search->guide, &search->values) : NULL;
+
+	search->input.nr = 0;
+	if (goal)
+		input_copy(&search->input, &search->guide.inputs.at[goal->input]);
+	for (bool goes_on = goal && search->input.nr; goes_on;
+	     goes_on = values_chance(&search->values, 35))
+		mutate(search, goal);
+}
+
+static bool met_limit(const struct trial *trial, uint64_t max_steps)
+{
+	return trial->run[OLD].end.steps > max_steps ||
+	       (trial->run[NEW].end.stop == INTERP_LIMIT && trial->run[NEW].end.steps > max_steps);
+}
+
+/* Searches until the trial has spent "end" steps, or a difference in values is found. */
+static void explore(struct search *search, cell_vec *found, enum difference_kind *best,
+		    uint64_t end, const struct budget *budget)
+{
+	struct trial *trial = search->trial;
+	const uint64_t usual = (end - trial->steps) / RUNS_PER_SEARCH;
+	uint64_t max_steps = usual;
+
+	trial->nr_compared = search->nr_trials = 0;
+	guide_watch(&search->guide, trial);
+	while (trial->steps < end && *best <= DIFFERS_BY_FAULT && !budget_spent(budget) &&
+	       (trial->nr_compared || search->nr_trials < NR_HOPELESS)) {
+		choose_input(search);
+
+		const enum difference_kind kind = try_input(trial, &search->input, max_steps);
+		const bool is_too_long = met_limit(trial, max_steps);
+
+		search->nr_trials++;
+		guide_learn(&search->guide, &trial->used);
+		if (kind > *best) {
+			*best = kind;
+			input_copy(found, &trial->used);
+		}
+		if (!trial->used.nr && !is_too_long)
+			break;
+
+		/* Large numbers make long loops; but if every run is long, it needs more time. */
+		if (is_too_long && search->values.boldness > 4)
+			search->values.boldness--;
+		if (is_too_long && !trial->nr_compared &&
+		    (search->nr_trials % 4 == 0 || !trial->used.nr))
+			max_steps = MIN(3 * max_steps, usual * RUNS_PER_SEARCH / 2);
+	}
+	guide_release(&search->guide, trial);
+}
+
+enum difference_kind search_input(cell_vec *found, struct trial *trial, uint64_t steps,
+				  const struct budget *budget)
+{
+	struct search search = { .trial = trial };
+	enum difference_kind best = DIFFERS_NOT;
+
+	values_open(&search.values, trial->versions, trial->wanted);
+	trial->values = &search.values;
+	trial->varies_globals = trial->reads_globals = false;
+	explore(&search, found, &best, steps / 2, budget);
+	if (best <= DIFFERS_BY_FAULT && trial->steps < steps) {
+		trial->varies_globals = trial->reads_globals && !trial->target->is_main;
+		explore(&search, found, &best, steps, budget);
+	}
+	trial->values = NULL;
+	values_close(&search.values);
+	vec_release(&search.input);
+	return best;
+}

@@ -1,0 +1,17 @@
+/* From a target to a small input on which its versions differ. */
+#ifndef WITNESS_SEARCH_H
+#define WITNESS_SEARCH_H
+
+#include "witness/compare.h"
+
+/* Spends about "steps" on the trial's target. Returns the kind of difference that "found" shows. */
+enum difference_kind search_input(cell_vec *found, struct trial *trial, uint64_t steps,
+				  const struct budget *budget);
+
+/* Makes the values simpler, for as long as the difference stays as telling. */
+void shrink_input(cell_vec *input, struct trial *trial, enum difference_kind kind, uint64_t steps);
+
+/* Runs an input. A difference counts only if the input can exist, and at any addresses. */
+enum difference_kind try_input(struct trial *trial, const cell_vec *input, uint64_t max_steps);
+
+#endif

@@ -1,0 +1,111 @@
+#include "witness/target.h"
+
+#include "match/match.h"
+#include "util/str.h"
+
+/* Splits a signature such as "int(char*, long)" into the result's type and the parameters'. */
+static uint32_t split_signature(struct arena *arena, const struct body *body, const char **types)
+{
+	char *text = arena_strdup(arena, ir_string(body->unit, body->fn->signature));
+	char *end = strrchr(text, ')'), *at = end;
+	uint32_t nr = 1;
+
+	types[0] = text;
+	if (!end)
+		return nr;
+	for (int depth = 1; depth && at > text; depth += (*at == ')') - (*at == '('))
+		at--;
+	*end = '\0';
+	for (int depth = 0; at < end && nr <= MAX_PARAMS; at++) {
+		if (nr > 1 && (depth || *at != ',')) {
+			depth += (*at == '(') - (*at == ')');
+			continue;
+		}
+		*at = '\0';
+		types[nr++] = at + 1 + (at[1] == ' ');
+	}
+	return nr;
+}
+
+/* The type of a local that is a parameter; "" for one that an old-style definition leaves out. */
+static const char *type_at(const char *const *types, uint32_t nr, uint32_t position)
+{
+	return position + 1 < nr ? types[position + 1] : "";
+}
+
+/* A parameter that lives in memory arrives in a register without a name, and is then stored. */
+static const char *name_of(struct arena *arena, const struct body *body, uint32_t param)
+{
+	const struct ir_func *fn = body->fn;
+
+	if (fn->locals[param].name)
+		return ir_string(body->unit, fn->locals[param].name);
+	for (const struct ir_instr *instr = fn->instrs; instr->op < IR_JUMP; instr++)
+		if ((instr->op == IR_STORE || instr->op == IR_COPY) &&
+		    fn->instrs[instr->a].op == IR_LOCAL && fn->instrs[instr->b].op == IR_GET &&
+		    fn->instrs[instr->b].ref == param)
+			return ir_string(body->unit, fn->locals[fn->instrs[instr->a].ref].name);
+	return arena_printf(arena, "argument%u", param + 1);
+}
+
+/* Outside callers know parameters by position alone. */
+static uint32_t old_parameter(const struct target *target, const struct entity *entity,
+			      uint32_t param)
+{
+	return entity->pairing && !target->is_entry ? match_param(entity, NEW, param) : param;
+}
+
+bool target_make(struct target *target, struct arena *arena, const struct program *program,
+		 const struct roots *roots, uint32_t id)
+{
+	const struct entity *entity = &program->entities.at[id];
+	const struct ir_func *old = entity->body[OLD].fn, *new = entity->body[NEW].fn;
+	const char *types[NR_SIDES][MAX_PARAMS + 1];
+	uint32_t nr[NR_SIDES];
+
+	if (!old || !new || old->nr_params != new->nr_params || new->nr_params > MAX_PARAMS ||
+	    (old->flags | new->flags) & (IR_VARIADIC | IR_INITIALISER))
+		return false;
+	side_each(side)
+		nr[side] = split_signature(arena, &entity->body[side], types[side]);
+	*target = (struct target){
+		.entity = id,
+		.is_entry =
+			id_vec_has(&roots->all_programs, id) || id_vec_has(&roots->all_library, id),
+		.is_main = equals(entity->name, "main"),
+		.result = { .name = "result", .c_type = types[NEW][0], .type = new->type },
+		.returns_record = new->flags &IR_RETURNS_RECORD,
+	};
+	if (!equals(types[OLD][0], types[NEW][0]))
+		return false;
+	for (uint32_t first = target->returns_record, i = first; i < new->nr_params; i++) {
+		const uint32_t was = old_parameter(target, entity, i);
+		const char *type = type_at(types[NEW], nr[NEW], i - first);
+
+		if (was >= old->nr_params || was < first ||
+		    old->locals[was].type != new->locals[i].type ||
+		    !equals(type, type_at(types[OLD], nr[OLD], was - first)))
+			return false;
+		target->params[target->nr_params++] = (struct parameter){
+			name_of(arena, &entity->body[NEW], i), type, new->locals[i].type, { was, i }
+		};
+	}
+	return true;
+}
+
+bool parameter_is_record(const struct parameter *param)
+{
+	return param->type == IR_PTR && !ends_with(param->c_type, "*") &&
+	       !ends_with(param->c_type, "]") && !ends_with(param->c_type, ")") &&
+	       (starts_with(param->c_type, "struct ") || starts_with(param->c_type, "union "));
+}
+
+bool parameter_is_unsigned(const struct parameter *param)
+{
+	return starts_with(param->c_type, "unsigned ");
+}
+
+bool parameter_is_boolean(const struct parameter *param)
+{
+	return has_word("_Bool bool", param->c_type);
+}

@@ -1,0 +1,21 @@
+/*
+ * Looks for inputs on which the two versions of a function differ, by running both in the
+ * interpreter. The search is bounded in steps, so its answer does not depend on the machine.
+ */
+#ifndef WITNESS_WITNESS_H
+#define WITNESS_WITNESS_H
+
+#include "analysis/result.h"
+#include "program/roots.h"
+
+/* "nr_functions" will be asked about, and share the effort. Witnesses go into the arena. */
+struct witness_finder *witness_open(const struct program *program, const struct roots *roots,
+				    uint32_t nr_functions, const struct budget *budget,
+				    struct arena *arena);
+
+/* A confirmed witness for a function that both versions have, or NULL. */
+const struct witness *witness_find(struct witness_finder *finder, uint32_t entity);
+
+void witness_close(struct witness_finder *finder);
+
+#endif
