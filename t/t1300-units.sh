@@ -81,6 +81,21 @@ test_expect_success 'nor is one that fails under both its old and its new flags'
 	test_loaded gap "Makefile not-c"
 '
 
+test_expect_success 'a test that fails is a gap if it can run the change, not for sharing a harness' '
+	new_repo fixtures &&
+	write_file lib.c "int answer(void) { return 1; }" &&
+	write_file tests/harness.c "int failures;" "void check(int ok)" "{" "failures += !ok;" "}" &&
+	write_file tests/good.c "int answer(void); void check(int);" \
+		"int main(void) { check(answer() == 1); return 0; }" &&
+	write_file tests/fixture.c "#include <missing.h>" "int main(void) { check(1); }" &&
+	write_file tests/user.c "#include <missing.h>" "int main(void) { check(answer()); }" &&
+	commit_all &&
+	edit_file lib.c s/1/2/ &&
+	cia_json --dataflow &&
+	test_impacted tests/good.c:2 tests/harness.c:4 &&
+	test_json ".gaps[].file" tests/user.c
+'
+
 test_expect_success 'documents are no gap, and what a build may use is one' '
 	small_history kinds &&
 	for file in README.win32 NEWS docs/a.html a.md tool.1 logo.png .github/ci.yml .gitignore \

@@ -257,14 +257,25 @@ static void add_gap(struct writer *writer, struct gap gap)
 }
 
 /* Whether a difference can get into a unit that did not parse. */
+/* A test that nothing here calls is another program: what reaches its names in ours misses it. */
+static bool runs_apart(const struct roots *roots, const struct stranger *stranger)
+{
+	vec_each(id, &roots->constructors)
+		if (bits_has(roots->near_change, *id))
+			return false;
+	return stranger->is_auxiliary && !stranger->is_called;
+}
+
 static bool impact_reaches(const struct writer *writer, const struct stranger *stranger)
 {
 	const struct study *study = writer->study;
+	const bool is_apart = runs_apart(&study->roots, stranger);
 
 	if (!study->difference)
 		return false;
 	vec_each(id, &stranger->named)
-		if (bits_has(study->roots.near_change, *id) || bits_has(writer->shown, *id))
+		if (bits_has(study->roots.near_change, *id) ||
+		    (is_apart ? study_is_changed(study, *id) : bits_has(writer->shown, *id)))
 			return true;
 	return stranger->is_called && !study_is_trivial(study);
 }

@@ -249,7 +249,8 @@ static void find_strangers(struct finder *finder)
 	vec_each(source, &program->sources->list) {
 		side_each(side) {
 			const struct ir_unit *unit = source->unit[side];
-			struct stranger stranger = { .unit = unit };
+			struct stranger stranger = { .unit = unit,
+						     .is_auxiliary = source->is_auxiliary };
 
 			if (!unit || (side == OLD && unit == source->unit[NEW]))
 				continue;

@@ -12,6 +12,7 @@ struct stranger {
 	const struct ir_unit *unit;
 	id_vec named;
 	bool is_called; /* it may define a function that analysed code calls */
+	bool is_auxiliary;
 };
 
 struct roots {
