@@ -246,6 +246,15 @@ static void describe_life(struct describer *describer)
 	}
 }
 
+static bool is_in_result(const struct difference *difference)
+{
+	uint32_t visit = difference->visit;
+
+	while (visit < VISIT_ROOT)
+		visit = difference->visits[visit].from;
+	return visit == VISIT_RESULT;
+}
+
 /* Fills in the subject and the outcomes, and returns the clause that follows the function's name.
  */
 static const char *describe_outcomes(struct describer *describer)
@@ -275,8 +284,10 @@ static const char *describe_outcomes(struct describer *describer)
 				name_in_visit(&describer->names, difference, difference->visit,
 					      difference->offset, difference->type),
 				false);
-		return arena_printf(arena, "left %s = %s and now leaves %s", witness->subject,
-				    outcome[OLD], outcome[NEW]);
+		return arena_printf(arena,
+				    is_in_result(difference) ? "returned %s = %s and now returns %s"
+							     : "left %s = %s and now leaves %s",
+				    witness->subject, outcome[OLD], outcome[NEW]);
 	case DIFFERS_IN_LIFE:
 		describe_life(describer);
 		return arena_printf(arena, "left %s %s and now leaves it %s", witness->subject,
@@ -290,20 +301,33 @@ static const char *describe_outcomes(struct describer *describer)
 	}
 }
 
+static bool is_zero(const struct witness_input *input)
+{
+	return has_word("0 0.0 NULL", input->value);
+}
+
+/* A long input names what is not zero. */
 static void write_sentence(struct describer *describer, const char *clause)
 {
 	struct witness *witness = describer->witness;
-	const uint32_t nr_said = witness->nr_inputs > MAX_SAID + 1 ? MAX_SAID : witness->nr_inputs;
+	const bool is_long = witness->nr_inputs > MAX_SAID / 2 + 1;
+	uint32_t nr_said = 0, nr_zeros = 0;
 
-	for (uint32_t i = 0; i < nr_said; i++) {
-		const char *value = witness->inputs[i].value;
+	buffer_add_string(&describer->text, witness->nr_inputs ? "with " : "");
+	for (uint32_t i = 0; i < witness->nr_inputs; i++) {
+		const struct witness_input *input = &witness->inputs[i];
 
-		buffer_printf(&describer->text, "%s%s %s%s, ", i ? "" : "with ",
-			      witness->inputs[i].name, starts_with(value, "not ") ? "" : "= ",
-			      value);
+		if (is_long && is_zero(input))
+			nr_zeros++;
+		else if (nr_said++ < MAX_SAID)
+			buffer_printf(&describer->text, "%s %s%s, ", input->name,
+				      starts_with(input->value, "not ") ? "" : "= ", input->value);
 	}
-	if (nr_said < witness->nr_inputs)
-		buffer_printf(&describer->text, "and %u more, ", witness->nr_inputs - nr_said);
+	if (nr_said > MAX_SAID)
+		buffer_printf(&describer->text, "and %u more, ", witness->nr_inputs - MAX_SAID);
+	else if (nr_zeros)
+		buffer_add_string(&describer->text,
+				  nr_said ? "and the rest zero, " : "every input zero, ");
 	buffer_printf(&describer->text, "%s %s", witness->function, clause);
 	witness->sentence = take_text(describer);
 }

@@ -178,6 +178,17 @@ static struct holder hold_global(const struct names *names, uint32_t entity)
 	return holder;
 }
 
+static bool has_later_elements(const struct trial *trial, uint32_t pointer)
+{
+	vec_each(cell, &trial->used) {
+		const struct slot *slot = slot_at(&trial->slots, cell->slot);
+
+		if (slot->kind == SLOT_POINTEE && slot->owner == pointer && slot->offset)
+			return true;
+	}
+	return false;
+}
+
 static struct holder hold_pointee(const struct names *names, uint32_t pointer)
 {
 	const struct slot *slot = slot_at(&names->trial->slots, pointer);
@@ -191,6 +202,8 @@ static struct holder hold_pointee(const struct names *names, uint32_t pointer)
 	holder.is_pointer = !holder.is_record;
 	side_each(side)
 		holder.address[side] = trial_object(&names->trial->run[side], pointer);
+	if (holder.is_pointer && !names_has_fields(names, holder.address))
+		holder.is_array |= has_later_elements(names->trial, pointer);
 	return holder;
 }
 

@@ -57,6 +57,7 @@ class Bench:
 
     def __init__(self, folder: Path) -> None:
         self.folder, self.repo = folder, folder / "repo.git"
+        self.runs: dict[str, list[Json]] = {}
         self.observer = subprocess.Popen([OBSERVE], stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
         shutil.rmtree(self.repo, ignore_errors=True)
         self.repo.mkdir(parents=True)
@@ -77,6 +78,12 @@ class Bench:
         self.git("fast-import", "--quiet", "--force", stdin=stream)
 
     def run(self, files: Files, inputs: list[list[int]]) -> list[Json]:
+        key = repr((files, inputs))
+        if key not in self.runs:
+            self.runs[key] = self.ask_observer(files, inputs)
+        return self.runs[key]
+
+    def ask_observer(self, files: Files, inputs: list[list[int]]) -> list[Json]:
         assert self.observer.stdin and self.observer.stdout
         if any("outside_" in text for text in files.values()):
             files = files | {"outside.c": OUTSIDE}

@@ -11,9 +11,9 @@ from .programs import NR_ARGUMENTS, generate
 from .refactorings import REFACTORINGS
 from .render import render
 
-EDITS_PER_PROGRAM = 10
-NR_RUNS = 12
-STYLES = {"change": 35, "refactoring": 30, "careless": 15, "mixture": 20}
+EDITS_PER_PROGRAM = 12
+NR_RUNS = 16
+STYLES = {"change": 35, "refactoring": 17, "careless": 25, "mixture": 23}
 
 Files = dict[str, str]
 
@@ -29,9 +29,10 @@ class Pair:
 
 
 @functools.lru_cache(maxsize=1)
-def base(number: int) -> tuple[bytes, Files]:
-    program = generate(Random(f"program {number}"))
-    return pickle.dumps(program), render(program)
+def base(number: int) -> tuple[bytes, Files, list[list[int]]]:
+    rng = Random(f"program {number}")
+    program = generate(rng)
+    return pickle.dumps(program), render(program), make_inputs(rng)
 
 
 def apply_one(editor: Editor, edits: list[Edit]) -> str:
@@ -58,7 +59,7 @@ def make_inputs(rng: Random) -> list[list[int]]:
 
 
 def make_pair(seed: int) -> Pair:
-    frozen, old = base(seed // EDITS_PER_PROGRAM)
+    frozen, old, inputs = base(seed // EDITS_PER_PROGRAM)
     rng = Random(f"edit {seed}")
     style = rng.choices(list(STYLES), list(STYLES.values()))[0]
     editor = Editor(rng, pickle.loads(frozen), is_careful=style != "careless")
@@ -69,4 +70,4 @@ def make_pair(seed: int) -> Pair:
             edits.append(apply_one(editor, CHANGES))
     versions = [old, render(editor.program)]
     rng.shuffle(versions)
-    return Pair(versions[0], versions[1], make_inputs(rng), style, tuple(edits), "library" in editor.program.features)
+    return Pair(versions[0], versions[1], inputs, style, tuple(edits), "library" in editor.program.features)

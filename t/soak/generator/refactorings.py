@@ -132,7 +132,7 @@ def guard_clause(editor: Editor) -> None:
         return site.block[site.index + 1:] + [Stmt("return")] * (site.func.type == "void {}")
 
     site = editor.site(lambda site: site.stmt.kind == "if" and site.block is site.func.body and
-                       len(rest(site)) <= 3 and not has_kind(rest(site), "label"))
+                       len(rest(site)) <= 3 and not has_kind(rest(site), "label", "decl"))
     otherwise = site.stmt.blocks[1] if site.stmt.blocks[1:] else []
     tail = rest(site) if editor.is_careful else rest(site)[-1:]
     site.replace(when(negation(site.stmt.exprs[0]), otherwise + clone(tail)), *site.stmt.blocks[0])
