@@ -64,7 +64,8 @@ static uint32_t classify_unexposed(const struct node *node)
 	    (kids->type->kind != TYPE_EXOTIC ||
 	     cx.equalRanges(cx.getCursorExtent(node->cursor), cx.getCursorExtent(kids->cursor))))
 		return AST_IMPLICIT_CAST;
-	if (node->nr_kids == 4 && kids[0].cursor.data[1] == kids[1].cursor.data[1])
+	if (node->nr_kids == 4 && ast_is_expression(kids) &&
+	    kids[0].cursor.data[1] == kids[1].cursor.data[1])
 		return AST_ELVIS;
 	return node->cursor.kind;
 }

@@ -63,8 +63,28 @@ const struct node *hinted_operand(struct lowering *lw, const struct node *node)
 	return &node->kids[1];
 }
 
-static uint32_t lower_argument(struct lowering *lw, const struct node *node)
+/* clang wraps the argument in a compound literal, unless it is such a union already. */
+static uint32_t lower_transparent(struct lowering *lw, const struct node *node,
+				  const struct member *member)
 {
+	const struct node *literal = ast_strip(lw->tu, node);
+	const struct node *list =
+		literal->kind == CXCursor_CompoundLiteralExpr ? ast_last(literal) : NULL;
+
+	if (list && list->nr_kids == 1 && list->kids->type->ir == member->type->ir)
+		return lower_value(lw, list->kids);
+	return place_load(lw,
+			  place_member(lw, place_at(lower_value(lw, node), node->type), member));
+}
+
+static uint32_t lower_argument(struct lowering *lw, const struct node *call, uint32_t kid)
+{
+	const struct node *node = &call->kids[kid];
+	const struct member *member = record_passed_as(lw->tu, node->type);
+
+	if (member && (int)kid <= cx.getNumArgTypes(call->kids->type->element->clang))
+		return lower_transparent(lw, node, member);
+
 	const uint32_t value = lower_value(lw, node);
 
 	if (!type_is_aggregate(node->type))
@@ -93,7 +113,7 @@ static uint32_t call_address(struct lowering *lw, const struct node *node, uint3
 	if (returns_record)
 		vec_push(&args, local_temporary(lw, node->type).address);
 	for (uint32_t i = 1; i < node->nr_kids; i++)
-		vec_push(&args, lower_argument(lw, &node->kids[i]));
+		vec_push(&args, lower_argument(lw, node, i));
 	if (!returns_record && has_word("__assert_fail __assert __assert_rtn", name))
 		mark_assertion(lw, node, &args);
 
@@ -137,8 +157,7 @@ static uint32_t lower_va_builtin(struct lowering *lw, const struct node *node, c
 	return IR_NONE;
 }
 
-/* These ask the compiler, and evaluate no operand. Where it does not know, so does the answer say.
- */
+/* These ask the compiler, and evaluate no operand. */
 static uint32_t lower_question(struct lowering *lw, const struct node *node, const char *name)
 {
 	int64_t answer = 0, kind = 0;
@@ -146,6 +165,10 @@ static uint32_t lower_question(struct lowering *lw, const struct node *node, con
 	if (!ast_integer(node->cursor, &answer) && ends_with(name, "object_size") &&
 	    ast_integer(ast_last(node)->cursor, &kind))
 		answer = kind & 2 ? 0 : -1;
+
+	/* An optimiser may yet find it constant, so neither arm of the test can be dropped. */
+	if (!answer && lw->body && equals(name, "constant_p"))
+		return opaque_operation(lw, "__builtin_constant_p", IR_PURE, node->type, NULL, 0);
 	return emit_constant(lw->out, node->type->ir, (ir_bits)answer);
 }
 

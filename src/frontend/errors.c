@@ -130,3 +130,30 @@ void errors_find(struct tu *tu)
 			  strstr(tu->error, "ran out of source locations")))
 		tu->excess = tu->error;
 }
+
+static bool blames_implicit_declaration(struct tu *tu, CXDiagnostic diagnostic)
+{
+	CXDiagnosticSet notes = cx.getChildDiagnostics(diagnostic);
+
+	return cx.getNumDiagnosticsInSet(notes) &&
+	       starts_with(libclang_string(&tu->scratch, cx.getDiagnosticSpelling(
+								 cx.getDiagnosticInSet(notes, 0))),
+			   "previous implicit declaration");
+}
+
+void errors_predeclare(struct tu *tu, struct buffer *declarations)
+{
+	const unsigned nr = cx.getNumDiagnostics(tu->clang);
+
+	for (unsigned i = 0; i < nr; i++) {
+		CXDiagnostic diagnostic = cx.getDiagnostic(tu->clang, i);
+		const char *name = skip_prefix(
+			libclang_string(&tu->scratch, cx.getDiagnosticSpelling(diagnostic)),
+			"conflicting types for '");
+
+		if (name && blames_implicit_declaration(tu, diagnostic))
+			buffer_printf(declarations, "void %.*s();",
+				      (int)text_word(name, name + strlen(name)), name);
+		cx.disposeDiagnostic(diagnostic);
+	}
+}

@@ -7,4 +7,7 @@
 /* Sets the unit's error or excess, if it has one. Needs source_survey(). */
 void errors_find(struct tu *tu);
 
+/* Appends "void f();" for each function that was called first, and then declared otherwise. */
+void errors_predeclare(struct tu *tu, struct buffer *declarations);
+
 #endif

@@ -168,9 +168,10 @@ static const struct type *declared_type(struct lowering *lw, CXCursor parameter)
 static const struct type *passed_type(struct lowering *lw, unsigned index, const struct type *own)
 {
 	const struct type *type = type_of(lw->tu, cx.getArgType(lw->root->type->clang, index));
+	const struct member *member = record_passed_as(lw->tu, own);
 
 	if (type_is_aggregate(own))
-		return &type_pointer;
+		return member ? member->type : &type_pointer;
 	return type_is_scalar(type) && own->kind != TYPE_POINTER ? type : own;
 }
 
@@ -179,8 +180,13 @@ static void receive_parameter(struct lowering *lw, unsigned index, uint32_t loca
 	const CXCursor decl = cx.Cursor_getArgument(lw->root->cursor, index);
 	const struct type *type = declared_type(lw, decl), *passed = passed_type(lw, index, type);
 	const bool in_memory = needs_memory(lw, decl, type);
+	const struct member *member = record_passed_as(lw->tu, type);
 
-	if (type_is_aggregate(type) || (!in_memory && passed->ir == type->ir)) {
+	if (member) {
+		const struct place copy = place_of(lw, declare(lw, decl, type, true), type);
+
+		place_store(lw, place_member(lw, copy, member), emit_get(lw->out, local));
+	} else if (type_is_aggregate(type) || (!in_memory && passed->ir == type->ir)) {
 		bind(lw, decl, (struct variable){ local, type_is_aggregate(type) });
 	} else {
 		const struct variable copy = declare(lw, decl, type, in_memory);

@@ -42,12 +42,22 @@ uint32_t source_file(struct tu *tu, CXFile file)
 	return known == IR_NONE ? IR_NONE : known - 1;
 }
 
-uint32_t source_file_of(struct tu *tu, CXCursor cursor)
+static CXFile file_of(CXCursor cursor)
 {
 	CXFile file;
 
 	cx.getExpansionLocation(cx.getCursorLocation(cursor), &file, NULL, NULL, NULL);
-	return source_file(tu, file);
+	return file;
+}
+
+uint32_t source_file_of(struct tu *tu, CXCursor cursor)
+{
+	return source_file(tu, file_of(cursor));
+}
+
+bool source_is_in_file(CXCursor cursor)
+{
+	return file_of(cursor);
 }
 
 CXSourceLocation source_start(CXCursor cursor)

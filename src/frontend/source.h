@@ -11,6 +11,9 @@ void source_survey(struct tu *tu);
 uint32_t source_file(struct tu *tu, CXFile file);
 uint32_t source_file_of(struct tu *tu, CXCursor cursor);
 
+/* Not so for what the command line declares. */
+bool source_is_in_file(CXCursor cursor);
+
 /* From "start" to "end", widened to whole macro uses. The file may be IR_NONE. */
 struct ir_stmt source_span(struct tu *tu, CXSourceLocation start, CXSourceLocation end);
 

@@ -20,7 +20,7 @@ struct attributes {
 	CXCursor decl;
 	uint32_t flags;
 	const char *label, *alias, *cleanup;
-	bool has_any;
+	bool has_any, has_pragma;
 	struct buffer others;
 };
 
@@ -141,6 +141,7 @@ static void add_pragma(struct attributes *found, CXSourceLocation location)
 	if (text_find(line, line, "weak"))
 		found->flags |= IR_WEAK;
 	if (text_find(line, line, "weak") ? !!strchr(line, '=') : !strstr(line, "visibility")) {
+		found->has_pragma = true;
 		add_other(found, line);
 		text_identifiers(line, strlen(line), &found->tu->draft.names);
 	}
@@ -220,25 +221,33 @@ bool symbol_has_body(CXCursor function)
 	return cx.visitChildren(function, find_body, NULL);
 }
 
+static bool is_defined_later(const struct entity *entity, CXCursor function)
+{
+	for (const struct declaration *at = entity->latest;
+	     at && at->cursor.data[0] != function.data[0]; at = at->earlier)
+		if (cx.isCursorDefinition(at->cursor))
+			return true;
+	return false;
+}
+
 bool symbol_is_defined_by(struct tu *tu, CXCursor decl)
 {
 	struct attributes found = { .tu = tu };
 
 	if (!declares_symbol(decl) || source_file_of(tu, decl) == IR_NONE)
 		return false;
+	/* GNU C lets a definition replace one that is "extern inline". */
 	if (decl.kind == CXCursor_FunctionDecl && cx.isCursorDefinition(decl))
-		return true;
+		return !is_defined_later(entity_of(tu, decl), decl);
 	if (decl.kind == CXCursor_VarDecl) {
 		const struct declaration *definition = defining_declaration(entity_of(tu, decl));
 
 		if (definition)
 			return definition->cursor.data[0] == decl.data[0];
 	}
-	if (cx.Cursor_hasAttrs(decl) && strstr(tu_print(tu, decl, false), "((")) {
-		read_attributes(&found, decl);
-		buffer_release(&found.others);
-	}
-	return found.alias || found.flags & IR_KEPT;
+	read_attributes(&found, decl);
+	buffer_release(&found.others);
+	return found.alias || found.has_pragma || found.flags & IR_KEPT;
 }
 
 static void describe_object(struct ir_symbol *symbol, const struct type *type)
@@ -264,7 +273,8 @@ static void describe(struct tu *tu, struct ir_symbol *symbol, CXCursor decl)
 	const uint32_t file = source_file_of(tu, decl);
 	const bool is_external = cx.getCursorLinkage(decl) == CXLinkage_External;
 
-	symbol->flags |= file == IR_NONE ? IR_SYSTEM : file ? IR_IN_HEADER : 0;
+	if (file != IR_NONE || source_is_in_file(decl))
+		symbol->flags |= file == IR_NONE ? IR_SYSTEM : file ? IR_IN_HEADER : 0;
 	if (is_external)
 		symbol->flags |= IR_EXTERNAL;
 	if (is_external && cx.getCursorVisibility(decl) == CXVisibility_Hidden)

@@ -10,7 +10,7 @@
 
 #include <unistd.h>
 
-static void parse(struct tu *tu, const struct request *request)
+static CXTranslationUnit parse(struct tu *tu, const struct request *request, const char *prelude)
 {
 	static const char *const own_flags[] = {
 		"-xc",
@@ -23,6 +23,7 @@ static void parse(struct tu *tu, const struct request *request)
 		"-Wno-everything",
 	};
 	static CXIndex index;
+	CXTranslationUnit clang = NULL;
 	str_vec flags = { 0 };
 
 	if (!index)
@@ -32,12 +33,46 @@ static void parse(struct tu *tu, const struct request *request)
 	vec_push(&flags, arena_printf(&tu->arena, "-fbracket-depth=%d", MAX_BRACKET_DEPTH));
 	for (size_t i = 0; i < ARRAY_SIZE(own_flags); i++)
 		vec_push(&flags, own_flags[i]);
+	/* clang writes each -D out as a line of source, so one can carry code. */
+	if (prelude)
+		vec_push(&flags,
+			 arena_printf(&tu->arena, "-D__cia_prelude\n%s\n#undef __cia_prelude //",
+				      prelude));
 	cx.parseTranslationUnit2(index, tu->path, flags.at, (int)flags.nr, NULL, 0,
 				 CXTranslationUnit_DetailedPreprocessingRecord |
 					 CXTranslationUnit_KeepGoing |
 					 CXTranslationUnit_VisitImplicitAttributes,
-				 &tu->clang);
+				 &clang);
 	vec_release(&flags);
+	return clang;
+}
+
+static bool has_error(CXTranslationUnit clang)
+{
+	for (unsigned i = 0; i < cx.getNumDiagnostics(clang); i++)
+		if (cx.getDiagnosticSeverity(cx.getDiagnostic(clang, i)) >= CXDiagnostic_Error)
+			return true;
+	return false;
+}
+
+/* gcc lets a function be called first and declared "void" later. clang must be told beforehand. */
+static void parse_leniently(struct tu *tu, const struct request *request)
+{
+	struct buffer prelude = { 0 };
+
+	tu->clang = parse(tu, request, NULL);
+	if (tu->clang)
+		errors_predeclare(tu, &prelude);
+
+	CXTranslationUnit second = prelude.size ? parse(tu, request, prelude.bytes) : NULL;
+
+	if (second && !has_error(second)) {
+		cx.disposeTranslationUnit(tu->clang);
+		tu->clang = second;
+	} else if (second) {
+		cx.disposeTranslationUnit(second);
+	}
+	buffer_release(&prelude);
 }
 
 static bool has_failed(const struct tu *tu)
@@ -98,7 +133,7 @@ void *translate(const struct request *request, size_t *size, struct buffer *ques
 	if (strchr("-@", *tu.path))
 		tu.path = arena_printf(&tu.arena, "./%s", tu.path);
 	if (!chdir(request->root))
-		parse(&tu, request);
+		parse_leniently(&tu, request);
 	if (tu.clang) {
 		source_survey(&tu);
 		inputs_list(questions, &tu, request);

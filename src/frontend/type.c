@@ -1,5 +1,7 @@
 #include "frontend/type.h"
 
+#include "frontend/source.h"
+
 #include <string.h>
 
 enum {
@@ -294,6 +296,26 @@ uint64_t member_offset(const struct member *member)
 	return (uint64_t)member->offset;
 }
 
+static enum CXChildVisitResult find_transparency(CXCursor cursor, CXCursor parent, void *tu)
+{
+	(void)parent;
+	return cx.isAttribute(cursor.kind) && strstr(source_token(tu, cx.getCursorLocation(cursor)),
+						     "transparent_union")
+		       ? CXChildVisit_Break
+		       : CXChildVisit_Continue;
+}
+
+const struct member *record_passed_as(struct tu *tu, const struct type *type)
+{
+	if (!type->record || !type->record->is_union || !cx.Cursor_hasAttrs(type->record->decl) ||
+	    !cx.visitChildren(type->record->decl, find_transparency, tu))
+		return NULL;
+
+	const struct record *record = record_of(tu, type);
+
+	return record->nr_members && type_is_scalar(record->members->type) ? record->members : NULL;
+}
+
 static bool count_leaves(struct tu *tu, const struct type *type, unsigned *nr)
 {
 	if (type_is_scalar(type))
@@ -334,14 +356,25 @@ static void add_parameters(struct tu *tu, struct buffer *text, CXType function)
 		buffer_printf(text, " convention %d", cx.getFunctionTypeCallingConv(function));
 }
 
+static void add_dimensions(struct tu *tu, struct buffer *text, const struct type *array)
+{
+	const struct type *element = array;
+
+	while (element->kind == TYPE_ARRAY)
+		element = element->element;
+	add_signature(tu, text, element);
+	for (; array != element; array = array->element)
+		buffer_printf(text, "[%llu]", (unsigned long long)array->count);
+}
+
 static void add_signature(struct tu *tu, struct buffer *text, const struct type *type)
 {
-	if (type->element)
+	if (type->element && type->kind != TYPE_ARRAY)
 		add_signature(tu, text, type->element);
 	if (type->kind == TYPE_POINTER) {
 		buffer_printf(text, "*");
 	} else if (type->kind == TYPE_ARRAY) {
-		buffer_printf(text, "[%llu]", (unsigned long long)type->count);
+		add_dimensions(tu, text, type);
 	} else if (type->kind == TYPE_FUNCTION) {
 		add_parameters(tu, text, type->clang);
 	} else if (type->kind == TYPE_RECORD) {

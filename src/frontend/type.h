@@ -81,6 +81,9 @@ uint64_t member_offset(const struct member *member);
 /* The member that is, or anonymously holds, the field that clang has at "field"; or NULL. */
 const struct member *record_find(struct tu *tu, const struct type *type, const void *field);
 
+/* The member that a transparent union is passed as; NULL for any other type. */
+const struct member *record_passed_as(struct tu *tu, const struct type *type);
+
 /* Whether it is a struct that is copied member by member. */
 bool record_is_small(struct tu *tu, const struct type *type);
 

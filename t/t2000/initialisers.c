@@ -24,3 +24,5 @@ void locals(int n)
 
 	use(&whole);
 }
+
+struct { struct { union { int x; char y; }; int z; }; int : 3, w : 2; } nested = { .x = 1, 2, 1 };

@@ -14,3 +14,12 @@ later(a)
 {
 	return &count;
 }
+
+early()
+{
+	declared_void(1);
+}
+
+void declared_void(n)
+{
+}

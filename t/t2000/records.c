@@ -13,3 +13,8 @@ int write_bits(struct bits *s) { return s->a = 9; }
 float cast(int i) { return ((union either)i).f; }
 long by_hand(void) { return (long)&((struct big *)0)->at.y; }
 long by_builtin(int i) { return __builtin_offsetof(struct big, name[i]); }
+
+typedef union __attribute__((transparent_union)) { int *i; long *l; } any;
+
+int receive(any a) { return *a.i; }
+int pass(long *l, any a) { return receive(l) + receive(a); }

@@ -10,3 +10,8 @@ __attribute__((constructor)) static void start(void) { stop(); }
 inline int shared(void) { return elsewhere[1]; }
 
 __asm__(".globl entry");
+
+extern inline __attribute__((gnu_inline)) int replaced(void) { return 1; }
+int replaced(void) { return 2; }
+
+#pragma weak by_pragma = replaced
