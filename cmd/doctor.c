@@ -1,7 +1,7 @@
 /* --doctor: what was found in the repository, and what to do about whatever was not analysed. */
 #include "hookfiles.h"
 #include "report/words.h"
-#include "session.h"
+#include "select.h"
 #include "util/intern.h"
 #include "util/str.h"
 
@@ -154,13 +154,16 @@ static void add_entries(struct doctor *doctor)
 	vec_release(&library);
 }
 
-static void add_tests(struct doctor *doctor)
+static int add_tests(struct doctor *doctor, const struct budget *budget, struct error *err)
 {
+	const struct select_request request = run_request(doctor->run, doctor->session, budget);
+	struct selection selection;
+	const int status = select_find(&selection, &request, err);
+
 	add_heading(doctor, "Tests");
-	vec_each(test, &doctor->session->config.tests)
-		add_line(doctor, COLOR_PLAIN, "%s: %s", test->name, test->run);
-	if (!doctor->session->config.tests.nr)
-		add_line(doctor, COLOR_PLAIN, "none under 'tests' in " CONFIG_FILE);
+	select_describe(&doctor->out, doctor->session, &selection);
+	selection_release(&selection);
+	return status;
 }
 
 static void add_hooks(struct doctor *doctor)
@@ -236,7 +239,8 @@ static int examine(struct doctor *doctor, struct run *run, struct error *err)
 	if (!doctor->sources->is_whole)
 		add_line(doctor, COLOR_WARNING, "the budget ended before all files were parsed");
 	add_entries(doctor);
-	add_tests(doctor);
+	if (add_tests(doctor, &budget, err))
+		return -1;
 	add_hooks(doctor);
 	add_failures(doctor);
 	add_gaps(doctor);

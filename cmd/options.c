@@ -13,9 +13,14 @@ enum {
 };
 
 static const struct format formats[] = {
-	{ "diff", report_diff, true },		{ "stat", report_stat, true },
-	{ "quickfix", report_quickfix, false }, { "json", report_json, false },
-	{ "sarif", report_sarif, false },	{ "html", report_html, false },
+	{ "diff", report_diff, true },
+	{ "stat", report_stat, true },
+	{ "quickfix", report_quickfix, false },
+	{ "json", report_json, false },
+	{ "sarif", report_sarif, false },
+	{ "html", report_html, false },
+	{ "programs", NULL, false },
+	{ "ctest", NULL, false },
 };
 
 /* A row with no name is a heading, and one with no help is hidden. */
@@ -81,7 +86,10 @@ static int set_format(struct options *options, const char *value, struct error *
 			return 0;
 		}
 	}
-	return error_set(err, "'%s' is none of diff, stat, quickfix, json, sarif and html", value);
+	return error_set(
+		err,
+		"'%s' is none of diff, stat, quickfix, json, sarif and html, nor programs or ctest",
+		value);
 }
 
 static int set_stat(struct options *options, const char *value, struct error *err)
@@ -93,10 +101,26 @@ static int set_why(struct options *options, const char *value, struct error *err
 {
 	const char *colon = strrchr(value, ':');
 
+	options->why_test = value;
+	options->why_line = 0;
+	if (*value && (!colon || colon[1 + strspn(colon + 1, "-0123456789")]))
+		return 0;
 	if (!colon || colon == value ||
 	    parse_number(&options->why_line, colon + 1, 1, MOST_LINES, err))
 		return error_set(err, "'%s' is not <file>:<line>", value);
 	options->why_path_length = colon - value;
+	return 0;
+}
+
+static int set_shard(struct options *options, const char *value, struct error *err)
+{
+	const char *slash = strchr(value, '/');
+	char index[16];
+
+	snprintf(index, sizeof(index), "%.*s", (int)strcspn(value, "/"), value);
+	if (!slash || parse_number(&options->nr_shards, slash + 1, 1, MOST_JOBS, err) ||
+	    parse_number(&options->shard, index, 1, options->nr_shards, err))
+		return error_set(err, "'%s' is not <i>/<n>, with i from 1 to n", value);
 	return 0;
 }
 
@@ -206,6 +230,13 @@ static const struct option table[] = {
 	{ "exit-code", 0, NULL, "exit with 1 unless proved equivalent", FLAG(exit_code) },
 	{ "quiet", 'q', NULL, "print nothing; implies --exit-code", FLAG(quiet) },
 
+	{ .help = "Tests" },
+	{ "select-tests", 0, NULL, "name the tests that must run; see also --why", MODE_SELECT, FLAG(wants_tests) },
+	{ "run", 0, NULL, "run them, nearest to the change first", MODE_SELECT, FLAG(runs) },
+	{ "trial", 0, NULL, "run all, and tell what selection would have done", MODE_SELECT, FLAG(trial) },
+	{ "shard", 0, "=<i>/<n>", "keep one of n parts of the selection", MODE_SELECT, .apply = set_shard },
+	{ "record", 0, "[=<test>]", "store what the tests of a --coverage build run", .mode = MODE_RECORD },
+
 	{ .help = "Other modes" },
 	{ "why", 0, "=<file>:<line>", "explain why one line is impacted, or clear", MODE_WHY, .apply = set_why },
 	{ "each", 0, NULL, "one verdict for each commit of a range", .mode = MODE_EACH },
@@ -266,6 +297,12 @@ static const struct option *find_option(const char *arg, const char **value)
 	return NULL;
 }
 
+static bool modes_combine(enum mode earlier, enum mode later)
+{
+	return later == earlier || later == MODE_HELP ||
+	       (MIN(earlier, later) == MODE_WHY && MAX(earlier, later) == MODE_SELECT);
+}
+
 static int apply(struct options *options, const struct option *option, const char *value,
 		 struct error *err)
 {
@@ -276,11 +313,10 @@ static int apply(struct options *options, const struct option *option, const cha
 	if (!value && needs_value(option))
 		return error_set(err, "--%s needs a value, as in --%s%s", option->name,
 				 option->name, option->value);
-	if (option->mode && options->mode && option->mode != options->mode &&
-	    option->mode != MODE_HELP)
+	if (option->mode && options->mode && !modes_combine(options->mode, option->mode))
 		return error_set(err, "--%s and --%s cannot be used together", options->mode_option,
 				 option->name);
-	if (option->mode) {
+	if (option->mode && !(option->mode == MODE_WHY && options->mode == MODE_SELECT)) {
 		options->mode = option->mode;
 		options->mode_option = option->name;
 		options->mode_value = value;
@@ -292,14 +328,44 @@ static int apply(struct options *options, const struct option *option, const cha
 	return 0;
 }
 
+/* --why is about a test if its value is no line, or if tests are asked for. */
+static int check_test_options(struct options *options, struct error *err)
+{
+	const bool is_plain = options->format == formats;
+
+	if (options->mode == MODE_WHY && options->why_line)
+		options->why_test = NULL;
+	if (options->why_test)
+		options->mode = MODE_SELECT;
+	options->runs |= options->trial;
+	if (options->mode == MODE_RECORD && (options->revisions.nr || options->cached))
+		return error_set(err, "--record is always of HEAD, and takes a test after '='");
+	if (options->mode != MODE_SELECT && !options->format->render)
+		return error_set(err, "the format '%s' needs --select-tests",
+				 options->format->name);
+	if (options->why_test && options->runs)
+		return error_set(err,
+				 "--why runs no test, so --run and --trial cannot be used with it");
+	if (options->trial && options->nr_shards)
+		return error_set(err, "--trial and --shard cannot be used together");
+	if (options->mode == MODE_SELECT && !is_plain && (options->runs || options->why_test))
+		return error_set(err, "--%s cannot write the format '%s'",
+				 options->runs ? "run" : "why", options->format->name);
+	return 0;
+}
+
 static int check_combination(struct options *options, struct error *err)
 {
+	if (check_test_options(options, err))
+		return -1;
+
 	const enum mode mode = options->mode;
 	const char *format = options->format->name;
 
 	options->exit_code |= options->quiet;
 	if (mode != MODE_REPORT && options->format != formats &&
-	    !(mode == MODE_EACH && equals(format, "json")))
+	    !(mode == MODE_EACH && equals(format, "json")) &&
+	    !(mode == MODE_SELECT && has_word("json programs ctest", format)))
 		return error_set(err, "--%s cannot write the format '%s'", options->mode_option,
 				 format);
 	if (mode == MODE_EACH && options->cached)

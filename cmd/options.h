@@ -10,6 +10,8 @@ enum mode {
 	MODE_REPORT,
 	MODE_WHY,
 	MODE_EACH,
+	MODE_SELECT,
+	MODE_RECORD,
 	MODE_DOCTOR,
 	MODE_INSTALL_HOOKS,
 	MODE_UNINSTALL_HOOKS,
@@ -28,8 +30,9 @@ enum when {
 
 struct format {
 	const char *name;
-	void (*render)(struct buffer *out, const struct report *report);
-	bool is_for_people; /* gets colour and the pager */
+	void (*render)(struct buffer *out,
+		       const struct report *report); /* NULL if only for tests */
+	bool is_for_people;			     /* gets colour and the pager */
 };
 
 /* Strings point into the arguments. */
@@ -39,6 +42,11 @@ struct options {
 	uint32_t why_line;
 	size_t why_path_length;
 	unsigned hooks; /* the hooks that the mode names, a bit for each */
+
+	bool wants_tests; /* --select-tests itself was given */
+	bool runs, trial;
+	unsigned shard, nr_shards; /* zero without --shard */
+	const char *why_test;	   /* what --why was given, if it is about a test */
 
 	str_vec revisions, paths;
 	bool has_separator; /* "--" was given */

@@ -138,20 +138,25 @@ static unsigned count_processors(void)
 	return sched_getaffinity(0, sizeof(usable), &usable) ? 1 : CPU_COUNT(&usable);
 }
 
+int run_load(struct run *run, const struct session *session, struct error *err)
+{
+	const struct options *options = session->options;
+
+	run->parsing.jobs = options->jobs ? options->jobs : count_processors();
+	if (!options->no_cache)
+		run->parsing.cache_dir =
+			arena_printf(&run->arena, "%s/cia/cache", session->repo->common_dir);
+	run->loader = loader_open(run->change, &session->config, &run->parsing, err);
+	return run->loader ? 0 : -1;
+}
+
 int run_analyse(struct run *run, const struct session *session, const struct budget *budget,
 		struct error *err)
 {
-	const struct options *options = session->options;
-	struct frontend_options parsing = { .jobs = options->jobs ? options->jobs
-								  : count_processors() };
-	struct analysis_options analysis = options->analysis;
+	struct analysis_options analysis = session->options->analysis;
 
-	if (!options->no_cache)
-		parsing.cache_dir =
-			arena_printf(&run->arena, "%s/cia/cache", session->repo->common_dir);
-	analysis.load_all = options->mode == MODE_DOCTOR;
-	run->loader = loader_open(run->change, &session->config, &parsing, err);
-	if (!run->loader)
+	analysis.load_all = session->options->mode == MODE_DOCTOR;
+	if (!run->loader && run_load(run, session, err))
 		return -1;
 	phase_begin("analysis");
 

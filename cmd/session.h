@@ -8,6 +8,8 @@
 enum exit_status {
 	EXIT_REPORTED = 0,
 	EXIT_MAY_DIFFER = 1,
+	EXIT_TESTS_FAILED = 1,
+	EXIT_NO_TESTS = 2,
 	EXIT_REFUSED = 3, /* by a hook; unlike 1, no failing library exits with it */
 	EXIT_FATAL = 128,
 	EXIT_USAGE = 129,
@@ -27,6 +29,7 @@ struct session {
 /* One analysed change. "report" points into it, so it must not move. */
 struct run {
 	struct change *change;
+	struct frontend_options parsing;
 	struct loader *loader;
 	struct result result;
 	struct report report;
@@ -50,15 +53,19 @@ int session_print(const struct session *session, struct buffer *text, struct err
 
 void session_release(struct session *session);
 
-/* The two halves of an analysis. Call run_release() afterwards, even on failure. */
+/* The steps of an analysis; the last takes the second if need be. Call run_release() afterwards,
+ * even on failure. */
 int run_open(struct run *out, const struct session *session,
 	     const struct version versions[NR_SIDES], struct error *err);
+int run_load(struct run *run, const struct session *session, struct error *err);
 int run_analyse(struct run *run, const struct session *session, const struct budget *budget,
 		struct error *err);
 void run_release(struct run *run);
 
 int mode_report(struct session *session, struct error *err);
 int mode_each(struct session *session, struct error *err);
+int mode_select(struct session *session, struct error *err);
+int mode_record(struct session *session, struct error *err);
 int mode_doctor(struct session *session, struct error *err);
 int mode_install_hooks(struct session *session, struct error *err);
 int mode_uninstall_hooks(struct session *session, struct error *err);

@@ -68,6 +68,7 @@ struct config {
 	VEC(struct function_setting) functions;
 	struct hook_setting hooks[NR_HOOKS];
 	VEC(struct test_setting) tests;
+	const char *build_dir, *recording; /* for the tests; NULL unless set */
 	struct arena arena;
 };
 

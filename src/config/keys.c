@@ -23,6 +23,8 @@ static const char *const key_names[NR_KEYS] = {
 	[KEY_FUNCTIONS] = "functions",
 	[KEY_HOOKS] = "hooks",
 	[KEY_TESTS] = "tests",
+	[KEY_BUILD_DIR] = "build_dir",
+	[KEY_RECORDING] = "recording",
 };
 
 static const char *const hook_names[NR_HOOKS] = {
@@ -254,6 +256,12 @@ int set_key(struct config *config, enum key key, const char *value, struct error
 		return parse_depth(&config->depth, value, err);
 	case KEY_COMPILE_COMMANDS:
 		config->compile_commands = arena_strdup(&config->arena, value);
+		return 0;
+	case KEY_BUILD_DIR:
+		config->build_dir = arena_strdup(&config->arena, value);
+		return 0;
+	case KEY_RECORDING:
+		config->recording = arena_strdup(&config->arena, value);
 		return 0;
 	case KEY_CFLAGS:
 		split_shell_words(&config->cflags, value, &config->arena);

@@ -61,7 +61,7 @@ const char *pkgconfig_cflags(struct pkgconfig *cache, const char *package)
 {
 	const uint32_t number = intern_find_string(&cache->packages, package);
 	const char *const args[] = { "pkg-config", "--cflags", package, NULL };
-	const struct process_spec spec = { args, NULL };
+	const struct process_spec spec = { .args = args };
 	struct buffer out = { 0 };
 	const char *answer = NULL;
 

@@ -228,8 +228,9 @@ static int read_item(struct reader *reader, enum key which, const yaml_node_t *k
 static int read_setting(struct reader *reader, const yaml_node_t *key, const yaml_node_t *value)
 {
 	const int which = located(reader, key, find_key(text_of(key), &reader->cause));
-	const bool is_single =
-		which == KEY_BUDGET || which == KEY_DEPTH || which == KEY_COMPILE_COMMANDS;
+	const bool is_single = which == KEY_BUDGET || which == KEY_DEPTH ||
+			       which == KEY_COMPILE_COMMANDS || which == KEY_BUILD_DIR ||
+			       which == KEY_RECORDING;
 
 	if (which < 0 || (is_single && need_text(reader, key, value)))
 		return -1;

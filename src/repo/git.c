@@ -37,7 +37,7 @@ int git_run_with(struct buffer *out, const char *const *args, const char *const 
 	vec_push(&argv, "git");
 	append_list(&argv, args);
 
-	const int status = process_run(&(struct process_spec){ argv.at, env }, out, &errors);
+	const int status = process_run(&(struct process_spec){ argv.at, .env = env }, out, &errors);
 
 	if (status < 0)
 		error_set(err, "cannot run git: %s", strerror(errno));

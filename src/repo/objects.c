@@ -105,7 +105,8 @@ static int read_answer(struct buffer *out, struct buffer *answer, int socket)
 
 static int read_through_git(struct buffer *out, struct object_store *store, const char *id)
 {
-	const struct process_spec spec = { GIT_ARGS("git", "cat-file", "--batch"), store->env.at };
+	const struct process_spec spec = { GIT_ARGS("git", "cat-file", "--batch"),
+					   .env = store->env.at };
 	struct buffer answer = { 0 };
 	char request[OBJECT_ID_SIZE + 1];
 	const size_t size = (size_t)snprintf(request, sizeof(request), "%.64s\n", id);

@@ -52,6 +52,8 @@ static int spawn(pid_t *pid, const struct process_spec *spec, const int streams[
 			posix_spawn_file_actions_addopen(&actions, fd, "/dev/null", O_RDWR, 0);
 		else
 			posix_spawn_file_actions_adddup2(&actions, streams[fd], fd);
+	if (spec->folder)
+		posix_spawn_file_actions_addchdir_np(&actions, spec->folder);
 
 	const int cause = posix_spawnp(pid, spec->args[0], &actions, NULL,
 				       (char *const *)spec->args, (char *const *)env.at);
@@ -105,6 +107,14 @@ int process_run(const struct process_spec *spec, struct buffer *out, struct buff
 	drain((struct pollfd[]){ { ends[0][0], POLLIN, 0 }, { ends[1][0], POLLIN, 0 } }, into);
 	errno = cause;
 	return cause ? -1 : wait_for(pid);
+}
+
+pid_t process_start(const struct process_spec *spec, int fd)
+{
+	pid_t pid = 0;
+
+	errno = spawn(&pid, spec, (const int[]){ -1, fd, fd });
+	return errno ? -1 : pid;
 }
 
 int coprocess_start(struct coprocess *process, const struct process_spec *spec)

@@ -11,6 +11,7 @@
 struct process_spec {
 	const char *const *args;
 	const char *const *env;
+	const char *folder; /* to run in; NULL for the current one */
 };
 
 /*
@@ -18,6 +19,10 @@ struct process_spec {
  * exit status (128 plus the signal that ended it), or -1 with errno set if it did not start.
  */
 int process_run(const struct process_spec *spec, struct buffer *out, struct buffer *errors);
+
+/* Starts a program with no input, and both outputs on "fd". Returns its id, or -1 with errno set.
+ */
+pid_t process_start(const struct process_spec *spec, int fd);
 
 /* A running program that answers requests: "socket" is its input and its output. */
 struct coprocess {

@@ -1,0 +1,165 @@
+/* Changed files that the analysis of C does not account for, and the tests that each could touch.
+ */
+#include "repo/filetype.h"
+#include "select/recording.h"
+#include "select/scripts.h"
+#include "select/suite.h"
+#include "util/path.h"
+#include "util/str.h"
+
+static bool matches_any(const str_vec *patterns, const char *path)
+{
+	vec_each(pattern, patterns)
+		if (path_matches(*pattern, path))
+			return true;
+	return false;
+}
+
+/* A file under some test's "inputs" concerns the tests that name it there, and no other. */
+static bool is_placed(struct suite *suite, const char *path)
+{
+	const struct select_request *request = suite->request;
+	const char *recording =
+		recording_path(&suite->selection->arena, request->repo, request->config);
+
+	vec_each(setting, &request->config->tests)
+		if (matches_any(&setting->inputs, path))
+			return true;
+	recording = request->repo->top ? path_within(recording, request->repo->top) : NULL;
+	return recording && equals(recording, path);
+}
+
+static bool is_read_by_program(const struct suite *suite, const char *path, bool only_tests)
+{
+	vec_each(binary, &suite->binaries.list)
+		if ((!only_tests || (*binary)->is_test) &&
+		    intern_find_string(&(*binary)->files, path))
+			return true;
+	return false;
+}
+
+static bool is_root_of_program(const struct suite *suite, const char *path)
+{
+	vec_each(binary, &suite->binaries.list)
+		if (equals((*binary)->path, path))
+			return true;
+	return false;
+}
+
+static bool is_test_script(const struct suite *suite, const struct change *change, const char *path)
+{
+	vec_each(subject, &suite->subjects)
+		if (subject->script && equals(subject->script, path))
+			return true;
+	return !snapshot_find(&change->side[NEW], path) && is_script(change, OLD, path);
+}
+
+static void add_gap(struct concerns *out, struct suite *suite, const struct gap *gap)
+{
+	struct arena *arena = &suite->selection->arena;
+	const char *path = arena_strdup(arena, gap->file);
+	const char *reason = arena_printf(arena, "%s: %s", path, gap->message);
+	enum concern_kind kind = CONCERN_ALL;
+
+	if (gap->reason == GAP_NOT_C && !file_is_c(path) && is_placed(suite, path))
+		return;
+	if (gap->reason == GAP_PARSE_ERROR && path_is_framework_sample(out->change, path))
+		return;
+	if (gap->reason == GAP_NOT_C && is_test_script(suite, out->change, path)) {
+		kind = CONCERN_SCRIPT;
+		reason = arena_printf(arena, "the script '%s' changed", path);
+	} else if (gap->reason == GAP_INACTIVE
+			   ? is_read_by_program(suite, path, false)
+			   : gap->reason != GAP_NOT_C && is_root_of_program(suite, path)) {
+		kind = CONCERN_READERS;
+	}
+	vec_push(&out->list, (struct concern){ kind, path, reason });
+}
+
+/* Among the tests, a document or a C file that is part of none may well be what one reads. */
+static void add_data(struct concerns *out, struct suite *suite, const char *path)
+{
+	struct arena *arena = &suite->selection->arena;
+	const char *name = path_basename(path);
+
+	if (!path_is_of_tests(path) || matches_any(&suite->request->config->ignore, path) ||
+	    is_placed(suite, path))
+		return;
+	if (file_is_c(path) ? is_read_by_program(suite, path, true)
+			    : !file_is_inert(path) || *name == '.' || starts_with(name, "README") ||
+				      path_has_folder(path, ".github .ci doc docs documentation"))
+		return;
+	vec_push(&out->list,
+		 (struct concern){
+			 CONCERN_DATA, arena_strdup(arena, path),
+			 arena_printf(arena, "'%s' changed, and a test may read it", path) });
+}
+
+void concerns_find(struct concerns *out, struct suite *suite, const struct change *change,
+		   const struct sources *sources)
+{
+	*out = (struct concerns){ .change = change };
+	vec_each(gap, &sources->gaps)
+		add_gap(out, suite, gap);
+	for (uint32_t i = 0; i < change->nr_files; i++)
+		side_each(side)
+			if (change->files[i].path[side])
+				add_data(out, suite, change->files[i].path[side]);
+}
+
+static bool may_run_script(const struct suite *suite, const struct subject *subject,
+			   const char *path)
+{
+	const char *text = subject->script ? change_read(suite->request->change, NEW,
+							 subject->script, &(size_t){ 0 })
+					   : NULL;
+
+	if (!text || equals(subject->script, path))
+		return true;
+
+	/* A runner may find it by a pattern. */
+	for (const char *star = text; (star = strchr(star, '*')); star++)
+		if (starts_with(star + 1, path_extension(path)) || (star > text && star[-1] == '/'))
+			return true;
+	return strstr(text, path_basename(path)) || strstr(subject->command, path_basename(path));
+}
+
+static bool touches(const struct suite *suite, const struct concern *concern,
+		    const struct subject *subject)
+{
+	if (concern->kind == CONCERN_ALL)
+		return true;
+	if (!subject->binaries.nr)
+		return concern->kind != CONCERN_SCRIPT ||
+		       may_run_script(suite, subject, concern->path);
+	vec_each(own, &subject->binaries) {
+		const struct binary *binary = *own;
+
+		if (binary->is_unparsed || binary->launches ||
+		    (concern->kind == CONCERN_READERS
+			     ? binary->has_generated_code ||
+				       intern_find_string(&binary->files, concern->path)
+			     : binary->opens_files))
+			return true;
+	}
+	return strstr(subject->command, path_basename(concern->path));
+}
+
+const char *concerns_for(const struct concerns *concerns, struct suite *suite, uint32_t test)
+{
+	const struct subject *subject = &suite->subjects.at[test];
+
+	for (uint32_t i = 0; subject->setting && i < concerns->change->nr_files; i++) {
+		side_each(side) {
+			const char *path = concerns->change->files[i].path[side];
+
+			if (path && matches_any(&subject->setting->inputs, path))
+				return arena_printf(&suite->selection->arena,
+						    "its input '%s' changed", path);
+		}
+	}
+	vec_each(concern, &concerns->list)
+		if (touches(suite, concern, subject))
+			return concern->reason;
+	return NULL;
+}

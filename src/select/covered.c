@@ -1,0 +1,297 @@
+/*
+ * Selection by recorded coverage. A recording is carried forward without moving a line of it: a job
+ * that meets no change between the recorded commit and the old version, and none between that
+ * commit and the new one, makes the very same run in all three.
+ */
+#include "select/recording.h"
+#include "select/suite.h"
+#include "util/str.h"
+
+/* From the recorded commit to one side of the change. */
+struct comparison {
+	struct change *change; /* NULL where it is the change itself */
+	struct loader *loader;
+	struct concerns concerns;
+	struct hazards own;
+	const struct hazards *hazards;
+};
+
+struct review {
+	struct suite *suite;
+	const struct recording *recording;
+	const struct take *take;
+	const struct recorded_job **jobs; /* of this take, by the selection's job */
+};
+
+static bool may_have_run(const struct review *review, const struct recorded_job *job,
+			 struct span span)
+{
+	const struct line_range range = {
+		span.path ? intern_find_string(&review->recording->paths, span.path) : 0,
+		span.first, span.last
+	};
+
+	return !lines_meet(&review->take->counted, range) || lines_meet(&job->ran, range);
+}
+
+/* Unlike a change, a call in code that no recorded program holds is of no concern. */
+static bool ran_any(const struct review *review, const struct recorded_job *job,
+		    const span_vec *spans)
+{
+	vec_each(span, spans)
+		if ((!span->path || intern_find_string(&review->recording->paths, span->path)) &&
+		    may_have_run(review, job, *span))
+			return true;
+	return false;
+}
+
+/* A program that no test runs may be one that the build runs, to write code. */
+static const char *find_generator(const struct review *review, const struct hazards *hazards)
+{
+	vec_each(span, &hazards->generators) {
+		const struct line_range range = { intern_find_string(&review->recording->paths,
+								     span->path),
+						  span->first, span->last };
+		bool is_tested = false;
+
+		vec_each(job, &review->take->jobs)
+			is_tested |= lines_meet(&job->ran, range);
+		if (!is_tested)
+			return span->path;
+	}
+	return NULL;
+}
+
+/* Why the recorded run may have met the change, or NULL. */
+static const char *find_hazard(const struct review *review, const struct recorded_job *job,
+			       const struct hazards *hazards)
+{
+	struct arena *arena = &review->suite->selection->arena;
+	const bool is_blurred =
+		job->quality == COVERAGE_ROUGH && ran_any(review, job, &hazards->leaves);
+	const char *generator = find_generator(review, hazards);
+
+	vec_each(hazard, &hazards->list)
+		if ((is_blurred && hazard->can_be_left) ||
+		    (may_have_run(review, job, hazard->function) &&
+		     may_have_run(review, job, hazard->last) &&
+		     may_have_run(review, job, hazard->next)))
+			return arena_printf(arena, "%s, which its recorded run may have reached",
+					    hazard->what);
+	if (generator)
+		return arena_printf(arena, "'%s' changed, and may generate code", generator);
+	if (hazards->summary && ran_any(review, job, &hazards->forks))
+		return arena_printf(arena, "%s, and a process that it forks may leave no coverage",
+				    hazards->summary);
+	return hazards->blanket ? arena_strdup(arena, hazards->blanket) : NULL;
+}
+
+static struct version version_of(const struct snapshot *snapshot)
+{
+	struct version version = { .kind = equals(snapshot->label, "index")	 ? VERSION_INDEX
+					   : equals(snapshot->label, "worktree") ? VERSION_WORKTREE
+										 : VERSION_COMMIT };
+
+	if (version.kind == VERSION_COMMIT)
+		memcpy(version.id, snapshot->label,
+		       MIN(strlen(snapshot->label), OBJECT_ID_SIZE - 1));
+	return version;
+}
+
+/* Returns 1, 0 if the budget ended first, or -1. Release it either way. */
+static int compare(struct comparison *out, const struct review *review, enum side side,
+		   struct error *err)
+{
+	struct suite *suite = review->suite;
+	const struct select_request *request = suite->request;
+	struct version versions[NR_SIDES] = { { .kind = VERSION_COMMIT },
+					      version_of(&request->change->side[side]) };
+	const struct sources *sources;
+	bool finished;
+
+	memcpy(versions[OLD].id, review->take->commit, OBJECT_ID_SIZE);
+	if (!(out->change = change_open(request->repo, versions, err)) ||
+	    !(out->loader = loader_open(out->change, request->config, request->parsing, err)) ||
+	    !(sources = loader_load(out->loader, LOAD_ALL, request->budget, &finished, err)))
+		return -1;
+	if (!finished)
+		return 0;
+	concerns_find(&out->concerns, suite, out->change, sources);
+	hazards_find(&out->own, sources, out->change, request->config, &suite->binaries, NULL);
+	out->hazards = &out->own;
+	return 1;
+}
+
+static void comparison_release(struct comparison *comparison)
+{
+	hazards_release(&comparison->own);
+	vec_release(&comparison->concerns.list);
+	if (comparison->loader)
+		loader_close(comparison->loader);
+	change_release(comparison->change);
+}
+
+static const struct recorded_job *job_to_review(const struct review *review, uint32_t t)
+{
+	const struct test *test = &review->suite->selection->tests.at[t];
+
+	return test->is_selected && !review->suite->subjects.at[t].is_firm ? review->jobs[test->job]
+									   : NULL;
+}
+
+static const char *why_met(const struct review *review, const struct comparison *comparison,
+			   uint32_t t)
+{
+	const char *reason =
+		comparison->change ? concerns_for(&comparison->concerns, review->suite, t) : NULL;
+
+	return reason || !comparison->hazards
+		       ? reason
+		       : find_hazard(review, job_to_review(review, t), comparison->hazards);
+}
+
+static const char *why_needed(const struct review *review, const struct comparison to[NR_SIDES],
+			      uint32_t t, uint32_t *distance)
+{
+	const struct selection *selection = review->suite->selection;
+	const struct recorded_job *recorded = job_to_review(review, t);
+	const char *definition = selection->jobs.at[selection->tests.at[t].job].definition;
+	const char *stale = why_met(review, &to[OLD], t);
+
+	*distance = DISTANCE_UNKNOWN;
+	if (recorded->quality == COVERAGE_PARTIAL)
+		return "it failed, crashed or left no counters when it was recorded";
+	if (recorded->definition != recording_hash(definition, strlen(definition)))
+		return "its command changed since it was recorded";
+	if (stale)
+		return arena_printf(&review->suite->selection->arena,
+				    "its recording from %.12s may be stale: %s",
+				    review->take->commit, stale);
+	*distance = DISTANCE_RECORDED;
+	return why_met(review, &to[NEW], t);
+}
+
+static void review_tests(const struct review *review, const struct comparison to[NR_SIDES])
+{
+	for (uint32_t t = 0; t < review->suite->subjects.nr; t++) {
+		struct test *test = &review->suite->selection->tests.at[t];
+		uint32_t distance;
+
+		if (!job_to_review(review, t))
+			continue;
+
+		const char *reason = why_needed(review, to, t, &distance);
+
+		if (!reason) {
+			test->is_selected = false;
+			test->reason = "its recorded run reached no change";
+			test->calls.nr = 0;
+		} else if (!review->suite->subjects.at[t].binaries.nr) {
+			test->reason = reason;
+			test->distance = distance;
+		}
+	}
+}
+
+static bool has_commit(const struct review *review)
+{
+	struct selection *selection = review->suite->selection;
+	const char *commit = review->take->commit;
+
+	if (!git_run(NULL,
+		     GIT_ARGS("cat-file", "-e",
+			      arena_printf(&selection->arena, "%s^{commit}", commit)),
+		     &(struct error){ 0 }))
+		return true;
+	vec_push(
+		&selection->warnings,
+		arena_printf(&selection->arena,
+			     "the recording is of commit %.12s, which this repository lacks; fetch "
+			     "it, or run 'git cia --record'",
+			     commit));
+	return false;
+}
+
+static int review_take(const struct review *review, struct error *err)
+{
+	struct suite *suite = review->suite;
+	struct comparison to[NR_SIDES] = { 0 };
+	bool is_needed = false;
+	int status = 1;
+
+	for (uint32_t t = 0; t < suite->subjects.nr; t++)
+		is_needed |= job_to_review(review, t) != NULL;
+	if (!is_needed)
+		return 0;
+	if (equals(review->take->commit, suite->request->change->side[OLD].label))
+		to[NEW].hazards = suite_hazards(suite);
+	else if (!has_commit(review))
+		return 0;
+	else if ((status = compare(&to[OLD], review, OLD, err)) > 0)
+		status = compare(&to[NEW], review, NEW, err);
+	if (status > 0)
+		review_tests(review, to);
+	side_each(side)
+		comparison_release(&to[side]);
+	return MIN(status, 0);
+}
+
+static void select_everything(struct suite *suite, const char *path, const struct error *cause)
+{
+	struct selection *selection = suite->selection;
+
+	vec_push(&selection->warnings,
+		 arena_printf(&selection->arena,
+			      "the recording '%s' is damaged (%s), so every test is selected; run "
+			      "'git cia --record'",
+			      path, cause->message));
+	for (uint32_t t = 0; t < selection->tests.nr; t++)
+		if (!selection->tests.at[t].is_selected)
+			suite_select(suite, t, "the recording is damaged", DISTANCE_UNKNOWN, true);
+}
+
+static int review_recording(struct suite *suite, const struct recording *recording,
+			    struct error *err)
+{
+	struct selection *selection = suite->selection;
+	struct intern names = { 0 };
+	id_vec named = { 0 }; /* the job of each name */
+	int status = 0;
+
+	for (uint32_t j = 0; j < selection->jobs.nr; j++)
+		if (intern_add_string(&names, selection->jobs.at[j].name) > named.nr)
+			vec_push(&named, j);
+	vec_each(take, &recording->takes) {
+		struct review review = { suite, recording, .take = take };
+
+		ARENA_NEW(&selection->arena, review.jobs, selection->jobs.nr);
+		vec_each(job, &take->jobs) {
+			const uint32_t name = intern_find_string(&names, job->name);
+
+			if (!name || !named.nr)
+				continue;
+			review.jobs[named.at[name - 1]] = job;
+			selection->jobs.at[named.at[name - 1]].recorded_ms = job->ms;
+		}
+		status = status ? status : review_take(&review, err);
+	}
+	intern_release(&names);
+	vec_release(&named);
+	return status;
+}
+
+int apply_recording(struct suite *suite, struct error *err)
+{
+	const char *path = recording_path(&suite->selection->arena, suite->request->repo,
+					  suite->request->config);
+	struct recording recording = { 0 };
+	struct error cause;
+	int status = 0;
+
+	if (recording_read(&recording, path, &cause) < 0)
+		select_everything(suite, path, &cause);
+	else
+		status = review_recording(suite, &recording, err);
+	recording_release(&recording);
+	return status;
+}

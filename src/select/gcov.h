@@ -1,0 +1,33 @@
+/* Reads the counters that a --coverage build leaves, through gcov or through llvm-cov. */
+#ifndef SELECT_GCOV_H
+#define SELECT_GCOV_H
+
+#include "select/recording.h"
+
+struct gcov_reader {
+	const char *top;
+	const struct snapshot *files; /* no other source counts */
+	struct recording *recording;  /* for its paths */
+
+	struct intern stamps; /* of the compilers that were met */
+	VEC(struct gcov_tool {
+		const char *name;
+		bool is_llvm;
+	}) tools;		  /* by stamp, less one */
+	const char *newer_source; /* than what was built from it; or NULL */
+	struct arena arena;
+};
+
+struct counters {
+	line_set counted, ran;
+	uint32_t nr_files;
+	bool is_rough;
+};
+
+/* Reads all the counters under a folder that GCOV_PREFIX named. */
+int gcov_read(struct counters *out, struct gcov_reader *reader, const char *prefix,
+	      struct error *err);
+
+void gcov_reader_release(struct gcov_reader *reader);
+
+#endif

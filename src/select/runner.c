@@ -1,0 +1,137 @@
+#include "select/runner.h"
+
+#include "repo/git.h"
+#include "util/process.h"
+
+#include <errno.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+enum {
+	STATUS_NOT_STARTED = 127,
+	LONGEST_OUTPUT = 1 << 20, /* that is kept; the end says most */
+};
+
+/* Git sets these for its hooks and aliases. They would turn a test's own git on this repository. */
+static const char *const git_variables[] = {
+	LOCAL_GIT_VARIABLES,	 "GIT_PREFIX",	      "GIT_CONFIG",
+	"GIT_CONFIG_PARAMETERS", "GIT_CONFIG_COUNT",  "GIT_IMPLICIT_WORK_TREE",
+	"GIT_GRAFT_FILE",	 "GIT_SHALLOW_FILE",  "GIT_NO_REPLACE_OBJECTS",
+	"GIT_REPLACE_REF_BASE",	 "GIT_NAMESPACE",     "GIT_INTERNAL_SUPER_PREFIX",
+	"GIT_QUARANTINE_PATH",	 "GIT_REFLOG_ACTION", "GIT_PAGER_IN_USE",
+	"GIT_EXEC_PATH",	 "GIT_EDITOR",	      "GIT_AUTHOR_NAME",
+	"GIT_AUTHOR_EMAIL",	 "GIT_AUTHOR_DATE",
+};
+
+struct child {
+	pid_t pid;
+	int output;
+	uint32_t job;
+	int64_t started_ms;
+};
+
+struct pool {
+	const struct runner *runner;
+	VEC(struct child) children;
+	int status;
+	struct error *err;
+};
+
+static void report(struct pool *pool, struct outcome *outcome)
+{
+	const struct runner *runner = pool->runner;
+	struct error ignored;
+
+	if (runner->finish(runner->data, outcome, pool->status ? &ignored : pool->err))
+		pool->status = -1;
+	buffer_release(&outcome->output);
+}
+
+static void spawn_job(struct pool *pool, uint32_t index, const str_vec *env)
+{
+	const struct job *job = &pool->runner->selection->jobs.at[index];
+	const struct process_spec spec = { job->args, env->at, job->folder };
+	struct child child = { -1, memfd_create("output", MFD_CLOEXEC), index, now_ms() };
+
+	if (child.output >= 0)
+		child.pid = process_start(&spec, child.output);
+	if (child.pid >= 0) {
+		vec_push(&pool->children, child);
+		return;
+	}
+
+	struct outcome outcome = { index, .status = STATUS_NOT_STARTED };
+
+	buffer_printf(&outcome.output, "cannot run '%s': %s\n", job->args[0], strerror(errno));
+	if (child.output >= 0)
+		close(child.output);
+	report(pool, &outcome);
+}
+
+static void start_job(struct pool *pool, uint32_t index)
+{
+	const struct runner *runner = pool->runner;
+	str_vec env = { 0 };
+
+	for (size_t i = 0; i < ARRAY_SIZE(git_variables); i++)
+		vec_push(&env, git_variables[i]);
+	if (runner->start(runner->data, index, &env, pool->err))
+		pool->status = -1;
+	vec_push(&env, NULL);
+	if (!pool->status)
+		spawn_job(pool, index, &env);
+	vec_release(&env);
+}
+
+static void finish_child(struct pool *pool, struct child child, int status)
+{
+	struct outcome outcome = { child.job,
+				   WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status),
+				   .ms = now_ms() - child.started_ms };
+
+	lseek(child.output, MAX(lseek(child.output, 0, SEEK_END) - LONGEST_OUTPUT, 0), SEEK_SET);
+	while (outcome.output.size < LONGEST_OUTPUT &&
+	       buffer_read(&outcome.output, child.output) > 0)
+		continue;
+	close(child.output);
+	report(pool, &outcome);
+}
+
+static void wait_for_one(struct pool *pool)
+{
+	int status;
+	const pid_t pid = waitpid(-1, &status, 0);
+
+	if (pid < 0 && errno != EINTR) {
+		pool->status = error_set(pool->err, "cannot wait for a test: %s", strerror(errno));
+		while (pool->children.nr)
+			close(vec_pop(&pool->children).output);
+	}
+	for (uint32_t i = 0; i < pool->children.nr; i++) {
+		const struct child child = pool->children.at[i];
+
+		if (child.pid != pid)
+			continue;
+		pool->children.at[i] = vec_last(&pool->children);
+		pool->children.nr--;
+		finish_child(pool, child, status);
+	}
+}
+
+int runner_run(const struct runner *runner, const id_vec *jobs, struct error *err)
+{
+	struct pool pool = { runner, .err = err };
+
+	vec_each(job, jobs) {
+		while (pool.children.nr >= runner->parallel)
+			wait_for_one(&pool);
+		if (!pool.status && !*runner->interrupted)
+			start_job(&pool, *job);
+	}
+	while (pool.children.nr)
+		wait_for_one(&pool);
+	vec_release(&pool.children);
+	return pool.status;
+}

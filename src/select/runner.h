@@ -1,0 +1,29 @@
+/* Runs jobs, several at a time. This and record.h are all that ever starts a repository's command.
+ */
+#ifndef SELECT_RUNNER_H
+#define SELECT_RUNNER_H
+
+#include "select/select.h"
+
+struct outcome {
+	uint32_t job;
+	int status; /* the exit status, 128 plus a signal, or 127 if it did not start */
+	int64_t ms;
+	struct buffer output;
+};
+
+struct runner {
+	const struct selection *selection;
+	unsigned parallel;
+	const volatile sig_atomic_t *interrupted; /* once it is set, no further job starts */
+
+	/* "start" may append settings of the environment, and a failure of either ends the run. */
+	int (*start)(void *data, uint32_t job, str_vec *env, struct error *err);
+	int (*finish)(void *data, const struct outcome *outcome, struct error *err);
+	void *data;
+};
+
+/* Each job must have a command. They start in the order given. */
+int runner_run(const struct runner *runner, const id_vec *jobs, struct error *err);
+
+#endif

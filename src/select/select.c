@@ -1,0 +1,185 @@
+#include "select/suite.h"
+#include "util/str.h"
+
+const struct hazards *suite_hazards(struct suite *suite)
+{
+	const struct select_request *request = suite->request;
+
+	if (!suite->has_hazards)
+		hazards_find(&suite->hazards, suite->sources, request->change, request->config,
+			     &suite->binaries, suite->proofs);
+	suite->has_hazards = true;
+	return &suite->hazards;
+}
+
+void suite_select(struct suite *suite, uint32_t index, const char *reason, uint32_t distance,
+		  bool is_firm)
+{
+	struct test *test = &suite->selection->tests.at[index];
+	struct subject *subject = &suite->subjects.at[index];
+
+	if (test->is_selected &&
+	    (subject->is_firm != is_firm ? subject->is_firm : test->distance <= distance))
+		return;
+	test->is_selected = true;
+	test->reason = reason;
+	test->distance = distance;
+	test->calls.nr = 0;
+	subject->is_firm = is_firm;
+}
+
+static bool same_text(const char *a, const char *b)
+{
+	return a && b ? equals(a, b) : a == b;
+}
+
+static bool has_same_setting(const struct config *old, const struct test_setting *new)
+{
+	vec_each(setting, &old->tests)
+		if (equals(setting->name, new->name))
+			return same_text(setting->run, new->run) &&
+			       same_text(setting->source, new->source) &&
+			       same_text(setting->entry, new->entry);
+	return false;
+}
+
+static void select_edited_settings(struct suite *suite)
+{
+	const struct file_change *file = change_find(suite->request->change, NEW, CONFIG_FILE);
+	struct config old;
+
+	if (!file)
+		return;
+	config_init(&old);
+	if (file->text[OLD])
+		config_parse(&old, file->text[OLD], file->size[OLD], &(struct error){ 0 });
+	for (uint32_t t = 0; t < suite->subjects.nr; t++)
+		if (suite->subjects.at[t].setting &&
+		    !has_same_setting(&old, suite->subjects.at[t].setting))
+			suite_select(suite, t, "it is new or edited in " CONFIG_FILE, 0, true);
+	config_release(&old);
+}
+
+static void select_by_files(struct suite *suite)
+{
+	struct concerns concerns;
+
+	concerns_find(&concerns, suite, suite->request->change, suite->sources);
+	for (uint32_t t = 0; t < suite->subjects.nr; t++) {
+		const struct subject *subject = &suite->subjects.at[t];
+		const char *reason = suite->selection->is_partial
+					     ? "the budget ended before all files were parsed"
+					     : concerns_for(&concerns, suite, t);
+		const bool is_own = subject->script &&
+				    change_find(suite->request->change, NEW, subject->script);
+
+		if (reason)
+			suite_select(suite, t, reason, is_own ? 0 : DISTANCE_UNKNOWN, true);
+	}
+	vec_release(&concerns.list);
+}
+
+/* CTest's tests may hand each other files, and say so by DEPENDS or by a fixture. */
+static void select_dependents(struct suite *suite)
+{
+	struct selection *selection = suite->selection;
+	struct intern provided = { 0 };
+
+	for (uint32_t before = UINT32_MAX; before != provided.items.nr;) {
+		before = provided.items.nr;
+		for (uint32_t t = 0; t < suite->subjects.nr; t++) {
+			const struct listed_test *listed = suite->subjects.at[t].listed;
+
+			for (uint32_t i = 0; listed && i < listed->needs.nr; i++)
+				if (!selection->tests.at[t].is_selected &&
+				    intern_find_string(&provided, listed->needs.at[i]))
+					suite_select(
+						suite, t,
+						arena_printf(
+							&selection->arena,
+							"it depends on '%s', which is selected",
+							listed->needs.at[i]),
+						DISTANCE_UNKNOWN, true);
+			if (listed && selection->tests.at[t].is_selected)
+				vec_each(name, &listed->provides)
+					intern_add_string(&provided, *name);
+		}
+	}
+	intern_release(&provided);
+}
+
+static void conclude(struct selection *selection, const char *reason)
+{
+	vec_each(test, &selection->tests) {
+		struct job *job = &selection->jobs.at[test->job];
+
+		test->reason = test->reason ? test->reason : reason;
+		if (!test->is_selected)
+			continue;
+		job->distance =
+			job->is_selected ? MIN(job->distance, test->distance) : test->distance;
+		job->is_selected = true;
+	}
+}
+
+static int decide(struct suite *suite, struct error *err)
+{
+	const struct select_request *request = suite->request;
+
+	/* With listed entry points, the analysis did not count the tests among the callers. */
+	suite->proofs = request->config->entry_mode == ENTRY_LISTED ? NULL : request->result;
+
+	const bool is_proved = suite->proofs && suite->proofs->equivalent;
+
+	select_edited_settings(suite);
+	select_by_files(suite);
+	if (!is_proved)
+		select_statically(suite);
+	if (apply_recording(suite, err))
+		return -1;
+	for (uint32_t t = 0; t < suite->subjects.nr; t++)
+		suite->selection->proofs_could_help |=
+			suite->selection->tests.at[t].is_selected && !suite->subjects.at[t].is_firm;
+	suite->selection->is_proved = is_proved;
+	select_dependents(suite);
+	conclude(suite->selection, is_proved ? "the change is proved to keep the behaviour"
+					     : "it runs no statement whose behaviour changed");
+	return 0;
+}
+
+int select_tests(struct selection *out, const struct select_request *request, struct error *err)
+{
+	struct suite suite;
+	const int status = suite_find(&suite, out, request, err) ? -1 : decide(&suite, err);
+
+	suite_release(&suite);
+	return status;
+}
+
+int select_find(struct selection *out, const struct select_request *request, struct error *err)
+{
+	struct suite suite;
+	const int status = suite_find(&suite, out, request, err);
+
+	suite_release(&suite);
+	return status;
+}
+
+uint32_t selection_count(const struct selection *selection)
+{
+	uint32_t nr = 0;
+
+	vec_each(test, &selection->tests)
+		nr += test->is_selected;
+	return nr;
+}
+
+void selection_release(struct selection *selection)
+{
+	vec_each(test, &selection->tests)
+		vec_release(&test->calls);
+	vec_release(&selection->tests);
+	vec_release(&selection->jobs);
+	vec_release(&selection->warnings);
+	arena_release(&selection->arena);
+}

@@ -1,0 +1,113 @@
+/*
+ * One test program, linked by itself and cut into parts: each test with its fixtures, and the
+ * frame, which is all the code around them.
+ */
+#ifndef SELECT_STAGE_H
+#define SELECT_STAGE_H
+
+#include "memory/memory.h"
+#include "select/binaries.h"
+#include "select/diverge.h"
+
+enum mask {
+	MASK_NONE,
+	MASK_FIXTURE, /* the frame does not follow the framework into it */
+	MASK_TEST,    /* nor anything else */
+};
+
+/* What a part may do, in either version. */
+struct trace {
+	uint64_t *named; /* the entities whose address it can have */
+	set_id reads, writes;
+	unsigned states_read, states_written; /* of enum model_state */
+	bool touches_outside;		      /* memory that another part may reach too */
+	bool frees;
+	bool has_guessed; /* it calls through a pointer that is not a constant */
+	uint32_t unseen;  /* an entity through which it may run any code of the repository, or 0 */
+
+	/* The nearest change that it may run or name. */
+	uint32_t changed; /* an entity, or 0 */
+	uint32_t changed_instr;
+	id_vec calls; /* from an entry to that entity */
+};
+
+struct part {
+	const struct registration *registration; /* NULL for the frame */
+	uint32_t function;			 /* 0 for the frame */
+	uint32_t setup;				 /* surely runs first; or 0 */
+	id_vec entries; /* functions, and objects that stand for those that they name */
+	bool is_new, is_gone;
+	struct trace trace;
+	set_id resets; /* overwritten before anything reads them */
+};
+
+struct stage {
+	const struct binary *binary;
+	struct sources sources;
+	struct differences differences;
+	struct program *program;
+	VEC(struct part) parts; /* the frame comes first */
+	uint32_t main;		/* or 0 */
+
+	/* By entity */
+	uint8_t *masks;
+	bool *is_framework;
+	struct graph detours; /* to what the linker's --wrap may put in its place */
+
+	struct roots roots;
+	struct memory memory;
+	bool has_memory;
+	struct map constants;		 /* see values.c */
+	set_id statics, framework_state; /* regions */
+	bool forks_each_test;
+	struct arena arena;
+};
+
+void stage_open(struct stage *out, const struct binaries *binaries, const struct binary *binary,
+		const struct config *config, const struct result *proofs);
+
+/* Whether any part could name what changed. */
+bool stage_is_near_change(const struct stage *stage);
+
+/* Whether the entity is defined by code that was not analysed, or starts such code. */
+bool leads_to_unseen_code(const struct stage *stage, uint32_t id);
+
+/* Gives each part its trace. Returns false if the budget ends first. */
+bool stage_trace(struct stage *stage, const struct budget *budget);
+
+void stage_release(struct stage *stage);
+
+/* exempt.c: lets the frame step over the registration of each test that is new or gone. */
+void exempt_registrations(struct stage *stage);
+
+/*
+ * walk.c: follows a part from its entries. A call through a pointer may go to what the part names
+ * itself, or what is in "inherited"; with NULL, to anything that the pointer may hold.
+ */
+void walk_part(struct stage *stage, struct part *part, const uint64_t *inherited);
+void trace_release(struct trace *trace);
+
+/* sharing.c */
+void find_resets(struct stage *stage, struct part *part);
+
+/* Whether what "writer" does may alter what "reader" does after it. */
+bool passes_state(struct stage *stage, const struct part *writer, const struct part *reader);
+
+static inline const struct entity *stage_entity(const struct stage *stage, uint32_t id)
+{
+	return &stage->program->entities.at[id];
+}
+
+static inline uint32_t stage_words(const struct stage *stage)
+{
+	return bits_words(stage->program->entities.nr);
+}
+
+/* The entity that a symbol of a registration's unit stands for. */
+uint32_t stage_resolve(const struct stage *stage, enum side side, uint32_t source, uint32_t symbol);
+
+/* The entity of the function that holds a registration. */
+uint32_t stage_registrar(const struct stage *stage, enum side side,
+			 const struct registration *registration);
+
+#endif

@@ -1,0 +1,246 @@
+/* Selection with no build: each test program is followed from its own entry points. */
+#include "select/stage.h"
+#include "select/suite.h"
+#include "util/str.h"
+
+struct verdict {
+	const char *reason; /* NULL if the part is not selected */
+	uint32_t distance;
+	const id_vec *calls; /* or NULL */
+	bool is_firm;
+};
+
+struct judge {
+	struct suite *suite;
+	struct stage *stage;
+	struct arena *arena;
+	struct verdict *verdicts; /* by part */
+	id_vec pending; /* selected, and not yet followed into the state that they leave */
+};
+
+static void give(struct judge *judge, uint32_t part, struct verdict verdict)
+{
+	if (judge->verdicts[part].reason)
+		return;
+	judge->verdicts[part] = verdict;
+	vec_push(&judge->pending, part);
+}
+
+static const char *describe_change(const struct judge *judge, const struct trace *trace)
+{
+	const struct entity *entity = stage_entity(judge->stage, trace->changed);
+
+	if (entity->kind == ENTITY_OBJECT)
+		return arena_printf(judge->arena, "uses '%s', whose definition changed",
+				    entity->name);
+	if (trace->changed_instr == IR_NONE)
+		return arena_printf(judge->arena, "uses '%s', which may now be another function",
+				    entity->name);
+	return arena_printf(judge->arena, "may run the change at %s, in '%s'",
+			    place_of(judge->arena, &entity->body[NEW], trace->changed_instr),
+			    entity->name);
+}
+
+static void judge_alone(struct judge *judge, uint32_t index)
+{
+	const struct part *part = &judge->stage->parts.at[index];
+	const struct trace *trace = &part->trace;
+	const bool is_test = part->registration ? part->registration->role == ROLE_TEST
+						: judge->stage->parts.nr == 1;
+	const char *who = is_test ? "it" : "the code around it";
+
+	if (part->is_new || part->is_gone)
+		give(judge, index,
+		     (struct verdict){ arena_printf(judge->arena, "%s is new", who),
+				       .is_firm = true });
+	if (trace->changed)
+		give(judge, index,
+		     (struct verdict){ arena_printf(judge->arena, "%s %s", who,
+						    describe_change(judge, trace)),
+				       trace->calls.nr, .calls = &trace->calls });
+	if (trace->unseen && !judge->verdicts[index].reason && suite_hazards(judge->suite)->summary)
+		give(judge, index,
+		     (struct verdict){
+			     arena_printf(judge->arena,
+					  "%s uses '%s', which may lead to any code, and %s", who,
+					  stage_entity(judge->stage, trace->unseen)->name,
+					  suite_hazards(judge->suite)->summary),
+			     .distance = DISTANCE_UNKNOWN });
+}
+
+/* The frame decides which tests run, and how. So does a group's fixture, for its group. */
+static bool governs(const struct judge *judge, uint32_t index, const struct part *other)
+{
+	const struct part *part = &judge->stage->parts.at[index];
+	const struct registration *own = part->registration, *its = other->registration;
+
+	if (!own)
+		return true;
+	if (own->role == ROLE_TEST || !its ||
+	    (own->role == ROLE_GROUP_TEARDOWN && judge->verdicts[index].distance == DISTANCE_STATE))
+		return false;
+	return part->is_gone ||
+	       (own->source == its->source && own->func == its->func && own->instr == its->instr);
+}
+
+static void spread_from(struct judge *judge, uint32_t index)
+{
+	struct stage *stage = judge->stage;
+	const struct part *writer = &stage->parts.at[index];
+
+	for (uint32_t i = 0; i < stage->parts.nr; i++) {
+		const struct part *reader = &stage->parts.at[i];
+
+		if (judge->verdicts[i].reason)
+			continue;
+		if (governs(judge, index, reader))
+			give(judge, i, judge->verdicts[index]);
+		else if (passes_state(stage, writer, reader))
+			give(judge, i,
+			     (struct verdict){
+				     arena_printf(
+					     judge->arena,
+					     "%s may read state that '%s' now leaves otherwise",
+					     i ? "it" : "the code around it",
+					     writer->registration->name),
+				     .distance = DISTANCE_STATE });
+	}
+}
+
+static bool is_made_of(const struct subject *subject, const struct binary *binary)
+{
+	vec_each(own, &subject->binaries)
+		if (*own == binary)
+			return true;
+	return false;
+}
+
+static void select_all_of(struct suite *suite, const struct binary *binary, const char *reason)
+{
+	for (uint32_t t = 0; t < suite->subjects.nr; t++)
+		if (is_made_of(&suite->subjects.at[t], binary))
+			suite_select(suite, t, arena_strdup(&suite->selection->arena, reason),
+				     DISTANCE_UNKNOWN, false);
+}
+
+static void pass_on(const struct judge *judge, uint32_t index, uint32_t t)
+{
+	const struct verdict *verdict = &judge->verdicts[index];
+	struct test *test = &judge->suite->selection->tests.at[t];
+
+	suite_select(judge->suite, t, verdict->reason, verdict->distance, verdict->is_firm);
+	if (test->reason != verdict->reason || !verdict->calls || test->calls.nr)
+		return;
+	vec_each(id, verdict->calls)
+		vec_push(&test->calls,
+			 arena_strdup(judge->arena, stage_entity(judge->stage, *id)->name));
+}
+
+static void pass_on_verdicts(const struct judge *judge)
+{
+	const struct stage *stage = judge->stage;
+
+	for (uint32_t t = 0; t < judge->suite->subjects.nr; t++) {
+		const struct subject *subject = &judge->suite->subjects.at[t];
+
+		for (uint32_t i = 0; is_made_of(subject, stage->binary) && i < stage->parts.nr;
+		     i++) {
+			const struct part *part = &stage->parts.at[i];
+
+			if (judge->verdicts[i].reason && !part->is_gone &&
+			    (!subject->part || (part->registration &&
+						equals(part->registration->name, subject->part))))
+				pass_on(judge, i, t);
+		}
+	}
+}
+
+static void judge_parts(struct suite *suite, struct stage *stage)
+{
+	struct judge judge = { suite, stage, .arena = &suite->selection->arena };
+
+	ARENA_NEW(&stage->arena, judge.verdicts, stage->parts.nr);
+	for (uint32_t i = 0; i < stage->parts.nr; i++)
+		judge_alone(&judge, i);
+	for (uint32_t i = 0; i < judge.pending.nr; i++)
+		spread_from(&judge, judge.pending.at[i]);
+	pass_on_verdicts(&judge);
+	vec_release(&judge.pending);
+}
+
+static bool needs_a_look(struct suite *suite, const struct stage *stage)
+{
+	if (stage_is_near_change(stage))
+		return true;
+	bits_each(id, stage->roots.live, stage_words(stage))
+		if (leads_to_unseen_code(stage, id))
+			return suite_hazards(suite)->summary;
+	return false;
+}
+
+static void judge_binary(struct suite *suite, const struct binary *binary)
+{
+	const struct select_request *request = suite->request;
+	struct arena *arena = &suite->selection->arena;
+	struct stage stage;
+
+	if (binary->is_unparsed) {
+		if (suite_hazards(suite)->summary)
+			select_all_of(suite, binary,
+				      arena_printf(arena, "'%s' does not compile here, and %s",
+						   binary->path, suite_hazards(suite)->summary));
+		return;
+	}
+	stage_open(&stage, &suite->binaries, binary, request->config, suite->proofs);
+	if (stage.differences.ambient) {
+		select_all_of(suite, binary, stage.differences.ambient);
+	} else if (needs_a_look(suite, &stage)) {
+		if (stage_trace(&stage, request->budget))
+			judge_parts(suite, &stage);
+		else
+			select_all_of(suite, binary, "the budget ended before it was analysed");
+	}
+	stage_release(&stage);
+	if (binary->reads_generated_header && suite_hazards(suite)->generators.nr)
+		select_all_of(suite, binary,
+			      arena_printf(arena,
+					   "it includes a generated file, which '%s' may write",
+					   suite_hazards(suite)->generators.at[0].path));
+}
+
+void select_statically(struct suite *suite)
+{
+	vec_each(binary, &suite->binaries.list) {
+		bool is_open = false;
+
+		vec_each(subject, &suite->subjects)
+			is_open |= !subject->is_firm && is_made_of(subject, *binary);
+		if (is_open)
+			judge_binary(suite, *binary);
+	}
+	for (uint32_t t = 0; t < suite->subjects.nr; t++)
+		if (!suite->subjects.at[t].binaries.nr && !suite->subjects.at[t].is_firm &&
+		    suite_hazards(suite)->summary)
+			suite_select(
+				suite, t,
+				arena_printf(&suite->selection->arena,
+					     "%s, and nothing is recorded of what the test runs",
+					     suite_hazards(suite)->summary),
+				DISTANCE_UNKNOWN, false);
+}
+
+bool tests_stand_alone(const struct suite *suite, const struct binary *binary)
+{
+	struct stage stage;
+
+	stage_open(&stage, &suite->binaries, binary, suite->request->config, NULL);
+
+	bool stand_alone = stage_trace(&stage, suite->request->budget);
+
+	vec_each(writer, &stage.parts)
+		vec_each(reader, &stage.parts)
+			stand_alone = stand_alone && (writer == reader || !writer->registration ||
+						      !passes_state(&stage, writer, reader));
+	stage_release(&stage);
+	return stand_alone;
+}

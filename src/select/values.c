@@ -1,0 +1,173 @@
+#include "select/values.h"
+
+#include "ir/eval.h"
+
+bool value_join(struct value *into, struct value more)
+{
+	if (more.kind == VALUE_UNSET || into->kind == VALUE_ANY ||
+	    (into->kind == more.kind && into->entity == more.entity && into->bits == more.bits))
+		return false;
+	*into = into->kind == VALUE_UNSET ? more : ANY_VALUE;
+	return true;
+}
+
+static struct value number(uint64_t bits)
+{
+	return (struct value){ VALUE_NUMBER, .bits = bits };
+}
+
+static bool fits(enum ir_type type)
+{
+	return (type >= IR_I8 && type <= IR_I64) || type == IR_PTR;
+}
+
+static struct value moved(struct value address, uint64_t by)
+{
+	address.bits += by;
+	return address.kind == VALUE_ADDRESS ? address : ANY_VALUE;
+}
+
+static bool is_constant_object(const struct stage *stage, uint32_t id)
+{
+	const struct entity *entity = stage_entity(stage, id);
+	const struct memory *memory = &stage->memory;
+
+	if (entity->kind != ENTITY_OBJECT || !entity_is_in_both(entity) || entity->is_ambiguous ||
+	    stage->differences.is_altered[id] || entity->flags & IR_WEAK)
+		return false;
+	if (entity->flags & IR_READ_ONLY)
+		return true;
+
+	const set_id regions = memory->object_regions[memory->global_objects[id]];
+
+	return !(entity->flags & IR_EXTERNAL) && regions &&
+	       !set_meets(&memory->sets, regions, memory->written);
+}
+
+/*
+ * Notes, by entity and offset, one more than each STORE of an initialiser. Offset IR_NONE says
+ * whether that can be relied on: 1 if the stores come in order and do not overlap, else 2.
+ */
+static void read_initialiser(struct stage *stage, uint32_t id)
+{
+	const struct body *body = &stage_entity(stage, id)->body[NEW];
+	const struct ir_func *fn = body->fn;
+	bool is_plain = fn->nr_blocks == 1;
+	int64_t end = 0;
+
+	for (uint32_t i = 0; is_plain && i < fn->nr_instrs; i++) {
+		const struct ir_instr *instr = &fn->instrs[i];
+		int64_t offset;
+
+		is_plain = instr->op != IR_COPY && instr->op != IR_ZERO && instr->op != IR_OPAQUE;
+		if (instr->op != IR_STORE)
+			continue;
+		is_plain =
+			body_global(body, address_base(body->unit, fn, instr->a, &offset)) == id &&
+			offset >= end && offset < IR_NONE;
+		end = offset + ir_type_size(fn->instrs[instr->b].type);
+		map_put(&stage->constants, map_key(id, (uint32_t)offset), i + 1);
+	}
+	map_put(&stage->constants, map_key(id, IR_NONE), is_plain ? 1 : 2);
+}
+
+static struct value load(struct stage *stage, const struct ir_instr *instr, struct value address)
+{
+	const uint32_t id = address.entity;
+
+	if (address.kind != VALUE_ADDRESS || address.bits >= IR_NONE ||
+	    instr->flags & IR_VOLATILE || !is_constant_object(stage, id))
+		return ANY_VALUE;
+	if (!map_get(&stage->constants, map_key(id, IR_NONE)))
+		read_initialiser(stage, id);
+
+	const struct body *body = &stage_entity(stage, id)->body[NEW];
+	const uint32_t store = map_get(&stage->constants, map_key(id, (uint32_t)address.bits));
+
+	if (!store || map_get(&stage->constants, map_key(id, IR_NONE)) != 1)
+		return ANY_VALUE;
+
+	const uint32_t stored = body->fn->instrs[store - 1].b;
+	const struct ir_instr *value = &body->fn->instrs[stored];
+
+	if (value->type != instr->type || (value->op != IR_CONST && value->op != IR_GLOBAL))
+		return ANY_VALUE;
+	return value_of(stage, body, stored, &address);
+}
+
+/* A weak name that nothing defines is null. */
+static bool is_surely_not_null(const struct stage *stage, struct value value)
+{
+	return value.kind == VALUE_ADDRESS && !value.bits &&
+	       !(stage_entity(stage, value.entity)->flags & IR_WEAK);
+}
+
+static struct value compute(const struct stage *stage, const struct ir_func *fn,
+			    const struct ir_instr *instr, const struct value *values)
+{
+	const struct value a = values[instr->a];
+	const struct value b = instr->b == IR_NONE ? number(0) : values[instr->b];
+	const enum ir_type from = fn->instrs[instr->a].type;
+	ir_bits result;
+
+	if ((instr->op == IR_EQ || instr->op == IR_NE) && is_surely_not_null(stage, a) &&
+	    b.kind == VALUE_NUMBER && !b.bits)
+		return number(instr->op == IR_NE);
+	if (a.kind != VALUE_NUMBER || b.kind != VALUE_NUMBER || !fits(from) ||
+	    ir_eval(instr->op, instr->type, from, a.bits, b.bits, &result) != IR_EVAL_OK)
+		return ANY_VALUE;
+
+	/* A compiler may assume that a signed sum or product does not overflow. */
+	if ((instr->op == IR_ADD || instr->op == IR_MUL || instr->op == IR_SUB) &&
+	    (llabs((long long)(ir_signed(from, a.bits) / 2)) >= 1 << 14 ||
+	     llabs((long long)(ir_signed(from, b.bits) / 2)) >= 1 << 14))
+		return ANY_VALUE;
+	return number((uint64_t)result);
+}
+
+struct value value_of(struct stage *stage, const struct body *body, uint32_t index,
+		      const struct value *values)
+{
+	const struct ir_instr *instr = &body->fn->instrs[index];
+
+	if (!fits(instr->type) || instr->flags & IR_PLACE)
+		return ANY_VALUE;
+	switch (instr->op) {
+	case IR_CONST:
+		return number((uint64_t)ir_constant(body->unit, instr));
+	case IR_GLOBAL:
+		return (struct value){ VALUE_ADDRESS, .entity = body_global(body, index) };
+	case IR_FIELD:
+		return moved(values[instr->a], body->unit->fields[instr->ref].offset);
+	case IR_INDEX:
+		return values[instr->b].kind == VALUE_NUMBER
+			       ? moved(values[instr->a],
+				       values[instr->b].bits * (uint64_t)instr->imm)
+			       : ANY_VALUE;
+	case IR_LOAD:
+		return load(stage, instr, values[instr->a]);
+	default:
+		return ir_op_is_scalar(instr->op) ? compute(stage, body->fn, instr, values)
+						  : ANY_VALUE;
+	}
+}
+
+bool value_allows_edge(const struct ir_func *fn, uint32_t block, uint32_t edge, struct value value)
+{
+	const struct ir_instr *last = &fn->instrs[ir_terminator(fn, block)];
+	const struct ir_edge *edges = fn->edges + fn->blocks[block].first_edge;
+
+	if (last->op == IR_JUMP || value.kind != VALUE_NUMBER)
+		return true;
+	if (last->op == IR_BRANCH)
+		return edge == !value.bits;
+
+	const enum ir_type type = fn->instrs[last->a].type;
+	uint32_t taken = 0;
+
+	while (taken + 1 < fn->blocks[block].nr_edges &&
+	       ir_truncate(type, value.bits - (uint64_t)edges[taken].low) >
+		       ir_truncate(type, (uint64_t)edges[taken].high - (uint64_t)edges[taken].low))
+		taken++;
+	return edge == taken;
+}

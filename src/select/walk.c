@@ -1,0 +1,476 @@
+/*
+ * Follows one part of a test program through the functions that it may call, in its own context.
+ * Constants go down through arguments and come back as results, so that a branch which the test
+ * never takes, or a row of a table which it never picks, does not count.
+ */
+#include "select/values.h"
+
+#include "util/str.h"
+
+enum {
+	CONTEXTS_PER_FUNCTION = 16, /* further calls share one, in which nothing is known */
+	MOST_ARGUMENTS = 8,	    /* that can be known */
+	DEEPEST_CALL = 200,	    /* what lies deeper is put off, to spare the stack */
+};
+
+struct context {
+	uint64_t entity;
+	struct value args[MOST_ARGUMENTS];
+};
+
+struct change_met {
+	uint32_t within, changed, instr;
+};
+
+struct walker {
+	struct stage *stage;
+	const struct part *part;
+	struct trace *trace;
+	const uint64_t *inherited;
+	id_vec entries;
+	uint64_t *passed_over; /* targets of pointers that were not named at the time */
+
+	struct intern contexts;
+	VEC(struct value) results; /* by context, less one */
+	uint8_t *nr_contexts;	   /* by entity */
+	uint32_t depth;
+	id_vec put_off;
+
+	struct map is_arc;
+	arc_vec arcs; /* from caller to callee; entity 0 calls the entries */
+	VEC(struct change_met) met;
+};
+
+/* One version of a function, in one context. */
+struct activation {
+	uint32_t id;
+	const struct body *body;
+	const struct access *accesses;
+	struct value *values, *locals;
+	bool *is_reached; /* by block */
+	struct value result;
+	bool has_risen;
+};
+
+static struct value enter(struct walker *walker, uint32_t caller, uint32_t id,
+			  const struct context *context);
+
+static void note_states(struct walker *walker, unsigned reads, unsigned writes)
+{
+	walker->trace->states_read |= reads & ~(1u << STATE_TIME);
+	walker->trace->states_written |= writes & ~(1u << STATE_TIME);
+}
+
+static void name_undefined(struct walker *walker, uint32_t user, uint32_t id)
+{
+	const struct stage *stage = walker->stage;
+	const struct entity *entity = stage_entity(stage, id);
+
+	if (stage->is_framework[id] || stage->is_framework[user])
+		return;
+	if (entity->model)
+		note_states(walker, entity->model->reads, entity->model->writes);
+	if (entity->kind == ENTITY_OBJECT && !has_word("stdout stderr", entity->name))
+		walker->trace->touches_outside = true;
+	if (leads_to_unseen_code(stage, id))
+		walker->trace->unseen = id;
+}
+
+/* Whoever has an object's address can have all that its initialiser names. */
+static void name(struct walker *walker, uint32_t user, uint32_t first)
+{
+	const struct stage *stage = walker->stage;
+	id_vec pending = { 0 };
+
+	if (bits_has(walker->trace->named, first) && entity_is_defined(stage_entity(stage, first)))
+		return;
+	vec_push(&pending, first);
+	while (pending.nr) {
+		const uint32_t id = vec_pop(&pending);
+		const struct entity *entity = stage_entity(stage, id);
+
+		if (entity->kind != ENTITY_CHOICE && !entity_is_defined(entity))
+			name_undefined(walker, user, id);
+		if (bits_has(walker->trace->named, id))
+			continue;
+		bits_add(walker->trace->named, id);
+		if (stage->differences.is_altered[id])
+			vec_push(&walker->met, (struct change_met){ user, id, IR_NONE });
+		graph_each(next, &stage->roots.references, id)
+			if (entity->kind != ENTITY_FUNCTION)
+				vec_push(&pending, *next);
+	}
+	vec_release(&pending);
+}
+
+static bool is_masked(const struct walker *walker, uint32_t caller, uint32_t id, bool is_direct)
+{
+	const struct stage *stage = walker->stage;
+
+	if (walker->part->registration || !stage->masks[id])
+		return false;
+	return stage->masks[id] == MASK_TEST || !is_direct || stage->is_framework[caller] ||
+	       has_word("setUp tearDown", stage_entity(stage, id)->name);
+}
+
+/* A call through a pointer reaches only what the part can have the address of. */
+static void call_guessed(struct walker *walker, uint32_t caller, uint32_t id)
+{
+	walker->trace->has_guessed = true;
+	if (is_masked(walker, caller, id, false))
+		return;
+	if (!walker->inherited || bits_has(walker->inherited, id) ||
+	    bits_has(walker->trace->named, id))
+		enter(walker, caller, id, NULL);
+	else
+		bits_add(walker->passed_over, id);
+}
+
+static void call_outside(struct walker *walker, uint32_t caller, bool is_framework)
+{
+	struct stage *stage = walker->stage;
+	struct memory *memory = &stage->memory;
+	struct trace *trace = walker->trace;
+
+	if (!is_framework || walker->part->registration)
+		trace->reads = set_union(&memory->sets, trace->reads, memory->outside);
+	if (!is_framework) {
+		trace->writes = set_union(&memory->sets, trace->writes,
+					  memory->summaries[OUTSIDE_CODE].writes);
+		trace->touches_outside = trace->frees = true;
+		note_states(walker, ~0u, ~0u);
+	}
+
+	/* A framework runs tests and fixtures only from the frame. */
+	vec_each(id, &memory->escaped_functions)
+		if (!stage->masks[*id] || !is_framework)
+			call_guessed(walker, caller, *id);
+}
+
+static void call_each(struct walker *walker, uint32_t caller, const id_vec *targets)
+{
+	vec_each(target, targets) {
+		if (*target == OUTSIDE_CODE)
+			call_outside(walker, caller, walker->stage->is_framework[caller]);
+		else
+			call_guessed(walker, caller, *target);
+	}
+}
+
+static struct context context_of(const struct activation *caller, const struct ir_instr *call,
+				 const struct entity *callee)
+{
+	const struct ir_func *fn = caller->body->fn;
+	struct context context = { 0 };
+
+	for (uint32_t i = 0; i < MOST_ARGUMENTS; i++) {
+		bool is_known = i < call->nr_args;
+
+		side_each(side) {
+			const struct ir_func *to = callee->body[side].fn;
+
+			is_known = is_known &&
+				   (!to ||
+				    (i < to->nr_params &&
+				     to->locals[i].type == fn->instrs[ir_arg(fn, call, i)].type));
+		}
+		context.args[i] = is_known ? caller->values[ir_arg(fn, call, i)] : ANY_VALUE;
+	}
+	return context;
+}
+
+static struct value call_known(struct walker *walker, const struct activation *caller,
+			       const struct ir_instr *call, uint32_t id)
+{
+	const struct stage *stage = walker->stage;
+	const struct entity *callee = stage_entity(stage, id);
+	struct value result = { 0 };
+
+	graph_each(detour, &stage->detours, id) {
+		enter(walker, caller->id, *detour, NULL);
+		result = ANY_VALUE;
+	}
+	vec_each(choice, &callee->choices)
+		value_join(&result, call_known(walker, caller, call, *choice));
+	if (callee->kind == ENTITY_CHOICE)
+		return result;
+	if (callee->kind != ENTITY_FUNCTION || (!entity_is_defined(callee) && !callee->model))
+		call_outside(walker, caller->id, stage->is_framework[id]);
+	if (callee->kind != ENTITY_FUNCTION || !entity_is_defined(callee) ||
+	    is_masked(walker, caller->id, id, body_global(caller->body, call->a)))
+		return ANY_VALUE;
+
+	const struct context context = context_of(caller, call, callee);
+
+	value_join(&result, enter(walker, caller->id, id, &context));
+	return entity_body(callee)->fn->type == call->type ? result : ANY_VALUE;
+}
+
+static struct value call(struct walker *walker, const struct activation *caller, uint32_t index)
+{
+	const struct ir_instr *instr = &caller->body->fn->instrs[index];
+	const struct call_site *site =
+		&walker->stage->memory.sites.at[caller->accesses[index].site];
+
+	walker->trace->frees |= site->may_free;
+	call_each(walker, caller->id, &site->callbacks);
+	call_each(walker, caller->id, &site->at_exit);
+	if (instr->op == IR_CALL && caller->values[instr->a].kind == VALUE_ADDRESS)
+		return call_known(walker, caller, instr, caller->values[instr->a].entity);
+	call_each(walker, caller->id, &site->targets);
+	return ANY_VALUE;
+}
+
+static struct value execute(struct walker *walker, struct activation *at, uint32_t index)
+{
+	const struct ir_instr *instr = &at->body->fn->instrs[index];
+
+	switch (instr->op) {
+	case IR_GET:
+		return at->locals[instr->ref].kind ? at->locals[instr->ref] : ANY_VALUE;
+	case IR_SET:
+		at->has_risen |= value_join(&at->locals[instr->ref], at->values[instr->a]);
+		return ANY_VALUE;
+	case IR_RET:
+		value_join(&at->result, instr->a == IR_NONE ? ANY_VALUE : at->values[instr->a]);
+		return ANY_VALUE;
+	case IR_CALL:
+	case IR_OPAQUE:
+		return call(walker, at, index);
+	default:
+		return value_of(walker->stage, at->body, index, at->values);
+	}
+}
+
+static void note_effects(struct walker *walker, const struct activation *at, uint32_t block)
+{
+	const struct ir_func *fn = at->body->fn;
+	struct sets *sets = &walker->stage->memory.sets;
+	struct trace *trace = walker->trace;
+
+	for (uint32_t i = fn->blocks[block].first; i <= ir_terminator(fn, block); i++) {
+		if (at->accesses[i].reads)
+			trace->reads = set_union(sets, trace->reads, at->accesses[i].reads);
+		if (at->accesses[i].writes)
+			trace->writes = set_union(sets, trace->writes, at->accesses[i].writes);
+		if (fn->instrs[i].op == IR_GLOBAL)
+			name(walker, at->id, body_global(at->body, i));
+	}
+}
+
+static void run_block(struct walker *walker, struct activation *at, uint32_t block)
+{
+	const struct ir_func *fn = at->body->fn;
+	const uint32_t last = ir_terminator(fn, block), tested = fn->instrs[last].a;
+
+	if (!at->values[last].kind)
+		note_effects(walker, at, block);
+	for (uint32_t i = fn->blocks[block].first; i <= last; i++) {
+		const bool was_set = at->values[i].kind;
+
+		at->has_risen |= value_join(&at->values[i], execute(walker, at, i)) && was_set;
+	}
+	for (uint32_t e = 0; e < fn->blocks[block].nr_edges; e++) {
+		const uint32_t next = ir_successor(fn, block, e);
+
+		if (at->is_reached[next] ||
+		    !value_allows_edge(fn, block, e,
+				       tested == IR_NONE ? ANY_VALUE : at->values[tested]))
+			continue;
+		at->is_reached[next] = true;
+		at->has_risen |=
+			at->body->cfg->order.rank[next] <= at->body->cfg->order.rank[block];
+	}
+}
+
+static void note_divergences(struct walker *walker, const struct activation *at)
+{
+	const uint32_t *block_of = at->body->cfg->block_of;
+
+	vec_each(step, &walker->stage->differences.divergences[at->id]) {
+		if (at->is_reached[block_of[step->next[NEW]]] &&
+		    (step->last[NEW] == IR_NONE || at->is_reached[block_of[step->last[NEW]]])) {
+			vec_push(&walker->met,
+				 (struct change_met){ at->id, at->id, step->next[NEW] });
+			return;
+		}
+	}
+}
+
+/* A register holds all that is ever set in it, whatever the order, which is right after a longjmp.
+ */
+static struct value run_body(struct walker *walker, const struct context *context, enum side side)
+{
+	struct stage *stage = walker->stage;
+	const uint32_t id = (uint32_t)context->entity;
+	struct body *body = &stage->program->entities.at[id].body[side];
+	const struct graph_order *order = &body_cfg(stage->program, body)->order;
+	struct activation at = { id, body, memory_accesses(&stage->memory, id, side),
+				 .has_risen = true };
+
+	at.values = xcalloc((size_t)body->fn->nr_instrs + body->fn->nr_locals, sizeof(*at.values));
+	at.locals = at.values + body->fn->nr_instrs;
+	at.is_reached = xcalloc(body->fn->nr_blocks, sizeof(*at.is_reached));
+	for (uint32_t i = 0; i < body->fn->nr_params; i++)
+		at.locals[i] = i < MOST_ARGUMENTS ? context->args[i] : ANY_VALUE;
+	at.is_reached[0] = true;
+	while (at.has_risen) {
+		at.has_risen = false;
+		for (uint32_t i = 0; i < order->nr; i++)
+			if (at.is_reached[order->nodes[i]])
+				run_block(walker, &at, order->nodes[i]);
+	}
+	if (side == NEW)
+		note_divergences(walker, &at);
+	free(at.values);
+	free(at.is_reached);
+	return at.result.kind ? at.result : ANY_VALUE;
+}
+
+/* Both versions count, since what the old one wrote and the new one does not is a difference too.
+ */
+static struct value run_context(struct walker *walker, const struct context *context)
+{
+	const struct entity *entity = stage_entity(walker->stage, (uint32_t)context->entity);
+	const uint32_t number = intern_add(&walker->contexts, context, sizeof(*context));
+	struct value result = { 0 };
+
+	if (number <= walker->results.nr)
+		return walker->results.at[number - 1];
+	vec_push(&walker->results, ANY_VALUE); /* for a recursive call */
+	walker->nr_contexts[context->entity]++;
+	walker->depth++;
+	side_each(side)
+		if (entity_has_own(entity, side))
+			value_join(&result, run_body(walker, context, side));
+	walker->depth--;
+	return walker->results.at[number - 1] = result.kind ? result : ANY_VALUE;
+}
+
+static struct value enter(struct walker *walker, uint32_t caller, uint32_t id,
+			  const struct context *known)
+{
+	struct context context = known ? *known : (struct context){ 0 };
+
+	if (!map_get(&walker->is_arc, map_key(caller, id))) {
+		map_put(&walker->is_arc, map_key(caller, id), 1);
+		vec_push(&walker->arcs, (struct arc){ caller, id });
+	}
+	if (walker->depth >= DEEPEST_CALL) {
+		vec_push(&walker->put_off, id);
+		return ANY_VALUE;
+	}
+	context.entity = id;
+	if (!known || (walker->nr_contexts[id] >= CONTEXTS_PER_FUNCTION &&
+		       !intern_find(&walker->contexts, &context, sizeof(context))))
+		for (uint32_t i = 0; i < MOST_ARGUMENTS; i++)
+			context.args[i] = ANY_VALUE;
+	return run_context(walker, &context);
+}
+
+/* An object among the entries stands for the functions that it names. */
+static void find_entries(struct walker *walker)
+{
+	const struct stage *stage = walker->stage;
+
+	vec_each(id, &walker->part->entries)
+		name(walker, 0, *id);
+	bits_each(id, walker->trace->named, stage_words(stage))
+		if (stage_entity(stage, id)->kind == ENTITY_FUNCTION &&
+		    entity_is_defined(stage_entity(stage, id)))
+			vec_push(&walker->entries, id);
+}
+
+static void enter_entries(struct walker *walker)
+{
+	vec_each(id, &walker->entries)
+		enter(walker, 0, *id, NULL);
+	while (walker->put_off.nr) {
+		const uint32_t id = vec_pop(&walker->put_off);
+
+		enter(walker, id, id, NULL);
+	}
+}
+
+static void find_nearest_change(const struct walker *walker)
+{
+	struct arena arena = { 0 };
+	const uint32_t nr = walker->stage->program->entities.nr;
+	const struct graph calls = graph_make(&arena, nr, &walker->arcs);
+	uint32_t *from = arena_array(&arena, nr, sizeof(*from));
+	uint32_t *rank = arena_array(&arena, nr, sizeof(*rank));
+	const struct change_met *nearest = walker->met.at;
+	id_vec queue = { 0 };
+
+	vec_push(&queue, 0);
+	for (uint32_t i = 0; i < queue.nr; i++) {
+		graph_each(next, &calls, queue.at[i]) {
+			if (rank[*next])
+				continue;
+			from[*next] = queue.at[i];
+			rank[*next] = queue.nr;
+			vec_push(&queue, *next);
+		}
+	}
+	vec_each(met, &walker->met)
+		if (rank[met->within] < rank[nearest->within])
+			nearest = met;
+	walker->trace->changed = nearest->changed;
+	walker->trace->changed_instr = nearest->instr;
+	queue.nr = 0;
+	for (uint32_t id = nearest->within; id; id = from[id])
+		vec_push(&queue, id);
+	while (queue.nr)
+		vec_push(&walker->trace->calls, vec_pop(&queue));
+	vec_release(&queue);
+	arena_release(&arena);
+}
+
+static bool has_named_since(const struct walker *walker)
+{
+	bits_each(id, walker->passed_over, stage_words(walker->stage))
+		if (bits_has(walker->trace->named, id))
+			return true;
+	return false;
+}
+
+static void forget_contexts(struct walker *walker)
+{
+	intern_release(&walker->contexts);
+	walker->contexts = (struct intern){ 0 };
+	walker->results.nr = 0;
+	memset(walker->nr_contexts, 0, walker->stage->program->entities.nr);
+	memset(walker->passed_over, 0, stage_words(walker->stage) * sizeof(uint64_t));
+}
+
+void walk_part(struct stage *stage, struct part *part, const uint64_t *inherited)
+{
+	struct walker walker = { stage, part, &part->trace, .inherited = inherited };
+
+	trace_release(&part->trace);
+	part->trace.named = xcalloc(stage_words(stage), sizeof(uint64_t));
+	walker.passed_over = xcalloc(stage_words(stage), sizeof(uint64_t));
+	walker.nr_contexts = xcalloc(stage->program->entities.nr, 1);
+	find_entries(&walker);
+	for (bool is_done = false; !is_done; forget_contexts(&walker)) {
+		enter_entries(&walker);
+		is_done = !has_named_since(&walker);
+	}
+	if (walker.met.nr)
+		find_nearest_change(&walker);
+	vec_release(&walker.entries);
+	vec_release(&walker.results);
+	vec_release(&walker.put_off);
+	vec_release(&walker.arcs);
+	vec_release(&walker.met);
+	map_release(&walker.is_arc);
+	free(walker.passed_over);
+	free(walker.nr_contexts);
+}
+
+void trace_release(struct trace *trace)
+{
+	free(trace->named);
+	vec_release(&trace->calls);
+	*trace = (struct trace){ 0 };
+}
