@@ -5,7 +5,7 @@ test_description='the diff, stat, quickfix, JSON and SARIF formats'
 . "$TEST_DIR/lib-sample.sh"
 
 fingerprints() {
-	git cia --format=sarif "$@" | jq -r '.runs[0].results[].partialFingerprints[]'
+	git cia --format=sarif --dataflow "$@" | jq -r '.runs[0].results[].partialFingerprints[]'
 }
 
 test_expect_success 'set up' '
@@ -42,21 +42,30 @@ test_expect_success 'quickfix gives places from the current folder' '
 	test_grep "^a.c:12:[0-9]*: warning: " "$out"
 '
 
-test_expect_success 'JSON has the documented fields' '
+test_expect_success 'JSON has the fields that scripts rely on' '
 	cia_json --dataflow HEAD~1 HEAD &&
 	test_json ".format, .old, .new, .verdict, .complete, .gaps" \
 		"1 $(git rev-parse HEAD~1) $(git rev-parse HEAD) may-differ true []" &&
 	test_json ".analysis.dataflow_lines" 2 &&
 	test_json ".functions[] | .name, .file, .line, .status" "level src/a.c 3 unproved" &&
 	test_json ".impacted[1] | .file, .line, .end_line, .old_file, .old_line, .function, .kind, .distance" \
-		"src/a.c 12 12 src/a.c 12 main value 1" &&
-	for field in $(json_query "[paths | .[] | strings] | unique[]"); do
+		"src/a.c 12 12 src/a.c 12 main value 1"
+'
+
+test_expect_success 'every format shows the witness, and each JSON field is documented' '
+	for format in diff stat quickfix sarif html json; do
+		git cia --budget=none --format=$format HEAD~1 HEAD >"$out" &&
+		test_grep "level returned 1 and now returns 2" "$out" || return
+	done &&
+	test_json ".functions[] | .status, (.witness | .function, .subject, .old, .new, .entry)" \
+		"differs level result 1 2 false" "$out" &&
+	for field in $(json_query "[paths | .[] | strings] | unique[]" "$out"); do
 		test_grep -F "\`$field\`" "$SOURCE_DIR/Documentation/reports.adoc" || return
 	done
 '
 
 test_expect_success 'SARIF has the chain as a code flow' '
-	git cia --format=sarif HEAD~1 HEAD >"$HOME/report.json" &&
+	git cia --format=sarif --dataflow HEAD~1 HEAD >"$HOME/report.json" &&
 	test_json ".version, .runs[0].tool.driver.name" "2.1.0 git-cia" &&
 	test_json ".runs[0].results[].locations[].physicalLocation | .artifactLocation.uri, .region.startLine" \
 		"src/a.c 10 src/a.c 12" &&

@@ -23,7 +23,7 @@ test_expect_success '"report" fetches enough history, and compares with the fork
 		git-cia-ci report main "$HOME/published" --budget=none >"$out" &&
 	test_grep "4 unchanged lines impacted in 2 functions" "$out" &&
 	test_grep ! "c\.c" "$out" &&
-	test_json ".runs[0].results | length" 4 "$HOME/published/report.sarif" &&
+	test_json "[.runs[0].results[] | select(.codeFlows)] | length" 4 "$HOME/published/report.sarif" &&
 	test_grep "<h1" "$HOME/published/report.html" &&
 	test_grep "^    behaviour .*differ" "$HOME/step"
 '
