@@ -51,11 +51,11 @@ static enum outcome test_both(struct lowering *lw, const struct node *node, bool
 static const struct node *strip_hints(struct lowering *lw, const struct node *node)
 {
 	node = ast_unwrap(lw->tu, node);
-
-	const struct node *hinted = hinted_operand(lw, node);
-
-	if (!hinted)
+	if (!is_hint(lw, node))
 		return node;
+
+	const struct node *hinted = &node->kids[1];
+
 	if (hinted->kind == AST_IMPLICIT_CAST && hinted->kids->type->ir == IR_I32)
 		hinted = hinted->kids;
 	return strip_hints(lw, hinted);

@@ -50,17 +50,17 @@ static const char *callee_name(struct lowering *lw, const struct node *call)
 	return decl.kind == CXCursor_FunctionDecl ? tu_spelling(lw->tu, decl) : "";
 }
 
-const struct node *hinted_operand(struct lowering *lw, const struct node *node)
+bool is_hint(struct lowering *lw, const struct node *node)
 {
 	if (node->kind != CXCursor_CallExpr || node->nr_kids < 2 ||
 	    !has_word("__builtin_expect __builtin_expect_with_probability __builtin_unpredictable "
 		      "__builtin_assume_aligned",
 		      callee_name(lw, node)))
-		return NULL;
+		return false;
 	for (uint32_t i = 2; i < node->nr_kids; i++)
 		if (ast_has_effects(&node->kids[i]))
-			return NULL;
-	return &node->kids[1];
+			return false;
+	return true;
 }
 
 /* clang wraps the argument in a compound literal, unless it is such a union already. */
@@ -97,35 +97,33 @@ static uint32_t lower_argument(struct lowering *lw, const struct node *call, uin
 }
 
 /* The first argument of these is the text of a condition, if the macro "assert" wrote the call. */
-static void mark_assertion(struct lowering *lw, const struct node *call, const id_vec *args)
+static void mark_assertion(struct lowering *lw, const struct node *argument, uint32_t value)
 {
-	if (args->nr && lw->out->instrs.at[args->at[0]].op == IR_STRING &&
-	    source_is_made_up(ast_strip(lw->tu, &call->kids[1])->cursor))
-		lw->out->instrs.at[args->at[0]].flags |= IR_PLACE;
+	if (lw->out->instrs.at[value].op == IR_STRING &&
+	    source_is_made_up(ast_strip(lw->tu, argument)->cursor))
+		lw->out->instrs.at[value].flags |= IR_PLACE;
 }
 
 static uint32_t call_address(struct lowering *lw, const struct node *node, uint32_t callee,
 			     const char *name)
 {
 	const bool returns_record = type_is_aggregate(node->type);
+	const uint32_t result = returns_record ? local_temporary(lw, node->type).address : IR_NONE;
 	id_vec args = { 0 };
 
 	if (returns_record)
-		vec_push(&args, local_temporary(lw, node->type).address);
+		vec_push(&args, result);
 	for (uint32_t i = 1; i < node->nr_kids; i++)
 		vec_push(&args, lower_argument(lw, node, i));
-	if (!returns_record && has_word("__assert_fail __assert __assert_rtn", name))
-		mark_assertion(lw, node, &args);
+	if (!returns_record && args.nr && has_word("__assert_fail __assert __assert_rtn", name))
+		mark_assertion(lw, &node->kids[1], args.at[0]);
 
-	uint32_t value = emit(lw->out, IR_CALL, node->type->ir, callee, IR_NONE);
+	const uint32_t value = emit(lw->out, IR_CALL, node->type->ir, callee, IR_NONE);
 
 	emit_args(lw->out, &args);
-	if (returns_record) {
-		emit_last(lw->out)->flags = IR_SRET;
-		value = args.at[0];
-	}
+	emit_last(lw->out)->flags = returns_record ? IR_SRET : 0;
 	vec_release(&args);
-	return node->type->kind == TYPE_VOID ? IR_NONE : value;
+	return node->type->ir == IR_VOID ? result : value;
 }
 
 static uint32_t call_library(struct lowering *lw, const struct node *node, const char *name,
@@ -199,12 +197,11 @@ static uint32_t lower_pure_builtin(struct lowering *lw, const struct node *node,
 static uint32_t lower_builtin(struct lowering *lw, const struct node *node, const char *full)
 {
 	const char *name = skip_prefix(full, "__builtin_");
-	const struct node *hinted = hinted_operand(lw, node);
 	struct arena *arena = &lw->tu->scratch;
 	double number;
 
-	if (hinted)
-		return lower_as(lw, hinted, node->type);
+	if (is_hint(lw, node))
+		return lower_as(lw, &node->kids[1], node->type);
 	if (has_word("va_start va_end va_copy", name))
 		return lower_va_builtin(lw, node, name);
 	if (starts_with(name, "alloca"))

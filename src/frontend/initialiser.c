@@ -234,7 +234,7 @@ static void plan_braces(struct plan *plan, struct part *part, const struct node 
 	} else if (type->kind == TYPE_EXOTIC || is_packable(plan, type, braces)) {
 		add_entry(plan, part, braces);
 	} else if (!has_parts(type)) {
-		plan_value(plan, part, first, &(struct list){ 0 });
+		plan_value(plan, part, first, &(struct list){ first + 1, first + 1 });
 	} else if (type->kind == TYPE_ARRAY && first->kind != CXCursor_InitListExpr &&
 		   fills_whole(plan, type, first)) {
 		add_entry(plan, part, first);
@@ -401,7 +401,7 @@ uint64_t lower_initialiser(struct lowering *lw, struct place place, const struct
 	struct part whole = { .type = place.type, .place = place, .has_place = true };
 	struct plan plan = { .lw = lw, .is_static = is_static };
 
-	plan_value(&plan, &whole, node, &(struct list){ 0 });
+	plan_value(&plan, &whole, node, &(struct list){ node + 1, node + 1 });
 	if (!is_static && !is_complete(&plan, place.type))
 		place_zero(lw, place);
 	if (!lw->tu->excess)

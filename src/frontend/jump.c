@@ -10,7 +10,8 @@ struct user_label *label_find(struct lowering *lw, const void *statement)
 
 static void add_labels(struct lowering *lw, const struct node *node)
 {
-	if (node->kind == CXCursor_LabelStmt && !label_find(lw, node->cursor.data[1])) {
+	if (node->kind == CXCursor_LabelStmt &&
+	    !map_get(&lw->label_index, (uintptr_t)node->cursor.data[1])) {
 		vec_push(&lw->labels, (struct user_label){ node, emit_label(lw->out), 0 });
 		map_put(&lw->label_index, (uintptr_t)node->cursor.data[1], lw->labels.nr);
 	}

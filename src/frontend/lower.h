@@ -162,8 +162,8 @@ uint32_t lower_string(struct lowering *lw, const struct node *node);
 /* call.c */
 uint32_t lower_call(struct lowering *lw, const struct node *node);
 
-/* The operand of a call that only gives the compiler a hint, or NULL. */
-const struct node *hinted_operand(struct lowering *lw, const struct node *node);
+/* Whether it is a call that gives the compiler a hint, and is otherwise its first argument. */
+bool is_hint(struct lowering *lw, const struct node *node);
 
 /* initialiser.c: the object is all zeros beforehand if "is_static". Returns the bytes reached. */
 uint64_t lower_initialiser(struct lowering *lw, struct place place, const struct node *node,

@@ -8,10 +8,12 @@ uint32_t opaque_operation(struct lowering *lw, const char *name, uint16_t flags,
 			  const struct type *result, const struct operand *operands, uint32_t nr)
 {
 	struct buffer fingerprint = { 0 };
+	const uint32_t object =
+		type_is_aggregate(result) ? local_temporary(lw, result).address : IR_NONE;
 	id_vec args = { 0 };
 
-	if (type_is_aggregate(result))
-		vec_push(&args, local_temporary(lw, result).address);
+	if (object != IR_NONE)
+		vec_push(&args, object);
 	buffer_printf(&fingerprint, "%s: %s(", name, type_signature(lw->tu, result));
 	for (uint32_t i = 0; i < nr; i++) {
 		buffer_printf(&fingerprint, "%s%s", i ? ", " : "",
@@ -22,16 +24,14 @@ uint32_t opaque_operation(struct lowering *lw, const char *name, uint16_t flags,
 	buffer_add_char(&fingerprint, ')');
 
 	const bool is_address = result->kind == TYPE_ARRAY || result->kind == TYPE_FUNCTION;
-	uint32_t value = emit_ref(lw->out, IR_OPAQUE, is_address ? IR_PTR : result->ir, IR_NONE,
-				  draft_string(&lw->tu->draft, fingerprint.bytes));
+	const uint32_t value = emit_ref(lw->out, IR_OPAQUE, is_address ? IR_PTR : result->ir,
+					IR_NONE, draft_string(&lw->tu->draft, fingerprint.bytes));
 
 	emit_last(lw->out)->flags = flags;
 	emit_args(lw->out, &args);
-	if (type_is_aggregate(result))
-		value = args.at[0];
 	vec_release(&args);
 	buffer_release(&fingerprint);
-	return result->kind == TYPE_VOID ? IR_NONE : value;
+	return emit_type(lw->out, value) == IR_VOID ? object : value;
 }
 
 /* An operand that clang does not load is one that the operation may write. */

@@ -360,7 +360,7 @@ static void add_dimensions(struct tu *tu, struct buffer *text, const struct type
 {
 	const struct type *element = array;
 
-	while (element->kind == TYPE_ARRAY)
+	while (element->kind == TYPE_ARRAY && element->element)
 		element = element->element;
 	add_signature(tu, text, element);
 	for (; array != element; array = array->element)
