@@ -1,5 +1,6 @@
 #include "select/diverge.h"
 
+#include "select/wrappers.h"
 #include "util/str.h"
 
 struct stepper {
@@ -72,6 +73,9 @@ static bool do_the_same(const struct stepper *stepper, uint32_t old, uint32_t ne
 	const uint32_t *partner = stepper->entity->pairing->side[NEW].partner;
 	const struct ir_instr *a = &bodies[OLD].fn->instrs[old], *b = &bodies[NEW].fn->instrs[new];
 
+	/* The end of a body is no statement, and so has no partner. */
+	if (a->op == IR_RET && b->op == IR_RET && a->a == IR_NONE && b->a == IR_NONE)
+		return true;
 	if (partner[new] != old || a->nr_args != b->nr_args ||
 	    match_moved_record(stepper->program, &bodies[NEW], b))
 		return false;
@@ -165,6 +169,7 @@ void differences_link(struct differences *out, const struct sources *sources,
 	*out = (struct differences){ 0 };
 	program_collect(program, sources, change, config);
 	match_program(program, false);
+	link_wrappers(program);
 	ARENA_NEW(&program->arena, out->divergences, program->entities.nr);
 	ARENA_NEW(&program->arena, out->is_altered, program->entities.nr);
 	ARENA_NEW(&program->arena, out->exempt, program->entities.nr);
@@ -177,7 +182,8 @@ static void compare_entity(struct differences *differences, uint32_t id,
 	const struct entity *entity = &program->entities.at[id];
 
 	vec_each(choice, &entity->choices)
-		differences->is_altered[id] |= !entity_is_in_both(&program->entities.at[*choice]);
+		differences->is_altered[id] |= entity_is_defined(&program->entities.at[*choice]) &&
+					       !entity_is_in_both(&program->entities.at[*choice]);
 	if (!entity->pairing)
 		return;
 	if (entity_is_in_both(entity) && !is_proved(program, entity, proofs))
@@ -196,8 +202,7 @@ static bool is_ambient_change(const struct entity *entity)
 	if (entity_is_in_both(entity))
 		return !match_same_declaration(entity) &&
 		       entity->flags & (IR_CONSTRUCTOR | IR_DESTRUCTOR | IR_KEPT);
-	return entity->flags & (IR_CONSTRUCTOR | IR_DESTRUCTOR) ||
-	       (entity->kind == ENTITY_FUNCTION && starts_with(entity->name, "__wrap_"));
+	return entity->flags & (IR_CONSTRUCTOR | IR_DESTRUCTOR);
 }
 
 static void find_ambient_change(struct differences *differences)

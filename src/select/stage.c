@@ -1,5 +1,6 @@
 #include "select/stage.h"
 
+#include "select/wrappers.h"
 #include "util/str.h"
 
 static const struct model assertion = { .uses = "R" };
@@ -25,16 +26,6 @@ uint32_t stage_registrar(const struct stage *stage, enum side side,
 	return stage_resolve(
 		stage, side, registration->source,
 		stage->sources.list.at[own].unit[side]->funcs[registration->func].symbol);
-}
-
-static void add_definitions(id_vec *out, const struct program *program, const char *name)
-{
-	const uint32_t id = intern_find_string(&program->names, name);
-
-	side_each(side)
-		for (uint32_t e = id ? program->externals.at[id].first_export[side] : 0; e;
-		     e = program->exports.at[e].next)
-			id_vec_add(out, program->exports.at[e].entity);
 }
 
 static void add_named_fixtures(const struct stage *stage, struct part *part)
@@ -165,35 +156,6 @@ static void find_frameworks(struct stage *stage)
 	}
 }
 
-static void find_detours(struct stage *stage)
-{
-	const uint32_t nr = stage->program->entities.nr;
-	struct buffer name = { 0 };
-	arc_vec arcs = { 0 };
-
-	for (uint32_t id = 0; id < nr; id++) {
-		const char *own = stage_entity(stage, id)->name,
-			   *real = skip_prefix(own, "__real_");
-		id_vec targets = { 0 };
-
-		buffer_truncate(&name, 0);
-		buffer_add_string(&name, real ? "" : "__wrap_");
-		buffer_add_string(&name, real ? real : own);
-		add_definitions(&targets, stage->program, name.bytes);
-		vec_each(target, &targets) {
-			vec_push(&arcs, (struct arc){ id, *target });
-			id_vec_add(&stage->roots.exposed, *target);
-		}
-		/* What is passed to the wrapper must escape, for that is where it takes it from. */
-		if (targets.nr)
-			stage->program->entities.at[id].model = NULL;
-		vec_release(&targets);
-	}
-	stage->detours = graph_make(&stage->arena, nr, &arcs);
-	vec_release(&arcs);
-	buffer_release(&name);
-}
-
 static void find_roots(struct stage *stage)
 {
 	struct roots *roots = &stage->roots;
@@ -214,8 +176,6 @@ static void find_roots(struct stage *stage)
 				id_vec_add(&roots->exposed, *id);
 		}
 	}
-	vec_each(id, &roots->exposed)
-		bits_add(roots->live, *id);
 	graph_spread(&roots->references, roots->live);
 }
 
@@ -243,7 +203,6 @@ void stage_open(struct stage *out, const struct binaries *binaries, const struct
 	ARENA_NEW(&out->arena, out->is_framework, out->program->entities.nr);
 	out->roots.references = reference_graph(&out->arena, out->program);
 	find_frameworks(out);
-	find_detours(out);
 	find_main(out);
 	vec_push(&out->parts, (struct part){ 0 });
 	vec_each(test, &binary->registrations[NEW])

@@ -52,7 +52,6 @@ struct stage {
 	/* By entity */
 	uint8_t *masks;
 	bool *is_framework;
-	struct graph detours; /* to what the linker's --wrap may put in its place */
 
 	struct roots roots;
 	struct memory memory;

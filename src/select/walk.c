@@ -186,10 +186,6 @@ static struct value call_known(struct walker *walker, const struct activation *c
 	const struct entity *callee = stage_entity(stage, id);
 	struct value result = { 0 };
 
-	graph_each(detour, &stage->detours, id) {
-		enter(walker, caller->id, *detour, NULL);
-		result = ANY_VALUE;
-	}
 	vec_each(choice, &callee->choices)
 		value_join(&result, call_known(walker, caller, call, *choice));
 	if (callee->kind == ENTITY_CHOICE)
