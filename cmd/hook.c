@@ -3,7 +3,7 @@
 #include "report/overview.h"
 #include "report/summary.h"
 #include "report/words.h"
-#include "session.h"
+#include "select.h"
 #include "signals.h"
 #include "terminal.h"
 
@@ -16,6 +16,9 @@ enum {
 	FUNCTIONS_SHOWN = 4,
 	GAPS_SHOWN = 3,
 	EDITS_SHOWN = 3,
+	TESTS_SHOWN = 4,
+	/* The proofs leave this part of the time for finding the tests. */
+	PART_FOR_TESTS = 4,
 	/* The budget does not cut git's own work short, so a hook gives up this long after it. */
 	GRACE_MS = 2000,
 };
@@ -146,8 +149,46 @@ static void add_doubts(struct buffer *out, const struct report *report, const st
 	buffer_add_char(out, '\n');
 }
 
+/* Programs are named, and not their single tests, since they are what one runs. */
+static void add_selection(struct buffer *out, const struct selection *selection)
+{
+	id_vec jobs = { 0 };
+
+	selection_order(&jobs, selection);
+	buffer_printf(out, "  tests to run (%u of %u): %s", jobs.nr, selection->jobs.nr,
+		      jobs.nr ? "" : "none reaches this change");
+	for (uint32_t i = 0; i < MIN(jobs.nr, TESTS_SHOWN); i++)
+		text_paint(out, NULL, COLOR_PLAIN, "%s%s", i ? ", " : "",
+			   selection->jobs.at[jobs.at[i]].name);
+	if (jobs.nr > TESTS_SHOWN)
+		buffer_printf(out, " and %u more", jobs.nr - TESTS_SHOWN);
+	buffer_add_char(out, '\n');
+	vec_release(&jobs);
+}
+
+static void add_tests(struct check *check, const struct run *run, const struct budget *budget)
+{
+	struct select_request request = run_request(run, check->session, budget);
+	struct selection selection;
+	struct error err;
+
+	/* A proof from chosen entry points says nothing of the calls that tests make. */
+	if (check->session->config.entry_mode != ENTRY_LISTED)
+		request.result = &run->result;
+	if (select_tests(&selection, &request, &err)) {
+		text_paint(&check->text, NULL, COLOR_PLAIN, "  tests to run: %s", err.message);
+		buffer_add_char(&check->text, '\n');
+	} else if (selection.is_partial) {
+		buffer_add_string(&check->text,
+				  "  tests to run: not found in time; --select-tests names them\n");
+	} else if (selection.jobs.nr) {
+		add_selection(&check->text, &selection);
+	}
+	selection_release(&selection);
+}
+
 static void add_warning(struct check *check, const struct pending *change, const struct run *run,
-			const struct marks *marks)
+			const struct marks *marks, const struct budget *budget)
 {
 	const struct result *result = &run->result;
 	const bool refused = is_refused(check, result, marks);
@@ -165,6 +206,8 @@ static void add_warning(struct check *check, const struct pending *change, const
 	if (check->hook == HOOK_COMMIT_MSG)
 		add_doubts(out, &run->report, marks);
 	add_places(out, &run->report, marks);
+	if (check->hook != HOOK_COMMIT_MSG)
+		add_tests(check, run, budget);
 	add_command(check, change, refused);
 	check->refuses |= refused;
 	check->ran_out |= result->budget_could_help && check->setting->block != BLOCK_NEVER;
@@ -173,11 +216,14 @@ static void add_warning(struct check *check, const struct pending *change, const
 static int check_change(struct check *check, const struct pending *change,
 			const struct budget *budget, struct error *err)
 {
+	struct budget analysis = *budget;
 	struct marks marks;
 	struct run run;
 
+	if (check->hook != HOOK_COMMIT_MSG && budget->deadline_ms != BUDGET_NONE)
+		analysis.deadline_ms -= budget_left_ms(budget) / PART_FOR_TESTS;
 	if (run_open(&run, check->session, change->side, err) ||
-	    run_analyse(&run, check->session, budget, err)) {
+	    run_analyse(&run, check->session, &analysis, err)) {
 		run_release(&run);
 		return -1;
 	}
@@ -185,7 +231,7 @@ static int check_change(struct check *check, const struct pending *change,
 	if (result_is_partial(&run.result))
 		check->ran_out = true;
 	else if (check->hook == HOOK_COMMIT_MSG || is_worth_a_warning(&run.result, &marks))
-		add_warning(check, change, &run, &marks);
+		add_warning(check, change, &run, &marks, budget);
 	marks_release(&marks);
 	run_release(&run);
 	return 0;

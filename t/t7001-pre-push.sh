@@ -135,6 +135,15 @@ test_expect_success 'so does a spent budget, which covers all the refs' '
 	test_grep "^git-cia: the budget ran out" "$err"
 '
 
+test_expect_success 'the warning names the tests that reach the change' '
+	pushed_repo tested &&
+	write_sample b.c &&
+	write_file .cia.yml "tests:" "- {name: of-a, source: a.c, run: ./a}" \
+		"- {name: of-b, source: b.c, run: ./b}" &&
+	commit_all && push && commit_level 2 && push &&
+	test_grep "^  tests to run (1 of 2): of-a$" "$err"
+'
+
 test_expect_success 'SHA-256' '
 	(export GIT_DEFAULT_HASH=sha256 && pushed_repo sha256) && cd "$HOME/sha256" &&
 	git checkout -q -b topic && commit_level 2 &&
