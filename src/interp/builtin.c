@@ -53,7 +53,9 @@ ir_bits builtin_decline(struct interp *interp, const struct interp_call *call)
 		return interp->hooks.outside(interp->hooks.data, call);
 	interp_halt(interp, INTERP_UNSUPPORTED,
 		    arena_printf(&interp->arena, "calls '%s', which is not built in",
-				 interp->image->globals[call->callee].name));
+				 call->callee == IR_NONE
+					 ? "an input"
+					 : interp->image->globals[call->callee].name));
 	return 0;
 }
 

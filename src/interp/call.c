@@ -88,9 +88,15 @@ void machine_leave(struct interp *interp)
 		machine_end(interp, vec_pop(&interp->allocas));
 }
 
+static bool has_body(const struct interp *interp, uint32_t function)
+{
+	return function != IR_NONE && interp->image->globals[function].fn;
+}
+
 static struct interp_value call_outside(struct interp *interp, const struct interp_call *call)
 {
-	const struct builtin *builtin = builtin_of(interp, call->callee);
+	const struct builtin *builtin =
+		call->callee == IR_NONE ? NULL : builtin_of(interp, call->callee);
 
 	if (!is_running(interp))
 		return defined(0);
@@ -106,7 +112,7 @@ struct interp_value interp_call(struct interp *interp, uint32_t function,
 
 	if (++interp->nesting > MAX_NESTING)
 		interp_halt(interp, INTERP_LIMIT, "recurses too deeply");
-	else if (!interp->image->globals[function].fn)
+	else if (!has_body(interp, function))
 		result = call_outside(interp,
 				      &(struct interp_call){ function, args, nr_args, IR_I32 });
 	else if (enter(interp, function, args, nr_args))
@@ -119,11 +125,10 @@ static bool find_callee(struct interp *interp, uint64_t address, uint32_t *calle
 {
 	const struct interp_place place = interp_locate(interp, address);
 
-	if (place.object && place.kind == INTERP_INPUT)
-		interp_halt(interp, INTERP_UNSUPPORTED, "calls a function that it was given");
-	else if (!place.object || place.kind != INTERP_FUNCTION || place.offset)
+	if (!place.object || place.offset ||
+	    (place.kind != INTERP_FUNCTION && place.kind != INTERP_INPUT))
 		interp_halt(interp, INTERP_FAULT, "calls what is no function");
-	*callee = place.tag;
+	*callee = place.kind == INTERP_FUNCTION ? place.tag : IR_NONE;
 	return is_running(interp);
 }
 
@@ -161,7 +166,7 @@ void machine_call(struct interp *interp, struct frame *frame, const struct ir_in
 	if (!find_callee(interp, (uint64_t)machine_use(interp, frame->values[instr->a]),
 			 &call.callee))
 		return;
-	if (interp->image->globals[call.callee].fn)
+	if (has_body(interp, call.callee))
 		enter(interp, call.callee, args, call.nr_args);
 	else
 		frame->values[instr - frame->global->fn->instrs] = call_outside(interp, &call);

@@ -57,7 +57,7 @@ struct interp_arg {
 };
 
 struct interp_call {
-	uint32_t callee;
+	uint32_t callee; /* IR_NONE for a call through a pointer to an input object */
 	const struct interp_arg *args;
 	uint32_t nr_args;
 	enum ir_type type; /* of the result */

@@ -61,10 +61,11 @@ static bool pointers_differ(struct comparer *comparer, const struct visit *visit
 		return visit->address[OLD] != visit->address[NEW];
 	if (!old.is_alive || !new.is_alive)
 		return false;
+	if (old.kind != INTERP_INPUT && new.kind != INTERP_INPUT &&
+	    strings_differ(comparer, visit->address))
+		return true;
 	if (is_shared(comparer, &old) && is_shared(comparer, &new))
 		return old.kind != new.kind || old.tag != new.tag || old.offset != new.offset;
-	if (strings_differ(comparer, visit->address))
-		return true;
 	if (old.kind == INTERP_HEAP && new.kind == INTERP_HEAP && !old.offset && !new.offset)
 		add_visit(comparer->found, *visit);
 	return false;

@@ -255,6 +255,24 @@ static bool is_in_result(const struct difference *difference)
 	return visit == VISIT_RESULT;
 }
 
+static const char *describe_memory(struct describer *describer)
+{
+	const struct difference *difference = &describer->difference;
+	const char *place = name_in_visit(&describer->names, difference, difference->visit,
+					  difference->offset, difference->type);
+	const char **outcome = describer->witness->outcome;
+
+	describe_values(describer, place, false);
+	if (is_in_result(difference))
+		return arena_printf(describer->arena, "returned %s = %s and now returns %s", place,
+				    outcome[OLD], outcome[NEW]);
+	side_each(side)
+		outcome[side] = equals(outcome[side], place) ? "unchanged" : outcome[side];
+	return arena_printf(describer->arena, "left %s %s%s and now leaves it %s", place,
+			    equals(outcome[OLD], "unchanged") ? "" : "= ", outcome[OLD],
+			    outcome[NEW]);
+}
+
 /* Fills in the subject and the outcomes, and returns the clause that follows the function's name.
  */
 static const char *describe_outcomes(struct describer *describer)
@@ -280,14 +298,7 @@ static const char *describe_outcomes(struct describer *describer)
 		return arena_printf(arena, "called %s and now calls %s", outcome[OLD],
 				    outcome[NEW]);
 	case DIFFERS_IN_MEMORY:
-		describe_values(describer,
-				name_in_visit(&describer->names, difference, difference->visit,
-					      difference->offset, difference->type),
-				false);
-		return arena_printf(arena,
-				    is_in_result(difference) ? "returned %s = %s and now returns %s"
-							     : "left %s = %s and now leaves %s",
-				    witness->subject, outcome[OLD], outcome[NEW]);
+		return describe_memory(describer);
 	case DIFFERS_IN_LIFE:
 		describe_life(describer);
 		return arena_printf(arena, "left %s %s and now leaves it %s", witness->subject,

@@ -223,9 +223,9 @@ const char *name_slot(const struct names *names, uint32_t id)
 		return name_within(names, hold_pointee(names, slot->owner), slot->offset,
 				   slot->type);
 	case SLOT_RESULT:
-		return arena_printf(
-			names->arena, slot->offset && slot->offset < INT32_MAX ? "%s()#%u" : "%s()",
-			trial->versions->program->entities.at[slot->owner].name, slot->offset + 1);
+		return arena_printf(names->arena,
+				    slot->offset && slot->offset < INT32_MAX ? "%s()#%u" : "%s()",
+				    trial_callee_name(trial, slot->owner), slot->offset + 1);
 	default:
 		return "stdin";
 	}
@@ -274,9 +274,10 @@ const char *name_address(const struct names *names, enum side side, uint64_t add
 		return "NULL";
 	if (place.object && place.kind == INTERP_INPUT)
 		buffer_add_string(&text, name_slot(names, place.tag));
-	else if (place.object && place.kind <= INTERP_FUNCTION)
+	else if (place.object && !spell_string_at(&text, interp, address) &&
+		 place.kind <= INTERP_FUNCTION)
 		buffer_printf(&text, "&%s", hold_global(names, place.tag).name);
-	else if (!spell_string_at(&text, interp, address))
+	if (!text.size)
 		return place.object && place.kind == INTERP_HEAP ? "a new object" : "not NULL";
 	if (place.offset && text.bytes[0] != '"')
 		buffer_printf(&text, " + %lld byte%s", (long long)place.offset,

@@ -50,23 +50,28 @@ static void spell_call(struct buffer *out, const struct run *run, const char *na
 	buffer_add_string(out, ")\n");
 }
 
+const char *trial_callee_name(const struct trial *trial, uint32_t function)
+{
+	return function ? trial->versions->program->entities.at[function].name : "callback";
+}
+
 ir_bits trial_call_outside(void *data, const struct interp_call *call)
 {
 	struct run *run = data;
 	const struct program *program = run->trial->versions->program;
-	const struct entity *entity = &program->entities.at[call->callee];
+	const uint32_t callee = call->callee == IR_NONE ? 0 : call->callee;
+	const struct entity *entity = &program->entities.at[callee];
 	const struct model *model = entity->model;
 	const size_t start = run->calls.size;
-	struct slot slot = { SLOT_RESULT, call->callee, map_get(&run->nr_calls, call->callee),
-			     call->type };
+	struct slot slot = { SLOT_RESULT, callee, map_get(&run->nr_calls, callee), call->type };
 
-	if (!can_stand_in(program, entity, call)) {
+	if (callee && !can_stand_in(program, entity, call)) {
 		interp_halt(run->interp, INTERP_UNSUPPORTED,
 			    "calls a function that is not built in");
 		return 0;
 	}
-	map_put(&run->nr_calls, call->callee, slot.offset + 1);
-	spell_call(&run->calls, run, entity->name, call);
+	map_put(&run->nr_calls, callee, slot.offset + 1);
+	spell_call(&run->calls, run, trial_callee_name(run->trial, callee), call);
 	run->trial->steps += run->calls.size - start;
 	if (model && !(model->flags & MODEL_EFFECT)) {
 		/* What changes no state gives one answer to one question. */

@@ -146,7 +146,7 @@ static void mutate(struct search *search, const struct goal *goal)
 	const struct slot *slot = slot_at(&search->trial->slots, cell->slot);
 	const uint32_t roll = values_below(values, 100);
 
-	if (roll < 35 && goal->distance > 0)
+	if (roll < 35 && goal && goal->distance > 0)
 		close_in(search, goal);
 	else if (roll < 45 && slot->type == IR_I8 && slot->kind != SLOT_PARAMETER &&
 		 values->strings.nr)
@@ -167,10 +167,10 @@ static void choose_input(struct search *search)
 	const struct goal *goal = is_guided ? guide_pick(&search->guide, &search->values) : NULL;
 
 	search->input.nr = 0;
-	if (goal)
-		input_copy(&search->input, &search->guide.inputs.at[goal->input]);
-	for (bool goes_on = goal && search->input.nr; goes_on;
-	     goes_on = values_chance(&search->values, 35))
+	if (is_guided)
+		input_copy(&search->input,
+			   goal ? &search->guide.inputs.at[goal->input] : &search->trial->used);
+	for (bool goes_on = search->input.nr; goes_on; goes_on = values_chance(&search->values, 35))
 		mutate(search, goal);
 }
 

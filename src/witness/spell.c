@@ -70,7 +70,7 @@ bool spell_string_at(struct buffer *out, struct interp *interp, uint64_t address
 	const struct interp_place place = interp_locate(interp, address);
 	char text[MAX_STRING];
 
-	if (!place.is_alive || place.offset < 0 || place.kind == INTERP_GLOBAL)
+	if (!place.is_alive || place.offset < 0)
 		return false;
 	for (uint32_t i = 0; i < MAX_STRING && (uint64_t)place.offset + i < place.size; i++) {
 		const struct interp_byte byte = interp_peek(interp, address + i);

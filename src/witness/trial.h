@@ -78,4 +78,7 @@ bool trial_is_consistent(const struct trial *trial);
 /* outside.c: the hook that stands in for functions without a body. */
 ir_bits trial_call_outside(void *data, const struct interp_call *call);
 
+/* Function 0 stands for any that an input points at. */
+const char *trial_callee_name(const struct trial *trial, uint32_t function);
+
 #endif

@@ -1,0 +1,29 @@
+#!/bin/sh
+
+test_description='a slice of the soak of random edits'
+. ./test-lib.sh
+
+test_expect_success 'no line that is seen to differ is missed, and no proof is false' '
+	"$TEST_DIR/soak/edits" --count 30 >out &&
+	test_grep "^edits=30 failed=0 differed=[1-9].* observed=[1-9]" out
+'
+
+# lie <jq filter>: a git-cia whose reports pass through the filter.
+lie() {
+	write_file liar "#!/bin/sh" "'$GIT_CIA' \"\$@\" | jq '$1'" && chmod +x liar
+}
+
+test_expect_success 'a false verdict is caught' '
+	lie ".verdict = \"equivalent\"" &&
+	test_expect_code 1 env GIT_CIA="$PWD/liar" "$TEST_DIR/soak/edits" --dataflow --stop >out &&
+	test_grep "false-equivalent with --dataflow: differs on" out
+'
+
+test_expect_success 'a missed line is caught, and its pair is kept' '
+	lie ".impacted = []" &&
+	test_expect_code 1 env GIT_CIA="$PWD/liar" "$TEST_DIR/soak/edits" --dataflow --stop --keep kept >out &&
+	test_grep "^missed with --dataflow: .*\.c:[0-9]" kept/*/failure &&
+	test_expect_code 1 diff -r kept/*/old kept/*/new
+'
+
+test_done
