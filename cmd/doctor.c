@@ -150,7 +150,9 @@ static void add_entries(struct doctor *doctor)
 		add_line(doctor, COLOR_PLAIN, "library   %s",
 			 join(doctor, library.at, library.nr, NAMES_SHOWN));
 	if (!result->entries.nr)
-		add_line(doctor, COLOR_PLAIN, "none found");
+		add_line(doctor, COLOR_PLAIN, "%s",
+			 result_is_partial(result) ? "not found before the budget ended"
+						   : "none found");
 	vec_release(&library);
 }
 

@@ -138,7 +138,7 @@ test_expect_success 'so does a spent budget, which covers all the refs' '
 test_expect_success 'the warning names the tests that reach the change' '
 	pushed_repo tested &&
 	write_sample b.c &&
-	write_file .cia.yml "tests:" "- {name: of-a, source: a.c, run: ./a}" \
+	write_file .cia.yml "functions: {show: output}" "tests:" "- {name: of-a, source: a.c, run: ./a}" \
 		"- {name: of-b, source: b.c, run: ./b}" &&
 	commit_all && push && commit_level 2 && push &&
 	test_grep "^  tests to run (1 of 2): of-a$" "$err"

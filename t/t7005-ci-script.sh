@@ -8,7 +8,7 @@ PATH=$SOURCE_DIR/contrib/ci:$PATH
 
 test_expect_success 'set up a branch whose target has moved on, and a shallow clone of it' '
 	new_repo upstream && write_sample a.c && write_sample b.c && write_sample c.c &&
-	write_file .cia.yml "tests:" \
+	write_file .cia.yml "functions: {show: output}" "tests:" \
 		"- {name: a, source: a.c, run: echo a >>ran}" \
 		"- {name: b, source: b.c, run: echo b >>ran}" \
 		"- {name: c, source: c.c, run: echo c >>ran}" &&
