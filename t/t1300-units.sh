@@ -96,6 +96,30 @@ test_expect_success 'a test that fails is a gap if it can run the change, not fo
 	test_json ".gaps[].file" tests/user.c
 '
 
+test_expect_success 'a port to another system is like a false #if' '
+	small_history ports &&
+	write_file Makefile "OBJECTS = src/main.o" "ifdef WINDOWS" "OBJECTS += src/io-win32.o console.o" \
+		"endif" "program: \$(OBJECTS)" &&
+	write_file src/io-win32.c "#include \"limit.h\"" "#include \"io-win32.h\"" "HANDLE h;" &&
+	write_file src/io-win32.h "#define SIZE 1" &&
+	write_file console.c "#include \"limit.h\"" "#include <windows.h>" &&
+	commit_all &&
+	edit_file include/limit.h s/2/3/ &&
+	run_load --all && test_loaded gap &&
+	test_loaded unit "other/other.c ok same" "src/main.c ok ok" &&
+	test_grep "^note.*other systems: console.c src/io-win32.c" ../loaded &&
+	edit_file src/io-win32.c s/HANDLE/DWORD/ && edit_file src/io-win32.h s/1/2/ &&
+	run_load && test_loaded gap "src/io-win32.c inactive" "src/io-win32.h inactive"
+'
+
+test_expect_success 'unless the build has it, or is unknown' '
+	git checkout -q . && commit_edit Makefile s/ifdef/ifndef/ &&
+	edit_file include/limit.h s/2/3/ &&
+	run_load && test_loaded gap "console.c parse-error" "src/io-win32.c parse-error" &&
+	git rm -q Makefile && git commit -qm unknown &&
+	run_load && test_loaded gap "console.c parse-error" "src/io-win32.c parse-error"
+'
+
 test_expect_success 'documents are no gap, and what a build may use is one' '
 	small_history kinds &&
 	for file in README.win32 NEWS docs/a.html a.md tool.1 logo.png .github/ci.yml .gitignore \

@@ -129,9 +129,16 @@ static uint32_t open_folder(struct build *build, const char *path)
 	return intern_add_string(&build->paths, path);
 }
 
-void build_visit(struct build *build, const char *unit)
+bool build_names(struct build *build, const char *unit)
 {
-	open_folder(build, path_dirname(&build->reader.arena, unit));
+	const uint32_t nearest = open_folder(build, path_dirname(&build->reader.arena, unit));
+
+	for (const struct folder *folder = folder_at(build, nearest); folder;
+	     folder = folder_at(build, folder->parent))
+		if ((folder->make && make_names(folder->make, unit)) ||
+		    (folder->cmake && cmake_names(folder->cmake, unit)))
+			return true;
+	return false;
 }
 
 /* From the most to the least trusted. Each is tried in every folder above a unit, nearest first. */

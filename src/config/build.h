@@ -33,8 +33,9 @@ void build_close(struct build *build);
 /* Appends a unit's filtered flags. Returns the build file that gave them, or NULL. */
 const char *build_flags(str_vec *out, struct build *build, const char *unit, struct arena *arena);
 
-/* Reads the build files in the folders above a unit, as build_flags() does. */
-void build_visit(struct build *build, const char *unit);
+/* Reads the build files in the folders above a unit, and returns whether one is seen to build it.
+ */
+bool build_names(struct build *build, const char *unit);
 
 /* Of the build files that have been read. */
 const struct build_facts *build_facts(const struct build *build);

@@ -504,6 +504,11 @@ static void append_usage(str_vec *words, id_vec *linked, const struct cmake *cma
 			id_vec_add(linked, intern_find_string(&cmake->target_names, *name));
 }
 
+bool cmake_names(const struct cmake *cmake, const char *unit)
+{
+	return intern_find_string(&cmake->source_paths, unit);
+}
+
 void cmake_command(str_vec *words, const struct cmake *cmake, const char *unit)
 {
 	const uint32_t source = intern_find_string(&cmake->source_paths, unit);

@@ -11,6 +11,9 @@ void cmake_close(struct cmake *cmake);
 /* Whether add_subdirectory() led to the folder. */
 bool cmake_has_folder(const struct cmake *cmake, const char *folder);
 
+/* Whether some target has the unit. */
+bool cmake_names(const struct cmake *cmake, const char *unit);
+
 /* Appends the flags of the first target that has the unit, or else those of the nearest folder. */
 void cmake_command(str_vec *words, const struct cmake *cmake, const char *unit);
 

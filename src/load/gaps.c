@@ -108,9 +108,12 @@ static bool is_seen_alone(const struct loader *loader, const struct changed *cha
 
 static void check_unread(struct loader *loader, const struct changed *changed)
 {
+	const bool is_port = changed->reading[OLD]->is_port || changed->reading[NEW]->is_port;
+
 	if (!is_read(changed) && !is_seen_alone(loader, changed))
 		add_gap(loader, changed->path, GAP_INACTIVE,
-			"no C file includes it with these flags");
+			is_port ? "it is for another system, and is not built on this one"
+				: "no C file includes it with these flags");
 }
 
 static void check_outside_readers(struct loader *loader, const struct changed *changed)

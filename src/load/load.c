@@ -99,6 +99,10 @@ static void note_readings(struct reading *readings, const struct loader *loader,
 {
 	const struct ir_unit *ir = unit->chosen.ir[side];
 
+	if (ir && unit->is_port) {
+		readings[unit->node[side] * NR_SIDES + side].is_port = true;
+		return;
+	}
 	for (uint32_t i = 0; ir && i < ir->nr_files; i++) {
 		const uint32_t node = graph_follow(&loader->graph, side, ir_path(ir, i));
 		struct reading *reading = &readings[node * NR_SIDES + side];
@@ -221,10 +225,24 @@ static void list_sources(struct loader *loader, const struct reading *readings)
 
 		if (unit->state != UNIT_DONE)
 			sources->is_whole = false;
-		else if (source.unit[OLD] || source.unit[NEW])
+		else if (!unit->is_port && (source.unit[OLD] || source.unit[NEW]))
 			vec_push(&sources->list, source);
 	}
 	vec_sort(&sources->list, compare_sources);
+}
+
+static void note_ports(struct loader *loader)
+{
+	struct buffer paths = { 0 };
+
+	vec_each(unit, &loader->units)
+		if (unit->is_port && unit->node[NEW])
+			buffer_printf(&paths, " %s", loader_node(loader, unit->node[NEW])->path);
+	if (paths.size)
+		str_vec_add(&loader->notes,
+			    arena_printf(&loader->arena, "left out, as code for other systems:%s",
+					 paths.bytes));
+	buffer_release(&paths);
 }
 
 static void sum_up(struct loader *loader, bool is_finished)
@@ -232,6 +250,8 @@ static void sum_up(struct loader *loader, bool is_finished)
 	struct reading *readings = find_readings(loader);
 
 	list_sources(loader, readings);
+	if (loader->sources.is_whole)
+		note_ports(loader);
 	find_gaps(loader, readings, is_finished || loader->has_all_changed);
 	loader->has_all_changed |= is_finished && loader->is_planned;
 	free_readings(readings, loader);

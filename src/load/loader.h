@@ -33,6 +33,7 @@ struct unit {
 	bool is_affected;
 	bool differs; /* each side is parsed; otherwise the new one stands for both */
 	bool is_guessed;
+	bool is_port; /* for another system, and so no part of this program */
 	enum unit_state state;
 	struct attempt chosen, trial;
 	bool is_trying, is_retried;
@@ -47,6 +48,7 @@ struct loader {
 	struct frontend *frontend;
 	uint32_t nr_planned; /* nodes */
 	bool is_planned, has_lone_files;
+	bool knows_build;     /* some unit is seen to be built */
 	bool has_all_changed; /* every unit of LOAD_CHANGED is done */
 
 	str_vec untracked, notes;
@@ -110,6 +112,7 @@ void find_public_headers(struct loader *loader);
 /* How the units that are done use a file, on one side. */
 struct reading {
 	bool is_read;	  /* by any unit but the file by itself, parsed or not */
+	bool is_port;	  /* it is itself a unit for another system */
 	bool is_included; /* by another unit, which parsed */
 	VEC(struct file_reader {
 		const struct ir_unit *ir;

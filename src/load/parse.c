@@ -5,6 +5,7 @@
  */
 #include "config/words.h"
 #include "load/loader.h"
+#include "repo/filetype.h"
 #include "util/phase.h"
 #include "util/str.h"
 
@@ -16,6 +17,10 @@ struct fallback {
 static const struct fallback fallbacks[] = {
 	{ "-std=gnu17", NULL },
 	{ "-std=gnu2x", "bool true false nullptr constexpr static_assert alignas thread_local" },
+};
+
+static const char *const port_headers[] = {
+	"'windows.h'", "'winsock2.h'", "'CoreFoundation/", "'CoreServices/", "'mach/",
 };
 
 struct round {
@@ -171,10 +176,35 @@ static bool fails_alike(const struct loader *loader, const struct unit *unit)
 	return true;
 }
 
+static bool needs_other_system(const struct ir_unit *ir)
+{
+	for (size_t i = 0; i < ARRAY_SIZE(port_headers); i++)
+		if (strstr(ir_string(ir, ir->message), port_headers[i]))
+			return true;
+	return file_is_port(ir_path(ir, 0));
+}
+
+/*
+ * Like code in a false #if, a port to another system is no part of this configuration. That takes
+ * three signs: it does not compile here, the build leaves it out, and it looks like a port.
+ */
+static bool is_port(const struct loader *loader, const struct unit *unit)
+{
+	for (enum side side = OLD; side < NR_SIDES; side++) {
+		const struct ir_unit *ir = unit->chosen.ir[side];
+
+		if (ir && (ir->failure != IR_PARSE_ERROR || unit->given[side].is_built ||
+			   !needs_other_system(ir)))
+			return false;
+	}
+	return loader->knows_build && !unit->is_alone;
+}
+
 static void finish_unit(struct loader *loader, struct unit *unit)
 {
 	if (!unit->differs || fails_alike(loader, unit))
 		unit->chosen.ir[OLD] = unit->chosen.ir[NEW];
+	unit->is_port = is_port(loader, unit);
 	for (enum side side = OLD; side < NR_SIDES; side++) {
 		const char *const parts[] = {
 			unit->given[side].origin,

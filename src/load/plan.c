@@ -77,6 +77,7 @@ void plan_add_unit(struct loader *loader, uint32_t old, uint32_t new, bool is_al
 	unit.is_affected = unit.differs =
 		old != new || loader_node(loader, new)->is_changed ||
 		!flags_equal(&unit.given[OLD].flags, &unit.given[NEW].flags);
+	loader->knows_build |= unit.given[NEW].is_built;
 	vec_push(&loader->units, unit);
 }
 

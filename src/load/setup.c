@@ -171,6 +171,7 @@ static void use_database(struct given_flags *out, struct setup *setup, const cha
 	if (!flags && alias)
 		flags = compdb_flags(&setup->db, alias);
 	out->is_exact = flags;
+	out->is_built |= out->is_exact;
 	out->origin = setup->db_path;
 	if (!flags) {
 		const char *model = nearest_listed(&setup->db, unit);
@@ -183,9 +184,8 @@ static void use_database(struct given_flags *out, struct setup *setup, const cha
 
 struct given_flags setup_flags(struct setup *setup, const char *unit, const char *alias)
 {
-	struct given_flags given = { 0 };
+	struct given_flags given = { .is_built = build_names(setup->build, unit) };
 
-	build_visit(setup->build, unit);
 	if (setup->db_path)
 		use_database(&given, setup, unit, alias);
 	else

@@ -27,6 +27,7 @@ struct given_flags {
 	str_vec flags;
 	const char *origin; /* NULL if no file gave any */
 	bool is_exact;	    /* a compile database lists this very unit */
+	bool is_built;	    /* it or a build file does */
 };
 
 /* Fails only if a compile database that the user named cannot be read. */

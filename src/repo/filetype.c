@@ -39,6 +39,11 @@ static const char auxiliary_folders[] =
 static const char auxiliary_words[] =
 	"test tests unittest example demo bench benchmark fuzz fuzzer";
 
+static const char port_folders[] = "compat win windows";
+
+static const char port_words[] = "win32 win64 wince mingw msvc cygwin darwin macos macosx osx "
+				 "freebsd netbsd openbsd solaris sunos aix hpux haiku os2 vms";
+
 enum file_type file_type_of(const char *path)
 {
 	const char *extension = path_extension(path);
@@ -99,14 +104,25 @@ bool file_is_inert(const char *path)
 	       path_has_folder(path, inert_folders);
 }
 
-bool file_is_auxiliary(const char *path)
+static bool has_listed_word(const char *list, const char *text, const char *separators)
 {
-	for (const char *word = path_basename(path); *word;) {
-		const size_t length = strcspn(word, "_-.0123456789");
+	for (const char *word = text; *word;) {
+		const size_t length = strcspn(word, separators);
 
-		if (lists(auxiliary_words, word, length))
+		if (lists(list, word, length))
 			return true;
 		word += length + (word[length] != '\0');
 	}
-	return path_has_folder(path, auxiliary_folders);
+	return false;
+}
+
+bool file_is_port(const char *path)
+{
+	return has_listed_word(port_words, path, "/_-.") || path_has_folder(path, port_folders);
+}
+
+bool file_is_auxiliary(const char *path)
+{
+	return has_listed_word(auxiliary_words, path_basename(path), "_-.0123456789") ||
+	       path_has_folder(path, auxiliary_folders);
 }

@@ -21,4 +21,8 @@ bool file_is_inert(const char *path);
 /* Whether it belongs to a test, an example, a benchmark or a fuzzer. */
 bool file_is_auxiliary(const char *path);
 
+/* Whether its name marks it as code for another operating system, or as a stand-in for use there.
+ */
+bool file_is_port(const char *path);
+
 #endif
