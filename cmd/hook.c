@@ -18,12 +18,13 @@ enum {
 	EDITS_SHOWN = 3,
 	TESTS_SHOWN = 4,
 	/* The proofs leave this part of the time for finding the tests. */
-	PART_FOR_TESTS = 4,
+	PART_FOR_TESTS = 5,
 	/* The budget does not cut git's own work short, so a hook gives up this long after it. */
 	GRACE_MS = 2000,
 };
 
-#define OUT_OF_BUDGET "git-cia: the budget ran out, so this was not fully checked"
+#define OUT_OF_BUDGET "git-cia: the budget ran out"
+#define UNFINISHED ", so this was not fully checked\n"
 
 struct check {
 	struct session *session;
@@ -31,6 +32,7 @@ struct check {
 	const struct hook_setting *setting;
 	struct buffer text;
 	bool refuses, ran_out;
+	const char *unfinished; /* the command for the first change that got no answer */
 };
 
 static const char *hook_argument(const struct options *options)
@@ -111,20 +113,16 @@ static bool is_refused(const struct check *check, const struct result *result,
 }
 
 /* The command that shows the same change once git has done, or refused, what it was asked. */
-static void add_command(struct check *check, const struct pending *change, bool refused)
+static const char *command_for(struct arena *arena, const struct pending *change, bool refused)
 {
-	struct arena *arena = &check->session->arena;
-	const char *old = short_label(arena, change->side[OLD].id);
-
-	buffer_add_string(&check->text, "  to see it all: git cia ");
 	if (change->name)
-		buffer_printf(&check->text, "%s %s\n", old,
-			      short_label(arena, change->side[NEW].id));
-	else if (refused)
-		buffer_printf(&check->text, "%sHEAD%s\n", change->is_staged ? "--cached " : "",
-			      change->amends ? "~1" : "");
-	else
-		buffer_add_string(&check->text, "HEAD^!\n");
+		return arena_printf(arena, "git cia %s %s",
+				    short_label(arena, change->side[OLD].id),
+				    short_label(arena, change->side[NEW].id));
+	if (refused)
+		return arena_printf(arena, "git cia %sHEAD%s", change->is_staged ? "--cached " : "",
+				    change->amends ? "~1" : "");
+	return "git cia HEAD^!";
 }
 
 static void add_places(struct buffer *out, const struct report *report, const struct marks *marks)
@@ -208,9 +206,17 @@ static void add_warning(struct check *check, const struct pending *change, const
 	add_places(out, &run->report, marks);
 	if (check->hook != HOOK_COMMIT_MSG)
 		add_tests(check, run, budget);
-	add_command(check, change, refused);
+	buffer_printf(out, "  to see it all: %s\n",
+		      command_for(&check->session->arena, change, refused));
 	check->refuses |= refused;
 	check->ran_out |= result->budget_could_help && check->setting->block != BLOCK_NEVER;
+}
+
+static void note_unfinished(struct check *check, const struct pending *change)
+{
+	check->ran_out = true;
+	if (!check->unfinished)
+		check->unfinished = command_for(&check->session->arena, change, false);
 }
 
 static int check_change(struct check *check, const struct pending *change,
@@ -229,7 +235,7 @@ static int check_change(struct check *check, const struct pending *change,
 	}
 	marks_collect(&marks, &run.report);
 	if (result_is_partial(&run.result))
-		check->ran_out = true;
+		note_unfinished(check, change);
 	else if (check->hook == HOOK_COMMIT_MSG || is_worth_a_warning(&run.result, &marks))
 		add_warning(check, change, &run, &marks, budget);
 	marks_release(&marks);
@@ -251,7 +257,7 @@ static int check_changes(struct check *check, const struct budget *whole, struct
 		const struct budget share = budget_share(whole, changes.nr - i);
 
 		if (budget_spent(whole))
-			check->ran_out = true;
+			note_unfinished(check, &changes.at[i]);
 		else
 			status = check_change(check, &changes.at[i], &share, err);
 	}
@@ -263,8 +269,12 @@ static void add_ending(struct check *check)
 {
 	const char *name = hook_name(check->hook);
 
-	if (check->ran_out)
-		buffer_printf(&check->text, OUT_OF_BUDGET " (hooks.%s.budget)\n", name);
+	if (check->unfinished)
+		buffer_printf(&check->text,
+			      OUT_OF_BUDGET " (hooks.%s.budget); to finish the check: %s\n", name,
+			      check->unfinished);
+	else if (check->ran_out)
+		buffer_printf(&check->text, OUT_OF_BUDGET " (hooks.%s.budget)" UNFINISHED, name);
 	if (!check->refuses)
 		return;
 	text_paint(&check->text, check->session->palette, COLOR_OLD,
@@ -285,7 +295,7 @@ int mode_hook(struct session *session, struct error *err)
 	const struct budget budget = session_budget(session, ms);
 
 	if (budget.deadline_ms != BUDGET_NONE)
-		signals_give_up_after(budget_left_ms(&budget) + GRACE_MS, OUT_OF_BUDGET "\n");
+		signals_give_up_after(budget_left_ms(&budget) + GRACE_MS, OUT_OF_BUDGET UNFINISHED);
 
 	const int status = check_changes(&check, &budget, err);
 
