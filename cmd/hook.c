@@ -1,4 +1,5 @@
 /* --hook: a short warning on standard error, or nothing. Only a "block" setting refuses. */
+#include "hookfiles.h"
 #include "pending.h"
 #include "report/overview.h"
 #include "report/summary.h"
@@ -203,7 +204,10 @@ static void add_warning(struct check *check, const struct pending *change, const
 		return;
 	if (check->hook == HOOK_COMMIT_MSG)
 		add_doubts(out, &run->report, marks);
-	add_places(out, &run->report, marks);
+	/* Where both run, pre-commit has just shown the places. */
+	if (check->hook != HOOK_COMMIT_MSG ||
+	    !hook_is_installed(check->session->repo, HOOK_PRE_COMMIT))
+		add_places(out, &run->report, marks);
 	if (check->hook != HOOK_COMMIT_MSG)
 		add_tests(check, run, budget);
 	buffer_printf(out, "  to see it all: %s\n",

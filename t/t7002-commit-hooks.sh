@@ -115,4 +115,11 @@ test_expect_success 'the patterns can be set, and "block" refuses a false claim'
 	test_must_be_empty "$err"
 '
 
+test_expect_success 'with both hooks, the places are shown once' '
+	rm .cia.yml && git cia -q --install-hooks=pre-commit && set_level 6 &&
+	commit -a -m "refactor: raise" &&
+	test_grep "^git-cia: this refactoring" "$err" &&
+	test_equal 1 "$(grep -c "^  a.c:10 main" "$err")"
+'
+
 test_done
