@@ -249,6 +249,8 @@ static void step_call(const struct cursor *at, unsigned marks)
 
 		at->flow->state = is_astray ? ways : 0;
 		memset(at->flow->bits, 0, half->words * sizeof(uint64_t));
+		if (is_astray)
+			bits_add(at->flow->bits, half->fn->nr_locals + FLOW_ALIVE);
 	}
 }
 

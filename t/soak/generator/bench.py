@@ -33,7 +33,7 @@ class Observation:
 
 @dataclass
 class Failure:
-    kind: str  # missed, false-equivalent, false-witness, grew, gap or crash
+    kind: str  # missed, false-equivalent, grew, gap or crash
     option: str
     detail: str
 
@@ -146,6 +146,8 @@ def judge(seen: Observation, report: Json, option: str) -> Failure | None:
         return Failure("gap", option, json.dumps(report["gaps"][0]))
     if report["verdict"] == "equivalent" and seen.differs_on is not None:
         return Failure("false-equivalent", option, f"differs on {seen.differs_on}")
+    if report["verdict"] == "equivalent" and any(each.get("witness", {}).get("entry") for each in report["functions"]):
+        return Failure("false-equivalent", option, "an entry point has a witness")
     missed = sorted(seen.lines.keys() - reported_lines(report))
     if missed:
         return Failure("missed", option, f"{' '.join(missed)}, the first on {seen.lines[missed[0]]}")

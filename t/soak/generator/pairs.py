@@ -49,13 +49,13 @@ def apply_one(editor: Editor, edits: list[Edit]) -> str:
     return "nothing"
 
 
-def make_inputs(rng: Random) -> list[list[int]]:
+def make_inputs(rng: Random, count: int = NR_RUNS) -> list[list[int]]:
     def number() -> int:
         if rng.random() < 0.12:
             return rng.choice([-2147483648, 2147483647, -129, 128, 255, 256, 65536, rng.randint(-10**6, 10**6)])
         return rng.randint(-3, 9)
 
-    return [[number() for _ in range(NR_ARGUMENTS)] for _ in range(NR_RUNS)]
+    return [[number() for _ in range(NR_ARGUMENTS)] for _ in range(count)]
 
 
 def make_pair(seed: int) -> Pair:
