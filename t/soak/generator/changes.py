@@ -81,6 +81,21 @@ def argument(editor: Editor) -> None:
         expr.kids[n] = editor.writer(site).argument(expr.ref.params[n])
 
 
+def callee(editor: Editor) -> None:
+    def alike(func: object) -> list[Func]:
+        return [each for each in editor.program.funcs if isinstance(func, Func) and each is not func and
+                each.role == func.role == "callback"]
+
+    expr = editor.pick(expr for func in editor.program.funcs for expr in editor.uses(func) if alike(func))
+    expr.ref = editor.pick(alike(expr.ref))
+
+
+def layout(editor: Editor) -> None:
+    fields = editor.program.fields
+    at = editor.pick(range(len(fields)))
+    fields.insert(at, fields.pop() if editor.rng.random() < 0.5 else Var("spare", "other", "short {}", "field"))
+
+
 def storage(editor: Editor) -> None:
     var = editor.site(lambda site: site.stmt.kind == "decl" and is_number(site.stmt.exprs[0])).stmt.var
     assert var
@@ -148,6 +163,6 @@ def case(editor: Editor) -> None:
         stmt.cases = [editor.pick(n for n in range(4) if n not in stmt.cases), *stmt.cases[1:]]
 
 
-CHANGES: list[Edit] = [operator, constant, operand, pointer, rare_case, type_, macro, initialiser, argument, storage,
-                       shadow, add_statement, drop_statement, move_statement, add_jump, drop_jump, negate, guard,
-                       unguard, swap_branches, case]
+CHANGES: list[Edit] = [operator, constant, operand, pointer, rare_case, type_, macro, initialiser, argument, callee,
+                       layout, storage, shadow, add_statement, drop_statement, move_statement, add_jump, drop_jump,
+                       negate, guard, unguard, swap_branches, case]

@@ -300,6 +300,9 @@ class Writer:
         array, other, compare = self.value("vec"), self.value("vec"), self.support("compare")
         options = [library("memset({0}, {1}, 2 * sizeof(int))", array, self.number(0)),
                    library("memcpy({0}, {1}, sizeof(int))", self.pointer(), other)]
+        owned = [stmt.var for stmt in self.func.body if stmt.var and stmt.var.sort == "vec" and "*" in stmt.var.type]
+        if owned and self.chance(0.4):
+            return assign(use(owned[0]), library(f"realloc({{0}}, {2 * LENGTH} * sizeof(int))", use(owned[0]), sort="vec"))
         if compare:
             options.append(library(f"qsort({{0}}, {LENGTH}, sizeof(int), {{1}})", array,
                                    Expr("address", "{ref}", [], compare, "other")))
@@ -313,6 +316,53 @@ class Writer:
         if self.sorts("fn"):
             options.append(Stmt("do", [library("outside_register({0})", self.value("fn"))]))
         return self.rng.choice(options)
+
+    def idiom(self, depth: int) -> Stmt:
+        def address(place: Expr) -> Expr:
+            return Expr("address", "&{0}", [place], sort="other")
+
+        def helped(stem: str, *args: Expr) -> Expr:
+            func = self.support(stem)
+            assert func
+            return call(func, *args)
+
+        def through(pointer: Expr) -> Stmt:
+            return assign(Expr("place", "*{0}", [pointer]), self.constant(), "+=")
+
+        if not self.support("put"):
+            return self.assignment(depth)
+        pointer = self.rng.choice(self.members("ptr"))
+        options = [
+            Stmt("do", [helped("put", self.pointer(), self.number(1))]),
+            Stmt("do", [helped("redirect", address(pointer), self.pointer(lasting=True))]),
+            Stmt("do", [helped("exchange", self.pointer(), self.pointer(), Expr("other", "sizeof(int)"))]),
+            Stmt("do", [library("memcpy({0}, &(int *){{ {1} }}, sizeof(int *))", address(pointer), self.pointer(True))]),
+            through(helped("larger", self.pointer(), self.pointer())),
+            through(helped("remember", self.pointer(lasting=True))),
+            through(Expr("other", "(int *)((unsigned long){0} | 0)", [self.pointer()], sort="other")),
+        ]
+        if self.support("owner"):
+            first, second = self.program.fields[:2]
+            member = address(Expr("place", "{0}->{ref}", [self.value("recp")], second))
+            size = Expr("other", "sizeof(struct rec)")
+            options += [assign(Expr("place", "{0}->{ref}", [helped("owner", member)], first), self.constant(), "+="),
+                        Stmt("do", [library("memcpy({0}, {1}, {2})", self.value("recp"), self.value("recp"), size)])]
+        # The bytes of a pointer differ from run to run, so no line may read them one by one.
+        if self.support("owner") and all(member.sort != "ptr" for member in self.program.fields):
+            options.append(Stmt("do", [helped("exchange", self.value("recp"), self.value("recp"), size)]))
+        return self.rng.choice(options)
+
+    def catching(self, depth: int) -> Stmt:
+        """Catches a longjmp, and then puts the outer buffer back."""
+        buffer = use(self.vars("other")[0])
+        saved = Var(self.program.fresh("saved"), "saved", buffer.ref.type if isinstance(buffer.ref, Var) else "")
+        body = [self.calling(0), when(self.condition(), [Stmt("do", [library("longjmp({0}, 1)", buffer)])]),
+                self.assignment(depth)]
+        return Stmt("block", blocks=[[
+            declare(saved, braces([const(0)], "other")),
+            Stmt("do", [library("memcpy({0}, {1}, 256)", use(saved), buffer)]),
+            when(negation(library("_setjmp({0})", buffer)), body, [self.assignment(depth)]),
+            Stmt("do", [library("memcpy({0}, {1}, 256)", buffer, use(saved))])]])
 
     def variadic(self, depth: int) -> Stmt:
         func, args = self.support("total"), [self.integer() for _ in range(self.rng.randint(1, 3))]
@@ -332,6 +382,8 @@ class Writer:
             (2 * self.has("strings"), self.texting),
             (1.5 * self.has("bulk"), self.bulk),
             (2 * self.has("outside"), self.outside),
+            (5 * self.has("idioms"), self.idiom),
+            (1.5 * (depth > 0) * self.has("longjmp"), self.catching),
             (self.has("varargs"), self.variadic),
             (self.has("input"), lambda _: self.keep(library("getchar()"))),
         ]

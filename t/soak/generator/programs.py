@@ -13,9 +13,9 @@ FEATURES = {
     "heap": 0.3, "callbacks": 0.3, "macros": 0.35, "switch": 0.3, "recursion": 0.25, "goto": 0.25, "exit": 0.2,
     "longjmp": 0.12, "lists": 0.15, "floats": 0.12, "unions": 0.1, "casts": 0.1, "strings": 0.1, "bulk": 0.12,
     "statics": 0.2, "bitfields": 0.3, "outside": 0.12, "input": 0.12, "varargs": 0.08, "atexit": 0.08,
-    "library": 0.1, "headers": 0.04,
+    "idioms": 0.25, "wrapped": 0.1, "library": 0.1, "headers": 0.04,
 }
-NEEDS = {"heap": "arrays", "bulk": "arrays", "exit": "jumps", "longjmp": "jumps", "goto": "jumps"}
+NEEDS = {"idioms": "pointers", "heap": "arrays", "bulk": "arrays", "exit": "jumps", "longjmp": "jumps", "goto": "jumps"}
 
 
 def add_func(program: Program, rng: Random, stem: str, type_: str, params: list[Var], role: str) -> Writer:
@@ -53,6 +53,27 @@ def add_support(program: Program, rng: Random) -> None:
             Stmt("return", [binary(binary(use(x), ">", use(y)), "-", binary(use(x), "<", use(y)))])]
     if "varargs" in program.features:
         add_variadic(program, rng)
+    if "idioms" in program.features:
+        add_idioms(program, rng)
+
+
+def add_idioms(program: Program, rng: Random) -> None:
+    """Ways of handing memory around that hide its type or its owner."""
+    def add(stem: str, type_: str, params: list[str], *lines: str) -> None:
+        func = add_func(program, rng, stem, type_, [Var("", "other", param) for param in params], "support").func
+        func.body = [Stmt("do", [other(line)]) for line in lines]
+
+    add("put", "void {}", ["void *context", "int value"], "int *place = context", "*place += value")
+    add("redirect", "void {}", ["int **pointer", "int *to"], "*pointer = to")
+    add("larger", "int *{}", ["int *a", "int *b"], "return *a > *b ? a : b")
+    add("exchange", "void {}", ["void *a", "void *b", "unsigned long size"], "char *x = a, *y = b, byte",
+        "while (size--) byte = *x, *x++ = *y, *y++ = byte")
+    add("remember", "int *{}", ["int *next"], "static int start, *last = &start", "int *was = last", "last = next",
+        "return was")
+    if program.fields:
+        name = program.fields[1].name
+        add("owner", "struct rec *{}", ["void *member"],
+            f"return (struct rec *)((char *)member - __builtin_offsetof(struct rec, {name}))")
 
 
 def add_variadic(program: Program, rng: Random) -> None:
@@ -72,7 +93,7 @@ def add_variadic(program: Program, rng: Random) -> None:
 def add_types(writer: Writer) -> None:
     program = writer.program
     if writer.has("structs"):
-        for sort in ["num", "num", *writer.sorts("ptr", "vec")]:
+        for sort in ["num", "num", *writer.sorts("ptr", "vec")[writer.chance(0.3):]]:
             program.fields.append(writer.new_var(sort, "field"))
         if writer.has("bitfields"):
             program.fields += [Var(program.fresh("bits"), "num", type_, "field")

@@ -58,8 +58,9 @@ def add_helper(editor: Editor, site: Site, type_: str, params: list[Var], body: 
 def extract_statements(editor: Editor) -> None:
     """Locals that the statements may change go by address; a careless editor passes copies."""
     def can_move(stmt: Stmt) -> bool:
-        return (stmt.kind not in ("decl", "comment") and not has_kind([stmt], *JUMPS, "label") and
-                not any("setjmp" in expr.form or "va_" in expr.form for expr in exprs_in([stmt])))
+        return (stmt.kind not in ("decl", "comment") and not (stmt.exprs and stmt.exprs[0].kind == "other") and
+                not has_kind([stmt], *JUMPS, "label") and
+                not any("setjmp" in expr.form or "va_" in expr.form or expr.sort == "saved" for expr in exprs_in([stmt])))
 
     site = editor.site(lambda site: can_move(site.stmt))
     at = site.index

@@ -180,4 +180,7 @@ def render(program: Program) -> dict[str, str]:
     for name in names:
         name.is_static = name.is_static and files_using(program, name) <= {name.file}
     files = {HEADER: header(program)} | {path: source(program, path) for path in program.files}
+    if "wrapped" in program.features:
+        files = {path: [line.replace(" = ", " =\n\t\t").replace(" && ", " &&\n\t\t") for line in lines]
+                 for path, lines in files.items()}
     return {path: "".join(line + "\n" for line in lines) for path, lines in files.items()}
