@@ -49,6 +49,12 @@ test_expect_success 'pkg-config is asked about a known header' '
 	(export PKG_CONFIG_PATH=../pc && test_flags a.c -I/sdl -DFROM_PC)
 '
 
+test_expect_success 'also where an adapter has the name of that header' '
+	write_file adapters/SDL.h "#if 0" "#include <SDL.h>" "#endif" &&
+	write_file a.c "#include \"adapters/SDL.h\"" &&
+	(export PKG_CONFIG_PATH=../pc && test_flags a.c -I/sdl -DFROM_PC)
+'
+
 test_expect_success 'a Makefile gives flags, and cflags add to them' '
 	new_repo make &&
 	write_file Makefile "DEFS = -DNAME=\\\"x\\\"" "CFLAGS = -O2 \$(DEFS) -std=c99" \

@@ -82,9 +82,9 @@ const char *pkgconfig_for_header(struct pkgconfig *cache, const char *header)
 	const char *flags = NULL;
 
 	for (size_t i = 0; !flags && i < ARRAY_SIZE(known_headers); i++) {
-		const char *rest = skip_prefix(header, known_headers[i].header);
+		const char *known = known_headers[i].header;
 
-		if (rest && (!*rest || rest[-1] == '/'))
+		if (ends_with(known, "/") ? starts_with(header, known) : equals(header, known))
 			flags = pkgconfig_cflags(cache, known_headers[i].package);
 	}
 	return flags;

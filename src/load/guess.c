@@ -287,6 +287,12 @@ static void read_flags(struct walk *walk, const str_vec *flags)
 	vec_release(&forced);
 }
 
+/* An adapter that is named after the header which it includes does not mean itself. */
+static bool wraps_library(const struct node *node, const struct mention *mention)
+{
+	return mention->kind == MENTION_ANGLED && equals(path_basename(node->path), mention->name);
+}
+
 /* Skips what "walk" has visited already. */
 static void walk_unit(struct walk walk, const str_vec *flags)
 {
@@ -297,7 +303,10 @@ static void walk_unit(struct walk walk, const str_vec *flags)
 		const char *from = path_dirname(&walk.arena, node->path);
 
 		vec_each(mention, &node->mentions[walk.side])
-			follow(&walk, from, mention);
+			if (!wraps_library(node, mention))
+				follow(&walk, from, mention);
+			else if (!try_search(&walk, SEARCH_FIRST, mention->name))
+				add_library(&walk, mention->name);
 	}
 	vec_release(&walk.search);
 	vec_release(&walk.pending);

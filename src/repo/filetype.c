@@ -39,10 +39,11 @@ static const char auxiliary_folders[] =
 static const char auxiliary_words[] =
 	"test tests unittest example demo bench benchmark fuzz fuzzer";
 
-static const char port_folders[] = "compat win windows";
+static const char port_folders[] = "compat windows";
 
-static const char port_words[] = "win32 win64 wince mingw msvc cygwin darwin macos macosx osx "
-				 "freebsd netbsd openbsd solaris sunos aix hpux haiku os2 vms";
+static const char port_words[] =
+	"win win32 win64 wince mingw msvc cygwin darwin macos macosx osx "
+	"freebsd netbsd openbsd solaris sunos aix hpux haiku hurd qnx os390 zos ibmi bsd os2 vms";
 
 enum file_type file_type_of(const char *path)
 {

@@ -85,8 +85,8 @@ static int read_answer(struct buffer *out, struct buffer *answer, int socket)
 		if (buffer_read(answer, socket) <= 0)
 			return -1;
 
-	const size_t start = strcspn(answer->bytes, "\n") + 1;
-	const char *name = memchr(answer->bytes, ' ', start);
+	const size_t start = strcspn(buffer_string(answer), "\n") + 1;
+	const char *name = memchr(buffer_string(answer), ' ', start);
 	const int type = name ? type_named(name + 1) : -1;
 
 	if (type < 0)

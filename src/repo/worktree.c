@@ -275,7 +275,7 @@ static int store_edits(file_vec *out, edit_vec *edits, struct lister *lister, st
 static int read_record(file_vec *out, edit_vec *edits, struct lister *lister, const char *record,
 		       struct error *err)
 {
-	struct snapshot_file file = { 0 };
+	struct snapshot_file file = { .path = "" };
 
 	if (*record == '?') {
 		file.path = arena_strdup(&lister->arena, record + 2);
