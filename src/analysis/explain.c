@@ -117,7 +117,7 @@ static void index_body(struct explanation *search, struct chain_body *body)
 	arc_vec arcs = { 0 };
 
 	for (uint32_t i = 0; i < fn->nr_instrs; i++)
-		if (body->marks[i] && fn->instrs[i].stmt != IR_NONE)
+		if ((body->marks[i] || body->accesses[i].site) && fn->instrs[i].stmt != IR_NONE)
 			vec_push(&arcs, (struct arc){ fn->instrs[i].stmt, i });
 	body->instrs = graph_make(&search->arena, fn->nr_stmts, &arcs);
 	arcs.nr = 0;
@@ -186,7 +186,7 @@ static void note_marks(struct explanation *search, struct map *groups,
 			search->nodes.at[node].marks |= body->marks[*i];
 			if (body->marks[*i] & MARK_VALUE)
 				add_reader(search, groups, body, *i);
-			if (pairing && pairing->side[body->side].is_altered[s])
+			if (body->marks[*i] && pairing && pairing->side[body->side].is_altered[s])
 				offer_node(search, node,
 					   (struct chain_node){ .cost = body->side == OLD,
 								.cause = NO_NODE,

@@ -1,6 +1,124 @@
+/* The rounds of proofs, and the status that each changed function has earned by them. */
 #include "analysis/study.h"
+
+#include "match/match.h"
+#include "prove/prover.h"
+#include "util/phase.h"
+
+struct rounds {
+	struct study *study;
+	struct prover *prover;
+	const struct budget *budget;
+	id_vec changed; /* in both versions, callees first */
+};
+
+static void list_changed(struct rounds *rounds)
+{
+	struct study *study = rounds->study;
+	struct arena scratch = { 0 };
+	arc_vec arcs = { 0 };
+
+	for (uint32_t id = 0; id < study->program.entities.nr; id++)
+		if (entity_is_in_both(&study->program.entities.at[id]) &&
+		    study->statuses[id] == STATUS_UNPROVED && study_is_changed(study, id) &&
+		    memory_is_live(&study->memory, id))
+			vec_push(&arcs, (struct arc){ study->memory.components[id], id });
+
+	const struct graph sorted = graph_make(&scratch, study->program.entities.nr, &arcs);
+
+	for (uint32_t i = 0; i < arcs.nr; i++)
+		vec_push(&rounds->changed, sorted.to[i]);
+	vec_release(&arcs);
+	arena_release(&scratch);
+}
+
+/* A function whose proof leans on a callee holds for any caller only if the callee's does. */
+static bool leans_on_context(const struct rounds *rounds, uint32_t id)
+{
+	const struct study *study = rounds->study;
+	uint64_t *called = xcalloc(bits_words(study->program.entities.nr), sizeof(*called));
+	bool leans = false;
+
+	bits_add(called, id);
+	graph_spread(&study->memory.calls, called);
+	vec_each(other, &rounds->changed)
+		leans |= bits_has(called, *other) &&
+			 study->statuses[*other] == STATUS_EQUIVALENT_IN_CONTEXT &&
+			 study->memory.components[*other] != study->memory.components[id];
+	free(called);
+	return leans;
+}
+
+static void update_statuses(const struct rounds *rounds, struct impact *impact)
+{
+	uint8_t *statuses = rounds->study->statuses;
+	id_vec harmless = { 0 };
+
+	vec_each(id, &rounds->changed)
+		if (statuses[*id] != STATUS_EQUIVALENT && impact_is_harmless(impact, *id))
+			vec_push(&harmless, *id);
+
+	const struct oracle for_any = prover_for_any_caller(rounds->prover);
+
+	vec_each(id, &harmless) {
+		const bool is_same = !match_code_differs(&rounds->study->program.entities.at[*id]);
+
+		statuses[*id] =
+			!leans_on_context(rounds, *id) &&
+					(is_same || impact_is_harmless_by(impact, *id, &for_any))
+				? STATUS_EQUIVALENT
+				: STATUS_EQUIVALENT_IN_CONTEXT;
+	}
+	vec_release(&harmless);
+}
+
+/* Where no caller can tell the versions apart, neither can it any of the changed functions. */
+static void credit_the_rest(struct study *study)
+{
+	for (uint32_t id = 0; id < study->program.entities.nr; id++)
+		if (study->statuses[id] == STATUS_UNPROVED && !study->difference &&
+		    !study->sources.gaps.nr)
+			study->statuses[id] = STATUS_EQUIVALENT_IN_CONTEXT;
+}
+
+static void show_progress(const struct rounds *rounds, int round)
+{
+	const uint32_t lines = findings_count_lines(&vec_last(&rounds->study->rounds).findings,
+						    rounds->study->program.change);
+
+	budget_progress(rounds->budget, "proving, round %d: %u line%s impacted", round, lines,
+			lines == 1 ? "" : "s");
+}
 
 void study_prove(struct study *study, int depth, const struct budget *budget)
 {
-	(void)study, (void)depth, (void)budget;
+	if (!study->has_memory)
+		return;
+
+	struct rounds rounds = { study, prover_open(&study->memory, budget), .budget = budget };
+
+	phase_begin("proofs");
+	list_changed(&rounds);
+	for (int round = 0; round <= depth && !study->is_converged && !study->ran_out; round++) {
+		const struct oracle oracle =
+			prover_start_round(rounds.prover, round, study->troubled);
+		struct impact impact;
+
+		show_progress(&rounds, round);
+		impact_find(&impact, &study->memory, &oracle, budget);
+		if (impact.is_finished) {
+			study_add_round(study, &impact);
+			update_statuses(&rounds, &impact);
+		}
+		study->ran_out = budget_spent(budget);
+		study->is_converged =
+			impact.is_finished &&
+			(study_is_clear(study) || (round == LAST_ROUND && !study->ran_out));
+		impact_release(&impact);
+	}
+	study->ran_out &= !study->is_converged;
+	credit_the_rest(study);
+	prover_close(rounds.prover);
+	vec_release(&rounds.changed);
+	phase_end();
 }

@@ -68,6 +68,7 @@ void study_close(struct study *study)
 		vec_release(&round->findings);
 	}
 	vec_release(&study->rounds);
+	free(study->troubled);
 	free(study->statuses);
 	memory_release(&study->memory);
 	roots_release(&study->roots);
@@ -123,6 +124,9 @@ void study_add_round(struct study *study, struct impact *impact)
 	struct round round = { impact->marks, findings_collect(&study->memory, impact->marks) };
 	const bool was_equivalent = study->rounds.nr && !study->difference;
 
+	free(study->troubled);
+	study->troubled = impact->troubled;
+	impact->troubled = NULL;
 	impact->marks = NULL;
 	if (study->rounds.nr)
 		findings_intersect(&round.findings, &vec_last(&study->rounds).findings);

@@ -20,6 +20,7 @@ struct study {
 	bool has_memory;
 
 	VEC(struct round) rounds; /* dataflow first */
+	uint64_t *troubled;	  /* by the last of them */
 	bool is_finished;	  /* else even dataflow was cut short */
 	bool is_converged, ran_out;
 	const char *difference; /* a clause on why behaviour may differ, or NULL */

@@ -60,8 +60,8 @@ static struct outcome gone_astray(struct context *context, set_id state, set_id 
 	struct sets *sets = context->engine->sets;
 	struct outcome outcome = { .result = true, .out = set_union(sets, state, writes) };
 
-	context->raced =
-		set_union(sets, context->raced, set_intersect(sets, writes, memory->shared));
+	context->notes.raced =
+		set_union(sets, context->notes.raced, set_intersect(sets, writes, memory->shared));
 	if (memory->watches_stops && set_has(sets, writes, REGION_STOP))
 		outcome.at_stop = outcome.out;
 	if (memory->catches_jumps && set_has(sets, writes, REGION_JUMP))
@@ -125,12 +125,12 @@ struct outcome call_from_outside(struct context *context, uint32_t id, set_id st
 struct outcome call_repeatedly(struct context *context, const id_vec *ids, set_id state)
 {
 	const struct engine *engine = context->engine;
-	const uint32_t nr_callees = context->callees.nr;
+	const uint32_t nr_callees = context->notes.callees.nr;
 	struct outcome outcome = { .out = state };
 
 	do {
 		state = set_subtract(engine->sets, outcome.out, engine->memory->special);
-		context->callees.nr = nr_callees;
+		context->notes.callees.nr = nr_callees;
 		vec_each(id, ids)
 			outcome_join(engine->sets, &outcome,
 				     call_from_outside(context, *id, state, false));

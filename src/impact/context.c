@@ -33,12 +33,17 @@ struct engine *engine_open(struct memory *memory, const struct oracle *oracle, s
 	return engine;
 }
 
+void notes_release(struct notes *notes)
+{
+	vec_release(&notes->instrs);
+	vec_release(&notes->closures);
+	vec_release(&notes->callees);
+}
+
 void engine_close(struct engine *engine)
 {
 	vec_each(context, &engine->contexts) {
-		vec_release(&(*context)->instrs);
-		vec_release(&(*context)->closures);
-		vec_release(&(*context)->callees);
+		notes_release(&(*context)->notes);
 		vec_release(&(*context)->users);
 		free(*context);
 	}
@@ -65,8 +70,8 @@ struct context *context_new(struct engine *engine, struct inputs inputs)
 
 void context_restart(struct context *context)
 {
-	context->instrs.nr = context->closures.nr = context->callees.nr = 0;
-	context->raced = 0;
+	context->notes.instrs.nr = context->notes.closures.nr = context->notes.callees.nr = 0;
+	context->notes.raced = 0;
 }
 
 void context_mark(struct context *context, uint32_t entity, enum side side, uint32_t instr,
@@ -75,12 +80,12 @@ void context_mark(struct context *context, uint32_t entity, enum side side, uint
 	const uint32_t number = context->engine->memory->first_instr[side][entity] + instr;
 
 	if (marks)
-		vec_push(&context->instrs, (struct note){ number, (uint8_t)marks });
+		vec_push(&context->notes.instrs, (struct note){ number, (uint8_t)marks });
 }
 
 void context_mark_closure(struct context *context, uint32_t entity, unsigned marks)
 {
-	vec_push(&context->closures, (struct note){ entity, (uint8_t)marks });
+	vec_push(&context->notes.closures, (struct note){ entity, (uint8_t)marks });
 }
 
 bool outcome_join(struct sets *sets, struct outcome *into, struct outcome from)
@@ -203,7 +208,7 @@ static struct outcome ask(struct context *caller, struct inputs inputs)
 		map_put(&engine->uses, map_key(callee->id, caller->id), 1);
 		vec_push(&callee->users, caller);
 	}
-	vec_push(&caller->callees, callee);
+	vec_push(&caller->notes.callees, callee);
 	return callee->outcome;
 }
 

@@ -30,16 +30,18 @@ struct note {
 	uint8_t marks;
 };
 
+/* What an analysis of a context found, beside its outcome. */
+struct notes {
+	VEC(struct note) instrs, closures;
+	VEC(struct context *) callees;
+	set_id raced; /* shared regions that it makes differ */
+};
+
 struct context {
 	struct engine *engine;
 	struct inputs inputs;
 	struct outcome outcome;
-
-	/* What its latest analysis found. */
-	VEC(struct note) instrs, closures;
-	VEC(struct context *) callees;
-	set_id raced; /* shared regions that it makes differ */
-
+	struct notes notes;
 	VEC(struct context *) users;
 	uint32_t id, nr_growths;
 	bool is_queued, is_collected;
@@ -75,6 +77,7 @@ struct context *context_new(struct engine *engine, struct inputs inputs);
 
 /* Forgets what was noted so far. */
 void context_restart(struct context *context);
+void notes_release(struct notes *notes);
 
 /* The outcome of a call, whose "out" is all of the caller's state afterwards. */
 struct outcome context_call(struct context *caller, struct inputs inputs);

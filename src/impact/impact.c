@@ -80,12 +80,12 @@ static set_id run_initialisers(const struct world *world)
 static struct outcome run_in_any_order(const struct world *world, const id_vec *ids, set_id state,
 				       set_id visible)
 {
-	const uint32_t nr_callees = world->context->callees.nr;
+	const uint32_t nr_callees = world->context->notes.callees.nr;
 	struct outcome outcome = { .out = state };
 
 	do {
 		state = plain(world, set_union(world->sets, outcome.out, outcome.at_jump));
-		world->context->callees.nr = nr_callees;
+		world->context->notes.callees.nr = nr_callees;
 		outcome_join(world->sets, &outcome, call_repeatedly(world->context, ids, state));
 	} while (state != plain(world, set_union(world->sets, outcome.out, outcome.at_jump)));
 
@@ -210,14 +210,14 @@ static set_id collect(const struct world *world)
 		if (context->is_collected)
 			continue;
 		context->is_collected = true;
-		raced = set_union(world->sets, raced, context->raced);
-		if (context->instrs.nr || context->outcome.result || context->outcome.out)
+		raced = set_union(world->sets, raced, context->notes.raced);
+		if (context->notes.instrs.nr || context->outcome.result || context->outcome.out)
 			bits_add(world->impact->troubled, context->inputs.entity);
-		vec_each(note, &context->instrs)
+		vec_each(note, &context->notes.instrs)
 			world->impact->marks[note->subject] |= note->marks;
-		vec_each(note, &context->closures)
+		vec_each(note, &context->notes.closures)
 			bits_add(note->marks & MARK_CONTROL ? controlled : exited, note->subject);
-		vec_each(callee, &context->callees)
+		vec_each(callee, &context->notes.callees)
 			vec_push(&pending, *callee);
 	}
 	mark_closures(world, controlled, MARK_CONTROL);

@@ -139,8 +139,8 @@ static void spoil(const struct cursor *at, set_id writes)
 {
 	struct sweep *sweep = at->sweep;
 
-	sweep->context->raced =
-		set_union(sweep->sets, sweep->context->raced,
+	sweep->context->notes.raced =
+		set_union(sweep->sets, sweep->context->notes.raced,
 			  set_intersect(sweep->sets, writes, sweep->memory->shared));
 	set_state(at, set_union(sweep->sets, at->flow->state, writes));
 }

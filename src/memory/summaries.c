@@ -278,6 +278,9 @@ void summaries_make(struct pointers *pointers)
 				summarise_body(memory, id, side);
 	summarise_bottom_up(memory);
 	memory->error_number = memory->object_regions[pointers->states[STATE_ERRNO]];
+	for (unsigned s = 0; s < NR_STATES; s++)
+		memory->hidden = set_union(sets, memory->hidden,
+					   memory->object_regions[pointers->states[s]]);
 	find_shared(pointers);
 	memory->catches_jumps = memory->has_setjmp || roots->library.nr;
 	memory->watches_stops =

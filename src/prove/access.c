@@ -1,0 +1,277 @@
+/* Addresses, loads and stores, and the values that globals start with. */
+#include "prove/product.h"
+
+#include "match/match.h"
+
+enum {
+	MAX_COPY = 128,		 /* bytes that are copied or cleared word by word */
+	MAX_INITIALISER = 2000,	 /* instructions */
+	MAX_INDEXED_TABLE = 400, /* the same, where the index is not known */
+	LOCAL_OBJECT = 1,	 /* in the high half of an object's name */
+};
+
+static term_id global_address(struct product *product, uint32_t id)
+{
+	const struct entity *entity = &product->entities[id];
+
+	/* These may be null, or may be another's. */
+	if (entity->kind == ENTITY_CHOICE ||
+	    (entity->flags & IR_WEAK && !entity_is_defined(entity)))
+		return term_symbol(&product->terms, IR_I64, id, ROLE_ADDRESS, false);
+	return term_make(&product->terms,
+			 (struct term){ TERM_OBJECT, IR_I64, .imm = id, .high = entity->size });
+}
+
+static uint32_t local_object(const struct frame *frame, uint32_t local)
+{
+	const struct memory *memory = frame->product->memory;
+
+	return memory->local_objects[memory->first_local[frame->side][frame->entity] + local];
+}
+
+term_id access_object(const struct frame *frame, const struct ir_instr *instr)
+{
+	if (instr->op == IR_GLOBAL)
+		return global_address(frame->product, frame->body->entities[instr->ref]);
+	return term_make(
+		&frame->product->terms,
+		(struct term){ TERM_OBJECT, IR_I64,
+			       .imm = map_key(LOCAL_OBJECT, local_object(frame, instr->ref)),
+			       .high = frame->fn->locals[instr->ref].size });
+}
+
+static set_id global_regions(const struct product *product, uint32_t id)
+{
+	return product->memory->object_regions[product->memory->global_objects[id]];
+}
+
+/* An object's first value as a memory, or 0 if that is not certain. */
+static term_id first_memory(struct product *product, uint32_t id, uint32_t max_instrs)
+{
+	const struct entity *entity = &product->entities[id];
+	const struct ir_func *fn = entity->body[product->side].fn;
+	struct map *known = &product->first_memories[product->side];
+
+	if (entity->kind != ENTITY_OBJECT || !fn || fn->nr_instrs > max_instrs ||
+	    fn->nr_blocks > 1 || entity->is_ambiguous || !global_regions(product, id) ||
+	    set_meets(product->sets, global_regions(product, id), product->memory->layout_seen) ||
+	    (entity->flags & IR_WEAK && !product->memory->program->sources->is_whole))
+		return 0;
+	if (!map_get(known, id)) {
+		const bool was_shadow = product->is_shadow;
+		struct state state = { TERM_TRUE,
+				       term_make(&product->terms,
+						 (struct term){ TERM_ZEROS, .sort = SORT_MEMORY }),
+				       .epoch = TERM_TRUE };
+
+		map_put(known, id, TERM_FALSE);
+		product->is_shadow = true;
+		frame_run(product, NULL, id, 0, NULL, &state);
+		product->is_shadow = was_shadow;
+		if (state.pc == TERM_TRUE)
+			map_put(known, id,
+				term_project(&product->terms, state.memory, product->memory->all));
+	}
+	return map_get(known, id) == TERM_FALSE ? 0 : map_get(known, id);
+}
+
+static bool is_never_written(const struct product *product, uint32_t id)
+{
+	const uint32_t flags = product->entities[id].flags;
+
+	return flags & IR_READ_ONLY ||
+	       (!(product->plan->any_alias && flags & IR_EXTERNAL) &&
+		!set_meets(product->sets, global_regions(product, id), product->memory->written));
+}
+
+static term_id constant_memory(struct product *product, term_id address)
+{
+	const term_id base = term_base(&product->terms, address);
+	const struct term *object = base ? term_at(&product->terms, base) : NULL;
+	ir_bits offset = 0;
+
+	if (!object || object->op != TERM_OBJECT || object->imm >> 32 ||
+	    !is_never_written(product, (uint32_t)object->imm))
+		return 0;
+	return first_memory(product, (uint32_t)object->imm,
+			    term_split_constant(&product->terms, address, &offset) == base
+				    ? MAX_INITIALISER
+				    : MAX_INDEXED_TABLE);
+}
+
+void access_start_globals(struct product *product, const struct body *body, struct state *state)
+{
+	for (uint32_t i = 0; i < body->fn->nr_instrs; i++) {
+		const uint32_t id = body_global(body, i);
+		const struct entity *entity = &product->entities[id];
+		const struct ir_symbol *symbol = entity->body[product->side].symbol;
+		const term_id first =
+			id && entity->type != IR_VOID && !is_never_written(product, id)
+				? first_memory(product, id, MAX_INITIALISER)
+				: 0;
+
+		if (!first || symbol->type == IR_VOID)
+			continue;
+
+		const term_id address = global_address(product, id);
+		const term_id value =
+			term_load(&product->terms, first, address, sort_of_type(symbol->type));
+
+		state->memory = term_store(&product->terms, state->memory, address, value,
+					   global_regions(product, id),
+					   ir_type_size(symbol->type) == entity->size);
+	}
+}
+
+static term_id load(const struct frame *frame, uint32_t index, const struct state *state,
+		    term_id address, unsigned sort)
+{
+	struct product *product = frame->product;
+	const struct ir_instr *instr = &frame->fn->instrs[index];
+	const set_id reads = product_regions(
+		product, frame->accesses[index].reads,
+		memory_is_direct(frame->fn, instr->op == IR_COPY ? instr->b : instr->a));
+	term_id memory = constant_memory(product, address);
+
+	if (set_meets(product->sets, reads, product->context->engine->always))
+		memory = product_symbol(frame, SORT_MEMORY, index, ROLE_MEMORY);
+	else if (!memory)
+		memory = term_project(&product->terms, state->memory, reads);
+
+	const term_id value = term_load(&product->terms, memory, address, sort);
+
+	observe(frame, index, state, value, address);
+	return value;
+}
+
+static void store(const struct frame *frame, uint32_t index, struct state *state, term_id address,
+		  term_id value)
+{
+	const struct ir_instr *instr = &frame->fn->instrs[index];
+	const struct access *access = &frame->accesses[index];
+	const set_id writes = product_regions(frame->product, access->writes,
+					      memory_is_direct(frame->fn, instr->a));
+
+	observe(frame, index, state, value, address)->is_write = true;
+	state->memory = term_store(&frame->product->terms, state->memory, address, value, writes,
+				   instr->op == IR_STORE && access->kills == writes);
+}
+
+/* That one field of a record can be accessed shows that all of the record can. */
+static void note_hazard(const struct frame *frame, uint32_t index, const struct state *state,
+			enum hazard_kind kind, uint64_t size)
+{
+	const struct ir_instr *instr = &frame->fn->instrs[index];
+	const struct access *access = &frame->accesses[index];
+	uint32_t address = instr->op == IR_COPY && kind == HAZARD_LOAD ? instr->b : instr->a;
+
+	if (memory_is_direct(frame->fn, address))
+		return;
+	for (const struct ir_instr *field; frame->product->side == OLD &&
+					   (field = &frame->fn->instrs[address])->op == IR_FIELD &&
+					   size <= frame->body->unit->fields[field->ref].size;) {
+		size = frame->body->unit->fields[field->ref].record_size;
+		address = field->a;
+	}
+	safety_note(
+		frame->product, state,
+		(struct hazard){ kind, .address = frame->values[address], .size = size,
+				 .regions = kind == HAZARD_LOAD ? access->reads : access->writes });
+}
+
+static void copy_words(const struct frame *frame, uint32_t index, struct state *state)
+{
+	struct terms *terms = &frame->product->terms;
+	const struct ir_instr *instr = &frame->fn->instrs[index];
+	const struct state before = *state;
+
+	if (instr->op == IR_COPY)
+		note_hazard(frame, index, state, HAZARD_LOAD, (uint64_t)instr->imm);
+	note_hazard(frame, index, state, HAZARD_STORE, (uint64_t)instr->imm);
+	for (int64_t at = 0; at < instr->imm;) {
+		const unsigned sort = instr->imm - at >= 8   ? IR_I64
+				      : instr->imm - at >= 4 ? IR_I32
+							     : IR_I8;
+		const term_id offset = term_const(terms, IR_I64, (ir_bits)at);
+		const term_id value =
+			instr->op == IR_ZERO
+				? term_const(terms, sort, 0)
+				: load(frame, index, &before,
+				       term_add(terms, frame->values[instr->b], offset, 1), sort);
+
+		store(frame, index, state, term_add(terms, frame->values[instr->a], offset, 1),
+		      value);
+		at += ir_type_size(sort);
+	}
+}
+
+bool access_run(struct frame *frame, uint32_t index, struct state *state)
+{
+	const struct product *product = frame->product;
+	const struct ir_instr *instr = &frame->fn->instrs[index];
+	const struct access *access = &frame->accesses[index];
+
+	if (instr->op > IR_ZERO || instr->flags & IR_VOLATILE ||
+	    set_meets(product->sets, access->reads, product->memory->shared) ||
+	    set_meets(product->sets, access->writes, product->memory->shared))
+		return false;
+	if (instr->op == IR_LOAD) {
+		note_hazard(frame, index, state, HAZARD_LOAD, ir_type_size(instr->type));
+		frame->values[index] = load(frame, index, state, frame->values[instr->a],
+					    sort_of_type(instr->type));
+	} else if (instr->op == IR_STORE) {
+		note_hazard(frame, index, state, HAZARD_STORE,
+			    ir_type_size(frame->fn->instrs[instr->b].type));
+		store(frame, index, state, frame->values[instr->a], frame->values[instr->b]);
+	} else if (instr->imm <= MAX_COPY) {
+		copy_words(frame, index, state);
+	} else {
+		return false;
+	}
+	return true;
+}
+
+static uint32_t depth_of_begin(struct product *product, uint32_t entity, enum side side,
+			       uint32_t local)
+{
+	const struct body *body = &product->entities[entity].body[side];
+	const struct shape *shape = planner_shape(product->plan->planner, entity, side);
+	uint32_t depth = 0;
+
+	for (uint32_t i = 0; i < body->fn->nr_instrs && !depth; i++)
+		if (body->fn->instrs[i].op == IR_BEGIN && body->fn->instrs[i].ref == local)
+			for (uint32_t l = shape->loop_of[body->cfg->block_of[i]]; l;
+			     l = shape->loops[l].parent)
+				depth++;
+	return depth;
+}
+
+/* An object that was moved into a loop no longer keeps its value from one iteration to the next. */
+static bool is_renewed_more_often(const struct frame *frame, uint32_t local)
+{
+	const struct pairing *pairing = frame->product->entities[frame->entity].pairing;
+	const uint32_t partner =
+		pairing ? pairing->side[frame->side].local_partner[local] : IR_NONE;
+
+	return frame->side == NEW && partner != IR_NONE &&
+	       depth_of_begin(frame->product, frame->entity, NEW, local) >
+		       depth_of_begin(frame->product, frame->entity, OLD, partner);
+}
+
+void access_change_scope(struct frame *frame, uint32_t index, struct state *state)
+{
+	struct product *product = frame->product;
+	const struct ir_instr *instr = &frame->fn->instrs[index];
+	const uint32_t object = local_object(frame, instr->ref);
+	const set_id regions = product->memory->object_regions[object];
+
+	if (instr->op == IR_END) {
+		state->dead = set_union(product->sets, state->dead, set_of(product->sets, object));
+		return;
+	}
+	observe(frame, index, state, 0, 0);
+	state->dead = set_subtract(product->sets, state->dead, set_of(product->sets, object));
+	if (is_renewed_more_often(frame, instr->ref))
+		state->memory = term_havoc(&product->terms, state->memory, regions,
+					   product_symbol(frame, SORT_MEMORY, index, ROLE_MEMORY));
+}

@@ -1,0 +1,118 @@
+/* The bounds that a counter keeps: its first value, and whatever the loop compares it with. */
+#include "prove/product.h"
+
+struct bound {
+	enum ir_op op; /* IR_SLE or IR_ULE */
+	bool is_upper;
+	term_id limit;
+	bool spares_first; /* the first value may lie beyond it */
+};
+
+struct bounder {
+	struct product *product;
+	const struct event *event;
+	const struct loop_variable *variable;
+	bool rises;
+	struct map seen;
+};
+
+static term_id keeps(const struct bounder *bounder, struct bound bound, term_id value)
+{
+	struct terms *terms = &bounder->product->terms;
+	const term_id within = term_compare(terms, bound.op, bound.is_upper ? value : bound.limit,
+					    bound.is_upper ? bound.limit : value);
+
+	if (!bound.spares_first)
+		return within;
+	return cond_or(terms, within, term_compare(terms, IR_EQ, value, bounder->variable->first));
+}
+
+static bool try_bound(const struct bounder *bounder, struct bound bound)
+{
+	struct product *product = bounder->product;
+	struct terms *terms = &product->terms;
+	const struct event *event = bounder->event;
+	struct old_loop *loop = event->loop;
+	const term_id at_first = keeps(bounder, bound, bounder->variable->first);
+	const term_id now = keeps(bounder, bound, bounder->variable->current);
+	const term_id next = keeps(bounder, bound, bounder->variable->next);
+	const term_id breaks = cond_unless(terms, cond_and(terms, loop->goes_on, now), next);
+
+	if (!proves_never(&product->decider,
+			  (struct premise){ cond_unless(terms, event->pc, at_first),
+					    { event->facts } }) ||
+	    !proves_never(&product->decider, (struct premise){ breaks, { product->facts } }))
+		return false;
+
+	const term_id fact = cond_implies(terms, event->pc, now);
+
+	loop->invariants = term_list(terms, fact, loop->invariants);
+	product_learn(product, fact);
+	return true;
+}
+
+/* "atom" compares the counter, perhaps moved by a constant, with what the loop does not change. */
+static void try_atom(const struct bounder *bounder, const struct term *atom)
+{
+	struct terms *terms = &bounder->product->terms;
+
+	for (int way = 0;
+	     way < 2 && (atom->op == IR_EQ || atom->op == IR_SLT || atom->op == IR_ULT); way++) {
+		const term_id other = way ? atom->a : atom->b;
+		ir_bits offset = 0;
+
+		if (term_split_constant(terms, way ? atom->b : atom->a, &offset) !=
+			    bounder->variable->current ||
+		    terms->facts.at[other].newest_symbol >= bounder->event->loop->first_term)
+			continue;
+		for (unsigned i = 0; i < 6; i++) {
+			const ir_bits beyond = (bounder->rises ? 1 : ~(ir_bits)0) * (i % 3) -
+					       (bounder->rises ? 1 : ~(ir_bits)0);
+			const struct bound bound = {
+				atom->op == IR_ULT ? IR_ULE : IR_SLE, bounder->rises,
+				term_add(terms, other,
+					 term_const(terms, term_sort(terms, other), beyond), 1),
+				i >= 3
+			};
+
+			if (try_bound(bounder, bound))
+				break;
+		}
+	}
+}
+
+static void try_atoms(struct bounder *bounder, term_id cond)
+{
+	const struct terms *terms = &bounder->product->terms;
+	const struct term *node = term_at(terms, cond);
+
+	if (node->op != TERM_DECISION || node->a < bounder->event->loop->first_term ||
+	    map_get(&bounder->seen, cond))
+		return;
+	map_put(&bounder->seen, cond, 1);
+	if (!map_get(&bounder->seen, node->a))
+		try_atom(bounder, term_at(terms, node->a));
+	map_put(&bounder->seen, node->a, 1);
+	try_atoms(bounder, node->b);
+	try_atoms(bounder, node->c);
+}
+
+void bounds_find(struct product *product, const struct event *event)
+{
+	const struct old_loop *loop = event->loop;
+
+	for (uint32_t i = 0; i < loop->nr_variables; i++) {
+		const struct loop_variable *variable = &loop->variables[i];
+		const int64_t step = loop->shape->loops[loop->index].steps[variable->local];
+		struct bounder bounder = { product, event, variable, .rises = step > 0 };
+
+		if (!step)
+			continue;
+		try_atoms(&bounder, loop->goes_on);
+		if (!try_bound(&bounder,
+			       (struct bound){ IR_SLE, step < 0, .limit = variable->first }))
+			try_bound(&bounder,
+				  (struct bound){ IR_ULE, step < 0, .limit = variable->first });
+		map_release(&bounder.seen);
+	}
+}

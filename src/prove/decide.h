@@ -1,0 +1,54 @@
+/*
+ * Answers questions about terms by the cheapest means that can: identity, decision diagrams,
+ * samples, and only then the solver. "True" is a proof; "false" only means that none was found.
+ */
+#ifndef PROVE_DECIDE_H
+#define PROVE_DECIDE_H
+
+#include "prove/smt.h"
+
+enum {
+	NR_RANDOM_SAMPLES = 12,
+	NR_MODEL_SAMPLES = 20,
+};
+
+/* What lasts from one function's proof to the next. */
+struct solver_share {
+	struct smt *smt;
+	struct map failures; /* hashes of questions in vain, with the effort spent; never proofs */
+	uint32_t effort;     /* for one question */
+	uint64_t spent;	     /* in the units of decider.allowance */
+};
+
+struct decider {
+	struct terms *terms;
+	struct solver_share *share;
+	int allowance; /* an easy question to the solver costs 1 */
+	struct sample samples[NR_RANDOM_SAMPLES + NR_MODEL_SAMPLES];
+	uint32_t nr_models;
+	struct map answers;
+};
+
+/* A condition, and lists of further conditions that hold, which are kept out of its diagram. */
+struct premise {
+	term_id cond;
+	term_id facts[2];
+};
+
+void decider_init(struct decider *decider, struct terms *terms, struct solver_share *share,
+		  int allowance);
+void decider_release(struct decider *decider);
+
+bool proves_never(struct decider *decider, struct premise premise);
+bool proves_equal(struct decider *decider, struct premise premise, term_id a, term_id b);
+
+/* The same without the solver. */
+bool is_plainly_equal(struct decider *decider, term_id cond, term_id a, term_id b);
+
+static inline struct premise premise_with(struct premise premise, term_id cond)
+{
+	premise.cond = cond;
+	return premise;
+}
+
+#endif

@@ -1,0 +1,244 @@
+/*
+ * Clears single statements. Each version lists what each statement reads, writes and decides, and
+ * under which condition. A statement is clear if the two lists are equal, item for item.
+ */
+#include "prove/product.h"
+
+#include "match/match.h"
+
+#include <string.h>
+
+#define WITHOUT_TWIN ((uint64_t)1 << 63)
+
+static const struct pairing_side *pairs_at(const struct product *product, struct point at)
+{
+	const struct pairing *pairing = product->entities[at.entity].pairing;
+
+	return pairing ? &pairing->side[at.side] : NULL;
+}
+
+static uint64_t statement_key(const struct product *product, struct point at, uint32_t stmt)
+{
+	const struct pairing_side *pairs = pairs_at(product, at);
+
+	if (pairs && !pairs->twins[stmt].entity)
+		return WITHOUT_TWIN | map_key(2 * at.entity + at.side, stmt);
+	if (pairs && at.side == OLD)
+		return map_key(pairs->twins[stmt].entity, pairs->twins[stmt].stmt);
+	return map_key(at.entity, stmt);
+}
+
+struct observation *observe(const struct frame *frame, uint32_t index, const struct state *state,
+			    term_id value, term_id address)
+{
+	struct product *product = frame->product;
+	const struct ir_instr *instr = &frame->fn->instrs[index];
+	const bool is_register = instr->op == IR_GET || instr->op == IR_SET;
+
+	if (is_register && !frame->fn->locals[instr->ref].name)
+		value = 0;
+	if (product->is_shadow || instr->stmt == IR_NONE ||
+	    (!value && !address && frame->shape->first_instrs[instr->stmt] != index &&
+	     instr->op != IR_OPAQUE))
+		return &product->unheeded;
+	vec_push(
+		&product->observations[product->side],
+		(struct observation){
+			.at = frame_point(frame, index),
+			.statement = statement_key(product, frame_point(frame, index), instr->stmt),
+			.order = product->observations[product->side].nr,
+			.nest = product->nest,
+			.pc = state->pc,
+			.facts = product->facts,
+			.epoch = product->memory->summaries[frame->entity].is_recursive
+					 ? state->epoch
+					 : 0,
+			.value = value,
+			.address = address,
+			.is_write = instr->op == IR_SET || instr->op >= IR_JUMP,
+		});
+	return &vec_last(&product->observations[product->side]);
+}
+
+static int compare_observations(const void *left, const void *right)
+{
+	const struct observation *a = left, *b = right;
+
+	if (a->statement != b->statement)
+		return a->statement < b->statement ? -1 : 1;
+	return (a->order > b->order) - (a->order < b->order);
+}
+
+/* One statement's observations in both versions. */
+struct account {
+	struct product *product;
+	const struct observation *first[NR_SIDES];
+	uint32_t nr[NR_SIDES];
+	struct map *values; /* of each version, anywhere */
+	bool is_altered;
+};
+
+static void mark(const struct account *account, const struct observation *seen, unsigned marks)
+{
+	if (marks && account->is_altered && !(seen->statement & WITHOUT_TWIN))
+		marks |= MARK_MEANING;
+	context_mark(account->product->context, seen->at.entity, seen->at.side, seen->at.instr,
+		     marks);
+}
+
+static unsigned marks_of_other_value(const struct observation *seen)
+{
+	return seen->is_write ? MARK_DIFFERS : MARK_VALUE | MARK_DIFFERS;
+}
+
+static bool does_the_same(const struct product *product, const struct observation *old,
+			  const struct observation *new)
+{
+	const struct ir_instr *a = point_instr(product, old->at),
+			      *b = point_instr(product, new->at);
+	const struct body *f = point_body(product, old->at), *g = point_body(product, new->at);
+	const struct pairing_side *pairs = pairs_at(product, old->at);
+
+	if (a->op != b->op && (old->value || old->address || new->value || new->address))
+		return false;
+	if (a->op == IR_BEGIN && b->op == IR_BEGIN)
+		return a->imm == b->imm;
+	return a->op != IR_SET || b->op != IR_SET ||
+	       (old->at.entity == new->at.entity &&pairs &&
+		pairs->local_partner[a->ref] == b->ref) ||
+	       !strcmp(ir_string(f->unit, f->fn->locals[a->ref].name),
+		       ir_string(g->unit, g->fn->locals[b->ref].name));
+}
+
+/* Once a statement is marked, what else differs in it only serves to explain. */
+static unsigned compare_pair(const struct account *account, const struct observation *old,
+			     const struct observation *new, unsigned so_far)
+{
+	struct decider *decider = &account->product->decider;
+	const struct premise always = { TERM_TRUE, { old->facts, new->facts } };
+	const struct premise both =
+		premise_with(always, cond_and(decider->terms, old->pc, new->pc));
+	const bool matters =
+		!(so_far & (MARK_VALUE | MARK_CONTROL)) && (account->is_altered || !new->is_write);
+	unsigned marks = new->reads_differ ? MARK_VALUE : 0;
+
+	if (old->nest != new->nest || old->event != new->event ||
+	    (old->pc != new->pc &&
+	     (so_far & MARK_CONTROL || !proves_equal(decider, always, old->pc, new->pc))) ||
+	    !proves_equal(decider, both, old->epoch, new->epoch))
+		marks |= MARK_CONTROL;
+	if (matters && !marks ? !proves_equal(decider, both, old->value, new->value)
+			      : !is_plainly_equal(decider, both.cond, old->value, new->value))
+		marks |= so_far || matters || marks ? marks_of_other_value(new) : 0;
+	if (account->is_altered && !marks && !so_far &&
+	    (!does_the_same(account->product, old, new) ||
+	     !proves_equal(decider, both, old->address, new->address)))
+		marks |= MARK_DIFFERS;
+	if (new->is_write && so_far &MARK_VALUE && old->address != new->address)
+		marks |= MARK_DIFFERS;
+	return marks;
+}
+
+/* Inlining and unrolling list a statement more often, and not always in the same order. */
+static void mark_unmatched(const struct account *account)
+{
+	const bool has_twin =
+		!(account->first[account->nr[OLD] ? OLD : NEW]->statement & WITHOUT_TWIN);
+
+	side_each(side) {
+		for (uint32_t i = 0; i < account->nr[side]; i++) {
+			const struct observation *seen = &account->first[side][i];
+			const struct pairing_side *pairs = pairs_at(account->product, seen->at);
+			const uint32_t stmt = point_instr(account->product, seen->at)->stmt;
+			const struct map *others = &account->values[other_side(side)];
+			const bool is_novel = (seen->value && !map_get(others, seen->value)) ||
+					      seen->reads_differ;
+			unsigned marks = is_novel ? marks_of_other_value(seen) : 0;
+
+			if (has_twin)
+				marks |= MARK_CONTROL;
+			else if (seen->is_write && (pairs->partner[seen->at.instr] == IR_NONE ||
+						    !map_get(others, seen->pc)))
+				marks |= MARK_DIFFERS;
+			if (!has_twin &&
+			    match_unchanged_line(account->product->memory->program,
+						 point_body(account->product, seen->at),
+						 seen->at.side, stmt, NEW))
+				marks |= MARK_MEANING;
+			mark(account, seen, marks);
+		}
+	}
+}
+
+static bool never_runs(const struct account *account)
+{
+	side_each(side)
+		for (uint32_t i = 0; i < account->nr[side]; i++)
+			if (!proves_never(&account->product->decider,
+					  (struct premise){ account->first[side][i].pc,
+							    { account->first[side][i].facts } }))
+				return false;
+	return true;
+}
+
+static void settle_account(struct account *account)
+{
+	const struct observation *any = account->first[account->nr[OLD] ? OLD : NEW];
+	unsigned so_far = 0;
+
+	side_each(side) {
+		const struct observation *seen = account->first[side];
+		const struct pairing_side *pairs =
+			account->nr[side] ? pairs_at(account->product, seen->at) : NULL;
+
+		account->is_altered |=
+			pairs && pairs->is_altered[point_instr(account->product, seen->at)->stmt];
+	}
+	if (account->nr[OLD] != account->nr[NEW]) {
+		if (any->statement & WITHOUT_TWIN || !never_runs(account))
+			mark_unmatched(account);
+		return;
+	}
+	for (uint32_t i = 0; i < account->nr[NEW]; i++) {
+		const unsigned marks = compare_pair(account, &account->first[OLD][i],
+						    &account->first[NEW][i], so_far);
+
+		so_far |= marks;
+		side_each(side)
+			mark(account, &account->first[side][i], marks);
+	}
+}
+
+void observe_compare(struct product *product)
+{
+	struct map values[NR_SIDES] = { 0 };
+	uint32_t at[NR_SIDES] = { 0 };
+
+	side_each(side) {
+		vec_sort(&product->observations[side], compare_observations);
+		vec_each(seen, &product->observations[side]) {
+			map_put(&values[side], seen->value, 1);
+			map_put(&values[side], seen->pc, 1);
+		}
+	}
+	while (at[OLD] < product->observations[OLD].nr || at[NEW] < product->observations[NEW].nr) {
+		struct account account = { product, .values = values };
+		uint64_t statement = UINT64_MAX;
+
+		side_each(side)
+			if (at[side] < product->observations[side].nr)
+				statement = MIN(statement,
+						product->observations[side].at[at[side]].statement);
+		side_each(side) {
+			for (; at[side] < product->observations[side].nr &&
+			       product->observations[side].at[at[side]].statement == statement;
+			     at[side]++)
+				if (!account.nr[side]++)
+					account.first[side] =
+						&product->observations[side].at[at[side]];
+		}
+		settle_account(&account);
+	}
+	side_each(side)
+		map_release(&values[side]);
+}

@@ -1,0 +1,46 @@
+/* How far one proof looks: which callees it takes in, and how it treats loops and calls. */
+#ifndef PROVE_PLAN_H
+#define PROVE_PLAN_H
+
+#include "prove/decide.h"
+#include "prove/shape.h"
+
+/* With none of these set, each loop is cut at its header and each call has one partner. */
+struct tactic {
+	bool splits_calls; /* a call may stand for several, or for a part of one */
+	bool finds_bounds;
+	bool rotates;	      /* a loop with its test at the top is cut below that test */
+	bool peels[NR_SIDES]; /* the first iteration is taken out */
+	bool unrolls;	      /* every loop, to its end; else the proof fails */
+	bool unfolds;	      /* a recursive call is known wherever it calls no further */
+};
+
+/* What all proofs about one program share. */
+struct planner {
+	struct memory *memory;
+	const struct shape **shapes[NR_SIDES];
+	uint64_t *troubled; /* by the rounds so far */
+	struct solver_share share;
+	uint64_t nr_steps; /* instructions evaluated in this round */
+	struct arena arena;
+};
+
+struct plan {
+	struct planner *planner;
+	id_vec inlined;
+	bool any_alias; /* points-to is not to be trusted, since callers could be any */
+	bool sees_change;
+	int allowance;
+};
+
+const struct shape *planner_shape(struct planner *planner, uint32_t entity, enum side side);
+
+/* Returns false for a function that cannot be evaluated. */
+bool plan_make(struct plan *plan, struct planner *planner, uint32_t entity, int round);
+
+static inline void plan_release(struct plan *plan)
+{
+	vec_release(&plan->inlined);
+}
+
+#endif

@@ -1,0 +1,257 @@
+#include "prove/product.h"
+
+#include "match/match.h"
+
+enum {
+	MAX_PASSES = 24
+};
+
+uint32_t product_scope(struct product *product, uint32_t parent, uint32_t what, uint32_t which)
+{
+	const uint32_t key[] = { product->side, parent, what, which };
+
+	return intern_add(&product->scopes, key, sizeof(key));
+}
+
+term_id product_symbol(const struct frame *frame, unsigned sort, uint32_t index,
+		       enum symbol_role role)
+{
+	return term_symbol(&frame->product->terms, sort, map_key(frame->scope, index), role,
+			   frame->product->side == NEW);
+}
+
+void product_learn(struct product *product, term_id fact)
+{
+	if (fact != TERM_TRUE)
+		product->facts = term_list(&product->terms, fact, product->facts);
+}
+
+void product_flag(struct product *product, enum special_region region)
+{
+	product->outcome.out =
+		set_union(product->sets, product->outcome.out, product->memory->specials[region]);
+}
+
+set_id product_regions(const struct product *product, set_id regions, bool is_direct)
+{
+	const struct memory *memory = product->memory;
+
+	if (!product->plan->any_alias || is_direct ||
+	    !set_subtract(product->sets, set_subtract(product->sets, regions, memory->special),
+			  set_union(product->sets, memory->hidden, product->locals)))
+		return regions;
+	return set_union(product->sets, regions,
+			 set_subtract(product->sets, memory->all,
+				      set_union(product->sets, memory->hidden, product->locals)));
+}
+
+/* The function itself comes last. */
+static uint32_t nth_function(const struct product *product, uint32_t n)
+{
+	return n < product->plan->inlined.nr ? product->plan->inlined.at[n]
+					     : product->context->inputs.entity;
+}
+
+static void find_locals(struct product *product)
+{
+	const struct memory *memory = product->memory;
+
+	for (uint32_t n = 0; n <= product->plan->inlined.nr; n++) {
+		const uint32_t id = nth_function(product, n);
+		const struct entity *entity = &product->entities[id];
+		const struct ir_func *old = entity->body[entity_side(entity, OLD)].fn;
+		const uint32_t *objects = memory->local_objects + memory->first_local[OLD][id];
+
+		product->locals =
+			set_union(product->sets, product->locals, memory->summaries[id].locals);
+		for (uint32_t i = 0; old && i < old->nr_locals; i++)
+			if (objects[i])
+				product->old_objects =
+					set_union(product->sets, product->old_objects,
+						  set_of(product->sets, objects[i]));
+	}
+}
+
+static term_id *parameters(struct product *product)
+{
+	const struct inputs *inputs = &product->context->inputs;
+	const struct entity *entity = &product->entities[inputs->entity];
+	const enum side side = product->side;
+	const struct ir_func *fn = entity->body[side].fn;
+	term_id *args = arena_array(&product->passing, fn->nr_params + 1, sizeof(*args));
+
+	for (uint32_t i = 0; i < fn->nr_params; i++) {
+		const uint32_t partner = match_param(entity, side, i);
+		const bool is_own =
+			side == NEW && (partner == IR_NONE || inputs->params & param_bit(i));
+
+		args[i] = term_symbol(&product->terms, sort_of_type(fn->locals[i].type),
+				      side == NEW && !is_own ? partner : i, ROLE_INPUT, is_own);
+	}
+	return args;
+}
+
+/* Returns the result, and leaves "state" as it is on return. */
+static term_id run_version(struct product *product, enum side side, struct state *state)
+{
+	const struct inputs *inputs = &product->context->inputs;
+	struct terms *terms = &product->terms;
+
+	arena_release(&product->passing);
+	product->side = side;
+	product->facts = 0;
+	product->nest = product->nr_lone_loops = product->nr_steps = 0;
+	product->hazard_limit = UINT32_MAX;
+	*state = (struct state){ TERM_TRUE, term_symbol(terms, SORT_MEMORY, 0, ROLE_INPUT, false),
+				 .epoch = term_const(terms, IR_I32, 0) };
+	if (side == NEW)
+		state->memory = term_havoc(terms, state->memory, inputs->state,
+					   term_symbol(terms, SORT_MEMORY, 0, ROLE_INPUT, true));
+	for (uint32_t n = 0; inputs->is_start && n <= product->plan->inlined.nr; n++)
+		side_each(each)
+			if (entity_has_own(&product->entities[nth_function(product, n)], each))
+				access_start_globals(
+					product,
+					&product->entities[nth_function(product, n)].body[each],
+					state);
+	return frame_run(product, NULL, inputs->entity, product_scope(product, 0, IR_NONE, 0),
+			 parameters(product), state);
+}
+
+static term_id run_new_until_stable(struct product *product, struct state *state)
+{
+	term_id result = 0;
+
+	for (uint32_t pass = 0; !product->has_failed && (!pass || product->must_retry); pass++) {
+		context_restart(product->context);
+		vec_each(event, &product->events)
+			event->unpaired = event->pc;
+		product->guesses.nr = MIN(product->guesses.nr, product->nr_kept_guesses);
+		product->nr_kept_guesses = UINT32_MAX;
+		product->pairs.nr = product->observations[NEW].nr = product->hazards[NEW].nr = 0;
+		product->outcome = (struct outcome){ 0 };
+		product->must_retry = product->has_lone_calls = false;
+		product->pairs_loops = pass < MAX_PASSES;
+		result = run_version(product, NEW, state);
+		product->plan->planner->nr_steps += product->nr_steps;
+		product->has_failed |= budget_spent(product->context->engine->budget);
+	}
+	return result;
+}
+
+static void compare_endings(struct product *product, struct premise always,
+			    const struct state *states, const term_id *results)
+{
+	const struct memory *memory = product->memory;
+	const struct context *context = product->context;
+	const struct summary *summary = &memory->summaries[context->inputs.entity];
+	const struct premise both =
+		premise_with(always, cond_and(&product->terms, states[OLD].pc, states[NEW].pc));
+	struct sets *sets = product->sets;
+	struct outcome found = { 0 };
+
+	if (!proves_equal(&product->decider, always, states[OLD].pc, states[NEW].pc))
+		product_flag(product, REGION_STOP);
+	if (both.cond != TERM_FALSE) {
+		const set_id care = set_subtract(sets, memory->all, product->locals);
+
+		found.result = !proves_equal(&product->decider, both, results[OLD], results[NEW]);
+		found.out = set_intersect(sets, care,
+					  memory_difference(product, both, states[OLD].memory,
+							    states[NEW].memory, care));
+	}
+
+	/* The locals of an inlined function may also be those of an activation further up. */
+	found.out = set_union(sets, found.out,
+			      set_intersect(sets, context->inputs.state, product->locals));
+	found.out = set_intersect(sets, found.out,
+				  set_union(sets, summary->writes, context->inputs.state));
+	outcome_join(sets, &product->outcome, found);
+	for (uint32_t n = 0; n <= product->plan->inlined.nr; n++)
+		if (!match_same_sizes(&product->entities[nth_function(product, n)]))
+			product_flag(product, REGION_EFFECT);
+}
+
+static bool beats(const struct product *product, const struct outcome *other)
+{
+	const struct outcome *outcome = &product->outcome;
+
+	return !outcome->result &&
+	       !set_meets(product->sets, outcome->out, product->memory->special) &&
+	       !set_subtract(product->sets, set_subtract(product->sets, outcome->out, other->out),
+			     product->memory->error_number) &&
+	       (other->result || set_subtract(product->sets, other->out, outcome->out));
+}
+
+static bool conclude(struct product *product, const struct outcome *to_beat)
+{
+	struct state states[NR_SIDES];
+	term_id results[NR_SIDES];
+	struct premise always = { .cond = TERM_TRUE };
+
+	results[OLD] = run_version(product, OLD, &states[OLD]);
+	always.facts[OLD] = product->facts;
+	product->plan->planner->nr_steps += product->nr_steps;
+	results[NEW] = run_new_until_stable(product, &states[NEW]);
+	always.facts[NEW] = product->facts;
+	if (product->has_failed)
+		return false;
+	event_finish(product);
+	if (to_beat && set_meets(product->sets, product->outcome.out, product->memory->special))
+		return false;
+	compare_endings(product, always, states, results);
+	if (to_beat && !beats(product, to_beat))
+		return false;
+
+	/* A fault matters only to the verdict, which an effect has settled. */
+	if (product->hazards[NEW].nr &&
+	    (set_has(product->sets, product->outcome.out, REGION_EFFECT) ||
+	     !safety_is_proved(product)))
+		product_flag(product, REGION_FAULT);
+	if (to_beat && !beats(product, to_beat))
+		return false;
+	observe_compare(product);
+	return !product->terms.is_full;
+}
+
+static void product_release(struct product *product)
+{
+	side_each(side) {
+		map_release(&product->first_memories[side]);
+		vec_release(&product->observations[side]);
+		vec_release(&product->hazards[side]);
+	}
+	vec_release(&product->events);
+	vec_release(&product->pairs);
+	vec_release(&product->guesses);
+	intern_release(&product->scopes);
+	decider_release(&product->decider);
+	terms_release(&product->terms);
+	arena_release(&product->arena);
+	arena_release(&product->passing);
+	free(product);
+}
+
+bool product_prove(struct context *context, const struct plan *plan, struct tactic tactic,
+		   const struct outcome *to_beat, struct proof *proof)
+{
+	struct product *product = xcalloc(1, sizeof(*product));
+	struct engine *engine = context->engine;
+
+	*product = (struct product){ context,	       engine->memory, engine->sets,
+				     engine->entities, plan,	       .tactic = tactic };
+	terms_init(&product->terms, engine->sets);
+	decider_init(&product->decider, &product->terms, &plan->planner->share, plan->allowance);
+	find_locals(product);
+
+	const bool is_done = conclude(product, to_beat);
+
+	*proof = (struct proof){ product->outcome, product->nr_steps, product->guesses.nr,
+				 product->has_lone_calls };
+	vec_each(event, &product->events)
+		proof->has_loops |= event->kind == EVENT_LOOP;
+	product_release(product);
+	if (!is_done)
+		context_restart(context);
+	return is_done;
+}

@@ -1,0 +1,21 @@
+/* Proofs of equality between the versions, offered to the dataflow as an oracle, round by round. */
+#ifndef PROVE_PROVER_H
+#define PROVE_PROVER_H
+
+#include "impact/impact.h"
+
+/* Round k looks k calls away from the change. The last has no such limit. */
+enum {
+	LAST_ROUND = 3
+};
+
+struct prover *prover_open(struct memory *memory, const struct budget *budget);
+void prover_close(struct prover *prover);
+
+/* Makes the oracle of a round, given which functions the one before found troubled. */
+struct oracle prover_start_round(struct prover *prover, int round, const uint64_t *troubled);
+
+/* The same round's oracle, but for callers that may pass pointers to anything. */
+struct oracle prover_for_any_caller(struct prover *prover);
+
+#endif

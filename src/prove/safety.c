@@ -1,0 +1,140 @@
+/*
+ * The new version may fault only where the old one does. So each of its accesses needs one of the
+ * old version to the same place, in the same run, while the object lives at least as long.
+ */
+#include "prove/product.h"
+
+enum {
+	MAX_ALTERNATIVES = 24
+};
+
+void safety_note(struct product *product, const struct state *state, struct hazard hazard)
+{
+	hazard.pc = state->pc;
+	hazard.facts = product->facts;
+	hazard.dead = state->dead;
+	hazard.events = product->side == OLD ? product->events.nr : state->last_free;
+	hazard.limit = product->hazard_limit;
+	if (!product->is_shadow)
+		vec_push(&product->hazards[product->side], hazard);
+}
+
+bool safety_outlives(const struct product *product, set_id old_dead, set_id new_dead,
+		     set_id regions)
+{
+	const struct memory *memory = product->memory;
+	const set_id ended = set_subtract(product->sets, new_dead, old_dead);
+
+	set_each(object, product->sets, ended) {
+		const set_id own = memory->object_regions[object];
+
+		if (set_has(product->sets, product->old_objects, object) &&
+		    set_meets(product->sets, own ? own : memory->outside, regions))
+			return true;
+	}
+	return false;
+}
+
+/* Whether it lies within a variable or a string, at a known offset. */
+static bool is_plainly_safe(const struct product *product, const struct hazard *hazard)
+{
+	ir_bits offset = 0;
+	const term_id base = term_split_constant(&product->terms, hazard->address, &offset);
+	const struct term *object = base ? term_at(&product->terms, base) : NULL;
+
+	if (!object || hazard->kind > HAZARD_STORE || offset + hazard->size > object->high)
+		return false;
+	if (object->op == TERM_STRING)
+		return hazard->kind == HAZARD_LOAD;
+	if (object->op != TERM_OBJECT)
+		return false;
+	return object->imm >> 32 ? !set_has(product->sets, hazard->dead, (uint32_t)object->imm)
+				 : hazard->kind == HAZARD_LOAD ||
+					   !(product->entities[object->imm].flags & IR_READ_ONLY);
+}
+
+static bool may_vouch(const struct product *product, const struct hazard *old,
+		      const struct hazard *new)
+{
+	if (new->kind == HAZARD_DIVISION || old->kind == HAZARD_DIVISION)
+		return old->kind == new->kind;
+	return (old->kind == new->kind ||
+		(old->kind == HAZARD_STORE && new->kind == HAZARD_LOAD)) &&
+	       old->size >= new->size && old->events >= new->events &&
+	       !safety_outlives(product, old->dead, new->dead, new->regions);
+}
+
+/* The condition under which the old hazard, if it runs, covers the new one. */
+static term_id covers(struct product *product, const struct hazard *old, const struct hazard *new,
+		      bool plainly)
+{
+	struct terms *terms = &product->terms;
+	ir_bits ours = 0, theirs = 0;
+
+	if (old->address == new->address)
+		return new->kind == HAZARD_DIVISION ? old->address : TERM_TRUE;
+	if (new->kind == HAZARD_DIVISION)
+		return plainly ? TERM_FALSE : old->address;
+	if (new->kind == HAZARD_CALL)
+		return !plainly && is_plainly_equal(&product->decider, new->pc, old->address,
+						    new->address)
+			       ? TERM_TRUE
+			       : TERM_FALSE;
+	if (term_split_constant(terms, new->address, &ours) ==
+	    term_split_constant(terms, old->address, &theirs))
+		return (uint64_t)(ours - theirs) <= old->size - new->size ? TERM_TRUE : TERM_FALSE;
+	if (plainly || (old->regions != new->regions && old->size == new->size &&
+			!set_meets(product->sets, old->regions, new->regions)))
+		return TERM_FALSE;
+
+	const term_id offset = term_binary(terms, IR_SUB, new->address, old->address);
+
+	if (old->size == new->size)
+		return term_compare(terms, IR_EQ, new->address, old->address);
+	return term_compare(terms, IR_ULE, offset,
+			    term_const(terms, IR_I64, old->size - new->size));
+}
+
+static bool is_safe(struct product *product, const struct hazard *new)
+{
+	struct terms *terms = &product->terms;
+	const uint32_t limit = MIN(new->limit, product->hazards[OLD].nr);
+	term_id open =
+		new->kind == HAZARD_DIVISION ? cond_and(terms, new->pc, new->address) : new->pc;
+	uint32_t nr_alternatives = 0;
+
+	if (is_plainly_safe(product, new))
+		return true;
+	for (int plainly = 1; plainly >= 0; plainly--) {
+		const term_id before = open;
+
+		for (uint32_t i = 0;
+		     i < limit && open != TERM_FALSE && nr_alternatives < MAX_ALTERNATIVES; i++) {
+			const struct hazard *old = &product->hazards[OLD].at[i];
+
+			if (!may_vouch(product, old, new))
+				continue;
+
+			const term_id cond = covers(product, old, new, plainly);
+			const term_id rest =
+				cond == TERM_FALSE
+					? open
+					: cond_unless(terms, open, cond_and(terms, old->pc, cond));
+
+			nr_alternatives += !plainly && rest != open;
+			open = rest;
+		}
+		if ((open != before || !plainly) &&
+		    proves_never(&product->decider, (struct premise){ open, { new->facts } }))
+			return true;
+	}
+	return false;
+}
+
+bool safety_is_proved(struct product *product)
+{
+	vec_each(hazard, &product->hazards[NEW])
+		if (!is_safe(product, hazard))
+			return false;
+	return true;
+}

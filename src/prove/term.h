@@ -1,0 +1,143 @@
+/*
+ * Terms over bit-vectors, IEEE floats and memory. Each is stored once, so equal ids mean equal
+ * values, and the constructors simplify so that most equal values get equal ids.
+ */
+#ifndef PROVE_TERM_H
+#define PROVE_TERM_H
+
+#include "ir/eval.h"
+#include "util/sets.h"
+
+typedef uint32_t term_id; /* 0 is none; a term's id is above those of its parts */
+
+enum {
+	TERM_FALSE = 1,
+	TERM_TRUE = 2,
+};
+
+/* These continue enum ir_type. Pointers are IR_I64. */
+enum term_sort {
+	SORT_BOOL = IR_NR_TYPES,
+	SORT_MEMORY,
+	SORT_LIST,
+};
+
+/* These continue enum ir_op, whose arithmetic is used as it is. Its comparisons are atoms. */
+enum term_op {
+	TERM_CONST = IR_NR_OPS, /* the bits are in imm and high */
+	TERM_SYMBOL,		/* any value */
+	TERM_OBJECT,		/* the address of object imm, of "high" bytes */
+	TERM_STRING,		/* the address of string imm */
+	TERM_CAST,		/* the bits of a */
+	TERM_DECISION,		/* a node of a decision diagram: atom a ? b : c */
+	TERM_ITE,		/* condition a ? b : c */
+	TERM_LIST,		/* a, then list b, which may be none */
+	TERM_APPLY,		/* unknown function imm of list a */
+	TERM_LOAD,		/* in memory a, at b */
+	TERM_ZEROS,		/* a memory */
+	TERM_STORE,		/* memory a, with c at b, which lies in regions imm */
+	TERM_HAVOC,		/* memory b, which is a outside regions imm */
+	TERM_OVERLAY,		/* memory c, which is b within regions imm and a outside them */
+};
+
+struct term {
+	uint16_t op, sort;
+	term_id a, b, c;
+	uint64_t imm, high;
+};
+
+struct term_facts {
+	uint64_t hash; /* of its structure: the same in every table */
+	term_id newest_symbol;
+	bool is_tainted; /* computed, without any choice, from what only the new version has */
+};
+
+struct terms {
+	struct intern table;
+	VEC(struct term_facts) facts;
+	struct intern strings;
+	struct sets *sets; /* of regions */
+	struct map ands, nots, cofactors, projections, loads, comparisons;
+	bool is_full; /* conditions have grown too large, and are wrong from here on */
+};
+
+void terms_init(struct terms *terms, struct sets *sets);
+void terms_release(struct terms *terms);
+
+/* Does not simplify. */
+term_id term_make(struct terms *terms, struct term term);
+term_id term_const(struct terms *terms, unsigned sort, ir_bits bits);
+term_id term_symbol(struct terms *terms, unsigned sort, uint64_t name, uint32_t role,
+		    bool is_tainted);
+term_id term_list(struct terms *terms, term_id head, term_id tail);
+
+static inline const struct term *term_at(const struct terms *terms, term_id id)
+{
+	return intern_bytes(&terms->table, id);
+}
+
+static inline unsigned term_sort(const struct terms *terms, term_id id)
+{
+	return term_at(terms, id)->sort;
+}
+
+static inline bool term_is(const struct terms *terms, term_id id, unsigned op)
+{
+	return term_at(terms, id)->op == op;
+}
+
+static inline ir_bits term_bits(const struct terms *terms, term_id id)
+{
+	return (ir_bits)term_at(terms, id)->high << 64 | term_at(terms, id)->imm;
+}
+
+static inline unsigned sort_of_type(unsigned type)
+{
+	return type == IR_PTR ? IR_I64 : type;
+}
+
+/* logic.c: conditions are reduced ordered decision diagrams over atoms, the newest on top. */
+term_id cond_of_atom(struct terms *terms, term_id atom);
+term_id cond_not(struct terms *terms, term_id cond);
+term_id cond_and(struct terms *terms, term_id a, term_id b);
+term_id cond_or(struct terms *terms, term_id a, term_id b);
+term_id cond_unless(struct terms *terms, term_id a, term_id b); /* a and not b */
+term_id cond_xor(struct terms *terms, term_id a, term_id b);
+term_id cond_implies(struct terms *terms, term_id a, term_id b);
+
+/* A small condition that agrees with "cond" wherever "given" holds. */
+term_id cond_given(struct terms *terms, term_id cond, term_id given);
+term_id term_ite(struct terms *terms, term_id cond, term_id then, term_id otherwise);
+
+/* sum.c: sums of multiples, in one normal form. */
+term_id term_add(struct terms *terms, term_id a, term_id b, ir_bits factor_of_b);
+term_id term_scale(struct terms *terms, term_id term, ir_bits factor);
+
+/* Returns "term" less its constant part, or 0 if nothing else is left. */
+term_id term_split_constant(const struct terms *terms, term_id term, ir_bits *constant);
+
+/* The object or string that an address counts from, or 0. */
+term_id term_base(const struct terms *terms, term_id address);
+
+/* scalar.c */
+term_id term_binary(struct terms *terms, enum ir_op op, term_id a, term_id b);
+term_id term_unary(struct terms *terms, unsigned op, unsigned sort, term_id a);
+
+/* compare.c: these return conditions. IR_EQ compares the bits of any two terms of one sort. */
+term_id term_compare(struct terms *terms, enum ir_op op, term_id a, term_id b);
+term_id term_is_nonzero(struct terms *terms, term_id a);
+
+/* store.c. A store "is_whole" if it surely overwrites all of its regions. */
+term_id term_store(struct terms *terms, term_id memory, term_id address, term_id value,
+		   set_id regions, bool is_whole);
+term_id term_havoc(struct terms *terms, term_id memory, set_id regions, term_id symbol);
+term_id term_overlay(struct terms *terms, term_id memory, set_id regions, term_id overlay,
+		     term_id symbol);
+
+/* A memory that agrees with "memory" within "regions", made of stores and choices alone. */
+term_id term_project(struct terms *terms, term_id memory, set_id regions);
+
+/* From a projected memory. */
+term_id term_load(struct terms *terms, term_id memory, term_id address, unsigned sort);
+
+#endif
