@@ -176,6 +176,7 @@ def summarise(runs: list[Run], figures: Figures) -> list[str]:
     ratios = [run.cost.seconds / figures.compile_seconds[run.commit] for run in runs
               if run.commit in figures.compile_seconds]
     return [str(len(runs)), f"{median(seconds):.2f}", f"{max(seconds):.2f}",
+            f"{median(run.cost.processor_seconds for run in runs):.2f}",
             f"{median(seconds) / figures.floor:.3f}" if figures.floor else "-",
             f"{median(ratios):.2f}" if ratios else "-",
             f"{max(run.cost.megabytes for run in runs):.0f}",
@@ -194,7 +195,8 @@ def print_figures(title: str, figures: Figures) -> None:
     phases = dict.fromkeys(name for runs in rows.values() for run in runs for name in run.phases)
     progress("")
     print(f"== {title}", *figures.remarks, sep="\n")
-    print_table([["", "runs", "median s", "max s", "of F", "of cc", "peak MB", "impacted"],
+    print_table([["", "runs", "median s", "max s", "cpu s", "of F", "of cc", "peak MB",
+                  "impacted"],
                  *([name, *summarise(runs, figures)] for name, runs in rows.items())])
     print_table([["median s by phase", *rows],
                  *([phase, *(f"{median(run.phases.get(phase, 0) for run in runs):.3f}"

@@ -15,6 +15,7 @@ MEGABYTE = 1 << 20
 class Measurement:
     status: int
     seconds: float
+    processor_seconds: float
     megabytes: float
     output: bytes
     errors: str
@@ -58,6 +59,6 @@ def measure(command: list[str], folder: Path, **environment: str) -> Measurement
         process.returncode = os.waitstatus_to_exitcode(status)
         output.seek(0)
         errors.seek(0)
-        return Measurement(process.returncode, seconds,
+        return Measurement(process.returncode, seconds, usage.ru_utime + usage.ru_stime,
                            max(sampled, usage.ru_maxrss * 1024) / MEGABYTE,
                            output.read(), errors.read().decode(errors="replace"))

@@ -280,14 +280,14 @@ bool loader_is_public_header(const struct loader *loader, const char *path)
 
 struct unit_flags loader_unit_flags(const struct loader *loader, enum side side, const char *path)
 {
-	const uint32_t node = graph_find(&loader->graph, path);
+	const uint32_t number =
+		map_get(&loader->unit_numbers, map_key(graph_find(&loader->graph, path), side));
+	const struct unit *unit = number ? &loader->units.at[number - 1] : NULL;
 
-	vec_each(unit, &loader->units)
-		if (node && unit->node[side] == node && unit->origin[side])
-			return (struct unit_flags){ unit->chosen.flags[side].at,
-						    unit->chosen.flags[side].nr,
-						    unit->origin[side] };
-	return (struct unit_flags){ .origin = "" };
+	if (!unit || !unit->origin[side])
+		return (struct unit_flags){ .origin = "" };
+	return (struct unit_flags){ unit->chosen.flags[side].at, unit->chosen.flags[side].nr,
+				    unit->origin[side] };
 }
 
 const str_vec *loader_notes(const struct loader *loader)
@@ -309,6 +309,7 @@ void loader_close(struct loader *loader)
 	vec_each(unit, &loader->units)
 		unit_release(unit);
 	vec_release(&loader->units);
+	map_release(&loader->unit_numbers);
 	vec_release(&loader->untracked);
 	vec_release(&loader->notes);
 	vec_release(&loader->outside);

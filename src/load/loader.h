@@ -58,6 +58,7 @@ struct loader {
 	struct graph graph;
 	struct guesser guesser;
 	VEC(struct unit) units;
+	struct map unit_numbers;  /* from a node and a side, to the index of its unit plus one */
 	id_vec outside;		  /* nodes */
 	uint32_t *outside_reader; /* by node: outside code that may include it, or zero */
 	uint64_t *public_headers;

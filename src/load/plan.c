@@ -79,6 +79,10 @@ void plan_add_unit(struct loader *loader, uint32_t old, uint32_t new, bool is_al
 		!flags_equal(&unit.given[OLD].flags, &unit.given[NEW].flags);
 	loader->knows_build |= unit.given[NEW].is_built;
 	vec_push(&loader->units, unit);
+	for (enum side side = OLD; side < NR_SIDES; side++)
+		if (unit.node[side])
+			map_put(&loader->unit_numbers, map_key(unit.node[side], side),
+				loader->units.nr);
 }
 
 static void plan_node(struct loader *loader, uint32_t number)
