@@ -88,6 +88,11 @@ static void add_job(struct tally *tally, uint32_t index)
 	const struct job *job = &tally->selection->jobs.at[index];
 	struct error text;
 
+	if (job->newer_source) {
+		error_set(&text, "'%s' is older than '%s'; build it first", job->name,
+			  job->newer_source);
+		output_complain("warning", text.message);
+	}
 	if (job->args) {
 		vec_push(&tally->jobs, index);
 		return;

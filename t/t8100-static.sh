@@ -138,6 +138,16 @@ test_expect_success 'callbacks of the C library, and constructors, are followed'
 	edit_selects tests/t.c "/constructor/d" "t:sorts t:plain"
 '
 
+test_expect_success 'so is an allocator that the C library calls in the place of its own' '
+	unity_repo allocator copies <<-\EOF &&
+	#include <string.h>
+	static void copies(void) { strdup("text"); }
+	EOF
+	write_file heap.c "void *malloc(unsigned long size) { static char pool[64]; return pool; }" &&
+	commit_all &&
+	edit_selects heap.c "s/return pool/return 0/" t:copies
+'
+
 test_expect_success 'a test that may run unseen code is selected for any change, but only then' '
 	unity_repo unseen plain launches calls_assembly <<-\EOF &&
 	#include <stdlib.h>

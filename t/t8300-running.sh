@@ -61,6 +61,12 @@ test_expect_success '--run goes nearest first, fails if a test does, and --docto
 	test_grep "program  *other: ./build/other" "$out"
 '
 
+test_expect_success 'an executable that is older than the change gets a warning' '
+	touch -d "1 hour ago" build/near &&
+	test_expect_code 1 git cia --select-tests --run 2>"$err" &&
+	test_equal "warning: '"'near' is older than 'calc.c'"'; build it first" "$(grep warning "$err")"
+'
+
 test_expect_success '--trial runs everything, and names a failure that would have been skipped' '
 	test_expect_code 1 git cia --select-tests --trial >"$out" 2>"$err" &&
 	test_grep "ok  *other" "$out" &&

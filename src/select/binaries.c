@@ -79,6 +79,11 @@ bool path_holds_no_test(const struct change *change, const char *path)
 				     "vendor third_party third-party 3rdparty subprojects");
 }
 
+bool is_interposed(const char *name)
+{
+	return has_word("malloc calloc realloc free", name);
+}
+
 bool is_launcher(const char *name)
 {
 	return has_word("system popen execl execlp execle execv execvp execvpe execve fexecve "
@@ -124,6 +129,7 @@ static void survey_unit(struct binaries *binaries, uint32_t source, const struct
 		if (!(symbol->flags & IR_EXTERNAL))
 			continue;
 		facts->is_root |= equals(name, "main");
+		facts->registers_itself |= is_interposed(name);
 		note_definition(binaries, source, name, symbol->flags & IR_WEAK);
 	}
 }

@@ -66,6 +66,9 @@ bool path_is_of_tests(const char *path);
 /* Whether it lies in a copy of a framework, and is not part of its library. */
 bool path_is_framework_sample(const struct change *change, const char *path);
 
+/* Whether the C library itself calls a function of this name, if a program defines one. */
+bool is_interposed(const char *name);
+
 /* Whether a function starts another program, or loads a library. */
 bool is_launcher(const char *name);
 

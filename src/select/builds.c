@@ -127,6 +127,16 @@ const char *builds_executable(const struct builds *builds, const char *source)
 	return best;
 }
 
+bool file_is_newer(const char *path, const char *than)
+{
+	struct stat a, b;
+
+	if (stat(path, &a) || stat(than, &b))
+		return false;
+	return a.st_mtim.tv_sec != b.st_mtim.tv_sec ? a.st_mtim.tv_sec > b.st_mtim.tv_sec
+						    : a.st_mtim.tv_nsec > b.st_mtim.tv_nsec;
+}
+
 void builds_release(struct builds *builds)
 {
 	vec_each(test, &builds->tests) {

@@ -31,6 +31,9 @@ int builds_find(struct builds *out, const struct repo *repo, const struct config
 /* The absolute path of the executable that is named after a source file, or NULL. */
 const char *builds_executable(const struct builds *builds, const char *source);
 
+/* False if either is missing. */
+bool file_is_newer(const char *path, const char *than);
+
 void builds_release(struct builds *builds);
 
 /* These fill "tests" from "folder". */

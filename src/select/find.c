@@ -288,14 +288,10 @@ static struct job program_job(struct finder *finder, const struct binary *binary
 
 static bool runs_singly(const struct finder *finder, const struct binary *binary)
 {
-	const struct binaries *binaries = &finder->suite->binaries;
-
 	if (binary->kinds == 1u << TEST_CRITERION)
 		return true;
 	return binary->kinds == 1u << TEST_GREATEST && !binary->misses_tests &&
-	       tests_stand_alone(finder->suite, binary) &&
-	       (binary_names(binaries, binary, "greatest_parse_options") ||
-		binary_names(binaries, binary, "greatest_parse_args"));
+	       greatest_runs_singly(finder->suite, binary);
 }
 
 static uint32_t add_single_job(struct finder *finder, struct job job, const struct test *test)

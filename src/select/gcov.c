@@ -1,5 +1,6 @@
 #include "select/gcov.h"
 
+#include "select/builds.h"
 #include "util/path.h"
 #include "util/process.h"
 #include "util/str.h"
@@ -7,7 +8,6 @@
 #include <errno.h>
 #include <fts.h>
 #include <jansson.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 enum {
@@ -26,16 +26,6 @@ struct reading {
 	struct arena arena;
 };
 
-static bool is_newer(const char *path, const char *than)
-{
-	struct stat a, b;
-
-	if (stat(path, &a) || stat(than, &b))
-		return false;
-	return a.st_mtim.tv_sec != b.st_mtim.tv_sec ? a.st_mtim.tv_sec > b.st_mtim.tv_sec
-						    : a.st_mtim.tv_nsec > b.st_mtim.tv_nsec;
-}
-
 static void try_source(struct reading *reading, const char *folder, const char *name)
 {
 	struct gcov_reader *reader = reading->reader;
@@ -45,7 +35,7 @@ static void try_source(struct reading *reading, const char *folder, const char *
 
 	if (path && snapshot_find(reader->files, path)) {
 		id_vec_add(&reading->files, intern_add_string(&reader->recording->paths, path));
-		if (is_newer(real, reading->notes))
+		if (file_is_newer(real, reading->notes))
 			reader->newer_source = arena_strdup(&reader->arena, path);
 	}
 	free(real);

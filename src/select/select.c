@@ -1,4 +1,5 @@
 #include "select/suite.h"
+#include "util/path.h"
 #include "util/str.h"
 
 const struct hazards *suite_hazards(struct suite *suite)
@@ -108,6 +109,24 @@ static void select_dependents(struct suite *suite)
 	intern_release(&provided);
 }
 
+/* An old executable would pass whatever the change does. */
+static void find_unbuilt(struct suite *suite, uint32_t t)
+{
+	struct selection *selection = suite->selection;
+	const struct change *change = suite->request->change;
+	struct job *job = &selection->jobs.at[selection->tests.at[t].job];
+
+	for (uint32_t i = 0; job->executable && !job->newer_source && i < change->nr_files; i++) {
+		const char *path = change->files[i].path[NEW];
+
+		vec_each(binary, &suite->subjects.at[t].binaries)
+			if (path && intern_find_string(&(*binary)->files, path) &&
+			    file_is_newer(path_join(&selection->arena, change->repo->top, path),
+					  job->executable))
+				job->newer_source = arena_strdup(&selection->arena, path);
+	}
+}
+
 static void conclude(struct selection *selection, const char *reason)
 {
 	vec_each(test, &selection->tests) {
@@ -142,6 +161,9 @@ static int decide(struct suite *suite, struct error *err)
 			suite->selection->tests.at[t].is_selected && !suite->subjects.at[t].is_firm;
 	suite->selection->is_proved = is_proved;
 	select_dependents(suite);
+	for (uint32_t t = 0; t < suite->subjects.nr; t++)
+		if (suite->selection->tests.at[t].is_selected)
+			find_unbuilt(suite, t);
 	conclude(suite->selection, is_proved ? "the change is proved to keep the behaviour"
 					     : "it runs no statement whose behaviour changed");
 	return 0;

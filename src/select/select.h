@@ -32,8 +32,9 @@ struct job {
 	enum test_kind kind;	 /* of what gave the command */
 
 	bool is_selected;
-	uint32_t distance;   /* the least of its selected tests' */
-	int64_t recorded_ms; /* or -1 */
+	uint32_t distance;	  /* the least of its selected tests' */
+	int64_t recorded_ms;	  /* or -1 */
+	const char *newer_source; /* a changed file that the executable is older than; or NULL */
 };
 
 struct test {

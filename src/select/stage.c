@@ -117,9 +117,10 @@ static bool is_entry_of_frame(const struct stage *stage, uint32_t id, const uint
 		return false;
 	if (id == stage->main || entity->flags & (IR_CONSTRUCTOR | IR_DESTRUCTOR | IR_KEPT))
 		return true;
-	if (!(entity->flags & IR_EXTERNAL) || bits_has(is_named, id))
+	if (!(entity->flags & IR_EXTERNAL) ||
+	    (bits_has(is_named, id) && !is_interposed(entity->name)))
 		return false;
-	return entity->flags & IR_SYSTEM ||
+	return entity->flags & IR_SYSTEM || is_interposed(entity->name) ||
 	       (!stage->main && !is_configured && is_in_root(stage, entity));
 }
 

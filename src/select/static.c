@@ -229,13 +229,22 @@ void select_statically(struct suite *suite)
 				DISTANCE_UNKNOWN, false);
 }
 
-bool tests_stand_alone(const struct suite *suite, const struct binary *binary)
+static bool takes_options(const struct stage *stage)
+{
+	bits_each(id, stage->roots.live, stage_words(stage))
+		if (has_word("greatest_parse_options greatest_parse_args",
+			     stage_entity(stage, id)->name))
+			return true;
+	return false;
+}
+
+bool greatest_runs_singly(const struct suite *suite, const struct binary *binary)
 {
 	struct stage stage;
 
 	stage_open(&stage, &suite->binaries, binary, suite->request->config, NULL);
 
-	bool stand_alone = stage_trace(&stage, suite->request->budget);
+	bool stand_alone = takes_options(&stage) && stage_trace(&stage, suite->request->budget);
 
 	vec_each(writer, &stage.parts)
 		vec_each(reader, &stage.parts)

@@ -50,8 +50,8 @@ void suite_select(struct suite *suite, uint32_t test, const char *reason, uint32
 /* static.c */
 void select_statically(struct suite *suite);
 
-/* Whether each test of a program does the same when the others do not run before it. */
-bool tests_stand_alone(const struct suite *suite, const struct binary *binary);
+/* Whether the program takes greatest's options, and no test needs another to run before it. */
+bool greatest_runs_singly(const struct suite *suite, const struct binary *binary);
 
 /* concerns.c: the changed files whose effect is not to be had from the C. */
 enum concern_kind {
