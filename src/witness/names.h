@@ -20,7 +20,7 @@ void names_release(struct names *names);
 /* Whether any run used the object as a record. */
 bool names_has_fields(const struct names *names, const uint64_t address[NR_SIDES]);
 
-const char *name_slot(const struct names *names, uint32_t slot);
+const char *name_slot(const struct names *names, uint32_t id);
 
 /* What points at a visit's objects, and a scalar in them. */
 const char *name_visit(const struct names *names, const struct difference *difference,

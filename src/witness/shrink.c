@@ -26,8 +26,9 @@ static bool accepts(struct shrinker *shrinker, struct cell cell)
 		return true;
 	if (shrinker->trial->steps > shrinker->end)
 		return false;
-	input_copy(&shrinker->attempt, shrinker->input);
-	shrinker->attempt.at[now - shrinker->input->at] = cell;
+	shrinker->attempt.nr = 0;
+	vec_each(each, shrinker->input)
+		vec_push(&shrinker->attempt, each == now ? cell : *each);
 	if (try_input(shrinker->trial, &shrinker->attempt, shrinker->max_steps) < shrinker->kind)
 		return false;
 	input_copy(shrinker->input, &shrinker->trial->used);
