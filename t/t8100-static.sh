@@ -125,6 +125,17 @@ test_expect_success 'it passes through a hook that was left, and through the C l
 	edit_selects calc.c "s/a + b/a - b/" "t:seeds t:draws"
 '
 
+test_expect_success 'and through a variable that outside code knows of' '
+	unity_repo escaped lends fills reads <<-\EOF &&
+	#include <stdio.h>
+	static char room[64];
+	static void lends(void) { setvbuf(stderr, room, _IOFBF, 32); }
+	static void fills(void) { room[40] = add(1, 1); }
+	static void reads(void) { TEST_ASSERT_EQUAL(2, room[40]); }
+	EOF
+	edit_selects calc.c "s/a + b/a - b/" "t:fills t:reads"
+'
+
 test_expect_success 'callbacks of the C library, and constructors, are followed' '
 	unity_repo callbacks sorts plain <<-\EOF &&
 	#include <stdlib.h>

@@ -76,6 +76,17 @@ static void name_undefined(struct walker *walker, uint32_t user, uint32_t id)
 		walker->trace->unseen = id;
 }
 
+/* A variable that escapes has no regions of its own, and is known only as outside memory. */
+static bool is_folded(const struct stage *stage, uint32_t id)
+{
+	const struct entity *entity = stage_entity(stage, id);
+	const struct memory *memory = &stage->memory;
+
+	return entity->kind == ENTITY_OBJECT && entity_is_defined(entity) &&
+	       !stage->is_framework[id] && !(entity->flags & IR_READ_ONLY) &&
+	       !memory->object_regions[memory->global_objects[entity->storage]];
+}
+
 /* Whoever has an object's address can have all that its initialiser names. */
 static void name(struct walker *walker, uint32_t user, uint32_t first)
 {
@@ -94,6 +105,7 @@ static void name(struct walker *walker, uint32_t user, uint32_t first)
 		if (bits_has(walker->trace->named, id))
 			continue;
 		bits_add(walker->trace->named, id);
+		walker->trace->touches_outside |= is_folded(stage, id);
 		if (stage->differences.is_altered[id])
 			vec_push(&walker->met, (struct change_met){ user, id, IR_NONE });
 		graph_each(next, &stage->roots.references, id)
