@@ -28,7 +28,8 @@ static void index_statements(struct aligner *aligner, enum side side)
 	for (uint32_t i = 0; i < body->fn->nr_instrs; i++) {
 		const struct ir_instr *instr = &body->fn->instrs[i];
 
-		if (instr->stmt == IR_NONE || instr->op == IR_END)
+		if (instr->stmt == IR_NONE || instr->op == IR_END ||
+		    (instr->op == IR_BEGIN && body->fn->locals[instr->ref].type != IR_VOID))
 			continue;
 		vec_push(&arcs, (struct arc){ instr->stmt, i });
 		aligner->shapes[side][instr->stmt] = hash_mix(

@@ -68,6 +68,8 @@ void match_program(struct program *program, bool by_text)
 		if (is_same_code && lines_agree(program, entity) &&
 		    !(by_text && match_text_changed(program, entity)))
 			continue;
+		if (!is_same_code && entity_is_in_both(entity))
+			promote_registers(program, entity);
 		entity->pairing = empty_pairing(&program->arena, entity);
 		entity->pairing->is_same_code = is_same_code;
 	}

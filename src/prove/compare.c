@@ -36,25 +36,16 @@ static term_id equals_constant(struct terms *terms, term_id a, ir_bits bits, uns
 
 static term_id compare_equal(struct terms *terms, term_id a, term_id b, unsigned depth)
 {
-	const struct term *left = term_at(terms, a), *right = term_at(terms, b);
-	ir_bits x = 0, y = 0;
-
-	if (!ir_is_integer(left->sort))
+	if (!ir_is_integer(term_sort(terms, a)))
 		return atom(terms, IR_EQ, MIN(a, b), MAX(a, b));
+	term_balance(terms, &a, &b);
 
-	const term_id first = term_split_constant(terms, a, &x),
-		      second = term_split_constant(terms, b, &y);
+	const struct term *left = term_at(terms, a), *right = term_at(terms, b);
 
-	if (first == second)
-		return truth(x == y);
-	if (!first || !second) {
-		const ir_bits bits = ir_truncate(left->sort, first ? y - x : x - y);
-
-		if (first ? x : y)
-			return compare(terms, IR_EQ, first ? first : second,
-				       term_const(terms, left->sort, bits), depth);
-		return equals_constant(terms, first ? first : second, bits, depth);
-	}
+	if (a == b || left->op == TERM_CONST)
+		return truth(a == b);
+	if (right->op == TERM_CONST)
+		return equals_constant(terms, a, term_bits(terms, b), depth);
 	if (left->op == TERM_OBJECT && right->op == TERM_OBJECT && left->imm != right->imm)
 		return TERM_FALSE;
 	if (left->op == right->op && (left->op == IR_ZEXT || left->op == IR_SEXT) &&

@@ -92,10 +92,62 @@ term_id term_add(struct terms *terms, term_id a, term_id b, ir_bits factor_of_b)
 
 term_id term_scale(struct terms *terms, term_id term, ir_bits factor)
 {
-	struct sum sum = { .sort = term_sort(terms, term) };
+	const struct term *shift = term_at(terms, term);
+	struct sum sum = { .sort = shift->sort };
 
+	/* Rounding down to a power of two. */
+	if (shift->op == IR_LSHR && term_is(terms, shift->b, TERM_CONST) &&
+	    term_bits(terms, shift->b) < 8 * (ir_bits)ir_type_size(sum.sort) &&
+	    factor == (ir_bits)1 << term_bits(terms, shift->b))
+		return term_binary(terms, IR_AND, shift->a, term_const(terms, sum.sort, -factor));
 	add_to_sum(terms, &sum, term, factor);
 	return build_sum(terms, &sum);
+}
+
+/* With a | b = a + b - (a & b) and a ^ b = a + b - 2 * (a & b), mixed sums become plain ones. */
+static bool cancels_out(struct terms *terms, const struct sum *sum)
+{
+	term_id total = term_const(terms, sum->sort, sum->constant);
+
+	for (uint32_t i = 0; i < sum->nr; i++) {
+		const struct term *term = term_at(terms, sum->parts[i].term);
+		term_id part = sum->parts[i].term;
+
+		if (term->op == IR_OR || term->op == IR_XOR) {
+			const term_id both = term_binary(terms, IR_AND, term->a, term->b);
+
+			part = term_add(terms, term_add(terms, term->a, term->b, 1), both,
+					-(ir_bits)(term->op == IR_OR ? 1 : 2));
+		}
+		total = term_add(terms, total, part, sum->parts[i].factor);
+	}
+	return total == term_const(terms, sum->sort, 0);
+}
+
+void term_balance(struct terms *terms, term_id *a, term_id *b)
+{
+	struct sum sum = { .sort = term_sort(terms, *a) }, left = sum, right = sum;
+	ir_bits sign = 0;
+
+	add_to_sum(terms, &sum, *a, 1);
+	add_to_sum(terms, &sum, *b, ~(ir_bits)0);
+	if (sum.nr > 2 && cancels_out(terms, &sum)) {
+		*b = *a;
+		return;
+	}
+	for (uint32_t i = 0; i < sum.nr; i++) {
+		const ir_bits factor = ir_truncate(sum.sort, sum.parts[i].factor);
+
+		if (factor && !sign)
+			sign = ir_signed(sum.sort, factor) < 0 ? ~(ir_bits)0 : 1;
+		if (ir_signed(sum.sort, factor * sign) > 0)
+			add_part(&left, sum.parts[i].term, factor * sign);
+		else if (factor)
+			add_part(&right, sum.parts[i].term, -factor * sign);
+	}
+	right.constant = -sum.constant * (sign ? sign : 1);
+	*a = build_sum(terms, &left);
+	*b = build_sum(terms, &right);
 }
 
 term_id term_split_constant(const struct terms *terms, term_id id, ir_bits *constant)
