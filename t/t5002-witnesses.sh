@@ -43,6 +43,13 @@ test_expect_success 'the search closes in on a computed condition' '
 	test_witness "with a = 123457, b = 124457, lock returned 1 and now returns 2"
 '
 
+test_expect_success 'what no search would hit comes from the solver' '
+	edited "s/? 1 :/? 2 :/" <<-\EOF &&
+	int mix(unsigned x) { return ((x ^ x >> 7) * 40503u ^ x << 3) == 0x79e6e44c ? 1 : 0; }
+	EOF
+	test_json ".functions[].witness | .old, .new" "1 2"
+'
+
 test_expect_success 'floats include NaN, and one NaN is as good as another' '
 	edited "s/x < 1 ? 1 : 2/x >= 1 ? 2 : 1/" <<-\EOF &&
 	int side(double x) { return x < 1 ? 1 : 2; }

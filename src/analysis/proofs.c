@@ -95,7 +95,8 @@ void study_prove(struct study *study, int depth, const struct budget *budget)
 	if (!study->has_memory)
 		return;
 
-	struct rounds rounds = { study, prover_open(&study->memory, budget), .budget = budget };
+	struct rounds rounds = { study, prover_open(&study->memory, &study->suspects, budget),
+				 .budget = budget };
 
 	phase_begin("proofs");
 	list_changed(&rounds);

@@ -70,6 +70,7 @@ void study_close(struct study *study)
 	vec_release(&study->rounds);
 	free(study->troubled);
 	free(study->statuses);
+	vec_release(&study->suspects);
 	memory_release(&study->memory);
 	roots_release(&study->roots);
 	program_release(&study->program);

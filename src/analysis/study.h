@@ -5,6 +5,7 @@
 #include "analysis/analysis.h"
 #include "analysis/findings.h"
 #include "impact/impact.h"
+#include "program/suspect.h"
 
 /* What dataflow, or a round of proofs, leaves. */
 struct round {
@@ -25,6 +26,7 @@ struct study {
 	bool is_converged, ran_out;
 	const char *difference; /* a clause on why behaviour may differ, or NULL */
 	uint8_t *statuses;	/* enum function_status by entity, for those in both versions */
+	suspect_vec suspects;
 	const struct witness **witnesses; /* by entity; NULL if none were looked for */
 };
 

@@ -31,7 +31,8 @@ void study_find_witnesses(struct study *study, struct arena *arena, const struct
 
 	ARENA_NEW(&study->program.arena, study->witnesses, study->program.entities.nr);
 	vec_each(id, &unproved) {
-		study->witnesses[*id] = budget_spent(budget) ? NULL : witness_find(finder, *id);
+		study->witnesses[*id] =
+			budget_spent(budget) ? NULL : witness_find(finder, *id, &study->suspects);
 		if (study->witnesses[*id])
 			study->statuses[*id] = STATUS_DIFFERS;
 	}

@@ -2,6 +2,7 @@
 #ifndef PROVE_PLAN_H
 #define PROVE_PLAN_H
 
+#include "program/suspect.h"
 #include "prove/decide.h"
 #include "prove/shape.h"
 
@@ -22,6 +23,7 @@ struct planner {
 	uint64_t *troubled; /* by the rounds so far */
 	struct solver_share share;
 	uint64_t nr_steps; /* instructions evaluated in this round */
+	suspect_vec *suspects;
 	struct arena arena;
 };
 

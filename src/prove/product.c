@@ -232,6 +232,30 @@ static void product_release(struct product *product)
 	free(product);
 }
 
+/* The solver's models are no counterexamples, since loops and calls are cut; but they may lead to
+ * one. */
+static void note_suspects(struct product *product)
+{
+	const uint32_t id = product->context->inputs.entity;
+	const struct ir_func *fn = product->entities[id].body[OLD].fn;
+	struct decider *decider = &product->decider;
+
+	if (!product->entities[id].pairing || !fn || product->context->inputs.params)
+		return;
+	product->side = OLD;
+
+	const term_id *args = parameters(product);
+
+	for (uint32_t n = 0; n < MIN(decider->nr_models, NR_MODEL_SAMPLES); n++) {
+		struct suspect suspect = { .entity = id };
+
+		for (uint32_t i = 0; i < MIN(fn->nr_params, MAX_SUSPECT_ARGS); i++)
+			suspect.args[i] = (uint64_t)sample_value(
+				&decider->samples[NR_RANDOM_SAMPLES + n], &product->terms, args[i]);
+		vec_push(product->plan->planner->suspects, suspect);
+	}
+}
+
 bool product_prove(struct context *context, const struct plan *plan, struct tactic tactic,
 		   const struct outcome *to_beat, struct proof *proof)
 {
@@ -250,6 +274,7 @@ bool product_prove(struct context *context, const struct plan *plan, struct tact
 				 product->has_lone_calls };
 	vec_each(event, &product->events)
 		proof->has_loops |= event->kind == EVENT_LOOP;
+	note_suspects(product);
 	product_release(product);
 	if (!is_done)
 		context_restart(context);

@@ -57,13 +57,15 @@ static void find_distances(struct prover *prover)
 	vec_release(&queue);
 }
 
-struct prover *prover_open(struct memory *memory, const struct budget *budget)
+struct prover *prover_open(struct memory *memory, suspect_vec *suspects,
+			   const struct budget *budget)
 {
 	struct prover *prover = xcalloc(1, sizeof(*prover));
 	struct planner *planner = &prover->planner;
 	const uint32_t nr = memory->program->entities.nr;
 
 	planner->memory = memory;
+	planner->suspects = suspects;
 	planner->share.smt = smt_open(budget);
 	side_each(side)
 		ARENA_NEW(&planner->arena, planner->shapes[side], nr);

@@ -3,13 +3,16 @@
 #define PROVE_PROVER_H
 
 #include "impact/impact.h"
+#include "program/suspect.h"
 
 /* Round k looks k calls away from the change. The last has no such limit. */
 enum {
 	LAST_ROUND = 3
 };
 
-struct prover *prover_open(struct memory *memory, const struct budget *budget);
+/* What the solver finds against a changed function is added to "suspects". */
+struct prover *prover_open(struct memory *memory, suspect_vec *suspects,
+			   const struct budget *budget);
 void prover_close(struct prover *prover);
 
 /* Makes the oracle of a round, given which functions the one before found troubled. */

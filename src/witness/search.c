@@ -17,6 +17,8 @@ struct search {
 	struct guide guide;
 	cell_vec input;
 	uint32_t nr_trials;
+	const suspect_vec *suspects;
+	uint32_t nr_suspects_seen;
 };
 
 static bool same_difference(const struct difference *a, const struct difference *b)
@@ -160,13 +162,39 @@ static void mutate(struct search *search, const struct goal *goal)
 		*cell = (struct cell){ values_fresh(values, slot), cell->slot, false };
 }
 
+/* Takes the numbers among the arguments of the solver's next model, if there is one. */
+static bool take_suspect(struct search *search)
+{
+	const struct target *target = search->trial->target;
+	const struct suspect *suspect = NULL;
+
+	while (!suspect && search->nr_suspects_seen < search->suspects->nr) {
+		suspect = &search->suspects->at[search->nr_suspects_seen++];
+		suspect = suspect->entity == target->entity ? suspect : NULL;
+	}
+	for (uint32_t i = 0; suspect && i < target->nr_params; i++) {
+		const struct parameter *param = &target->params[i];
+		const struct slot slot = { SLOT_PARAMETER, 0, i, param->type };
+
+		if (param->type != IR_PTR && param->index[OLD] < MAX_SUSPECT_ARGS)
+			vec_push(&search->input, (struct cell){ suspect->args[param->index[OLD]],
+								intern_add(&search->trial->slots,
+									   &slot, sizeof(slot)),
+								false });
+	}
+	return suspect;
+}
+
 static void choose_input(struct search *search)
 {
+	search->input.nr = 0;
+	if (search->nr_trials >= NR_FIRST_TRIALS && search->nr_trials % 2 && take_suspect(search))
+		return;
+
 	const bool is_guided =
 		search->nr_trials >= NR_FIRST_TRIALS && values_chance(&search->values, 75);
 	const struct goal *goal = is_guided ? guide_pick(&search->guide, &search->values) : NULL;
 
-	search->input.nr = 0;
 	if (is_guided)
 		input_copy(&search->input,
 			   goal ? &search->guide.inputs.at[goal->input] : &search->trial->used);
@@ -188,7 +216,7 @@ static void explore(struct search *search, cell_vec *found, enum difference_kind
 	const uint64_t usual = (end - trial->steps) / RUNS_PER_SEARCH;
 	uint64_t max_steps = usual;
 
-	trial->nr_compared = search->nr_trials = 0;
+	trial->nr_compared = search->nr_trials = search->nr_suspects_seen = 0;
 	guide_watch(&search->guide, trial);
 	while (trial->steps < end && *best <= DIFFERS_BY_FAULT && !budget_spent(budget) &&
 	       (trial->nr_compared || search->nr_trials < NR_HOPELESS)) {
@@ -216,10 +244,10 @@ static void explore(struct search *search, cell_vec *found, enum difference_kind
 	guide_release(&search->guide, trial);
 }
 
-enum difference_kind search_input(cell_vec *found, struct trial *trial, uint64_t steps,
-				  const struct budget *budget)
+enum difference_kind search_input(cell_vec *found, struct trial *trial, const suspect_vec *suspects,
+				  uint64_t steps, const struct budget *budget)
 {
-	struct search search = { .trial = trial };
+	struct search search = { .trial = trial, .suspects = suspects };
 	enum difference_kind best = DIFFERS_NOT;
 
 	values_open(&search.values, trial->versions, trial->wanted);

@@ -13,6 +13,7 @@ enum {
 struct witness_finder {
 	const struct roots *roots;
 	const struct budget *budget;
+	const suspect_vec *suspects;
 	struct arena *arena, scratch;
 	struct versions versions;
 	struct trial trial;
@@ -58,7 +59,7 @@ static struct witness *find_from(struct witness_finder *finder, uint32_t entity,
 	trial_aim(&finder->trial, &target, wanted);
 
 	const enum difference_kind kind =
-		search_input(&input, &finder->trial, steps, finder->budget);
+		search_input(&input, &finder->trial, finder->suspects, steps, finder->budget);
 
 	if (kind) {
 		shrink_input(&input, &finder->trial, kind, steps / 2);
@@ -98,8 +99,11 @@ static struct witness *find_from_entries(struct witness_finder *finder, uint32_t
 	return witness;
 }
 
-const struct witness *witness_find(struct witness_finder *finder, uint32_t entity)
+const struct witness *witness_find(struct witness_finder *finder, uint32_t entity,
+				   const suspect_vec *suspects)
 {
+	finder->suspects = suspects;
+
 	struct witness *witness = find_from(finder, entity, entity, finder->steps);
 
 	if (witness && !witness->is_entry)

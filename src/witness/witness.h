@@ -7,6 +7,7 @@
 
 #include "analysis/result.h"
 #include "program/roots.h"
+#include "program/suspect.h"
 
 /* "nr_functions" will be asked about, and share the effort. Witnesses go into the arena. */
 struct witness_finder *witness_open(const struct program *program, const struct roots *roots,
@@ -14,7 +15,8 @@ struct witness_finder *witness_open(const struct program *program, const struct 
 				    struct arena *arena);
 
 /* A confirmed witness for a function that both versions have, or NULL. */
-const struct witness *witness_find(struct witness_finder *finder, uint32_t entity);
+const struct witness *witness_find(struct witness_finder *finder, uint32_t entity,
+				   const suspect_vec *suspects);
 
 void witness_close(struct witness_finder *finder);
 
