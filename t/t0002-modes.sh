@@ -70,7 +70,8 @@ test_expect_success 'the demo has one edit that is proved harmless, and one that
 	"$SOURCE_DIR/contrib/make-demo" "$HOME/demo" && cd "$HOME/demo" &&
 	cia_json HEAD~1 HEAD &&
 	test_json ".functions[] | select(.status == \"equivalent\").name" is_member &&
-	test_impacted receipt.c:15 receipt.c:20 receipt.c:22
+	test_impacted receipt.c:15 receipt.c:20 receipt.c:22 &&
+	test_json ".impacted[0].reason" "cents, from receipt.c:22"
 '
 
 test_expect_success '--why names the fact that cleared a line' '
@@ -79,7 +80,7 @@ test_expect_success '--why names the fact that cleared a line' '
 '
 
 test_expect_success 'the README shows what the demo prints' '
-	git cia --budget=none HEAD~1 HEAD >"$out" &&
+	git cia --budget=none -U0 HEAD~1 HEAD >"$out" &&
 	sed -n "/^\`\`\`diff/,/^\`\`\`\$/p" "$SOURCE_DIR/README.md" | sed "1,2d;\$d" >"$HOME/shown" &&
 	diff -ub "$HOME/shown" "$out"
 '

@@ -38,7 +38,7 @@ test_expect_success BROWSER 'it has the verdict, the picture, the rounds, and wo
 	ask_page <<-\EOF &&
 	say(all("h1 strong")[0].textContent);
 	say("proved:", ...all(".node.changed.proved text:not(.detail)").map(e => e.textContent));
-	say("stops:", all(".graph .stopped").length > 0, "spreads:", all(".graph .spreads").length > 0);
+	say("stops:", all(".graph .stopped").length, "spreads:", all(".graph .spreads").length);
 	say("last round:", all(".rounds tr").at(-1).cells[1].textContent);
 	press("j"), press("j"), press("j"), press("k");
 	say("focus:", document.activeElement.parentElement.querySelector("code").textContent.trim());
@@ -52,7 +52,7 @@ test_expect_success BROWSER 'it has the verdict, the picture, the rounds, and wo
 	test_lines "$out" <<-\EOF
 	behaviour may differ
 	proved: is_member
-	stops: true spreads: true
+	stops: 2 spreads: 2
 	last round: 3
 	focus: print_total(order-&gt;cents + fee);
 	chain: price.c:14 receipt.c:20 receipt.c:22

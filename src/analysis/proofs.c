@@ -86,8 +86,11 @@ static void show_progress(const struct rounds *rounds, int round)
 	const uint32_t lines = findings_count_lines(&vec_last(&rounds->study->rounds).findings,
 						    rounds->study->program.change);
 
-	budget_progress(rounds->budget, "proving, round %d: %u line%s impacted", round, lines,
-			lines == 1 ? "" : "s");
+	if (lines)
+		budget_progress(rounds->budget, "proving, round %d: %u line%s impacted", round,
+				lines, lines == 1 ? "" : "s");
+	else
+		budget_progress(rounds->budget, "proving, round %d", round);
 }
 
 void study_prove(struct study *study, int depth, const struct budget *budget)

@@ -203,16 +203,36 @@ static unsigned top_of(uint32_t row)
 	return MARGIN + row * ROW_PITCH;
 }
 
-static void add_edge(struct buffer *out, const struct node *node)
+/* A stopped edge ends above the middle of an impacted box, clear of the arrow that reaches it. */
+static void add_edge(struct buffer *out, const struct node *from, const struct node *to,
+		     bool spreads)
 {
-	const unsigned from_x = left_of(node->parent->column) + NODE_WIDTH;
-	const unsigned from_y = top_of(node->parent->row) + NODE_HEIGHT / 2;
-	const unsigned to_x = left_of(node->column), to_y = top_of(node->row) + NODE_HEIGHT / 2;
+	const unsigned from_x = left_of(from->column) + NODE_WIDTH;
+	const unsigned from_y = top_of(from->row) + NODE_HEIGHT / 2;
+	const unsigned to_x = left_of(to->column);
+	const unsigned to_y = top_of(to->row) + NODE_HEIGHT / (to->impact && !spreads ? 8 : 2);
 	const unsigned middle = (from_x + to_x) / 2 - 4;
 
 	markup(out, "<path class=\"%s\" d=\"M%u %uC%u %u %u %u %u %uH%u\"/>\n",
-	       node->impact ? "spreads" : "stopped", from_x, from_y, middle, from_y, middle, to_y,
-	       to_x - 10, to_y, to_x - (node->impact ? 1 : 6));
+	       spreads ? "spreads" : "stopped", from_x, from_y, middle, from_y, middle, to_y,
+	       to_x - 10, to_y, to_x - (spreads ? 1 : 6));
+}
+
+static void add_edges(struct buffer *out, struct graph *graph)
+{
+	each_node(node, graph)
+		if (node->is_shown && node->parent)
+			add_edge(out, node->parent, node, node->impact);
+
+	/* A proved edit also spares the callers that hang from something else. */
+	vec_each(call, &graph->report->result->calls) {
+		const struct node *caller = find_node(graph, call->caller_file, call->caller);
+		const struct node *callee = find_node(graph, call->callee_file, call->callee);
+
+		if (callee && callee->is_shown && callee->changed && is_proved(callee) && caller &&
+		    caller->is_shown && caller->column == 1 && caller->parent != callee)
+			add_edge(out, callee, caller, false);
+	}
 }
 
 static const char *describe(struct graph *graph, const struct node *node)
@@ -282,9 +302,7 @@ static void draw(struct buffer *out, struct graph *graph)
 	       "<svg class=\"graph\" width=\"%u\" height=\"%u\" role=\"group\" "
 	       "aria-label=\"How the impact spreads\">\n",
 	       left_of(columns - 1) + NODE_WIDTH + MARGIN, top_of(rows - 1) + NODE_HEIGHT + MARGIN);
-	each_node(node, graph)
-		if (node->is_shown && node->parent)
-			add_edge(out, node);
+	add_edges(out, graph);
 	each_node(node, graph)
 		if (node->is_shown)
 			add_box(out, graph, node);

@@ -153,7 +153,7 @@ const char *step_phrase(struct arena *arena, const struct step *step)
 	static const struct {
 		const char *before, *after, *without_subject;
 	} phrases[] = {
-		[LINK_CHANGE] = { "uses ", ", which changed", "is where the change is" },
+		[LINK_CHANGE] = { "uses ", ", which changed", "was changed" },
 		[LINK_VALUE] = { "reads ", "", "reads what that wrote" },
 		[LINK_ARGUMENT] = { "receives it as ", "", "receives it as an argument" },
 		[LINK_RESULT] = { "uses the result of ", "()", "uses that result" },

@@ -290,7 +290,7 @@ static void why_tells_the_chain_or_the_fact(void **state)
 	struct fixture *f = *state;
 
 	assert_string_equal(why(f, "main.c", 10),
-			    "main.c:3 in level is where the change is\n"
+			    "main.c:3 in level was changed\n"
 			    "+   return 2;\n"
 			    "main.c:8 in main uses the result of level()\n"
 			    "!   int n = level();\n"
