@@ -106,7 +106,7 @@ UNIT_TESTS := $(call programs_in,t/unit)
 HELPERS := $(call programs_in,t/helper)
 FUZZERS := $(call programs_in,t/fuzz)
 
-all: $(if $(shell grep -ls '^int analysis_run' src/analysis/*.c),$(PROGRAM),$(LIBRARY))
+all: $(PROGRAM)
 
 $(PROGRAM): $(CMD_SOURCES:%.c=$(BUILD)/%.o) $(LIBRARY)
 	$(call QUIET,LINK) $(LINK)
@@ -142,6 +142,7 @@ clean:
 # Installing
 
 MANUAL := $(BUILD)/git-cia.1
+DOCUMENTS := $(wildcard Documentation/*.adoc Documentation/*.png contrib/ci/*.yml)
 HOOKS := pre-push pre-commit commit-msg
 
 $(MANUAL): Documentation/git-cia.adoc
@@ -156,14 +157,14 @@ install: $(PROGRAM) $(MANUAL)
 	install -D -m 644 contrib/completion/git-cia.bash '$(DESTDIR)$(bashdir)/git-cia'
 	install -D -m 644 contrib/completion/git-cia.zsh '$(DESTDIR)$(zshdir)/_git-cia'
 	install -D -m 755 -t '$(DESTDIR)$(datadir)/git-cia/hooks' $(HOOKS:%=hooks/%)
-	install -D -m 644 -t '$(DESTDIR)$(docdir)' Documentation/*.adoc contrib/ci/*.yml
+	install -D -m 644 -t '$(DESTDIR)$(docdir)' $(DOCUMENTS)
 	install -m 644 .cia.yml.example '$(DESTDIR)$(docdir)/cia.yml.example'
 
 uninstall:
 	$(RM) '$(DESTDIR)$(bindir)/git-cia' '$(DESTDIR)$(bindir)/git-cia-ci' \
 		'$(DESTDIR)$(mandir)/man1/git-cia.1' '$(DESTDIR)$(bashdir)/git-cia' \
 		'$(DESTDIR)$(zshdir)/_git-cia' '$(DESTDIR)$(docdir)/cia.yml.example' \
-		$(patsubst %,'$(DESTDIR)$(docdir)/%',$(notdir $(wildcard Documentation/*.adoc contrib/ci/*.yml)))
+		$(patsubst %,'$(DESTDIR)$(docdir)/%',$(notdir $(DOCUMENTS)))
 	$(RM) -r '$(DESTDIR)$(datadir)/git-cia'
 	-rmdir '$(DESTDIR)$(docdir)'
 

@@ -195,13 +195,26 @@ static void follow_stop(const struct origin *origin, const struct chain_body *bo
 	follow_return(origin, body->entity, LINK_STOP);
 }
 
+/* A proof leaves arithmetic unmarked, so all the code that computes the argument counts. */
+static bool argument_differs(const struct origin *origin, uint32_t n)
+{
+	const struct ir_func *fn = origin->body->body->fn;
+	const struct ir_instr *call = &fn->instrs[origin->instr];
+	const uint32_t last = ir_arg(fn, call, n), before = n ? ir_arg(fn, call, n - 1) : call->a;
+
+	for (uint32_t i = before < last ? before + 1 : last; i <= last; i++)
+		if (origin->body->marks[i] & (MARK_DIFFERS | MARK_CONTROL))
+			return true;
+	return false;
+}
+
 static void follow_arguments(const struct origin *origin, const struct chain_body *callee)
 {
 	const struct ir_func *fn = origin->body->body->fn, *target = callee->body->fn;
 	const struct ir_instr *call = &fn->instrs[origin->instr];
 
 	for (uint32_t n = 0; n < call->nr_args; n++) {
-		if (!(origin->body->marks[ir_arg(fn, call, n)] & (MARK_DIFFERS | MARK_CONTROL)))
+		if (!argument_differs(origin, n))
 			continue;
 		if (n < target->nr_params)
 			follow_register(origin, callee, n, 0, LINK_ARGUMENT);
