@@ -10,7 +10,7 @@
 
 #include <sys/stat.h>
 
-static struct node *add_node(struct graph *graph, const char *path)
+static struct node *add_node(struct include_graph *graph, const char *path)
 {
 	const uint32_t number = intern_add_string(&graph->paths, path);
 
@@ -29,7 +29,7 @@ static struct node *add_node(struct graph *graph, const char *path)
 }
 
 /* Whether a version has this path, or has a file where the path needs a folder. */
-static bool is_taken(const struct graph *graph, const char *path)
+static bool is_taken(const struct include_graph *graph, const char *path)
 {
 	for (const char *end = path; *end;) {
 		end = strchrnul(end + 1, '/');
@@ -39,9 +39,9 @@ static bool is_taken(const struct graph *graph, const char *path)
 	return false;
 }
 
-void graph_init(struct graph *graph, const struct change *change, const str_vec *untracked)
+void graph_init(struct include_graph *graph, const struct change *change, const str_vec *untracked)
 {
-	*graph = (struct graph){ .change = change };
+	*graph = (struct include_graph){ .change = change };
 	for (enum side side = OLD; side < NR_SIDES; side++)
 		for (uint32_t i = 0; i < change->side[side].nr_files; i++) {
 			const struct snapshot_file *file = &change->side[side].files[i];
@@ -64,7 +64,7 @@ void graph_init(struct graph *graph, const struct change *change, const str_vec 
 			add_node(graph, *path)->is_untracked = true;
 }
 
-void graph_release(struct graph *graph)
+void graph_release(struct include_graph *graph)
 {
 	vec_each(node, &graph->nodes) {
 		if (node->is_changed)
@@ -91,12 +91,12 @@ void graph_release(struct graph *graph)
 	arena_release(&graph->arena);
 }
 
-uint32_t graph_find(const struct graph *graph, const char *path)
+uint32_t graph_find(const struct include_graph *graph, const char *path)
 {
 	return intern_find_string(&graph->paths, path);
 }
 
-static bool may_pass_link(const struct graph *graph, const char *path)
+static bool may_pass_link(const struct include_graph *graph, const char *path)
 {
 	for (size_t length; *path; path += length + (path[length] == '/'))
 		if (intern_find(&graph->link_names, path, length = strcspn(path, "/")))
@@ -104,7 +104,7 @@ static bool may_pass_link(const struct graph *graph, const char *path)
 	return false;
 }
 
-uint32_t graph_follow(const struct graph *graph, enum side side, const char *path)
+uint32_t graph_follow(const struct include_graph *graph, enum side side, const char *path)
 {
 	uint32_t number = graph_find(graph, path);
 	const struct snapshot_file *file = number ? graph_node(graph, number)->file[side] : NULL;
@@ -122,7 +122,7 @@ uint32_t graph_follow(const struct graph *graph, enum side side, const char *pat
 	return file && file->mode == MODE_REGULAR ? number : 0;
 }
 
-static uint32_t first_namesake(const struct graph *graph, const char *name, size_t length)
+static uint32_t first_namesake(const struct include_graph *graph, const char *name, size_t length)
 {
 	const uint32_t number = intern_find(&graph->basenames, name, length);
 
@@ -135,7 +135,7 @@ static bool is_link(const struct node *node, enum side side)
 }
 
 /* The end of a name that any file it stands for must have: past each ".." and possible link. */
-static const char *certain_tail(const struct graph *graph, const char *name)
+static const char *certain_tail(const struct include_graph *graph, const char *name)
 {
 	const char *tail = name;
 
@@ -146,7 +146,7 @@ static const char *certain_tail(const struct graph *graph, const char *name)
 	return tail;
 }
 
-id_vec graph_matches(struct graph *graph, const char *name)
+id_vec graph_matches(struct include_graph *graph, const char *name)
 {
 	const uint32_t known = intern_add_string(&graph->names, name);
 
@@ -165,20 +165,20 @@ id_vec graph_matches(struct graph *graph, const char *name)
 	return matches;
 }
 
-void graph_add_root(struct graph *graph, uint32_t node)
+void graph_add_root(struct include_graph *graph, uint32_t node)
 {
 	if (!graph_node(graph, node)->is_queued)
 		vec_push(&graph->queue, node);
 	graph_node(graph, node)->is_queued = true;
 }
 
-static void add_edge(struct graph *graph, uint32_t from, uint32_t to)
+static void add_edge(struct include_graph *graph, uint32_t from, uint32_t to)
 {
 	vec_push(&graph_node(graph, from)->includes, to);
 	graph_add_root(graph, to);
 }
 
-static void add_edges(struct graph *graph, uint32_t from, const struct mention *mention)
+static void add_edges(struct include_graph *graph, uint32_t from, const struct mention *mention)
 {
 	if (mention->kind == MENTION_ANYTHING) {
 		graph_node(graph, from)->includes_anything = true;
@@ -191,7 +191,7 @@ static void add_edges(struct graph *graph, uint32_t from, const struct mention *
 		add_edge(graph, from, *to);
 }
 
-static void add_definition(struct graph *graph, const struct mention *definition)
+static void add_definition(struct include_graph *graph, const struct mention *definition)
 {
 	const uint32_t number = intern_add_string(&graph->macros, definition->macro);
 
@@ -205,7 +205,7 @@ static void add_definition(struct graph *graph, const struct mention *definition
 		vec_push(known, *definition);
 }
 
-void graph_add_flags(struct graph *graph, uint32_t unit, const str_vec *flags)
+void graph_add_flags(struct include_graph *graph, uint32_t unit, const str_vec *flags)
 {
 	mention_vec definitions = { 0 };
 
@@ -240,7 +240,7 @@ int node_read(struct buffer *out, const struct node *node, enum side side, struc
 }
 
 /* It is read once, so that both versions get the same bytes. A link is not followed. */
-static void borrow(struct graph *graph, struct node *node)
+static void borrow(struct include_graph *graph, struct node *node)
 {
 	const char *path = path_join(&graph->arena, graph->change->repo->top, node->path);
 	struct buffer text = { 0 };
@@ -263,7 +263,7 @@ static void borrow(struct graph *graph, struct node *node)
 }
 
 /* Keeps only the includes in the node; its definitions go to the graph. */
-static void use_mentions(struct graph *graph, uint32_t number, mention_vec *mentions)
+static void use_mentions(struct include_graph *graph, uint32_t number, mention_vec *mentions)
 {
 	uint32_t kept = 0;
 
@@ -280,7 +280,7 @@ static void use_mentions(struct graph *graph, uint32_t number, mention_vec *ment
 }
 
 /* Returns like node_read(). */
-static int find_mentions(struct graph *graph, struct node *node, enum side side,
+static int find_mentions(struct include_graph *graph, struct node *node, enum side side,
 			 struct buffer *text, struct error *err)
 {
 	mention_vec *mentions = &node->mentions[side];
@@ -298,8 +298,8 @@ static int find_mentions(struct graph *graph, struct node *node, enum side side,
 	return status;
 }
 
-static int scan_side(struct graph *graph, uint32_t number, enum side side, struct buffer *text,
-		     struct error *err)
+static int scan_side(struct include_graph *graph, uint32_t number, enum side side,
+		     struct buffer *text, struct error *err)
 {
 	struct node *node = graph_node(graph, number);
 
@@ -320,7 +320,8 @@ static int scan_side(struct graph *graph, uint32_t number, enum side side, struc
 	return status < 0 ? -1 : 0;
 }
 
-static int scan_node(struct graph *graph, uint32_t number, struct buffer *text, struct error *err)
+static int scan_node(struct include_graph *graph, uint32_t number, struct buffer *text,
+		     struct error *err)
 {
 	struct node *node = graph_node(graph, number);
 
@@ -335,7 +336,7 @@ static int scan_node(struct graph *graph, uint32_t number, struct buffer *text, 
 }
 
 /* A macro that no file and no flag defines is a system header's, or its #include is never seen. */
-static void expand_macros(struct graph *graph, uint32_t number, enum side side)
+static void expand_macros(struct include_graph *graph, uint32_t number, enum side side)
 {
 	vec_each(mention, &graph_node(graph, number)->mentions[side]) {
 		const uint32_t macro = mention->kind == MENTION_MACRO
@@ -348,7 +349,7 @@ static void expand_macros(struct graph *graph, uint32_t number, enum side side)
 	}
 }
 
-static void expand_all_macros(struct graph *graph)
+static void expand_all_macros(struct include_graph *graph)
 {
 	for (uint32_t i = 0; i < graph->nr_scanned; i++) {
 		expand_macros(graph, graph->queue.at[i], OLD);
@@ -367,7 +368,7 @@ static bool *sight(struct node *node, bool of_moves)
 	return of_moves ? &node->sees_move : &node->sees_change;
 }
 
-static void spread_sight(struct graph *graph, bool of_moves)
+static void spread_sight(struct include_graph *graph, bool of_moves)
 {
 	id_vec stack = { 0 };
 	bool any = false;
@@ -395,7 +396,7 @@ static void spread_sight(struct graph *graph, bool of_moves)
 	vec_release(&stack);
 }
 
-static void finish(struct graph *graph)
+static void finish(struct include_graph *graph)
 {
 	vec_each(number, &graph->queue) {
 		id_vec *includes = &graph_node(graph, *number)->includes;
@@ -408,7 +409,7 @@ static void finish(struct graph *graph)
 	spread_sight(graph, true);
 }
 
-int graph_scan(struct graph *graph, const struct budget *budget, struct error *err)
+int graph_scan(struct include_graph *graph, const struct budget *budget, struct error *err)
 {
 	struct buffer text = { 0 };
 	int status = 1;
@@ -428,12 +429,12 @@ int graph_scan(struct graph *graph, const struct budget *budget, struct error *e
 	return status;
 }
 
-uint64_t *graph_new_set(const struct graph *graph)
+uint64_t *graph_new_set(const struct include_graph *graph)
 {
 	return xcalloc(bits_words(graph->nodes.nr + 1), sizeof(uint64_t));
 }
 
-void graph_reach(id_vec *out, const struct graph *graph, uint32_t from, uint64_t *seen)
+void graph_reach(id_vec *out, const struct include_graph *graph, uint32_t from, uint64_t *seen)
 {
 	if (bits_has(seen, from))
 		return;

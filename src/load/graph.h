@@ -27,7 +27,7 @@ struct node {
 };
 
 /* Nodes are numbered from 1. */
-struct graph {
+struct include_graph {
 	const struct change *change;
 	struct intern paths;
 	VEC(struct node) nodes;
@@ -44,34 +44,34 @@ struct graph {
 	struct arena arena;
 };
 
-static inline struct node *graph_node(const struct graph *graph, uint32_t number)
+static inline struct node *graph_node(const struct include_graph *graph, uint32_t number)
 {
 	return &graph->nodes.at[number - 1];
 }
 
 /* Makes the nodes, and reads nothing yet. "untracked" lists files of the work tree. */
-void graph_init(struct graph *graph, const struct change *change, const str_vec *untracked);
-void graph_release(struct graph *graph);
+void graph_init(struct include_graph *graph, const struct change *change, const str_vec *untracked);
+void graph_release(struct include_graph *graph);
 
 /* These return zero for what is not there. The second follows links. */
-uint32_t graph_find(const struct graph *graph, const char *path);
-uint32_t graph_follow(const struct graph *graph, enum side side, const char *path);
+uint32_t graph_find(const struct include_graph *graph, const char *path);
+uint32_t graph_follow(const struct include_graph *graph, enum side side, const char *path);
 
 /* The files that a name in an #include line may stand for. */
-id_vec graph_matches(struct graph *graph, const char *name);
+id_vec graph_matches(struct include_graph *graph, const char *name);
 
 /* Before graph_scan(): a file to start from, and what a unit's flags include and define. */
-void graph_add_root(struct graph *graph, uint32_t node);
-void graph_add_flags(struct graph *graph, uint32_t unit, const str_vec *flags);
+void graph_add_root(struct include_graph *graph, uint32_t node);
+void graph_add_flags(struct include_graph *graph, uint32_t unit, const str_vec *flags);
 
 /* Reads all that is reachable. Returns 1, 0 if the budget ended first (call it again), or -1. */
-int graph_scan(struct graph *graph, const struct budget *budget, struct error *err);
+int graph_scan(struct include_graph *graph, const struct budget *budget, struct error *err);
 
 /* Appends what is reachable from "from" and not yet in the bit set "seen", and adds it there. */
-void graph_reach(id_vec *out, const struct graph *graph, uint32_t from, uint64_t *seen);
+void graph_reach(id_vec *out, const struct include_graph *graph, uint32_t from, uint64_t *seen);
 
 /* An empty bit set for nodes. Free it. */
-uint64_t *graph_new_set(const struct graph *graph);
+uint64_t *graph_new_set(const struct include_graph *graph);
 
 /* Like file_read(). */
 int node_read(struct buffer *out, const struct node *node, enum side side, struct error *err);

@@ -119,7 +119,7 @@ static bool try_search(struct walk *walk, enum search_kind kind, const char *nam
 /* A header like "config.h" that the build makes from a template is not some other "config.h". */
 static bool has_template(struct walk *walk, const char *name)
 {
-	struct graph *graph = walk->guesser->graph;
+	struct include_graph *graph = walk->guesser->graph;
 
 	return graph_matches(graph, arena_printf(&walk->arena, "%s.in", name)).nr ||
 	       graph_matches(graph, arena_printf(&walk->arena, "%s.cmake", name)).nr;
@@ -144,7 +144,7 @@ static int remoteness(struct walk *walk, const struct node *node, const char *pr
 /* The folder, with its slash, that most likely is meant to offer "name"; or NULL. */
 static const char *choose_folder(struct walk *walk, const char *name)
 {
-	struct graph *graph = walk->guesser->graph;
+	struct include_graph *graph = walk->guesser->graph;
 	const id_vec matches = graph_matches(graph, name);
 	const char *best = NULL;
 	int least = INT_MAX;

@@ -18,7 +18,7 @@ struct settled {
 };
 
 struct guesser {
-	struct graph *graph;
+	struct include_graph *graph;
 	struct pkgconfig *pkgconfig;
 	const char *machine_folder;
 	struct intern probed; /* absolute paths */

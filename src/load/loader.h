@@ -55,7 +55,7 @@ struct loader {
 	struct pkgconfig pkgconfig;
 	struct setup setups[NR_SIDES];
 	struct setup *setup[NR_SIDES]; /* one and the same, where the change cannot affect flags */
-	struct graph graph;
+	struct include_graph graph;
 	struct guesser guesser;
 	VEC(struct unit) units;
 	struct map unit_numbers;  /* from a node and a side, to the index of its unit plus one */
