@@ -200,6 +200,17 @@ test_expect_success 'a proof for some callers does not hold for a test that is n
 	rm other.c && git checkout -q -- .
 '
 
+test_expect_success 'nor does one that a mock put in by the linker can tell from the old code' '
+	write_file user.c "#include \"calc.h\"" "int next(int a) { return add(a, 1); }" &&
+	write_file tests/mocked.c "int next(int);" "int __wrap_add(int a, int b) { return 0; }" \
+		"int main(void) { return next(1); }" &&
+	commit_all &&
+	edit_file user.c "s/add(a, 1)/a + 1/" &&
+	git cia --select-tests --budget=none >"$out" &&
+	test_grep -x mocked "$out" &&
+	git reset -q --hard HEAD~1
+'
+
 test_expect_success 'a changed data file selects everything, and says why' '
 	edit_selects input.dat "s/1/2/" "adds doubles t/outside.sh" &&
 	test_grep "input.dat: it changed" "$err" &&

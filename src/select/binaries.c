@@ -184,6 +184,7 @@ static void need_symbols(struct closure *closure, const struct ir_unit *unit, en
 
 		if (id)
 			vec_push(&closure->contested, id);
+		closure->binary->has_wrappers |= id != 0;
 		closure->binary->has_generated_code |= is_generated_symbol(closure, unit, s);
 		closure->binary->opens_files |=
 			has_word("fopen fopen64 open open64 openat opendir glob", name);

@@ -5,10 +5,14 @@
 const struct hazards *suite_hazards(struct suite *suite)
 {
 	const struct select_request *request = suite->request;
+	const struct result *proofs = suite->proofs;
 
-	if (!suite->has_hazards)
-		hazards_find(&suite->hazards, suite->sources, request->change, request->config,
-			     &suite->binaries, suite->proofs);
+	if (suite->has_hazards)
+		return &suite->hazards;
+	vec_each(binary, &suite->binaries.list)
+		proofs = (*binary)->has_wrappers ? NULL : proofs;
+	hazards_find(&suite->hazards, suite->sources, request->change, request->config,
+		     &suite->binaries, proofs);
 	suite->has_hazards = true;
 	return &suite->hazards;
 }
@@ -150,16 +154,15 @@ static int decide(struct suite *suite, struct error *err)
 
 	const bool is_proved = suite->proofs && suite->proofs->equivalent;
 
+	suite->selection->is_proved = is_proved;
 	select_edited_settings(suite);
 	select_by_files(suite);
-	if (!is_proved)
-		select_statically(suite);
+	select_statically(suite);
 	if (apply_recording(suite, err))
 		return -1;
 	for (uint32_t t = 0; t < suite->subjects.nr; t++)
 		suite->selection->proofs_could_help |=
 			suite->selection->tests.at[t].is_selected && !suite->subjects.at[t].is_firm;
-	suite->selection->is_proved = is_proved;
 	select_dependents(suite);
 	for (uint32_t t = 0; t < suite->subjects.nr; t++)
 		if (suite->selection->tests.at[t].is_selected)

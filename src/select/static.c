@@ -191,7 +191,8 @@ static void judge_binary(struct suite *suite, const struct binary *binary)
 						   binary->path, suite_hazards(suite)->summary));
 		return;
 	}
-	stage_open(&stage, &suite->binaries, binary, request->config, suite->proofs);
+	stage_open(&stage, &suite->binaries, binary, request->config,
+		   binary->has_wrappers ? NULL : suite->proofs);
 	if (stage.differences.ambient) {
 		select_all_of(suite, binary, stage.differences.ambient);
 	} else if (needs_a_look(suite, &stage)) {
@@ -215,10 +216,10 @@ void select_statically(struct suite *suite)
 
 		vec_each(subject, &suite->subjects)
 			is_open |= !subject->is_firm && is_made_of(subject, *binary);
-		if (is_open)
+		if (is_open && (!suite->selection->is_proved || (*binary)->has_wrappers))
 			judge_binary(suite, *binary);
 	}
-	for (uint32_t t = 0; t < suite->subjects.nr; t++)
+	for (uint32_t t = 0; !suite->selection->is_proved && t < suite->subjects.nr; t++)
 		if (!suite->subjects.at[t].binaries.nr && !suite->subjects.at[t].is_firm &&
 		    suite_hazards(suite)->summary)
 			suite_select(
