@@ -88,7 +88,8 @@ bool memory_analyse(struct memory *memory, struct program *program, const struct
 	const uint32_t nr_locals = number_bodies(memory);
 	bool solved = false;
 
-	for (size_t i = memory->nr_instrs > LARGE_PROGRAM; !solved && !budget_spent(budget); i++) {
+	for (size_t i = memory->nr_instrs > LARGE_PROGRAM;
+	     i < ARRAY_SIZE(place_limits) && !solved && !budget_spent(budget); i++) {
 		const bool is_last = i + 1 == ARRAY_SIZE(place_limits);
 		struct pointers pointers;
 

@@ -106,12 +106,13 @@ static term_id convert(struct terms *terms, const struct relation *relation, uns
 static term_id related_value(struct terms *terms, const struct relation *relation,
 			     const struct loop_variable *new, term_id value)
 {
+	if (!relation->old)
+		return new->first;
+
 	const struct loop_variable *from = relation->is_reversed ? new : relation->old;
 	const term_id first = relation->is_reversed ? relation->old->first : new->first;
 	const unsigned sort = term_sort(terms, first);
 
-	if (!relation->old)
-		return first;
 	value = convert(terms, relation, sort, value);
 	if (!relation->factor)
 		return value;

@@ -162,7 +162,7 @@ bool plan_make(struct plan *plan, struct planner *planner, uint32_t entity, int 
 	plan->sees_change = match_code_differs(entity_of(plan, entity));
 	for (enum interest least = INTEREST_NEEDED; least <= last; least++) {
 		grow_from(&growth, entity, 0, least);
-		for (uint32_t i = 0; i < plan->inlined.nr; i++)
+		for (uint32_t i = 0; i < growth.depths.nr; i++)
 			grow_from(&growth, plan->inlined.at[i], growth.depths.at[i], least);
 	}
 	vec_release(&growth.depths);
