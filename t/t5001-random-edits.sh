@@ -4,7 +4,7 @@ test_description='a slice of the soak of random edits'
 . ./test-lib.sh
 
 test_expect_success 'no line that is seen to differ is missed, and no proof is false' '
-	"$TEST_DIR/soak/edits" --count 30 >out &&
+	"$TEST_DIR/soak/edits" --count 30 --budget 1s >out &&
 	test_grep "^edits=30 failed=0 differed=[1-9].* observed=[1-9]" out
 '
 

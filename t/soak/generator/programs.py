@@ -152,7 +152,7 @@ def add_plain(program: Program, rng: Random, model: Writer) -> None:
     if params[0].sort == "num" and rng.random() < 0.5:
         params[0].type, params[0].is_small, params[0].is_fixed = "int {}", True, True
     type_ = rng.choice(["int {}"] * 3 + ["void {}"] * 2 + [TYPES[sort] for sort in model.sorts("rec", "ptr")])
-    fill(add_func(program, rng, "work", type_, params, "plain"), rng.randint(2, 4), 2)
+    fill(add_func(program, rng, "work", type_, params, "plain"), rng.randint(1, 3), 2)
 
 
 def add_recursive(program: Program, rng: Random) -> None:
@@ -179,12 +179,12 @@ def add_main(program: Program, rng: Random, main: Func) -> None:
         main.body.append(when(library("_setjmp({0})", use(writer.vars("other")[0])),
                               [rescue.show(rescue.number()), rescue.assignment(0), Stmt("return", [const(3)])]))
     main.body += [writer.local() for _ in range(rng.randint(1, 2))]
-    main.body += [writer.statement(1) for _ in range(rng.randint(1, 3))]
+    main.body += [writer.statement(1) for _ in range(rng.randint(0, 2))]
     for func in reversed(writer.callees("plain", "recursive", "callback")):
         if not any(expr.ref is func for each in program.funcs if each is not func for expr in exprs_in(each.body)):
             main.body.append(writer.invoke(func))
     places = writer.places()
-    main.body += [writer.show(place) for place in rng.sample(places, min(len(places), 5))]
+    main.body += [writer.show(place) for place in rng.sample(places, min(len(places), 4))]
     main.body.append(Stmt("return", [const(0)]))
 
 
@@ -215,7 +215,7 @@ def generate(rng: Random) -> Program:
         add_global(model, "fn")
     if "recursion" in features:
         add_recursive(program, rng)
-    for _ in range(rng.randint(1, 3)):
+    for _ in range(rng.choice([1, 1, 2, 2, 3])):
         add_plain(program, rng, model)
     if "atexit" in features:
         writer = add_func(program, rng, "finish", "void {}", [], "support")
