@@ -11,6 +11,10 @@
 #include <stdio.h>
 #include <unistd.h>
 
+enum {
+	GLANCE_MS = 600 /* to find out whether proofs are worth their time */
+};
+
 void select_say(const struct session *session, const char *format, ...)
 {
 	struct buffer line = { 0 };
@@ -100,10 +104,17 @@ static int prove(bool *was_cut_short, struct run *run, struct session *session, 
 	const struct budget budget = options->nr_shards && !options->budget
 					     ? endless_budget(session)
 					     : session_budget(session, session->config.budget_ms);
+	struct budget glance = budget;
+	const struct select_request request = run_request(run, session, &glance);
 
+	if (!options->budget && budget.deadline_ms != BUDGET_NONE)
+		glance.deadline_ms = MIN(budget.deadline_ms, now_ms() + GLANCE_MS);
 	if (session->config.entry_mode == ENTRY_LISTED)
 		session->config.entry_mode = ENTRY_AUTO;
-	if (run_analyse(run, session, &budget, err))
+
+	const int is_wanted = select_wants_proofs(&request, err);
+
+	if (is_wanted < 0 || (is_wanted && run_analyse(run, session, &budget, err)))
 		return -1;
 	*was_cut_short = run->result.budget_could_help || budget_spent(&budget);
 	return 0;

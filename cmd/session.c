@@ -155,6 +155,7 @@ int run_analyse(struct run *run, const struct session *session, const struct bud
 {
 	struct analysis_options analysis = session->options->analysis;
 
+	analysis.only_verdict = session->options->mode == MODE_SELECT;
 	analysis.load_all = session->options->mode == MODE_DOCTOR;
 	analysis.dataflow_only |= analysis.load_all;
 	if (!run->loader && run_load(run, session, err))

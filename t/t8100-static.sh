@@ -211,6 +211,16 @@ test_expect_success 'nor does one that a mock put in by the linker can tell from
 	git reset -q --hard HEAD~1
 '
 
+test_expect_success 'proofs reach a test that includes the source' '
+	write_file tests/inside.c "#include \"../calc.c\"" "int main(void) { return twice(1) != 2; }" &&
+	commit_all &&
+	edit_file calc.c "s/a \* 2/a + a/" &&
+	test_selected "" &&
+	edit_file calc.c "s/a + a/a - a/" &&
+	test_selected "doubles inside t/outside.sh" &&
+	git reset -q --hard HEAD~1
+'
+
 test_expect_success 'a changed data file selects everything, and says why' '
 	edit_selects input.dat "s/1/2/" "adds doubles t/outside.sh" &&
 	test_grep "input.dat: it changed" "$err" &&

@@ -48,7 +48,8 @@ static void study_whole(const struct job *job, struct study *study, struct resul
 	if (job->options->dataflow_only || !study->is_finished)
 		return;
 	study_prove(study, job->config->depth, job->budget);
-	study_find_witnesses(study, &out->arena, job->budget);
+	if (!job->options->only_verdict)
+		study_find_witnesses(study, &out->arena, job->budget);
 }
 
 /* What it finds also serves as a partial result, should the budget end before a better one. */

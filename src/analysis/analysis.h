@@ -8,6 +8,7 @@
 struct analysis_options {
 	bool dataflow_only;
 	bool map_functions; /* --mapping=function */
+	bool only_verdict;  /* no witnesses, and no more rounds once it is "equivalent" */
 	bool load_all;	    /* even where the change is settled without the whole program */
 };
 

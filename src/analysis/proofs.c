@@ -117,7 +117,8 @@ void study_prove(struct study *study, int depth, const struct budget *budget)
 		study->ran_out = budget_spent(budget);
 		study->is_converged =
 			impact.is_finished &&
-			(study_is_clear(study) || (round == LAST_ROUND && !study->ran_out));
+			(study_is_clear(study) || (study->only_verdict && !study->difference) ||
+			 (round == LAST_ROUND && !study->ran_out));
 		impact_release(&impact);
 	}
 	study->ran_out &= !study->is_converged;

@@ -84,6 +84,9 @@ int select_find(struct selection *out, const struct select_request *request, str
 int select_tests(struct selection *out, const struct select_request *request, struct error *err);
 void selection_release(struct selection *selection);
 
+/* Returns 0 if a quick try shows that proofs are not worth their time, else 1; or -1. */
+int select_wants_proofs(const struct select_request *request, struct error *err);
+
 /* Keeps the selected jobs of one shard, counted from 1. Equal selections are split alike. */
 void selection_shard(struct selection *selection, unsigned shard, unsigned nr_shards);
 

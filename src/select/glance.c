@@ -1,0 +1,72 @@
+/*
+ * Tests often include a library's source, to get at its static functions, and a proof would be
+ * tried for every such copy. Most changes are no refactorings, which the library alone shows much
+ * sooner.
+ */
+#include "analysis/study.h"
+#include "repo/filetype.h"
+#include "select/select.h"
+
+static bool includes_changed_source(const struct change *change, const struct source *source)
+{
+	const struct ir_unit *unit = source->is_auxiliary ? source->unit[NEW] : NULL;
+
+	for (uint32_t f = 1; unit && f < unit->nr_files; f++)
+		if (file_type_of(ir_path(unit, f)) == TYPE_C_SOURCE &&
+		    change_find(change, NEW, ir_path(unit, f)))
+			return true;
+	return false;
+}
+
+static bool proves_nothing(struct study *study, const struct analysis_options *options,
+			   const struct budget *budget)
+{
+	bool has_tried = false;
+
+	study_dataflow(study, options, budget);
+	if (study->is_finished)
+		study_prove(study, 0, budget);
+	for (uint32_t id = 0; id < study->program.entities.nr; id++) {
+		const struct entity *entity = &study->program.entities.at[id];
+
+		if (!entity_is_in_both(entity) || !study_is_changed(study, id))
+			continue;
+		if (study->statuses[id] != STATUS_UNPROVED)
+			return false;
+		has_tried = true;
+	}
+	return has_tried;
+}
+
+int select_wants_proofs(const struct select_request *request, struct error *err)
+{
+	const struct analysis_options options = { 0 };
+	bool finished;
+	const struct sources *all =
+		loader_load(request->loader, LOAD_CHANGED, request->budget, &finished, err);
+
+	if (!all)
+		return -1;
+
+	struct sources sample = { .builds_library = all->builds_library };
+	struct study *study = NULL;
+	bool has_copies = false;
+
+	vec_each(source, &all->list) {
+		if (includes_changed_source(request->change, source))
+			has_copies = true;
+		else if (source->unit[OLD] != source->unit[NEW])
+			vec_push(&sample.list, *source);
+	}
+	if (has_copies)
+		study = study_open(&sample, request->loader, request->change, request->config,
+				   &options, err);
+	vec_release(&sample.list);
+	if (!study)
+		return has_copies ? -1 : 1;
+
+	const bool is_hopeless = proves_nothing(study, &options, request->budget);
+
+	study_close(study);
+	return !is_hopeless;
+}
