@@ -105,7 +105,8 @@ void study_prove(struct study *study, int depth, const struct budget *budget)
 	list_changed(&rounds);
 	for (int round = 0; round <= depth && !study->is_converged && !study->ran_out; round++) {
 		const struct oracle oracle =
-			prover_start_round(rounds.prover, round, study->troubled);
+			prover_start_round(rounds.prover, round, study->troubled,
+					   vec_last(&study->rounds).findings.nr);
 		struct impact impact;
 
 		show_progress(&rounds, round);

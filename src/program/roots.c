@@ -332,10 +332,31 @@ static bool any_near_change(const struct roots *roots, const id_vec *ids)
 	return false;
 }
 
+/* A test's helper that has nothing to do with the product, nor with the change, is left out. */
+static uint64_t *find_related(const struct finder *finder)
+{
+	const struct program *program = finder->program;
+	struct arena scratch = { 0 };
+	const struct graph users = graph_reverse(&scratch, &finder->roots->references);
+	uint64_t *related = new_bits(finder);
+
+	for (uint32_t id = 0; id < program->entities.nr; id++) {
+		const struct entity *entity = &program->entities.at[id];
+
+		if (entity_is_defined(entity) &&
+		    (entity->pairing || !is_auxiliary(program, entity)))
+			bits_add(related, id);
+	}
+	graph_spread(&users, related);
+	arena_release(&scratch);
+	return related;
+}
+
 static void keep_library(struct finder *finder, bool always)
 {
 	const struct program *program = finder->program;
 	struct roots *roots = finder->roots;
+	const uint64_t *related = find_related(finder);
 	id_vec entries = { 0 };
 
 	vec_each(id, &roots->exposed)
@@ -343,7 +364,7 @@ static void keep_library(struct finder *finder, bool always)
 	bits_each(id, finder->is_entry, finder->words) {
 		if (program->entities.at[id].kind == ENTITY_FUNCTION)
 			vec_push(&roots->all_library, id);
-		if (entity_is_in_both(&program->entities.at[id]))
+		if (entity_is_in_both(&program->entities.at[id]) && bits_has(related, id))
 			vec_push(&entries, id);
 	}
 	if (always || any_near_change(roots, &entries)) {

@@ -122,6 +122,13 @@ static term_id compare(struct terms *terms, enum ir_op op, term_id a, term_id b,
 	if (depth < MAX_CHOICE_DEPTH && (is_fixed[0] || is_fixed[1]) &&
 	    has_constant_way(terms, is_fixed[0] ? b : a, 4))
 		return compare_choice(terms, op, a, b, depth);
+	if (op >= IR_FEQ && (term_is(terms, a, IR_FNEG) || term_is(terms, b, IR_FNEG)) &&
+	    (is_fixed[0] || is_fixed[1] || term_at(terms, a)->op == term_at(terms, b)->op)) {
+		const term_id negated = term_unary(terms, IR_FNEG, term_sort(terms, a), a);
+
+		return compare(terms, op, term_unary(terms, IR_FNEG, term_sort(terms, b), b),
+			       negated, depth);
+	}
 	if (op == IR_EQ)
 		return compare_equal(terms, a, b, depth);
 	if (op == IR_SLT || op == IR_ULT)

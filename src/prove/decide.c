@@ -1,11 +1,8 @@
 #include "prove/decide.h"
 
-#include "util/hash.h"
-
 enum {
 	SPLITTING_FUEL = 200,
-	COST_OF_EXACT = 3,
-	COST_OF_UNKNOWN = 30,
+	COST_OF_ASKING = 2, /* beside the effort */
 };
 
 enum known_answer {
@@ -15,11 +12,12 @@ enum known_answer {
 };
 
 void decider_init(struct decider *decider, struct terms *terms, struct solver_share *share,
-		  int allowance)
+		  struct allowance allowance)
 {
-	*decider = (struct decider){ terms, share, .allowance = allowance };
+	*decider = (struct decider){ terms, share, .left = allowance };
 	for (uint32_t i = 0; i < ARRAY_SIZE(decider->samples); i++)
-		decider->samples[i].seed = i < NR_RANDOM_SAMPLES ? i : 6 * i + 4;
+		decider->samples[i].seed =
+			i < NR_RANDOM_SAMPLES ? i : FIRST_MODEL_SEED + 12 * i + 1;
 }
 
 void decider_release(struct decider *decider)
@@ -59,35 +57,28 @@ static bool differ_on_a_sample(struct decider *decider, struct premise premise, 
 	return false;
 }
 
-static void charge(struct decider *decider, int cost)
-{
-	decider->allowance -= cost;
-	decider->share->spent += (uint64_t)cost;
-}
-
-/* Hard arithmetic is left out at first, since both versions mostly do the same with it. */
+/* Details are added only while the solver's model turns out to be no real counterexample. */
 static bool ask_solver(struct decider *decider, struct premise premise, const id_vec *conds)
 {
 	struct sample *model =
-		&decider->samples[NR_RANDOM_SAMPLES + decider->nr_models++ % NR_MODEL_SAMPLES];
+		&decider->samples[NR_RANDOM_SAMPLES + decider->nr_models % NR_MODEL_SAMPLES];
 	struct smt_query query = { decider->terms, conds, decider->share->effort, .model = model };
+	enum smt_answer answer = SMT_POSSIBLE;
 
-	sample_release(model);
-
-	enum smt_answer answer = smt_check(decider->share->smt, &query);
-
-	charge(decider, 1);
-	if (answer == SMT_POSSIBLE && query.was_abstract &&
-	    !holds(model, decider->terms, premise)) {
+	for (;; query.detail++) {
 		sample_release(model);
-		query.is_exact = true;
 		answer = smt_check(decider->share->smt, &query);
-		charge(decider, COST_OF_EXACT);
+
+		const uint32_t cost = COST_OF_ASKING + query.spent / 1000;
+
+		decider->left.effort -= (int)cost;
+		decider->share->spent += cost;
+		if (answer != SMT_POSSIBLE || query.needed <= query.detail ||
+		    decider->left.patience <= 0 || holds(model, decider->terms, premise))
+			break;
 	}
-	if (answer == SMT_UNKNOWN)
-		charge(decider, COST_OF_UNKNOWN);
-	if (answer != SMT_POSSIBLE)
-		decider->nr_models -= decider->nr_models <= NR_MODEL_SAMPLES;
+	decider->left.patience -= answer != SMT_NEVER && query.detail != SMT_COARSE;
+	decider->nr_models += answer == SMT_POSSIBLE;
 	return answer == SMT_NEVER;
 }
 
@@ -96,7 +87,7 @@ static bool solver_proves_never(struct decider *decider, struct premise premise,
 	const uint64_t hash = decider->terms->facts.at[question].hash;
 	id_vec conds = { 0 };
 
-	if (decider->allowance <= 0 ||
+	if (decider->left.effort <= 0 ||
 	    map_get(&decider->share->failures, hash) >= decider->share->effort)
 		return false;
 	for (size_t i = 0; i < ARRAY_SIZE(premise.facts); i++)
@@ -104,9 +95,10 @@ static bool solver_proves_never(struct decider *decider, struct premise premise,
 			id_vec_add(&conds, term_at(decider->terms, list)->a);
 	vec_push(&conds, premise.cond);
 
+	const bool was_patient = decider->left.patience > 0;
 	const bool is_proved = ask_solver(decider, premise, &conds);
 
-	if (!is_proved)
+	if (!is_proved && was_patient)
 		map_put(&decider->share->failures, hash, decider->share->effort);
 	vec_release(&conds);
 	return is_proved;
@@ -224,10 +216,15 @@ bool proves_equal(struct decider *decider, struct premise premise, term_id a, te
 	if (!a || !b || term_sort(terms, a) != term_sort(terms, b) ||
 	    differ_on_a_sample(decider, premise, a, b))
 		return false;
-	if (term_sort(terms, a) == SORT_BOOL)
+	if (term_sort(terms, a) == SORT_BOOL) {
+		const term_id either = cond_xor(terms, a, b);
+
+		if (terms->facts.at[cond_given(terms, either, premise.cond)].is_tainted &&
+		    decider->left.patience < MUCH_PATIENCE)
+			return false;
 		return proves_never(decider,
-				    premise_with(premise, cond_and(terms, premise.cond,
-								   cond_xor(terms, a, b))));
+				    premise_with(premise, cond_and(terms, premise.cond, either)));
+	}
 
 	term_id unequal = where_unequal(&splitter, premise.cond, a, b);
 

@@ -10,6 +10,7 @@
 enum {
 	NR_RANDOM_SAMPLES = 12,
 	NR_MODEL_SAMPLES = 20,
+	MUCH_PATIENCE = 3, /* from which even unlikely questions are asked */
 };
 
 /* What lasts from one function's proof to the next. */
@@ -17,13 +18,18 @@ struct solver_share {
 	struct smt *smt;
 	struct map failures; /* hashes of questions in vain, with the effort spent; never proofs */
 	uint32_t effort;     /* for one question */
-	uint64_t spent;	     /* in the units of decider.allowance */
+	uint64_t spent;	     /* as in struct allowance */
+};
+
+struct allowance {
+	int effort;   /* in thousands of the solver's units */
+	int patience; /* how often a question may be asked in full detail, in vain */
 };
 
 struct decider {
 	struct terms *terms;
 	struct solver_share *share;
-	int allowance; /* an easy question to the solver costs 1 */
+	struct allowance left;
 	struct sample samples[NR_RANDOM_SAMPLES + NR_MODEL_SAMPLES];
 	uint32_t nr_models;
 	struct map answers;
@@ -36,7 +42,7 @@ struct premise {
 };
 
 void decider_init(struct decider *decider, struct terms *terms, struct solver_share *share,
-		  int allowance);
+		  struct allowance allowance);
 void decider_release(struct decider *decider);
 
 bool proves_never(struct decider *decider, struct premise premise);

@@ -7,6 +7,10 @@
 #include <inttypes.h>
 #include <stdio.h>
 
+enum {
+	MAX_STORES_PASSED = 16
+};
+
 typedef Z3_ast binary_maker(Z3_context, Z3_ast, Z3_ast);
 typedef Z3_ast rounded_maker(Z3_context, Z3_ast, Z3_ast, Z3_ast);
 
@@ -37,6 +41,16 @@ Z3_ast encode_bits(const struct encoder *encoder, unsigned sort, ir_bits bits)
 		low);
 }
 
+static Z3_ast free_constant(struct encoder *encoder, unsigned sort, term_id a, term_id b, term_id c)
+{
+	char name[64];
+
+	snprintf(name, sizeof(name), "free.%u.%u.%u", a, b, c);
+	encoder->needed = MAX(encoder->needed, SMT_MEMORY);
+	return Z3_mk_const(encoder->z3, Z3_mk_string_symbol(encoder->z3, name),
+			   z3_sort(encoder, sort));
+}
+
 /* Functions of one name but other sorts are other functions to Z3. */
 static Z3_ast unknown(struct encoder *encoder, const struct term *term)
 {
@@ -45,6 +59,9 @@ static Z3_ast unknown(struct encoder *encoder, const struct term *term)
 	VEC(Z3_sort) sorts = { 0 };
 	char name[64];
 
+	if (encoder->detail == SMT_COARSE && term->a)
+		return free_constant(encoder, term->sort, 0,
+				     intern_find(&encoder->terms->table, term, sizeof(*term)), 0);
 	for (const struct term *at = has_list ? term_at(encoder->terms, term->a) : term;
 	     at && at->a; at = has_list && at->b ? term_at(encoder->terms, at->b) : NULL)
 		vec_push(&args, encode(encoder, at->a));
@@ -66,7 +83,7 @@ static Z3_ast unknown(struct encoder *encoder, const struct term *term)
 
 static Z3_ast abstracted(struct encoder *encoder, const struct term *term)
 {
-	encoder->has_abstracted = true;
+	encoder->needed = SMT_EXACT;
 	return unknown(encoder, term);
 }
 
@@ -90,7 +107,9 @@ static Z3_ast encode_integer(struct encoder *encoder, const struct term *term)
 	const bool by_constant = term_is(encoder->terms, term->b, TERM_CONST);
 	const ir_bits constant = term_bits(encoder->terms, term->b);
 
-	if (!encoder->is_exact && (divides || (term->op == IR_MUL && !by_constant)))
+	if (encoder->detail == SMT_COARSE && term_sort(encoder->terms, term->a) == SORT_MEMORY)
+		return unknown(encoder, term);
+	if (encoder->detail != SMT_EXACT && (divides || (term->op == IR_MUL && !by_constant)))
 		return abstracted(encoder, term);
 
 	Z3_ast a = encode(encoder, term->a), b = encode(encoder, term->b);
@@ -203,7 +222,7 @@ static Z3_ast encode_float(struct encoder *encoder, const struct term *term)
 	if (term->op == IR_FNEG)
 		return Z3_mk_bvxor(z3, encode(encoder, term->a),
 				   encode_bits(encoder, term->sort, sign_bit(term->sort)));
-	if (!encoder->is_exact)
+	if (encoder->detail != SMT_EXACT)
 		return abstracted(encoder, term);
 	encoder->has_other_theories = true;
 	if (term->op == IR_FTOSI || term->op == IR_FTOUI)
@@ -227,8 +246,46 @@ static Z3_ast byte_address(struct encoder *encoder, term_id address, uint32_t of
 		      : start;
 }
 
+/* A load gives what the last store put at just that place, or else sees past it. */
+static Z3_ast encode_word(struct encoder *encoder, term_id memory, const struct term *load,
+			  int *fuel)
+{
+	Z3_context z3 = encoder->z3;
+	const struct term *top = term_at(encoder->terms, memory);
+
+	if (top->op == TERM_ZEROS)
+		return encode_bits(encoder, load->sort, 0);
+	if (--*fuel < 0 || (top->op != TERM_STORE && top->op != TERM_ITE))
+		return free_constant(encoder, load->sort, memory, load->b, 0);
+	if (top->op == TERM_ITE) {
+		Z3_ast cond = encode(encoder, top->a),
+		       then = encode_word(encoder, top->b, load, fuel);
+
+		return Z3_mk_ite(z3, cond, then, encode_word(encoder, top->c, load, fuel));
+	}
+
+	const uint32_t size = ir_type_size(load->sort),
+		       stored = ir_type_size(term_sort(encoder->terms, top->c));
+	Z3_ast address = encode(encoder, load->b), place = encode(encoder, top->b);
+	Z3_ast reach = Z3_mk_bvsub(z3, byte_address(encoder, load->b, size - 1), place);
+	Z3_ast value = encode_word(encoder, top->a, load, fuel);
+
+	if (size > 1 || stored > 1)
+		value = Z3_mk_ite(
+			z3, Z3_mk_bvult(z3, reach, encode_bits(encoder, IR_I64, size + stored - 1)),
+			free_constant(encoder, load->sort, memory, load->b, 1), value);
+	return size == stored
+		       ? Z3_mk_ite(z3, Z3_mk_eq(z3, address, place), encode(encoder, top->c), value)
+		       : value;
+}
+
 static Z3_ast encode_load(struct encoder *encoder, const struct term *term)
 {
+	int fuel = MAX_STORES_PASSED;
+
+	if (encoder->detail == SMT_COARSE)
+		return encode_word(encoder, term->a, term, &fuel);
+
 	Z3_ast memory = encode(encoder, term->a), value = NULL;
 
 	for (uint32_t i = 0; i < ir_type_size(term->sort); i++) {

@@ -2,16 +2,17 @@
 #ifndef PROVE_ENCODE_H
 #define PROVE_ENCODE_H
 
-#include "prove/term.h"
+#include "prove/smt.h"
 
 #include <z3.h>
 
 struct encoder {
 	Z3_context z3;
 	const struct terms *terms;
-	bool is_exact; /* else hard arithmetic is an unknown function, which proves less */
+	enum smt_detail detail;
 
-	bool has_abstracted, has_other_theories;
+	enum smt_detail needed;
+	bool has_other_theories; /* than those of bit-vectors, arrays and functions */
 	struct map known;
 	VEC(Z3_ast) asts;
 };

@@ -192,6 +192,14 @@ static void go_astray(struct product *product, const struct event *event)
 	product->has_lone_calls = true;
 }
 
+/* Once one effect differs, the rest are not worth a question each. */
+static bool never_runs(struct product *product, term_id pc, term_id facts)
+{
+	if (set_has(product->sets, product->outcome.out, REGION_EFFECT))
+		return pc == TERM_FALSE;
+	return proves_never(&product->decider, (struct premise){ pc, { facts } });
+}
+
 static void note_hazard(struct product *product, const struct event *event,
 			const struct state *state)
 {
@@ -336,8 +344,7 @@ static void run_new(struct frame *frame, struct event *event, struct state *stat
 	const uint32_t nr = pairing_find(product, event, pairs);
 	const struct event own = *event;
 
-	if (!nr &&
-	    proves_never(&product->decider, (struct premise){ event->pc, { event->facts } })) {
+	if (!nr && never_runs(product, event->pc, event->facts)) {
 		event->stops = TERM_FALSE;
 		event->after = event->before;
 	} else if (!nr) {
@@ -410,7 +417,6 @@ void event_finish(struct product *product)
 {
 	vec_each(event, &product->events)
 		if (event->kind == EVENT_CALL &&
-		    !proves_never(&product->decider,
-				  (struct premise){ event->unpaired, { event->facts } }))
+		    !never_runs(product, event->unpaired, event->facts))
 			go_astray(product, event);
 }

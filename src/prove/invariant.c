@@ -234,6 +234,8 @@ static void assume_variable(struct loop_match *match, uint32_t i, struct premise
 	if (match->is_related[i])
 		*relation = relations.at[tried];
 	vec_release(&relations);
+	guess_of(match)->has_failed |=
+		!match->is_related[i] && !terms->facts.at[new->first].is_tainted;
 	if (!match->is_related[i])
 		return;
 	if (!relation->is_reversed) {

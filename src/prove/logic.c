@@ -5,7 +5,7 @@
 #include "prove/term.h"
 
 enum {
-	MAX_OPERATIONS = 1500000
+	MAX_OPERATIONS = 400000
 };
 
 static term_id atom_of(const struct terms *terms, term_id cond)

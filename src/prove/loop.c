@@ -201,13 +201,17 @@ void loop_run(struct frame *frame, uint32_t loop)
 	struct cut cut = { frame, loop, 0, about->header };
 	struct state state = frame_receive(frame, about->header);
 
+	if (state.pc == TERM_FALSE)
+		return;
 	enter_scope(&cut, scope, 0);
 	if (tactic.unrolls) {
 		unroll(&cut, scope, state);
 		state.pc = TERM_FALSE;
-	} else if (tactic.peels[frame->product->side]) {
+	} else if (++frame->product->nr_loops == tactic.peels[frame->product->side]) {
 		state = iterate(&cut, state);
-	} else if (tactic.rotates && about->nr_tests) {
+	}
+	enter_scope(&cut, scope, 1);
+	if (tactic.rotates && about->nr_tests) {
 		frame_send(frame, loop, about->header, state);
 		frame_run_members(frame, loop, 0, about->nr_tests);
 		cut.first = about->nr_tests;
@@ -215,7 +219,7 @@ void loop_run(struct frame *frame, uint32_t loop)
 		state = frame_receive(frame, cut.block);
 	}
 	pass_exits_on(frame, loop);
-	enter_scope(&cut, scope, 1);
+	enter_scope(&cut, scope, 2);
 	if (state.pc != TERM_FALSE)
 		run_to_the_end(&cut, state);
 	pass_exits_on(frame, loop);

@@ -10,10 +10,10 @@
 struct tactic {
 	bool splits_calls; /* a call may stand for several, or for a part of one */
 	bool finds_bounds;
-	bool rotates;	      /* a loop with its test at the top is cut below that test */
-	bool peels[NR_SIDES]; /* the first iteration is taken out */
-	bool unrolls;	      /* every loop, to its end; else the proof fails */
-	bool unfolds;	      /* a recursive call is known wherever it calls no further */
+	bool rotates;		 /* a loop with its test at the top is cut below that test */
+	uint8_t peels[NR_SIDES]; /* the loop, counted from 1, whose first iteration is taken out */
+	bool unrolls;		 /* every loop, to its end; else the proof fails */
+	bool unfolds;		 /* a recursive call is known wherever it calls no further */
 };
 
 /* What all proofs about one program share. */
@@ -32,7 +32,7 @@ struct plan {
 	id_vec inlined;
 	bool any_alias; /* points-to is not to be trusted, since callers could be any */
 	bool sees_change;
-	int allowance;
+	struct allowance allowance;
 };
 
 const struct shape *planner_shape(struct planner *planner, uint32_t entity, enum side side);

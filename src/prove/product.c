@@ -100,7 +100,7 @@ static term_id run_version(struct product *product, enum side side, struct state
 	arena_release(&product->passing);
 	product->side = side;
 	product->facts = 0;
-	product->nest = product->nr_lone_loops = product->nr_steps = 0;
+	product->nest = product->nr_loops = product->nr_lone_loops = product->nr_steps = 0;
 	product->hazard_limit = UINT32_MAX;
 	*state = (struct state){ TERM_TRUE, term_symbol(terms, SORT_MEMORY, 0, ROLE_INPUT, false),
 				 .epoch = term_const(terms, IR_I32, 0) };
@@ -270,10 +270,13 @@ bool product_prove(struct context *context, const struct plan *plan, struct tact
 
 	const bool is_done = conclude(product, to_beat);
 
-	*proof = (struct proof){ product->outcome, product->nr_steps, product->guesses.nr,
-				 product->has_lone_calls };
+	*proof = (struct proof){ product->outcome, product->nr_steps, product->nr_loops,
+				 product->has_lone_calls, product->nr_lone_loops };
 	vec_each(event, &product->events)
-		proof->has_loops |= event->kind == EVENT_LOOP;
+		proof->has_unmatched_loops |=
+			event->kind == EVENT_LOOP && event->unpaired != TERM_FALSE;
+	vec_each(guess, &product->guesses)
+		proof->has_unmatched_loops |= guess->has_failed;
 	note_suspects(product);
 	product_release(product);
 	if (!is_done)

@@ -150,6 +150,7 @@ struct guess {
 	uint32_t nr_partners;	/* old loops */
 	uint32_t *nr_relations; /* by register */
 	set_id differing;
+	bool has_failed; /* for some variable */
 };
 
 struct product {
@@ -169,7 +170,7 @@ struct product {
 	/* Of the version that is being evaluated. */
 	enum side side;
 	term_id facts; /* a list of conditions that hold in every run */
-	uint32_t nest, nr_lone_loops, hazard_limit;
+	uint32_t nest, nr_loops, nr_lone_loops, hazard_limit;
 	uint32_t nr_steps;
 	bool is_shadow; /* only values count, and a path ends at the first event or loop */
 
@@ -190,7 +191,8 @@ struct product {
 struct proof {
 	struct outcome outcome;
 	uint32_t nr_steps;
-	bool has_loops, has_lone_calls;
+	uint32_t nr_loops;
+	bool has_lone_calls, has_unmatched_loops;
 };
 
 /*

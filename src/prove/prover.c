@@ -11,18 +11,22 @@
 
 enum {
 	FAR = UINT8_MAX,
-	OWN_ALLOWANCE = 150,	 /* of solver questions, for one proof */
-	ROUND_ALLOWANCE = 400,	 /* and for a round; past it only changed functions get any */
-	ROUND_STEPS = 150000,	 /* instructions evaluated, likewise */
+	OWN_EFFORT = 400,	 /* of the solver, for one proof */
+	ROUND_EFFORT = 300,	 /* and for a round; past it only changed functions get any */
+	IDLE_EFFORT = 700,	 /* in rounds that gain nothing, after which the next get less */
+	ROUND_STEPS = 100000,	 /* instructions evaluated, likewise */
+	MAX_PEELED = 3,		 /* loops */
 	MAX_TACTIC_STEPS = 2500, /* a larger proof is tried in one way only */
 };
 
-static const uint32_t efforts[LAST_ROUND + 1] = { 100000, 100000, 200000, 400000 };
+static const uint32_t efforts[LAST_ROUND + 1] = { 60000, 60000, 60000, 200000 };
 
 struct prover {
 	struct planner planner;
 	uint8_t *distances; /* by entity: calls from the nearest change, up or down */
 	int round;
+	uint64_t idle_effort;
+	uint32_t nr_findings;
 };
 
 static void find_distances(struct prover *prover)
@@ -89,7 +93,9 @@ static bool is_clean_call(const struct context *context)
 
 static bool has_work_left(const struct prover *prover, uint32_t times)
 {
-	return prover->planner.share.spent < (uint64_t)times * ROUND_ALLOWANCE &&
+	const uint64_t effort = prover->idle_effort > IDLE_EFFORT ? ROUND_EFFORT / 4 : ROUND_EFFORT;
+
+	return prover->planner.share.spent < times * effort &&
 	       prover->planner.nr_steps < (uint64_t)times * ROUND_STEPS;
 }
 
@@ -113,32 +119,52 @@ static bool is_settled(const struct context *context, const struct outcome *outc
 	return !outcome->result && !set_subtract(sets, outcome->out, harmless);
 }
 
-static bool try_tactics(struct prover *prover, struct context *context, const struct plan *plan,
-			struct proof *proof)
+typedef VEC(struct tactic) tactic_vec;
+
+static tactic_vec list_tactics(const struct prover *prover, const struct context *context,
+			       const struct proof *proof)
 {
 	const bool is_recursive =
 		prover->planner.memory->summaries[context->inputs.entity].is_recursive;
-	const struct {
-		bool applies;
-		int first_round;
-		struct tactic tactic;
-	} tactics[] = {
-		{ proof->has_loops || proof->has_lone_calls ||
-			  set_has(context->engine->sets, proof->outcome.out, REGION_EFFECT),
-		  0,
-		  { true, true, .unfolds = is_recursive } },
-		{ proof->has_loops, 1, { true, true, .rotates = true } },
-		{ proof->has_loops, 2, { true, true, .peels[OLD] = true } },
-		{ proof->has_loops, 2, { true, true, .peels[NEW] = true } },
-		{ proof->has_loops, 2, { true, .unrolls = true } },
-	};
-	const struct outcome plain = proof->outcome;
+	const bool has_effect = set_has(context->engine->sets, proof->outcome.out, REGION_EFFECT);
+	const struct tactic bounded = { .splits_calls = true, .finds_bounds = true };
+	tactic_vec tactics = { 0 };
 
-	for (size_t i = 0; i < ARRAY_SIZE(tactics) && has_work_left(prover, 2); i++)
-		if (tactics[i].applies && prover->round >= tactics[i].first_round &&
-		    product_prove(context, plan, tactics[i].tactic, &plain, proof))
-			return true;
-	return false;
+	if (proof->has_unmatched_loops || proof->has_lone_calls || has_effect)
+		vec_push(&tactics, (struct tactic){ true, proof->has_unmatched_loops,
+						    .unfolds = is_recursive });
+	if (proof->has_unmatched_loops && prover->round >= 1) {
+		vec_push(&tactics, bounded);
+		vec_last(&tactics).rotates = true;
+	}
+	if ((proof->nr_loops || proof->has_unmatched_loops) && prover->round >= 2)
+		vec_push(&tactics, (struct tactic){ .splits_calls = true, .unrolls = true });
+	if (!proof->has_unmatched_loops || prover->round < 2 || proof->nr_loops > MAX_PEELED)
+		return tactics;
+	for (uint8_t loop = 1; loop <= MAX(proof->nr_loops, 1); loop++) {
+		side_each(side) {
+			vec_push(&tactics, bounded);
+			vec_last(&tactics).rotates = true;
+			vec_last(&tactics).peels[side] = loop;
+		}
+	}
+	return tactics;
+}
+
+static bool try_tactics(struct prover *prover, struct context *context, const struct plan *plan,
+			struct proof *proof)
+{
+	tactic_vec tactics = list_tactics(prover, context, proof);
+	const struct outcome plain = proof->outcome;
+	struct plan eager = *plan;
+	bool is_better = false;
+
+	eager.allowance.patience = MUCH_PATIENCE;
+
+	for (uint32_t i = 0; i < tactics.nr && !is_better && has_work_left(prover, 3); i++)
+		is_better = product_prove(context, &eager, tactics.at[i], &plain, proof);
+	vec_release(&tactics);
+	return is_better;
 }
 
 /* If no tactic does better, the first proof stands, with its notes. */
@@ -168,7 +194,9 @@ static bool analyse_with(struct prover *prover, struct context *context, bool an
 	    !plan_make(&plan, &prover->planner, context->inputs.entity, prover->round))
 		return false;
 	plan.any_alias = any_alias;
-	plan.allowance = has_work_left(prover, 2) ? OWN_ALLOWANCE : OWN_ALLOWANCE / 8;
+	plan.allowance = (struct allowance){ OWN_EFFORT / 8, 0 };
+	if (plan.sees_change && is_clean_call(context) && has_work_left(prover, 3))
+		plan.allowance = (struct allowance){ OWN_EFFORT, 2 };
 
 	const bool is_done = product_prove(context, &plan, (struct tactic){ 0 }, NULL, &proof);
 
@@ -190,7 +218,8 @@ static bool analyse_for_any_caller(void *data, struct context *context, struct o
 	return analyse_with(data, context, true, outcome);
 }
 
-struct oracle prover_start_round(struct prover *prover, int round, const uint64_t *troubled)
+struct oracle prover_start_round(struct prover *prover, int round, const uint64_t *troubled,
+				 uint32_t nr_findings)
 {
 	struct planner *planner = &prover->planner;
 	const uint32_t words = bits_words(planner->memory->program->entities.nr);
@@ -199,6 +228,11 @@ struct oracle prover_start_round(struct prover *prover, int round, const uint64_
 	if (round <= 1)
 		memset(planner->troubled, 0, words * sizeof(*troubled));
 	bits_merge(planner->troubled, troubled, words);
+	if (nr_findings != prover->nr_findings)
+		prover->idle_effort = 0;
+	else
+		prover->idle_effort += planner->share.spent;
+	prover->nr_findings = nr_findings;
 	prover->round = round;
 	planner->share.effort = efforts[round];
 	planner->share.spent = planner->nr_steps = 0;
@@ -207,6 +241,7 @@ struct oracle prover_start_round(struct prover *prover, int round, const uint64_
 
 struct oracle prover_for_any_caller(struct prover *prover)
 {
+	prover->idle_effort += prover->planner.share.spent;
 	prover->planner.share.spent = prover->planner.nr_steps = 0;
 	return (struct oracle){ analyse_for_any_caller, prover };
 }

@@ -15,8 +15,9 @@ struct prover *prover_open(struct memory *memory, suspect_vec *suspects,
 			   const struct budget *budget);
 void prover_close(struct prover *prover);
 
-/* Makes the oracle of a round, given which functions the one before found troubled. */
-struct oracle prover_start_round(struct prover *prover, int round, const uint64_t *troubled);
+/* Makes the oracle of a round, given the troubled functions and the findings that are left. */
+struct oracle prover_start_round(struct prover *prover, int round, const uint64_t *troubled,
+				 uint32_t nr_findings);
 
 /* The same round's oracle, but for callers that may pass pointers to anything. */
 struct oracle prover_for_any_caller(struct prover *prover);

@@ -18,6 +18,8 @@ static ir_bits invent(const struct sample *sample, unsigned sort, uint64_t key)
 				    (int64_t)(random % 1000),	(int64_t)random };
 	const int64_t value = choices[sample->seed % ARRAY_SIZE(choices)];
 
+	if (sort == IR_I64 && sample->seed >= FIRST_MODEL_SEED)
+		return random >> 20 << 4;
 	if (sort == SORT_BOOL)
 		return sample->seed % 4 == 3 && random % 8 == 0;
 	if (ir_is_float(sort))
@@ -30,8 +32,10 @@ static ir_bits input(struct sample *sample, const struct terms *terms, term_id i
 {
 	uint32_t slot = map_get(&sample->inputs, key);
 
-	if (!slot && sample->source) {
-		slot = remember(sample, sample->source->value(sample->source->data, id));
+	ir_bits bits = 0;
+
+	if (!slot && sample->source && sample->source->value(sample->source->data, id, &bits)) {
+		slot = remember(sample, bits);
 		map_put(&sample->inputs, key, slot);
 	}
 	if (slot)
@@ -42,16 +46,15 @@ static ir_bits input(struct sample *sample, const struct terms *terms, term_id i
 }
 
 static uint8_t first_byte(struct sample *sample, const struct terms *terms, term_id memory,
-			  uint64_t address)
+			  uint64_t address, const uint8_t *wanted)
 {
 	const uint64_t key = hash_mix(terms->facts.at[memory].hash, address);
 	uint32_t slot = map_get(&sample->inputs, key);
 
 	if (term_is(terms, memory, TERM_ZEROS))
 		return 0;
-	if (!slot && sample->source) {
-		slot = remember(sample,
-				sample->source->byte(sample->source->data, memory, address));
+	if (!slot && wanted) {
+		slot = remember(sample, *wanted);
 		map_put(&sample->inputs, key, slot);
 	}
 	if (slot)
@@ -71,8 +74,9 @@ static term_id chosen(struct sample *sample, const struct terms *terms, term_id 
 	return memory;
 }
 
+/* "wanted" is optional: the value for those of its bytes that nothing has settled yet. */
 static ir_bits load(struct sample *sample, const struct terms *terms, term_id memory,
-		    uint64_t address, uint32_t size)
+		    uint64_t address, uint32_t size, const ir_bits *wanted)
 {
 	uint32_t missing = (1u << size) - 1;
 	ir_bits value = 0;
@@ -93,9 +97,14 @@ static ir_bits load(struct sample *sample, const struct terms *terms, term_id me
 			}
 		}
 	}
-	for (uint32_t i = 0; i < size; i++)
+	for (uint32_t i = 0; i < size; i++) {
+		const uint8_t byte = wanted ? (uint8_t)(*wanted >> 8 * i) : 0;
+
 		if (missing >> i & 1)
-			value |= (ir_bits)first_byte(sample, terms, memory, address + i) << 8 * i;
+			value |= (ir_bits)first_byte(sample, terms, memory, address + i,
+						     wanted ? &byte : NULL)
+				 << 8 * i;
+	}
 	return value;
 }
 
@@ -109,7 +118,7 @@ static uint64_t digest(struct sample *sample, const struct terms *terms, term_id
 
 	const uint32_t size = ir_type_size(term_sort(terms, store->c));
 	const uint64_t address = (uint64_t)sample_value(sample, terms, store->b);
-	const ir_bits before = load(sample, terms, store->a, address, size);
+	const ir_bits before = load(sample, terms, store->a, address, size, NULL);
 	const ir_bits after = sample_value(sample, terms, store->c);
 	uint64_t sum = (uint64_t)sample_value(sample, terms, store->a);
 
@@ -154,9 +163,14 @@ static ir_bits evaluate(struct sample *sample, const struct terms *terms, term_i
 				    sample_value(sample, terms, term->a) ? term->b : term->c);
 	if (term->sort == SORT_MEMORY)
 		return digest(sample, terms, id);
-	if (term->op == TERM_LOAD)
+	if (term->op == TERM_LOAD) {
+		ir_bits bits = 0;
+		const bool is_given =
+			sample->source && sample->source->value(sample->source->data, id, &bits);
+
 		return load(sample, terms, term->a, (uint64_t)sample_value(sample, terms, term->b),
-			    ir_type_size(term->sort));
+			    ir_type_size(term->sort), is_given ? &bits : NULL);
+	}
 	if (!term->a)
 		return input(sample, terms, id, terms->facts.at[id].hash);
 	return operate(sample, terms, id);

@@ -9,9 +9,13 @@
 
 /* Where a sample takes its inputs from while it is being primed. */
 struct sample_source {
-	ir_bits (*value)(void *data, term_id term);
-	uint8_t (*byte)(void *data, term_id memory, uint64_t address);
+	bool (*value)(void *data, term_id term, ir_bits *bits); /* false if it has none */
 	void *data;
+};
+
+/* From this seed on, what no source gives is taken to be a pointer if it is as wide. */
+enum {
+	FIRST_MODEL_SEED = 60
 };
 
 /* A zeroed one with a seed is ready. */

@@ -3,9 +3,12 @@
 #include "prove/encode.h"
 #include "util/phase.h"
 
+#include <string.h>
+
 struct smt {
 	Z3_context z3;
 	const struct budget *budget;
+	uint32_t effort; /* so far */
 };
 
 struct model_reader {
@@ -49,40 +52,31 @@ static Z3_context context_of(struct smt *smt)
 	return smt->z3;
 }
 
-static uint64_t number_in(const struct model_reader *reader, Z3_ast ast)
+/* What the model leaves open is left to chance, which keeps pointers apart. */
+static bool model_value(void *data, term_id term, ir_bits *bits)
 {
+	const struct model_reader *reader = data;
 	Z3_context z3 = reader->encoder->z3;
 	Z3_ast value = NULL;
 	uint64_t number = 0;
 
-	if (!Z3_model_eval(z3, reader->model, ast, true, &value) || !value)
-		return 0;
+	if (!map_get(&reader->encoder->known, term) ||
+	    !Z3_model_eval(z3, reader->model, encode(reader->encoder, term), false, &value) ||
+	    !value)
+		return false;
+	*bits = Z3_get_bool_value(z3, value) == Z3_L_TRUE;
 	if (!Z3_is_numeral_ast(z3, value))
-		return Z3_get_bool_value(z3, value) == Z3_L_TRUE;
-	return Z3_get_numeral_uint64(z3, value, &number) ? number : 0;
-}
-
-static ir_bits model_value(void *data, term_id term)
-{
-	const struct model_reader *reader = data;
-
-	return number_in(reader, encode(reader->encoder, term));
-}
-
-static uint8_t model_byte(void *data, term_id memory, uint64_t address)
-{
-	const struct model_reader *reader = data;
-	struct encoder *encoder = reader->encoder;
-	Z3_ast array = encode(encoder, memory);
-
-	return (uint8_t)number_in(
-		reader, Z3_mk_select(encoder->z3, array, encode_bits(encoder, IR_I64, address)));
+		return Z3_get_bool_value(z3, value) != Z3_L_UNDEF;
+	if (!Z3_get_numeral_uint64(z3, value, &number))
+		return false;
+	*bits = number;
+	return true;
 }
 
 static void prime(const struct smt_query *query, struct encoder *encoder, Z3_solver solver)
 {
 	struct model_reader reader = { encoder, Z3_solver_get_model(encoder->z3, solver) };
-	const struct sample_source source = { model_value, model_byte, &reader };
+	const struct sample_source source = { model_value, &reader };
 
 	if (!reader.model)
 		return;
@@ -97,10 +91,10 @@ static void prime(const struct smt_query *query, struct encoder *encoder, Z3_sol
 static Z3_solver make_solver(const struct smt *smt, const struct encoder *encoder, uint32_t effort)
 {
 	Z3_context z3 = smt->z3;
-	Z3_solver solver =
-		encoder->has_other_theories
-			? Z3_mk_solver(z3)
-			: Z3_mk_solver_for_logic(z3, Z3_mk_string_symbol(z3, "QF_AUFBV"));
+	const char *logic = encoder->detail == SMT_COARSE ? "QF_BV" : "QF_AUFBV";
+	Z3_solver solver = encoder->has_other_theories
+				   ? Z3_mk_solver(z3)
+				   : Z3_mk_solver_for_logic(z3, Z3_mk_string_symbol(z3, logic));
 
 	Z3_solver_inc_ref(z3, solver);
 
@@ -110,12 +104,26 @@ static Z3_solver make_solver(const struct smt *smt, const struct encoder *encode
 	Z3_params_inc_ref(z3, params);
 	Z3_params_set_uint(z3, params, Z3_mk_string_symbol(z3, "rlimit"), effort);
 	Z3_params_set_bool(z3, params, Z3_mk_string_symbol(z3, "ctrl_c"), false);
-	if (left < UINT32_MAX && encoder->is_exact)
+	if (left < UINT32_MAX && encoder->detail == SMT_EXACT)
 		Z3_params_set_uint(z3, params, Z3_mk_string_symbol(z3, "timeout"),
 				   (unsigned)left + 1);
 	Z3_solver_set_params(z3, solver, params);
 	Z3_params_dec_ref(z3, params);
 	return solver;
+}
+
+static uint32_t effort_since_last(struct smt *smt, Z3_solver solver)
+{
+	Z3_stats stats = Z3_solver_get_statistics(smt->z3, solver);
+	const uint32_t before = smt->effort;
+
+	Z3_stats_inc_ref(smt->z3, stats);
+	for (unsigned i = 0; i < Z3_stats_size(smt->z3, stats); i++)
+		if (Z3_stats_is_uint(smt->z3, stats, i) &&
+		    !strcmp(Z3_stats_get_key(smt->z3, stats, i), "rlimit count"))
+			smt->effort = Z3_stats_get_uint_value(smt->z3, stats, i);
+	Z3_stats_dec_ref(smt->z3, stats);
+	return smt->effort - before;
 }
 
 enum smt_answer smt_check(struct smt *smt, struct smt_query *query)
@@ -124,7 +132,7 @@ enum smt_answer smt_check(struct smt *smt, struct smt_query *query)
 		return SMT_UNKNOWN;
 	phase_begin("solver");
 
-	struct encoder encoder = { context_of(smt), query->terms, .is_exact = query->is_exact };
+	struct encoder encoder = { context_of(smt), query->terms, .detail = query->detail };
 
 	has_failed = false;
 	vec_each(cond, query->conds)
@@ -140,7 +148,8 @@ enum smt_answer smt_check(struct smt *smt, struct smt_query *query)
 				       : found == Z3_L_FALSE		 ? SMT_NEVER
 									 : SMT_POSSIBLE;
 
-	query->was_abstract = encoder.has_abstracted;
+	query->needed = encoder.needed;
+	query->spent = effort_since_last(smt, solver);
 	if (answer == SMT_POSSIBLE && query->model)
 		prime(query, &encoder, solver);
 	Z3_solver_dec_ref(smt->z3, solver);

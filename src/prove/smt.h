@@ -11,13 +11,23 @@ enum smt_answer {
 	SMT_UNKNOWN,
 };
 
+/* What is left out becomes an unknown, so a coarser question proves less, and costs far less. */
+enum smt_detail {
+	SMT_COARSE, /* loads and hard arithmetic are unrelated constants: plain bit-vectors */
+	SMT_MEMORY, /* memory is exact, and hard arithmetic is an unknown function */
+	SMT_EXACT,
+};
+
 struct smt_query {
 	const struct terms *terms;
 	const id_vec *conds;
 	uint32_t effort;      /* in Z3's own units, so that the answer never depends on the clock */
 	struct sample *model; /* optional: primed with the values that make the conditions hold */
-	bool is_exact;
-	bool was_abstract; /* out: hard arithmetic was left out, so SMT_POSSIBLE may be wrong */
+	enum smt_detail detail;
+
+	/* These are set by the answer. */
+	enum smt_detail needed; /* for nothing to be left out */
+	uint32_t spent;
 };
 
 /* Z3 is started by the first question. */

@@ -3,7 +3,7 @@
 #include "util/hash.h"
 
 enum {
-	MAX_TERMS = 300000
+	MAX_TERMS = 150000
 };
 
 void terms_init(struct terms *terms, struct sets *sets)
@@ -40,8 +40,8 @@ static struct term_facts facts_of(const struct terms *terms, const struct term *
 
 		facts.hash = hash_mix(facts.hash, part->hash);
 		facts.newest_symbol = MAX(facts.newest_symbol, part->newest_symbol);
-		facts.is_tainted |= part->is_tainted && term->op != TERM_ITE &&
-				    term->op != TERM_DECISION && term->op != TERM_STORE;
+		facts.is_tainted |=
+			part->is_tainted && term->op != TERM_ITE && term->op != TERM_STORE;
 	}
 	return facts;
 }

@@ -49,7 +49,8 @@ struct term {
 struct term_facts {
 	uint64_t hash; /* of its structure: the same in every table */
 	term_id newest_symbol;
-	bool is_tainted; /* computed, without any choice, from what only the new version has */
+	bool is_tainted; /* computed, past any choice of values, from what only the new version has
+			  */
 };
 
 struct terms {

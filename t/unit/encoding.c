@@ -93,7 +93,7 @@ static void add_cases(struct bench *bench, enum ir_op op, enum ir_type type, enu
 static enum smt_answer ask(struct bench *bench)
 {
 	return smt_check(bench->smt, &(struct smt_query){ &bench->terms, &bench->conds, EFFORT,
-							  .is_exact = true });
+							  .detail = SMT_EXACT });
 }
 
 static void check(struct smt *smt, enum ir_op op, enum ir_type type, enum ir_type from)
