@@ -108,7 +108,7 @@ static void add_entry(struct finder *finder, struct subject *subject, uint32_t s
 	}
 	vec_each(other, &finder->suite->subjects)
 		if (other->binaries.nr && other->binaries.at[0] == *binary &&
-		    equals(other->command, subject->command))
+		    equals(other->command, subject->setting->run))
 			(*binary)->runs_apart = false;
 	side_each(side) {
 		const uint32_t symbol = defined_function(source_at(finder, source)->unit[side],
