@@ -69,9 +69,9 @@ static bool ask_solver(struct decider *decider, struct premise premise, const id
 		sample_release(model);
 		answer = smt_check(decider->share->smt, &query);
 
-		const uint32_t cost = COST_OF_ASKING + query.spent / 1000;
+		const uint32_t cost = query.spent ? COST_OF_ASKING + query.spent / 1000 : 0;
 
-		decider->left.effort -= (int)cost;
+		decider->left.effort -= (int)MAX(cost, 1);
 		decider->share->spent += cost;
 		if (answer != SMT_POSSIBLE || query.needed <= query.detail ||
 		    decider->left.patience <= 0 || holds(model, decider->terms, premise))
@@ -82,24 +82,19 @@ static bool ask_solver(struct decider *decider, struct premise premise, const id
 	return answer == SMT_NEVER;
 }
 
-static bool solver_proves_never(struct decider *decider, struct premise premise, term_id question)
+static bool solver_proves_never(struct decider *decider, struct premise premise)
 {
-	const uint64_t hash = decider->terms->facts.at[question].hash;
 	id_vec conds = { 0 };
 
-	if (decider->left.effort <= 0 ||
-	    map_get(&decider->share->failures, hash) >= decider->share->effort)
+	if (decider->left.effort <= 0)
 		return false;
 	for (size_t i = 0; i < ARRAY_SIZE(premise.facts); i++)
 		for (term_id list = premise.facts[i]; list; list = term_at(decider->terms, list)->b)
 			id_vec_add(&conds, term_at(decider->terms, list)->a);
 	vec_push(&conds, premise.cond);
 
-	const bool was_patient = decider->left.patience > 0;
 	const bool is_proved = ask_solver(decider, premise, &conds);
 
-	if (!is_proved && was_patient)
-		map_put(&decider->share->failures, hash, decider->share->effort);
 	vec_release(&conds);
 	return is_proved;
 }
@@ -117,7 +112,7 @@ bool proves_never(struct decider *decider, struct premise premise)
 
 	if (answer == NOT_ASKED) {
 		answer = !differ_on_a_sample(decider, premise, TERM_TRUE, TERM_FALSE) &&
-					 solver_proves_never(decider, premise, question)
+					 solver_proves_never(decider, premise)
 				 ? PROVED
 				 : NOT_PROVED;
 		map_put(&decider->answers, question, answer);

@@ -16,9 +16,8 @@ enum {
 /* What lasts from one function's proof to the next. */
 struct solver_share {
 	struct smt *smt;
-	struct map failures; /* hashes of questions in vain, with the effort spent; never proofs */
-	uint32_t effort;     /* for one question */
-	uint64_t spent;	     /* as in struct allowance */
+	uint32_t effort; /* for one question */
+	uint64_t spent;	 /* as in struct allowance */
 };
 
 struct allowance {

@@ -41,14 +41,21 @@ Z3_ast encode_bits(const struct encoder *encoder, unsigned sort, ir_bits bits)
 		low);
 }
 
-static Z3_ast free_constant(struct encoder *encoder, unsigned sort, term_id a, term_id b, term_id c)
+/* Constants are numbered as they are met, so that questions of one shape are one formula. */
+static Z3_ast constant_for(struct encoder *encoder, unsigned sort, uint64_t key)
 {
-	char name[64];
-
-	snprintf(name, sizeof(name), "free.%u.%u.%u", a, b, c);
-	encoder->needed = MAX(encoder->needed, SMT_MEMORY);
-	return Z3_mk_const(encoder->z3, Z3_mk_string_symbol(encoder->z3, name),
+	if (!map_get(&encoder->names, key))
+		map_put(&encoder->names, key, encoder->names.nr + 1);
+	return Z3_mk_const(encoder->z3,
+			   Z3_mk_int_symbol(encoder->z3, (int)map_get(&encoder->names, key)),
 			   z3_sort(encoder, sort));
+}
+
+static Z3_ast free_load(struct encoder *encoder, term_id memory, const struct term *load,
+			bool is_torn)
+{
+	encoder->needed = MAX(encoder->needed, SMT_MEMORY);
+	return constant_for(encoder, load->sort, map_key(2 * memory + is_torn, load->b));
 }
 
 /* Functions of one name but other sorts are other functions to Z3. */
@@ -59,9 +66,11 @@ static Z3_ast unknown(struct encoder *encoder, const struct term *term)
 	VEC(Z3_sort) sorts = { 0 };
 	char name[64];
 
-	if (encoder->detail == SMT_COARSE && term->a)
-		return free_constant(encoder, term->sort, 0,
-				     intern_find(&encoder->terms->table, term, sizeof(*term)), 0);
+	if (term->a && encoder->detail == SMT_COARSE)
+		encoder->needed = MAX(encoder->needed, SMT_MEMORY);
+	if (!term->a || encoder->detail == SMT_COARSE)
+		return constant_for(encoder, term->sort,
+				    intern_find(&encoder->terms->table, term, sizeof(*term)));
 	for (const struct term *at = has_list ? term_at(encoder->terms, term->a) : term;
 	     at && at->a; at = has_list && at->b ? term_at(encoder->terms, at->b) : NULL)
 		vec_push(&args, encode(encoder, at->a));
@@ -256,7 +265,7 @@ static Z3_ast encode_word(struct encoder *encoder, term_id memory, const struct 
 	if (top->op == TERM_ZEROS)
 		return encode_bits(encoder, load->sort, 0);
 	if (--*fuel < 0 || (top->op != TERM_STORE && top->op != TERM_ITE))
-		return free_constant(encoder, load->sort, memory, load->b, 0);
+		return free_load(encoder, memory, load, false);
 	if (top->op == TERM_ITE) {
 		Z3_ast cond = encode(encoder, top->a),
 		       then = encode_word(encoder, top->b, load, fuel);
@@ -273,7 +282,7 @@ static Z3_ast encode_word(struct encoder *encoder, term_id memory, const struct 
 	if (size > 1 || stored > 1)
 		value = Z3_mk_ite(
 			z3, Z3_mk_bvult(z3, reach, encode_bits(encoder, IR_I64, size + stored - 1)),
-			free_constant(encoder, load->sort, memory, load->b, 1), value);
+			free_load(encoder, memory, load, true), value);
 	return size == stored
 		       ? Z3_mk_ite(z3, Z3_mk_eq(z3, address, place), encode(encoder, top->c), value)
 		       : value;
@@ -365,5 +374,6 @@ Z3_ast encode(struct encoder *encoder, term_id id)
 void encoder_release(struct encoder *encoder)
 {
 	map_release(&encoder->known);
+	map_release(&encoder->names);
 	vec_release(&encoder->asts);
 }

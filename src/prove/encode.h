@@ -13,7 +13,7 @@ struct encoder {
 
 	enum smt_detail needed;
 	bool has_other_theories; /* than those of bit-vectors, arrays and functions */
-	struct map known;
+	struct map known, names;
 	VEC(Z3_ast) asts;
 };
 

@@ -81,7 +81,7 @@ struct prover *prover_open(struct memory *memory, suspect_vec *suspects,
 void prover_close(struct prover *prover)
 {
 	smt_close(prover->planner.share.smt);
-	map_release(&prover->planner.share.failures);
+
 	arena_release(&prover->planner.arena);
 	free(prover);
 }

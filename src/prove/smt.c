@@ -5,10 +5,24 @@
 
 #include <string.h>
 
+/* Z3 stores each formula once, so its id tells a question that was asked before. */
+struct reply {
+	enum smt_answer answer;
+	uint32_t effort; /* that was allowed */
+	Z3_model model;
+};
+
 struct smt {
 	Z3_context z3;
 	const struct budget *budget;
 	uint32_t effort; /* so far */
+	struct map asked;
+	VEC(struct reply) replies;
+};
+
+/* The plain solver starts faster, and the tuned ones go further. */
+enum {
+	QUICK_EFFORT = 12000
 };
 
 struct model_reader {
@@ -35,8 +49,13 @@ struct smt *smt_open(const struct budget *budget)
 
 void smt_close(struct smt *smt)
 {
+	vec_each(reply, &smt->replies)
+		if (reply->model)
+			Z3_model_dec_ref(smt->z3, reply->model);
 	if (smt->z3)
 		Z3_del_context(smt->z3);
+	vec_release(&smt->replies);
+	map_release(&smt->asked);
 	free(smt);
 }
 
@@ -73,27 +92,24 @@ static bool model_value(void *data, term_id term, ir_bits *bits)
 	return true;
 }
 
-static void prime(const struct smt_query *query, struct encoder *encoder, Z3_solver solver)
+static void prime(const struct smt_query *query, struct encoder *encoder, Z3_model model)
 {
-	struct model_reader reader = { encoder, Z3_solver_get_model(encoder->z3, solver) };
+	struct model_reader reader = { encoder, model };
 	const struct sample_source source = { model_value, &reader };
 
-	if (!reader.model)
-		return;
-	Z3_model_inc_ref(encoder->z3, reader.model);
 	query->model->source = &source;
 	vec_each(cond, query->conds)
 		sample_value(query->model, query->terms, *cond);
 	query->model->source = NULL;
-	Z3_model_dec_ref(encoder->z3, reader.model);
 }
 
 static Z3_solver make_solver(const struct smt *smt, const struct encoder *encoder, uint32_t effort)
 {
 	Z3_context z3 = smt->z3;
 	const char *logic = encoder->detail == SMT_COARSE ? "QF_BV" : "QF_AUFBV";
-	Z3_solver solver = encoder->has_other_theories
-				   ? Z3_mk_solver(z3)
+	Z3_solver solver = encoder->has_other_theories ? Z3_mk_solver(z3)
+			   : effort <= QUICK_EFFORT
+				   ? Z3_mk_simple_solver(z3)
 				   : Z3_mk_solver_for_logic(z3, Z3_mk_string_symbol(z3, logic));
 
 	Z3_solver_inc_ref(z3, solver);
@@ -126,34 +142,70 @@ static uint32_t effort_since_last(struct smt *smt, Z3_solver solver)
 	return smt->effort - before;
 }
 
+static struct reply solve(struct smt *smt, const struct encoder *encoder, Z3_ast formula,
+			  uint32_t effort, uint32_t *spent)
+{
+	Z3_solver solver = make_solver(smt, encoder, effort);
+	struct reply reply = { SMT_UNKNOWN, .effort = effort };
+
+	Z3_solver_assert(smt->z3, solver, formula);
+
+	const Z3_lbool found = has_failed ? Z3_L_UNDEF : Z3_solver_check(smt->z3, solver);
+
+	if (found != Z3_L_UNDEF && !has_failed)
+		reply.answer = found == Z3_L_FALSE ? SMT_NEVER : SMT_POSSIBLE;
+	if (reply.answer == SMT_POSSIBLE)
+		reply.model = Z3_solver_get_model(smt->z3, solver);
+	if (reply.model)
+		Z3_model_inc_ref(smt->z3, reply.model);
+	*spent += effort_since_last(smt, solver);
+	Z3_solver_dec_ref(smt->z3, solver);
+	return reply;
+}
+
+static struct reply reply_to(struct smt *smt, const struct encoder *encoder, Z3_ast formula,
+			     struct smt_query *query)
+{
+	const uint32_t id = Z3_get_ast_id(smt->z3, formula), known = map_get(&smt->asked, id);
+	struct reply reply =
+		known ? smt->replies.at[known - 1] : (struct reply){ .answer = SMT_UNKNOWN };
+
+	if (reply.answer != SMT_UNKNOWN || reply.effort >= query->effort)
+		return reply;
+	if (!known && encoder->detail == SMT_COARSE)
+		reply = solve(smt, encoder, formula, QUICK_EFFORT, &query->spent);
+	if (reply.answer == SMT_UNKNOWN)
+		reply = solve(smt, encoder, formula, query->effort, &query->spent);
+	Z3_inc_ref(smt->z3, formula);
+	vec_push(&smt->replies, reply);
+	map_put(&smt->asked, id, smt->replies.nr);
+	return reply;
+}
+
 enum smt_answer smt_check(struct smt *smt, struct smt_query *query)
 {
+	query->spent = 0;
 	if (budget_spent(smt->budget))
 		return SMT_UNKNOWN;
 	phase_begin("solver");
 
 	struct encoder encoder = { context_of(smt), query->terms, .detail = query->detail };
+	struct reply reply = { .answer = SMT_UNKNOWN };
+	VEC(Z3_ast) conds = { 0 };
 
 	has_failed = false;
 	vec_each(cond, query->conds)
-		encode(&encoder, *cond);
+		vec_push(&conds, encode(&encoder, *cond));
 
-	Z3_solver solver = make_solver(smt, &encoder, query->effort);
+	Z3_ast formula = has_failed ? NULL : Z3_mk_and(smt->z3, conds.nr, conds.at);
 
-	vec_each(cond, query->conds)
-		Z3_solver_assert(smt->z3, solver, encode(&encoder, *cond));
-
-	const Z3_lbool found = has_failed ? Z3_L_UNDEF : Z3_solver_check(smt->z3, solver);
-	const enum smt_answer answer = has_failed || found == Z3_L_UNDEF ? SMT_UNKNOWN
-				       : found == Z3_L_FALSE		 ? SMT_NEVER
-									 : SMT_POSSIBLE;
-
+	if (!has_failed)
+		reply = reply_to(smt, &encoder, formula, query);
 	query->needed = encoder.needed;
-	query->spent = effort_since_last(smt, solver);
-	if (answer == SMT_POSSIBLE && query->model)
-		prime(query, &encoder, solver);
-	Z3_solver_dec_ref(smt->z3, solver);
+	if (reply.model && query->model)
+		prime(query, &encoder, reply.model);
+	vec_release(&conds);
 	encoder_release(&encoder);
 	phase_end();
-	return answer;
+	return reply.answer;
 }

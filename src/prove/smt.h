@@ -27,7 +27,7 @@ struct smt_query {
 
 	/* These are set by the answer. */
 	enum smt_detail needed; /* for nothing to be left out */
-	uint32_t spent;
+	uint32_t spent;		/* 0 if the answer was known */
 };
 
 /* Z3 is started by the first question. */
