@@ -7,6 +7,7 @@
 #include "util/phase.h"
 
 enum {
+	STUDY_SHARE = 90,   /* percent of the budget, for all but describing the result */
 	FEW_UNITS = 40,	    /* more are not worth a study of their own */
 	NEARBY_DEPTH = 2,   /* of the proofs in that study */
 	NEARBY_SHARE = 30,  /* percent of the time that is left, for those proofs */
@@ -18,7 +19,8 @@ struct job {
 	const struct change *change;
 	const struct config *config;
 	const struct analysis_options *options;
-	const struct budget *budget;
+	const struct budget *budget; /* less what is kept for describing the result */
+	const struct budget *whole_budget;
 	struct error *err;
 };
 
@@ -68,10 +70,11 @@ static void study_nearby(const struct job *job, struct study *study)
 	}
 }
 
-static void conclude(struct study *study, bool is_complete, struct result *out)
+static void conclude(const struct job *job, struct study *study, bool is_complete,
+		     struct result *out)
 {
 	phase_begin("explain");
-	study_describe(study, out);
+	study_describe(study, out, job->whole_budget);
 	phase_end();
 	if (!is_complete) {
 		vec_push(&out->gaps,
@@ -96,9 +99,9 @@ static int widen(const struct job *job, struct study *nearby, struct result *out
 	else if (whole)
 		study_dataflow(whole, job->options, job->budget);
 	if (whole && (whole->is_finished || !nearby->is_finished))
-		conclude(whole, is_loaded && whole->is_finished, out);
+		conclude(job, whole, is_loaded && whole->is_finished, out);
 	else
-		conclude(nearby, false, out);
+		conclude(job, nearby, false, out);
 	study_close(whole);
 	return 0;
 }
@@ -107,7 +110,8 @@ int analysis_run(struct result *out, struct loader *loader, const struct change 
 		 const struct config *config, const struct analysis_options *options,
 		 const struct budget *budget, struct error *err)
 {
-	const struct job job = { loader, change, config, options, budget, err };
+	const struct budget share = share_of(budget, STUDY_SHARE);
+	const struct job job = { loader, change, config, options, &share, budget, err };
 	bool is_loaded = false;
 	struct study *study = load(&job, options->load_all ? LOAD_ALL : LOAD_CHANGED, &is_loaded);
 	int status = 0;
@@ -115,15 +119,15 @@ int analysis_run(struct result *out, struct loader *loader, const struct change 
 	if (!study)
 		return -1;
 	if (!is_loaded) {
-		study_dataflow(study, options, budget);
-		conclude(study, false, out);
+		study_dataflow(study, options, &share);
+		conclude(&job, study, false, out);
 	} else if (study->sources.is_whole) {
 		study_whole(&job, study, out);
-		conclude(study, study->is_finished, out);
+		conclude(&job, study, study->is_finished, out);
 	} else {
 		study_nearby(&job, study);
 		if (study_is_clear(study))
-			conclude(study, true, out);
+			conclude(&job, study, true, out);
 		else
 			status = widen(&job, study, out);
 	}

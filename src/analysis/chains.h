@@ -50,11 +50,18 @@ struct offer {
 
 struct explanation {
 	struct memory *memory;
+	const struct budget *budget;
+	uint32_t nr_settled;
+	bool is_hurried;
 	struct chain_body **bodies[NR_SIDES]; /* by entity; NULL where nothing is marked */
 	VEC(struct chain_node) nodes;
 	VEC(struct offer) heap;
 	VEC(struct reader_group) groups; /* that no write has reached yet */
+	struct map group_of;		 /* by what they read, while readers are being added */
+	VEC(struct reader_group) named;	 /* by id in "names"; "reads" is what was written by it */
+	struct intern names;
 	set_id written;
+	unsigned detour;     /* calls to add to the offers that are being made */
 	struct map followed; /* registers into blocks, and writes within functions */
 	struct map strings;
 	str_vec copies;
@@ -69,7 +76,10 @@ uint32_t chain_node_of(const struct explanation *search, const struct chain_body
 void chain_offer(struct explanation *search, uint32_t cause, const struct chain_body *body,
 		 uint32_t instr, enum step_link link, const char *subject);
 
-/* links.c: offers all that one instruction of a node leads to. */
+/* links.c */
+void links_add_reader(struct explanation *search, const struct chain_body *body, uint32_t instr);
+
+/* Offers all that one instruction of a node leads to. */
 void links_follow(struct explanation *search, uint32_t node, struct chain_body *body,
 		  uint32_t instr);
 

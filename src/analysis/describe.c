@@ -9,6 +9,7 @@
 struct writer {
 	struct study *study;
 	struct result *out;
+	const struct budget *budget;
 	const struct entity *entities;
 	uint64_t *shown; /* the functions that are changed, impacted or cleared */
 	struct intern strings;
@@ -113,7 +114,8 @@ static void add_impacted(struct writer *writer)
 	if (!last->findings.nr)
 		return;
 
-	struct explanation *explanation = explain(&writer->study->memory, last->marks);
+	struct explanation *explanation =
+		explain(&writer->study->memory, last->marks, writer->budget);
 
 	vec_each(finding, &last->findings) {
 		struct impacted impacted = finding->place;
@@ -183,7 +185,7 @@ static void add_cleared(struct writer *writer)
 	if (first->findings.nr == last->findings.nr)
 		return;
 
-	struct explanation *explanation = explain(&study->memory, first->marks);
+	struct explanation *explanation = explain(&study->memory, first->marks, writer->budget);
 
 	vec_each(finding, &first->findings) {
 		const struct impacted *place = &finding->place;
@@ -312,9 +314,9 @@ static void add_counts(const struct study *study, struct result *out)
 		out->dataflow_lines = -1;
 }
 
-void study_describe(struct study *study, struct result *out)
+void study_describe(struct study *study, struct result *out, const struct budget *budget)
 {
-	struct writer writer = { study, out, study->program.entities.at,
+	struct writer writer = { study, out, budget, study->program.entities.at,
 				 .shown = xcalloc(bits_words(study->program.entities.nr),
 						  sizeof(uint64_t)) };
 

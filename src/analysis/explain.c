@@ -10,6 +10,11 @@
 
 #define ONE_CALL ((uint64_t)1 << 32)
 
+enum {
+	NODES_PER_LOOK = 4096, /* at the clock */
+	FAR_AWAY = 9,	       /* calls: the distance of what no link explains */
+};
+
 static void heap_push(struct explanation *search, struct offer offer)
 {
 	uint32_t at = search->heap.nr;
@@ -102,8 +107,8 @@ void chain_offer(struct explanation *search, uint32_t cause, const struct chain_
 		return;
 
 	const bool is_far = from->statement.entity != body->entity && origin->kind != ENTITY_OBJECT;
-	const uint64_t cost =
-		from->cost + length_of(&search->nodes.at[id], link) + (is_far ? ONE_CALL : 0);
+	const uint64_t cost = from->cost + length_of(&search->nodes.at[id], link) +
+			      (is_far + search->detour) * ONE_CALL;
 
 	offer_node(search, id,
 		   (struct chain_node){
@@ -156,26 +161,7 @@ static void add_body(struct explanation *search, const uint8_t *marks, uint32_t 
 	index_body(search, body);
 }
 
-static void add_reader(struct explanation *search, struct map *groups,
-		       const struct chain_body *body, uint32_t instr)
-{
-	const struct access *access = &body->accesses[instr];
-	set_id reads = access->reads;
-
-	if (id_vec_has(&search->memory->sites.at[access->site].targets, OUTSIDE_CODE))
-		reads = set_union(&search->memory->sets, reads, search->memory->outside);
-	if (!reads)
-		return;
-	if (!map_get(groups, reads)) {
-		vec_push(&search->groups, (struct reader_group){ .reads = reads });
-		map_put(groups, reads, search->groups.nr);
-	}
-	vec_push(&search->groups.at[map_get(groups, reads) - 1].readers,
-		 (struct reader){ body, instr });
-}
-
-static void note_marks(struct explanation *search, struct map *groups,
-		       const struct chain_body *body)
+static void note_marks(struct explanation *search, const struct chain_body *body)
 {
 	const struct pairing *pairing = entity_of(search, body->entity)->pairing;
 
@@ -185,7 +171,7 @@ static void note_marks(struct explanation *search, struct map *groups,
 		graph_each(i, &body->instrs, s) {
 			search->nodes.at[node].marks |= body->marks[*i];
 			if (body->marks[*i] & MARK_VALUE)
-				add_reader(search, groups, body, *i);
+				links_add_reader(search, body, *i);
 			if (body->marks[*i] && pairing && pairing->side[body->side].is_altered[s])
 				offer_node(search, node,
 					   (struct chain_node){ .cost = body->side == OLD,
@@ -213,6 +199,10 @@ static void settle(struct explanation *search)
 		if (search->nodes.at[id].is_settled)
 			continue;
 		search->nodes.at[id].is_settled = true;
+		if (++search->nr_settled % NODES_PER_LOOK == 0)
+			search->is_hurried = budget_spent(search->budget);
+		if (search->is_hurried)
+			continue;
 		follow_statement(search, id, at);
 		if (twin.entity)
 			follow_statement(search, id,
@@ -289,7 +279,7 @@ static void adopt_orphans(struct explanation *search)
 			continue;
 		}
 		offer_node(search, id,
-			   (struct chain_node){ .cost = near == NO_NODE ? 2 * ONE_CALL : 1,
+			   (struct chain_node){ .cost = near == NO_NODE ? FAR_AWAY * ONE_CALL : 1,
 						.cause = near == NO_NODE ? any_change : near,
 						.link = node->marks & MARK_VALUE     ? LINK_VALUE
 							: node->marks & MARK_CONTROL ? LINK_BRANCH
@@ -299,13 +289,14 @@ static void adopt_orphans(struct explanation *search)
 	}
 }
 
-struct explanation *explain(struct memory *memory, const uint8_t *marks)
+struct explanation *explain(struct memory *memory, const uint8_t *marks,
+			    const struct budget *budget)
 {
 	const uint32_t nr = memory->program->entities.nr;
 	struct explanation *search = xcalloc(1, sizeof(*search));
-	struct map groups = { 0 };
 
 	search->memory = memory;
+	search->budget = budget;
 	side_each(side)
 		ARENA_NEW(&search->arena, search->bodies[side], nr);
 	bits_each(id, memory->roots->live, bits_words(nr))
@@ -316,11 +307,11 @@ struct explanation *explain(struct memory *memory, const uint8_t *marks)
 	for (uint32_t id = 0; id < nr; id++)
 		side_each(side)
 			if (search->bodies[side][id])
-				note_marks(search, &groups, search->bodies[side][id]);
+				note_marks(search, search->bodies[side][id]);
 	offer_adrift(search);
 	settle(search);
 	adopt_orphans(search);
-	map_release(&groups);
+
 	return search;
 }
 
@@ -328,7 +319,12 @@ void explanation_release(struct explanation *search)
 {
 	vec_each(group, &search->groups)
 		vec_release(&group->readers);
+	vec_each(group, &search->named)
+		vec_release(&group->readers);
 	vec_release(&search->groups);
+	vec_release(&search->named);
+	map_release(&search->group_of);
+	intern_release(&search->names);
 	vec_release(&search->nodes);
 	vec_release(&search->heap);
 	vec_release(&search->copies);

@@ -4,7 +4,9 @@
 
 #include "analysis/findings.h"
 
-struct explanation *explain(struct memory *memory, const uint8_t *marks);
+/* Once the budget has ended, the statements that are left are put down to the change directly. */
+struct explanation *explain(struct memory *memory, const uint8_t *marks,
+			    const struct budget *budget);
 void explanation_release(struct explanation *explanation);
 
 /* The chain and all its strings are made in "arena", which must be the same in every call. */

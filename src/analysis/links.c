@@ -6,6 +6,10 @@
 
 #include <string.h>
 
+enum {
+	VAGUE_DETOUR = 3
+};
+
 /* A marked instruction, of a statement whose chain is known. */
 struct origin {
 	struct explanation *search;
@@ -95,6 +99,49 @@ static void follow_register(const struct origin *origin, const struct chain_body
 	vec_release(&pending);
 }
 
+static const char *written_name(const struct origin *origin)
+{
+	const struct ir_instr *instr = &origin->body->body->fn->instrs[origin->instr];
+
+	return instr->op == IR_STORE ? memory_name(origin->body->body, instr->a) : "";
+}
+
+/* Points-to cannot tell much of outside memory apart, so there only equal names are a sure link. */
+static void offer_reader(const struct origin *origin, struct reader reader)
+{
+	struct explanation *search = origin->search;
+	const struct memory *memory = search->memory;
+	const char *name = read_name(reader.body, reader.instr);
+	const bool is_vague = set_meets(&memory->sets, reader.body->accesses[reader.instr].reads,
+					memory->unknown) &&
+			      (!*name || strcmp(name, written_name(origin)) != 0);
+
+	search->detour = is_vague ? VAGUE_DETOUR : 0;
+	chain_offer(search, origin->node, reader.body, reader.instr, LINK_VALUE, name);
+	search->detour = 0;
+}
+
+/* Each reader hears of the first write that can reach it, and of the first by its own name. */
+static void follow_name(const struct origin *origin, set_id writes)
+{
+	struct explanation *search = origin->search;
+	const uint32_t id = intern_find_string(&search->names, written_name(origin));
+	struct reader_group *named = id ? &search->named.at[id - 1] : NULL;
+	uint32_t kept = 0;
+
+	if (!named || !set_subtract(&search->memory->sets, writes, named->reads))
+		return;
+	named->reads = set_union(&search->memory->sets, named->reads, writes);
+	vec_each(reader, &named->readers) {
+		if (set_meets(&search->memory->sets, reader->body->accesses[reader->instr].reads,
+			      writes))
+			offer_reader(origin, *reader);
+		else
+			named->readers.at[kept++] = *reader;
+	}
+	named->readers.nr = kept;
+}
+
 static void follow_memory(const struct origin *origin, set_id writes)
 {
 	struct explanation *search = origin->search;
@@ -109,8 +156,8 @@ static void follow_memory(const struct origin *origin, set_id writes)
 		for (uint32_t i = origin->instr + 1; i < body->body->fn->nr_instrs; i++)
 			if (body->marks[i] & MARK_VALUE &&
 			    set_meets(sets, body->accesses[i].reads, writes))
-				chain_offer(search, origin->node, body, i, LINK_VALUE,
-					    read_name(body, i));
+				offer_reader(origin, (struct reader){ body, i });
+	follow_name(origin, writes);
 	writes = set_subtract(sets, writes, search->written);
 	if (!writes)
 		return;
@@ -121,11 +168,36 @@ static void follow_memory(const struct origin *origin, set_id writes)
 			continue;
 		}
 		vec_each(reader, &group->readers)
-			chain_offer(search, origin->node, reader->body, reader->instr, LINK_VALUE,
-				    read_name(reader->body, reader->instr));
+			offer_reader(origin, *reader);
 		vec_release(&group->readers);
 	}
 	search->groups.nr = kept;
+}
+
+void links_add_reader(struct explanation *search, const struct chain_body *body, uint32_t instr)
+{
+	const struct access *access = &body->accesses[instr];
+	const char *name = read_name(body, instr);
+	set_id reads = access->reads;
+
+	if (id_vec_has(&search->memory->sites.at[access->site].targets, OUTSIDE_CODE))
+		reads = set_union(&search->memory->sets, reads, search->memory->outside);
+	if (!reads)
+		return;
+	if (!map_get(&search->group_of, reads)) {
+		vec_push(&search->groups, (struct reader_group){ .reads = reads });
+		map_put(&search->group_of, reads, search->groups.nr);
+	}
+	vec_push(&search->groups.at[map_get(&search->group_of, reads) - 1].readers,
+		 (struct reader){ body, instr });
+	if (!*name)
+		return;
+
+	const uint32_t id = intern_add_string(&search->names, name);
+
+	if (id > search->named.nr)
+		vec_push(&search->named, (struct reader_group){ 0 });
+	vec_push(&search->named.at[id - 1].readers, (struct reader){ body, instr });
 }
 
 static void offer_range(const struct origin *origin, const struct chain_body *body, uint32_t first,

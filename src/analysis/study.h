@@ -60,6 +60,6 @@ void study_prove(struct study *study, int depth, const struct budget *budget);
 void study_find_witnesses(struct study *study, struct arena *arena, const struct budget *budget);
 
 /* describe.c */
-void study_describe(struct study *study, struct result *out);
+void study_describe(struct study *study, struct result *out, const struct budget *budget);
 
 #endif

@@ -277,6 +277,7 @@ void summaries_make(struct pointers *pointers)
 			if (entity_has_own(&memory->program->entities.at[id], side))
 				summarise_body(memory, id, side);
 	summarise_bottom_up(memory);
+	memory->unknown = memory->object_regions[OUTSIDE_OBJECT];
 	memory->error_number = memory->object_regions[pointers->states[STATE_ERRNO]];
 	for (unsigned s = 0; s < NR_STATES; s++)
 		memory->hidden = set_union(sets, memory->hidden,

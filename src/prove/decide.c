@@ -2,6 +2,7 @@
 
 enum {
 	SPLITTING_FUEL = 200,
+	MAX_NEW_ATOMS = 4,
 	COST_OF_ASKING = 2, /* beside the effort */
 };
 
@@ -123,6 +124,7 @@ bool proves_never(struct decider *decider, struct premise premise)
 struct splitter {
 	struct decider *decider;
 	int fuel;
+	int nr_atoms; /* each new one may double the diagram */
 };
 
 static term_id where_unequal(struct splitter *splitter, term_id cond, term_id a, term_id b);
@@ -132,16 +134,16 @@ static bool are_congruent(struct splitter *splitter, term_id cond, const struct 
 {
 	const term_id left[] = { a->a, a->b, a->c }, right[] = { b->a, b->b, b->c };
 	const struct terms *terms = splitter->decider->terms;
+	struct splitter inner = { splitter->decider, .fuel = splitter->fuel };
+	bool are_equal = a->op == b->op && a->imm == b->imm && a->a;
 
-	if (a->op != b->op || a->imm != b->imm || !a->a)
-		return false;
-	for (size_t i = 0; i < ARRAY_SIZE(left); i++)
-		if (left[i] != right[i] &&
-		    (!left[i] || !right[i] ||
-		     term_sort(terms, left[i]) != term_sort(terms, right[i]) ||
-		     where_unequal(splitter, cond, left[i], right[i]) != TERM_FALSE))
-			return false;
-	return true;
+	for (size_t i = 0; i < ARRAY_SIZE(left) && are_equal; i++)
+		are_equal = left[i] == right[i] ||
+			    (left[i] && right[i] &&
+			     term_sort(terms, left[i]) == term_sort(terms, right[i]) &&
+			     where_unequal(&inner, cond, left[i], right[i]) == TERM_FALSE);
+	splitter->fuel = inner.fuel;
+	return are_equal;
 }
 
 static term_id first_memory(const struct terms *terms, term_id memory)
@@ -190,12 +192,17 @@ static term_id where_unequal(struct splitter *splitter, term_id cond, term_id a,
 		return TERM_FALSE;
 	if (is_hopeless(splitter->decider, a, b))
 		return cond;
+	if (splitter->nr_atoms == MAX_NEW_ATOMS) {
+		splitter->fuel = 0;
+		return cond;
+	}
+	splitter->nr_atoms++;
 	return cond_unless(terms, cond, term_compare(terms, IR_EQ, a, b));
 }
 
 bool is_plainly_equal(struct decider *decider, term_id cond, term_id a, term_id b)
 {
-	struct splitter splitter = { decider, SPLITTING_FUEL / 4 };
+	struct splitter splitter = { decider, .fuel = SPLITTING_FUEL / 4 };
 
 	return a == b || (a && b && term_sort(decider->terms, a) == term_sort(decider->terms, b) &&
 			  where_unequal(&splitter, cond, a, b) == TERM_FALSE);
@@ -204,7 +211,7 @@ bool is_plainly_equal(struct decider *decider, term_id cond, term_id a, term_id 
 bool proves_equal(struct decider *decider, struct premise premise, term_id a, term_id b)
 {
 	struct terms *terms = decider->terms;
-	struct splitter splitter = { decider, SPLITTING_FUEL };
+	struct splitter splitter = { decider, .fuel = SPLITTING_FUEL };
 
 	if (a == b)
 		return true;

@@ -30,6 +30,7 @@ void product_flag(struct product *product, enum special_region region)
 {
 	product->outcome.out =
 		set_union(product->sets, product->outcome.out, product->memory->specials[region]);
+	product->has_failed |= product->is_all_or_nothing && !product->must_retry && !product->nest;
 }
 
 set_id product_regions(const struct product *product, set_id regions, bool is_direct)
@@ -197,7 +198,7 @@ static bool conclude(struct product *product, const struct outcome *to_beat)
 	if (product->has_failed)
 		return false;
 	event_finish(product);
-	if (to_beat && set_meets(product->sets, product->outcome.out, product->memory->special))
+	if (product->has_failed)
 		return false;
 	compare_endings(product, always, states, results);
 	if (to_beat && !beats(product, to_beat))
@@ -262,8 +263,13 @@ bool product_prove(struct context *context, const struct plan *plan, struct tact
 	struct product *product = xcalloc(1, sizeof(*product));
 	struct engine *engine = context->engine;
 
-	*product = (struct product){ context,	       engine->memory, engine->sets,
-				     engine->entities, plan,	       .tactic = tactic };
+	*product = (struct product){ context,
+				     engine->memory,
+				     engine->sets,
+				     engine->entities,
+				     plan,
+				     .tactic = tactic,
+				     .is_all_or_nothing = to_beat };
 	terms_init(&product->terms, engine->sets);
 	decider_init(&product->decider, &product->terms, &plan->planner->share, plan->allowance);
 	find_locals(product);

@@ -182,7 +182,8 @@ struct product {
 	uint32_t nr_kept_guesses; /* for the next pass */
 	struct observation unheeded;
 	struct outcome outcome;
-	bool must_retry; /* a guess was wrong, so this pass over the new version is void */
+	bool must_retry;	/* a guess was wrong, so this pass over the new version is void */
+	bool is_all_or_nothing; /* one differing effect ends it */
 	bool pairs_loops, has_lone_calls, has_failed;
 	struct arena arena, passing; /* the second lasts for one pass */
 };

@@ -13,7 +13,7 @@ enum {
 	FAR = UINT8_MAX,
 	OWN_EFFORT = 400,	 /* of the solver, for one proof */
 	ROUND_EFFORT = 300,	 /* and for a round; past it only changed functions get any */
-	IDLE_EFFORT = 700,	 /* in rounds that gain nothing, after which the next get less */
+	IDLE_EFFORT = 450,	 /* in rounds that gain nothing, after which the next get less */
 	ROUND_STEPS = 100000,	 /* instructions evaluated, likewise */
 	MAX_PEELED = 3,		 /* loops */
 	MAX_TACTIC_STEPS = 2500, /* a larger proof is tried in one way only */
@@ -196,12 +196,16 @@ static bool analyse_with(struct prover *prover, struct context *context, bool an
 	plan.any_alias = any_alias;
 	plan.allowance = (struct allowance){ OWN_EFFORT / 8, 0 };
 	if (plan.sees_change && is_clean_call(context) && has_work_left(prover, 3))
-		plan.allowance = (struct allowance){ OWN_EFFORT, 2 };
+		plan.allowance = (struct allowance){
+			OWN_EFFORT / (prover->idle_effort > IDLE_EFFORT ? 4 : 1), 2
+		};
 
 	const bool is_done = product_prove(context, &plan, (struct tactic){ 0 }, NULL, &proof);
 
 	if (is_done && plan.sees_change && is_clean_call(context) &&
-	    proof.nr_steps <= MAX_TACTIC_STEPS && !is_settled(context, &proof.outcome))
+	    proof.nr_steps <=
+		    MAX_TACTIC_STEPS / (prover->distances[context->inputs.entity] ? 6 : 1) &&
+	    !is_settled(context, &proof.outcome))
 		improve(prover, context, &plan, &proof);
 	*outcome = proof.outcome;
 	plan_release(&plan);
@@ -234,7 +238,7 @@ struct oracle prover_start_round(struct prover *prover, int round, const uint64_
 		prover->idle_effort += planner->share.spent;
 	prover->nr_findings = nr_findings;
 	prover->round = round;
-	planner->share.effort = efforts[round];
+	planner->share.effort = efforts[prover->idle_effort > IDLE_EFFORT ? 0 : round];
 	planner->share.spent = planner->nr_steps = 0;
 	return (struct oracle){ analyse, prover };
 }

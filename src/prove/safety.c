@@ -5,7 +5,7 @@
 #include "prove/product.h"
 
 enum {
-	MAX_ALTERNATIVES = 24
+	MAX_ALTERNATIVES = 10
 };
 
 void safety_note(struct product *product, const struct state *state, struct hazard hazard)

@@ -20,9 +20,9 @@ struct smt {
 	VEC(struct reply) replies;
 };
 
-/* The plain solver starts faster, and the tuned ones go further. */
 enum {
-	QUICK_EFFORT = 12000
+	QUICK_EFFORT = 12000, /* for the plain solver, which starts faster than the tuned ones */
+	FLOAT_WEIGHT = 6,     /* how much longer a unit of effort takes with floats */
 };
 
 struct model_reader {
@@ -158,7 +158,7 @@ static struct reply solve(struct smt *smt, const struct encoder *encoder, Z3_ast
 		reply.model = Z3_solver_get_model(smt->z3, solver);
 	if (reply.model)
 		Z3_model_inc_ref(smt->z3, reply.model);
-	*spent += effort_since_last(smt, solver);
+	*spent += effort_since_last(smt, solver) * (encoder->has_other_theories ? FLOAT_WEIGHT : 1);
 	Z3_solver_dec_ref(smt->z3, solver);
 	return reply;
 }
