@@ -5,11 +5,18 @@
 #include "prove/prover.h"
 #include "util/phase.h"
 
+enum {
+	WIDE_IMPACT =
+		1500, /* findings, from which a round costs too much to be run on the off chance */
+	MAX_PROBES = 24,
+};
+
 struct rounds {
 	struct study *study;
 	struct prover *prover;
 	const struct budget *budget;
-	id_vec changed; /* in both versions, callees first */
+	id_vec changed;	 /* in both versions, callees first */
+	id_vec harmless; /* as far as probes have shown */
 };
 
 static void list_changed(struct rounds *rounds)
@@ -93,6 +100,71 @@ static void show_progress(const struct rounds *rounds, int round)
 		budget_progress(rounds->budget, "proving, round %d", round);
 }
 
+/* The changed functions, and those that call them at up to so many removes. */
+static id_vec list_nearest(const struct rounds *rounds, int removes)
+{
+	const struct study *study = rounds->study;
+	id_vec near = { 0 };
+
+	vec_each(id, &rounds->changed)
+		vec_push(&near, *id);
+	for (uint32_t i = 0; removes-- > 0;)
+		for (const uint32_t end = near.nr; i < end; i++)
+			graph_each(caller, &study->memory.callers, near.at[i])
+				if (near.nr < rounds->changed.nr + MAX_PROBES &&
+				    entity_is_in_both(&study->program.entities.at[*caller]))
+					id_vec_add(&near, *caller);
+	return near;
+}
+
+/* A wide impact shrinks only if some function near the change newly turns out to be harmless. */
+static bool is_promising(struct rounds *rounds, int round, const struct oracle *oracle)
+{
+	struct study *study = rounds->study;
+	bool has_news = false;
+	struct impact probe;
+
+	if (vec_last(&study->rounds).findings.nr < WIDE_IMPACT)
+		return true;
+
+	id_vec near = list_nearest(rounds, round);
+
+	impact_probe(&probe, &study->memory, oracle, study->always, rounds->budget);
+	vec_each(id, &near)
+		if (!id_vec_has(&rounds->harmless, *id) && impact_is_harmless(&probe, *id))
+			has_news = id_vec_add(&rounds->harmless, *id);
+	impact_release(&probe);
+	vec_release(&near);
+	return has_news || (!round && !rounds->changed.nr);
+}
+
+/* Returns whether it was finished in time. */
+static bool run_round(struct rounds *rounds, int round)
+{
+	struct study *study = rounds->study;
+	const uint32_t nr_findings = vec_last(&study->rounds).findings.nr;
+	const struct oracle oracle =
+		prover_start_round(rounds->prover, round, study->troubled, nr_findings);
+	struct impact impact;
+
+	show_progress(rounds, round);
+	if (!is_promising(rounds, round, &oracle)) {
+		if (!budget_spent(rounds->budget))
+			study_repeat_round(study);
+		return !budget_spent(rounds->budget);
+	}
+	impact_find(&impact, &study->memory, &oracle, rounds->budget);
+
+	const bool is_finished = impact.is_finished;
+
+	if (is_finished) {
+		study_add_round(study, &impact);
+		update_statuses(rounds, &impact);
+	}
+	impact_release(&impact);
+	return is_finished;
+}
+
 void study_prove(struct study *study, int depth, const struct budget *budget)
 {
 	if (!study->has_memory)
@@ -104,27 +176,16 @@ void study_prove(struct study *study, int depth, const struct budget *budget)
 	phase_begin("proofs");
 	list_changed(&rounds);
 	for (int round = 0; round <= depth && !study->is_converged && !study->ran_out; round++) {
-		const struct oracle oracle =
-			prover_start_round(rounds.prover, round, study->troubled,
-					   vec_last(&study->rounds).findings.nr);
-		struct impact impact;
+		const bool is_finished = run_round(&rounds, round);
 
-		show_progress(&rounds, round);
-		impact_find(&impact, &study->memory, &oracle, budget);
-		if (impact.is_finished) {
-			study_add_round(study, &impact);
-			update_statuses(&rounds, &impact);
-		}
 		study->ran_out = budget_spent(budget);
-		study->is_converged =
-			impact.is_finished &&
-			(study_is_clear(study) || (study->only_verdict && !study->difference) ||
-			 (round == LAST_ROUND && !study->ran_out));
-		impact_release(&impact);
+		study->is_converged = is_finished && (study_is_clear(study) ||
+						      (round == LAST_ROUND && !study->ran_out));
 	}
 	study->ran_out &= !study->is_converged;
 	credit_the_rest(study);
 	prover_close(rounds.prover);
 	vec_release(&rounds.changed);
+	vec_release(&rounds.harmless);
 	phase_end();
 }

@@ -126,6 +126,7 @@ void study_add_round(struct study *study, struct impact *impact)
 	struct round round = { impact->marks, findings_collect(&study->memory, impact->marks) };
 	const bool was_equivalent = study->rounds.nr && !study->difference;
 
+	study->always = impact->always;
 	free(study->troubled);
 	study->troubled = impact->troubled;
 	impact->troubled = NULL;
@@ -140,6 +141,17 @@ void study_add_round(struct study *study, struct impact *impact)
 			impact->culprit ? study->program.entities.at[impact->culprit].name
 					: "outside code",
 			impact->symptom);
+}
+
+void study_repeat_round(struct study *study)
+{
+	const struct round *last = &vec_last(&study->rounds);
+	struct round round = { .marks = xcalloc(study->memory.nr_instrs, sizeof(*round.marks)) };
+
+	memcpy(round.marks, last->marks, study->memory.nr_instrs);
+	vec_each(finding, &last->findings)
+		vec_push(&round.findings, *finding);
+	vec_push(&study->rounds, round);
 }
 
 /* Without proofs, only the same code counts as the same behaviour. */

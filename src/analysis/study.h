@@ -22,6 +22,7 @@ struct study {
 
 	VEC(struct round) rounds; /* dataflow first */
 	uint64_t *troubled;	  /* by the last of them */
+	set_id always;		  /* and its regions that may differ whenever they are read */
 	bool is_finished;	  /* else even dataflow was cut short */
 	bool is_converged, ran_out, only_verdict;
 	const char *difference; /* a clause on why behaviour may differ, or NULL */
@@ -43,6 +44,9 @@ void study_dataflow(struct study *study, const struct analysis_options *options,
 
 /* Takes over the marks of a finished round. */
 void study_add_round(struct study *study, struct impact *impact);
+
+/* Adds a round that gains nothing. */
+void study_repeat_round(struct study *study);
 
 /* Why the versions differ whatever their code does, as a clause, or NULL. */
 const char *study_outward_difference(struct study *study);

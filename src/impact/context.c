@@ -2,9 +2,10 @@
 #include "impact/context.h"
 
 enum {
-	MAX_CONTEXTS = 16, /* of one function, beside its overflow */
-	MAX_GROWTHS = 8,   /* of an overflow, before it takes all that is ever written to differ */
-	MAX_DEPTH = 100,   /* of nested analyses; a deeper one waits its turn */
+	MAX_CONTEXTS = 16,	 /* of one function, beside its overflow */
+	SHARED_INSTRS = 1 << 19, /* a larger program has fewer, so as to analyse about so many */
+	MAX_PROBED = 12,	 /* calls, for one question */
+	MAX_DEPTH = 100,	 /* of nested analyses; a deeper one waits its turn */
 };
 
 struct engine *engine_open(struct memory *memory, const struct oracle *oracle, set_id always,
@@ -21,6 +22,7 @@ struct engine *engine_open(struct memory *memory, const struct oracle *oracle, s
 		.budget = budget,
 		.reaches_change = xcalloc(bits_words(nr), sizeof(uint64_t)),
 		.always = always,
+		.max_contexts = MAX(1, MIN(MAX_CONTEXTS, SHARED_INSTRS / (memory->nr_instrs + 1))),
 		.leaves = set_union(&memory->sets, memory->specials[REGION_STOP],
 				    memory->specials[REGION_JUMP]),
 		.nr_contexts = xcalloc(nr, sizeof(uint32_t)),
@@ -165,7 +167,8 @@ static struct context *overflow_context(struct engine *engine, struct inputs inp
 	inputs.state = set_union(engine->sets, inputs.state, context->inputs.state);
 	if (inputs.params == context->inputs.params && inputs.state == context->inputs.state)
 		return context;
-	if (++context->nr_growths > MAX_GROWTHS) {
+	/* One that keeps growing takes all that is ever written to differ. */
+	if (++context->nr_growths > engine->max_contexts / 2) {
 		const set_id changeable = set_intersect(engine->sets, memory->written,
 							memory->summaries[inputs.entity].inputs);
 
@@ -182,7 +185,8 @@ static struct context *find_context(struct engine *engine, struct inputs inputs)
 
 	if (key)
 		return engine->by_key.at[key - 1];
-	if ((inputs.params || inputs.state) && engine->nr_contexts[inputs.entity] >= MAX_CONTEXTS)
+	if ((inputs.params || inputs.state) &&
+	    engine->nr_contexts[inputs.entity] >= engine->max_contexts)
 		return overflow_context(engine, inputs);
 
 	struct context *context = context_new(engine, inputs);
@@ -201,6 +205,14 @@ static struct outcome ask(struct context *caller, struct inputs inputs)
 	    !set_meets(engine->sets, engine->always,
 		       engine->memory->summaries[inputs.entity].inputs))
 		return (struct outcome){ 0 };
+
+	if (engine->is_probe && (inputs.params || inputs.state) &&
+	    ++engine->nr_probed > MAX_PROBED) {
+		const set_id all = set_union(engine->sets, inputs.state,
+					     engine->memory->summaries[inputs.entity].writes);
+
+		return (struct outcome){ true, all, all, all };
+	}
 
 	struct context *callee = find_context(engine, inputs);
 

@@ -59,11 +59,14 @@ struct engine {
 
 	struct intern keys; /* of struct inputs */
 	VEC(struct context *) by_key, contexts, queue;
+	uint32_t max_contexts;
 	uint32_t *nr_contexts;	    /* by entity */
 	struct context **overflows; /* by entity: takes in all further inputs */
 	struct map uses;
 	unsigned depth;
 	bool is_cut_short;
+	bool is_probe; /* it soon takes the worst for a call that some difference enters */
+	uint32_t nr_probed;
 };
 
 /* context.c */

@@ -255,8 +255,17 @@ void impact_find(struct impact *impact, struct memory *memory, const struct orac
 			run_world(&world);
 		while (engine_settle(impact->engine) && !impact->engine->is_cut_short);
 		always = set_union(&memory->sets, always, collect(&world));
+		impact->always = always;
 		impact->is_finished = !impact->engine->is_cut_short;
 	} while (always != impact->engine->always && impact->is_finished);
+}
+
+void impact_probe(struct impact *impact, struct memory *memory, const struct oracle *oracle,
+		  set_id always, const struct budget *budget)
+{
+	*impact = (struct impact){ .always = always,
+				   .engine = engine_open(memory, oracle, always, budget) };
+	impact->engine->is_probe = true;
 }
 
 void impact_release(struct impact *impact)
@@ -283,6 +292,7 @@ bool impact_is_harmless(struct impact *impact, uint32_t id)
 	struct context *context = outermost_context(impact->engine);
 	struct outcome outcome;
 
+	impact->engine->nr_probed = 0;
 	do
 		outcome = call_from_outside(context, id, 0, false);
 	while (engine_settle(impact->engine) && !impact->engine->is_cut_short);

@@ -279,6 +279,9 @@ static void step_access(const struct cursor *at, const struct ir_instr *instr, u
 	if (reads_differ(at, access->reads) ||
 	    (instr->op == IR_VA_START && sweep->context->inputs.params & param_bit(LAST_PARAM_BIT)))
 		marks = add_marks(at, MARK_VALUE | MARK_DIFFERS);
+	if (marks & ASTRAY && (set_meets(sweep->sets, access->reads, sweep->memory->shared) ||
+			       set_meets(sweep->sets, access->writes, sweep->memory->shared)))
+		spoil(at, sweep->memory->specials[REGION_EFFECT]);
 	if (marks & (MARK_DIFFERS | ASTRAY))
 		spoil(at, access->writes);
 	else if (access->kills)

@@ -21,54 +21,78 @@ static uint32_t local_named(const struct body *body, const char *name)
 	return found;
 }
 
-static bool is_in_memory_there(const struct body *here, const struct body *there, uint32_t local)
+static bool is_kept_otherwise(const struct body *here, const struct body *there, uint32_t local)
 {
 	const struct ir_local *ours = &here->fn->locals[local];
 	const char *name = ir_string(here->unit, ours->name);
 
-	if (ours->flags & IR_IN_MEMORY || !*name || local_named(here, name) != local)
+	if (!*name || ours->type == IR_VOID || local_named(here, name) != local)
 		return false;
 
 	const uint32_t other = local_named(there, name);
 
-	return other != IR_NONE && there->fn->locals[other].flags & IR_IN_MEMORY &&
+	return other != IR_NONE && (there->fn->locals[other].flags ^ ours->flags) & IR_IN_MEMORY &&
 	       there->fn->locals[other].type == ours->type;
 }
 
-static bool is_promoted(const struct ir_instr *instr, const struct ir_local *locals)
+/* The chosen local that the instruction reads or writes, or IR_NONE. */
+static uint32_t accessed(const struct ir_func *fn, const struct ir_instr *instr,
+			 const bool *is_chosen)
 {
-	return (instr->op == IR_GET || instr->op == IR_SET) &&
-	       locals[instr->ref].flags & IR_IN_MEMORY;
+	if (instr->op == IR_LOAD || instr->op == IR_STORE)
+		instr = fn->instrs[instr->a].op == IR_LOCAL ? &fn->instrs[instr->a] : NULL;
+	else if (instr->op != IR_GET && instr->op != IR_SET)
+		instr = NULL;
+	return instr && is_chosen[instr->ref] ? instr->ref : IR_NONE;
 }
 
-/* Each access gains an instruction before it, for the address. */
-static void rewrite_instrs(struct ir_func *fn, struct arena *arena)
+/* Where each instruction will start. An address that only served accesses is dropped. */
+static uint32_t *plan_moves(const struct ir_func *fn, const bool *is_chosen)
 {
-	const struct ir_instr *from = fn->instrs;
 	uint32_t *moved = xcalloc(fn->nr_instrs + 1, sizeof(*moved));
+	bool *is_used = xcalloc(fn->nr_instrs, sizeof(*is_used));
+
+	for (const struct ir_instr *instr = fn->instrs; instr < fn->instrs + fn->nr_instrs; instr++)
+		for (uint32_t n = instr->op != IR_SET && accessed(fn, instr, is_chosen) != IR_NONE;
+		     n < ir_nr_operands(instr); n++)
+			if (ir_operand(fn, instr, n) != IR_NONE)
+				is_used[ir_operand(fn, instr, n)] = true;
+	for (uint32_t i = 0; i < fn->nr_instrs; i++) {
+		const struct ir_instr *instr = &fn->instrs[i];
+
+		moved[i + 1] = moved[i] +
+			       (instr->op != IR_LOCAL || !is_chosen[instr->ref] || is_used[i]) +
+			       (accessed(fn, instr, is_chosen) != IR_NONE);
+	}
+	free(is_used);
+	return moved;
+}
+
+/* Each access gets an address of its own, just before it. */
+static void rewrite_instrs(struct ir_func *fn, const bool *is_chosen, struct arena *arena)
+{
+	uint32_t *moved = plan_moves(fn, is_chosen);
 	struct ir_block *blocks = arena_copy(arena, fn->blocks, fn->nr_blocks, sizeof(*blocks));
 	uint32_t *args = arena_array(arena, fn->nr_args + 1, sizeof(*args));
-	struct ir_instr *to;
+	struct ir_instr *to = arena_array(arena, moved[fn->nr_instrs], sizeof(*to));
 
-	for (uint32_t i = 0; i < fn->nr_instrs; i++)
-		moved[i + 1] = moved[i] + 1 + is_promoted(&from[i], fn->locals);
-	ARENA_NEW(arena, to, moved[fn->nr_instrs]);
 	for (uint32_t i = 0; i < fn->nr_instrs; i++) {
-		struct ir_instr *instr = &to[moved[i + 1] - 1];
+		const uint32_t local = accessed(fn, &fn->instrs[i], is_chosen);
+		struct ir_instr instr = fn->instrs[i];
 
-		*instr = from[i];
-		instr->a = instr->a == IR_NONE ? IR_NONE : moved[instr->a + 1] - 1;
-		instr->b = instr->b == IR_NONE ? IR_NONE : moved[instr->b + 1] - 1;
-		if (!is_promoted(&from[i], fn->locals))
-			continue;
-		instr[-1] = (struct ir_instr){ IR_LOCAL, IR_PTR,	   0, instr->stmt, IR_NONE,
-					       IR_NONE,	 .ref = instr->ref };
-		*instr = (struct ir_instr){ instr->op == IR_GET ? IR_LOAD : IR_STORE,
-					    instr->type,
-					    0,
-					    instr->stmt,
-					    moved[i],
-					    .b = instr->a };
+		instr.a = instr.a == IR_NONE ? IR_NONE : moved[instr.a + 1] - 1;
+		instr.b = instr.b == IR_NONE ? IR_NONE : moved[instr.b + 1] - 1;
+		if (local != IR_NONE) {
+			to[moved[i]] =
+				(struct ir_instr){ IR_LOCAL, IR_PTR,  0,	   instr.stmt,
+						   IR_NONE,  IR_NONE, .ref = local };
+			instr.b = instr.op == IR_SET ? instr.a : instr.b;
+			instr.op = instr.op == IR_GET || instr.op == IR_LOAD ? IR_LOAD : IR_STORE;
+			instr.a = moved[i];
+			instr.ref = 0;
+		}
+		if (moved[i + 1] > moved[i])
+			to[moved[i + 1] - 1] = instr;
 	}
 	for (uint32_t n = 0; n < fn->nr_args; n++)
 		args[n] = moved[fn->args[n] + 1] - 1;
@@ -85,26 +109,28 @@ static void rewrite_instrs(struct ir_func *fn, struct arena *arena)
 
 void promote_registers(struct program *program, struct entity *entity)
 {
+	const struct body before[] = { entity->body[OLD], entity->body[NEW] };
+
 	side_each(side) {
-		struct body *body = &entity->body[side];
+		struct ir_func fn = *before[side].fn;
 		struct ir_local *locals = NULL;
+		bool *is_chosen = xcalloc(fn.nr_locals + 1, sizeof(*is_chosen));
 
-		for (uint32_t i = 0; i < body->fn->nr_locals; i++) {
-			if (!is_in_memory_there(body, &entity->body[other_side(side)], i))
-				continue;
-			if (!locals)
-				locals = arena_copy(&program->arena, body->fn->locals,
-						    body->fn->nr_locals, sizeof(*locals));
-			locals[i].flags |= IR_IN_MEMORY;
+		for (uint32_t i = 0; i < fn.nr_locals; i++) {
+			is_chosen[i] =
+				is_kept_otherwise(&before[side], &before[other_side(side)], i);
+			if (is_chosen[i] && !locals)
+				locals = arena_copy(&program->arena, fn.locals, fn.nr_locals,
+						    sizeof(*locals));
+			if (is_chosen[i])
+				locals[i].flags |= IR_IN_MEMORY;
 		}
-		if (!locals)
-			continue;
-
-		struct ir_func *fn = arena_copy(&program->arena, body->fn, 1, sizeof(*fn));
-
-		fn->locals = locals;
-		rewrite_instrs(fn, &program->arena);
-		body->fn = fn;
-		body->cfg = NULL;
+		if (locals) {
+			fn.locals = locals;
+			rewrite_instrs(&fn, is_chosen, &program->arena);
+			entity->body[side].fn = arena_copy(&program->arena, &fn, 1, sizeof(fn));
+			entity->body[side].cfg = NULL;
+		}
+		free(is_chosen);
 	}
 }

@@ -177,6 +177,19 @@ static bool may_return(struct memory *memory, uint32_t id, enum side side)
 	return returns;
 }
 
+static bool may_leave(const struct memory *memory, uint32_t id)
+{
+	return memory_writes(memory, id, REGION_STOP) || memory_writes(memory, id, REGION_JUMP);
+}
+
+static bool is_declared_noreturn(const struct entity *entity)
+{
+	side_each(side)
+		if (entity->body[side].fn && !(entity->body[side].symbol->flags & IR_NORETURN))
+			return false;
+	return entity_is_defined(entity);
+}
+
 /* The members of a component reach each other, so they do the same but for their own locals. */
 static void summarise_component(struct memory *memory, const uint32_t *members, const uint32_t *end)
 {
@@ -199,18 +212,21 @@ static void summarise_component(struct memory *memory, const uint32_t *members, 
 	}
 	for (const uint32_t *id = members; id < end; id++) {
 		struct summary *summary = &memory->summaries[*id];
-		const struct entity *entity = &memory->program->entities.at[*id];
-		bool returns = *id == OUTSIDE_CODE;
 
 		summary->inputs =
 			set_subtract(sets, set_from_bits(sets, inputs, words), summary->locals);
 		summary->writes =
 			set_subtract(sets, set_from_bits(sets, writes, words), summary->locals);
+		summary->never_returns = may_leave(memory, *id) &&
+					 is_declared_noreturn(&memory->program->entities.at[*id]);
+	}
+	for (const uint32_t *id = members; id < end; id++) {
+		bool returns = *id == OUTSIDE_CODE;
+
 		side_each(side)
-			if (entity_has_own(entity, side))
+			if (entity_has_own(&memory->program->entities.at[*id], side))
 				returns |= may_return(memory, *id, side);
-		summary->never_returns = !returns && (memory_writes(memory, *id, REGION_STOP) ||
-						      memory_writes(memory, *id, REGION_JUMP));
+		memory->summaries[*id].never_returns |= !returns && may_leave(memory, *id);
 	}
 	free(inputs);
 }

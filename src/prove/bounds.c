@@ -1,4 +1,7 @@
-/* The bounds that a counter keeps: its first value, and whatever the loop compares it with. */
+/*
+ * Invariants of an old loop by itself. A counter stays between its first value and whatever the
+ * loop compares it with, and keeps pace with other counters.
+ */
 #include "prove/product.h"
 
 struct bound {
@@ -27,15 +30,14 @@ static term_id keeps(const struct bounder *bounder, struct bound bound, term_id 
 	return cond_or(terms, within, term_compare(terms, IR_EQ, value, bounder->variable->first));
 }
 
-static bool try_bound(const struct bounder *bounder, struct bound bound)
+/* Each of the three says the invariant: of the first values, the current ones, and the next. */
+static bool try_invariant(const struct bounder *bounder, term_id at_first, term_id now,
+			  term_id next)
 {
 	struct product *product = bounder->product;
 	struct terms *terms = &product->terms;
 	const struct event *event = bounder->event;
 	struct old_loop *loop = event->loop;
-	const term_id at_first = keeps(bounder, bound, bounder->variable->first);
-	const term_id now = keeps(bounder, bound, bounder->variable->current);
-	const term_id next = keeps(bounder, bound, bounder->variable->next);
 	const term_id breaks = cond_unless(terms, cond_and(terms, loop->goes_on, now), next);
 
 	if (!proves_never(&product->decider,
@@ -49,6 +51,48 @@ static bool try_bound(const struct bounder *bounder, struct bound bound)
 	loop->invariants = term_list(terms, fact, loop->invariants);
 	product_learn(product, fact);
 	return true;
+}
+
+static bool try_bound(const struct bounder *bounder, struct bound bound)
+{
+	const term_id at_first = keeps(bounder, bound, bounder->variable->first);
+	const term_id now = keeps(bounder, bound, bounder->variable->current);
+
+	return try_invariant(bounder, at_first, now,
+			     keeps(bounder, bound, bounder->variable->next));
+}
+
+static term_id keeps_pace(struct terms *terms, const struct loop_variable *follower,
+			  const struct relation *relation, term_id value, term_id of_leader)
+{
+	return term_compare(terms, IR_EQ, value,
+			    invariant_related(terms, relation, follower, of_leader));
+}
+
+/* Two counters that move together, such as an index and a pointer. */
+static void try_pace(const struct bounder *bounder, const struct loop_variable *leader)
+{
+	struct terms *terms = &bounder->product->terms;
+	const struct old_loop *loop = bounder->event->loop;
+	const struct loop_variable *follower = bounder->variable;
+	const int64_t *steps = loop->shape->loops[loop->index].steps;
+
+	if (!steps[leader->local] || steps[follower->local] % steps[leader->local] ||
+	    term_sort(terms, leader->first) > term_sort(terms, follower->first))
+		return;
+	for (unsigned conversion = IR_SEXT; conversion >= IR_ZEXT; conversion--) {
+		const struct relation relation = {
+			leader, (ir_bits)(steps[follower->local] / steps[leader->local]),
+			.conversion = conversion
+		};
+		const term_id now =
+			keeps_pace(terms, follower, &relation, follower->current, leader->current);
+
+		if (try_invariant(
+			    bounder, TERM_TRUE, now,
+			    keeps_pace(terms, follower, &relation, follower->next, leader->next)))
+			return;
+	}
 }
 
 /* "atom" compares the counter, perhaps moved by a constant, with what the loop does not change. */
@@ -114,5 +158,14 @@ void bounds_find(struct product *product, const struct event *event)
 			try_bound(&bounder,
 				  (struct bound){ IR_ULE, step < 0, .limit = variable->first });
 		map_release(&bounder.seen);
+	}
+	for (uint32_t i = 0; i < loop->nr_variables; i++) {
+		const struct bounder bounder = { product, event, .variable = &loop->variables[i] };
+
+		for (uint32_t j = 0; j < loop->nr_variables &&
+				     loop->shape->loops[loop->index].steps[bounder.variable->local];
+		     j++)
+			if (j != i)
+				try_pace(&bounder, &loop->variables[j]);
 	}
 }

@@ -42,7 +42,7 @@ static term_id compare_equal(struct terms *terms, term_id a, term_id b, unsigned
 
 	const struct term *left = term_at(terms, a), *right = term_at(terms, b);
 
-	if (a == b || left->op == TERM_CONST)
+	if (a == b || (left->op == TERM_CONST && right->op == TERM_CONST))
 		return truth(a == b);
 	if (right->op == TERM_CONST)
 		return equals_constant(terms, a, term_bits(terms, b), depth);

@@ -102,9 +102,8 @@ static term_id convert(struct terms *terms, const struct relation *relation, uns
 			  sort, value);
 }
 
-/* The value of one variable that the relation gives for a value of the other. */
-static term_id related_value(struct terms *terms, const struct relation *relation,
-			     const struct loop_variable *new, term_id value)
+term_id invariant_related(struct terms *terms, const struct relation *relation,
+			  const struct loop_variable *new, term_id value)
 {
 	if (!relation->old)
 		return new->first;
@@ -153,7 +152,7 @@ static void list_relations_to(const struct loop_match *match, const struct loop_
 
 		if ((sort == old_sort || are_integers) && (!are_counters || step == old_step) &&
 		    proves_equal(&product->decider, entry,
-				 related_value(terms, &same, new, old->first), new->first))
+				 invariant_related(terms, &same, new, old->first), new->first))
 			vec_push(relations, same);
 	}
 	if (!are_counters || (relations->nr && vec_last(relations).old == old) ||
@@ -239,7 +238,7 @@ static void assume_variable(struct loop_match *match, uint32_t i, struct premise
 	if (!match->is_related[i])
 		return;
 	if (!relation->is_reversed) {
-		state->registers[new->local] = related_value(
+		state->registers[new->local] = invariant_related(
 			terms, relation, new, relation->old ? relation->old->current : 0);
 		return;
 	}
@@ -248,7 +247,7 @@ static void assume_variable(struct loop_match *match, uint32_t i, struct premise
 	const term_id value = term_symbol(terms, term_sort(terms, new->current),
 					  term_at(terms, new->current)->imm, ROLE_RELATED, false);
 	const term_id holds = term_compare(terms, IR_EQ, relation->old->current,
-					   related_value(terms, relation, new, value));
+					   invariant_related(terms, relation, new, value));
 
 	state->registers[new->local] = value;
 	product_learn(product, cond_implies(terms, state->pc, holds));
@@ -322,8 +321,8 @@ static bool relation_lasts(const struct loop_match *match, uint32_t i, struct pr
 	const term_id old_next = relation->old ? relation->old->next : 0;
 
 	return proves_equal(&product->decider, again, relation->is_reversed ? old_next : new->next,
-			    related_value(&product->terms, relation, new,
-					  relation->is_reversed ? new->next : old_next));
+			    invariant_related(&product->terms, relation, new,
+					      relation->is_reversed ? new->next : old_next));
 }
 
 void invariant_check(struct loop_match *match, const struct state *back, term_id leaves)

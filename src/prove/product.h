@@ -287,6 +287,10 @@ struct loop_match {
 	set_id differing;
 };
 
+/* The value of one variable that the relation gives for a value of the other. */
+term_id invariant_related(struct terms *terms, const struct relation *relation,
+			  const struct loop_variable *new, term_id value);
+
 /* Returns false if there is no old loop to pair it with. Else "state" is that of any iteration. */
 bool invariant_assume(struct loop_match *match, struct state *state);
 void invariant_check(struct loop_match *match, const struct state *back, term_id leaves);

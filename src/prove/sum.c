@@ -140,7 +140,7 @@ void term_balance(struct terms *terms, term_id *a, term_id *b)
 
 		if (factor && !sign)
 			sign = ir_signed(sum.sort, factor) < 0 ? ~(ir_bits)0 : 1;
-		if (ir_signed(sum.sort, factor * sign) > 0)
+		if (ir_signed(sum.sort, factor * sign) > 0 || (factor && !left.nr))
 			add_part(&left, sum.parts[i].term, factor * sign);
 		else if (factor)
 			add_part(&right, sum.parts[i].term, -factor * sign);
