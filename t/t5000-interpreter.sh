@@ -41,6 +41,7 @@ stops() {
 
 stops "goes outside an object's bounds" 'int a[2] = { 0 }; return a[one + 1];'
 stops "goes outside an object's bounds" 'char *p = malloc(4); p[-one] = 0;'
+stops 'goes outside an array in a record' 'struct { int a[1], b; } s; s.a[one] = 0;'
 stops 'follows a null pointer' 'struct { int a, b; } *p = 0; return p->b;'
 stops 'uses freed memory' 'int *p = malloc(4); free(p); malloc(4); *p = 1;'
 stops 'frees memory twice' 'int *p = malloc(4); free(p); free(p);'

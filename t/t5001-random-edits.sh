@@ -4,8 +4,9 @@ test_description='a slice of the soak of random edits'
 . ./test-lib.sh
 
 test_expect_success 'no line that is seen to differ is missed, and no proof is false' '
-	"$TEST_DIR/soak/edits" --count 30 --budget 1s >out &&
-	test_grep "^edits=30 failed=0 differed=[1-9].* observed=[1-9]" out
+	count=$(test_have_prereq UNSANITIZED && echo 40 || echo 15) &&
+	"$TEST_DIR/soak/edits" --count "$count" --budget 500ms >out &&
+	test_grep "^edits=$count failed=0 differed=[1-9].* observed=[1-9]" out
 '
 
 # lie <jq filter>: a git-cia whose reports pass through the filter.

@@ -127,11 +127,32 @@ static void mark_lifetime(struct interp *interp, struct frame *frame, const stru
 	}
 }
 
+/* An array inside a record has bounds of its own, which show where the access spells it out. */
+static void check_member(struct interp *interp, const struct frame *frame,
+			 const struct ir_instr *instr)
+{
+	const struct ir_instr *instrs = frame->global->fn->instrs;
+	const uint64_t address = (uint64_t)frame->values[instr->a].bits;
+
+	for (uint32_t at = instr->a; instrs[at].op == IR_INDEX || instrs[at].op == IR_FIELD;
+	     at = instrs[at].a) {
+		const struct ir_field *field =
+			instrs[at].op == IR_FIELD ? &frame->global->unit->fields[instrs[at].ref]
+						  : NULL;
+
+		if (field && field->flags & IR_FIELD_ARRAY && !(field->flags & IR_FIELD_OPEN) &&
+		    address - (uint64_t)frame->values[at].bits >= field->size)
+			interp_halt(interp, INTERP_UNDEFINED, "goes outside an array in a record");
+	}
+}
+
 static struct interp_value access(struct interp *interp, const struct frame *frame,
 				  const struct ir_instr *instr)
 {
 	const uint64_t address = operand(interp, frame, instr->a);
 
+	if (instr->op == IR_LOAD || instr->op == IR_STORE)
+		check_member(interp, frame, instr);
 	switch (instr->op) {
 	case IR_LOAD:
 		return interp_load(interp, address, instr->type);

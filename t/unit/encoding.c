@@ -111,9 +111,12 @@ static void check(struct smt *smt, enum ir_op op, enum ir_type type, enum ir_typ
 	assert_false(bench.terms.is_full);
 	assert_int_equal(ask(&bench), SMT_POSSIBLE);
 	vec_push(&bench.conds, cond_not(&bench.terms, right));
-	if (ask(&bench) != SMT_NEVER)
-		fail_msg("%s from %s to %s", ir_op_name(op), ir_type_name(from),
-			 ir_type_name(type));
+
+	const enum smt_answer answer = ask(&bench);
+
+	if (answer != SMT_NEVER)
+		fail_msg("%s from %s to %s is %s", ir_op_name(op), ir_type_name(from),
+			 ir_type_name(type), answer == SMT_POSSIBLE ? "wrong" : "undecided");
 	vec_release(&bench.conds);
 	terms_release(&bench.terms);
 	sets_release(&sets);
