@@ -17,6 +17,7 @@ enum {
 	MOST_ROWS = 7,
 	ROWS_FOR_CLEARED = 2,
 	LONGEST_NAME = 22,
+	NAME_START = 9,
 
 	NODE_WIDTH = 184,
 	NODE_HEIGHT = 40,
@@ -267,13 +268,21 @@ static const char *node_anchor(const struct graph *graph, const struct node *nod
 	return anchor;
 }
 
+/* Long names tend to share their start, so most of what is kept is the end. */
+static const char *shorten(struct arena *arena, const char *name)
+{
+	const size_t length = strlen(name);
+
+	if (length <= LONGEST_NAME)
+		return name;
+	return arena_printf(arena, "%.*s\xe2\x80\xa6%s", NAME_START, name,
+			    name + length - (LONGEST_NAME - NAME_START - 1));
+}
+
 static void add_box(struct buffer *out, struct graph *graph, const struct node *node)
 {
 	const char *anchor = node_anchor(graph, node);
-	const char *name = strlen(node->name) <= LONGEST_NAME
-				   ? node->name
-				   : arena_printf(&graph->arena, "%.*s\xe2\x80\xa6",
-						  LONGEST_NAME - 1, node->name);
+	const char *name = shorten(&graph->arena, node->name);
 
 	if (anchor)
 		markup(out, "<a href=\"#%s\">", anchor);
