@@ -9,7 +9,8 @@
 enum {
 	STUDY_SHARE = 90,   /* percent of the budget, for all but describing the result */
 	FEW_UNITS = 40,	    /* more are not worth a study of their own */
-	NEARBY_DEPTH = 2,   /* of the proofs in that study */
+	FEW_INSTRS = 40000, /* nor are more of these, unless the change looks harmless */
+	FEW_FINDINGS = 200, /* with more, that study gets only round 0 of the proofs; else also 1 */
 	NEARBY_SHARE = 30,  /* percent of the time that is left, for those proofs */
 	PARSING_SHARE = 75, /* and for parsing */
 };
@@ -62,11 +63,16 @@ static void study_nearby(const struct job *job, struct study *study)
 
 	if (!study_is_trivial(study) && (study->sources.list.nr > FEW_UNITS || !is_useful))
 		return;
+	if (study_size(study) > FEW_INSTRS && !(can_settle && study_memory(study, job->budget) &&
+						study_looks_harmless(study, job->budget)))
+		return;
 	study_dataflow(study, job->options, job->budget);
 	if (can_settle && study->is_finished) {
 		const struct budget share = share_of(job->budget, NEARBY_SHARE);
+		const bool is_narrow =
+			!study->rounds.nr || study->rounds.at[0].findings.nr < FEW_FINDINGS;
 
-		study_prove(study, MIN(job->config->depth, NEARBY_DEPTH), &share);
+		study_prove(study, MIN(job->config->depth, is_narrow), &share);
 	}
 }
 

@@ -27,9 +27,10 @@ struct chain_body {
 	const uint8_t *marks;
 	const struct access *accesses;
 	uint32_t first_node;
-	struct graph instrs;	 /* of each statement */
-	struct graph controlled; /* from each block to those that its branch controls */
-	unsigned entered, left;	 /* bit sets of enum step_link */
+	struct graph instrs;	  /* of each statement */
+	struct graph controlled;  /* from each block to those that its branch controls */
+	uint64_t *read_registers; /* those with a marked read */
+	unsigned entered, left;	  /* bit sets of enum step_link */
 };
 
 /* A marked instruction that reads memory. */

@@ -124,6 +124,10 @@ static void index_body(struct explanation *search, struct chain_body *body)
 	for (uint32_t i = 0; i < fn->nr_instrs; i++)
 		if ((body->marks[i] || body->accesses[i].site) && fn->instrs[i].stmt != IR_NONE)
 			vec_push(&arcs, (struct arc){ fn->instrs[i].stmt, i });
+	ARENA_NEW(&search->arena, body->read_registers, bits_words(fn->nr_locals + 1));
+	for (uint32_t i = 0; i < fn->nr_instrs; i++)
+		if (fn->instrs[i].op == IR_GET && body->marks[i] & MARK_VALUE)
+			bits_add(body->read_registers, fn->instrs[i].ref);
 	body->instrs = graph_make(&search->arena, fn->nr_stmts, &arcs);
 	arcs.nr = 0;
 	for (uint32_t b = 0; b < fn->nr_blocks; b++)

@@ -76,7 +76,8 @@ static void follow_register(const struct origin *origin, const struct chain_body
 	const struct cfg *cfg = body->body->cfg;
 	id_vec pending = { 0 };
 
-	vec_push(&pending, from);
+	if (bits_has(body->read_registers, local))
+		vec_push(&pending, from);
 	while (pending.nr) {
 		uint32_t i = vec_pop(&pending);
 		const uint32_t b = cfg->block_of[i];

@@ -8,6 +8,7 @@
 enum {
 	WIDE_IMPACT =
 		1500, /* findings, from which a round costs too much to be run on the off chance */
+	LARGE_IMPACT = 250, /* likewise, once a round has gained next to nothing */
 	MAX_PROBES = 24,
 };
 
@@ -121,17 +122,20 @@ static id_vec list_nearest(const struct rounds *rounds, int removes)
 static bool is_promising(struct rounds *rounds, int round, const struct oracle *oracle)
 {
 	struct study *study = rounds->study;
+	const uint32_t left = vec_last(&study->rounds).findings.nr;
+	const uint32_t before = study->rounds.at[MAX(study->rounds.nr, 2) - 2].findings.nr;
 	bool has_news = false;
 	struct impact probe;
 
-	if (vec_last(&study->rounds).findings.nr < WIDE_IMPACT)
+	if (left < LARGE_IMPACT || (left < WIDE_IMPACT && (!round || before > left + left / 32)))
 		return true;
 
 	id_vec near = list_nearest(rounds, round);
 
-	impact_probe(&probe, &study->memory, oracle, study->always, rounds->budget);
+	impact_probe(&probe, &study->memory, oracle, rounds->budget);
 	vec_each(id, &near)
-		if (!id_vec_has(&rounds->harmless, *id) && impact_is_harmless(&probe, *id))
+		if (!id_vec_has(&rounds->harmless, *id) &&
+		    study->statuses[*id] == STATUS_UNPROVED && impact_is_harmless(&probe, *id))
 			has_news = id_vec_add(&rounds->harmless, *id);
 	impact_release(&probe);
 	vec_release(&near);
@@ -163,6 +167,31 @@ static bool run_round(struct rounds *rounds, int round)
 	}
 	impact_release(&impact);
 	return is_finished;
+}
+
+bool study_looks_harmless(struct study *study, const struct budget *budget)
+{
+	struct rounds rounds = { study, prover_open(&study->memory, &study->suspects, budget),
+				 .budget = budget };
+	const struct oracle oracle =
+		prover_start_round(rounds.prover, 0, study->roots.near_change, 0);
+	bool is_harmless = true;
+	struct impact probe;
+
+	phase_begin("proofs");
+	list_changed(&rounds);
+	impact_probe(&probe, &study->memory, &oracle, budget);
+	vec_each(id, &rounds.changed) {
+		const struct entity *entity = &study->program.entities.at[*id];
+
+		if (is_harmless && (!entity->pairing || match_same_signature(entity)))
+			is_harmless = impact_is_harmless(&probe, *id);
+	}
+	impact_release(&probe);
+	prover_close(rounds.prover);
+	vec_release(&rounds.changed);
+	phase_end();
+	return is_harmless;
 }
 
 void study_prove(struct study *study, int depth, const struct budget *budget)

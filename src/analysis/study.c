@@ -89,6 +89,16 @@ bool study_is_trivial(const struct study *study)
 	return true;
 }
 
+uint64_t study_size(const struct study *study)
+{
+	uint64_t size = 0;
+
+	bits_each(id, study->roots.live, bits_words(study->program.entities.nr))
+		if (entity_is_defined(&study->program.entities.at[id]))
+			size += entity_body(&study->program.entities.at[id])->fn->nr_instrs;
+	return study_is_trivial(study) ? 0 : size;
+}
+
 static const char *moved_record_in(const struct program *program, const struct entity *entity)
 {
 	const struct body *body = entity_body(entity);
@@ -126,7 +136,6 @@ void study_add_round(struct study *study, struct impact *impact)
 	struct round round = { impact->marks, findings_collect(&study->memory, impact->marks) };
 	const bool was_equivalent = study->rounds.nr && !study->difference;
 
-	study->always = impact->always;
 	free(study->troubled);
 	study->troubled = impact->troubled;
 	impact->troubled = NULL;
@@ -164,6 +173,17 @@ static const char *first_change(struct study *study)
 	return NULL;
 }
 
+bool study_memory(struct study *study, const struct budget *budget)
+{
+	if (study->has_memory || study->memory.program || study_is_trivial(study))
+		return study->has_memory;
+	budget_progress(budget, "following pointers");
+	phase_begin("points-to");
+	study->has_memory = memory_analyse(&study->memory, &study->program, &study->roots, budget);
+	phase_end();
+	return study->has_memory;
+}
+
 void study_dataflow(struct study *study, const struct analysis_options *options,
 		    const struct budget *budget)
 {
@@ -174,11 +194,7 @@ void study_dataflow(struct study *study, const struct analysis_options *options,
 		study->is_finished = study->is_converged = true;
 		return;
 	}
-	budget_progress(budget, "following pointers");
-	phase_begin("points-to");
-	study->has_memory = memory_analyse(&study->memory, &study->program, &study->roots, budget);
-	phase_end();
-	if (!study->has_memory)
+	if (!study_memory(study, budget))
 		return;
 	if (options->map_functions)
 		match_whole_functions(&study->program);

@@ -22,7 +22,6 @@ struct study {
 
 	VEC(struct round) rounds; /* dataflow first */
 	uint64_t *troubled;	  /* by the last of them */
-	set_id always;		  /* and its regions that may differ whenever they are read */
 	bool is_finished;	  /* else even dataflow was cut short */
 	bool is_converged, ran_out, only_verdict;
 	const char *difference; /* a clause on why behaviour may differ, or NULL */
@@ -39,6 +38,11 @@ void study_close(struct study *study);
 
 /* Whether the code that can run is the same in both versions, and lies on the same lines. */
 bool study_is_trivial(const struct study *study);
+
+/* The instructions of the code that can run, or 0 if the study is trivial. */
+uint64_t study_size(const struct study *study);
+/* Returns false if there is nothing to follow, or no time. The next does this itself if need be. */
+bool study_memory(struct study *study, const struct budget *budget);
 void study_dataflow(struct study *study, const struct analysis_options *options,
 		    const struct budget *budget);
 
@@ -57,7 +61,10 @@ bool study_is_changed(const struct study *study, uint32_t entity);
 /* Whether no line is impacted, and behaviour is the same. */
 bool study_is_clear(const struct study *study);
 
-/* proofs.c: runs rounds, up to number "depth". */
+/* proofs.c. A quick guess at whether each changed function can be proved by itself. */
+bool study_looks_harmless(struct study *study, const struct budget *budget);
+
+/* Runs rounds, up to number "depth". */
 void study_prove(struct study *study, int depth, const struct budget *budget);
 
 /* witnesses.c: they go into the arena. */

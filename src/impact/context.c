@@ -28,6 +28,7 @@ struct engine *engine_open(struct memory *memory, const struct oracle *oracle, s
 		.nr_contexts = xcalloc(nr, sizeof(uint32_t)),
 		.overflows = xcalloc(nr, sizeof(struct context *)),
 	};
+	engine->lasting = set_subtract(engine->sets, memory->special, engine->leaves);
 	for (uint32_t id = 0; id < nr; id++)
 		if (engine->entities[id].pairing)
 			bits_add(engine->reaches_change, id);

@@ -255,16 +255,16 @@ void impact_find(struct impact *impact, struct memory *memory, const struct orac
 			run_world(&world);
 		while (engine_settle(impact->engine) && !impact->engine->is_cut_short);
 		always = set_union(&memory->sets, always, collect(&world));
-		impact->always = always;
+
 		impact->is_finished = !impact->engine->is_cut_short;
 	} while (always != impact->engine->always && impact->is_finished);
 }
 
 void impact_probe(struct impact *impact, struct memory *memory, const struct oracle *oracle,
-		  set_id always, const struct budget *budget)
+		  const struct budget *budget)
 {
-	*impact = (struct impact){ .always = always,
-				   .engine = engine_open(memory, oracle, always, budget) };
+	*impact = (struct impact){ .engine = engine_open(memory, oracle, memory->layout_seen,
+							 budget) };
 	impact->engine->is_probe = true;
 }
 

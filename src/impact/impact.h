@@ -38,7 +38,6 @@ struct impact {
 	uint64_t *troubled;    /* the functions that some difference enters or leaves */
 	uint32_t culprit;      /* an entry point that may behave differently, or 0 */
 	const char *symptom;   /* and how, as a clause that follows its name */
-	set_id always;	       /* regions that may differ whenever they are read */
 	bool is_finished;      /* else the budget ended, and the marks are only some */
 	struct engine *engine; /* for further questions */
 };
@@ -46,12 +45,9 @@ struct impact {
 /* "oracle" may be NULL, and must outlast the result. */
 void impact_find(struct impact *impact, struct memory *memory, const struct oracle *oracle,
 		 const struct budget *budget);
-/*
- * Finds no marks, but is ready for the questions below, which it answers with little effort.
- * "always" is that of an earlier, finished impact.
- */
+/* Finds no marks, but gives quick guesses at the question below, which prove nothing. */
 void impact_probe(struct impact *impact, struct memory *memory, const struct oracle *oracle,
-		  set_id always, const struct budget *budget);
+		  const struct budget *budget);
 void impact_release(struct impact *impact);
 
 /* Whether a function behaves the same in both versions, given the same arguments and memory. */

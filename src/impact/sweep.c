@@ -127,8 +127,10 @@ static void join_outcome(struct sweep *sweep, struct outcome outcome)
 static void set_state(const struct cursor *at, set_id state)
 {
 	struct sweep *sweep = at->sweep;
-	const set_id lasting =
-		set_subtract(sweep->sets, sweep->memory->special, sweep->engine->leaves);
+	const set_id lasting = sweep->engine->lasting;
+
+	if (state == at->flow->state)
+		return;
 
 	sweep->outcome.out = set_union(sweep->sets, sweep->outcome.out,
 				       set_intersect(sweep->sets, state, lasting));

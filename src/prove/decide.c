@@ -3,6 +3,7 @@
 enum {
 	SPLITTING_FUEL = 200,
 	MAX_NEW_ATOMS = 4,
+	FEW_TERMS = 100,    /* only so small a function is worth multiplying floats bit by bit */
 	COST_OF_ASKING = 2, /* beside the effort */
 };
 
@@ -63,7 +64,8 @@ static bool ask_solver(struct decider *decider, struct premise premise, const id
 {
 	struct sample *model =
 		&decider->samples[NR_RANDOM_SAMPLES + decider->nr_models % NR_MODEL_SAMPLES];
-	struct smt_query query = { decider->terms, conds, decider->share->effort, .model = model };
+	struct smt_query query = { decider->terms, conds, decider->share->effort, .model = model,
+				   .spares_floats = decider->terms->facts.nr > FEW_TERMS };
 	enum smt_answer answer = SMT_POSSIBLE;
 
 	for (;; query.detail++) {
@@ -219,13 +221,12 @@ bool proves_equal(struct decider *decider, struct premise premise, term_id a, te
 	    differ_on_a_sample(decider, premise, a, b))
 		return false;
 	if (term_sort(terms, a) == SORT_BOOL) {
-		const term_id either = cond_xor(terms, a, b);
-
-		if (terms->facts.at[cond_given(terms, either, premise.cond)].is_tainted &&
+		if ((terms->facts.at[a].is_tainted || terms->facts.at[b].is_tainted) &&
 		    decider->left.patience < MUCH_PATIENCE)
 			return false;
 		return proves_never(decider,
-				    premise_with(premise, cond_and(terms, premise.cond, either)));
+				    premise_with(premise, cond_and(terms, premise.cond,
+								   cond_xor(terms, a, b))));
 	}
 
 	term_id unequal = where_unequal(&splitter, premise.cond, a, b);

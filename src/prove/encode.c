@@ -231,6 +231,8 @@ static Z3_ast encode_float(struct encoder *encoder, const struct term *term)
 	if (term->op == IR_FNEG)
 		return Z3_mk_bvxor(z3, encode(encoder, term->a),
 				   encode_bits(encoder, term->sort, sign_bit(term->sort)));
+	if (encoder->spares_floats && (term->op == IR_FMUL || term->op == IR_FDIV))
+		return unknown(encoder, term);
 	if (encoder->detail != SMT_EXACT)
 		return abstracted(encoder, term);
 	encoder->has_other_theories = true;

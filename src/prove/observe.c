@@ -116,20 +116,24 @@ static unsigned compare_pair(const struct account *account, const struct observa
 {
 	struct decider *decider = &account->product->decider;
 	const struct premise always = { TERM_TRUE, { old->facts, new->facts } };
-	const struct premise both =
-		premise_with(always, cond_and(decider->terms, old->pc, new->pc));
+	const bool is_in_step =
+		old->nest == new->nest &&
+		(old->pc == new->pc ||
+		 (!(so_far & MARK_CONTROL) && proves_equal(decider, always, old->pc, new->pc)));
+	const struct premise both = premise_with(always, old->pc);
 	const bool matters =
 		!(so_far & (MARK_VALUE | MARK_CONTROL)) && (account->is_altered || !new->is_write);
 	unsigned marks = new->reads_differ ? MARK_VALUE : 0;
 
-	if (old->nest != new->nest || old->event != new->event ||
-	    (old->pc != new->pc &&
-	     (so_far & MARK_CONTROL || !proves_equal(decider, always, old->pc, new->pc))) ||
-	    !proves_equal(decider, both, old->epoch, new->epoch))
+	if (!is_in_step)
+		return marks | MARK_CONTROL |
+		       (old->value != new->value ? marks_of_other_value(new) : 0);
+	if (old->event != new->event || !proves_equal(decider, both, old->epoch, new->epoch))
 		marks |= MARK_CONTROL;
 	if (matters && !marks ? !proves_equal(decider, both, old->value, new->value)
-			      : !is_plainly_equal(decider, both.cond, old->value, new->value))
-		marks |= so_far || matters || marks ? marks_of_other_value(new) : 0;
+			      : (so_far || marks) && !is_plainly_equal(decider, both.cond,
+								       old->value, new->value))
+		marks |= marks_of_other_value(new);
 	if (account->is_altered && !marks && !so_far &&
 	    (!does_the_same(account->product, old, new) ||
 	     !proves_equal(decider, both, old->address, new->address)))

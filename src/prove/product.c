@@ -146,14 +146,20 @@ static void compare_endings(struct product *product, struct premise always,
 	const struct memory *memory = product->memory;
 	const struct context *context = product->context;
 	const struct summary *summary = &memory->summaries[context->inputs.entity];
-	const struct premise both =
-		premise_with(always, cond_and(&product->terms, states[OLD].pc, states[NEW].pc));
+	const bool end_alike =
+		proves_equal(&product->decider, always, states[OLD].pc, states[NEW].pc);
+	const bool is_tangled =
+		product->terms.facts.at[states[NEW].pc].is_tainted && states[OLD].pc != TERM_FALSE;
+	const struct premise both = premise_with(
+		always, end_alike || is_tangled
+				? states[OLD].pc
+				: cond_and(&product->terms, states[OLD].pc, states[NEW].pc));
 	struct sets *sets = product->sets;
 	struct outcome found = { 0 };
 
-	if (!proves_equal(&product->decider, always, states[OLD].pc, states[NEW].pc))
+	if (!end_alike)
 		product_flag(product, REGION_STOP);
-	if (both.cond != TERM_FALSE) {
+	if (both.cond != TERM_FALSE && states[NEW].pc != TERM_FALSE) {
 		const set_id care = set_subtract(sets, memory->all, product->locals);
 
 		found.result = !proves_equal(&product->decider, both, results[OLD], results[NEW]);

@@ -189,7 +189,8 @@ enum smt_answer smt_check(struct smt *smt, struct smt_query *query)
 		return SMT_UNKNOWN;
 	phase_begin("solver");
 
-	struct encoder encoder = { context_of(smt), query->terms, .detail = query->detail };
+	struct encoder encoder = { context_of(smt), query->terms, .detail = query->detail,
+				   .spares_floats = query->spares_floats };
 	struct reply reply = { .answer = SMT_UNKNOWN };
 	VEC(Z3_ast) conds = { 0 };
 

@@ -8,6 +8,15 @@ enum set_operation {
 	DIFFERENCE,
 };
 
+struct set_result {
+	set_id a, b, result;
+	enum set_operation operation;
+};
+
+enum {
+	RECENT_BITS = 11
+};
+
 set_id set_from_bits(struct sets *sets, const uint64_t *bits, uint32_t words)
 {
 	while (words && !bits[words - 1])
@@ -40,8 +49,8 @@ set_id set_of(struct sets *sets, uint32_t member)
 	return set_from_ids(sets, &member, 1);
 }
 
-static set_id combine(struct sets *sets, struct map *known, enum set_operation operation, set_id a,
-		      set_id b)
+static set_id combine_anew(struct sets *sets, struct map *known, enum set_operation operation,
+			   set_id a, set_id b)
 {
 	const uint32_t found = map_get(known, map_key(a, b));
 
@@ -62,6 +71,22 @@ static set_id combine(struct sets *sets, struct map *known, enum set_operation o
 
 	map_put(known, map_key(a, b), result + 1);
 	return result;
+}
+
+static set_id combine(struct sets *sets, struct map *known, enum set_operation operation, set_id a,
+		      set_id b)
+{
+	if (!sets->recent)
+		sets->recent = xcalloc(1 << RECENT_BITS, sizeof(*sets->recent));
+
+	struct set_result *recent =
+		&sets->recent[((a * 31 + operation) * 0x9e3779b1u + b * 0x85ebca6bu) >>
+			      (32 - RECENT_BITS)];
+
+	if (recent->a != a || recent->b != b || recent->operation != operation)
+		*recent = (struct set_result){ a, b, combine_anew(sets, known, operation, a, b),
+					       operation };
+	return recent->result;
 }
 
 set_id set_union(struct sets *sets, set_id a, set_id b)
@@ -112,4 +137,6 @@ void sets_release(struct sets *sets)
 	map_release(&sets->intersections);
 	map_release(&sets->differences);
 	vec_release(&sets->scratch);
+	free(sets->recent);
+	sets->recent = NULL;
 }

@@ -14,6 +14,7 @@ typedef uint32_t set_id;
 struct sets {
 	struct intern table;
 	struct map unions, intersections, differences; /* results so far, plus one */
+	struct set_result *recent; /* a few of those, where they are quicker to find */
 	VEC(uint64_t) scratch;
 };
 
