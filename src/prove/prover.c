@@ -11,10 +11,11 @@
 
 enum {
 	FAR = UINT8_MAX,
-	OWN_EFFORT = 400,	 /* of the solver, for one proof */
-	ROUND_EFFORT = 300,	 /* and for a round; past it only changed functions get any */
-	IDLE_EFFORT = 450,	 /* in rounds that gain nothing, after which the next get less */
-	ROUND_STEPS = 100000,	 /* instructions evaluated, likewise */
+	OWN_EFFORT = 400,     /* of the solver, for one proof */
+	ROUND_EFFORT = 300,   /* and for a round; past it only changed functions get any */
+	IDLE_EFFORT = 450,    /* in rounds that gain nothing, after which the next get less */
+	ROUND_STEPS = 100000, /* instructions evaluated, likewise */
+	MANY_FINDINGS = 150,
 	MAX_PEELED = 3,		 /* loops */
 	MAX_TACTIC_STEPS = 2500, /* a larger proof is tried in one way only */
 };
@@ -91,9 +92,19 @@ static bool is_clean_call(const struct context *context)
 	return context->inputs.is_start || (!context->inputs.params && !context->inputs.state);
 }
 
+/* A large impact is seldom proved away, and neither is one on which rounds were spent in vain. */
+static unsigned thrift(const struct prover *prover)
+{
+	const bool is_partial = !prover->planner.memory->program->sources->is_whole;
+
+	if (prover->idle_effort > IDLE_EFFORT)
+		return 4;
+	return prover->nr_findings > MANY_FINDINGS || is_partial ? 2 : 1;
+}
+
 static bool has_work_left(const struct prover *prover, uint32_t times)
 {
-	const uint64_t effort = prover->idle_effort > IDLE_EFFORT ? ROUND_EFFORT / 4 : ROUND_EFFORT;
+	const uint64_t effort = ROUND_EFFORT / thrift(prover);
 
 	return prover->planner.share.spent < times * effort &&
 	       prover->planner.nr_steps < (uint64_t)times * ROUND_STEPS;
@@ -161,7 +172,9 @@ static bool try_tactics(struct prover *prover, struct context *context, const st
 
 	eager.allowance.patience = MUCH_PATIENCE;
 
-	for (uint32_t i = 0; i < tactics.nr && !is_better && has_work_left(prover, 3); i++)
+	for (uint32_t i = 0;
+	     i < tactics.nr && !is_better && has_work_left(prover, thrift(prover) == 1 ? 3 : 2);
+	     i++)
 		is_better = product_prove(context, &eager, tactics.at[i], &plain, proof);
 	vec_release(&tactics);
 	return is_better;
@@ -196,9 +209,7 @@ static bool analyse_with(struct prover *prover, struct context *context, bool an
 	plan.any_alias = any_alias;
 	plan.allowance = (struct allowance){ OWN_EFFORT / 8, 0 };
 	if (plan.sees_change && is_clean_call(context) && has_work_left(prover, 3))
-		plan.allowance = (struct allowance){
-			OWN_EFFORT / (prover->idle_effort > IDLE_EFFORT ? 4 : 1), 2
-		};
+		plan.allowance = (struct allowance){ OWN_EFFORT / (int)thrift(prover), 2 };
 
 	const bool is_done = product_prove(context, &plan, (struct tactic){ 0 }, NULL, &proof);
 
@@ -232,10 +243,10 @@ struct oracle prover_start_round(struct prover *prover, int round, const uint64_
 	if (round <= 1)
 		memset(planner->troubled, 0, words * sizeof(*troubled));
 	bits_merge(planner->troubled, troubled, words);
-	if (nr_findings != prover->nr_findings)
+	if (nr_findings + nr_findings / 32 < prover->nr_findings)
 		prover->idle_effort = 0;
 	else
-		prover->idle_effort += planner->share.spent;
+		prover->idle_effort += planner->share.spent * thrift(prover);
 	prover->nr_findings = nr_findings;
 	prover->round = round;
 	planner->share.effort = efforts[prover->idle_effort > IDLE_EFFORT ? 0 : round];
@@ -245,7 +256,7 @@ struct oracle prover_start_round(struct prover *prover, int round, const uint64_
 
 struct oracle prover_for_any_caller(struct prover *prover)
 {
-	prover->idle_effort += prover->planner.share.spent;
+	prover->idle_effort += prover->planner.share.spent * thrift(prover);
 	prover->planner.share.spent = prover->planner.nr_steps = 0;
 	return (struct oracle){ analyse_for_any_caller, prover };
 }
