@@ -329,7 +329,7 @@ class Writer:
         def through(pointer: Expr) -> Stmt:
             return assign(Expr("place", "*{0}", [pointer]), self.constant(), "+=")
 
-        if not self.support("put"):
+        if not all(map(self.support, ["put", "redirect", "exchange", "larger", "remember"])):
             return self.assignment(depth)
         pointer = self.rng.choice(self.members("ptr"))
         options = [
