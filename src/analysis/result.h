@@ -5,6 +5,7 @@
 #include "load/gap.h"
 #include "util/arena.h"
 #include "util/side.h"
+#include "witness/example.h"
 
 #include <stdbool.h>
 
@@ -53,28 +54,6 @@ enum function_status {
 	STATUS_UNPROVED,
 	STATUS_ADDED,
 	STATUS_REMOVED,
-};
-
-/* One part of an input, in C's terms: "n" and "-1", or "list->next" and "NULL". */
-struct witness_input {
-	const char *name, *value;
-};
-
-/* An input on which the interpreter saw the two versions behave differently. */
-struct witness {
-	const char *function; /* the one that was called */
-	const struct witness_input *inputs;
-	uint32_t nr_inputs;
-	const char
-		*subject; /* "result", "stdout", "stderr", "calls", "end", or a place in memory */
-	const char *outcome[NR_SIDES];
-	const char *sentence; /* "with n = -1, half returned -1 and now returns 0" */
-
-	/* An input of an entry point; else of the function alone, which callers may never pass. */
-	bool is_entry;
-	/* For the latter: an entry point's input that runs the function and differs too, or NULL.
-	 */
-	const struct witness *from_entry;
 };
 
 struct changed_function {

@@ -2,7 +2,7 @@
 #ifndef WITNESS_DESCRIBE_H
 #define WITNESS_DESCRIBE_H
 
-#include "analysis/result.h"
+#include "witness/example.h"
 #include "witness/trial.h"
 
 /* Runs the input once more. NULL if it shows no difference. */

@@ -5,9 +5,9 @@
 #ifndef WITNESS_WITNESS_H
 #define WITNESS_WITNESS_H
 
-#include "analysis/result.h"
 #include "program/roots.h"
 #include "program/suspect.h"
+#include "witness/example.h"
 
 /* "nr_functions" will be asked about, and share the effort. Witnesses go into the arena. */
 struct witness_finder *witness_open(const struct program *program, const struct roots *roots,
