@@ -3,10 +3,10 @@
 # A case is one small change with its true impact. Comments and a "verdict:" line come first. Then
 # "@@ <name>" starts each file, and the first column of a line is its mark:
 #
-#   - +        only in the old, or only in the new version
-#   !          unchanged, and must be reported
-#   =          unchanged, and must not be reported
-#   ? or blank unchanged, and either answer will do
+#   "-" "+"    only in the old, or only in the new version
+#   "!"        unchanged, and must be reported
+#   "="        unchanged, and must not be reported
+#   "?" " "    unchanged, and either answer will do
 
 # case_write <case> <mark of the lines to leave out>
 case_write() {

@@ -152,7 +152,7 @@ static tactic_vec list_tactics(const struct prover *prover, const struct context
 		vec_push(&tactics, (struct tactic){ .splits_calls = true, .unrolls = true });
 	if (!proof->has_unmatched_loops || prover->round < 2 || proof->nr_loops > MAX_PEELED)
 		return tactics;
-	for (uint8_t loop = 1; loop <= MAX(proof->nr_loops, 1); loop++) {
+	for (uint32_t loop = 1; loop <= MAX(proof->nr_loops, 1); loop++) {
 		side_each(side) {
 			vec_push(&tactics, bounded);
 			vec_last(&tactics).rotates = true;
