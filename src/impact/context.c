@@ -8,6 +8,28 @@ enum {
 	MAX_DEPTH = 100,	 /* of nested analyses; a deeper one waits its turn */
 };
 
+/* The units that changed, and what their changed functions call directly. */
+static uint64_t *find_nearby(const struct memory *memory)
+{
+	const struct program *program = memory->program;
+	uint64_t *nearby = xcalloc(bits_words(program->entities.nr), sizeof(*nearby));
+	bool *has_change = xcalloc(program->sources->list.nr, sizeof(*has_change));
+
+	for (uint32_t id = 0; id < program->entities.nr; id++) {
+		if (!program->entities.at[id].pairing || !memory_is_live(memory, id))
+			continue;
+		has_change[entity_body(&program->entities.at[id])->source] = true;
+		graph_each(callee, &memory->calls, id)
+			bits_add(nearby, *callee);
+	}
+	for (uint32_t id = 0; id < program->entities.nr; id++)
+		if (memory_is_live(memory, id) &&
+		    has_change[entity_body(&program->entities.at[id])->source])
+			bits_add(nearby, id);
+	free(has_change);
+	return nearby;
+}
+
 struct engine *engine_open(struct memory *memory, const struct oracle *oracle, set_id always,
 			   const struct budget *budget)
 {
@@ -28,6 +50,10 @@ struct engine *engine_open(struct memory *memory, const struct oracle *oracle, s
 		.nr_contexts = xcalloc(nr, sizeof(uint32_t)),
 		.overflows = xcalloc(nr, sizeof(struct context *)),
 	};
+	if (memory->nr_instrs > SHARED_INSTRS) {
+		engine->controlled = xcalloc(bits_words(nr), sizeof(uint64_t));
+		engine->nearby = find_nearby(memory);
+	}
 	engine->lasting = set_subtract(engine->sets, memory->special, engine->leaves);
 	for (uint32_t id = 0; id < nr; id++)
 		if (engine->entities[id].pairing)
@@ -56,6 +82,8 @@ void engine_close(struct engine *engine)
 	intern_release(&engine->keys);
 	map_release(&engine->uses);
 	free(engine->reaches_change);
+	free(engine->controlled);
+	free(engine->nearby);
 	free(engine->nr_contexts);
 	free(engine->overflows);
 	free(engine);
@@ -88,7 +116,11 @@ void context_mark(struct context *context, uint32_t entity, enum side side, uint
 
 void context_mark_closure(struct context *context, uint32_t entity, unsigned marks)
 {
+	uint64_t *controlled = context->engine->controlled;
+
 	vec_push(&context->notes.closures, (struct note){ entity, (uint8_t)marks });
+	if (controlled && marks & MARK_CONTROL)
+		graph_spread_from(&context->engine->memory->calls, controlled, entity);
 }
 
 bool outcome_join(struct sets *sets, struct outcome *into, struct outcome from)
@@ -154,9 +186,34 @@ static struct context *start_context(struct context *context)
 	return context;
 }
 
-static struct context *overflow_context(struct engine *engine, struct inputs inputs)
+static struct outcome worst_outcome(struct engine *engine, struct inputs inputs)
 {
 	const struct memory *memory = engine->memory;
+	const set_id writes = memory->summaries[inputs.entity].writes;
+	const set_id all = set_union(engine->sets, inputs.state, writes);
+	const bool may_stop = memory->watches_stops && set_has(engine->sets, writes, REGION_STOP);
+	const bool may_jump = memory->catches_jumps && set_has(engine->sets, writes, REGION_JUMP);
+
+	return (struct outcome){ true, all, may_stop ? all : 0, may_jump ? all : 0 };
+}
+
+/* All that is ever written is taken to differ. In a recursion, so is all that comes out. */
+static void widen(struct context *context)
+{
+	struct engine *engine = context->engine;
+	const struct summary *summary = &engine->memory->summaries[context->inputs.entity];
+	const set_id changeable =
+		set_intersect(engine->sets, engine->memory->written, summary->inputs);
+
+	context->inputs.state = set_union(engine->sets, context->inputs.state, changeable);
+	if (summary->is_recursive &&
+	    outcome_join(engine->sets, &context->outcome, worst_outcome(engine, context->inputs)))
+		vec_each(user, &context->users)
+			enqueue(*user);
+}
+
+static struct context *overflow_context(struct engine *engine, struct inputs inputs)
+{
 	struct context *context = engine->overflows[inputs.entity];
 
 	inputs.is_start = false;
@@ -168,14 +225,9 @@ static struct context *overflow_context(struct engine *engine, struct inputs inp
 	inputs.state = set_union(engine->sets, inputs.state, context->inputs.state);
 	if (inputs.params == context->inputs.params && inputs.state == context->inputs.state)
 		return context;
-	/* One that keeps growing takes all that is ever written to differ. */
-	if (++context->nr_growths > engine->max_contexts / 2) {
-		const set_id changeable = set_intersect(engine->sets, memory->written,
-							memory->summaries[inputs.entity].inputs);
-
-		inputs.state = set_union(engine->sets, inputs.state, changeable);
-	}
 	context->inputs = inputs;
+	if (++context->nr_growths > engine->max_contexts / 2)
+		widen(context);
 	enqueue(context);
 	return context;
 }
@@ -207,12 +259,16 @@ static struct outcome ask(struct context *caller, struct inputs inputs)
 		       engine->memory->summaries[inputs.entity].inputs))
 		return (struct outcome){ 0 };
 
-	if (engine->is_probe && (inputs.params || inputs.state) &&
-	    ++engine->nr_probed > MAX_PROBED) {
-		const set_id all = set_union(engine->sets, inputs.state,
-					     engine->memory->summaries[inputs.entity].writes);
+	if (engine->is_probe && (inputs.params || inputs.state) && ++engine->nr_probed > MAX_PROBED)
+		return worst_outcome(engine, inputs);
 
-		return (struct outcome){ true, all, all, all };
+	/* All its statements are impacted already. Which of them also read other values is left
+	 * open. */
+	if (engine->controlled && (inputs.params || inputs.state) &&
+	    bits_has(engine->controlled, inputs.entity) &&
+	    !bits_has(engine->nearby, inputs.entity)) {
+		context_mark_closure(caller, inputs.entity, MARK_CONTROL);
+		return worst_outcome(engine, inputs);
 	}
 
 	struct context *callee = find_context(engine, inputs);

@@ -60,6 +60,11 @@ struct engine {
 
 	struct intern keys; /* of struct inputs */
 	VEC(struct context *) by_key, contexts, queue;
+	/*
+	 * Only in a vast program: the functions that are marked whole so far, and those near enough
+	 * to the change to be analysed all the same.
+	 */
+	uint64_t *controlled, *nearby;
 	uint32_t max_contexts;
 	uint32_t *nr_contexts;	    /* by entity */
 	struct context **overflows; /* by entity: takes in all further inputs */

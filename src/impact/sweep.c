@@ -32,6 +32,7 @@ struct half {
 	const struct access *accesses;
 	const struct pairing_side *pairs; /* NULL if this body stands for both */
 	uint32_t words;
+	bool has_loop;
 	struct flow *entries; /* for each block */
 	uint8_t *marks;	      /* for each instruction */
 	set_id *states;	      /* for each instruction that touches memory: what differs before it */
@@ -76,7 +77,8 @@ static unsigned add_marks(const struct cursor *at, unsigned marks)
 
 	if (marks & ~half->marks[at->index]) {
 		half->marks[at->index] |= marks;
-		at->sweep->again |= half->pairs || half->fn->instrs[at->index].op >= IR_JUMP;
+		at->sweep->again |= half->pairs ||
+				    (half->has_loop && half->fn->instrs[at->index].op >= IR_JUMP);
 		if (partner != IR_NONE)
 			opposite(at->sweep, at->side)->marks[partner] |= marks;
 	}
@@ -438,8 +440,11 @@ static void prepare(struct sweep *sweep, uint32_t id, enum side side)
 	ARENA_NEW(&sweep->arena, half->is_used, fn->nr_instrs);
 	if (sweep->memory->summaries[id].has_setjmp)
 		ARENA_NEW(&sweep->arena, half->caught, half->words);
-	for (uint32_t b = 0; b < fn->nr_blocks; b++)
+	for (uint32_t b = 0; b < fn->nr_blocks; b++) {
 		ARENA_NEW(&sweep->arena, half->entries[b].bits, half->words);
+		graph_each(next, &half->cfg->successors, b)
+			half->has_loop |= half->cfg->order.rank[*next] <= half->cfg->order.rank[b];
+	}
 	for (uint32_t i = 0; i < fn->nr_instrs; i++)
 		for (uint32_t n = 0; n < ir_nr_operands(&fn->instrs[i]); n++)
 			if (ir_operand(fn, &fn->instrs[i], n) != IR_NONE)

@@ -118,12 +118,8 @@ uint32_t *graph_dominators(struct arena *arena, const struct graph *predecessors
 	return idom;
 }
 
-void graph_spread(const struct graph *graph, uint64_t *seen)
+static void spread(const struct graph *graph, uint64_t *seen, id_vec stack)
 {
-	id_vec stack = { 0 };
-
-	bits_each(node, seen, bits_words(graph->nr))
-		vec_push(&stack, node);
 	while (stack.nr) {
 		const uint32_t node = vec_pop(&stack);
 
@@ -135,6 +131,25 @@ void graph_spread(const struct graph *graph, uint64_t *seen)
 		}
 	}
 	vec_release(&stack);
+}
+
+void graph_spread(const struct graph *graph, uint64_t *seen)
+{
+	id_vec stack = { 0 };
+
+	bits_each(node, seen, bits_words(graph->nr))
+		vec_push(&stack, node);
+	spread(graph, seen, stack);
+}
+
+void graph_spread_from(const struct graph *graph, uint64_t *seen, uint32_t node)
+{
+	id_vec stack = { 0 };
+
+	if (!bits_has(seen, node))
+		vec_push(&stack, node);
+	bits_add(seen, node);
+	spread(graph, seen, stack);
 }
 
 /* Kosaraju's two walks, the first against the arcs so that sinks come first. */
