@@ -69,7 +69,7 @@ static struct outcome gone_astray(struct context *context, set_id state, set_id 
 	return outcome;
 }
 
-static struct outcome call_astray(struct context *context, uint32_t id, set_id state)
+struct outcome call_astray(struct context *context, uint32_t id, set_id state)
 {
 	context_mark_closure(context, id, MARK_CONTROL);
 	return gone_astray(context, state, context->engine->memory->summaries[id].writes);
@@ -160,8 +160,14 @@ struct outcome call_outside(struct context *context)
 	const set_id differing = set_union(engine->sets, state, engine->always);
 
 	if (!context->inputs.params && !set_meets(engine->sets, differing, memory->outside)) {
-		const struct outcome outcome =
+		struct outcome outcome =
 			call_repeatedly(context, &memory->escaped_functions, state);
+		const set_id left = set_subtract(engine->sets, outcome.out, memory->special);
+
+		/* It may stop or jump after any of its callbacks. */
+		outcome_join(engine->sets, &outcome,
+			     (struct outcome){ .at_stop = memory->watches_stops ? left : 0,
+					       .at_jump = memory->catches_jumps ? left : 0 });
 
 		/* It may catch what its callbacks throw, and then go another way. */
 		if (!outcome.result && !set_meets(engine->sets, outcome.out, memory->outside) &&
@@ -257,8 +263,6 @@ static struct call_outcome call_direct(struct context *context, const struct ali
 			continue;
 		call_mark_targets(context, call->access[side], MARK_CONTROL);
 		writes = set_union(sets, writes, call_writes(engine->memory, call->access[side]));
-		vec_each(id, &own->at_exit)
-			writes = set_union(sets, writes, engine->memory->summaries[*id].writes);
 	}
 	outcome_join(sets, &found.outcome, gone_astray(context, call->state, writes));
 	found.outcome.result = result_follows_inputs(engine, call);

@@ -131,6 +131,9 @@ unsigned marks_after_leaving(const struct engine *engine, set_id state);
 struct outcome call_from_outside(struct context *context, uint32_t entity, set_id state,
 				 bool is_start);
 
+/* A call that one version may make without the other. */
+struct outcome call_astray(struct context *context, uint32_t id, set_id state);
+
 /* Any number of such calls, in any order. */
 struct outcome call_repeatedly(struct context *context, const id_vec *entities, set_id state);
 

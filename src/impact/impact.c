@@ -99,15 +99,44 @@ static struct outcome run_in_any_order(const struct world *world, const id_vec *
 	return outcome;
 }
 
+/* Calls the constructors or destructors that only one version runs, or runs at another time. */
+static struct outcome run_out_of_turn(const struct world *world, const id_vec *ids, set_id state)
+{
+	struct outcome outcome = { .out = state };
+
+	vec_each(id, ids) {
+		const struct pairing *pairing = world->memory->program->entities.at[*id].pairing;
+
+		if (!pairing || !pairing->is_out_of_turn)
+			continue;
+		blame(world, *id, "may run at another time");
+		outcome_join(world->sets, &outcome, call_astray(world->context, *id, state));
+	}
+	return outcome;
+}
+
+/* Adds the functions whose addresses outside code may have kept. */
+static void add_escaped(const struct world *world, id_vec *ids)
+{
+	vec_each(id, &world->memory->escaped_functions)
+		vec_push(ids, *id);
+	id_vec_sort(ids);
+}
+
 static void run_to_the_end(const struct world *world, struct outcome outcome)
 {
 	const id_vec *const lists[] = { &world->memory->at_exit, &world->roots->destructors };
-	const set_id state = set_union(world->sets, outcome.out, outcome.at_stop);
+	set_id state = set_union(world->sets, outcome.out, outcome.at_stop);
 	id_vec last = { 0 };
 
+	vec_each(id, &world->memory->at_exit)
+		if (set_meets(world->sets, state, world->memory->exit_handlers))
+			state = call_astray(world->context, *id, state).out;
+	state = run_out_of_turn(world, &world->roots->destructors, state).out;
 	for (size_t i = 0; i < ARRAY_SIZE(lists); i++)
 		vec_each(id, lists[i])
-			id_vec_add(&last, *id);
+			vec_push(&last, *id);
+	add_escaped(world, &last);
 	vec_each(id, &last)
 		if (set_meets(world->sets, state, world->context->engine->leaves))
 			context_mark_closure(world->context, *id, MARK_EXIT);
@@ -126,7 +155,9 @@ static void run_program(const struct world *world, uint32_t id, struct outcome b
 	if (marks)
 		context_mark_closure(world->context, id, marks);
 	judge(world, id, outcome,
-	      is_main ? set_intersect(world->sets, memory->visible, memory->outside)
+	      is_main ? set_subtract(world->sets,
+				     set_intersect(world->sets, memory->visible, memory->outside),
+				     memory->hidden)
 		      : memory->visible);
 	outcome_join(world->sets, &outcome, (struct outcome){ .at_stop = before.at_stop });
 	run_to_the_end(world, outcome);
@@ -134,10 +165,13 @@ static void run_program(const struct world *world, uint32_t id, struct outcome b
 
 static void run_library(const struct world *world, struct outcome before)
 {
-	const id_vec *library = &world->roots->library;
 	const unsigned marks = marks_after_leaving(world->context->engine, before.out);
+	id_vec library = { 0 };
 
-	vec_each(id, library)
+	vec_each(id, &world->roots->library)
+		vec_push(&library, *id);
+	add_escaped(world, &library);
+	vec_each(id, &library)
 		if (marks)
 			context_mark_closure(world->context, *id, marks);
 	vec_each(id, &world->roots->exposed) {
@@ -148,8 +182,16 @@ static void run_library(const struct world *world, struct outcome before)
 		    set_meets(world->sets, before.out, memory->summaries[*id].writes))
 			blame(world, *id, "may start with another value");
 	}
-	run_to_the_end(world, run_in_any_order(world, library, plain(world, before.out),
-					       world->memory->visible));
+
+	const struct outcome outcome =
+		run_in_any_order(world, &library, plain(world, before.out), world->memory->visible);
+
+	/* A unit that is not loaded may have an exit handler. */
+	if (!world->memory->program->sources->is_whole &&
+	    set_meets(world->sets, outcome.at_stop, world->memory->visible))
+		blame(world, OUTSIDE_CODE, "may find other values in memory at exit");
+	run_to_the_end(world, outcome);
+	vec_release(&library);
 }
 
 static void run_world(const struct world *world)
@@ -158,9 +200,11 @@ static void run_world(const struct world *world)
 	world->impact->culprit = 0;
 	world->impact->symptom = NULL;
 
-	const struct outcome before =
-		run_in_any_order(world, &world->roots->constructors, run_initialisers(world), 0);
+	const id_vec *constructors = &world->roots->constructors;
+	struct outcome before = run_out_of_turn(world, constructors, run_initialisers(world));
 
+	outcome_join(world->sets, &before,
+		     run_in_any_order(world, constructors, plain(world, before.out), 0));
 	vec_each(id, &world->roots->programs)
 		run_program(world, *id, before);
 	if (world->roots->library.nr || !world->roots->programs.nr)

@@ -165,11 +165,8 @@ static void step_astray_call(const struct cursor *at, const struct access *acces
 {
 	struct sweep *sweep = at->sweep;
 	const struct half *half = &sweep->half[at->side];
-	const struct call_site *site = &sweep->memory->sites.at[access->site];
-	set_id writes = call_writes(sweep->memory, access);
+	const set_id writes = call_writes(sweep->memory, access);
 
-	vec_each(id, &site->at_exit)
-		writes = set_union(sweep->sets, writes, sweep->memory->summaries[*id].writes);
 	if (reads_differ(at, access->reads))
 		add_marks(at, MARK_VALUE);
 	if (at->partner == IR_NONE || !(half->marks[at->index] & ASTRAY))

@@ -67,6 +67,25 @@ uint32_t match_moved_record(const struct program *program, const struct body *bo
 		      : 0;
 }
 
+static uint64_t moved_offset(const struct program *program, const struct body *body, uint32_t value)
+{
+	uint64_t offset = 0;
+
+	for (const struct ir_instr *step = &body->fn->instrs[value]; step->op == IR_FIELD;
+	     step = &body->fn->instrs[step->a])
+		if (match_moved_record(program, body, step))
+			offset += body->unit->fields[step->ref].offset;
+	return offset;
+}
+
+uint64_t match_seen_offset(const struct program *program, const struct body *body,
+			   const struct ir_instr *instr)
+{
+	if (instr->op != IR_PDIFF || body->fn->instrs[instr->a].op != IR_FIELD)
+		return 0;
+	return moved_offset(program, body, instr->a) - moved_offset(program, body, instr->b);
+}
+
 /* All that tells an instruction from another of its opcode, type and flags. */
 struct attributes {
 	uint64_t number, moved;
@@ -107,7 +126,8 @@ static struct attributes attributes_of(const struct program *program, const stru
 	case IR_COPY:
 	case IR_ZERO:
 	case IR_BEGIN:
-		found.number = moved ? 0 : (uint64_t)instr->imm;
+		found.number = hash_mix(moved ? 0 : (uint64_t)instr->imm,
+					match_seen_offset(program, body, instr));
 		break;
 	case IR_STORE:
 		found.number = body->fn->instrs[instr->b].type;

@@ -36,6 +36,19 @@ static bool lines_agree(const struct program *program, const struct entity *enti
 	return true;
 }
 
+/* Constructors run in the order of their definitions, which unchanged lines keep. */
+static bool is_out_of_turn(const struct program *program, const struct entity *entity)
+{
+	const struct body *old = &entity->body[OLD], *new = &entity->body[NEW];
+
+	if (!(entity->flags & (IR_CONSTRUCTOR | IR_DESTRUCTOR)))
+		return false;
+	return !entity_is_in_both(entity) || !match_same_declaration(entity) ||
+	       old->source != new->source ||
+	       change_map_line(change_find(program->change, OLD, body_path(old)), OLD,
+			       old->fn->line) != new->fn->line;
+}
+
 static bool *find_untouched_sources(struct program *program)
 {
 	bool *untouched = arena_array(&program->arena, program->sources->list.nr, sizeof(bool));
@@ -66,12 +79,14 @@ void match_program(struct program *program, bool by_text)
 			entity_is_in_both(entity) && bodies_agree(program, entity);
 
 		if (is_same_code && lines_agree(program, entity) &&
+		    !is_out_of_turn(program, entity) &&
 		    !(by_text && match_text_changed(program, entity)))
 			continue;
 		if (!is_same_code && entity_is_in_both(entity))
 			promote_registers(program, entity);
 		entity->pairing = empty_pairing(&program->arena, entity);
 		entity->pairing->is_same_code = is_same_code;
+		entity->pairing->is_out_of_turn = is_out_of_turn(program, entity);
 	}
 	find_twins(program);
 	for (uint32_t id = 0; id < program->entities.nr; id++) {

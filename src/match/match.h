@@ -26,7 +26,8 @@ struct pairing_side {
 
 struct pairing {
 	struct pairing_side side[NR_SIDES];
-	bool is_same_code; /* only its text, or the way git pairs its lines, differs */
+	bool is_same_code;   /* only its text, or the way git pairs its lines, differs */
+	bool is_out_of_turn; /* a constructor or destructor that may not run when it did */
 };
 
 /*
@@ -61,6 +62,10 @@ bool match_text_changed(const struct program *program, const struct entity *enti
 /* The first unchanged line of a statement, as numbered on side "as", or 0 if it has none. */
 uint32_t match_unchanged_line(const struct program *program, const struct body *body,
 			      enum side side, uint32_t stmt, enum side as);
+
+/* For a PDIFF from a field of a changed layout, what the offsets add to it in bytes. Else 0. */
+uint64_t match_seen_offset(const struct program *program, const struct body *body,
+			   const struct ir_instr *instr);
 
 /* The record whose changed layout the instruction depends on, as an id of moved_records, or 0. */
 uint32_t match_moved_record(const struct program *program, const struct body *body,

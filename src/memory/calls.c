@@ -123,7 +123,7 @@ static const struct ir_instr *argument_instr(const struct pointers *pointers, st
 	return &fn->instrs[ir_arg(fn, spot_instr(pointers, spot), n)];
 }
 
-static bool format_writes(const struct pointers *pointers, struct spot spot, uint32_t n)
+static bool format_has(const struct pointers *pointers, struct spot spot, uint32_t n, char letter)
 {
 	const struct ir_instr *format = argument_instr(pointers, spot, n);
 
@@ -132,7 +132,7 @@ static bool format_writes(const struct pointers *pointers, struct spot spot, uin
 	for (const char *at = ir_string(spot_body(pointers, spot)->unit, format->ref);
 	     (at = strchr(at, '%')); at += *at != '\0') {
 		at += 1 + strspn(at + 1, "0123456789$#-+ '.*hljzt");
-		if (*at == 'n')
+		if (*at == letter)
 			return true;
 	}
 	return false;
@@ -145,7 +145,7 @@ struct modelled_call {
 	const struct entity *callee;
 	uint32_t first;
 	uint64_t size;
-	bool writes_through_format;
+	bool has_n, has_m; /* in its format */
 };
 
 static void touch_deep(struct pointers *pointers, struct spot spot, uint32_t node, unsigned flags)
@@ -154,6 +154,30 @@ static void touch_deep(struct pointers *pointers, struct spot spot, uint32_t nod
 		pointers_touch(pointers, spot, node, TO_THE_END, flags);
 		node = pointers_load(pointers, node, TO_THE_END);
 	}
+}
+
+static void store_new_object(const struct modelled_call *call, uint32_t node)
+{
+	struct pointers *pointers = call->pointers;
+
+	pointers_store(pointers, node, pointers_heap(pointers, call->spot, call->callee->name), 8);
+	pointers_touch(pointers, call->spot, pointers_load(pointers, node, 8), TO_THE_END,
+		       TOUCH_WRITE);
+}
+
+/* A pointer that is written to a descriptor may be read from another. */
+static void send_or_receive(const struct modelled_call *call, uint32_t node, enum model_use use)
+{
+	struct pointers *pointers = call->pointers;
+	const struct model *model = call->callee->model;
+
+	if (!(model->writes & 1u << STATE_FILES) || !strchr(model->uses, USE_SIZE))
+		return;
+	if (use == USE_READ)
+		solver_copy(&pointers->solver, pointers_load(pointers, node, call->size),
+			    pointers->sent);
+	else
+		pointers_store(pointers, node, pointers->sent, call->size);
 }
 
 static void use_argument(struct modelled_call *call, uint32_t n, enum model_use use)
@@ -167,27 +191,39 @@ static void use_argument(struct modelled_call *call, uint32_t n, enum model_use 
 
 	switch (use) {
 	case USE_FORMAT:
-		call->writes_through_format = format_writes(pointers, spot, n);
+		call->has_n = format_has(pointers, spot, n, 'n');
+		call->has_m = format_has(pointers, spot, n, 'm');
 		pointers_touch(pointers, spot, node, TO_THE_END, TOUCH_READ);
 		break;
 	case USE_READ:
-		pointers_touch(pointers, spot, node, call->size,
-			       call->writes_through_format ? both : TOUCH_READ);
+		pointers_touch(pointers, spot, node, call->size, call->has_n ? both : TOUCH_READ);
+		send_or_receive(call, node, use);
 		break;
 	case USE_WRITE:
 	case USE_MODIFY:
 		pointers_touch(pointers, spot, node, call->size,
 			       use == USE_WRITE ? TOUCH_WRITE : both);
+		send_or_receive(call, node, use);
+		if (call->has_m)
+			store_new_object(call, node);
+		break;
+	case USE_SHUFFLE:
+		pointers_touch(pointers, spot, node, TO_THE_END, both);
+		pointers_store(pointers, node, pointers_load(pointers, node, TO_THE_END),
+			       TO_THE_END);
+		break;
+	case USE_BUFFER:
+		store_new_object(call, node);
+		solver_copy(&pointers->solver, node, pointers->stream_buffers);
+		solver_copy(&pointers->solver, pointers_load(pointers, node, 8),
+			    pointers->stream_buffers);
 		break;
 	case USE_READ_DEEP:
 	case USE_MODIFY_DEEP:
 		touch_deep(pointers, spot, node, use == USE_READ_DEEP ? TOUCH_READ : both);
 		break;
 	case USE_NEW:
-		pointers_store(pointers, node, pointers_heap(pointers, spot, call->callee->name),
-			       8);
-		pointers_touch(pointers, spot, pointers_load(pointers, node, 8), TO_THE_END,
-			       TOUCH_WRITE);
+		store_new_object(call, node);
 		pointers_touch(pointers, spot, node, 8, both);
 		break;
 	case USE_END:
@@ -207,6 +243,8 @@ static void use_argument(struct modelled_call *call, uint32_t n, enum model_use 
 	case USE_OUTPUT:
 		pointers_touch(pointers, spot, node, 1,
 			       TOUCH_STREAM | (use == USE_INPUT ? both : TOUCH_WRITE));
+		pointers_touch(pointers, spot, pointers->stream_buffers, TO_THE_END,
+			       use == USE_INPUT ? both : TOUCH_WRITE);
 		break;
 	case USE_CALL:
 		watch(pointers, spot, node, ROLE_CALLBACK);
@@ -274,9 +312,10 @@ static void use_hidden_state(const struct modelled_call *call)
 {
 	const struct model *model = call->callee->model;
 	struct pointers *pointers = call->pointers;
+	const unsigned reads = model->reads | (call->has_m ? 1u << STATE_ERRNO : 0);
 
 	for (unsigned s = 0; s < NR_STATES; s++) {
-		const unsigned flags = (model->reads >> s & 1 ? TOUCH_READ : 0) |
+		const unsigned flags = (reads >> s & 1 ? TOUCH_READ : 0) |
 				       (model->writes >> s & 1 ? TOUCH_WRITE : 0);
 
 		if (flags)
@@ -291,30 +330,47 @@ static void use_hidden_state(const struct modelled_call *call)
 			       TOUCH_WRITE);
 }
 
+/* How many bytes it touches through an argument, if a later one says so by a constant. */
+static uint64_t size_after(const struct modelled_call *call, uint32_t n)
+{
+	while (++n < spot_instr(call->pointers, call->spot)->nr_args) {
+		const struct ir_instr *size = argument_instr(call->pointers, call->spot, n);
+
+		if (model_use(call->callee->model, n - call->first) == USE_SIZE &&
+		    size->op == IR_CONST && !(size->flags & IR_PLACE))
+			return (uint64_t)size->imm;
+	}
+	return TO_THE_END;
+}
+
 static void call_modelled(struct pointers *pointers, struct spot spot, const struct entity *callee)
 {
 	const struct ir_instr *instr = spot_instr(pointers, spot);
 	const struct model *model = callee->model;
-	struct modelled_call call = { pointers,	  spot, callee, instr->flags & IR_SRET ? 1 : 0,
-				      TO_THE_END, false };
+	struct modelled_call call = { pointers, spot, callee, instr->flags & IR_SRET ? 1 : 0,
+				      .size = TO_THE_END };
 	struct call_site *site = site_of(pointers, spot);
 
 	site->is_modelled = true;
 	site->model_flags |= model->flags;
 	site->may_free |= strchr(model->uses, USE_FREE) != NULL;
-	for (uint32_t n = call.first; n < instr->nr_args; n++)
-		if (model_use(model, n - call.first) == USE_SIZE && model->flags & MODEL_COPIES &&
-		    argument_instr(pointers, spot, n)->op == IR_CONST)
-			call.size = (uint64_t)argument_instr(pointers, spot, n)->imm;
+
+	/* A unit that is not loaded may have its own function of this name. */
+	if (!pointers->program->sources->is_whole && !model->is_configured &&
+	    strncmp(callee->name, "__", 2) != 0)
+		site->model_flags |= MODEL_EFFECT;
 	if (call.first)
 		use_argument(&call, 0, USE_WRITE);
-	for (uint32_t n = call.first; n < instr->nr_args; n++)
+	for (uint32_t n = call.first; n < instr->nr_args; n++) {
+		call.size = size_after(&call, n);
 		if (argument_instr(pointers, spot, n)->type == IR_PTR)
 			use_argument(&call, n, model_use(model, n - call.first));
+	}
 	if (model->flags & MODEL_COPIES)
-		pointers_store(pointers, argument(pointers, spot, 0),
-			       pointers_load(pointers, argument(pointers, spot, 1), call.size),
-			       call.size);
+		pointers_store(
+			pointers, argument(pointers, spot, 0),
+			pointers_load(pointers, argument(pointers, spot, 1), size_after(&call, 1)),
+			size_after(&call, 1));
 	use_result(&call);
 	use_hidden_state(&call);
 }

@@ -153,6 +153,14 @@ static void declare_local(struct pointers *pointers, uint32_t id, enum side side
 	}
 }
 
+/* As in p - n and p[-n]. */
+static bool is_negated(const struct ir_instr *instrs, const struct ir_instr *index)
+{
+	if (index->op == IR_SEXT)
+		index = &instrs[index->a];
+	return index->op == IR_SUB && instrs[index->a].op == IR_CONST && !instrs[index->a].imm;
+}
+
 static uint32_t state_index(struct pointers *pointers, struct spot spot,
 			    const struct ir_instr *instr)
 {
@@ -170,7 +178,7 @@ static uint32_t state_index(struct pointers *pointers, struct spot spot,
 	struct index_step *step = arena_array(&pointers->arena, 1, sizeof(*step));
 
 	step->stride = instr->imm > 0 ? (uint64_t)instr->imm : 1;
-	step->is_backward = is_constant && index->imm < 0;
+	step->is_backward = is_constant ? index->imm < 0 : is_negated(instrs, index);
 	step->is_exact = is_constant && index->imm > 0 && index->imm < 32 &&
 			 (instrs[instr->a].op == IR_GLOBAL || instrs[instr->a].op == IR_LOCAL);
 	step->constant = step->is_exact ? (uint64_t)index->imm * step->stride : 0;

@@ -61,6 +61,8 @@ static void pointers_init(struct pointers *pointers, struct memory *memory, uint
 	pointers->solver.on_escape = pointers_on_escape;
 	pointers->solver.data = pointers;
 	pointers->library_globals = solver_node(&pointers->solver);
+	pointers->stream_buffers = solver_node(&pointers->solver);
+	pointers->sent = solver_node(&pointers->solver);
 	ARENA_NEW(&pointers->arena, pointers->values, memory->nr_instrs);
 	ARENA_NEW(&pointers->arena, pointers->is_returned, memory->nr_instrs);
 	ARENA_NEW(&pointers->arena, pointers->registers, nr_locals);

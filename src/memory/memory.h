@@ -73,8 +73,9 @@ struct memory {
 	set_id specials[NR_SPECIAL_REGIONS], special; /* each alone, and together */
 	set_id all;				      /* the rest */
 	set_id constants;
-	set_id unknown;		     /* outside memory, and all that is folded into it */
-	set_id hidden, error_number; /* the library's state, and errno within it */
+	set_id unknown;				/* outside memory, and all that is folded into it */
+	set_id hidden, error_number;		/* the library's state, and errno within it */
+	set_id own_error_number, exit_handlers; /* see enum model_state */
 	set_id outside;	    /* what outside code can reach, and the library's hidden state */
 	set_id visible;	    /* what the caller of an entry point can see */
 	set_id shared;	    /* touched by a thread or a signal handler */

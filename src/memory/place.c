@@ -62,8 +62,10 @@ struct extent place_extent(struct place place, uint64_t size, bool is_scalar)
 
 	if (place.object == OUTSIDE_OBJECT && !is_scalar)
 		return whole;
-	if (place.span)
-		extent.size = size >= TO_THE_END ? place.span : MAX(place.span, extent.size);
+	if (place.span && size > place.span && size < TO_THE_END)
+		extent.size = (uint32_t)MIN(place.span + size, TO_THE_END);
+	else if (place.span)
+		extent.size = place.span;
 	return extent_is_whole(extent) ? whole : extent;
 }
 

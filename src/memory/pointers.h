@@ -69,6 +69,8 @@ struct pointers {
 	struct function_nodes *functions;
 	uint32_t states[NR_STATES], literals, terminal, arguments; /* objects */
 	uint32_t library_globals; /* a node: the scalars that system headers declare */
+	uint32_t stream_buffers;  /* a node: the memory behind streams */
+	uint32_t sent;		  /* a node: the pointers that are written to a pipe or file */
 	struct map heap_objects, connected;
 	VEC(struct touch) touches;
 	VEC(struct call_rule) call_rules;

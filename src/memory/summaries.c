@@ -22,6 +22,17 @@ static void add_calls(const struct memory *memory, uint32_t id, enum side side, 
 	}
 }
 
+/* To raise a signal or to wake a thread, as outside code may too, is as good as a call. */
+static void add_wakers(const struct pointers *pointers, arc_vec *arcs)
+{
+	vec_each(id, &pointers->async) {
+		vec_push(arcs, (struct arc){ OUTSIDE_CODE, *id });
+		vec_each(site, &pointers->memory->sites)
+			if (site->model_flags & MODEL_WAKES)
+				id_vec_add(&site->callbacks, *id);
+	}
+}
+
 void summaries_find_calls(struct pointers *pointers)
 {
 	struct memory *memory = pointers->memory;
@@ -35,6 +46,7 @@ void summaries_find_calls(struct pointers *pointers)
 	id_vec_sort(&memory->escaped_functions);
 	vec_each(id, &memory->escaped_functions)
 		vec_push(&arcs, (struct arc){ OUTSIDE_CODE, *id });
+	add_wakers(pointers, &arcs);
 	bits_each(id, memory->roots->live, bits_words(nr))
 		side_each(side)
 			if (entity_has_own(&memory->program->entities.at[id], side))
@@ -97,6 +109,8 @@ static void add_special_effects(struct memory *memory, const struct ir_func *fn,
 	if (is_volatile && instr->op == IR_LOAD)
 		access->writes = set_intersect(&memory->sets, access->reads,
 					       memory->object_regions[OUTSIDE_OBJECT]);
+	if (instr->op == IR_STORE && set_meets(&memory->sets, access->writes, memory->error_number))
+		access->writes = set_union(&memory->sets, access->writes, memory->own_error_number);
 	access->writes = with(memory, access->writes, REGION_EFFECT,
 			      site->model_flags & (MODEL_EFFECT | MODEL_SYNCS) || is_volatile ||
 				      instr->op == IR_ALLOCA);
@@ -262,10 +276,31 @@ static void find_shared(struct pointers *pointers)
 						     memory->summaries[*id].writes));
 	memory->shared = set_subtract(sets, memory->shared, memory->special);
 	memory->shared = set_subtract(sets, memory->shared, memory->error_number);
+	memory->shared = set_subtract(sets, memory->shared, memory->own_error_number);
 	memory->shared = set_intersect(sets, memory->shared, memory->written);
 	for (uint32_t i = 0; memory->shared && i < memory->nr_instrs; i++)
 		memory->accesses[i].kills =
 			set_subtract(sets, memory->accesses[i].kills, memory->shared);
+}
+
+/*
+ * Callers can see the library's state. What it leaves in errno by the way counts only where a unit
+ * that is not loaded could read it.
+ */
+static void find_hidden(const struct pointers *pointers)
+{
+	struct memory *memory = pointers->memory;
+	struct sets *sets = &memory->sets;
+
+	memory->error_number = memory->object_regions[pointers->states[STATE_ERRNO]];
+	memory->own_error_number = memory->object_regions[pointers->states[STATE_OWN_ERRNO]];
+	memory->exit_handlers = memory->object_regions[pointers->states[STATE_HANDLERS]];
+	for (unsigned s = 0; s < NR_STATES; s++)
+		memory->hidden = set_union(sets, memory->hidden,
+					   memory->object_regions[pointers->states[s]]);
+	memory->visible = set_union(sets, memory->visible, memory->hidden);
+	if (memory->program->sources->is_whole)
+		memory->visible = set_subtract(sets, memory->visible, memory->error_number);
 }
 
 void summaries_make(struct pointers *pointers)
@@ -288,18 +323,15 @@ void summaries_make(struct pointers *pointers)
 	memory->summaries[OUTSIDE_CODE].inputs = memory->outside;
 	memory->summaries[OUTSIDE_CODE].writes = set_union(sets, changeable, memory->special);
 	memory->written = changeable;
+	find_hidden(pointers);
 	bits_each(id, roots->live, bits_words(memory->program->entities.nr))
 		side_each(side)
 			if (entity_has_own(&memory->program->entities.at[id], side))
 				summarise_body(memory, id, side);
 	summarise_bottom_up(memory);
 	memory->unknown = memory->object_regions[OUTSIDE_OBJECT];
-	memory->error_number = memory->object_regions[pointers->states[STATE_ERRNO]];
-	for (unsigned s = 0; s < NR_STATES; s++)
-		memory->hidden = set_union(sets, memory->hidden,
-					   memory->object_regions[pointers->states[s]]);
 	find_shared(pointers);
 	memory->catches_jumps = memory->has_setjmp || roots->library.nr;
-	memory->watches_stops =
-		memory->catches_jumps || memory->at_exit.nr || roots->destructors.nr;
+	memory->watches_stops = memory->catches_jumps || memory->at_exit.nr ||
+				roots->destructors.nr || memory->escaped_functions.nr;
 }

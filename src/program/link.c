@@ -180,19 +180,24 @@ static void find_candidates(struct linker *linker, const struct external_name *n
 			vec_push(out, exports[e].entity);
 }
 
+static uint32_t stand_in(struct program *program, struct external_name *name, const char *text,
+			 enum entity_kind kind)
+{
+	uint32_t *outside = &name->outside[kind == ENTITY_FUNCTION];
+
+	if (!*outside)
+		*outside = add_entity(program, kind, text);
+	return *outside;
+}
+
 static uint32_t resolve_external(struct linker *linker, const char *text,
 				 const struct ir_symbol *symbol, enum side side, uint32_t source)
 {
 	struct program *program = linker->program;
 	struct external_name *name = external(program, text);
 
-	if (!name->first_export[side]) {
-		uint32_t *outside = &name->outside[kind_of(symbol) == ENTITY_FUNCTION];
-
-		if (!*outside)
-			*outside = add_entity(program, kind_of(symbol), text);
-		return *outside;
-	}
+	if (!name->first_export[side])
+		return stand_in(program, name, text, kind_of(symbol));
 
 	uint32_t entity = program->exports.at[name->first_export[side]].entity;
 
@@ -200,6 +205,11 @@ static uint32_t resolve_external(struct linker *linker, const char *text,
 		id_vec candidates = { 0 };
 
 		find_candidates(linker, name, side, source, &candidates);
+
+		/* A unit that is not loaded may hold the definition that counts. */
+		if (!program->sources->is_whole &&
+		    program->exports.at[name->first_export[side]].is_weak)
+			vec_push(&candidates, stand_in(program, name, text, ENTITY_FUNCTION));
 		entity = choice_among(linker, text, &candidates);
 		vec_release(&candidates);
 	}

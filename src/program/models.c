@@ -13,10 +13,11 @@ struct models {
 	struct arena arena;
 };
 
-static const char *const state_names[NR_STATES] = { "files", "errno", "locale",	 "env",	  "random",
-						    "token", "time",  "process", "screen" };
+static const char *const state_names[NR_STATES] = { "files",  "errno",	  "locale",   "env",
+						    "random", "token",	  "time",     "process",
+						    "screen", "handlers", "own errno" };
 static const char *const flag_names[] = { "effect", "stops",  "jumps", "noreturn",
-					  "setjmp", "copies", "syncs" };
+					  "setjmp", "copies", "syncs", "wakes" };
 static const char *const result_names[] = { "-",       "same",	"inside", "new",
 					    "resized", "state", "kept",	  "outside" };
 

@@ -20,6 +20,8 @@ enum model_use {
 	USE_ESCAPE = 'e',
 	USE_INPUT = 'i',
 	USE_OUTPUT = 'o',
+	USE_BUFFER = 'b',
+	USE_SHUFFLE = 's',
 	USE_CALL = 'c',
 	USE_CALL_LATER = 'a',
 	USE_CALL_LATER_INSIDE = 'A',
@@ -45,6 +47,7 @@ enum model_flag {
 	MODEL_SETJMP = 1 << 4,
 	MODEL_COPIES = 1 << 5,
 	MODEL_SYNCS = 1 << 6,
+	MODEL_WAKES = 1 << 7,
 };
 
 /* The library's hidden state. */
@@ -58,6 +61,8 @@ enum model_state {
 	STATE_TIME,
 	STATE_PROCESS,
 	STATE_SCREEN,
+	STATE_HANDLERS,	 /* which functions run at exit */
+	STATE_OWN_ERRNO, /* what the program itself last stored in errno */
 	NR_STATES
 };
 

@@ -273,6 +273,13 @@ static void find_strangers(struct finder *finder)
 	}
 }
 
+/* Such as argp_program_version, which a library declares and its user defines. */
+static bool is_read_by_the_system(const struct entity *entity)
+{
+	return entity->kind == ENTITY_OBJECT && entity->flags & IR_EXTERNAL &&
+	       entity->flags & IR_SYSTEM;
+}
+
 static void find_implicit(struct finder *finder)
 {
 	struct roots *roots = finder->roots;
@@ -286,7 +293,7 @@ static void find_implicit(struct finder *finder)
 			vec_push(&roots->constructors, id);
 		if (entity->flags & IR_DESTRUCTOR)
 			vec_push(&roots->destructors, id);
-		if (entity->flags & IR_KEPT ||
+		if (entity->flags & IR_KEPT || is_read_by_the_system(entity) ||
 		    (entity->flags & IR_EXTERNAL && !finder->program->sources->is_whole))
 			vec_push(&roots->exposed, id);
 		if (entity->flags & (IR_CONSTRUCTOR | IR_DESTRUCTOR | IR_KEPT) &&

@@ -48,6 +48,12 @@ static term_id pointer_arithmetic(const struct frame *frame, const struct ir_ins
 		return term_binary(terms, IR_ADD, a, number);
 	if (instr->op == IR_INDEX)
 		return term_binary(terms, IR_ADD, a, term_binary(terms, IR_MUL, b, number));
+
+	/* The real offsets keep a distance that shows the layout from being proved the same. */
+	const uint64_t seen =
+		match_seen_offset(frame->product->memory->program, frame->body, instr);
+
+	a = term_binary(terms, IR_ADD, a, term_const(terms, IR_I64, seen));
 	return term_binary(terms, IR_SDIV, term_binary(terms, IR_SUB, a, b), number);
 }
 
