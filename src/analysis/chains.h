@@ -10,7 +10,8 @@
 /* A statement. Both versions of one that is in both are one node, that of the new version. */
 struct chain_node {
 	struct statement statement;
-	uint64_t cost; /* the distance, then the number of steps */
+	uint64_t cost;	  /* the distance, then the number of steps */
+	uint32_t penalty; /* the calls in "cost" that only make a poor explanation lose */
 	uint32_t cause;
 	enum step_link link;
 	const char *subject;

@@ -79,6 +79,7 @@ static void offer_node(struct explanation *search, uint32_t id, struct chain_nod
 		return;
 	node->is_offered = true;
 	node->cost = how.cost;
+	node->penalty = how.penalty;
 	node->cause = how.cause;
 	node->link = how.link;
 	node->subject = how.subject;
@@ -107,12 +108,15 @@ void chain_offer(struct explanation *search, uint32_t cause, const struct chain_
 		return;
 
 	const bool is_far = from->statement.entity != body->entity && origin->kind != ENTITY_OBJECT;
-	const uint64_t cost = from->cost + length_of(&search->nodes.at[id], link) +
-			      (is_far + search->detour) * ONE_CALL;
+	const uint64_t length = length_of(&search->nodes.at[id], link);
+	const uint64_t cost = from->cost + length + (is_far + search->detour) * ONE_CALL;
 
 	offer_node(search, id,
-		   (struct chain_node){
-			   .cost = cost, .cause = cause, .link = link, .subject = subject });
+		   (struct chain_node){ .cost = cost,
+					.penalty = from->penalty + (uint32_t)(length / ONE_CALL),
+					.cause = cause,
+					.link = link,
+					.subject = subject });
 }
 
 static void index_body(struct explanation *search, struct chain_body *body)
@@ -400,5 +404,7 @@ const struct step *explanation_step(struct explanation *search, struct statement
 
 uint32_t explanation_distance(const struct explanation *search, struct statement statement)
 {
-	return (uint32_t)(search->nodes.at[node_of(search, statement)].cost / ONE_CALL);
+	const struct chain_node *node = &search->nodes.at[node_of(search, statement)];
+
+	return (uint32_t)(node->cost / ONE_CALL) - node->penalty;
 }
