@@ -186,7 +186,8 @@ static struct outcome call_target(struct context *context, const struct aligned_
 
 	if (id == OUTSIDE_CODE) {
 		inputs.params = rest_differs(call, 0, 0);
-	} else if (entity_is_in_both(callee)) {
+	} else if (entity_is_in_both(callee) &&
+		   (!callee->is_ambiguous || match_same_declaration(callee))) {
 		inputs.params = differing_params(callee, call);
 	} else {
 		/* Equal pointers cannot lead here, but a name that the linker resolves can. */

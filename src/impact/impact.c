@@ -54,6 +54,19 @@ static set_id plain(const struct world *world, set_id state)
 	return set_subtract(world->sets, state, world->memory->special);
 }
 
+/* The object, if the linker may take its first value from another definition than it did. */
+static set_id relinked(const struct world *world, const struct entity *entity)
+{
+	const struct memory *memory = world->memory;
+	const set_id regions = memory->object_regions[memory->global_objects[entity->storage]];
+
+	if (!entity->is_ambiguous ||
+	    !(memory->program->entities.at[entity->storage].flags & IR_WEAK) ||
+	    (entity_is_in_both(entity) && match_same_declaration(entity)))
+		return 0;
+	return regions ? regions : memory->unknown;
+}
+
 static set_id run_initialisers(const struct world *world)
 {
 	const struct program *program = world->memory->program;
@@ -64,6 +77,7 @@ static set_id run_initialisers(const struct world *world)
 
 		if (entity->kind != ENTITY_OBJECT || !entity->pairing)
 			continue;
+		state = set_union(world->sets, state, relinked(world, entity));
 		if (entity_is_in_both(entity)) {
 			state = set_union(world->sets, state,
 					  call_from_outside(world->context, id, 0, false).out);

@@ -251,7 +251,8 @@ bool match_same_signature(const struct entity *entity)
 bool match_same_declaration(const struct entity *entity)
 {
 	const struct body *old = &entity->body[OLD], *new = &entity->body[NEW];
-	const uint32_t matters = IR_THREAD_LOCAL | IR_CONSTRUCTOR | IR_DESTRUCTOR | IR_KEPT;
+	const uint32_t matters = IR_THREAD_LOCAL | IR_CONSTRUCTOR | IR_DESTRUCTOR | IR_KEPT |
+				 (entity->is_ambiguous ? IR_WEAK : 0);
 
 	return old->symbol->size == new->symbol->size &&
 	       !((old->symbol->flags ^ new->symbol->flags) & matters) &&

@@ -196,13 +196,14 @@ static void use_argument(struct modelled_call *call, uint32_t n, enum model_use 
 		pointers_touch(pointers, spot, node, TO_THE_END, TOUCH_READ);
 		break;
 	case USE_READ:
-		pointers_touch(pointers, spot, node, call->size, call->has_n ? both : TOUCH_READ);
+		pointers_touch(pointers, spot, node, call->size,
+			       TOUCH_SOMETHING | (call->has_n ? both : TOUCH_READ));
 		send_or_receive(call, node, use);
 		break;
 	case USE_WRITE:
 	case USE_MODIFY:
 		pointers_touch(pointers, spot, node, call->size,
-			       use == USE_WRITE ? TOUCH_WRITE : both);
+			       TOUCH_SOMETHING | (use == USE_WRITE ? TOUCH_WRITE : both));
 		send_or_receive(call, node, use);
 		if (call->has_m)
 			store_new_object(call, node);

@@ -49,6 +49,7 @@ struct summary {
 	bool is_recursive;
 	bool has_setjmp;
 	bool never_returns;
+	bool syncs; /* it or a callee takes a lock, waits, or has an atomic access */
 };
 
 struct memory {
@@ -79,6 +80,7 @@ struct memory {
 	set_id outside;	    /* what outside code can reach, and the library's hidden state */
 	set_id visible;	    /* what the caller of an entry point can see */
 	set_id shared;	    /* touched by a thread or a signal handler */
+	set_id guarded;	    /* what the threads of unseen callers may share under a lock */
 	set_id written;	    /* by anything but an initialiser */
 	set_id layout_seen; /* of changed layout, and also accessed other than by field */
 	bool watches_stops; /* something runs after an exit or a longjmp */
@@ -94,6 +96,10 @@ void memory_release(struct memory *memory);
 
 /* Whether the address is that of a variable or of a field in one, and so cannot fault. */
 bool memory_is_direct(const struct ir_func *fn, uint32_t address);
+
+/* What the threads of unseen callers may read and write during the instruction. */
+set_id memory_guarded(const struct memory *memory, const struct ir_instr *instr,
+		      const struct access *access);
 
 /* Whether the instruction accesses memory or divides in a way that could fault. */
 bool memory_may_fault(const struct ir_func *fn, const struct ir_instr *instr);

@@ -16,6 +16,7 @@ enum touch_flag {
 	TOUCH_ZERO = 1 << 7,   /* clears all of it */
 	TOUCH_ONLY_OLD = 1 << 8,
 	TOUCH_ONLY_NEW = 1 << 9,
+	TOUCH_SOMETHING = 1 << 10, /* the node is a pointer, even if none is known to reach it */
 };
 
 /* An instruction touches "size" bytes where a node points. */

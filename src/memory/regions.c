@@ -38,7 +38,7 @@ static const id_vec *places_of(const struct cutter *cutter, const struct touch *
 {
 	const id_vec *places = &cutter->solver->nodes.at[touch->node].places;
 
-	if (places->nr || !(touch->flags & (TOUCH_SURELY | TOUCH_STREAM)))
+	if (places->nr || !(touch->flags & (TOUCH_SURELY | TOUCH_STREAM | TOUCH_SOMETHING)))
 		return places;
 	return &cutter->solver->nodes.at[cutter->solver->outside].places;
 }

@@ -90,6 +90,23 @@ bool memory_may_fault(const struct ir_func *fn, const struct ir_instr *instr)
 	}
 }
 
+static bool syncs(const struct memory *memory, const struct ir_instr *instr,
+		  const struct access *access)
+{
+	const struct call_site *site = &memory->sites.at[access->site];
+
+	vec_each(id, &site->targets)
+		if (memory->summaries[*id].syncs)
+			return true;
+	return site->model_flags & MODEL_SYNCS || instr->flags & IR_ATOMIC;
+}
+
+set_id memory_guarded(const struct memory *memory, const struct ir_instr *instr,
+		      const struct access *access)
+{
+	return memory->guarded && syncs(memory, instr, access) ? memory->guarded : 0;
+}
+
 static set_id with(struct memory *memory, set_id set, enum special_region region, bool wanted)
 {
 	return wanted ? set_union(&memory->sets, set, memory->specials[region]) : set;
@@ -100,7 +117,7 @@ static void add_special_effects(struct memory *memory, const struct ir_func *fn,
 {
 	const struct call_site *site = &memory->sites.at[access->site];
 	const bool is_volatile = instr->flags & IR_VOLATILE;
-	bool has_pointer = false;
+	bool has_pointer = instr->op == IR_CALL && fn->instrs[instr->a].op != IR_GLOBAL;
 
 	for (uint32_t n = 0; site->is_modelled && n < instr->nr_args; n++)
 		has_pointer |= fn->instrs[ir_arg(fn, instr, n)].type == IR_PTR;
@@ -135,6 +152,7 @@ static void summarise_body(struct memory *memory, uint32_t id, enum side side)
 		summary->inputs = set_union(sets, summary->inputs, access->kills);
 		summary->writes = with(memory, set_union(sets, summary->writes, access->writes),
 				       REGION_FAULT, memory_may_fault(fn, &fn->instrs[i]));
+		summary->syncs |= syncs(memory, &fn->instrs[i], access);
 		summary->has_setjmp |=
 			!!(memory->sites.at[access->site].model_flags & MODEL_SETJMP);
 	}
@@ -283,6 +301,26 @@ static void find_shared(struct pointers *pointers)
 			set_subtract(sets, memory->accesses[i].kills, memory->shared);
 }
 
+static void find_guarded(struct memory *memory)
+{
+	const uint32_t nr = memory->program->entities.nr;
+	struct sets *sets = &memory->sets;
+	uint64_t *syncing = xcalloc(bits_words(nr), sizeof(*syncing));
+
+	for (uint32_t id = 0; id < nr; id++)
+		if (memory->summaries[id].syncs)
+			bits_add(syncing, id);
+	graph_spread(&memory->callers, syncing);
+	bits_each(id, syncing, bits_words(nr)) {
+		memory->summaries[id].syncs = true;
+		memory->guarded = set_intersect(sets, memory->written, memory->all);
+	}
+	memory->guarded = set_subtract(sets, memory->guarded, memory->hidden);
+	for (uint32_t id = 0; memory->guarded && id < nr; id++)
+		memory->guarded = set_subtract(sets, memory->guarded, memory->summaries[id].locals);
+	free(syncing);
+}
+
 /*
  * Callers can see the library's state. What it leaves in errno by the way counts only where a unit
  * that is not loaded could read it.
@@ -331,6 +369,8 @@ void summaries_make(struct pointers *pointers)
 	summarise_bottom_up(memory);
 	memory->unknown = memory->object_regions[OUTSIDE_OBJECT];
 	find_shared(pointers);
+	if (roots->library.nr)
+		find_guarded(memory);
 	memory->catches_jumps = memory->has_setjmp || roots->library.nr;
 	memory->watches_stops = memory->catches_jumps || memory->at_exit.nr ||
 				roots->destructors.nr || memory->escaped_functions.nr;

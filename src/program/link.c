@@ -1,6 +1,7 @@
 /* Finds what each symbol of each unit refers to, much as a linker would. */
 #include "program/program.h"
 
+#include "util/hash.h"
 #include "util/map.h"
 
 #include <string.h>
@@ -10,6 +11,7 @@ struct linker {
 	struct map conflicts;  /* pairs of sources that cannot be in one program */
 	struct intern choices; /* lists of entities */
 	id_vec choice_entities;
+	bool sections_differ;
 };
 
 static uint32_t add_entity(struct program *program, enum entity_kind kind, const char *name)
@@ -196,6 +198,10 @@ static uint32_t resolve_external(struct linker *linker, const char *text,
 	struct program *program = linker->program;
 	struct external_name *name = external(program, text);
 
+	/* It may be the linker's name for the start or end of a section. */
+	if (!name->first_export[side] && side == OLD && linker->sections_differ &&
+	    !(symbol->flags & (IR_FUNCTION | IR_SYSTEM)))
+		name = external(program, arena_printf(&program->arena, "old %s", text));
 	if (!name->first_export[side])
 		return stand_in(program, name, text, kind_of(symbol));
 
@@ -266,9 +272,26 @@ static void attach_models(struct program *program)
 	}
 }
 
+static uint64_t place_in_section(const struct body *body)
+{
+	if (!body->fn || body->symbol->flags & IR_FUNCTION || !(body->symbol->flags & IR_KEPT) ||
+	    !body->symbol->attributes)
+		return 0;
+	return hash_mix(hash_string(ir_string(body->unit, body->symbol->attributes)),
+			body->symbol->size);
+}
+
+static bool sections_differ(const struct program *program)
+{
+	vec_each(entity, &program->entities)
+		if (place_in_section(&entity->body[OLD]) != place_in_section(&entity->body[NEW]))
+			return true;
+	return false;
+}
+
 void program_link(struct program *program)
 {
-	struct linker linker = { .program = program };
+	struct linker linker = { .program = program, .sections_differ = sections_differ(program) };
 	const uint32_t nr_sources = program->sources->list.nr;
 
 	side_each(side) {

@@ -207,6 +207,35 @@ static void consider_inline(struct finder *finder, uint32_t id, struct intern *s
 		check_entry(finder, entity, false);
 }
 
+static bool is_exported(const struct program *program, uint32_t name, enum side side, uint32_t id)
+{
+	for (uint32_t e = program->externals.at[name].first_export[side]; e;
+	     e = program->exports.at[e].next)
+		if (program->exports.at[e].entity == id)
+			return true;
+	return false;
+}
+
+/* By an alias, callers reach a definition that has another name, and may be static. */
+static void consider_aliases(struct finder *finder, uint32_t name, enum side side)
+{
+	const struct program *program = finder->program;
+	const char *text = intern_bytes(&program->names, name);
+
+	for (uint32_t e = program->externals.at[name].first_export[side]; e;
+	     e = program->exports.at[e].next) {
+		const uint32_t id = program->exports.at[e].entity;
+		const struct entity *entity = &program->entities.at[id];
+
+		if (!strcmp(text, body_name(&entity->body[side])) ||
+		    (!is_offered(finder, entity) && bits_has(finder->reached[side], id)))
+			continue;
+		bits_add(finder->is_entry, id);
+		if (!is_exported(program, name, other_side(side), id))
+			note_difference(finder, text, "is linked differently");
+	}
+}
+
 static void find_library(struct finder *finder)
 {
 	struct intern seen = { 0 };
@@ -219,6 +248,9 @@ static void find_library(struct finder *finder)
 		else if (entity_is_defined(entity))
 			consider_inline(finder, id, &seen);
 	}
+	for (uint32_t name = 1; name < finder->program->externals.nr; name++)
+		side_each(side)
+			consider_aliases(finder, name, side);
 	intern_release(&seen);
 }
 
@@ -239,6 +271,20 @@ static bool look_up(const struct program *program, const char *name, id_vec *nam
 	return external->outside[1] && !outside->model && !(outside->flags & IR_SYSTEM);
 }
 
+/* A unit's assembly, or an ifunc attribute, may also name its static definitions. */
+static void expose_statics(const struct finder *finder, uint32_t source, enum side side)
+{
+	const struct ir_unit *unit = finder->program->sources->list.at[source].unit[side];
+
+	for (uint32_t i = 0; unit && i < unit->nr_names; i++)
+		for (uint32_t s = 0; s < unit->nr_symbols; s++)
+			if (unit->symbols[s].func != IR_NONE &&
+			    !(unit->symbols[s].flags & IR_EXTERNAL) &&
+			    !strcmp(ir_symbol_name(unit, s), ir_string(unit, unit->names[i])))
+				vec_push(&finder->roots->exposed,
+					 finder->program->resolved[side][source][s]);
+}
+
 static void find_strangers(struct finder *finder)
 {
 	const struct program *program = finder->program;
@@ -246,6 +292,9 @@ static void find_strangers(struct finder *finder)
 
 	vec_each(name, &program->sources->outside_names)
 		look_up(program, *name, &roots->exposed);
+	for (uint32_t source = 0; source < program->sources->list.nr; source++)
+		side_each(side)
+			expose_statics(finder, source, side);
 	vec_each(source, &program->sources->list) {
 		side_each(side) {
 			const struct ir_unit *unit = source->unit[side];

@@ -29,6 +29,12 @@ static bool is_shared(const struct product *product, const struct event *event)
 	       set_meets(product->sets, event->writes, product->memory->shared);
 }
 
+static set_id guarded_by(const struct product *product, const struct event *event)
+{
+	return memory_guarded(product->memory, point_instr(product, event->at),
+			      point_access(product, event->at));
+}
+
 static set_id written_memory(const struct product *product, const struct event *event)
 {
 	return set_subtract(product->sets, event->writes, product->memory->special);
@@ -258,6 +264,10 @@ static struct call_outcome ask_dataflow(struct comparison *comparison)
 
 	struct call_outcome found = call_aligned(product->context, &call);
 
+	/* Another thread could see the difference here. */
+	if (set_meets(product->sets, call.state, guarded_by(product, events[NEW])))
+		product_flag(product, REGION_EFFECT);
+
 	/* Dataflow's own regions are those of today's callers. */
 	if (product->plan->any_alias && set_meets(product->sets, call.state, care))
 		found.outcome = (struct outcome){ true, .out = set_union(product->sets, call.state,
@@ -381,6 +391,7 @@ void event_run(struct frame *frame, uint32_t index, struct state *state)
 
 	struct event event = describe(frame, index, state);
 
+	event.writes = set_union(product->sets, event.writes, guarded_by(product, &event));
 	invent_outputs(frame, &event);
 
 	struct observation *seen = observe(frame, index, state, 0, operand_list(product, &event));

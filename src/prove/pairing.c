@@ -31,6 +31,8 @@ static bool is_same_kind(const struct product *product, const struct event *old,
 		return false;
 	if (a->op == IR_CALL)
 		return body_global(f, a->a) == body_global(g, b->a);
+	if (a->op == IR_ALLOCA)
+		return old->at.entity == new->at.entity; /* its object ends with that function */
 	if (a->op == IR_OPAQUE)
 		return !strcmp(ir_string(f->unit, a->ref), ir_string(g->unit, b->ref));
 	return (a->op != IR_COPY && a->op != IR_ZERO) || a->imm == b->imm;

@@ -158,6 +158,9 @@ static void describe_loops(struct shaper *shaper, struct memory *memory,
 			note_in_loop(shaper, &shape->loops[l], &shaper->fn->instrs[i]);
 			shape->loops[l].writes = set_union(&memory->sets, shape->loops[l].writes,
 							   call_writes(memory, &accesses[i]));
+			shape->loops[l].writes = set_union(
+				&memory->sets, shape->loops[l].writes,
+				memory_guarded(memory, &shaper->fn->instrs[i], &accesses[i]));
 		}
 	}
 }
