@@ -50,6 +50,22 @@ test_expect_success 'what no search would hit comes from the solver' '
 	test_json ".functions[].witness | .old, .new" "1 2"
 '
 
+test_expect_success 'a long path gets its time, though a short one exists' '
+	edited "s/return sum/return sum + 1/" <<-\EOF &&
+	int churn(int n)
+	{
+		int sum = 0;
+
+		if (n < 1)
+			return -1;
+		for (int i = 0; i < 1500; i++)
+			sum += n;
+		return sum;
+	}
+	EOF
+	test_witness "with n = 1, churn returned 1500 and now returns 1501"
+'
+
 test_expect_success 'floats include NaN, and one NaN is as good as another' '
 	edited "s/x < 1 ? 1 : 2/x >= 1 ? 2 : 1/" <<-\EOF &&
 	int side(double x) { return x < 1 ? 1 : 2; }

@@ -8,6 +8,8 @@ enum {
 	NR_FIRST_TRIALS = 24,  /* are random, and the guide only learns */
 	NR_HOPELESS = 600,     /* trials without two runs to compare */
 	RUNS_PER_SEARCH = 150, /* of the usual greatest length */
+	NR_TOO_LONG = 8,       /* runs, after which a greater length is considered */
+	LEAST_BOLDNESS = 4,
 	SKEW = 341,
 };
 
@@ -16,7 +18,7 @@ struct search {
 	struct values values;
 	struct guide guide;
 	cell_vec input;
-	uint32_t nr_trials;
+	uint32_t nr_trials, nr_too_long, last_lengthened;
 	const suspect_vec *suspects;
 	uint32_t nr_suspects_seen;
 };
@@ -208,6 +210,20 @@ static bool met_limit(const struct trial *trial, uint64_t max_steps)
 	       (trial->run[NEW].end.stop == INTERP_LIMIT && trial->run[NEW].end.steps > max_steps);
 }
 
+/* Large numbers make long loops; but where many runs are too long, they need more time. */
+static uint64_t lengthen(struct search *search, uint64_t max_steps)
+{
+	if (search->values.boldness > LEAST_BOLDNESS)
+		search->values.boldness--;
+	if (search->trial->used.nr && ++search->nr_too_long % NR_TOO_LONG)
+		return max_steps;
+
+	const bool is_common = search->nr_trials - search->last_lengthened <= 3 * NR_TOO_LONG;
+
+	search->last_lengthened = search->nr_trials;
+	return is_common ? 3 * max_steps : max_steps;
+}
+
 /* Searches until the trial has spent "end" steps, or a difference in values is found. */
 static void explore(struct search *search, cell_vec *found, enum difference_kind *best,
 		    uint64_t end, const struct budget *budget)
@@ -217,6 +233,7 @@ static void explore(struct search *search, cell_vec *found, enum difference_kind
 	uint64_t max_steps = usual;
 
 	trial->nr_compared = search->nr_trials = search->nr_suspects_seen = 0;
+	search->nr_too_long = search->last_lengthened = 0;
 	guide_watch(&search->guide, trial);
 	while (trial->steps < end && *best <= DIFFERS_BY_FAULT && !budget_spent(budget) &&
 	       (trial->nr_compared || search->nr_trials < NR_HOPELESS)) {
@@ -233,13 +250,8 @@ static void explore(struct search *search, cell_vec *found, enum difference_kind
 		}
 		if (!trial->used.nr && !is_too_long)
 			break;
-
-		/* Large numbers make long loops; but if every run is long, it needs more time. */
-		if (is_too_long && search->values.boldness > 4)
-			search->values.boldness--;
-		if (is_too_long && !trial->nr_compared &&
-		    (search->nr_trials % 4 == 0 || !trial->used.nr))
-			max_steps = MIN(3 * max_steps, usual * RUNS_PER_SEARCH / 2);
+		if (is_too_long)
+			max_steps = MIN(lengthen(search, max_steps), usual * RUNS_PER_SEARCH / 2);
 	}
 	guide_release(&search->guide, trial);
 }
