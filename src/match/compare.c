@@ -78,10 +78,29 @@ static uint64_t moved_offset(const struct program *program, const struct body *b
 	return offset;
 }
 
+static const struct ir_instr *root_of(const struct ir_func *fn, uint32_t address)
+{
+	while (fn->instrs[address].op == IR_FIELD)
+		address = fn->instrs[address].a;
+	return &fn->instrs[address];
+}
+
+static bool compares_within_object(const struct ir_func *fn, const struct ir_instr *instr)
+{
+	if (instr->op < IR_EQ || instr->op > IR_ULE)
+		return false;
+
+	const struct ir_instr *a = root_of(fn, instr->a), *b = root_of(fn, instr->b);
+
+	return a->op == b->op && a->ref == b->ref && (a->op == IR_GLOBAL || names_local(a));
+}
+
 uint64_t match_seen_offset(const struct program *program, const struct body *body,
 			   const struct ir_instr *instr)
 {
-	if (instr->op != IR_PDIFF || body->fn->instrs[instr->a].op != IR_FIELD)
+	if (!program->moved_records.items.nr ||
+	    (instr->op == IR_PDIFF ? body->fn->instrs[instr->a].op != IR_FIELD
+				   : !compares_within_object(body->fn, instr)))
 		return 0;
 	return moved_offset(program, body, instr->a) - moved_offset(program, body, instr->b);
 }
@@ -139,6 +158,7 @@ static struct attributes attributes_of(const struct program *program, const stru
 		found.number = instr->a != IR_NONE;
 		break;
 	default:
+		found.number = match_seen_offset(program, body, instr);
 		break;
 	}
 	found.moved = moved;

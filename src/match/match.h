@@ -63,7 +63,7 @@ bool match_text_changed(const struct program *program, const struct entity *enti
 uint32_t match_unchanged_line(const struct program *program, const struct body *body,
 			      enum side side, uint32_t stmt, enum side as);
 
-/* For a PDIFF from a field of a changed layout, what the offsets add to it in bytes. Else 0. */
+/* For a difference or comparison of addresses, what the offsets of moved fields add to it. */
 uint64_t match_seen_offset(const struct program *program, const struct body *body,
 			   const struct ir_instr *instr);
 

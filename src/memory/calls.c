@@ -314,10 +314,13 @@ static void use_hidden_state(const struct modelled_call *call)
 	const struct model *model = call->callee->model;
 	struct pointers *pointers = call->pointers;
 	const unsigned reads = model->reads | (call->has_m ? 1u << STATE_ERRNO : 0);
+	const bool may_print = model->flags & MODEL_EFFECT && model->writes & 1u << STATE_ERRNO;
+	const unsigned writes =
+		model->writes | (may_print && pointers->redirects_output ? 1u << STATE_FILES : 0);
 
 	for (unsigned s = 0; s < NR_STATES; s++) {
-		const unsigned flags = (reads >> s & 1 ? TOUCH_READ : 0) |
-				       (model->writes >> s & 1 ? TOUCH_WRITE : 0);
+		const unsigned flags =
+			(reads >> s & 1 ? TOUCH_READ : 0) | (writes >> s & 1 ? TOUCH_WRITE : 0);
 
 		if (flags)
 			pointers_touch(pointers, call->spot,

@@ -125,7 +125,8 @@ static void declare_global(struct pointers *pointers, uint32_t id)
 		solver_copy(&pointers->solver, address, pointers->library_globals);
 }
 
-static void declare_local(struct pointers *pointers, uint32_t id, enum side side, uint32_t local)
+static void declare_local(struct pointers *pointers, uint32_t id, enum side side, uint32_t local,
+			  bool is_copied)
 {
 	struct memory *memory = pointers->memory;
 	const struct entity *entity = &pointers->program->entities.at[id];
@@ -140,6 +141,8 @@ static void declare_local(struct pointers *pointers, uint32_t id, enum side side
 		struct object *object = &pointers->solver.objects.at[memory->local_objects[old]];
 
 		pointers->registers[number] = pointers->registers[old];
+		if (is_copied && !pointers->registers[number])
+			pointers->registers[number] = solver_node(&pointers->solver);
 		memory->local_objects[number] = memory->local_objects[old];
 		object->size = MAX(object->size, about->size);
 	} else if (about->flags & IR_IN_MEMORY) {
@@ -148,7 +151,7 @@ static void declare_local(struct pointers *pointers, uint32_t id, enum side side
 							    .entity = id,
 							    .size = about->size,
 							    .is_scalar = about->type != IR_VOID });
-	} else if (holds_pointer(about->type) || about->type == IR_I8) {
+	} else if (holds_pointer(about->type) || about->type == IR_I8 || is_copied) {
 		pointers->registers[number] = solver_node(&pointers->solver);
 	}
 }
@@ -159,6 +162,28 @@ static bool is_negated(const struct ir_instr *instrs, const struct ir_instr *ind
 	if (index->op == IR_SEXT)
 		index = &instrs[index->a];
 	return index->op == IR_SUB && instrs[index->a].op == IR_CONST && !instrs[index->a].imm;
+}
+
+/* A narrow register that is loaded and stored again as it is may carry a piece of a pointer. */
+static void declare_locals(struct pointers *pointers, uint32_t id, enum side side)
+{
+	enum {
+		LOADED = 1,
+		STORED = 2
+	};
+	const struct ir_func *fn = pointers->program->entities.at[id].body[side].fn;
+	uint8_t *uses = xcalloc(fn->nr_locals + 1, sizeof(*uses));
+
+	for (const struct ir_instr *instr = fn->instrs; instr < fn->instrs + fn->nr_instrs;
+	     instr++) {
+		if (instr->op == IR_SET && fn->instrs[instr->a].op == IR_LOAD)
+			uses[instr->ref] |= LOADED;
+		if (instr->op == IR_STORE && fn->instrs[instr->b].op == IR_GET)
+			uses[fn->instrs[instr->b].ref] |= STORED;
+	}
+	for (uint32_t i = 0; i < fn->nr_locals; i++)
+		declare_local(pointers, id, side, i, uses[i] == (LOADED | STORED));
+	free(uses);
 }
 
 static uint32_t state_index(struct pointers *pointers, struct spot spot,
@@ -376,6 +401,7 @@ void pointers_state(struct pointers *pointers)
 	const struct memory *memory = pointers->memory;
 	const uint32_t words = bits_words(pointers->program->entities.nr);
 
+	pointers->redirects_output = pointers_find_redirection(pointers);
 	pointers->literals = self_contained(pointers, OBJECT_CONSTANT);
 	pointers->terminal = self_contained(pointers, OBJECT_CONSTANT);
 	pointers->arguments = self_contained(pointers, OBJECT_STATE);
@@ -387,10 +413,8 @@ void pointers_state(struct pointers *pointers)
 		if (entity->storage == id)
 			declare_global(pointers, id);
 		side_each(side)
-			for (uint32_t i = 0;
-			     entity_has_own(entity, side) && i < entity->body[side].fn->nr_locals;
-			     i++)
-				declare_local(pointers, id, side, i);
+			if (entity_has_own(entity, side))
+				declare_locals(pointers, id, side);
 	}
 	bits_each(id, memory->roots->live, words)
 		pointers_is_wrapper(pointers, id);

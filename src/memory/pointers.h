@@ -77,6 +77,7 @@ struct pointers {
 	VEC(struct call_rule) call_rules;
 	id_vec async;
 	bool calls_outside_pointer;
+	bool redirects_output; /* so that what is printed may be read back */
 	struct arena arena;
 };
 
@@ -115,6 +116,9 @@ void pointers_state_call(struct pointers *pointers, struct spot spot);
 void pointers_state_roots(struct pointers *pointers);
 void pointers_on_call(void *data, uint32_t cookie, uint32_t object);
 void pointers_on_escape(void *data, uint32_t object);
+
+/* redirection.c */
+bool pointers_find_redirection(const struct pointers *pointers);
 
 /* wrappers.c */
 bool pointers_is_wrapper(struct pointers *pointers, uint32_t entity);

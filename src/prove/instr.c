@@ -96,8 +96,12 @@ static term_id compute(const struct frame *frame, const struct ir_instr *instr,
 		return term_unary(terms, op, sort, a);
 	if ((op >= IR_EQ && op <= IR_ULE) || op >= IR_FEQ) {
 		const term_id one = term_const(terms, sort, 1), zero = term_const(terms, sort, 0);
+		const uint64_t seen =
+			match_seen_offset(frame->product->memory->program, frame->body, instr);
+		const term_id left =
+			seen ? term_add(terms, a, term_const(terms, IR_I64, seen), 1) : a;
 
-		return term_ite(terms, term_compare(terms, op, a, b), one, zero);
+		return term_ite(terms, term_compare(terms, op, left, b), one, zero);
 	}
 	if (memory_may_fault(frame->fn, instr))
 		note_division(frame, instr, state, a, b);
