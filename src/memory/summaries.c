@@ -133,7 +133,8 @@ static void add_special_effects(struct memory *memory, const struct ir_func *fn,
 				      instr->op == IR_ALLOCA);
 	access->writes = with(memory, access->writes, REGION_STOP, site->model_flags & MODEL_STOPS);
 	access->writes = with(memory, access->writes, REGION_JUMP, site->model_flags & MODEL_JUMPS);
-	access->writes = with(memory, access->writes, REGION_FAULT, has_pointer);
+	access->writes =
+		with(memory, access->writes, REGION_FAULT, has_pointer || instr->op == IR_VA_ARG);
 	access->writes = with(memory, access->writes, REGION_FREE, site->may_free);
 }
 

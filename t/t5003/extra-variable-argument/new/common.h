@@ -1,0 +1,10 @@
+extern int g2;
+extern int g3;
+extern int *g4;
+extern int g5[4];
+extern int (*g16)(int);
+int total1(int count, ...);
+int on7(int n6);
+int on13(int n12);
+void work22(int v21[4]);
+int work28(int n25, int *p26, int *p27);
