@@ -62,10 +62,7 @@ static struct outcome gone_astray(struct context *context, set_id state, set_id 
 
 	context->notes.raced =
 		set_union(sets, context->notes.raced, set_intersect(sets, writes, memory->shared));
-	if (memory->watches_stops && set_has(sets, writes, REGION_STOP))
-		outcome.at_stop = outcome.out;
-	if (memory->catches_jumps && set_has(sets, writes, REGION_JUMP))
-		outcome.at_jump = outcome.out;
+	outcome_leak(context->engine, &outcome, writes, outcome.out);
 	return outcome;
 }
 
@@ -251,10 +248,7 @@ static struct call_outcome call_direct(struct context *context, const struct ali
 	if (!found.reads_differ && !operands_differ(call)) {
 		found.outcome.out = set_subtract(sets, found.outcome.out,
 						 set_intersect(sets, old->kills, new->kills));
-		if (engine->memory->watches_stops && set_has(sets, writes, REGION_STOP))
-			found.outcome.at_stop = set_union(sets, found.outcome.at_stop, call->state);
-		if (engine->memory->catches_jumps && set_has(sets, writes, REGION_JUMP))
-			found.outcome.at_jump = set_union(sets, found.outcome.at_jump, call->state);
+		outcome_leak(engine, &found.outcome, writes, call->state);
 		return found;
 	}
 	side_each(side) {

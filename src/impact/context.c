@@ -135,6 +135,14 @@ bool outcome_join(struct sets *sets, struct outcome *into, struct outcome from)
 	       into->at_stop != before.at_stop || into->at_jump != before.at_jump;
 }
 
+void outcome_leak(const struct engine *engine, struct outcome *outcome, set_id ways, set_id regions)
+{
+	if (engine->memory->watches_stops && set_has(engine->sets, ways, REGION_STOP))
+		outcome->at_stop = set_union(engine->sets, outcome->at_stop, regions);
+	if (engine->memory->catches_jumps && set_has(engine->sets, ways, REGION_JUMP))
+		outcome->at_jump = set_union(engine->sets, outcome->at_jump, regions);
+}
+
 static void enqueue(struct context *context)
 {
 	if (!context->is_queued)
@@ -188,13 +196,11 @@ static struct context *start_context(struct context *context)
 
 static struct outcome worst_outcome(struct engine *engine, struct inputs inputs)
 {
-	const struct memory *memory = engine->memory;
-	const set_id writes = memory->summaries[inputs.entity].writes;
-	const set_id all = set_union(engine->sets, inputs.state, writes);
-	const bool may_stop = memory->watches_stops && set_has(engine->sets, writes, REGION_STOP);
-	const bool may_jump = memory->catches_jumps && set_has(engine->sets, writes, REGION_JUMP);
+	const set_id writes = engine->memory->summaries[inputs.entity].writes;
+	struct outcome outcome = { true, .out = set_union(engine->sets, inputs.state, writes) };
 
-	return (struct outcome){ true, all, may_stop ? all : 0, may_jump ? all : 0 };
+	outcome_leak(engine, &outcome, writes, outcome.out);
+	return outcome;
 }
 
 /* All that is ever written is taken to differ. In a recursion, so is all that comes out. */
@@ -296,9 +302,6 @@ struct outcome context_call(struct context *caller, struct inputs inputs)
 	/* An overflow also passes on what differs for its other callers. */
 	outcome.out = set_intersect(sets, outcome.out, set_union(sets, possible, memory->special));
 	outcome.out = set_union(sets, outcome.out, set_subtract(sets, state, summary->inputs));
-	if (memory->watches_stops && set_has(sets, summary->writes, REGION_STOP))
-		outcome.at_stop = set_union(sets, outcome.at_stop, state);
-	if (memory->catches_jumps && set_has(sets, summary->writes, REGION_JUMP))
-		outcome.at_jump = set_union(sets, outcome.at_jump, state);
+	outcome_leak(caller->engine, &outcome, summary->writes, state);
 	return outcome;
 }

@@ -98,6 +98,10 @@ void context_mark_closure(struct context *context, uint32_t entity, unsigned mar
 /* Returns whether "into" grew. */
 bool outcome_join(struct sets *sets, struct outcome *into, struct outcome from);
 
+/* Adds "regions" to what is left behind on those of the "ways" out that something runs after. */
+void outcome_leak(const struct engine *engine, struct outcome *outcome, set_id ways,
+		  set_id regions);
+
 /* calls.c: a call, or another instruction that touches memory, that both versions run in step. */
 struct aligned_call {
 	const struct body *body[NR_SIDES];

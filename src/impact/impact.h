@@ -56,10 +56,4 @@ bool impact_is_harmless(struct impact *impact, uint32_t entity);
 /* The same, asking this oracle instead about the function itself. */
 bool impact_is_harmless_by(struct impact *impact, uint32_t entity, const struct oracle *oracle);
 
-static inline const uint8_t *impact_marks(const struct impact *impact, const struct memory *memory,
-					  uint32_t entity, enum side side)
-{
-	return impact->marks + memory->first_instr[side][entity];
-}
-
 #endif

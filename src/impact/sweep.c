@@ -154,10 +154,7 @@ static void leak(struct sweep *sweep, set_id ways, set_id regions)
 {
 	struct outcome outcome = { 0 };
 
-	if (sweep->memory->watches_stops && set_has(sweep->sets, ways, REGION_STOP))
-		outcome.at_stop = regions;
-	if (sweep->memory->catches_jumps && set_has(sweep->sets, ways, REGION_JUMP))
-		outcome.at_jump = regions;
+	outcome_leak(sweep->engine, &outcome, ways, regions);
 	join_outcome(sweep, outcome);
 }
 
