@@ -231,7 +231,8 @@ static bool operands_differ(const struct aligned_call *call)
 }
 
 /* What the instruction does itself, or through a modelled function. */
-static struct call_outcome call_direct(struct context *context, const struct aligned_call *call)
+static struct call_outcome call_own_effects(struct context *context,
+					    const struct aligned_call *call)
 {
 	struct engine *engine = context->engine;
 	struct sets *sets = engine->sets;
@@ -271,7 +272,7 @@ struct call_outcome call_aligned(struct context *context, const struct aligned_c
 	struct call_outcome found = { 0 };
 
 	if (site->is_modelled || !site->targets.nr)
-		found = call_direct(context, call);
+		found = call_own_effects(context, call);
 	vec_each(id, &site->targets) {
 		outcome_join(&memory->sets, &found.outcome, call_target(context, call, *id));
 		if (*id == OUTSIDE_CODE)

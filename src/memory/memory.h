@@ -95,7 +95,7 @@ bool memory_analyse(struct memory *memory, struct program *program, const struct
 void memory_release(struct memory *memory);
 
 /* Whether the address is that of a variable or of a field in one, and so cannot fault. */
-bool memory_is_direct(const struct ir_func *fn, uint32_t address);
+bool memory_is_variable(const struct ir_func *fn, uint32_t address);
 
 /* What the threads of unseen callers may read and write during the instruction. */
 set_id memory_guarded(const struct memory *memory, const struct ir_instr *instr,

@@ -62,7 +62,7 @@ void summaries_find_calls(struct pointers *pointers)
 	vec_release(&arcs);
 }
 
-bool memory_is_direct(const struct ir_func *fn, uint32_t address)
+bool memory_is_variable(const struct ir_func *fn, uint32_t address)
 {
 	while (fn->instrs[address].op == IR_FIELD)
 		address = fn->instrs[address].a;
@@ -80,11 +80,11 @@ bool memory_may_fault(const struct ir_func *fn, const struct ir_instr *instr)
 		return fn->instrs[instr->b].op != IR_CONST || fn->instrs[instr->b].imm == 0 ||
 		       fn->instrs[instr->b].imm == -1;
 	case IR_COPY:
-		return !memory_is_direct(fn, instr->a) || !memory_is_direct(fn, instr->b);
+		return !memory_is_variable(fn, instr->a) || !memory_is_variable(fn, instr->b);
 	case IR_LOAD:
 	case IR_STORE:
 	case IR_ZERO:
-		return !memory_is_direct(fn, instr->a);
+		return !memory_is_variable(fn, instr->a);
 	default:
 		return false;
 	}

@@ -130,7 +130,7 @@ static term_id load(const struct frame *frame, uint32_t index, const struct stat
 	const struct ir_instr *instr = &frame->fn->instrs[index];
 	const set_id reads = product_regions(
 		product, frame->accesses[index].reads,
-		memory_is_direct(frame->fn, instr->op == IR_COPY ? instr->b : instr->a));
+		memory_is_variable(frame->fn, instr->op == IR_COPY ? instr->b : instr->a));
 	term_id memory = constant_memory(product, address);
 
 	if (set_meets(product->sets, reads, product->context->engine->always))
@@ -150,7 +150,7 @@ static void store(const struct frame *frame, uint32_t index, struct state *state
 	const struct ir_instr *instr = &frame->fn->instrs[index];
 	const struct access *access = &frame->accesses[index];
 	const set_id writes = product_regions(frame->product, access->writes,
-					      memory_is_direct(frame->fn, instr->a));
+					      memory_is_variable(frame->fn, instr->a));
 
 	observe(frame, index, state, value, address)->is_write = true;
 	state->memory = term_store(&frame->product->terms, state->memory, address, value, writes,
@@ -165,7 +165,7 @@ static void note_hazard(const struct frame *frame, uint32_t index, const struct 
 	const struct access *access = &frame->accesses[index];
 	uint32_t address = instr->op == IR_COPY && kind == HAZARD_LOAD ? instr->b : instr->a;
 
-	if (memory_is_direct(frame->fn, address))
+	if (memory_is_variable(frame->fn, address))
 		return;
 	for (const struct ir_instr *field; frame->product->side == OLD &&
 					   (field = &frame->fn->instrs[address])->op == IR_FIELD &&

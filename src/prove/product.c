@@ -33,11 +33,11 @@ void product_flag(struct product *product, enum special_region region)
 	product->has_failed |= product->is_all_or_nothing && !product->must_retry && !product->nest;
 }
 
-set_id product_regions(const struct product *product, set_id regions, bool is_direct)
+set_id product_regions(const struct product *product, set_id regions, bool is_variable)
 {
 	const struct memory *memory = product->memory;
 
-	if (!product->plan->any_alias || is_direct ||
+	if (!product->plan->any_alias || is_variable ||
 	    !set_subtract(product->sets, set_subtract(product->sets, regions, memory->special),
 			  set_union(product->sets, memory->hidden, product->locals)))
 		return regions;

@@ -209,7 +209,7 @@ void product_learn(struct product *product, term_id fact);
 void product_flag(struct product *product, enum special_region region);
 
 /* With every pointer taken to point anywhere, if the plan says so. */
-set_id product_regions(const struct product *product, set_id regions, bool is_direct);
+set_id product_regions(const struct product *product, set_id regions, bool is_variable);
 
 static inline const struct body *point_body(const struct product *product, struct point at)
 {

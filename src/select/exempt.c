@@ -3,17 +3,17 @@
  * So the comparison steps over a registration that only one version has, where it does nothing
  * else.
  */
-#include "select/stage.h"
+#include "select/harness.h"
 
 #include "util/str.h"
 
-static bool *exemptions(struct stage *stage, uint32_t id, enum side side)
+static bool *exemptions(struct harness *harness, uint32_t id, enum side side)
 {
-	bool **exempt = &stage->differences.exempt[id][side];
+	bool **exempt = &harness->differences.exempt[id][side];
 
 	if (!*exempt)
-		ARENA_NEW(&stage->arena, *exempt,
-			  stage_entity(stage, id)->body[side].fn->nr_instrs);
+		ARENA_NEW(&harness->arena, *exempt,
+			  harness_entity(harness, id)->body[side].fn->nr_instrs);
 	return *exempt;
 }
 
@@ -26,66 +26,67 @@ static bool lies_with(const struct body *body, uint32_t instr, const struct ir_s
 	       stmt->column == site->column;
 }
 
-static bool only_registers(const struct stage *stage, const struct body *body, uint32_t index)
+static bool only_registers(const struct harness *harness, const struct body *body, uint32_t index)
 {
 	const struct ir_instr *instr = &body->fn->instrs[index];
 	const uint32_t callee = instr->op == IR_CALL ? body_global(body, instr->a) : 0;
-	const struct entity *entity = stage_entity(stage, callee);
+	const struct entity *entity = harness_entity(harness, callee);
 	int64_t offset;
 
 	switch (instr->op) {
 	case IR_CALL:
-		return stage->is_framework[callee] || stage->masks[callee] ||
+		return harness->is_framework[callee] || harness->masks[callee] ||
 		       equals(entity->name, "run_test") ||
 		       (entity->model && entity->model->flags & MODEL_SETJMP);
 	case IR_STORE:
-		return stage->is_framework[body_global(
+		return harness->is_framework[body_global(
 			body, address_base(body->unit, body->fn, instr->a, &offset))];
 	default:
 		return instr->op != IR_COPY && instr->op != IR_ZERO && instr->op != IR_OPAQUE;
 	}
 }
 
-static void exempt_call(struct stage *stage, enum side side, const struct registration *test)
+static void exempt_call(struct harness *harness, enum side side, const struct registration *test)
 {
-	const uint32_t id = stage_registrar(stage, side, test);
-	const struct body *body = &stage_entity(stage, id)->body[side];
+	const uint32_t id = harness_registrar(harness, side, test);
+	const struct body *body = &harness_entity(harness, id)->body[side];
 	const struct ir_stmt *site = body->fn ? statement_of(body, test->instr) : NULL;
 
 	for (uint32_t i = 0; site && i < body->fn->nr_instrs; i++)
-		if (lies_with(body, i, site) && !only_registers(stage, body, i))
+		if (lies_with(body, i, site) && !only_registers(harness, body, i))
 			return;
 	for (uint32_t i = 0; site && i < body->fn->nr_instrs; i++)
-		exemptions(stage, id, side)[i] |= lies_with(body, i, site);
+		exemptions(harness, id, side)[i] |= lies_with(body, i, site);
 }
 
 /* Appends, in their order, what tells apart the tests of one function that both versions have. */
-static void describe_kept_tests(id_vec *out, struct stage *stage, enum side side, uint32_t id)
+static void describe_kept_tests(id_vec *out, struct harness *harness, enum side side, uint32_t id)
 {
-	vec_each(test, &stage->binary->registrations[side]) {
-		bool is_kept = test->table != IR_NONE && stage_registrar(stage, side, test) == id;
+	vec_each(test, &harness->binary->registrations[side]) {
+		bool is_kept =
+			test->table != IR_NONE && harness_registrar(harness, side, test) == id;
 
-		vec_each(part, &stage->parts)
+		vec_each(part, &harness->parts)
 			is_kept &= part->registration != test || !(part->is_new || part->is_gone);
 		if (!is_kept)
 			continue;
 		vec_push(out, side == NEW ? test->table
-					  : stage_entity(stage, id)
+					  : harness_entity(harness, id)
 						    ->pairing->side[OLD]
 						    .local_partner[test->table]);
-		vec_push(out, stage_resolve(stage, side, test->source, test->symbol));
-		vec_push(out, stage_resolve(stage, side, test->source, test->setup));
+		vec_push(out, harness_resolve(harness, side, test->source, test->symbol));
+		vec_push(out, harness_resolve(harness, side, test->source, test->setup));
 		vec_each(symbol, &test->fixtures)
-			vec_push(out, stage_resolve(stage, side, test->source, *symbol));
+			vec_push(out, harness_resolve(harness, side, test->source, *symbol));
 	}
 }
 
-static bool keeps_its_tests(struct stage *stage, uint32_t id)
+static bool keeps_its_tests(struct harness *harness, uint32_t id)
 {
 	id_vec kept[NR_SIDES] = { 0 };
 
 	side_each(side)
-		describe_kept_tests(&kept[side], stage, side, id);
+		describe_kept_tests(&kept[side], harness, side, id);
 
 	const bool is_same = kept[OLD].nr && kept[OLD].nr == kept[NEW].nr &&
 			     !memcmp(kept[OLD].at, kept[NEW].at, kept[OLD].nr * sizeof(uint32_t));
@@ -96,7 +97,7 @@ static bool keeps_its_tests(struct stage *stage, uint32_t id)
 }
 
 /* A row with an initial state, or with a test that was not made out, has to be compared. */
-static bool only_lists_tests(const struct stage *stage, const struct body *body, uint32_t stmt)
+static bool only_lists_tests(const struct harness *harness, const struct body *body, uint32_t stmt)
 {
 	for (uint32_t i = 0; i < body->fn->nr_instrs; i++) {
 		const struct ir_instr *instr = &body->fn->instrs[i];
@@ -114,7 +115,7 @@ static bool only_lists_tests(const struct stage *stage, const struct body *body,
 		address_base(body->unit, body->fn, instr->a, &offset);
 		if (!(value->op == IR_CONST && !value->imm) &&
 		    !(value->op == IR_STRING && offset % (5 * sizeof(void *)) == 0) &&
-		    !stage->masks[body_global(body, instr->b)])
+		    !harness->masks[body_global(body, instr->b)])
 			return false;
 	}
 	return true;
@@ -132,51 +133,51 @@ static void exempt_constant(bool *exempt, const struct ir_func *fn, uint32_t val
 }
 
 /* The declaration of a cmocka table, and the count of its rows. */
-static void exempt_table(struct stage *stage, enum side side, const struct registration *test,
+static void exempt_table(struct harness *harness, enum side side, const struct registration *test,
 			 uint32_t id)
 {
-	const struct body *body = &stage_entity(stage, id)->body[side];
+	const struct body *body = &harness_entity(harness, id)->body[side];
 	const struct ir_func *fn = body->fn;
-	bool *exempt = exemptions(stage, id, side);
+	bool *exempt = exemptions(harness, id, side);
 	uint32_t stmt = IR_NONE;
 
 	for (uint32_t i = 0; i < fn->nr_instrs; i++)
 		if (fn->instrs[i].op == IR_BEGIN && fn->instrs[i].ref == test->table)
 			stmt = exempt[i] ? IR_NONE : fn->instrs[i].stmt;
-	if (stmt == IR_NONE || !only_lists_tests(stage, body, stmt))
+	if (stmt == IR_NONE || !only_lists_tests(harness, body, stmt))
 		return;
 	for (uint32_t i = 0; i < fn->nr_instrs; i++)
 		exempt[i] |= fn->instrs[i].stmt == stmt;
 	exempt_constant(exempt, fn, ir_arg(fn, &fn->instrs[test->instr], 2));
 }
 
-static void exempt_tables(struct stage *stage, uint32_t id)
+static void exempt_tables(struct harness *harness, uint32_t id)
 {
-	if (stage->differences.exempt[id][NEW] || !keeps_its_tests(stage, id))
+	if (harness->differences.exempt[id][NEW] || !keeps_its_tests(harness, id))
 		return;
 	side_each(side)
-		vec_each(test, &stage->binary->registrations[side])
-			if (test->table != IR_NONE && stage_registrar(stage, side, test) == id)
-				exempt_table(stage, side, test, id);
+		vec_each(test, &harness->binary->registrations[side])
+			if (test->table != IR_NONE && harness_registrar(harness, side, test) == id)
+				exempt_table(harness, side, test, id);
 }
 
-void exempt_registrations(struct stage *stage)
+void exempt_registrations(struct harness *harness)
 {
-	vec_each(part, &stage->parts) {
+	vec_each(part, &harness->parts) {
 		const struct registration *test = part->registration;
 		const enum side side = part->is_gone ? OLD : NEW;
 
 		if (!test || !(part->is_new || part->is_gone))
 			continue;
 
-		const uint32_t id = stage_registrar(stage, side, test);
-		const struct entity *registrar = stage_entity(stage, id);
+		const uint32_t id = harness_registrar(harness, side, test);
+		const struct entity *registrar = harness_entity(harness, id);
 
 		if (!registrar->pairing || !entity_is_in_both(registrar))
 			continue;
 		if (test->kind == TEST_CMOCKA)
-			exempt_tables(stage, id);
+			exempt_tables(harness, id);
 		else
-			exempt_call(stage, side, test);
+			exempt_call(harness, side, test);
 	}
 }

@@ -3,14 +3,14 @@
  * regions by where they are allocated, so two tests seem to share much that each has a copy of.
  * They really do only if both also have a way in: a static variable, an argument, or outside code.
  */
-#include "select/stage.h"
+#include "select/harness.h"
 
 enum {
 	RESET_DEPTH = 4
 };
 
 struct resetter {
-	struct stage *stage;
+	struct harness *harness;
 	set_id read, reset;
 };
 
@@ -18,8 +18,8 @@ static bool scan_start(struct resetter *resetter, uint32_t id, unsigned depth);
 
 static bool scan_instr(struct resetter *resetter, uint32_t id, uint32_t index, unsigned depth)
 {
-	struct memory *memory = &resetter->stage->memory;
-	const struct body *body = &stage_entity(resetter->stage, id)->body[NEW];
+	struct memory *memory = &resetter->harness->memory;
+	const struct body *body = &harness_entity(resetter->harness, id)->body[NEW];
 	const struct access *access = &memory_accesses(memory, id, NEW)[index];
 	const struct ir_instr *instr = &body->fn->instrs[index];
 	const struct call_site *site = &memory->sites.at[access->site];
@@ -32,27 +32,27 @@ static bool scan_instr(struct resetter *resetter, uint32_t id, uint32_t index, u
 
 	const uint32_t callee = body_global(body, instr->a);
 
-	if (stage_entity(resetter->stage, callee)->model)
-		return !site->callbacks.nr && !resetter->stage->is_framework[callee] &&
+	if (harness_entity(resetter->harness, callee)->model)
+		return !site->callbacks.nr && !resetter->harness->is_framework[callee] &&
 		       !(site->model_flags & (MODEL_JUMPS | MODEL_SYNCS));
 	if (scan_start(resetter, callee, depth + 1))
 		return true;
 
 	/* It returns, or ends the test; either way it reads no more than its summary says. */
 	resetter->read = set_union(&memory->sets, resetter->read, memory->summaries[callee].inputs);
-	return stage_entity(resetter->stage, callee)->kind == ENTITY_FUNCTION &&
-	       entity_is_defined(stage_entity(resetter->stage, callee)) &&
+	return harness_entity(resetter->harness, callee)->kind == ENTITY_FUNCTION &&
+	       entity_is_defined(harness_entity(resetter->harness, callee)) &&
 	       !memory_writes(memory, callee, REGION_JUMP);
 }
 
 /* Follows a function for as long as it has no choice. Returns whether that is to its end. */
 static bool scan_start(struct resetter *resetter, uint32_t id, unsigned depth)
 {
-	const struct entity *entity = stage_entity(resetter->stage, id);
+	const struct entity *entity = harness_entity(resetter->harness, id);
 	const struct ir_func *fn = entity->body[NEW].fn;
 
 	if (!fn || entity->kind != ENTITY_FUNCTION || depth > RESET_DEPTH ||
-	    (entity->pairing && resetter->stage->differences.divergences[id].nr))
+	    (entity->pairing && resetter->harness->differences.divergences[id].nr))
 		return false;
 	for (uint32_t block = 0, steps = 0; steps < fn->nr_blocks; steps++) {
 		const uint32_t last = ir_terminator(fn, block);
@@ -67,10 +67,10 @@ static bool scan_start(struct resetter *resetter, uint32_t id, unsigned depth)
 	return false;
 }
 
-void find_resets(struct stage *stage, struct part *part)
+void find_resets(struct harness *harness, struct part *part)
 {
-	struct memory *memory = &stage->memory;
-	struct resetter resetter = { .stage = stage };
+	struct memory *memory = &harness->memory;
+	struct resetter resetter = { .harness = harness };
 
 	if (!part->registration)
 		return;
@@ -102,17 +102,17 @@ static bool block_reaches(const struct cfg *cfg, uint32_t from, uint32_t to)
 }
 
 /* The order is known only among the tests that "main" itself runs. */
-static bool may_follow(struct stage *stage, const struct part *first, const struct part *second)
+static bool may_follow(struct harness *harness, const struct part *first, const struct part *second)
 {
 	const struct registration *a = first->registration, *b = second->registration;
 
 	if (!a || !b || first->is_gone || second->is_gone || a->kind == TEST_CHECK ||
-	    !stage->main || stage_registrar(stage, NEW, a) != stage->main ||
-	    stage_registrar(stage, NEW, b) != stage->main)
+	    !harness->main || harness_registrar(harness, NEW, a) != harness->main ||
+	    harness_registrar(harness, NEW, b) != harness->main)
 		return true;
 
 	const struct cfg *cfg =
-		body_cfg(stage->program, &stage->program->entities.at[stage->main].body[NEW]);
+		body_cfg(harness->program, &harness->program->entities.at[harness->main].body[NEW]);
 	const uint32_t from = cfg->block_of[a->instr], to = cfg->block_of[b->instr];
 
 	if (from == to && (a->instr == b->instr ? a->rank < b->rank : a->instr < b->instr))
@@ -120,41 +120,42 @@ static bool may_follow(struct stage *stage, const struct part *first, const stru
 	return block_reaches(cfg, from, to);
 }
 
-static bool has_way_in(const struct stage *stage, const struct part *part, set_id touched)
+static bool has_way_in(const struct harness *harness, const struct part *part, set_id touched)
 {
 	/* The frame can hand its own variables to a test that takes an argument. */
 	bool has_argument = part->registration && part->registration->gets_shared_argument;
 
-	vec_each(other, &stage->parts)
+	vec_each(other, &harness->parts)
 		has_argument |= !part->registration && other->registration &&
 				other->registration->gets_shared_argument &&
 				other->registration->kind != TEST_CMOCKA;
 	return has_argument || part->trace.touches_outside ||
 	       part->trace.states_read & 1u << STATE_TOKEN ||
-	       set_meets(&stage->memory.sets, touched, stage->statics);
+	       set_meets(&harness->memory.sets, touched, harness->statics);
 }
 
-static bool shares_memory(struct stage *stage, const struct part *writer, const struct part *reader)
+static bool shares_memory(struct harness *harness, const struct part *writer,
+			  const struct part *reader)
 {
-	struct sets *sets = &stage->memory.sets;
-	const set_id ignored = set_union(sets, stage->framework_state, stage->memory.special);
+	struct sets *sets = &harness->memory.sets;
+	const set_id ignored = set_union(sets, harness->framework_state, harness->memory.special);
 	const set_id read =
 		set_subtract(sets, reader->trace.reads, set_union(sets, ignored, reader->resets));
 	const set_id shared = set_intersect(sets, writer->trace.writes, read);
 
-	if (set_meets(sets, shared, stage->statics))
+	if (set_meets(sets, shared, harness->statics))
 		return true;
-	return (shared || writer->trace.frees) && has_way_in(stage, reader, read) &&
-	       has_way_in(stage, writer,
+	return (shared || writer->trace.frees) && has_way_in(harness, reader, read) &&
+	       has_way_in(harness, writer,
 			  set_union(sets, writer->trace.reads, writer->trace.writes));
 }
 
-bool passes_state(struct stage *stage, const struct part *writer, const struct part *reader)
+bool passes_state(struct harness *harness, const struct part *writer, const struct part *reader)
 {
 	const unsigned states = writer->trace.states_written & reader->trace.states_read;
 
-	if (stage->forks_each_test && writer->registration)
+	if (harness->forks_each_test && writer->registration)
 		return states & 1u << STATE_FILES;
-	return (states || shares_memory(stage, writer, reader)) &&
-	       may_follow(stage, writer, reader);
+	return (states || shares_memory(harness, writer, reader)) &&
+	       may_follow(harness, writer, reader);
 }

@@ -1,5 +1,5 @@
 /* Selection with no build: each test program is followed from its own entry points. */
-#include "select/stage.h"
+#include "select/harness.h"
 #include "select/suite.h"
 #include "util/str.h"
 
@@ -12,7 +12,7 @@ struct verdict {
 
 struct judge {
 	struct suite *suite;
-	struct stage *stage;
+	struct harness *harness;
 	struct arena *arena;
 	struct verdict *verdicts; /* by part */
 	id_vec pending; /* selected, and not yet followed into the state that they leave */
@@ -28,7 +28,7 @@ static void give(struct judge *judge, uint32_t part, struct verdict verdict)
 
 static const char *describe_change(const struct judge *judge, const struct trace *trace)
 {
-	const struct entity *entity = stage_entity(judge->stage, trace->changed);
+	const struct entity *entity = harness_entity(judge->harness, trace->changed);
 
 	if (entity->kind == ENTITY_OBJECT)
 		return arena_printf(judge->arena, "uses '%s', whose definition changed",
@@ -43,10 +43,10 @@ static const char *describe_change(const struct judge *judge, const struct trace
 
 static void judge_alone(struct judge *judge, uint32_t index)
 {
-	const struct part *part = &judge->stage->parts.at[index];
+	const struct part *part = &judge->harness->parts.at[index];
 	const struct trace *trace = &part->trace;
 	const bool is_test = part->registration ? part->registration->role == ROLE_TEST
-						: judge->stage->parts.nr == 1;
+						: judge->harness->parts.nr == 1;
 	const char *who = is_test ? "it" : "the code around it";
 
 	if (part->is_new || part->is_gone)
@@ -63,7 +63,7 @@ static void judge_alone(struct judge *judge, uint32_t index)
 		     (struct verdict){
 			     arena_printf(judge->arena,
 					  "%s uses '%s', which may lead to any code, and %s", who,
-					  stage_entity(judge->stage, trace->unseen)->name,
+					  harness_entity(judge->harness, trace->unseen)->name,
 					  suite_hazards(judge->suite)->summary),
 			     .distance = DISTANCE_UNKNOWN });
 }
@@ -71,7 +71,7 @@ static void judge_alone(struct judge *judge, uint32_t index)
 /* The frame decides which tests run, and how. So does a group's fixture, for its group. */
 static bool governs(const struct judge *judge, uint32_t index, const struct part *other)
 {
-	const struct part *part = &judge->stage->parts.at[index];
+	const struct part *part = &judge->harness->parts.at[index];
 	const struct registration *own = part->registration, *its = other->registration;
 
 	if (!own)
@@ -85,17 +85,17 @@ static bool governs(const struct judge *judge, uint32_t index, const struct part
 
 static void spread_from(struct judge *judge, uint32_t index)
 {
-	struct stage *stage = judge->stage;
-	const struct part *writer = &stage->parts.at[index];
+	struct harness *harness = judge->harness;
+	const struct part *writer = &harness->parts.at[index];
 
-	for (uint32_t i = 0; i < stage->parts.nr; i++) {
-		const struct part *reader = &stage->parts.at[i];
+	for (uint32_t i = 0; i < harness->parts.nr; i++) {
+		const struct part *reader = &harness->parts.at[i];
 
 		if (judge->verdicts[i].reason)
 			continue;
 		if (governs(judge, index, reader))
 			give(judge, i, judge->verdicts[index]);
-		else if (passes_state(stage, writer, reader))
+		else if (passes_state(harness, writer, reader))
 			give(judge, i,
 			     (struct verdict){
 				     arena_printf(
@@ -133,19 +133,19 @@ static void pass_on(const struct judge *judge, uint32_t index, uint32_t t)
 		return;
 	vec_each(id, verdict->calls)
 		vec_push(&test->calls,
-			 arena_strdup(judge->arena, stage_entity(judge->stage, *id)->name));
+			 arena_strdup(judge->arena, harness_entity(judge->harness, *id)->name));
 }
 
 static void pass_on_verdicts(const struct judge *judge)
 {
-	const struct stage *stage = judge->stage;
+	const struct harness *harness = judge->harness;
 
 	for (uint32_t t = 0; t < judge->suite->subjects.nr; t++) {
 		const struct subject *subject = &judge->suite->subjects.at[t];
 
-		for (uint32_t i = 0; is_made_of(subject, stage->binary) && i < stage->parts.nr;
+		for (uint32_t i = 0; is_made_of(subject, harness->binary) && i < harness->parts.nr;
 		     i++) {
-			const struct part *part = &stage->parts.at[i];
+			const struct part *part = &harness->parts.at[i];
 
 			if (judge->verdicts[i].reason && !part->is_gone &&
 			    (!subject->part || (part->registration &&
@@ -155,12 +155,12 @@ static void pass_on_verdicts(const struct judge *judge)
 	}
 }
 
-static void judge_parts(struct suite *suite, struct stage *stage)
+static void judge_parts(struct suite *suite, struct harness *harness)
 {
-	struct judge judge = { suite, stage, .arena = &suite->selection->arena };
+	struct judge judge = { suite, harness, .arena = &suite->selection->arena };
 
-	ARENA_NEW(&stage->arena, judge.verdicts, stage->parts.nr);
-	for (uint32_t i = 0; i < stage->parts.nr; i++)
+	ARENA_NEW(&harness->arena, judge.verdicts, harness->parts.nr);
+	for (uint32_t i = 0; i < harness->parts.nr; i++)
 		judge_alone(&judge, i);
 	for (uint32_t i = 0; i < judge.pending.nr; i++)
 		spread_from(&judge, judge.pending.at[i]);
@@ -168,12 +168,12 @@ static void judge_parts(struct suite *suite, struct stage *stage)
 	vec_release(&judge.pending);
 }
 
-static bool needs_a_look(struct suite *suite, const struct stage *stage)
+static bool needs_a_look(struct suite *suite, const struct harness *harness)
 {
-	if (stage_is_near_change(stage))
+	if (harness_is_near_change(harness))
 		return true;
-	bits_each(id, stage->roots.live, stage_words(stage))
-		if (leads_to_unseen_code(stage, id))
+	bits_each(id, harness->roots.live, harness_words(harness))
+		if (leads_to_unseen_code(harness, id))
 			return suite_hazards(suite)->summary;
 	return false;
 }
@@ -182,7 +182,7 @@ static void judge_binary(struct suite *suite, const struct binary *binary)
 {
 	const struct select_request *request = suite->request;
 	struct arena *arena = &suite->selection->arena;
-	struct stage stage;
+	struct harness harness;
 
 	if (binary->is_unparsed) {
 		if (suite_hazards(suite)->summary)
@@ -191,17 +191,17 @@ static void judge_binary(struct suite *suite, const struct binary *binary)
 						   binary->path, suite_hazards(suite)->summary));
 		return;
 	}
-	stage_open(&stage, &suite->binaries, binary, request->config,
-		   binary->has_wrappers ? NULL : suite->proofs);
-	if (stage.differences.ambient) {
-		select_all_of(suite, binary, stage.differences.ambient);
-	} else if (needs_a_look(suite, &stage)) {
-		if (stage_trace(&stage, request->budget))
-			judge_parts(suite, &stage);
+	harness_open(&harness, &suite->binaries, binary, request->config,
+		     binary->has_wrappers ? NULL : suite->proofs);
+	if (harness.differences.ambient) {
+		select_all_of(suite, binary, harness.differences.ambient);
+	} else if (needs_a_look(suite, &harness)) {
+		if (harness_trace(&harness, request->budget))
+			judge_parts(suite, &harness);
 		else
 			select_all_of(suite, binary, "the budget ended before it was analysed");
 	}
-	stage_release(&stage);
+	harness_release(&harness);
 	if (binary->reads_generated_header && suite_hazards(suite)->generators.nr)
 		select_all_of(suite, binary,
 			      arena_printf(arena,
@@ -230,27 +230,28 @@ void select_statically(struct suite *suite)
 				DISTANCE_UNKNOWN, false);
 }
 
-static bool takes_options(const struct stage *stage)
+static bool takes_options(const struct harness *harness)
 {
-	bits_each(id, stage->roots.live, stage_words(stage))
+	bits_each(id, harness->roots.live, harness_words(harness))
 		if (has_word("greatest_parse_options greatest_parse_args",
-			     stage_entity(stage, id)->name))
+			     harness_entity(harness, id)->name))
 			return true;
 	return false;
 }
 
 bool greatest_runs_singly(const struct suite *suite, const struct binary *binary)
 {
-	struct stage stage;
+	struct harness harness;
 
-	stage_open(&stage, &suite->binaries, binary, suite->request->config, NULL);
+	harness_open(&harness, &suite->binaries, binary, suite->request->config, NULL);
 
-	bool stand_alone = takes_options(&stage) && stage_trace(&stage, suite->request->budget);
+	bool stand_alone =
+		takes_options(&harness) && harness_trace(&harness, suite->request->budget);
 
-	vec_each(writer, &stage.parts)
-		vec_each(reader, &stage.parts)
+	vec_each(writer, &harness.parts)
+		vec_each(reader, &harness.parts)
 			stand_alone = stand_alone && (writer == reader || !writer->registration ||
-						      !passes_state(&stage, writer, reader));
-	stage_release(&stage);
+						      !passes_state(&harness, writer, reader));
+	harness_release(&harness);
 	return stand_alone;
 }

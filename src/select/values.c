@@ -27,13 +27,13 @@ static struct value moved(struct value address, uint64_t by)
 	return address.kind == VALUE_ADDRESS ? address : ANY_VALUE;
 }
 
-static bool is_constant_object(const struct stage *stage, uint32_t id)
+static bool is_constant_object(const struct harness *harness, uint32_t id)
 {
-	const struct entity *entity = stage_entity(stage, id);
-	const struct memory *memory = &stage->memory;
+	const struct entity *entity = harness_entity(harness, id);
+	const struct memory *memory = &harness->memory;
 
 	if (entity->kind != ENTITY_OBJECT || !entity_is_in_both(entity) || entity->is_ambiguous ||
-	    stage->differences.is_altered[id] || entity->flags & IR_WEAK)
+	    harness->differences.is_altered[id] || entity->flags & IR_WEAK)
 		return false;
 	if (entity->flags & IR_READ_ONLY)
 		return true;
@@ -48,9 +48,9 @@ static bool is_constant_object(const struct stage *stage, uint32_t id)
  * Notes, by entity and offset, one more than each STORE of an initialiser. Offset IR_NONE says
  * whether that can be relied on: 1 if the stores come in order and do not overlap, else 2.
  */
-static void read_initialiser(struct stage *stage, uint32_t id)
+static void read_initialiser(struct harness *harness, uint32_t id)
 {
-	const struct body *body = &stage_entity(stage, id)->body[NEW];
+	const struct body *body = &harness_entity(harness, id)->body[NEW];
 	const struct ir_func *fn = body->fn;
 	bool is_plain = fn->nr_blocks == 1;
 	int64_t end = 0;
@@ -66,25 +66,26 @@ static void read_initialiser(struct stage *stage, uint32_t id)
 			body_global(body, address_base(body->unit, fn, instr->a, &offset)) == id &&
 			offset >= end && offset < IR_NONE;
 		end = offset + ir_type_size(fn->instrs[instr->b].type);
-		map_put(&stage->constants, map_key(id, (uint32_t)offset), i + 1);
+		map_put(&harness->constants, map_key(id, (uint32_t)offset), i + 1);
 	}
-	map_put(&stage->constants, map_key(id, IR_NONE), is_plain ? 1 : 2);
+	map_put(&harness->constants, map_key(id, IR_NONE), is_plain ? 1 : 2);
 }
 
-static struct value load(struct stage *stage, const struct ir_instr *instr, struct value address)
+static struct value load(struct harness *harness, const struct ir_instr *instr,
+			 struct value address)
 {
 	const uint32_t id = address.entity;
 
 	if (address.kind != VALUE_ADDRESS || address.bits >= IR_NONE ||
-	    instr->flags & IR_VOLATILE || !is_constant_object(stage, id))
+	    instr->flags & IR_VOLATILE || !is_constant_object(harness, id))
 		return ANY_VALUE;
-	if (!map_get(&stage->constants, map_key(id, IR_NONE)))
-		read_initialiser(stage, id);
+	if (!map_get(&harness->constants, map_key(id, IR_NONE)))
+		read_initialiser(harness, id);
 
-	const struct body *body = &stage_entity(stage, id)->body[NEW];
-	const uint32_t store = map_get(&stage->constants, map_key(id, (uint32_t)address.bits));
+	const struct body *body = &harness_entity(harness, id)->body[NEW];
+	const uint32_t store = map_get(&harness->constants, map_key(id, (uint32_t)address.bits));
 
-	if (!store || map_get(&stage->constants, map_key(id, IR_NONE)) != 1)
+	if (!store || map_get(&harness->constants, map_key(id, IR_NONE)) != 1)
 		return ANY_VALUE;
 
 	const uint32_t stored = body->fn->instrs[store - 1].b;
@@ -92,17 +93,17 @@ static struct value load(struct stage *stage, const struct ir_instr *instr, stru
 
 	if (value->type != instr->type || (value->op != IR_CONST && value->op != IR_GLOBAL))
 		return ANY_VALUE;
-	return value_of(stage, body, stored, &address);
+	return value_of(harness, body, stored, &address);
 }
 
 /* A weak name that nothing defines is null. */
-static bool is_surely_not_null(const struct stage *stage, struct value value)
+static bool is_surely_not_null(const struct harness *harness, struct value value)
 {
 	return value.kind == VALUE_ADDRESS && !value.bits &&
-	       !(stage_entity(stage, value.entity)->flags & IR_WEAK);
+	       !(harness_entity(harness, value.entity)->flags & IR_WEAK);
 }
 
-static struct value compute(const struct stage *stage, const struct ir_func *fn,
+static struct value compute(const struct harness *harness, const struct ir_func *fn,
 			    const struct ir_instr *instr, const struct value *values)
 {
 	const struct value a = values[instr->a];
@@ -110,7 +111,7 @@ static struct value compute(const struct stage *stage, const struct ir_func *fn,
 	const enum ir_type from = fn->instrs[instr->a].type;
 	ir_bits result;
 
-	if ((instr->op == IR_EQ || instr->op == IR_NE) && is_surely_not_null(stage, a) &&
+	if ((instr->op == IR_EQ || instr->op == IR_NE) && is_surely_not_null(harness, a) &&
 	    b.kind == VALUE_NUMBER && !b.bits)
 		return number(instr->op == IR_NE);
 	if (a.kind != VALUE_NUMBER || b.kind != VALUE_NUMBER || !fits(from) ||
@@ -125,7 +126,7 @@ static struct value compute(const struct stage *stage, const struct ir_func *fn,
 	return number((uint64_t)result);
 }
 
-struct value value_of(struct stage *stage, const struct body *body, uint32_t index,
+struct value value_of(struct harness *harness, const struct body *body, uint32_t index,
 		      const struct value *values)
 {
 	const struct ir_instr *instr = &body->fn->instrs[index];
@@ -145,9 +146,9 @@ struct value value_of(struct stage *stage, const struct body *body, uint32_t ind
 				       values[instr->b].bits * (uint64_t)instr->imm)
 			       : ANY_VALUE;
 	case IR_LOAD:
-		return load(stage, instr, values[instr->a]);
+		return load(harness, instr, values[instr->a]);
 	default:
-		return ir_op_is_scalar(instr->op) ? compute(stage, body->fn, instr, values)
+		return ir_op_is_scalar(instr->op) ? compute(harness, body->fn, instr, values)
 						  : ANY_VALUE;
 	}
 }

@@ -3,7 +3,7 @@
 #ifndef SELECT_VALUES_H
 #define SELECT_VALUES_H
 
-#include "select/stage.h"
+#include "select/harness.h"
 
 /* A value only ever rises: from unset, to one constant, to any. */
 enum value_kind {
@@ -25,7 +25,7 @@ struct value {
 bool value_join(struct value *into, struct value more);
 
 /* The result of an instruction that is no GET or CALL, given "values" for those before it. */
-struct value value_of(struct stage *stage, const struct body *body, uint32_t instr,
+struct value value_of(struct harness *harness, const struct body *body, uint32_t instr,
 		      const struct value *values);
 
 /* Whether a block's edge may be taken when its last instruction tests "value". */

@@ -23,7 +23,7 @@ struct change_met {
 };
 
 struct walker {
-	struct stage *stage;
+	struct harness *harness;
 	const struct part *part;
 	struct trace *trace;
 	const uint64_t *inherited;
@@ -63,66 +63,67 @@ static void note_states(struct walker *walker, unsigned reads, unsigned writes)
 
 static void name_undefined(struct walker *walker, uint32_t user, uint32_t id)
 {
-	const struct stage *stage = walker->stage;
-	const struct entity *entity = stage_entity(stage, id);
+	const struct harness *harness = walker->harness;
+	const struct entity *entity = harness_entity(harness, id);
 
-	if (stage->is_framework[id] || stage->is_framework[user])
+	if (harness->is_framework[id] || harness->is_framework[user])
 		return;
 	if (entity->model)
 		note_states(walker, entity->model->reads, entity->model->writes);
 	if (entity->kind == ENTITY_OBJECT && !has_word("stdout stderr", entity->name))
 		walker->trace->touches_outside = true;
-	if (leads_to_unseen_code(stage, id))
+	if (leads_to_unseen_code(harness, id))
 		walker->trace->unseen = id;
 }
 
 /* A variable that escapes has no regions of its own, and is known only as outside memory. */
-static bool is_folded(const struct stage *stage, uint32_t id)
+static bool is_folded(const struct harness *harness, uint32_t id)
 {
-	const struct entity *entity = stage_entity(stage, id);
-	const struct memory *memory = &stage->memory;
+	const struct entity *entity = harness_entity(harness, id);
+	const struct memory *memory = &harness->memory;
 
 	return entity->kind == ENTITY_OBJECT && entity_is_defined(entity) &&
-	       !stage->is_framework[id] && !(entity->flags & IR_READ_ONLY) &&
+	       !harness->is_framework[id] && !(entity->flags & IR_READ_ONLY) &&
 	       !memory->object_regions[memory->global_objects[entity->storage]];
 }
 
 /* Whoever has an object's address can have all that its initialiser names. */
 static void name(struct walker *walker, uint32_t user, uint32_t first)
 {
-	const struct stage *stage = walker->stage;
+	const struct harness *harness = walker->harness;
 	id_vec pending = { 0 };
 
-	if (bits_has(walker->trace->named, first) && entity_is_defined(stage_entity(stage, first)))
+	if (bits_has(walker->trace->named, first) &&
+	    entity_is_defined(harness_entity(harness, first)))
 		return;
 	vec_push(&pending, first);
 	while (pending.nr) {
 		const uint32_t id = vec_pop(&pending);
-		const struct entity *entity = stage_entity(stage, id);
+		const struct entity *entity = harness_entity(harness, id);
 
 		if (entity->kind != ENTITY_CHOICE && !entity_is_defined(entity))
 			name_undefined(walker, user, id);
 		if (bits_has(walker->trace->named, id))
 			continue;
 		bits_add(walker->trace->named, id);
-		walker->trace->touches_outside |= is_folded(stage, id);
-		if (stage->differences.is_altered[id])
+		walker->trace->touches_outside |= is_folded(harness, id);
+		if (harness->differences.is_altered[id])
 			vec_push(&walker->met, (struct change_met){ user, id, IR_NONE });
-		graph_each(next, &stage->roots.references, id)
+		graph_each(next, &harness->roots.references, id)
 			if (entity->kind != ENTITY_FUNCTION)
 				vec_push(&pending, *next);
 	}
 	vec_release(&pending);
 }
 
-static bool is_masked(const struct walker *walker, uint32_t caller, uint32_t id, bool is_direct)
+static bool is_masked(const struct walker *walker, uint32_t caller, uint32_t id, bool is_by_name)
 {
-	const struct stage *stage = walker->stage;
+	const struct harness *harness = walker->harness;
 
-	if (walker->part->registration || !stage->masks[id])
+	if (walker->part->registration || !harness->masks[id])
 		return false;
-	return stage->masks[id] == MASK_TEST || !is_direct || stage->is_framework[caller] ||
-	       has_word("setUp tearDown", stage_entity(stage, id)->name);
+	return harness->masks[id] == MASK_TEST || !is_by_name || harness->is_framework[caller] ||
+	       has_word("setUp tearDown", harness_entity(harness, id)->name);
 }
 
 /* A call through a pointer reaches only what the part can have the address of. */
@@ -140,8 +141,8 @@ static void call_guessed(struct walker *walker, uint32_t caller, uint32_t id)
 
 static void call_outside(struct walker *walker, uint32_t caller, bool is_framework)
 {
-	struct stage *stage = walker->stage;
-	struct memory *memory = &stage->memory;
+	struct harness *harness = walker->harness;
+	struct memory *memory = &harness->memory;
 	struct trace *trace = walker->trace;
 
 	if (!is_framework || walker->part->registration)
@@ -155,7 +156,7 @@ static void call_outside(struct walker *walker, uint32_t caller, bool is_framewo
 
 	/* A framework runs tests and fixtures only from the frame. */
 	vec_each(id, &memory->escaped_functions)
-		if (!stage->masks[*id] || !is_framework)
+		if (!harness->masks[*id] || !is_framework)
 			call_guessed(walker, caller, *id);
 }
 
@@ -163,7 +164,7 @@ static void call_each(struct walker *walker, uint32_t caller, const id_vec *targ
 {
 	vec_each(target, targets) {
 		if (*target == OUTSIDE_CODE)
-			call_outside(walker, caller, walker->stage->is_framework[caller]);
+			call_outside(walker, caller, walker->harness->is_framework[caller]);
 		else
 			call_guessed(walker, caller, *target);
 	}
@@ -194,8 +195,8 @@ static struct context context_of(const struct activation *caller, const struct i
 static struct value call_known(struct walker *walker, const struct activation *caller,
 			       const struct ir_instr *call, uint32_t id)
 {
-	const struct stage *stage = walker->stage;
-	const struct entity *callee = stage_entity(stage, id);
+	const struct harness *harness = walker->harness;
+	const struct entity *callee = harness_entity(harness, id);
 	struct value result = { 0 };
 
 	vec_each(choice, &callee->choices)
@@ -203,7 +204,7 @@ static struct value call_known(struct walker *walker, const struct activation *c
 	if (callee->kind == ENTITY_CHOICE)
 		return result;
 	if (callee->kind != ENTITY_FUNCTION || (!entity_is_defined(callee) && !callee->model))
-		call_outside(walker, caller->id, stage->is_framework[id]);
+		call_outside(walker, caller->id, harness->is_framework[id]);
 	if (callee->kind != ENTITY_FUNCTION || !entity_is_defined(callee) ||
 	    is_masked(walker, caller->id, id, body_global(caller->body, call->a)))
 		return ANY_VALUE;
@@ -218,7 +219,7 @@ static struct value call(struct walker *walker, const struct activation *caller,
 {
 	const struct ir_instr *instr = &caller->body->fn->instrs[index];
 	const struct call_site *site =
-		&walker->stage->memory.sites.at[caller->accesses[index].site];
+		&walker->harness->memory.sites.at[caller->accesses[index].site];
 
 	walker->trace->frees |= site->may_free;
 	call_each(walker, caller->id, &site->callbacks);
@@ -246,14 +247,14 @@ static struct value execute(struct walker *walker, struct activation *at, uint32
 	case IR_OPAQUE:
 		return call(walker, at, index);
 	default:
-		return value_of(walker->stage, at->body, index, at->values);
+		return value_of(walker->harness, at->body, index, at->values);
 	}
 }
 
 static void note_effects(struct walker *walker, const struct activation *at, uint32_t block)
 {
 	const struct ir_func *fn = at->body->fn;
-	struct sets *sets = &walker->stage->memory.sets;
+	struct sets *sets = &walker->harness->memory.sets;
 	struct trace *trace = walker->trace;
 
 	for (uint32_t i = fn->blocks[block].first; i <= ir_terminator(fn, block); i++) {
@@ -295,7 +296,7 @@ static void note_divergences(struct walker *walker, const struct activation *at)
 {
 	const uint32_t *block_of = at->body->cfg->block_of;
 
-	vec_each(step, &walker->stage->differences.divergences[at->id]) {
+	vec_each(step, &walker->harness->differences.divergences[at->id]) {
 		if (at->is_reached[block_of[step->next[NEW]]] &&
 		    (step->last[NEW] == IR_NONE || at->is_reached[block_of[step->last[NEW]]])) {
 			vec_push(&walker->met,
@@ -309,11 +310,11 @@ static void note_divergences(struct walker *walker, const struct activation *at)
  */
 static struct value run_body(struct walker *walker, const struct context *context, enum side side)
 {
-	struct stage *stage = walker->stage;
+	struct harness *harness = walker->harness;
 	const uint32_t id = (uint32_t)context->entity;
-	struct body *body = &stage->program->entities.at[id].body[side];
-	const struct graph_order *order = &body_cfg(stage->program, body)->order;
-	struct activation at = { id, body, memory_accesses(&stage->memory, id, side),
+	struct body *body = &harness->program->entities.at[id].body[side];
+	const struct graph_order *order = &body_cfg(harness->program, body)->order;
+	struct activation at = { id, body, memory_accesses(&harness->memory, id, side),
 				 .has_risen = true };
 
 	at.values = xcalloc((size_t)body->fn->nr_instrs + body->fn->nr_locals, sizeof(*at.values));
@@ -339,7 +340,7 @@ static struct value run_body(struct walker *walker, const struct context *contex
  */
 static struct value run_context(struct walker *walker, const struct context *context)
 {
-	const struct entity *entity = stage_entity(walker->stage, (uint32_t)context->entity);
+	const struct entity *entity = harness_entity(walker->harness, (uint32_t)context->entity);
 	const uint32_t number = intern_add(&walker->contexts, context, sizeof(*context));
 	struct value result = { 0 };
 
@@ -379,13 +380,13 @@ static struct value enter(struct walker *walker, uint32_t caller, uint32_t id,
 /* An object among the entries stands for the functions that it names. */
 static void find_entries(struct walker *walker)
 {
-	const struct stage *stage = walker->stage;
+	const struct harness *harness = walker->harness;
 
 	vec_each(id, &walker->part->entries)
 		name(walker, 0, *id);
-	bits_each(id, walker->trace->named, stage_words(stage))
-		if (stage_entity(stage, id)->kind == ENTITY_FUNCTION &&
-		    entity_is_defined(stage_entity(stage, id)))
+	bits_each(id, walker->trace->named, harness_words(harness))
+		if (harness_entity(harness, id)->kind == ENTITY_FUNCTION &&
+		    entity_is_defined(harness_entity(harness, id)))
 			vec_push(&walker->entries, id);
 }
 
@@ -403,7 +404,7 @@ static void enter_entries(struct walker *walker)
 static void find_nearest_change(const struct walker *walker)
 {
 	struct arena arena = { 0 };
-	const uint32_t nr = walker->stage->program->entities.nr;
+	const uint32_t nr = walker->harness->program->entities.nr;
 	const struct graph calls = graph_make(&arena, nr, &walker->arcs);
 	uint32_t *from = arena_array(&arena, nr, sizeof(*from));
 	uint32_t *rank = arena_array(&arena, nr, sizeof(*rank));
@@ -436,7 +437,7 @@ static void find_nearest_change(const struct walker *walker)
 
 static bool has_named_since(const struct walker *walker)
 {
-	bits_each(id, walker->passed_over, stage_words(walker->stage))
+	bits_each(id, walker->passed_over, harness_words(walker->harness))
 		if (bits_has(walker->trace->named, id))
 			return true;
 	return false;
@@ -447,18 +448,18 @@ static void forget_contexts(struct walker *walker)
 	intern_release(&walker->contexts);
 	walker->contexts = (struct intern){ 0 };
 	walker->results.nr = 0;
-	memset(walker->nr_contexts, 0, walker->stage->program->entities.nr);
-	memset(walker->passed_over, 0, stage_words(walker->stage) * sizeof(uint64_t));
+	memset(walker->nr_contexts, 0, walker->harness->program->entities.nr);
+	memset(walker->passed_over, 0, harness_words(walker->harness) * sizeof(uint64_t));
 }
 
-void walk_part(struct stage *stage, struct part *part, const uint64_t *inherited)
+void walk_part(struct harness *harness, struct part *part, const uint64_t *inherited)
 {
-	struct walker walker = { stage, part, &part->trace, .inherited = inherited };
+	struct walker walker = { harness, part, &part->trace, .inherited = inherited };
 
 	trace_release(&part->trace);
-	part->trace.named = xcalloc(stage_words(stage), sizeof(uint64_t));
-	walker.passed_over = xcalloc(stage_words(stage), sizeof(uint64_t));
-	walker.nr_contexts = xcalloc(stage->program->entities.nr, 1);
+	part->trace.named = xcalloc(harness_words(harness), sizeof(uint64_t));
+	walker.passed_over = xcalloc(harness_words(harness), sizeof(uint64_t));
+	walker.nr_contexts = xcalloc(harness->program->entities.nr, 1);
 	find_entries(&walker);
 	for (bool is_done = false; !is_done; forget_contexts(&walker)) {
 		enter_entries(&walker);

@@ -2,8 +2,8 @@
  * One test program, linked by itself and cut into parts: each test with its fixtures, and the
  * frame, which is all the code around them.
  */
-#ifndef SELECT_STAGE_H
-#define SELECT_STAGE_H
+#ifndef SELECT_HARNESS_H
+#define SELECT_HARNESS_H
 
 #include "memory/memory.h"
 #include "select/binaries.h"
@@ -41,7 +41,7 @@ struct part {
 	set_id resets; /* overwritten before anything reads them */
 };
 
-struct stage {
+struct harness {
 	const struct binary *binary;
 	struct sources sources;
 	struct differences differences;
@@ -62,51 +62,52 @@ struct stage {
 	struct arena arena;
 };
 
-void stage_open(struct stage *out, const struct binaries *binaries, const struct binary *binary,
-		const struct config *config, const struct result *proofs);
+void harness_open(struct harness *out, const struct binaries *binaries, const struct binary *binary,
+		  const struct config *config, const struct result *proofs);
 
 /* Whether any part could name what changed. */
-bool stage_is_near_change(const struct stage *stage);
+bool harness_is_near_change(const struct harness *harness);
 
 /* Whether the entity is defined by code that was not analysed, or starts such code. */
-bool leads_to_unseen_code(const struct stage *stage, uint32_t id);
+bool leads_to_unseen_code(const struct harness *harness, uint32_t id);
 
 /* Gives each part its trace. Returns false if the budget ends first. */
-bool stage_trace(struct stage *stage, const struct budget *budget);
+bool harness_trace(struct harness *harness, const struct budget *budget);
 
-void stage_release(struct stage *stage);
+void harness_release(struct harness *harness);
 
 /* exempt.c: lets the frame step over the registration of each test that is new or gone. */
-void exempt_registrations(struct stage *stage);
+void exempt_registrations(struct harness *harness);
 
 /*
  * walk.c: follows a part from its entries. A call through a pointer may go to what the part names
  * itself, or what is in "inherited"; with NULL, to anything that the pointer may hold.
  */
-void walk_part(struct stage *stage, struct part *part, const uint64_t *inherited);
+void walk_part(struct harness *harness, struct part *part, const uint64_t *inherited);
 void trace_release(struct trace *trace);
 
 /* sharing.c */
-void find_resets(struct stage *stage, struct part *part);
+void find_resets(struct harness *harness, struct part *part);
 
 /* Whether what "writer" does may alter what "reader" does after it. */
-bool passes_state(struct stage *stage, const struct part *writer, const struct part *reader);
+bool passes_state(struct harness *harness, const struct part *writer, const struct part *reader);
 
-static inline const struct entity *stage_entity(const struct stage *stage, uint32_t id)
+static inline const struct entity *harness_entity(const struct harness *harness, uint32_t id)
 {
-	return &stage->program->entities.at[id];
+	return &harness->program->entities.at[id];
 }
 
-static inline uint32_t stage_words(const struct stage *stage)
+static inline uint32_t harness_words(const struct harness *harness)
 {
-	return bits_words(stage->program->entities.nr);
+	return bits_words(harness->program->entities.nr);
 }
 
 /* The entity that a symbol of a registration's unit stands for. */
-uint32_t stage_resolve(const struct stage *stage, enum side side, uint32_t source, uint32_t symbol);
+uint32_t harness_resolve(const struct harness *harness, enum side side, uint32_t source,
+			 uint32_t symbol);
 
 /* The entity of the function that holds a registration. */
-uint32_t stage_registrar(const struct stage *stage, enum side side,
-			 const struct registration *registration);
+uint32_t harness_registrar(const struct harness *harness, enum side side,
+			   const struct registration *registration);
 
 #endif
