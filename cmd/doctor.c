@@ -47,7 +47,7 @@ static const char *join(struct doctor *doctor, const char *const *words, uint32_
 {
 	struct buffer text = { 0 };
 
-	if (doctor->session->options->unfold)
+	if (doctor->session->options->shows_all)
 		limit = nr;
 	for (uint32_t i = 0; i < MIN(nr, limit); i++)
 		buffer_printf(&text, "%s%s", i ? " " : "", words[i]);

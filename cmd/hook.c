@@ -1,7 +1,6 @@
 /* --hook: a short warning on standard error, or nothing. Only a "block" setting refuses. */
 #include "hookfiles.h"
 #include "pending.h"
-#include "report/overview.h"
 #include "report/summary.h"
 #include "report/words.h"
 #include "select.h"
@@ -32,7 +31,8 @@ struct check {
 	enum hook hook;
 	const struct hook_setting *setting;
 	struct buffer text;
-	bool refuses, ran_out;
+	const char *refusal; /* the setting that refuses, or NULL */
+	bool ran_out;
 	const char *unfinished; /* the command for the first change that got no answer */
 };
 
@@ -96,21 +96,31 @@ static int find_changes(pending_vec *out, struct check *check, const struct budg
 }
 
 /* Most changes touch some file that is not C, which alone is no reason to speak up. */
-static bool is_worth_a_warning(const struct result *result, const struct marks *marks)
+static bool is_worth_a_warning(const struct report *report, const struct marks *marks)
 {
-	vec_each(gap, &result->gaps)
+	headline_vec headlines = headlines_collect(report);
+	const bool differs = headlines_before(&headlines, HEADLINE_PROVED);
+
+	vec_release(&headlines);
+	vec_each(gap, &report->result->gaps)
 		if (gap->reason != GAP_NOT_C)
 			return true;
-	return !result->equivalent && marks->lines.nr;
+	return !report->result->equivalent && (differs || marks->nr_direct + marks->nr_knock_on);
 }
 
-/* A count that more time could have lowered is no ground for refusing. */
-static bool is_refused(const struct check *check, const struct result *result,
-		       const struct marks *marks)
+/* The setting that refuses, or NULL. A count that more time could have lowered is no ground. */
+static const char *find_refusal(const struct check *check, const struct result *result,
+				const struct marks *marks)
 {
-	if (check->setting->block == BLOCK_NEVER || result->equivalent || result->budget_could_help)
-		return false;
-	return check->hook == HOOK_COMMIT_MSG || marks->lines.nr > (uint32_t)check->setting->block;
+	const struct hook_setting *setting = check->setting;
+
+	if (result->equivalent || result->budget_could_help)
+		return NULL;
+	if (setting->block != BLOCK_NEVER &&
+	    (check->hook == HOOK_COMMIT_MSG ||
+	     marks->nr_direct + marks->nr_knock_on > (uint32_t)setting->block))
+		return "block";
+	return marks->nr_direct > (uint32_t)setting->block_direct ? "block-direct" : NULL;
 }
 
 /* The command that shows the same change once git has done, or refused, what it was asked. */
@@ -137,12 +147,17 @@ static void add_places(struct buffer *out, const struct report *report, const st
 	summary_add_gaps(out, report, "  ", GAPS_SHOWN);
 }
 
-static void add_doubts(struct buffer *out, const struct report *report, const struct marks *marks)
+static void add_edits(struct buffer *out, const struct report *report)
 {
 	const struct result *result = report->result;
+	headline_vec headlines = headlines_collect(report);
+	const uint32_t nr = headlines_before(&headlines, HEADLINE_PROVED);
 
-	if (overview_add_edits(out, report, marks, EDITS_SHOWN) || !result->difference ||
-	    result->gaps.nr)
+	headlines.nr = nr;
+	summary_add_headlines(out, report, &headlines, nr <= EDITS_SHOWN ? nr : EDITS_SHOWN - 1,
+			      "  ");
+	vec_release(&headlines);
+	if (nr || !result->difference || result->gaps.nr)
 		return;
 	text_paint(out, NULL, COLOR_PLAIN, "  %s", result->difference);
 	buffer_add_char(out, '\n');
@@ -190,7 +205,7 @@ static void add_warning(struct check *check, const struct pending *change, const
 			const struct marks *marks, const struct budget *budget)
 {
 	const struct result *result = &run->result;
-	const bool refused = is_refused(check, result, marks);
+	const char *refusal = find_refusal(check, result, marks);
 	struct buffer *out = &check->text;
 
 	buffer_add_string(out, "git-cia: ");
@@ -202,8 +217,7 @@ static void add_warning(struct check *check, const struct pending *change, const
 	summary_add_verdict(out, &run->report, marks);
 	if (result->equivalent)
 		return;
-	if (check->hook == HOOK_COMMIT_MSG)
-		add_doubts(out, &run->report, marks);
+	add_edits(out, &run->report);
 	/* Where both run, pre-commit has just shown the places. */
 	if (check->hook != HOOK_COMMIT_MSG ||
 	    !hook_is_installed(check->session->repo, HOOK_PRE_COMMIT))
@@ -211,9 +225,11 @@ static void add_warning(struct check *check, const struct pending *change, const
 	if (check->hook != HOOK_COMMIT_MSG)
 		add_tests(check, run, budget);
 	buffer_printf(out, "  to see it all: %s\n",
-		      command_for(&check->session->arena, change, refused));
-	check->refuses |= refused;
-	check->ran_out |= result->budget_could_help && check->setting->block != BLOCK_NEVER;
+		      command_for(&check->session->arena, change, refusal));
+	if (refusal)
+		check->refusal = refusal;
+	check->ran_out |= result->budget_could_help &&
+			  MIN(check->setting->block, check->setting->block_direct) != BLOCK_NEVER;
 }
 
 static void note_unfinished(struct check *check, const struct pending *change)
@@ -237,10 +253,10 @@ static int check_change(struct check *check, const struct pending *change,
 		run_release(&run);
 		return -1;
 	}
-	marks_collect(&marks, &run.report);
+	marks_collect(&marks, &run.report, TIER_DIRECT);
 	if (result_is_partial(&run.result))
 		note_unfinished(check, change);
-	else if (check->hook == HOOK_COMMIT_MSG || is_worth_a_warning(&run.result, &marks))
+	else if (check->hook == HOOK_COMMIT_MSG || is_worth_a_warning(&run.report, &marks))
 		add_warning(check, change, &run, &marks, budget);
 	marks_release(&marks);
 	run_release(&run);
@@ -279,10 +295,11 @@ static void add_ending(struct check *check)
 			      check->unfinished);
 	else if (check->ran_out)
 		buffer_printf(&check->text, OUT_OF_BUDGET " (hooks.%s.budget)" UNFINISHED, name);
-	if (!check->refuses)
+	if (!check->refusal)
 		return;
 	text_paint(&check->text, check->session->palette, COLOR_OLD,
-		   "git-cia: refused, as hooks.%s.block asks; --no-verify overrides it", name);
+		   "git-cia: refused, as hooks.%s.%s asks; --no-verify overrides it", name,
+		   check->refusal);
 	buffer_add_char(&check->text, '\n');
 }
 
@@ -307,5 +324,5 @@ int mode_hook(struct session *session, struct error *err)
 	add_ending(&check);
 	output_write(STDERR_FILENO, &check.text, &(struct error){ 0 });
 	buffer_release(&check.text);
-	return check.refuses ? EXIT_REFUSED : status;
+	return check.refusal ? EXIT_REFUSED : status;
 }

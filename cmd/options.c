@@ -19,6 +19,7 @@ static const struct format formats[] = {
 	{ "json", report_json, false },
 	{ "sarif", report_sarif, false },
 	{ "html", report_html, false },
+	{ "markdown", report_markdown, false },
 	{ "programs", NULL, false },
 	{ "ctest", NULL, false },
 };
@@ -219,9 +220,10 @@ static const struct option table[] = {
 	{ "no-cache", 0, NULL, "neither read nor write the cache", FLAG(no_cache) },
 
 	{ .help = "What to show" },
-	{ "format", 0, "=<format>", "diff, stat, quickfix, json, sarif or html", .apply = set_format },
+	{ "format", 0, "=<format>", "diff, stat, quickfix, json, sarif, html, markdown", .apply = set_format },
 	{ "stat", 0, NULL, "the same as --format=stat", .apply = set_stat },
-	{ "all", 0, NULL, "unfold all that the diff folds", FLAG(unfold) },
+	{ "direct", 0, NULL, "only the direct lines, and all of those", FLAG(only_direct) },
+	{ "all", 0, NULL, "the knock-on lines too, however many", FLAG(shows_all) },
 	{ "unified", 'U', "=<n>", "lines of context", .apply = set_context },
 	{ "color", 0, "[=<when>]", "always, never or auto", .apply = set_color },
 	{ "no-color", 0, NULL, "the same as --color=never", .apply = set_no_color },
@@ -368,6 +370,10 @@ static int check_combination(struct options *options, struct error *err)
 	    !(mode == MODE_SELECT && has_word("json programs ctest", format)))
 		return error_set(err, "--%s cannot write the format '%s'", options->mode_option,
 				 format);
+	if (options->only_direct &&
+	    (options->shows_all || (mode != MODE_REPORT && mode != MODE_EACH)))
+		return error_set(err, "--direct and --%s cannot be used together",
+				 options->shows_all ? "all" : options->mode_option);
 	if (mode == MODE_EACH && options->cached)
 		return error_set(err, "--each and --cached cannot be used together");
 	if (mode == MODE_EACH && !options->revisions.nr)

@@ -61,7 +61,7 @@ struct options {
 	const struct format *format;
 	int context;
 	enum when color, progress;
-	bool unfold, exit_code, quiet;
+	bool only_direct, shows_all, exit_code, quiet;
 };
 
 /* Call options_release() afterwards, even on failure. */

@@ -183,10 +183,10 @@ static void describe_job(struct buffer *out, const struct session *session,
 			continue;
 		kind = test->kind;
 		if (!equals(test->name, job->name) &&
-		    (nr++ < TESTS_SHOWN || session->options->unfold))
+		    (nr++ < TESTS_SHOWN || session->options->shows_all))
 			buffer_printf(&names, " %s", test->function);
 	}
-	if (nr > TESTS_SHOWN && !session->options->unfold)
+	if (nr > TESTS_SHOWN && !session->options->shows_all)
 		buffer_printf(&names, " and %u more", nr - TESTS_SHOWN);
 	text_paint(out, NULL, COLOR_PLAIN, "  %-10s %s: ", test_kind_name(kind), job->name);
 	add_command(out, session, job);

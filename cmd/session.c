@@ -125,7 +125,8 @@ int run_open(struct run *out, const struct session *session,
 				       .paths = &session->paths,
 				       .palette = session->palette,
 				       .context = session->options->context,
-				       .unfold = session->options->unfold,
+				       .unfold = session->options->shows_all ||
+						 session->options->only_direct,
 				       .columns = output_columns(),
 				       .prefix = session->repo->prefix };
 	return out->change ? 0 : -1;
@@ -150,11 +151,33 @@ int run_load(struct run *run, const struct session *session, struct error *err)
 	return run->loader ? 0 : -1;
 }
 
+/* Whatever promises a verdict or a count of all lines needs the whole program. */
+static enum analysis_scope scope_of(const struct session *session)
+{
+	const struct options *options = session->options;
+
+	if (options->mode == MODE_HOOK) {
+		const enum hook hook = __builtin_ctz(options->hooks);
+
+		return hook == HOOK_COMMIT_MSG || session->config.hooks[hook].block != BLOCK_NEVER
+			       ? SCOPE_WHOLE
+			       : SCOPE_QUICK;
+	}
+	if ((options->mode != MODE_REPORT && options->mode != MODE_EACH) || options->shows_all ||
+	    options->exit_code)
+		return SCOPE_WHOLE;
+	if (options->only_direct)
+		return SCOPE_DIRECT;
+	return options->format->is_for_people && options->mode == MODE_REPORT ? SCOPE_QUICK
+									      : SCOPE_WHOLE;
+}
+
 int run_analyse(struct run *run, const struct session *session, const struct budget *budget,
 		struct error *err)
 {
 	struct analysis_options analysis = session->options->analysis;
 
+	analysis.scope = scope_of(session);
 	analysis.only_verdict = session->options->mode == MODE_SELECT;
 	analysis.load_all = session->options->mode == MODE_DOCTOR;
 	analysis.dataflow_only |= analysis.load_all;
@@ -165,6 +188,8 @@ int run_analyse(struct run *run, const struct session *session, const struct bud
 	const int status = analysis_run(&run->result, run->loader, run->change, &session->config,
 					&analysis, budget, err);
 
+	if (session->options->only_direct)
+		result_drop_knock_on(&run->result);
 	phase_end();
 	return status;
 }

@@ -5,7 +5,15 @@
 #include "analysis/result.h"
 #include "load/load.h"
 
+/* How far a change is followed that the units around it do not settle. */
+enum analysis_scope {
+	SCOPE_WHOLE,
+	SCOPE_QUICK,  /* in a large program only to the direct lines, if something differs */
+	SCOPE_DIRECT, /* the same, even if nothing does */
+};
+
 struct analysis_options {
+	enum analysis_scope scope;
 	bool dataflow_only;
 	bool map_functions; /* --mapping=function */
 	bool only_verdict;  /* no witnesses, and no more rounds once it is "equivalent" */

@@ -4,14 +4,14 @@
 
 #include "analysis/explain.h"
 #include "impact/impact.h"
+#include "util/heap.h"
 
 #define NO_NODE UINT32_MAX
 
 /* A statement. Both versions of one that is in both are one node, that of the new version. */
 struct chain_node {
 	struct statement statement;
-	uint64_t cost;	  /* the distance, then the number of steps */
-	uint32_t penalty; /* the calls in "cost" that only make a poor explanation lose */
+	uint64_t cost; /* of its chain */
 	uint32_t cause;
 	enum step_link link;
 	const char *subject;
@@ -45,11 +45,6 @@ struct reader_group {
 	VEC(struct reader) readers;
 };
 
-struct offer {
-	uint64_t cost;
-	uint32_t node;
-};
-
 struct explanation {
 	struct memory *memory;
 	const struct budget *budget;
@@ -57,13 +52,13 @@ struct explanation {
 	bool is_hurried;
 	struct chain_body **bodies[NR_SIDES]; /* by entity; NULL where nothing is marked */
 	VEC(struct chain_node) nodes;
-	VEC(struct offer) heap;
+	heap heap;
 	VEC(struct reader_group) groups; /* that no write has reached yet */
 	struct map group_of;		 /* by what they read, while readers are being added */
 	VEC(struct reader_group) named;	 /* by id in "names"; "reads" is what was written by it */
 	struct intern names;
 	set_id written;
-	unsigned detour;     /* calls to add to the offers that are being made */
+	bool is_vague;	     /* the offer that is being made may rest on a mere alias */
 	struct map followed; /* registers into blocks, and writes within functions */
 	struct map strings;
 	str_vec copies;

@@ -1,22 +1,12 @@
 /* Turns a study into the result that reports are made of. */
-#include "analysis/study.h"
+#include "analysis/describe.h"
 
 #include "analysis/explain.h"
 #include "match/match.h"
 
 #include <string.h>
 
-struct writer {
-	struct study *study;
-	struct result *out;
-	const struct budget *budget;
-	const struct entity *entities;
-	uint64_t *shown; /* the functions that are changed, impacted or cleared */
-	struct intern strings;
-	str_vec copies;
-};
-
-static const char *keep(struct writer *writer, const char *text)
+const char *writer_keep(struct writer *writer, const char *text)
 {
 	const uint32_t id = intern_add_string(&writer->strings, text);
 
@@ -30,8 +20,8 @@ static struct changed_function describe_function(struct writer *writer, uint32_t
 	const struct entity *entity = &writer->entities[id];
 	const struct body *body = entity_body(entity), *old = &entity->body[OLD];
 	struct changed_function function = {
-		.name = keep(writer, body_name(body)),
-		.file = keep(writer, body_path(body)),
+		.name = writer_keep(writer, body_name(body)),
+		.file = writer_keep(writer, body_path(body)),
 		.line = body->fn->line,
 		.end_line = body->fn->end_line,
 		.status = !old->fn		       ? STATUS_ADDED
@@ -41,8 +31,8 @@ static struct changed_function describe_function(struct writer *writer, uint32_t
 	};
 
 	if (old->fn) {
-		function.old_name = keep(writer, body_name(old));
-		function.old_file = keep(writer, body_path(old));
+		function.old_name = writer_keep(writer, body_name(old));
+		function.old_file = writer_keep(writer, body_path(old));
 		function.old_line = old->fn->line;
 		function.old_end_line = old->fn->end_line;
 	}
@@ -105,33 +95,6 @@ static void add_functions(struct writer *writer)
 					writer->study->roots.programs.nr;
 	}
 	out->functions.nr = kept;
-}
-
-static void add_impacted(struct writer *writer)
-{
-	const struct round *last = &vec_last(&writer->study->rounds);
-
-	if (!last->findings.nr)
-		return;
-
-	struct explanation *explanation =
-		explain(&writer->study->memory, last->marks, writer->budget);
-
-	vec_each(finding, &last->findings) {
-		struct impacted impacted = finding->place;
-
-		if (findings_is_redundant(&last->findings, finding))
-			continue;
-		impacted.file = keep(writer, impacted.file);
-		impacted.old_file = keep(writer, impacted.old_file);
-		impacted.function = keep(writer, impacted.function);
-		impacted.step =
-			explanation_step(explanation, finding->statement, &writer->out->arena);
-		impacted.distance = explanation_distance(explanation, finding->statement);
-		bits_add(writer->shown, finding->statement.entity);
-		vec_push(&writer->out->impacted, impacted);
-	}
-	explanation_release(explanation);
 }
 
 static bool is_proved(const struct result *out, const struct step *step)
@@ -201,9 +164,11 @@ static void add_cleared(struct writer *writer)
 
 		bits_add(writer->shown, finding->statement.entity);
 		vec_push(&writer->out->cleared,
-			 (struct cleared){ keep(writer, place->file), keep(writer, place->function),
-					   place->line, place->end_line, round,
-					   keep(writer, clearing_fact(writer, step, &scratch)) });
+			 (struct cleared){
+				 writer_keep(writer, place->file),
+				 writer_keep(writer, place->function), place->line, place->end_line,
+				 round,
+				 writer_keep(writer, clearing_fact(writer, step, &scratch)) });
 	}
 	explanation_release(explanation);
 	arena_release(&scratch);
@@ -223,12 +188,12 @@ static void add_calls(struct writer *writer)
 			if (!bits_has(writer->shown, *to) || last_caller[*to] == id)
 				continue;
 			last_caller[*to] = id;
-			vec_push(
-				&writer->out->calls,
-				(struct call_edge){ keep(writer, caller->name),
-						    keep(writer, body_path(entity_body(caller))),
-						    keep(writer, callee->name),
-						    keep(writer, body_path(entity_body(callee))) });
+			vec_push(&writer->out->calls,
+				 (struct call_edge){
+					 writer_keep(writer, caller->name),
+					 writer_keep(writer, body_path(entity_body(caller))),
+					 writer_keep(writer, callee->name),
+					 writer_keep(writer, body_path(entity_body(callee))) });
 		}
 	}
 	free(last_caller);
@@ -241,16 +206,17 @@ static void add_entries(struct writer *writer, const id_vec *ids, bool is_progra
 
 		if (entity->body[NEW].fn)
 			vec_push(&writer->out->entries,
-				 (struct entry_point){ keep(writer, entity->name),
-						       keep(writer, body_path(&entity->body[NEW])),
-						       is_program });
+				 (struct entry_point){
+					 writer_keep(writer, entity->name),
+					 writer_keep(writer, body_path(&entity->body[NEW])),
+					 is_program });
 	}
 }
 
 static void add_gap(struct writer *writer, struct gap gap)
 {
-	gap.file = keep(writer, gap.file);
-	gap.message = keep(writer, gap.message);
+	gap.file = writer_keep(writer, gap.file);
+	gap.message = writer_keep(writer, gap.message);
 	vec_each(known, &writer->out->gaps)
 		if (known->file == gap.file && known->reason == gap.reason &&
 		    gap.reason != GAP_INACTIVE)
@@ -310,7 +276,8 @@ static void add_counts(const struct study *study, struct result *out)
 	for (uint32_t i = 1; i < study->rounds.nr; i++)
 		vec_push(&out->round_lines,
 			 findings_count_lines(&study->rounds.at[i].findings, change));
-	if (!study->sources.is_whole && study->rounds.nr > 1)
+	out->is_direct_only = study->is_direct_only;
+	if (study->is_direct_only || (!study->sources.is_whole && study->rounds.nr > 1))
 		out->dataflow_lines = -1;
 }
 
@@ -321,8 +288,8 @@ void study_describe(struct study *study, struct result *out, const struct budget
 						  sizeof(uint64_t)) };
 
 	add_functions(&writer);
+	describe_tiers(&writer);
 	if (study->rounds.nr) {
-		add_impacted(&writer);
 		add_cleared(&writer);
 		add_calls(&writer);
 	}
@@ -332,7 +299,7 @@ void study_describe(struct study *study, struct result *out, const struct budget
 	}
 	add_gaps(&writer);
 	add_counts(study, out);
-	out->difference = study->difference ? keep(&writer, study->difference) : NULL;
+	out->difference = study->difference ? writer_keep(&writer, study->difference) : NULL;
 	free(writer.shown);
 	intern_release(&writer.strings);
 	vec_release(&writer.copies);

@@ -8,39 +8,14 @@
 
 #include <string.h>
 
-#define ONE_CALL ((uint64_t)1 << 32)
+/* A chain has the fewest doubtful links, then the fewest calls, then the fewest steps. */
+#define ONE_CALL ((uint64_t)1 << 24)
+#define ONE_DOUBT ((uint64_t)1 << 44)
 
 enum {
 	NODES_PER_LOOK = 4096, /* at the clock */
 	FAR_AWAY = 9,	       /* calls: the distance of what no link explains */
 };
-
-static void heap_push(struct explanation *search, struct offer offer)
-{
-	uint32_t at = search->heap.nr;
-
-	vec_push(&search->heap, offer);
-	for (; at && search->heap.at[(at - 1) / 2].cost > offer.cost; at = (at - 1) / 2)
-		search->heap.at[at] = search->heap.at[(at - 1) / 2];
-	search->heap.at[at] = offer;
-}
-
-static uint32_t heap_pop(struct explanation *search)
-{
-	struct offer *heap = search->heap.at;
-	const uint32_t node = heap[0].node;
-	const struct offer last = vec_pop(&search->heap);
-	uint32_t at = 0;
-
-	for (uint32_t child = 1; child < search->heap.nr; at = child, child = 2 * at + 1) {
-		child += child + 1 < search->heap.nr && heap[child + 1].cost < heap[child].cost;
-		if (heap[child].cost >= last.cost)
-			break;
-		heap[at] = heap[child];
-	}
-	heap[at] = last;
-	return node;
-}
 
 static const struct entity *entity_of(const struct explanation *search, uint32_t id)
 {
@@ -79,22 +54,16 @@ static void offer_node(struct explanation *search, uint32_t id, struct chain_nod
 		return;
 	node->is_offered = true;
 	node->cost = how.cost;
-	node->penalty = how.penalty;
 	node->cause = how.cause;
 	node->link = how.link;
 	node->subject = how.subject;
-	heap_push(search, (struct offer){ how.cost, id });
+	heap_push(&search->heap, how.cost, id);
 }
 
-/* A statement that reads other values is best explained by them, and by little else. */
-static uint64_t length_of(const struct chain_node *to, enum step_link link)
+/* Whether a link leaves unexplained why the statement has its kind. */
+static bool falls_short(const struct chain_node *to, enum step_link link)
 {
-	const bool is_about_values =
-		link == LINK_VALUE || link == LINK_ARGUMENT || link == LINK_RESULT;
-
-	if (link == LINK_STOP && to->marks & (MARK_VALUE | MARK_CONTROL))
-		return 4 * ONE_CALL;
-	return is_about_values || !(to->marks & MARK_VALUE) ? 1 : 3;
+	return link == LINK_STOP && to->marks & (MARK_VALUE | MARK_CONTROL);
 }
 
 void chain_offer(struct explanation *search, uint32_t cause, const struct chain_body *body,
@@ -108,12 +77,11 @@ void chain_offer(struct explanation *search, uint32_t cause, const struct chain_
 		return;
 
 	const bool is_far = from->statement.entity != body->entity && origin->kind != ENTITY_OBJECT;
-	const uint64_t length = length_of(&search->nodes.at[id], link);
-	const uint64_t cost = from->cost + length + (is_far + search->detour) * ONE_CALL;
+	const bool is_doubtful = search->is_vague || falls_short(&search->nodes.at[id], link);
 
 	offer_node(search, id,
-		   (struct chain_node){ .cost = cost,
-					.penalty = from->penalty + (uint32_t)(length / ONE_CALL),
+		   (struct chain_node){ .cost = from->cost + 1 + is_far * ONE_CALL +
+						is_doubtful * ONE_DOUBT,
 					.cause = cause,
 					.link = link,
 					.subject = subject });
@@ -200,7 +168,7 @@ static void follow_statement(struct explanation *search, uint32_t node, struct s
 static void settle(struct explanation *search)
 {
 	while (search->heap.nr) {
-		const uint32_t id = heap_pop(search);
+		const uint32_t id = heap_pop(&search->heap).id;
 		const struct statement at = search->nodes.at[id].statement;
 		const struct twin twin = twin_of(search, at);
 
@@ -406,5 +374,5 @@ uint32_t explanation_distance(const struct explanation *search, struct statement
 {
 	const struct chain_node *node = &search->nodes.at[node_of(search, statement)];
 
-	return (uint32_t)(node->cost / ONE_CALL) - node->penalty;
+	return (uint32_t)(node->cost % ONE_DOUBT / ONE_CALL);
 }

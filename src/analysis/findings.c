@@ -23,8 +23,7 @@ static const char *path_as(const struct program *program, const struct body *bod
 	return file ? file->path[as] : path;
 }
 
-/* Returns false for a statement without an unchanged line. */
-static bool locate(const struct program *program, struct statement at, struct finding *finding)
+bool findings_locate(const struct program *program, struct statement at, struct finding *finding)
 {
 	const struct entity *entity = &program->entities.at[at.entity];
 	const struct body *body = &entity->body[at.side];
@@ -36,7 +35,8 @@ static bool locate(const struct program *program, struct statement at, struct fi
 	if (!line)
 		return false;
 	if (at.side == OLD && twin.entity)
-		return locate(program, (struct statement){ twin.entity, twin.stmt, NEW }, finding);
+		return findings_locate(program, (struct statement){ twin.entity, twin.stmt, NEW },
+				       finding);
 	finding->is_old_only = at.side == OLD;
 	finding->place = (struct impacted){
 		.file = path_as(program, body, at.side, at.stmt, NEW),
@@ -73,7 +73,7 @@ static void collect_body(const struct memory *memory, const uint8_t *marks, uint
 	for (uint32_t s = 0; s < fn->nr_stmts; s++) {
 		struct finding finding = { .statement = { id, s, side } };
 
-		if (by_stmt[s] && locate(memory->program, finding.statement, &finding)) {
+		if (by_stmt[s] && findings_locate(memory->program, finding.statement, &finding)) {
 			finding.place.kind = kind_of(by_stmt[s]);
 			vec_push(findings, finding);
 		}
@@ -178,6 +178,20 @@ const struct finding *findings_at(const finding_vec *findings, const char *file,
 
 	return last && !strcmp(last->place.file, file) && last->place.end_line >= line ? last
 										       : NULL;
+}
+
+const struct finding *findings_find(const finding_vec *findings, const struct program *program,
+				    struct statement statement)
+{
+	struct finding wanted;
+
+	if (!findings_locate(program, statement, &wanted))
+		return NULL;
+	for (uint32_t i = count_up_to(findings, wanted.place.file, wanted.place.line);
+	     i-- && compare_places(&wanted, &findings->at[i]) <= 0;)
+		if (!compare_places(&wanted, &findings->at[i]))
+			return &findings->at[i];
+	return NULL;
 }
 
 bool findings_is_redundant(const finding_vec *findings, const struct finding *finding)

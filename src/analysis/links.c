@@ -1,14 +1,11 @@
 /* The ways in which impact goes from one marked instruction to others. */
 #include "analysis/chains.h"
 
+#include "direct/names.h"
 #include "match/match.h"
 #include "util/hash.h"
 
 #include <string.h>
-
-enum {
-	VAGUE_DETOUR = 3
-};
 
 /* A marked instruction, of a statement whose chain is known. */
 struct origin {
@@ -27,35 +24,6 @@ static bool is_first_time(struct explanation *search, const struct chain_body *b
 		return false;
 	map_put(&search->followed, key, 1);
 	return true;
-}
-
-static const char *local_name(const struct body *body, uint32_t local)
-{
-	return ir_string(body->unit, body->fn->locals[local].name);
-}
-
-/* What the source calls the memory at an address. */
-static const char *memory_name(const struct body *body, uint32_t address)
-{
-	const struct ir_instr *instr = &body->fn->instrs[address];
-
-	switch (instr->op) {
-	case IR_GLOBAL: {
-		const char *name = ir_symbol_name(body->unit, instr->ref), *dot = strchr(name, '.');
-
-		return dot ? dot + 1 : name;
-	}
-	case IR_LOCAL:
-	case IR_GET:
-		return local_name(body, instr->ref);
-	case IR_FIELD:
-		return ir_string(body->unit, body->unit->fields[instr->ref].name);
-	case IR_INDEX:
-	case IR_LOAD:
-		return memory_name(body, instr->a);
-	default:
-		return "";
-	}
 }
 
 static const char *read_name(const struct chain_body *body, uint32_t index)
@@ -113,13 +81,12 @@ static void offer_reader(const struct origin *origin, struct reader reader)
 	struct explanation *search = origin->search;
 	const struct memory *memory = search->memory;
 	const char *name = read_name(reader.body, reader.instr);
-	const bool is_vague = set_meets(&memory->sets, reader.body->accesses[reader.instr].reads,
-					memory->unknown) &&
-			      (!*name || strcmp(name, written_name(origin)) != 0);
 
-	search->detour = is_vague ? VAGUE_DETOUR : 0;
+	search->is_vague = set_meets(&memory->sets, reader.body->accesses[reader.instr].reads,
+				     memory->unknown) &&
+			   (!*name || strcmp(name, written_name(origin)) != 0);
 	chain_offer(search, origin->node, reader.body, reader.instr, LINK_VALUE, name);
-	search->detour = 0;
+	search->is_vague = false;
 }
 
 /* Each reader hears of the first write that can reach it, and of the first by its own name. */

@@ -1,5 +1,5 @@
 /* The rounds of proofs, and the status that each changed function has earned by them. */
-#include "analysis/study.h"
+#include "analysis/evidence.h"
 
 #include "match/match.h"
 #include "prove/prover.h"
@@ -63,7 +63,7 @@ static void update_statuses(const struct rounds *rounds, struct impact *impact)
 	id_vec harmless = { 0 };
 
 	vec_each(id, &rounds->changed)
-		if (statuses[*id] != STATUS_EQUIVALENT && impact_is_harmless(impact, *id))
+		if (statuses[*id] != STATUS_EQUIVALENT && evidence_ask(rounds->study, impact, *id))
 			vec_push(&harmless, *id);
 
 	const struct oracle for_any = prover_for_any_caller(rounds->prover);
@@ -135,7 +135,7 @@ static bool is_promising(struct rounds *rounds, int round, const struct oracle *
 	impact_probe(&probe, &study->memory, oracle, rounds->budget);
 	vec_each(id, &near)
 		if (!id_vec_has(&rounds->harmless, *id) &&
-		    study->statuses[*id] == STATUS_UNPROVED && impact_is_harmless(&probe, *id))
+		    study->statuses[*id] == STATUS_UNPROVED && evidence_ask(study, &probe, *id))
 			has_news = id_vec_add(&rounds->harmless, *id);
 	impact_release(&probe);
 	vec_release(&near);
@@ -184,8 +184,8 @@ bool study_looks_harmless(struct study *study, const struct budget *budget)
 	vec_each(id, &rounds.changed) {
 		const struct entity *entity = &study->program.entities.at[*id];
 
-		if (is_harmless && (!entity->pairing || match_same_signature(entity)))
-			is_harmless = impact_is_harmless(&probe, *id);
+		if (!entity->pairing || match_same_signature(entity))
+			is_harmless &= evidence_ask(study, &probe, *id);
 	}
 	impact_release(&probe);
 	prover_close(rounds.prover);

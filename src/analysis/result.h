@@ -2,6 +2,8 @@
 #ifndef ANALYSIS_RESULT_H
 #define ANALYSIS_RESULT_H
 
+#include "direct/edit.h"
+#include "direct/step.h"
 #include "load/gap.h"
 #include "util/arena.h"
 #include "util/side.h"
@@ -9,42 +11,16 @@
 
 #include <stdbool.h>
 
-/* A statement has the first kind that fits. */
-enum impact_kind {
-	KIND_MEANING,
-	KIND_VALUE,
-	KIND_CONTROL,
-	KIND_EXIT,
-};
-
-/* How impact came from one statement to the next. */
-enum step_link {
-	LINK_CHANGE,   /* it starts here */
-	LINK_VALUE,    /* reads "subject", a variable or memory that the cause wrote */
-	LINK_ARGUMENT, /* reads parameter "subject", which the cause passed */
-	LINK_RESULT,   /* uses the result of function "subject", which the cause returned */
-	LINK_BRANCH,   /* runs under the cause's condition */
-	LINK_CALL,     /* runs when the cause calls function "subject" */
-	LINK_STOP,     /* runs only if the cause does not stop the program or jump away */
-};
-
-/* One statement on a chain from the change. Chains share their beginnings. */
-struct step {
-	const struct step *cause; /* NULL for LINK_CHANGE */
-	enum step_link link;
-	const char *subject; /* or "" */
-	const char *file, *function;
-	uint32_t line;
-	enum side side; /* OLD if the line exists only in the old version */
-};
-
 struct impacted {
 	const char *file, *old_file;
 	const char *function; /* for an initialiser, its variable */
 	uint32_t line, end_line, column, old_line;
 	enum impact_kind kind;
 	uint32_t distance;
-	const struct step *step; /* this statement, at the end of a shortest chain */
+	const struct step *step; /* this statement, at the end of a chain from the change */
+	bool is_direct;
+	uint32_t rank; /* the order of reading; every direct statement comes before the others */
+	const struct edit *edit; /* that it receives at first hand, or NULL */
 };
 
 enum function_status {
@@ -63,6 +39,7 @@ struct changed_function {
 	uint32_t old_line, old_end_line;
 	enum function_status status;
 	const struct witness *witness; /* set exactly for STATUS_DIFFERS */
+	const struct edit *edit;       /* NULL if nothing was found to differ */
 };
 
 /* A statement that dataflow reported and a proof cleared. */
@@ -88,6 +65,7 @@ struct result {
 	bool only_in_context;	/* equivalent only for the callers in this repository */
 	const char *difference; /* a clause on why it may differ, or NULL */
 	gap_vec gaps;
+	bool is_direct_only; /* the knock-on lines are left out */
 
 	int depth;		/* the last finished round; -1 for dataflow alone */
 	bool converged;		/* no further round could gain anything */
@@ -98,11 +76,13 @@ struct result {
 	VEC(struct changed_function) functions; /* these three are sorted by file and line */
 	VEC(struct impacted) impacted;
 	VEC(struct cleared) cleared;
+	VEC(struct edit) edits; /* in the order of reading */
 	VEC(struct call_edge) calls;
 	VEC(struct entry_point) entries;
 	struct arena arena;
 };
 
+void result_drop_knock_on(struct result *result);
 void result_release(struct result *result);
 
 #endif

@@ -71,6 +71,7 @@ void study_close(struct study *study)
 	vec_release(&study->rounds);
 	free(study->troubled);
 	free(study->statuses);
+	direct_release(&study->direct);
 	vec_release(&study->suspects);
 	memory_release(&study->memory);
 	roots_release(&study->roots);
@@ -205,6 +206,17 @@ void study_dataflow(struct study *study, const struct analysis_options *options,
 	study_add_round(study, &impact);
 	impact_release(&impact);
 	phase_end();
+	if (!study->difference)
+		study->difference = first_change(study);
+}
+
+void study_end_early(struct study *study, const struct study *nearby)
+{
+	study->is_direct_only = true;
+	study->ran_out = nearby->ran_out;
+	study->difference = nearby->difference;
+	if (!study->difference)
+		study->difference = study_outward_difference(study);
 	if (!study->difference)
 		study->difference = first_change(study);
 }

@@ -4,8 +4,10 @@
 
 #include "analysis/analysis.h"
 #include "analysis/findings.h"
+#include "direct/direct.h"
 #include "impact/impact.h"
 #include "program/suspect.h"
+#include "util/map.h"
 
 /* What dataflow, or a round of proofs, leaves. */
 struct round {
@@ -28,6 +30,10 @@ struct study {
 	uint8_t *statuses;	/* enum function_status by entity, for those in both versions */
 	suspect_vec suspects;
 	const struct witness **witnesses; /* by entity; NULL if none were looked for */
+
+	struct map *proved; /* see evidence.h; the studies of one run share it */
+	struct direct direct;
+	bool is_direct_only; /* the change was followed no further */
 };
 
 /* study.c */
@@ -45,6 +51,9 @@ uint64_t study_size(const struct study *study);
 bool study_memory(struct study *study, const struct budget *budget);
 void study_dataflow(struct study *study, const struct analysis_options *options,
 		    const struct budget *budget);
+
+/* Instead of that, leaves it at the direct lines. Behaviour may then differ. */
+void study_end_early(struct study *study, const struct study *nearby);
 
 /* Takes over the marks of a finished round. */
 void study_add_round(struct study *study, struct impact *impact);

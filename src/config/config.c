@@ -25,7 +25,7 @@ void config_init(struct config *config)
 	for (enum hook hook = 0; hook < NR_HOOKS; hook++) {
 		config->hooks[hook].budget_ms =
 			hook == HOOK_PRE_PUSH ? PUSH_BUDGET_MS : COMMIT_BUDGET_MS;
-		config->hooks[hook].block = BLOCK_NEVER;
+		config->hooks[hook].block = config->hooks[hook].block_direct = BLOCK_NEVER;
 	}
 	for (size_t i = 0; i < ARRAY_SIZE(default_claims); i++)
 		vec_push(&config->hooks[HOOK_COMMIT_MSG].patterns, default_claims[i]);

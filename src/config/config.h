@@ -48,6 +48,7 @@ struct hook_setting {
 	 * value refuses a claim that is not proved.
 	 */
 	int block;
+	int block_direct; /* the same for the direct lines alone */
 	/* commit-msg: extended regular expressions, to match against the subject in any case */
 	str_vec patterns;
 };

@@ -36,6 +36,7 @@ static const char *const hook_names[NR_HOOKS] = {
 static const char *const hook_key_names[] = {
 	[HOOK_KEY_BUDGET] = "budget",
 	[HOOK_KEY_BLOCK] = "block",
+	[HOOK_KEY_BLOCK_DIRECT] = "block-direct",
 	[HOOK_KEY_PATTERNS] = "patterns",
 };
 
@@ -323,6 +324,8 @@ int set_hook_key(struct config *config, enum hook hook, enum hook_key key, const
 
 	if (key == HOOK_KEY_BUDGET)
 		return parse_duration(&setting->budget_ms, value, err);
+	if (key == HOOK_KEY_BLOCK_DIRECT)
+		return parse_block(&setting->block_direct, HOOK_PRE_PUSH, value, err);
 	if (key == HOOK_KEY_BLOCK)
 		return parse_block(&setting->block, hook, value, err);
 	return add_pattern(config, &setting->patterns, value, err);

@@ -23,6 +23,7 @@ enum key {
 enum hook_key {
 	HOOK_KEY_BUDGET,
 	HOOK_KEY_BLOCK,
+	HOOK_KEY_BLOCK_DIRECT,
 	HOOK_KEY_PATTERNS,
 };
 

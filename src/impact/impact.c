@@ -335,8 +335,9 @@ void impact_release(struct impact *impact)
 	*impact = (struct impact){ 0 };
 }
 
-static bool is_harmless(struct engine *engine, uint32_t id, struct outcome outcome)
+bool impact_shows_nothing(struct impact *impact, uint32_t id, struct outcome outcome)
 {
+	struct engine *engine = impact->engine;
 	const struct entity *entity = &engine->entities[id];
 
 	return !engine->is_cut_short && (!entity->pairing || match_same_signature(entity)) &&
@@ -345,16 +346,15 @@ static bool is_harmless(struct engine *engine, uint32_t id, struct outcome outco
 					engine->memory->error_number));
 }
 
-bool impact_is_harmless(struct impact *impact, uint32_t id)
+bool impact_outcome(struct impact *impact, uint32_t id, struct outcome *out)
 {
 	struct context *context = outermost_context(impact->engine);
-	struct outcome outcome;
 
 	impact->engine->nr_probed = 0;
 	do
-		outcome = call_from_outside(context, id, 0, false);
+		*out = call_from_outside(context, id, 0, false);
 	while (engine_settle(impact->engine) && !impact->engine->is_cut_short);
-	return is_harmless(impact->engine, id, outcome);
+	return !impact->engine->is_cut_short;
 }
 
 bool impact_is_harmless_by(struct impact *impact, uint32_t id, const struct oracle *oracle)
@@ -368,5 +368,5 @@ bool impact_is_harmless_by(struct impact *impact, uint32_t id, const struct orac
 		if (!oracle->analyse(oracle->data, context, &outcome))
 			return false;
 	} while (engine_settle(impact->engine) && !impact->engine->is_cut_short);
-	return is_harmless(impact->engine, id, outcome);
+	return impact_shows_nothing(impact, id, outcome);
 }

@@ -50,10 +50,13 @@ void impact_probe(struct impact *impact, struct memory *memory, const struct ora
 		  const struct budget *budget);
 void impact_release(struct impact *impact);
 
-/* Whether a function behaves the same in both versions, given the same arguments and memory. */
-bool impact_is_harmless(struct impact *impact, uint32_t entity);
+/* How a function may end differently, given the same arguments and memory. False if cut short. */
+bool impact_outcome(struct impact *impact, uint32_t entity, struct outcome *out);
 
-/* The same, asking this oracle instead about the function itself. */
+/* Whether a function with that outcome is harmless: it behaves the same in both versions. */
+bool impact_shows_nothing(struct impact *impact, uint32_t entity, struct outcome outcome);
+
+/* Both in one, asking this oracle instead about the function itself. */
 bool impact_is_harmless_by(struct impact *impact, uint32_t entity, const struct oracle *oracle);
 
 #endif

@@ -1,6 +1,5 @@
 /* The annotated diff, for a terminal. */
 #include "report/layout.h"
-#include "report/overview.h"
 #include "report/summary.h"
 #include "report/words.h"
 
@@ -10,6 +9,8 @@ enum {
 	LAST_REASON_COLUMN = 64,
 	REASON_GAP = 4,
 	ROWS_ON_A_SCREEN = 40,
+	HEADLINE_ROWS = 12,
+	GROUPS_SHOWN = 6,
 	FOLDED_FUNCTIONS = 10,
 	FOLDED_FILES = 6,
 };
@@ -123,7 +124,8 @@ static void add_hunk(struct buffer *out, const struct report *report, const stru
 		if (has_reason(section, row))
 			add_reason(out, report, row, column);
 		buffer_add_char(out, '\n');
-		if (row->line.lacks_newline && section->class != SECTION_IMPACT)
+		if (row->line.lacks_newline &&
+		    (section->class == SECTION_CODE || section->class == SECTION_OTHER))
 			buffer_add_string(out, "\\ No newline at end of file\n");
 	}
 }
@@ -164,7 +166,7 @@ static void add_folded_file(struct buffer *out, const struct report *report,
 		      plural(file->nr_functions));
 }
 
-/* One line for each of the nearest files, and one for all the others. */
+/* One line for each of the first files, and one for all the others. */
 static void add_folded_files(struct buffer *out, const struct report *report, struct layout *layout,
 			     uint32_t first_group)
 {
@@ -173,7 +175,7 @@ static void add_folded_files(struct buffer *out, const struct report *report, st
 
 	for (uint32_t i = first_group; i < layout->folded.nr; i++) {
 		const struct group *group = &layout->folded.at[i];
-		const char *path = group->nearest->statement->file;
+		const char *path = group->first->statement->file;
 		const uint32_t index = intern_add_string(&paths, path) - 1;
 		struct folded_file *file = &files[MIN(index, FOLDED_FILES)];
 
@@ -194,8 +196,8 @@ static void add_folded(struct buffer *out, const struct report *report, struct l
 	const uint32_t nr = layout->folded.nr;
 	const uint32_t named = nr <= FOLDED_FUNCTIONS + FOLDED_FILES ? nr : FOLDED_FUNCTIONS;
 
-	text_paint(out, report->palette, COLOR_META, "also impacted");
-	buffer_add_string(out, " (--all unfolds, --why=<file>:<line> explains):\n");
+	text_paint(out, report->palette, COLOR_META, "also directly impacted");
+	buffer_add_string(out, " (--direct unfolds, --why=<file>:<line> explains):\n");
 	summary_add_groups(out, report, layout->folded.at, named);
 	add_folded_files(out, report, layout, named);
 	buffer_add_char(out, '\n');
@@ -210,17 +212,56 @@ static bool is_long(const struct layout *layout)
 	return rows > ROWS_ON_A_SCREEN;
 }
 
+static void add_heading(struct buffer *out, const struct report *report, const char *heading)
+{
+	text_paint(out, report->palette, COLOR_META, "%s", heading);
+	buffer_add_char(out, '\n');
+}
+
+/* A witness takes two more rows. */
+static uint32_t count_shown(const struct report *report, const headline_vec *headlines)
+{
+	const uint32_t nr = headlines_before(headlines, HEADLINE_ADDED);
+	uint32_t shown = 0;
+
+	for (uint32_t rows = 0; shown < nr && (report->unfold || rows < HEADLINE_ROWS); shown++)
+		rows += headlines->at[shown].witness ? 3 : 1;
+	return shown + (shown + 1 == nr);
+}
+
+/* The top of a report that is longer than a screen. */
+static void add_overview(struct buffer *out, const struct report *report, const struct marks *marks,
+			 const headline_vec *headlines)
+{
+	const uint32_t shown = count_shown(report, headlines);
+
+	summary_add_verdict(out, report, marks);
+	if (shown && !report->result->equivalent)
+		add_heading(out, report, "what differs:");
+	summary_add_headlines(out, report, headlines, shown, "  ");
+	if (marks->groups.nr && !report->result->equivalent) {
+		add_heading(out, report, "read first:");
+		summary_add_groups(out, report, marks->groups.at,
+				   MIN(marks->groups.nr, GROUPS_SHOWN));
+	}
+	buffer_add_char(out, '\n');
+}
+
 void report_diff(struct buffer *out, const struct report *report)
 {
+	headline_vec headlines = headlines_collect(report);
 	struct layout layout;
 
 	layout_make(&layout, report);
 	if (is_long(&layout))
-		overview_add(out, report, &layout.marks);
+		add_overview(out, report, &layout.marks, &headlines);
 	add_sections(out, report, &layout, true);
 	if (layout.folded.nr)
 		add_folded(out, report, &layout);
 	add_sections(out, report, &layout, false);
+	if (!is_long(&layout))
+		summary_add_headlines(out, report, &headlines, count_shown(report, &headlines), "");
 	summary_add(out, report, &layout.marks);
 	layout_release(&layout);
+	vec_release(&headlines);
 }

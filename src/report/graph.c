@@ -88,7 +88,7 @@ static void add_nodes(struct graph *graph, const struct marks *marks)
 		if (pathspec_matches(paths, function->file))
 			add_node(graph, function->file, function->name)->changed = function;
 	vec_each(group, &marks->groups) {
-		const struct impacted *statement = group->nearest->statement;
+		const struct impacted *statement = group->first->statement;
 
 		add_node(graph, statement->file, statement->function)->impact = group;
 	}
@@ -107,7 +107,7 @@ static void place(struct node *node, struct node *parent, uint32_t column)
 
 static void place_impacted(struct graph *graph, struct node *node)
 {
-	const struct step *step = node->impact->nearest->statement->step;
+	const struct step *step = node->impact->first->statement->step;
 
 	for (const struct step *cause = step; cause; cause = cause->cause) {
 		struct node *parent = find_node(graph, cause->file, cause->function);
@@ -259,7 +259,7 @@ static const char *node_anchor(const struct graph *graph, const struct node *nod
 
 	if (!function)
 		return node->impact ? graph->find_anchor(graph->page, NEW, node->file,
-							 node->impact->nearest->line)
+							 node->impact->first->line)
 				    : NULL;
 	for (uint32_t line = function->line; !anchor && line <= function->end_line; line++)
 		anchor = graph->find_anchor(graph->page,

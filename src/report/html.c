@@ -1,5 +1,6 @@
 /* One page that needs nothing else. It reads without its script, which adds keys and chains. */
 #include "report/graph.h"
+#include "report/headlines.h"
 #include "report/jsonout.h"
 #include "report/layout.h"
 #include "report/markup.h"
@@ -16,11 +17,16 @@ enum {
 	LONGEST_QUOTE = 160,
 	LONGEST_BAR = 100,
 	GAPS_OPEN = 3,
+	HEADLINES_OPEN = 10,
+	LINKS_IN_HEADLINE = 4,
+	PHRASE_WIDTH = 140,
 };
 
 struct page {
 	const struct report *report;
 	struct layout layout;
+	struct marks direct;
+	bool folds_knock_on;
 	struct intern paths;
 	struct map shown[NR_SIDES]; /* from a path and a line to the number of its row */
 	struct map step_numbers;
@@ -95,20 +101,67 @@ static void add_versions(struct buffer *out, struct page *page)
 	       short_label(&page->arena, side[NEW].label));
 }
 
-static bool add_witnesses(struct buffer *out, struct page *page)
+static void add_link(struct buffer *out, struct page *page, const char *path, uint32_t line,
+		     const char *text)
 {
-	bool any = false;
+	const char *anchor = find_anchor(page, NEW, path, line);
 
-	vec_each(function, &page->report->result->functions) {
-		if (!function->witness || !pathspec_matches(page->report->paths, function->file))
+	if (anchor)
+		markup(out, "<a href=\"#%s\">%s</a>", anchor, text);
+	else
+		markup(out, "%s", text);
+}
+
+static void add_first_receivers(struct buffer *out, struct page *page, const struct edit *edit)
+{
+	uint32_t nr = 0;
+
+	vec_each(group, &page->direct.groups) {
+		const struct impacted *statement = group->first->statement;
+
+		if (statement->edit != edit || nr == LINKS_IN_HEADLINE)
 			continue;
-		markup(out,
-		       "<p class=\"witness\"><b>%s:%u</b> <code>%s</code>\n<span>%s</span></p>\n",
-		       function->file, function->line, function->witness->sentence,
-		       witness_scope_phrase(&page->arena, function->witness));
-		any = true;
+		markup(out, "%s", nr++ ? ", " : "read first: ");
+		add_link(out, page, statement->file, group->first->line,
+			 group_label(&page->arena, group));
 	}
-	return any;
+}
+
+static void add_headline(struct buffer *out, struct page *page, const struct headline *headline)
+{
+	const struct phrasing phrasing = { .width = PHRASE_WIDTH };
+
+	markup(out, "<li class=\"%s\"><b>",
+	       headline->class == HEADLINE_PROVED ? "proved" : "differs");
+	add_link(out, page, headline->file, headline_diff_line(headline, page->report->change),
+		 headline->name);
+	markup(out, "</b> %s\n", headline_phrase(&page->arena, headline, phrasing));
+	if (headline->witness)
+		markup(out, "<p class=\"witness\"><code>%s</code>\n<span>%s</span></p>\n",
+		       headline->witness->sentence,
+		       witness_scope_phrase(&page->arena, headline->witness));
+	markup(out, "<small>");
+	add_first_receivers(out, page, headline->edit);
+	markup(out, "</small></li>\n");
+}
+
+/* Returns whether any says what differs. */
+static bool add_headlines(struct buffer *out, struct page *page)
+{
+	headline_vec headlines = headlines_collect(page->report);
+	const uint32_t nr = headlines_before(&headlines, HEADLINE_ADDED);
+	const bool differs = headlines_before(&headlines, HEADLINE_UNPROVED);
+
+	markup(out, "<ul class=\"edits\">\n");
+	for (uint32_t i = 0; i < nr; i++) {
+		if (i == HEADLINES_OPEN)
+			markup(out, "</ul><details><summary>and %s</summary><ul class=\"edits\">\n",
+			       headlines_rest(&page->arena, &headlines, i));
+		add_headline(out, page, &headlines.at[i]);
+	}
+	buffer_add_string(out, nr > HEADLINES_OPEN ? "</ul></details>\n" : "</ul>\n");
+	vec_release(&headlines);
+	return differs;
 }
 
 static void add_verdict(struct buffer *out, struct page *page)
@@ -118,7 +171,7 @@ static void add_verdict(struct buffer *out, struct page *page)
 	markup(out, "<h1 class=\"%s\"><strong>%s</strong>%s</h1>\n", verdict_name(result),
 	       verdict_phrase(result),
 	       summary_phrase(&page->arena, page->report, &page->layout.marks));
-	if (!add_witnesses(out, page) && !result->equivalent && result->difference)
+	if (!add_headlines(out, page) && !result->equivalent && result->difference)
 		markup(out, "<p class=\"note\">Not proved equivalent: %s</p>\n",
 		       result->difference);
 	if (!result->gaps.nr)
@@ -132,7 +185,8 @@ static void add_verdict(struct buffer *out, struct page *page)
 
 static void add_graph(struct buffer *out, struct page *page)
 {
-	graph_add_svg(out, page->report, &page->layout.marks, find_anchor, page);
+	graph_add_svg(out, page->report, page->folds_knock_on ? &page->direct : &page->layout.marks,
+		      find_anchor, page);
 }
 
 static void add_round(struct buffer *out, const char *name, uint32_t lines, uint32_t most)
@@ -172,7 +226,7 @@ static void add_reason(struct buffer *out, struct page *page, const struct mark 
 
 static void add_row(struct buffer *out, struct page *page, const struct row *row, uint32_t number)
 {
-	const char *class = row->mark	       ? "hit"
+	const char *class = row->mark	       ? row->mark->statement->is_direct ? "hit" : "far"
 			    : row->sign == '-' ? "old"
 			    : row->sign == '+' ? "new"
 					       : "same";
@@ -204,11 +258,17 @@ static void open_file(struct buffer *out, const struct section *section)
 	markup(out, "</summary>\n");
 }
 
+static bool is_folded(const struct page *page, const struct section *section)
+{
+	return section && section->class == SECTION_KNOCK_ON && page->folds_knock_on;
+}
+
 static void add_diff(struct buffer *out, struct page *page)
 {
 	static const char *const headings[] = { [SECTION_CODE] = "The change",
-						[SECTION_IMPACT] =
-							"Impact elsewhere, nearest first",
+						[SECTION_DIRECT] =
+							"Lines that receive it, likeliest first",
+						[SECTION_KNOCK_ON] = "How far it may spread",
 						[SECTION_OTHER] = "Other files" };
 	const struct section *previous = NULL;
 	uint32_t number = 0;
@@ -218,7 +278,12 @@ static void add_diff(struct buffer *out, struct page *page)
 
 		if (is_new_class || !section_same_file(previous, section)) {
 			buffer_add_string(out, previous ? "</details>\n" : "");
-			if (is_new_class)
+			if (is_new_class && is_folded(page, previous))
+				markup(out, "</details>\n");
+			if (is_new_class && is_folded(page, section))
+				markup(out, "<details class=\"knock-on\"><summary>%s</summary>\n",
+				       headings[section->class]);
+			else if (is_new_class)
 				markup(out, "<h2>%s</h2>\n", headings[section->class]);
 			open_file(out, section);
 		}
@@ -231,6 +296,7 @@ static void add_diff(struct buffer *out, struct page *page)
 		previous = section;
 	}
 	buffer_add_string(out, previous ? "</details>\n" : "");
+	buffer_add_string(out, is_folded(page, previous) ? "</details>\n" : "");
 }
 
 static json_t *shown_string(const char *bytes, size_t size)
@@ -305,15 +371,17 @@ static void fill_template(struct buffer *out, struct page *page)
 void report_html(struct buffer *out, const struct report *report)
 {
 	struct report unfolded = *report;
-	struct page page = { .report = &unfolded };
+	struct page page = { .report = &unfolded, .folds_knock_on = !report->unfold };
 
 	unfolded.unfold = true;
 	layout_make(&page.layout, &unfolded);
+	marks_collect(&page.direct, report, TIER_DIRECT);
 	number_rows(&page);
 	number_steps(&page);
 	fill_template(out, &page);
 
 	layout_release(&page.layout);
+	marks_release(&page.direct);
 	intern_release(&page.paths);
 	map_release(&page.shown[OLD]);
 	map_release(&page.shown[NEW]);

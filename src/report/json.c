@@ -1,4 +1,5 @@
 /* The report for scripts. It is written an entry at a time, since it may hold very many. */
+#include "report/headlines.h"
 #include "report/jsonout.h"
 #include "report/words.h"
 
@@ -65,9 +66,11 @@ static json_t *describe_analysis(const struct result *result)
 
 	vec_each(lines, &result->round_lines)
 		json_array_append_new(rounds, json_integer(*lines));
-	return json_pack("{so sb so so sb}", "depth", count_or_null(result->depth), "converged",
-			 result->converged, "dataflow_lines", count_or_null(result->dataflow_lines),
-			 "round_lines", rounds, "budget_could_help", result->budget_could_help);
+	return json_pack("{ss so sb so so sb}", "scope",
+			 result->is_direct_only ? "direct" : "whole", "depth",
+			 count_or_null(result->depth), "converged", result->converged,
+			 "dataflow_lines", count_or_null(result->dataflow_lines), "round_lines",
+			 rounds, "budget_could_help", result->budget_could_help);
 }
 
 static json_t *describe_gap(const struct gap *gap)
@@ -96,13 +99,44 @@ static json_t *describe_witness(const struct witness *witness)
 		describe_witness(witness->from_entry));
 }
 
+static json_t *describe_differences(const struct edit *edit)
+{
+	json_t *list = json_array();
+	struct arena arena = { 0 };
+
+	for (uint32_t i = 0; edit && i < edit->nr_differences; i++) {
+		const struct difference *difference = &edit->differences[i];
+
+		json_array_append_new(
+			list,
+			json_pack("{ss so si}", "kind", difference_kind_name(difference->kind),
+				  "subject", jsonout_string(difference_subject(&arena, difference)),
+				  "receivers", difference->nr_receivers));
+	}
+	arena_release(&arena);
+	return list;
+}
+
+static json_t *describe_definition(const struct edit *edit)
+{
+	static const char *const kinds[] = {
+		[EDIT_OBJECT] = "object", [EDIT_MACRO] = "macro", [EDIT_TYPE] = "type"
+	};
+
+	return json_pack("{so so si ss so si sb}", "name", jsonout_string(edit->name), "file",
+			 jsonout_string(edit->file), "line", edit->line, "kind", kinds[edit->kind],
+			 "differences", describe_differences(edit), "uses", edit->nr_uses, "layout",
+			 edit->has_other_layout);
+}
+
 static json_t *describe_function(const struct changed_function *function)
 {
-	return json_pack("{so so si ss so so so*}", "name", jsonout_string(function->name), "file",
-			 jsonout_string(function->file), "line", function->line, "status",
+	return json_pack("{so so si ss so so so so*}", "name", jsonout_string(function->name),
+			 "file", jsonout_string(function->file), "line", function->line, "status",
 			 status_name(function->status), "old_name",
 			 jsonout_string(function->old_name), "old_file",
-			 jsonout_string(function->old_file), "witness",
+			 jsonout_string(function->old_file), "differences",
+			 describe_differences(function->edit), "witness",
 			 describe_witness(function->witness));
 }
 
@@ -110,15 +144,43 @@ static json_t *describe_statement(const struct impacted *statement)
 {
 	struct arena arena = { 0 };
 	json_t *object = json_pack(
-		"{so si si so si so ss si si so}", "file", jsonout_string(statement->file), "line",
-		statement->line, "end_line", statement->end_line, "old_file",
+		"{so si si so si so ss si si so sb}", "file", jsonout_string(statement->file),
+		"line", statement->line, "end_line", statement->end_line, "old_file",
 		jsonout_string(statement->old_file), "old_line", statement->old_line, "function",
 		jsonout_string(statement->function), "kind", kind_name(statement->kind), "distance",
 		statement->distance, "column", statement->column, "reason",
-		jsonout_string(reason_phrase(&arena, statement)));
+		jsonout_string(reason_phrase(&arena, statement)), "direct", statement->is_direct);
 
 	arena_release(&arena);
 	return object;
+}
+
+static int by_rank(const void *left, const void *right)
+{
+	const struct impacted *a = *(const struct impacted *const *)left;
+	const struct impacted *b = *(const struct impacted *const *)right;
+
+	return (a->rank > b->rank) - (a->rank < b->rank);
+}
+
+/* The direct statements in the order of reading, then the others by place. */
+static void add_impacted(struct writer *writer, const struct report *report)
+{
+	VEC(const struct impacted *) order = { 0 };
+
+	vec_each(statement, &report->result->impacted)
+		if (statement->is_direct)
+			vec_push(&order, statement);
+	vec_sort(&order, by_rank);
+	vec_each(statement, &report->result->impacted)
+		if (!statement->is_direct)
+			vec_push(&order, statement);
+	begin_list(writer, "impacted");
+	vec_each(statement, &order)
+		if (pathspec_matches(report->paths, (*statement)->file))
+			add_item(writer, describe_statement(*statement));
+	end_list(writer);
+	vec_release(&order);
 }
 
 static void add_lists(struct writer *writer, const struct report *report)
@@ -136,11 +198,13 @@ static void add_lists(struct writer *writer, const struct report *report)
 			add_item(writer, describe_function(function));
 	end_list(writer);
 
-	begin_list(writer, "impacted");
-	vec_each(statement, &result->impacted)
-		if (pathspec_matches(report->paths, statement->file))
-			add_item(writer, describe_statement(statement));
+	begin_list(writer, "definitions");
+	vec_each(edit, &result->edits)
+		if (edit->kind != EDIT_FUNCTION && edit_differs(edit) &&
+		    pathspec_matches(report->paths, edit->file))
+			add_item(writer, describe_definition(edit));
 	end_list(writer);
+	add_impacted(writer, report);
 }
 
 static void add_report(struct writer *writer, const struct report *report, const char *subject)

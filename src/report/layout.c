@@ -1,6 +1,7 @@
 #include "report/layout.h"
 
 #include "repo/filetype.h"
+#include "report/headlines.h"
 #include "report/words.h"
 
 #include <ctype.h>
@@ -9,11 +10,8 @@
 enum {
 	EDIT_CONTEXT = 3,
 	IMPACT_CONTEXT = 1,
-	/* With their context, this many marks fill about one screen. */
-	MARKS_UNFOLDED = 20,
-	/* Where there are more, a few lines of each of the nearest functions say the most. */
-	GROUPS_UNFOLDED = 4,
-	MARKS_UNFOLDED_IN_GROUP = 4,
+	MARKS_UNFOLDED = 20, /* with their context, they fill about one screen */
+	TITLE_PHRASE_WIDTH = 50,
 	FUNCTIONS_IN_TITLE = 3,
 	LONGEST_HEADING = 60,
 };
@@ -47,22 +45,10 @@ struct file_walk {
 static void choose_marks(struct builder *builder)
 {
 	const struct marks *marks = &builder->layout->marks;
-	const struct mark **order = marks_by_nearness(marks);
-	uint32_t taken[GROUPS_UNFOLDED] = { 0 };
-	uint32_t nr = 0;
+	const struct mark **order = marks_in_order(marks);
 
-	while (nr < marks->lines.nr && order[nr]->statement->kind != KIND_EXIT)
-		nr++;
-	for (uint32_t i = 0; i < nr; i++) {
-		const uint32_t group = order[i]->group;
-
-		/* The edit's own hunk shows enough of its statement, which may be a long table. */
-		if (order[i]->is_edited && nr > MARKS_UNFOLDED)
-			continue;
-		builder->is_wanted[order[i] - marks->lines.at] =
-			nr <= MARKS_UNFOLDED ||
-			(group < GROUPS_UNFOLDED && taken[group]++ < MARKS_UNFOLDED_IN_GROUP);
-	}
+	for (uint32_t i = 0; i < MIN(marks->lines.nr, MARKS_UNFOLDED); i++)
+		builder->is_wanted[order[i] - marks->lines.at] = true;
 	free(order);
 }
 
@@ -218,20 +204,33 @@ static bool title_begin(struct title *title, const char *name)
 	vec_push(&title->names, name);
 	if (title->names.nr > FUNCTIONS_IN_TITLE)
 		return false;
-	buffer_printf(&title->text, "%s%s: ", title->names.nr > 1 ? "; " : "", name);
+	buffer_printf(&title->text, "%s%s", title->names.nr > 1 ? " | " : "", name);
 	return true;
 }
 
-static uint32_t lines_impacted(const struct marks *marks, const struct section *section,
-			       const char *function)
+/* A removed line counts as the line that follows it. */
+static uint32_t new_line_at(const struct section *section, uint32_t row)
 {
-	for (uint32_t i = 0; i < section->nr_rows; i++) {
-		const struct mark *mark = section->rows[i].mark;
+	while (row < section->nr_rows && !section->rows[row].number[NEW])
+		row++;
+	return row < section->nr_rows ? section->rows[row].number[NEW]
+				      : section->first[NEW] + section->nr[NEW];
+}
 
-		if (mark && !strcmp(mark->statement->function, function))
-			return marks->groups.at[mark->group].nr_lines;
-	}
-	return 0;
+static bool touches(const struct section *section, const struct edit *edit)
+{
+	for (uint32_t i = 0; same_path(edit->file, section->path[NEW]) && i < section->nr_rows; i++)
+		if (section->rows[i].sign != '!' && section->rows[i].sign != ' ' &&
+		    new_line_at(section, i) >= edit->line &&
+		    new_line_at(section, i) <= edit->end_line)
+			return true;
+	return false;
+}
+
+static const char *title_phrase(const struct builder *builder, const struct edit *edit)
+{
+	return edit_phrase(&builder->layout->arena, edit,
+			   (struct phrasing){ .width = TITLE_PHRASE_WIDTH });
 }
 
 static void title_edits(struct title *title, const struct builder *builder, struct section *section)
@@ -242,15 +241,19 @@ static void title_edits(struct title *title, const struct builder *builder, stru
 		if (!edits_function(section, function))
 			continue;
 		all_proved &= status_is_proved(function->status);
-		if (!title_begin(title, function->name))
+		if (title_begin(title, function->name))
+			buffer_printf(&title->text, ": %s",
+				      edit_differs(function->edit) &&
+						      !status_is_proved(function->status)
+					      ? title_phrase(builder, function->edit)
+					      : status_phrase(function->status));
+	}
+	vec_each(edit, &builder->report->result->edits) {
+		if (edit->kind == EDIT_FUNCTION || !edit_differs(edit) || !touches(section, edit))
 			continue;
-
-		const uint32_t lines =
-			lines_impacted(&builder->layout->marks, section, function->name);
-
-		buffer_add_string(&title->text, status_phrase(function->status));
-		if (lines)
-			buffer_printf(&title->text, ", %u line%s impacted", lines, plural(lines));
+		all_proved = false;
+		if (title_begin(title, edit->name))
+			buffer_printf(&title->text, ": %s", title_phrase(builder, edit));
 	}
 	section->is_proved = all_proved && title->names.nr;
 }
@@ -275,20 +278,15 @@ static void add_heading(struct buffer *out, struct line_list lines, uint32_t bel
 static void give_title(struct builder *builder, const struct file_walk *file,
 		       struct section *section)
 {
-	const struct marks *marks = &builder->layout->marks;
 	struct title title = { 0 };
 
 	if (section->class == SECTION_CODE)
 		title_edits(&title, builder, section);
-	for (uint32_t i = 0; i < section->nr_rows; i++) {
-		const struct mark *mark = section->rows[i].mark;
-		const uint32_t lines = mark ? marks->groups.at[mark->group].nr_lines : 0;
-
-		if (mark && title_begin(&title, mark->statement->function))
-			buffer_printf(&title.text, "%u line%s impacted", lines, plural(lines));
-	}
+	for (uint32_t i = 0; i < section->nr_rows; i++)
+		if (section->rows[i].mark)
+			title_begin(&title, section->rows[i].mark->statement->function);
 	if (title.names.nr > FUNCTIONS_IN_TITLE)
-		buffer_printf(&title.text, "; and %u more", title.names.nr - FUNCTIONS_IN_TITLE);
+		buffer_printf(&title.text, " | and %u more", title.names.nr - FUNCTIONS_IN_TITLE);
 	if (!title.names.nr)
 		add_heading(&title.text, file->lines[OLD], section->first[OLD]);
 	section->title = arena_strdup(&builder->layout->arena, buffer_string(&title.text));
@@ -314,11 +312,16 @@ static struct section new_section(const struct builder *builder, const struct fi
 
 static void rank_by_impact(struct section *section)
 {
-	section->class = SECTION_IMPACT;
+	section->class = SECTION_KNOCK_ON;
 	section->rank = UINT32_MAX;
-	for (uint32_t i = 0; i < section->nr_rows; i++)
-		if (section->rows[i].mark)
-			section->rank = MIN(section->rank, section->rows[i].mark->group);
+	for (uint32_t i = 0; i < section->nr_rows; i++) {
+		const struct mark *mark = section->rows[i].mark;
+
+		if (mark)
+			section->rank = MIN(section->rank, mark->group);
+		if (mark && mark->statement->is_direct)
+			section->class = SECTION_DIRECT;
+	}
 }
 
 static void add_section(struct builder *builder, struct file_walk *file,
@@ -420,7 +423,7 @@ static void fold_the_rest(struct builder *builder)
 {
 	struct layout *layout = builder->layout;
 	const struct marks *marks = &layout->marks;
-	const struct mark **order = marks_by_nearness(marks);
+	const struct mark **order = marks_in_order(marks);
 	uint32_t *number = xcalloc(marks->groups.nr + 1, sizeof(*number));
 
 	for (uint32_t i = 0; i < marks->lines.nr; i++) {
@@ -429,7 +432,7 @@ static void fold_the_rest(struct builder *builder)
 		if (builder->is_shown[mark - marks->lines.at])
 			continue;
 		if (!number[mark->group]) {
-			vec_push(&layout->folded, (struct group){ .nearest = mark });
+			vec_push(&layout->folded, (struct group){ .first = mark });
 			number[mark->group] = layout->folded.nr;
 		}
 		layout->folded.at[number[mark->group] - 1].nr_lines++;
@@ -443,7 +446,7 @@ void layout_make(struct layout *out, const struct report *report)
 	struct builder builder = { .layout = out, .report = report };
 
 	*out = (struct layout){ .lines.report = report };
-	marks_collect(&out->marks, report);
+	marks_collect(&out->marks, report, tier_shown(report));
 	ARENA_NEW(&out->arena, builder.is_wanted, out->marks.lines.nr);
 	ARENA_NEW(&out->arena, builder.is_shown, out->marks.lines.nr);
 	choose_marks(&builder);

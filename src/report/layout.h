@@ -15,8 +15,9 @@ struct row {
 /* In the order in which they are shown. */
 enum section_class {
 	SECTION_CODE,	/* an edit of C, with the impact around it */
-	SECTION_IMPACT, /* impacted lines away from any edit */
-	SECTION_OTHER,	/* an edit of any other file */
+	SECTION_DIRECT, /* direct lines away from any edit */
+	SECTION_KNOCK_ON,
+	SECTION_OTHER, /* an edit of any other file */
 };
 
 /* A hunk. A changed file with no lines to show, such as a binary one, has one without rows. */
@@ -35,7 +36,7 @@ struct section {
 struct layout {
 	struct marks marks;
 	VEC(struct section) sections;
-	VEC(struct group) folded; /* the marks that no section shows, nearest first */
+	VEC(struct group) folded; /* the marks that no section shows, in order */
 	struct line_cache lines;
 	struct arena arena;
 };

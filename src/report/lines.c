@@ -62,22 +62,6 @@ struct line line_trimmed(struct line_cache *cache, enum side side, const char *p
 	return line;
 }
 
-static bool is_in_name(char c)
-{
-	return isalnum((unsigned char)c) || c == '_';
-}
-
-bool line_has_word(struct line line, const char *word)
-{
-	const size_t size = strlen(word);
-
-	for (size_t at = 0; at + size <= line.size; at++)
-		if (!memcmp(line.text + at, word, size) && !(at && is_in_name(line.text[at - 1])) &&
-		    !(at + size < line.size && is_in_name(line.text[at + size])))
-			return true;
-	return false;
-}
-
 void line_cache_release(struct line_cache *cache)
 {
 	for (enum side side = OLD; side < NR_SIDES; side++) {

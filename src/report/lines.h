@@ -34,9 +34,6 @@ struct line line_at(struct line_list list, uint32_t number);
 struct line line_trimmed(struct line_cache *cache, enum side side, const char *path,
 			 uint32_t number);
 
-/* Whether a name stands in the line, and not just as part of a longer one. */
-bool line_has_word(struct line line, const char *word);
-
 void line_cache_release(struct line_cache *cache);
 
 #endif

@@ -7,40 +7,46 @@
 
 #include "report/report.h"
 
+enum tier {
+	TIER_DIRECT,
+	TIER_ALL, /* the knock-on lines too */
+};
+
 struct mark {
-	const struct impacted *statement; /* the nearest to the change, of those on the line */
+	const struct impacted *statement; /* the first to be read, of those on the line */
 	uint32_t line;
-	uint32_t steps;	   /* the length of its chain */
-	uint32_t doubt;	   /* how loosely those steps hang together */
-	uint32_t apart;	   /* lines from its cause, if that is in the same function */
 	uint32_t group;	   /* an index into "groups" */
 	bool is_continued; /* an earlier line of the statement is marked too */
 	bool is_edited;	   /* another line of the statement is part of the change */
 };
 
 struct group {
-	const struct mark *nearest;
+	const struct mark *first; /* to be read */
 	uint32_t nr_lines;
 };
 
 struct marks {
 	VEC(struct mark) lines;	  /* sorted by file and line */
-	VEC(struct group) groups; /* nearest first */
-	uint32_t nr_files;
-	uint32_t nr_hidden; /* impacted lines outside the paths to show, which have no mark */
+	VEC(struct group) groups; /* in the order of reading */
+	enum tier tier;
+	uint32_t nr_direct, nr_knock_on; /* lines, whether or not the tier has marks for them */
+	uint32_t nr_hidden; /* lines of the tier outside the paths to show, which have no mark */
 };
 
-void marks_collect(struct marks *out, const struct report *report);
+void marks_collect(struct marks *out, const struct report *report, enum tier tier);
 void marks_release(struct marks *marks);
 
 /* The index of the first mark at or after this place. */
 uint32_t marks_seek(const struct marks *marks, const char *path, uint32_t line);
 const struct mark *marks_find(const struct marks *marks, const char *path, uint32_t line);
 
-/* The order in which to read impact: what a reviewer should see first is less. */
-int mark_compare_nearness(const struct mark *a, const struct mark *b);
+/* Every mark, in the order of reading. The caller frees the array. */
+const struct mark **marks_in_order(const struct marks *marks);
 
-/* Every mark in that order. The caller frees the array. */
-const struct mark **marks_by_nearness(const struct marks *marks);
+/* What "diff" and "stat" show. */
+static inline enum tier tier_shown(const struct report *report)
+{
+	return report->unfold ? TIER_ALL : TIER_DIRECT;
+}
 
 #endif

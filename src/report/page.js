@@ -36,6 +36,11 @@ function toggleChain(reason) {
 	reason.setAttribute("aria-expanded", String(!isOpen));
 }
 
+function reveal(node) {
+	for (let fold = node.closest("details"); fold; fold = fold.parentElement.closest("details"))
+		fold.open = true;
+}
+
 // Moves to the next or previous impacted line, counting from wherever the focus is.
 function move(forward) {
 	const here = document.activeElement;
@@ -45,7 +50,7 @@ function move(forward) {
 
 	if (!next)
 		return;
-	next.closest("details").open = true;
+	reveal(next);
 	next.focus({ preventScroll: true });
 	next.scrollIntoView({ block: "nearest" });
 }
@@ -61,7 +66,7 @@ function focusTarget() {
 
 	if (!row)
 		return;
-	row.closest("details")?.setAttribute("open", "");
+	reveal(row);
 	row.tabIndex = -1;
 	(row.querySelector(".reason") ?? row).focus();
 }

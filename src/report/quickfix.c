@@ -1,7 +1,12 @@
-/* "file:line:column: message", nearest first, as compilers write it and editors read it. */
+/* "file:line:column: message", likeliest first, as compilers write it and editors read it. */
+#include "report/headlines.h"
 #include "report/words.h"
 
 #include <string.h>
+
+enum {
+	PHRASE_WIDTH = 100
+};
 
 /* Editors open a path from the folder in which they ran the command. */
 static void add_place(struct buffer *out, const char *prefix, const char *path, uint32_t line,
@@ -18,15 +23,34 @@ static void add_place(struct buffer *out, const char *prefix, const char *path, 
 	text_paint(out, NULL, COLOR_PLAIN, "%s:%u:%u: ", path, line, MAX(column, 1));
 }
 
+static void add_edits(struct buffer *out, const struct report *report, const char *prefix,
+		      struct arena *arena)
+{
+	const struct phrasing phrasing = { .width = PHRASE_WIDTH };
+	headline_vec headlines = headlines_collect(report);
+
+	vec_each(headline, &headlines) {
+		if (headline->class != HEADLINE_DIFFERS || !edit_differs(headline->edit))
+			continue;
+		add_place(out, prefix, headline->file, headline_diff_line(headline, report->change),
+			  1);
+		text_paint(out, NULL, COLOR_PLAIN, "note: %s %s [edit]", headline->name,
+			   headline_phrase(arena, headline, phrasing));
+		buffer_add_char(out, '\n');
+	}
+	vec_release(&headlines);
+}
+
 void report_quickfix(struct buffer *out, const struct report *report)
 {
 	const char *prefix = report->prefix ? report->prefix : "";
 	struct arena arena = { 0 };
 	struct marks marks;
 
-	marks_collect(&marks, report);
+	marks_collect(&marks, report, TIER_ALL);
+	add_edits(out, report, prefix, &arena);
 
-	const struct mark **order = marks_by_nearness(&marks);
+	const struct mark **order = marks_in_order(&marks);
 
 	vec_each(function, &report->result->functions) {
 		if (!function->witness || !pathspec_matches(report->paths, function->file))
@@ -44,8 +68,9 @@ void report_quickfix(struct buffer *out, const struct report *report)
 			continue;
 		add_place(out, prefix, statement->file, order[i]->line,
 			  order[i]->line == statement->line ? statement->column : 1);
-		text_paint(out, NULL, COLOR_PLAIN, "warning: %s (%s) [%s]",
-			   kind_phrase(statement->kind), mark_phrase(&arena, order[i]),
+		text_paint(out, NULL, COLOR_PLAIN, "warning: %s (%s%s) [%s]",
+			   kind_phrase(statement->kind),
+			   statement->is_direct ? "" : "knock-on: ", mark_phrase(&arena, order[i]),
 			   kind_name(statement->kind));
 		buffer_add_char(out, '\n');
 	}

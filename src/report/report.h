@@ -19,8 +19,8 @@ struct report {
 	const struct pathspec *paths;  /* what to show; NULL for everything */
 	const struct palette *palette; /* NULL for no colour */
 	int context;		       /* lines around each hunk, or CONTEXT_DEFAULT */
-	bool unfold;
-	unsigned columns;   /* of the terminal; zero for no limit */
+	bool unfold;		       /* show every line that the result has */
+	unsigned columns;	       /* of the terminal; zero for no limit */
 	const char *prefix; /* from the top to the user's folder, with a final slash; or NULL */
 };
 
@@ -30,6 +30,7 @@ void report_quickfix(struct buffer *out, const struct report *report);
 void report_json(struct buffer *out, const struct report *report);
 void report_sarif(struct buffer *out, const struct report *report);
 void report_html(struct buffer *out, const struct report *report);
+void report_markdown(struct buffer *out, const struct report *report);
 
 /* Why one line of the new version is impacted, or is not. The file must exist there. */
 void report_why(struct buffer *out, const struct report *report, const char *path, uint32_t line);

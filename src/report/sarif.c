@@ -1,4 +1,5 @@
 /* SARIF 2.1.0, within the limits that GitHub's code scanning documents. */
+#include "report/headlines.h"
 #include "report/jsonout.h"
 #include "report/lines.h"
 #include "report/words.h"
@@ -14,9 +15,13 @@
 enum {
 	MOST_RESULTS = 5000, /* GitHub shows no more */
 	MOST_GAPS = 500,
-	MOST_STEPS = 16, /* keeps the file far below its limit of 10 MB, compressed */
+	MOST_STEPS = 16,    /* keeps the file far below its limit of 10 MB, compressed */
+	MOST_RELATED = 100, /* likewise, for one result */
+	LINKS_IN_MESSAGE = 5,
+	PHRASE_WIDTH = 300,
 	RULE_GAP = KIND_EXIT + 1,
 	RULE_DIFFERS,
+	RULE_EDIT,
 	NR_RULES
 };
 
@@ -30,29 +35,48 @@ struct sarif {
 	struct arena arena;
 };
 
-/* Messages are shown, so they are spelled as for a terminal. */
-static json_t *message(const char *text)
+/* Spelled as for a terminal, and such that no brace is a placeholder and no bracket a link. */
+static void add_text(struct buffer *out, const char *text)
 {
 	struct buffer shown = { 0 };
 
 	text_add(&shown, text);
-
-	json_t *object = json_pack("{ss}", "text", buffer_string(&shown));
-
+	for (const char *at = buffer_string(&shown); *at; at++) {
+		if (strchr("{}", *at))
+			buffer_add_char(out, *at);
+		else if (strchr("[]\\", *at))
+			buffer_add_char(out, '\\');
+		buffer_add_char(out, *at);
+	}
 	buffer_release(&shown);
+}
+
+static json_t *take_message(struct buffer *text)
+{
+	json_t *object = json_pack("{ss}", "text", buffer_string(text));
+
+	buffer_release(text);
 	return object;
+}
+
+static json_t *message(const char *text)
+{
+	struct buffer escaped = { 0 };
+
+	add_text(&escaped, text);
+	return take_message(&escaped);
 }
 
 static const char *rule_id(struct sarif *sarif, unsigned rule)
 {
 	if (rule >= RULE_GAP)
-		return rule == RULE_GAP ? "gap" : "differs";
+		return rule == RULE_GAP ? "gap" : rule == RULE_EDIT ? "edit" : "differs";
 	return arena_printf(&sarif->arena, "impact/%s", kind_name(rule));
 }
 
 static const char *rule_level(unsigned rule)
 {
-	return rule == KIND_CONTROL || rule == KIND_EXIT ? "note" : "warning";
+	return rule == KIND_CONTROL || rule == KIND_EXIT || rule == RULE_EDIT ? "note" : "warning";
 }
 
 static json_t *describe_rule(struct sarif *sarif, unsigned rule)
@@ -66,6 +90,11 @@ static json_t *describe_rule(struct sarif *sarif, unsigned rule)
 	} else if (rule == RULE_DIFFERS) {
 		title = "A changed function behaves differently";
 		help = "Both versions were run on this input. Check that the difference is meant.";
+	} else if (rule == RULE_EDIT) {
+		title = "An edit makes a difference outside its own lines";
+		help = "The related locations are the unchanged lines that receive it at first "
+		       "hand. "
+		       "Check that they are still right.";
 	} else {
 		title = arena_printf(&sarif->arena, "An unchanged statement %s", kind_phrase(rule));
 		help = "The change reaches this statement, so check that it is still right. "
@@ -169,7 +198,7 @@ static json_t *describe_result(struct sarif *sarif, unsigned rule, const char *t
 {
 	return json_pack("{ss si ss so s[o] s{ss}}", "ruleId", rule_id(sarif, rule), "ruleIndex",
 			 rule, "level", rule_level(rule), "message", message(text), "locations",
-			 place, "partialFingerprints", "primaryLocationLineHash", fingerprint);
+			 place, "partialFingerprints", "gitCiaHash/v1", fingerprint);
 }
 
 static json_t *describe_impact(struct sarif *sarif, const struct mark *mark,
@@ -184,6 +213,8 @@ static json_t *describe_impact(struct sarif *sarif, const struct mark *mark,
 		describe_place(sarif, statement->file, mark->line, statement->end_line),
 		fingerprint);
 
+	json_object_set_new(result, "properties",
+			    json_pack("{sb}", "direct", statement->is_direct));
 	if (statement->step)
 		json_object_set_new(result, "codeFlows", describe_flow(sarif, statement));
 	return result;
@@ -235,22 +266,78 @@ static void add_gap(struct sarif *sarif, const struct gap *gap)
 		add_note(sarif, text);
 }
 
-static void add_witness(struct sarif *sarif, const struct changed_function *function)
+static json_t *describe_headline(struct sarif *sarif, const struct headline *headline,
+				 unsigned rule, const char *text)
 {
-	const char *text = arena_printf(&sarif->arena, "Behaviour differs: %s.",
-					witness_phrase(&sarif->arena, function->witness));
-	const uint64_t hash = hash_mix(hash_string(function->file), hash_string(function->name));
+	const uint32_t line = headline_diff_line(headline, sarif->report->change);
+	const uint64_t hash = hash_mix(hash_string(headline->file), hash_string(headline->name));
 
-	add_result(sarif, describe_result(sarif, RULE_DIFFERS, text,
-					  describe_place(sarif, function->file, function->line,
-							 function->line),
-					  make_fingerprint(sarif, hash)));
+	return describe_result(sarif, rule, text, describe_place(sarif, headline->file, line, line),
+			       make_fingerprint(sarif, hash + (rule == RULE_EDIT)));
 }
 
-/* Nearest first. */
+/* GitHub shows a related location only where the message links to it. */
+static void relate(struct sarif *sarif, const struct mark *mark, json_t *related,
+		   struct buffer *text)
+{
+	const struct impacted *statement = mark->statement;
+	const uint32_t id = (uint32_t)json_array_size(related) + 1;
+	json_t *location = describe_place(sarif, statement->file, mark->line, statement->end_line);
+
+	json_object_set_new(location, "id", json_integer(id));
+	json_object_set_new(location, "message", message(mark_phrase(&sarif->arena, mark)));
+	json_array_append_new(related, location);
+	if (id > LINKS_IN_MESSAGE)
+		return;
+	buffer_add_string(text, id == 1 ? " Read first: [" : ", [");
+	add_text(text, statement->file);
+	buffer_printf(text, ":%u](%u)", mark->line, id);
+}
+
+static void add_edit(struct sarif *sarif, const struct headline *headline,
+		     const struct marks *marks, const struct mark **order)
+{
+	const struct phrasing phrasing = { .width = PHRASE_WIDTH };
+	json_t *result = describe_headline(sarif, headline, RULE_EDIT, ""), *related = json_array();
+	struct buffer text = { 0 };
+
+	add_text(&text, arena_printf(&sarif->arena, "%s %s.", headline->name,
+				     headline_phrase(&sarif->arena, headline, phrasing)));
+	for (uint32_t i = 0; i < marks->nr_direct && json_array_size(related) < MOST_RELATED; i++)
+		if (order[i]->statement->edit == headline->edit && !order[i]->is_continued)
+			relate(sarif, order[i], related, &text);
+	buffer_add_string(&text, json_array_size(related) ? "." : "");
+	json_object_set_new(result, "message", take_message(&text));
+	json_object_set_new(result, "relatedLocations", related);
+	add_result(sarif, result);
+}
+
+/* A pull request shows only the results that lie on a line of its diff. */
+static void add_headlines(struct sarif *sarif, const struct marks *marks)
+{
+	headline_vec headlines = headlines_collect(sarif->report);
+	const struct mark **order = marks_in_order(marks);
+
+	vec_each(headline, &headlines) {
+		if (headline->class != HEADLINE_DIFFERS || sarif->nr_results + 2 > MOST_RESULTS)
+			break;
+		if (edit_differs(headline->edit))
+			add_edit(sarif, headline, marks, order);
+		if (headline->witness)
+			add_result(sarif,
+				   describe_headline(
+					   sarif, headline, RULE_DIFFERS,
+					   arena_printf(&sarif->arena, "Behaviour differs: %s.",
+							witness_phrase(&sarif->arena,
+								       headline->witness))));
+	}
+	vec_release(&headlines);
+	free(order);
+}
+
 static void add_impact(struct sarif *sarif, const struct marks *marks)
 {
-	const struct mark **order = marks_by_nearness(marks);
+	const struct mark **order = marks_in_order(marks);
 	const char **fingerprints = arena_array(&sarif->arena, marks->lines.nr, sizeof(char *));
 	uint32_t left_out = 0;
 
@@ -282,10 +369,7 @@ static void add_run(struct sarif *sarif, const struct marks *marks)
 	buffer_add_string(out, ",\n\"columnKind\": \"unicodeCodePoints\", \"results\": [");
 	vec_each(gap, &result->gaps)
 		add_gap(sarif, gap);
-	vec_each(function, &result->functions)
-		if (function->witness && pathspec_matches(sarif->report->paths, function->file) &&
-		    sarif->nr_results < MOST_RESULTS)
-			add_witness(sarif, function);
+	add_headlines(sarif, marks);
 	add_impact(sarif, marks);
 	buffer_add_string(out, "],\n\"invocations\": ");
 	jsonout_add(out, json_pack("[{sb so}]", "executionSuccessful", true,
@@ -301,7 +385,7 @@ void report_sarif(struct buffer *out, const struct report *report)
 	struct sarif sarif = { report, out, .notes = json_array(), .lines.report = report };
 	struct marks marks;
 
-	marks_collect(&marks, report);
+	marks_collect(&marks, report, TIER_ALL);
 	buffer_add_string(out,
 			  "{\"$schema\": \"" SCHEMA "\", \"version\": \"2.1.0\", \"runs\": [\n");
 	add_run(&sarif, &marks);

@@ -1,4 +1,4 @@
-/* A table: the status of each changed function, then the count of each impacted one. */
+/* A table: what differs about each edited definition, then the count of each impacted function. */
 #include "report/summary.h"
 #include "report/words.h"
 
@@ -6,11 +6,6 @@ enum {
 	WIDEST_COLUMN = 56,
 	LONGEST_BAR = 30,
 };
-
-static const char *function_label(struct arena *arena, const struct changed_function *function)
-{
-	return arena_printf(arena, "%s:%u %s", function->file, function->line, function->name);
-}
 
 static void add_label(struct buffer *out, const char *label, size_t width)
 {
@@ -36,34 +31,24 @@ static void add_bar(struct buffer *out, const struct palette *palette, uint32_t 
 
 void report_stat(struct buffer *out, const struct report *report)
 {
+	headline_vec headlines = headlines_collect(report);
 	struct arena arena = { 0 };
 	struct marks marks;
 	size_t width = 0;
 	uint32_t most = 0;
 
-	marks_collect(&marks, report);
-	vec_each(function, &report->result->functions)
-		if (pathspec_matches(report->paths, function->file))
-			width = MAX(width, text_string_width(function_label(&arena, function)));
+	marks_collect(&marks, report, tier_shown(report));
 	vec_each(group, &marks.groups) {
 		width = MAX(width, text_string_width(group_label(&arena, group)));
 		most = MAX(most, group->nr_lines);
 	}
-
-	vec_each(function, &report->result->functions) {
-		if (!pathspec_matches(report->paths, function->file))
-			continue;
-		add_label(out, function_label(&arena, function), width);
-		text_paint(out, report->palette,
-			   status_is_proved(function->status) ? COLOR_PROVED : COLOR_PLAIN, "%s",
-			   status_phrase(function->status));
-		buffer_add_char(out, '\n');
-	}
+	summary_add_headlines(out, report, &headlines, headlines.nr, " ");
 	vec_each(group, &marks.groups) {
 		add_label(out, group_label(&arena, group), width);
 		add_bar(out, report->palette, group->nr_lines, most);
 	}
 	summary_add(out, report, &marks);
+	vec_release(&headlines);
 	marks_release(&marks);
 	arena_release(&arena);
 }

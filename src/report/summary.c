@@ -2,9 +2,14 @@
 
 #include "report/words.h"
 
+#include <string.h>
+
 enum {
 	GAPS_SHOWN = 3,
-	WITNESSES_SHOWN = 3,
+	USUAL_COLUMNS = 120,
+	NARROWEST_PHRASE = 40,
+	PLACES_WIDTH = 16, /* of a phrase's count of places */
+	WIDEST_LABEL = 44,
 	WIDEST_COLUMN = 56,
 };
 
@@ -26,7 +31,7 @@ void summary_add_groups(struct buffer *out, const struct report *report, const s
 			   plural(group->nr_lines));
 		text_pad(out, group->nr_lines != 1, 3);
 		text_paint(out, report->palette, COLOR_REASON, "<- %s",
-			   mark_phrase(&arena, group->nearest));
+			   mark_phrase(&arena, group->first));
 		buffer_add_char(out, '\n');
 	}
 	arena_release(&arena);
@@ -51,35 +56,62 @@ void summary_add_gaps(struct buffer *out, const struct report *report, const cha
 	arena_release(&arena);
 }
 
-void summary_add_scope(struct buffer *out, const struct report *report, const char *indent,
-		       const struct witness *witness)
+static void add_witness(struct buffer *out, const struct report *report, const char *indent,
+			const struct witness *witness)
 {
 	struct arena arena = { 0 };
 
-	if (witness->is_entry)
-		return;
-	text_paint(out, report->palette, COLOR_REASON, "%s%s", indent,
-		   witness_scope_phrase(&arena, witness));
+	text_paint(out, report->palette, COLOR_WARNING, "%s  %s", indent, witness->sentence);
 	buffer_add_char(out, '\n');
+	if (!witness->is_entry) {
+		text_paint(out, report->palette, COLOR_REASON, "%s  %s", indent,
+			   witness_scope_phrase(&arena, witness));
+		buffer_add_char(out, '\n');
+	}
 	arena_release(&arena);
 }
 
-static void add_witnesses(struct buffer *out, const struct report *report, uint32_t limit)
+static const char *headline_label(struct arena *arena, const struct report *report,
+				  const struct headline *headline)
 {
-	uint32_t nr = 0;
+	return arena_printf(arena, "%s:%u %s", headline->file,
+			    headline->class < HEADLINE_ADDED
+				    ? headline_diff_line(headline, report->change)
+				    : headline->line,
+			    headline->name);
+}
 
-	vec_each(function, &report->result->functions) {
-		if (!function->witness || !pathspec_matches(report->paths, function->file) ||
-		    nr++ >= limit)
-			continue;
-		text_paint(out, report->palette, COLOR_WARNING, "%s:%u differs: ", function->file,
-			   function->line);
-		text_add(out, function->witness->sentence);
+void summary_add_headlines(struct buffer *out, const struct report *report,
+			   const headline_vec *headlines, uint32_t nr, const char *indent)
+{
+	const size_t columns = report->columns ? report->columns : USUAL_COLUMNS;
+	struct arena arena = { 0 };
+	size_t width = 0;
+
+	for (uint32_t i = 0; i < nr; i++)
+		width = MAX(width,
+			    text_string_width(headline_label(&arena, report, &headlines->at[i])));
+	width = MIN(width, WIDEST_LABEL);
+
+	const size_t used = strlen(indent) + width + 2 + PLACES_WIDTH;
+	const struct phrasing phrasing = { .width = MAX(columns, used + NARROWEST_PHRASE) - used };
+
+	for (const struct headline *at = headlines->at; nr && at < headlines->at + nr; at++) {
+		const char *label = headline_label(&arena, report, at);
+
+		text_paint(out, NULL, COLOR_PLAIN, "%s%s", indent, label);
+		text_pad(out, text_string_width(label), width);
+		text_paint(out, report->palette,
+			   at->class == HEADLINE_PROVED ? COLOR_PROVED : COLOR_PLAIN, "  %s",
+			   headline_phrase(&arena, at, phrasing));
 		buffer_add_char(out, '\n');
-		summary_add_scope(out, report, "  ", function->witness);
+		if (at->witness)
+			add_witness(out, report, indent, at->witness);
 	}
-	if (nr > limit)
-		buffer_printf(out, "and %u more with a witness, which --all shows\n", nr - limit);
+	if (nr && nr < headlines_before(headlines, HEADLINE_ADDED))
+		buffer_printf(out, "%sand %s (--stat)\n", indent,
+			      headlines_rest(&arena, headlines, nr));
+	arena_release(&arena);
 }
 
 void summary_add_verdict(struct buffer *out, const struct report *report, const struct marks *marks)
@@ -96,16 +128,34 @@ void summary_add_verdict(struct buffer *out, const struct report *report, const 
 void summary_add(struct buffer *out, const struct report *report, const struct marks *marks)
 {
 	const struct result *result = report->result;
-	const size_t start = out->size;
+	headline_vec headlines = headlines_collect(report);
 
-	add_witnesses(out, report, report->unfold ? UINT32_MAX : WITNESSES_SHOWN);
 	summary_add_gaps(out, report, "", report->unfold ? UINT32_MAX : GAPS_SHOWN);
-	if (!result->equivalent && result->difference && !marks->lines.nr && out->size == start) {
+	if (!result->equivalent && result->difference && !marks->lines.nr && !result->gaps.nr &&
+	    !headlines_before(&headlines, HEADLINE_UNPROVED)) {
 		text_paint(out, report->palette, COLOR_WARNING, "not proved: ");
 		text_add(out, result->difference);
 		buffer_add_char(out, '\n');
 	}
 	summary_add_verdict(out, report, marks);
+	vec_release(&headlines);
+}
+
+static void add_first_headline(struct buffer *out, const struct report *report, struct arena *arena)
+{
+	headline_vec headlines = headlines_collect(report);
+	const uint32_t nr = headlines_before(&headlines, HEADLINE_UNPROVED);
+	const struct phrasing phrasing = { .width = NARROWEST_PHRASE };
+
+	if (nr && edit_differs(headlines.at->edit)) {
+		text_paint(out, report->palette, COLOR_REASON, "%9s%s %s", "", headlines.at->name,
+			   edit_phrase(arena, headlines.at->edit, phrasing));
+		if (nr > 1)
+			text_paint(out, report->palette, COLOR_REASON, " (and %u more edit%s)",
+				   nr - 1, plural(nr - 1));
+		buffer_add_char(out, '\n');
+	}
+	vec_release(&headlines);
 }
 
 void report_commit(struct buffer *out, const struct report *report, const char *subject)
@@ -114,11 +164,14 @@ void report_commit(struct buffer *out, const struct report *report, const char *
 	struct arena arena = { 0 };
 	struct marks marks;
 
-	marks_collect(&marks, report);
+	marks_collect(&marks, report, tier_shown(report));
 
 	const uint32_t lines = marks.lines.nr;
-	const char *detail = arena_printf(&arena, "%u%s line%s", lines, result->gaps.nr ? "+" : "",
-					  plural(lines + 2 * result->gaps.nr));
+	const char *detail =
+		arena_printf(&arena, "%u%s %s", lines, result->gaps.nr ? "+" : "",
+			     marks.tier == TIER_DIRECT || result->is_direct_only ? "direct"
+			     : lines == 1 && !result->gaps.nr			 ? "line"
+										 : "lines");
 
 	if (result->equivalent)
 		detail = result->only_in_context ? "in context" : "";
@@ -133,6 +186,7 @@ void report_commit(struct buffer *out, const struct report *report, const char *
 	else if (!result->equivalent && result->budget_could_help)
 		text_paint(out, report->palette, COLOR_REASON, " [out of budget]");
 	buffer_add_char(out, '\n');
+	add_first_headline(out, report, &arena);
 	marks_release(&marks);
 	arena_release(&arena);
 }

@@ -2,9 +2,10 @@
 #ifndef REPORT_SUMMARY_H
 #define REPORT_SUMMARY_H
 
+#include "report/headlines.h"
 #include "report/marks.h"
 
-/* A table of functions, each with its count and its nearest reason. */
+/* A table of functions, each with its count and its first reason. */
 void summary_add_groups(struct buffer *out, const struct report *report, const struct group *groups,
 			uint32_t nr);
 
@@ -12,14 +13,15 @@ void summary_add_groups(struct buffer *out, const struct report *report, const s
 void summary_add_gaps(struct buffer *out, const struct report *report, const char *indent,
 		      uint32_t limit);
 
-/* The line that follows a witness, unless its input is an entry point's. */
-void summary_add_scope(struct buffer *out, const struct report *report, const char *indent,
-		       const struct witness *witness);
+/* The first "nr" headlines as a table with their witnesses, and a count of any others that matter.
+ */
+void summary_add_headlines(struct buffer *out, const struct report *report,
+			   const headline_vec *headlines, uint32_t nr, const char *indent);
 
 void summary_add_verdict(struct buffer *out, const struct report *report,
 			 const struct marks *marks);
 
-/* The end of a report: witnesses, gaps, what kept the proof from going through, and the verdict. */
+/* The end of a report: gaps, what kept the proof from going through, and the verdict. */
 void summary_add(struct buffer *out, const struct report *report, const struct marks *marks);
 
 #endif

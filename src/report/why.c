@@ -5,6 +5,10 @@
 
 #include <string.h>
 
+enum {
+	PHRASE_WIDTH = 100
+};
+
 static void add_verdict(struct buffer *out, const struct report *report, const char *path,
 			uint32_t line, enum color color, const char *verdict, const char *cause)
 {
@@ -37,18 +41,29 @@ static void add_step(struct buffer *out, struct line_cache *lines, const struct 
 	buffer_add_char(out, '\n');
 }
 
+static const char *what_differs(struct arena *arena, const struct edit *edit)
+{
+	return edit_phrase(arena, edit, (struct phrasing){ .width = PHRASE_WIDTH });
+}
+
 static void explain_impact(struct buffer *out, const struct report *report, const struct mark *mark)
 {
 	const struct impacted *statement = mark->statement;
 	struct line_cache lines = { .report = report };
 	step_vec chain = { 0 };
 
+	if (edit_differs(statement->edit)) {
+		text_paint(out, NULL, COLOR_PLAIN, "%s %s", statement->edit->name,
+			   what_differs(&lines.arena, statement->edit));
+		buffer_add_string(out, "\n\n");
+	}
 	chain_collect(&chain, statement->step);
 	vec_each(step, &chain)
 		add_step(out, &lines, *step);
 	buffer_add_char(out, '\n');
 	add_verdict(out, report, statement->file, mark->line, COLOR_WARNING, "is impacted",
-		    arena_printf(&lines.arena, "it %s", kind_phrase(statement->kind)));
+		    arena_printf(&lines.arena, "it %s (%s)", kind_phrase(statement->kind),
+				 statement->is_direct ? "direct" : "knock-on"));
 	vec_release(&chain);
 	line_cache_release(&lines);
 }
@@ -71,7 +86,9 @@ static const char *describe_edit(struct arena *arena, const struct result *resul
 		    line <= function->end_line && !strcmp(function->file, path))
 			return arena_printf(arena, "it is in %s (%s)", function->name,
 					    function->witness ? function->witness->sentence
-							      : status_phrase(function->status));
+					    : edit_differs(function->edit)
+						    ? what_differs(arena, function->edit)
+						    : status_phrase(function->status));
 	return "only unchanged lines count as impacted";
 }
 
@@ -104,7 +121,7 @@ void report_why(struct buffer *out, const struct report *report, const char *pat
 	struct marks marks;
 
 	whole.paths = NULL;
-	marks_collect(&marks, &whole);
+	marks_collect(&marks, &whole, TIER_ALL);
 
 	const struct mark *mark = marks_find(&marks, path, line);
 

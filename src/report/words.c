@@ -199,23 +199,45 @@ bool result_is_partial(const struct result *result)
 	return false;
 }
 
+static void add_lines(struct buffer *out, const struct result *result, uint32_t lines,
+		      const char *how)
+{
+	if (lines)
+		buffer_printf(out, "%s%u unchanged line%s %simpacted",
+			      result_is_partial(result) ? "at least " : "", lines, plural(lines),
+			      how);
+	else if (result_is_partial(result))
+		buffer_printf(out, "no %simpacted line found yet", how);
+	else
+		buffer_printf(out, "no unchanged line %simpacted", how);
+}
+
 static void add_count(struct buffer *out, const struct report *report, const struct marks *marks)
 {
 	const struct result *result = report->result;
-	const uint32_t lines = marks->lines.nr, functions = marks->groups.nr;
-	const bool is_partial = result_is_partial(result);
+	const uint32_t lines = marks->nr_direct + marks->nr_knock_on;
+	const bool is_open = result->is_direct_only && !result->equivalent;
+	const bool is_split = is_open || (marks->tier == TIER_DIRECT && marks->nr_knock_on);
 
-	if (lines)
-		buffer_printf(out, "%s%u unchanged line%s impacted in %u function%s",
-			      is_partial ? "at least " : "", lines, plural(lines), functions,
-			      plural(functions));
-	else
-		buffer_add_string(out, is_partial ? "no impacted line found yet"
-						  : "no unchanged line impacted");
+	if (is_split) {
+		add_lines(out, result, marks->nr_direct, "directly ");
+	} else {
+		add_lines(out, result, lines, "");
+		if (lines)
+			buffer_printf(out, " in %u function%s", marks->groups.nr,
+				      plural(marks->groups.nr));
+		if (marks->nr_knock_on)
+			buffer_printf(out, ", %u directly", marks->nr_direct);
+	}
 	if (marks->nr_hidden)
-		buffer_printf(out, ", %s %u outside these paths", lines ? "and" : "but",
+		buffer_printf(out, ", %s %u outside these paths", marks->lines.nr ? "and" : "but",
 			      marks->nr_hidden);
-	if (result->round_lines.nr && vec_last(&result->round_lines) < result->dataflow_lines)
+	if (is_open)
+		buffer_add_string(out, "; not followed further (--all)");
+	else if (is_split)
+		buffer_printf(out, "; it may spread to %u%s (--all)", marks->nr_knock_on,
+			      marks->nr_direct ? " more" : "");
+	else if (result->round_lines.nr && vec_last(&result->round_lines) < result->dataflow_lines)
 		buffer_printf(out, " (dataflow alone: %" PRId64 ")", result->dataflow_lines);
 }
 
@@ -231,7 +253,7 @@ const char *summary_phrase(struct arena *arena, const struct report *report,
 		buffer_add_string(&text, " for the callers in this repository");
 	buffer_add_string(&text, ": ");
 	add_count(&text, report, marks);
-	if (result->equivalent && marks->lines.nr)
+	if (result->equivalent && marks->nr_direct + marks->nr_knock_on)
 		buffer_add_string(&text, ", to no outside effect");
 	if (result_is_partial(result))
 		buffer_add_string(&text, "; the list is partial, and needs a larger --budget");
@@ -257,7 +279,7 @@ const char *hunkless_phrase(const struct file_change *file)
 
 const char *group_label(struct arena *arena, const struct group *group)
 {
-	const struct mark *mark = group->nearest;
+	const struct mark *mark = group->first;
 
 	return arena_printf(arena, "%s:%u %s", mark->statement->file, mark->line,
 			    mark->statement->function);

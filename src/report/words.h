@@ -31,7 +31,7 @@ const char *step_phrase(struct arena *arena, const struct step *step);
 typedef VEC(const struct step *) step_vec;
 void chain_collect(step_vec *out, const struct step *last);
 
-/* Its nearest place and its name: "report.c:23 footer". */
+/* Its first place and its name: "report.c:23 footer". */
 const char *group_label(struct arena *arena, const struct group *group);
 
 const char *gap_phrase(struct arena *arena, const struct gap *gap);

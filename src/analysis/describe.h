@@ -1,0 +1,23 @@
+/* What describe.c and tiers.c share while they turn a study into a result. */
+#ifndef ANALYSIS_DESCRIBE_H
+#define ANALYSIS_DESCRIBE_H
+
+#include "analysis/study.h"
+
+struct writer {
+	struct study *study;
+	struct result *out;
+	const struct budget *budget;
+	const struct entity *entities;
+	uint64_t *shown; /* the functions that are changed, impacted or cleared */
+	struct intern strings;
+	str_vec copies;
+};
+
+/* The result's own copy of a text. Equal texts get one address. */
+const char *writer_keep(struct writer *writer, const char *text);
+
+/* Adds the edits and the impacted statements. The changed functions must be there. */
+void describe_tiers(struct writer *writer);
+
+#endif

@@ -1,0 +1,194 @@
+/* Joins the direct lines and the findings into the result's one list of impacted statements. */
+#include "analysis/describe.h"
+
+#include "analysis/explain.h"
+#include "repo/filetype.h"
+
+#include <string.h>
+
+struct joiner {
+	struct writer *writer;
+	struct result *out;
+	const struct direct *direct;
+	struct map edits;     /* by the address of the search's own: an index + 1 */
+	struct map receivers; /* by the address of a finding: an index + 1 */
+};
+
+static struct edit *kept_edit(const struct joiner *joiner, const struct edit *edit)
+{
+	const uint32_t number = map_get(&joiner->edits, (uintptr_t)edit);
+
+	return number ? &joiner->out->edits.at[number - 1] : NULL;
+}
+
+static void add_edits(struct joiner *joiner)
+{
+	struct result *out = joiner->out;
+
+	vec_each(edit, &joiner->direct->edits) {
+		vec_push(&out->edits, **edit);
+		map_put(&joiner->edits, (uintptr_t)*edit, out->edits.nr);
+	}
+	vec_each(edit, &out->edits) {
+		edit->name = writer_keep(joiner->writer, edit->name);
+		edit->file = writer_keep(joiner->writer, edit->file);
+		edit->cause = kept_edit(joiner, edit->cause);
+		edit->differences = arena_copy(&out->arena, edit->differences, edit->nr_differences,
+					       sizeof(*edit->differences));
+		for (uint32_t i = 0; i < edit->nr_differences; i++) {
+			struct difference *difference = &edit->differences[i];
+
+			difference->subject = writer_keep(joiner->writer, difference->subject);
+			difference->argument = writer_keep(joiner->writer, difference->argument);
+		}
+		vec_each(function, &out->functions)
+			if (function->name == edit->name && function->file == edit->file &&
+			    function->line == edit->line) {
+				function->edit = edit;
+			}
+	}
+}
+
+static const struct step *keep_chain(struct joiner *joiner, const struct step *last)
+{
+	const struct step *kept = NULL, **end = &kept;
+
+	for (; last; last = last->cause) {
+		struct step *step = arena_copy(&joiner->out->arena, last, 1, sizeof(*last));
+
+		step->subject = writer_keep(joiner->writer, step->subject);
+		step->file = writer_keep(joiner->writer, step->file);
+		step->function = writer_keep(joiner->writer, step->function);
+		*end = step;
+		end = &step->cause;
+	}
+	return kept;
+}
+
+static struct impacted *add_statement(struct joiner *joiner, const struct finding *finding)
+{
+	struct impacted impacted = finding->place;
+
+	impacted.file = writer_keep(joiner->writer, impacted.file);
+	impacted.old_file = writer_keep(joiner->writer, impacted.old_file);
+	impacted.function = writer_keep(joiner->writer, impacted.function);
+	bits_add(joiner->writer->shown, finding->statement.entity);
+	vec_push(&joiner->out->impacted, impacted);
+	return &vec_last(&joiner->out->impacted);
+}
+
+static void credit(struct joiner *joiner, struct impacted *impacted, uint32_t rank)
+{
+	const struct receiver *receiver = &joiner->direct->receivers.at[rank];
+
+	impacted->is_direct = receiver->is_direct;
+	impacted->rank = rank;
+	impacted->edit = kept_edit(joiner, receiver->edit);
+	impacted->step = keep_chain(joiner, receiver->step);
+}
+
+static uint32_t count_calls(const struct step *step)
+{
+	uint32_t nr = 0;
+
+	for (; step->cause; step = step->cause)
+		nr += step->function != step->cause->function;
+	return nr;
+}
+
+/* Where no analysis has come to an end, a direct line may be no finding. */
+static void add_receivers(struct joiner *joiner, const finding_vec *findings)
+{
+	const struct program *program = &joiner->writer->study->program;
+
+	for (uint32_t rank = 0; rank < joiner->direct->receivers.nr; rank++) {
+		const struct receiver *receiver = &joiner->direct->receivers.at[rank];
+		const struct finding *found = findings_find(findings, program, receiver->statement);
+		struct finding own = { .statement = receiver->statement };
+
+		if (found && !map_get(&joiner->receivers, (uintptr_t)found))
+			map_put(&joiner->receivers, (uintptr_t)found, rank + 1);
+		if (found || !receiver->is_direct ||
+		    !findings_locate(program, receiver->statement, &own))
+			continue;
+
+		struct impacted *impacted = add_statement(joiner, &own);
+
+		credit(joiner, impacted, rank);
+		impacted->kind = receiver->kind;
+		impacted->distance = count_calls(impacted->step);
+	}
+}
+
+static void add_findings(struct joiner *joiner, const struct round *round)
+{
+	struct writer *writer = joiner->writer;
+	struct explanation *explanation =
+		explain(&writer->study->memory, round->marks, writer->budget);
+
+	vec_each(finding, &round->findings) {
+		const uint32_t number = map_get(&joiner->receivers, (uintptr_t)finding);
+
+		if (findings_is_redundant(&round->findings, finding))
+			continue;
+
+		struct impacted *impacted = add_statement(joiner, finding);
+
+		impacted->distance = explanation_distance(explanation, finding->statement);
+		if (number) {
+			credit(joiner, impacted, number - 1);
+			continue;
+		}
+		impacted->step =
+			explanation_step(explanation, finding->statement, &joiner->out->arena);
+		impacted->rank = direct_rank_knock_on(
+			joiner->direct, (struct knock_on){ impacted->kind, impacted->distance,
+							   file_is_auxiliary(impacted->file) });
+	}
+	explanation_release(explanation);
+}
+
+static int by_place(const void *left, const void *right)
+{
+	const struct impacted *a = left, *b = right;
+
+	if (a->file != b->file)
+		return strcmp(a->file, b->file);
+	if (a->line != b->line)
+		return a->line < b->line ? -1 : 1;
+	if (a->column != b->column)
+		return a->column < b->column ? -1 : 1;
+	return (a->rank > b->rank) - (a->rank < b->rank);
+}
+
+/* A macro's statements share one place. The first to be read stands for them. */
+static void sort_statements(struct result *out)
+{
+	uint32_t kept = 0;
+
+	vec_sort(&out->impacted, by_place);
+	vec_each(impacted, &out->impacted) {
+		const struct impacted *last = kept ? &out->impacted.at[kept - 1] : NULL;
+
+		if (!last || last->file != impacted->file || last->line != impacted->line ||
+		    last->column != impacted->column)
+			out->impacted.at[kept++] = *impacted;
+	}
+	out->impacted.nr = kept;
+}
+
+void describe_tiers(struct writer *writer)
+{
+	const struct study *study = writer->study;
+	const struct round none = { 0 };
+	const struct round *last = study->rounds.nr ? &vec_last(&study->rounds) : &none;
+	struct joiner joiner = { writer, writer->out, .direct = &study->direct };
+
+	add_edits(&joiner);
+	add_receivers(&joiner, &last->findings);
+	if (last->findings.nr)
+		add_findings(&joiner, last);
+	sort_statements(writer->out);
+	map_release(&joiner.edits);
+	map_release(&joiner.receivers);
+}

@@ -1,0 +1,74 @@
+/*
+ * Every number that decides which lines are direct, and in what order they are read. A receiver
+ * costs the sum of the steps that lead to it, and the cheaper is the likelier to be where the
+ * change first shows.
+ */
+#ifndef DIRECT_COSTS_H
+#define DIRECT_COSTS_H
+
+#include <stdint.h>
+
+enum cost {
+	/* Within the edited function. */
+	COST_ALTERED = 10,	 /* a statement that compiles to something else */
+	COST_LOCAL_VALUE = 30,	 /* from a write to a read */
+	COST_LOCAL_CONTROL = 70, /* from a branch to a call, write or return under it */
+	COST_LOCAL_IDLE = 90,	 /* more, for any other statement under it */
+	COST_LOCAL_LATER = 8,	 /* for each statement that comes before */
+
+	/* Where a search starts. */
+	COST_CONDITIONAL = 40, /* the output itself is as it was, but is made in other cases */
+	COST_DERIVED = 50,     /* percent of what it cost to get from the edit to the output */
+	COST_SKIPPED = 70,     /* into a call that only one version makes */
+	COST_SKIPPED_DEEPER = 80,
+
+	/* Along the way. */
+	COST_EARLIER_USE = 35, /* for each use of a variable on the way to this one */
+	COST_OTHER_USE = 5,    /* and for each on another way */
+	COST_ARGUMENT = 15,
+	COST_RETURN = 15,
+	COST_STORE = 110,     /* a copy that is put in memory */
+	COST_ALIAS = 10,      /* from a pointer to where it came from */
+	COST_POINTEE = 40,    /* from a pointer to the memory that held it */
+	COST_OTHER_BASE = 90, /* a field of one variable, read through any pointer */
+	COST_CROWD = 25,      /* for each doubling of the places that it may go to */
+	COST_READER_CROWD = 8,
+	COST_READER_RANK = 30, /* for each doubling of the readers that run sooner */
+	COST_READER_FAR = 60,  /* at most, for how much later a reader runs */
+	COST_AUXILIARY = 100,  /* into a test or an example */
+
+	COST_DIRECT = 400, /* the dearest that is direct */
+	COST_SEARCHED = 520,
+};
+
+/* How far apart two points of a run are taken to be. */
+enum delay {
+	DELAY_STATEMENT = 2,
+	DELAY_BRANCH = 12,
+	DELAY_JOIN = 4, /* from a branch to where its ways meet */
+	DELAY_OVER_CALL = 10,
+	DELAY_INTO_CALL = 30,
+	DELAY_PER_COST = 5,
+};
+
+/* The most statements that are direct. */
+enum quota {
+	QUOTA_INSIDE = 10,   /* for one edit, in the function itself */
+	QUOTA_OUTSIDE = 28,  /* and elsewhere */
+	QUOTA_AUXILIARY = 4, /* and in tests and examples */
+	QUOTA_SHARED = 120,  /* where there are many edits, their quotas shrink towards this sum */
+	QUOTA_LEAST = 3,
+};
+
+/* "unit" times the binary logarithm of "nr", interpolated between the powers of two. */
+static inline uint32_t cost_of_crowd(uint32_t unit, uint32_t nr)
+{
+	if (nr < 2)
+		return 0;
+
+	const uint32_t bits = 31 - (uint32_t)__builtin_clz(nr);
+
+	return unit * bits + (uint32_t)((uint64_t)unit * (nr - (1u << bits)) >> bits);
+}
+
+#endif

@@ -1,0 +1,239 @@
+/* Takes each edited function and object in turn: its slice, its outputs, and their receivers. */
+#include "direct/finder.h"
+
+#include "direct/costs.h"
+#include "direct/slice.h"
+#include "util/str.h"
+
+enum {
+	WORK_IN_ALL = 1500000, /* steps of the search: a few tenths of a second */
+};
+
+/* The outputs of one difference. */
+struct group {
+	const struct output *outputs;
+	uint32_t nr;
+	struct difference difference;
+};
+
+typedef VEC(struct group) group_vec;
+
+static void list_edit(struct finder *finder, struct edit *edit)
+{
+	vec_each(listed, &finder->out->edits)
+		if (*listed == edit)
+			return;
+	vec_push(&finder->out->edits, edit);
+}
+
+static struct receiver *receiver_at(struct finder *finder, struct statement at)
+{
+	const uint64_t key = map_key(at.entity, at.stmt);
+
+	if (!map_get(&finder->receiver_of, key)) {
+		vec_push(&finder->out->receivers,
+			 (struct receiver){ .statement = at, .cost = UINT32_MAX });
+		map_put(&finder->receiver_of, key, finder->out->receivers.nr);
+	}
+	return &finder->out->receivers.at[map_get(&finder->receiver_of, key) - 1];
+}
+
+enum reception finder_receive(struct finder *finder, const struct routine *routine, uint32_t instr,
+			      enum impact_kind kind, const struct step *step, uint32_t cost)
+{
+	const struct statement at = { routine->entity, routine_at(routine, instr)->stmt, NEW };
+	const struct ir_stmt *span = at.stmt == IR_NONE ? NULL : &routine->fn->stmts[at.stmt];
+
+	if (routine->side == OLD || !span || span->flags & IR_HIDDEN ||
+	    !statement_keeps_text(finder->program->change, routine, at.stmt))
+		return RECEPTION_NONE;
+	if (finder->evidence->is_cleared(finder->evidence, at))
+		return RECEPTION_CLEARED;
+
+	struct receiver *receiver = receiver_at(finder, at);
+	struct edit *cause = kind == KIND_MEANING
+				     ? definitions_blame(finder->definitions, routine, instr)
+				     : NULL;
+
+	if (cause && receiver->cost > cost) {
+		cause->nr_uses++;
+		list_edit(finder, cause);
+		if (finder->edit->is_induced && !finder->edit->cause)
+			finder->edit->cause = cause;
+	}
+	if (receiver->cost > cost)
+		*receiver = (struct receiver){ at,
+					       kind,
+					       step,
+					       cause ? cause : finder->edit,
+					       cost,
+					       span->end_line - span->line + 1,
+					       .is_inside = !cause && at.entity == finder->entity,
+					       .is_auxiliary = routine->is_auxiliary ||
+							       finder->edit->is_auxiliary };
+	return RECEPTION_NOTED;
+}
+
+/* Where the new version goes on after an instruction of either. */
+static uint32_t resume_after(const struct slice *slice, const struct routine *routine,
+			     uint32_t instr)
+{
+	const uint32_t *partner = slice->side[routine->side].pairing->partner;
+
+	if (routine->side == NEW)
+		return instr;
+	while (instr < routine->fn->nr_instrs && partner[instr] == IR_NONE)
+		instr++;
+	return instr < routine->fn->nr_instrs ? partner[instr]
+					      : slice->side[NEW].routine->fn->nr_instrs - 1;
+}
+
+static void plan_schedule(struct finder *finder, const struct slice *slice,
+			  const output_vec *outputs)
+{
+	id_vec starts = { 0 };
+
+	vec_each(output, outputs) {
+		const uint32_t instr = resume_after(slice, output->routine, output->instr);
+
+		if (output->difference.kind != DIFFERENCE_STOP)
+			vec_push(&starts, instr);
+	}
+	schedule_walk(&finder->schedule, &finder->xref, finder->entity, &starts);
+	finder->work_left -= MIN(finder->work_left, finder->schedule.delays.nr);
+	vec_release(&starts);
+}
+
+static int by_cost(const void *left, const void *right)
+{
+	const struct group *a = left, *b = right;
+
+	if (a->outputs->cost != b->outputs->cost)
+		return a->outputs->cost < b->outputs->cost ? -1 : 1;
+	return (a->outputs > b->outputs) - (a->outputs < b->outputs);
+}
+
+static group_vec group_outputs(const output_vec *outputs)
+{
+	group_vec groups = { 0 };
+
+	vec_each(output, outputs) {
+		if (!groups.nr || !outputs_share_difference(vec_last(&groups).outputs, output))
+			vec_push(&groups, (struct group){ output, 0, output->difference });
+		vec_last(&groups).nr++;
+		vec_last(&groups).difference.manner |= output->difference.manner;
+	}
+	vec_sort(&groups, by_cost);
+	return groups;
+}
+
+static void follow_outputs(struct finder *finder, const struct slice *slice)
+{
+	output_vec outputs = slice_outputs(slice);
+	group_vec groups = group_outputs(&outputs);
+	struct edit *edit = finder->edit;
+
+	if (finder->work_left)
+		plan_schedule(finder, slice, &outputs);
+	ARENA_NEW(&finder->out->arena, edit->differences, groups.nr);
+	vec_each(group, &groups) {
+		const struct tally tally = search_receivers(finder, group->outputs, group->nr);
+
+		/* Where every use of an argument is proved the same, so is the argument. */
+		if (group->difference.kind == DIFFERENCE_ARGUMENT && tally.nr_cleared &&
+		    !tally.nr_noted)
+			continue;
+		for (const struct step *step = group->outputs->step; step && !edit->nr_differences;
+		     step = step->cause) {
+			edit->start = step->line;
+			edit->start_side = step->side;
+		}
+		group->difference.nr_receivers = tally.nr_noted;
+		edit->differences[edit->nr_differences++] = group->difference;
+	}
+	schedule_release(&finder->schedule);
+	vec_release(&groups);
+	vec_release(&outputs);
+}
+
+static void follow_edit(struct finder *finder, uint32_t id)
+{
+	const struct entity *entity = &finder->program->entities.at[id];
+	const struct routine *routine = xref_routine(&finder->xref, id, NEW);
+	const struct edit edit = {
+		.kind = entity->kind == ENTITY_OBJECT ? EDIT_OBJECT : EDIT_FUNCTION,
+		.name = body_name(routine->body),
+		.file = body_path(routine->body),
+		.line = routine->fn->line,
+		.end_line = routine->fn->end_line,
+		.is_auxiliary = routine->is_auxiliary,
+		.is_induced = !match_text_changed(finder->program, entity),
+	};
+	const uint32_t nr_receivers = finder->out->receivers.nr;
+	struct slice slice;
+
+	finder->entity = id;
+	finder->edit = arena_copy(&finder->out->arena, &edit, 1, sizeof(edit));
+	slice_make(&slice, finder);
+	if (!finder->evidence->is_harmless(finder->evidence, id))
+		follow_outputs(finder, &slice);
+	if (finder->edit->nr_differences || finder->out->receivers.nr > nr_receivers)
+		vec_push(&finder->out->edits, finder->edit);
+	slice_release(&slice);
+}
+
+static bool is_edited(const struct entity *entity)
+{
+	return entity_is_in_both(entity) && match_code_differs(entity);
+}
+
+static void add_moved_records(struct finder *finder)
+{
+	const struct intern *records = &finder->program->moved_records;
+
+	for (uint32_t id = 1; id <= records->items.nr; id++) {
+		struct edit *edit =
+			definitions_find_record(finder->definitions, intern_bytes(records, id));
+
+		if (edit) {
+			edit->has_other_layout = true;
+			list_edit(finder, edit);
+		}
+	}
+}
+
+void direct_find(struct direct *out, struct program *program, const struct roots *roots,
+		 const struct evidence *evidence)
+{
+	struct finder finder = { out, program, evidence, .work_left = WORK_IN_ALL };
+	const uint32_t nr = program->entities.nr;
+	bool *is_preferred = xcalloc(nr, sizeof(*is_preferred));
+
+	*out = (struct direct){ 0 };
+	for (uint32_t id = 1; id < nr; id++)
+		is_preferred[id] = is_edited(&program->entities.at[id]) &&
+				   !evidence->is_harmless(evidence, id);
+	xref_open(&finder.xref, &out->arena, program, roots, is_preferred);
+	finder.definitions = definitions_open(program, &out->arena);
+
+	/* Should the work run out, it has gone to what the author wrote. */
+	for (int is_written = 1; is_written >= 0; is_written--)
+		for (uint32_t id = 1; id < nr; id++)
+			if (is_edited(&program->entities.at[id]) &&
+			    xref_is_indexed(&finder.xref, id) &&
+			    match_text_changed(program, &program->entities.at[id]) == is_written)
+				follow_edit(&finder, id);
+	add_moved_records(&finder);
+	rank_receivers(out);
+	definitions_close(finder.definitions);
+	xref_close(&finder.xref);
+	map_release(&finder.receiver_of);
+	free(is_preferred);
+}
+
+void direct_release(struct direct *direct)
+{
+	vec_release(&direct->edits);
+	vec_release(&direct->receivers);
+	arena_release(&direct->arena);
+}

@@ -1,0 +1,60 @@
+/* What differs about an edited definition, as seen from outside it. */
+#ifndef DIRECT_EDIT_H
+#define DIRECT_EDIT_H
+
+#include "util/side.h"
+
+#include <stdbool.h>
+#include <stdint.h>
+
+enum difference_kind {
+	DIFFERENCE_RESULT,
+	DIFFERENCE_WRITE,
+	DIFFERENCE_ARGUMENT,
+	DIFFERENCE_CALL,
+	DIFFERENCE_STOP,
+};
+
+enum manner {
+	MANNER_VALUE = 1 << 0,	   /* both versions do it, with other values */
+	MANNER_GAINED = 1 << 1,	   /* somewhere only the new version does it */
+	MANNER_LOST = 1 << 2,	   /* or only the old one */
+	MANNER_CONDITION = 1 << 3, /* both do it, in other cases */
+};
+
+struct difference {
+	enum difference_kind kind;
+	unsigned manner;       /* enum manner */
+	const char *subject;   /* "result", the memory that is written, or the function called */
+	const char *argument;  /* "size", or "2nd argument"; "" for the other kinds */
+	uint32_t nr_receivers; /* statements outside the definition */
+};
+
+enum edit_kind {
+	EDIT_FUNCTION,
+	EDIT_OBJECT,
+	EDIT_MACRO,
+	EDIT_TYPE, /* or a constant of an enumeration */
+};
+
+struct edit {
+	enum edit_kind kind;
+	const char *name, *file;
+	uint32_t line, end_line; /* in the new version */
+	uint32_t start;		 /* the line from which its first difference comes, or 0 */
+	enum side start_side;
+	bool is_auxiliary; /* it is in a test, an example, a benchmark or a fuzzer */
+
+	/* Its text is the same: the edited macro or type that it uses, if that is known. */
+	bool is_induced;
+	struct edit *cause;
+
+	struct difference *differences; /* the most telling first */
+	uint32_t nr_differences;
+	bool has_other_layout; /* of a record */
+	uint32_t nr_uses;      /* of a macro or type: statements that compile to something else */
+	uint32_t nr_receivers; /* unchanged statements that receive it at first hand */
+	uint32_t nr_direct;    /* the likeliest of those */
+};
+
+#endif

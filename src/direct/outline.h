@@ -1,0 +1,28 @@
+/* The macros and types that a C file defines, found without parsing it. */
+#ifndef DIRECT_OUTLINE_H
+#define DIRECT_OUTLINE_H
+
+#include "direct/edit.h"
+#include "util/arena.h"
+#include "util/str.h"
+
+struct definition {
+	enum edit_kind kind; /* EDIT_MACRO or EDIT_TYPE */
+	const char *name;
+	uint32_t line, end_line;
+	uint64_t hash; /* of its tokens */
+	str_vec names; /* that it defines: a tag, a typedef, the constants of an enumeration */
+	str_vec uses;  /* its other identifiers */
+};
+
+typedef VEC(struct definition) definition_vec;
+
+/* Strings go into the arena. */
+definition_vec outline_file(struct arena *arena, const char *text, size_t size);
+void outline_release(definition_vec *definitions);
+
+/* The identifiers on some lines of a text. */
+str_vec outline_identifiers(struct arena *arena, const char *text, uint32_t line,
+			    uint32_t end_line);
+
+#endif

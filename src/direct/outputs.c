@@ -1,0 +1,294 @@
+/* Finds where a slice leaves its function, and says in C's terms what differs there. */
+#include "direct/slice.h"
+
+#include "direct/costs.h"
+#include "direct/names.h"
+#include "util/str.h"
+
+struct collector {
+	const struct slice *slice;
+	struct finder *finder;
+	enum side side;
+	const struct slice_side *own;
+	const struct routine *routine;
+	struct arena *arena;
+	output_vec outputs;
+};
+
+static bool is_proved_same(const struct collector *collector, uint32_t instr)
+{
+	const struct evidence *evidence = collector->finder->evidence;
+
+	return evidence->is_same(evidence, collector->routine->fn, instr);
+}
+
+static bool is_alone(const struct collector *collector, uint32_t instr)
+{
+	return collector->own->pairing->partner[instr] == IR_NONE;
+}
+
+/* An output that differs in its value, or else in when it is made. */
+static struct output output_at(const struct collector *collector, uint32_t instr, bool by_value)
+{
+	const struct taint taint =
+		by_value ? collector->own->differs[instr] : collector->own->astray[instr];
+	const enum manner manner = is_alone(collector, instr)
+					   ? collector->side == NEW ? MANNER_GAINED : MANNER_LOST
+				   : by_value ? MANNER_VALUE
+					      : MANNER_CONDITION;
+
+	return (struct output){
+		.difference = { .manner = manner, .argument = "" },
+		.routine = collector->routine,
+		.instr = instr,
+		.address = IR_NONE,
+		.arg = IR_NONE,
+		.step = taint.step,
+		.cost = taint.cost * COST_DERIVED / 100 +
+			(manner == MANNER_CONDITION ? COST_CONDITIONAL : 0),
+	};
+}
+
+static void add(struct collector *collector, struct output output, enum difference_kind kind,
+		const char *subject)
+{
+	output.difference.kind = kind;
+	output.difference.subject = subject;
+	vec_push(&collector->outputs, output);
+}
+
+static const char *argument_name(const struct collector *collector, uint32_t call, uint32_t n)
+{
+	static const char *const endings[] = { "th", "st", "nd", "rd" };
+	const struct ir_instr *instr = routine_at(collector->routine, call);
+	const uint32_t id = body_global(collector->routine->body, instr->a);
+	const struct routine *callee =
+		id ? xref_routine(&collector->finder->xref, id, collector->side) : NULL;
+
+	if (callee && n < callee->fn->nr_params && *local_name(callee->body, n))
+		return local_name(callee->body, n);
+	n += !(instr->flags & IR_SRET);
+	return arena_printf(collector->arena, "%u%s argument", n,
+			    n % 10 < ARRAY_SIZE(endings) && n / 10 != 1 ? endings[n % 10] : "th");
+}
+
+static const struct entity *callee_of(const struct collector *collector, uint32_t call)
+{
+	const uint32_t callee = routine_at(collector->routine, call)->a;
+
+	return &collector->finder->program->entities
+			.at[callee == IR_NONE ? 0 : body_global(collector->routine->body, callee)];
+}
+
+/* Whether a call matters for more than what the slice follows of it. */
+static bool is_heard(const struct collector *collector, uint32_t call)
+{
+	const struct entity *callee = callee_of(collector, call);
+
+	return entity_is_defined(callee) || model_has_effect(callee->model);
+}
+
+/* A write to a local shows outside at the next call that is given the local. */
+static void add_local_write(struct collector *collector, struct output output, uint32_t local)
+{
+	const struct routine *routine = collector->routine;
+
+	vec_each(i, &collector->own->accesses) {
+		const struct ir_instr *call = routine_at(routine, *i);
+
+		if (call->op != IR_CALL || !collector->own->differs[*i].step ||
+		    is_alone(collector, *i) || !is_heard(collector, *i) ||
+		    !routine_follows(routine, output.instr, *i) ||
+		    (!entity_is_defined(callee_of(collector, *i)) && is_proved_same(collector, *i)))
+			continue;
+		for (uint32_t n = !!(call->flags & IR_SRET); n < call->nr_args; n++) {
+			if (routine_own_memory(routine, ir_arg(routine->fn, call, n)) != local)
+				continue;
+			output.difference.manner = MANNER_VALUE;
+			output.difference.argument =
+				*local_name(routine->body, local)
+					? memory_phrase(collector->arena, routine->body,
+							output.address)
+					: argument_name(collector, *i, n);
+			add(collector, output, DIFFERENCE_ARGUMENT,
+			    callee_phrase(collector->arena, routine->body, *i));
+			return;
+		}
+	}
+}
+
+static bool is_returned_record(const struct routine *routine, uint32_t address)
+{
+	const struct ir_instr *base = routine_at(routine, address);
+
+	while (base->op == IR_FIELD || base->op == IR_INDEX)
+		base = routine_at(routine, base->a);
+	return routine->fn->flags & IR_RETURNS_RECORD && base->op == IR_GET && !base->ref;
+}
+
+static void add_write(struct collector *collector, uint32_t instr, uint32_t address)
+{
+	const struct routine *routine = collector->routine;
+	const uint32_t local = routine_own_memory(routine, address);
+	struct output output = output_at(collector, instr, collector->own->differs[instr].step);
+
+	output.address = address;
+	if (local != IR_NONE)
+		add_local_write(collector, output, local);
+	else if (is_proved_same(collector, instr))
+		return;
+	else if (is_returned_record(routine, address))
+		add(collector, output, DIFFERENCE_RESULT, "result");
+	else
+		add(collector, output, DIFFERENCE_WRITE,
+		    memory_phrase(collector->arena, routine->body, address));
+}
+
+static void add_arguments(struct collector *collector, uint32_t instr)
+{
+	const struct ir_instr *call = routine_at(collector->routine, instr);
+
+	for (uint32_t n = 0; n < call->nr_args; n++) {
+		if (!slice_operand_differs(collector->slice, collector->side, instr, n + 2))
+			continue;
+
+		struct output output = output_at(collector, instr, true);
+
+		output.arg = n;
+		output.difference.argument = argument_name(collector, instr, n);
+		add(collector, output, DIFFERENCE_ARGUMENT,
+		    callee_phrase(collector->arena, collector->routine->body, instr));
+	}
+}
+
+static void add_library_writes(struct collector *collector, uint32_t instr,
+			       const struct model *model)
+{
+	const struct ir_instr *call = routine_at(collector->routine, instr);
+
+	for (uint32_t n = 0; n < call->nr_args; n++) {
+		const uint32_t arg = ir_arg(collector->routine->fn, call, n);
+		const struct ir_instr *value = routine_at(collector->routine, arg);
+
+		if (model_writes_through(model, n) && value->type == IR_PTR &&
+		    value->op != IR_CONST)
+			add_write(collector, instr, arg);
+	}
+}
+
+static void add_call(struct collector *collector, uint32_t instr)
+{
+	const struct routine *routine = collector->routine;
+	const struct entity *callee = callee_of(collector, instr);
+	const bool is_astray = collector->own->astray[instr].step;
+	const bool is_same = is_proved_same(collector, instr);
+	const bool stops = callee->flags & IR_NORETURN ||
+			   (callee->model && callee->model->flags & MODEL_NORETURN);
+
+	if (callee->model && !entity_is_defined(callee))
+		add_library_writes(collector, instr, callee->model);
+	if (!is_heard(collector, instr))
+		return;
+	if (!is_alone(collector, instr) && collector->own->differs[instr].step &&
+	    (entity_is_defined(callee) || !is_same))
+		add_arguments(collector, instr);
+	if (is_same || (!stops && xref_is_pure(&collector->finder->xref, routine, instr)))
+		return;
+	if (is_astray || (collector->own->differs[instr].step &&
+			  slice_operand_differs(collector->slice, collector->side, instr, 0))) {
+		struct output output = output_at(collector, instr, !is_astray);
+
+		add(collector, output, stops ? DIFFERENCE_STOP : DIFFERENCE_CALL,
+		    callee_phrase(collector->arena, routine->body, instr));
+	}
+}
+
+/* Whether all the returns that the slice comes to return one constant. */
+static bool returns_one_constant(const struct slice *slice)
+{
+	const struct ir_instr *first = NULL;
+
+	side_each(side) {
+		const struct slice_side *own = &slice->side[side];
+
+		for (uint32_t i = 0; i < own->routine->fn->nr_instrs; i++) {
+			const struct ir_instr *instr = routine_at(own->routine, i);
+
+			if (instr->op != IR_RET || instr->a == IR_NONE ||
+			    (!own->differs[i].step && !own->astray[i].step))
+				continue;
+			instr = routine_at(own->routine, instr->a);
+			first = first ? first : instr;
+			if (instr->op != IR_CONST || instr->imm != first->imm)
+				return false;
+		}
+	}
+	return true;
+}
+
+static void collect(struct collector *collector, bool may_return_other)
+{
+	const struct slice_side *own = collector->own;
+
+	for (uint32_t i = 0; i < own->routine->fn->nr_instrs; i++) {
+		const struct ir_instr *instr = routine_at(own->routine, i);
+
+		if ((!own->differs[i].step && !own->astray[i].step) ||
+		    (collector->side == OLD && !is_alone(collector, i)))
+			continue;
+		if (is_write(instr->op))
+			add_write(collector, i, instr->a);
+		else if (instr->op == IR_CALL)
+			add_call(collector, i);
+		else if (instr->op == IR_OPAQUE && !(instr->flags & IR_PURE))
+			add(collector, output_at(collector, i, own->differs[i].step),
+			    DIFFERENCE_CALL, "asm or a builtin");
+		else if (instr->op == IR_RET && instr->a != IR_NONE && may_return_other &&
+			 !is_proved_same(collector, i))
+			add(collector, output_at(collector, i, own->differs[i].step),
+			    DIFFERENCE_RESULT, "result");
+	}
+}
+
+static int compare_differences(const struct difference *a, const struct difference *b)
+{
+	const int by_subject = strcmp(a->subject, b->subject);
+
+	if (a->kind != b->kind)
+		return a->kind < b->kind ? -1 : 1;
+	return by_subject ? by_subject : strcmp(a->argument, b->argument);
+}
+
+static int by_difference(const void *left, const void *right)
+{
+	const struct output *a = left, *b = right;
+	const int order = compare_differences(&a->difference, &b->difference);
+
+	if (order)
+		return order;
+	if (a->cost != b->cost)
+		return a->cost < b->cost ? -1 : 1;
+	if (a->routine->side != b->routine->side)
+		return a->routine->side == NEW ? -1 : 1;
+	return (a->instr > b->instr) - (a->instr < b->instr);
+}
+
+bool outputs_share_difference(const struct output *a, const struct output *b)
+{
+	return !compare_differences(&a->difference, &b->difference);
+}
+
+output_vec slice_outputs(const struct slice *slice)
+{
+	const bool may_return_other = !returns_one_constant(slice);
+	struct collector collector = { slice, slice->finder, .arena = &slice->finder->out->arena };
+
+	side_each(side) {
+		collector.side = side;
+		collector.own = &slice->side[side];
+		collector.routine = collector.own->routine;
+		collect(&collector, may_return_other);
+	}
+	vec_sort(&collector.outputs, by_difference);
+	return collector.outputs;
+}

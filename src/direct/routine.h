@@ -1,0 +1,64 @@
+/* One version of a function, indexed from each value and each local to its uses. */
+#ifndef DIRECT_ROUTINE_H
+#define DIRECT_ROUTINE_H
+
+#include "direct/step.h"
+#include "program/program.h"
+
+struct routine {
+	uint32_t entity;
+	enum side side;
+	const struct body *body;
+	const struct ir_func *fn;
+	const struct cfg *cfg;
+	bool is_auxiliary;
+	struct graph users;	 /* from each instruction to those that have it as an operand */
+	struct graph mentions;	 /* from each local to its GET, SET and LOCAL instructions */
+	struct graph controlled; /* from each block to those that its branch controls */
+	uint64_t **reached;	 /* by block, once asked for: the blocks that may follow it */
+	struct arena *arena;
+};
+
+struct routine *routine_make(struct arena *arena, struct program *program, uint32_t entity,
+			     enum side side);
+
+/* Whether instruction "later" may run after "earlier" in one call. */
+bool routine_follows(const struct routine *routine, uint32_t earlier, uint32_t later);
+
+struct use {
+	uint32_t instr;
+	uint32_t nr_before; /* statements that read the register on the way to it */
+};
+
+typedef VEC(struct use) use_vec;
+
+/* The reads that see what a register holds as instruction "from" starts, nearest first. */
+use_vec routine_reads(const struct routine *routine, uint32_t local, uint32_t from);
+
+/* The LOCAL or GLOBAL that an address lies in, or IR_NONE if it is reached through a pointer. */
+uint32_t routine_variable(const struct routine *routine, uint32_t address);
+
+/* The local in memory that an address lies in, also through pointers to only that, or IR_NONE. */
+uint32_t routine_own_memory(const struct routine *routine, uint32_t address);
+
+/* "cause" itself where the instruction is on the same line, or is the lowering's own. */
+const struct step *routine_step(const struct routine *routine, uint32_t instr,
+				const struct step *cause, enum step_link link, const char *subject);
+
+static inline const struct ir_instr *routine_at(const struct routine *routine, uint32_t instr)
+{
+	return &routine->fn->instrs[instr];
+}
+
+static inline bool is_conversion(enum ir_op op)
+{
+	return op >= IR_TRUNC && op <= IR_ITOP;
+}
+
+/* Whether it writes the memory at operand a. */
+static inline bool is_write(enum ir_op op)
+{
+	return op == IR_STORE || op == IR_COPY || op == IR_ZERO;
+}
+
+#endif

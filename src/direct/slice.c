@@ -1,0 +1,421 @@
+#include "direct/slice.h"
+
+#include "direct/costs.h"
+#include "direct/names.h"
+#include "util/hash.h"
+
+/* An instruction of either version. */
+struct point {
+	enum side side;
+	uint32_t instr;
+};
+
+static const struct ir_instr *instr_at(const struct slice *slice, struct point at)
+{
+	return routine_at(slice->side[at.side].routine, at.instr);
+}
+
+static struct point partner_of(const struct slice *slice, struct point at)
+{
+	return (struct point){ other_side(at.side),
+			       slice->side[at.side].pairing->partner[at.instr] };
+}
+
+/* Steps name the new version's line wherever there is one. */
+static struct taint step_to(const struct slice *slice, struct point at, struct taint from,
+			    enum step_link link, const char *subject, uint32_t cost)
+{
+	if (at.side == OLD && partner_of(slice, at).instr != IR_NONE)
+		at = partner_of(slice, at);
+
+	const struct step *step =
+		routine_step(slice->side[at.side].routine, at.instr, from.step, link, subject);
+
+	return (struct taint){ step, from.cost + (step == from.step ? 0 : cost) };
+}
+
+static void mark_differs(struct slice *slice, struct point at, struct taint taint)
+{
+	if (at.instr == IR_NONE || slice->side[at.side].differs[at.instr].step)
+		return;
+	slice->side[at.side].differs[at.instr] = taint;
+	heap_push(&slice->queue, taint.cost, at.instr << 1 | !at.side);
+	mark_differs(slice, partner_of(slice, at), taint);
+}
+
+static void mark_read(struct slice *slice, struct point at, struct taint from, const char *subject,
+		      uint32_t nr_before)
+{
+	if (!slice->side[at.side].differs[at.instr].step)
+		mark_differs(slice, at,
+			     step_to(slice, at, from, LINK_VALUE, subject,
+				     COST_LOCAL_VALUE + nr_before * COST_LOCAL_LATER));
+}
+
+/* "region" holds blocks that run whenever the write does, and so learn nothing from it. */
+static bool is_within(const struct routine *routine, const uint64_t *region, uint32_t instr)
+{
+	return region && bits_has(region, routine->cfg->block_of[instr]);
+}
+
+static void follow_register(struct slice *slice, struct point set, struct taint taint,
+			    const uint64_t *region)
+{
+	struct slice_side *own = &slice->side[set.side];
+	const uint32_t local = instr_at(slice, set)->ref;
+
+	if (!own->reads[set.instr].nr)
+		own->reads[set.instr] = routine_reads(own->routine, local, set.instr + 1);
+	vec_each(use, &own->reads[set.instr])
+		if (!is_within(own->routine, region, use->instr))
+			mark_read(slice, (struct point){ set.side, use->instr }, taint,
+				  local_name(own->routine->body, local), use->nr_before);
+}
+
+/* What tells memory apart within one function. */
+struct place {
+	uint32_t local;	  /* that it lies in, or IR_NONE */
+	uint32_t key;	  /* or 0 */
+	uint32_t pointer; /* without either: the register or the key that points at it */
+};
+
+static struct place place_of(struct slice *slice, const struct routine *routine, uint32_t address)
+{
+	struct xref *xref = &slice->finder->xref;
+	struct place place = { routine_own_memory(routine, address),
+			       xref_key(xref, routine->body, address), 0 };
+	const struct ir_instr *base = routine_at(routine, address);
+
+	while (base->op == IR_INDEX)
+		base = routine_at(routine, base->a);
+	if (base->op == IR_GET)
+		place.pointer = 2 * base->ref + 1;
+	else if (base->op == IR_LOAD)
+		place.pointer = 2 * xref_key(xref, routine->body, base->a);
+	return place;
+}
+
+static bool may_overlap(struct place a, struct place b)
+{
+	if (a.local != IR_NONE || b.local != IR_NONE)
+		return a.local == b.local && (!a.key || !b.key || a.key == b.key);
+	return a.key ? a.key == b.key : a.pointer && a.pointer == b.pointer;
+}
+
+static bool reads_place(struct slice *slice, const struct routine *routine, uint32_t index,
+			struct place place)
+{
+	const struct ir_instr *instr = routine_at(routine, index);
+
+	if (instr->op != IR_CALL)
+		return may_overlap(place, place_of(slice, routine,
+						   instr->op == IR_COPY ? instr->b : instr->a));
+
+	const struct entity *callee =
+		&slice->finder->program->entities.at[body_global(routine->body, instr->a)];
+
+	for (uint32_t n = !!(instr->flags & IR_SRET); n < instr->nr_args; n++) {
+		const uint32_t arg = ir_arg(routine->fn, instr, n);
+
+		if (routine_at(routine, arg)->type == IR_PTR &&
+		    model_reads_through(callee->model, n) &&
+		    may_overlap(place, place_of(slice, routine, arg)))
+			return true;
+	}
+	return false;
+}
+
+static void follow_memory(struct slice *slice, struct point write, uint32_t address,
+			  struct taint taint, const uint64_t *region)
+{
+	const struct slice_side *own = &slice->side[write.side];
+	const struct place place = place_of(slice, own->routine, address);
+	const uint64_t key = hash_mix(
+		hash_mix(map_key(place.local, place.key), map_key(place.pointer, write.side)),
+		map_key(own->routine->cfg->block_of[write.instr], !region));
+	uint32_t nr_before = 0;
+
+	if (map_get(&slice->writes_followed, key))
+		return;
+	map_put(&slice->writes_followed, key, 1);
+	vec_each(i, &own->accesses)
+		if (!own->differs[*i].step && !is_within(own->routine, region, *i) &&
+		    routine_follows(own->routine, write.instr, *i) &&
+		    reads_place(slice, own->routine, *i, place))
+			mark_read(slice, (struct point){ write.side, *i }, taint,
+				  memory_name(own->routine->body, address), nr_before++);
+}
+
+/* A callee may fill any local whose address it gets. */
+static void follow_out_parameters(struct slice *slice, struct point at, struct taint taint,
+				  const uint64_t *region)
+{
+	const struct routine *routine = slice->side[at.side].routine;
+	const struct ir_instr *call = instr_at(slice, at);
+	const struct entity *callee =
+		&slice->finder->program->entities.at[body_global(routine->body, call->a)];
+
+	if (entity_is_defined(callee) && xref_is_pure(&slice->finder->xref, routine, at.instr))
+		return;
+	for (uint32_t n = 0; n < call->nr_args; n++) {
+		const uint32_t arg = ir_arg(routine->fn, call, n);
+
+		if (routine_at(routine, arg)->type == IR_PTR &&
+		    model_writes_through(callee->model, n) &&
+		    (callee->model || routine_own_memory(routine, arg) != IR_NONE))
+			follow_memory(slice, at, arg, taint, region);
+	}
+}
+
+static void follow_writes(struct slice *slice, struct point at, struct taint taint,
+			  const uint64_t *region)
+{
+	const struct ir_instr *instr = instr_at(slice, at);
+
+	if (instr->op == IR_SET)
+		follow_register(slice, at, taint, region);
+	else if (is_write(instr->op))
+		follow_memory(slice, at, instr->a, taint, region);
+	else if (instr->op == IR_CALL)
+		follow_out_parameters(slice, at, taint, region);
+}
+
+static bool acts(enum ir_op op)
+{
+	return is_write(op) || op == IR_CALL || op == IR_OPAQUE || op == IR_RET;
+}
+
+static void mark_astray(struct slice *slice, struct point at, struct taint taint)
+{
+	if (at.instr == IR_NONE || slice->side[at.side].astray[at.instr].step)
+		return;
+	slice->side[at.side].astray[at.instr] = taint;
+	mark_astray(slice, partner_of(slice, at), taint);
+}
+
+/* Lists the blocks that a branch controls at any remove, nearest first. */
+static id_vec find_region(const struct routine *routine, uint32_t branch, uint64_t *region)
+{
+	id_vec blocks = { 0 };
+
+	vec_push(&blocks, routine->cfg->block_of[branch]);
+	for (uint32_t i = 0; i < blocks.nr; i++) {
+		graph_each(b, &routine->controlled, blocks.at[i]) {
+			if (!bits_has(region, *b))
+				vec_push(&blocks, *b);
+			bits_add(region, *b);
+		}
+	}
+	return blocks;
+}
+
+static void follow_branch(struct slice *slice, struct point branch, struct taint taint)
+{
+	const struct slice_side *own = &slice->side[branch.side];
+	const struct ir_func *fn = own->routine->fn;
+	uint64_t *region = xcalloc(bits_words(fn->nr_blocks), sizeof(*region));
+	id_vec blocks = find_region(own->routine, branch.instr, region);
+	uint32_t cost = COST_LOCAL_CONTROL, stmt = IR_NONE;
+	struct taint under = taint;
+
+	for (uint32_t n = 1; n < blocks.nr; n++) {
+		const struct ir_block *block = &fn->blocks[blocks.at[n]];
+
+		for (uint32_t i = block->first; i < block->first + block->nr; i++) {
+			const struct point at = { branch.side, i };
+
+			if (fn->instrs[i].stmt != stmt && !own->astray[i].step) {
+				stmt = fn->instrs[i].stmt;
+				under = step_to(slice, at, taint, LINK_BRANCH, "", cost);
+				cost += COST_LOCAL_LATER;
+			}
+			mark_astray(slice, at, under);
+
+			/* The temporary of "?:" or "&&" is read in the statement that sets it. */
+			follow_writes(slice, at, own->astray[i], region);
+		}
+	}
+	vec_release(&blocks);
+	free(region);
+}
+
+static void follow(struct slice *slice, struct point at)
+{
+	const struct slice_side *own = &slice->side[at.side];
+	const enum ir_op op = instr_at(slice, at)->op;
+	const struct taint taint = own->differs[at.instr];
+
+	if (op == IR_BRANCH || op == IR_SWITCH)
+		follow_branch(slice, at, taint);
+	follow_writes(slice, at, taint, NULL);
+	graph_each(user, &own->routine->users, at.instr)
+		mark_differs(slice, (struct point){ at.side, *user }, taint);
+}
+
+/* Arithmetic is judged by what takes its result. */
+static bool is_edited(const struct slice *slice, struct point at)
+{
+	const struct ir_instr *instr = instr_at(slice, at);
+
+	if (!acts(instr->op) && instr->op != IR_SET && instr->op != IR_BRANCH &&
+	    instr->op != IR_SWITCH && instr->op != IR_ALLOCA)
+		return false;
+	if (partner_of(slice, at).instr == IR_NONE)
+		return instr->op != IR_SET || !slice_is_shorthand(slice, at.side, instr->ref);
+	for (uint32_t n = 0; n < ir_nr_operands(instr); n++)
+		if (slice_operand_is_edited(slice, at.side, at.instr, n))
+			return true;
+	return false;
+}
+
+static struct taint start_at(const struct slice *slice, struct point at)
+{
+	const struct edit *cause = definitions_blame(slice->finder->definitions,
+						     slice->side[at.side].routine, at.instr);
+
+	return step_to(slice, at, (struct taint){ 0 }, LINK_CHANGE, cause ? cause->name : "", 0);
+}
+
+static void sow(struct slice *slice, enum side side)
+{
+	const struct slice_side *own = &slice->side[side];
+
+	for (uint32_t i = 0; i < own->routine->fn->nr_instrs; i++) {
+		const struct point at = { side, i };
+
+		if (own->differs[i].step || !cfg_reaches(own->routine->cfg, i) ||
+		    !is_edited(slice, at))
+			continue;
+		mark_differs(slice, at, start_at(slice, at));
+		if (own->pairing->partner[i] == IR_NONE)
+			own->astray[i] = own->differs[i];
+	}
+}
+
+/* The start of the edit that lies nearest before an instruction, or else after it. */
+static struct taint nearest_start(const struct slice *slice, struct point at)
+{
+	const struct point points[] = { at, partner_of(slice, at) };
+	struct taint found = { 0 };
+
+	for (size_t p = 0; p < ARRAY_SIZE(points) && !found.step; p++) {
+		const struct slice_side *own = &slice->side[points[p].side];
+
+		for (uint32_t i = 0; i < own->routine->fn->nr_instrs; i++) {
+			const uint32_t stmt = routine_at(own->routine, i)->stmt;
+
+			if (found.step && i > points[p].instr)
+				break;
+			if (stmt != IR_NONE && own->pairing->is_altered[stmt] &&
+			    (!i || routine_at(own->routine, i - 1)->stmt != stmt))
+				found = start_at(slice, (struct point){ points[p].side, i });
+		}
+	}
+	return found;
+}
+
+/* A moved statement, brace or jump changes when code runs, though no condition differs. */
+static void sow_adrift(struct slice *slice, enum side side)
+{
+	const struct slice_side *own = &slice->side[side];
+	uint64_t *region = xcalloc(bits_words(own->routine->fn->nr_blocks), sizeof(*region));
+	struct taint start = { 0 };
+	uint32_t cost = COST_LOCAL_CONTROL;
+	id_vec adrift = { 0 };
+
+	for (uint32_t i = 0; i < own->routine->fn->nr_instrs; i++) {
+		const struct point at = { side, i };
+
+		if (!own->pairing->is_adrift[i] || own->astray[i].step)
+			continue;
+		if (!adrift.nr)
+			start = nearest_start(slice, at);
+		cost += acts(instr_at(slice, at)->op) ? COST_LOCAL_LATER : 0;
+		mark_astray(slice, at, step_to(slice, at, start, LINK_BRANCH, "", cost));
+		bits_add(region, own->routine->cfg->block_of[i]);
+		vec_push(&adrift, i);
+	}
+	vec_each(i, &adrift) {
+		const struct point at = { side, *i };
+
+		follow_writes(slice, at, own->astray[*i], region);
+		if (instr_at(slice, at)->op == IR_BRANCH || instr_at(slice, at)->op == IR_SWITCH)
+			follow_branch(slice, at, own->astray[*i]);
+	}
+	vec_release(&adrift);
+	free(region);
+}
+
+static void settle(struct slice *slice)
+{
+	while (slice->queue.nr) {
+		const uint32_t id = heap_pop(&slice->queue).id;
+
+		follow(slice, (struct point){ id & 1 ? OLD : NEW, id >> 1 });
+	}
+}
+
+static void note_receivers(struct slice *slice)
+{
+	const struct slice_side *own = &slice->side[NEW];
+
+	for (uint32_t i = 0; i < own->routine->fn->nr_instrs; i++) {
+		const struct ir_instr *instr = routine_at(own->routine, i);
+		const struct taint differs = own->differs[i], astray = own->astray[i];
+
+		if (differs.step && !differs.step->cause)
+			finder_receive(slice->finder, own->routine, i, KIND_MEANING, differs.step,
+				       COST_ALTERED);
+		else if (differs.step)
+			finder_receive(slice->finder, own->routine, i, KIND_VALUE, differs.step,
+				       differs.cost);
+		else if (astray.step && instr->op != IR_END)
+			finder_receive(slice->finder, own->routine, i, KIND_CONTROL, astray.step,
+				       astray.cost + (acts(instr->op) ? 0 : COST_LOCAL_IDLE));
+	}
+}
+
+static void open_side(struct slice *slice, enum side side)
+{
+	struct finder *finder = slice->finder;
+	struct slice_side *own = &slice->side[side];
+
+	own->routine = xref_routine(&finder->xref, finder->entity, side);
+	own->pairing = &finder->program->entities.at[finder->entity].pairing->side[side];
+
+	const struct ir_func *fn = own->routine->fn;
+
+	ARENA_NEW(&slice->arena, own->differs, fn->nr_instrs);
+	ARENA_NEW(&slice->arena, own->astray, fn->nr_instrs);
+	ARENA_NEW(&slice->arena, own->reads, fn->nr_instrs);
+	for (uint32_t i = 0; i < fn->nr_instrs; i++)
+		if (fn->instrs[i].op == IR_LOAD || fn->instrs[i].op == IR_COPY ||
+		    fn->instrs[i].op == IR_CALL)
+			vec_push(&own->accesses, i);
+}
+
+void slice_make(struct slice *slice, struct finder *finder)
+{
+	*slice = (struct slice){ .finder = finder };
+	side_each(side)
+		open_side(slice, side);
+	sow(slice, NEW);
+	sow(slice, OLD);
+	settle(slice);
+	sow_adrift(slice, NEW);
+	sow_adrift(slice, OLD);
+	settle(slice);
+	note_receivers(slice);
+}
+
+void slice_release(struct slice *slice)
+{
+	side_each(side) {
+		for (uint32_t i = 0; i < slice->side[side].routine->fn->nr_instrs; i++)
+			vec_release(&slice->side[side].reads[i]);
+		vec_release(&slice->side[side].accesses);
+	}
+	vec_release(&slice->queue);
+	map_release(&slice->writes_followed);
+	arena_release(&slice->arena);
+}

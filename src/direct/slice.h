@@ -1,0 +1,57 @@
+/* Follows an edit through one call of its own function, in both versions at once. */
+#ifndef DIRECT_SLICE_H
+#define DIRECT_SLICE_H
+
+#include "direct/finder.h"
+#include "match/match.h"
+#include "util/heap.h"
+
+/* How the slice came to an instruction. Without a step, it did not. */
+struct taint {
+	const struct step *step;
+	uint32_t cost;
+};
+
+struct slice_side {
+	const struct routine *routine;
+	const struct pairing_side *pairing;
+	struct taint *differs; /* it yields or takes another value */
+	struct taint *astray;  /* it runs in other cases, or only in this version */
+	use_vec *reads;	       /* of each SET, once asked for */
+	id_vec accesses;       /* the instructions that read memory */
+};
+
+struct slice {
+	struct finder *finder;
+	struct slice_side side[NR_SIDES];
+	heap queue;
+	struct map writes_followed;
+	struct arena arena;
+};
+
+/* Of the edit at hand. It notes the receivers inside the function. */
+void slice_make(struct slice *slice, struct finder *finder);
+void slice_release(struct slice *slice);
+
+/* compare.c: whether an operand of an instruction is computed otherwise than its partner's. */
+bool slice_operand_is_edited(const struct slice *slice, enum side side, uint32_t instr,
+			     uint32_t operand);
+
+/* Whether a register only names one value, and the other version has no such register. */
+bool slice_is_shorthand(const struct slice *slice, enum side side, uint32_t local);
+
+/* outputs.c: those of one difference lie together, cheapest first. */
+output_vec slice_outputs(const struct slice *slice);
+bool outputs_share_difference(const struct output *a, const struct output *b);
+
+static inline bool slice_operand_differs(const struct slice *slice, enum side side, uint32_t instr,
+					 uint32_t n)
+{
+	const struct slice_side *own = &slice->side[side];
+	const uint32_t operand = ir_operand(own->routine->fn, routine_at(own->routine, instr), n);
+
+	return (operand != IR_NONE && own->differs[operand].step) ||
+	       slice_operand_is_edited(slice, side, instr, n);
+}
+
+#endif

@@ -1,0 +1,75 @@
+/*
+ * A cross-reference of the new version: who reads each field and global, and who calls each
+ * function. Memory is known by its key, which is a record's field or a global, so no points-to
+ * analysis is needed. That makes it a good guess, and no more.
+ */
+#ifndef DIRECT_XREF_H
+#define DIRECT_XREF_H
+
+#include "direct/routine.h"
+#include "program/roots.h"
+#include "util/map.h"
+
+/* An instruction of an entity's new version. */
+struct site {
+	uint32_t entity, instr;
+};
+
+typedef VEC(struct site) site_vec;
+
+struct xref {
+	struct program *program;
+	const struct roots *roots;
+
+	/* Each unit has a copy of a header's definitions. By entity: the one that stands for it. */
+	uint32_t *representative;
+	struct routine **routines[NR_SIDES];
+
+	struct intern keys;
+	struct map key_of;     /* by the address of an ir_field or an entity */
+	VEC(site_vec) readers; /* by key: the FIELD or GLOBAL of each mention that is no write */
+	site_vec *callers;     /* by entity; with the outside calls that are handed its address */
+	struct map targets_of; /* by the address of a CALL through a pointer: an index below + 1 */
+	VEC(id_vec) targets;
+	uint8_t *purity; /* by entity, as far as it was asked for */
+	struct arena *arena;
+};
+
+/* Of the copies of a definition, one for which "is_preferred" holds stands for all. */
+void xref_open(struct xref *xref, struct arena *arena, struct program *program,
+	       const struct roots *roots, const bool *is_preferred);
+void xref_close(struct xref *xref);
+
+/* That version of the entity, or else the only one that it has. NULL for an outside function. */
+const struct routine *xref_routine(struct xref *xref, uint32_t entity, enum side side);
+
+/* The key of the innermost field or the global at an address, or 0. Elements share their array's.
+ */
+uint32_t xref_key(struct xref *xref, const struct body *body, uint32_t address);
+
+/* Whether two keys are fields of one record. */
+bool xref_same_record(const struct xref *xref, uint32_t a, uint32_t b);
+
+static inline bool xref_is_indexed(const struct xref *xref, uint32_t id)
+{
+	return xref->representative[id] == id && xref->program->entities.at[id].body[NEW].fn &&
+	       bits_has(xref->roots->live, id);
+}
+
+/* calls.c */
+void xref_index_calls(struct xref *xref);
+
+/* The functions that a CALL may call, defined or not. The caller releases them. */
+id_vec xref_targets(const struct xref *xref, const struct body *body, uint32_t call);
+
+/* Whether a call does nothing but compute its result, and fill the caller's own locals. */
+bool xref_is_pure(struct xref *xref, const struct routine *routine, uint32_t call);
+
+/* What a call of an outside function does with an argument, as far as a model says. */
+bool model_reads_through(const struct model *model, uint32_t arg);
+bool model_writes_through(const struct model *model, uint32_t arg);
+
+/* Whether it does more than compute, and read and write through its arguments. */
+bool model_has_effect(const struct model *model);
+
+#endif

@@ -1,0 +1,268 @@
+#include "report/headlines.h"
+
+#include "report/words.h"
+#include "util/str.h"
+
+static enum headline_class class_of(const struct changed_function *function)
+{
+	if (function->status == STATUS_ADDED || function->status == STATUS_REMOVED)
+		return function->status == STATUS_ADDED ? HEADLINE_ADDED : HEADLINE_REMOVED;
+	if (status_is_proved(function->status))
+		return HEADLINE_PROVED;
+	return function->witness || edit_differs(function->edit) ? HEADLINE_DIFFERS
+								 : HEADLINE_UNPROVED;
+}
+
+static struct headline headline_of_edit(const struct result *result, const struct edit *edit)
+{
+	struct headline headline = { HEADLINE_DIFFERS, edit->name,     edit->file,
+				     edit->line,       edit->end_line, .edit = edit };
+
+	vec_each(function, &result->functions) {
+		if (function->edit != edit)
+			continue;
+		headline.function = function;
+		headline.witness = function->witness;
+	}
+	return headline;
+}
+
+static bool needs_own_headline(const struct changed_function *function)
+{
+	if (function->edit && function->edit->cause)
+		return function->witness;
+	return !edit_differs(function->edit);
+}
+
+headline_vec headlines_collect(const struct report *report)
+{
+	const struct result *result = report->result;
+	headline_vec headlines = { 0 };
+
+	vec_each(edit, &result->edits)
+		if (edit_differs(edit) && !edit->cause && !result->equivalent &&
+		    pathspec_matches(report->paths, edit->file))
+			vec_push(&headlines, headline_of_edit(result, edit));
+	for (enum headline_class class = 0; class < NR_HEADLINE_CLASSES; class ++)
+		vec_each(function, &result->functions)
+			if (class_of(function) == class &&
+			    (result->equivalent || needs_own_headline(function)) &&
+			    pathspec_matches(report->paths, function->file))
+				vec_push(&headlines,
+					 (struct headline){ class, function->name, function->file,
+							    function->line, function->end_line,
+							    function->edit, function,
+							    function->witness });
+	return headlines;
+}
+
+uint32_t headlines_before(const headline_vec *headlines, enum headline_class class)
+{
+	uint32_t nr = 0;
+
+	while (nr < headlines->nr && headlines->at[nr].class < class)
+		nr++;
+	return nr;
+}
+
+static const char *take_text(struct arena *arena, struct buffer *text)
+{
+	const char *copy = arena_strdup(arena, buffer_string(text));
+
+	buffer_release(text);
+	return copy;
+}
+
+const char *headlines_rest(struct arena *arena, const headline_vec *headlines, uint32_t first)
+{
+	static const char *const phrases[] = { "more that may differ", "not proved",
+					       "proved equivalent", "added", "removed" };
+	uint32_t counts[NR_HEADLINE_CLASSES] = { 0 };
+	struct buffer text = { 0 };
+
+	for (uint32_t i = first; i < headlines->nr; i++)
+		counts[headlines->at[i].class]++;
+	for (size_t i = 0; i < ARRAY_SIZE(counts); i++)
+		if (counts[i])
+			buffer_printf(&text, "%s%u %s", text.size ? ", " : "", counts[i],
+				      phrases[i]);
+	return take_text(arena, &text);
+}
+
+/* The words around the subjects of differences that are alike. */
+struct clause {
+	const char *before, *after;
+};
+
+static struct clause clause_of(const struct edit *edit, const struct difference *difference)
+{
+	/* Only gained, only lost, only in other cases, and anything else. */
+	static const struct clause clauses[][4] = {
+		[DIFFERENCE_WRITE] = { { "adds a write of ", "" },
+				       { "drops a write of ", "" },
+				       { "writes ", " in other cases" },
+				       { "writes another ", "" } },
+		[DIFFERENCE_CALL] = { { "adds a call of ", "" },
+				      { "drops a call of ", "" },
+				      { "calls ", " in other cases" },
+				      { "calls ", " differently" } },
+		[DIFFERENCE_STOP] = { { "adds a stop by ", "" },
+				      { "drops a stop by ", "" },
+				      { "stops by ", " in other cases" },
+				      { "stops by ", " differently" } },
+	};
+	const unsigned edited = difference->manner & ~(unsigned)MANNER_CONDITION;
+
+	if (edit->kind == EDIT_OBJECT)
+		return (struct clause){ "starts with another ", "" };
+	if (difference->kind == DIFFERENCE_RESULT)
+		return (struct clause){ "returns another ", "" };
+	if (difference->kind == DIFFERENCE_ARGUMENT)
+		return (struct clause){ "passes another ", "" };
+	return clauses[difference->kind][edited == MANNER_GAINED ? 0
+					 : edited == MANNER_LOST ? 1
+					 : !edited		 ? 2
+								 : 3];
+}
+
+static bool share_clause(const struct edit *edit, uint32_t a, uint32_t b)
+{
+	const struct clause first = clause_of(edit, &edit->differences[a]);
+	const struct clause second = clause_of(edit, &edit->differences[b]);
+
+	return equals(first.before, second.before) && equals(first.after, second.after);
+}
+
+static void add_name(struct buffer *out, struct phrasing phrasing, const char *name)
+{
+	(phrasing.quote ? phrasing.quote : buffer_add_string)(out, name);
+}
+
+static void add_subject(struct buffer *out, const struct edit *edit,
+			const struct difference *difference, struct phrasing phrasing)
+{
+	if (difference->kind == DIFFERENCE_RESULT ||
+	    (edit->kind == EDIT_OBJECT && equals(difference->subject, edit->name))) {
+		buffer_add_string(out, "value");
+		return;
+	}
+	if (difference->kind == DIFFERENCE_ARGUMENT) {
+		if (strchr(difference->argument, ' '))
+			buffer_add_string(out, difference->argument);
+		else
+			add_name(out, phrasing, difference->argument);
+		buffer_add_string(out, " to ");
+	}
+	add_name(out, phrasing, difference->subject);
+}
+
+/* Names the first "nr" differences, those that are alike in one clause. */
+static void add_clauses(struct buffer *out, const struct edit *edit, uint32_t nr,
+			struct phrasing phrasing)
+{
+	for (uint32_t i = 0; i < nr; i++) {
+		const struct clause clause = clause_of(edit, &edit->differences[i]);
+		bool is_first = true;
+
+		for (uint32_t earlier = 0; earlier < i; earlier++)
+			is_first &= !share_clause(edit, earlier, i);
+		if (!is_first)
+			continue;
+		buffer_printf(out, "%s%s", i ? "; " : "", clause.before);
+		for (uint32_t j = i; j < nr; j++) {
+			if (!share_clause(edit, i, j))
+				continue;
+			buffer_add_string(out, j > i ? ", " : "");
+			add_subject(out, edit, &edit->differences[j], phrasing);
+		}
+		buffer_add_string(out, clause.after);
+	}
+	if (nr < edit->nr_differences)
+		buffer_printf(out, "; and %u more", edit->nr_differences - nr);
+}
+
+static uint32_t count_fitting(const struct edit *edit, size_t width)
+{
+	struct buffer text = { 0 };
+	uint32_t nr = 1;
+
+	for (; nr < edit->nr_differences; nr++) {
+		buffer_truncate(&text, 0);
+		add_clauses(&text, edit, nr + 1, (struct phrasing){ 0 });
+		if (text.size > width)
+			break;
+	}
+	buffer_release(&text);
+	return MIN(nr, edit->nr_differences);
+}
+
+const char *edit_phrase(struct arena *arena, const struct edit *edit, struct phrasing phrasing)
+{
+	struct buffer text = { 0 };
+
+	if (edit->has_other_layout)
+		buffer_add_string(&text, "has another layout");
+	if (edit->nr_uses)
+		buffer_printf(&text, "%schanges what %u statement%s compile%s to",
+			      text.size ? "; " : "", edit->nr_uses, plural(edit->nr_uses),
+			      edit->nr_uses == 1 ? "s" : "");
+	add_clauses(&text, edit, count_fitting(edit, phrasing.width), phrasing);
+	return take_text(arena, &text);
+}
+
+const char *headline_phrase(struct arena *arena, const struct headline *headline,
+			    struct phrasing phrasing)
+{
+	const struct edit *edit = headline->edit;
+
+	if (headline->class != HEADLINE_DIFFERS || !edit_differs(edit))
+		return status_phrase(headline->function->status);
+
+	const char *phrase = edit_phrase(arena, edit, phrasing);
+
+	if (edit->nr_direct < edit->nr_receivers)
+		return arena_printf(arena, "%s (%u places, %u direct)", phrase, edit->nr_receivers,
+				    edit->nr_direct);
+	if (edit->nr_receivers > edit->nr_uses)
+		return arena_printf(arena, "%s (%u place%s)", phrase, edit->nr_receivers,
+				    plural(edit->nr_receivers));
+	return phrase;
+}
+
+uint32_t headline_diff_line(const struct headline *headline, const struct change *change)
+{
+	const struct file_change *file = change_find(change, NEW, headline->file);
+	const struct edit *edit = headline->edit;
+	uint32_t line = headline->line;
+
+	for (uint32_t i = 0; file && i < file->nr_hunks; i++) {
+		const struct hunk *hunk = &file->hunks[i];
+
+		if (hunk->first[NEW] > headline->end_line ||
+		    hunk->first[NEW] + hunk->nr[NEW] <= headline->line)
+			continue;
+		line = MAX(hunk->first[NEW], headline->line);
+		if (!edit ||
+		    hunk->first[edit->start_side] + hunk->nr[edit->start_side] > edit->start)
+			return edit && edit->start_side == NEW ? MAX(line, edit->start) : line;
+	}
+	return line;
+}
+
+const char *difference_kind_name(enum difference_kind kind)
+{
+	static const char *const names[] = {
+		[DIFFERENCE_RESULT] = "result",	    [DIFFERENCE_WRITE] = "write",
+		[DIFFERENCE_ARGUMENT] = "argument", [DIFFERENCE_CALL] = "call",
+		[DIFFERENCE_STOP] = "stop",
+	};
+
+	return names[kind];
+}
+
+const char *difference_subject(struct arena *arena, const struct difference *difference)
+{
+	return difference->kind == DIFFERENCE_ARGUMENT
+		       ? arena_printf(arena, "%s(%s)", difference->subject, difference->argument)
+		       : difference->subject;
+}
