@@ -154,8 +154,9 @@ static void add_edits(struct buffer *out, const struct report *report)
 	const uint32_t nr = headlines_before(&headlines, HEADLINE_PROVED);
 
 	headlines.nr = nr;
-	summary_add_headlines(out, report, &headlines, nr <= EDITS_SHOWN ? nr : EDITS_SHOWN - 1,
-			      "  ");
+	summary_add_headlines(out, report, &headlines,
+			      (struct table){ nr <= EDITS_SHOWN ? nr : EDITS_SHOWN - 1, "  ",
+					      .has_room = nr == 1, .has_witnesses = true });
 	vec_release(&headlines);
 	if (nr || !result->difference || result->gaps.nr)
 		return;

@@ -57,18 +57,6 @@ static bool is_mere_copy(const struct writer *writer, uint32_t id)
 	       !match_text_changed(&writer->study->program, &writer->entities[id]);
 }
 
-/* A unit that fails on one side seems to gain or lose all its functions. Its gap tells why. */
-static bool is_in_failed_unit(const struct writer *writer, uint32_t id)
-{
-	const struct source *source =
-		&writer->study->sources.list.at[entity_body(&writer->entities[id])->source];
-
-	side_each(side)
-		if (source->unit[side] && source->unit[side]->failure)
-			return true;
-	return false;
-}
-
 /* Each unit has a copy of a header's function. The least proved one speaks for all. */
 static void add_functions(struct writer *writer)
 {
@@ -77,7 +65,7 @@ static void add_functions(struct writer *writer)
 
 	for (uint32_t id = 0; id < writer->study->program.entities.nr; id++) {
 		if (!study_is_changed(writer->study, id) || is_mere_copy(writer, id) ||
-		    is_in_failed_unit(writer, id))
+		    entity_is_in_failed_unit(&writer->study->program, &writer->entities[id]))
 			continue;
 		bits_add(writer->shown, id);
 		vec_push(&out->functions, describe_function(writer, id));

@@ -86,6 +86,11 @@ static bool same_value(const struct slice *slice, uint32_t old, uint32_t new, un
 	       same_value(slice, a->a, b->a, depth - 1) && same_value(slice, a->b, b->b, depth - 1);
 }
 
+bool slice_same_value(const struct slice *slice, uint32_t old, uint32_t new)
+{
+	return same_value(slice, old, new, DEEPEST_EXPRESSION);
+}
+
 /* The partner's operand that stands for number "n", or IR_NONE. Parameters may come and go. */
 static uint32_t counterpart(const struct slice *slice, enum side side, uint32_t instr, uint32_t n)
 {
@@ -118,5 +123,5 @@ bool slice_operand_is_edited(const struct slice *slice, enum side side, uint32_t
 		return side == NEW || m != IR_NONE;
 	values[side] = ir_operand(own->fn, routine_at(own, instr), n);
 	values[other_side(side)] = ir_operand(other->fn, routine_at(other, partner), m);
-	return !same_value(slice, values[OLD], values[NEW], DEEPEST_EXPRESSION);
+	return !slice_same_value(slice, values[OLD], values[NEW]);
 }

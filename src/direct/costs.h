@@ -10,22 +10,29 @@
 
 enum cost {
 	/* Within the edited function. */
-	COST_ALTERED = 10,	 /* a statement that compiles to something else */
-	COST_LOCAL_VALUE = 30,	 /* from a write to a read */
-	COST_LOCAL_CONTROL = 70, /* from a branch to a call, write or return under it */
-	COST_LOCAL_IDLE = 90,	 /* more, for any other statement under it */
-	COST_LOCAL_LATER = 8,	 /* for each statement that comes before */
+	COST_ALTERED = 10,	      /* a statement that compiles to something else */
+	COST_RESIZED = 150,	      /* or does so only for the size of a record */
+	COST_LOCAL_THROUGH_CALL = 60, /* from an argument to the result */
+	COST_LOCAL_VALUE = 30,	      /* from a write to a read */
+	COST_LOCAL_CONTROL = 70,      /* from a branch to a call, write or return under it */
+	COST_LOCAL_IDLE = 90,	      /* more, for any other statement under it */
+	COST_LOCAL_LATER = 8,	      /* for each statement that comes before */
 
 	/* Where a search starts. */
-	COST_CONDITIONAL = 40, /* the output itself is as it was, but is made in other cases */
-	COST_DERIVED = 50,     /* percent of what it cost to get from the edit to the output */
-	COST_SKIPPED = 70,     /* into a call that only one version makes */
-	COST_SKIPPED_DEEPER = 80,
+	COST_CONDITIONAL = 40,	/* the output itself is as it was, but is made in other cases */
+	COST_UNDER_BRANCH = 50, /* percent of what it cost to get to such an output */
+	COST_OUTPUT_CROWD = 10, /* for each doubling of the edit's differences */
+	COST_SKIPPED = 70,	/* into a call that only one version makes */
+	COST_SKIPPED_DEEPER = 20,
 
 	/* Along the way. */
-	COST_EARLIER_USE = 35, /* for each use of a variable on the way to this one */
+	COST_EARLIER_USE = 80, /* for each use of a variable on the way to this one */
 	COST_OTHER_USE = 5,    /* and for each on another way */
+	COST_DERIVED_USE = 130,
+	COST_ONWARD = 90, /* from a line that may have read another object */
 	COST_ARGUMENT = 15,
+	COST_PASSED_ON = 70,	 /* a parameter that is an argument in turn */
+	COST_SAME_FUNCTION = 12, /* for each earlier receiver there */
 	COST_RETURN = 15,
 	COST_STORE = 110,     /* a copy that is put in memory */
 	COST_ALIAS = 10,      /* from a pointer to where it came from */
@@ -33,12 +40,14 @@ enum cost {
 	COST_OTHER_BASE = 90, /* a field of one variable, read through any pointer */
 	COST_CROWD = 25,      /* for each doubling of the places that it may go to */
 	COST_READER_CROWD = 8,
-	COST_READER_RANK = 30, /* for each doubling of the readers that run sooner */
-	COST_READER_FAR = 60,  /* at most, for how much later a reader runs */
-	COST_AUXILIARY = 100,  /* into a test or an example */
+	COST_READER_RANK = 30,	/* for each doubling of the readers that run sooner */
+	COST_READER_AGAIN = 45, /* and of those in the same function */
+	COST_READER_FAR = 60,	/* at most, for how much later a reader runs */
+	COST_AUXILIARY = 100,	/* into a test or an example */
 
-	COST_DIRECT = 400, /* the dearest that is direct */
-	COST_SEARCHED = 520,
+	COST_DIRECT = 480, /* the dearest that is direct */
+	COST_WINDOW = 320, /* and by how much it may be dearer than the edit's likeliest */
+	COST_SEARCHED = 540,
 };
 
 /* How far apart two points of a run are taken to be. */
@@ -54,7 +63,7 @@ enum delay {
 /* The most statements that are direct. */
 enum quota {
 	QUOTA_INSIDE = 10,   /* for one edit, in the function itself */
-	QUOTA_OUTSIDE = 28,  /* and elsewhere */
+	QUOTA_OUTSIDE = 70,  /* and elsewhere */
 	QUOTA_AUXILIARY = 4, /* and in tests and examples */
 	QUOTA_SHARED = 120,  /* where there are many edits, their quotas shrink towards this sum */
 	QUOTA_LEAST = 3,

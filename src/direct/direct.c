@@ -136,6 +136,8 @@ static void follow_outputs(struct finder *finder, const struct slice *slice)
 	if (finder->work_left)
 		plan_schedule(finder, slice, &outputs);
 	ARENA_NEW(&finder->out->arena, edit->differences, groups.nr);
+	vec_each(output, &outputs)
+		output->cost += cost_of_crowd(COST_OUTPUT_CROWD, groups.nr);
 	vec_each(group, &groups) {
 		const struct tally tally = search_receivers(finder, group->outputs, group->nr);
 
@@ -187,6 +189,31 @@ static bool is_edited(const struct entity *entity)
 	return entity_is_in_both(entity) && match_code_differs(entity);
 }
 
+/* A unit that fails on one side seems to lose its definitions, and so to alter all their users. */
+static bool uses_failed_unit(const struct program *program, const struct entity *user)
+{
+	side_each(side) {
+		const struct body *body = &user->body[side];
+
+		for (uint32_t i = 0; i < body->fn->nr_instrs; i++) {
+			const struct entity *used = &program->entities.at[body_global(body, i)];
+
+			if (entity_is_defined(used) && entity_is_in_failed_unit(program, used))
+				return true;
+		}
+	}
+	return false;
+}
+
+static bool is_due(const struct finder *finder, uint32_t id, bool is_written)
+{
+	const struct entity *entity = &finder->program->entities.at[id];
+
+	return is_edited(entity) && xref_is_indexed(&finder->xref, id) &&
+	       match_text_changed(finder->program, entity) == is_written &&
+	       (is_written || !uses_failed_unit(finder->program, entity));
+}
+
 static void add_moved_records(struct finder *finder)
 {
 	const struct intern *records = &finder->program->moved_records;
@@ -216,14 +243,13 @@ void direct_find(struct direct *out, struct program *program, const struct roots
 	xref_open(&finder.xref, &out->arena, program, roots, is_preferred);
 	finder.definitions = definitions_open(program, &out->arena);
 
+	add_moved_records(&finder);
+
 	/* Should the work run out, it has gone to what the author wrote. */
 	for (int is_written = 1; is_written >= 0; is_written--)
 		for (uint32_t id = 1; id < nr; id++)
-			if (is_edited(&program->entities.at[id]) &&
-			    xref_is_indexed(&finder.xref, id) &&
-			    match_text_changed(program, &program->entities.at[id]) == is_written)
+			if (is_due(&finder, id, is_written))
 				follow_edit(&finder, id);
-	add_moved_records(&finder);
 	rank_receivers(out);
 	definitions_close(finder.definitions);
 	xref_close(&finder.xref);

@@ -44,7 +44,7 @@ static struct output output_at(const struct collector *collector, uint32_t instr
 		.address = IR_NONE,
 		.arg = IR_NONE,
 		.step = taint.step,
-		.cost = taint.cost * COST_DERIVED / 100 +
+		.cost = taint.cost * (by_value ? 100 : COST_UNDER_BRANCH) / 100 +
 			(manner == MANNER_CONDITION ? COST_CONDITIONAL : 0),
 	};
 }
@@ -62,11 +62,18 @@ static const char *argument_name(const struct collector *collector, uint32_t cal
 	static const char *const endings[] = { "th", "st", "nd", "rd" };
 	const struct ir_instr *instr = routine_at(collector->routine, call);
 	const uint32_t id = body_global(collector->routine->body, instr->a);
+	const struct model *model = collector->finder->program->entities.at[id].model;
 	const struct routine *callee =
 		id ? xref_routine(&collector->finder->xref, id, collector->side) : NULL;
 
 	if (callee && n < callee->fn->nr_params && *local_name(callee->body, n))
 		return local_name(callee->body, n);
+	if (model && model_use(model, n) == USE_FORMAT)
+		return "format string";
+	if (model && (model_use(model, n) == USE_SIZE ||
+		      (model->result == RESULT_NEW && instr->nr_args == 1 &&
+		       model_use(model, n) == USE_VALUE)))
+		return "size";
 	n += !(instr->flags & IR_SRET);
 	return arena_printf(collector->arena, "%u%s argument", n,
 			    n % 10 < ARRAY_SIZE(endings) && n / 10 != 1 ? endings[n % 10] : "th");

@@ -73,7 +73,8 @@ static uint32_t quota_of(enum share share, uint32_t nr_edits)
 
 void rank_receivers(struct direct *direct)
 {
-	struct map taken = { 0 }; /* lines, by the address of an edit plus the share */
+	struct map taken = { 0 };  /* lines, by the address of an edit plus the share */
+	struct map limits = { 0 }; /* likewise */
 	uint32_t nr_edits = 0;
 
 	vec_sort(&direct->receivers, compare_receivers);
@@ -85,7 +86,10 @@ void rank_receivers(struct direct *direct)
 		const uint64_t key = (uintptr_t)receiver->edit + share_of(receiver);
 		const uint32_t lines = map_get(&taken, key);
 
-		if (receiver->cost > COST_DIRECT || lines >= quota_of(share_of(receiver), nr_edits))
+		if (!map_get(&limits, key) && receiver->kind != KIND_MEANING)
+			map_put(&limits, key, MIN(receiver->cost + COST_WINDOW, COST_DIRECT));
+		if ((receiver->kind != KIND_MEANING && receiver->cost > map_get(&limits, key)) ||
+		    lines >= quota_of(share_of(receiver), nr_edits))
 			continue;
 		map_put(&taken, key, lines + receiver->nr_lines);
 		receiver->is_direct = true;
@@ -94,6 +98,7 @@ void rank_receivers(struct direct *direct)
 	vec_sort(&direct->receivers, compare_receivers);
 	vec_sort(&direct->edits, compare_edits);
 	map_release(&taken);
+	map_release(&limits);
 }
 
 uint32_t direct_rank_knock_on(const struct direct *direct, struct knock_on statement)

@@ -191,8 +191,8 @@ const struct step *routine_step(const struct routine *routine, uint32_t instr,
 	};
 
 	if (cause && (!stmt || stmt->flags & IR_HIDDEN ||
-		      (cause->line == step.line && cause->side == step.side &&
-		       equals(cause->file, step.file))))
+		      (cause->line >= step.line && cause->line <= stmt->end_line &&
+		       cause->side == step.side && equals(cause->file, step.file))))
 		return cause;
 	return arena_copy(routine->arena, &step, 1, sizeof(step));
 }

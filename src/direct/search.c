@@ -37,6 +37,8 @@ struct fact {
 	uint32_t since; /* BACKWARD: the instruction after which it differs */
 	const struct frame *frame;
 	uint32_t cost;
+	bool is_guessed; /* it was read by a key, perhaps from another object */
+	bool is_derived; /* it was computed from the difference, and ends at its next use */
 
 	/* What a statement that receives it is told. */
 	const struct step *cause;
@@ -49,8 +51,9 @@ struct search {
 	struct xref *xref;
 	VEC(struct fact) facts;
 	heap queue;
-	struct map seen;    /* facts, fields and statements, by a hash */
-	struct map skipped; /* entities */
+	struct map seen;	   /* facts, fields and statements, by a hash */
+	struct map skipped;	   /* entities */
+	struct map nr_in_function; /* receivers, by entity */
 	struct tally tally;
 	struct arena arena;
 };
@@ -75,7 +78,8 @@ static uint64_t key_of(const struct fact *fact)
 	const uint64_t call =
 		fact->frame ? hash_mix((uintptr_t)fact->frame->caller, fact->frame->call) : 0;
 
-	return hash_mix(hash_mix(place, call), map_key(fact->direction, fact->depth));
+	return hash_mix(hash_mix(place, call),
+			map_key(2 * fact->direction + fact->is_derived, fact->depth));
 }
 
 static void offer(struct search *search, struct fact fact, enum direction direction, uint32_t instr,
@@ -92,9 +96,15 @@ static void offer(struct search *search, struct fact fact, enum direction direct
 }
 
 /* Takes a fact into another function. */
-static struct fact moved(struct fact fact, const struct routine *routine, const struct frame *frame)
+static struct fact moved(const struct search *search, struct fact fact,
+			 const struct routine *routine, const struct frame *frame)
 {
 	fact.cost += routine->is_auxiliary && !fact.routine->is_auxiliary ? COST_AUXILIARY : 0;
+
+	/* What a test hands to the code that it tests is no news about that code. */
+	if (fact.routine->is_auxiliary && !routine->is_auxiliary &&
+	    (!fact.depth || search->finder->edit->is_auxiliary))
+		fact.cost += COST_SEARCHED;
 	fact.routine = routine;
 	fact.frame = frame;
 	return fact;
@@ -104,7 +114,7 @@ static struct fact entered(struct search *search, struct fact fact, uint32_t cal
 {
 	const struct frame frame = { fact.routine, call, fact.frame };
 
-	return moved(fact, xref_routine(search->xref, callee, NEW),
+	return moved(search, fact, xref_routine(search->xref, callee, NEW),
 		     arena_copy(&search->arena, &frame, 1, sizeof(frame)));
 }
 
@@ -120,16 +130,22 @@ static bool receive(struct search *search, struct fact *fact, uint32_t instr)
 {
 	const struct routine *routine = fact->routine;
 	const uint32_t stmt = routine_at(routine, instr)->stmt;
+	const struct step *cause = fact->cause;
 
 	/* The slice has seen to this call of the edited function, and any other is knock-on. */
 	if (routine->entity == search->finder->entity || map_get(&search->skipped, routine->entity))
 		return false;
 	fact->cause = routine_step(routine, instr, fact->cause, fact->link, fact->subject);
 
+	const uint32_t nr_before = map_get(&search->nr_in_function, routine->entity);
 	const enum reception reception =
-		finder_receive(search->finder, routine, instr, KIND_VALUE, fact->cause, fact->cost);
+		finder_receive(search->finder, routine, instr, KIND_VALUE, fact->cause,
+			       fact->cost + nr_before * COST_SAME_FUNCTION);
 
+	if (fact->cause != cause && fact->is_guessed)
+		fact->cost += COST_ONWARD;
 	if (is_first_time(search, hash_mix(map_key(routine->entity, stmt), 0))) {
+		map_put(&search->nr_in_function, routine->entity, nr_before + 1);
 		search->tally.nr_noted += reception == RECEPTION_NOTED;
 		search->tally.nr_cleared += reception == RECEPTION_CLEARED;
 	}
@@ -144,7 +160,9 @@ static void follow_register(struct search *search, struct fact fact, uint32_t lo
 		const uint32_t cost = reads.at[i].nr_before * COST_EARLIER_USE + i * COST_OTHER_USE;
 
 		/* A pointer's earlier uses need not have looked at what differs. */
-		offer(search, fact, FORWARD, reads.at[i].instr, fact.depth ? cost / 2 : cost);
+		if (!fact.is_derived || !reads.at[i].nr_before)
+			offer(search, fact, FORWARD, reads.at[i].instr,
+			      fact.depth ? cost / 2 : cost);
 	}
 	vec_release(&reads);
 }
@@ -161,8 +179,8 @@ static void each_caller(struct search *search, struct fact fact, uint32_t param)
 	for (uint32_t i = 0; i < nr; i++) {
 		const uint32_t call = fact.frame ? fact.frame->call : callers->at[i].instr;
 		struct fact next =
-			fact.frame ? moved(fact, fact.frame->caller, fact.frame->outer)
-				   : moved(fact,
+			fact.frame ? moved(search, fact, fact.frame->caller, fact.frame->outer)
+				   : moved(search, fact,
 					   xref_routine(search->xref, callers->at[i].entity, NEW),
 					   NULL);
 		const struct ir_instr *instr = routine_at(next.routine, call);
@@ -203,6 +221,25 @@ static void follow_copy(struct search *search, struct fact fact, uint32_t copy, 
 	      routine_own_memory(fact.routine, address) == IR_NONE ? COST_STORE : COST_ALIAS);
 }
 
+/* A variable that is computed from the difference is followed to its first use. */
+static void follow_derived(struct search *search, struct fact fact, uint32_t value)
+{
+	const struct routine *routine = fact.routine;
+	const struct ir_instr *instr = routine_at(routine, value);
+
+	if (instr->op >= IR_ADD && instr->op <= IR_PDIFF && instr->op != IR_FIELD) {
+		graph_each(user, &routine->users, value)
+			follow_derived(search, fact, *user);
+	} else if (instr->op == IR_SET && !fact.is_guessed &&
+		   *local_name(routine->body, instr->ref)) {
+		fact.is_derived = true;
+		fact.cost += COST_DERIVED_USE;
+		follow_register(search,
+				told(fact, LINK_VALUE, local_name(routine->body, instr->ref)),
+				instr->ref, value + 1);
+	}
+}
+
 static void pass_outside(struct search *search, struct fact fact, uint32_t call, uint32_t arg,
 			 const struct model *model)
 {
@@ -212,12 +249,15 @@ static void pass_outside(struct search *search, struct fact fact, uint32_t call,
 
 	if (fact.depth && is_returned)
 		offer(search, fact, FORWARD, call, 0);
-	if (fact.depth == 1 && model && model_reads_through(model, arg) &&
-	    receive(search, &fact, call) && model->flags & MODEL_COPIES && arg == 1)
+	if (fact.depth != 1 || !model_reads_through(model, arg) || (!model && fact.field) ||
+	    !receive(search, &fact, call) || !model)
+		return;
+	if (model->flags & MODEL_COPIES && arg == 1)
 		follow_copy(search, fact, call,
 			    ir_arg(fact.routine->fn, routine_at(fact.routine, call), 0));
-	else if (fact.depth == 1 && !model && !fact.field)
-		receive(search, &fact, call);
+	fact.depth = fact.field = 0;
+	graph_each(user, &fact.routine->users, call)
+		follow_derived(search, fact, *user);
 }
 
 /* The parameter of the callee's new version that an argument is given to. */
@@ -254,7 +294,8 @@ static void follow_argument(struct search *search, struct fact fact, uint32_t ca
 
 		struct fact next = entered(search, fact, call, *id);
 
-		next.cost += COST_ARGUMENT + cost_of_crowd(COST_CROWD, targets.nr);
+		next.cost += (fact.frame && !fact.depth ? COST_PASSED_ON : COST_ARGUMENT) +
+			     cost_of_crowd(COST_CROWD, targets.nr);
 		if (param >= next.routine->fn->nr_params)
 			follow_variadic(search, next);
 		else if (fact.depth)
@@ -325,6 +366,8 @@ static void follow_use(struct search *search, struct fact fact, uint32_t user)
 				follow_argument(search, fact, user, n);
 	} else if (fact.depth) {
 		follow_pointer(search, fact, user);
+	} else {
+		follow_derived(search, fact, user);
 	}
 }
 
@@ -342,7 +385,7 @@ static void go_forward(struct search *search, struct fact fact)
 	if (!fact.depth && (is_used || is_callback) && !receive(search, &fact, fact.instr))
 		return;
 	graph_each(user, &routine->users, fact.instr)
-		if (!is_callback || fact.depth)
+		if (!fact.is_derived && (!is_callback || fact.depth))
 			follow_use(search, fact, *user);
 }
 
@@ -362,6 +405,7 @@ static void follow_key(struct search *search, struct fact fact, uint32_t cost)
 {
 	const uint32_t key = xref_key(search->xref, fact.routine->body, fact.instr);
 	VEC(struct reader) readers = { 0 };
+	struct map nr_in_function = { 0 };
 	uint32_t nr_main = 0, rank = 0;
 
 	if (!key ||
@@ -376,18 +420,24 @@ static void follow_key(struct search *search, struct fact fact, uint32_t cost)
 		nr_main += !xref_routine(search->xref, site->entity, NEW)->is_auxiliary;
 	}
 	vec_sort(&readers, by_delay);
+	fact.is_guessed = true;
 	vec_each(reader, &readers) {
 		const struct routine *routine =
 			xref_routine(search->xref, reader->site.entity, NEW);
 		const uint32_t nr = routine->is_auxiliary ? readers.nr : nr_main;
 
-		rank += !routine->is_auxiliary;
-		offer(search, moved(fact, routine, NULL), FORWARD, reader->site.instr,
+		const uint32_t nr_before = map_get(&nr_in_function, routine->entity);
+
+		map_put(&nr_in_function, routine->entity, nr_before + 1);
+		rank += !routine->is_auxiliary && !nr_before;
+		offer(search, moved(search, fact, routine, NULL), FORWARD, reader->site.instr,
 		      cost + cost_of_crowd(COST_READER_CROWD, nr) +
 			      cost_of_crowd(COST_READER_RANK,
 					    reader->delay == SCHEDULE_NEVER ? nr : rank) +
+			      cost_of_crowd(COST_READER_AGAIN, nr_before + 1) +
 			      MIN(reader->delay / DELAY_PER_COST, COST_READER_FAR));
 	}
+	map_release(&nr_in_function);
 	vec_release(&readers);
 }
 
@@ -510,21 +560,31 @@ static void skip_write(struct search *search, struct fact fact, uint32_t write, 
 	follow_write(search, fact, write, address, 0);
 }
 
+static bool leaves_trace(struct search *search, const struct routine *routine, uint32_t i)
+{
+	const struct ir_instr *instr = routine_at(routine, i);
+
+	if (is_write(instr->op))
+		return routine_own_memory(routine, instr->a) == IR_NONE;
+	return instr->op == IR_CALL && !xref_is_pure(search->xref, routine, i);
+}
+
 static void skip_body(struct search *search, struct fact fact)
 {
-	const struct ir_func *fn = fact.routine->fn;
-	uint32_t nr = 0;
+	id_vec traces = { 0 };
 
 	map_put(&search->skipped, fact.routine->entity, 1);
-	for (uint32_t i = 0; i < fn->nr_instrs; i++)
-		nr += is_write(fn->instrs[i].op) || fn->instrs[i].op == IR_CALL;
-	fact.cost += cost_of_crowd(COST_CROWD, nr);
-	for (uint32_t i = 0; i < fn->nr_instrs; i++) {
-		if (is_write(fn->instrs[i].op))
-			skip_write(search, fact, i, fn->instrs[i].a);
-		else if (fn->instrs[i].op == IR_CALL)
-			offer(search, fact, SKIPPED, i, COST_SKIPPED_DEEPER);
+	for (uint32_t i = 0; i < fact.routine->fn->nr_instrs; i++)
+		if (leaves_trace(search, fact.routine, i))
+			vec_push(&traces, i);
+	fact.cost += cost_of_crowd(COST_CROWD, traces.nr);
+	vec_each(i, &traces) {
+		if (routine_at(fact.routine, *i)->op == IR_CALL)
+			offer(search, fact, SKIPPED, *i, COST_SKIPPED_DEEPER);
+		else
+			skip_write(search, fact, *i, routine_at(fact.routine, *i)->a);
 	}
+	vec_release(&traces);
 }
 
 static void skip_call(struct search *search, struct fact fact)
@@ -593,6 +653,7 @@ struct tally search_receivers(struct finder *finder, const struct output *output
 	vec_release(&search.queue);
 	map_release(&search.seen);
 	map_release(&search.skipped);
+	map_release(&search.nr_in_function);
 	arena_release(&search.arena);
 	return search.tally;
 }

@@ -2,6 +2,7 @@
 
 #include "direct/costs.h"
 #include "direct/names.h"
+#include "direct/region.h"
 #include "util/hash.h"
 
 /* An instruction of either version. */
@@ -193,60 +194,87 @@ static void mark_astray(struct slice *slice, struct point at, struct taint taint
 	mark_astray(slice, partner_of(slice, at), taint);
 }
 
-/* Lists the blocks that a branch controls at any remove, nearest first. */
-static id_vec find_region(const struct routine *routine, uint32_t branch, uint64_t *region)
+static void lead_astray(struct slice *slice, struct point at, struct taint cause,
+			struct region *region)
 {
-	id_vec blocks = { 0 };
+	const struct slice_side *own = &slice->side[at.side];
 
-	vec_push(&blocks, routine->cfg->block_of[branch]);
-	for (uint32_t i = 0; i < blocks.nr; i++) {
-		graph_each(b, &routine->controlled, blocks.at[i]) {
-			if (!bits_has(region, *b))
-				vec_push(&blocks, *b);
-			bits_add(region, *b);
-		}
+	if (!own->astray[at.instr].step) {
+		const bool goes_on = at.instr && own->astray[at.instr - 1].step &&
+				     instr_at(slice, at)[-1].stmt == instr_at(slice, at)->stmt;
+
+		mark_astray(slice, at,
+			    goes_on ? own->astray[at.instr - 1]
+				    : step_to(slice, at, cause, LINK_BRANCH, "", region->cost));
+		region->cost += goes_on ? 0 : COST_LOCAL_LATER;
 	}
-	return blocks;
+	follow_writes(slice, at, own->astray[at.instr], region->members);
+}
+
+static void follow_region(struct slice *slice, enum side side, struct taint cause,
+			  struct region *region)
+{
+	const struct ir_block *blocks = slice->side[side].routine->fn->blocks;
+
+	vec_each(b, &region->blocks)
+		for (uint32_t i = blocks[*b].first; i < blocks[*b].first + blocks[*b].nr; i++)
+			lead_astray(slice, (struct point){ side, i }, cause, region);
+}
+
+static bool is_branch(enum ir_op op)
+{
+	return op == IR_BRANCH || op == IR_SWITCH;
+}
+
+/* The matcher leaves adrift all that is under an edited SWITCH; its cases have said more. */
+static void account_for(struct slice *slice, struct point branch)
+{
+	const struct slice_side *own = &slice->side[branch.side];
+	struct region all = region_open(own->routine);
+
+	region_add_branch(&all, branch.instr);
+	region_spread(&all);
+	bits_merge(own->accounted, all.members, bits_words(own->routine->fn->nr_blocks));
+	region_close(&all);
 }
 
 static void follow_branch(struct slice *slice, struct point branch, struct taint taint)
 {
-	const struct slice_side *own = &slice->side[branch.side];
-	const struct ir_func *fn = own->routine->fn;
-	uint64_t *region = xcalloc(bits_words(fn->nr_blocks), sizeof(*region));
-	id_vec blocks = find_region(own->routine, branch.instr, region);
-	uint32_t cost = COST_LOCAL_CONTROL, stmt = IR_NONE;
-	struct taint under = taint;
+	const struct routine *routine = slice->side[branch.side].routine;
+	struct region region = region_open(routine);
 
-	for (uint32_t n = 1; n < blocks.nr; n++) {
-		const struct ir_block *block = &fn->blocks[blocks.at[n]];
+	if (region_add_cases(&region, slice, branch.instr))
+		account_for(slice, branch);
+	else
+		region_add_branch(&region, branch.instr);
+	region_spread(&region);
+	follow_region(slice, branch.side, taint, &region);
+	region_close(&region);
+}
 
-		for (uint32_t i = block->first; i < block->first + block->nr; i++) {
-			const struct point at = { branch.side, i };
+/* A new object is as good as another. */
+static bool allocates(const struct slice *slice, struct point call)
+{
+	const uint32_t id =
+		body_global(slice->side[call.side].routine->body, instr_at(slice, call)->a);
+	const struct model *model = slice->finder->program->entities.at[id].model;
 
-			if (fn->instrs[i].stmt != stmt && !own->astray[i].step) {
-				stmt = fn->instrs[i].stmt;
-				under = step_to(slice, at, taint, LINK_BRANCH, "", cost);
-				cost += COST_LOCAL_LATER;
-			}
-			mark_astray(slice, at, under);
-
-			/* The temporary of "?:" or "&&" is read in the statement that sets it. */
-			follow_writes(slice, at, own->astray[i], region);
-		}
-	}
-	vec_release(&blocks);
-	free(region);
+	return model && model->result == RESULT_NEW && model_use(model, 0) == USE_VALUE;
 }
 
 static void follow(struct slice *slice, struct point at)
 {
 	const struct slice_side *own = &slice->side[at.side];
 	const enum ir_op op = instr_at(slice, at)->op;
-	const struct taint taint = own->differs[at.instr];
+	struct taint taint = own->differs[at.instr];
 
-	if (op == IR_BRANCH || op == IR_SWITCH)
+	if (is_branch(op))
 		follow_branch(slice, at, taint);
+	if (op == IR_CALL && partner_of(slice, at).instr != IR_NONE) {
+		if (allocates(slice, at))
+			return;
+		taint.cost += COST_LOCAL_THROUGH_CALL;
+	}
 	follow_writes(slice, at, taint, NULL);
 	graph_each(user, &own->routine->users, at.instr)
 		mark_differs(slice, (struct point){ at.side, *user }, taint);
@@ -257,8 +285,8 @@ static bool is_edited(const struct slice *slice, struct point at)
 {
 	const struct ir_instr *instr = instr_at(slice, at);
 
-	if (!acts(instr->op) && instr->op != IR_SET && instr->op != IR_BRANCH &&
-	    instr->op != IR_SWITCH && instr->op != IR_ALLOCA)
+	if (!acts(instr->op) && instr->op != IR_SET && !is_branch(instr->op) &&
+	    instr->op != IR_ALLOCA)
 		return false;
 	if (partner_of(slice, at).instr == IR_NONE)
 		return instr->op != IR_SET || !slice_is_shorthand(slice, at.side, instr->ref);
@@ -268,12 +296,44 @@ static bool is_edited(const struct slice *slice, struct point at)
 	return false;
 }
 
+/* Of a statement on several lines, such as a table, the step names the first that is edited. */
 static struct taint start_at(const struct slice *slice, struct point at)
+{
+	const struct routine *routine = slice->side[at.side].routine;
+	const struct edit *cause = definitions_blame(slice->finder->definitions, routine, at.instr);
+	const uint32_t stmt = instr_at(slice, at)->stmt;
+	const struct twin twin =
+		stmt == IR_NONE ? (struct twin){ 0 } : slice->side[at.side].pairing->twins[stmt];
+	struct step step =
+		*routine_step(routine, at.instr, NULL, LINK_CHANGE, cause ? cause->name : "");
+	uint32_t end = stmt == IR_NONE ? step.line : routine->fn->stmts[stmt].end_line;
+
+	if (at.side == OLD && twin.entity == routine->entity) {
+		const struct routine *new = slice->side[NEW].routine;
+
+		step.side = NEW;
+		step.file = ir_path(new->body->unit, new->fn->stmts[twin.stmt].file);
+		step.line = new->fn->stmts[twin.stmt].line;
+		end = new->fn->stmts[twin.stmt].end_line;
+	}
+
+	const struct file_change *file =
+		change_find(slice->finder->program->change, step.side, step.file);
+
+	for (uint32_t line = end; file && line >= step.line && line; line--)
+		end = change_map_line(file, step.side, line) ? end : line;
+	if (!change_map_line(file, step.side, end))
+		step.line = end;
+	return (struct taint){ arena_copy(routine->arena, &step, 1, sizeof(step)), 0 };
+}
+
+/* What only a record's new size or offsets alter does its job as before, and is not followed. */
+static bool is_about_layout(const struct slice *slice, struct point at)
 {
 	const struct edit *cause = definitions_blame(slice->finder->definitions,
 						     slice->side[at.side].routine, at.instr);
 
-	return step_to(slice, at, (struct taint){ 0 }, LINK_CHANGE, cause ? cause->name : "", 0);
+	return cause && cause->has_other_layout;
 }
 
 static void sow(struct slice *slice, enum side side)
@@ -282,11 +342,16 @@ static void sow(struct slice *slice, enum side side)
 
 	for (uint32_t i = 0; i < own->routine->fn->nr_instrs; i++) {
 		const struct point at = { side, i };
+		const enum ir_op op = instr_at(slice, at)->op;
 
 		if (own->differs[i].step || !cfg_reaches(own->routine->cfg, i) ||
 		    !is_edited(slice, at))
 			continue;
-		mark_differs(slice, at, start_at(slice, at));
+		if (!is_about_layout(slice, at))
+			mark_differs(slice, at, start_at(slice, at));
+		else if (op != IR_COPY && op != IR_ZERO)
+			finder_receive(slice->finder, own->routine, i, KIND_MEANING,
+				       start_at(slice, at).step, COST_RESIZED);
 		if (own->pairing->partner[i] == IR_NONE)
 			own->astray[i] = own->differs[i];
 	}
@@ -306,8 +371,11 @@ static struct taint nearest_start(const struct slice *slice, struct point at)
 
 			if (found.step && i > points[p].instr)
 				break;
-			if (stmt != IR_NONE && own->pairing->is_altered[stmt] &&
-			    (!i || routine_at(own->routine, i - 1)->stmt != stmt))
+			if (stmt != IR_NONE &&
+			    (!i || routine_at(own->routine, i - 1)->stmt != stmt) &&
+			    (own->pairing->is_altered[stmt] ||
+			     !statement_keeps_text(slice->finder->program->change, own->routine,
+						   stmt)))
 				found = start_at(slice, (struct point){ points[p].side, i });
 		}
 	}
@@ -318,32 +386,30 @@ static struct taint nearest_start(const struct slice *slice, struct point at)
 static void sow_adrift(struct slice *slice, enum side side)
 {
 	const struct slice_side *own = &slice->side[side];
-	uint64_t *region = xcalloc(bits_words(own->routine->fn->nr_blocks), sizeof(*region));
-	struct taint start = { 0 };
-	uint32_t cost = COST_LOCAL_CONTROL;
+	struct region region = region_open(own->routine);
 	id_vec adrift = { 0 };
 
 	for (uint32_t i = 0; i < own->routine->fn->nr_instrs; i++) {
-		const struct point at = { side, i };
-
-		if (!own->pairing->is_adrift[i] || own->astray[i].step)
+		if (!own->pairing->is_adrift[i] || own->astray[i].step ||
+		    bits_has(own->accounted, own->routine->cfg->block_of[i]))
 			continue;
-		if (!adrift.nr)
-			start = nearest_start(slice, at);
-		cost += acts(instr_at(slice, at)->op) ? COST_LOCAL_LATER : 0;
-		mark_astray(slice, at, step_to(slice, at, start, LINK_BRANCH, "", cost));
-		bits_add(region, own->routine->cfg->block_of[i]);
 		vec_push(&adrift, i);
+		if (is_branch(routine_at(own->routine, i)->op))
+			region_add_branch(&region, i);
 	}
-	vec_each(i, &adrift) {
-		const struct point at = { side, *i };
+	region_spread(&region);
+	vec_each(i, &adrift)
+		bits_add(region.members, own->routine->cfg->block_of[*i]);
 
-		follow_writes(slice, at, own->astray[*i], region);
-		if (instr_at(slice, at)->op == IR_BRANCH || instr_at(slice, at)->op == IR_SWITCH)
-			follow_branch(slice, at, own->astray[*i]);
-	}
+	const struct taint start =
+		adrift.nr ? nearest_start(slice, (struct point){ side, adrift.at[0] })
+			  : (struct taint){ 0 };
+
+	vec_each(i, &adrift)
+		lead_astray(slice, (struct point){ side, *i }, start, &region);
+	follow_region(slice, side, start, &region);
 	vec_release(&adrift);
-	free(region);
+	region_close(&region);
 }
 
 static void settle(struct slice *slice)
@@ -387,6 +453,7 @@ static void open_side(struct slice *slice, enum side side)
 
 	ARENA_NEW(&slice->arena, own->differs, fn->nr_instrs);
 	ARENA_NEW(&slice->arena, own->astray, fn->nr_instrs);
+	ARENA_NEW(&slice->arena, own->accounted, bits_words(fn->nr_blocks));
 	ARENA_NEW(&slice->arena, own->reads, fn->nr_instrs);
 	for (uint32_t i = 0; i < fn->nr_instrs; i++)
 		if (fn->instrs[i].op == IR_LOAD || fn->instrs[i].op == IR_COPY ||

@@ -17,6 +17,7 @@ struct slice_side {
 	const struct pairing_side *pairing;
 	struct taint *differs; /* it yields or takes another value */
 	struct taint *astray;  /* it runs in other cases, or only in this version */
+	uint64_t *accounted;   /* blocks that are astray only if they are marked so */
 	use_vec *reads;	       /* of each SET, once asked for */
 	id_vec accesses;       /* the instructions that read memory */
 };
@@ -36,6 +37,8 @@ void slice_release(struct slice *slice);
 /* compare.c: whether an operand of an instruction is computed otherwise than its partner's. */
 bool slice_operand_is_edited(const struct slice *slice, enum side side, uint32_t instr,
 			     uint32_t operand);
+
+bool slice_same_value(const struct slice *slice, uint32_t old, uint32_t new);
 
 /* Whether a register only names one value, and the other version has no such register. */
 bool slice_is_shorthand(const struct slice *slice, enum side side, uint32_t local);

@@ -134,4 +134,16 @@ static inline const struct body *entity_body(const struct entity *entity)
 	return &entity->body[entity->body[NEW].fn ? NEW : OLD];
 }
 
+/* A unit that fails on one side seems to gain or lose all its definitions. Its gap tells why. */
+static inline bool entity_is_in_failed_unit(const struct program *program,
+					    const struct entity *entity)
+{
+	const struct source *source = &program->sources->list.at[entity_body(entity)->source];
+
+	side_each(side)
+		if (source->unit[side] && source->unit[side]->failure)
+			return true;
+	return false;
+}
+
 #endif

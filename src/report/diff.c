@@ -9,7 +9,9 @@ enum {
 	LAST_REASON_COLUMN = 64,
 	REASON_GAP = 4,
 	ROWS_ON_A_SCREEN = 40,
-	HEADLINE_ROWS = 12,
+	FEW_HEADLINES = 5,
+	MOST_HEADLINES = 12,
+	GAPS_SHOWN = 2,
 	GROUPS_SHOWN = 6,
 	FOLDED_FUNCTIONS = 10,
 	FOLDED_FILES = 6,
@@ -218,27 +220,33 @@ static void add_heading(struct buffer *out, const struct report *report, const c
 	buffer_add_char(out, '\n');
 }
 
-/* A witness takes two more rows. */
-static uint32_t count_shown(const struct report *report, const headline_vec *headlines)
+/* Where something differs, the edits that only lack a proof are merely counted. */
+static struct table plan_table(const struct report *report, const headline_vec *headlines,
+			       const char *indent)
 {
 	const uint32_t nr = headlines_before(headlines, HEADLINE_ADDED);
-	uint32_t shown = 0;
+	const uint32_t differing = headlines_before(headlines, HEADLINE_UNPROVED);
+	const uint32_t shown = report->unfold || nr <= FEW_HEADLINES ? nr
+			       : differing ? MIN(differing, MOST_HEADLINES)
+					   : FEW_HEADLINES - 1;
 
-	for (uint32_t rows = 0; shown < nr && (report->unfold || rows < HEADLINE_ROWS); shown++)
-		rows += headlines->at[shown].witness ? 3 : 1;
-	return shown + (shown + 1 == nr);
+	return (struct table){ shown, indent, .has_room = shown <= FEW_HEADLINES };
 }
 
 /* The top of a report that is longer than a screen. */
 static void add_overview(struct buffer *out, const struct report *report, const struct marks *marks,
 			 const headline_vec *headlines)
 {
-	const uint32_t shown = count_shown(report, headlines);
+	const bool differs = headlines_before(headlines, HEADLINE_UNPROVED);
+	struct table table = plan_table(report, headlines, "  ");
 
+	table.has_witnesses = table.has_room;
 	summary_add_verdict(out, report, marks);
-	if (shown && !report->result->equivalent)
+	if (differs)
 		add_heading(out, report, "what differs:");
-	summary_add_headlines(out, report, headlines, shown, "  ");
+	summary_add_headlines(out, report, headlines, table);
+	if (!differs)
+		summary_add_gaps(out, report, "  ", GAPS_SHOWN);
 	if (marks->groups.nr && !report->result->equivalent) {
 		add_heading(out, report, "read first:");
 		summary_add_groups(out, report, marks->groups.at,
@@ -260,7 +268,7 @@ void report_diff(struct buffer *out, const struct report *report)
 		add_folded(out, report, &layout);
 	add_sections(out, report, &layout, false);
 	if (!is_long(&layout))
-		summary_add_headlines(out, report, &headlines, count_shown(report, &headlines), "");
+		summary_add_headlines(out, report, &headlines, plan_table(report, &headlines, ""));
 	summary_add(out, report, &layout.marks);
 	layout_release(&layout);
 	vec_release(&headlines);

@@ -94,7 +94,7 @@ struct clause {
 	const char *before, *after;
 };
 
-static struct clause clause_of(const struct edit *edit, const struct difference *difference)
+static struct clause clause_of(const struct difference *difference)
 {
 	/* Only gained, only lost, only in other cases, and anything else. */
 	static const struct clause clauses[][4] = {
@@ -113,8 +113,6 @@ static struct clause clause_of(const struct edit *edit, const struct difference 
 	};
 	const unsigned edited = difference->manner & ~(unsigned)MANNER_CONDITION;
 
-	if (edit->kind == EDIT_OBJECT)
-		return (struct clause){ "starts with another ", "" };
 	if (difference->kind == DIFFERENCE_RESULT)
 		return (struct clause){ "returns another ", "" };
 	if (difference->kind == DIFFERENCE_ARGUMENT)
@@ -127,8 +125,8 @@ static struct clause clause_of(const struct edit *edit, const struct difference 
 
 static bool share_clause(const struct edit *edit, uint32_t a, uint32_t b)
 {
-	const struct clause first = clause_of(edit, &edit->differences[a]);
-	const struct clause second = clause_of(edit, &edit->differences[b]);
+	const struct clause first = clause_of(&edit->differences[a]);
+	const struct clause second = clause_of(&edit->differences[b]);
 
 	return equals(first.before, second.before) && equals(first.after, second.after);
 }
@@ -138,22 +136,48 @@ static void add_name(struct buffer *out, struct phrasing phrasing, const char *n
 	(phrasing.quote ? phrasing.quote : buffer_add_string)(out, name);
 }
 
-static void add_subject(struct buffer *out, const struct edit *edit,
-			const struct difference *difference, struct phrasing phrasing)
+/* "next" follows it in the same clause, or is NULL. */
+static void add_subject(struct buffer *out, const struct difference *difference,
+			const struct difference *next, struct phrasing phrasing)
 {
-	if (difference->kind == DIFFERENCE_RESULT ||
-	    (edit->kind == EDIT_OBJECT && equals(difference->subject, edit->name))) {
+	if (difference->kind == DIFFERENCE_RESULT) {
 		buffer_add_string(out, "value");
-		return;
+	} else if (difference->kind != DIFFERENCE_ARGUMENT) {
+		add_name(out, phrasing, difference->subject);
+	} else {
+		add_name(out, strchr(difference->argument, ' ') ? (struct phrasing){ 0 } : phrasing,
+			 difference->argument);
+		if (!next || !equals(next->subject, difference->subject)) {
+			buffer_add_string(out, " to ");
+			add_name(out, phrasing, difference->subject);
+		}
 	}
-	if (difference->kind == DIFFERENCE_ARGUMENT) {
-		if (strchr(difference->argument, ' '))
-			buffer_add_string(out, difference->argument);
-		else
-			add_name(out, phrasing, difference->argument);
-		buffer_add_string(out, " to ");
-	}
-	add_name(out, phrasing, difference->subject);
+	buffer_add_string(out, next ? ", " : "");
+}
+
+/* The next after number "i" and before "nr" that shares its clause, or "nr". */
+static uint32_t next_in_clause(const struct edit *edit, uint32_t i, uint32_t nr)
+{
+	uint32_t next = i + 1;
+
+	while (next < nr && !share_clause(edit, i, next))
+		next++;
+	return next;
+}
+
+static void add_rest(struct buffer *out, const struct edit *edit, uint32_t first)
+{
+	bool only_cases = true;
+
+	for (uint32_t i = first; i < edit->nr_differences; i++)
+		only_cases &= edit->differences[i].manner == MANNER_CONDITION &&
+			      edit->differences[i].kind != DIFFERENCE_RESULT;
+	if (first < edit->nr_differences)
+		buffer_printf(out,
+			      only_cases && edit->nr_differences > first + 1
+				      ? "; makes %u more calls or writes in other cases"
+				      : "; and %u more",
+			      edit->nr_differences - first);
 }
 
 /* Names the first "nr" differences, those that are alike in one clause. */
@@ -161,7 +185,7 @@ static void add_clauses(struct buffer *out, const struct edit *edit, uint32_t nr
 			struct phrasing phrasing)
 {
 	for (uint32_t i = 0; i < nr; i++) {
-		const struct clause clause = clause_of(edit, &edit->differences[i]);
+		const struct clause clause = clause_of(&edit->differences[i]);
 		bool is_first = true;
 
 		for (uint32_t earlier = 0; earlier < i; earlier++)
@@ -169,16 +193,14 @@ static void add_clauses(struct buffer *out, const struct edit *edit, uint32_t nr
 		if (!is_first)
 			continue;
 		buffer_printf(out, "%s%s", i ? "; " : "", clause.before);
-		for (uint32_t j = i; j < nr; j++) {
-			if (!share_clause(edit, i, j))
-				continue;
-			buffer_add_string(out, j > i ? ", " : "");
-			add_subject(out, edit, &edit->differences[j], phrasing);
+		for (uint32_t j = i, next; j < nr; j = next) {
+			next = next_in_clause(edit, j, nr);
+			add_subject(out, &edit->differences[j],
+				    next < nr ? &edit->differences[next] : NULL, phrasing);
 		}
 		buffer_add_string(out, clause.after);
 	}
-	if (nr < edit->nr_differences)
-		buffer_printf(out, "; and %u more", edit->nr_differences - nr);
+	add_rest(out, edit, nr);
 }
 
 static uint32_t count_fitting(const struct edit *edit, size_t width)
@@ -200,6 +222,9 @@ const char *edit_phrase(struct arena *arena, const struct edit *edit, struct phr
 {
 	struct buffer text = { 0 };
 
+	if (edit->kind == EDIT_OBJECT && edit->nr_differences)
+		return equals(edit->differences->subject, edit->name) ? "has another initial value"
+								      : "has other contents";
 	if (edit->has_other_layout)
 		buffer_add_string(&text, "has another layout");
 	if (edit->nr_uses)
@@ -210,30 +235,38 @@ const char *edit_phrase(struct arena *arena, const struct edit *edit, struct phr
 	return take_text(arena, &text);
 }
 
+static bool says_what_differs(const struct headline *headline)
+{
+	return headline->class == HEADLINE_DIFFERS && edit_differs(headline->edit);
+}
+
 const char *headline_phrase(struct arena *arena, const struct headline *headline,
 			    struct phrasing phrasing)
 {
+	return says_what_differs(headline) ? edit_phrase(arena, headline->edit, phrasing)
+					   : status_phrase(headline->function->status);
+}
+
+const char *headline_reach(struct arena *arena, const struct headline *headline)
+{
 	const struct edit *edit = headline->edit;
 
-	if (headline->class != HEADLINE_DIFFERS || !edit_differs(edit))
-		return status_phrase(headline->function->status);
-
-	const char *phrase = edit_phrase(arena, edit, phrasing);
-
+	if (!says_what_differs(headline) || !edit->nr_receivers ||
+	    (edit->nr_direct == edit->nr_receivers && edit->nr_receivers == edit->nr_uses))
+		return "";
 	if (edit->nr_direct < edit->nr_receivers)
-		return arena_printf(arena, "%s (%u places, %u direct)", phrase, edit->nr_receivers,
-				    edit->nr_direct);
-	if (edit->nr_receivers > edit->nr_uses)
-		return arena_printf(arena, "%s (%u place%s)", phrase, edit->nr_receivers,
-				    plural(edit->nr_receivers));
-	return phrase;
+		return arena_printf(arena, " (reaches %u place%s, %u directly)", edit->nr_receivers,
+				    plural(edit->nr_receivers), edit->nr_direct);
+	return arena_printf(arena, " (reaches %u place%s)", edit->nr_receivers,
+			    plural(edit->nr_receivers));
 }
 
 uint32_t headline_diff_line(const struct headline *headline, const struct change *change)
 {
 	const struct file_change *file = change_find(change, NEW, headline->file);
 	const struct edit *edit = headline->edit;
-	uint32_t line = headline->line;
+	uint32_t line =
+		edit && edit->start && edit->start_side == NEW ? edit->start : headline->line;
 
 	for (uint32_t i = 0; file && i < file->nr_hunks; i++) {
 		const struct hunk *hunk = &file->hunks[i];

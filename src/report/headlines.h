@@ -44,9 +44,12 @@ struct phrasing {
 /* "writes another settings.delay; adds a call of free" */
 const char *edit_phrase(struct arena *arena, const struct edit *edit, struct phrasing phrasing);
 
-/* That, and how many places it reaches. Without an edit, the function's status. */
+/* That, or without an edit the function's status. */
 const char *headline_phrase(struct arena *arena, const struct headline *headline,
 			    struct phrasing phrasing);
+
+/* " (reaches 3 places)", or "". */
+const char *headline_reach(struct arena *arena, const struct headline *headline);
 
 /* A line of the new version that the diff shows for it, if there is one; else its first. */
 uint32_t headline_diff_line(const struct headline *headline, const struct change *change);

@@ -135,7 +135,8 @@ static void add_headline(struct buffer *out, struct page *page, const struct hea
 	       headline->class == HEADLINE_PROVED ? "proved" : "differs");
 	add_link(out, page, headline->file, headline_diff_line(headline, page->report->change),
 		 headline->name);
-	markup(out, "</b> %s\n", headline_phrase(&page->arena, headline, phrasing));
+	markup(out, "</b> %s<span>%s</span>\n", headline_phrase(&page->arena, headline, phrasing),
+	       headline_reach(&page->arena, headline));
 	if (headline->witness)
 		markup(out, "<p class=\"witness\"><code>%s</code>\n<span>%s</span></p>\n",
 		       headline->witness->sentence,

@@ -10,8 +10,11 @@
 enum {
 	EDIT_CONTEXT = 3,
 	IMPACT_CONTEXT = 1,
-	MARKS_UNFOLDED = 20, /* with their context, they fill about one screen */
-	TITLE_PHRASE_WIDTH = 50,
+	FEW_MARKS = 20, /* with their context, they fill about one screen */
+	/* Where there are more, a few lines of each of the first functions say the most. */
+	MARKS_UNFOLDED = 12,
+	MARKS_UNFOLDED_IN_GROUP = 3,
+	TITLE_PHRASE_WIDTH = 64,
 	FUNCTIONS_IN_TITLE = 3,
 	LONGEST_HEADING = 60,
 };
@@ -46,9 +49,16 @@ static void choose_marks(struct builder *builder)
 {
 	const struct marks *marks = &builder->layout->marks;
 	const struct mark **order = marks_in_order(marks);
+	uint32_t *taken = xcalloc(marks->groups.nr + 1, sizeof(*taken));
+	const bool are_few = marks->lines.nr <= FEW_MARKS;
 
-	for (uint32_t i = 0; i < MIN(marks->lines.nr, MARKS_UNFOLDED); i++)
+	for (uint32_t i = 0, nr = 0; i < marks->lines.nr && (are_few || nr < MARKS_UNFOLDED); i++) {
+		if (!are_few && taken[order[i]->group]++ >= MARKS_UNFOLDED_IN_GROUP)
+			continue;
 		builder->is_wanted[order[i] - marks->lines.at] = true;
+		nr++;
+	}
+	free(taken);
 	free(order);
 }
 

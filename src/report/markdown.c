@@ -64,7 +64,8 @@ static void add_headlines(struct buffer *out, const struct report *report, struc
 		buffer_add_string(out, "** in ");
 		add_code(out, arena_printf(arena, "%s:%u", headline->file,
 					   headline_diff_line(headline, report->change)));
-		buffer_printf(out, ": %s\n", headline_phrase(arena, headline, phrasing));
+		buffer_printf(out, ": %s%s\n", headline_phrase(arena, headline, phrasing),
+			      headline_reach(arena, headline));
 		if (!headline->witness)
 			continue;
 		buffer_add_string(out, "  - ");

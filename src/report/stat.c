@@ -42,7 +42,8 @@ void report_stat(struct buffer *out, const struct report *report)
 		width = MAX(width, text_string_width(group_label(&arena, group)));
 		most = MAX(most, group->nr_lines);
 	}
-	summary_add_headlines(out, report, &headlines, headlines.nr, " ");
+	summary_add_headlines(out, report, &headlines,
+			      (struct table){ headlines.nr, .indent = " " });
 	vec_each(group, &marks.groups) {
 		add_label(out, group_label(&arena, group), width);
 		add_bar(out, report->palette, group->nr_lines, most);

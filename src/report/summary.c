@@ -8,7 +8,7 @@ enum {
 	GAPS_SHOWN = 3,
 	USUAL_COLUMNS = 120,
 	NARROWEST_PHRASE = 40,
-	PLACES_WIDTH = 16, /* of a phrase's count of places */
+	WITNESSES_SHOWN = 3,
 	WIDEST_LABEL = 44,
 	WIDEST_COLUMN = 56,
 };
@@ -56,18 +56,27 @@ void summary_add_gaps(struct buffer *out, const struct report *report, const cha
 	arena_release(&arena);
 }
 
-static void add_witness(struct buffer *out, const struct report *report, const char *indent,
-			const struct witness *witness)
+static void add_witnesses(struct buffer *out, const struct report *report, uint32_t limit)
 {
 	struct arena arena = { 0 };
+	uint32_t nr = 0;
 
-	text_paint(out, report->palette, COLOR_WARNING, "%s  %s", indent, witness->sentence);
-	buffer_add_char(out, '\n');
-	if (!witness->is_entry) {
-		text_paint(out, report->palette, COLOR_REASON, "%s  %s", indent,
-			   witness_scope_phrase(&arena, witness));
+	vec_each(function, &report->result->functions) {
+		if (!function->witness || !pathspec_matches(report->paths, function->file) ||
+		    nr++ >= limit)
+			continue;
+		text_paint(out, report->palette, COLOR_WARNING, "%s:%u differs: ", function->file,
+			   function->line);
+		text_add(out, function->witness->sentence);
+		buffer_add_char(out, '\n');
+		if (function->witness->is_entry)
+			continue;
+		text_paint(out, report->palette, COLOR_REASON, "  %s",
+			   witness_scope_phrase(&arena, function->witness));
 		buffer_add_char(out, '\n');
 	}
+	if (nr > limit)
+		buffer_printf(out, "and %u more with a witness, which --all shows\n", nr - limit);
 	arena_release(&arena);
 }
 
@@ -81,36 +90,60 @@ static const char *headline_label(struct arena *arena, const struct report *repo
 			    headline->name);
 }
 
-void summary_add_headlines(struct buffer *out, const struct report *report,
-			   const headline_vec *headlines, uint32_t nr, const char *indent)
+/* A phrase stands beside its label if it fits there whole, or if rows are scarce. */
+static void add_headline(struct buffer *out, const struct report *report,
+			 const struct headline *headline, const struct table *table,
+			 struct arena *arena)
 {
+	const char *label = headline_label(arena, report, headline),
+		   *reach = headline_reach(arena, headline);
 	const size_t columns = report->columns ? report->columns : USUAL_COLUMNS;
-	struct arena arena = { 0 };
-	size_t width = 0;
+	const size_t indent = strlen(table->indent);
+	const size_t used =
+		indent + MAX(table->label_width, text_string_width(label)) + 2 + strlen(reach);
+	const size_t beside = MAX(columns, used + NARROWEST_PHRASE) - used;
+	const size_t below = MAX(columns, indent + 4 + NARROWEST_PHRASE) - indent - 4;
+	const char *phrase = headline_phrase(arena, headline, (struct phrasing){ .width = below });
 
-	for (uint32_t i = 0; i < nr; i++)
-		width = MAX(width,
-			    text_string_width(headline_label(&arena, report, &headlines->at[i])));
-	width = MIN(width, WIDEST_LABEL);
-
-	const size_t used = strlen(indent) + width + 2 + PLACES_WIDTH;
-	const struct phrasing phrasing = { .width = MAX(columns, used + NARROWEST_PHRASE) - used };
-
-	for (const struct headline *at = headlines->at; nr && at < headlines->at + nr; at++) {
-		const char *label = headline_label(&arena, report, at);
-
-		text_paint(out, NULL, COLOR_PLAIN, "%s%s", indent, label);
-		text_pad(out, text_string_width(label), width);
+	text_paint(out, NULL, COLOR_PLAIN, "%s%s", table->indent, label);
+	if (table->has_room && strlen(phrase) > beside) {
+		text_paint(out, report->palette, COLOR_REASON, "%s", reach);
+		buffer_printf(out, "\n%s    ", table->indent);
+		text_add(out, phrase);
+	} else {
+		text_pad(out, text_string_width(label), table->label_width);
 		text_paint(out, report->palette,
-			   at->class == HEADLINE_PROVED ? COLOR_PROVED : COLOR_PLAIN, "  %s",
-			   headline_phrase(&arena, at, phrasing));
-		buffer_add_char(out, '\n');
-		if (at->witness)
-			add_witness(out, report, indent, at->witness);
+			   headline->class == HEADLINE_PROVED ? COLOR_PROVED : COLOR_PLAIN, "  %s",
+			   headline_phrase(arena, headline, (struct phrasing){ .width = beside }));
+		text_paint(out, report->palette, COLOR_REASON, "%s", reach);
 	}
-	if (nr && nr < headlines_before(headlines, HEADLINE_ADDED))
-		buffer_printf(out, "%sand %s (--stat)\n", indent,
-			      headlines_rest(&arena, headlines, nr));
+	buffer_add_char(out, '\n');
+	if (!table->has_witnesses || !headline->witness ||
+	    (headline->edit && headline->edit->is_auxiliary))
+		return;
+	text_paint(out, report->palette, COLOR_WARNING, "%s    %s%s", table->indent,
+		   headline->witness->sentence,
+		   headline->witness->is_entry || headline->witness->from_entry
+			   ? ""
+			   : " (if called so)");
+	buffer_add_char(out, '\n');
+}
+
+void summary_add_headlines(struct buffer *out, const struct report *report,
+			   const headline_vec *headlines, struct table table)
+{
+	struct arena arena = { 0 };
+
+	for (uint32_t i = 0; i < table.nr; i++)
+		table.label_width =
+			MAX(table.label_width,
+			    text_string_width(headline_label(&arena, report, &headlines->at[i])));
+	table.label_width = MIN(table.label_width, WIDEST_LABEL);
+	for (uint32_t i = 0; i < table.nr; i++)
+		add_headline(out, report, &headlines->at[i], &table, &arena);
+	if (table.nr && table.nr < headlines_before(headlines, HEADLINE_ADDED))
+		buffer_printf(out, "%sand %s (--stat)\n", table.indent,
+			      headlines_rest(&arena, headlines, table.nr));
 	arena_release(&arena);
 }
 
@@ -130,6 +163,7 @@ void summary_add(struct buffer *out, const struct report *report, const struct m
 	const struct result *result = report->result;
 	headline_vec headlines = headlines_collect(report);
 
+	add_witnesses(out, report, report->unfold ? UINT32_MAX : WITNESSES_SHOWN);
 	summary_add_gaps(out, report, "", report->unfold ? UINT32_MAX : GAPS_SHOWN);
 	if (!result->equivalent && result->difference && !marks->lines.nr && !result->gaps.nr &&
 	    !headlines_before(&headlines, HEADLINE_UNPROVED)) {

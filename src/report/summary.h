@@ -13,15 +13,22 @@ void summary_add_groups(struct buffer *out, const struct report *report, const s
 void summary_add_gaps(struct buffer *out, const struct report *report, const char *indent,
 		      uint32_t limit);
 
-/* The first "nr" headlines as a table with their witnesses, and a count of any others that matter.
- */
+/* How headlines are listed. */
+struct table {
+	uint32_t nr; /* the first so many; any others that matter are counted */
+	const char *indent;
+	bool has_room; /* for a second row */
+	bool has_witnesses;
+	size_t label_width; /* leave it zero */
+};
+
 void summary_add_headlines(struct buffer *out, const struct report *report,
-			   const headline_vec *headlines, uint32_t nr, const char *indent);
+			   const headline_vec *headlines, struct table table);
 
 void summary_add_verdict(struct buffer *out, const struct report *report,
 			 const struct marks *marks);
 
-/* The end of a report: gaps, what kept the proof from going through, and the verdict. */
+/* The end of a report: witnesses, gaps, what kept the proof from going through, and the verdict. */
 void summary_add(struct buffer *out, const struct report *report, const struct marks *marks);
 
 #endif

@@ -1,0 +1,131 @@
+#include "direct/region.h"
+
+#include "direct/costs.h"
+
+enum {
+	MAX_JUMPS = 8
+};
+
+struct region region_open(const struct routine *routine)
+{
+	return (struct region){ routine,
+				xcalloc(bits_words(routine->fn->nr_blocks), sizeof(uint64_t)),
+				.cost = COST_LOCAL_CONTROL };
+}
+
+void region_close(struct region *region)
+{
+	free(region->members);
+	vec_release(&region->blocks);
+}
+
+static void add_block(struct region *region, uint32_t block)
+{
+	if (!bits_has(region->members, block))
+		vec_push(&region->blocks, block);
+	bits_add(region->members, block);
+}
+
+void region_add_branch(struct region *region, uint32_t branch)
+{
+	graph_each(b, &region->routine->controlled, region->routine->cfg->block_of[branch])
+		add_block(region, *b);
+}
+
+void region_spread(struct region *region)
+{
+	const struct ir_func *fn = region->routine->fn;
+
+	for (uint32_t i = 0; i < region->blocks.nr; i++)
+		region_add_branch(region, ir_terminator(fn, region->blocks.at[i]));
+}
+
+/* The SWITCH of the statement that git pairs with this one's, or IR_NONE. */
+static uint32_t twin_switch(const struct slice *slice, enum side side, uint32_t branch)
+{
+	const struct slice_side *own = &slice->side[side];
+	const struct twin twin = own->pairing->twins[routine_at(own->routine, branch)->stmt];
+	const struct routine *other = slice->side[other_side(side)].routine;
+
+	for (uint32_t b = 0; twin.entity == other->entity && b < other->fn->nr_blocks; b++) {
+		const struct ir_instr *last = routine_at(other, ir_terminator(other->fn, b));
+
+		if (last->op == IR_SWITCH && last->stmt == twin.stmt)
+			return ir_terminator(other->fn, b);
+	}
+	return IR_NONE;
+}
+
+/* The first instruction that an edge leads to, past mere jumps. */
+static uint32_t destination(const struct ir_func *fn, const struct ir_edge *edge)
+{
+	uint32_t block = edge->to;
+
+	for (int i = 0; i < MAX_JUMPS && fn->instrs[fn->blocks[block].first].op == IR_JUMP; i++)
+		block = ir_successor(fn, block, 0);
+	return fn->blocks[block].first;
+}
+
+/* The edge that a SWITCH takes for the values of "like", or its default. */
+static const struct ir_edge *edge_for(const struct routine *routine, uint32_t branch,
+				      const struct ir_edge *like)
+{
+	const struct ir_block *block = &routine->fn->blocks[routine->cfg->block_of[branch]];
+	const struct ir_edge *edge = &routine->fn->edges[block->first_edge];
+
+	for (uint32_t n = 1;
+	     n < block->nr_edges && !(like && edge->low == like->low && edge->high == like->high);
+	     n++)
+		edge++;
+	return edge;
+}
+
+/* Compares where both versions go for each case that one of them has. */
+static void compare_cases(const struct slice *slice, const uint32_t branches[NR_SIDES],
+			  enum side listed, enum side side, id_vec *edges)
+{
+	const struct routine *routine = slice->side[listed].routine;
+	const struct ir_block *block =
+		&routine->fn->blocks[routine->cfg->block_of[branches[listed]]];
+
+	for (uint32_t n = 0; n < block->nr_edges; n++) {
+		const struct ir_edge *like =
+			n + 1 < block->nr_edges ? &routine->fn->edges[block->first_edge + n] : NULL;
+		const struct ir_edge *taken[NR_SIDES];
+		uint32_t to[NR_SIDES];
+
+		side_each(s) {
+			taken[s] = edge_for(slice->side[s].routine, branches[s], like);
+			to[s] = destination(slice->side[s].routine->fn, taken[s]);
+		}
+		if (slice->side[OLD].pairing->partner[to[OLD]] != to[NEW])
+			id_vec_add(edges,
+				   (uint32_t)(taken[side] - slice->side[side].routine->fn->edges));
+	}
+}
+
+bool region_add_cases(struct region *region, const struct slice *slice, uint32_t branch)
+{
+	const struct routine *routine = region->routine;
+	const struct ir_instr *instr = routine_at(routine, branch);
+	const enum side side = routine->side;
+	uint32_t branches[NR_SIDES];
+	id_vec edges = { 0 };
+
+	if (instr->op != IR_SWITCH || slice->side[side].differs[instr->a].step)
+		return false;
+	branches[side] = branch;
+	branches[other_side(side)] = twin_switch(slice, side, branch);
+	if (branches[other_side(side)] == IR_NONE ||
+	    !slice_same_value(slice, routine_at(slice->side[OLD].routine, branches[OLD])->a,
+			      routine_at(slice->side[NEW].routine, branches[NEW])->a))
+		return false;
+	side_each(listed)
+		compare_cases(slice, branches, listed, side, &edges);
+	graph_each(b, &routine->controlled, routine->cfg->block_of[branch])
+		graph_each(edge, &routine->cfg->controllers, *b)
+			if (id_vec_has(&edges, *edge))
+				add_block(region, *b);
+	vec_release(&edges);
+	return true;
+}
