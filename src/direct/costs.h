@@ -46,7 +46,7 @@ enum cost {
 	COST_AUXILIARY = 100,	/* into a test or an example */
 
 	COST_DIRECT = 480, /* the dearest that is direct */
-	COST_WINDOW = 320, /* and by how much it may be dearer than the edit's likeliest */
+	COST_WINDOW = 350, /* and by how much it may be dearer than the edit's likeliest */
 	COST_SEARCHED = 540,
 };
 
@@ -63,7 +63,7 @@ enum delay {
 /* The most statements that are direct. */
 enum quota {
 	QUOTA_INSIDE = 10,   /* for one edit, in the function itself */
-	QUOTA_OUTSIDE = 70,  /* and elsewhere */
+	QUOTA_OUTSIDE = 90,  /* and elsewhere */
 	QUOTA_AUXILIARY = 4, /* and in tests and examples */
 	QUOTA_SHARED = 120,  /* where there are many edits, their quotas shrink towards this sum */
 	QUOTA_LEAST = 3,

@@ -41,6 +41,18 @@ const char *memory_name(const struct body *body, uint32_t address)
 	}
 }
 
+const char *memory_word(struct arena *arena, const struct body *body, uint32_t address)
+{
+	const struct ir_instr *base = spelled(body, address);
+	const char *name = memory_name(body, address);
+
+	while (base->op == IR_INDEX)
+		base = spelled(body, base->a);
+	return *name && (base->op == IR_GET || base->op == IR_LOAD)
+		       ? arena_printf(arena, "*%s", name)
+		       : name;
+}
+
 static const char *field_phrase(struct arena *arena, const struct body *body,
 				const struct ir_instr *instr)
 {

@@ -13,6 +13,9 @@ static inline const char *local_name(const struct body *body, uint32_t local)
 /* One word for the memory at an address: its field, its variable, or the pointer to it. Or "". */
 const char *memory_name(const struct body *body, uint32_t address);
 
+/* The same, but with a "*" where that is a pointer. */
+const char *memory_word(struct arena *arena, const struct body *body, uint32_t address);
+
 /* The same in C's terms: "settings.delay", "count", "*out" or "buffer.bytes[]". */
 const char *memory_phrase(struct arena *arena, const struct body *body, uint32_t address);
 

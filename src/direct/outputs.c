@@ -12,6 +12,7 @@ struct collector {
 	const struct slice_side *own;
 	const struct routine *routine;
 	struct arena *arena;
+	id_vec exports; /* the stores of the address of a local */
 	output_vec outputs;
 };
 
@@ -95,35 +96,6 @@ static bool is_heard(const struct collector *collector, uint32_t call)
 	return entity_is_defined(callee) || model_has_effect(callee->model);
 }
 
-/* A write to a local shows outside at the next call that is given the local. */
-static void add_local_write(struct collector *collector, struct output output, uint32_t local)
-{
-	const struct routine *routine = collector->routine;
-
-	vec_each(i, &collector->own->accesses) {
-		const struct ir_instr *call = routine_at(routine, *i);
-
-		if (call->op != IR_CALL || !collector->own->differs[*i].step ||
-		    is_alone(collector, *i) || !is_heard(collector, *i) ||
-		    !routine_follows(routine, output.instr, *i) ||
-		    (!entity_is_defined(callee_of(collector, *i)) && is_proved_same(collector, *i)))
-			continue;
-		for (uint32_t n = !!(call->flags & IR_SRET); n < call->nr_args; n++) {
-			if (routine_own_memory(routine, ir_arg(routine->fn, call, n)) != local)
-				continue;
-			output.difference.manner = MANNER_VALUE;
-			output.difference.argument =
-				*local_name(routine->body, local)
-					? memory_phrase(collector->arena, routine->body,
-							output.address)
-					: argument_name(collector, *i, n);
-			add(collector, output, DIFFERENCE_ARGUMENT,
-			    callee_phrase(collector->arena, routine->body, *i));
-			return;
-		}
-	}
-}
-
 static bool is_returned_record(const struct routine *routine, uint32_t address)
 {
 	const struct ir_instr *base = routine_at(routine, address);
@@ -131,6 +103,77 @@ static bool is_returned_record(const struct routine *routine, uint32_t address)
 	while (base->op == IR_FIELD || base->op == IR_INDEX)
 		base = routine_at(routine, base->a);
 	return routine->fn->flags & IR_RETURNS_RECORD && base->op == IR_GET && !base->ref;
+}
+
+/* "address" is where it shows outside. */
+static void add_outer_write(struct collector *collector, struct output output, uint32_t address)
+{
+	if (is_returned_record(collector->routine, address))
+		add(collector, output, DIFFERENCE_RESULT, "result");
+	else
+		add(collector, output, DIFFERENCE_WRITE,
+		    memory_phrase(collector->arena, collector->routine->body, address));
+}
+
+static bool add_if_passed(struct collector *collector, struct output output, uint32_t local,
+			  uint32_t instr)
+{
+	const struct routine *routine = collector->routine;
+	const struct ir_instr *call = routine_at(routine, instr);
+
+	if (is_alone(collector, instr) || !is_heard(collector, instr) ||
+	    (!entity_is_defined(callee_of(collector, instr)) && is_proved_same(collector, instr)))
+		return false;
+	for (uint32_t n = !!(call->flags & IR_SRET); n < call->nr_args; n++) {
+		if (routine_own_memory(routine, ir_arg(routine->fn, call, n)) != local)
+			continue;
+		output.difference.argument =
+			*local_name(routine->body, local)
+				? memory_phrase(collector->arena, routine->body, output.address)
+				: argument_name(collector, instr, n);
+		add(collector, output, DIFFERENCE_ARGUMENT,
+		    callee_phrase(collector->arena, routine->body, instr));
+		return true;
+	}
+	return false;
+}
+
+/* Whether an instruction puts a local, or its address, in memory that outlasts the call. */
+static bool exports(const struct collector *collector, uint32_t instr, uint32_t local)
+{
+	const struct routine *routine = collector->routine;
+	const struct ir_instr *write = routine_at(routine, instr);
+
+	return (write->op == IR_COPY || write->op == IR_STORE) &&
+	       routine_own_memory(routine, write->b) == local &&
+	       routine_own_memory(routine, write->a) == IR_NONE;
+}
+
+/* A write to a local shows outside where the local is next passed or copied out. */
+static void add_local_write(struct collector *collector, struct output output, uint32_t local)
+{
+	const struct routine *routine = collector->routine;
+
+	output.difference.manner = MANNER_VALUE;
+	vec_each(i, &collector->own->accesses) {
+		if (!collector->own->differs[*i].step ||
+		    !routine_follows(routine, output.instr, *i))
+			continue;
+		if (routine_at(routine, *i)->op == IR_CALL &&
+		    add_if_passed(collector, output, local, *i))
+			return;
+		if (exports(collector, *i, local) && !is_proved_same(collector, *i)) {
+			add_outer_write(collector, output, routine_at(routine, *i)->a);
+			return;
+		}
+	}
+	vec_each(i, &collector->exports) {
+		if (!exports(collector, *i, local))
+			continue;
+		add(collector, output, DIFFERENCE_WRITE,
+		    memory_phrase(collector->arena, routine->body, output.address));
+		return;
+	}
 }
 
 static void add_write(struct collector *collector, uint32_t instr, uint32_t address)
@@ -142,13 +185,8 @@ static void add_write(struct collector *collector, uint32_t instr, uint32_t addr
 	output.address = address;
 	if (local != IR_NONE)
 		add_local_write(collector, output, local);
-	else if (is_proved_same(collector, instr))
-		return;
-	else if (is_returned_record(routine, address))
-		add(collector, output, DIFFERENCE_RESULT, "result");
-	else
-		add(collector, output, DIFFERENCE_WRITE,
-		    memory_phrase(collector->arena, routine->body, address));
+	else if (!is_proved_same(collector, instr))
+		add_outer_write(collector, output, address);
 }
 
 static void add_arguments(struct collector *collector, uint32_t instr)
@@ -237,6 +275,11 @@ static void collect(struct collector *collector, bool may_return_other)
 {
 	const struct slice_side *own = collector->own;
 
+	collector->exports.nr = 0;
+	for (uint32_t i = 0; i < own->routine->fn->nr_instrs; i++)
+		if (routine_at(own->routine, i)->op == IR_STORE &&
+		    routine_own_memory(own->routine, routine_at(own->routine, i)->b) != IR_NONE)
+			vec_push(&collector->exports, i);
 	for (uint32_t i = 0; i < own->routine->fn->nr_instrs; i++) {
 		const struct ir_instr *instr = routine_at(own->routine, i);
 
@@ -296,6 +339,7 @@ output_vec slice_outputs(const struct slice *slice)
 		collector.routine = collector.own->routine;
 		collect(&collector, may_return_other);
 	}
+	vec_release(&collector.exports);
 	vec_sort(&collector.outputs, by_difference);
 	return collector.outputs;
 }

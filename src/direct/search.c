@@ -118,11 +118,24 @@ static struct fact entered(struct search *search, struct fact fact, uint32_t cal
 		     arena_copy(&search->arena, &frame, 1, sizeof(frame)));
 }
 
+static struct fact dearer(struct fact fact, uint32_t cost)
+{
+	fact.cost += cost;
+	return fact;
+}
+
 static struct fact told(struct fact fact, enum step_link link, const char *subject)
 {
 	fact.link = link;
 	fact.subject = subject;
 	return fact;
+}
+
+static struct fact told_of_memory(struct fact fact, uint32_t address)
+{
+	const char *name = memory_word(fact.routine->arena, fact.routine->body, address);
+
+	return *name ? told(fact, LINK_VALUE, name) : fact;
 }
 
 /* Notes that an instruction uses the differing value. Returns false if the search ends there. */
@@ -208,7 +221,7 @@ static void follow_write(struct search *search, struct fact fact, uint32_t write
 			 uint32_t cost)
 {
 	if (!fact.depth++)
-		fact = told(fact, LINK_VALUE, memory_name(fact.routine->body, address));
+		fact = told_of_memory(fact, address);
 	fact.since = write;
 	offer(search, fact, BACKWARD, address, cost);
 }
@@ -216,6 +229,8 @@ static void follow_write(struct search *search, struct fact fact, uint32_t write
 /* What the fact's value points at is copied to an address. */
 static void follow_copy(struct search *search, struct fact fact, uint32_t copy, uint32_t address)
 {
+	if (fact.depth == 1 && !fact.field)
+		fact = told_of_memory(fact, address);
 	fact.since = copy;
 	offer(search, fact, BACKWARD, address,
 	      routine_own_memory(fact.routine, address) == IR_NONE ? COST_STORE : COST_ALIAS);
@@ -453,19 +468,43 @@ static void trace_field(struct search *search, struct fact fact)
 	offer(search, fact, BACKWARD, routine_at(fact.routine, fact.instr)->a, 0);
 }
 
-static void trace_local(struct search *search, struct fact fact, uint32_t local)
+/* Follows a pointer that was read before the write to where it still is afterwards. */
+static void trace_earlier_copies(struct search *search, struct fact fact, uint32_t pointer)
 {
 	const struct routine *routine = fact.routine;
+
+	fact.instr = pointer;
+	graph_each(user, &routine->users, pointer) {
+		const struct ir_instr *instr = routine_at(routine, *user);
+
+		if (routine_follows(routine, fact.since, *user))
+			follow_use(search, fact, *user);
+		else if (is_conversion(instr->op) || (instr->op == IR_INDEX && instr->a == pointer))
+			trace_earlier_copies(search, fact, *user);
+		else if (instr->op == IR_SET)
+			follow_register(search, dearer(fact, COST_ALIAS), instr->ref,
+					fact.since + 1);
+		else if (instr->op == IR_STORE && instr->b == pointer)
+			follow_write(search, fact, fact.since, instr->a, COST_POINTEE);
+	}
+}
+
+static bool precedes(const struct fact *fact, uint32_t instr)
+{
+	return routine_follows(fact->routine, instr, fact->since) &&
+	       !routine_follows(fact->routine, fact->since, instr);
+}
+
+static void trace_local(struct search *search, struct fact fact, uint32_t local)
+{
 	uint32_t cost = 0;
 
-	graph_each(i, &routine->mentions, local) {
-		if (routine_follows(routine, fact.since, *i)) {
+	graph_each(i, &fact.routine->mentions, local) {
+		if (precedes(&fact, *i)) {
+			trace_earlier_copies(search, fact, *i);
+		} else if (routine_follows(fact.routine, fact.since, *i)) {
 			offer(search, fact, FORWARD, *i, cost);
 			cost += COST_OTHER_USE;
-		} else if (*i != fact.instr) {
-			graph_each(user, &routine->users, *i)
-				if (routine_at(routine, *user)->op == IR_STORE)
-					follow_use(search, (fact.instr = *i, fact), *user);
 		}
 	}
 }
@@ -475,22 +514,21 @@ static void trace_register(struct search *search, struct fact fact, uint32_t loc
 	const struct routine *routine = fact.routine;
 	const struct entity *entity = &search->xref->program->entities.at[routine->entity];
 
+	if (!is_first_time(search, hash_mix(key_of(&(struct fact){ .routine = routine,
+								   .instr = local,
+								   .depth = fact.depth,
+								   .field = fact.field,
+								   .frame = fact.frame }),
+					    fact.since)))
+		return;
 	follow_register(search, fact, local, fact.since + 1);
 	graph_each(i, &routine->mentions, local) {
 		const struct ir_instr *instr = routine_at(routine, *i);
 
-		if (instr->op == IR_SET) {
-			if (routine_follows(routine, *i, fact.instr))
-				offer(search, fact, BACKWARD, instr->a, COST_ALIAS);
-			continue;
-		}
-
-		/* The pointer may have been put somewhere before the write. */
-		graph_each(user, &routine->users, *i)
-			if (routine_at(routine, *user)->op == IR_STORE &&
-			    routine_at(routine, *user)->b == *i)
-				follow_write(search, fact, fact.since,
-					     routine_at(routine, *user)->a, COST_POINTEE);
+		if (instr->op == IR_SET && routine_follows(routine, *i, fact.instr))
+			offer(search, fact, BACKWARD, instr->a, COST_ALIAS);
+		else if (instr->op == IR_GET && precedes(&fact, *i))
+			trace_earlier_copies(search, fact, *i);
 	}
 	if (local >= routine->fn->nr_params)
 		return;

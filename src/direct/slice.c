@@ -144,7 +144,8 @@ static void follow_memory(struct slice *slice, struct point write, uint32_t addr
 		    routine_follows(own->routine, write.instr, *i) &&
 		    reads_place(slice, own->routine, *i, place))
 			mark_read(slice, (struct point){ write.side, *i }, taint,
-				  memory_name(own->routine->body, address), nr_before++);
+				  memory_word(own->routine->arena, own->routine->body, address),
+				  nr_before++);
 }
 
 /* A callee may fill any local whose address it gets. */
