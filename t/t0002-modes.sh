@@ -37,7 +37,8 @@ test_expect_success '--why takes a path from the current folder, or from the top
 test_expect_success '--each gives a line for each commit, oldest first' '
 	git cia --each --budget=none first..HEAD >"$out" &&
 	cut -c10- "$out" | tr -s " " >"$HOME/verdicts" &&
-	test_lines "$HOME/verdicts" "may-differ 2 lines Raise the level" \
+	test_lines "$HOME/verdicts" \
+		"may-differ 2 direct Raise the level [level returns another value]" \
 		"equivalent Add a comment" "equivalent Spell it out"
 '
 
@@ -71,7 +72,8 @@ test_expect_success 'the demo has one edit that is proved harmless, and one that
 	cia_json HEAD~1 HEAD &&
 	test_json ".functions[] | select(.status == \"equivalent\").name" is_member &&
 	test_impacted receipt.c:15 receipt.c:20 receipt.c:22 &&
-	test_json ".impacted[0].reason" "cents, from receipt.c:22"
+	test_json ".impacted[] | .direct" "true true false" &&
+	test_json ".impacted[2].reason" "cents, from receipt.c:22"
 '
 
 test_expect_success '--why names the fact that cleared a line' '

@@ -44,7 +44,7 @@ test_expect_success 'each kind has its name, and distance counts calls' '
 	commit_all &&
 	commit_edit a.c "s/LIMIT 3/LIMIT 4/" &&
 	cia_json HEAD~1 HEAD &&
-	test_json ".impacted[] | \"\(.line):\(.kind):\(.distance)\"" \
+	test_json ".impacted | sort_by(.line)[] | \"\(.line):\(.kind):\(.distance)\"" \
 		"6:control:1 10:meaning:0 11:value:0 12:control:0 13:value:0 14:control:0 15:exit:0"
 '
 

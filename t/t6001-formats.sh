@@ -18,21 +18,23 @@ test_expect_success 'the diff marks each impacted line, and gives its reason' '
 	test_lines "$out" <<-\EOF
 	--- a/src/a.c
 	+++ b/src/a.c
-	@@ -5 +5 @@ level: may differ
+	@@ -5 +5 @@ level: returns another value
 	-	return 1;
 	+	return 2;
-	@@ -10 +10 @@ main: 2 lines impacted
+	@@ -10 +10 @@ main
 	!	int n = level();    <- level(), from a.c:5
-	@@ -12 +12 @@ main: 2 lines impacted
+	@@ -12 +12 @@ main
 	!	return show(n);    <- n, from a.c:10
 
+	src/a.c:5 level  returns another value (reaches 2 places)
 	behaviour may differ: 2 unchanged lines impacted in 1 function
 	EOF
 '
 
 test_expect_success 'stat has a line for each function' '
 	git cia --stat --dataflow HEAD~1 HEAD >"$out" &&
-	test_lines "$out" " src/a.c:3 level | may differ" " src/a.c:10 main |    2 !!" \
+	test_lines "$out" " src/a.c:5 level  returns another value (reaches 2 places)" \
+		" src/a.c:10 main |    2 !!" \
 		"behaviour may differ: 2 unchanged lines impacted in 1 function"
 '
 
@@ -53,7 +55,7 @@ test_expect_success 'JSON has the fields that scripts rely on' '
 '
 
 test_expect_success 'every format shows the witness, and each JSON field is documented' '
-	for format in diff stat quickfix sarif html json; do
+	for format in diff stat quickfix sarif html markdown json; do
 		git cia --budget=none --format=$format HEAD~1 HEAD >"$out" &&
 		test_grep "level returned 1 and now returns 2" "$out" || return
 	done &&
@@ -68,15 +70,15 @@ test_expect_success 'SARIF has the chain as a code flow' '
 	git cia --format=sarif --dataflow HEAD~1 HEAD >"$HOME/report.json" &&
 	test_json ".version, .runs[0].tool.driver.name" "2.1.0 git-cia" &&
 	test_json ".runs[0].results[].locations[].physicalLocation | .artifactLocation.uri, .region.startLine" \
-		"src/a.c 10 src/a.c 12" &&
-	test_json ".runs[0].results[1].codeFlows[].threadFlows[].locations[].location.physicalLocation.region.startLine" \
+		"src/a.c 5 src/a.c 10 src/a.c 12" &&
+	test_json ".runs[0].results[2].codeFlows[].threadFlows[].locations[].location.physicalLocation.region.startLine" \
 		"5 10 12" &&
 	test_json ".runs[0] | [.results[].ruleId] - [.tool.driver.rules[].id]" "[]"
 '
 
 test_expect_success 'its fingerprints survive moved lines' '
 	fingerprints HEAD~1 HEAD >"$HOME/before" &&
-	test_equal 2 "$(sort -u "$HOME/before" | wc -l)" &&
+	test_equal 3 "$(sort -u "$HOME/before" | wc -l)" &&
 	commit_edit src/a.c "1s|^|/* two more\n   lines */\n|" &&
 	fingerprints HEAD~2 HEAD >"$out" &&
 	test_cmp "$HOME/before" "$out"
@@ -100,23 +102,25 @@ test_expect_success 'wide impact is folded under what to read first, and --all u
 	new_repo wide && write_wide a.c 40 10 && commit_all && commit_level 2 &&
 	git cia --dataflow --budget=none HEAD~1 HEAD >"$out" &&
 	test "$(wc -l <"$out")" -le 90 &&
-	test_grep "441 unchanged lines impacted in 41 functions" "$out" &&
 	head -n 12 "$out" >"$HOME/top" &&
-	test_grep "^  a.c:3 level may differ, and reaches 441 lines" "$HOME/top" &&
-	test_grep "^  a.c:[0-9]* main  *41 lines" "$HOME/top" &&
+	test_grep "^behaviour may differ: .* directly impacted; it may spread to" "$HOME/top" &&
+	test_grep "^  a.c:5 level  returns another value (reaches" "$HOME/top" &&
+	test_grep "^  a.c:[0-9]* main  *[0-9]* lines" "$HOME/top" &&
 	git cia --dataflow --budget=none --all HEAD~1 HEAD >"$out" &&
 	test_equal 441 "$(grep -c "^!" "$out")"
 '
 
-test_expect_success 'an edit to a long table shows little more of the table' '
+test_expect_success 'the other rows of an edited table are knock-on' '
 	new_repo table &&
 	write_file a.c "static const int table[] = {" $(test_seq 1 50 | sed "s/$/,/") "};" \
 		"int main(int argc, char **argv)" "{" "return table[argc];" "}" &&
 	commit_all && commit_edit a.c "s/^25,/0,/" &&
 	git cia HEAD^! >"$out" &&
-	test_grep "^!2[2-6],  *<- part of an edited statement" "$out" &&
-	test_grep "^!return table" "$out" &&
-	test_equal 7 "$(grep -c "^!" "$out")"
+	test_grep "^@@ .* table: has other contents" "$out" &&
+	test_grep "^!return table.*<- table, from a.c:26" "$out" &&
+	test_equal 1 "$(grep -c "^!" "$out")" &&
+	git cia --all HEAD^! >"$out" &&
+	test_grep "^!24,.*" "$out"
 '
 
 test_done

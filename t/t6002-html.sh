@@ -52,7 +52,7 @@ test_expect_success BROWSER 'it has the verdict, the picture, the rounds, and wo
 	test_lines "$out" <<-\EOF
 	behaviour may differ
 	proved: is_member
-	stops: 2 spreads: 2
+	stops: 2 spreads: 1
 	last round: 3
 	focus: print_total(order-&gt;cents + fee);
 	chain: price.c:14 receipt.c:20 receipt.c:22
@@ -69,8 +69,8 @@ test_expect_success BROWSER 'with 5,000 impacted lines, markup in source and pat
 	commit_all && set_level 2 "$name" &&
 	git cia --budget=none --dataflow --format=html >"$HOME/report.html" &&
 	ask_page <<-\EOF &&
-	say("marked:", all(".row.hit").length);
-	const row = all(".row.hit").find(row => row.textContent.includes("{{diff}}<!--"));
+	say("marked:", all(".row.hit, .row.far").length);
+	const row = all(".row.hit, .row.far").find(row => row.textContent.includes("{{diff}}<!--"));
 	row.querySelector(".reason").click();
 	say("quoted:", all(".chain code").at(-1).textContent.includes("<u id=injected>"));
 	say("named:", all(".file summary")[0].textContent == "<u id=\"injected\">&amp;.c");

@@ -90,14 +90,14 @@ test_expect_success 'it says where a false claim fails, and lets it pass' '
 	commit -a -m "refactor: tidy" &&
 	test_grep "^git-cia: this refactoring" "$err" &&
 	test_grep ! "is proved" "$err" &&
-	test_grep "^  a.c:3 level behaves differently" "$err" &&
+	test_grep "^  a.c:5 level  returns another value" "$err" &&
 	test_grep "level returned 2 and now returns 3" "$err" &&
 	test_grep "^  a.c:10 main" "$err"
 '
 
 test_expect_success 'a claim made by --amend covers the whole commit' '
 	commit --amend -m "refactor: tidy again" &&
-	test_grep "^  a.c:3 " "$err"
+	test_grep "^  a.c:5 " "$err"
 '
 
 test_expect_success 'comments in the message claim nothing' '

@@ -11,7 +11,7 @@ enum {
 	STUDY_SHARE = 90,     /* percent of the budget, for all but describing the result */
 	FEW_UNITS = 40,	      /* more are not worth a study of their own */
 	FEW_INSTRS = 40000,   /* nor are more of these, unless the change looks harmless */
-	QUICK_INSTRS = 20000, /* a program of this many is followed in about a second */
+	QUICK_INSTRS = 25000, /* a program of this many is followed in about a second */
 	FEW_FINDINGS = 200, /* with more, that study gets only round 0 of the proofs; else also 1 */
 	NEARBY_SHARE = 30,  /* percent of the time that is left, for those proofs */
 	PARSING_SHARE = 75, /* and for parsing */
@@ -25,7 +25,6 @@ struct job {
 	const struct budget *budget; /* less what is kept for describing the result */
 	const struct budget *whole_budget;
 	struct error *err;
-	struct map *proved;
 };
 
 static struct budget share_of(const struct budget *budget, int percent)
@@ -45,13 +44,7 @@ static struct study *load(const struct job *job, enum load_scope scope, bool *is
 
 	if (!sources)
 		return NULL;
-
-	struct study *study =
-		study_open(sources, job->loader, job->change, job->config, job->options, job->err);
-
-	if (study)
-		study->proved = job->proved;
-	return study;
+	return study_open(sources, job->loader, job->change, job->config, job->options, job->err);
 }
 
 static void study_whole(const struct job *job, struct study *study, struct result *out)
@@ -133,8 +126,10 @@ static bool end_early(const struct job *job, struct study *whole, const struct s
 	if (whole != nearby)
 		evidence_adopt(whole, nearby);
 	evidence_find_direct(whole);
-	if (job->options->scope != SCOPE_DIRECT && !has_differences(&whole->direct))
+	if (job->options->scope != SCOPE_DIRECT && !has_differences(&whole->direct)) {
+		study_assume_unproved(whole);
 		return false;
+	}
 	study_end_early(whole, nearby);
 	if (!job->options->dataflow_only)
 		study_find_witnesses(whole, &out->arena, job->budget);
@@ -180,8 +175,7 @@ int analysis_run(struct result *out, struct loader *loader, const struct change 
 		 const struct budget *budget, struct error *err)
 {
 	const struct budget share = share_of(budget, STUDY_SHARE);
-	struct map proved = { 0 };
-	const struct job job = { loader, change, config, options, &share, budget, err, &proved };
+	const struct job job = { loader, change, config, options, &share, budget, err };
 	bool is_loaded = false;
 	struct study *study = load(&job, options->load_all ? LOAD_ALL : LOAD_CHANGED, &is_loaded);
 	int status = 0;
@@ -201,6 +195,5 @@ int analysis_run(struct result *out, struct loader *loader, const struct change 
 			status = widen(&job, study, out);
 	}
 	study_close(study);
-	map_release(&proved);
 	return status;
 }

@@ -6,12 +6,12 @@
 
 static void note(struct study *study, const void *thing)
 {
-	map_put(study->proved, (uintptr_t)thing, 1);
+	map_put(&study->proved, (uintptr_t)thing, 1);
 }
 
 static bool is_noted(const struct study *study, const void *thing)
 {
-	return map_get(study->proved, (uintptr_t)thing);
+	return map_get(&study->proved, (uintptr_t)thing);
 }
 
 static void note_same_outputs(struct study *study, uint32_t id, enum side side,
@@ -73,6 +73,10 @@ static void adopt_function(struct study *study, uint32_t id, const struct study 
 		vec_push(&study->suspects, *suspect);
 		vec_last(&study->suspects).entity = id;
 	}
+	side_each(side)
+		for (uint32_t i = 0; i < entity->body[side].fn->nr_instrs; i++)
+			if (is_noted(earlier, &entity->body[side].fn->instrs[i]))
+				note(study, &entity->body[side].fn->instrs[i]);
 	for (uint32_t s = 0; has_findings(earlier) && s < entity->body[NEW].fn->nr_stmts; s++)
 		if (!is_found(earlier, (struct statement){ was, s, NEW }))
 			note(study, &entity->body[NEW].fn->stmts[s]);

@@ -1,6 +1,6 @@
 /*
  * What the proofs have shown about single outputs and statements, for the search for direct lines.
- * It is kept by addresses in the units, so what one study shows serves the next.
+ * It is kept by addresses in the units, which the studies of one run share.
  */
 #ifndef ANALYSIS_EVIDENCE_H
 #define ANALYSIS_EVIDENCE_H

@@ -26,11 +26,10 @@ static void keep_gaps(struct study *study)
 	}
 }
 
-static void assume_unproved(struct study *study)
+void study_assume_unproved(struct study *study)
 {
 	const struct program *program = &study->program;
 
-	study->statuses = xcalloc(program->entities.nr, sizeof(*study->statuses));
 	for (uint32_t id = 0; id < program->entities.nr; id++)
 		study->statuses[id] = bits_has(study->roots.near_change, id) ? STATUS_UNPROVED
 									     : STATUS_EQUIVALENT;
@@ -56,7 +55,8 @@ struct study *study_open(const struct sources *sources, const struct loader *loa
 		study_close(study);
 		return NULL;
 	}
-	assume_unproved(study);
+	study->statuses = xcalloc(study->program.entities.nr, sizeof(*study->statuses));
+	study_assume_unproved(study);
 	return study;
 }
 
@@ -71,6 +71,7 @@ void study_close(struct study *study)
 	vec_release(&study->rounds);
 	free(study->troubled);
 	free(study->statuses);
+	map_release(&study->proved);
 	direct_release(&study->direct);
 	vec_release(&study->suspects);
 	memory_release(&study->memory);

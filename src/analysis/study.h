@@ -31,7 +31,7 @@ struct study {
 	suspect_vec suspects;
 	const struct witness **witnesses; /* by entity; NULL if none were looked for */
 
-	struct map *proved; /* see evidence.h; the studies of one run share it */
+	struct map proved; /* see evidence.h */
 	struct direct direct;
 	bool is_direct_only; /* the change was followed no further */
 };
@@ -41,6 +41,9 @@ struct study *study_open(const struct sources *sources, const struct loader *loa
 			 const struct change *change, const struct config *config,
 			 const struct analysis_options *options, struct error *err);
 void study_close(struct study *study);
+
+/* Gives each function the status that it has before any proof. */
+void study_assume_unproved(struct study *study);
 
 /* Whether the code that can run is the same in both versions, and lies on the same lines. */
 bool study_is_trivial(const struct study *study);

@@ -26,24 +26,26 @@ enum cost {
 	COST_SKIPPED_DEEPER = 20,
 
 	/* Along the way. */
-	COST_EARLIER_USE = 80, /* for each use of a variable on the way to this one */
-	COST_OTHER_USE = 5,    /* and for each on another way */
-	COST_DERIVED_USE = 130,
-	COST_ONWARD = 90, /* from a line that may have read another object */
 	COST_ARGUMENT = 15,
-	COST_PASSED_ON = 70,	 /* a parameter that is an argument in turn */
-	COST_SAME_FUNCTION = 12, /* for each earlier receiver there */
 	COST_RETURN = 15,
-	COST_STORE = 110,     /* a copy that is put in memory */
-	COST_ALIAS = 10,      /* from a pointer to where it came from */
-	COST_POINTEE = 40,    /* from a pointer to the memory that held it */
-	COST_OTHER_BASE = 90, /* a field of one variable, read through any pointer */
-	COST_CROWD = 25,      /* for each doubling of the places that it may go to */
-	COST_READER_CROWD = 8,
-	COST_READER_RANK = 30,	/* for each doubling of the readers that run sooner */
-	COST_READER_AGAIN = 45, /* and of those in the same function */
+	COST_PASSED_ON = 70,	/* a parameter that is an argument in turn */
+	COST_STORE = 110,	/* a copy that is put in memory */
+	COST_DERIVED_USE = 130, /* the first use of a variable that is computed from it */
+	COST_ONWARD = 90,	/* from a line that may have read another object */
+	COST_ALIAS = 10,	/* from a pointer to where it came from */
+	COST_POINTEE = 40,	/* from a pointer to the memory that held it */
+	COST_OTHER_BASE = 90,	/* a field of one variable, read through any pointer */
 	COST_READER_FAR = 60,	/* at most, for how much later a reader runs */
 	COST_AUXILIARY = 100,	/* into a test or an example */
+
+	/* For each doubling of a number. */
+	COST_CROWD = 25,	 /* the calls, callees or writes that it may go to */
+	COST_EARLIER_USE = 80,	 /* the uses of a variable on the way to this one */
+	COST_OTHER_USE = 10,	 /* those on any way */
+	COST_SAME_FUNCTION = 20, /* the receivers in one function */
+	COST_READER_CROWD = 8,	 /* the readers of a field or global */
+	COST_READER_RANK = 30,	 /* the functions that read it sooner */
+	COST_READER_AGAIN = 45,	 /* the earlier reads in the same function */
 
 	COST_DIRECT = 480, /* the dearest that is direct */
 	COST_WINDOW = 350, /* and by how much it may be dearer than the edit's likeliest */

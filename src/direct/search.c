@@ -153,7 +153,7 @@ static bool receive(struct search *search, struct fact *fact, uint32_t instr)
 	const uint32_t nr_before = map_get(&search->nr_in_function, routine->entity);
 	const enum reception reception =
 		finder_receive(search->finder, routine, instr, KIND_VALUE, fact->cause,
-			       fact->cost + nr_before * COST_SAME_FUNCTION);
+			       fact->cost + cost_of_crowd(COST_SAME_FUNCTION, nr_before + 1));
 
 	if (fact->cause != cause && fact->is_guessed)
 		fact->cost += COST_ONWARD;
@@ -170,7 +170,8 @@ static void follow_register(struct search *search, struct fact fact, uint32_t lo
 	use_vec reads = routine_reads(fact.routine, local, from);
 
 	for (uint32_t i = 0; i < reads.nr; i++) {
-		const uint32_t cost = reads.at[i].nr_before * COST_EARLIER_USE + i * COST_OTHER_USE;
+		const uint32_t cost = cost_of_crowd(COST_EARLIER_USE, reads.at[i].nr_before + 1) +
+				      cost_of_crowd(COST_OTHER_USE, i + 1);
 
 		/* A pointer's earlier uses need not have looked at what differs. */
 		if (!fact.is_derived || !reads.at[i].nr_before)
@@ -497,15 +498,13 @@ static bool precedes(const struct fact *fact, uint32_t instr)
 
 static void trace_local(struct search *search, struct fact fact, uint32_t local)
 {
-	uint32_t cost = 0;
+	uint32_t nr = 0;
 
 	graph_each(i, &fact.routine->mentions, local) {
-		if (precedes(&fact, *i)) {
+		if (precedes(&fact, *i))
 			trace_earlier_copies(search, fact, *i);
-		} else if (routine_follows(fact.routine, fact.since, *i)) {
-			offer(search, fact, FORWARD, *i, cost);
-			cost += COST_OTHER_USE;
-		}
+		else if (routine_follows(fact.routine, fact.since, *i))
+			offer(search, fact, FORWARD, *i, cost_of_crowd(COST_OTHER_USE, ++nr));
 	}
 }
 

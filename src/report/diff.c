@@ -10,6 +10,7 @@ enum {
 	REASON_GAP = 4,
 	ROWS_ON_A_SCREEN = 40,
 	FEW_HEADLINES = 5,
+	WITNESSED_HEADLINES = 3,
 	MOST_HEADLINES = 12,
 	GAPS_SHOWN = 2,
 	GROUPS_SHOWN = 6,
@@ -230,7 +231,8 @@ static struct table plan_table(const struct report *report, const headline_vec *
 			       : differing ? MIN(differing, MOST_HEADLINES)
 					   : FEW_HEADLINES - 1;
 
-	return (struct table){ shown, indent, .has_room = shown <= FEW_HEADLINES };
+	return (struct table){ shown, indent, .has_room = shown <= FEW_HEADLINES,
+			       .has_witnesses = true };
 }
 
 /* The top of a report that is longer than a screen. */
@@ -240,7 +242,7 @@ static void add_overview(struct buffer *out, const struct report *report, const 
 	const bool differs = headlines_before(headlines, HEADLINE_UNPROVED);
 	struct table table = plan_table(report, headlines, "  ");
 
-	table.has_witnesses = table.has_room;
+	table.has_witnesses = table.nr <= WITNESSED_HEADLINES;
 	summary_add_verdict(out, report, marks);
 	if (differs)
 		add_heading(out, report, "what differs:");
@@ -267,7 +269,9 @@ void report_diff(struct buffer *out, const struct report *report)
 	if (layout.folded.nr)
 		add_folded(out, report, &layout);
 	add_sections(out, report, &layout, false);
-	if (!is_long(&layout))
+	if (is_long(&layout))
+		summary_add_witnesses(out, report);
+	else
 		summary_add_headlines(out, report, &headlines, plan_table(report, &headlines, ""));
 	summary_add(out, report, &layout.marks);
 	layout_release(&layout);

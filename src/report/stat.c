@@ -43,7 +43,7 @@ void report_stat(struct buffer *out, const struct report *report)
 		most = MAX(most, group->nr_lines);
 	}
 	summary_add_headlines(out, report, &headlines,
-			      (struct table){ headlines.nr, .indent = " " });
+			      (struct table){ headlines.nr, " ", .has_witnesses = true });
 	vec_each(group, &marks.groups) {
 		add_label(out, group_label(&arena, group), width);
 		add_bar(out, report->palette, group->nr_lines, most);

@@ -56,9 +56,22 @@ void summary_add_gaps(struct buffer *out, const struct report *report, const cha
 	arena_release(&arena);
 }
 
-static void add_witnesses(struct buffer *out, const struct report *report, uint32_t limit)
+static void add_scope(struct buffer *out, const struct report *report, const char *indent,
+		      const struct witness *witness)
 {
 	struct arena arena = { 0 };
+
+	if (witness->is_entry)
+		return;
+	text_paint(out, report->palette, COLOR_REASON, "%s    %s", indent,
+		   witness_scope_phrase(&arena, witness));
+	buffer_add_char(out, '\n');
+	arena_release(&arena);
+}
+
+void summary_add_witnesses(struct buffer *out, const struct report *report)
+{
+	const uint32_t limit = report->unfold ? UINT32_MAX : WITNESSES_SHOWN;
 	uint32_t nr = 0;
 
 	vec_each(function, &report->result->functions) {
@@ -69,15 +82,10 @@ static void add_witnesses(struct buffer *out, const struct report *report, uint3
 			   function->line);
 		text_add(out, function->witness->sentence);
 		buffer_add_char(out, '\n');
-		if (function->witness->is_entry)
-			continue;
-		text_paint(out, report->palette, COLOR_REASON, "  %s",
-			   witness_scope_phrase(&arena, function->witness));
-		buffer_add_char(out, '\n');
+		add_scope(out, report, "", function->witness);
 	}
 	if (nr > limit)
-		buffer_printf(out, "and %u more with a witness, which --all shows\n", nr - limit);
-	arena_release(&arena);
+		buffer_printf(out, "and %u more with a witness, which --stat shows\n", nr - limit);
 }
 
 static const char *headline_label(struct arena *arena, const struct report *report,
@@ -118,15 +126,12 @@ static void add_headline(struct buffer *out, const struct report *report,
 		text_paint(out, report->palette, COLOR_REASON, "%s", reach);
 	}
 	buffer_add_char(out, '\n');
-	if (!table->has_witnesses || !headline->witness ||
-	    (headline->edit && headline->edit->is_auxiliary))
+	if (!table->has_witnesses || !headline->witness)
 		return;
-	text_paint(out, report->palette, COLOR_WARNING, "%s    %s%s", table->indent,
-		   headline->witness->sentence,
-		   headline->witness->is_entry || headline->witness->from_entry
-			   ? ""
-			   : " (if called so)");
+	text_paint(out, report->palette, COLOR_WARNING, "%s    %s", table->indent,
+		   headline->witness->sentence);
 	buffer_add_char(out, '\n');
+	add_scope(out, report, table->indent, headline->witness);
 }
 
 void summary_add_headlines(struct buffer *out, const struct report *report,
@@ -163,7 +168,6 @@ void summary_add(struct buffer *out, const struct report *report, const struct m
 	const struct result *result = report->result;
 	headline_vec headlines = headlines_collect(report);
 
-	add_witnesses(out, report, report->unfold ? UINT32_MAX : WITNESSES_SHOWN);
 	summary_add_gaps(out, report, "", report->unfold ? UINT32_MAX : GAPS_SHOWN);
 	if (!result->equivalent && result->difference && !marks->lines.nr && !result->gaps.nr &&
 	    !headlines_before(&headlines, HEADLINE_UNPROVED)) {
@@ -181,14 +185,11 @@ static void add_first_headline(struct buffer *out, const struct report *report, 
 	const uint32_t nr = headlines_before(&headlines, HEADLINE_UNPROVED);
 	const struct phrasing phrasing = { .width = NARROWEST_PHRASE };
 
-	if (nr && edit_differs(headlines.at->edit)) {
-		text_paint(out, report->palette, COLOR_REASON, "%9s%s %s", "", headlines.at->name,
-			   edit_phrase(arena, headlines.at->edit, phrasing));
-		if (nr > 1)
-			text_paint(out, report->palette, COLOR_REASON, " (and %u more edit%s)",
-				   nr - 1, plural(nr - 1));
-		buffer_add_char(out, '\n');
-	}
+	if (nr && edit_differs(headlines.at->edit))
+		text_paint(out, report->palette, COLOR_REASON, " [%s %s%s]", headlines.at->name,
+			   edit_phrase(arena, headlines.at->edit, phrasing),
+			   nr > 1 ? arena_printf(arena, " | %u more edit%s", nr - 1, plural(nr - 1))
+				  : "");
 	vec_release(&headlines);
 }
 
@@ -219,8 +220,8 @@ void report_commit(struct buffer *out, const struct report *report, const char *
 			   gap_name(result->gaps.at[0].reason));
 	else if (!result->equivalent && result->budget_could_help)
 		text_paint(out, report->palette, COLOR_REASON, " [out of budget]");
-	buffer_add_char(out, '\n');
 	add_first_headline(out, report, &arena);
+	buffer_add_char(out, '\n');
 	marks_release(&marks);
 	arena_release(&arena);
 }

@@ -25,10 +25,13 @@ struct table {
 void summary_add_headlines(struct buffer *out, const struct report *report,
 			   const headline_vec *headlines, struct table table);
 
+/* For a report whose headlines are far above. */
+void summary_add_witnesses(struct buffer *out, const struct report *report);
+
 void summary_add_verdict(struct buffer *out, const struct report *report,
 			 const struct marks *marks);
 
-/* The end of a report: witnesses, gaps, what kept the proof from going through, and the verdict. */
+/* The end of a report: gaps, what kept the proof from going through, and the verdict. */
 void summary_add(struct buffer *out, const struct report *report, const struct marks *marks);
 
 #endif

@@ -1,6 +1,7 @@
 /* The formats, on results that are made by hand. */
 #include "report/report.h"
 
+#include "report/headlines.h"
 #include "util/str.h"
 
 #include <setjmp.h>
@@ -28,6 +29,7 @@ struct fixture {
 	struct file_change file;
 	struct hunk hunk;
 	const char *other_text; /* of every unchanged file */
+	struct difference difference;
 	struct result result;
 	struct report report;
 	struct pathspec paths;
@@ -49,7 +51,8 @@ static void add_impact(struct fixture *f, const struct step *step, uint32_t end_
 {
 	vec_push(&f->result.impacted,
 		 (struct impacted){ step->file, step->file, step->function, step->line, end_line, 2,
-				    step->line, kind, distance, step });
+				    step->line, kind, distance, step, .is_direct = true,
+				    .rank = 100 * distance + step->line, f->result.edits.at });
 }
 
 static int set_up(void **state)
@@ -69,9 +72,13 @@ static int set_up(void **state)
 	f->other_text = show_text;
 	f->result.dataflow_lines = 9;
 	vec_push(&f->result.round_lines, 4);
+	f->difference = (struct difference){ DIFFERENCE_RESULT, MANNER_VALUE, "result", "", 3 };
+	vec_push(&f->result.edits,
+		 (struct edit){ EDIT_FUNCTION, "level", "main.c", 1, 4, 3, NEW,
+				.differences = &f->difference, 1, .nr_receivers = 3, 3 });
 	vec_push(&f->result.functions,
 		 (struct changed_function){ "level", "main.c", 1, 4, "level", "main.c", 1, 4,
-					    STATUS_UNPROVED, NULL });
+					    STATUS_UNPROVED, NULL, f->result.edits.at });
 	add_impact(f, &print, 4, KIND_VALUE, 2);
 	add_impact(f, &use, 8, KIND_VALUE, 1);
 	add_impact(f, &call, 10, KIND_VALUE, 1);
@@ -140,12 +147,12 @@ static void widen(struct fixture *f, uint32_t nr)
 	}
 }
 
-static void diff_shows_the_change_then_the_nearest_impact(void **state)
+static void diff_shows_the_change_then_its_receivers(void **state)
 {
 	assert_string_equal(render(*state, report_diff),
 			    "--- a/main.c\n"
 			    "+++ b/main.c\n"
-			    "@@ -1,11 +1,11 @@ level: may differ; main: 2 lines impacted\n"
+			    "@@ -1,11 +1,11 @@ level: returns another value | main\n"
 			    " static int level(void)\n"
 			    " {\n"
 			    "-\treturn 1;\n"
@@ -160,10 +167,11 @@ static void diff_shows_the_change_then_the_nearest_impact(void **state)
 			    " \treturn 0;\n"
 			    "--- a/lib/show.c\n"
 			    "+++ b/lib/show.c\n"
-			    "@@ -3,2 +3,2 @@ show: 2 lines impacted\n"
+			    "@@ -3,2 +3,2 @@ show\n"
 			    "!\tprintf(\"%d\",    <- n, from main.c:10\n"
 			    "!\t       n);\n"
 			    "\n"
+			    "main.c:3 level  returns another value (reaches 3 places)\n"
 			    "behaviour may differ: 4 unchanged lines impacted in 2 functions "
 			    "(dataflow alone: 9)\n");
 }
@@ -176,20 +184,50 @@ static void statements_on_one_line_count_once(void **state)
 	add_impact(f, &branch, 10, KIND_CONTROL, 3);
 	assert_has(render(f, report_diff), "<- n, from main.c:8\n");
 	assert_has(render(f, report_diff), " 4 unchanged lines");
-	assert_int_equal(count(render(f, report_quickfix), "\n"), 3);
-	assert_int_equal(count(render(f, report_json), "\"kind\""), 4);
+	assert_int_equal(count(render(f, report_quickfix), "warning"), 3);
+	assert_int_equal(count(render(f, report_json), "\"distance\""), 4);
 }
 
-static void exit_impact_folds(void **state)
+static void knock_on_lines_are_one_count(void **state)
 {
 	struct fixture *f = *state;
 
-	f->result.impacted.at[0].kind = KIND_EXIT;
+	f->result.impacted.at[0].is_direct = false;
 	assert_has(render(f, report_diff),
-		   "\n  lib/show.c:3 show    2 lines  <- n, from main.c:10\n");
-	assert_int_equal(count(render(f, report_diff), "\n!"), 2);
+		   ": 2 unchanged lines directly impacted; it may spread to 2 more (--all)\n");
+	assert_null(strstr(f->out.bytes, "show.c"));
+	assert_null(strstr(render(f, report_stat), "show.c"));
+	assert_null(strstr(render(f, report_markdown), "show.c"));
+	assert_has(render(f, report_quickfix),
+		   "show.c:3:2: warning: may read different values (knock-on: n, ");
+	assert_has(render(f, report_html), "<details class=\"knock-on\">");
 	f->report.unfold = true;
 	assert_int_equal(count(render(f, report_diff), "\n!"), 4);
+	assert_has(f->out.bytes, ": 4 unchanged lines impacted in 2 functions, 2 directly");
+	result_drop_knock_on(&f->result);
+	assert_has(render(f, report_stat), " directly impacted; not followed further (--all)\n");
+	assert_has(render(f, report_json), "\"scope\": \"direct\"");
+}
+
+static void alike_differences_share_a_clause(void **state)
+{
+	struct difference differences[] = {
+		{ DIFFERENCE_CALL, MANNER_LOST, "free", "", 0 },
+		{ DIFFERENCE_ARGUMENT, MANNER_VALUE, "grow", "size", 0 },
+		{ DIFFERENCE_ARGUMENT, MANNER_VALUE, "grow", "2nd argument", 0 },
+		{ DIFFERENCE_CALL, MANNER_LOST | MANNER_CONDITION, "close", "", 0 },
+		{ DIFFERENCE_WRITE, MANNER_CONDITION, "list.head", "", 0 },
+		{ DIFFERENCE_STOP, MANNER_CONDITION, "abort", "", 0 },
+	};
+	const struct edit many = { .differences = differences, ARRAY_SIZE(differences) };
+	struct arena *arena = &((struct fixture *)*state)->result.arena;
+
+	assert_string_equal(
+		edit_phrase(arena, &many, (struct phrasing){ .width = 200 }),
+		"drops a call of free, close; passes another size, 2nd argument to grow; "
+		"writes list.head in other cases; stops by abort in other cases");
+	assert_string_equal(edit_phrase(arena, &many, (struct phrasing){ .width = 1 }),
+			    "drops a call of free; and 5 more");
 }
 
 static void a_wide_change_fits_two_screens(void **state)
@@ -198,10 +236,11 @@ static void a_wide_change_fits_two_screens(void **state)
 
 	widen(f, 30000);
 	assert_in_range(count(render(f, report_diff), "\n"), 40, 100);
-	assert_has(f->out.bytes, "show: 2 lines impacted");
+	assert_has(f->out.bytes, "@@ show\n");
 	assert_has(f->out.bytes, "  wide/00002.c: 100 lines in 10 more functions\n");
 	assert_has(f->out.bytes, "  293 other files: 29300 lines in 2930 more functions\n");
 	assert_has(f->out.bytes, ": 30004 unchanged lines impacted in 3002 functions");
+	assert_in_range(count(render(f, report_markdown), "\n"), 40, 60);
 	f->report.unfold = true;
 	assert_int_equal(count(render(f, report_diff), "\n!"), 30004);
 	assert_int_equal(count(render(f, report_html), "class=\"row hit\""), 30004);
@@ -226,19 +265,6 @@ static void paths_limit_what_is_shown(void **state)
 	assert_int_equal(pathspec_add(&f->paths, &repo, ":(icase)a", &err), -1);
 }
 
-static void a_call_ranks_ahead_of_a_doubtful_alias(void **state)
-{
-	static const struct step alias = { &edit, LINK_VALUE, "other", "a.c", "far", 3, NEW };
-	static const struct step named = { &use, LINK_VALUE, "n", "b.c", "sure", 3, NEW };
-	struct fixture *f = *state;
-
-	add_impact(f, &alias, 3, KIND_VALUE, 1);
-	add_impact(f, &named, 3, KIND_VALUE, 1);
-	render(f, report_quickfix);
-	assert_true(strstr(f->out.bytes, "b.c:3") < strstr(f->out.bytes, "show.c:3"));
-	assert_true(strstr(f->out.bytes, "show.c:3") < strstr(f->out.bytes, "a.c:3"));
-}
-
 static void summary_says_what_qualifies_it(void **state)
 {
 	struct fixture *f = *state;
@@ -259,7 +285,8 @@ static void summary_says_what_qualifies_it(void **state)
 static void every_format_shows_a_witness(void **state)
 {
 	static void (*const formats[])(struct buffer *, const struct report *) = {
-		report_diff, report_stat, report_quickfix, report_sarif, report_html
+		report_diff,  report_stat, report_quickfix,
+		report_sarif, report_html, report_markdown
 	};
 	static const struct witness_input input = { "n", "-1" };
 	static const struct witness entry = { "main", .subject = "stdout", .outcome = { "1", "2" },
@@ -290,6 +317,7 @@ static void why_tells_the_chain_or_the_fact(void **state)
 	struct fixture *f = *state;
 
 	assert_string_equal(why(f, "main.c", 10),
+			    "level returns another value\n\n"
 			    "main.c:3 in level was changed\n"
 			    "+   return 2;\n"
 			    "main.c:8 in main uses the result of level()\n"
@@ -297,8 +325,9 @@ static void why_tells_the_chain_or_the_fact(void **state)
 			    "main.c:10 in main reads n\n"
 			    "!   show(n);\n"
 			    "\n"
-			    "main.c:10 is impacted: it may read different values\n");
-	assert_has(why(f, "main.c", 3), "is part of the change: it is in level (may differ)");
+			    "main.c:10 is impacted: it may read different values (direct)\n");
+	assert_has(why(f, "main.c", 3),
+		   "is part of the change: it is in level (returns another value)");
 	assert_string_equal(why(f, "main.c", 11),
 			    "main.c:11 is clear: nothing that changed reaches it\n");
 	vec_push(&f->result.cleared,
@@ -316,6 +345,7 @@ static void quickfix_counts_paths_from_the_users_folder(void **state)
 	f->report.prefix = "lib/";
 	assert_string_equal(
 		render(f, report_quickfix),
+		"../main.c:3:1: note: level returns another value [edit]\n"
 		"../main.c:8:2: warning: may read different values (level(), from main.c:3) "
 		"[value]\n"
 		"../main.c:10:2: warning: may read different values (n, from main.c:8) [value]\n"
@@ -325,7 +355,8 @@ static void quickfix_counts_paths_from_the_users_folder(void **state)
 static void no_byte_of_the_input_is_trusted(void **state)
 {
 	static void (*const formats[])(struct buffer *, const struct report *) = {
-		report_diff, report_stat, report_quickfix, report_json, report_sarif, report_html
+		report_diff,  report_stat, report_quickfix, report_json,
+		report_sarif, report_html, report_markdown
 	};
 	static const char odd[] =
 		"</script><b>\"\033[2J\r\xc2\x9b\xe2\x80\xae\xff\xed\xa0\x80\xc3\xa9";
@@ -362,7 +393,7 @@ static void sarif_keeps_to_its_limits(void **state)
 	json_unpack(json_array_get(results, 4999), "{s[{s[{so}]}]}", "codeFlows", "threadFlows",
 		    "locations", &steps);
 	assert_int_equal(json_array_size(steps), 16);
-	assert_has(f->out.bytes, "The 103 farthest statements are left out");
+	assert_has(f->out.bytes, "The 104 farthest statements are left out");
 	json_decref(json);
 }
 
@@ -370,12 +401,12 @@ int main(void)
 {
 #define TEST(name) cmocka_unit_test_setup_teardown(name, set_up, tear_down)
 	const struct CMUnitTest tests[] = {
-		TEST(diff_shows_the_change_then_the_nearest_impact),
+		TEST(diff_shows_the_change_then_its_receivers),
 		TEST(statements_on_one_line_count_once),
-		TEST(exit_impact_folds),
+		TEST(knock_on_lines_are_one_count),
+		TEST(alike_differences_share_a_clause),
 		TEST(a_wide_change_fits_two_screens),
 		TEST(paths_limit_what_is_shown),
-		TEST(a_call_ranks_ahead_of_a_doubtful_alias),
 		TEST(summary_says_what_qualifies_it),
 		TEST(every_format_shows_a_witness),
 		TEST(why_tells_the_chain_or_the_fact),
