@@ -22,12 +22,6 @@ struct slots {
 	site_vec indirect; /* the calls through pointers */
 };
 
-enum purity {
-	PURITY_UNKNOWN,
-	PURITY_PURE,
-	PURITY_IMPURE,
-};
-
 static uint32_t slot_id(struct slots *slots, enum slot_kind kind, uint32_t owner, uint32_t local)
 {
 	const struct slot slot = { kind, owner, local };
@@ -241,81 +235,4 @@ id_vec xref_targets(const struct xref *xref, const struct body *body, uint32_t c
 		vec_each(id, &xref->targets.at[index - 1])
 			vec_push(&targets, *id);
 	return targets;
-}
-
-bool model_reads_through(const struct model *model, uint32_t arg)
-{
-	const enum model_use use = model ? model_use(model, arg) : USE_MODIFY;
-
-	return use == USE_READ || use == USE_READ_DEEP || use == USE_MODIFY ||
-	       use == USE_MODIFY_DEEP || use == USE_FORMAT || use == USE_SHUFFLE;
-}
-
-bool model_writes_through(const struct model *model, uint32_t arg)
-{
-	const enum model_use use = model ? model_use(model, arg) : USE_MODIFY;
-
-	return use == USE_WRITE || use == USE_MODIFY || use == USE_MODIFY_DEEP || use == USE_NEW ||
-	       use == USE_END || use == USE_SHUFFLE;
-}
-
-bool model_has_effect(const struct model *model)
-{
-	const unsigned errors = 1u << STATE_ERRNO | 1u << STATE_OWN_ERRNO;
-
-	return !model || model->flags & ~(unsigned)MODEL_COPIES || model->writes & ~errors;
-}
-
-static bool is_pure_function(struct xref *xref, uint32_t id)
-{
-	const struct routine *routine = xref_routine(xref, id, NEW);
-	bool is_pure = true;
-
-	if (xref->purity[id])
-		return xref->purity[id] == PURITY_PURE;
-	xref->purity[id] = PURITY_PURE; /* for a call of itself */
-	for (uint32_t i = 0; is_pure && i < routine->fn->nr_instrs; i++) {
-		const struct ir_instr *instr = routine_at(routine, i);
-
-		if (is_write(instr->op))
-			is_pure = routine_own_memory(routine, instr->a) != IR_NONE;
-		else if (instr->op == IR_OPAQUE)
-			is_pure = instr->flags & IR_PURE;
-		else if (instr->op == IR_CALL)
-			is_pure = xref_is_pure(xref, routine, i);
-	}
-	xref->purity[id] = is_pure ? PURITY_PURE : PURITY_IMPURE;
-	return is_pure;
-}
-
-static bool is_pure_model(const struct model *model, const struct routine *routine,
-			  const struct ir_instr *call)
-{
-	if (model_has_effect(model))
-		return false;
-	for (uint32_t n = 0; n < call->nr_args; n++) {
-		const uint32_t arg = ir_arg(routine->fn, call, n);
-
-		if (model_writes_through(model, n) && routine_at(routine, arg)->op != IR_CONST &&
-		    routine_own_memory(routine, arg) == IR_NONE)
-			return false;
-	}
-	return true;
-}
-
-bool xref_is_pure(struct xref *xref, const struct routine *routine, uint32_t call)
-{
-	id_vec targets = xref_targets(xref, routine->body, call);
-	bool is_pure = targets.nr;
-
-	vec_each(id, &targets) {
-		const struct entity *entity = &xref->program->entities.at[*id];
-
-		is_pure = is_pure &&
-			  (entity_is_defined(entity) ? is_pure_function(xref, *id)
-						     : is_pure_model(entity->model, routine,
-								     routine_at(routine, call)));
-	}
-	vec_release(&targets);
-	return is_pure;
 }

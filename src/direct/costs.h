@@ -20,6 +20,7 @@ enum cost {
 
 	/* Where a search starts. */
 	COST_CONDITIONAL = 40,	/* the output itself is as it was, but is made in other cases */
+	COST_GUARDED = 150,	/* more, if a new test decides that */
 	COST_UNDER_BRANCH = 50, /* percent of what it cost to get to such an output */
 	COST_OUTPUT_CROWD = 10, /* for each doubling of the edit's differences */
 	COST_SKIPPED = 70,	/* into a call that only one version makes */

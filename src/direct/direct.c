@@ -110,6 +110,9 @@ static int by_cost(const void *left, const void *right)
 
 	if (a->outputs->cost != b->outputs->cost)
 		return a->outputs->cost < b->outputs->cost ? -1 : 1;
+	if (a->difference.kind == b->difference.kind && a->difference.kind == DIFFERENCE_WRITE &&
+	    strlen(a->difference.subject) != strlen(b->difference.subject))
+		return strlen(a->difference.subject) < strlen(b->difference.subject) ? -1 : 1;
 	return (a->outputs > b->outputs) - (a->outputs < b->outputs);
 }
 

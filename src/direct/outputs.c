@@ -2,6 +2,7 @@
 #include "direct/slice.h"
 
 #include "direct/costs.h"
+#include "direct/effects.h"
 #include "direct/names.h"
 #include "util/str.h"
 
@@ -12,7 +13,8 @@ struct collector {
 	const struct slice_side *own;
 	const struct routine *routine;
 	struct arena *arena;
-	id_vec exports; /* the stores of the address of a local */
+	struct map helped; /* what the other version does in helpers of its own */
+	id_vec exports;	   /* the stores of the address of a local */
 	output_vec outputs;
 };
 
@@ -46,8 +48,50 @@ static struct output output_at(const struct collector *collector, uint32_t instr
 		.arg = IR_NONE,
 		.step = taint.step,
 		.cost = taint.cost * (by_value ? 100 : COST_UNDER_BRANCH) / 100 +
-			(manner == MANNER_CONDITION ? COST_CONDITIONAL : 0),
+			(manner == MANNER_CONDITION ? COST_CONDITIONAL + taint.remove : 0),
 	};
+}
+
+/* What tells one write or call from another, in whichever function it stands. Or 0. */
+static uint64_t deed_of(const struct collector *collector, const struct routine *routine,
+			uint32_t index)
+{
+	const struct ir_instr *instr = routine_at(routine, index);
+
+	if (is_write(instr->op))
+		return map_key(xref_key(&collector->finder->xref, routine->body, instr->a), 0);
+	return instr->op == IR_CALL ? body_global(routine->body, instr->a) : 0;
+}
+
+/* Notes what is done by the functions that a version calls and that only it has. */
+static void note_helpers(struct collector *collector, const struct routine *caller,
+			 struct map *deeds)
+{
+	for (uint32_t i = 0; i < caller->fn->nr_instrs; i++) {
+		const uint32_t id = routine_at(caller, i)->op == IR_CALL
+					    ? body_global(caller->body, routine_at(caller, i)->a)
+					    : 0;
+		const struct entity *callee = &collector->finder->program->entities.at[id];
+
+		if (!entity_is_defined(callee) || entity_is_in_both(callee) ||
+		    map_get(deeds, map_key(UINT32_MAX, id)))
+			continue;
+
+		const struct routine *helper =
+			xref_routine(&collector->finder->xref, id, caller->side);
+
+		map_put(deeds, map_key(UINT32_MAX, id), 1);
+		for (uint32_t j = 0; j < helper->fn->nr_instrs; j++)
+			if (deed_of(collector, helper, j))
+				map_put(deeds, deed_of(collector, helper, j), 1);
+		note_helpers(collector, helper, deeds);
+	}
+}
+
+/* Where the other version does it in a helper, the call of that helper is the difference. */
+static bool has_moved(const struct collector *collector, const struct output *output)
+{
+	return map_get(&collector->helped, deed_of(collector, collector->routine, output->instr));
 }
 
 static void add(struct collector *collector, struct output output, enum difference_kind kind,
@@ -55,7 +99,8 @@ static void add(struct collector *collector, struct output output, enum differen
 {
 	output.difference.kind = kind;
 	output.difference.subject = subject;
-	vec_push(&collector->outputs, output);
+	if (!is_alone(collector, output.instr) || !has_moved(collector, &output))
+		vec_push(&collector->outputs, output);
 }
 
 static const char *argument_name(const struct collector *collector, uint32_t call, uint32_t n)
@@ -98,10 +143,8 @@ static bool is_heard(const struct collector *collector, uint32_t call)
 
 static bool is_returned_record(const struct routine *routine, uint32_t address)
 {
-	const struct ir_instr *base = routine_at(routine, address);
+	const struct ir_instr *base = routine_at(routine, routine_base(routine, address));
 
-	while (base->op == IR_FIELD || base->op == IR_INDEX)
-		base = routine_at(routine, base->a);
 	return routine->fn->flags & IR_RETURNS_RECORD && base->op == IR_GET && !base->ref;
 }
 
@@ -237,7 +280,7 @@ static void add_call(struct collector *collector, uint32_t instr)
 	if (!is_alone(collector, instr) && collector->own->differs[instr].step &&
 	    (entity_is_defined(callee) || !is_same))
 		add_arguments(collector, instr);
-	if (is_same || (!stops && xref_is_pure(&collector->finder->xref, routine, instr)))
+	if (is_same || (!stops && call_is_pure(&collector->finder->xref, routine, instr)))
 		return;
 	if (is_astray || (collector->own->differs[instr].step &&
 			  slice_operand_differs(collector->slice, collector->side, instr, 0))) {
@@ -337,7 +380,9 @@ output_vec slice_outputs(const struct slice *slice)
 		collector.side = side;
 		collector.own = &slice->side[side];
 		collector.routine = collector.own->routine;
+		note_helpers(&collector, slice->side[other_side(side)].routine, &collector.helped);
 		collect(&collector, may_return_other);
+		map_release(&collector.helped);
 	}
 	vec_release(&collector.exports);
 	vec_sort(&collector.outputs, by_difference);

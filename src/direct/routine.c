@@ -125,7 +125,7 @@ use_vec routine_reads(const struct routine *routine, uint32_t local, uint32_t fr
 	return reads;
 }
 
-static uint32_t base_of(const struct routine *routine, uint32_t address)
+uint32_t routine_base(const struct routine *routine, uint32_t address)
 {
 	while (routine_at(routine, address)->op == IR_FIELD ||
 	       routine_at(routine, address)->op == IR_INDEX)
@@ -135,7 +135,7 @@ static uint32_t base_of(const struct routine *routine, uint32_t address)
 
 uint32_t routine_variable(const struct routine *routine, uint32_t address)
 {
-	const uint32_t base = base_of(routine, address);
+	const uint32_t base = routine_base(routine, address);
 	const enum ir_op op = routine_at(routine, base)->op;
 
 	return op == IR_LOCAL || op == IR_GLOBAL ? base : IR_NONE;
@@ -143,7 +143,7 @@ uint32_t routine_variable(const struct routine *routine, uint32_t address)
 
 static uint32_t own_memory(const struct routine *routine, uint32_t address, unsigned depth)
 {
-	const struct ir_instr *base = routine_at(routine, base_of(routine, address));
+	const struct ir_instr *base = routine_at(routine, routine_base(routine, address));
 	uint32_t found = IR_NONE;
 
 	if (base->op == IR_LOCAL)
@@ -156,7 +156,7 @@ static uint32_t own_memory(const struct routine *routine, uint32_t address, unsi
 		if (set->op != IR_SET)
 			continue;
 
-		const struct ir_instr *from = routine_at(routine, base_of(routine, set->a));
+		const struct ir_instr *from = routine_at(routine, routine_base(routine, set->a));
 
 		if (from->op == IR_CONST || (from->op == IR_GET && from->ref == base->ref))
 			continue;

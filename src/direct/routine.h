@@ -35,6 +35,9 @@ typedef VEC(struct use) use_vec;
 /* The reads that see what a register holds as instruction "from" starts, nearest first. */
 use_vec routine_reads(const struct routine *routine, uint32_t local, uint32_t from);
 
+/* The value that an address is a field or an element of. */
+uint32_t routine_base(const struct routine *routine, uint32_t address);
+
 /* The LOCAL or GLOBAL that an address lies in, or IR_NONE if it is reached through a pointer. */
 uint32_t routine_variable(const struct routine *routine, uint32_t address);
 

@@ -3,6 +3,7 @@
  * value and of pointers to it, and ends wherever something is computed from the value.
  */
 #include "direct/costs.h"
+#include "direct/effects.h"
 #include "direct/finder.h"
 #include "direct/names.h"
 #include "match/match.h"
@@ -602,8 +603,9 @@ static bool leaves_trace(struct search *search, const struct routine *routine, u
 	const struct ir_instr *instr = routine_at(routine, i);
 
 	if (is_write(instr->op))
-		return routine_own_memory(routine, instr->a) == IR_NONE;
-	return instr->op == IR_CALL && !xref_is_pure(search->xref, routine, i);
+		return routine_own_memory(routine, instr->a) == IR_NONE &&
+		       !write_is_freed(search->xref, routine, i, instr->a);
+	return instr->op == IR_CALL && !call_is_pure(search->xref, routine, i);
 }
 
 static void skip_body(struct search *search, struct fact fact)
@@ -657,9 +659,10 @@ static void start(struct search *search, const struct output *output)
 				   .subject = "" };
 	const enum ir_op op = routine_at(output->routine, output->instr)->op;
 
-	if (output->address != IR_NONE)
-		follow_write(search, fact, output->instr, output->address, 0);
-	else if (output->arg != IR_NONE)
+	if (output->address != IR_NONE) {
+		if (!write_is_freed(search->xref, output->routine, output->instr, output->address))
+			follow_write(search, fact, output->instr, output->address, 0);
+	} else if (output->arg != IR_NONE)
 		follow_argument(search, fact, output->instr, output->arg);
 	else if (op == IR_RET)
 		follow_result(search, fact);

@@ -1,6 +1,7 @@
 #include "direct/slice.h"
 
 #include "direct/costs.h"
+#include "direct/effects.h"
 #include "direct/names.h"
 #include "direct/region.h"
 #include "util/hash.h"
@@ -32,7 +33,10 @@ static struct taint step_to(const struct slice *slice, struct point at, struct t
 	const struct step *step =
 		routine_step(slice->side[at.side].routine, at.instr, from.step, link, subject);
 
-	return (struct taint){ step, from.cost + (step == from.step ? 0 : cost) };
+	return (struct taint){
+		step, from.cost + (step == from.step ? 0 : cost),
+		from.remove + (step != from.step && link == LINK_VALUE ? COST_LOCAL_VALUE : 0)
+	};
 }
 
 static void mark_differs(struct slice *slice, struct point at, struct taint taint)
@@ -157,7 +161,7 @@ static void follow_out_parameters(struct slice *slice, struct point at, struct t
 	const struct entity *callee =
 		&slice->finder->program->entities.at[body_global(routine->body, call->a)];
 
-	if (entity_is_defined(callee) && xref_is_pure(&slice->finder->xref, routine, at.instr))
+	if (entity_is_defined(callee) && call_is_pure(&slice->finder->xref, routine, at.instr))
 		return;
 	for (uint32_t n = 0; n < call->nr_args; n++) {
 		const uint32_t arg = ir_arg(routine->fn, call, n);
@@ -244,6 +248,8 @@ static void follow_branch(struct slice *slice, struct point branch, struct taint
 	const struct routine *routine = slice->side[branch.side].routine;
 	struct region region = region_open(routine);
 
+	if (branch.side == NEW && partner_of(slice, branch).instr == IR_NONE)
+		taint.remove += COST_GUARDED;
 	if (region_add_cases(&region, slice, branch.instr))
 		account_for(slice, branch);
 	else
@@ -325,7 +331,7 @@ static struct taint start_at(const struct slice *slice, struct point at)
 		end = change_map_line(file, step.side, line) ? end : line;
 	if (!change_map_line(file, step.side, end))
 		step.line = end;
-	return (struct taint){ arena_copy(routine->arena, &step, 1, sizeof(step)), 0 };
+	return (struct taint){ arena_copy(routine->arena, &step, 1, sizeof(step)), .cost = 0 };
 }
 
 /* What only a record's new size or offsets alter does its job as before, and is not followed. */

@@ -10,6 +10,7 @@
 struct taint {
 	const struct step *step;
 	uint32_t cost;
+	uint32_t remove; /* more, for what it only makes run in other cases */
 };
 
 struct slice_side {

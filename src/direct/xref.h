@@ -62,14 +62,4 @@ void xref_index_calls(struct xref *xref);
 /* The functions that a CALL may call, defined or not. The caller releases them. */
 id_vec xref_targets(const struct xref *xref, const struct body *body, uint32_t call);
 
-/* Whether a call does nothing but compute its result, and fill the caller's own locals. */
-bool xref_is_pure(struct xref *xref, const struct routine *routine, uint32_t call);
-
-/* What a call of an outside function does with an argument, as far as a model says. */
-bool model_reads_through(const struct model *model, uint32_t arg);
-bool model_writes_through(const struct model *model, uint32_t arg);
-
-/* Whether it does more than compute, and read and write through its arguments. */
-bool model_has_effect(const struct model *model);
-
 #endif

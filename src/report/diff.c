@@ -11,6 +11,7 @@ enum {
 	ROWS_ON_A_SCREEN = 40,
 	FEW_HEADLINES = 5,
 	WITNESSED_HEADLINES = 3,
+	LONGEST_WITNESS = 160, /* at the top; the end has them all the same */
 	MOST_HEADLINES = 12,
 	GAPS_SHOWN = 2,
 	GROUPS_SHOWN = 6,
@@ -242,7 +243,15 @@ static void add_overview(struct buffer *out, const struct report *report, const 
 	const bool differs = headlines_before(headlines, HEADLINE_UNPROVED);
 	struct table table = plan_table(report, headlines, "  ");
 
+	while (!report->unfold && table.nr && !headline_is_auxiliary(headlines->at) &&
+	       headline_is_auxiliary(&headlines->at[table.nr - 1]))
+		table.nr--;
+	table.has_room = table.nr <= FEW_HEADLINES;
 	table.has_witnesses = table.nr <= WITNESSED_HEADLINES;
+	for (uint32_t i = 0; i < table.nr; i++)
+		if (headlines->at[i].witness &&
+		    strlen(headlines->at[i].witness->sentence) > LONGEST_WITNESS)
+			table.has_witnesses = false;
 	summary_add_verdict(out, report, marks);
 	if (differs)
 		add_heading(out, report, "what differs:");

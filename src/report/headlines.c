@@ -75,13 +75,16 @@ static const char *take_text(struct arena *arena, struct buffer *text)
 
 const char *headlines_rest(struct arena *arena, const headline_vec *headlines, uint32_t first)
 {
-	static const char *const phrases[] = { "more that may differ", "not proved",
-					       "proved equivalent", "added", "removed" };
-	uint32_t counts[NR_HEADLINE_CLASSES] = { 0 };
+	static const char *const phrases[] = {
+		"more that may differ", "not proved", "proved equivalent", "added", "removed",
+		"in tests or examples"
+	};
+	uint32_t counts[ARRAY_SIZE(phrases)] = { 0 };
 	struct buffer text = { 0 };
 
 	for (uint32_t i = first; i < headlines->nr; i++)
-		counts[headlines->at[i].class]++;
+		counts[headline_is_auxiliary(&headlines->at[i]) ? NR_HEADLINE_CLASSES
+								: headlines->at[i].class]++;
 	for (size_t i = 0; i < ARRAY_SIZE(counts); i++)
 		if (counts[i])
 			buffer_printf(&text, "%s%u %s", text.size ? ", " : "", counts[i],
@@ -243,8 +246,11 @@ static bool says_what_differs(const struct headline *headline)
 const char *headline_phrase(struct arena *arena, const struct headline *headline,
 			    struct phrasing phrasing)
 {
-	return says_what_differs(headline) ? edit_phrase(arena, headline->edit, phrasing)
-					   : status_phrase(headline->function->status);
+	if (says_what_differs(headline))
+		return edit_phrase(arena, headline->edit, phrasing);
+	return headline->class == HEADLINE_UNPROVED
+		       ? "no difference of its own was found, but no proof"
+		       : status_phrase(headline->function->status);
 }
 
 const char *headline_reach(struct arena *arena, const struct headline *headline)

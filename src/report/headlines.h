@@ -63,4 +63,9 @@ static inline bool edit_differs(const struct edit *edit)
 	return edit && (edit->nr_differences || edit->nr_uses || edit->has_other_layout);
 }
 
+static inline bool headline_is_auxiliary(const struct headline *headline)
+{
+	return headline->edit && headline->edit->is_auxiliary;
+}
+
 #endif

@@ -1,0 +1,150 @@
+#include "direct/effects.h"
+
+enum {
+	MAX_WRAPPERS = 3
+};
+
+enum purity {
+	PURITY_UNKNOWN,
+	PURITY_PURE,
+	PURITY_IMPURE,
+};
+
+bool model_reads_through(const struct model *model, uint32_t arg)
+{
+	const enum model_use use = model ? model_use(model, arg) : USE_MODIFY;
+
+	return use == USE_READ || use == USE_READ_DEEP || use == USE_MODIFY ||
+	       use == USE_MODIFY_DEEP || use == USE_FORMAT || use == USE_SHUFFLE;
+}
+
+bool model_writes_through(const struct model *model, uint32_t arg)
+{
+	const enum model_use use = model ? model_use(model, arg) : USE_MODIFY;
+
+	return use == USE_WRITE || use == USE_MODIFY || use == USE_MODIFY_DEEP || use == USE_NEW ||
+	       use == USE_END || use == USE_SHUFFLE;
+}
+
+bool model_has_effect(const struct model *model)
+{
+	const unsigned errors = 1u << STATE_ERRNO | 1u << STATE_OWN_ERRNO;
+
+	return !model || model->flags & ~(unsigned)MODEL_COPIES || model->writes & ~errors;
+}
+
+static bool is_pure_function(struct xref *xref, uint32_t id)
+{
+	const struct routine *routine = xref_routine(xref, id, NEW);
+	bool is_pure = true;
+
+	if (xref->purity[id])
+		return xref->purity[id] == PURITY_PURE;
+	xref->purity[id] = PURITY_PURE; /* for a call of itself */
+	for (uint32_t i = 0; is_pure && i < routine->fn->nr_instrs; i++) {
+		const struct ir_instr *instr = routine_at(routine, i);
+
+		if (is_write(instr->op))
+			is_pure = routine_own_memory(routine, instr->a) != IR_NONE;
+		else if (instr->op == IR_OPAQUE)
+			is_pure = instr->flags & IR_PURE;
+		else if (instr->op == IR_CALL)
+			is_pure = call_is_pure(xref, routine, i);
+	}
+	xref->purity[id] = is_pure ? PURITY_PURE : PURITY_IMPURE;
+	return is_pure;
+}
+
+static bool is_pure_model(const struct model *model, const struct routine *routine,
+			  const struct ir_instr *call)
+{
+	if (model_has_effect(model))
+		return false;
+	for (uint32_t n = 0; n < call->nr_args; n++) {
+		const uint32_t arg = ir_arg(routine->fn, call, n);
+
+		if (model_writes_through(model, n) && routine_at(routine, arg)->op != IR_CONST &&
+		    routine_own_memory(routine, arg) == IR_NONE)
+			return false;
+	}
+	return true;
+}
+
+bool call_is_pure(struct xref *xref, const struct routine *routine, uint32_t call)
+{
+	id_vec targets = xref_targets(xref, routine->body, call);
+	bool is_pure = targets.nr;
+
+	vec_each(id, &targets) {
+		const struct entity *entity = &xref->program->entities.at[*id];
+
+		is_pure = is_pure &&
+			  (entity_is_defined(entity) ? is_pure_function(xref, *id)
+						     : is_pure_model(entity->model, routine,
+								     routine_at(routine, call)));
+	}
+	vec_release(&targets);
+	return is_pure;
+}
+
+static bool frees_register(struct xref *xref, const struct routine *routine, uint32_t call,
+			   uint32_t local, unsigned depth);
+
+static bool frees_argument(struct xref *xref, uint32_t id, uint32_t n, unsigned depth)
+{
+	const struct model *model = xref->program->entities.at[id].model;
+	const struct routine *callee = xref_routine(xref, id, NEW);
+
+	if (!callee)
+		return model && model_use(model, n) == USE_FREE && model->result != RESULT_RESIZED;
+	if (!depth || n >= callee->fn->nr_params || callee->fn->type != IR_VOID)
+		return false;
+	graph_each(get, &callee->mentions, n)
+		graph_each(user, &callee->users, *get)
+			if (routine_at(callee, *user)->op == IR_CALL &&
+			    frees_register(xref, callee, *user, n, depth - 1))
+				return true;
+	return false;
+}
+
+static bool frees_register(struct xref *xref, const struct routine *routine, uint32_t call,
+			   uint32_t local, unsigned depth)
+{
+	const struct ir_instr *instr = routine_at(routine, call);
+	id_vec targets = xref_targets(xref, routine->body, call);
+	bool frees = false;
+
+	for (uint32_t n = 0; n < instr->nr_args; n++) {
+		const struct ir_instr *arg = routine_at(routine, ir_arg(routine->fn, instr, n));
+
+		vec_each(id, &targets)
+			frees = frees || (arg->op == IR_GET && arg->ref == local &&
+					  frees_argument(xref, *id, n, depth));
+	}
+	vec_release(&targets);
+	return frees;
+}
+
+bool write_is_freed(struct xref *xref, const struct routine *routine, uint32_t write,
+		    uint32_t address)
+{
+	const struct ir_instr *base = routine_at(routine, routine_base(routine, address));
+	uint32_t block = routine->cfg->block_of[write];
+
+	/* Only the blocks that must follow are looked at. */
+	for (uint32_t i = write + 1; base->op == IR_GET && cfg_reaches(routine->cfg, write); i++) {
+		if (i > ir_terminator(routine->fn, block)) {
+			block = routine->cfg->post_dominator[block];
+			if (block >= routine->fn->nr_blocks)
+				break;
+			i = routine->fn->blocks[block].first;
+		}
+		if (routine_at(routine, i)->op == IR_SET &&
+		    routine_at(routine, i)->ref == base->ref)
+			break;
+		if (routine_at(routine, i)->op == IR_CALL &&
+		    frees_register(xref, routine, i, base->ref, MAX_WRAPPERS))
+			return true;
+	}
+	return false;
+}

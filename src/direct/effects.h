@@ -1,0 +1,21 @@
+/* What calls do, as far as the cross-reference can tell. */
+#ifndef DIRECT_EFFECTS_H
+#define DIRECT_EFFECTS_H
+
+#include "direct/xref.h"
+
+/* What a call of an outside function does with an argument. Without a model, anything. */
+bool model_reads_through(const struct model *model, uint32_t arg);
+bool model_writes_through(const struct model *model, uint32_t arg);
+
+/* Whether it does more than compute, and read and write through its arguments. */
+bool model_has_effect(const struct model *model);
+
+/* Whether a call does nothing but compute its result, and fill the caller's own locals. */
+bool call_is_pure(struct xref *xref, const struct routine *routine, uint32_t call);
+
+/* Whether the function goes on to free the object that an instruction writes at an address. */
+bool write_is_freed(struct xref *xref, const struct routine *routine, uint32_t write,
+		    uint32_t address);
+
+#endif
