@@ -1,0 +1,92 @@
+/*
+ * A best-first search from one difference to the statements that use it. It follows copies, of the
+ * value and of pointers to it, and ends wherever something is computed from the value.
+ */
+#ifndef DIRECT_SEARCH_H
+#define DIRECT_SEARCH_H
+
+#include "direct/finder.h"
+#include "util/heap.h"
+
+enum direction {
+	FORWARD,  /* to the uses of a value */
+	BACKWARD, /* to where a pointer came from, and so to its aliases */
+	SKIPPED,  /* into a call that only one version makes */
+};
+
+/* A call that the search has entered, and will return to. */
+struct frame {
+	const struct routine *caller;
+	uint32_t call;
+	const struct frame *outer;
+};
+
+/* The value of an instruction differs, or the memory that "depth" pointers lead to from it. */
+struct fact {
+	enum direction direction;
+	const struct routine *routine;
+	uint32_t instr;
+	unsigned depth;
+	uint32_t field; /* if not 0: only the part of that memory with this key */
+	uint32_t since; /* BACKWARD: the instruction after which it differs */
+	const struct frame *frame;
+	uint32_t cost;
+	bool is_guessed; /* it was read by a key, perhaps from another object */
+	bool is_derived; /* it was computed from the difference, and ends at its next use */
+
+	/* What a statement that receives it is told. */
+	const struct step *cause;
+	enum step_link link;
+	const char *subject;
+};
+
+struct search {
+	struct finder *finder;
+	struct xref *xref;
+	VEC(struct fact) facts;
+	heap queue;
+	struct map seen;	   /* facts, fields and statements, by a hash */
+	struct map skipped;	   /* entities */
+	struct map nr_in_function; /* receivers, by entity */
+	struct tally tally;
+	struct arena arena;
+};
+
+/* search.c */
+bool search_is_new(struct search *search, uint64_t key);
+uint64_t fact_key(const struct fact *fact);
+void search_offer(struct search *search, struct fact fact, enum direction direction, uint32_t instr,
+		  uint32_t cost);
+
+/* Takes a fact into another function. */
+struct fact fact_moved(const struct search *search, struct fact fact, const struct routine *routine,
+		       const struct frame *frame);
+struct fact fact_entered(struct search *search, struct fact fact, uint32_t call, uint32_t callee);
+struct fact fact_dearer(struct fact fact, uint32_t cost);
+struct fact fact_told(struct fact fact, enum step_link link, const char *subject);
+struct fact fact_told_of_memory(struct fact fact, uint32_t address);
+
+/* Notes that an instruction uses the differing value. Returns false if the search ends there. */
+bool search_receive(struct search *search, struct fact *fact, uint32_t instr);
+
+/* uses.c */
+void search_register(struct search *search, struct fact fact, uint32_t local, uint32_t from);
+
+/* Offers each call of the fact's function, or the one that the search came in by. */
+void search_callers(struct search *search, struct fact fact, uint32_t param);
+void search_result(struct search *search, struct fact fact);
+
+/* The memory at an address has been given the fact's value. */
+void search_write(struct search *search, struct fact fact, uint32_t write, uint32_t address,
+		  uint32_t cost);
+void search_argument(struct search *search, struct fact fact, uint32_t call, uint32_t arg);
+void search_use(struct search *search, struct fact fact, uint32_t user);
+void search_forward(struct search *search, struct fact fact);
+
+/* aliases.c */
+void search_backward(struct search *search, struct fact fact);
+
+/* skips.c */
+void search_skipped(struct search *search, struct fact fact);
+
+#endif

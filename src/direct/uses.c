@@ -1,0 +1,250 @@
+/* Forward: from a value to the statements that use it, through copies, calls and returns. */
+#include "direct/search.h"
+
+#include "direct/costs.h"
+#include "direct/effects.h"
+#include "direct/names.h"
+#include "match/match.h"
+
+void search_register(struct search *search, struct fact fact, uint32_t local, uint32_t from)
+{
+	use_vec reads = routine_reads(fact.routine, local, from);
+
+	for (uint32_t i = 0; i < reads.nr; i++) {
+		const uint32_t cost = cost_of_crowd(COST_EARLIER_USE, reads.at[i].nr_before + 1) +
+				      cost_of_crowd(COST_OTHER_USE, i + 1);
+
+		/* A pointer's earlier uses need not have looked at what differs. */
+		if (!fact.is_derived || !reads.at[i].nr_before)
+			search_offer(search, fact, FORWARD, reads.at[i].instr,
+				     fact.depth ? cost / 2 : cost);
+	}
+	vec_release(&reads);
+}
+
+void search_callers(struct search *search, struct fact fact, uint32_t param)
+{
+	const site_vec *callers = &search->xref->callers[fact.routine->entity];
+	const uint32_t nr = fact.frame ? 1 : callers->nr;
+	uint32_t nr_main = 0;
+
+	for (uint32_t i = 0; !fact.frame && i < nr; i++)
+		nr_main += !xref_routine(search->xref, callers->at[i].entity, NEW)->is_auxiliary;
+	for (uint32_t i = 0; i < nr; i++) {
+		const uint32_t call = fact.frame ? fact.frame->call : callers->at[i].instr;
+		struct fact next =
+			fact.frame
+				? fact_moved(search, fact, fact.frame->caller, fact.frame->outer)
+				: fact_moved(search, fact,
+					     xref_routine(search->xref, callers->at[i].entity, NEW),
+					     NULL);
+		const struct ir_instr *instr = routine_at(next.routine, call);
+		const uint32_t cost =
+			cost_of_crowd(COST_CROWD, next.routine->is_auxiliary ? nr : nr_main);
+
+		next.since = call;
+		if (param == IR_NONE)
+			search_offer(search, next, FORWARD, call, COST_RETURN + cost);
+		else if (param < instr->nr_args)
+			search_offer(search, next, BACKWARD, ir_arg(next.routine->fn, instr, param),
+				     COST_ALIAS + cost);
+	}
+}
+
+void search_result(struct search *search, struct fact fact)
+{
+	search_callers(search,
+		       fact.depth ? fact
+				  : fact_told(fact, LINK_RESULT, body_name(fact.routine->body)),
+		       IR_NONE);
+}
+
+void search_write(struct search *search, struct fact fact, uint32_t write, uint32_t address,
+		  uint32_t cost)
+{
+	if (!fact.depth++)
+		fact = fact_told_of_memory(fact, address);
+	fact.since = write;
+	search_offer(search, fact, BACKWARD, address, cost);
+}
+
+/* What the fact's value points at is copied to an address. */
+static void follow_copy(struct search *search, struct fact fact, uint32_t copy, uint32_t address)
+{
+	if (fact.depth == 1 && !fact.field)
+		fact = fact_told_of_memory(fact, address);
+	fact.since = copy;
+	search_offer(search, fact, BACKWARD, address,
+		     routine_own_memory(fact.routine, address) == IR_NONE ? COST_STORE
+									  : COST_ALIAS);
+}
+
+/* A variable that is computed from the difference is followed to its first use. */
+static void follow_derived(struct search *search, struct fact fact, uint32_t value)
+{
+	const struct routine *routine = fact.routine;
+	const struct ir_instr *instr = routine_at(routine, value);
+
+	if (instr->op >= IR_ADD && instr->op <= IR_PDIFF && instr->op != IR_FIELD) {
+		graph_each(user, &routine->users, value)
+			follow_derived(search, fact, *user);
+	} else if (instr->op == IR_SET && !fact.is_guessed &&
+		   *local_name(routine->body, instr->ref)) {
+		fact.is_derived = true;
+		fact.cost += COST_DERIVED_USE;
+		search_register(search,
+				fact_told(fact, LINK_VALUE, local_name(routine->body, instr->ref)),
+				instr->ref, value + 1);
+	}
+}
+
+static void pass_outside(struct search *search, struct fact fact, uint32_t call, uint32_t arg,
+			 const struct model *model)
+{
+	const bool is_returned = model && model->result_arg == arg &&
+				 (model->result == RESULT_SAME || model->result == RESULT_INSIDE ||
+				  model->result == RESULT_RESIZED);
+
+	if (fact.depth && is_returned)
+		search_offer(search, fact, FORWARD, call, 0);
+	if (fact.depth != 1 || !model_reads_through(model, arg) || (!model && fact.field) ||
+	    !search_receive(search, &fact, call) || !model)
+		return;
+	if (model->flags & MODEL_COPIES && arg == 1)
+		follow_copy(search, fact, call,
+			    ir_arg(fact.routine->fn, routine_at(fact.routine, call), 0));
+	fact.depth = fact.field = 0;
+	graph_each(user, &fact.routine->users, call)
+		follow_derived(search, fact, *user);
+}
+
+/* The parameter of the callee's new version that an argument is given to. */
+static uint32_t param_of(const struct search *search, const struct fact *fact, uint32_t callee,
+			 uint32_t arg)
+{
+	const struct entity *entity = &search->xref->program->entities.at[callee];
+
+	return fact->routine->side == OLD && entity_is_in_both(entity) &&
+			       arg < entity->body[OLD].fn->nr_params
+		       ? match_param(entity, OLD, arg)
+		       : arg;
+}
+
+static void follow_variadic(struct search *search, struct fact fact)
+{
+	for (uint32_t i = 0; !fact.depth && i < fact.routine->fn->nr_instrs; i++)
+		if (routine_at(fact.routine, i)->op == IR_VA_ARG)
+			search_offer(search, fact_told(fact, LINK_ARGUMENT, "..."), FORWARD, i,
+				     COST_STORE);
+}
+
+void search_argument(struct search *search, struct fact fact, uint32_t call, uint32_t arg)
+{
+	id_vec targets = xref_targets(search->xref, fact.routine->body, call);
+
+	vec_each(id, &targets) {
+		const struct entity *callee = &search->xref->program->entities.at[*id];
+		const uint32_t param = param_of(search, &fact, *id, arg);
+
+		if (!entity_is_defined(callee)) {
+			pass_outside(search, fact, call, arg, callee->model);
+			continue;
+		}
+
+		struct fact next = fact_entered(search, fact, call, *id);
+
+		next.cost += (fact.frame && !fact.depth ? COST_PASSED_ON : COST_ARGUMENT) +
+			     cost_of_crowd(COST_CROWD, targets.nr);
+		if (param >= next.routine->fn->nr_params)
+			follow_variadic(search, next);
+		else if (fact.depth)
+			search_register(search, next, param, 0);
+		else
+			search_register(search,
+					fact_told(next, LINK_ARGUMENT,
+						  local_name(next.routine->body, param)),
+					param, 0);
+	}
+	vec_release(&targets);
+}
+
+static void follow_field(struct search *search, struct fact fact, uint32_t user)
+{
+	const uint32_t key = xref_key(search->xref, fact.routine->body, user);
+
+	if (fact.field == key)
+		fact.field = 0;
+	else if (fact.field && xref_same_record(search->xref, fact.field, key))
+		return;
+	search_offer(search, fact, FORWARD, user, 0);
+}
+
+static void follow_load(struct search *search, struct fact fact, uint32_t load)
+{
+	if (--fact.depth ? routine_at(fact.routine, load)->type == IR_PTR : !fact.field)
+		search_offer(search, fact, FORWARD, load, 0);
+}
+
+/* Uses that only a pointer to the difference has. */
+static void follow_pointer(struct search *search, struct fact fact, uint32_t user)
+{
+	const struct ir_instr *instr = routine_at(fact.routine, user);
+
+	if (instr->op == IR_INDEX && instr->a == fact.instr)
+		search_offer(search, fact, FORWARD, user, 0);
+	else if (instr->op == IR_FIELD)
+		follow_field(search, fact, user);
+	else if (instr->op == IR_LOAD)
+		follow_load(search, fact, user);
+	else if (instr->op == IR_COPY && instr->b == fact.instr &&
+		 (fact.depth > 1 || search_receive(search, &fact, user)))
+		follow_copy(search, fact, user, instr->a);
+}
+
+void search_use(struct search *search, struct fact fact, uint32_t user)
+{
+	const struct routine *routine = fact.routine;
+	const struct ir_instr *instr = routine_at(routine, user);
+
+	if (is_conversion(instr->op)) {
+		search_offer(search, fact, FORWARD, user, 0);
+	} else if (instr->op == IR_SET) {
+		const char *name = local_name(routine->body, instr->ref);
+
+		search_register(search,
+				*name && !fact.depth ? fact_told(fact, LINK_VALUE, name) : fact,
+				instr->ref, user + 1);
+	} else if (instr->op == IR_RET) {
+		search_result(search, fact);
+	} else if (instr->op == IR_STORE && instr->b == fact.instr) {
+		search_write(search, fact, user, instr->a,
+			     routine_own_memory(routine, instr->a) == IR_NONE ? COST_STORE
+									      : COST_ALIAS);
+	} else if (instr->op == IR_CALL) {
+		for (uint32_t n = 0; n < instr->nr_args; n++)
+			if (ir_arg(routine->fn, instr, n) == fact.instr)
+				search_argument(search, fact, user, n);
+	} else if (fact.depth) {
+		follow_pointer(search, fact, user);
+	} else {
+		follow_derived(search, fact, user);
+	}
+}
+
+void search_forward(struct search *search, struct fact fact)
+{
+	const struct routine *routine = fact.routine;
+	const struct ir_instr *instr = routine_at(routine, fact.instr);
+	const bool is_used =
+		routine->users.first[fact.instr] != routine->users.first[fact.instr + 1];
+	const bool is_callback =
+		instr->op == IR_CALL && body_global(routine->body, instr->a) &&
+		!entity_is_defined(
+			&search->xref->program->entities.at[body_global(routine->body, instr->a)]);
+
+	if (!fact.depth && (is_used || is_callback) && !search_receive(search, &fact, fact.instr))
+		return;
+	graph_each(user, &routine->users, fact.instr)
+		if (!fact.is_derived && (!is_callback || fact.depth))
+			search_use(search, fact, *user);
+}
