@@ -35,6 +35,7 @@ jobs:
         with:
           name: cia-report
           path: cia-report/report.html
+      # The pull request shows each edit's result beside its line, with links to the direct lines.
       - uses: github/codeql-action/upload-sarif@v3
         with:
           sarif_file: cia-report/report.sarif

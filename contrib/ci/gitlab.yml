@@ -20,7 +20,7 @@ git-cia-report:
     - git-cia-ci report "$TARGET" cia-report --budget=1m
   artifacts:
     expose_as: Impact report
-    paths: [cia-report/report.html]
+    paths: [cia-report/report.html, cia-report/summary.md]
 
 git-cia-test:
   extends: .git-cia

@@ -6,7 +6,7 @@ _git_cia() {
 
 	__git_has_doubledash && return
 	case $cur in
-	--format=*) choices='diff stat quickfix json sarif html programs ctest programs ctest' ;;
+	--format=*) choices='diff stat quickfix json sarif html markdown programs ctest' ;;
 	--mapping=*) choices='hunk function' ;;
 	--color=*) choices='always never auto' ;;
 	--budget=*) choices='1s 10s 1m none' ;;

@@ -10,7 +10,7 @@ elif [[ $PREFIX == --*=* ]]; then
 
 	compset -P 1 '*='
 	case $option in
-	--format) compadd diff stat quickfix json sarif html programs ctest programs ctest ;;
+	--format) compadd diff stat quickfix json sarif html markdown programs ctest ;;
 	--mapping) compadd hunk function ;;
 	--color) compadd always never auto ;;
 	--budget) compadd 1s 10s 1m none ;;
