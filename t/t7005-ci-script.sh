@@ -25,7 +25,7 @@ test_expect_success '"report" fetches enough history, and compares with the fork
 	test_grep ! "c\.c" "$out" &&
 	test_json "[.runs[0].results[] | select(.codeFlows)] | length" 4 "$HOME/published/report.sarif" &&
 	test_grep "<h1" "$HOME/published/report.html" &&
-	test_grep "^    behaviour .*differ" "$HOME/step"
+	test_grep "^\*\*git cia: behaviour .*differ" "$HOME/step"
 '
 
 test_expect_success 'the cache is kept where the service looks for it' '

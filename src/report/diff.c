@@ -271,7 +271,7 @@ void report_diff(struct buffer *out, const struct report *report)
 	headline_vec headlines = headlines_collect(report);
 	struct layout layout;
 
-	layout_make(&layout, report);
+	layout_make(&layout, report, TIERS_TOGETHER);
 	if (is_long(&layout))
 		add_overview(out, report, &layout.marks, &headlines);
 	add_sections(out, report, &layout, true);

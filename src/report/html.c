@@ -81,6 +81,11 @@ static void number_steps(struct page *page)
 	}
 }
 
+static const struct marks *leading_marks(const struct page *page)
+{
+	return page->folds_knock_on ? &page->direct : &page->layout.marks;
+}
+
 static void add_style(struct buffer *out, struct page *page)
 {
 	(void)page;
@@ -171,7 +176,7 @@ static void add_verdict(struct buffer *out, struct page *page)
 
 	markup(out, "<h1 class=\"%s\"><strong>%s</strong>%s</h1>\n", verdict_name(result),
 	       verdict_phrase(result),
-	       summary_phrase(&page->arena, page->report, &page->layout.marks));
+	       summary_phrase(&page->arena, page->report, leading_marks(page)));
 	if (!add_headlines(out, page) && !result->equivalent && result->difference)
 		markup(out, "<p class=\"note\">Not proved equivalent: %s</p>\n",
 		       result->difference);
@@ -186,8 +191,7 @@ static void add_verdict(struct buffer *out, struct page *page)
 
 static void add_graph(struct buffer *out, struct page *page)
 {
-	graph_add_svg(out, page->report, page->folds_knock_on ? &page->direct : &page->layout.marks,
-		      find_anchor, page);
+	graph_add_svg(out, page->report, leading_marks(page), find_anchor, page);
 }
 
 static void add_round(struct buffer *out, const char *name, uint32_t lines, uint32_t most)
@@ -203,6 +207,8 @@ static void add_rounds(struct buffer *out, struct page *page)
 
 	vec_each(lines, &result->round_lines)
 		most = MAX(most, *lines);
+	if (!result->round_lines.nr || vec_last(&result->round_lines) == most)
+		return; /* no proof cleared a line */
 	if (result->dataflow_lines >= 0)
 		add_round(out, "dataflow", result->dataflow_lines, most);
 	for (uint32_t i = 0; i < result->round_lines.nr; i++)
@@ -375,7 +381,7 @@ void report_html(struct buffer *out, const struct report *report)
 	struct page page = { .report = &unfolded, .folds_knock_on = !report->unfold };
 
 	unfolded.unfold = true;
-	layout_make(&page.layout, &unfolded);
+	layout_make(&page.layout, &unfolded, page.folds_knock_on ? TIERS_APART : TIERS_TOGETHER);
 	marks_collect(&page.direct, report, TIER_DIRECT);
 	number_rows(&page);
 	number_steps(&page);

@@ -32,6 +32,7 @@ struct builder {
 	struct layout *layout;
 	const struct report *report;
 	bool *is_wanted, *is_shown; /* for each mark */
+	bool keeps_tiers_apart;
 };
 
 /* One file, and how far down it the sections have come. */
@@ -72,7 +73,9 @@ static int by_start(const void *left, const void *right)
 {
 	const struct window *a = left, *b = right;
 
-	return (a->start > b->start) - (a->start < b->start);
+	if (a->start != b->start)
+		return a->start < b->start ? -1 : 1;
+	return (a->end > b->end) - (a->end < b->end);
 }
 
 /* "slack" lines may lie between two windows that become one. */
@@ -116,6 +119,37 @@ static struct window window_of_mark(const struct file_walk *file, uint32_t line,
 	return window;
 }
 
+/* Each knock-on line outside the windows gets one that overlaps none of them. */
+static void add_knock_on_windows(window_vec *windows, const struct builder *builder,
+				 const struct file_walk *file)
+{
+	const int context = builder->report->context;
+	window_vec added = { 0 };
+	uint32_t next = 0;
+
+	for (uint32_t i = file->first_mark; i < file->end_mark; i++) {
+		const uint32_t line = builder->layout->marks.lines.at[i].line;
+		struct window window = window_of_mark(file, line, context);
+
+		while (next < windows->nr && windows->at[next].end <= line)
+			next++;
+		if (next < windows->nr && windows->at[next].start <= line)
+			continue;
+		if (next)
+			window.start = MAX(window.start, windows->at[next - 1].end);
+		if (next < windows->nr)
+			window.end = MIN(window.end, windows->at[next].start);
+		if (added.nr && window.start <= vec_last(&added).end)
+			vec_last(&added).end = window.end;
+		else
+			vec_push(&added, window);
+	}
+	vec_each(window, &added)
+		vec_push(windows, *window);
+	vec_sort(windows, by_start);
+	vec_release(&added);
+}
+
 static void find_windows(window_vec *out, const struct builder *builder,
 			 const struct file_walk *file)
 {
@@ -129,11 +163,16 @@ static void find_windows(window_vec *out, const struct builder *builder,
 				       context < 0 ? EDIT_CONTEXT : context, file->lines[NEW].nr));
 		vec_last(out).nr_hunks = 1;
 	}
-	for (uint32_t i = file->first_mark; i < file->end_mark; i++)
-		if (builder->report->unfold || builder->is_wanted[i])
-			vec_push(out, window_of_mark(file, builder->layout->marks.lines.at[i].line,
-						     context));
+	for (uint32_t i = file->first_mark; i < file->end_mark; i++) {
+		const struct mark *mark = &builder->layout->marks.lines.at[i];
+
+		if (builder->keeps_tiers_apart ? mark->statement->is_direct
+					       : builder->report->unfold || builder->is_wanted[i])
+			vec_push(out, window_of_mark(file, mark->line, context));
+	}
 	merge_windows(out, context < 0);
+	if (builder->keeps_tiers_apart)
+		add_knock_on_windows(out, builder, file);
 }
 
 static struct line visible_line(const struct file_walk *file, enum side side)
@@ -296,7 +335,9 @@ static void give_title(struct builder *builder, const struct file_walk *file,
 		if (section->rows[i].mark)
 			title_begin(&title, section->rows[i].mark->statement->function);
 	if (title.names.nr > FUNCTIONS_IN_TITLE)
-		buffer_printf(&title.text, " | and %u more", title.names.nr - FUNCTIONS_IN_TITLE);
+		buffer_printf(&title.text, " | and %u more function%s",
+			      title.names.nr - FUNCTIONS_IN_TITLE,
+			      plural(title.names.nr - FUNCTIONS_IN_TITLE));
 	if (!title.names.nr)
 		add_heading(&title.text, file->lines[OLD], section->first[OLD]);
 	section->title = arena_strdup(&builder->layout->arena, buffer_string(&title.text));
@@ -451,9 +492,11 @@ static void fold_the_rest(struct builder *builder)
 	free(order);
 }
 
-void layout_make(struct layout *out, const struct report *report)
+void layout_make(struct layout *out, const struct report *report, enum tier_layout tiers)
 {
-	struct builder builder = { .layout = out, .report = report };
+	struct builder builder = { .layout = out,
+				   .report = report,
+				   .keeps_tiers_apart = tiers == TIERS_APART };
 
 	*out = (struct layout){ .lines.report = report };
 	marks_collect(&out->marks, report, tier_shown(report));

@@ -41,7 +41,12 @@ struct layout {
 	struct arena arena;
 };
 
-void layout_make(struct layout *out, const struct report *report);
+enum tier_layout {
+	TIERS_TOGETHER, /* neighbouring marks share a section */
+	TIERS_APART,	/* a knock-on line never widens the section of an edit or a direct line */
+};
+
+void layout_make(struct layout *out, const struct report *report, enum tier_layout tiers);
 void layout_release(struct layout *layout);
 
 bool section_same_file(const struct section *a, const struct section *b);

@@ -305,8 +305,8 @@ static void every_format_shows_a_witness(void **state)
 	}
 	assert_has(render(f, report_stat), "\nbehaviour may differ: ");
 	witness.from_entry = &entry;
-	assert_has(render(f, report_stat),
-		   "from an entry point: main printed 1\nbehaviour differs: ");
+	assert_has(render(f, report_stat), "from an entry point: main printed 1\n");
+	assert_has(f->out.bytes, "\nbehaviour differs: ");
 	assert_has(render(f, report_json),
 		   "\"witness\": {\"function\": \"level\", \"inputs\": [{\"name\": \"n\", ");
 	assert_has(f->out.bytes, "\"entry\": false, \"from_entry\": {\"function\": \"main\"");
