@@ -105,7 +105,9 @@ static bool is_worth_a_warning(const struct report *report, const struct marks *
 	vec_each(gap, &report->result->gaps)
 		if (gap->reason != GAP_NOT_C)
 			return true;
-	return !report->result->equivalent && (differs || marks->nr_direct + marks->nr_knock_on);
+	return !report->result->equivalent &&
+	       (differs || marks->nr_direct + marks->nr_knock_on ||
+		(report->result->difference && !report->result->only_adds));
 }
 
 /* The setting that refuses, or NULL. A count that more time could have lowered is no ground. */
@@ -158,7 +160,7 @@ static void add_edits(struct buffer *out, const struct report *report)
 			      (struct table){ nr <= EDITS_SHOWN ? nr : EDITS_SHOWN - 1, "  ",
 					      .has_room = nr == 1, .has_witnesses = true });
 	vec_release(&headlines);
-	if (nr || !result->difference || result->gaps.nr)
+	if (nr || !result->difference)
 		return;
 	text_paint(out, NULL, COLOR_PLAIN, "  %s", result->difference);
 	buffer_add_char(out, '\n');

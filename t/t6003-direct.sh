@@ -106,6 +106,18 @@ test_expect_success 'a hook speaks of a difference that no line receives' '
 	test_grep "drop .*drops a call of free" "$err"
 '
 
+test_expect_success 'a hook speaks of a lost destructor, and not of an added function' '
+	sample_repo ends && git cia --install-hooks=pre-commit &&
+	git config cia.hooks.pre-commit.budget none &&
+	write_file bye.c "int show(int);" \
+		"__attribute__((destructor)) static void bye(void) { show(0); }" &&
+	commit_all 2>/dev/null &&
+	write_file more.c "int more(void) { return 1; }" && commit_all 2>"$err" &&
+	test_must_be_empty "$err" &&
+	git rm -q bye.c && commit_all 2>"$err" &&
+	test_grep ".bye. is gone" "$err"
+'
+
 test_expect_success 'block-direct refuses on the direct count alone' '
 	cd "$HOME/changed-default" && git reset -q --soft HEAD~1 &&
 	git cia --install-hooks=pre-commit && git config cia.hooks.pre-commit.budget none &&

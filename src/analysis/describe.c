@@ -287,6 +287,7 @@ void study_describe(struct study *study, struct result *out, const struct budget
 	}
 	add_gaps(&writer);
 	add_counts(study, out);
+	out->only_adds = study->difference && study->difference == study->roots.addition;
 	out->difference = study->difference ? writer_keep(&writer, study->difference) : NULL;
 	free(writer.shown);
 	intern_release(&writer.strings);

@@ -64,6 +64,7 @@ struct result {
 	bool equivalent;
 	bool only_in_context;	/* equivalent only for the callers in this repository */
 	const char *difference; /* a clause on why it may differ, or NULL */
+	bool only_adds;		/* that is no more than a new entry point */
 	gap_vec gaps;
 	bool is_direct_only; /* the knock-on lines are left out */
 

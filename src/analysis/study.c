@@ -130,13 +130,18 @@ const char *study_outward_difference(struct study *study)
 			return arena_printf(&program->arena, "'%s' has another size or attribute",
 					    entity->name);
 	}
-	return NULL;
+	return study->roots.addition;
+}
+
+static bool has_only_additions(const struct study *study)
+{
+	return !study->difference || study->difference == study->roots.addition;
 }
 
 void study_add_round(struct study *study, struct impact *impact)
 {
 	struct round round = { impact->marks, findings_collect(&study->memory, impact->marks) };
-	const bool was_equivalent = study->rounds.nr && !study->difference;
+	const bool was_equivalent = study->rounds.nr && has_only_additions(study);
 
 	free(study->troubled);
 	study->troubled = impact->troubled;
@@ -146,7 +151,7 @@ void study_add_round(struct study *study, struct impact *impact)
 		findings_intersect(&round.findings, &vec_last(&study->rounds).findings);
 	vec_push(&study->rounds, round);
 	study->difference = study_outward_difference(study);
-	if (!study->difference && impact->symptom && !was_equivalent)
+	if (has_only_additions(study) && impact->symptom && !was_equivalent)
 		study->difference = arena_printf(
 			&study->program.arena, "'%s' %s",
 			impact->culprit ? study->program.entities.at[impact->culprit].name

@@ -185,7 +185,7 @@ void search_backward(struct search *search, struct fact fact)
 		search_offer(search, fact, BACKWARD, instr->a, 0);
 	else if (instr->op == IR_FIELD)
 		trace_field(search, fact);
-	else if (instr->op == IR_GLOBAL)
+	else if (instr->op == IR_GLOBAL || xref_key(search->xref, fact.routine->body, fact.instr))
 		follow_key(search, fact, 0);
 	else if (instr->op == IR_LOCAL)
 		trace_local(search, fact, instr->ref);

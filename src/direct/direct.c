@@ -172,6 +172,8 @@ static void follow_edit(struct finder *finder, uint32_t id)
 		.line = routine->fn->line,
 		.end_line = routine->fn->end_line,
 		.is_auxiliary = routine->is_auxiliary,
+		.is_redeclared = !match_same_declaration(entity) &&
+				 match_text_changed(finder->program, entity),
 		.is_induced = !match_text_changed(finder->program, entity),
 	};
 	const uint32_t nr_receivers = finder->out->receivers.nr;
@@ -182,7 +184,8 @@ static void follow_edit(struct finder *finder, uint32_t id)
 	slice_make(&slice, finder);
 	if (!finder->evidence->is_harmless(finder->evidence, id))
 		follow_outputs(finder, &slice);
-	if (finder->edit->nr_differences || finder->out->receivers.nr > nr_receivers)
+	if (finder->edit->nr_differences || edit.is_redeclared ||
+	    finder->out->receivers.nr > nr_receivers)
 		vec_push(&finder->out->edits, finder->edit);
 	slice_release(&slice);
 }

@@ -52,6 +52,7 @@ struct edit {
 	struct difference *differences; /* the most telling first */
 	uint32_t nr_differences;
 	bool has_other_layout; /* of a record */
+	bool is_redeclared;    /* with another size, kind of storage or attribute */
 	uint32_t nr_uses;      /* of a macro or type: statements that compile to something else */
 	uint32_t nr_receivers; /* unchanged statements that receive it at first hand */
 	uint32_t nr_direct;    /* the likeliest of those */

@@ -1,5 +1,7 @@
 #include "direct/effects.h"
 
+#include <string.h>
+
 enum {
 	MAX_WRAPPERS = 3
 };
@@ -15,7 +17,8 @@ bool model_reads_through(const struct model *model, uint32_t arg)
 	const enum model_use use = model ? model_use(model, arg) : USE_MODIFY;
 
 	return use == USE_READ || use == USE_READ_DEEP || use == USE_MODIFY ||
-	       use == USE_MODIFY_DEEP || use == USE_FORMAT || use == USE_SHUFFLE;
+	       use == USE_MODIFY_DEEP || use == USE_FORMAT || use == USE_SHUFFLE ||
+	       use == USE_ESCAPE;
 }
 
 bool model_writes_through(const struct model *model, uint32_t arg)
@@ -24,6 +27,16 @@ bool model_writes_through(const struct model *model, uint32_t arg)
 
 	return use == USE_WRITE || use == USE_MODIFY || use == USE_MODIFY_DEEP || use == USE_NEW ||
 	       use == USE_END || use == USE_SHUFFLE;
+}
+
+bool opaque_may_write(const struct routine *routine, uint32_t opaque, uint32_t arg)
+{
+	const struct ir_instr *instr = routine_at(routine, opaque);
+	const struct ir_instr *value = routine_at(routine, ir_arg(routine->fn, instr, arg));
+
+	return value->type == IR_PTR && value->op != IR_CONST && value->op != IR_STRING &&
+	       !(instr->flags & IR_PURE) &&
+	       !strstr(ir_string(routine->body->unit, instr->ref), "atomic_load");
 }
 
 bool model_has_effect(const struct model *model)

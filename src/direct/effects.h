@@ -8,6 +8,9 @@
 bool model_reads_through(const struct model *model, uint32_t arg);
 bool model_writes_through(const struct model *model, uint32_t arg);
 
+/* Whether asm or a builtin may write through an argument. */
+bool opaque_may_write(const struct routine *routine, uint32_t opaque, uint32_t arg);
+
 /* Whether it does more than compute, and read and write through its arguments. */
 bool model_has_effect(const struct model *model);
 

@@ -46,6 +46,8 @@ const char *memory_word(struct arena *arena, const struct body *body, uint32_t a
 	const struct ir_instr *base = spelled(body, address);
 	const char *name = memory_name(body, address);
 
+	if (base->op == IR_CALL)
+		return memory_phrase(arena, body, address);
 	while (base->op == IR_INDEX)
 		base = spelled(body, base->a);
 	return *name && (base->op == IR_GET || base->op == IR_LOAD)

@@ -25,9 +25,19 @@ static bool is_proved_same(const struct collector *collector, uint32_t instr)
 	return evidence->is_same(evidence, collector->routine->fn, instr);
 }
 
+/* Whether the other version lacks it. A write to another place is not the same write. */
 static bool is_alone(const struct collector *collector, uint32_t instr)
 {
-	return collector->own->pairing->partner[instr] == IR_NONE;
+	const uint32_t partner = collector->own->pairing->partner[instr];
+	const struct routine *own = collector->routine;
+	const struct routine *other = collector->slice->side[other_side(collector->side)].routine;
+
+	if (partner == IR_NONE)
+		return true;
+	return is_write(routine_at(own, instr)->op) &&
+	       slice_operand_is_edited(collector->slice, collector->side, instr, 0) &&
+	       !equals(memory_phrase(collector->arena, own->body, routine_at(own, instr)->a),
+		       memory_phrase(collector->arena, other->body, routine_at(other, partner)->a));
 }
 
 /* An output that differs in its value, or else in when it is made. */
@@ -291,6 +301,20 @@ static void add_call(struct collector *collector, uint32_t instr)
 	}
 }
 
+static void add_opaque(struct collector *collector, uint32_t instr)
+{
+	const struct ir_instr *opaque = routine_at(collector->routine, instr);
+	const uint32_t before = collector->outputs.nr;
+
+	for (uint32_t n = 0; n < opaque->nr_args; n++)
+		if (opaque_may_write(collector->routine, instr, n))
+			add_write(collector, instr, ir_arg(collector->routine->fn, opaque, n));
+	if (!(opaque->flags & IR_ARGS_ONLY) ||
+	    (opaque->flags & IR_VOLATILE && collector->outputs.nr == before))
+		add(collector, output_at(collector, instr, collector->own->differs[instr].step),
+		    DIFFERENCE_CALL, "asm or a builtin");
+}
+
 /* Whether all the returns that the slice comes to return one constant. */
 static bool returns_one_constant(const struct slice *slice)
 {
@@ -334,8 +358,7 @@ static void collect(struct collector *collector, bool may_return_other)
 		else if (instr->op == IR_CALL)
 			add_call(collector, i);
 		else if (instr->op == IR_OPAQUE && !(instr->flags & IR_PURE))
-			add(collector, output_at(collector, i, own->differs[i].step),
-			    DIFFERENCE_CALL, "asm or a builtin");
+			add_opaque(collector, i);
 		else if (instr->op == IR_RET && instr->a != IR_NONE && may_return_other &&
 			 !is_proved_same(collector, i))
 			add(collector, output_at(collector, i, own->differs[i].step),

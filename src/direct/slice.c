@@ -112,12 +112,13 @@ static bool reads_place(struct slice *slice, const struct routine *routine, uint
 {
 	const struct ir_instr *instr = routine_at(routine, index);
 
-	if (instr->op != IR_CALL)
+	if (instr->op != IR_CALL && instr->op != IR_OPAQUE)
 		return may_overlap(place, place_of(slice, routine,
 						   instr->op == IR_COPY ? instr->b : instr->a));
 
 	const struct entity *callee =
-		&slice->finder->program->entities.at[body_global(routine->body, instr->a)];
+		&slice->finder->program->entities
+			 .at[instr->op == IR_CALL ? body_global(routine->body, instr->a) : 0];
 
 	for (uint32_t n = !!(instr->flags & IR_SRET); n < instr->nr_args; n++) {
 		const uint32_t arg = ir_arg(routine->fn, instr, n);
@@ -176,6 +177,7 @@ static void follow_out_parameters(struct slice *slice, struct point at, struct t
 static void follow_writes(struct slice *slice, struct point at, struct taint taint,
 			  const uint64_t *region)
 {
+	const struct routine *routine = slice->side[at.side].routine;
 	const struct ir_instr *instr = instr_at(slice, at);
 
 	if (instr->op == IR_SET)
@@ -184,6 +186,9 @@ static void follow_writes(struct slice *slice, struct point at, struct taint tai
 		follow_memory(slice, at, instr->a, taint, region);
 	else if (instr->op == IR_CALL)
 		follow_out_parameters(slice, at, taint, region);
+	for (uint32_t n = 0; instr->op == IR_OPAQUE && n < instr->nr_args; n++)
+		if (opaque_may_write(routine, at.instr, n))
+			follow_memory(slice, at, ir_arg(routine->fn, instr, n), taint, region);
 }
 
 static bool acts(enum ir_op op)
@@ -364,6 +369,38 @@ static void sow(struct slice *slice, enum side side)
 	}
 }
 
+/* Parameters that trade places get each other's arguments from a caller that is not edited. */
+static void sow_parameters(struct slice *slice)
+{
+	const struct entity *entity = &slice->finder->program->entities.at[slice->finder->entity];
+	const struct routine *routine = slice->side[NEW].routine;
+	const struct step header = { .link = LINK_CHANGE,
+				     .subject = "",
+				     .file = body_path(routine->body),
+				     .function = body_name(routine->body),
+				     .line = routine->fn->line,
+				     .side = NEW };
+
+	for (uint32_t n = 0; n < MIN(routine->fn->nr_params, entity->body[OLD].fn->nr_params);
+	     n++) {
+		const uint32_t old = slice->side[NEW].pairing->local_partner[n];
+
+		if (old == n || old >= entity->body[OLD].fn->nr_params ||
+		    routine->fn->nr_params != entity->body[OLD].fn->nr_params ||
+		    routine->fn->locals[n].type != entity->body[OLD].fn->locals[n].type)
+			continue;
+
+		const struct taint start = { arena_copy(routine->arena, &header, 1, sizeof(header)),
+					     .cost = 0 };
+		use_vec reads = routine_reads(routine, n, 0);
+
+		vec_each(use, &reads)
+			mark_read(slice, (struct point){ NEW, use->instr }, start,
+				  local_name(routine->body, n), use->nr_before);
+		vec_release(&reads);
+	}
+}
+
 /* The start of the edit that lies nearest before an instruction, or else after it. */
 static struct taint nearest_start(const struct slice *slice, struct point at)
 {
@@ -464,7 +501,7 @@ static void open_side(struct slice *slice, enum side side)
 	ARENA_NEW(&slice->arena, own->reads, fn->nr_instrs);
 	for (uint32_t i = 0; i < fn->nr_instrs; i++)
 		if (fn->instrs[i].op == IR_LOAD || fn->instrs[i].op == IR_COPY ||
-		    fn->instrs[i].op == IR_CALL)
+		    fn->instrs[i].op == IR_CALL || fn->instrs[i].op == IR_OPAQUE)
 			vec_push(&own->accesses, i);
 }
 
@@ -475,6 +512,7 @@ void slice_make(struct slice *slice, struct finder *finder)
 		open_side(slice, side);
 	sow(slice, NEW);
 	sow(slice, OLD);
+	sow_parameters(slice);
 	settle(slice);
 	sow_adrift(slice, NEW);
 	sow_adrift(slice, OLD);

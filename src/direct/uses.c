@@ -199,6 +199,8 @@ static void follow_pointer(struct search *search, struct fact fact, uint32_t use
 	else if (instr->op == IR_COPY && instr->b == fact.instr &&
 		 (fact.depth > 1 || search_receive(search, &fact, user)))
 		follow_copy(search, fact, user, instr->a);
+	else if (instr->op == IR_OPAQUE && fact.depth == 1)
+		search_receive(search, &fact, user);
 }
 
 void search_use(struct search *search, struct fact fact, uint32_t user)

@@ -62,6 +62,11 @@ static uint32_t add_key(struct xref *xref, const void *thing, const char *scope,
 	return key;
 }
 
+static bool is_errno(const struct xref *xref, uint32_t callee)
+{
+	return !strcmp(xref->program->entities.at[callee].name, "__errno_location");
+}
+
 uint32_t xref_key(struct xref *xref, const struct body *body, uint32_t address)
 {
 	const struct ir_instr *instr = &body->fn->instrs[address];
@@ -74,6 +79,8 @@ uint32_t xref_key(struct xref *xref, const struct body *body, uint32_t address)
 		return add_key(xref, field, ir_string(body->unit, field->record),
 			       ir_string(body->unit, field->name));
 	}
+	if (instr->op == IR_CALL && is_errno(xref, body_global(body, instr->a)))
+		return add_key(xref, xref, "", "errno");
 	if (instr->op != IR_GLOBAL)
 		return 0;
 
@@ -117,9 +124,10 @@ static void index_readers(struct xref *xref, uint32_t id)
 
 	for (uint32_t i = 0; i < body->fn->nr_instrs; i++) {
 		const enum ir_op op = body->fn->instrs[i].op;
-		const uint32_t key = is_read[i] && (op == IR_FIELD || op == IR_GLOBAL)
-					     ? xref_key(xref, body, i)
-					     : 0;
+		const uint32_t key =
+			is_read[i] && (op == IR_FIELD || op == IR_GLOBAL || op == IR_CALL)
+				? xref_key(xref, body, i)
+				: 0;
 
 		if (key)
 			vec_push(&xref->readers.at[key], (struct site){ id, i });

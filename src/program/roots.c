@@ -65,13 +65,20 @@ static void note_difference(struct finder *finder, const char *name, const char 
 			arena_printf(&finder->program->arena, "'%s' %s", name, how);
 }
 
+static void note_addition(struct finder *finder, const char *name)
+{
+	if (!finder->roots->addition)
+		finder->roots->addition = arena_printf(&finder->program->arena,
+						       "'%s' is new to outside callers", name);
+}
+
 /* Callers know an entry point by its name. */
 static void check_entry(struct finder *finder, const struct entity *entity, bool by_linkage)
 {
 	const struct body *old = &entity->body[OLD], *new = &entity->body[NEW];
 
 	if (!old->fn || (by_linkage && !is_external(old)))
-		note_difference(finder, entity->name, "is new to outside callers");
+		note_addition(finder, entity->name);
 	else if (!new->fn || (by_linkage && !is_external(new)) ||
 		 strcmp(body_name(old), body_name(new)) != 0)
 		note_difference(finder, body_name(old), "is gone for outside callers");
@@ -347,7 +354,11 @@ static void find_implicit(struct finder *finder)
 			vec_push(&roots->exposed, id);
 		if (entity->flags & (IR_CONSTRUCTOR | IR_DESTRUCTOR | IR_KEPT) &&
 		    !entity_is_in_both(entity))
-			check_entry(finder, entity, false);
+			note_difference(
+				finder, entity->name,
+				entity->body[NEW].fn
+					? "is new, and may be used without being named"
+					: "is gone, and may have been used without being named");
 	}
 }
 

@@ -29,6 +29,7 @@ struct roots {
 	uint64_t *near_change;	 /* what can involve an entity that differs */
 
 	const char *difference; /* how the entry points differ between the versions, or NULL */
+	const char *addition;	/* one that only the new version has, as a clause, or NULL */
 };
 
 int roots_find(struct roots *roots, struct program *program, const struct loader *loader,

@@ -228,6 +228,9 @@ const char *edit_phrase(struct arena *arena, const struct edit *edit, struct phr
 	if (edit->kind == EDIT_OBJECT && edit->nr_differences)
 		return equals(edit->differences->subject, edit->name) ? "has another initial value"
 								      : "has other contents";
+	if (edit->is_redeclared && !edit->nr_differences)
+		return edit->kind == EDIT_OBJECT ? "has another size, storage or attribute"
+						 : "has other attributes";
 	if (edit->has_other_layout)
 		buffer_add_string(&text, "has another layout");
 	if (edit->nr_uses)

@@ -60,7 +60,8 @@ const char *difference_subject(struct arena *arena, const struct difference *dif
 
 static inline bool edit_differs(const struct edit *edit)
 {
-	return edit && (edit->nr_differences || edit->nr_uses || edit->has_other_layout);
+	return edit && (edit->nr_differences || edit->nr_uses || edit->has_other_layout ||
+			edit->is_redeclared);
 }
 
 static inline bool headline_is_auxiliary(const struct headline *headline)

@@ -289,11 +289,14 @@ static void title_edits(struct title *title, const struct builder *builder, stru
 	vec_each(function, &builder->report->result->functions) {
 		if (!edits_function(section, function))
 			continue;
-		all_proved &= status_is_proved(function->status);
+
+		const bool is_proved = status_is_proved(function->status) &&
+				       !(function->edit && function->edit->is_redeclared);
+
+		all_proved &= is_proved;
 		if (title_begin(title, function->name))
 			buffer_printf(&title->text, ": %s",
-				      edit_differs(function->edit) &&
-						      !status_is_proved(function->status)
+				      edit_differs(function->edit) && !is_proved
 					      ? title_phrase(builder, function->edit)
 					      : status_phrase(function->status));
 	}

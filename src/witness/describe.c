@@ -196,7 +196,8 @@ static void describe_output(struct describer *describer)
 		const struct buffer *output = &run[side].end.output[stream];
 		const char *text = buffer_string(output) + start;
 		const size_t left = output->size - start;
-		const size_t size = MIN(MIN(left, MAX_EXCERPT), strcspn(text, "\n") + 1);
+		const char *newline = memchr(text, '\n', left);
+		const size_t size = MIN(newline ? (size_t)(newline - text) + 1 : left, MAX_EXCERPT);
 
 		buffer_add_string(&describer->text, start ? "..." : "");
 		spell_string(&describer->text, text, size);

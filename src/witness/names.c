@@ -102,7 +102,7 @@ bool names_has_fields(const struct names *names, const uint64_t address[NR_SIDES
 
 /* The outermost field whose record lies inside "outer". */
 static const struct member *next_member(const member_vec *members, const struct member *outer,
-					uint32_t size)
+					const str_vec *passed, uint32_t size)
 {
 	const struct member *best = NULL;
 
@@ -111,9 +111,11 @@ static const struct member *next_member(const member_vec *members, const struct 
 
 		if (field->size < size && !(field->flags & IR_FIELD_OPEN))
 			continue;
+		if (outer && field->record_size == outer->field->record_size &&
+		    str_vec_has(passed, member->name))
+			continue;
 		if (outer && (member->offset - (int64_t)field->offset < outer->offset ||
-			      (field->record_size == outer->field->record_size &&
-			       equals(member->name, outer->name)) ||
+
 			      (field->record_size > outer->field->size &&
 			       !(outer->field->flags & IR_FIELD_OPEN))))
 			continue;
@@ -129,6 +131,7 @@ static const char *name_within(const struct names *names, struct holder holder, 
 	const uint32_t size = type == IR_F80 ? 16 : ir_type_size(type);
 	const struct member *outer = NULL;
 	member_vec members = { 0 };
+	str_vec passed = { 0 }; /* the names of the members so far that fill one another */
 	const char *name = holder.name;
 
 	side_each(side)
@@ -137,7 +140,7 @@ static const char *name_within(const struct names *names, struct holder holder, 
 	if (holder.is_pointer && *name == '*')
 		name = arena_printf(names->arena, "(%s)", name);
 	for (int depth = 0; depth < MAX_NESTING; depth++) {
-		const struct member *member = next_member(&members, outer, size);
+		const struct member *member = next_member(&members, outer, &passed, size);
 		const int64_t into =
 			(member ? member->offset - (int64_t)member->field->offset : offset) -
 			(outer ? outer->offset : 0);
@@ -158,8 +161,12 @@ static const char *name_within(const struct names *names, struct holder holder, 
 			holder.is_pointer = false;
 		}
 		holder.is_array = member->field->flags & IR_FIELD_ARRAY;
+		if (outer && member->field->record_size != outer->field->record_size)
+			passed.nr = 0;
+		vec_push(&passed, member->name);
 		outer = member;
 	}
+	vec_release(&passed);
 	vec_release(&members);
 	return holder.is_pointer ? arena_printf(names->arena, "*%s", holder.name) : name;
 }
