@@ -178,9 +178,9 @@ static void add_rest(struct buffer *out, const struct edit *edit, uint32_t first
 	if (first < edit->nr_differences)
 		buffer_printf(out,
 			      only_cases && edit->nr_differences > first + 1
-				      ? "; makes %u more calls or writes in other cases"
-				      : "; and %u more",
-			      edit->nr_differences - first);
+				      ? "; makes %u more call%s or writes in other cases"
+				      : "; and %u more effect%s",
+			      edit->nr_differences - first, plural(edit->nr_differences - first));
 }
 
 /* Names the first "nr" differences, those that are alike in one clause. */
