@@ -1,10 +1,10 @@
 #include "config/config.h"
 
 #include "config/keys.h"
-#include "config/words.h"
 #include "util/intern.h"
 #include "util/path.h"
 #include "util/str.h"
+#include "util/words.h"
 
 #include <errno.h>
 #include <sys/stat.h>

@@ -1,9 +1,9 @@
 #include "config/keys.h"
 
-#include "config/words.h"
 #include "util/budget.h"
 #include "util/str.h"
 #include "util/suggest.h"
+#include "util/words.h"
 
 #include <ctype.h>
 #include <regex.h>

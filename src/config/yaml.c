@@ -1,9 +1,9 @@
 /* Reads .cia.yml. */
-#include "config/encoding.h"
 #include "config/keys.h"
-#include "config/words.h"
+#include "util/encoding.h"
 #include "util/intern.h"
 #include "util/str.h"
+#include "util/words.h"
 
 #include <yaml.h>
 

@@ -1,9 +1,9 @@
 #include "direct/definitions.h"
 
-#include "direct/outline.h"
 #include "match/match.h"
 #include "repo/filetype.h"
 #include "repo/repo.h"
+#include "scan/outline.h"
 #include "util/map.h"
 
 struct definitions {
@@ -65,7 +65,7 @@ static void add_file(struct definitions *definitions, const struct file_change *
 			continue;
 
 		const struct edit edit = {
-			.kind = definition->kind,
+			.kind = definition->kind == DEFINITION_MACRO ? EDIT_MACRO : EDIT_TYPE,
 			.name = arena_strdup(definitions->edit_arena, definition->name),
 			.file = file->path[NEW],
 			.line = definition->line,
@@ -134,7 +134,7 @@ static void spread_names(struct definitions *definitions, const struct ir_unit *
 	while (has_grown) {
 		has_grown = false;
 		vec_each(other, &definitions->others) {
-			struct edit *cause = other->kind == EDIT_MACRO
+			struct edit *cause = other->kind == DEFINITION_MACRO
 						     ? cause_of_any(definitions, &other->uses)
 						     : NULL;
 

@@ -1,8 +1,8 @@
 #include "load/edit.h"
 
-#include "config/words.h"
-#include "load/scan.h"
+#include "scan/scan.h"
 #include "util/str.h"
+#include "util/words.h"
 
 struct code_line {
 	const char *text; /* without comments, and without blanks at either end */

@@ -2,9 +2,9 @@
 #ifndef LOAD_LOADER_H
 #define LOAD_LOADER_H
 
-#include "load/guess.h"
+#include "build/guess.h"
+#include "build/setup.h"
 #include "load/load.h"
-#include "load/setup.h"
 #include "repo/checkout.h"
 #include "util/map.h"
 

@@ -60,7 +60,7 @@ int find_outside_names(struct loader *loader, struct error *err)
 static bool is_installed(const struct loader *loader, const char *path)
 {
 	for (enum side side = OLD; side < NR_SIDES; side++)
-		if (intern_find_string(&build_facts(loader->setup[side]->build)->installed, path))
+		if (intern_find_string(&scripts_facts(loader->setup[side]->build)->installed, path))
 			return true;
 	return false;
 }
@@ -97,6 +97,6 @@ void find_public_headers(struct loader *loader)
 	}
 	for (enum side side = OLD; side < NR_SIDES; side++)
 		loader->sources.builds_library |=
-			build_facts(loader->setup[side]->build)->builds_library;
+			scripts_facts(loader->setup[side]->build)->builds_library;
 	vec_release(&reached);
 }

@@ -3,11 +3,11 @@
  * first, and on the old side only if it turns out to read a changed file. One that fails is tried
  * with other flags, which are kept only if every side then parses.
  */
-#include "config/words.h"
 #include "load/loader.h"
 #include "repo/filetype.h"
 #include "util/phase.h"
 #include "util/str.h"
+#include "util/words.h"
 
 struct fallback {
 	const char *standard;

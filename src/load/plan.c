@@ -149,11 +149,23 @@ int plan_start(struct loader *loader, struct error *err)
 	return open_setups(loader, err);
 }
 
+static void add_side_to_graph(struct loader *loader, uint32_t node, const str_vec *flags)
+{
+	for (uint32_t at = 0; at < flags->nr;) {
+		const char *macro = skip_prefix(flags->at[at], "-D"), *path;
+
+		if (macro)
+			graph_add_macro(&loader->graph, macro);
+		if (flags_next(flags, &at, &path) == SEARCH_FORCED)
+			graph_add_forced(&loader->graph, node, path);
+	}
+}
+
 static void add_flags_to_graph(struct loader *loader, const struct unit *unit)
 {
 	for (enum side side = OLD; side < NR_SIDES; side++)
 		if (unit->node[side] && (side == NEW || unit->differs))
-			graph_add_flags(&loader->graph, unit->node[side], &unit->given[side].flags);
+			add_side_to_graph(loader, unit->node[side], &unit->given[side].flags);
 }
 
 static void finish_plan(struct loader *loader)

@@ -2,11 +2,11 @@
  * CTest's tests, from the files that CMake writes for it. Asking ctest would run those files, and
  * they are code.
  */
-#include "config/words.h"
 #include "select/builds.h"
 #include "util/intern.h"
 #include "util/path.h"
 #include "util/str.h"
+#include "util/words.h"
 
 #include <strings.h>
 

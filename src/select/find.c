@@ -1,9 +1,9 @@
 /* Puts together the tests and their commands: the configured, the listed, the found. */
-#include "config/words.h"
 #include "select/scripts.h"
 #include "select/suite.h"
 #include "util/path.h"
 #include "util/str.h"
+#include "util/words.h"
 
 #include <unistd.h>
 

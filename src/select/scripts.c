@@ -1,9 +1,9 @@
 #include "select/scripts.h"
 
-#include "config/words.h"
 #include "select/binaries.h"
 #include "util/path.h"
 #include "util/str.h"
+#include "util/words.h"
 
 #include <unistd.h>
 

@@ -13,14 +13,14 @@ static void read_as(const char *name, const char *text)
 	};
 	const struct snapshot snapshot = { .files = files, .nr_files = ARRAY_SIZE(files) };
 	const struct build_tree tree = memory_tree(&snapshot);
-	struct build *build = build_open(&tree);
+	struct scripts *build = scripts_open(&tree);
 	struct arena arena = { 0 };
 	str_vec flags = { 0 };
 
-	build_flags(&flags, build, "src/a.c", &arena);
+	scripts_flags(&flags, build, "src/a.c", &arena);
 	vec_release(&flags);
 	arena_release(&arena);
-	build_close(build);
+	scripts_close(build);
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)

@@ -1,8 +1,8 @@
 /* Compile databases and command lines: no path that passes the filter can be taken for an option.
  */
-#include "config/compdb.h"
-#include "config/words.h"
+#include "build/compdb.h"
 #include "util/buffer.h"
+#include "util/words.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 

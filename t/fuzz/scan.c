@@ -1,5 +1,5 @@
 /* The quick scans of C text, and the memo of them. Stripping comments keeps every line. */
-#include "load/memo.h"
+#include "scan/memo.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 

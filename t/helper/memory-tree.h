@@ -2,7 +2,7 @@
 #ifndef T_HELPER_MEMORY_TREE_H
 #define T_HELPER_MEMORY_TREE_H
 
-#include "config/build.h"
+#include "build/scripts.h"
 
 #include <string.h>
 

@@ -18,7 +18,7 @@ static void check(const char *unit, const char *expected, const char *const *fil
 	struct snapshot_file list[8] = { { .path = unit, .id = "" } };
 	struct snapshot snapshot = { .files = list, .nr_files = 1 };
 	const struct build_tree tree = memory_tree(&snapshot);
-	struct build *build = build_open(&tree);
+	struct scripts *build = scripts_open(&tree);
 	struct buffer answer = { 0 };
 	struct arena arena = { 0 };
 	str_vec flags = { 0 };
@@ -27,8 +27,8 @@ static void check(const char *unit, const char *expected, const char *const *fil
 		list[snapshot.nr_files++] =
 			(struct snapshot_file){ .path = files[0], .id = files[1] };
 	qsort(list, snapshot.nr_files, sizeof(*list), compare_files);
-	build_flags(&flags, build, unit, &arena);
-	if (build_facts(build)->builds_library)
+	scripts_flags(&flags, build, unit, &arena);
+	if (scripts_facts(build)->builds_library)
 		vec_push(&flags, "library");
 	vec_each(flag, &flags)
 		buffer_printf(&answer, "%s%s", answer.size ? " " : "", *flag);
@@ -36,7 +36,7 @@ static void check(const char *unit, const char *expected, const char *const *fil
 	buffer_release(&answer);
 	vec_release(&flags);
 	arena_release(&arena);
-	build_close(build);
+	scripts_close(build);
 }
 
 #define CHECK(unit, expected, ...) check(unit, expected, (const char *const[]){ __VA_ARGS__, NULL })

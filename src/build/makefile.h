@@ -1,0 +1,72 @@
+/* A Makefile as it was read: shared by make.c, make-read.c and make-expand.c. */
+#ifndef BUILD_MAKEFILE_H
+#define BUILD_MAKEFILE_H
+
+#include "build/reader.h"
+#include "util/buffer.h"
+
+struct make_variable {
+	struct buffer value;
+	bool is_defined;
+	bool is_expanded; /* assigned with := */
+	bool is_in_use;	  /* being expanded, so that a use of it now is a circle */
+};
+
+struct make_assignment {
+	const char *name, *value;
+	char kind; /* what precedes the "=": one of ":+?!", or else "=" itself */
+};
+
+/* Names are expanded, and as the Makefile spells them. Recipes are not expanded. */
+struct make_rule {
+	str_vec targets, prerequisites, recipe;
+	struct make_assignment assignment; /* for these targets alone, if its name is set */
+};
+
+/* How the rules treat one source file. The rules are numbered from 1. */
+struct make_source {
+	uint32_t object_rule; /* compiles it to its object file */
+	uint32_t direct_rule; /* compiles it as part of something else */
+	bool has_object;
+	id_vec assignments;
+	const char *program; /* in Automake, the prefix of the variable that lists it */
+};
+
+struct makefile {
+	struct build_reader *reader;
+	const char *folder;
+	bool is_template; /* of Autotools */
+	struct intern names;
+	VEC(struct make_variable *) variables; /* by the number of the name, less one */
+	VEC(struct make_rule) rules;
+	struct intern stems;		 /* paths from the root, without extension */
+	VEC(struct make_source) sources; /* by the number of the stem, less one */
+	id_vec pattern_rules, pattern_assignments;
+	int64_t fuel;
+	unsigned depth;
+	struct arena scratch;
+};
+
+void make_read(struct makefile *make, const char *path);
+void make_assign(struct makefile *make, const struct make_assignment *assignment);
+
+/* Never NULL, and never moves. */
+struct make_variable *make_variable(struct makefile *make, const char *name);
+
+/* Gives a variable a literal value, and returns what make_restore() needs to undo that. */
+struct make_variable make_bind(struct makefile *make, const char *name, const char *value);
+void make_restore(struct makefile *make, const char *name, struct make_variable saved);
+
+/* The answer lies in the scratch arena. */
+const char *make_expand(struct makefile *make, const char *text);
+
+/* The first of the bytes "stops" that is outside every pair of brackets, or the end of "text". */
+const char *make_find(const char *text, const char *stops);
+
+/* Whether "word" fits a pattern with at most one "%". */
+bool make_matches(const char *pattern, const char *word);
+
+/* Applies a function whose arguments are expanded first. Returns false if there is no such. */
+bool make_apply(struct buffer *out, struct makefile *make, const char *name, const str_vec *args);
+
+#endif

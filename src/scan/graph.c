@@ -1,0 +1,445 @@
+#include "scan/graph.h"
+
+#include "repo/filetype.h"
+#include "repo/links.h"
+#include "repo/objects.h"
+#include "util/bits.h"
+#include "util/path.h"
+#include "util/str.h"
+
+#include <sys/stat.h>
+
+static struct node *add_node(struct include_graph *graph, const char *path)
+{
+	const uint32_t number = intern_add_string(&graph->paths, path);
+
+	if (number <= graph->nodes.nr)
+		return graph_node(graph, number);
+
+	const uint32_t name = intern_add_string(&graph->basenames, path_basename(path));
+
+	if (name > graph->first_namesakes.nr)
+		vec_push(&graph->first_namesakes, 0);
+	vec_push(&graph->nodes,
+		 (struct node){ .path = path,
+				.next_namesake = graph->first_namesakes.at[name - 1] });
+	graph->first_namesakes.at[name - 1] = number;
+	return &vec_last(&graph->nodes);
+}
+
+/* Whether a version has this path, or has a file where the path needs a folder. */
+static bool is_taken(const struct include_graph *graph, const char *path)
+{
+	for (const char *end = path; *end;) {
+		end = strchrnul(end + 1, '/');
+		if (intern_find(&graph->paths, path, (size_t)(end - path)))
+			return true;
+	}
+	return false;
+}
+
+void graph_init(struct include_graph *graph, const struct change *change, const str_vec *untracked)
+{
+	*graph = (struct include_graph){ .change = change };
+	for (enum side side = OLD; side < NR_SIDES; side++)
+		for (uint32_t i = 0; i < change->side[side].nr_files; i++) {
+			const struct snapshot_file *file = &change->side[side].files[i];
+
+			add_node(graph, file->path)->file[side] = file;
+			if (file->mode == MODE_LINK)
+				intern_add_string(&graph->link_names, path_basename(file->path));
+		}
+	vec_each(node, &graph->nodes)
+		node->is_changed = !node->file[OLD] || !node->file[NEW] ||
+				   node->file[OLD]->mode != node->file[NEW]->mode ||
+				   !equals(node->file[OLD]->id, node->file[NEW]->id);
+	for (uint32_t i = 0; i < change->nr_files; i++)
+		for (enum side side = OLD; side < NR_SIDES; side++)
+			if (change->files[i].path[side])
+				add_node(graph, change->files[i].path[side])->change[side] =
+					&change->files[i];
+	vec_each(path, untracked)
+		if (file_is_c(*path) && !is_taken(graph, *path))
+			add_node(graph, *path)->is_untracked = true;
+}
+
+void graph_release(struct include_graph *graph)
+{
+	vec_each(node, &graph->nodes) {
+		if (node->is_changed)
+			vec_release(&node->mentions[OLD]);
+		vec_release(&node->mentions[NEW]);
+		vec_release(&node->includes);
+		vec_release(&node->includers);
+	}
+	vec_each(matches, &graph->matches)
+		vec_release(matches);
+	vec_each(definitions, &graph->definitions)
+		vec_release(definitions);
+	vec_release(&graph->nodes);
+	vec_release(&graph->first_namesakes);
+	vec_release(&graph->matches);
+	vec_release(&graph->definitions);
+	vec_release(&graph->queue);
+	intern_release(&graph->paths);
+	intern_release(&graph->basenames);
+	intern_release(&graph->names);
+	intern_release(&graph->macros);
+	intern_release(&graph->link_names);
+	memo_release(&graph->memo);
+	arena_release(&graph->arena);
+}
+
+uint32_t graph_find(const struct include_graph *graph, const char *path)
+{
+	return intern_find_string(&graph->paths, path);
+}
+
+static bool may_pass_link(const struct include_graph *graph, const char *path)
+{
+	for (size_t length; *path; path += length + (path[length] == '/'))
+		if (intern_find(&graph->link_names, path, length = strcspn(path, "/")))
+			return true;
+	return false;
+}
+
+uint32_t graph_follow(const struct include_graph *graph, enum side side, const char *path)
+{
+	uint32_t number = graph_find(graph, path);
+	const struct snapshot_file *file = number ? graph_node(graph, number)->file[side] : NULL;
+	struct buffer resolved = { 0 };
+
+	if (file && file->mode == MODE_REGULAR)
+		return number;
+	if (!may_pass_link(graph, path) ||
+	    !snapshot_resolve(&resolved, &graph->change->side[side], path))
+		number = 0;
+	else
+		number = graph_find(graph, resolved.bytes);
+	buffer_release(&resolved);
+	file = number ? graph_node(graph, number)->file[side] : NULL;
+	return file && file->mode == MODE_REGULAR ? number : 0;
+}
+
+static uint32_t first_namesake(const struct include_graph *graph, const char *name, size_t length)
+{
+	const uint32_t number = intern_find(&graph->basenames, name, length);
+
+	return number ? graph->first_namesakes.at[number - 1] : 0;
+}
+
+static bool is_link(const struct node *node, enum side side)
+{
+	return node->file[side] && node->file[side]->mode == MODE_LINK;
+}
+
+/* The end of a name that any file it stands for must have: past each ".." and possible link. */
+static const char *certain_tail(const struct include_graph *graph, const char *name)
+{
+	const char *tail = name;
+
+	for (const char *slash; (slash = strchr(name, '/')); name = slash + 1)
+		if (slash == name || starts_with(name, "../") ||
+		    intern_find(&graph->link_names, name, (size_t)(slash - name)))
+			tail = slash + 1;
+	return tail;
+}
+
+id_vec graph_matches(struct include_graph *graph, const char *name)
+{
+	const uint32_t known = intern_add_string(&graph->names, name);
+
+	if (known <= graph->matches.nr)
+		return graph->matches.at[known - 1];
+
+	const char *tail = certain_tail(graph, path_join(&graph->arena, "", name));
+	const char *last = path_basename(tail);
+	id_vec matches = { 0 };
+
+	for (uint32_t number = first_namesake(graph, last, strlen(last)); number;
+	     number = graph_node(graph, number)->next_namesake)
+		if (path_ends_with(graph_node(graph, number)->path, tail))
+			vec_push(&matches, number);
+	vec_push(&graph->matches, matches);
+	return matches;
+}
+
+void graph_add_root(struct include_graph *graph, uint32_t node)
+{
+	if (!graph_node(graph, node)->is_queued)
+		vec_push(&graph->queue, node);
+	graph_node(graph, node)->is_queued = true;
+}
+
+static void add_edge(struct include_graph *graph, uint32_t from, uint32_t to)
+{
+	vec_push(&graph_node(graph, from)->includes, to);
+	graph_add_root(graph, to);
+}
+
+static void add_edges(struct include_graph *graph, uint32_t from, const struct mention *mention)
+{
+	if (mention->kind == MENTION_ANYTHING) {
+		graph_node(graph, from)->includes_anything = true;
+		return;
+	}
+
+	const id_vec matches = graph_matches(graph, mention->name);
+
+	vec_each(to, &matches)
+		add_edge(graph, from, *to);
+}
+
+static void add_definition(struct include_graph *graph, const struct mention *definition)
+{
+	const uint32_t number = intern_add_string(&graph->macros, definition->macro);
+
+	if (number > graph->definitions.nr)
+		vec_push(&graph->definitions, (mention_vec){ 0 });
+
+	mention_vec *known = &graph->definitions.at[number - 1];
+
+	if (!known->nr || known->at->kind != definition->kind ||
+	    (definition->name && !equals(known->at->name, definition->name)))
+		vec_push(known, *definition);
+}
+
+void graph_add_forced(struct include_graph *graph, uint32_t unit, const char *name)
+{
+	add_edges(graph, unit, &(struct mention){ MENTION_QUOTED, name, NULL });
+}
+
+void graph_add_macro(struct include_graph *graph, const char *assignment)
+{
+	const size_t length = strcspn(assignment, "=");
+	mention_vec definitions = { 0 };
+
+	if (assignment[length])
+		scan_definition(&definitions, arena_strndup(&graph->arena, assignment, length),
+				assignment + length + 1, &graph->arena);
+	vec_each(definition, &definitions)
+		add_definition(graph, definition);
+	vec_release(&definitions);
+}
+
+int node_read(struct buffer *out, const struct node *node, enum side side, struct error *err)
+{
+	const struct file_change *change = node->change[side];
+
+	if (node->is_untracked)
+		buffer_add(out, node->untracked_text, node->untracked_size);
+	else if (change && change->text[side])
+		buffer_add(out, change->text[side], change->size[side]);
+	else
+		return file_read(out, node->file[side], err);
+	return 1;
+}
+
+/* It is read once, so that both versions get the same bytes. A link is not followed. */
+static void borrow(struct include_graph *graph, struct node *node)
+{
+	const char *path = path_join(&graph->arena, graph->change->repo->top, node->path);
+	struct buffer text = { 0 };
+	struct stat status;
+	char id[OBJECT_ID_SIZE];
+
+	if (!lstat(path, &status) && S_ISREG(status.st_mode) &&
+	    (size_t)status.st_size <= FILE_SIZE_LIMIT && !buffer_read_file(&text, path)) {
+		object_id_of(id, &text);
+
+		const struct snapshot_file file = { .path = node->path,
+						    .id = arena_strdup(&graph->arena, id) };
+
+		node->file[OLD] = node->file[NEW] =
+			arena_copy(&graph->arena, &file, 1, sizeof(file));
+		node->untracked_text = arena_strndup(&graph->arena, text.bytes, text.size);
+		node->untracked_size = text.size;
+	}
+	buffer_release(&text);
+}
+
+/* Keeps only the includes in the node; its definitions go to the graph. */
+static void use_mentions(struct include_graph *graph, uint32_t number, mention_vec *mentions)
+{
+	uint32_t kept = 0;
+
+	vec_each(mention, mentions) {
+		if (mention->macro) {
+			add_definition(graph, mention);
+			continue;
+		}
+		if (mention->kind != MENTION_MACRO)
+			add_edges(graph, number, mention);
+		mentions->at[kept++] = *mention;
+	}
+	mentions->nr = kept;
+}
+
+/* Returns like node_read(). */
+static int find_mentions(struct include_graph *graph, struct node *node, enum side side,
+			 struct buffer *text, struct error *err)
+{
+	mention_vec *mentions = &node->mentions[side];
+
+	if (memo_recall(mentions, &graph->memo, node->file[side]->id))
+		return 1;
+	buffer_truncate(text, 0);
+
+	const int status = node_read(text, node, side, err);
+
+	if (status > 0) {
+		scan_mentions(mentions, buffer_string(text), text->size, &graph->arena);
+		memo_add(&graph->memo, node->file[side]->id, mentions);
+	}
+	return status;
+}
+
+static int scan_side(struct include_graph *graph, uint32_t number, enum side side,
+		     struct buffer *text, struct error *err)
+{
+	struct node *node = graph_node(graph, number);
+
+	if (!node->file[side] || node->file[side]->mode == MODE_SUBMODULE)
+		return 0;
+	if (is_link(node, side)) {
+		const uint32_t target = graph_follow(graph, side, node->path);
+
+		if (target)
+			add_edge(graph, number, target);
+		return 0;
+	}
+
+	const int status = find_mentions(graph, node, side, text, err);
+
+	node->is_too_large |= !status;
+	use_mentions(graph, number, &node->mentions[side]);
+	return status < 0 ? -1 : 0;
+}
+
+static int scan_node(struct include_graph *graph, uint32_t number, struct buffer *text,
+		     struct error *err)
+{
+	struct node *node = graph_node(graph, number);
+
+	if (node->is_untracked)
+		borrow(graph, node);
+	if (scan_side(graph, number, NEW, text, err))
+		return -1;
+	if (node->is_changed || is_link(node, OLD))
+		return scan_side(graph, number, OLD, text, err);
+	node->mentions[OLD] = node->mentions[NEW];
+	return 0;
+}
+
+/* A macro that no file and no flag defines is a system header's, or its #include is never seen. */
+static void expand_macros(struct include_graph *graph, uint32_t number, enum side side)
+{
+	vec_each(mention, &graph_node(graph, number)->mentions[side]) {
+		const uint32_t macro = mention->kind == MENTION_MACRO
+					       ? intern_find_string(&graph->macros, mention->name)
+					       : 0;
+
+		if (macro)
+			vec_each(definition, &graph->definitions.at[macro - 1])
+				add_edges(graph, number, definition);
+	}
+}
+
+static void expand_all_macros(struct include_graph *graph)
+{
+	for (uint32_t i = 0; i < graph->nr_scanned; i++) {
+		expand_macros(graph, graph->queue.at[i], OLD);
+		expand_macros(graph, graph->queue.at[i], NEW);
+	}
+}
+
+static bool is_moved(const struct node *node)
+{
+	return node->is_changed &&
+	       (!node->file[OLD] || !node->file[NEW] || is_link(node, OLD) || is_link(node, NEW));
+}
+
+static bool *sight(struct node *node, bool of_moves)
+{
+	return of_moves ? &node->sees_move : &node->sees_change;
+}
+
+static void spread_sight(struct include_graph *graph, bool of_moves)
+{
+	id_vec stack = { 0 };
+	bool any = false;
+
+	for (uint32_t number = 1; number <= graph->nodes.nr; number++) {
+		const struct node *node = graph_node(graph, number);
+
+		if (of_moves ? is_moved(node) : node->is_changed) {
+			vec_push(&stack, number);
+			any = true;
+		}
+	}
+	for (uint32_t number = 1; any && number <= graph->nodes.nr; number++)
+		if (graph_node(graph, number)->includes_anything)
+			vec_push(&stack, number);
+	while (stack.nr) {
+		struct node *node = graph_node(graph, vec_pop(&stack));
+
+		if (*sight(node, of_moves))
+			continue;
+		*sight(node, of_moves) = true;
+		vec_each(includer, &node->includers)
+			vec_push(&stack, *includer);
+	}
+	vec_release(&stack);
+}
+
+static void finish(struct include_graph *graph)
+{
+	vec_each(number, &graph->queue) {
+		id_vec *includes = &graph_node(graph, *number)->includes;
+
+		id_vec_sort(includes);
+		vec_each(included, includes)
+			vec_push(&graph_node(graph, *included)->includers, *number);
+	}
+	spread_sight(graph, false);
+	spread_sight(graph, true);
+}
+
+int graph_scan(struct include_graph *graph, const struct budget *budget, struct error *err)
+{
+	struct buffer text = { 0 };
+	int status = 1;
+
+	while (status > 0 && graph->nr_scanned < graph->queue.nr) {
+		if (budget_spent(budget))
+			status = 0;
+		else if (scan_node(graph, graph->queue.at[graph->nr_scanned++], &text, err))
+			status = -1;
+		else if (graph->nr_scanned == graph->queue.nr)
+			expand_all_macros(graph);
+	}
+	if (status > 0)
+		finish(graph);
+	memo_save(&graph->memo);
+	buffer_release(&text);
+	return status;
+}
+
+uint64_t *graph_new_set(const struct include_graph *graph)
+{
+	return xcalloc(bits_words(graph->nodes.nr + 1), sizeof(uint64_t));
+}
+
+void graph_reach(id_vec *out, const struct include_graph *graph, uint32_t from, uint64_t *seen)
+{
+	if (bits_has(seen, from))
+		return;
+	bits_add(seen, from);
+	vec_push(out, from);
+	for (uint32_t i = out->nr - 1; i < out->nr; i++)
+		vec_each(next, &graph_node(graph, out->at[i])->includes)
+			if (!bits_has(seen, *next)) {
+				bits_add(seen, *next);
+				vec_push(out, *next);
+			}
+}

@@ -1,0 +1,43 @@
+/* A quick look at C text, without preprocessing it. */
+#ifndef SCAN_SCAN_H
+#define SCAN_SCAN_H
+
+#include "util/buffer.h"
+#include "util/intern.h"
+
+#include <stdbool.h>
+
+enum mention_kind {
+	MENTION_QUOTED,
+	MENTION_ANGLED,
+	MENTION_MACRO,	  /* "name" is a macro's */
+	MENTION_ANYTHING, /* what only the preprocessor can work out */
+};
+
+/*
+ * A file that the text names in #include, #embed or __has_include. Or, if "macro" is set, one that
+ * a #define names, in case an #include should use that macro.
+ */
+struct mention {
+	enum mention_kind kind;
+	const char *name, *macro;
+};
+
+typedef VEC(struct mention) mention_vec;
+
+/*
+ * Appends at least the mentions that a compiler would see under any flags: those in false branches
+ * and in comments may be there too. A NUL must follow the text.
+ */
+void scan_mentions(mention_vec *out, const char *text, size_t size, struct arena *arena);
+
+/* Appends what the body of a macro would name, if it can name anything. */
+void scan_definition(mention_vec *out, const char *macro, const char *body, struct arena *arena);
+
+/* Appends the text with a space for each comment and each NUL. The lines keep their numbers. */
+void strip_comments(struct buffer *out, const char *text, size_t size);
+
+/* Adds each identifier; with "uses_only", just those in directives and between braces. */
+void scan_identifiers(struct intern *names, const char *text, size_t size, bool uses_only);
+
+#endif

@@ -1,0 +1,22 @@
+/* Text as a shell would split it. Nothing is expanded or run. */
+#ifndef UTIL_WORDS_H
+#define UTIL_WORDS_H
+
+#include "util/arena.h"
+#include "util/vec.h"
+
+/* In text that was read from a build file, stands for what only running the build would tell. */
+#define UNKNOWN "\1"
+
+/* Appends the words, without their quotes. A command substitution becomes UNKNOWN. */
+void split_shell_words(str_vec *out, const char *text, struct arena *arena);
+
+/* Appends the non-empty parts between any of the bytes of "separators". */
+void split_at(str_vec *out, const char *text, const char *separators, struct arena *arena);
+
+#define BLANKS " \t\r\n"
+
+/* A copy without blanks at either end. */
+char *trimmed(struct arena *arena, const char *text, size_t length);
+
+#endif
