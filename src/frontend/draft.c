@@ -4,7 +4,7 @@
 
 void draft_init(struct draft *draft, const char *path)
 {
-	*draft = (struct draft){ 0 };
+	*draft = (struct draft){ .target = IR_USUAL_TARGET };
 	draft_string(draft, "");
 	draft_file(draft, path);
 }
@@ -75,6 +75,8 @@ struct ir_unit draft_view(struct draft *draft)
 		vec_push(&draft->name_offsets, draft_string(draft, name));
 	}
 	return (struct ir_unit){
+		.target = draft->target,
+		.triple = draft->triple,
 		.failure = draft->failure,
 		.message = draft->message,
 		.assembly = draft->assembly,

@@ -7,7 +7,8 @@
 
 struct draft {
 	enum ir_failure failure;
-	uint32_t message, assembly;
+	struct ir_target target;
+	uint32_t triple, message, assembly;
 	VEC(struct ir_file) files;
 	VEC(struct ir_lines) skipped;
 	VEC(struct ir_symbol) symbols;

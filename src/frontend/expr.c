@@ -204,9 +204,8 @@ static uint32_t lower_list(struct lowering *lw, const struct node *node)
 	return place_load(lw, place);
 }
 
-uint32_t lower_value(struct lowering *lw, const struct node *node)
+static uint32_t lower_by_kind(struct lowering *lw, const struct node *node)
 {
-	node = ast_unwrap(lw->tu, node);
 	switch (node->kind) {
 	case CXCursor_DeclRefExpr:
 		return lower_name(lw, node);
@@ -249,6 +248,20 @@ uint32_t lower_value(struct lowering *lw, const struct node *node)
 	default:
 		return lower_unknown(lw, node);
 	}
+}
+
+/* The IR's truth values and distances keep their width where int or ptrdiff_t is narrower. */
+uint32_t lower_value(struct lowering *lw, const struct node *node)
+{
+	node = ast_unwrap(lw->tu, node);
+
+	const uint32_t value = lower_by_kind(lw, node);
+
+	if (value == IR_NONE || node->type->kind != TYPE_INTEGER ||
+	    !ir_is_integer(emit_type(lw->out, value)) ||
+	    emit_type(lw->out, value) <= node->type->ir)
+		return value;
+	return emit_resize(lw->out, value, node->type->ir, true);
 }
 
 uint32_t lower_as(struct lowering *lw, const struct node *node, const struct type *type)

@@ -69,29 +69,30 @@ static uint32_t read_character(const char **at)
 	return (unsigned char)(letter ? codes[letter - letters] : escape);
 }
 
-static void add_character(struct buffer *bytes, uint32_t character, uint64_t width)
+static void add_character(struct buffer *bytes, struct ir_target target, uint32_t character,
+			  uint32_t width)
 {
 	if (width == 2 && character > UINT16_MAX) {
-		add_character(bytes, 0xd800 + ((character - 0x10000) >> 10), width);
+		add_character(bytes, target, 0xd800 + ((character - 0x10000) >> 10), width);
 		character = 0xdc00 + (character & 0x3ff);
 	}
-	for (uint64_t i = 0; i < width; i++)
-		buffer_add_char(bytes, (char)(character >> 8 * i));
+	for (uint32_t i = 0; i < width; i++)
+		buffer_add_char(bytes, (char)(character >> 8 * ir_byte_at(target, width, i)));
 }
 
 uint32_t lower_string(struct lowering *lw, const struct node *node)
 {
 	const char *spelling = tu_spelling(lw->tu, node->cursor);
-	const uint64_t width = node->type->element ? node->type->element->size : 1;
+	const uint32_t width = node->type->element ? (uint32_t)node->type->element->size : 1;
 	struct buffer bytes = { 0 };
 
 	for (const char *at = spelling + strcspn(spelling, "\""); *at;) {
 		if (*at == '"')
 			at++;
 		else
-			add_character(&bytes, read_character(&at), width);
+			add_character(&bytes, lw->tu->draft.target, read_character(&at), width);
 	}
-	add_character(&bytes, 0, width);
+	add_character(&bytes, lw->tu->draft.target, 0, width);
 
 	const uint32_t value = emit_string(lw->out, bytes.bytes, bytes.size);
 

@@ -38,9 +38,11 @@ static uint32_t convert_scalar(struct emitter *out, uint32_t value, bool is_sign
 		return value;
 	if (from == IR_PTR)
 		return convert_scalar(out, emit_address_value(out, value), false, to);
-	if (to->ir == IR_PTR)
-		return emit_scalar(out, IR_ITOP, IR_PTR, emit_resize(out, value, IR_I64, is_signed),
+	if (to->ir == IR_PTR) {
+		value = emit_resize(out, value, ir_address_type(out->draft->target), is_signed);
+		return emit_scalar(out, IR_ITOP, IR_PTR, emit_resize(out, value, IR_I64, false),
 				   IR_NONE);
+	}
 	if (!ir_is_float(from) && !ir_is_float(to->ir))
 		return emit_resize(out, value, to->ir, is_signed);
 

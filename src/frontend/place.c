@@ -90,6 +90,7 @@ struct piece {
 	uint32_t address;
 	enum ir_type type;
 	unsigned shift, width; /* of the field's bits within the piece */
+	unsigned position;     /* of those bits within the field's value */
 	ir_bits mask;
 };
 
@@ -105,6 +106,13 @@ static struct piece find_piece(struct lowering *lw, const struct place *place, u
 		name = arena_printf(&lw->tu->scratch, "%s+%u", name, done);
 	piece.address = emit_field(lw, place, name, first / 8, size);
 	piece.width = MIN(8 * size - piece.shift, end - first);
+	piece.position = done;
+
+	/* There, bit-fields are laid out from the most significant bit. */
+	if (lw->tu->draft.target.is_big_endian) {
+		piece.shift = 8 * size - piece.shift - piece.width;
+		piece.position = place->member->width - done - piece.width;
+	}
 	piece.mask = (((ir_bits)1 << piece.width) - 1) << piece.shift;
 	return piece;
 }
@@ -130,7 +138,8 @@ static uint32_t load_bits(struct lowering *lw, const struct place *place)
 		uint32_t bits = load(lw, piece.address, piece.type, place->access);
 
 		bits = emit_with(out, IR_LSHR, bits, piece.shift);
-		bits = emit_with(out, IR_SHL, emit_resize(out, bits, place->type->ir, false), done);
+		bits = emit_with(out, IR_SHL, emit_resize(out, bits, place->type->ir, false),
+				 piece.position);
 		value = done ? emit_scalar(out, IR_OR, place->type->ir, value, bits) : bits;
 		done += piece.width;
 	}
@@ -143,7 +152,7 @@ static void store_bits(struct lowering *lw, const struct place *place, uint32_t 
 
 	for (unsigned done = 0; done < place->member->width;) {
 		const struct piece piece = find_piece(lw, place, done);
-		uint32_t bits = emit_with(out, IR_LSHR, value, done);
+		uint32_t bits = emit_with(out, IR_LSHR, value, piece.position);
 
 		bits = emit_with(out, IR_SHL, emit_resize(out, bits, piece.type, false),
 				 piece.shift);

@@ -6,6 +6,7 @@
 #include "frontend/lower.h"
 #include "frontend/source.h"
 #include "frontend/symbol.h"
+#include "frontend/target.h"
 #include "ir/serial.h"
 
 #include <unistd.h>
@@ -136,6 +137,7 @@ void *translate(const struct request *request, size_t *size, struct buffer *ques
 		parse_leniently(&tu, request);
 	if (tu.clang) {
 		source_survey(&tu);
+		target_survey(&tu);
 		inputs_list(questions, &tu, request);
 		errors_find(&tu);
 		if (!has_failed(&tu))

@@ -38,6 +38,7 @@ struct tu {
 	const char *error;    /* why it cannot be analysed, */
 	const char *excess;   /* or which limit it is past */
 
+	bool has_x87_long_double;
 	bool reads_private_file; /* one that is neither the repository's nor the system's */
 	bool reads_private_data; /* and is not even a header */
 	cursor_vec decls, macros, directives; /* the last are each #include */

@@ -57,8 +57,13 @@ static void fill_like(struct tu *tu, struct type *type, CXType other)
 	type->size = own.size;
 }
 
-static void fill_float(struct type *type)
+/* The IR has no arithmetic for a long double of IEEE's 128 bits, or for a pair of doubles. */
+static void fill_float(const struct tu *tu, struct type *type)
 {
+	if (type->size > 8 && !tu->has_x87_long_double) {
+		type->kind = TYPE_EXOTIC;
+		return;
+	}
 	type->kind = TYPE_FLOAT;
 	type->ir = type->size == 4 ? IR_F32 : type->size == 8 ? IR_F64 : IR_F80;
 }
@@ -85,7 +90,7 @@ static void fill(struct tu *tu, struct type *type)
 		type->ir = type_unsigned(type->size)->ir;
 		type->is_signed = kind >= CXType_Char_S;
 	} else if (kind >= CXType_Float && kind <= CXType_LongDouble) {
-		fill_float(type);
+		fill_float(tu, type);
 	} else if (kind == CXType_Pointer || kind == CXType_NullPtr) {
 		type->kind = TYPE_POINTER;
 		type->ir = IR_PTR;
@@ -156,6 +161,7 @@ const struct type *type_pointer_to(struct tu *tu, const struct type *element)
 	struct type *type = arena_copy(&tu->scratch, &type_pointer, 1, sizeof(*type));
 
 	type->element = element;
+	type->size = tu->draft.target.pointer_size;
 	return type;
 }
 

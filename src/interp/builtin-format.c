@@ -36,7 +36,7 @@ static ir_bits take(struct formatter *formatter, enum ir_type type)
 
 	if (ir_is_float(type) || ir_is_float(arg.type)
 		    ? arg.type != type
-		    : ir_type_size(arg.type) < ir_type_size(type))
+		    : machine_size_of(interp, arg.type) < machine_size_of(interp, type))
 		interp_halt(interp, INTERP_UNDEFINED, "passes what its format does not ask for");
 	return ir_truncate(type, arg.bits);
 }
@@ -64,6 +64,12 @@ static int read_count(struct formatter *formatter)
 	return 0;
 }
 
+/* As on every Unix, long, size_t and ptrdiff_t are as wide as a pointer. */
+static enum ir_type type_of_long(const struct formatter *formatter)
+{
+	return ir_address_type(formatter->request->interp->image->target);
+}
+
 static struct conversion read_conversion(struct formatter *formatter)
 {
 	struct conversion found = { .integer = IR_I32 };
@@ -76,7 +82,9 @@ static struct conversion read_conversion(struct formatter *formatter)
 	if (skip(formatter, 'h'))
 		found.integer = skip(formatter, 'h') ? IR_I8 : IR_I16;
 	for (; *formatter->at && strchr("lLjzt", *formatter->at); formatter->at++) {
-		found.integer = IR_I64;
+		found.integer = found.is_long || strchr("Lj", *formatter->at)
+					? IR_I64
+					: type_of_long(formatter);
 		found.is_long = true;
 		found.is_long_double = *formatter->at == 'L';
 	}

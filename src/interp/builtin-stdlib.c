@@ -152,6 +152,14 @@ static ir_bits run_parse_number(struct request *request)
 			      : variant & IS_UNSIGNED ? strtoull(text, &end, base)
 						      : (uint64_t)strtoll(text, &end, base);
 
+	const enum ir_type type = request->call->type;
+
+	/* The host saturates at 64 bits. */
+	if (!(variant & (IS_DECIMAL | IS_FLOAT)) && type == IR_I32 &&
+	    (uint64_t)ir_signed(type, value) != value &&
+	    !(variant & IS_UNSIGNED && value <= UINT32_MAX))
+		interp_halt(request->interp, INTERP_UNSUPPORTED,
+			    "reads a number that is too large for a long");
 	builtin_copy_errno(request->interp, errno);
 	if (end_at)
 		interp_store(request->interp, end_at, IR_PTR,

@@ -77,11 +77,19 @@ static uint64_t make_table(struct interp *interp, enum ir_type type, int (*entry
 {
 	const uint64_t size = ir_type_size(type);
 	const uint64_t table = machine_allocate(interp, INTERP_LIBRARY, 384 * size, 0);
-	const uint64_t pointer = machine_allocate(interp, INTERP_LIBRARY, ir_type_size(IR_PTR), 0);
+	const uint64_t pointer =
+		machine_allocate(interp, INTERP_LIBRARY, machine_size_of(interp, IR_PTR), 0);
 
 	machine_charge(interp, 384);
-	for (int i = 0; i < 384; i++)
-		interp_store(interp, table + i * size, type, defined((ir_bits)entry(i - 128)));
+	for (int i = 0; i < 384; i++) {
+		const int value = entry(i - 128);
+
+		/* glibc's masks of the classes are the same bytes in either byte order. */
+		interp_store(interp, table + i * size, type,
+			     defined(type == IR_I16 && interp->image->target.is_big_endian
+					     ? __builtin_bswap16((uint16_t)value)
+					     : (ir_bits)value));
+	}
 	interp_store(interp, pointer, IR_PTR, defined(table + 128 * size));
 	return pointer;
 }

@@ -41,7 +41,7 @@ static struct interp_value compute(struct interp *interp, const struct frame *fr
 	if (a.undefined | b.undefined)
 		result.undefined = spread_undefined(interp, instr, from, a, b);
 	if (from == IR_PTR && instr->op >= IR_SLT && instr->op <= IR_ULE && a.bits && b.bits &&
-	    !machine_same_object((uint64_t)a.bits, (uint64_t)b.bits))
+	    !machine_same_object(interp, (uint64_t)a.bits, (uint64_t)b.bits))
 		interp_halt(interp, INTERP_UNDEFINED, "orders pointers to different objects");
 
 	const enum ir_eval_status status =
@@ -82,7 +82,7 @@ static struct interp_value get_register(struct interp *interp, const struct fram
 
 static uint64_t subtract_pointers(struct interp *interp, uint64_t a, uint64_t b, int64_t size)
 {
-	if (!machine_same_object(a, b))
+	if (!machine_same_object(interp, a, b))
 		interp_halt(interp, INTERP_UNDEFINED, "subtracts pointers to different objects");
 	return (uint64_t)((int64_t)(a - b) / size);
 }

@@ -74,7 +74,7 @@ void interp_resume(struct interp *interp)
 
 static uint64_t make_argv(struct interp *interp, const char *const *argv, uint32_t argc)
 {
-	const uint64_t size = ir_type_size(IR_PTR);
+	const uint64_t size = machine_size_of(interp, IR_PTR);
 	const uint64_t array = machine_allocate(interp, INTERP_LIBRARY, (argc + 1) * size, 0);
 
 	for (uint32_t i = 0; i < argc; i++) {

@@ -2,7 +2,7 @@
  * Runs the IR, and stops at the first memory error or undefined operation. Nothing that the program
  * does reaches the host: its output collects in buffers, and its files do not exist.
  *
- * An address is an object's number in the high half and a biased offset in the low half. Numbers
+ * An address is an object's number in its high bits and a biased offset in the low ones. Numbers
  * are never reused, so every stale or stray pointer is caught. Uninitialised bits may be copied,
  * masked and shifted, as bit-fields need; any other use of them stops the run.
  */
@@ -26,6 +26,7 @@ struct interp_global {
 struct interp_image {
 	const struct interp_global *globals;
 	uint32_t nr_globals;
+	struct ir_target target;
 };
 
 enum interp_stop {

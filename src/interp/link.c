@@ -75,7 +75,8 @@ struct interp_image interp_link(struct arena *arena, const struct ir_unit *const
 				links[u][s] = targets[links[u][s]] - 1;
 	intern_release(&linker.names);
 	vec_release(&linker.externals);
-	return (struct interp_image){ linker.globals, linker.nr_globals };
+	return (struct interp_image){ linker.globals, linker.nr_globals,
+				      nr_units ? units[0]->target : IR_USUAL_TARGET };
 }
 
 uint32_t interp_find_function(const struct interp_image *image, const char *name)

@@ -81,6 +81,11 @@ static inline struct interp_value defined(ir_bits bits)
 	return (struct interp_value){ bits, 0 };
 }
 
+static inline uint32_t machine_size_of(const struct interp *interp, enum ir_type type)
+{
+	return ir_stored_size(interp->image->target, type);
+}
+
 /* Counts work against the limit of steps. Returns whether the run goes on. */
 static inline bool machine_charge(struct interp *interp, uint64_t steps)
 {
@@ -109,7 +114,7 @@ void machine_copy(struct interp *interp, uint64_t to, uint64_t from, uint64_t si
 void machine_fill(struct interp *interp, uint64_t to, uint8_t byte, uint64_t size);
 void machine_write(struct interp *interp, uint64_t to, const void *bytes, uint64_t size);
 uint64_t machine_advance(struct interp *interp, uint64_t address, __int128 bytes);
-bool machine_same_object(uint64_t a, uint64_t b);
+bool machine_same_object(const struct interp *interp, uint64_t a, uint64_t b);
 void machine_release(struct interp *interp);
 
 /* call.c */

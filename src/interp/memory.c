@@ -10,19 +10,41 @@ enum mark {
 };
 
 enum {
-	BIAS = 1 << 30, /* lets a pointer stray below its object, and come back */
 	SKEW_STEP = 4096 + 16,
 	BYTES_PER_STEP = 64,
 };
 
-static uint32_t bias(const struct interp *interp)
+/* A pointer of 32 bits has room for 4,095 objects of 256 kB. */
+static unsigned offset_bits(const struct interp *interp)
 {
-	return BIAS + interp->limits.skew * SKEW_STEP;
+	return interp->image->target.pointer_size == 8 ? 32 : 20;
+}
+
+static uint64_t low_part(const struct interp *interp, uint64_t address)
+{
+	return address & (((uint64_t)1 << offset_bits(interp)) - 1);
+}
+
+static uint64_t largest_object(const struct interp *interp)
+{
+	return (uint64_t)1 << (offset_bits(interp) - 2);
+}
+
+/* It lets a pointer stray below its object, and come back. */
+static uint64_t bias(const struct interp *interp)
+{
+	return largest_object(interp) +
+	       (uint64_t)interp->limits.skew * SKEW_STEP % largest_object(interp);
+}
+
+static uint64_t as_pointer(const struct interp *interp, uint64_t address)
+{
+	return (uint64_t)ir_truncate(ir_address_type(interp->image->target), address);
 }
 
 uint64_t interp_object_address(const struct interp *interp, uint32_t object)
 {
-	return (uint64_t)(object + interp->limits.skew) << 32 | bias(interp);
+	return (uint64_t)(object + interp->limits.skew) << offset_bits(interp) | bias(interp);
 }
 
 uint32_t interp_nr_objects(const struct interp *interp)
@@ -32,7 +54,7 @@ uint32_t interp_nr_objects(const struct interp *interp)
 
 static uint32_t number_of(const struct interp *interp, uint64_t address)
 {
-	const uint32_t number = (uint32_t)(address >> 32) - interp->limits.skew;
+	const uint32_t number = (uint32_t)(address >> offset_bits(interp)) - interp->limits.skew;
 
 	return number <= interp->objects.nr ? number : 0;
 }
@@ -46,7 +68,7 @@ static struct object *object_at(const struct interp *interp, uint64_t address)
 
 static int64_t offset_of(const struct interp *interp, uint64_t address)
 {
-	return (int64_t)(uint32_t)address - bias(interp);
+	return (int64_t)(low_part(interp, address) - bias(interp));
 }
 
 struct interp_place interp_locate(const struct interp *interp, uint64_t address)
@@ -64,29 +86,32 @@ struct interp_place interp_locate(const struct interp *interp, uint64_t address)
 				      .written_end = object->written_end };
 }
 
-bool machine_same_object(uint64_t a, uint64_t b)
+bool machine_same_object(const struct interp *interp, uint64_t a, uint64_t b)
 {
-	return a >> 32 == b >> 32;
+	return a >> offset_bits(interp) == b >> offset_bits(interp);
 }
 
 uint64_t machine_advance(struct interp *interp, uint64_t address, __int128 bytes)
 {
-	const __int128 low = (uint32_t)address + bytes;
+	const __int128 low = low_part(interp, address) + bytes;
 
-	if (object_at(interp, address) && (low < 0 || low > UINT32_MAX))
+	if (object_at(interp, address) && (low < 0 || low >> offset_bits(interp)))
 		interp_halt(interp, INTERP_UNDEFINED, "moves a pointer far outside its object");
-	return address + (uint64_t)bytes;
+	return as_pointer(interp, address + (uint64_t)bytes);
 }
 
 uint64_t machine_allocate(struct interp *interp, enum interp_kind kind, uint64_t size, uint32_t tag)
 {
 	struct object *object = arena_array(&interp->arena, 1, sizeof(*object));
+	const uint64_t address = interp_object_address(interp, interp->objects.nr + 1);
 
-	if (size > BIAS)
+	if (size > largest_object(interp) || address != as_pointer(interp, address))
 		interp_halt(interp, INTERP_LIMIT, "needs too much memory");
-	*object = (struct object){ .size = MIN(size, BIAS), .tag = tag, .kind = kind };
+	*object = (struct object){ .size = MIN(size, largest_object(interp)),
+				   .tag = tag,
+				   .kind = kind };
 	vec_push(&interp->objects, object);
-	return interp_object_address(interp, interp->objects.nr);
+	return address;
 }
 
 uint64_t interp_new_heap(struct interp *interp, uint64_t size)
@@ -183,7 +208,8 @@ static void refuse(struct interp *interp, const struct object *object, uint64_t 
 {
 	if (!object)
 		interp_halt(interp, INTERP_FAULT,
-			    address < BIAS ? "follows a null pointer" : "follows a wild pointer");
+			    address < largest_object(interp) ? "follows a null pointer"
+							     : "follows a wild pointer");
 	else if (object->is_dead)
 		interp_halt(interp, INTERP_FAULT,
 			    object->kind == INTERP_STACK ? "uses a local that has ended"
@@ -220,26 +246,33 @@ static struct object *reach_to_write(struct interp *interp, uint64_t address, ui
 	return object;
 }
 
-static void put(struct object *object, int64_t offset, enum ir_type type, struct interp_value value)
+static void put(const struct interp *interp, struct object *object, int64_t offset,
+		enum ir_type type, struct interp_value value)
 {
-	const uint32_t size = ir_type_size(type);
+	const uint32_t size = machine_size_of(interp, type);
 
 	for (uint32_t i = 0; i < size; i++) {
-		object->bytes[offset + i] = (uint8_t)value.bits;
-		object->undefined[offset + i] = (uint8_t)value.undefined;
+		const int64_t at = offset + ir_byte_at(interp->image->target, size, i);
+
+		object->bytes[at] = (uint8_t)value.bits;
+		object->undefined[at] = (uint8_t)value.undefined;
 		object->marks[offset + i] = i ? MARK_INNER : type;
 		value.bits >>= 8;
 		value.undefined >>= 8;
 	}
 }
 
-static struct interp_value get(const struct object *object, int64_t offset, enum ir_type type)
+static struct interp_value get(const struct interp *interp, const struct object *object,
+			       int64_t offset, enum ir_type type)
 {
+	const uint32_t size = machine_size_of(interp, type);
 	struct interp_value value = { 0 };
 
-	for (uint32_t i = ir_type_size(type); i--;) {
-		value.bits = value.bits << 8 | object->bytes[offset + i];
-		value.undefined = value.undefined << 8 | object->undefined[offset + i];
+	for (uint32_t i = size; i--;) {
+		const int64_t at = offset + ir_byte_at(interp->image->target, size, i);
+
+		value.bits = value.bits << 8 | object->bytes[at];
+		value.undefined = value.undefined << 8 | object->undefined[at];
 	}
 	return value;
 }
@@ -255,16 +288,16 @@ static void decide(struct interp *interp, struct object *object, uint64_t addres
 {
 	const int64_t offset = offset_of(interp, address);
 	const uint64_t origin = origin_of(object, offset, address);
-	const uint32_t size = ir_type_size(type);
+	const uint32_t size = machine_size_of(interp, type);
 	bool is_whole = true;
 
 	for (uint32_t i = 0; i < size; i++)
 		is_whole &= object->marks[offset + i] == MARK_UNDECIDED &&
 			    origin_of(object, offset + i, address + i) == origin + i;
 	if (is_whole) {
-		put(object, offset, type,
+		put(interp, object, offset, type,
 		    defined(interp->hooks.input(interp->hooks.data, origin, type,
-						get(object, offset, type).bits)));
+						get(interp, object, offset, type).bits)));
 		return;
 	}
 	for (uint32_t i = 0; i < size; i++)
@@ -274,7 +307,7 @@ static void decide(struct interp *interp, struct object *object, uint64_t addres
 
 struct interp_value interp_load(struct interp *interp, uint64_t address, enum ir_type type)
 {
-	const uint32_t size = ir_type_size(type);
+	const uint32_t size = machine_size_of(interp, type);
 	struct object *object = reach(interp, address, size);
 	const int64_t offset = offset_of(interp, address);
 
@@ -282,16 +315,16 @@ struct interp_value interp_load(struct interp *interp, uint64_t address, enum ir
 		return defined(0);
 	if (interp->hooks.input && memchr(object->marks + offset, MARK_UNDECIDED, size))
 		decide(interp, object, address, type);
-	return get(object, offset, type);
+	return get(interp, object, offset, type);
 }
 
 void interp_store(struct interp *interp, uint64_t address, enum ir_type type,
 		  struct interp_value value)
 {
-	struct object *object = reach_to_write(interp, address, ir_type_size(type));
+	struct object *object = reach_to_write(interp, address, machine_size_of(interp, type));
 
 	if (object)
-		put(object, offset_of(interp, address), type, value);
+		put(interp, object, offset_of(interp, address), type, value);
 }
 
 struct interp_byte interp_peek(struct interp *interp, uint64_t address)

@@ -187,7 +187,18 @@ enum ir_failure {
 	IR_OVER_LIMIT,
 };
 
+/* What the IR's meaning owes to the machine. The rest shows in its types and offsets. */
+struct ir_target {
+	uint8_t pointer_size; /* 2, 4 or 8 */
+	uint8_t is_big_endian;
+	uint16_t unused;
+};
+
+#define IR_USUAL_TARGET ((struct ir_target){ .pointer_size = 8 })
+
 struct ir_unit {
+	struct ir_target target;
+	uint32_t triple;   /* string: the target's name */
 	uint32_t failure;  /* enum ir_failure. A unit that failed has only its files and names. */
 	uint32_t message;  /* string: why it failed */
 	uint32_t assembly; /* string: its file-scope asm */
@@ -237,12 +248,35 @@ static inline bool ir_is_float(enum ir_type type)
 	return type >= IR_F32 && type <= IR_F80;
 }
 
-/* The bytes that a load or store of the type touches. */
+/* The bytes of a value. A pointer is held in 8, whatever the target. */
 static inline uint32_t ir_type_size(enum ir_type type)
 {
 	static const uint8_t sizes[IR_NR_TYPES] = { 0, 1, 2, 4, 8, 16, 4, 8, 10, 8 };
 
 	return sizes[type];
+}
+
+/* The integer type that is as wide as a pointer. */
+static inline enum ir_type ir_address_type(struct ir_target target)
+{
+	return target.pointer_size == 8 ? IR_I64 : target.pointer_size == 4 ? IR_I32 : IR_I16;
+}
+
+/* The bytes that a load or store of the type touches. */
+static inline uint32_t ir_stored_size(struct ir_target target, enum ir_type type)
+{
+	return type == IR_PTR ? target.pointer_size : ir_type_size(type);
+}
+
+/* Which of a value's bytes, counted from the least significant, lies at "offset" in memory. */
+static inline uint32_t ir_byte_at(struct ir_target target, uint32_t size, uint32_t offset)
+{
+	return target.is_big_endian ? size - 1 - offset : offset;
+}
+
+static inline bool ir_same_target(struct ir_target a, struct ir_target b)
+{
+	return a.pointer_size == b.pointer_size && a.is_big_endian == b.is_big_endian;
 }
 
 /* Operands are numbered a, b, then the args; the first two may be IR_NONE. */

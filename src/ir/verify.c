@@ -308,6 +308,8 @@ static const char *check_tables(const struct ir_unit *unit)
 	if (!size || unit->strings[0] || unit->strings[size - 1])
 		return "string pool";
 	if (unit->failure > IR_OVER_LIMIT || unit->message >= size || unit->assembly >= size ||
+	    unit->triple >= size || unit->target.is_big_endian > 1 ||
+	    unit->target.pointer_size != ir_type_size(ir_address_type(unit->target)) ||
 	    !unit->nr_files)
 		return "heading";
 	for (uint32_t i = 0; i < unit->nr_files; i++)

@@ -219,6 +219,7 @@ static void list_sources(struct loader *loader, const struct reading *readings)
 	struct sources *sources = &loader->sources;
 
 	sources->list.nr = 0;
+	sources->target = IR_USUAL_TARGET;
 	sources->is_whole = loader->is_planned;
 	vec_each(unit, &loader->units) {
 		const struct source source = make_source(loader, unit, readings);

@@ -18,6 +18,7 @@ struct source {
 
 struct sources {
 	VEC(struct source) list; /* sorted by path */
+	struct ir_target target; /* of every unit that has code */
 	bool is_whole;		 /* no unit of the repository is left unparsed */
 	bool builds_library;	 /* the build files make a library that others may link with */
 

@@ -9,6 +9,11 @@ enum {
 	DEEP_LEVELS = 3
 };
 
+static uint32_t pointer_size(const struct pointers *pointers)
+{
+	return program_target(pointers->program).pointer_size;
+}
+
 static struct call_site *site_of(const struct pointers *pointers, struct spot spot)
 {
 	const struct memory *memory = pointers->memory;
@@ -160,9 +165,10 @@ static void store_new_object(const struct modelled_call *call, uint32_t node)
 {
 	struct pointers *pointers = call->pointers;
 
-	pointers_store(pointers, node, pointers_heap(pointers, call->spot, call->callee->name), 8);
-	pointers_touch(pointers, call->spot, pointers_load(pointers, node, 8), TO_THE_END,
-		       TOUCH_WRITE);
+	pointers_store(pointers, node, pointers_heap(pointers, call->spot, call->callee->name),
+		       pointer_size(pointers));
+	pointers_touch(pointers, call->spot, pointers_load(pointers, node, pointer_size(pointers)),
+		       TO_THE_END, TOUCH_WRITE);
 }
 
 /* A pointer that is written to a descriptor may be read from another. */
@@ -216,7 +222,8 @@ static void use_argument(struct modelled_call *call, uint32_t n, enum model_use 
 	case USE_BUFFER:
 		store_new_object(call, node);
 		solver_copy(&pointers->solver, node, pointers->stream_buffers);
-		solver_copy(&pointers->solver, pointers_load(pointers, node, 8),
+		solver_copy(&pointers->solver,
+			    pointers_load(pointers, node, pointer_size(pointers)),
 			    pointers->stream_buffers);
 		break;
 	case USE_READ_DEEP:
@@ -225,12 +232,13 @@ static void use_argument(struct modelled_call *call, uint32_t n, enum model_use 
 		break;
 	case USE_NEW:
 		store_new_object(call, node);
-		pointers_touch(pointers, spot, node, 8, both);
+		pointers_touch(pointers, spot, node, pointer_size(pointers), both);
 		break;
 	case USE_END:
 		pointers_store(pointers, node,
-			       somewhere_after(pointers, argument(pointers, spot, call->first)), 8);
-		pointers_touch(pointers, spot, node, 8, TOUCH_WRITE);
+			       somewhere_after(pointers, argument(pointers, spot, call->first)),
+			       pointer_size(pointers));
+		pointers_touch(pointers, spot, node, pointer_size(pointers), TOUCH_WRITE);
 		break;
 	case USE_KEEP:
 		pointers_store(pointers, state, somewhere_after(pointers, node), TO_THE_END);
@@ -255,7 +263,8 @@ static void use_argument(struct modelled_call *call, uint32_t n, enum model_use 
 		break;
 	case USE_CALL_LATER_INSIDE:
 		pointers_touch(pointers, spot, node, TO_THE_END, TOUCH_READ);
-		watch(pointers, spot, pointers_load(pointers, node, 8), ROLE_ASYNC);
+		watch(pointers, spot, pointers_load(pointers, node, pointer_size(pointers)),
+		      ROLE_ASYNC);
 		break;
 	case USE_CALL_AT_EXIT:
 		watch(pointers, spot, node, ROLE_AT_EXIT);

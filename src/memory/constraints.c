@@ -17,9 +17,15 @@ enum {
 	FIRST_REAL_ADDRESS = 4096
 };
 
-static bool holds_pointer(enum ir_type type)
+static bool holds_pointer(const struct pointers *pointers, enum ir_type type)
 {
-	return type == IR_PTR || type == IR_I64 || type == IR_I128;
+	return type == IR_PTR ||
+	       (type >= ir_address_type(program_target(pointers->program)) && type <= IR_I128);
+}
+
+static uint32_t stored_size(const struct pointers *pointers, enum ir_type type)
+{
+	return ir_stored_size(program_target(pointers->program), type);
 }
 
 uint32_t pointers_load(struct pointers *pointers, uint32_t address, uint64_t size)
@@ -151,7 +157,7 @@ static void declare_local(struct pointers *pointers, uint32_t id, enum side side
 							    .entity = id,
 							    .size = about->size,
 							    .is_scalar = about->type != IR_VOID });
-	} else if (holds_pointer(about->type) || about->type == IR_I8 || is_copied) {
+	} else if (holds_pointer(pointers, about->type) || about->type == IR_I8 || is_copied) {
 		pointers->registers[number] = solver_node(&pointers->solver);
 	}
 }
@@ -249,7 +255,7 @@ static void touch_scalar(struct pointers *pointers, struct spot spot, enum ir_ty
 	const uint32_t address = spot_instr(pointers, spot)->a;
 
 	pointers_touch(pointers, spot, pointers_operand(pointers, spot, address),
-		       ir_type_size(type), flags | TOUCH_SCALAR | TOUCH_SURELY);
+		       stored_size(pointers, type), flags | TOUCH_SCALAR | TOUCH_SURELY);
 	describe_touch(pointers, spot_body(pointers, spot), address);
 }
 
@@ -261,28 +267,31 @@ static uint32_t stored_value(struct pointers *pointers, struct spot spot, uint32
 	while (!pointers_operand(pointers, spot, value) && instrs[value].op >= IR_TRUNC &&
 	       instrs[value].op <= IR_SEXT)
 		value = instrs[value].a;
-	if (instrs[value].op != IR_LOAD || holds_pointer(instrs[value].type))
+	if (instrs[value].op != IR_LOAD || holds_pointer(pointers, instrs[value].type))
 		return pointers_operand(pointers, spot, value);
 	return pointers_load(pointers, pointers_operand(pointers, spot, instrs[value].a),
-			     ir_type_size(instrs[value].type));
+			     stored_size(pointers, instrs[value].type));
 }
 
 static uint32_t state_memory(struct pointers *pointers, struct spot spot,
 			     const struct ir_instr *instr, uint32_t a, uint32_t b)
 {
 	const struct ir_instr *instrs = spot_body(pointers, spot)->fn->instrs;
-	const uint64_t size = (uint64_t)instr->imm, list_size = 24;
+	const uint64_t size = (uint64_t)instr->imm;
+
+	/* A va_list is a pointer, or else a record that starts with what is read here. */
+	const uint64_t list_size = stored_size(pointers, IR_PTR);
 
 	switch (instr->op) {
 	case IR_LOAD:
 		touch_scalar(pointers, spot, instr->type, TOUCH_READ);
-		return holds_pointer(instr->type)
-			       ? pointers_load(pointers, a, ir_type_size(instr->type))
+		return holds_pointer(pointers, instr->type)
+			       ? pointers_load(pointers, a, stored_size(pointers, instr->type))
 			       : 0;
 	case IR_STORE:
 		touch_scalar(pointers, spot, instrs[instr->b].type, TOUCH_WRITE);
 		pointers_store(pointers, a, stored_value(pointers, spot, instr->b),
-			       ir_type_size(instrs[instr->b].type));
+			       stored_size(pointers, instrs[instr->b].type));
 		return 0;
 	case IR_COPY:
 		pointers_touch(pointers, spot, b, size, TOUCH_READ | TOUCH_SURELY);
@@ -338,7 +347,8 @@ static uint32_t state_instr(struct pointers *pointers, struct spot spot)
 	case IR_ZEXT:
 	case IR_SEXT:
 	case IR_TRUNC:
-		return holds_pointer(instr->type) && holds_pointer(body->fn->instrs[instr->a].type)
+		return holds_pointer(pointers, instr->type) &&
+				       holds_pointer(pointers, body->fn->instrs[instr->a].type)
 			       ? a
 			       : 0;
 	case IR_ITOP:
@@ -358,10 +368,12 @@ static uint32_t state_instr(struct pointers *pointers, struct spot spot)
 		return 0;
 	case IR_CALL:
 	case IR_OPAQUE:
-		return holds_pointer(instr->type) ? solver_node(solver) : 0;
+		return holds_pointer(pointers, instr->type) ? solver_node(solver) : 0;
 	default:
 		if (instr->op >= IR_ADD && instr->op <= IR_ASHR)
-			return holds_pointer(instr->type) ? state_arithmetic(pointers, a, b) : 0;
+			return holds_pointer(pointers, instr->type)
+				       ? state_arithmetic(pointers, a, b)
+				       : 0;
 		return state_memory(pointers, spot, instr, a, b);
 	}
 }

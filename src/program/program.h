@@ -88,6 +88,11 @@ void program_release(struct program *program);
 
 const struct cfg *body_cfg(struct program *program, struct body *body);
 
+static inline struct ir_target program_target(const struct program *program)
+{
+	return program->sources->target;
+}
+
 static inline const char *body_name(const struct body *body)
 {
 	return ir_string(body->unit, body->symbol->name);

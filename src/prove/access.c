@@ -17,9 +17,10 @@ static term_id global_address(struct product *product, uint32_t id)
 	/* These may be null, or may be another's. */
 	if (entity->kind == ENTITY_CHOICE ||
 	    (entity->flags & IR_WEAK && !entity_is_defined(entity)))
-		return term_symbol(&product->terms, IR_I64, id, ROLE_ADDRESS, false);
-	return term_make(&product->terms,
-			 (struct term){ TERM_OBJECT, IR_I64, .imm = id, .high = entity->size });
+		return term_symbol(&product->terms, address_sort(&product->terms), id, ROLE_ADDRESS,
+				   false);
+	return term_make(&product->terms, (struct term){ TERM_OBJECT, address_sort(&product->terms),
+							 .imm = id, .high = entity->size });
 }
 
 static uint32_t local_object(const struct frame *frame, uint32_t local)
@@ -35,7 +36,7 @@ term_id access_object(const struct frame *frame, const struct ir_instr *instr)
 		return global_address(frame->product, frame->body->entities[instr->ref]);
 	return term_make(
 		&frame->product->terms,
-		(struct term){ TERM_OBJECT, IR_I64,
+		(struct term){ TERM_OBJECT, address_sort(&frame->product->terms),
 			       .imm = map_key(LOCAL_OBJECT, local_object(frame, instr->ref)),
 			       .high = frame->fn->locals[instr->ref].size });
 }
@@ -114,12 +115,12 @@ void access_start_globals(struct product *product, const struct body *body, stru
 			continue;
 
 		const term_id address = global_address(product, id);
-		const term_id value =
-			term_load(&product->terms, first, address, sort_of_type(symbol->type));
+		const term_id value = term_load(&product->terms, first, address,
+						sort_of_type(&product->terms, symbol->type));
 
-		state->memory = term_store(&product->terms, state->memory, address, value,
-					   global_regions(product, id),
-					   ir_type_size(symbol->type) == entity->size);
+		state->memory = term_store(
+			&product->terms, state->memory, address, value, global_regions(product, id),
+			ir_stored_size(product->terms.target, symbol->type) == entity->size);
 	}
 }
 
@@ -192,7 +193,7 @@ static void copy_words(const struct frame *frame, uint32_t index, struct state *
 		const unsigned sort = instr->imm - at >= 8   ? IR_I64
 				      : instr->imm - at >= 4 ? IR_I32
 							     : IR_I8;
-		const term_id offset = term_const(terms, IR_I64, (ir_bits)at);
+		const term_id offset = term_const(terms, address_sort(terms), (ir_bits)at);
 		const term_id value =
 			instr->op == IR_ZERO
 				? term_const(terms, sort, 0)
@@ -216,12 +217,14 @@ bool access_run(struct frame *frame, uint32_t index, struct state *state)
 	    set_meets(product->sets, access->writes, product->memory->shared))
 		return false;
 	if (instr->op == IR_LOAD) {
-		note_hazard(frame, index, state, HAZARD_LOAD, ir_type_size(instr->type));
+		note_hazard(frame, index, state, HAZARD_LOAD,
+			    ir_stored_size(product->terms.target, instr->type));
 		frame->values[index] = load(frame, index, state, frame->values[instr->a],
-					    sort_of_type(instr->type));
+					    sort_of_type(&product->terms, instr->type));
 	} else if (instr->op == IR_STORE) {
-		note_hazard(frame, index, state, HAZARD_STORE,
-			    ir_type_size(frame->fn->instrs[instr->b].type));
+		note_hazard(
+			frame, index, state, HAZARD_STORE,
+			ir_stored_size(product->terms.target, frame->fn->instrs[instr->b].type));
 		store(frame, index, state, frame->values[instr->a], frame->values[instr->b]);
 	} else if (instr->imm <= MAX_COPY) {
 		copy_words(frame, index, state);

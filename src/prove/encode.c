@@ -24,7 +24,9 @@ static Z3_sort z3_sort(const struct encoder *encoder, unsigned sort)
 	Z3_context z3 = encoder->z3;
 
 	if (sort == SORT_MEMORY)
-		return Z3_mk_array_sort(z3, Z3_mk_bv_sort(z3, 64), Z3_mk_bv_sort(z3, 8));
+		return Z3_mk_array_sort(z3,
+					Z3_mk_bv_sort(z3, 8 * encoder->terms->target.pointer_size),
+					Z3_mk_bv_sort(z3, 8));
 	return sort == SORT_BOOL ? Z3_mk_bool_sort(z3) : Z3_mk_bv_sort(z3, width_of(sort));
 }
 
@@ -253,7 +255,8 @@ static Z3_ast byte_address(struct encoder *encoder, term_id address, uint32_t of
 {
 	Z3_ast start = encode(encoder, address);
 
-	return offset ? Z3_mk_bvadd(encoder->z3, start, encode_bits(encoder, IR_I64, offset))
+	return offset ? Z3_mk_bvadd(encoder->z3, start,
+				    encode_bits(encoder, address_sort(encoder->terms), offset))
 		      : start;
 }
 
@@ -282,9 +285,11 @@ static Z3_ast encode_word(struct encoder *encoder, term_id memory, const struct 
 	Z3_ast value = encode_word(encoder, top->a, load, fuel);
 
 	if (size > 1 || stored > 1)
-		value = Z3_mk_ite(
-			z3, Z3_mk_bvult(z3, reach, encode_bits(encoder, IR_I64, size + stored - 1)),
-			free_load(encoder, memory, load, true), value);
+		value = Z3_mk_ite(z3,
+				  Z3_mk_bvult(z3, reach,
+					      encode_bits(encoder, address_sort(encoder->terms),
+							  size + stored - 1)),
+				  free_load(encoder, memory, load, true), value);
 	return size == stored
 		       ? Z3_mk_ite(z3, Z3_mk_eq(z3, address, place), encode(encoder, top->c), value)
 		       : value;
@@ -299,8 +304,11 @@ static Z3_ast encode_load(struct encoder *encoder, const struct term *term)
 
 	Z3_ast memory = encode(encoder, term->a), value = NULL;
 
-	for (uint32_t i = 0; i < ir_type_size(term->sort); i++) {
-		Z3_ast byte = Z3_mk_select(encoder->z3, memory, byte_address(encoder, term->b, i));
+	for (uint32_t i = 0, size = ir_type_size(term->sort); i < size; i++) {
+		Z3_ast byte =
+			Z3_mk_select(encoder->z3, memory,
+				     byte_address(encoder, term->b,
+						  ir_byte_at(encoder->terms->target, size, i)));
 
 		value = value ? Z3_mk_concat(encoder->z3, byte, value) : byte;
 	}
@@ -311,8 +319,10 @@ static Z3_ast encode_store(struct encoder *encoder, const struct term *term)
 {
 	Z3_ast memory = encode(encoder, term->a), value = encode(encoder, term->c);
 
-	for (uint32_t i = 0; i < ir_type_size(term_sort(encoder->terms, term->c)); i++) {
-		Z3_ast address = byte_address(encoder, term->b, i);
+	for (uint32_t i = 0, size = ir_type_size(term_sort(encoder->terms, term->c)); i < size;
+	     i++) {
+		Z3_ast address =
+			byte_address(encoder, term->b, ir_byte_at(encoder->terms->target, size, i));
 
 		memory = Z3_mk_store(encoder->z3, memory, address,
 				     Z3_mk_extract(encoder->z3, 8 * i + 7, 8 * i, value));
@@ -348,7 +358,9 @@ static Z3_ast encode_anew(struct encoder *encoder, term_id id)
 		return encode_store(encoder, term);
 	case TERM_ZEROS:
 		encoder->has_other_theories = true;
-		return Z3_mk_const_array(z3, Z3_mk_bv_sort(z3, 64), encode_bits(encoder, IR_I8, 0));
+		return Z3_mk_const_array(z3,
+					 Z3_mk_bv_sort(z3, 8 * encoder->terms->target.pointer_size),
+					 encode_bits(encoder, IR_I8, 0));
 	case IR_TRUNC:
 		return Z3_mk_extract(z3, width_of(term->sort) - 1, 0, encode(encoder, term->a));
 	case IR_ZEXT:

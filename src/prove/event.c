@@ -125,7 +125,7 @@ static void unfold(const struct frame *frame, const struct event *event, uint32_
 		     ->is_reducible)
 		return;
 	for (uint32_t n = 0; n < fn->nr_params; n++)
-		if (sort_of_type(fn->locals[n].type) !=
+		if (sort_of_type(&frame->product->terms, fn->locals[n].type) !=
 		    term_sort(&product->terms, event->operands[2 + n]))
 			return;
 	product->is_shadow = true;
@@ -146,7 +146,7 @@ static void invent_outputs(const struct frame *frame, struct event *event)
 {
 	struct product *product = frame->product;
 	const uint32_t index = event->at.instr, function = function_of(product, event);
-	const unsigned sort = sort_of_type(frame->fn->instrs[index].type);
+	const unsigned sort = sort_of_type(&frame->product->terms, frame->fn->instrs[index].type);
 
 	event->after = term_havoc(&product->terms, event->before, written_memory(product, event),
 				  product_symbol(frame, SORT_MEMORY, index, ROLE_MEMORY));

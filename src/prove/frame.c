@@ -17,7 +17,8 @@ term_id frame_register(const struct frame *frame, const struct state *state, uin
 	const uint32_t partner = pairing ? pairing->side[frame->side].local_partner[local] : local;
 	const bool as_old = frame->side == OLD || partner != IR_NONE;
 
-	return term_symbol(&frame->product->terms, sort_of_type(frame->fn->locals[local].type),
+	return term_symbol(&frame->product->terms,
+			   sort_of_type(&frame->product->terms, frame->fn->locals[local].type),
 			   map_key(frame->entity, frame->side == NEW && as_old ? partner : local),
 			   ROLE_UNSET, !as_old);
 }
@@ -90,7 +91,8 @@ static term_id case_holds(struct terms *terms, term_id value, const struct ir_ed
 static void run_return(struct frame *frame, term_id value, struct state state)
 {
 	if (!value && frame->fn->type != IR_VOID)
-		value = term_symbol(&frame->product->terms, sort_of_type(frame->fn->type),
+		value = term_symbol(&frame->product->terms,
+				    sort_of_type(&frame->product->terms, frame->fn->type),
 				    map_key(frame->entity, IR_NONE), ROLE_UNSET, false);
 	frame_send(frame, 0, IR_NONE, state);
 	frame->exits[0]->result = value;

@@ -16,7 +16,7 @@ static term_id string_address(const struct frame *frame, const struct ir_instr *
 	const uint32_t id = intern_add(&terms->strings, ir_string(frame->body->unit, instr->ref),
 				       (size_t)instr->imm);
 
-	return term_make(terms, (struct term){ TERM_STRING, IR_I64, .imm = id,
+	return term_make(terms, (struct term){ TERM_STRING, address_sort(terms), .imm = id,
 					       .high = (uint64_t)instr->imm });
 }
 
@@ -30,12 +30,13 @@ static term_id layout_number(const struct frame *frame, const struct ir_instr *i
 		match_moved_record(frame->product->memory->program, frame->body, instr);
 
 	if (!record)
-		return term_const(terms, IR_I64, field ? field->offset : (ir_bits)instr->imm);
+		return term_const(terms, address_sort(terms),
+				  field ? field->offset : (ir_bits)instr->imm);
 
 	const uint32_t name =
 		field ? intern_add_string(&terms->strings, ir_string(unit, field->name)) : 0;
 
-	return term_symbol(terms, IR_I64, map_key(record, name), ROLE_LAYOUT, false);
+	return term_symbol(terms, address_sort(terms), map_key(record, name), ROLE_LAYOUT, false);
 }
 
 static term_id pointer_arithmetic(const struct frame *frame, const struct ir_instr *instr,
@@ -47,14 +48,18 @@ static term_id pointer_arithmetic(const struct frame *frame, const struct ir_ins
 	if (instr->op == IR_FIELD)
 		return term_binary(terms, IR_ADD, a, number);
 	if (instr->op == IR_INDEX)
-		return term_binary(terms, IR_ADD, a, term_binary(terms, IR_MUL, b, number));
+		return term_binary(terms, IR_ADD, a,
+				   term_binary(terms, IR_MUL,
+					       term_unary(terms, IR_TRUNC, address_sort(terms), b),
+					       number));
 
 	/* The real offsets keep a distance that shows the layout from being proved the same. */
 	const uint64_t seen =
 		match_seen_offset(frame->product->memory->program, frame->body, instr);
 
-	a = term_binary(terms, IR_ADD, a, term_const(terms, IR_I64, seen));
-	return term_binary(terms, IR_SDIV, term_binary(terms, IR_SUB, a, b), number);
+	a = term_binary(terms, IR_ADD, a, term_const(terms, address_sort(terms), seen));
+	return term_unary(terms, IR_SEXT, IR_I64,
+			  term_binary(terms, IR_SDIV, term_binary(terms, IR_SUB, a, b), number));
 }
 
 static void note_division(const struct frame *frame, const struct ir_instr *instr,
@@ -80,7 +85,7 @@ static term_id compute(const struct frame *frame, const struct ir_instr *instr,
 {
 	struct terms *terms = &frame->product->terms;
 	const term_id a = operand(frame, instr->a), b = operand(frame, instr->b);
-	const unsigned op = instr->op, sort = sort_of_type(instr->type);
+	const unsigned op = instr->op, sort = sort_of_type(terms, instr->type);
 
 	if (instr->flags & IR_PLACE)
 		return term_symbol(terms, sort, 0, ROLE_PLACE, false);
@@ -92,6 +97,8 @@ static term_id compute(const struct frame *frame, const struct ir_instr *instr,
 		return access_object(frame, instr);
 	if (op >= IR_FIELD)
 		return pointer_arithmetic(frame, instr, a, b);
+	if (op == IR_PTOI || op == IR_ITOP)
+		return term_unary(terms, op == IR_PTOI ? IR_ZEXT : IR_TRUNC, sort, a);
 	if (op == IR_FNEG || op >= IR_TRUNC)
 		return term_unary(terms, op, sort, a);
 	if ((op >= IR_EQ && op <= IR_ULE) || op >= IR_FEQ) {
@@ -99,7 +106,8 @@ static term_id compute(const struct frame *frame, const struct ir_instr *instr,
 		const uint64_t seen =
 			match_seen_offset(frame->product->memory->program, frame->body, instr);
 		const term_id left =
-			seen ? term_add(terms, a, term_const(terms, IR_I64, seen), 1) : a;
+			seen ? term_add(terms, a, term_const(terms, address_sort(terms), seen), 1)
+			     : a;
 
 		return term_ite(terms, term_compare(terms, op, left, b), one, zero);
 	}

@@ -33,7 +33,8 @@ static uint32_t list_variables(const struct cut *cut, const struct state *state,
 		if (!bits_has(shape_live(shape, cut->block), local))
 			continue;
 
-		const unsigned sort = sort_of_type(cut->frame->fn->locals[local].type);
+		const unsigned sort = sort_of_type(&cut->frame->product->terms,
+						   cut->frame->fn->locals[local].type);
 		const term_id first = frame_register(cut->frame, state, local);
 
 		variables[nr++] =

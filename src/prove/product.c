@@ -86,7 +86,8 @@ static term_id *parameters(struct product *product)
 		const bool is_own =
 			side == NEW && (partner == IR_NONE || inputs->params & param_bit(i));
 
-		args[i] = term_symbol(&product->terms, sort_of_type(fn->locals[i].type),
+		args[i] = term_symbol(&product->terms,
+				      sort_of_type(&product->terms, fn->locals[i].type),
 				      side == NEW && !is_own ? partner : i, ROLE_INPUT, is_own);
 	}
 	return args;
@@ -276,7 +277,7 @@ bool product_prove(struct context *context, const struct plan *plan, struct tact
 				     plan,
 				     .tactic = tactic,
 				     .is_all_or_nothing = to_beat };
-	terms_init(&product->terms, engine->sets);
+	terms_init(&product->terms, engine->sets, program_target(product->memory->program));
 	decider_init(&product->decider, &product->terms, &plan->planner->share, plan->allowance);
 	find_locals(product);
 

@@ -82,7 +82,9 @@ static term_id covers(struct product *product, const struct hazard *old, const s
 			       : TERM_FALSE;
 	if (term_split_constant(terms, new->address, &ours) ==
 	    term_split_constant(terms, old->address, &theirs))
-		return (uint64_t)(ours - theirs) <= old->size - new->size ? TERM_TRUE : TERM_FALSE;
+		return ir_truncate(address_sort(terms), ours - theirs) <= old->size - new->size
+			       ? TERM_TRUE
+			       : TERM_FALSE;
 	if (plainly || (old->regions != new->regions && old->size == new->size &&
 			!set_meets(product->sets, old->regions, new->regions)))
 		return TERM_FALSE;
@@ -92,7 +94,7 @@ static term_id covers(struct product *product, const struct hazard *old, const s
 	if (old->size == new->size)
 		return term_compare(terms, IR_EQ, new->address, old->address);
 	return term_compare(terms, IR_ULE, offset,
-			    term_const(terms, IR_I64, old->size - new->size));
+			    term_const(terms, address_sort(terms), old->size - new->size));
 }
 
 static bool is_safe(struct product *product, const struct hazard *new)

@@ -41,7 +41,7 @@ static ir_bits input(struct sample *sample, const struct terms *terms, term_id i
 	if (slot)
 		return sample->values.at[slot - 1];
 	if (term_is(terms, id, TERM_OBJECT) || term_is(terms, id, TERM_STRING))
-		return key >> 28 << 8;
+		return ir_truncate(address_sort(terms), key >> 28 << 8);
 	return invent(sample, term_sort(terms, id), key);
 }
 
@@ -63,7 +63,8 @@ static uint8_t first_byte(struct sample *sample, const struct terms *terms, term
 	/* Aligned words hold small numbers, as variables mostly do. */
 	const uint64_t word = hash_mix(terms->facts.at[memory].hash, address / 4);
 
-	return (uint8_t)(invent(sample, IR_I32, word) >> 8 * (address % 4));
+	return (uint8_t)(invent(sample, IR_I32, word) >>
+			 8 * ir_byte_at(terms->target, 4, address % 4));
 }
 
 /* Goes down the choices that the sample takes. */
@@ -72,6 +73,13 @@ static term_id chosen(struct sample *sample, const struct terms *terms, term_id 
 	for (const struct term *term; (term = term_at(terms, memory))->op == TERM_ITE;)
 		memory = sample_value(sample, terms, term->a) ? term->b : term->c;
 	return memory;
+}
+
+/* Of a value's byte number "i", counted from the least significant. */
+static uint64_t byte_address(const struct terms *terms, uint64_t address, uint32_t size, uint32_t i)
+{
+	return (uint64_t)ir_truncate(address_sort(terms),
+				     address + ir_byte_at(terms->target, size, i));
 }
 
 /* "wanted" is optional: the value for those of its bytes that nothing has settled yet. */
@@ -87,12 +95,15 @@ static ir_bits load(struct sample *sample, const struct terms *terms, term_id me
 		const uint64_t start = (uint64_t)sample_value(sample, terms, store->b);
 
 		for (uint32_t i = 0; i < size; i++) {
-			const uint64_t offset = address + i - start;
+			const uint64_t offset = byte_address(terms, address, size, i) - start;
+			const uint32_t stored = ir_type_size(term_sort(terms, store->c));
 
-			if (missing >> i & 1 && offset < ir_type_size(term_sort(terms, store->c))) {
-				value |=
-					(sample_value(sample, terms, store->c) >> 8 * offset & 0xff)
-					<< 8 * i;
+			if (missing >> i & 1 && offset < stored) {
+				const uint32_t byte =
+					ir_byte_at(terms->target, stored, (uint32_t)offset);
+
+				value |= (sample_value(sample, terms, store->c) >> 8 * byte & 0xff)
+					 << 8 * i;
 				missing &= ~(1u << i);
 			}
 		}
@@ -101,7 +112,8 @@ static ir_bits load(struct sample *sample, const struct terms *terms, term_id me
 		const uint8_t byte = wanted ? (uint8_t)(*wanted >> 8 * i) : 0;
 
 		if (missing >> i & 1)
-			value |= (ir_bits)first_byte(sample, terms, memory, address + i,
+			value |= (ir_bits)first_byte(sample, terms, memory,
+						     byte_address(terms, address, size, i),
 						     wanted ? &byte : NULL)
 				 << 8 * i;
 	}
@@ -123,8 +135,8 @@ static uint64_t digest(struct sample *sample, const struct terms *terms, term_id
 	uint64_t sum = (uint64_t)sample_value(sample, terms, store->a);
 
 	for (uint32_t i = 0; i < size; i++)
-		sum += hash_mix(address + i, (uint8_t)(after >> 8 * i)) -
-		       hash_mix(address + i, (uint8_t)(before >> 8 * i));
+		sum += hash_mix(byte_address(terms, address, size, i), (uint8_t)(after >> 8 * i)) -
+		       hash_mix(byte_address(terms, address, size, i), (uint8_t)(before >> 8 * i));
 	return sum;
 }
 

@@ -55,7 +55,7 @@ static enum overlap overlap_of(const struct terms *terms, const struct term *sto
 			       ? OVERLAP_NONE
 			       : OVERLAP_UNKNOWN;
 	}
-	*offset = (int64_t)(uint64_t)(ours - theirs);
+	*offset = (int64_t)ir_signed(address_sort(terms), ours - theirs);
 	if (*offset >= stored || *offset <= -(int64_t)size)
 		return OVERLAP_NONE;
 	return *offset >= 0 && *offset + size <= stored ? OVERLAP_WITHIN : OVERLAP_UNKNOWN;
@@ -137,6 +137,8 @@ static term_id extract(struct terms *terms, term_id value, int64_t offset, unsig
 		return value;
 	if (whole == IR_VOID || part == IR_VOID)
 		return 0;
+	if (terms->target.is_big_endian)
+		offset = size_of(terms, value) - ir_type_size(sort) - offset;
 	value = term_unary(terms, TERM_CAST, whole, value);
 	value = term_binary(terms, IR_LSHR, value, term_const(terms, whole, 8 * (ir_bits)offset));
 	return term_unary(terms, TERM_CAST, sort, term_unary(terms, IR_TRUNC, part, value));

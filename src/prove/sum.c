@@ -164,7 +164,7 @@ term_id term_split_constant(const struct terms *terms, term_id id, ir_bits *cons
 
 term_id term_base(const struct terms *terms, term_id address)
 {
-	struct sum sum = { .sort = IR_I64 };
+	struct sum sum = { .sort = address_sort(terms) };
 	term_id base = 0;
 
 	add_to_sum(terms, &sum, address, 1);
@@ -173,7 +173,7 @@ term_id term_base(const struct terms *terms, term_id address)
 
 		if (!term_is(terms, part, TERM_OBJECT) && !term_is(terms, part, TERM_STRING))
 			continue;
-		if (base || ir_truncate(IR_I64, sum.parts[i].factor) != 1)
+		if (base || ir_truncate(sum.sort, sum.parts[i].factor) != 1)
 			return 0;
 		base = part;
 	}

@@ -6,9 +6,9 @@ enum {
 	MAX_TERMS = 150000
 };
 
-void terms_init(struct terms *terms, struct sets *sets)
+void terms_init(struct terms *terms, struct sets *sets, struct ir_target target)
 {
-	*terms = (struct terms){ .sets = sets };
+	*terms = (struct terms){ .sets = sets, .target = target };
 	vec_push(&terms->facts, (struct term_facts){ 0 });
 	term_const(terms, SORT_BOOL, 0);
 	term_const(terms, SORT_BOOL, 1);

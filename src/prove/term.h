@@ -15,7 +15,7 @@ enum {
 	TERM_TRUE = 2,
 };
 
-/* These continue enum ir_type. Pointers are IR_I64. */
+/* These continue enum ir_type. A pointer is an integer of the target's width. */
 enum term_sort {
 	SORT_BOOL = IR_NR_TYPES,
 	SORT_MEMORY,
@@ -57,12 +57,13 @@ struct terms {
 	struct intern table;
 	VEC(struct term_facts) facts;
 	struct intern strings;
+	struct ir_target target;
 	struct sets *sets; /* of regions */
 	struct map ands, nots, cofactors, projections, loads, comparisons;
 	bool is_full; /* conditions have grown too large, and are wrong from here on */
 };
 
-void terms_init(struct terms *terms, struct sets *sets);
+void terms_init(struct terms *terms, struct sets *sets, struct ir_target target);
 void terms_release(struct terms *terms);
 
 /* Does not simplify. */
@@ -92,9 +93,14 @@ static inline ir_bits term_bits(const struct terms *terms, term_id id)
 	return (ir_bits)term_at(terms, id)->high << 64 | term_at(terms, id)->imm;
 }
 
-static inline unsigned sort_of_type(unsigned type)
+static inline unsigned address_sort(const struct terms *terms)
 {
-	return type == IR_PTR ? IR_I64 : type;
+	return ir_address_type(terms->target);
+}
+
+static inline unsigned sort_of_type(const struct terms *terms, unsigned type)
+{
+	return type == IR_PTR ? address_sort(terms) : type;
 }
 
 /* logic.c: conditions are reduced ordered decision diagrams over atoms, the newest on top. */

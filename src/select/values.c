@@ -65,7 +65,7 @@ static void read_initialiser(struct harness *harness, uint32_t id)
 		is_plain =
 			body_global(body, address_base(body->unit, fn, instr->a, &offset)) == id &&
 			offset >= end && offset < IR_NONE;
-		end = offset + ir_type_size(fn->instrs[instr->b].type);
+		end = offset + ir_stored_size(body->unit->target, fn->instrs[instr->b].type);
 		map_put(&harness->constants, map_key(id, (uint32_t)offset), i + 1);
 	}
 	map_put(&harness->constants, map_key(id, IR_NONE), is_plain ? 1 : 2);

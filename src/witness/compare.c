@@ -119,14 +119,14 @@ static bool contents_differ(struct comparer *comparer, uint32_t index)
 		struct interp_value value[NR_SIDES];
 
 		comparer->trial->steps++;
-		if (!type || offset + ir_type_size(type) > size)
+		if (!type || offset + trial_size_of(comparer->trial, type) > size)
 			continue;
 		side_each(side)
 			value[side] = interp_load(comparer->interp[side],
 						  visit.address[side] + offset, type);
 		if (values_differ(comparer, index, offset, type, value))
 			return true;
-		offset += ir_type_size(type) - 1;
+		offset += trial_size_of(comparer->trial, type) - 1;
 	}
 	return false;
 }

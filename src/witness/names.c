@@ -128,7 +128,7 @@ static const struct member *next_member(const member_vec *members, const struct 
 static const char *name_within(const struct names *names, struct holder holder, uint32_t offset,
 			       enum ir_type type)
 {
-	const uint32_t size = type == IR_F80 ? 16 : ir_type_size(type);
+	const uint32_t size = type == IR_F80 ? 16 : trial_size_of(names->trial, type);
 	const struct member *outer = NULL;
 	member_vec members = { 0 };
 	str_vec passed = { 0 }; /* the names of the members so far that fill one another */

@@ -24,7 +24,7 @@ static ir_bits constrain(struct run *run, const struct slot *slot, ir_bits bits)
 	const struct trial *trial = run->trial;
 
 	if (slot->kind == SLOT_POINTEE && is_argv(trial, slot_at(&trial->slots, slot->owner))) {
-		const ir_bits end = trial_read(run, argc_slot, 0) * ir_type_size(IR_PTR);
+		const ir_bits end = trial_read(run, argc_slot, 0) * trial_size_of(trial, IR_PTR);
 
 		if (slot->offset > end || slot->type != IR_PTR)
 			interp_halt(run->interp, INTERP_LIMIT, "reads past the end of argv");
@@ -268,8 +268,9 @@ bool trial_is_consistent(const struct trial *trial)
 
 			if (a->kind == b->kind && a->owner == b->owner &&
 			    !(first->is_initial && second->is_initial) &&
-			    a->offset < b->offset + (is_memory ? ir_type_size(b->type) : 1) &&
-			    b->offset < a->offset + (is_memory ? ir_type_size(a->type) : 1))
+			    a->offset <
+				    b->offset + (is_memory ? trial_size_of(trial, b->type) : 1) &&
+			    b->offset < a->offset + (is_memory ? trial_size_of(trial, a->type) : 1))
 				return false;
 		}
 	}

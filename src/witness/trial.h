@@ -81,4 +81,9 @@ ir_bits trial_call_outside(void *data, const struct interp_call *call);
 /* Function 0 stands for any that an input points at. */
 const char *trial_callee_name(const struct trial *trial, uint32_t function);
 
+static inline uint32_t trial_size_of(const struct trial *trial, enum ir_type type)
+{
+	return ir_stored_size(program_target(trial->versions->program), type);
+}
+
 #endif

@@ -102,7 +102,7 @@ static void check(struct smt *smt, enum ir_op op, enum ir_type type, enum ir_typ
 	struct sets sets = { 0 };
 	term_id right = TERM_TRUE;
 
-	terms_init(&bench.terms, &sets);
+	terms_init(&bench.terms, &sets, IR_USUAL_TARGET);
 	for (uint32_t i = 0; i < NR_VALUES; i++)
 		for (uint32_t j = 0; j < (is_unary(op) ? 1 : NR_VALUES); j++)
 			add_cases(&bench, op, type, from, i, j);
