@@ -26,7 +26,10 @@ static const char *const advice[] = {
 	[GAP_BUDGET] = "run again, since parsed files are cached, or give a larger --budget",
 	[GAP_LIMIT] =
 		"list the file under 'exclude' in " CONFIG_FILE ", to treat it as outside code",
-	[GAP_INACTIVE] = "to analyse that branch, define its macro under 'cflags' in " CONFIG_FILE,
+	[GAP_INACTIVE] =
+		"to analyse that code, give its flags under 'configurations' in " CONFIG_FILE,
+	[GAP_BUILD] =
+		"give the real flags in compile_commands.json or under 'cflags' in " CONFIG_FILE,
 	[GAP_NOT_C] = "if the file cannot affect behaviour, list it under 'ignore' in " CONFIG_FILE,
 };
 
@@ -110,6 +113,11 @@ static void add_flags(struct doctor *doctor)
 	struct intern commands = { 0 };
 	str_vec *files = arena_array(&doctor->arena, doctor->sources->list.nr, sizeof(*files));
 
+	add_heading(doctor, "Configurations");
+	vec_each(configuration, &doctor->run->result.configurations)
+		add_line(doctor, COLOR_PLAIN, "%s: %s%sfrom %s", configuration->name,
+			 configuration->target, *configuration->target ? ", " : "",
+			 configuration->origin);
 	add_heading(doctor, "Flags");
 	vec_each(source, &doctor->sources->list) {
 		if (!source->unit[NEW])
@@ -209,17 +217,18 @@ static void add_gaps(struct doctor *doctor)
 
 	add_heading(doctor, "Gaps in this change");
 	for (enum gap_reason reason = 0; reason < ARRAY_SIZE(advice); reason++) {
-		bool any = false;
+		str_vec cures = { 0 };
 
 		vec_each(gap, gaps) {
 			if (gap->reason != reason)
 				continue;
-			any = true;
 			add_line(doctor, COLOR_PLAIN, "%s [%s]", gap_phrase(&doctor->arena, gap),
 				 gap_name(reason));
+			str_vec_add(&cures, gap->cure ? gap->cure : advice[reason]);
 		}
-		if (any)
-			add_line(doctor, COLOR_WARNING, "fix: %s", advice[reason]);
+		vec_each(cure, &cures)
+			add_line(doctor, COLOR_WARNING, "fix: %s", *cure);
+		vec_release(&cures);
 	}
 	if (!gaps->nr)
 		add_line(doctor, COLOR_PROVED, "none");

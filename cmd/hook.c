@@ -102,6 +102,8 @@ static bool is_worth_a_warning(const struct report *report, const struct marks *
 	const bool differs = headlines_before(&headlines, HEADLINE_PROVED);
 
 	vec_release(&headlines);
+	if (report->result->warnings.nr)
+		return true;
 	vec_each(gap, &report->result->gaps)
 		if (gap->reason != GAP_NOT_C)
 			return true;
@@ -218,6 +220,8 @@ static void add_warning(struct check *check, const struct pending *change, const
 		buffer_add_string(out, result->equivalent ? "this refactoring is "
 							  : "this refactoring is not proved, and ");
 	summary_add_verdict(out, &run->report, marks);
+	if (result->warnings.nr || check->hook == HOOK_COMMIT_MSG || result->notices.nr)
+		summary_add_remarks(out, &run->report, "  ");
 	if (result->equivalent)
 		return;
 	add_edits(out, &run->report);

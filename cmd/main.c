@@ -12,6 +12,7 @@ static int (*const repository_modes[])(struct session *, struct error *) = {
 	[MODE_SELECT] = mode_select,
 	[MODE_RECORD] = mode_record,
 	[MODE_DOCTOR] = mode_doctor,
+	[MODE_CONFIGURE] = mode_configure,
 	[MODE_INSTALL_HOOKS] = mode_install_hooks,
 	[MODE_UNINSTALL_HOOKS] = mode_uninstall_hooks,
 	[MODE_HOOK] = mode_hook,

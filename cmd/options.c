@@ -87,10 +87,10 @@ static int set_format(struct options *options, const char *value, struct error *
 			return 0;
 		}
 	}
-	return error_set(
-		err,
-		"'%s' is none of diff, stat, quickfix, json, sarif and html, nor programs or ctest",
-		value);
+	return error_set(err,
+			 "'%s' is none of diff, stat, quickfix, json, sarif, html and markdown, "
+			 "nor programs or ctest",
+			 value);
 }
 
 static int set_stat(struct options *options, const char *value, struct error *err)
@@ -243,6 +243,7 @@ static const struct option table[] = {
 	{ "why", 0, "=<file>:<line>", "explain why one line is impacted, or clear", MODE_WHY, .apply = set_why },
 	{ "each", 0, NULL, "one verdict for each commit of a range", .mode = MODE_EACH },
 	{ "doctor", 0, NULL, "show what was found, and how to mend each gap", .mode = MODE_DOCTOR },
+	{ "configure", 0, NULL, "run the project's configure step, and use it", .mode = MODE_CONFIGURE },
 	{ "install-hooks", 0, "[=<names>]", "pre-push (default), pre-commit, commit-msg or all", MODE_INSTALL_HOOKS, .apply = add_hooks },
 	{ "uninstall-hooks", 0, "[=<names>]", "remove them, and put back what was there", MODE_UNINSTALL_HOOKS, .apply = add_hooks },
 	{ "hook", 0, "=<name>", "act as a hook, whose arguments follow", MODE_HOOK, .apply = set_hook },
@@ -374,6 +375,9 @@ static int check_combination(struct options *options, struct error *err)
 	    (options->shows_all || (mode != MODE_REPORT && mode != MODE_EACH)))
 		return error_set(err, "--direct and --%s cannot be used together",
 				 options->shows_all ? "all" : options->mode_option);
+	if (mode == MODE_CONFIGURE && (options->revisions.nr || options->cached))
+		return error_set(
+			err, "--configure is of the work tree, and takes its arguments after '--'");
 	if (mode == MODE_EACH && options->cached)
 		return error_set(err, "--each and --cached cannot be used together");
 	if (mode == MODE_EACH && !options->revisions.nr)

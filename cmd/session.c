@@ -178,6 +178,7 @@ int run_analyse(struct run *run, const struct session *session, const struct bud
 	struct analysis_options analysis = session->options->analysis;
 
 	analysis.scope = scope_of(session);
+	analysis.tries_all = session->options->shows_all;
 	analysis.only_verdict = session->options->mode == MODE_SELECT;
 	analysis.load_all = session->options->mode == MODE_DOCTOR;
 	analysis.dataflow_only |= analysis.load_all;

@@ -67,6 +67,7 @@ int mode_each(struct session *session, struct error *err);
 int mode_select(struct session *session, struct error *err);
 int mode_record(struct session *session, struct error *err);
 int mode_doctor(struct session *session, struct error *err);
+int mode_configure(struct session *session, struct error *err);
 int mode_install_hooks(struct session *session, struct error *err);
 int mode_uninstall_hooks(struct session *session, struct error *err);
 int mode_hook(struct session *session, struct error *err);

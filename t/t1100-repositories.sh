@@ -98,7 +98,7 @@ test_expect_success 'SHA-256' '
 test_expect_success 'replaced commits and blobs' '
 	clone_as replaced &&
 	git cia HEAD~1 HEAD >/dev/null &&
-	git replace HEAD:src/main.c "$(printf "#include <limit.h>\nbroken\n" | git hash-object -w --stdin)" &&
+	git replace HEAD:src/main.c "$(printf "#include <limit.h>\nbroken LIMIT\n" | git hash-object -w --stdin)" &&
 	run_load --all HEAD~1 HEAD &&
 	test_loaded unit "other/other.c ok same" "src/main.c failed failed" &&
 	cia_json HEAD~1 HEAD && test_json ".gaps[].reason" parse-error &&

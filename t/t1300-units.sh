@@ -67,7 +67,8 @@ test_expect_success 'a file that only __has_include asks about' '
 test_expect_success 'a unit that fails is a gap only if the change reaches it' '
 	small_history failing &&
 	write_file broken.c "#include <missing.h>" &&
-	write_file reader.c "#include \"limit.h\"" "unknown_t x;" &&
+	write_file reader.c "#include \"limit.h\"" "unknown_t x[LIMIT];" &&
+	write_file bystander.c "#include \"limit.h\"" "unknown_t y;" &&
 	commit_all &&
 	edit_file include/limit.h s/2/3/ &&
 	run_load --all &&
@@ -100,14 +101,14 @@ test_expect_success 'a port to another system is like a false #if' '
 	small_history ports &&
 	write_file Makefile "OBJECTS = src/main.o" "ifdef WINDOWS" "OBJECTS += src/io-win32.o console.o" \
 		"endif" "program: \$(OBJECTS)" &&
-	write_file src/io-win32.c "#include \"limit.h\"" "#include \"io-win32.h\"" "HANDLE h;" &&
+	write_file src/io-win32.c "#include \"limit.h\"" "#include \"io-win32.h\"" "HANDLE h[LIMIT];" &&
 	write_file src/io-win32.h "#define SIZE 1" &&
-	write_file console.c "#include \"limit.h\"" "#include <windows.h>" &&
+	write_file console.c "#include \"limit.h\"" "#include <windows.h>" "int n[LIMIT + MAX_PATH];" &&
 	commit_all &&
 	edit_file include/limit.h s/2/3/ &&
 	run_load --all && test_loaded gap &&
 	test_loaded unit "other/other.c ok same" "src/main.c ok ok" &&
-	test_grep "^note.*other systems: console.c src/io-win32.c" ../loaded &&
+	test_grep "^note.*not built here: console.c src/io-win32.c" ../loaded &&
 	edit_file src/io-win32.c s/HANDLE/DWORD/ && edit_file src/io-win32.h s/1/2/ &&
 	run_load && test_loaded gap "src/io-win32.c inactive" "src/io-win32.h inactive"
 '

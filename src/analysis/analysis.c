@@ -98,11 +98,12 @@ static void conclude(const struct job *job, struct study *study, bool is_complet
 	if (!is_complete) {
 		vec_push(&out->gaps,
 			 (struct gap){ "", GAP_BUDGET,
-				       "the budget ended before the change was followed "
-				       "through the whole program" });
+				       .message = "the budget ended before the change was followed "
+						  "through the whole program" });
 		out->converged = false;
 		out->budget_could_help = true;
 	}
+	out->is_large = study_size(study) > QUICK_INSTRS;
 	out->equivalent = !out->gaps.nr && !study->difference;
 }
 
@@ -170,9 +171,9 @@ static int widen(const struct job *job, struct study *nearby, struct result *out
 	return 0;
 }
 
-int analysis_run(struct result *out, struct loader *loader, const struct change *change,
-		 const struct config *config, const struct analysis_options *options,
-		 const struct budget *budget, struct error *err)
+int analysis_run_one(struct result *out, struct loader *loader, const struct change *change,
+		     const struct config *config, const struct analysis_options *options,
+		     const struct budget *budget, struct error *err)
 {
 	const struct budget share = share_of(budget, STUDY_SHARE);
 	const struct job job = { loader, change, config, options, &share, budget, err };

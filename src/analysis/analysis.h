@@ -17,6 +17,7 @@ struct analysis_options {
 	bool dataflow_only;
 	bool map_functions; /* --mapping=function */
 	bool only_verdict;  /* no witnesses, and no more rounds once it is "equivalent" */
+	bool tries_all;	    /* the other configurations that the change may break, however large */
 	bool load_all;	    /* even where the change is settled without the whole program */
 };
 
@@ -24,5 +25,10 @@ struct analysis_options {
 int analysis_run(struct result *out, struct loader *loader, const struct change *change,
 		 const struct config *config, const struct analysis_options *options,
 		 const struct budget *budget, struct error *err);
+
+/* The same for the loader's own configuration alone. */
+int analysis_run_one(struct result *out, struct loader *loader, const struct change *change,
+		     const struct config *config, const struct analysis_options *options,
+		     const struct budget *budget, struct error *err);
 
 #endif

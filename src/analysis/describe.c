@@ -205,6 +205,7 @@ static void add_gap(struct writer *writer, struct gap gap)
 {
 	gap.file = writer_keep(writer, gap.file);
 	gap.message = writer_keep(writer, gap.message);
+	gap.cure = gap.cure ? writer_keep(writer, gap.cure) : NULL;
 	vec_each(known, &writer->out->gaps)
 		if (known->file == gap.file && known->reason == gap.reason &&
 		    gap.reason != GAP_INACTIVE)
@@ -212,16 +213,45 @@ static void add_gap(struct writer *writer, struct gap gap)
 	vec_push(&writer->out->gaps, gap);
 }
 
-/* Whether a difference can get into a unit that did not parse. */
 /* A test that nothing here calls is another program: what reaches its names in ours misses it. */
 static bool runs_apart(const struct roots *roots, const struct stranger *stranger)
 {
 	vec_each(id, &roots->constructors)
 		if (bits_has(roots->near_change, *id))
 			return false;
-	return stranger->is_auxiliary && !stranger->is_called;
+	return stranger->source->is_auxiliary && !stranger->provided.nr;
 }
 
+static bool is_only_called(const struct ir_func *fn, uint32_t value)
+{
+	for (uint32_t i = value + 1; i < fn->nr_instrs; i++)
+		if (fn->instrs[i].op == IR_CALL && fn->instrs[i].a == value)
+			return true;
+	return false;
+}
+
+/* A call of outside code is impacted whenever anything that it can read differs. */
+static bool is_used_by_impact(const struct writer *writer, const struct stranger *stranger)
+{
+	const struct study *study = writer->study;
+
+	if (!study->rounds.nr || !study->is_finished)
+		return true;
+	for (uint32_t id = 0; id < study->program.entities.nr; id++) {
+		const struct ir_func *fn = entity_body(&writer->entities[id])->fn;
+
+		for (uint32_t i = 0; fn && i < fn->nr_instrs; i++) {
+			if (!id_vec_has(&stranger->provided,
+					body_global(entity_body(&writer->entities[id]), i)))
+				continue;
+			if (bits_has(writer->shown, id) || !is_only_called(fn, i))
+				return true;
+		}
+	}
+	return false;
+}
+
+/* Whether a difference can get into code that did not parse. */
 static bool impact_reaches(const struct writer *writer, const struct stranger *stranger)
 {
 	const struct study *study = writer->study;
@@ -233,23 +263,17 @@ static bool impact_reaches(const struct writer *writer, const struct stranger *s
 		if (bits_has(study->roots.near_change, *id) ||
 		    (is_apart ? study_is_changed(study, *id) : bits_has(writer->shown, *id)))
 			return true;
-	return stranger->is_called && !study_is_trivial(study);
+	return stranger->provided.nr && !study_is_trivial(study) &&
+	       is_used_by_impact(writer, stranger);
 }
 
 static void add_gaps(struct writer *writer)
 {
 	vec_each(gap, &writer->study->sources.gaps)
 		add_gap(writer, *gap);
-	vec_each(stranger, &writer->study->roots.strangers) {
-		const struct ir_unit *unit = stranger->unit;
-
+	vec_each(stranger, &writer->study->roots.strangers)
 		if (impact_reaches(writer, stranger))
-			add_gap(writer,
-				(struct gap){ ir_path(unit, 0),
-					      unit->failure == IR_OVER_LIMIT ? GAP_LIMIT
-									     : GAP_PARSE_ERROR,
-					      ir_string(unit, unit->message) });
-	}
+			add_gap(writer, gap_of_failure(stranger->unit, stranger->source->cure));
 }
 
 static void add_counts(const struct study *study, struct result *out)

@@ -21,5 +21,14 @@ void result_release(struct result *result)
 	vec_release(&result->edits);
 	vec_release(&result->calls);
 	vec_release(&result->entries);
+	vec_release(&result->configurations);
+	vec_release(&result->warnings);
+	vec_release(&result->notices);
+	vec_release(&result->generated);
+	vec_each(other, &result->merged) {
+		result_release(*other);
+		free(*other);
+	}
+	vec_release(&result->merged);
 	arena_release(&result->arena);
 }

@@ -5,6 +5,7 @@
 #include "direct/edit.h"
 #include "direct/step.h"
 #include "load/gap.h"
+#include "load/warning.h"
 #include "util/arena.h"
 #include "util/side.h"
 #include "witness/example.h"
@@ -20,7 +21,8 @@ struct impacted {
 	const struct step *step; /* this statement, at the end of a chain from the change */
 	bool is_direct;
 	uint32_t rank; /* the order of reading; every direct statement comes before the others */
-	const struct edit *edit; /* that it receives at first hand, or NULL */
+	const struct edit *edit;   /* that it receives at first hand, or NULL */
+	const char *configuration; /* NULL if it is impacted in the default one */
 };
 
 enum function_status {
@@ -60,12 +62,25 @@ struct entry_point {
 	bool is_program; /* runs once from the initial globals; else called in any order */
 };
 
+struct configuration {
+	const char *name, *target;
+	const char *origin; /* of its flags */
+	bool equivalent;
+};
+
+/* A generated file that holds an impacted line. */
+struct generated_file {
+	const char *path, *text;
+	size_t size;
+};
+
 struct result {
 	bool equivalent;
 	bool only_in_context;	/* equivalent only for the callers in this repository */
 	const char *difference; /* a clause on why it may differ, or NULL */
 	bool only_adds;		/* that is no more than a new entry point */
 	gap_vec gaps;
+	bool is_large;	     /* the program is too large to follow in about a second */
 	bool is_direct_only; /* the knock-on lines are left out */
 
 	int depth;		/* the last finished round; -1 for dataflow alone */
@@ -80,8 +95,17 @@ struct result {
 	VEC(struct edit) edits; /* in the order of reading */
 	VEC(struct call_edge) calls;
 	VEC(struct entry_point) entries;
+
+	VEC(struct configuration) configurations; /* the default one first */
+	warning_vec warnings;
+	str_vec notices; /* sentences about the build */
+	VEC(struct generated_file) generated;
+	VEC(struct result *) merged; /* of the other configurations, which the lists point into */
 	struct arena arena;
 };
+
+/* Adds what another configuration has found, and takes over "other", which is on the heap. */
+void result_merge(struct result *result, struct result *other, const char *name);
 
 void result_drop_knock_on(struct result *result);
 void result_release(struct result *result);

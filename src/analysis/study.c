@@ -8,8 +8,7 @@
 /* The loader's answer does not outlast its next call. */
 static void copy_sources(struct sources *to, const struct sources *from)
 {
-	*to = (struct sources){ .target = from->target,
-				.is_whole = from->is_whole,
+	*to = (struct sources){ .is_whole = from->is_whole,
 				.builds_library = from->builds_library };
 	vec_each(source, &from->list)
 		vec_push(&to->list, *source);

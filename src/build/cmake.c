@@ -2,6 +2,7 @@
 #include "build/cmake.h"
 
 #include "build/cmake-script.h"
+#include "repo/filetype.h"
 #include "util/path.h"
 #include "util/str.h"
 #include "util/words.h"
@@ -16,6 +17,7 @@ enum item_kind {
 	ITEM_FOLDER,
 	ITEM_DEFINITION,
 	ITEM_OPTION,
+	ITEM_HEADER, /* that is included before all else */
 	ITEM_LIBRARY,
 };
 
@@ -84,6 +86,8 @@ static const char *flag_for(struct cmake *cmake, enum item_kind kind, const char
 {
 	if (kind == ITEM_FOLDER)
 		return arena_printf(cmake->arena, "-I%s", absolute(cmake, item));
+	if (kind == ITEM_HEADER)
+		return arena_printf(cmake->arena, "-include%s", absolute(cmake, item));
 	if (kind == ITEM_DEFINITION && !starts_with(item, "-D"))
 		return arena_printf(cmake->arena, "-D%s", item);
 	return item;
@@ -344,6 +348,7 @@ static const struct {
 	{ "target_include_directories", .add = add_to_target, ITEM_FOLDER },
 	{ "target_compile_definitions", .add = add_to_target, ITEM_DEFINITION },
 	{ "target_compile_options", .add = add_to_target, ITEM_OPTION },
+	{ "target_precompile_headers", .add = add_to_target, ITEM_HEADER },
 	{ "target_link_libraries", .add = add_to_target, ITEM_LIBRARY },
 };
 
@@ -367,12 +372,46 @@ static void run_call(struct cmake *cmake, const struct cmake_call *call)
 static void note_products(struct cmake *cmake, const struct cmake_call *call)
 {
 	const str_vec *args = &call->args;
+	bool makes_code = equals(call->name, "file") && has_word("READ STRINGS", args->at[0]);
 
+	vec_each(arg, args)
+		makes_code |= has_word("add_custom_command configure_file", call->name) &&
+			      file_is_c(*arg);
+	vec_each(arg, args)
+		if (makes_code)
+			reader_note_input(cmake->script.reader, *arg);
 	if (equals(call->name, "install"))
 		run_install(cmake, args);
 	if (equals(call->name, "add_library") && !str_vec_has(args, "IMPORTED") &&
 	    (args->nr < 2 || !has_word("ALIAS OBJECT", args->at[1])))
 		cmake->script.reader->facts.builds_library = true;
+}
+
+/* Whatever is not followed here may still give flags: a property, a function, an unknown branch. */
+static void note_flags(struct cmake *cmake, const struct cmake_call *call)
+{
+	struct build_reader *reader = cmake->script.reader;
+	const bool gives_flags =
+		strstr(call->name, "definitions") || strstr(call->name, "compile_options");
+	bool are_macros = strstr(call->name, "compile_definitions");
+
+	if (starts_with(call->name, "check_") || starts_with(call->name, "try_"))
+		return;
+	vec_each(arg, &call->args) {
+		const bool is_target = arg == call->args.at && starts_with(call->name, "target_");
+		const char *item = starts_with(*arg, "$<") && strrchr(*arg, ':')
+					   ? strrchr(*arg, ':') + 1
+					   : *arg;
+
+		if (are_macros && !is_target && !has_word("PUBLIC PRIVATE INTERFACE", item))
+			reader_note_flags(reader, arena_printf(cmake->arena, "-D%s", item), false);
+		if (gives_flags && equals(*arg, UNKNOWN))
+			intern_add_string(&reader->facts.possible, UNKNOWN);
+		reader_note_flags(reader, *arg, true);
+		are_macros |= starts_with(*arg, "COMPILE_DEFINITIONS") ||
+			      (has_word("set list", call->name) && arg < call->args.at + 2 &&
+			       (strcasestr(*arg, "defs") || strcasestr(*arg, "defin")));
+	}
 }
 
 static void follow_call(struct cmake *cmake, struct branches *branches,
@@ -390,6 +429,8 @@ static void follow_call(struct cmake *cmake, struct branches *branches,
 		branches_end(branches);
 	} else if (call->args.nr) {
 		note_products(cmake, call);
+		if (branches_taken(branches) != TRUTH_NO)
+			note_flags(cmake, call);
 		if (branches_taken(branches) == TRUTH_YES)
 			run_call(cmake, call);
 	}

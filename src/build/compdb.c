@@ -1,6 +1,5 @@
-#include "build/compdb.h"
-
-#include "build/scripts.h"
+/* Reads a compile_commands.json. */
+#include "build/formats.h"
 #include "util/encoding.h"
 #include "util/path.h"
 #include "util/str.h"
@@ -8,13 +7,6 @@
 
 #include <ctype.h>
 #include <jansson.h>
-
-struct entry {
-	const json_t *json;
-	const char *folder, *file; /* absolute */
-};
-
-typedef VEC(struct entry) entry_vec;
 
 /*
  * Paths and flags are bytes in any encoding, but Jansson takes only UTF-8. So each byte outside
@@ -62,53 +54,6 @@ static const char *text_of(const json_t *json, struct arena *arena)
 	return text;
 }
 
-static entry_vec list_entries(const json_t *array, const char *home, struct arena *arena)
-{
-	entry_vec entries = { 0 };
-
-	for (size_t i = 0; i < json_array_size(array); i++) {
-		const json_t *json = json_array_get(array, i);
-		const char *folder = text_of(json_object_get(json, "directory"), arena);
-		const char *file = text_of(json_object_get(json, "file"), arena);
-
-		if (!file)
-			continue;
-		folder = path_join(arena, home, folder ? folder : "");
-		vec_push(&entries, (struct entry){ json, folder, path_join(arena, folder, file) });
-	}
-	return entries;
-}
-
-/* The folder under which most of the files are the version's own. "top" wins a tie. */
-static const char *find_root(const entry_vec *entries, const char *top,
-			     const struct snapshot *snapshot, struct arena *arena)
-{
-	struct intern roots = { 0 };
-	id_vec votes = { 0 };
-	uint32_t best = intern_add_string(&roots, top);
-
-	vec_push(&votes, 0);
-	vec_each(entry, entries)
-		for (const char *slash = entry->file; (slash = strchr(slash, '/')); slash++) {
-			if (!snapshot_find(snapshot, slash + 1))
-				continue;
-
-			const uint32_t root = intern_add(&roots, entry->file,
-							 (size_t)MAX(slash - entry->file, 1));
-
-			if (root > votes.nr)
-				vec_push(&votes, 0);
-			votes.at[root - 1]++;
-		}
-	for (uint32_t root = 1; root <= votes.nr; root++)
-		if (votes.at[root - 1] > votes.at[best - 1])
-			best = root;
-	top = arena_strdup(arena, intern_bytes(&roots, best));
-	vec_release(&votes);
-	intern_release(&roots);
-	return top;
-}
-
 static str_vec read_words(const json_t *entry, struct arena *arena)
 {
 	const json_t *arguments = json_object_get(entry, "arguments");
@@ -123,57 +68,22 @@ static str_vec read_words(const json_t *entry, struct arena *arena)
 	return words;
 }
 
-static void add_entry(struct compdb *db, const struct entry *entry, struct flag_base base)
+static void add_entries(struct listing *out, const json_t *array, const char *home)
 {
-	const char *path = path_within(entry->file, base.root);
+	for (size_t i = 0; i < json_array_size(array); i++) {
+		const json_t *entry = json_array_get(array, i);
+		const char *folder = text_of(json_object_get(entry, "directory"), &out->arena);
+		const char *file = text_of(json_object_get(entry, "file"), &out->arena);
 
-	if (!path || !snapshot_find(base.snapshot, path))
-		return;
-
-	struct arena scratch = { 0 };
-	str_vec words = read_words(entry->json, &scratch), flags = { 0 };
-
-	if (!words.nr) {
-		arena_release(&scratch);
-		return;
+		if (file)
+			invocations_add(&out->invocations,
+					path_join(&out->arena, home, folder ? folder : ""), file,
+					read_words(entry, &out->arena), &out->arena);
 	}
-
-	const uint32_t number = intern_add_string(&db->paths, path);
-
-	base.folder = entry->folder;
-	flags_filter(&flags, &words, &base, &db->arena);
-	vec_each(word, &words)
-		if (!db->other_target && flag_selects_target(*word))
-			db->other_target = arena_strdup(&db->arena, *word);
-	if (number > db->flags.nr) {
-		vec_push(&db->flags, flags);
-	} else {
-		db->nr_ambiguous += !flags_equal(&flags, &db->flags.at[number - 1]);
-		vec_release(&flags);
-	}
-	vec_release(&words);
-	arena_release(&scratch);
 }
 
-static void add_entries(struct compdb *db, const json_t *array, const char *folder, const char *top,
-			const struct snapshot *snapshot)
-{
-	const char *here = top ? top : BUILD_ROOT;
-	entry_vec entries = list_entries(array, path_join(&db->arena, here, folder), &db->arena);
-	const struct flag_base base = {
-		.root = find_root(&entries, here, snapshot, &db->arena),
-		.top = top,
-		.snapshot = snapshot,
-	};
-
-	db->nr_entries = entries.nr;
-	vec_each(entry, &entries)
-		add_entry(db, entry, base);
-	vec_release(&entries);
-}
-
-int compdb_parse(struct compdb *db, const char *text, size_t size, const char *folder,
-		 const char *top, const struct snapshot *snapshot, struct error *err)
+int read_database(struct listing *out, const char *text, size_t size, const char *folder,
+		  struct error *err)
 {
 	struct buffer decoded = { 0 }, prepared = { 0 };
 	json_error_t problem;
@@ -186,7 +96,7 @@ int compdb_parse(struct compdb *db, const char *text, size_t size, const char *f
 
 	/* Jansson's own message quotes the text, and this file may be any that a stranger names. */
 	if (json_is_array(array))
-		add_entries(db, array, folder, top, snapshot);
+		add_entries(out, array, folder);
 	else if (array)
 		status = error_set(err, "it is not a list of commands");
 	else if (strspn(decoded.bytes, BLANKS) < decoded.size)
@@ -195,21 +105,4 @@ int compdb_parse(struct compdb *db, const char *text, size_t size, const char *f
 	buffer_release(&decoded);
 	buffer_release(&prepared);
 	return status;
-}
-
-const str_vec *compdb_flags(const struct compdb *db, const char *path)
-{
-	const uint32_t number = intern_find_string(&db->paths, path);
-
-	return number ? &db->flags.at[number - 1] : NULL;
-}
-
-void compdb_release(struct compdb *db)
-{
-	vec_each(flags, &db->flags)
-		vec_release(flags);
-	vec_release(&db->flags);
-	intern_release(&db->paths);
-	arena_release(&db->arena);
-	*db = (struct compdb){ 0 };
 }

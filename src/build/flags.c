@@ -5,30 +5,66 @@
 #include "util/words.h"
 
 #include <ctype.h>
+#include <stdio.h>
+#include <unistd.h>
 
 #define REPEAT_DISTANCE 100
 
-static const char plain_flags[] =
-	"-ansi -pthread -trigraphs -funsigned-char -fsigned-char -fno-signed-char "
-	"-fno-unsigned-char -fshort-enums -fshort-wchar -fpack-struct -fpack-struct=1 "
-	"-fpack-struct=2 -fpack-struct=4 -fpack-struct=8 -fms-extensions -fgnu89-inline "
-	"-ffreestanding -fno-builtin -fblocks -mms-bitfields";
+/* Each of these has a "-fno-" or "-mno-" form too, and the later one counts. */
+static const char type_switches[] = "-funsigned-char -fsigned-char -fshort-enums -fshort-wchar "
+				    "-fpack-struct -mms-bitfields -malign-double";
+static const char language_switches[] =
+	"-fms-extensions -fgnu89-inline -fbuiltin -fblocks -fasm -fdollars-in-identifiers";
 
-#if defined(__x86_64__)
-static const char machine_flags[] =
-	"-msse2 -msse3 -mssse3 -msse4 -msse4.1 -msse4.2 -mavx -mavx2 -mavx512f -mavx512bw "
-	"-mavx512vl -maes -mpclmul -mpopcnt -mbmi -mbmi2 -mfma -msha -march=native "
-	"-march=x86-64-v2 -march=x86-64-v3 -march=x86-64-v4";
-#else
-static const char machine_flags[] = "";
-#endif
+static const char type_flags[] =
+	"-m16 -m32 -m64 -mx32 -mbig-endian -mlittle-endian -EB -EL -mlong-double-64 "
+	"-mlong-double-80 "
+	"-mlong-double-128 -fpack-struct=1 -fpack-struct=2 -fpack-struct=4 -fpack-struct=8";
+static const char language_flags[] =
+	"-ansi -pthread -trigraphs -ffreestanding -fhosted -nostdinc -mthumb -marm";
+
+/* These are joined to a name. */
+static const char *const machine_prefixes[] = { "--target=", "-march=",	     "-mcpu=", "-mmcu=",
+						"-mfpu=",    "-mfloat-abi=", "-mabi=" };
+
+static const char probed_flags[] =
+	"-fPIC -fpic -fPIE -fpie -fno-PIC -fno-pic -fno-PIE -fno-pie -fsanitize=address "
+	"-fsanitize=thread "
+	"-fstack-protector -fstack-protector-strong -fstack-protector-all -fno-stack-protector";
+
+static const struct unmodelled {
+	const char *prefix;
+	enum flag_reach reach;
+} unmodelled_flags[] = {
+	{ "-Ofast", REACH_FLOATS },
+	{ "-ffast-math", REACH_FLOATS },
+	{ "-funsafe-math-optimizations", REACH_FLOATS },
+	{ "-ffinite-math-only", REACH_FLOATS },
+	{ "-fassociative-math", REACH_FLOATS },
+	{ "-freciprocal-math", REACH_FLOATS },
+	{ "-fno-signed-zeros", REACH_FLOATS },
+	{ "-frounding-math", REACH_FLOATS },
+	{ "-fsingle-precision-constant", REACH_FLOATS },
+	{ "-fopenmp", REACH_PRAGMAS },
+	{ "-fopenacc", REACH_PRAGMAS },
+	{ "-ftrapv", REACH_ALL },
+	{ "-funsigned-bitfields", REACH_ALL },
+	{ "-fno-signed-bitfields", REACH_ALL },
+	{ "-fsso-struct", REACH_ALL },
+	{ "-fexec-charset=", REACH_ALL },
+	{ "-fwide-exec-charset=", REACH_ALL },
+	{ "-mint8", REACH_ALL },
+	{ "-mdouble=", REACH_ALL },
+	{ "-mshort", REACH_ALL },
+	{ "-mstructure-size-boundary=", REACH_ALL },
+};
 
 static const char standards[] = "89 90 99 9x 11 1x 17 18 2x 23";
 
 /* The word that follows one of these is its value, however much it looks like a flag. */
 static const char flags_with_value[] =
-	"-o -x -MF -MT -MQ -MJ -Xclang -Xlinker -Xassembler -Xanalyzer -mllvm -target -arch "
-	"-isysroot --sysroot --param -include-pch -ivfsoverlay -iprefix -isystem-after";
+	"-o -x -MF -MT -MQ -MJ -Xlinker -Xassembler -Xanalyzer -mllvm -arch "
+	"-load -plugin --param -include-pch -ivfsoverlay -iprefix -isystem-after";
 
 static const struct {
 	const char *name;
@@ -36,6 +72,7 @@ static const struct {
 } path_flags[] = {
 	{ "-I", SEARCH_FIRST },	       { "-iquote", SEARCH_QUOTED },  { "-isystem", SEARCH_FIRST },
 	{ "-idirafter", SEARCH_LAST }, { "-include", SEARCH_FORCED }, { "-imacros", SEARCH_FORCED },
+	{ "--sysroot", SEARCH_ROOT },
 };
 
 struct filter {
@@ -46,17 +83,24 @@ struct filter {
 	struct arena *arena;
 };
 
-static bool is_known(const char *text)
-{
-	return *text && !strpbrk(text, UNKNOWN "\n\r");
-}
-
-/* The value of an option, joined to it or in the next word. NULL if it is missing or unknown. */
+/* The value of an option, joined to it or in the next word. NULL if it is missing. */
 static const char *take_value(struct filter *filter, const char *joined)
 {
 	if (!*joined && filter->at < filter->words->nr && *filter->words->at[filter->at] != '-')
 		joined = filter->words->at[filter->at++];
-	return is_known(joined) ? joined : NULL;
+	return *joined && !strpbrk(joined, "\n\r") ? joined : NULL;
+}
+
+const char *flag_base_locate(const struct flag_base *base, const char *absolute,
+			     struct arena *arena)
+{
+	const char *inside = path_within(absolute, base->root);
+
+	if (!inside && base->top)
+		inside = path_within(absolute, base->top);
+	if (inside || !base->mounted || !(inside = path_within(absolute, base->mounted)))
+		return inside;
+	return path_join(arena, BUILD_MOUNT, inside);
 }
 
 static const char *rebase(const struct filter *filter, const char *path)
@@ -64,11 +108,16 @@ static const char *rebase(const struct filter *filter, const char *path)
 	const struct flag_base *base = filter->base;
 	const char *folder = path_join(filter->arena, base->root, base->folder);
 	const char *full = path_join(filter->arena, folder, path);
-	const char *inside = path_within(full, base->root);
+	const char *inside = flag_base_locate(base, full, filter->arena);
 
-	if (!inside && base->top)
-		inside = path_within(full, base->top);
 	return !inside ? full : *inside ? inside : ".";
+}
+
+static bool exists_there(const struct filter *filter, const char *path)
+{
+	const char *folder = path_join(filter->arena, filter->base->root, filter->base->folder);
+
+	return !access(path_join(filter->arena, folder, path), F_OK);
 }
 
 static void add_path(struct filter *filter, const char *name, enum search_kind kind,
@@ -78,12 +127,16 @@ static void add_path(struct filter *filter, const char *name, enum search_kind k
 
 	if (!value || equals(value, "-"))
 		return;
+	if (strstr(value, UNKNOWN)) {
+		str_vec_add(filter->out, UNKNOWN);
+		return;
+	}
 
 	const char *path = rebase(filter, value);
 
 	/* A forced include that is not in the compiler's folder is sought like any other. */
 	if (kind == SEARCH_FORCED && !path_escapes(value) && snapshot &&
-	    !snapshot_find(snapshot, path))
+	    !snapshot_find(snapshot, path) && !exists_there(filter, value))
 		path = value;
 	if (strchr("-@=$", *path))
 		path = arena_printf(filter->arena, "./%s", path);
@@ -106,16 +159,22 @@ static void add_last(struct filter *filter, const char *flag)
 	vec_push(out, flag);
 }
 
+/* A string whose text only the build knows, such as a version, still lets the unit compile. */
 static void add_macro(struct filter *filter, char letter, const char *value)
 {
-	size_t length = 0;
-
 	if (!value || isdigit((unsigned char)*value))
 		return;
-	while (isalnum((unsigned char)value[length]) || value[length] == '_')
-		length++;
-	if (length && (!value[length] || (letter == 'D' && strchr("=(", value[length]))))
-		add_last(filter, arena_printf(filter->arena, "-%c%s", letter, value));
+
+	const size_t length = identifier_length(value);
+
+	if (value[length] == *UNKNOWN)
+		str_vec_add(filter->out, UNKNOWN);
+	if (!length || (value[length] && (letter != 'D' || !strchr("=(", value[length]))))
+		return;
+	if (strstr(value, UNKNOWN) && starts_with(value + length, "=\""))
+		add_last(filter,
+			 arena_printf(filter->arena, "-D%.*s=\"unknown\"", (int)length, value));
+	add_last(filter, arena_printf(filter->arena, "-%c%s", letter, value));
 }
 
 static bool is_standard(const char *word)
@@ -127,25 +186,145 @@ static bool is_standard(const char *word)
 	return year && has_word(standards, year);
 }
 
+static bool is_plain_name(const char *text)
+{
+	for (const char *at = text; *at; at++)
+		if (!isalnum((unsigned char)*at) && !strchr("+-._=,", *at))
+			return false;
+	return *text;
+}
+
+static bool is_switch(const char *list, const char *word)
+{
+	char positive[64];
+
+	if (strlen(word) >= sizeof(positive) || strlen(word) < 2 || !starts_with(word + 2, "no-"))
+		return has_word(list, word);
+	snprintf(positive, sizeof(positive), "%.2s%s", word, word + strlen("-fno-"));
+	return has_word(list, positive);
+}
+
+static bool names_machine(const char *word)
+{
+	for (size_t i = 0; i < ARRAY_SIZE(machine_prefixes); i++)
+		if (starts_with(word, machine_prefixes[i]))
+			return true;
+	return false;
+}
+
+bool flag_alters_types(const char *word)
+{
+	return is_switch(type_switches, word) || has_word(type_flags, word);
+}
+
+static bool is_parsed(const char *word)
+{
+	return is_standard(word) || flag_alters_types(word) || is_switch(language_switches, word) ||
+	       has_word(language_flags, word) || names_machine(word);
+}
+
+static const struct unmodelled *find_unmodelled(const char *word)
+{
+	for (size_t i = 0; i < ARRAY_SIZE(unmodelled_flags); i++)
+		if (starts_with(word, unmodelled_flags[i].prefix))
+			return &unmodelled_flags[i];
+	return NULL;
+}
+
+static bool is_probed(const char *word)
+{
+	return starts_with(word, "-m") || starts_with(word, "-O") || has_word(probed_flags, word);
+}
+
+enum flag_class flag_class_of(const char *flag)
+{
+	if (strstr(flag, UNKNOWN))
+		return FLAG_UNKNOWN;
+	if (*flag != '-' || is_parsed(flag))
+		return FLAG_PARSED;
+	if (find_unmodelled(flag))
+		return FLAG_UNMODELLED;
+	return flag[1] == 'W' ? FLAG_WARNING : is_probed(flag) ? FLAG_PROBED : FLAG_PARSED;
+}
+
+enum flag_reach flag_reach_of(const char *flag)
+{
+	return find_unmodelled(flag) ? find_unmodelled(flag)->reach : REACH_ALL;
+}
+
+/* "-fno-fast-math" takes back "-ffast-math". */
+static void undo_unmodelled(struct filter *filter, const char *word)
+{
+	str_vec *out = filter->out;
+	const char *name = skip_prefix(word, "-fno-");
+
+	for (uint32_t i = out->nr; name && i--;)
+		if (find_unmodelled(out->at[i]) && equals(out->at[i] + 2, name))
+			memmove(&out->at[i], &out->at[i + 1], (--out->nr - i) * sizeof(*out->at));
+}
+
+static void filter_path(struct filter *filter, const char *word)
+{
+	for (size_t i = 0; i < ARRAY_SIZE(path_flags); i++) {
+		const char *joined = skip_prefix(word, path_flags[i].name);
+
+		if (joined && *joined != '-')
+			add_path(filter, path_flags[i].name, path_flags[i].kind,
+				 take_value(filter, joined + (path_flags[i].kind == SEARCH_ROOT &&
+							      *joined == '=')));
+	}
+}
+
 static void filter_word(struct filter *filter, const char *word)
 {
 	if (has_word(flags_with_value, word)) {
 		filter->at++;
 		return;
 	}
-	if (starts_with(word, "--std="))
+	if (starts_with(word, "--std=") || has_word("--include --imacros", word))
 		word++;
+	if (equals(word, "-isysroot"))
+		word = "--sysroot";
+	if (equals(word, "-target") && filter->at < filter->words->nr)
+		word = arena_printf(filter->arena, "--target=%s", filter->words->at[filter->at++]);
 	if (starts_with(word, "-D") || starts_with(word, "-U"))
 		add_macro(filter, word[1], take_value(filter, word + 2));
-	else if (is_standard(word) || has_word(plain_flags, word) || has_word(machine_flags, word))
+	else if (is_plain_name(word) &&
+		 (is_parsed(word) || is_probed(word) || find_unmodelled(word)))
 		add_last(filter, arena_strdup(filter->arena, word));
-	for (size_t i = 0; i < ARRAY_SIZE(path_flags); i++) {
-		const char *joined = skip_prefix(word, path_flags[i].name);
+	else if (word[1] == *UNKNOWN || (names_machine(word) && strstr(word, UNKNOWN)))
+		str_vec_add(filter->out, UNKNOWN);
+	undo_unmodelled(filter, word);
+	filter_path(filter, word);
+}
 
-		if (joined && *joined != '-')
-			add_path(filter, path_flags[i].name, path_flags[i].kind,
-				 take_value(filter, joined));
+/* Warnings matter only where they stop the build. */
+static void add_warnings(struct filter *filter)
+{
+	bool are_errors = false;
+
+	vec_each(word, filter->words)
+		are_errors =
+			equals(*word, "-Werror") || (are_errors && !equals(*word, "-Wno-error"));
+	if (str_vec_has(filter->words, "-w"))
+		return;
+	vec_each(word, filter->words) {
+		const char *flag = equals(*word, "-pedantic") ? "-Wpedantic" : *word;
+
+		if (starts_with(flag, "-W") && is_plain_name(flag) && !strchr(flag, ',') &&
+		    !equals(flag, "-Wno-error") && (are_errors || starts_with(flag, "-Werror=")))
+			add_last(filter, arena_strdup(filter->arena, flag));
 	}
+}
+
+/* Takes off the wrappers by which a flag gets past the compiler's driver. */
+static void unpack(str_vec *out, const str_vec *words, struct arena *arena)
+{
+	vec_each(word, words)
+		if (starts_with(*word, "-Wp,"))
+			split_at(out, *word + strlen("-Wp,"), ",", arena);
+		else if (!has_word("-Xclang -Xpreprocessor", *word))
+			vec_push(out, *word);
 }
 
 void flags_filter(str_vec *out, const str_vec *words, const struct flag_base *base,
@@ -154,17 +333,16 @@ void flags_filter(str_vec *out, const str_vec *words, const struct flag_base *ba
 	str_vec unpacked = { 0 };
 	struct filter filter = { out, &unpacked, 0, base, arena };
 
-	vec_each(word, words)
-		if (starts_with(*word, "-Wp,"))
-			split_at(&unpacked, *word + strlen("-Wp,"), ",", arena);
-		else
-			vec_push(&unpacked, *word);
+	unpack(&unpacked, words, arena);
 	while (filter.at < unpacked.nr) {
 		const char *word = unpacked.at[filter.at++];
 
 		if (*word == '-' && !starts_with(word, "-W"))
 			filter_word(&filter, word);
+		else if (*word == '@' || equals(word, UNKNOWN))
+			str_vec_add(out, UNKNOWN);
 	}
+	add_warnings(&filter);
 	vec_release(&unpacked);
 }
 
@@ -183,11 +361,16 @@ enum search_kind flags_next(const str_vec *flags, uint32_t *at, const char **pat
 	return SEARCH_NONE;
 }
 
-bool flag_selects_target(const char *flag)
+const char *flags_find_macro(const str_vec *flags, const char *name, size_t length)
 {
-	return has_word("-m16 -m32 -mx32 -mthumb -target", flag) ||
-	       starts_with(flag, "--target=") || starts_with(flag, "-mcpu=") ||
-	       starts_with(flag, "-mmcu=");
+	for (uint32_t i = flags->nr; i--;) {
+		const char *flag = flags->at[i];
+
+		if ((starts_with(flag, "-D") || starts_with(flag, "-U")) &&
+		    !strncmp(flag + 2, name, length) && strchr("=(", flag[2 + length]))
+			return flag;
+	}
+	return NULL;
 }
 
 bool flags_equal(const str_vec *a, const str_vec *b)

@@ -32,6 +32,10 @@ static const char foreign_folders[] =
 	"win win32 win64 windows msvc vcbuild mingw dos os2 vms amiga darwin macos osx android "
 	"compat stub stubs mock mocks fake fakes node_modules site-packages";
 
+enum {
+	COST_OF_LEVEL_UP = 100
+};
+
 struct search_folder {
 	enum search_kind kind;
 	const char *path;
@@ -43,6 +47,7 @@ struct walk {
 	enum side side;
 	const char *unit;
 	bool is_exact;
+	const char *own_headers; /* of the compiler; may be NULL */
 	VEC(struct search_folder) search;
 	id_vec pending;
 	struct visited *visited;
@@ -138,7 +143,8 @@ static int remoteness(struct walk *walk, const struct node *node, const char *pr
 	if (!node->is_untracked && down && has_template(walk, name))
 		return INT_MAX;
 	return 10000 * path_has_folder(rest, foreign_folders) + 1000 * file_is_auxiliary(rest) +
-	       100 * up + 4 * down - 2 * path_has_folder(rest, "include inc") + node->is_untracked;
+	       COST_OF_LEVEL_UP * up + 4 * down - 2 * path_has_folder(rest, "include inc") +
+	       node->is_untracked;
 }
 
 /* The folder, with its slash, that most likely is meant to offer "name"; or NULL. */
@@ -210,6 +216,32 @@ static bool overrides_system(struct walk *walk, const char *prefix, const char *
 	       !hides_standard_header(walk, prefix);
 }
 
+static int remoteness_of(struct walk *walk, const struct node *node, const char *name)
+{
+	return remoteness(
+		walk, node,
+		arena_strndup(&walk->arena, node->path, strlen(node->path) - strlen(name)), name);
+}
+
+/* Another header of the name, with other content, that lies no further up the tree. */
+static void note_rivals(struct walk *walk, uint32_t chosen, const char *name)
+{
+	struct include_graph *graph = walk->guesser->graph;
+	const struct node *own = chosen ? graph_node(graph, chosen) : NULL;
+	const id_vec matches = graph_matches(graph, name);
+
+	vec_each(match, &matches) {
+		const struct node *node = graph_node(graph, *match);
+
+		if (own && path_ends_with(own->path, name) && node->file[walk->side] &&
+		    path_ends_with(node->path, name) &&
+		    !equals(node->file[walk->side]->id, own->file[walk->side]->id) &&
+		    remoteness_of(walk, node, name) / COST_OF_LEVEL_UP <=
+			    remoteness_of(walk, own, name) / COST_OF_LEVEL_UP)
+			id_vec_add(&walk->out->rivalled, chosen);
+	}
+}
+
 static void add_folder(struct walk *walk, enum search_kind kind, const char *folder,
 		       const char *name)
 {
@@ -222,6 +254,7 @@ static void add_folder(struct walk *walk, enum search_kind kind, const char *fol
 							     : "-idirafter");
 	vec_push(&walk->out->folders, *folder ? arena_printf(arena, "./%s", folder) : ".");
 	try_folder(walk, folder, name);
+	note_rivals(walk, find_in(walk, folder, name), name);
 }
 
 static void add_library(struct walk *walk, const char *name)
@@ -230,6 +263,18 @@ static void add_library(struct walk *walk, const char *name)
 
 	if (flags)
 		str_vec_add(&walk->out->libraries, flags);
+}
+
+/* They are added only on need, since some of gcc's would take the place of the parser's. */
+static bool add_own_headers(struct walk *walk, const char *name)
+{
+	if (!walk->own_headers || path_escapes(name) ||
+	    !exists_outside(walk, walk->own_headers, name) ||
+	    exists_outside(walk, CLANG_RESOURCE_DIR "/include", name))
+		return false;
+	vec_push(&walk->out->folders, "-idirafter");
+	vec_push(&walk->out->folders, walk->own_headers);
+	return true;
 }
 
 static void seek(struct walk *walk, const char *name, bool is_quoted)
@@ -248,7 +293,7 @@ static void seek(struct walk *walk, const char *name, bool is_quoted)
 	} else if (!try_search(walk, SEARCH_LAST, name)) {
 		if (folder || (folder = choose_ancestor(walk, name)))
 			add_folder(walk, SEARCH_LAST, folder, name);
-		else
+		else if (!add_own_headers(walk, name))
 			add_library(walk, name);
 	}
 }
@@ -279,6 +324,11 @@ static void read_flags(struct walk *walk, const str_vec *flags)
 		folder.kind = flags_next(flags, &at, &folder.path);
 		if (folder.kind == SEARCH_FORCED)
 			vec_push(&forced, folder.path);
+		else if (folder.kind == SEARCH_ROOT)
+			vec_push(&walk->search,
+				 (struct search_folder){
+					 SEARCH_FIRST,
+					 path_join(&walk->arena, folder.path, "usr/include") });
 		else if (folder.kind != SEARCH_NONE)
 			vec_push(&walk->search, folder);
 	}
@@ -326,8 +376,8 @@ static void settled_release(struct settled *settled)
 /* All that a step of the walk depends on, other than the #include line itself. */
 static void describe_likeness(struct buffer *out, const struct walk *walk, const str_vec *flags)
 {
-	buffer_printf(out, "%d%.*s", walk->is_exact, (int)(path_basename(walk->unit) - walk->unit),
-		      walk->unit);
+	buffer_printf(out, "%d%p%.*s", walk->is_exact, (const void *)walk->own_headers,
+		      (int)(path_basename(walk->unit) - walk->unit), walk->unit);
 	for (uint32_t at = 0; at < flags->nr;) {
 		const char *path;
 		const enum search_kind kind = flags_next(flags, &at, &path);
@@ -347,15 +397,17 @@ static bool is_empty(const struct guess *guess)
  * the next. A unit that does need something is walked afresh, so the order of units never matters.
  */
 void guess_flags(struct guess *out, struct guesser *guesser, enum side side, uint32_t unit,
-		 const str_vec *flags, bool is_exact)
+		 const struct given_flags *given, const struct compiler *compiler)
 {
+	const str_vec *flags = &given->command.flags;
 	struct settled *settled = &guesser->settled[side];
 	const struct walk walk = {
 		.out = out,
 		.guesser = guesser,
 		.side = side,
 		.unit = graph_node(guesser->graph, unit)->path,
-		.is_exact = is_exact,
+		.is_exact = given->membership == MEMBER_LISTED,
+		.own_headers = compiler->own_headers,
 		.visited = &settled->visited,
 	};
 	struct buffer likeness = { 0 };
@@ -418,6 +470,7 @@ void guess_release(struct guess *guess)
 {
 	vec_release(&guess->folders);
 	vec_release(&guess->libraries);
+	vec_release(&guess->rivalled);
 }
 
 void guesser_release(struct guesser *guesser)

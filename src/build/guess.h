@@ -2,7 +2,7 @@
 #ifndef BUILD_GUESS_H
 #define BUILD_GUESS_H
 
-#include "build/pkgconfig.h"
+#include "build/build.h"
 #include "scan/graph.h"
 
 /* The files and names that a walk along #include lines has dealt with. */
@@ -30,15 +30,16 @@ struct guesser {
 struct guess {
 	str_vec folders;   /* pairs of words: an option and a folder */
 	str_vec libraries; /* each the output of pkg-config */
+	id_vec rivalled;   /* headers that were chosen over another as likely, by node */
 };
 
 /*
  * Follows the #include lines of a unit, in true and false branches alike. A folder that is added
- * hides a system header only where the repository evidently means it to. With "is_exact", the flags
- * are known to be the real ones, and nothing is added that could hide any header.
+ * hides a system header only where the repository evidently means it to. Where the build lists the
+ * unit, nothing is added that could hide any header.
  */
 void guess_flags(struct guess *out, struct guesser *guesser, enum side side, uint32_t unit,
-		 const str_vec *flags, bool is_exact);
+		 const struct given_flags *given, const struct compiler *compiler);
 
 /* Appends what "flags" lacks of a guess. Returns whether that was anything. */
 bool guess_apply(str_vec *flags, const struct guess *guess, struct arena *arena);

@@ -187,7 +187,9 @@ static void read_includes(struct makefile *make, const char *names)
 		const char *pattern = reader_path(&make->scratch, make->folder, *word);
 		str_vec paths = { 0 };
 
-		if (pattern && make->fuel > 0)
+		if (pattern && !strpbrk(pattern, "*?["))
+			vec_push(&paths, pattern); /* a configure script may have written it */
+		else if (pattern && make->fuel > 0)
 			reader_glob(&paths, make->reader, pattern, false);
 		vec_each(path, &paths)
 			make_read(make, *path);
@@ -245,12 +247,19 @@ static void read_statement(struct parser *parser, const char *line)
 
 static void read_line(struct parser *parser, char *line)
 {
-	if (*line == '\t' && parser->rule) {
-		if (branches_taken(&parser->branches) == TRUTH_YES)
+	const enum truth is_taken = branches_taken(&parser->branches);
+	const bool is_recipe = *line == '\t' && parser->rule;
+
+	if (!is_recipe)
+		strip_comment(line);
+	if (is_taken != TRUTH_NO)
+		reader_note_flags(parser->make->reader, line,
+				  is_taken == TRUTH_UNKNOWN || starts_with(line, "export"));
+	if (is_recipe) {
+		if (is_taken == TRUTH_YES)
 			vec_push(&parser->make->rules.at[parser->rule - 1].recipe, line + 1);
 		return;
 	}
-	strip_comment(line);
 	line += strspn(line, BLANKS);
 	if (*line && !read_conditional(parser, line))
 		read_statement(parser, skip_modifiers(line));

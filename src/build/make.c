@@ -2,6 +2,7 @@
 #include "build/make.h"
 
 #include "build/makefile.h"
+#include "repo/filetype.h"
 #include "util/path.h"
 #include "util/str.h"
 #include "util/words.h"
@@ -141,6 +142,25 @@ static void note_products(struct makefile *make, const struct make_rule *rule)
 	}
 }
 
+static void note_inputs(struct makefile *make, const struct make_rule *rule)
+{
+	bool makes_code = false;
+	str_vec words = { 0 };
+
+	vec_each(target, &rule->targets)
+		makes_code |= file_is_c(*target) || is_object(*target);
+	if (!makes_code)
+		return;
+	str_vec_append(&words, &rule->prerequisites);
+	vec_each(line, &rule->recipe)
+		if (*line != compile_line(rule))
+			split_at(&words, make_expand(make, *line), BLANKS "\"';<>|",
+				 &make->scratch);
+	vec_each(word, &words)
+		reader_note_input(make->reader, *word);
+	vec_release(&words);
+}
+
 static void index_automake_variable(struct makefile *make, const char *name)
 {
 	const char *value = buffer_string(&make_variable(make, name)->value);
@@ -186,7 +206,7 @@ static void resolve_template(struct makefile *make)
 		index_automake_variable(make, intern_bytes(&make->names, number));
 }
 
-struct makefile *make_open(struct build_reader *reader, const char *path)
+struct makefile *make_new(struct build_reader *reader, const char *path)
 {
 	struct makefile *make = xcalloc(1, sizeof(*make));
 
@@ -199,6 +219,13 @@ struct makefile *make_open(struct build_reader *reader, const char *path)
 	make_assign(make, &(struct make_assignment){ "COMPILE.c", BUILT_IN_RECIPE, '=' });
 	if (make->is_template)
 		define(make, "top_srcdir", BUILD_ROOT);
+	return make;
+}
+
+struct makefile *make_open(struct build_reader *reader, const char *path)
+{
+	struct makefile *make = make_new(reader, path);
+
 	make_read(make, path);
 	if (make->is_template)
 		resolve_template(make);
@@ -208,6 +235,7 @@ struct makefile *make_open(struct build_reader *reader, const char *path)
 		else
 			index_rule(make, &make->rules.at[i], i + 1);
 		note_products(make, &make->rules.at[i]);
+		note_inputs(make, &make->rules.at[i]);
 	}
 	arena_release(&make->scratch);
 	return make;
@@ -322,6 +350,19 @@ static void bind_target(binding_vec *bindings, struct makefile *make,
 		bind_assignment(bindings, make, *number);
 }
 
+/* What comes before $(CC), such as an echo, is no part of the command. */
+static void add_recipe(str_vec *words, struct makefile *make, const char *recipe,
+		       struct arena *arena)
+{
+	const char *start = strstr(recipe, "$(CC)");
+
+	start = start ? start : strstr(recipe, "${CC}");
+	if (!start && !runs(recipe, UNKNOWN, "cc gcc clang c99"))
+		split_shell_words(words, make_expand(make, "$(CC)"), arena);
+	start = start ? start : recipe + strspn(recipe, "@+- \t");
+	split_shell_words(words, make_expand(make, start), arena);
+}
+
 void make_command(str_vec *words, struct makefile *make, const char *unit, struct arena *arena)
 {
 	static const struct make_source unnamed;
@@ -331,11 +372,13 @@ void make_command(str_vec *words, struct makefile *make, const char *unit, struc
 	binding_vec bindings = { 0 };
 
 	/* A Makefile that once ran out of fuel is asked no more. */
-	if (make->fuel <= 0 || !name)
+	if (make->fuel <= 0 || !name) {
+		vec_push(words, UNKNOWN);
 		return;
+	}
 	make->fuel = COMMAND_FUEL;
 	bind_target(&bindings, make, source, name);
-	split_shell_words(words, make_expand(make, choose_recipe(make, source, name)), arena);
+	add_recipe(words, make, choose_recipe(make, source, name), arena);
 	while (bindings.nr) {
 		const struct binding binding = vec_pop(&bindings);
 

@@ -1,4 +1,4 @@
-/* A Makefile as it was read: shared by make.c, make-read.c and make-expand.c. */
+/* A Makefile as it was read: shared by the make*.c files and automake.c. */
 #ifndef BUILD_MAKEFILE_H
 #define BUILD_MAKEFILE_H
 
@@ -46,6 +46,9 @@ struct makefile {
 	unsigned depth;
 	struct arena scratch;
 };
+
+/* An empty one, for the file at "path". Close it with make_close(). */
+struct makefile *make_new(struct build_reader *reader, const char *path);
 
 void make_read(struct makefile *make, const char *path);
 void make_assign(struct makefile *make, const struct make_assignment *assignment);

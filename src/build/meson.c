@@ -19,8 +19,12 @@ static void read_string(struct meson *meson, const char *text, bool is_whole)
 	const char *standard = skip_prefix(text, "c_std=");
 	struct arena *arena = &meson->reader->arena;
 
+	reader_note_flags(meson->reader, is_whole ? text : arena_printf(arena, "%s" UNKNOWN, text),
+			  true);
 	if (!meson->nr_brackets)
 		return;
+	if (has_word("custom_target configure_file process read", meson->call))
+		reader_note_input(meson->reader, text);
 	if (equals(meson->call, "install_headers") || equals(meson->call, "install_subdir"))
 		reader_install(meson->reader, meson->folder, text);
 	else if (meson->nr_blocks || !is_whole)

@@ -1,5 +1,6 @@
 #include "build/reader.h"
 
+#include "repo/filetype.h"
 #include "util/encoding.h"
 #include "util/path.h"
 #include "util/str.h"
@@ -32,6 +33,59 @@ void branches_else(struct branches *branches, enum truth condition)
 void branches_end(struct branches *branches)
 {
 	branches->stack.nr -= branches->stack.nr > 0;
+}
+
+void reader_release(struct build_reader *reader)
+{
+	intern_release(&reader->facts.installed);
+	intern_release(&reader->facts.possible);
+	vec_release(&reader->facts.inputs);
+	arena_release(&reader->arena);
+}
+
+void reader_note_input(struct build_reader *reader, const char *name)
+{
+	char *pattern = arena_strdup(&reader->arena, path_basename(name));
+
+	for (char *at = pattern; (at = strchr(at, '%'));)
+		*at = '*';
+	if (!file_is_c(pattern) && pattern[strspn(pattern, "*")])
+		vec_push(&reader->facts.inputs, pattern);
+}
+
+/* A value that is no plain word or number is left unknown. */
+static void note_macro(struct build_reader *reader, const char *word)
+{
+	const size_t name = strlen("-D") + identifier_length(word + strlen("-D"));
+	const char *value = word + name + (word[name] == '=');
+	const size_t length = identifier_length(value);
+
+	if (name == strlen("-D") || word[name] == '$' || word[name] == *UNKNOWN)
+		return;
+	if (word[name] != '=')
+		intern_add(&reader->facts.possible, word, name);
+	else if (length && strchr(BLANKS "\"';,>)", value[length]))
+		intern_add(&reader->facts.possible, word, name + 1 + length);
+	else
+		intern_add_string(&reader->facts.possible,
+				  arena_printf(&reader->arena, "%.*s=" UNKNOWN, (int)name, word));
+}
+
+void reader_note_flags(struct build_reader *reader, const char *text, bool with_types)
+{
+	for (const char *at = text; (at = strchr(at, '-')); at++) {
+		if (at > text && !strchr(BLANKS "\"'=:;,(", at[-1]))
+			continue;
+		if (at[1] == 'D') {
+			note_macro(reader, at);
+		} else if (with_types) {
+			const char *word =
+				arena_strndup(&reader->arena, at, strcspn(at, BLANKS "\"';,>)"));
+
+			if (flag_alters_types(word) || (flag_class_of(word) == FLAG_UNMODELLED))
+				intern_add_string(&reader->facts.possible, word);
+		}
+	}
 }
 
 char *reader_text(struct build_reader *reader, const char *path)

@@ -39,6 +39,14 @@ struct build_reader {
 	struct arena arena; /* lasts as long as the build */
 };
 
+void reader_release(struct build_reader *reader);
+
+/* Notes a file, or a pattern of them, that the build turns into C or into an object. */
+void reader_note_input(struct build_reader *reader, const char *name);
+
+/* Notes each -D in some text as possible, and "with_types" each flag that alters types too. */
+void reader_note_flags(struct build_reader *reader, const char *text, bool with_types);
+
 /* The decoded text of a build file, or NULL. */
 char *reader_text(struct build_reader *reader, const char *path);
 

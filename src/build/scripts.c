@@ -49,8 +49,7 @@ void scripts_close(struct scripts *scripts)
 	}
 	vec_release(&scripts->folders);
 	intern_release(&scripts->paths);
-	intern_release(&scripts->reader.facts.installed);
-	arena_release(&scripts->reader.arena);
+	reader_release(&scripts->reader);
 	free(scripts);
 }
 
@@ -95,8 +94,13 @@ static void read_flags_file(struct scripts *scripts, struct folder *folder)
 
 static void read_folder(struct scripts *scripts, struct folder *folder)
 {
+	const char *configured = path_join(&scripts->reader.arena, folder->path, "Makefile");
+
 	for (size_t i = 0; !folder->make_path && i < ARRAY_SIZE(makefile_names); i++)
 		folder->make_path = find_file(scripts, folder->path, makefile_names[i]);
+	if (folder->make_path && ends_with(folder->make_path, ".in") &&
+	    reader_text(&scripts->reader, configured))
+		folder->make_path = configured;
 	if (folder->make_path)
 		folder->make = make_open(&scripts->reader, folder->make_path);
 	folder->cmake_path = find_file(scripts, folder->path, "CMakeLists.txt");
@@ -177,23 +181,37 @@ static const char *ask_folder(str_vec *words, const struct folder *folder, enum 
 	}
 }
 
-const char *scripts_flags(str_vec *out, struct scripts *scripts, const char *unit,
-			  struct arena *arena)
+static bool says_anything(const struct command *command)
 {
-	const uint32_t nearest = open_folder(scripts, path_dirname(arena, unit)), before = out->nr;
-	struct flag_base base = { .root = BUILD_ROOT, .snapshot = scripts->reader.tree->snapshot };
+	vec_each(flag, &command->flags)
+		if (flag_class_of(*flag) != FLAG_PROBED)
+			return true;
+	return !has_word("cc gcc", command->compiler);
+}
+
+const char *scripts_command(struct command *out, struct scripts *scripts, const char *unit,
+			    struct arena *arena)
+{
+	const struct build_tree *tree = scripts->reader.tree;
+	const uint32_t nearest = open_folder(scripts, path_dirname(arena, unit));
+	struct flag_base base = { .root = BUILD_ROOT,
+				  .top = tree->top,
+				  .snapshot = tree->snapshot };
 	const char *origin = NULL;
 	str_vec words = { 0 };
 
 	for (enum authority authority = 0; !origin && authority < NR_AUTHORITIES; authority++)
 		for (const struct folder *folder = folder_at(scripts, nearest); !origin && folder;
 		     folder = folder_at(scripts, folder->parent)) {
-			words.nr = 0;
+			words.nr = out->flags.nr = 0;
 			origin = ask_folder(&words, folder, authority, unit, arena);
 			base.folder = folder->path;
-			flags_filter(out, &words, &base, arena);
+			flags_filter(&out->flags, &words, &base, arena);
+			out->compiler = origin && origin == folder->make_path
+						? command_compiler(&words)
+						: "cc";
 			/* A Makefile with no flags of its own may be handed some from above. */
-			if (authority != BY_FLAGS_FILE && out->nr == before)
+			if (authority != BY_FLAGS_FILE && !says_anything(out))
 				origin = NULL;
 		}
 	vec_release(&words);

@@ -43,6 +43,9 @@ void config_release(struct config *config)
 	vec_each(test, &config->tests)
 		vec_release(&test->inputs);
 	vec_release(&config->tests);
+	vec_each(configuration, &config->configurations)
+		vec_release(&configuration->cflags);
+	vec_release(&config->configurations);
 	arena_release(&config->arena);
 }
 
@@ -75,10 +78,23 @@ static bool declares(const struct config *config, const struct function_setting 
 	return false;
 }
 
+static bool has_configuration(const struct config *config,
+			      const struct configuration_setting *wanted)
+{
+	vec_each(configuration, &config->configurations)
+		if (has_all(&configuration->cflags, &wanted->cflags) &&
+		    !configuration->compile_commands == !wanted->compile_commands)
+			return true;
+	return false;
+}
+
 bool config_trusts_more(const struct config *before, const struct config *after)
 {
 	vec_each(function, &after->functions)
 		if (!declares(before, function))
+			return true;
+	vec_each(configuration, &before->configurations)
+		if (!has_configuration(after, configuration))
 			return true;
 	return before->entry_mode != after->entry_mode ||
 	       !has_all(&after->entries, &before->entries) ||

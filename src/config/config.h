@@ -59,11 +59,19 @@ struct test_setting {
 	str_vec inputs;
 };
 
+/* A build that is analysed beside the default one. */
+struct configuration_setting {
+	const char *name;
+	const char *compile_commands; /* NULL for the default one's */
+	str_vec cflags;
+};
+
 struct config {
 	int64_t budget_ms; /* or BUDGET_NONE */
 	int depth;	   /* or DEPTH_MAX */
 	const char *compile_commands;
 	str_vec cflags, exclude, ignore;
+	VEC(struct configuration_setting) configurations;
 	enum entry_mode entry_mode;
 	str_vec entries;
 	VEC(struct function_setting) functions;

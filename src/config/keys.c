@@ -25,6 +25,7 @@ static const char *const key_names[NR_KEYS] = {
 	[KEY_TESTS] = "tests",
 	[KEY_BUILD_DIR] = "build_dir",
 	[KEY_RECORDING] = "recording",
+	[KEY_CONFIGURATIONS] = "configurations",
 };
 
 static const char *const hook_names[NR_HOOKS] = {

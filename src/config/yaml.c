@@ -206,6 +206,54 @@ static bool is_literal_flag(const char *flag)
 	       !strstr(flag, " -");
 }
 
+static int read_configuration_key(struct reader *reader, const yaml_node_t *key,
+				  const yaml_node_t *value)
+{
+	static const char *const keys[] = { "cflags", "compile_commands" };
+	struct configuration_setting *configuration = &vec_last(&reader->config->configurations);
+	struct arena *arena = &reader->config->arena;
+	const int field =
+		located(reader, key,
+			find_name(text_of(key), keys, ARRAY_SIZE(keys), "key", &reader->cause));
+
+	if (field < 0 || (field && need_text(reader, key, value)))
+		return -1;
+	for (size_t i = 0; i < count_items(value); i++) {
+		const yaml_node_t *item = item_at(reader, value, i);
+
+		if (need_text(reader, key, item))
+			return -1;
+		if (field)
+			configuration->compile_commands = arena_strdup(arena, text_of(item));
+		else if (item != value && is_literal_flag(text_of(item)))
+			vec_push(&configuration->cflags, arena_strdup(arena, text_of(item)));
+		else
+			split_shell_words(&configuration->cflags, text_of(item), arena);
+	}
+	return field;
+}
+
+static int read_configuration(struct reader *reader, const yaml_node_t *key,
+			      const yaml_node_t *value)
+{
+	struct config *config = reader->config;
+	int number = 0;
+
+	vec_push(&config->configurations,
+		 (struct configuration_setting){
+			 .name = arena_strdup(&config->arena, text_of(key)) });
+	if (read_mapping(reader, value, read_configuration_key))
+		return -1;
+	if (!vec_last(&config->configurations).cflags.nr &&
+	    !vec_last(&config->configurations).compile_commands)
+		return FAIL(reader, key,
+			    "the configuration '%s' needs 'cflags' or 'compile_commands'",
+			    text_of(key));
+	while (!equals(config->configurations.at[number].name, text_of(key)))
+		number++;
+	return number;
+}
+
 static int read_item(struct reader *reader, enum key which, const yaml_node_t *key,
 		     const yaml_node_t *list, size_t i)
 {
@@ -234,6 +282,8 @@ static int read_setting(struct reader *reader, const yaml_node_t *key, const yam
 
 	if (which < 0 || (is_single && need_text(reader, key, value)))
 		return -1;
+	if (which == KEY_CONFIGURATIONS)
+		return read_mapping(reader, value, read_configuration) ? -1 : which;
 	if (which == KEY_FUNCTIONS || which == KEY_HOOKS)
 		return read_mapping(reader, value, which == KEY_HOOKS ? read_hook : read_function)
 			       ? -1

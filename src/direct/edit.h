@@ -43,7 +43,8 @@ struct edit {
 	uint32_t line, end_line; /* in the new version */
 	uint32_t start;		 /* the line from which its first difference comes, or 0 */
 	enum side start_side;
-	bool is_auxiliary; /* it is in a test, an example, a benchmark or a fuzzer */
+	const char *configuration; /* NULL if it differs in the default one */
+	bool is_auxiliary;	   /* it is in a test, an example, a benchmark or a fuzzer */
 
 	/* Its text is the same: the edited macro or type that it uses, if that is known. */
 	bool is_induced;

@@ -16,6 +16,7 @@ void draft_release(struct draft *draft)
 	vec_release(&draft->symbols);
 	vec_release(&draft->funcs);
 	vec_release(&draft->fields);
+	vec_release(&draft->warnings);
 	buffer_release(&draft->strings);
 	vec_release(&draft->string_offsets);
 	vec_release(&draft->name_offsets);
@@ -86,6 +87,8 @@ struct ir_unit draft_view(struct draft *draft)
 		.nr_funcs = draft->funcs.nr,
 		.nr_fields = draft->fields.nr,
 		.nr_names = draft->name_offsets.nr,
+		.nr_warnings = draft->warnings.nr,
+		.warnings = draft->warnings.at,
 		.strings_size = draft->strings.size,
 		.files = draft->files.at,
 		.skipped = draft->skipped.at,

@@ -14,6 +14,7 @@ struct draft {
 	VEC(struct ir_symbol) symbols;
 	VEC(struct ir_func) funcs;
 	VEC(struct ir_field) fields;
+	VEC(struct ir_warning) warnings;
 	struct intern names;
 	struct buffer strings;
 
@@ -38,6 +39,7 @@ static inline const char *draft_path(const struct draft *draft, uint32_t file)
 	return draft->strings.bytes + draft->files.at[file].path;
 }
 
+/* Drops all definitions. */
 void draft_fail(struct draft *draft, enum ir_failure failure, const char *message);
 
 /* Valid until the draft next changes. */

@@ -111,6 +111,82 @@ static const char *describe(struct tu *tu, CXDiagnostic diagnostic)
 			    line, text);
 }
 
+/* A warning that a pragma has made an error still leaves the code whole. */
+static bool is_error(struct tu *tu, CXDiagnostic diagnostic)
+{
+	return cx.getDiagnosticSeverity(diagnostic) >= CXDiagnostic_Error &&
+	       !starts_with(libclang_string(&tu->scratch, cx.getDiagnosticOption(diagnostic, NULL)),
+			    "-W");
+}
+
+static uint32_t file_of(struct tu *tu, CXDiagnostic diagnostic, unsigned *line)
+{
+	CXFile file;
+
+	cx.getExpansionLocation(cx.getDiagnosticLocation(diagnostic), &file, line, NULL, NULL);
+	return source_file(tu, file);
+}
+
+bool errors_exist(struct tu *tu, CXTranslationUnit clang, bool of_flags)
+{
+	for (unsigned i = 0; i < cx.getNumDiagnostics(clang); i++) {
+		CXDiagnostic diagnostic = cx.getDiagnostic(clang, i);
+
+		if (is_error(tu, diagnostic) &&
+		    (!of_flags ||
+		     strstr(libclang_string(&tu->scratch, cx.getDiagnosticSpelling(diagnostic)),
+			    "'-m")))
+			return true;
+	}
+	return false;
+}
+
+static bool is_in_directive(struct tu *tu, CXSourceLocation location)
+{
+	size_t offset, size;
+	const char *text = source_text(tu, location, &offset, &size);
+	const char *newline = text ? memrchr(text, '\n', offset) : NULL,
+		   *line = newline ? newline + 1 : text;
+
+	while (line && line < text + offset && strchr(" \t", *line))
+		line++;
+	return !line || *line == '#';
+}
+
+/* An error of the preprocessor's, or in a system header, puts all that follows in doubt. */
+static void note_error(struct tu *tu, CXDiagnostic diagnostic)
+{
+	const CXSourceLocation location = cx.getDiagnosticLocation(diagnostic);
+	const bool lacks_header =
+		strstr(libclang_string(&tu->scratch, cx.getDiagnosticSpelling(diagnostic)),
+		       "' file not found");
+
+	if (!tu->error)
+		tu->error = describe(tu, diagnostic);
+	tu->lacks_header |= lacks_header;
+	if (file_of(tu, diagnostic, NULL) == IR_NONE ||
+	    (!lacks_header && is_in_directive(tu, location)))
+		tu->is_ruined = true;
+	else
+		vec_push(&tu->faults, location);
+}
+
+static void note_warning(struct tu *tu, CXDiagnostic diagnostic)
+{
+	struct ir_warning warning = { 0 };
+
+	warning.file = file_of(tu, diagnostic, &warning.line);
+	if (warning.file == IR_NONE || tu->reads_private_file)
+		return;
+	warning.message = draft_string(
+		&tu->draft,
+		arena_printf(
+			&tu->scratch, "%s [%s]",
+			libclang_string(&tu->scratch, cx.getDiagnosticSpelling(diagnostic)),
+			libclang_string(&tu->scratch, cx.getDiagnosticOption(diagnostic, NULL))));
+	vec_push(&tu->draft.warnings, warning);
+}
+
 void errors_find(struct tu *tu)
 {
 	const unsigned nr = cx.getNumDiagnostics(tu->clang);
@@ -118,11 +194,14 @@ void errors_find(struct tu *tu)
 	cx.getInclusions(tu->clang, examine_file, tu);
 	if (tu->reads_private_data)
 		tu->error = "it includes a file from outside the repository that is no header";
-	for (unsigned i = 0; i < nr && !tu->error; i++) {
+	tu->is_ruined = tu->error;
+	for (unsigned i = 0; i < nr && !tu->is_ruined; i++) {
 		CXDiagnostic diagnostic = cx.getDiagnostic(tu->clang, i);
 
-		if (cx.getDiagnosticSeverity(diagnostic) >= CXDiagnostic_Error)
-			tu->error = describe(tu, diagnostic);
+		if (is_error(tu, diagnostic))
+			note_error(tu, diagnostic);
+		else if (cx.getDiagnosticSeverity(diagnostic) >= CXDiagnostic_Warning)
+			note_warning(tu, diagnostic);
 		cx.disposeDiagnostic(diagnostic);
 	}
 	if (tu->error && (strstr(tu->error, "nesting level exceeded") ||

@@ -10,4 +10,7 @@ void errors_find(struct tu *tu);
 /* Appends "void f();" for each function that was called first, and then declared otherwise. */
 void errors_predeclare(struct tu *tu, struct buffer *declarations);
 
+/* Whether a parse has any error; with "of_flags", one about a flag for the processor. */
+bool errors_exist(struct tu *tu, CXTranslationUnit clang, bool of_flags);
+
 #endif

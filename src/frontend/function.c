@@ -102,9 +102,11 @@ static void finish(struct lowering *lw)
 				 : NULL;
 	}
 	if (lw->fault) {
-		tu->error = arena_printf(&tu->arena, "%s:%u: cannot analyse %s",
-					 draft_path(&tu->draft, lw->span.file), lw->span.line,
-					 lw->fault);
+		if (!tu->error)
+			tu->error = arena_printf(&tu->arena, "%s:%u: cannot analyse %s",
+						 draft_path(&tu->draft, lw->span.file),
+						 lw->span.line, lw->fault);
+		source_add_identifiers(tu, source_extent(tu, lw->root->cursor), &tu->draft.names);
 		return;
 	}
 	tu->draft.symbols.at[lw->fn->symbol].func = tu->draft.funcs.nr;

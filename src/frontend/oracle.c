@@ -103,6 +103,8 @@ struct view *oracle_view(struct oracle *oracle, const struct parse_job *job)
 	for (uint32_t i = 0; i < job->nr_flags; i++) {
 		const char *path = job->flags[i] + (starts_with(job->flags[i], "-I") ? 2 : 0);
 
+		if (*path == '/' && i && equals(job->flags[i - 1], "--sysroot"))
+			buffer_printf(&given, "%s/usr/include%c", path, '\0');
 		if (*path == '/')
 			add_word(&given, path);
 	}

@@ -401,6 +401,16 @@ CXSourceRange source_between(struct tu *tu, CXFile file, unsigned start, unsigne
 			   cx.getLocationForOffset(tu->clang, file, end));
 }
 
+CXSourceRange source_extent(struct tu *tu, CXCursor cursor)
+{
+	unsigned start, end;
+	CXFile file, last;
+
+	cx.getExpansionLocation(source_start(cursor), &file, NULL, NULL, &start);
+	cx.getFileLocation(source_end(cursor), &last, NULL, NULL, &end);
+	return source_between(tu, file, start, file == last ? MAX(start, end) : start);
+}
+
 static void add_names_of_file(CXFile file, CXSourceLocation *stack, unsigned depth, void *data)
 {
 	struct tu *tu = data;
@@ -419,17 +429,10 @@ void source_add_names(struct tu *tu)
 	cx.getInclusions(tu->clang, add_names_of_file, tu);
 	vec_each(decl, &tu->decls) {
 		const uint32_t index = source_file_of(tu, *decl);
-		unsigned start, end;
-		CXFile file, last;
 
-		if (!index || index == IR_NONE || !cx.isCursorDefinition(*decl) ||
-		    (decl->kind != CXCursor_FunctionDecl && decl->kind != CXCursor_VarDecl))
-			continue;
-		cx.getExpansionLocation(source_start(*decl), &file, NULL, NULL, &start);
-		cx.getFileLocation(source_end(*decl), &last, NULL, NULL, &end);
-		if (file == last)
-			source_add_identifiers(tu, source_between(tu, file, start, end),
-					       &tu->draft.names);
+		if (index && index != IR_NONE && cx.isCursorDefinition(*decl) &&
+		    (decl->kind == CXCursor_FunctionDecl || decl->kind == CXCursor_VarDecl))
+			source_add_identifiers(tu, source_extent(tu, *decl), &tu->draft.names);
 	}
 	source_expand_names(tu, &tu->draft.names, 1);
 }

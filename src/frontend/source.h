@@ -18,6 +18,10 @@ bool source_is_in_file(CXCursor cursor);
 struct ir_stmt source_span(struct tu *tu, CXSourceLocation start, CXSourceLocation end);
 
 CXSourceRange source_between(struct tu *tu, CXFile file, unsigned start, unsigned end);
+
+/* The text of a cursor in the file where it is expanded. */
+CXSourceRange source_extent(struct tu *tu, CXCursor cursor);
+
 CXSourceLocation source_start(CXCursor cursor);
 CXSourceLocation source_end(CXCursor cursor);
 

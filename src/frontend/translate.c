@@ -4,12 +4,43 @@
 #include "frontend/inputs.h"
 #include "frontend/limits.h"
 #include "frontend/lower.h"
+#include "frontend/salvage.h"
 #include "frontend/source.h"
 #include "frontend/symbol.h"
 #include "frontend/target.h"
 #include "ir/serial.h"
 
 #include <unistd.h>
+
+static bool names_processor(const char *flag)
+{
+	return starts_with(flag, "-march=") || starts_with(flag, "-mcpu=") ||
+	       starts_with(flag, "-mfpu=") || starts_with(flag, "-mmcu=") ||
+	       equals(flag, "-mno-align-double");
+}
+
+/* What the build makes errors of stays a warning here, and all else is silent. */
+static void add_flags(str_vec *out, struct tu *tu, const struct request *request)
+{
+	bool warns_of_all = false;
+
+	for (uint32_t i = 0; i < request->nr_flags; i++)
+		warns_of_all |= equals(request->flags[i], "-Werror");
+	if (!warns_of_all)
+		vec_push(out, "-Wno-everything");
+	for (uint32_t i = 0; i < request->nr_flags; i++) {
+		const char *flag = request->flags[i], *name;
+
+		if ((name = skip_prefix(flag, "-Werror=")) ||
+		    (name = skip_prefix(flag, "-Werror-")))
+			vec_push(out, arena_printf(&tu->arena, "-W%s", name));
+		else if ((name = skip_prefix(flag, "-Wno-error=")))
+			vec_push(out, arena_printf(&tu->arena, "-Wno-%s", name));
+		else if (!has_word("-Werror -Wfatal-errors", flag) &&
+			 !(tu->has_plain_processor && names_processor(flag)))
+			vec_push(out, flag);
+	}
+}
 
 static CXTranslationUnit parse(struct tu *tu, const struct request *request, const char *prelude)
 {
@@ -21,7 +52,13 @@ static CXTranslationUnit parse(struct tu *tu, const struct request *request, con
 		"-D__DATE__=\"" FIXED_DATE "\"",
 		"-D__TIME__=\"" FIXED_TIME "\"",
 		"-D__TIMESTAMP__=\"" FIXED_TIMESTAMP "\"",
-		"-Wno-everything",
+		"-Wno-unknown-warning-option",
+		/* gcc only warns of these. */
+		"-Wno-error=implicit-int",
+		"-Wno-error=implicit-function-declaration",
+		"-Wno-error=int-conversion",
+		"-Wno-error=incompatible-function-pointer-types",
+		"-Wno-error=return-mismatch",
 	};
 	static CXIndex index;
 	CXTranslationUnit clang = NULL;
@@ -29,8 +66,7 @@ static CXTranslationUnit parse(struct tu *tu, const struct request *request, con
 
 	if (!index)
 		index = cx.createIndex(0, 0);
-	for (uint32_t i = 0; i < request->nr_flags; i++)
-		vec_push(&flags, request->flags[i]);
+	add_flags(&flags, tu, request);
 	vec_push(&flags, arena_printf(&tu->arena, "-fbracket-depth=%d", MAX_BRACKET_DEPTH));
 	for (size_t i = 0; i < ARRAY_SIZE(own_flags); i++)
 		vec_push(&flags, own_flags[i]);
@@ -48,26 +84,26 @@ static CXTranslationUnit parse(struct tu *tu, const struct request *request, con
 	return clang;
 }
 
-static bool has_error(CXTranslationUnit clang)
-{
-	for (unsigned i = 0; i < cx.getNumDiagnostics(clang); i++)
-		if (cx.getDiagnosticSeverity(cx.getDiagnostic(clang, i)) >= CXDiagnostic_Error)
-			return true;
-	return false;
-}
-
 /* gcc lets a function be called first and declared "void" later. clang must be told beforehand. */
 static void parse_leniently(struct tu *tu, const struct request *request)
 {
 	struct buffer prelude = { 0 };
 
 	tu->clang = parse(tu, request, NULL);
+
+	/* clang does not know every processor that gcc does, and none alters the types. */
+	if (!tu->clang || errors_exist(tu, tu->clang, true)) {
+		if (tu->clang)
+			cx.disposeTranslationUnit(tu->clang);
+		tu->has_plain_processor = true;
+		tu->clang = parse(tu, request, NULL);
+	}
 	if (tu->clang)
 		errors_predeclare(tu, &prelude);
 
 	CXTranslationUnit second = prelude.size ? parse(tu, request, prelude.bytes) : NULL;
 
-	if (second && !has_error(second)) {
+	if (second && !errors_exist(tu, second, false)) {
 		cx.disposeTranslationUnit(tu->clang);
 		tu->clang = second;
 	} else if (second) {
@@ -78,7 +114,7 @@ static void parse_leniently(struct tu *tu, const struct request *request)
 
 static bool has_failed(const struct tu *tu)
 {
-	return tu->error || tu->excess;
+	return tu->is_ruined || tu->excess;
 }
 
 static void lower_pending(struct tu *tu, struct emitter *out)
@@ -116,7 +152,7 @@ static void lower_unit(struct tu *tu)
 
 		if (decl.kind == CXCursor_UnexposedDecl && source_file_of(tu, decl) != IR_NONE)
 			buffer_add_string(&assembly, tu_print(tu, decl, true));
-		else if (symbol_is_defined_by(tu, decl))
+		else if (!salvage_is_lost(tu, decl) && symbol_is_defined_by(tu, decl))
 			add_definition(tu, decl);
 		lower_pending(tu, &out);
 	}
@@ -140,12 +176,17 @@ void *translate(const struct request *request, size_t *size, struct buffer *ques
 		target_survey(&tu);
 		inputs_list(questions, &tu, request);
 		errors_find(&tu);
+		if (tu.error && !has_failed(&tu))
+			salvage_find_lost(&tu);
 		if (!has_failed(&tu))
 			lower_unit(&tu);
 		if (has_failed(&tu))
 			source_add_names(&tu);
+		else if (tu.error)
+			salvage_finish(&tu);
 	} else {
-		tu.error = "clang cannot read the file with its flags";
+		tu.error = "clang cannot read the file with its flags, or does not know its target";
+		tu.is_ruined = true;
 	}
 	if (has_failed(&tu))
 		draft_fail(&tu.draft, tu.excess ? IR_OVER_LIMIT : IR_PARSE_ERROR,

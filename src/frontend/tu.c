@@ -41,6 +41,8 @@ void tu_release(struct tu *tu)
 	draft_release(&tu->draft);
 	arena_release(&tu->arena);
 	arena_release(&tu->scratch);
+	vec_release(&tu->faults);
+	map_release(&tu->lost);
 	vec_release(&tu->decls);
 	vec_release(&tu->macros);
 	vec_release(&tu->directives);

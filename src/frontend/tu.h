@@ -35,12 +35,17 @@ struct tu {
 	struct draft draft;
 	struct arena arena;
 	struct arena scratch; /* emptied after each top-level definition */
-	const char *error;    /* why it cannot be analysed, */
-	const char *excess;   /* or which limit it is past */
+	const char *error;    /* the first, which costs some definitions or all */
+	const char *excess;   /* which limit it is past */
+	bool is_ruined;	      /* no definition can be trusted */
+	bool lacks_header;
+	VEC(CXSourceLocation) faults; /* the errors in the repository's files */
+	struct map lost; /* the top-level declarations that they touch, by clang's address */
 
 	bool has_x87_long_double;
-	bool reads_private_file; /* one that is neither the repository's nor the system's */
-	bool reads_private_data; /* and is not even a header */
+	bool has_plain_processor; /* the flags that name one are left out */
+	bool reads_private_file;  /* one that is neither the repository's nor the system's */
+	bool reads_private_data;  /* and is not even a header */
 	cursor_vec decls, macros, directives; /* the last are each #include */
 	struct map files;	   /* CXFile to its index + 1, or to IR_NONE if it is outside */
 	cursor_vec expansions;	   /* of macros, in the repository's files */

@@ -181,6 +181,12 @@ struct ir_file {
 	uint32_t first_skipped, nr_skipped; /* lines that every inclusion left out by #if */
 };
 
+/* What clang says of a line, where the build makes errors of warnings. */
+struct ir_warning {
+	uint32_t file, line;
+	uint32_t message; /* string */
+};
+
 enum ir_failure {
 	IR_PARSED,
 	IR_PARSE_ERROR,
@@ -196,13 +202,16 @@ struct ir_target {
 
 #define IR_USUAL_TARGET ((struct ir_target){ .pointer_size = 8 })
 
+/* Ends the name of a static definition that an error has cost, so that nothing links with it. */
+#define IR_LOST_SUFFIX " (not parsed)"
+
 struct ir_unit {
 	struct ir_target target;
-	uint32_t triple;   /* string: the target's name */
-	uint32_t failure;  /* enum ir_failure. A unit that failed has only its files and names. */
-	uint32_t message;  /* string: why it failed */
+	uint32_t triple;  /* string: the target's name */
+	uint32_t failure; /* enum ir_failure. It still has the definitions that no error touches. */
+	uint32_t message; /* string: why it failed */
 	uint32_t assembly; /* string: its file-scope asm */
-	uint32_t nr_files, nr_skipped, nr_symbols, nr_funcs, nr_fields, nr_names;
+	uint32_t nr_files, nr_skipped, nr_symbols, nr_funcs, nr_fields, nr_names, nr_warnings;
 	uint32_t strings_size;
 	const struct ir_file *files;
 	const struct ir_lines *skipped;
@@ -210,6 +219,7 @@ struct ir_unit {
 	const struct ir_func *funcs;
 	const struct ir_field *fields;
 	const uint32_t *names; /* strings: identifiers in failed code, its macros, or assembly */
+	const struct ir_warning *warnings;
 	const char *strings;
 };
 

@@ -17,6 +17,7 @@
 	TABLE((unit)->symbols, (unit)->nr_symbols); \
 	TABLE((unit)->fields, (unit)->nr_fields); \
 	TABLE((unit)->names, (unit)->nr_names); \
+	TABLE((unit)->warnings, (unit)->nr_warnings); \
 	TABLE((unit)->strings, (unit)->strings_size)
 
 #define FUNC_TABLES(TABLE, fn) \
@@ -61,6 +62,14 @@ void *ir_serialise(const struct ir_unit *unit, size_t *size)
 
 	put_unit(out, unit);
 	return out;
+}
+
+void *ir_serialise_code(const struct ir_unit *unit, size_t *size)
+{
+	struct ir_unit code = *unit;
+
+	code.nr_files = code.nr_skipped = code.nr_warnings = 0;
+	return ir_serialise(&code, size);
 }
 
 struct reader {

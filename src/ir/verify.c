@@ -326,6 +326,9 @@ static const char *check_tables(const struct ir_unit *unit)
 	for (uint32_t i = 0; i < unit->nr_names; i++)
 		if (unit->names[i] >= size)
 			return "name";
+	for (uint32_t i = 0; i < unit->nr_warnings; i++)
+		if (unit->warnings[i].file >= unit->nr_files || unit->warnings[i].message >= size)
+			return "warning";
 	for (uint32_t i = 0; i < unit->nr_funcs; i++)
 		if (unit->funcs[i].symbol >= unit->nr_symbols ||
 		    unit->symbols[unit->funcs[i].symbol].func != i)

@@ -2,6 +2,7 @@
 #ifndef LOAD_GAP_H
 #define LOAD_GAP_H
 
+#include "ir/ir.h"
 #include "util/vec.h"
 
 enum gap_reason {
@@ -10,14 +11,25 @@ enum gap_reason {
 	GAP_LIMIT,
 	GAP_INACTIVE,
 	GAP_NOT_C,
+	GAP_BUILD,
 };
 
 struct gap {
 	const char *file; /* "" where no one file is at fault */
 	enum gap_reason reason;
 	const char *message;
+	const char *cure; /* what the user can do, or NULL. Gaps that share one are shown as one. */
+	bool is_of_branch; /* it is for an edit in a skipped branch, which a variant may take */
+	bool is_of_file;   /* or for an edited file that nothing compiles */
 };
 
 typedef VEC(struct gap) gap_vec;
+
+static inline struct gap gap_of_failure(const struct ir_unit *unit, const char *cure)
+{
+	return (struct gap){ ir_path(unit, 0),
+			     unit->failure == IR_OVER_LIMIT ? GAP_LIMIT : GAP_PARSE_ERROR,
+			     ir_string(unit, unit->message), .cure = cure };
+}
 
 #endif

@@ -1,8 +1,10 @@
 /* What changed and was not seen. A file has at most one gap for each reason. */
-#include "load/edit.h"
-#include "load/loader.h"
+#include "load/names.h"
 #include "repo/filetype.h"
+#include "util/path.h"
 #include "util/str.h"
+
+#include <fnmatch.h>
 
 /* A changed file, with what the parsed units made of it. */
 struct changed {
@@ -13,15 +15,20 @@ struct changed {
 	edited_line_vec edits;
 };
 
-static void add_gap(struct loader *loader, const char *path, enum gap_reason reason,
-		    const char *message)
+static void keep_gap(struct loader *loader, struct gap gap)
 {
-	const uint64_t key = map_key(graph_find(&loader->graph, path), reason);
+	const uint64_t key = map_key(graph_find(&loader->graph, gap.file), gap.reason);
 
 	if (map_get(&loader->reported, key))
 		return;
 	map_put(&loader->reported, key, true);
-	vec_push(&loader->sources.gaps, (struct gap){ path, reason, message });
+	vec_push(&loader->sources.gaps, gap);
+}
+
+static void add_gap(struct loader *loader, const char *path, enum gap_reason reason,
+		    const char *message)
+{
+	keep_gap(loader, (struct gap){ path, reason, .message = message });
 }
 
 #define ADD_GAP(loader, path, reason, ...) \
@@ -32,44 +39,63 @@ static bool is_failed(const struct ir_unit *ir)
 	return ir && ir->failure != IR_PARSED;
 }
 
-static void add_failure(struct loader *loader, const struct source *source, enum side side)
+/* Whether the edits of the headers that it reads can bear on the code that did not parse. */
+static bool is_touched(const struct loader *loader, const struct changed_names *names,
+		       const struct source *source)
 {
-	const struct ir_unit *ir = source->unit[side];
+	side_each(side) {
+		const struct ir_unit *ir = source->unit[side];
 
-	ADD_GAP(loader, ir_path(ir, 0), ir->failure == IR_OVER_LIMIT ? GAP_LIMIT : GAP_PARSE_ERROR,
-		"%s%s", ir_string(ir, ir->message),
-		side == OLD && source->unit[NEW] ? " (in the old version)" : "");
-}
-
-static void add_failures(struct loader *loader)
-{
-	vec_each(source, &loader->sources.list) {
-		const enum side side = is_failed(source->unit[NEW]) ? NEW : OLD;
-
-		if (is_failed(source->unit[side]) && source->unit[OLD] != source->unit[NEW])
-			add_failure(loader, source, side);
-	}
-}
-
-static bool is_skipped(const struct file_reader *reader, uint32_t line)
-{
-	const struct ir_file *file = &reader->ir->files[reader->file];
-
-	for (uint32_t i = 0; i < file->nr_skipped; i++) {
-		const struct ir_lines *lines = &reader->ir->skipped[file->first_skipped + i];
-
-		if (line >= lines->first && line <= lines->last)
+		if (!ir || ir->failure != IR_PARSE_ERROR ||
+		    change_find(loader->change, side, ir_path(ir, 0)))
 			return true;
+		for (uint32_t i = 0; i < ir->nr_files; i++) {
+			const uint32_t node = graph_follow(&loader->graph, side, ir_path(ir, i));
+
+			if (!node || id_vec_has(&names->restructured, node))
+				return true;
+		}
+		for (uint32_t i = 0; i < ir->nr_names; i++)
+			if (intern_find_string(&names->mentioned, ir_string(ir, ir->names[i])))
+				return true;
 	}
 	return false;
 }
 
-static bool is_inactive(const struct reading *reading, uint32_t line)
+static void add_failures(struct loader *loader)
 {
-	vec_each(reader, &reading->readers)
-		if (!is_skipped(reader, line))
-			return false;
-	return reading->readers.nr;
+	struct changed_names names = { 0 };
+
+	vec_each(source, &loader->sources.list) {
+		const enum side side = is_failed(source->unit[NEW]) ? NEW : OLD;
+
+		if (!is_failed(source->unit[side]) || source->unit[OLD] == source->unit[NEW])
+			continue;
+		changed_names_find(&names, loader);
+
+		struct gap gap = gap_of_failure(source->unit[side], source->cure);
+
+		if (side == OLD && source->unit[NEW])
+			gap.message = arena_printf(&loader->arena, "%s (in the old version)",
+						   gap.message);
+		if (is_touched(loader, &names, source))
+			keep_gap(loader, gap);
+	}
+	changed_names_release(&names);
+}
+
+static void check_targets(struct loader *loader)
+{
+	vec_each(unit, &loader->units)
+		if (unit->has_other_target && unit->differs)
+			keep_gap(loader,
+				 (struct gap){
+					 loader_node(loader, unit->node[unit_side(unit)])->path,
+					 GAP_BUILD,
+					 "it is built for another machine than the rest of the "
+					 "change",
+					 .cure = "give each machine's build under "
+						 "'configurations'" });
 }
 
 static void check_inactive(struct loader *loader, const struct changed *changed)
@@ -78,13 +104,16 @@ static void check_inactive(struct loader *loader, const struct changed *changed)
 
 	vec_each(edit, &changed->edits)
 		if (!edit->is_conditional && (!first || edit->side > first->side) &&
-		    is_inactive(changed->reading[edit->side], edit->number))
+		    reading_skips(changed->reading[edit->side], edit->number))
 			first = edit;
 	if (first)
-		ADD_GAP(loader, changed->path, GAP_INACTIVE,
-			"the edit at %sline %u is in a false #if; set cflags to analyse that "
-			"branch",
-			first->side == OLD ? "old " : "", first->number);
+		keep_gap(
+			loader,
+			(struct gap){ changed->path, GAP_INACTIVE,
+				      arena_printf(&loader->arena,
+						   "the edit at %sline %u is in a false #if",
+						   first->side == OLD ? "old " : "", first->number),
+				      .is_of_branch = true });
 }
 
 static bool is_read(const struct changed *changed)
@@ -111,9 +140,13 @@ static void check_unread(struct loader *loader, const struct changed *changed)
 	const bool is_port = changed->reading[OLD]->is_port || changed->reading[NEW]->is_port;
 
 	if (!is_read(changed) && !is_seen_alone(loader, changed))
-		add_gap(loader, changed->path, GAP_INACTIVE,
-			is_port ? "it is for another system, and is not built on this one"
-				: "no C file includes it with these flags");
+		keep_gap(loader, (struct gap){ changed->path, GAP_INACTIVE,
+					       is_port ? "it is not built here"
+						       : "no C file includes it with these flags",
+					       .cure = is_port ? "to analyse it, name a build that "
+								 "has it under 'configurations'"
+							       : NULL,
+					       .is_of_file = true });
 }
 
 static void check_outside_readers(struct loader *loader, const struct changed *changed)
@@ -126,6 +159,16 @@ static void check_outside_readers(struct loader *loader, const struct changed *c
 			ADD_GAP(loader, loader_node(loader, reader)->path, GAP_NOT_C,
 				"it is not analysed, and includes the changed %s", changed->path);
 	}
+}
+
+static bool is_built_in(const struct loader *loader, uint32_t number, enum side side)
+{
+	const struct node *node = loader_node(loader, number);
+
+	vec_each(pattern, &scripts_facts(loader->build->scripts[side])->inputs)
+		if (!fnmatch(*pattern, path_basename(node->path), 0))
+			return true;
+	return node->includers.nr;
 }
 
 /* Why a file is beyond the analysis whoever reads it, or NULL. */
@@ -142,7 +185,11 @@ static const char *why_opaque(const struct loader *loader, const struct changed 
 		return "it changed, and is excluded";
 	if (file_type_of(file->path) == TYPE_FOREIGN)
 		return "it changed, and is not C";
-	if (file_is_c(file->path) || file_is_inert(file->path) || is_read(changed))
+	if (file_is_c(file->path) || is_read(changed))
+		return NULL;
+	if (is_built_in(loader, changed->node[side], side))
+		return "it changed, and the build takes it into the program";
+	if (file_is_inert(file->path))
 		return NULL;
 	return "it changed, and is not C; add it to 'ignore' if it cannot affect behaviour";
 }
@@ -214,7 +261,8 @@ static void check_settings(struct loader *loader)
 	}
 	if (config_trusts_more(&settings[OLD], &settings[NEW]))
 		add_gap(loader, CONFIG_FILE, GAP_NOT_C,
-			"'ignore', 'entry' or 'functions' changed along with the code, and could "
+			"'ignore', 'entry', 'functions' or 'configurations' changed along with the "
+			"code, and could "
 			"hide its impact; commit that apart");
 	config_release(&settings[OLD]);
 	config_release(&settings[NEW]);
@@ -232,6 +280,7 @@ void find_gaps(struct loader *loader, const struct reading *readings, bool is_fi
 {
 	loader->sources.gaps.nr = 0;
 	add_failures(loader);
+	check_targets(loader);
 	check_sizes(loader);
 	check_settings(loader);
 	for (uint32_t i = 0; i < loader->change->nr_files; i++) {

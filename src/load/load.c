@@ -10,6 +10,17 @@ struct ranked {
 	size_t nearness;
 };
 
+static struct loader *start(struct loader *loader, struct error *err)
+{
+	phase_begin("load");
+	if (plan_start(loader, err)) {
+		loader_close(loader);
+		loader = NULL;
+	}
+	phase_end();
+	return loader;
+}
+
 struct loader *loader_open(const struct change *change, const struct config *config,
 			   const struct frontend_options *options, struct error *err)
 {
@@ -21,15 +32,17 @@ struct loader *loader_open(const struct change *change, const struct config *con
 	loader->options.cache_dir = options->cache_dir && !change->repo->has_replaced_blobs
 					    ? arena_strdup(&loader->arena, options->cache_dir)
 					    : NULL;
-	loader->guesser =
-		(struct guesser){ .graph = &loader->graph, .pkgconfig = &loader->pkgconfig };
-	phase_begin("load");
-	if (plan_start(loader, err)) {
-		loader_close(loader);
-		loader = NULL;
-	}
-	phase_end();
-	return loader;
+	return start(loader, err);
+}
+
+struct loader *loader_open_variant(const struct loader *parent, const struct variant *variant,
+				   struct error *err)
+{
+	struct loader *loader = xcalloc(1, sizeof(*loader));
+
+	*loader = (struct loader){ parent->change, parent->config, parent->options,
+				   .parent = parent, .variant = variant };
+	return start(loader, err);
 }
 
 /* Each folder on the way to a changed file, with its slash. */
@@ -94,46 +107,6 @@ static int parse_scope(struct loader *loader, enum load_scope scope, const struc
 	return status;
 }
 
-static void note_readings(struct reading *readings, const struct loader *loader,
-			  const struct unit *unit, enum side side)
-{
-	const struct ir_unit *ir = unit->chosen.ir[side];
-
-	if (ir && unit->is_port) {
-		readings[unit->node[side] * NR_SIDES + side].is_port = true;
-		return;
-	}
-	for (uint32_t i = 0; ir && i < ir->nr_files; i++) {
-		const uint32_t node = graph_follow(&loader->graph, side, ir_path(ir, i));
-		struct reading *reading = &readings[node * NR_SIDES + side];
-
-		if (!node)
-			continue;
-		reading->is_read |= i || !unit->is_alone;
-		reading->is_included |= i && ir->failure == IR_PARSED && !unit->is_alone;
-		if (ir->failure == IR_PARSED && loader_node(loader, node)->is_changed)
-			vec_push(&reading->readers, (struct file_reader){ ir, i });
-	}
-}
-
-static struct reading *find_readings(const struct loader *loader)
-{
-	struct reading *readings =
-		xcalloc(((size_t)loader->graph.nodes.nr + 1) * NR_SIDES, sizeof(*readings));
-
-	vec_each(unit, &loader->units)
-		for (enum side side = OLD; unit->state == UNIT_DONE && side < NR_SIDES; side++)
-			note_readings(readings, loader, unit, side);
-	return readings;
-}
-
-static void free_readings(struct reading *readings, const struct loader *loader)
-{
-	for (uint32_t i = 0; i < (loader->graph.nodes.nr + 1) * NR_SIDES; i++)
-		vec_release(&readings[i].readers);
-	free(readings);
-}
-
 static bool may_stand_alone(const struct loader *loader, const struct reading *readings,
 			    uint32_t node, enum side side)
 {
@@ -147,7 +120,7 @@ static bool may_stand_alone(const struct loader *loader, const struct reading *r
 /* Makes a unit of each changed header or fragment that no unit reads. */
 static void add_lone_files(struct loader *loader)
 {
-	struct reading *readings = find_readings(loader);
+	struct reading *readings = readings_find(loader);
 
 	for (uint32_t i = 0; i < loader->change->nr_files; i++) {
 		const char *const *path = loader->change->files[i].path;
@@ -162,7 +135,7 @@ static void add_lone_files(struct loader *loader)
 		if (is_alone)
 			plan_add_unit(loader, node[OLD], node[NEW], true);
 	}
-	free_readings(readings, loader);
+	readings_free(readings, loader);
 	loader->has_lone_files = true;
 }
 
@@ -183,6 +156,21 @@ static int load_scope(struct loader *loader, enum load_scope scope, const struct
 	return status > 0 ? parse_scope(loader, scope, budget, err) : status;
 }
 
+static const char *find_cure(const struct loader *loader, const struct unit *unit)
+{
+	const struct ir_unit *failed = unit_failure(unit);
+	const bool lacks_header = strstr(ir_string(failed, failed->message), "' file not found");
+	const char *cure = build_cure(loader->build);
+
+	if (failed->failure == IR_OVER_LIMIT ||
+	    (!lacks_header && (!unit->chosen.ir[OLD] || !unit->chosen.ir[OLD]->failure ||
+			       !unit->given[NEW].is_guessed)))
+		return NULL;
+	if (cure || !lacks_header)
+		return cure;
+	return "install or generate the header, or give its folder under 'cflags'";
+}
+
 /*
  * A file that fails by itself is no unit where it is a part of others. If it is a header that
  * nothing reads, check_unread() speaks for it.
@@ -197,6 +185,8 @@ static struct source make_source(const struct loader *loader, const struct unit 
 			file_is_auxiliary(loader_node(loader, unit->node[unit_side(unit)])->path),
 	};
 
+	if (has_failed)
+		source.cure = find_cure(loader, unit);
 	for (enum side side = OLD; side < NR_SIDES; side++)
 		if (!has_failed ||
 		    (!unit->is_alone && !reading_of(readings, unit->node[side], side)->is_included))
@@ -214,19 +204,62 @@ static int compare_sources(const void *a, const void *b)
 	return strcmp(source_path(a), source_path(b));
 }
 
+static const struct ir_unit *newest_ir(const struct unit *unit)
+{
+	const struct ir_unit *ir = unit->state == UNIT_DONE && !unit->is_port
+					   ? unit->chosen.ir[unit_side(unit)]
+					   : NULL;
+
+	return ir && ir->triple ? ir : NULL;
+}
+
+/* One that the change affects, and no test if that can be. */
+static const struct unit *leading_unit(const struct loader *loader)
+{
+	const struct unit *best = NULL;
+	int most = -1;
+
+	vec_each(unit, &loader->units) {
+		const struct node *node = loader_node(loader, unit->node[unit_side(unit)]);
+		const int merit = 8 * unit->is_affected + 4 * unit->differs +
+				  2 * !file_is_auxiliary(node->path) + node->is_changed;
+
+		if (newest_ir(unit) && merit > most) {
+			best = unit;
+			most = merit;
+		}
+	}
+	return best;
+}
+
+/* Units for machines with other pointers are never linked into one program. */
+static void choose_target(struct loader *loader)
+{
+	const struct unit *leader = leading_unit(loader);
+
+	vec_each(unit, &loader->units) {
+		unit->has_other_target = false;
+		side_each(side)
+			unit->has_other_target |= newest_ir(unit) && unit->chosen.ir[side] &&
+						  unit->chosen.ir[side]->triple &&
+						  !ir_same_target(unit->chosen.ir[side]->target,
+								  newest_ir(leader)->target);
+	}
+}
+
 static void list_sources(struct loader *loader, const struct reading *readings)
 {
 	struct sources *sources = &loader->sources;
 
 	sources->list.nr = 0;
-	sources->target = IR_USUAL_TARGET;
 	sources->is_whole = loader->is_planned;
 	vec_each(unit, &loader->units) {
 		const struct source source = make_source(loader, unit, readings);
 
 		if (unit->state != UNIT_DONE)
 			sources->is_whole = false;
-		else if (!unit->is_port && (source.unit[OLD] || source.unit[NEW]))
+		else if (!unit->is_port && !unit->has_other_target &&
+			 (source.unit[OLD] || source.unit[NEW]))
 			vec_push(&sources->list, source);
 	}
 	vec_sort(&sources->list, compare_sources);
@@ -241,21 +274,24 @@ static void note_ports(struct loader *loader)
 			buffer_printf(&paths, " %s", loader_node(loader, unit->node[NEW])->path);
 	if (paths.size)
 		str_vec_add(&loader->notes,
-			    arena_printf(&loader->arena, "left out, as code for other systems:%s",
+			    arena_printf(&loader->arena,
+					 "left out, as code that is not built here:%s",
 					 paths.bytes));
 	buffer_release(&paths);
 }
 
 static void sum_up(struct loader *loader, bool is_finished)
 {
-	struct reading *readings = find_readings(loader);
+	choose_target(loader);
+
+	struct reading *readings = readings_find(loader);
 
 	list_sources(loader, readings);
 	if (loader->sources.is_whole)
 		note_ports(loader);
 	find_gaps(loader, readings, is_finished || loader->has_all_changed);
 	loader->has_all_changed |= is_finished && loader->is_planned;
-	free_readings(readings, loader);
+	readings_free(readings, loader);
 }
 
 const struct sources *loader_load(struct loader *loader, enum load_scope scope,
@@ -291,6 +327,34 @@ struct unit_flags loader_unit_flags(const struct loader *loader, enum side side,
 				    unit->origin[side] };
 }
 
+struct build_summary loader_summary(const struct loader *loader)
+{
+	const struct unit *leader = leading_unit(loader);
+	const char *origin = loader->build->configured.origin;
+
+	if (leader && leader->given[unit_side(leader)].is_guessed)
+		origin = leader->given[unit_side(leader)].origin;
+	return (struct build_summary){
+		leader ? ir_string(newest_ir(leader), newest_ir(leader)->triple) : "",
+		origin ? origin : "the defaults"
+	};
+}
+
+void loader_add_notices(str_vec *out, struct loader *loader)
+{
+	build_add_notices(out, loader->build);
+}
+
+const char *loader_read_generated(const struct loader *loader, const char *path, size_t *size)
+{
+	const uint32_t number = graph_find(&loader->graph, path);
+
+	if (!number)
+		return NULL;
+	*size = loader_node(loader, number)->untracked_size;
+	return loader_node(loader, number)->untracked_text;
+}
+
 const str_vec *loader_notes(const struct loader *loader)
 {
 	return &loader->notes;
@@ -304,14 +368,12 @@ void loader_close(struct loader *loader)
 		frontend_close(loader->frontend);
 	for (enum side side = OLD; side < NR_SIDES; side++) {
 		checkout_close(&loader->checkout[side]);
-		setup_close(&loader->setups[side]);
 		free(loader->written[side]);
 	}
 	vec_each(unit, &loader->units)
 		unit_release(unit);
 	vec_release(&loader->units);
 	map_release(&loader->unit_numbers);
-	vec_release(&loader->untracked);
 	vec_release(&loader->notes);
 	vec_release(&loader->outside);
 	vec_release(&loader->sources.list);
@@ -321,7 +383,8 @@ void loader_close(struct loader *loader)
 	intern_release(&loader->outside_names);
 	guesser_release(&loader->guesser);
 	graph_release(&loader->graph);
-	pkgconfig_release(&loader->pkgconfig);
+	if (!loader->parent || loader->build != loader->parent->build)
+		build_close(loader->build);
 	arena_release(&loader->arena);
 	free(loader);
 }

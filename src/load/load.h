@@ -5,6 +5,7 @@
 #include "config/config.h"
 #include "frontend/frontend.h"
 #include "load/gap.h"
+#include "load/warning.h"
 
 /* One translation unit, followed across the change (and across a rename of its file). */
 struct source {
@@ -13,12 +14,12 @@ struct source {
 	 * its flags. A unit that failed to parse is here too.
 	 */
 	const struct ir_unit *unit[NR_SIDES];
+	const char *cure;  /* for a failure, as in struct gap */
 	bool is_auxiliary; /* by its path: a test, an example, a benchmark or a fuzzer */
 };
 
 struct sources {
-	VEC(struct source) list; /* sorted by path */
-	struct ir_target target; /* of every unit that has code */
+	VEC(struct source) list; /* sorted by path; all are for one target */
 	bool is_whole;		 /* no unit of the repository is left unparsed */
 	bool builds_library;	 /* the build files make a library that others may link with */
 
@@ -61,6 +62,24 @@ struct unit_flags {
 
 /* Of a unit that is loaded, by ir_path(unit, 0). The answer lasts until the loader is closed. */
 struct unit_flags loader_unit_flags(const struct loader *loader, enum side side, const char *path);
+
+/* The build that the loaded units have, for a report. The strings last until the loader is closed.
+ */
+struct build_summary {
+	const char *target; /* "" if no unit was parsed */
+	const char *origin;
+};
+
+struct build_summary loader_summary(const struct loader *loader);
+
+/* Appends what every report must say of the build, such as that it is stale. */
+void loader_add_notices(str_vec *out, struct loader *loader);
+
+/* Appends the warnings that "out" lacks. */
+void loader_add_warnings(warning_vec *out, const struct loader *loader);
+
+/* The text of a generated file that was parsed, or NULL. */
+const char *loader_read_generated(const struct loader *loader, const char *path, size_t *size);
 
 /* Remarks for --doctor, such as a compile database that was passed over, and why. */
 const str_vec *loader_notes(const struct loader *loader);

@@ -3,8 +3,8 @@
 #define LOAD_LOADER_H
 
 #include "build/guess.h"
-#include "build/setup.h"
-#include "load/load.h"
+#include "load/edit.h"
+#include "load/variants.h"
 #include "repo/checkout.h"
 #include "util/map.h"
 
@@ -17,6 +17,8 @@ enum role {
 /* A unit under one choice of flags. */
 struct attempt {
 	str_vec flags[NR_SIDES];
+	bool is_plain;		/* the parser does not pass for the build's compiler */
+	str_vec args[NR_SIDES]; /* all that the parser is given */
 	const struct ir_unit *ir[NR_SIDES];
 };
 
@@ -29,11 +31,14 @@ enum unit_state {
 struct unit {
 	uint32_t node[NR_SIDES]; /* zero on a side that lacks it */
 	struct given_flags given[NR_SIDES];
-	bool is_alone; /* a header or fragment that no other unit reads */
+	const struct compiler *compiler[NR_SIDES];
+	id_vec rivalled; /* as in struct guess */
+	bool is_alone;	 /* a header or fragment that no other unit reads */
 	bool is_affected;
 	bool differs; /* each side is parsed; otherwise the new one stands for both */
 	bool is_guessed;
-	bool is_port; /* for another system, and so no part of this program */
+	bool is_port;	       /* not built here, and so no part of this program */
+	bool has_other_target; /* nor is this */
 	enum unit_state state;
 	struct attempt chosen, trial;
 	bool is_trying, is_retried;
@@ -51,10 +56,12 @@ struct loader {
 	bool knows_build;     /* some unit is seen to be built */
 	bool has_all_changed; /* every unit of LOAD_CHANGED is done */
 
-	str_vec untracked, notes;
-	struct pkgconfig pkgconfig;
-	struct setup setups[NR_SIDES];
-	struct setup *setup[NR_SIDES]; /* one and the same, where the change cannot affect flags */
+	const struct loader *parent; /* of the default configuration; NULL in that one */
+	const struct variant *variant;
+	struct build *build; /* the parent's, unless the variant names another */
+	uint8_t *
+		sees_variant; /* by node, once asked: 1, or 2 if it spells a macro of the variant */
+	str_vec notes;
 	struct include_graph graph;
 	struct guesser guesser;
 	VEC(struct unit) units;
@@ -83,7 +90,7 @@ static inline enum side unit_side(const struct unit *unit)
 	return unit->node[NEW] ? NEW : OLD;
 }
 
-/* plan.c: lists the files and opens the compile database. */
+/* plan.c: lists the files and opens the build. */
 int plan_start(struct loader *loader, struct error *err);
 
 /* Finds the units and their given flags, and what each may read. Like graph_scan(). */
@@ -104,6 +111,7 @@ int write_inputs(const struct parse_job *job, struct error *err);
 int parse_units(struct loader *loader, const id_vec *indexes, const struct budget *budget,
 		struct error *err);
 bool reads_changed_file(const struct loader *loader, const struct ir_unit *ir, enum side side);
+const struct ir_unit *unit_failure(const struct unit *unit);
 void unit_release(struct unit *unit);
 
 /* outside.c */
@@ -121,12 +129,22 @@ struct reading {
 	}) readers; /* those that parsed */
 };
 
+struct reading *readings_find(const struct loader *loader);
+void readings_free(struct reading *readings, const struct loader *loader);
+
+/* Whether units read the file, and all of them skip the line. */
+bool reading_skips(const struct reading *reading, uint32_t line);
+
 /* Node zero has empty readings. */
 static inline const struct reading *reading_of(const struct reading *readings, uint32_t node,
 					       enum side side)
 {
 	return &readings[node * NR_SIDES + side];
 }
+
+/* variants.c: whether a unit may compile to something else under the flags of the loader's variant.
+ */
+bool variant_applies(struct loader *loader, const struct unit *unit);
 
 /* gaps.c: "is_finished" says that every unit which may read a changed file is done. */
 void find_gaps(struct loader *loader, const struct reading *readings, bool is_finished);

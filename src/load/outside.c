@@ -5,8 +5,6 @@
 #include "util/str.h"
 
 #define PUBLIC_FOLDERS "include inc public"
-#define VENDOR_FOLDERS \
-	"vendor deps external extern third_party third-party thirdparty 3rdparty subprojects"
 
 static int add_names(struct loader *loader, const struct node *node, enum side side,
 		     struct error *err)
@@ -60,7 +58,8 @@ int find_outside_names(struct loader *loader, struct error *err)
 static bool is_installed(const struct loader *loader, const char *path)
 {
 	for (enum side side = OLD; side < NR_SIDES; side++)
-		if (intern_find_string(&scripts_facts(loader->setup[side]->build)->installed, path))
+		if (intern_find_string(&scripts_facts(loader->build->scripts[side])->installed,
+				       path))
 			return true;
 	return false;
 }
@@ -74,8 +73,7 @@ static bool is_own_header(const struct node *node)
 static bool declares_interface(const struct loader *loader)
 {
 	vec_each(node, &loader->graph.nodes)
-		if (is_own_header(node) && !node->is_untracked &&
-		    !path_has_folder(node->path, VENDOR_FOLDERS) &&
+		if (is_own_header(node) && !node->is_untracked && !file_is_vendored(node->path) &&
 		    (starts_with(node->path, "include/") || is_installed(loader, node->path)))
 			return true;
 	return false;
@@ -97,6 +95,6 @@ void find_public_headers(struct loader *loader)
 	}
 	for (enum side side = OLD; side < NR_SIDES; side++)
 		loader->sources.builds_library |=
-			scripts_facts(loader->setup[side]->build)->builds_library;
+			scripts_facts(loader->build->scripts[side])->builds_library;
 	vec_release(&reached);
 }

@@ -15,6 +15,7 @@ struct fallback {
 };
 
 static const struct fallback fallbacks[] = {
+	{ NULL, NULL }, /* the code may use what only the build's own compiler has */
 	{ "-std=gnu17", NULL },
 	{ "-std=gnu2x", "bool true false nullptr constexpr static_assert alignas thread_local" },
 };
@@ -44,28 +45,45 @@ bool reads_changed_file(const struct loader *loader, const struct ir_unit *ir, e
 /* Each side gets the other's guesses after its own, so that they seldom differ. */
 static void choose_flags(struct loader *loader, struct unit *unit)
 {
+	const bool is_varied = loader->variant && variant_applies(loader, unit);
 	struct guess guesses[NR_SIDES] = { 0 };
 
-	for (enum side side = OLD; side < NR_SIDES; side++)
-		if (unit->node[side] && (side == NEW || unit->is_affected))
-			guess_flags(&guesses[side], &loader->guesser, side, unit->node[side],
-				    &unit->given[side].flags, unit->given[side].is_exact);
-	for (enum side side = OLD; side < NR_SIDES; side++) {
+	side_each(side) {
+		struct given_flags *given = &unit->given[side];
+
+		if (!unit->node[side])
+			continue;
+		if (is_varied)
+			str_vec_append(&given->command.flags, &loader->variant->flags);
+		unit->compiler[side] = build_compiler(loader->build, given);
+		if (side == NEW || unit->is_affected)
+			guess_flags(&guesses[side], &loader->guesser, side, unit->node[side], given,
+				    unit->compiler[side]);
+	}
+	side_each(side) {
 		str_vec *flags = &unit->chosen.flags[side];
 
-		str_vec_append(flags, &unit->given[side].flags);
+		vec_each(flag, &unit->given[side].command.flags)
+			if (flag_class_of(*flag) == FLAG_PARSED ||
+			    flag_class_of(*flag) == FLAG_WARNING)
+				vec_push(flags, *flag);
 		unit->is_guessed |= guess_apply(flags, &guesses[side], &loader->arena);
 		guess_apply(flags, &guesses[!side], &loader->arena);
+		vec_each(header, &guesses[side].rivalled)
+			id_vec_add(&unit->rivalled, *header);
 	}
-	unit->differs |= !flags_equal(&unit->chosen.flags[OLD], &unit->chosen.flags[NEW]);
+	unit->differs |= !flags_equal(&unit->chosen.flags[OLD], &unit->chosen.flags[NEW]) ||
+			 unit->compiler[OLD] != unit->compiler[NEW];
 	guess_release(&guesses[OLD]);
 	guess_release(&guesses[NEW]);
 }
 
 static void attempt_release(struct attempt *attempt)
 {
-	vec_release(&attempt->flags[OLD]);
-	vec_release(&attempt->flags[NEW]);
+	side_each(side) {
+		vec_release(&attempt->flags[side]);
+		vec_release(&attempt->args[side]);
+	}
 	*attempt = (struct attempt){ 0 };
 }
 
@@ -73,8 +91,9 @@ void unit_release(struct unit *unit)
 {
 	attempt_release(&unit->chosen);
 	attempt_release(&unit->trial);
-	vec_release(&unit->given[OLD].flags);
-	vec_release(&unit->given[NEW].flags);
+	side_each(side)
+		vec_release(&unit->given[side].command.flags);
+	vec_release(&unit->rivalled);
 }
 
 static const struct ir_unit *first_failure(const struct attempt *attempt)
@@ -83,6 +102,11 @@ static const struct ir_unit *first_failure(const struct attempt *attempt)
 		if (attempt->ir[side] && attempt->ir[side]->failure != IR_PARSED)
 			return attempt->ir[side];
 	return NULL;
+}
+
+const struct ir_unit *unit_failure(const struct unit *unit)
+{
+	return first_failure(&unit->chosen);
 }
 
 static bool may_help(const struct fallback *fallback, const struct ir_unit *failed)
@@ -105,8 +129,10 @@ static bool may_help(const struct fallback *fallback, const struct ir_unit *fail
 static void relax_flags(str_vec *out, const str_vec *flags, const char *standard)
 {
 	vec_each(flag, flags)
-		if (!starts_with(*flag, "-std=") && !equals(*flag, "-ansi"))
+		if (!standard || (!starts_with(*flag, "-std=") && !equals(*flag, "-ansi")))
 			vec_push(out, *flag);
+	if (!standard)
+		return;
 	vec_push(out, standard);
 	str_vec_add(out, "-D_GNU_SOURCE");
 }
@@ -123,6 +149,7 @@ static bool start_trial(struct unit *unit)
 		for (enum side side = OLD; side < NR_SIDES; side++)
 			relax_flags(&unit->trial.flags[side], &unit->chosen.flags[side],
 				    fallback->standard);
+		unit->trial.is_plain = !fallback->standard;
 		return unit->is_trying = true;
 	}
 	return false;
@@ -151,11 +178,14 @@ static bool request_sides(struct round *round, struct loader *loader, struct uni
 	for (enum side side = unit->differs ? OLD : NEW; side < NR_SIDES; side++) {
 		if (!unit->node[side] || attempt->ir[side])
 			continue;
+		attempt->args[side].nr = 0;
+		compiler_arguments(&attempt->args[side], unit->compiler[side],
+				   &attempt->flags[side], attempt->is_plain);
 		vec_push(&round->jobs, (struct parse_job){
 					       .snapshot = &loader->checkout[side].snapshot,
 					       .path = loader_node(loader, unit->node[side])->path,
-					       .flags = attempt->flags[side].at,
-					       .nr_flags = attempt->flags[side].nr,
+					       .flags = attempt->args[side].at,
+					       .nr_flags = attempt->args[side].nr,
 					       .prepare = write_inputs,
 					       .context = loader,
 				       });
@@ -170,7 +200,8 @@ static bool fails_alike(const struct loader *loader, const struct unit *unit)
 	for (enum side side = OLD; side < NR_SIDES; side++) {
 		const struct ir_unit *ir = unit->chosen.ir[side];
 
-		if (!ir || ir->failure != IR_PARSE_ERROR || reads_changed_file(loader, ir, side))
+		if (!ir || ir->failure != IR_PARSE_ERROR || ir->nr_funcs ||
+		    reads_changed_file(loader, ir, side))
 			return false;
 	}
 	return true;
@@ -185,19 +216,28 @@ static bool needs_other_system(const struct ir_unit *ir)
 }
 
 /*
- * Like code in a false #if, a port to another system is no part of this configuration. That takes
- * three signs: it does not compile here, the build leaves it out, and it looks like a port.
+ * Like code in a false #if, a file that does not compile and that the build leaves out is no part
+ * of this configuration. Where the build is only guessed, it must look like a port too.
  */
 static bool is_port(const struct loader *loader, const struct unit *unit)
 {
-	for (enum side side = OLD; side < NR_SIDES; side++) {
+	side_each(side) {
 		const struct ir_unit *ir = unit->chosen.ir[side];
+		const struct given_flags *given = &unit->given[side];
 
-		if (ir && (ir->failure != IR_PARSE_ERROR || unit->given[side].is_built ||
-			   !needs_other_system(ir)))
+		if (ir && (ir->failure != IR_PARSE_ERROR || is_built(given) ||
+			   (given->membership == MEMBER_UNKNOWN &&
+			    !(loader->knows_build && needs_other_system(ir)))))
 			return false;
 	}
-	return loader->knows_build && !unit->is_alone;
+	return !unit->is_alone;
+}
+
+/* One that is edited is still analysed if it compiles. */
+static bool is_left_out(const struct loader *loader, const struct unit *unit)
+{
+	return unit->given[NEW].membership == MEMBER_LEFT_OUT && !unit->is_alone &&
+	       !loader_node(loader, unit->node[NEW])->is_changed;
 }
 
 static void finish_unit(struct loader *loader, struct unit *unit)
@@ -234,7 +274,10 @@ static bool is_too_large(const struct loader *loader, const struct unit *unit)
 
 static void advance(struct round *round, struct loader *loader, struct unit *unit)
 {
-	if (unit->state == UNIT_IDLE) {
+	if (unit->state == UNIT_IDLE && is_left_out(loader, unit)) {
+		unit->is_port = true;
+		unit->state = UNIT_DONE;
+	} else if (unit->state == UNIT_IDLE) {
 		choose_flags(loader, unit);
 		unit->state = is_too_large(loader, unit) ? UNIT_DONE : UNIT_STARTED;
 	}

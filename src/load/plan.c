@@ -57,8 +57,9 @@ static struct given_flags flags_of(struct loader *loader, const struct unit *uni
 {
 	const uint32_t other = unit->node[!side];
 
-	return setup_flags(loader->setup[side], loader_node(loader, unit->node[side])->path,
-			   other ? loader_node(loader, other)->path : NULL);
+	return build_flags(loader->build, side, loader_node(loader, unit->node[side])->path,
+			   other ? loader_node(loader, other)->path : NULL,
+			   loader->variant ? loader->variant->command : 0);
 }
 
 void plan_add_unit(struct loader *loader, uint32_t old, uint32_t new, bool is_alone)
@@ -67,17 +68,17 @@ void plan_add_unit(struct loader *loader, uint32_t old, uint32_t new, bool is_al
 
 	if (new)
 		unit.given[NEW] = flags_of(loader, &unit, NEW);
-	if (old == new && loader->setup[OLD] == loader->setup[NEW]) {
+	if (old == new && loader->build->scripts[OLD] == loader->build->scripts[NEW]) {
 		unit.given[OLD] = unit.given[NEW];
-		unit.given[OLD].flags = (str_vec){ 0 };
-		str_vec_append(&unit.given[OLD].flags, &unit.given[NEW].flags);
+		unit.given[OLD].command.flags = (str_vec){ 0 };
+		str_vec_append(&unit.given[OLD].command.flags, &unit.given[NEW].command.flags);
 	} else if (old) {
 		unit.given[OLD] = flags_of(loader, &unit, OLD);
 	}
 	unit.is_affected = unit.differs =
 		old != new || loader_node(loader, new)->is_changed ||
-		!flags_equal(&unit.given[OLD].flags, &unit.given[NEW].flags);
-	loader->knows_build |= unit.given[NEW].is_built;
+		!flags_equal(&unit.given[OLD].command.flags, &unit.given[NEW].command.flags);
+	loader->knows_build |= is_built(&unit.given[NEW]);
 	vec_push(&loader->units, unit);
 	for (enum side side = OLD; side < NR_SIDES; side++)
 		if (unit.node[side])
@@ -87,7 +88,12 @@ void plan_add_unit(struct loader *loader, uint32_t old, uint32_t new, bool is_al
 
 static void plan_node(struct loader *loader, uint32_t number)
 {
-	const struct node *node = loader_node(loader, number);
+	struct node *node = loader_node(loader, number);
+
+	/* A generated source is a unit like any other. */
+	if (node->is_untracked && commands_find(&loader->build->configured.commands, node->path))
+		graph_borrow(&loader->graph, node);
+
 	const enum role old = role_of(loader, number, OLD), new = role_of(loader, number, NEW);
 
 	if (old == ROLE_OUTSIDE || new == ROLE_OUTSIDE)
@@ -104,49 +110,36 @@ static void plan_node(struct loader *loader, uint32_t number)
 		plan_add_unit(loader, number, 0, false);
 }
 
-/* Any file may be part of a Makefile, and any that comes or goes may alter a wildcard. */
-static bool may_change_flags(const struct change *change)
+static struct build *open_build(struct loader *loader, struct error *err)
 {
-	for (uint32_t i = 0; i < change->nr_files; i++) {
-		const char *const *path = change->files[i].path;
+	struct config settings = *loader->config;
 
-		if (!path[OLD] || !path[NEW] || !equals(path[OLD], path[NEW]) ||
-		    (!file_is_c(path[NEW]) && !file_is_inert(path[NEW])))
-			return true;
-	}
-	return false;
-}
-
-static int open_setups(struct loader *loader, struct error *err)
-{
-	const enum side first = may_change_flags(loader->change) ? OLD : NEW;
-
-	loader->setup[OLD] = &loader->setups[first];
-	loader->setup[NEW] = &loader->setups[NEW];
-	for (enum side side = first; side < NR_SIDES; side++) {
-		loader->setups[side] = (struct setup){
-			.change = loader->change,
-			.side = side,
-			.config = loader->config,
-			.untracked = &loader->untracked,
-			.pkgconfig = &loader->pkgconfig,
-			.notes = &loader->notes,
-		};
-		if (setup_open(&loader->setups[side], err))
-			return -1;
-	}
-	return 0;
+	if (loader->variant && !loader->variant->compile_commands)
+		return loader->parent->build;
+	if (loader->variant)
+		settings.compile_commands = loader->variant->compile_commands;
+	return build_open(loader->change, &settings, loader->options.cache_dir, err);
 }
 
 int plan_start(struct loader *loader, struct error *err)
 {
-	if (repo_list_untracked(&loader->untracked, loader->change->repo, &loader->arena, err))
+	loader->build = open_build(loader, err);
+	if (!loader->build)
 		return -1;
-	graph_init(&loader->graph, loader->change, &loader->untracked);
+
+	const struct configured *configured = &loader->build->configured;
+
+	graph_init(&loader->graph, loader->change,
+		   (struct lending){ &configured->lent, configured->top,
+				     loader->variant ? &loader->variant->flags : NULL });
+	loader->guesser =
+		(struct guesser){ .graph = &loader->graph, .pkgconfig = &loader->build->pkgconfig };
 	if (loader->options.cache_dir)
 		memo_open(&loader->graph.memo, loader->options.cache_dir);
 	ARENA_NEW(&loader->arena, loader->outside_reader, loader->graph.nodes.nr + 1);
-	return open_setups(loader, err);
+	ARENA_NEW(&loader->arena, loader->sees_variant, loader->graph.nodes.nr + 1);
+	str_vec_append(&loader->notes, &loader->build->notes);
+	return 0;
 }
 
 static void add_side_to_graph(struct loader *loader, uint32_t node, const str_vec *flags)
@@ -165,7 +158,10 @@ static void add_flags_to_graph(struct loader *loader, const struct unit *unit)
 {
 	for (enum side side = OLD; side < NR_SIDES; side++)
 		if (unit->node[side] && (side == NEW || unit->differs))
-			add_side_to_graph(loader, unit->node[side], &unit->given[side].flags);
+			add_side_to_graph(loader, unit->node[side],
+					  &unit->given[side].command.flags);
+	if (loader->variant)
+		add_side_to_graph(loader, unit->node[unit_side(unit)], &loader->variant->flags);
 }
 
 static void finish_plan(struct loader *loader)

@@ -11,7 +11,7 @@ enum {
 
 static uint32_t pointer_size(const struct pointers *pointers)
 {
-	return program_target(pointers->program).pointer_size;
+	return pointers->program->target.pointer_size;
 }
 
 static struct call_site *site_of(const struct pointers *pointers, struct spot spot)

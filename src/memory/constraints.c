@@ -20,12 +20,12 @@ enum {
 static bool holds_pointer(const struct pointers *pointers, enum ir_type type)
 {
 	return type == IR_PTR ||
-	       (type >= ir_address_type(program_target(pointers->program)) && type <= IR_I128);
+	       (type >= ir_address_type(pointers->program->target) && type <= IR_I128);
 }
 
 static uint32_t stored_size(const struct pointers *pointers, enum ir_type type)
 {
-	return ir_stored_size(program_target(pointers->program), type);
+	return ir_stored_size(pointers->program->target, type);
 }
 
 uint32_t pointers_load(struct pointers *pointers, uint32_t address, uint64_t size)

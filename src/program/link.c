@@ -33,6 +33,8 @@ static uint32_t *collect_unit(struct program *program, uint32_t source, enum sid
 	uint32_t *resolved = arena_array(&program->arena, unit->nr_symbols, sizeof(*resolved));
 	const bool is_shared = side == NEW && unit == program->sources->list.at[source].unit[OLD];
 
+	if (unit->nr_funcs)
+		program->target = unit->target;
 	for (uint32_t s = 0; s < unit->nr_symbols; s++) {
 		const struct ir_symbol *symbol = &unit->symbols[s];
 
@@ -51,7 +53,9 @@ static uint32_t *collect_unit(struct program *program, uint32_t source, enum sid
 void program_collect(struct program *program, const struct sources *sources,
 		     const struct change *change, const struct config *config)
 {
-	*program = (struct program){ .sources = sources, .change = change, .config = config };
+	*program = (struct program){
+		.sources = sources, .change = change, .config = config, .target = IR_USUAL_TARGET
+	};
 	program->models = models_load(config);
 	add_entity(program, ENTITY_GONE, "");
 	vec_push(&program->exports, (struct export){ 0 });

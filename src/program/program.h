@@ -66,6 +66,7 @@ struct program {
 	const struct change *change;
 	const struct config *config;
 	struct models *models;
+	struct ir_target target;
 
 	VEC(struct entity) entities;
 	uint32_t **resolved[NR_SIDES]; /* by source, then by symbol */
@@ -87,11 +88,6 @@ void program_link(struct program *program);
 void program_release(struct program *program);
 
 const struct cfg *body_cfg(struct program *program, struct body *body);
-
-static inline struct ir_target program_target(const struct program *program)
-{
-	return program->sources->target;
-}
 
 static inline const char *body_name(const struct body *body)
 {
@@ -139,14 +135,14 @@ static inline const struct body *entity_body(const struct entity *entity)
 	return &entity->body[entity->body[NEW].fn ? NEW : OLD];
 }
 
-/* A unit that fails on one side seems to gain or lose all its definitions. Its gap tells why. */
+/* A unit that fails on one side seems to gain or lose definitions. Its gap tells why. */
 static inline bool entity_is_in_failed_unit(const struct program *program,
 					    const struct entity *entity)
 {
 	const struct source *source = &program->sources->list.at[entity_body(entity)->source];
 
 	side_each(side)
-		if (source->unit[side] && source->unit[side]->failure)
+		if (source->unit[side] && source->unit[side]->failure && !entity_is_in_both(entity))
 			return true;
 	return false;
 }

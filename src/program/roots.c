@@ -1,5 +1,7 @@
 #include "program/roots.h"
 
+#include "util/str.h"
+
 #include <stdio.h>
 #include <string.h>
 
@@ -261,13 +263,13 @@ static void find_library(struct finder *finder)
 	intern_release(&seen);
 }
 
-/* Adds what an unseen user of "name" may get. Returns whether it may define what we call. */
-static bool look_up(const struct program *program, const char *name, id_vec *named)
+/* Adds what an unseen user of "name" may get. Returns what we use and it may define, or 0. */
+static uint32_t look_up(const struct program *program, const char *name, id_vec *named)
 {
 	const uint32_t id = intern_find_string(&program->names, name);
 
 	if (!id || !strcmp(name, "main"))
-		return false;
+		return 0;
 
 	const struct external_name *external = &program->externals.at[id];
 	const struct entity *outside = &program->entities.at[external->outside[1]];
@@ -275,7 +277,9 @@ static bool look_up(const struct program *program, const char *name, id_vec *nam
 	side_each(side)
 		for (uint32_t e = external->first_export[side]; e; e = program->exports.at[e].next)
 			vec_push(named, program->exports.at[e].entity);
-	return external->outside[1] && !outside->model && !(outside->flags & IR_SYSTEM);
+	if (!external->outside[1] && ends_with(name, IR_LOST_SUFFIX))
+		return external->outside[0];
+	return outside->model || outside->flags & IR_SYSTEM ? 0 : external->outside[1];
 }
 
 /* A unit's assembly, or an ifunc attribute, may also name its static definitions. */
@@ -305,17 +309,20 @@ static void find_strangers(struct finder *finder)
 	vec_each(source, &program->sources->list) {
 		side_each(side) {
 			const struct ir_unit *unit = source->unit[side];
-			struct stranger stranger = { .unit = unit,
-						     .is_auxiliary = source->is_auxiliary };
+			struct stranger stranger = { .unit = unit, .source = source };
 
 			if (!unit || (side == OLD && unit == source->unit[NEW]))
 				continue;
-			for (uint32_t i = 0; i < unit->nr_names; i++)
-				stranger.is_called |= look_up(
+			for (uint32_t i = 0; i < unit->nr_names; i++) {
+				const uint32_t used = look_up(
 					program, ir_string(unit, unit->names[i]), &stranger.named);
+
+				if (used && unit->failure)
+					vec_push(&stranger.provided, used);
+			}
 			id_vec_sort(&stranger.named);
 			vec_each(id, &stranger.named) {
-				if (stranger.is_called || !unit->failure)
+				if (stranger.provided.nr || !unit->failure)
 					vec_push(&roots->exposed, *id);
 				else if (!finder->has_main[entity_body(&program->entities.at[*id])
 								   ->source])
@@ -496,8 +503,10 @@ int roots_find(struct roots *roots, struct program *program, const struct loader
 
 void roots_release(struct roots *roots)
 {
-	vec_each(stranger, &roots->strangers)
+	vec_each(stranger, &roots->strangers) {
 		vec_release(&stranger->named);
+		vec_release(&stranger->provided);
+	}
 	vec_release(&roots->strangers);
 	vec_release(&roots->programs);
 	vec_release(&roots->library);

@@ -10,9 +10,9 @@
 /* A unit that failed to parse, and the definitions that it may use. */
 struct stranger {
 	const struct ir_unit *unit;
+	const struct source *source;
 	id_vec named;
-	bool is_called; /* it may define a function that analysed code calls */
-	bool is_auxiliary;
+	id_vec provided; /* what analysed code uses, and it may define */
 };
 
 struct roots {

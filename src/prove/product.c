@@ -277,7 +277,7 @@ bool product_prove(struct context *context, const struct plan *plan, struct tact
 				     plan,
 				     .tactic = tactic,
 				     .is_all_or_nothing = to_beat };
-	terms_init(&product->terms, engine->sets, program_target(product->memory->program));
+	terms_init(&product->terms, engine->sets, product->memory->program->target);
 	decider_init(&product->decider, &product->terms, &plan->planner->share, plan->allowance);
 	find_locals(product);
 

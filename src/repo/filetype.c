@@ -65,6 +65,13 @@ bool file_is_c(const char *path)
 	return type != TYPE_OTHER && type != TYPE_FOREIGN;
 }
 
+bool file_is_build_script(const char *path)
+{
+	return has_word("CMakeLists.txt meson.build meson.options meson_options.txt configure.ac",
+			path_basename(path)) ||
+	       has_word(".cmake .am .m4", path_extension(path)) || ends_with(path, ".h.in");
+}
+
 /* Whether the first "length" bytes of "text" are in "list", in any case. */
 static bool lists(const char *list, const char *text, size_t length)
 {
@@ -115,6 +122,12 @@ static bool has_listed_word(const char *list, const char *text, const char *sepa
 		word += length + (word[length] != '\0');
 	}
 	return false;
+}
+
+bool file_is_vendored(const char *path)
+{
+	return path_has_folder(path, "vendor deps external extern third_party third-party "
+				     "thirdparty 3rdparty subprojects");
 }
 
 bool file_is_port(const char *path)

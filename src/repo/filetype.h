@@ -15,11 +15,17 @@ enum file_type {
 enum file_type file_type_of(const char *path);
 bool file_is_c(const char *path);
 
+/* Whether CMake, Meson or Autotools reads it when it configures a project. */
+bool file_is_build_script(const char *path);
+
 /* Documents, images, licences and the settings of editors and CI: no program is made of them. */
 bool file_is_inert(const char *path);
 
 /* Whether it belongs to a test, an example, a benchmark or a fuzzer. */
 bool file_is_auxiliary(const char *path);
+
+/* Whether it lies in a copy of another project. */
+bool file_is_vendored(const char *path);
 
 /* Whether its name marks it as code for another operating system, or as a stand-in for use there.
  */

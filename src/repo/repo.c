@@ -147,11 +147,12 @@ int repo_list_untracked(str_vec *out, const struct repo *repo, struct arena *are
 	if (!repo->top)
 		return 0;
 
-	const int status =
-		git_run_at_top(&paths, repo,
-			       GIT_ARGS("ls-files", "-z", "--others", "--", "*.h", "*.inc", "*.def",
-					"*compile_commands.json", "compile_flags.txt"),
-			       NULL, err);
+	const int status = git_run_at_top(
+		&paths, repo,
+		GIT_ARGS("ls-files", "-z", "--others", "--", "*.[ch]", "*.inc", "*.inl", "*.def",
+			 "*compile_commands.json", "compile_flags.txt", "*CMakeCache.txt",
+			 "*build.ninja", "*config.status", "*.o.cmd", "*Makefile", "*.mk", "*.mak"),
+		NULL, err);
 
 	each_record(path, &paths)
 		if (!ends_with(path, "/"))

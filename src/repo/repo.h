@@ -76,7 +76,7 @@ const char *change_read(const struct change *change, enum side side, const char 
 int repo_read_file(struct buffer *out, struct repo *repo, const struct version *version,
 		   const char *path, struct error *err);
 
-/* Appends the headers and compile databases of the work tree that git does not track. */
+/* Appends the files of the work tree that git does not track, and that are C or a build's own. */
 int repo_list_untracked(str_vec *out, const struct repo *repo, struct arena *arena,
 			struct error *err);
 

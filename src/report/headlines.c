@@ -249,6 +249,14 @@ static bool says_what_differs(const struct headline *headline)
 const char *headline_phrase(struct arena *arena, const struct headline *headline,
 			    struct phrasing phrasing)
 {
+	if (says_what_differs(headline) && headline->edit->configuration) {
+		struct buffer text = { 0 };
+
+		buffer_add_string(&text, "under ");
+		add_name(&text, phrasing, headline->edit->configuration);
+		buffer_printf(&text, ", %s", edit_phrase(arena, headline->edit, phrasing));
+		return take_text(arena, &text);
+	}
 	if (says_what_differs(headline))
 		return edit_phrase(arena, headline->edit, phrasing);
 	return headline->class == HEADLINE_UNPROVED

@@ -180,13 +180,20 @@ static void add_verdict(struct buffer *out, struct page *page)
 	if (!add_headlines(out, page) && !result->equivalent && result->difference)
 		markup(out, "<p class=\"note\">Not proved equivalent: %s</p>\n",
 		       result->difference);
-	if (!result->gaps.nr)
-		return;
-	markup(out, "<details class=\"gaps\"%s><summary>Not analysed (%u)</summary><ul>\n",
-	       result->gaps.nr <= GAPS_OPEN ? " open" : "", result->gaps.nr);
-	vec_each(gap, &result->gaps)
-		markup(out, "<li>%s</li>\n", gap_phrase(&page->arena, gap));
-	markup(out, "</ul></details>\n");
+
+	str_vec remarks = build_remarks(&page->arena, result),
+		gaps = gap_lines(&page->arena, &result->gaps);
+
+	vec_each(remark, &remarks)
+		markup(out, "<p class=\"note\">%s</p>\n", *remark);
+	if (gaps.nr)
+		markup(out, "<details class=\"gaps\"%s><summary>Not analysed (%u)</summary><ul>\n",
+		       gaps.nr <= GAPS_OPEN ? " open" : "", result->gaps.nr);
+	vec_each(line, &gaps)
+		markup(out, "<li>%s</li>\n", *line);
+	buffer_add_string(out, gaps.nr ? "</ul></details>\n" : "");
+	vec_release(&remarks);
+	vec_release(&gaps);
 }
 
 static void add_graph(struct buffer *out, struct page *page)

@@ -75,8 +75,33 @@ static json_t *describe_analysis(const struct result *result)
 
 static json_t *describe_gap(const struct gap *gap)
 {
-	return json_pack("{so ss so}", "file", jsonout_string(gap->file), "reason",
-			 gap_name(gap->reason), "message", jsonout_string(gap->message));
+	return json_pack("{so ss so so}", "file", jsonout_string(gap->file), "reason",
+			 gap_name(gap->reason), "message", jsonout_string(gap->message), "cure",
+			 jsonout_string(gap->cure));
+}
+
+static void add_build(struct writer *writer, const struct result *result)
+{
+	begin_list(writer, "configurations");
+	vec_each(configuration, &result->configurations)
+		add_item(writer,
+			 json_pack("{so so so sb}", "name", jsonout_string(configuration->name),
+				   "target", jsonout_string(configuration->target), "origin",
+				   jsonout_string(configuration->origin), "differs",
+				   !configuration->equivalent));
+	end_list(writer);
+
+	begin_list(writer, "warnings");
+	vec_each(warning, &result->warnings)
+		add_item(writer,
+			 json_pack("{so si so}", "file", jsonout_string(warning->file), "line",
+				   warning->line, "message", jsonout_string(warning->message)));
+	end_list(writer);
+
+	begin_list(writer, "notes");
+	vec_each(notice, &result->notices)
+		add_item(writer, jsonout_string(*notice));
+	end_list(writer);
 }
 
 static json_t *describe_witness(const struct witness *witness)
@@ -187,6 +212,7 @@ static void add_lists(struct writer *writer, const struct report *report)
 {
 	const struct result *result = report->result;
 
+	add_build(writer, result);
 	begin_list(writer, "gaps");
 	vec_each(gap, &result->gaps)
 		add_item(writer, describe_gap(gap));

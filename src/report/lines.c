@@ -30,6 +30,9 @@ static struct line_list load(struct line_cache *cache, enum side side, const cha
 	const char *text =
 		changed ? changed->text[side] : report->read(report->change, side, path, &size);
 
+	vec_each(file, &report->result->generated)
+		if (!text && !strcmp(file->path, path))
+			return split(&cache->arena, file->text, file->size);
 	return split(&cache->arena, text, text ? size : 0);
 }
 

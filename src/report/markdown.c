@@ -114,17 +114,20 @@ static void add_lines(struct buffer *out, struct line_cache *lines, const struct
 	free(order);
 }
 
-static void add_gaps(struct buffer *out, const struct result *result, struct arena *arena)
+/* Takes over "lines". */
+static void add_list(struct buffer *out, const char *heading, str_vec lines)
 {
-	buffer_add_string(out, "\nNot analysed:\n\n");
-	for (uint32_t i = 0; i < MIN(result->gaps.nr, GAPS_SHOWN); i++) {
+	if (lines.nr)
+		buffer_printf(out, "\n%s:\n\n", heading);
+	for (uint32_t i = 0; i < MIN(lines.nr, GAPS_SHOWN); i++) {
 		buffer_add_string(out, "- ");
-		add_code(out, gap_phrase(arena, &result->gaps.at[i]));
+		add_code(out, lines.at[i]);
 		buffer_add_char(out, '\n');
 	}
-	if (result->gaps.nr > GAPS_SHOWN)
+	if (lines.nr > GAPS_SHOWN)
 		buffer_printf(out, "- and %u more, which `git cia --doctor` lists\n",
-			      result->gaps.nr - GAPS_SHOWN);
+			      lines.nr - GAPS_SHOWN);
+	vec_release(&lines);
 }
 
 void report_markdown(struct buffer *out, const struct report *report)
@@ -138,8 +141,8 @@ void report_markdown(struct buffer *out, const struct report *report)
 	add_headlines(out, report, &lines.arena);
 	if (marks.lines.nr)
 		add_lines(out, &lines, &marks);
-	if (report->result->gaps.nr)
-		add_gaps(out, report->result, &lines.arena);
+	add_list(out, "The build", build_remarks(&lines.arena, report->result));
+	add_list(out, "Not analysed", gap_lines(&lines.arena, &report->result->gaps));
 	marks_release(&marks);
 	line_cache_release(&lines);
 }

@@ -74,6 +74,12 @@ void report_quickfix(struct buffer *out, const struct report *report)
 			   kind_name(statement->kind));
 		buffer_add_char(out, '\n');
 	}
+	vec_each(warning, &report->result->warnings) {
+		add_place(out, prefix, warning->file, warning->line, 1);
+		text_paint(out, NULL, COLOR_PLAIN, "warning: new, with -Werror: %s",
+			   warning->message);
+		buffer_add_char(out, '\n');
+	}
 	vec_each(gap, &report->result->gaps) {
 		if (*gap->file)
 			add_place(out, prefix, gap->file, 1, 1);

@@ -369,6 +369,12 @@ static void add_run(struct sarif *sarif, const struct marks *marks)
 	buffer_add_string(out, ",\n\"columnKind\": \"unicodeCodePoints\", \"results\": [");
 	vec_each(gap, &result->gaps)
 		add_gap(sarif, gap);
+
+	str_vec remarks = build_remarks(&sarif->arena, result);
+
+	vec_each(remark, &remarks)
+		add_note(sarif, *remark);
+	vec_release(&remarks);
 	add_headlines(sarif, marks);
 	add_impact(sarif, marks);
 	buffer_add_string(out, "],\n\"invocations\": ");

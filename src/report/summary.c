@@ -40,19 +40,33 @@ void summary_add_groups(struct buffer *out, const struct report *report, const s
 void summary_add_gaps(struct buffer *out, const struct report *report, const char *indent,
 		      uint32_t limit)
 {
-	const gap_vec *gaps = &report->result->gaps;
-	const uint32_t shown = gaps->nr <= limit ? gaps->nr : limit - 1;
 	struct arena arena = { 0 };
+	str_vec lines = gap_lines(&arena, &report->result->gaps);
+	const uint32_t shown = lines.nr <= limit ? lines.nr : limit - 1;
 
-	for (uint32_t i = 0; i < MIN(gaps->nr, limit); i++) {
+	for (uint32_t i = 0; i < MIN(lines.nr, limit); i++) {
 		buffer_add_string(out, indent);
 		text_paint(out, report->palette, COLOR_WARNING, "not analysed: ");
 		if (i < shown)
-			text_add(out, gap_phrase(&arena, &gaps->at[i]));
+			text_add(out, lines.at[i]);
 		else
-			buffer_printf(out, "%u more, which --doctor lists", gaps->nr - shown);
+			buffer_printf(out, "%u more, which --doctor lists", lines.nr - shown);
 		buffer_add_char(out, '\n');
 	}
+	vec_release(&lines);
+	arena_release(&arena);
+}
+
+void summary_add_remarks(struct buffer *out, const struct report *report, const char *indent)
+{
+	struct arena arena = { 0 };
+	str_vec lines = build_remarks(&arena, report->result);
+
+	vec_each(line, &lines) {
+		text_paint(out, report->palette, COLOR_WARNING, "%s%s", indent, *line);
+		buffer_add_char(out, '\n');
+	}
+	vec_release(&lines);
 	arena_release(&arena);
 }
 
@@ -168,6 +182,7 @@ void summary_add(struct buffer *out, const struct report *report, const struct m
 	const struct result *result = report->result;
 	headline_vec headlines = headlines_collect(report);
 
+	summary_add_remarks(out, report, "");
 	summary_add_gaps(out, report, "", report->unfold ? UINT32_MAX : GAPS_SHOWN);
 	if (!result->equivalent && result->difference && !marks->lines.nr && !result->gaps.nr &&
 	    !headlines_before(&headlines, HEADLINE_UNPROVED)) {
@@ -218,6 +233,8 @@ void report_commit(struct buffer *out, const struct report *report, const char *
 	if (result->gaps.nr)
 		text_paint(out, report->palette, COLOR_REASON, " [gap: %s]",
 			   gap_name(result->gaps.at[0].reason));
+	else if (result->warnings.nr)
+		text_paint(out, report->palette, COLOR_WARNING, " [new warning]");
 	else if (!result->equivalent && result->budget_could_help)
 		text_paint(out, report->palette, COLOR_REASON, " [out of budget]");
 	add_first_headline(out, report, &arena);

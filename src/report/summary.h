@@ -9,7 +9,10 @@
 void summary_add_groups(struct buffer *out, const struct report *report, const struct group *groups,
 			uint32_t nr);
 
-/* One line for each gap, up to "limit" of them. */
+/* What build_remarks() has. */
+void summary_add_remarks(struct buffer *out, const struct report *report, const char *indent);
+
+/* What gap_lines() has, up to "limit" of them. */
 void summary_add_gaps(struct buffer *out, const struct report *report, const char *indent,
 		      uint32_t limit);
 

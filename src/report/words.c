@@ -4,7 +4,8 @@
 #include <string.h>
 
 enum {
-	SHORT_ID_LENGTH = 8
+	SHORT_ID_LENGTH = 8,
+	WARNINGS_SHOWN = 3,
 };
 
 struct wording {
@@ -88,7 +89,7 @@ const char *gap_name(enum gap_reason reason)
 {
 	static const char *const names[] = {
 		[GAP_PARSE_ERROR] = "parse-error", [GAP_BUDGET] = "budget", [GAP_LIMIT] = "limit",
-		[GAP_INACTIVE] = "inactive",	   [GAP_NOT_C] = "not-c",
+		[GAP_INACTIVE] = "inactive",	   [GAP_NOT_C] = "not-c",   [GAP_BUILD] = "build",
 	};
 
 	return names[reason];
@@ -109,7 +110,7 @@ static const char *cause_place(struct arena *arena, const struct step *step)
 			    slash ? slash + 1 : cause->file, cause->line);
 }
 
-const char *reason_phrase(struct arena *arena, const struct impacted *statement)
+static const char *step_reason(struct arena *arena, const struct impacted *statement)
 {
 	const struct step *step = statement->step;
 
@@ -139,6 +140,15 @@ const char *reason_phrase(struct arena *arena, const struct impacted *statement)
 		return arena_printf(arena, "%s, from %s",
 				    step->link == LINK_ARGUMENT ? "an argument" : "memory", place);
 	}
+}
+
+const char *reason_phrase(struct arena *arena, const struct impacted *statement)
+{
+	const char *reason = step_reason(arena, statement);
+
+	return statement->configuration
+		       ? arena_printf(arena, "%s (%s)", reason, statement->configuration)
+		       : reason;
 }
 
 const char *mark_phrase(struct arena *arena, const struct mark *mark)
@@ -189,6 +199,67 @@ const char *gap_phrase(struct arena *arena, const struct gap *gap)
 	if (!length || (!strncmp(gap->message, gap->file, length) && gap->message[length] == ':'))
 		return gap->message;
 	return arena_printf(arena, "%s: %s", gap->file, gap->message);
+}
+
+/* The gaps in a range that have the cure of number "first". */
+static uint32_t count_alike(const gap_vec *gaps, uint32_t first, uint32_t from, uint32_t end)
+{
+	uint32_t nr = 0;
+
+	for (uint32_t i = from; gaps->at[first].cure && i < end; i++)
+		nr += gaps->at[i].cure && !strcmp(gaps->at[i].cure, gaps->at[first].cure);
+	return nr;
+}
+
+str_vec gap_lines(struct arena *arena, const gap_vec *gaps)
+{
+	str_vec lines = { 0 };
+
+	for (uint32_t i = 0; i < gaps->nr; i++) {
+		const uint32_t nr_more = count_alike(gaps, i, i + 1, gaps->nr);
+		const char *line = gap_phrase(arena, &gaps->at[i]);
+
+		if (count_alike(gaps, i, 0, i))
+			continue;
+		if (nr_more)
+			line = arena_printf(arena, "%s (and %u more like it)", line, nr_more);
+		vec_push(&lines, gaps->at[i].cure
+					 ? arena_printf(arena, "%s; %s", line, gaps->at[i].cure)
+					 : line);
+	}
+	return lines;
+}
+
+const char *warning_phrase(struct arena *arena, const struct warning *warning)
+{
+	return arena_printf(arena, "%s:%u: %s", warning->file, warning->line, warning->message);
+}
+
+static const char *configurations_phrase(struct arena *arena, const struct result *result)
+{
+	const char *names = NULL;
+
+	for (uint32_t i = 1; i < result->configurations.nr; i++)
+		names = arena_printf(arena, "%s, %s", names ? names : "configurations: the default",
+				     result->configurations.at[i].name);
+	return names;
+}
+
+str_vec build_remarks(struct arena *arena, const struct result *result)
+{
+	str_vec lines = { 0 };
+
+	for (uint32_t i = 0; i < MIN(result->warnings.nr, WARNINGS_SHOWN); i++)
+		vec_push(&lines, arena_printf(arena, "new warning, with -Werror: %s",
+					      warning_phrase(arena, &result->warnings.at[i])));
+	if (result->warnings.nr > WARNINGS_SHOWN)
+		vec_push(&lines, arena_printf(arena, "and %u more new warnings",
+					      result->warnings.nr - WARNINGS_SHOWN));
+	vec_each(notice, &result->notices)
+		vec_push(&lines, arena_printf(arena, "note: %s", *notice));
+	if (result->configurations.nr > 1)
+		vec_push(&lines, configurations_phrase(arena, result));
+	return lines;
 }
 
 bool result_is_partial(const struct result *result)

@@ -56,4 +56,12 @@ const char *verdict_phrase(const struct result *result);
 const char *summary_phrase(struct arena *arena, const struct report *report,
 			   const struct marks *marks);
 
+/* One line for the gaps of each cure, and one for each other gap. Release the vector. */
+str_vec gap_lines(struct arena *arena, const gap_vec *gaps);
+
+const char *warning_phrase(struct arena *arena, const struct warning *warning);
+
+/* Lines on new warnings, on the state of the build, and on which configurations were analysed. */
+str_vec build_remarks(struct arena *arena, const struct result *result);
+
 #endif

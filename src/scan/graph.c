@@ -38,9 +38,9 @@ static bool is_taken(const struct include_graph *graph, const char *path)
 	return false;
 }
 
-void graph_init(struct include_graph *graph, const struct change *change, const str_vec *untracked)
+void graph_init(struct include_graph *graph, const struct change *change, struct lending lending)
 {
-	*graph = (struct include_graph){ .change = change };
+	*graph = (struct include_graph){ .change = change, .lending = lending };
 	for (enum side side = OLD; side < NR_SIDES; side++)
 		for (uint32_t i = 0; i < change->side[side].nr_files; i++) {
 			const struct snapshot_file *file = &change->side[side].files[i];
@@ -58,9 +58,15 @@ void graph_init(struct include_graph *graph, const struct change *change, const 
 			if (change->files[i].path[side])
 				add_node(graph, change->files[i].path[side])->change[side] =
 					&change->files[i];
-	vec_each(path, untracked)
-		if (file_is_c(*path) && !is_taken(graph, *path))
-			add_node(graph, *path)->is_untracked = true;
+	vec_each(file, lending.files) {
+		if (!file_is_c(file->path) || is_taken(graph, file->path))
+			continue;
+
+		struct node *node = add_node(graph, file->path);
+
+		node->is_untracked = true;
+		node->disk_path = file->disk_path;
+	}
 }
 
 void graph_release(struct include_graph *graph)
@@ -236,15 +242,16 @@ int node_read(struct buffer *out, const struct node *node, enum side side, struc
 }
 
 /* It is read once, so that both versions get the same bytes. A link is not followed. */
-static void borrow(struct include_graph *graph, struct node *node)
+void graph_borrow(struct include_graph *graph, struct node *node)
 {
-	const char *path = path_join(&graph->arena, graph->change->repo->top, node->path);
-	struct buffer text = { 0 };
+	struct buffer raw = { 0 }, text = { 0 };
 	struct stat status;
 	char id[OBJECT_ID_SIZE];
 
-	if (!lstat(path, &status) && S_ISREG(status.st_mode) &&
-	    (size_t)status.st_size <= FILE_SIZE_LIMIT && !buffer_read_file(&text, path)) {
+	if (node->is_untracked && !node->file[NEW] && !lstat(node->disk_path, &status) &&
+	    S_ISREG(status.st_mode) && (size_t)status.st_size <= FILE_SIZE_LIMIT &&
+	    !buffer_read_file(&raw, node->disk_path)) {
+		lent_adapt(&text, &raw, node->path, &graph->lending);
 		object_id_of(id, &text);
 
 		const struct snapshot_file file = { .path = node->path,
@@ -255,6 +262,7 @@ static void borrow(struct include_graph *graph, struct node *node)
 		node->untracked_text = arena_strndup(&graph->arena, text.bytes, text.size);
 		node->untracked_size = text.size;
 	}
+	buffer_release(&raw);
 	buffer_release(&text);
 }
 
@@ -321,8 +329,7 @@ static int scan_node(struct include_graph *graph, uint32_t number, struct buffer
 {
 	struct node *node = graph_node(graph, number);
 
-	if (node->is_untracked)
-		borrow(graph, node);
+	graph_borrow(graph, node);
 	if (scan_side(graph, number, NEW, text, err))
 		return -1;
 	if (node->is_changed || is_link(node, OLD))

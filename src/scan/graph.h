@@ -6,6 +6,7 @@
 #define SCAN_GRAPH_H
 
 #include "repo/listing.h"
+#include "scan/lent.h"
 #include "scan/memo.h"
 #include "util/budget.h"
 
@@ -17,7 +18,7 @@ struct node {
 	id_vec includes, includers;
 	uint32_t next_namesake; /* another node with the same last component, or zero */
 	bool is_untracked;	/* generated in the work tree, and lent to both versions */
-	const char *untracked_text;
+	const char *disk_path, *untracked_text;
 	size_t untracked_size;
 	bool is_changed;
 	bool is_queued, is_too_large;
@@ -29,6 +30,7 @@ struct node {
 /* Nodes are numbered from 1. */
 struct include_graph {
 	const struct change *change;
+	struct lending lending;
 	struct intern paths;
 	VEC(struct node) nodes;
 	struct intern basenames;
@@ -49,8 +51,8 @@ static inline struct node *graph_node(const struct include_graph *graph, uint32_
 	return &graph->nodes.at[number - 1];
 }
 
-/* Makes the nodes, and reads nothing yet. "untracked" lists files of the work tree. */
-void graph_init(struct include_graph *graph, const struct change *change, const str_vec *untracked);
+/* Makes the nodes, and reads nothing yet. */
+void graph_init(struct include_graph *graph, const struct change *change, struct lending lending);
 void graph_release(struct include_graph *graph);
 
 /* These return zero for what is not there. The second follows links. */
@@ -64,6 +66,9 @@ id_vec graph_matches(struct include_graph *graph, const char *name);
 void graph_add_root(struct include_graph *graph, uint32_t node);
 void graph_add_forced(struct include_graph *graph, uint32_t unit, const char *name);
 void graph_add_macro(struct include_graph *graph, const char *assignment);
+
+/* Reads an untracked file, unless that is done. Until then, neither version has it. */
+void graph_borrow(struct include_graph *graph, struct node *node);
 
 /* Reads all that is reachable. Returns 1, 0 if the budget ended first (call it again), or -1. */
 int graph_scan(struct include_graph *graph, const struct budget *budget, struct error *err);

@@ -11,7 +11,7 @@
 
 #define FILE_NAME "includes"
 /* Raise the number whenever scan_mentions() learns something. */
-#define FORMAT "git-cia " CIA_VERSION " includes 1\n"
+#define FORMAT "git-cia " CIA_VERSION " includes 2\n"
 #define HEADER_SIZE (sizeof(FORMAT) - 1 + sizeof(uint64_t))
 #define FRESH_ENTRIES_WORTH_SAVING 24
 /* Entries that this run did not use, such as those of other branches, get this much room. */

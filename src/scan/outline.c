@@ -120,6 +120,7 @@ static bool read_specifier(struct lexer *lexer, struct definition *type, definit
 	}
 	if (!sees(lexer, "{"))
 		return false;
+	type->is_record |= !is_enum;
 	if (tag) {
 		type->name = arena_printf(lexer->arena, "%s %s", keyword, tag);
 		vec_push(&type->names, tag);

@@ -12,6 +12,7 @@ enum definition_kind {
 
 struct definition {
 	enum definition_kind kind;
+	bool is_record; /* a struct or a union, with its members */
 	const char *name;
 	uint32_t line, end_line;
 	uint64_t hash; /* of its tokens */

@@ -128,6 +128,15 @@ void scan_mentions(mention_vec *out, const char *text, size_t size, struct arena
 		for (const char *at = text; (at = memchr(at, *hashes[i], (size_t)(end - at))); at++)
 			if (starts_with(at, hashes[i]) && may_start_directive(text, at))
 				scan_directive(out, at + strlen(hashes[i]), arena);
+	for (const char *at = text;
+	     (at = memmem(at, (size_t)(end - at), ".incbin", strlen(".incbin"))); at++) {
+		const char *name =
+			at + strlen(".incbin") + strspn(at + strlen(".incbin"), " \t\\\"");
+
+		vec_push(out, (struct mention){ MENTION_QUOTED,
+						arena_strndup(arena, name, strcspn(name, "\\\"\n")),
+						NULL });
+	}
 }
 
 /* A literal that its line leaves open, as prose in "#if 0" does, ends there. */

@@ -15,8 +15,8 @@ enum mention_kind {
 };
 
 /*
- * A file that the text names in #include, #embed or __has_include. Or, if "macro" is set, one that
- * a #define names, in case an #include should use that macro.
+ * A file that the text names in #include, #embed, __has_include or .incbin. Or, if "macro" is set,
+ * one that a #define names, in case an #include should use that macro.
  */
 struct mention {
 	enum mention_kind kind;

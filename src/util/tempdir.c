@@ -1,13 +1,13 @@
 #include "util/tempdir.h"
 
-#include "util/str.h"
+#include "util/folder.h"
 
-#include <dirent.h>
 #include <errno.h>
-#include <fcntl.h>
 #include <limits.h>
 #include <signal.h>
 #include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
 #include <sys/statvfs.h>
 #include <unistd.h>
 
@@ -76,30 +76,6 @@ const char *tempdir_create(struct error *err)
 	return dir ? dir->path : NULL;
 }
 
-/* Makes only system calls, and follows no link. */
-static void remove_tree(int parent, const char *name)
-{
-	if (!unlinkat(parent, name, 0))
-		return;
-
-	const int fd = openat(parent, name, O_RDONLY | O_DIRECTORY | O_NOFOLLOW | O_CLOEXEC);
-	_Alignas(struct dirent64) char entries[2048];
-	ssize_t size;
-
-	if (fd < 0)
-		return;
-	while ((size = getdents64(fd, entries, sizeof(entries))) > 0)
-		for (ssize_t at = 0; at < size;) {
-			const struct dirent64 *entry = (const void *)(entries + at);
-
-			if (!equals(entry->d_name, ".") && !equals(entry->d_name, ".."))
-				remove_tree(fd, entry->d_name);
-			at += entry->d_reclen;
-		}
-	close(fd);
-	unlinkat(parent, name, AT_REMOVEDIR);
-}
-
 void tempdir_remove(const char *path)
 {
 	if (!path)
@@ -113,7 +89,7 @@ void tempdir_remove(const char *path)
 
 	struct tempdir *dir = *link;
 
-	remove_tree(AT_FDCWD, path);
+	folder_remove(path);
 	*link = dir->next;
 	free(dir);
 	pthread_sigmask(SIG_SETMASK, &before, NULL);
@@ -125,6 +101,6 @@ void tempdir_remove_all(void)
 
 	for (const struct tempdir *dir = live; dir; dir = dir->next)
 		if (dir->owner == getpid())
-			remove_tree(AT_FDCWD, dir->path);
+			folder_remove(dir->path);
 	errno = saved;
 }

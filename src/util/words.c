@@ -2,6 +2,7 @@
 
 #include "util/buffer.h"
 
+#include <ctype.h>
 #include <string.h>
 
 static const char *read_single_quoted(struct buffer *word, const char *at)
@@ -60,6 +61,15 @@ void split_at(str_vec *out, const char *text, const char *separators, struct are
 		vec_push(out, arena_strndup(arena, text, length));
 		text += length;
 	}
+}
+
+size_t identifier_length(const char *text)
+{
+	size_t length = 0;
+
+	while (isalnum((unsigned char)text[length]) || text[length] == '_')
+		length++;
+	return length;
 }
 
 char *trimmed(struct arena *arena, const char *text, size_t length)

@@ -16,6 +16,9 @@ void split_at(str_vec *out, const char *text, const char *separators, struct are
 
 #define BLANKS " \t\r\n"
 
+/* Of the letters, digits and underscores with which a text starts. */
+size_t identifier_length(const char *text);
+
 /* A copy without blanks at either end. */
 char *trimmed(struct arena *arena, const char *text, size_t length);
 

@@ -83,7 +83,7 @@ const char *trial_callee_name(const struct trial *trial, uint32_t function);
 
 static inline uint32_t trial_size_of(const struct trial *trial, enum ir_type type)
 {
-	return ir_stored_size(program_target(trial->versions->program), type);
+	return ir_stored_size(trial->versions->program->target, type);
 }
 
 #endif

@@ -60,8 +60,7 @@ struct versions versions_make(struct arena *arena, const struct program *program
 				.is_input = is_input(entity, bits_has(written, i)),
 			};
 		}
-		versions.image[side] =
-			(struct interp_image){ globals, nr, program_target(program) };
+		versions.image[side] = (struct interp_image){ globals, nr, program->target };
 	}
 	return versions;
 }

@@ -15,10 +15,10 @@ static void read_as(const char *name, const char *text)
 	const struct build_tree tree = memory_tree(&snapshot);
 	struct scripts *build = scripts_open(&tree);
 	struct arena arena = { 0 };
-	str_vec flags = { 0 };
+	struct command command = { 0 };
 
-	scripts_flags(&flags, build, "src/a.c", &arena);
-	vec_release(&flags);
+	scripts_command(&command, build, "src/a.c", &arena);
+	vec_release(&command.flags);
 	arena_release(&arena);
 	scripts_close(build);
 }

@@ -69,8 +69,8 @@ static void print_source(const struct loader *loader, const struct source *sourc
 static void print_sources(const struct loader *loader, const struct sources *sources,
 			  const struct snapshot *new)
 {
-	static const char *const reasons[] = { "parse-error", "budget", "limit", "inactive",
-					       "not-c" };
+	static const char *const reasons[] = { "parse-error", "budget", "limit",
+					       "inactive",    "not-c",	"build" };
 
 	vec_each(source, &sources->list)
 		print_source(loader, source);

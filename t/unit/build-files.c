@@ -21,20 +21,21 @@ static void check(const char *unit, const char *expected, const char *const *fil
 	struct scripts *build = scripts_open(&tree);
 	struct buffer answer = { 0 };
 	struct arena arena = { 0 };
-	str_vec flags = { 0 };
+	struct command command = { 0 };
 
 	for (; *files; files += 2)
 		list[snapshot.nr_files++] =
 			(struct snapshot_file){ .path = files[0], .id = files[1] };
 	qsort(list, snapshot.nr_files, sizeof(*list), compare_files);
-	scripts_flags(&flags, build, unit, &arena);
+	scripts_command(&command, build, unit, &arena);
 	if (scripts_facts(build)->builds_library)
-		vec_push(&flags, "library");
-	vec_each(flag, &flags)
-		buffer_printf(&answer, "%s%s", answer.size ? " " : "", *flag);
+		vec_push(&command.flags, "library");
+	vec_each(flag, &command.flags)
+		if (flag_class_of(*flag) != FLAG_UNKNOWN)
+			buffer_printf(&answer, "%s%s", answer.size ? " " : "", *flag);
 	assert_string_equal(buffer_string(&answer), expected);
 	buffer_release(&answer);
-	vec_release(&flags);
+	vec_release(&command.flags);
 	arena_release(&arena);
 	scripts_close(build);
 }

@@ -227,7 +227,7 @@ static void alike_differences_share_a_clause(void **state)
 		"drops a call of free, close; passes another size, 2nd argument to grow; "
 		"writes list.head in other cases; stops by abort in other cases");
 	assert_string_equal(edit_phrase(arena, &many, (struct phrasing){ .width = 1 }),
-			    "drops a call of free; and 5 more");
+			    "drops a call of free; and 5 more effects");
 }
 
 static void a_wide_change_fits_two_screens(void **state)
@@ -271,7 +271,7 @@ static void summary_says_what_qualifies_it(void **state)
 
 	f->result.budget_could_help = true;
 	assert_has(render(f, report_stat), "; a larger --budget may prove more\n");
-	vec_push(&f->result.gaps, (struct gap){ "", GAP_BUDGET, "out of time" });
+	vec_push(&f->result.gaps, (struct gap){ "", GAP_BUDGET, .message = "out of time" });
 	assert_has(render(f, report_stat),
 		   "not analysed: out of time\nbehaviour may differ: at least 4");
 	assert_has(f->out.bytes, "the list is partial");
@@ -334,7 +334,7 @@ static void why_tells_the_chain_or_the_fact(void **state)
 		 (struct cleared){ "main.c", "main", 11, 11, 1, "'f' is pure" });
 	assert_has(why(f, "main.c", 11),
 		   "is clear: dataflow reaches it, but 'f' is pure (round 1)");
-	vec_push(&f->result.gaps, (struct gap){ "b.c", GAP_PARSE_ERROR, "broken" });
+	vec_push(&f->result.gaps, (struct gap){ "b.c", GAP_PARSE_ERROR, .message = "broken" });
 	assert_has(why(f, "main.c", 6), "b.c: broken\nmain.c:6 is not known to be impacted");
 }
 
@@ -365,7 +365,7 @@ static void no_byte_of_the_input_is_trusted(void **state)
 
 	f->other_text = odd;
 	add_impact(f, &step, 1, KIND_VALUE, 1);
-	vec_push(&f->result.gaps, (struct gap){ odd, GAP_NOT_C, odd });
+	vec_push(&f->result.gaps, (struct gap){ odd, GAP_NOT_C, .message = odd });
 	for (size_t i = 0; i < ARRAY_SIZE(formats); i++)
 		assert_null(strpbrk(render(f, formats[i]), "\033\r\x9b\xae\xff\xed"));
 	assert_int_equal(count(render(f, report_html), "</script>"), 2);

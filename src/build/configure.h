@@ -1,0 +1,29 @@
+/*
+ * --configure: runs the project's own configure step on a copy of the work tree, under the git
+ * folder. This is the only code in src/build/ that runs anything from the repository.
+ */
+#ifndef BUILD_CONFIGURE_H
+#define BUILD_CONFIGURE_H
+
+#include "repo/repo.h"
+#include "util/budget.h"
+
+/* Whether the version has CMake's, Meson's or Autotools' files. */
+bool configure_is_possible(const struct snapshot *snapshot);
+
+struct configure_outcome {
+	const char *system; /* "CMake", "Meson" or "Autotools" */
+	uint32_t nr_compiled, nr_generated;
+	const char *not_made;  /* a generated file whose rule failed, or NULL */
+	struct buffer log_end; /* after a failure, the last lines that were printed */
+};
+
+/*
+ * "work_tree" lists the files to copy. Without arguments, those of the last time are used. On
+ * failure, the build of the last time stays in use. Release "log_end" either way.
+ */
+int configure_run(struct configure_outcome *out, const struct repo *repo,
+		  const struct snapshot *work_tree, const str_vec *args,
+		  const struct budget *budget, struct arena *arena, struct error *err);
+
+#endif

@@ -1,0 +1,217 @@
+#include "load/survey.h"
+
+#include "ir/serial.h"
+#include "util/str.h"
+#include "util/words.h"
+
+enum {
+	COMMANDS_LIMIT = 8, /* of one file */
+};
+
+static void add_settings(struct variants *out, struct loader *loader)
+{
+	vec_each(setting, &loader->config->configurations) {
+		struct variant variant = { setting->name, CAUSE_SETTING, CONFIG_FILE,
+					   .compile_commands = setting->compile_commands };
+
+		build_filter_settings(&variant.flags, loader->build, &setting->cflags);
+		vec_push(&out->list, variant);
+	}
+}
+
+/* The first flag that only the later command has. */
+static const char *tell_apart(struct loader *loader, const struct unit *unit, uint32_t command,
+			      struct arena *arena)
+{
+	const enum side side = unit_side(unit);
+	struct given_flags other = build_flags(
+		loader->build, side, loader_node(loader, unit->node[side])->path, NULL, command);
+	const char *found = NULL;
+
+	vec_each(flag, &other.command.flags)
+		if (!found && **flag == '-' &&
+		    !str_vec_has(&unit->given[side].command.flags, *flag))
+			found = *flag;
+	vec_release(&other.command.flags);
+	return found ? arena_printf(arena, "compile command %u (%s)", command + 1, found)
+		     : arena_printf(arena, "compile command %u", command + 1);
+}
+
+static void add_commands(struct variants *out, struct loader *loader)
+{
+	uint32_t next = 1;
+
+	vec_each(unit, &loader->units) {
+		const char *path = loader_node(loader, unit->node[unit_side(unit)])->path;
+		const uint32_t nr =
+			unit->differs && !unit->is_port && is_built(&unit->given[unit_side(unit)])
+				? unit->given[unit_side(unit)].nr_commands
+				: 0;
+
+		for (; next < MIN(nr, COMMANDS_LIMIT); next++)
+			vec_push(&out->list,
+				 (struct variant){ tell_apart(loader, unit, next, &out->arena),
+						   CAUSE_COMMAND, path, .command = next });
+		if (nr > COMMANDS_LIMIT)
+			vec_push(&out->gaps,
+				 (struct gap){
+					 path, GAP_INACTIVE,
+					 arena_printf(
+						 &out->arena,
+						 "only %d of its %u compile commands are analysed",
+						 COMMANDS_LIMIT, nr),
+					 .cure = "name a build with fewer under "
+						 "'compile_commands'" });
+	}
+}
+
+void variants_find(struct variants *out, struct loader *loader, const struct variant_clues *clues)
+{
+	struct survey survey = { out, loader, .clues = clues };
+
+	*out = (struct variants){ 0 };
+	if (!loader->has_all_changed)
+		return;
+	add_settings(out, loader);
+	add_commands(out, loader);
+	survey_open(&survey);
+	survey_branches(&survey);
+	if (clues->is_proof)
+		survey_guesses(&survey);
+	survey_close(&survey);
+}
+
+void variants_release(struct variants *variants)
+{
+	vec_each(variant, &variants->list) {
+		vec_release(&variant->flags);
+		vec_release(&variant->aims);
+	}
+	vec_release(&variants->list);
+	vec_release(&variants->gaps);
+	arena_release(&variants->arena);
+}
+
+static bool spells_macro(struct loader *loader, uint32_t number)
+{
+	const struct node *node = loader_node(loader, number);
+	struct buffer text = { 0 };
+	struct error ignored;
+
+	if (loader->sees_variant[number])
+		return loader->sees_variant[number] > 1;
+	loader->sees_variant[number] = 1;
+	for (enum side side = node->is_changed ? OLD : NEW; side < NR_SIDES; side++)
+		if (node->file[side] && node->file[side]->mode == MODE_REGULAR)
+			node_read(&text, node, side, &ignored);
+	vec_each(flag, &loader->variant->flags)
+		if (node->includes_anything ||
+		    memmem(buffer_string(&text), text.size, *flag + 2,
+			   identifier_length(*flag + 2)) ||
+		    (ends_with(*flag, "NDEBUG") &&
+		     memmem(buffer_string(&text), text.size, "assert", strlen("assert"))))
+			loader->sees_variant[number] = 2;
+	buffer_release(&text);
+	return loader->sees_variant[number] > 1;
+}
+
+/* The other units keep their flags, and so come from the cache. */
+bool variant_applies(struct loader *loader, const struct unit *unit)
+{
+	bool applies = loader->variant->cause == CAUSE_SETTING;
+	uint64_t *seen = graph_new_set(&loader->graph);
+	id_vec files = { 0 };
+
+	/* A system header may test a name that starts with an underscore. */
+	vec_each(flag, &loader->variant->flags)
+		applies |= !strchr("DU", (*flag)[1]) || (*flag)[2] == '_';
+	side_each(side)
+		if (!applies && unit->node[side] && loader->variant->flags.nr)
+			graph_reach(&files, &loader->graph, unit->node[side], seen);
+	vec_each(number, &files)
+		applies = applies || spells_macro(loader, *number);
+	vec_release(&files);
+	free(seen);
+	return applies;
+}
+
+static const struct unit *unit_by_default(const struct loader *loader, const struct unit *unit)
+{
+	const enum side side = unit_side(unit);
+	const uint32_t node =
+		graph_find(&loader->parent->graph, loader_node(loader, unit->node[side])->path);
+	const uint32_t number = map_get(&loader->parent->unit_numbers, map_key(node, side));
+
+	return number ? &loader->parent->units.at[number - 1] : NULL;
+}
+
+/* A unit that the change does not affect, and that fails, is outside code as in any configuration.
+ */
+static const char *find_failure(struct loader *loader, const struct unit *unit)
+{
+	const struct unit *usual = unit_by_default(loader, unit);
+	const struct ir_unit *failed = unit->state == UNIT_DONE && unit->differs && !unit->is_alone
+					       ? unit_failure(unit)
+					       : NULL;
+	const struct ir_unit *old = unit->chosen.ir[OLD];
+
+	if (!failed || !usual || usual->state != UNIT_DONE || usual->is_port || unit_failure(usual))
+		return NULL;
+	return arena_printf(&loader->arena, "it %s: %s",
+			    old && !old->failure ? "no longer compiles" : "does not compile here",
+			    ir_string(failed, failed->message));
+}
+
+static const char *find_missed_aim(struct loader *loader)
+{
+	struct reading *readings = readings_find(loader);
+	const char *fault = NULL;
+
+	vec_each(aim, &loader->variant->aims) {
+		const struct reading *reading =
+			reading_of(readings, graph_find(&loader->graph, aim->path), aim->side);
+
+		if (!fault && reading->readers.nr &&
+		    reading_skips(reading, aim->line) != aim->is_skipped)
+			fault = arena_printf(&loader->arena,
+					     "that does not turn the branch at %s:%u", aim->path,
+					     aim->line - 1);
+	}
+	readings_free(readings, loader);
+	return fault;
+}
+
+const char *variant_fault(struct loader *loader)
+{
+	vec_each(unit, &loader->units)
+		if (find_failure(loader, unit))
+			return find_failure(loader, unit);
+	return find_missed_aim(loader);
+}
+
+static bool is_same_ir(const struct ir_unit *a, const struct ir_unit *b)
+{
+	if (!a || !b)
+		return a == b;
+
+	size_t sizes[2];
+	void *bytes[] = { ir_serialise_code(a, &sizes[0]), ir_serialise_code(b, &sizes[1]) };
+	const bool is_same = sizes[0] == sizes[1] && !memcmp(bytes[0], bytes[1], sizes[0]);
+
+	free(bytes[0]);
+	free(bytes[1]);
+	return is_same;
+}
+
+bool variant_is_same_code(const struct loader *loader)
+{
+	vec_each(unit, &loader->units) {
+		const struct unit *usual = unit->is_affected ? unit_by_default(loader, unit) : NULL;
+
+		side_each(side)
+			if (unit->is_affected &&
+			    (!usual || !is_same_ir(unit->chosen.ir[side], usual->chosen.ir[side])))
+				return false;
+	}
+	return true;
+}
