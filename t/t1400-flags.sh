@@ -2,17 +2,8 @@
 
 test_description='compile flags, found or guessed'
 . ./test-lib.sh
+. "$TEST_DIR/lib-build.sh"
 . "$TEST_DIR/lib-load.sh"
-
-# entry <folder> <file> <command>: one entry of a compile database.
-entry() {
-	jq -n --arg d "$1" --arg f "$2" --arg c "$3" '{directory: $d, file: $f, command: $c}'
-}
-
-# database <path>: write the entries on standard input.
-database() {
-	jq -s . | write_file "$1"
-}
 
 test_expect_success 'include folders are found, the nearest first' '
 	new_repo guess &&

@@ -158,8 +158,7 @@ static int try_variant(struct job *job, const struct variant *variant)
 	return status;
 }
 
-/* Once a large program is known to differ, that it may differ in more ways is not worth the wait.
- */
+/* Once a large program is known to differ, more ways in which it may are not worth the wait. */
 static bool is_worth_trying(const struct job *job, const struct variant *variant, uint32_t nr_tried)
 {
 	if (variant->cause <= CAUSE_COMMAND || job->options->tries_all)

@@ -181,8 +181,7 @@ static void add_stand_ins(struct compiler *compiler, const char *answer, struct 
 					    : "-D_Float128=long double");
 }
 
-/* The compiler's own come first. The parser has its own of those, and finds this machine's others.
- */
+/* The compiler's own come first. The parser has its like, and finds this machine's others. */
 static void add_header_folder(struct compiler *compiler, const char *folder, bool is_cross)
 {
 	if (!compiler->own_headers) {

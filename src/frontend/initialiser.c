@@ -294,7 +294,9 @@ static uint32_t pack_numbers(struct lowering *lw, const struct type *element,
 		if (!emit_is_constant(lw->out, lower_as(lw, &list->kids[i], element), &bits) &&
 		    emit_last(lw->out)->flags != IR_PLACE)
 			lower_fail(lw, &type_void, "this number");
-		buffer_add(&bytes, &bits, element->size);
+		for (uint32_t at = 0, size = (uint32_t)element->size; at < size; at++)
+			buffer_add_char(&bytes, (char)(bits >> 8 * ir_byte_at(lw->tu->draft.target,
+									      size, at)));
 		lw->out->instrs.nr = mark;
 	}
 

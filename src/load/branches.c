@@ -1,5 +1,4 @@
-/* The branches of the preprocessor that the default configuration skips, and the change bears on.
- */
+/* The branches of the preprocessor that are skipped by default, and that the change bears on. */
 #include "load/survey.h"
 #include "util/str.h"
 #include "util/words.h"
@@ -103,7 +102,7 @@ static enum solution enable(str_vec *flags, struct survey *survey, const struct 
 		is_evaluated ? SOLUTION_FOUND : enable(flags, survey, text, arm->parent);
 
 	for (uint32_t before = arm->previous; before; before = arm_at(text, before)->previous)
-		if (!is_evaluated || (taken && before >= taken))
+		if (!is_evaluated || (taken ? before >= taken : !has_lines(arm_at(text, before))))
 			solution = require(flags, survey, arm_at(text, before), false,
 					   before == taken, solution);
 	return require(flags, survey, arm, true, is_evaluated && (!taken || taken > number),

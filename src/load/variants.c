@@ -145,8 +145,7 @@ static const struct unit *unit_by_default(const struct loader *loader, const str
 	return number ? &loader->parent->units.at[number - 1] : NULL;
 }
 
-/* A unit that the change does not affect, and that fails, is outside code as in any configuration.
- */
+/* A unit that fails, and that the change does not affect, is outside code as it always is. */
 static const char *find_failure(struct loader *loader, const struct unit *unit)
 {
 	const struct unit *usual = unit_by_default(loader, unit);

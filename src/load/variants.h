@@ -37,8 +37,7 @@ struct variant {
 /* A zeroed list is empty. */
 struct variants {
 	VEC(struct variant) list;
-	gap_vec gaps; /* what no variant can settle. These replace the default's gaps "of a branch".
-		       */
+	gap_vec gaps; /* what no variant can settle; they replace the gaps "of a branch" */
 	struct arena arena;
 };
 
