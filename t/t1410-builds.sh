@@ -75,6 +75,13 @@ test_expect_success 'a file that the build lacks takes the flags of its neighbou
 	test_json .verdict equivalent
 '
 
+test_expect_success 'a unity build serves a revision that lacks one of its files' '
+	cmake_project unity && commit_edit a.c "s/STEP . COUNT/6/" && write_file late.c "int late;" &&
+	commit_edit CMakeLists.txt "s/use.c/& late.c/" &&
+	cmake -B build -DCMAKE_UNITY_BUILD=ON && cmake --build build && cia_json HEAD^^! &&
+	test_json .verdict equivalent
+'
+
 test_expect_success 'the Makefile that ./configure wrote' '
 	automake_project automake && autoreconf -i && commit_all && mkdir build &&
 	(cd build && ../configure && make count.h) && test_built build/config.status
@@ -130,6 +137,12 @@ test_expect_success 'the macros and headers of the real compiler count' '
 	one_file gcc "#include <omp.h>" "int f(void) { return __GNUC__ > 4; }" &&
 	compile_with "gcc -fopenmp" && test_edit "s/__GNUC__ > 4/1/" equivalent &&
 	test_edit "s/__GNUC__ > 4/0/" may-differ
+'
+
+test_expect_success 'one of those headers in a skipped branch does not cost the atomics' '
+	one_file atomic "#include <stdatomic.h>" "#ifdef TEAM" "#include <omp.h>" "#endif" \
+		"int f(atomic_int *n) { return atomic_load(n) * 2; }" &&
+	compile_with gcc && test_edit "s/n) . 2/n) << 1/" equivalent
 '
 
 test_expect_success 'flags count however they are given' '

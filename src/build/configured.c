@@ -155,7 +155,9 @@ static bool take_commands(struct finder *finder, const struct candidate *candida
 
 	out->is_users = !*marker || !equals(marker, candidate->database) || is_users(finder, path);
 	commands_fill(&out->commands, &listing->invocations, base, out->is_users);
-	if (!out->commands.nr_own) {
+
+	/* A unity build compiles only what it has generated. */
+	if (!out->commands.nr_own && !(scope && out->commands.lists.nr)) {
 		commands_release(&out->commands);
 		return false;
 	}

@@ -392,6 +392,20 @@ static bool is_empty(const struct guess *guess)
 	return !guess->folders.nr && !guess->libraries.nr;
 }
 
+/* The parser's stdatomic.h gives way to any other, and it cannot compile gcc's. */
+static void drop_own_headers(struct guess *guess, const struct compiler *compiler)
+{
+	str_vec *words = &guess->folders;
+	uint32_t kept = 0;
+
+	vec_each(word, words)
+		if (*word == compiler->own_headers)
+			kept--;
+		else
+			words->at[kept++] = *word;
+	words->nr = kept;
+}
+
 /*
  * Neighbours share most of their headers, and those that needed nothing for one need nothing for
  * the next. A unit that does need something is walked afresh, so the order of units never matters.
@@ -429,6 +443,8 @@ void guess_flags(struct guess *out, struct guesser *guesser, enum side side, uin
 		settled->likeness = likeness;
 	else
 		buffer_release(&likeness);
+	if (intern_find_string(&settled->visited.names[false], "stdatomic.h"))
+		drop_own_headers(out, compiler);
 }
 
 static bool has_pair(const str_vec *flags, const char *first, const char *second)

@@ -8,7 +8,7 @@ enum {
 	MAX_INITIALISER_ENTRIES = 2000000,
 	WORKER_STACK_MB = 256,
 	WORKER_MEMORY_MB = 2048,
-	WORKER_CPU_MS = 10000, /* and half as much again for each megabyte that it reads */
+	WORKER_CPU_MS = 60000, /* and half as much again for each megabyte that it reads */
 	CACHE_MB = 1024,
 };
 

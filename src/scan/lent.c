@@ -23,6 +23,27 @@ static bool is_overridden(const str_vec *flags, const char *name)
 	return false;
 }
 
+/* "name" follows the opening quote. A list of sources was made for one version, and serves all. */
+static void add_include(struct buffer *out, const char *name, const char *path,
+			const struct lending *lending)
+{
+	const char *inside = lending->top ? skip_prefix(name, lending->top) : NULL;
+	struct buffer text = { 0 };
+
+	if (inside && *inside == '/') {
+		for (int depth = path_depth(path); depth; depth--)
+			buffer_add_string(&text, "../");
+		name = inside + 1;
+	}
+	buffer_add(&text, name, strcspn(name, "\"\n"));
+	if (ends_with(buffer_string(&text), ".c"))
+		buffer_printf(out, "#if __has_include(\"%s\")\n#include \"%s\"\n#endif\n",
+			      text.bytes, text.bytes);
+	else
+		buffer_printf(out, "#include \"%s\"\n", buffer_string(&text));
+	buffer_release(&text);
+}
+
 void lent_adapt(struct buffer *out, const struct buffer *text, const char *path,
 		const struct lending *lending)
 {
@@ -33,20 +54,14 @@ void lent_adapt(struct buffer *out, const struct buffer *text, const char *path,
 		const char *newline = memchr(line, '\n', (size_t)(end - line));
 		const char *macro = after_directive(line, "define"),
 			   *name = after_directive(line, "include");
-		const char *inside = name && *name == '"' && lending->top
-					     ? skip_prefix(name + 1, lending->top)
-					     : NULL;
 
 		next = newline ? newline + 1 : end;
-		if (inside && *inside == '/') {
-			buffer_add_string(out, "#include \"");
-			for (int depth = path_depth(path); depth; depth--)
-				buffer_add_string(out, "../");
-			line = inside + 1;
-		} else if (macro && lending->flags && next[-1 - !!newline] != '\\' &&
-			   is_overridden(lending->flags, macro)) {
-			line = newline ? newline : end;
-		}
-		buffer_add(out, line, (size_t)(next - line));
+		if (name && *name == '"' && !memmem(line, (size_t)(next - line), "/*", 2))
+			add_include(out, name + 1, path, lending);
+		else if (macro && lending->flags && next[-1 - !!newline] != '\\' &&
+			 is_overridden(lending->flags, macro))
+			buffer_add_char(out, '\n');
+		else
+			buffer_add(out, line, (size_t)(next - line));
 	}
 }

@@ -15,9 +15,8 @@ typedef VEC(struct lent_file) lent_vec;
 /* What is lent to both versions. */
 struct lending {
 	const lent_vec *files;
-	const char *top; /* the folder by which they know the repository; may be NULL */
-	const str_vec
-		*flags; /* a #define of a macro that these set or unset is dropped; may be NULL */
+	const char *top;      /* the folder by which they know the repository; may be NULL */
+	const str_vec *flags; /* a #define of a macro that these set or unset is dropped; or NULL */
 };
 
 /* Appends the text of the file at "path", with its #include lines turned to the version at hand. */
