@@ -4,6 +4,7 @@
  */
 #include "hookfiles.h"
 
+#include "repo/git.h"
 #include "session.h"
 #include "terminal.h"
 #include "util/embed.h"
@@ -176,6 +177,20 @@ static bool is_on_path(void)
 	return !process_run(&lookup, NULL, NULL);
 }
 
+/* A relative path gives each repository a folder of its own. */
+static bool is_shared_folder(void)
+{
+	struct buffer answer = { 0 };
+	const char *setting =
+		ask_git(&answer, GIT_ARGS("config", "--show-scope", "--get", "core.hooksPath"));
+	const char *path = strchr(setting, '\t');
+	const bool is_shared = path && strchr("/~", path[1]) &&
+			       (starts_with(setting, "global") || starts_with(setting, "system"));
+
+	buffer_release(&answer);
+	return is_shared;
+}
+
 int mode_install_hooks(struct session *session, struct error *err)
 {
 	const unsigned named = session->options->hooks;
@@ -183,6 +198,9 @@ int mode_install_hooks(struct session *session, struct error *err)
 	if (make_folders(arena_strdup(&session->arena, session->repo->hooks_dir), err) ||
 	    for_hooks(session, named ? named : 1u << HOOK_PRE_PUSH, install, err))
 		return -1;
+	if (is_shared_folder())
+		output_complain("warning", "core.hooksPath is not this repository's own setting, "
+					   "so the hooks run in every repository that shares it");
 	if (!is_on_path())
 		output_complain("warning", "the hooks will check nothing until git-cia is on PATH");
 	return EXIT_REPORTED;

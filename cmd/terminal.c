@@ -47,7 +47,7 @@ static bool is_paged_by_git(void)
 }
 
 /* Git's answer, without its newline; "" if it has none. */
-static const char *ask_git(struct buffer *answer, const char *const *args)
+const char *ask_git(struct buffer *answer, const char *const *args)
 {
 	struct error ignored;
 
@@ -78,6 +78,14 @@ static bool wants_color(enum when when, int fd)
 	return wants;
 }
 
+static bool has_line(const char *text, const char *line)
+{
+	for (const char *at = text; (at = strstr(at, line)); at++)
+		if ((at == text || at[-1] == '\n') && strchr("\n", at[strlen(line)]))
+			return true;
+	return false;
+}
+
 const struct palette *palette_load(struct palette *storage, enum when when, int fd)
 {
 	struct buffer keys = { 0 }, answer = { 0 };
@@ -88,7 +96,7 @@ const struct palette *palette_load(struct palette *storage, enum when when, int 
 	for (enum color color = 0; color < NR_COLORS; color++) {
 		const char *key = colors[color].key, *sequence = colors[color].sequence;
 
-		if (key && strstr(buffer_string(&keys), key))
+		if (key && has_line(buffer_string(&keys), key))
 			sequence = ask_git(&answer, GIT_ARGS("config", "--get-color", key));
 		snprintf(storage->sequence[color], sizeof(storage->sequence[color]), "%s",
 			 sequence);

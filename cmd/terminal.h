@@ -24,4 +24,7 @@ void progress_clear(void);
 /* What to put before each progress line; it must last until the next call. */
 void progress_set_prefix(const char *prefix);
 
+/* What git prints, without the last newline; "" if it fails. It lies in "answer". */
+const char *ask_git(struct buffer *answer, const char *const *args);
+
 #endif

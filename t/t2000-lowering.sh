@@ -10,7 +10,7 @@ cp "$TEST_DIR"/t2000/*.c .
 
 for source in *.c; do
 	test_expect_success "$source" "
-		test_might_fail dump-ir $source >actual &&
+		test_expect_code $(grep -c '^error' "$TEST_DIR/t2000/${source%.c}.ir") dump-ir $source >actual &&
 		test_cmp \"\$TEST_DIR/t2000/${source%.c}.ir\" actual
 	"
 done

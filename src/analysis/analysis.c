@@ -44,7 +44,19 @@ static struct study *load(const struct job *job, enum load_scope scope, bool *is
 
 	if (!sources)
 		return NULL;
-	return study_open(sources, job->loader, job->change, job->config, job->options, job->err);
+
+	struct study *study =
+		study_open(sources, job->loader, job->change, job->config, job->options, job->err);
+	const int status = study && *is_loaded && study->roots.offers_library
+				   ? loader_compare_interface(&study->interface, job->loader,
+							      job->budget, job->err)
+				   : 1;
+
+	*is_loaded &= status > 0;
+	if (status >= 0)
+		return study;
+	study_close(study);
+	return NULL;
 }
 
 static void study_whole(const struct job *job, struct study *study, struct result *out)

@@ -75,6 +75,8 @@ static void merge_edits(struct merger *merger)
 			i++;
 		vec_push(&merger->edit_numbers, i < nr_own ? i : out->edits.nr);
 		if (i < nr_own) {
+			out->edits.at[i].interface =
+				MAX(out->edits.at[i].interface, edit->interface);
 			join_differences(merger, &out->edits.at[i], edit);
 		} else {
 			vec_push(&out->edits, *edit);

@@ -1,6 +1,7 @@
 #include "analysis/study.h"
 
 #include "match/match.h"
+#include "program/declarations.h"
 #include "util/phase.h"
 
 #include <string.h>
@@ -26,13 +27,55 @@ static void keep_gaps(struct study *study)
 	}
 }
 
+static bool is_callee(const struct ir_func *fn, uint32_t value)
+{
+	for (uint32_t i = value + 1;
+	     i < fn->nr_instrs && fn->instrs[i].stmt == fn->instrs[value].stmt; i++)
+		if (fn->instrs[i].op == IR_CALL && fn->instrs[i].a == value)
+			return true;
+	return false;
+}
+
+/* Returns whether it takes the address of a function that can involve the change. */
+static bool survey_calls(const struct study *study, uint32_t id, uint64_t *indirect)
+{
+	const struct entity *entities = study->program.entities.at;
+	const struct body *body = entity_body(&entities[id]);
+	bool takes = false;
+
+	for (uint32_t i = 0; body->fn && i < body->fn->nr_instrs; i++) {
+		const struct ir_instr *instr = &body->fn->instrs[i];
+		const uint32_t named = body_global(body, instr->op == IR_CALL ? instr->a : i);
+		const struct entity *entity = &entities[named];
+
+		if (instr->op == IR_CALL && !entity_is_defined(entity) &&
+		    (!entity->model || strchr(entity->model->uses, USE_CALL)))
+			bits_add(indirect, id);
+		takes |= instr->op == IR_GLOBAL && entity->kind != ENTITY_OBJECT &&
+			 bits_has(study->roots.near_change, named) && !is_callee(body->fn, i);
+	}
+	return takes;
+}
+
+/* A function meets the change by naming what does, or by a call through a pointer to it. */
 void study_assume_unproved(struct study *study)
 {
-	const struct program *program = &study->program;
+	const uint32_t nr = study->program.entities.nr;
+	uint64_t *indirect = xcalloc(bits_words(nr), sizeof(*indirect));
+	struct arena scratch = { 0 };
+	const struct graph users = graph_reverse(&scratch, &study->roots.references);
+	bool is_taken = false;
 
-	for (uint32_t id = 0; id < program->entities.nr; id++)
-		study->statuses[id] = bits_has(study->roots.near_change, id) ? STATUS_UNPROVED
-									     : STATUS_EQUIVALENT;
+	for (uint32_t id = 0; id < nr; id++)
+		is_taken |= survey_calls(study, id, indirect);
+	graph_spread(&users, indirect);
+	for (uint32_t id = 0; id < nr; id++)
+		study->statuses[id] = bits_has(study->roots.near_change, id) ||
+						      (is_taken && bits_has(indirect, id))
+					      ? STATUS_UNPROVED
+					      : STATUS_EQUIVALENT;
+	arena_release(&scratch);
+	free(indirect);
 }
 
 struct study *study_open(const struct sources *sources, const struct loader *loader,
@@ -47,6 +90,7 @@ struct study *study_open(const struct sources *sources, const struct loader *loa
 	program_collect(&study->program, &study->sources, change, config);
 	keep_gaps(study);
 	match_program(&study->program, options->map_functions);
+	declarations_add_gaps(&study->sources.gaps, &study->program);
 
 	const int status = roots_find(&study->roots, &study->program, loader, err);
 
@@ -74,6 +118,7 @@ void study_close(struct study *study)
 	map_release(&study->proved);
 	direct_release(&study->direct);
 	vec_release(&study->suspects);
+	vec_release(&study->interface);
 	memory_release(&study->memory);
 	roots_release(&study->roots);
 	program_release(&study->program);
@@ -120,6 +165,10 @@ const char *study_outward_difference(struct study *study)
 
 	if (study->roots.difference)
 		return study->roots.difference;
+	vec_each(change, &study->interface)
+		if (change->effect > INTERFACE_ADDED)
+			return arena_printf(&program->arena, "'%s' has changed in a public header",
+					    change->name);
 	bits_each(id, study->roots.live, bits_words(program->entities.nr)) {
 		const struct entity *entity = &program->entities.at[id];
 		const char *record = entity->pairing ? moved_record_in(program, entity) : NULL;
@@ -187,6 +236,8 @@ bool study_memory(struct study *study, const struct budget *budget)
 	budget_progress(budget, "following pointers");
 	phase_begin("points-to");
 	study->has_memory = memory_analyse(&study->memory, &study->program, &study->roots, budget);
+	if (study->has_memory)
+		impact_settle_orders(&study->memory);
 	phase_end();
 	return study->has_memory;
 }

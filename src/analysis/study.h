@@ -19,6 +19,7 @@ struct study {
 	struct sources sources;
 	struct program program;
 	struct roots roots;
+	interface_vec interface;
 	struct memory memory;
 	bool has_memory;
 

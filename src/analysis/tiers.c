@@ -21,6 +21,29 @@ static struct edit *kept_edit(const struct joiner *joiner, const struct edit *ed
 	return number ? &joiner->out->edits.at[number - 1] : NULL;
 }
 
+static enum edit_kind kind_of_declaration(enum ir_declaration_kind kind)
+{
+	return kind <= IR_DECLARES_UNDEF   ? EDIT_MACRO
+	       : kind < IR_DECLARES_SYMBOL ? EDIT_TYPE
+					   : EDIT_PROTOTYPE;
+}
+
+/* It joins the edit of the same definition, if the library's own code uses that. */
+static void add_interface_change(struct result *out, const struct interface_change *change)
+{
+	const enum edit_kind kind = kind_of_declaration(change->kind);
+
+	vec_each(edit, &out->edits) {
+		if (edit->kind == kind && !edit->interface && !strcmp(edit->file, change->file) &&
+		    edit->line <= change->line && change->line <= edit->end_line) {
+			edit->interface = change->effect;
+			return;
+		}
+	}
+	vec_push(&out->edits, (struct edit){ kind, change->name, change->file, change->line,
+					     change->end_line, .interface = change->effect });
+}
+
 static void add_edits(struct joiner *joiner)
 {
 	struct result *out = joiner->out;
@@ -29,6 +52,8 @@ static void add_edits(struct joiner *joiner)
 		vec_push(&out->edits, **edit);
 		map_put(&joiner->edits, (uintptr_t)*edit, out->edits.nr);
 	}
+	vec_each(change, &joiner->writer->study->interface)
+		add_interface_change(out, change);
 	vec_each(edit, &out->edits) {
 		edit->name = writer_keep(joiner->writer, edit->name);
 		edit->file = writer_keep(joiner->writer, edit->file);
@@ -42,8 +67,8 @@ static void add_edits(struct joiner *joiner)
 			difference->argument = writer_keep(joiner->writer, difference->argument);
 		}
 		vec_each(function, &out->functions)
-			if (function->name == edit->name && function->file == edit->file &&
-			    function->line == edit->line) {
+			if (edit->kind == EDIT_FUNCTION && function->name == edit->name &&
+			    function->file == edit->file && function->line == edit->line) {
 				function->edit = edit;
 			}
 	}

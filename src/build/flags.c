@@ -13,15 +13,16 @@
 /* Each of these has a "-fno-" or "-mno-" form too, and the later one counts. */
 static const char type_switches[] = "-funsigned-char -fsigned-char -fshort-enums -fshort-wchar "
 				    "-fpack-struct -mms-bitfields -malign-double";
-static const char language_switches[] =
-	"-fms-extensions -fgnu89-inline -fbuiltin -fblocks -fasm -fdollars-in-identifiers";
+static const char language_switches[] = "-fms-extensions -fgnu89-inline -fbuiltin -fblocks -fasm "
+					"-fdollars-in-identifiers -fwrapv -fstrict-overflow";
 
 static const char type_flags[] =
 	"-m16 -m32 -m64 -mx32 -mbig-endian -mlittle-endian -EB -EL -mlong-double-64 "
 	"-mlong-double-80 "
 	"-mlong-double-128 -fpack-struct=1 -fpack-struct=2 -fpack-struct=4 -fpack-struct=8";
 static const char language_flags[] =
-	"-ansi -pthread -trigraphs -ffreestanding -fhosted -nostdinc -mthumb -marm";
+	"-ansi -pthread -trigraphs -ffreestanding -fhosted -nostdinc -mthumb -marm "
+	"-fvisibility=default -fvisibility=hidden -fvisibility=internal";
 
 /* These are joined to a name. */
 static const char *const machine_prefixes[] = { "--target=", "-march=",	     "-mcpu=", "-mmcu=",

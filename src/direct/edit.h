@@ -2,6 +2,7 @@
 #ifndef DIRECT_EDIT_H
 #define DIRECT_EDIT_H
 
+#include "load/interface.h"
 #include "util/side.h"
 
 #include <stdbool.h>
@@ -35,6 +36,7 @@ enum edit_kind {
 	EDIT_OBJECT,
 	EDIT_MACRO,
 	EDIT_TYPE, /* or a constant of an enumeration */
+	EDIT_PROTOTYPE,
 };
 
 struct edit {
@@ -52,8 +54,9 @@ struct edit {
 
 	struct difference *differences; /* the most telling first */
 	uint32_t nr_differences;
-	bool has_other_layout; /* of a record */
-	bool is_redeclared;    /* with another size, kind of storage or attribute */
+	enum interface_effect interface; /* on the users of a library, if a public header has it */
+	bool has_other_layout;		 /* of a record */
+	bool is_redeclared;		 /* with another size, kind of storage or attribute */
 	uint32_t nr_uses;      /* of a macro or type: statements that compile to something else */
 	uint32_t nr_receivers; /* unchanged statements that receive it at first hand */
 	uint32_t nr_direct;    /* the likeliest of those */

@@ -53,8 +53,7 @@ static const char *callee_name(struct lowering *lw, const struct node *call)
 bool is_hint(struct lowering *lw, const struct node *node)
 {
 	if (node->kind != CXCursor_CallExpr || node->nr_kids < 2 ||
-	    !has_word("__builtin_expect __builtin_expect_with_probability __builtin_unpredictable "
-		      "__builtin_assume_aligned",
+	    !has_word("__builtin_expect __builtin_expect_with_probability __builtin_unpredictable",
 		      callee_name(lw, node)))
 		return false;
 	for (uint32_t i = 2; i < node->nr_kids; i++)
@@ -105,7 +104,7 @@ static void mark_assertion(struct lowering *lw, const struct node *argument, uin
 }
 
 static uint32_t call_address(struct lowering *lw, const struct node *node, uint32_t callee,
-			     const char *name)
+			     const char *name, struct emit_mark first)
 {
 	const bool returns_record = type_is_aggregate(node->type);
 	const uint32_t result = returns_record ? local_temporary(lw, node->type).address : IR_NONE;
@@ -113,15 +112,21 @@ static uint32_t call_address(struct lowering *lw, const struct node *node, uint3
 
 	if (returns_record)
 		vec_push(&args, result);
-	for (uint32_t i = 1; i < node->nr_kids; i++)
+	for (uint32_t i = 1; i < node->nr_kids; i++) {
+		const struct emit_mark middle = emit_mark(lw->out);
+
 		vec_push(&args, lower_argument(lw, node, i));
+		emit_unordered(lw->out, first, middle);
+	}
 	if (!returns_record && args.nr && has_word("__assert_fail __assert __assert_rtn", name))
 		mark_assertion(lw, &node->kids[1], args.at[0]);
 
 	const uint32_t value = emit(lw->out, IR_CALL, node->type->ir, callee, IR_NONE);
 
 	emit_args(lw->out, &args);
-	emit_last(lw->out)->flags = returns_record ? IR_SRET : 0;
+	emit_last(lw->out)->flags = returns_record		    ? IR_SRET
+				    : node->type->kind == TYPE_BOOL ? IR_BOOLEAN
+								    : 0;
 	vec_release(&args);
 	return node->type->ir == IR_VOID ? result : value;
 }
@@ -131,7 +136,8 @@ static uint32_t call_library(struct lowering *lw, const struct node *node, const
 {
 	const uint32_t symbol = symbol_of_library(lw->tu, name, flags);
 
-	return call_address(lw, node, emit_ref(lw->out, IR_GLOBAL, IR_PTR, IR_NONE, symbol), name);
+	return call_address(lw, node, emit_ref(lw->out, IR_GLOBAL, IR_PTR, IR_NONE, symbol), name,
+			    emit_mark(lw->out));
 }
 
 static uint32_t lower_alloca(struct lowering *lw, const struct node *node)
@@ -194,6 +200,22 @@ static uint32_t lower_pure_builtin(struct lowering *lw, const struct node *node,
 	return emit_constant(out, node->type->ir, (ir_bits)result);
 }
 
+static uint32_t lower_assumption(struct lowering *lw, const struct node *node, const char *name)
+{
+	uint32_t first = IR_NONE;
+
+	/* clang ignores one that has effects. */
+	if (equals(name, "assume") && ast_has_effects(&node->kids[1]))
+		return IR_NONE;
+	for (uint32_t i = 1; i < node->nr_kids; i++) {
+		const uint32_t value = lower_value(lw, &node->kids[i]);
+
+		opaque_promise(lw, name, value);
+		first = i == 1 ? value : first;
+	}
+	return node->type->kind == TYPE_VOID ? IR_NONE : first;
+}
+
 static uint32_t lower_builtin(struct lowering *lw, const struct node *node, const char *full)
 {
 	const char *name = skip_prefix(full, "__builtin_");
@@ -221,8 +243,8 @@ static uint32_t lower_builtin(struct lowering *lw, const struct node *node, cons
 										     : 0);
 	if (has_word(pure_builtins, name))
 		return lower_pure_builtin(lw, node, full);
-	if (equals(name, "assume"))
-		return IR_NONE;
+	if (has_word("assume assume_aligned", name))
+		return lower_assumption(lw, node, name);
 
 	const bool is_local = ends_with(name, "_overflow") || has_word("prefetch complex", name);
 
@@ -240,5 +262,8 @@ uint32_t lower_call(struct lowering *lw, const struct node *node)
 		return opaque_node(lw, name, IR_ARGS_ONLY | IR_VOLATILE | IR_ATOMIC, node, 1);
 	if (equals(name, "alloca") && node->nr_kids == 2 && node->type->kind == TYPE_POINTER)
 		return lower_alloca(lw, node);
-	return call_address(lw, node, lower_value(lw, node->kids), name);
+
+	const struct emit_mark first = emit_mark(lw->out);
+
+	return call_address(lw, node, lower_value(lw, node->kids), name, first);
 }

@@ -17,6 +17,9 @@ void draft_release(struct draft *draft)
 	vec_release(&draft->funcs);
 	vec_release(&draft->fields);
 	vec_release(&draft->warnings);
+	vec_release(&draft->annotations);
+	vec_release(&draft->embeddings);
+	vec_release(&draft->declarations);
 	buffer_release(&draft->strings);
 	vec_release(&draft->string_offsets);
 	vec_release(&draft->name_offsets);
@@ -88,7 +91,9 @@ struct ir_unit draft_view(struct draft *draft)
 		.nr_fields = draft->fields.nr,
 		.nr_names = draft->name_offsets.nr,
 		.nr_warnings = draft->warnings.nr,
-		.warnings = draft->warnings.at,
+		.nr_annotations = draft->annotations.nr,
+		.nr_embeddings = draft->embeddings.nr,
+		.nr_declarations = draft->declarations.nr,
 		.strings_size = draft->strings.size,
 		.files = draft->files.at,
 		.skipped = draft->skipped.at,
@@ -96,6 +101,10 @@ struct ir_unit draft_view(struct draft *draft)
 		.funcs = draft->funcs.at,
 		.fields = draft->fields.at,
 		.names = draft->name_offsets.at,
+		.warnings = draft->warnings.at,
+		.annotations = draft->annotations.at,
+		.embeddings = draft->embeddings.at,
+		.declarations = draft->declarations.at,
 		.strings = draft->strings.bytes,
 	};
 }

@@ -14,7 +14,9 @@ struct draft {
 	VEC(struct ir_symbol) symbols;
 	VEC(struct ir_func) funcs;
 	VEC(struct ir_field) fields;
-	VEC(struct ir_warning) warnings;
+	VEC(struct ir_remark) warnings, annotations;
+	VEC(struct ir_embedding) embeddings;
+	VEC(struct ir_declaration) declarations;
 	struct intern names;
 	struct buffer strings;
 

@@ -13,7 +13,7 @@ void emit_start(struct emitter *out, struct draft *draft)
 {
 	out->draft = draft;
 	out->instrs.nr = out->blocks.nr = out->edges.nr = out->args.nr = 0;
-	out->locals.nr = out->stmts.nr = out->labels.nr = 0;
+	out->locals.nr = out->unordered.nr = out->stmts.nr = out->labels.nr = 0;
 	out->stmt = IR_NONE;
 	open_block(out);
 }
@@ -26,6 +26,7 @@ void emit_release(struct emitter *out)
 	vec_release(&out->args);
 	vec_release(&out->locals);
 	vec_release(&out->stmts);
+	vec_release(&out->unordered);
 	vec_release(&out->labels);
 }
 
@@ -44,6 +45,8 @@ uint32_t emit(struct emitter *out, enum ir_op op, enum ir_type type, uint32_t a,
 {
 	if (!out->is_open)
 		open_block(out);
+	out->counts.accesses += op >= IR_LOAD && op <= IR_OPAQUE;
+	out->counts.writes += op > IR_LOAD && op <= IR_OPAQUE && op != IR_BEGIN && op != IR_END;
 	vec_push(&out->instrs,
 		 (struct ir_instr){ .op = op, .type = type, .stmt = out->stmt, .a = a, .b = b });
 	return out->instrs.nr - 1;
@@ -59,12 +62,35 @@ uint32_t emit_ref(struct emitter *out, enum ir_op op, enum ir_type type, uint32_
 
 uint32_t emit_get(struct emitter *out, uint32_t local)
 {
+	out->counts.uses += !!out->locals.at[local].name;
 	return emit_ref(out, IR_GET, out->locals.at[local].type, IR_NONE, local);
 }
 
 void emit_set(struct emitter *out, uint32_t local, uint32_t value)
 {
+	out->counts.uses += !!out->locals.at[local].name;
+	out->counts.sets += !!out->locals.at[local].name;
 	emit_ref(out, IR_SET, IR_VOID, value, local);
+}
+
+struct emit_mark emit_mark(const struct emitter *out)
+{
+	struct emit_mark mark = out->counts;
+
+	mark.instr = out->instrs.nr;
+	return mark;
+}
+
+void emit_unordered(struct emitter *out, struct emit_mark first, struct emit_mark middle)
+{
+	const struct emit_mark end = emit_mark(out);
+
+	if ((middle.writes > first.writes && end.accesses > middle.accesses) ||
+	    (middle.accesses > first.accesses && end.writes > middle.writes) ||
+	    (middle.sets > first.sets && end.uses > middle.uses) ||
+	    (middle.uses > first.uses && end.sets > middle.sets))
+		vec_push(&out->unordered,
+			 (struct ir_unordered){ first.instr, middle.instr, end.instr });
 }
 
 static uint32_t emit_immediate(struct emitter *out, enum ir_type type, int64_t imm)
@@ -312,6 +338,21 @@ static uint32_t *number_live_instrs(struct emitter *out)
 	return numbers;
 }
 
+static void renumber_unordered(struct emitter *out, const uint32_t *numbers)
+{
+	uint32_t kept = 0;
+
+	vec_each(pair, &out->unordered) {
+		const struct ir_unordered moved = { numbers[MIN(pair->first, out->instrs.nr)],
+						    numbers[MIN(pair->middle, out->instrs.nr)],
+						    numbers[MIN(pair->end, out->instrs.nr)] };
+
+		if (moved.first < moved.middle && moved.middle < moved.end)
+			out->unordered.at[kept++] = moved;
+	}
+	out->unordered.nr = kept;
+}
+
 static void drop_unused_instrs(struct emitter *out)
 {
 	uint32_t *numbers = number_live_instrs(out);
@@ -330,6 +371,7 @@ static void drop_unused_instrs(struct emitter *out)
 		block->nr = numbers[block->first + block->nr] - numbers[block->first];
 		block->first = numbers[block->first];
 	}
+	renumber_unordered(out, numbers);
 	out->instrs.nr = numbers[out->instrs.nr];
 	free(numbers);
 }
@@ -370,6 +412,7 @@ bool emit_finish(struct emitter *out, struct ir_func *fn)
 	MOVE(edges);
 	MOVE(args);
 	MOVE(locals);
+	MOVE(unordered);
 	MOVE(stmts);
 	return true;
 }

@@ -13,6 +13,13 @@ struct label {
 	bool is_used;
 };
 
+/* How far the emitter has come, and how many of its instructions so far do each of these. */
+struct emit_mark {
+	uint32_t instr;
+	uint32_t writes, accesses; /* of memory; a call does both */
+	uint32_t sets, uses;	   /* of named registers; to set one is to use it */
+};
+
 struct emitter {
 	struct draft *draft;
 	VEC(struct ir_instr) instrs;
@@ -21,7 +28,9 @@ struct emitter {
 	id_vec args;
 	VEC(struct ir_local) locals;
 	VEC(struct ir_stmt) stmts;
+	VEC(struct ir_unordered) unordered;
 	VEC(struct label) labels;
+	struct emit_mark counts;
 	uint32_t stmt; /* that new instructions belong to */
 	bool is_open;  /* the last block has no terminator yet */
 };
@@ -88,5 +97,11 @@ void emit_branch(struct emitter *out, uint32_t value, uint32_t if_true, uint32_t
 
 /* A jump that no statement spells; nothing where control cannot arrive. */
 void emit_flow(struct emitter *out, uint32_t label);
+
+struct emit_mark emit_mark(const struct emitter *out);
+
+/* What came since "middle" may run before what came from "first" to there. Noted if it can matter.
+ */
+void emit_unordered(struct emitter *out, struct emit_mark first, struct emit_mark middle);
 
 #endif

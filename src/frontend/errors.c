@@ -1,17 +1,8 @@
 /* A stranger's commit may name any file of this machine, whose text must not reach a report. */
 #include "frontend/errors.h"
 
+#include "frontend/annotations.h"
 #include "frontend/source.h"
-
-static bool is_skipped(const struct tu *tu, uint32_t index, unsigned line)
-{
-	const struct ir_file *file = &tu->draft.files.at[index];
-
-	for (uint32_t i = file->first_skipped; i < file->first_skipped + file->nr_skipped; i++)
-		if (line >= tu->draft.skipped.at[i].first && line <= tu->draft.skipped.at[i].last)
-			return true;
-	return false;
-}
 
 /* Whether it holds the word, also if spliced lines break it up. */
 static bool may_spell(const char *text, size_t size, const char *word)
@@ -39,7 +30,7 @@ static bool may_spell(const char *text, size_t size, const char *word)
 static void find_embed(struct tu *tu, CXFile file, uint32_t index)
 {
 	size_t size = 0;
-	const char *text = cx.getFileContents(tu->clang, file, &size), *previous = "";
+	const char *text = source_contents(tu, file, &size), *previous = "";
 	CXToken *tokens;
 	unsigned nr, line;
 
@@ -56,7 +47,7 @@ static void find_embed(struct tu *tu, CXFile file, uint32_t index)
 		if (equals(token, "embed") && has_word("# %: ?\?=", previous)) {
 			cx.getFileLocation(cx.getTokenLocation(tu->clang, tokens[i]), NULL, &line,
 					   NULL, NULL);
-			if (!is_skipped(tu, index, line))
+			if (!source_is_skipped(tu, index, line))
 				tu->error = arena_printf(&tu->arena, "%s:%u: cannot analyse #embed",
 							 draft_path(&tu->draft, index), line);
 		}
@@ -81,7 +72,7 @@ static bool quotes_only(struct tu *tu, const char *message, CXFile file)
 {
 	const char *open = strchr(message, '\''), *close = open ? strchr(open + 1, '\'') : NULL;
 	size_t size = 0;
-	const char *text = cx.getFileContents(tu->clang, file, &size);
+	const char *text = source_contents(tu, file, &size);
 
 	if (!close || !text || !memmem(text, size, open + 1, (size_t)(close - open - 1)))
 		return false;
@@ -173,10 +164,10 @@ static void note_error(struct tu *tu, CXDiagnostic diagnostic)
 
 static void note_warning(struct tu *tu, CXDiagnostic diagnostic)
 {
-	struct ir_warning warning = { 0 };
+	struct ir_remark warning = { 0 };
 
 	warning.file = file_of(tu, diagnostic, &warning.line);
-	if (warning.file == IR_NONE || tu->reads_private_file)
+	if (warning.file == IR_NONE || tu->reads_private_file || annotations_claim(tu, diagnostic))
 		return;
 	warning.message = draft_string(
 		&tu->draft,

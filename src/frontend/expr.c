@@ -46,16 +46,54 @@ static struct place member_place(struct lowering *lw, const struct node *node)
 	return find_member(lw, record, cx.getCursorReferenced(node->cursor).data[0], node->type);
 }
 
+static bool is_punned(struct lowering *lw, const struct node *pointer, const struct type *type)
+{
+	for (pointer = ast_unwrap(lw->tu, pointer);
+	     pointer->kind == CXCursor_CStyleCastExpr && pointer->type->kind == TYPE_POINTER;) {
+		pointer = ast_unwrap(lw->tu, ast_last(pointer));
+
+		const struct type *was = pointer->type->element;
+
+		if (was && was->kind != TYPE_VOID)
+			return was->ir != type->ir && type->size > 1 && was->kind != TYPE_RECORD;
+	}
+	return false;
+}
+
+/* An access promises the compiler that an object of its type lies there, aligned as such. */
+static struct place pointee(struct lowering *lw, const struct node *node,
+			    const struct node *pointer, uint32_t address)
+{
+	struct place place = place_at(address, node->type);
+
+	if (!type_is_scalar(node->type) && node->type->kind != TYPE_EXOTIC)
+		return place;
+
+	const long long alignment = cx.Type_getAlignOf(cx.getCursorType(node->cursor));
+
+	if (node->type->kind == TYPE_EXOTIC && alignment > 1)
+		opaque_promise(lw, arena_printf(&lw->tu->scratch, "aligned %lld", alignment),
+			       address);
+	else if (type_is_scalar(node->type) && alignment < cx.Type_getAlignOf(node->type->clang))
+		place.looseness = IR_UNALIGNED;
+	else if (type_is_scalar(node->type) && is_punned(lw, pointer, node->type))
+		place.looseness = IR_PUNNED;
+	return place;
+}
+
 /* A vector's value is its address, so its elements are found like an array's. */
 static struct place element_place(struct lowering *lw, const struct node *node)
 {
 	const struct node *left = &node->kids[0], *right = &node->kids[1];
 	const bool is_reversed = right->type->kind == TYPE_POINTER;
+	const struct emit_mark first = emit_mark(lw->out);
 	const uint32_t a = is_reversed ? lower_as(lw, left, &type_long) : lower_value(lw, left);
+	const struct emit_mark middle = emit_mark(lw->out);
 	const uint32_t b = is_reversed ? lower_value(lw, right) : lower_as(lw, right, &type_long);
 
-	return place_at(pointer_add(lw, is_reversed ? b : a, is_reversed ? a : b, node->type),
-			node->type);
+	emit_unordered(lw->out, first, middle);
+	return pointee(lw, node, is_reversed ? right : left,
+		       pointer_add(lw, is_reversed ? b : a, is_reversed ? a : b, node->type));
 }
 
 /* The real part of a complex number comes first, and that of a real one is all of it. */
@@ -105,7 +143,7 @@ struct place lower_place(struct lowering *lw, const struct node *node)
 	case CXCursor_UnaryOperator:
 		switch (cx.getCursorUnaryOperatorKind(node->cursor)) {
 		case CXUnaryOperator_Deref:
-			return place_at(lower_value(lw, node->kids), node->type);
+			return pointee(lw, node, node->kids, lower_value(lw, node->kids));
 		case CXUnaryOperator_Real:
 			return part_place(lw, node, false);
 		case CXUnaryOperator_Imag:

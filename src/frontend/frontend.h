@@ -7,6 +7,9 @@
 #include "util/budget.h"
 #include "util/error.h"
 
+/* Among a job's flags, it asks for the unit's declarations instead of its code. */
+#define FRONTEND_DESCRIBE "--describe"
+
 struct parse_job {
 	const struct snapshot *snapshot; /* must outlast the front end, with the same files */
 	const char *path;		 /* from the repository's root */

@@ -32,6 +32,8 @@ static void lower_body(struct lowering *lw)
 	lw->scope = lw->body = ast_last(lw->root);
 	lw->fn->type = lw->result->ir;
 	lw->fn->flags = type_is_aggregate(lw->result) ? IR_RETURNS_RECORD : 0;
+	if (lw->result->is_signed)
+		lw->fn->flags |= IR_RETURNS_SIGNED;
 	if (type.kind == CXType_FunctionProto && cx.isFunctionTypeVariadic(type))
 		lw->fn->flags |= IR_VARIADIC;
 	lower_parameters(lw);

@@ -342,6 +342,8 @@ static void store_entries(struct plan *plan)
 {
 	struct lowering *lw = plan->lw;
 	struct map values = { 0 }; /* the value of a range is evaluated once */
+	struct emit_mark first = { 0 };
+	bool has_effects = false;
 
 	vec_each(entry, &plan->entries) {
 		ir_bits bits;
@@ -358,7 +360,14 @@ static void store_entries(struct plan *plan)
 		uint32_t value = map_get(&values, (uintptr_t)entry->value) - 1;
 
 		if (value == IR_NONE) {
+			const struct emit_mark middle = emit_mark(lw->out);
+
 			value = entry_value(lw, entry);
+			if (!plan->is_static && ast_has_effects(entry->value)) {
+				emit_unordered(lw->out, has_effects ? first : middle, middle);
+				first = has_effects ? first : middle;
+				has_effects = true;
+			}
 			map_put(&values, (uintptr_t)entry->value, value + 1);
 		}
 		if (!plan->is_static || entry->overrides ||

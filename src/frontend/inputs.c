@@ -78,7 +78,7 @@ static void ask_about_file(CXFile file, CXSourceLocation *stack, unsigned depth,
 		return;
 	map_put(&inputs->seen, (uintptr_t)file, 1);
 
-	const char *text = cx.getFileContents(tu->clang, file, &size);
+	const char *text = source_contents(tu, file, &size);
 
 	if (text)
 		ask_about_probes(inputs, text, size, is_ours);

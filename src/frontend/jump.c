@@ -69,10 +69,25 @@ static void clean_up(struct lowering *lw, const struct live_local *live)
 	emit_args(out, &(id_vec){ &address, 1, 1 });
 }
 
+/* No proof may move a use of an array of variable size below this. */
+static void end_array(struct lowering *lw, const struct live_local *live)
+{
+	const uint32_t stmt = lw->out->stmt;
+
+	stmt_begin_hidden(lw, lw->span.line);
+	opaque_operation(lw, "__builtin_stack_restore", IR_ARGS_ONLY | IR_VOLATILE, &type_void,
+			 &(struct operand){ emit_get(lw->out, live->local), &type_pointer }, 1);
+	lw->out->stmt = stmt;
+}
+
 static void end_life(struct lowering *lw, const struct live_local *live)
 {
-	if (live->scope == lw->body || !is_in_memory(lw, live))
+	if (live->scope == lw->body)
 		return;
+	if (!is_in_memory(lw, live)) {
+		end_array(lw, live);
+		return;
+	}
 	emit_ref(lw->out, IR_END, IR_VOID, IR_NONE, live->local);
 	emit_last(lw->out)->stmt = IR_NONE;
 }

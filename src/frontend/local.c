@@ -1,5 +1,8 @@
 /* Parameters, local variables, temporaries and arrays of variable size. */
+#include "frontend/annotations.h"
+#include "frontend/attributes.h"
 #include "frontend/lower.h"
+#include "frontend/source.h"
 #include "frontend/symbol.h"
 
 static uint32_t add_local(struct lowering *lw, const void *key, const char *name,
@@ -122,9 +125,22 @@ static struct variable declare(struct lowering *lw, CXCursor decl, const struct 
 
 static uint32_t cleanup_of(struct lowering *lw, CXCursor decl)
 {
-	const char *name = symbol_cleanup_name(lw->tu, decl);
+	struct attributes found = { 0 };
 
-	return name ? symbol_of_library(lw->tu, name, 0) : IR_NONE;
+	attributes_read(&found, lw->tu, decl);
+	return found.cleanup ? symbol_of_library(lw->tu, found.cleanup, 0) : IR_NONE;
+}
+
+static void note_unmodelled(struct lowering *lw, CXCursor decl)
+{
+	const char *text = source_file_of(lw->tu, decl) == IR_NONE
+				   ? NULL
+				   : attributes_unmodelled(lw->tu, decl);
+
+	if (text)
+		annotations_add_to(lw->tu, lw->fn->symbol,
+				   arena_printf(&lw->tu->scratch, "%s on '%s'", text,
+						tu_spelling(lw->tu, decl)));
 }
 
 void lower_declaration(struct lowering *lw, const struct node *node)
@@ -132,6 +148,8 @@ void lower_declaration(struct lowering *lw, const struct node *node)
 	const CXCursor decl = node->cursor;
 
 	array_bind_sizes(lw, node, node->type);
+	if (node->kind != CXCursor_VarDecl || !cx.Cursor_hasVarDeclGlobalStorage(decl))
+		note_unmodelled(lw, decl);
 	if (node->kind != CXCursor_VarDecl)
 		return;
 	if (cx.Cursor_hasVarDeclGlobalStorage(decl)) {
@@ -154,7 +172,7 @@ void lower_declaration(struct lowering *lw, const struct node *node)
 	} else if (value) {
 		lower_initialiser(lw, place_of(lw, variable, node->type), value, false);
 	}
-	if (in_memory && (!variable.is_indirect || cleanup != IR_NONE))
+	if (in_memory)
 		vec_push(&lw->live,
 			 (struct live_local){ variable.local, cleanup, node, lw->scope });
 }
@@ -222,6 +240,13 @@ void lower_parameters(struct lowering *lw)
 	}
 }
 
+static const char *size_name(struct lowering *lw, const struct node *node)
+{
+	return ast_is_expression(node) ? ""
+				       : arena_printf(&lw->tu->scratch, "sizeof(%s)",
+						      tu_spelling(lw->tu, node->cursor));
+}
+
 void array_bind_sizes(struct lowering *lw, const struct node *node, const struct type *type)
 {
 	for (; type; type = type->element) {
@@ -231,7 +256,7 @@ void array_bind_sizes(struct lowering *lw, const struct node *node, const struct
 			continue;
 
 		const uint32_t value = lower_as(lw, size, &type_long);
-		const uint32_t local = emit_register(lw->out, IR_I64);
+		const uint32_t local = add_local(lw, NULL, size_name(lw, node), &type_long, false);
 
 		emit_set(lw->out, local, value);
 		map_put(&lw->array_sizes, (uintptr_t)ast_array_key(type), local + 1);

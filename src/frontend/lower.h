@@ -12,9 +12,10 @@
 /* What an lvalue denotes. */
 struct place {
 	const struct type *type;
-	uint32_t local;	  /* a register, or IR_NONE */
-	uint32_t address; /* of the object; or of "owner", where there is one */
-	uint16_t access;  /* the flags of its loads and stores */
+	uint32_t local;	    /* a register, or IR_NONE */
+	uint32_t address;   /* of the object; or of "owner", where there is one */
+	uint16_t access;    /* the flags of its loads and stores */
+	uint16_t looseness; /* and IR_UNALIGNED or IR_PUNNED, for a scalar */
 
 	/* A bit-field or an anonymous member is known by its bit offset in a named record. */
 	const struct type *owner;
@@ -182,6 +183,11 @@ uint32_t opaque_operation(struct lowering *lw, const char *name, uint16_t flags,
 /* The same, over the expressions among the node's kids from "first" on. */
 uint32_t opaque_node(struct lowering *lw, const char *name, uint16_t flags, const struct node *node,
 		     uint32_t first);
+
+/* Something about a value that the compiler may rely on. It is an effect, so no edit adds one
+ * unseen. */
+void opaque_promise(struct lowering *lw, const char *text, uint32_t value);
+
 uint32_t lower_unknown(struct lowering *lw, const struct node *node);
 void lower_asm(struct lowering *lw, const struct node *node);
 

@@ -62,6 +62,13 @@ uint32_t opaque_node(struct lowering *lw, const char *name, uint16_t flags, cons
 	return opaque_operation(lw, name, flags, node->type, operands, nr);
 }
 
+void opaque_promise(struct lowering *lw, const char *text, uint32_t value)
+{
+	opaque_operation(lw, arena_printf(&lw->tu->scratch, "__builtin_assume: %s", text),
+			 IR_PURE | IR_VOLATILE, &type_void, &(struct operand){ value, &type_void },
+			 1);
+}
+
 static const char *printed(struct lowering *lw)
 {
 	if (!lw->printed)

@@ -128,6 +128,15 @@ static uint32_t pointer_arithmetic(struct lowering *lw, enum CXBinaryOperatorKin
 	return pointer_add(lw, pointer.value, index, pointer.type->element);
 }
 
+static uint32_t note_sign(struct lowering *lw, const struct type *type, uint32_t value)
+{
+	struct ir_instr *instr = &lw->out->instrs.at[value];
+
+	if (instr->op >= IR_ADD && instr->op <= IR_MUL && type->is_signed && !lw->tu->wraps)
+		instr->flags |= IR_NO_WRAP;
+	return value;
+}
+
 /* The operands have had their usual conversions, so the left one's type is the operation's. */
 static uint32_t operate(struct lowering *lw, enum CXBinaryOperatorKind kind, struct operand left,
 			struct operand right, const struct type *result)
@@ -148,8 +157,9 @@ static uint32_t operate(struct lowering *lw, enum CXBinaryOperatorKind kind, str
 
 	const uint32_t a = left.value, b = convert(lw, right.value, right.type, type);
 
-	return emit_scalar(lw->out, op, is_comparison(op) ? IR_I32 : type->ir,
-			   operation->is_swapped ? b : a, operation->is_swapped ? a : b);
+	return note_sign(lw, type,
+			 emit_scalar(lw->out, op, is_comparison(op) ? IR_I32 : type->ir,
+				     operation->is_swapped ? b : a, operation->is_swapped ? a : b));
 }
 
 static struct operand operand_of(struct lowering *lw, const struct node *node)
@@ -212,7 +222,9 @@ static uint32_t lower_update(struct lowering *lw, const struct update *update)
 	const struct type *own = update->target->type;
 	const struct type *type = working_type(
 		update->kind, own, update->operand ? update->operand->type : promoted(own));
+	const struct emit_mark first = emit_mark(lw->out);
 	struct operand amount = is_early ? amount_of(lw, update) : (struct operand){ 0 };
+	struct emit_mark middle = emit_mark(lw->out);
 	const struct place place = lower_place(lw, update->target);
 
 	if (own->access & IR_ATOMIC)
@@ -229,8 +241,11 @@ static uint32_t lower_update(struct lowering *lw, const struct update *update)
 
 	const struct operand left = { convert(lw, old, own, type), type };
 
-	if (!is_early)
+	if (!is_early) {
+		middle = emit_mark(lw->out);
 		amount = amount_of(lw, update);
+	}
+	emit_unordered(lw->out, first, middle);
 
 	const uint32_t value =
 		convert(lw, operate(lw, update->kind, left, amount, type), type, own);
@@ -255,9 +270,12 @@ uint32_t lower_compound_assignment(struct lowering *lw, const struct node *node)
 
 static uint32_t lower_assignment(struct lowering *lw, const struct node *node)
 {
+	const struct emit_mark first = emit_mark(lw->out);
 	const uint32_t value = lower_as(lw, &node->kids[1], node->kids->type);
+	const struct emit_mark middle = emit_mark(lw->out);
 	const struct place place = lower_place(lw, node->kids);
 
+	emit_unordered(lw->out, first, middle);
 	place_store(lw, place, value);
 	return place_narrow(lw, place, value);
 }
@@ -275,11 +293,15 @@ uint32_t lower_binary(struct lowering *lw, const struct node *node)
 				   node, 0);
 	}
 
+	const struct emit_mark first = emit_mark(lw->out);
 	const struct operand left = operand_of(lw, &node->kids[0]);
+	const struct emit_mark middle = emit_mark(lw->out);
 	const struct operand right = operand_of(lw, &node->kids[1]);
 
-	return kind == CXBinaryOperator_Comma ? right.value
-					      : operate(lw, kind, left, right, node->type);
+	if (kind == CXBinaryOperator_Comma)
+		return right.value;
+	emit_unordered(lw->out, first, middle);
+	return operate(lw, kind, left, right, node->type);
 }
 
 static uint32_t lower_negation(struct lowering *lw, const struct node *node,
@@ -303,7 +325,8 @@ static uint32_t lower_negation(struct lowering *lw, const struct node *node,
 		return emit_with(out, IR_XOR, value, ~(ir_bits)0);
 	if (ir_is_float(type))
 		return emit_scalar(out, IR_FNEG, type, value, IR_NONE);
-	return emit_scalar(out, IR_SUB, type, emit_constant(out, type, 0), value);
+	return note_sign(lw, node->type,
+			 emit_scalar(out, IR_SUB, type, emit_constant(out, type, 0), value));
 }
 
 uint32_t lower_unary(struct lowering *lw, const struct node *node)

@@ -54,6 +54,8 @@ struct place place_member(struct lowering *lw, struct place record, const struct
 	struct place place = place_at(record.address, member->type);
 
 	place.access |= record.access;
+	if (record.looseness & IR_UNALIGNED || record_of(lw->tu, record.type)->is_packed)
+		place.looseness = IR_UNALIGNED;
 	place.owner = record.owner ? record.owner : record.type;
 	place.member = member;
 	place.offset = record.offset + member_offset(member);
@@ -63,6 +65,7 @@ struct place place_member(struct lowering *lw, struct place record, const struct
 	struct place named = place_at(place_address(lw, place), member->type);
 
 	named.access = place.access;
+	named.looseness = place.looseness;
 	return named;
 }
 
@@ -179,7 +182,9 @@ uint32_t place_load(struct lowering *lw, struct place place)
 	if (is_bit_field(&place))
 		return load_bits(lw, &place);
 	if (type_is_scalar(place.type))
-		return load(lw, place.address, place.type->ir, place.access);
+		return load(lw, place.address, place.type->ir,
+			    place.access | place.looseness |
+				    (place.type->kind == TYPE_BOOL ? IR_BOOLEAN : 0));
 
 	const uint32_t address = place_address(lw, place);
 
@@ -226,7 +231,7 @@ void place_store(struct lowering *lw, struct place place, uint32_t value)
 	} else if (is_bit_field(&place)) {
 		store_bits(lw, &place, value);
 	} else if (type_is_scalar(place.type)) {
-		store(lw, place.address, value, place.access);
+		store(lw, place.address, value, place.access | place.looseness);
 	} else if (record_is_small(lw->tu, place.type)) {
 		struct place source = place_at(value, place.type);
 

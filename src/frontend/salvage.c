@@ -90,7 +90,7 @@ static void place_fault(struct salvage *salvage, CXSourceLocation fault)
 	CXFile file;
 	const unsigned offset = offset_of(fault, &file);
 	size_t size = 0;
-	const char *text = cx.getFileContents(salvage->tu->clang, file, &size);
+	const char *text = source_contents(salvage->tu, file, &size);
 	const bool is_header_name = text && offset < size && strchr("\"<", text[offset]);
 
 	vec_each(item, &salvage->items) {
@@ -127,7 +127,7 @@ static enum CXChildVisitResult find_undeclared(CXCursor cursor, CXCursor parent,
 static bool holds_conditional(const struct salvage *salvage, const struct item *item)
 {
 	size_t size = 0;
-	const char *text = cx.getFileContents(salvage->tu->clang, item->file, &size);
+	const char *text = source_contents(salvage->tu, item->file, &size);
 
 	return text && item->end <= size &&
 	       memmem(text + item->start, item->end - item->start, "endif", strlen("endif"));
@@ -157,7 +157,7 @@ static bool spells_broken(const struct salvage *salvage, const struct intern *na
 static bool may_paste(const struct salvage *salvage, const struct item *item)
 {
 	size_t size = 0;
-	const char *text = cx.getFileContents(salvage->tu->clang, item->file, &size);
+	const char *text = source_contents(salvage->tu, item->file, &size);
 
 	return item->cursor.kind == CXCursor_MacroDefinition && text && item->end <= size &&
 	       memmem(text + item->start, item->end - item->start, "##", 2);
@@ -191,7 +191,7 @@ static void add_names_between(CXFile file, CXSourceLocation *stack, unsigned dep
 	size_t size;
 
 	(void)stack;
-	if (source_file(tu, file) == IR_NONE || !cx.getFileContents(tu->clang, file, &size) ||
+	if (source_file(tu, file) == IR_NONE || !source_contents(tu, file, &size) ||
 	    (depth && ends_with(libclang_string(&tu->scratch, cx.getFileName(file)), ".h")))
 		return;
 	vec_each(item, &salvage->items) {

@@ -244,7 +244,7 @@ const char *source_text(struct tu *tu, CXSourceLocation location, size_t *offset
 	cx.getFileLocation(location, &file, NULL, NULL, &at);
 	*offset = at;
 
-	const char *text = file ? cx.getFileContents(tu->clang, file, size) : NULL;
+	const char *text = file ? source_contents(tu, file, size) : NULL;
 
 	return text && at < *size ? text : NULL;
 }
@@ -397,8 +397,7 @@ bool source_is_from_macro(CXCursor cursor)
 
 CXSourceRange source_between(struct tu *tu, CXFile file, unsigned start, unsigned end)
 {
-	return cx.getRange(cx.getLocationForOffset(tu->clang, file, start),
-			   cx.getLocationForOffset(tu->clang, file, end));
+	return cx.getRange(source_location(tu, file, start), source_location(tu, file, end));
 }
 
 CXSourceRange source_extent(struct tu *tu, CXCursor cursor)
@@ -417,7 +416,7 @@ static void add_names_of_file(CXFile file, CXSourceLocation *stack, unsigned dep
 	size_t size;
 
 	(void)stack;
-	if (source_file(tu, file) == IR_NONE || !cx.getFileContents(tu->clang, file, &size) ||
+	if (source_file(tu, file) == IR_NONE || !source_contents(tu, file, &size) ||
 	    (depth && ends_with(libclang_string(&tu->scratch, cx.getFileName(file)), ".h")))
 		return;
 	source_add_identifiers(tu, source_between(tu, file, 0, (unsigned)size), &tu->draft.names);
@@ -435,4 +434,48 @@ void source_add_names(struct tu *tu)
 			source_add_identifiers(tu, source_extent(tu, *decl), &tu->draft.names);
 	}
 	source_expand_names(tu, &tu->draft.names, 1);
+}
+
+bool source_is_skipped(const struct tu *tu, uint32_t index, unsigned line)
+{
+	const struct ir_file *file = &tu->draft.files.at[index];
+
+	for (uint32_t i = file->first_skipped; i < file->first_skipped + file->nr_skipped; i++)
+		if (line >= tu->draft.skipped.at[i].first && line <= tu->draft.skipped.at[i].last)
+			return true;
+	return false;
+}
+
+struct contents {
+	const char *text;
+	size_t size;
+	CXSourceLocation start;
+};
+
+static const struct contents *contents_of(struct tu *tu, CXFile file)
+{
+	struct contents *contents = side_get(&tu->contents, file);
+
+	if (!contents) {
+		ARENA_NEW(&tu->arena, contents, 1);
+		contents->text = cx.getFileContents(tu->clang, file, &contents->size);
+		contents->start = cx.getLocationForOffset(tu->clang, file, 0);
+		side_put(&tu->contents, file, contents);
+	}
+	return contents;
+}
+
+const char *source_contents(struct tu *tu, CXFile file, size_t *size)
+{
+	*size = file ? contents_of(tu, file)->size : 0;
+	return file ? contents_of(tu, file)->text : NULL;
+}
+
+/* The locations in a file are numbered as its bytes are. */
+CXSourceLocation source_location(struct tu *tu, CXFile file, unsigned offset)
+{
+	CXSourceLocation location = file ? contents_of(tu, file)->start : (CXSourceLocation){ 0 };
+
+	location.int_data += location.int_data ? offset : 0;
+	return location;
 }

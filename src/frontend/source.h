@@ -11,6 +11,13 @@ void source_survey(struct tu *tu);
 uint32_t source_file(struct tu *tu, CXFile file);
 uint32_t source_file_of(struct tu *tu, CXCursor cursor);
 
+/* Whether every inclusion of the file left the line out. */
+bool source_is_skipped(const struct tu *tu, uint32_t index, unsigned line);
+
+/* libclang's own calls for these two walk over every macro expansion of the unit. */
+const char *source_contents(struct tu *tu, CXFile file, size_t *size);
+CXSourceLocation source_location(struct tu *tu, CXFile file, unsigned offset);
+
 /* Not so for what the command line declares. */
 bool source_is_in_file(CXCursor cursor);
 

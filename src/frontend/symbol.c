@@ -1,8 +1,20 @@
 #include "frontend/symbol.h"
 
+#include "frontend/annotations.h"
+#include "frontend/attributes.h"
 #include "frontend/source.h"
 
 #include <string.h>
+
+/* No project has a function of its own by one of these names, so it may declare the library's. */
+static const char reserved_names[] =
+	"abort atexit atof atoi atol calloc exit fclose fflush fgetc fgets fopen fprintf fputc "
+	"fputs "
+	"fread free fscanf fwrite getchar longjmp malloc memchr memcmp memcpy memmove "
+	"memset "
+	"printf putchar puts qsort realloc scanf setjmp snprintf sprintf sscanf strcat strchr "
+	"strcmp "
+	"strcpy strdup strlen strncat strncmp strncpy strrchr strstr strtol";
 
 struct declaration {
 	CXCursor cursor;
@@ -13,15 +25,6 @@ struct declaration {
 struct entity {
 	struct declaration *latest;
 	uint32_t symbol;
-};
-
-struct attributes {
-	struct tu *tu;
-	CXCursor decl;
-	uint32_t flags;
-	const char *label, *alias, *cleanup;
-	bool has_any, has_pragma;
-	struct buffer others;
 };
 
 static struct entity *entity_of(struct tu *tu, CXCursor decl)
@@ -54,140 +57,6 @@ void symbol_survey(struct tu *tu)
 	vec_each(decl, &tu->decls)
 		if (declares_symbol(*decl))
 			add_declaration(tu, entity_of(tu, *decl), *decl);
-}
-
-static void add_other(struct attributes *found, const char *text)
-{
-	if (!found->others.size || !strstr(found->others.bytes, text))
-		buffer_printf(&found->others, "%s%s", found->others.size ? " " : "", text);
-}
-
-/* "text" is one attribute as clang prints it: a name, and perhaps its arguments. */
-static void add_attribute(struct attributes *found, const char *text)
-{
-	static const char harmless[] =
-		"unused maybe_unused deprecated format format_arg warn_unused_result nodiscard "
-		"noinline always_inline cold hot sentinel nothrow leaf nodebug warning error "
-		"visibility noreturn _Noreturn";
-	static const struct {
-		const char *names;
-		uint32_t flag;
-	} flags[] = {
-		{ "weak weakref selectany common", IR_WEAK },
-		{ "constructor", IR_CONSTRUCTOR },
-		{ "destructor", IR_DESTRUCTOR },
-		{ "used retain section interrupt ifunc", IR_KEPT },
-	};
-	struct arena *arena = &found->tu->scratch;
-	const size_t length = text_word(text, text + strlen(text));
-	const char *name = arena_strndup(arena, text, length), *argument = text + length;
-
-	argument += strspn(argument, "(\"");
-	argument = arena_strndup(arena, argument, strcspn(argument, "\")"));
-	for (size_t i = 0; i < ARRAY_SIZE(flags); i++)
-		if (has_word(flags[i].names, name))
-			found->flags |= flags[i].flag;
-	if (!strcmp(name, "cleanup"))
-		found->cleanup = argument;
-	else if (has_word("alias weakref", name) && *argument)
-		found->alias = argument;
-	else if (!has_word(harmless, name) && !has_word("weak used", text) &&
-		 !ends_with(text, "structor(65535)"))
-		add_other(found, text);
-	if (!strcmp(name, "ifunc"))
-		intern_add_string(&found->tu->draft.names, argument);
-}
-
-static void add_printed_attributes(struct attributes *found)
-{
-	static const char *const openings[] = { "__attribute__", "[[", "_Alignas", "alignas" };
-	const char *code = tu_print(found->tu, found->decl, false), *end = code + strlen(code);
-
-	for (size_t i = 0; i < ARRAY_SIZE(openings); i++) {
-		for (const char *at = code; (at = text_find(code, at, openings[i]));) {
-			const char *start = i < 2 ? at + strlen(openings[i]) : at;
-
-			start += strspn(start, "(");
-			if (starts_with(start + text_word(start, end), "::"))
-				start += text_word(start, end) + 2;
-			at = start + text_word(start, end);
-			if (*at == '(')
-				at = text_after_group(at);
-			add_attribute(found, arena_strndup(&found->tu->scratch, start,
-							   (size_t)(at - start)));
-		}
-	}
-}
-
-/* A pragma's attribute is not printed. It lies on the pragma's line, which says it all. */
-static void add_pragma(struct attributes *found, CXSourceLocation location)
-{
-	size_t offset, size;
-	const char *text = source_text(found->tu, location, &offset, &size);
-
-	if (!text)
-		return;
-
-	const char *start = memrchr(text, '\n', offset);
-	const char *end = memchr(text + offset, '\n', size - offset);
-
-	start = start ? start + 1 : text;
-
-	const char *line = arena_strndup(&found->tu->scratch, start,
-					 (size_t)((end ? end : text + size) - start));
-
-	if (!text_find(line, line, "pragma") && !text_find(line, line, "_Pragma"))
-		return;
-	if (text_find(line, line, "weak"))
-		found->flags |= IR_WEAK;
-	if (text_find(line, line, "weak") ? !!strchr(line, '=') : !strstr(line, "visibility")) {
-		found->has_pragma = true;
-		add_other(found, line);
-		text_identifiers(line, strlen(line), &found->tu->draft.names);
-	}
-}
-
-static enum CXChildVisitResult visit_attribute(CXCursor cursor, CXCursor parent, void *data)
-{
-	struct attributes *found = data;
-
-	(void)parent;
-	if (!cx.isAttribute(cursor.kind))
-		return CXChildVisit_Break;
-	if (cursor.kind == CXCursor_AsmLabelAttr) {
-		found->label = tu_spelling(found->tu, cursor);
-		return CXChildVisit_Continue;
-	}
-
-	const CXSourceLocation location = cx.getCursorLocation(cursor);
-
-	if (has_word("_Noreturn noreturn __noreturn__", source_token(found->tu, location)))
-		found->flags |= IR_NORETURN;
-	if (source_file_of(found->tu, found->decl) != IR_NONE) {
-		found->has_any = true;
-		add_pragma(found, location);
-	}
-	return CXChildVisit_Continue;
-}
-
-static void read_attributes(struct attributes *found, CXCursor decl)
-{
-	if (!cx.Cursor_hasAttrs(decl))
-		return;
-	found->decl = decl;
-	found->has_any = false;
-	cx.visitChildren(decl, visit_attribute, found);
-	if (found->has_any)
-		add_printed_attributes(found);
-}
-
-const char *symbol_cleanup_name(struct tu *tu, CXCursor variable)
-{
-	struct attributes found = { .tu = tu };
-
-	read_attributes(&found, variable);
-	buffer_release(&found.others);
-	return found.cleanup;
 }
 
 static bool has_initialiser(CXCursor variable)
@@ -232,7 +101,7 @@ static bool is_defined_later(const struct entity *entity, CXCursor function)
 
 bool symbol_is_defined_by(struct tu *tu, CXCursor decl)
 {
-	struct attributes found = { .tu = tu };
+	struct attributes found = { 0 };
 
 	if (!declares_symbol(decl) || source_file_of(tu, decl) == IR_NONE)
 		return false;
@@ -245,8 +114,7 @@ bool symbol_is_defined_by(struct tu *tu, CXCursor decl)
 		if (definition)
 			return definition->cursor.data[0] == decl.data[0];
 	}
-	read_attributes(&found, decl);
-	buffer_release(&found.others);
+	attributes_read(&found, tu, decl);
 	return found.alias || found.has_pragma || found.flags & IR_KEPT;
 }
 
@@ -275,6 +143,8 @@ static void describe(struct tu *tu, struct ir_symbol *symbol, CXCursor decl)
 
 	if (file != IR_NONE || source_is_in_file(decl))
 		symbol->flags |= file == IR_NONE ? IR_SYSTEM : file ? IR_IN_HEADER : 0;
+	if (file != IR_NONE)
+		symbol->file = file;
 	if (is_external)
 		symbol->flags |= IR_EXTERNAL;
 	if (is_external && cx.getCursorVisibility(decl) == CXVisibility_Hidden)
@@ -287,7 +157,9 @@ static void describe(struct tu *tu, struct ir_symbol *symbol, CXCursor decl)
 	}
 	symbol->flags |= IR_FUNCTION | (has_noreturn_type(tu, type) ? IR_NORETURN : 0);
 	if (is_external && file != IR_NONE && cx.Cursor_isFunctionInlined(decl))
-		symbol->flags |= IR_WEAK;
+		symbol->flags |= IR_WEAK | IR_INLINE;
+	if (file != IR_NONE && type->clang.kind == CXType_FunctionProto)
+		symbol->flags |= IR_PROTOTYPED;
 }
 
 /* Two declarations that give one name to the linker are one symbol. */
@@ -324,7 +196,8 @@ static uint32_t alias_target(struct tu *tu, const char *name, uint32_t flags)
 	if (symbol != IR_NONE)
 		return symbol;
 	return add_symbol(tu, name,
-			  (struct ir_symbol){ .flags = IR_EXTERNAL | (flags & IR_FUNCTION) });
+			  (struct ir_symbol){ .file = IR_NONE,
+					      .flags = IR_EXTERNAL | (flags & IR_FUNCTION) });
 }
 
 static bool is_tentative(const struct entity *entity)
@@ -332,6 +205,36 @@ static bool is_tentative(const struct entity *entity)
 	const struct declaration *definition = defining_declaration(entity);
 
 	return definition && !has_initialiser(definition->cursor);
+}
+
+/* C11 6.7.4. In GNU C89 it is the other way round, and only the definition counts. */
+static bool is_inline_only(struct tu *tu, const struct entity *entity, bool is_gnu)
+{
+	for (const struct declaration *at = entity->latest; at; at = at->earlier) {
+		const bool is_extern = cx.Cursor_getStorageClass(at->cursor) == CX_SC_Extern;
+		const char *printed = tu_print(tu, at->cursor, false);
+
+		if ((is_gnu || tu->has_gnu_inline)
+			    ? cx.isCursorDefinition(at->cursor) && !is_extern
+			    : is_extern || !text_find(printed, printed, "inline"))
+			return false;
+	}
+	return true;
+}
+
+static void add_parameters(struct attributes *found, struct tu *tu, CXCursor decl)
+{
+	if (decl.kind != CXCursor_FunctionDecl || source_file_of(tu, decl) == IR_NONE)
+		return;
+	for (int i = 0; i < cx.Cursor_getNumArguments(decl); i++) {
+		const char *text =
+			attributes_unmodelled(tu, cx.Cursor_getArgument(decl, (unsigned)i));
+
+		if (text)
+			found->unmodelled = attributes_join(
+				tu, found->unmodelled,
+				arena_printf(&tu->scratch, "%s on parameter %d", text, i + 1));
+	}
 }
 
 /* No library holds what a system header defines as static, so it is lowered with its user. */
@@ -352,8 +255,8 @@ uint32_t symbol_of(struct tu *tu, CXCursor decl)
 
 	const bool is_local = cx.getCursorLinkage(decl) == CXLinkage_NoLinkage;
 	const char *name = tu_spelling(tu, decl);
-	struct attributes found = { .tu = tu };
-	struct ir_symbol symbol = { 0 };
+	struct attributes found = { 0 };
+	struct ir_symbol symbol = { .file = IR_NONE };
 
 	if (!entity->latest)
 		add_declaration(tu, entity, decl);
@@ -361,14 +264,20 @@ uint32_t symbol_of(struct tu *tu, CXCursor decl)
 		type_suggest_name(tu, type_of(tu, cx.getCursorType(decl)), name);
 	for (const struct declaration *at = entity->latest; at; at = at->earlier) {
 		describe(tu, &symbol, at->cursor);
-		read_attributes(&found, at->cursor);
+		attributes_read(&found, tu, at->cursor);
+		add_parameters(&found, tu, at->cursor);
 	}
 	symbol.flags |= found.flags;
-	symbol.attributes = draft_string(&tu->draft, text_finish(&found.others, &tu->scratch));
+	symbol.placement = draft_string(&tu->draft, found.placement ? found.placement : "");
+	symbol.unmodelled = draft_string(&tu->draft, found.unmodelled ? found.unmodelled : "");
+	if (symbol.flags & IR_INLINE && is_inline_only(tu, entity, found.is_gnu_inline))
+		symbol.flags |= IR_INLINE_ONLY;
+	if (has_word(reserved_names, name))
+		symbol.flags &= ~IR_PROTOTYPED;
 	if (starts_with(name, "__builtin_"))
 		symbol.flags = (symbol.flags & ~IR_IN_HEADER) | IR_SYSTEM;
 	if (decl.kind == CXCursor_VarDecl && symbol.flags & IR_EXTERNAL && is_tentative(entity))
-		symbol.flags |= IR_WEAK;
+		symbol.flags |= IR_WEAK | (found.flags & IR_WEAK ? 0 : IR_TENTATIVE);
 	if (is_local)
 		name = inner_name(tu, tu_spelling(tu, cx.getCursorSemanticParent(decl)), name);
 	entity->symbol = add_symbol(tu, found.label ? found.label : name, symbol);
@@ -391,7 +300,7 @@ uint32_t symbol_of_library(struct tu *tu, const char *name, uint32_t flags)
 	if (symbol != IR_NONE)
 		return symbol;
 	flags |= IR_FUNCTION | IR_EXTERNAL | IR_SYSTEM;
-	return add_symbol(tu, name, (struct ir_symbol){ .flags = flags });
+	return add_symbol(tu, name, (struct ir_symbol){ .file = IR_NONE, .flags = flags });
 }
 
 uint32_t symbol_named(struct tu *tu, const char *name)
@@ -409,7 +318,7 @@ uint32_t symbol_named(struct tu *tu, const char *name)
 uint32_t symbol_of_literal(struct tu *tu, uint32_t owner, CXCursor literal)
 {
 	const char *outer = intern_bytes(&tu->symbol_names, owner + 1);
-	struct ir_symbol symbol = { 0 };
+	struct ir_symbol symbol = { .file = IR_NONE };
 
 	describe_object(&symbol, type_of(tu, cx.getCursorType(literal)));
 

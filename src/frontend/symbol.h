@@ -25,7 +25,4 @@ uint32_t symbol_of_library(struct tu *tu, const char *name, uint32_t flags);
 /* An object for a compound literal in the initialiser of "owner". Its own becomes pending. */
 uint32_t symbol_of_literal(struct tu *tu, uint32_t owner, CXCursor literal);
 
-/* The function that a local variable's cleanup attribute names, or NULL. */
-const char *symbol_cleanup_name(struct tu *tu, CXCursor variable);
-
 #endif

@@ -1,9 +1,13 @@
 #include "frontend/translate.h"
 
+#include "frontend/annotations.h"
 #include "frontend/errors.h"
+#include "frontend/frontend.h"
 #include "frontend/inputs.h"
+#include "frontend/interface.h"
 #include "frontend/limits.h"
 #include "frontend/lower.h"
+#include "frontend/records.h"
 #include "frontend/salvage.h"
 #include "frontend/source.h"
 #include "frontend/symbol.h"
@@ -36,7 +40,7 @@ static void add_flags(str_vec *out, struct tu *tu, const struct request *request
 			vec_push(out, arena_printf(&tu->arena, "-W%s", name));
 		else if ((name = skip_prefix(flag, "-Wno-error=")))
 			vec_push(out, arena_printf(&tu->arena, "-Wno-%s", name));
-		else if (!has_word("-Werror -Wfatal-errors", flag) &&
+		else if (!has_word("-Werror -Wfatal-errors " FRONTEND_DESCRIBE, flag) &&
 			 !(tu->has_plain_processor && names_processor(flag)))
 			vec_push(out, flag);
 	}
@@ -53,6 +57,7 @@ static CXTranslationUnit parse(struct tu *tu, const struct request *request, con
 		"-D__TIME__=\"" FIXED_TIME "\"",
 		"-D__TIMESTAMP__=\"" FIXED_TIMESTAMP "\"",
 		"-Wno-unknown-warning-option",
+		ANNOTATION_WARNINGS,
 		/* gcc only warns of these. */
 		"-Wno-error=implicit-int",
 		"-Wno-error=implicit-function-declaration",
@@ -78,7 +83,8 @@ static CXTranslationUnit parse(struct tu *tu, const struct request *request, con
 	cx.parseTranslationUnit2(index, tu->path, flags.at, (int)flags.nr, NULL, 0,
 				 CXTranslationUnit_DetailedPreprocessingRecord |
 					 CXTranslationUnit_KeepGoing |
-					 CXTranslationUnit_VisitImplicitAttributes,
+					 CXTranslationUnit_VisitImplicitAttributes |
+					 (tu->describes ? CXTranslationUnit_SkipFunctionBodies : 0),
 				 &clang);
 	vec_release(&flags);
 	return clang;
@@ -147,6 +153,7 @@ static void lower_unit(struct tu *tu)
 	struct buffer assembly = { 0 };
 
 	symbol_survey(tu);
+	records_survey(tu);
 	for (uint32_t i = 0; i < tu->decls.nr && !has_failed(tu); i++) {
 		const CXCursor decl = tu->decls.at[i];
 
@@ -156,10 +163,29 @@ static void lower_unit(struct tu *tu)
 			add_definition(tu, decl);
 		lower_pending(tu, &out);
 	}
+	annotations_find(tu);
 	tu->draft.assembly = draft_string(&tu->draft, buffer_string(&assembly));
 	text_identifiers(assembly.bytes, assembly.size, &tu->draft.names);
 	buffer_release(&assembly);
 	emit_release(&out);
+}
+
+/* What libclang does not tell. */
+static void read_flags(struct tu *tu, const struct request *request)
+{
+	for (uint32_t i = 0; i < request->nr_flags; i++) {
+		const char *flag = request->flags[i];
+
+		tu->describes |= equals(flag, FRONTEND_DESCRIBE);
+		if (starts_with(flag, "-fvisibility="))
+			tu->hides_by_default = !ends_with(flag, "=default");
+		if (has_word("-fwrapv -fno-wrapv -fstrict-overflow -fno-strict-overflow", flag))
+			tu->wraps = has_word("-fwrapv -fno-strict-overflow", flag);
+		if (starts_with(flag, "-std=") || ends_with(flag, "gnu89-inline") ||
+		    equals(flag, "-ansi"))
+			tu->has_gnu_inline = has_word("-fgnu89-inline -ansi", flag) ||
+					     ends_with(flag, "89") || ends_with(flag, "90");
+	}
 }
 
 void *translate(const struct request *request, size_t *size, struct buffer *questions)
@@ -167,6 +193,7 @@ void *translate(const struct request *request, size_t *size, struct buffer *ques
 	struct tu tu = { .root = request->root, .path = request->path };
 
 	draft_init(&tu.draft, request->path);
+	read_flags(&tu, request);
 	if (strchr("-@", *tu.path))
 		tu.path = arena_printf(&tu.arena, "./%s", tu.path);
 	if (!chdir(request->root))
@@ -179,7 +206,7 @@ void *translate(const struct request *request, size_t *size, struct buffer *ques
 		if (tu.error && !has_failed(&tu))
 			salvage_find_lost(&tu);
 		if (!has_failed(&tu))
-			lower_unit(&tu);
+			(tu.describes ? interface_describe : lower_unit)(&tu);
 		if (has_failed(&tu))
 			source_add_names(&tu);
 		else if (tu.error)

@@ -47,6 +47,7 @@ void tu_release(struct tu *tu)
 	vec_release(&tu->macros);
 	vec_release(&tu->directives);
 	map_release(&tu->files);
+	side_release(&tu->contents);
 	vec_release(&tu->expansions);
 	map_release(&tu->expansion_at);
 	intern_release(&tu->macro_names);

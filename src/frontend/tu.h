@@ -43,14 +43,16 @@ struct tu {
 	struct map lost; /* the top-level declarations that they touch, by clang's address */
 
 	bool has_x87_long_double;
+	bool wraps, has_gnu_inline, hides_by_default, describes; /* as the flags say */
 	bool has_plain_processor; /* the flags that name one are left out */
 	bool reads_private_file;  /* one that is neither the repository's nor the system's */
 	bool reads_private_data;  /* and is not even a header */
 	cursor_vec decls, macros, directives; /* the last are each #include */
-	struct map files;	   /* CXFile to its index + 1, or to IR_NONE if it is outside */
-	cursor_vec expansions;	   /* of macros, in the repository's files */
-	struct map expansion_at;   /* file and offset, to the index + 1 */
-	struct intern macro_names; /* these two are filled on first need */
+	struct map files;	    /* CXFile to its index + 1, or to IR_NONE if it is outside */
+	struct side_table contents; /* by CXFile */
+	cursor_vec expansions;	    /* of macros, in the repository's files */
+	struct map expansion_at;    /* file and offset, to the index + 1 */
+	struct intern macro_names;  /* these two are filled on first need */
 	struct side_table macro_uses;
 
 	struct side_table types, records, anonymous_names;

@@ -272,6 +272,12 @@ const struct record *record_of(struct tu *tu, const struct type *type)
 		arena_copy(&tu->arena, list.members.at, list.members.nr, sizeof(*record->members));
 	record->nr_members = list.members.nr;
 	record->is_filled = true;
+
+	const long long alignment = cx.Type_getAlignOf(type->clang);
+
+	vec_each(member, &list.members)
+		record->is_packed |= alignment > 0 && !member->width &&
+				     cx.Type_getAlignOf(member->type->clang) > alignment;
 	record_name(tu, record);
 	vec_release(&list.members);
 	return record;

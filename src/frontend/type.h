@@ -40,6 +40,7 @@ struct member {
 struct record {
 	CXCursor decl;
 	bool is_union, is_filled;
+	bool is_packed; /* less strictly aligned than some member's type */
 	const char *name;
 	struct member *members;
 	uint32_t nr_members;

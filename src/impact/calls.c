@@ -265,16 +265,35 @@ static struct call_outcome call_own_effects(struct context *context,
 	return found;
 }
 
+/* A weak definition runs or not, as another of its name comes or goes. */
+static bool has_other_override(const struct engine *engine, const struct call_site *site)
+{
+	bool has_weak = false, has_news = false;
+
+	vec_each(id, &site->targets) {
+		const struct entity *callee = &engine->entities[*id];
+
+		if (!callee->is_ambiguous || callee->flags & IR_INLINE)
+			continue;
+		has_weak |= callee->flags & IR_WEAK;
+		has_news |= !entity_is_in_both(callee) || !match_same_declaration(callee);
+	}
+	return has_weak && has_news;
+}
+
 struct call_outcome call_aligned(struct context *context, const struct aligned_call *call)
 {
 	struct memory *memory = context->engine->memory;
 	const struct call_site *site = site_of(memory, call->access[NEW]);
+	const bool is_relinked = has_other_override(context->engine, site);
 	struct call_outcome found = { 0 };
 
 	if (site->is_modelled || !site->targets.nr)
 		found = call_own_effects(context, call);
 	vec_each(id, &site->targets) {
-		outcome_join(&memory->sets, &found.outcome, call_target(context, call, *id));
+		outcome_join(&memory->sets, &found.outcome,
+			     is_relinked ? call_astray(context, *id, call->state)
+					 : call_target(context, call, *id));
 		if (*id == OUTSIDE_CODE)
 			found.reads_differ |=
 				set_meets(&memory->sets, call->state, memory->outside) ||

@@ -1,5 +1,6 @@
 /* The table of contexts, and the work list that settles recursion. */
 #include "impact/context.h"
+#include "match/match.h"
 
 enum {
 	MAX_CONTEXTS = 16,	 /* of one function, beside its overflow */
@@ -30,6 +31,24 @@ static uint64_t *find_nearby(const struct memory *memory)
 	return nearby;
 }
 
+/* Any other object's value is state, which is the same for any question about a function. */
+static set_id find_first_values(struct memory *memory)
+{
+	set_id regions = 0;
+
+	bits_each(id, memory->roots->live, bits_words(memory->program->entities.nr)) {
+		const struct entity *entity = &memory->program->entities.at[id];
+		const set_id writes = memory->summaries[id].writes;
+
+		if (entity->kind == ENTITY_OBJECT && entity_is_in_both(entity) &&
+		    match_code_differs(entity) &&
+		    (entity->flags & IR_READ_ONLY || !(entity->flags & IR_EXTERNAL) ||
+		     !set_meets(&memory->sets, writes, memory->written)))
+			regions = set_union(&memory->sets, regions, writes);
+	}
+	return set_subtract(&memory->sets, regions, memory->special);
+}
+
 struct engine *engine_open(struct memory *memory, const struct oracle *oracle, set_id always,
 			   const struct budget *budget)
 {
@@ -44,6 +63,7 @@ struct engine *engine_open(struct memory *memory, const struct oracle *oracle, s
 		.budget = budget,
 		.reaches_change = xcalloc(bits_words(nr), sizeof(uint64_t)),
 		.always = always,
+		.first_values = find_first_values(memory),
 		.max_contexts = MAX(1, MIN(MAX_CONTEXTS, SHARED_INSTRS / (memory->nr_instrs + 1))),
 		.leaves = set_union(&memory->sets, memory->specials[REGION_STOP],
 				    memory->specials[REGION_JUMP]),

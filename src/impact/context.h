@@ -55,8 +55,10 @@ struct engine {
 	const struct budget *budget;
 	uint64_t *reaches_change; /* by calls */
 	set_id always;		  /* regions that may differ whenever they are read */
-	set_id leaves;		  /* REGION_STOP and REGION_JUMP */
-	set_id lasting;		  /* the other special regions */
+	set_id first_values; /* of the edited objects that are a part of some function: its tables
+			      */
+	set_id leaves;	     /* REGION_STOP and REGION_JUMP */
+	set_id lasting;	     /* the other special regions */
 
 	struct intern keys; /* of struct inputs */
 	VEC(struct context *) by_key, contexts, queue;

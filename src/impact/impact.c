@@ -28,7 +28,7 @@ static const char *symptom_of(struct memory *memory, struct outcome outcome, set
 	if (set_meets(sets, outcome.out, visible) || set_meets(sets, outcome.at_jump, visible))
 		return "may leave other values in memory";
 	if (set_has(sets, outcome.out, REGION_FAULT))
-		return "may access memory or divide where it did not before";
+		return "may fault, overflow or never end where it did not before";
 	return NULL;
 }
 
@@ -54,17 +54,44 @@ static set_id plain(const struct world *world, set_id state)
 	return set_subtract(world->sets, state, world->memory->special);
 }
 
+static set_id regions_of(const struct memory *memory, const struct entity *object)
+{
+	const set_id regions = memory->object_regions[memory->global_objects[object->storage]];
+
+	return regions ? regions : memory->unknown;
+}
+
+static bool may_be_written(const struct world *world, const struct entity *object)
+{
+	return set_meets(world->sets, regions_of(world->memory, object), world->memory->written);
+}
+
+/* The objects that threads share in only one version. */
+static set_id find_resettled(struct memory *memory)
+{
+	set_id regions = 0;
+
+	bits_each(id, memory->roots->live, bits_words(memory->program->entities.nr)) {
+		const struct entity *entity = &memory->program->entities.at[id];
+
+		if (entity->pairing && entity_is_in_both(entity) &&
+		    (entity->body[OLD].symbol->flags ^ entity->body[NEW].symbol->flags) &
+			    IR_THREAD_LOCAL)
+			regions = set_union(&memory->sets, regions, regions_of(memory, entity));
+	}
+	return regions;
+}
+
 /* The object, if the linker may take its first value from another definition than it did. */
 static set_id relinked(const struct world *world, const struct entity *entity)
 {
 	const struct memory *memory = world->memory;
-	const set_id regions = memory->object_regions[memory->global_objects[entity->storage]];
 
 	if (!entity->is_ambiguous ||
 	    !(memory->program->entities.at[entity->storage].flags & IR_WEAK) ||
 	    (entity_is_in_both(entity) && match_same_declaration(entity)))
 		return 0;
-	return regions ? regions : memory->unknown;
+	return regions_of(memory, entity);
 }
 
 static set_id run_initialisers(const struct world *world)
@@ -78,6 +105,9 @@ static set_id run_initialisers(const struct world *world)
 		if (entity->kind != ENTITY_OBJECT || !entity->pairing)
 			continue;
 		state = set_union(world->sets, state, relinked(world, entity));
+		if (entity_is_in_both(entity) && match_turns_constant(entity) &&
+		    may_be_written(world, entity))
+			blame(world, id, "is constant now, and may be written");
 		if (entity_is_in_both(entity)) {
 			state = set_union(world->sets, state,
 					  call_from_outside(world->context, id, 0, false).out);
@@ -173,6 +203,9 @@ static void run_program(const struct world *world, uint32_t id, struct outcome b
 				     set_intersect(world->sets, memory->visible, memory->outside),
 				     memory->hidden)
 		      : memory->visible);
+	if (outcome.result)
+		world->context->notes.raced =
+			set_union(world->sets, world->context->notes.raced, memory->child_status);
 	outcome_join(world->sets, &outcome, (struct outcome){ .at_stop = before.at_stop });
 	run_to_the_end(world, outcome);
 }
@@ -298,7 +331,7 @@ void impact_find(struct impact *impact, struct memory *memory, const struct orac
 		 const struct budget *budget)
 {
 	struct world world = { impact, NULL, memory, &memory->sets, memory->roots };
-	set_id always = memory->layout_seen;
+	set_id always = set_union(&memory->sets, memory->layout_seen, find_resettled(memory));
 
 	*impact = (struct impact){
 		.marks = xcalloc(memory->nr_instrs, sizeof(uint8_t)),
@@ -339,11 +372,15 @@ bool impact_shows_nothing(struct impact *impact, uint32_t id, struct outcome out
 {
 	struct engine *engine = impact->engine;
 	const struct entity *entity = &engine->entities[id];
+	const set_id unseen = set_union(engine->sets, engine->memory->error_number,
+					set_subtract(engine->sets, engine->first_values,
+						     engine->memory->summaries[id].writes));
 
-	return !engine->is_cut_short && (!entity->pairing || match_same_signature(entity)) &&
+	return !engine->is_cut_short &&
+	       (!entity->pairing ||
+		(match_same_signature(entity) && match_same_declaration(entity))) &&
 	       !symptom_of(engine->memory, outcome,
-			   set_subtract(engine->sets, engine->memory->all,
-					engine->memory->error_number));
+			   set_subtract(engine->sets, engine->memory->all, unseen));
 }
 
 bool impact_outcome(struct impact *impact, uint32_t id, struct outcome *out)
@@ -352,7 +389,7 @@ bool impact_outcome(struct impact *impact, uint32_t id, struct outcome *out)
 
 	impact->engine->nr_probed = 0;
 	do
-		*out = call_from_outside(context, id, 0, false);
+		*out = call_from_outside(context, id, impact->engine->first_values, false);
 	while (engine_settle(impact->engine) && !impact->engine->is_cut_short);
 	return !impact->engine->is_cut_short;
 }
@@ -362,7 +399,11 @@ bool impact_is_harmless_by(struct impact *impact, uint32_t id, const struct orac
 	struct context *context = outermost_context(impact->engine);
 	struct outcome outcome = { 0 };
 
-	context->inputs = (struct inputs){ .entity = id };
+	context->inputs = (struct inputs){
+		.entity = id,
+		.state = set_intersect(impact->engine->sets, impact->engine->first_values,
+				       impact->engine->memory->summaries[id].inputs)
+	};
 	do {
 		context_restart(context);
 		if (!oracle->analyse(oracle->data, context, &outcome))

@@ -42,6 +42,9 @@ struct impact {
 	struct engine *engine; /* for further questions */
 };
 
+/* Comes first, once. Operands that can tell an order which C leaves open no longer run in step. */
+void impact_settle_orders(struct memory *memory);
+
 /* "oracle" may be NULL, and must outlast the result. */
 void impact_find(struct impact *impact, struct memory *memory, const struct oracle *oracle,
 		 const struct budget *budget);

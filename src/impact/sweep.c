@@ -37,6 +37,8 @@ struct half {
 	uint8_t *marks;	      /* for each instruction */
 	set_id *states;	      /* for each instruction that touches memory: what differs before it */
 	bool *is_used;	      /* for each instruction */
+	bool *is_unordered;   /* likewise: it starts or ends some unordered operands */
+	set_id *unordered;    /* for each pair of those: what differs before or after them */
 	uint64_t *caught;     /* the registers that may differ when a longjmp comes back */
 };
 
@@ -291,7 +293,14 @@ static void step_access(const struct cursor *at, const struct ir_instr *instr, u
 
 static bool may_fault_anew(const struct cursor *at, const struct ir_instr *instr, unsigned marks)
 {
-	if (at->side == OLD || !marks || !memory_may_fault(at->sweep->half[NEW].fn, instr))
+	const struct half *half = &at->sweep->half[NEW];
+
+	if (at->side == OLD || !marks)
+		return false;
+	if (instr->op >= IR_JUMP)
+		return marks & (ASTRAY | MARK_DIFFERS) &&
+		       cfg_closes_loop(half->cfg, half->cfg->block_of[at->index]);
+	if (!memory_may_fault(half->fn, instr))
 		return false;
 	return marks & ASTRAY || operand_differs(at, 0) ||
 	       (instr->op != IR_STORE && operand_differs(at, 1));
@@ -327,6 +336,25 @@ static void step_plain(const struct cursor *at, const struct ir_instr *instr, un
 	}
 }
 
+/* Either operand may run first, so each finds what differs before both and after both. */
+static void step_unordered(const struct cursor *at)
+{
+	const struct half *half = &at->sweep->half[at->side];
+
+	for (uint32_t i = 0; i < half->fn->nr_unordered; i++) {
+		const struct ir_unordered *pair = &half->fn->unordered[i];
+
+		if (at->index != pair->first && at->index != pair->middle && at->index != pair->end)
+			continue;
+
+		const set_id state =
+			set_union(at->sweep->sets, half->unordered[i], at->flow->state);
+
+		at->sweep->again |= at->index == pair->end && state != half->unordered[i];
+		half->unordered[i] = at->flow->state = state;
+	}
+}
+
 static void step(struct sweep *sweep, enum side side, uint32_t index, struct flow *flow,
 		 bool is_swayed)
 {
@@ -334,6 +362,10 @@ static void step(struct sweep *sweep, enum side side, uint32_t index, struct flo
 	const struct ir_instr *instr = &half->fn->instrs[index];
 	const struct access *access = &half->accesses[index];
 	struct cursor at = { sweep, side, index, partner_of(half, index), flow };
+
+	if (half->is_unordered[index])
+		step_unordered(&at);
+
 	unsigned marks = flow->state ? marks_after_leaving(sweep->engine, flow->state) : 0;
 
 	if (instr->op == IR_END)
@@ -434,11 +466,15 @@ static void prepare(struct sweep *sweep, uint32_t id, enum side side)
 	ARENA_NEW(&sweep->arena, half->is_used, fn->nr_instrs);
 	if (sweep->memory->summaries[id].has_setjmp)
 		ARENA_NEW(&sweep->arena, half->caught, half->words);
-	for (uint32_t b = 0; b < fn->nr_blocks; b++) {
+	half->has_loop = cfg_has_loop(half->cfg);
+	for (uint32_t b = 0; b < fn->nr_blocks; b++)
 		ARENA_NEW(&sweep->arena, half->entries[b].bits, half->words);
-		graph_each(next, &half->cfg->successors, b)
-			half->has_loop |= half->cfg->order.rank[*next] <= half->cfg->order.rank[b];
-	}
+	ARENA_NEW(&sweep->arena, half->is_unordered, fn->nr_instrs + 1);
+	ARENA_NEW(&sweep->arena, half->unordered, fn->nr_unordered);
+	for (const struct ir_unordered *pair = fn->unordered;
+	     pair < fn->unordered + fn->nr_unordered; pair++)
+		half->is_unordered[pair->first] = half->is_unordered[pair->middle] =
+			half->is_unordered[pair->end] = true;
 	for (uint32_t i = 0; i < fn->nr_instrs; i++)
 		for (uint32_t n = 0; n < ir_nr_operands(&fn->instrs[i]); n++)
 			if (ir_operand(fn, &fn->instrs[i], n) != IR_NONE)

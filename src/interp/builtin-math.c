@@ -70,7 +70,7 @@ static long double number(struct request *request, uint32_t i)
 
 static ir_bits answer(struct request *request, long double value)
 {
-	builtin_copy_errno(request->interp, errno);
+	interp_set_errno(request->interp, errno);
 	machine_charge(request->interp, STEPS_PER_CALL);
 	if (!ir_is_float(request->call->type))
 		interp_halt(request->interp, INTERP_UNDEFINED, "takes a float for an integer");

@@ -43,6 +43,12 @@ static ir_bits run_realloc(struct request *request)
 	return address;
 }
 
+static ir_bits run_end_array(struct request *request)
+{
+	machine_end(request->interp, request_word(request, 0));
+	return 0;
+}
+
 static ir_bits run_free(struct request *request)
 {
 	machine_free(request->interp, request_word(request, 0));
@@ -160,7 +166,7 @@ static ir_bits run_parse_number(struct request *request)
 	    !(variant & IS_UNSIGNED && value <= UINT32_MAX))
 		interp_halt(request->interp, INTERP_UNSUPPORTED,
 			    "reads a number that is too large for a long");
-	builtin_copy_errno(request->interp, errno);
+	interp_set_errno(request->interp, errno);
 	if (end_at)
 		interp_store(request->interp, end_at, IR_PTR,
 			     defined(request_word(request, 0) + (uint64_t)(end - text)));
@@ -291,7 +297,8 @@ const struct builtin stdlib_builtins[] = {
 	{ "bswap16 __bswap_16 htons ntohs", run_swap_bytes, 16 },
 	{ "bswap32 __bswap_32 htonl ntohl", run_swap_bytes, 32 },
 	{ "bswap64 __bswap_64", run_swap_bytes, 64 },
-	{ "expect __uint16_identity __uint32_identity __uint64_identity", run_identity, 0 },
+	{ "stack_restore", run_end_array, 0 },
+	{ "assume expect __uint16_identity __uint32_identity __uint64_identity", run_identity, 0 },
 	{ "__errno_location", run_errno, 0 },
 	{ 0 },
 };

@@ -22,6 +22,8 @@ static const struct builtin *find(const char *name)
 
 const struct builtin *builtin_of(struct interp *interp, uint32_t global)
 {
+	if ((interp->image->globals[global].flags & (IR_PROTOTYPED | IR_SYSTEM)) == IR_PROTOTYPED)
+		return NULL;
 	if (!interp->builtins[global])
 		interp->builtins[global] = find(interp->image->globals[global].name);
 	return interp->builtins[global]->run ? interp->builtins[global] : NULL;
@@ -115,7 +117,7 @@ uint64_t builtin_errno(struct interp *interp)
 	return *address;
 }
 
-void builtin_copy_errno(struct interp *interp, int error)
+void interp_set_errno(struct interp *interp, int error)
 {
 	if (error)
 		interp_store(interp, builtin_errno(interp), IR_I32, defined((uint32_t)error));

@@ -44,9 +44,6 @@ void builtin_read_string(struct interp *interp, struct buffer *out, uint64_t add
 /* Where the program's errno lies. */
 uint64_t builtin_errno(struct interp *interp);
 
-/* Passes on the host's errno, if it is not zero. */
-void builtin_copy_errno(struct interp *interp, int error);
-
 /* Formats as printf does. The format is argument "at"; the rest, or a va_list, follow it. */
 void builtin_format(struct request *request, struct buffer *out, uint32_t at, bool has_list);
 

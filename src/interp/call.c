@@ -100,9 +100,19 @@ static struct interp_value call_outside(struct interp *interp, const struct inte
 
 	if (!is_running(interp))
 		return defined(0);
-	if (builtin)
-		return defined(ir_truncate(call->type, builtin_run(interp, builtin, call)));
-	return defined(ir_truncate(call->type, builtin_decline(interp, call)));
+	interp->withholds_result = false;
+
+	const ir_bits result =
+		builtin ? builtin_run(interp, builtin, call) : builtin_decline(interp, call);
+
+	return (struct interp_value){ ir_truncate(call->type, result),
+				      interp->withholds_result ? ir_truncate(call->type, ALL_BITS)
+							       : 0 };
+}
+
+void interp_withhold_result(struct interp *interp)
+{
+	interp->withholds_result = true;
 }
 
 struct interp_value interp_call(struct interp *interp, uint32_t function,
@@ -169,7 +179,8 @@ void machine_call(struct interp *interp, struct frame *frame, const struct ir_in
 	if (has_body(interp, call.callee))
 		enter(interp, call.callee, args, call.nr_args);
 	else
-		frame->values[instr - frame->global->fn->instrs] = call_outside(interp, &call);
+		frame->values[instr - frame->global->fn->instrs] =
+			machine_check_boolean(interp, instr, call_outside(interp, &call));
 }
 
 /* A pure one may be a function of the compiler's, which its fingerprint then names. */
@@ -181,7 +192,7 @@ struct interp_value machine_opaque(struct interp *interp, const struct frame *fr
 	const struct builtin *builtin =
 		builtin_of_opaque(interp, ir_string(frame->global->unit, instr->ref));
 
-	if (builtin && instr->flags & IR_PURE)
+	if (builtin && instr->flags & (IR_PURE | IR_VOLATILE))
 		return defined(ir_truncate(call.type, builtin_run(interp, builtin, &call)));
 	interp_halt(interp, INTERP_UNSUPPORTED, "reaches a construct that is not modelled");
 	return defined(0);

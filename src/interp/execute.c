@@ -30,6 +30,26 @@ static ir_bits spread_undefined(struct interp *interp, const struct ir_instr *in
 	}
 }
 
+struct interp_value machine_check_boolean(struct interp *interp, const struct ir_instr *instr,
+					  struct interp_value value)
+{
+	if (instr->flags & IR_BOOLEAN && !value.undefined && value.bits > 1)
+		interp_halt(interp, INTERP_UNDEFINED, "finds a _Bool that is neither 0 nor 1");
+	return value;
+}
+
+static bool overflows(const struct ir_instr *instr, ir_bits a, ir_bits b, ir_bits result)
+{
+	const __int128 x = (__int128)ir_signed(instr->type, a),
+		       y = (__int128)ir_signed(instr->type, b);
+	__int128 exact;
+	const bool is_too_wide = instr->op == IR_ADD   ? __builtin_add_overflow(x, y, &exact)
+				 : instr->op == IR_SUB ? __builtin_sub_overflow(x, y, &exact)
+						       : __builtin_mul_overflow(x, y, &exact);
+
+	return is_too_wide || exact != (__int128)ir_signed(instr->type, result);
+}
+
 static struct interp_value compute(struct interp *interp, const struct frame *frame,
 				   const struct ir_instr *instr)
 {
@@ -54,6 +74,9 @@ static struct interp_value compute(struct interp *interp, const struct frame *fr
 		interp_halt(interp, INTERP_UNDEFINED,
 			    ir_is_float(from) ? "converts a float that does not fit"
 					      : "shifts too far");
+	else if (instr->flags & IR_NO_WRAP && interp->limits.stops_at_overflow &&
+		 overflows(instr, a.bits, b.bits, result.bits))
+		interp_halt(interp, INTERP_UNDEFINED, "overflows a signed integer");
 	return result;
 }
 
@@ -155,7 +178,8 @@ static struct interp_value access(struct interp *interp, const struct frame *fra
 		check_member(interp, frame, instr);
 	switch (instr->op) {
 	case IR_LOAD:
-		return interp_load(interp, address, instr->type);
+		return machine_check_boolean(interp, instr,
+					     interp_load(interp, address, instr->type));
 	case IR_VA_ARG:
 		return machine_next_vararg(interp, address, instr->type);
 	case IR_STORE:

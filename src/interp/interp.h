@@ -98,6 +98,7 @@ struct interp_hooks {
 
 struct interp_limits {
 	uint64_t steps, bytes;
+	bool stops_at_overflow; /* of a signed integer, which otherwise wraps */
 	uint32_t skew; /* below 1024. It moves every address, to show what depends on one. */
 };
 
@@ -154,6 +155,12 @@ const struct interp_state *interp_state(const struct interp *interp);
 
 /* Stops the run, unless it has stopped. "why" must outlive it. */
 void interp_halt(struct interp *interp, enum interp_stop stop, const char *why);
+
+/* For the "outside" hook: the call has no result that the run may use. */
+void interp_withhold_result(struct interp *interp);
+
+/* Does nothing for zero. */
+void interp_set_errno(struct interp *interp, int error);
 
 /* Lets a stopped run's memory be read, or a run go on after a failed read. */
 void interp_resume(struct interp *interp);

@@ -62,6 +62,7 @@ struct interp {
 	VEC(struct landing) landings;
 	struct landing landing;
 	int landing_value;
+	bool withholds_result;
 
 	struct library_state {
 		VEC(uint64_t) at_exit;
@@ -128,5 +129,9 @@ struct interp_value machine_next_vararg(struct interp *interp, uint64_t list, en
 
 /* execute.c: runs until the call that is on top returns. */
 struct interp_value machine_execute(struct interp *interp);
+
+/* Stops the run where a _Bool is neither 0 nor 1. */
+struct interp_value machine_check_boolean(struct interp *interp, const struct ir_instr *instr,
+					  struct interp_value value);
 
 #endif

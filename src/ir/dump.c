@@ -129,7 +129,8 @@ static void put_instr(const struct dump *d, uint32_t index)
 	if (instr->type != IR_VOID)
 		fprintf(d->out, "%%%u = %s ", index, ir_type_name(instr->type));
 	fputs(ir_op_name(instr->op), d->out);
-	put_flags(d, instr->flags, "volatile place sret pure args-only atomic");
+	put_flags(d, instr->flags,
+		  "volatile place sret pure args-only atomic no-wrap unaligned punned boolean");
 	if (d->has_positions || !(instr->flags & IR_PLACE))
 		put_detail(d, instr);
 	for (uint32_t i = 0; i < ir_nr_operands(instr); i++)
@@ -210,6 +211,9 @@ static void put_func(const struct dump *d)
 		put_flags(d, local->flags, "memory array");
 		fputc('\n', d->out);
 	}
+	for (uint32_t i = 0; i < fn->nr_unordered; i++)
+		fprintf(d->out, "\tunordered %%%u %%%u %%%u\n", fn->unordered[i].first,
+			fn->unordered[i].middle, fn->unordered[i].end);
 	for (uint32_t i = 0; i < fn->nr_blocks; i++)
 		put_block(d, i);
 }
@@ -221,11 +225,16 @@ static void put_symbol(const struct dump *d, const struct ir_symbol *symbol)
 		fprintf(d->out, " %s [%" PRIu64 "]", ir_type_name(symbol->type), symbol->size);
 	put_flags(d, symbol->flags,
 		  "function external weak read-only thread-local noreturn constructor destructor "
-		  "kept system not-visible in-header array");
+		  "kept system not-visible in-header array inline inline-only tentative exported "
+		  "prototyped");
 	if (symbol->alias != IR_NONE)
 		fprintf(d->out, " = @%s", ir_symbol_name(d->unit, symbol->alias));
-	if (symbol->attributes)
-		put_string(d, symbol->attributes);
+	if (symbol->placement)
+		put_string(d, symbol->placement);
+	if (symbol->unmodelled) {
+		fputs(" unmodelled", d->out);
+		put_string(d, symbol->unmodelled);
+	}
 	fputc('\n', d->out);
 }
 
@@ -270,6 +279,8 @@ void ir_dump_unit(FILE *out, const struct ir_unit *unit, unsigned flags)
 		put_line(&d, "assembly", unit->assembly);
 	for (uint32_t i = 0; i < unit->nr_names; i++)
 		put_line(&d, "name", unit->names[i]);
+	for (uint32_t i = 0; i < unit->nr_annotations; i++)
+		put_line(&d, "unmodelled", unit->annotations[i].message);
 	for (uint32_t i = 0; i < unit->nr_symbols; i++)
 		put_symbol(&d, &unit->symbols[i]);
 	for (uint32_t i = 0; i < unit->nr_funcs; i++) {

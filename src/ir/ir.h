@@ -49,6 +49,10 @@ enum ir_instr_flag {
 	IR_PURE = 1 << 3,      /* OPAQUE: a function of its arguments' values alone */
 	IR_ARGS_ONLY = 1 << 4, /* OPAQUE: touches only what its arguments point at, and returns */
 	IR_ATOMIC = 1 << 5,    /* tells an atomic access from one that is only IR_VOLATILE */
+	IR_NO_WRAP = 1 << 6,   /* ADD, SUB, MUL: the compiler may take it that no sign overflows */
+	IR_UNALIGNED = 1 << 7, /* LOAD, STORE: of a packed member, which may lie anywhere */
+	IR_PUNNED = 1 << 8,    /* LOAD, STORE: through a pointer that is cast from another type */
+	IR_BOOLEAN = 1 << 9,   /* LOAD, CALL: of a _Bool, which is 0 or 1 */
 };
 
 struct ir_instr {
@@ -108,10 +112,16 @@ struct ir_stmt {
 	uint32_t flags;
 };
 
+/* C leaves open whether the instructions from "first" run before or after those from "middle". */
+struct ir_unordered {
+	uint32_t first, middle, end;
+};
+
 enum ir_func_flag {
 	IR_VARIADIC = 1 << 0,
 	IR_INITIALISER = 1 << 1, /* stores the non-zero parts of a global's first value */
 	IR_RETURNS_RECORD = 1 << 2,
+	IR_RETURNS_SIGNED = 1 << 3,
 };
 
 /* The first nr_params locals are the parameters, and are registers. */
@@ -122,12 +132,13 @@ struct ir_func {
 	uint32_t flags;
 	uint32_t signature; /* string: the C type, without names, typedefs or qualifiers */
 	uint32_t nr_params;
-	uint32_t nr_instrs, nr_blocks, nr_edges, nr_args, nr_locals, nr_stmts;
+	uint32_t nr_instrs, nr_blocks, nr_edges, nr_args, nr_locals, nr_unordered, nr_stmts;
 	const struct ir_instr *instrs;
 	const struct ir_block *blocks;
 	const struct ir_edge *edges;
 	const uint32_t *args;
 	const struct ir_local *locals;
+	const struct ir_unordered *unordered;
 	const struct ir_stmt *stmts;
 };
 
@@ -145,6 +156,11 @@ enum ir_symbol_flag {
 	IR_NOT_VISIBLE = 1 << 10, /* hidden or internal visibility */
 	IR_IN_HEADER = 1 << 11,	  /* declared in a repository file other than the unit's own */
 	IR_SYMBOL_ARRAY = 1 << 12,
+	IR_INLINE = 1 << 13,
+	IR_INLINE_ONLY = 1 << 14, /* its body gives the linker no definition */
+	IR_TENTATIVE = 1 << 15,
+	IR_EXPORTED = 1 << 16,	 /* it has default visibility, whatever the flags say */
+	IR_PROTOTYPED = 1 << 17, /* by the repository, and not as ISO C has it */
 };
 
 /* A function or an object of static storage that the unit defines or uses. */
@@ -153,7 +169,9 @@ struct ir_symbol {
 	uint32_t name;	     /* the linker's; a static local is "function.name" */
 	uint32_t func;	     /* its body or initialiser; IR_NONE if the unit does not define it */
 	uint32_t alias;	     /* the symbol that this is another name for, or IR_NONE */
-	uint32_t attributes; /* string: those that no flag holds, such as section and alignment */
+	uint32_t placement;  /* string: attributes such as section and alignment */
+	uint32_t unmodelled; /* string: other attributes, and pragmas, of it or within it */
+	uint32_t file;	     /* of its first declaration in the repository, or IR_NONE */
 	uint32_t flags;
 	uint32_t type; /* enum ir_type of a scalar object, else IR_VOID */
 };
@@ -181,10 +199,37 @@ struct ir_file {
 	uint32_t first_skipped, nr_skipped; /* lines that every inclusion left out by #if */
 };
 
-/* What clang says of a line, where the build makes errors of warnings. */
-struct ir_warning {
+/* A text about a line. */
+struct ir_remark {
 	uint32_t file, line;
 	uint32_t message; /* string */
+};
+
+/* A record lies within another: at "offset", or else anywhere in the "span" bytes from there. */
+struct ir_embedding {
+	uint64_t offset, span;
+	uint32_t record; /* string, as in struct ir_field */
+	uint32_t unused;
+};
+
+enum ir_declaration_kind {
+	IR_DECLARES_MACRO,
+	IR_DECLARES_UNDEF,
+	IR_DECLARES_CONSTANT,
+	IR_DECLARES_TYPE,
+	IR_DECLARES_MEMBER,
+	IR_DECLARES_SYMBOL,
+	IR_DECLARES_HIDDEN, /* a symbol that is not visible */
+};
+
+/* Something that a file offers to code that includes it. */
+struct ir_declaration {
+	uint32_t kind;
+	uint32_t file, line, end_line;
+	uint32_t key, subject; /* strings: what it is known by, and what a report names */
+	uint32_t form;	       /* string: what that code must be written to fit, such as a type */
+	uint32_t meaning;      /* string: what it is compiled to, such as a value or an offset */
+	uint32_t const_params; /* a bit for each parameter that points at constants */
 };
 
 enum ir_failure {
@@ -212,6 +257,7 @@ struct ir_unit {
 	uint32_t message; /* string: why it failed */
 	uint32_t assembly; /* string: its file-scope asm */
 	uint32_t nr_files, nr_skipped, nr_symbols, nr_funcs, nr_fields, nr_names, nr_warnings;
+	uint32_t nr_annotations, nr_embeddings, nr_declarations;
 	uint32_t strings_size;
 	const struct ir_file *files;
 	const struct ir_lines *skipped;
@@ -219,7 +265,10 @@ struct ir_unit {
 	const struct ir_func *funcs;
 	const struct ir_field *fields;
 	const uint32_t *names; /* strings: identifiers in failed code, its macros, or assembly */
-	const struct ir_warning *warnings;
+	const struct ir_remark *warnings;    /* of clang's, where the build makes errors of them */
+	const struct ir_remark *annotations; /* what is not modelled, and belongs to no symbol */
+	const struct ir_embedding *embeddings;
+	const struct ir_declaration *declarations; /* only on request, and then there is no code */
 	const char *strings;
 };
 

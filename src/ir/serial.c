@@ -18,6 +18,9 @@
 	TABLE((unit)->fields, (unit)->nr_fields); \
 	TABLE((unit)->names, (unit)->nr_names); \
 	TABLE((unit)->warnings, (unit)->nr_warnings); \
+	TABLE((unit)->annotations, (unit)->nr_annotations); \
+	TABLE((unit)->embeddings, (unit)->nr_embeddings); \
+	TABLE((unit)->declarations, (unit)->nr_declarations); \
 	TABLE((unit)->strings, (unit)->strings_size)
 
 #define FUNC_TABLES(TABLE, fn) \
@@ -26,6 +29,7 @@
 	TABLE((fn)->edges, (fn)->nr_edges); \
 	TABLE((fn)->args, (fn)->nr_args); \
 	TABLE((fn)->locals, (fn)->nr_locals); \
+	TABLE((fn)->unordered, (fn)->nr_unordered); \
 	TABLE((fn)->stmts, (fn)->nr_stmts)
 
 static size_t padded(size_t size)

@@ -282,6 +282,13 @@ const char *ir_verify_func(const struct ir_unit *unit, const struct ir_func *fn)
 		    (local->flags & IR_IN_MEMORY ? i < fn->nr_params : local->type == IR_VOID))
 			return "a bad local";
 	}
+	for (uint32_t i = 0; i < fn->nr_unordered; i++) {
+		const struct ir_unordered *pair = &fn->unordered[i];
+
+		if (pair->first >= pair->middle || pair->middle >= pair->end ||
+		    pair->end > fn->nr_instrs)
+			return "bad unordered operands";
+	}
 	fault = check_blocks(unit, fn);
 	if (!fault)
 		fault = check_stmts(unit, fn);
@@ -294,11 +301,27 @@ static bool symbol_is_valid(const struct ir_unit *unit, uint32_t index)
 {
 	const struct ir_symbol *symbol = &unit->symbols[index];
 
-	return symbol->name < unit->strings_size && symbol->attributes < unit->strings_size &&
-	       symbol->type < IR_NR_TYPES &&
+	return symbol->name < unit->strings_size && symbol->placement < unit->strings_size &&
+	       symbol->unmodelled < unit->strings_size && symbol->type < IR_NR_TYPES &&
+	       (symbol->file == IR_NONE || symbol->file < unit->nr_files) &&
 	       (symbol->alias == IR_NONE || symbol->alias < unit->nr_symbols) &&
 	       (symbol->func == IR_NONE ||
 		(symbol->func < unit->nr_funcs && unit->funcs[symbol->func].symbol == index));
+}
+
+static bool remarks_are_valid(const struct ir_unit *unit, const struct ir_remark *remarks,
+			      uint32_t nr)
+{
+	for (uint32_t i = 0; i < nr; i++)
+		if (remarks[i].file >= unit->nr_files || remarks[i].message >= unit->strings_size)
+			return false;
+	return true;
+}
+
+static bool declaration_is_valid(const struct ir_unit *unit, const struct ir_declaration *it)
+{
+	return it->kind <= IR_DECLARES_HIDDEN && it->file < unit->nr_files &&
+	       MAX(MAX(it->key, it->subject), MAX(it->form, it->meaning)) < unit->strings_size;
 }
 
 static const char *check_tables(const struct ir_unit *unit)
@@ -326,9 +349,15 @@ static const char *check_tables(const struct ir_unit *unit)
 	for (uint32_t i = 0; i < unit->nr_names; i++)
 		if (unit->names[i] >= size)
 			return "name";
-	for (uint32_t i = 0; i < unit->nr_warnings; i++)
-		if (unit->warnings[i].file >= unit->nr_files || unit->warnings[i].message >= size)
-			return "warning";
+	if (!remarks_are_valid(unit, unit->warnings, unit->nr_warnings) ||
+	    !remarks_are_valid(unit, unit->annotations, unit->nr_annotations))
+		return "remark";
+	for (uint32_t i = 0; i < unit->nr_embeddings; i++)
+		if (unit->embeddings[i].record >= size)
+			return "embedding";
+	for (uint32_t i = 0; i < unit->nr_declarations; i++)
+		if (!declaration_is_valid(unit, &unit->declarations[i]))
+			return "declaration";
 	for (uint32_t i = 0; i < unit->nr_funcs; i++)
 		if (unit->funcs[i].symbol >= unit->nr_symbols ||
 		    unit->symbols[unit->funcs[i].symbol].func != i)

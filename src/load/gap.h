@@ -12,6 +12,7 @@ enum gap_reason {
 	GAP_INACTIVE,
 	GAP_NOT_C,
 	GAP_BUILD,
+	GAP_UNMODELLED,
 };
 
 struct gap {

@@ -110,6 +110,8 @@ int write_inputs(const struct parse_job *job, struct error *err);
 /* parse.c: brings the units, given by index, to UNIT_DONE in order. Like graph_scan(). */
 int parse_units(struct loader *loader, const id_vec *indexes, const struct budget *budget,
 		struct error *err);
+struct parse_job parse_job_of(struct loader *loader, const struct unit *unit, enum side side,
+			      const char *const *args, uint32_t nr_args);
 bool reads_changed_file(const struct loader *loader, const struct ir_unit *ir, enum side side);
 const struct ir_unit *unit_failure(const struct unit *unit);
 void unit_release(struct unit *unit);
@@ -117,6 +119,9 @@ void unit_release(struct unit *unit);
 /* outside.c */
 int find_outside_names(struct loader *loader, struct error *err);
 void find_public_headers(struct loader *loader);
+
+/* Those, less the ones that the loaded units show to be private. Free the bit set. */
+uint64_t *find_offered_headers(const struct loader *loader);
 
 /* How the units that are done use a file, on one side. */
 struct reading {

@@ -1,6 +1,7 @@
 /* What code that is not parsed may use: the repository's own, and that of a library's users. */
 #include "load/loader.h"
 #include "repo/filetype.h"
+#include "util/bits.h"
 #include "util/path.h"
 #include "util/str.h"
 
@@ -97,4 +98,76 @@ void find_public_headers(struct loader *loader)
 		loader->sources.builds_library |=
 			scripts_facts(loader->build->scripts[side])->builds_library;
 	vec_release(&reached);
+}
+
+enum header_trait {
+	DECLARES_VISIBLE = 1 << 0,
+	DECLARES_HIDDEN = 1 << 1,
+	IS_INCLUDED = 1 << 2, /* by another header */
+};
+
+static void note_symbols(uint8_t *traits, const struct loader *loader, const struct ir_unit *unit)
+{
+	for (uint32_t s = 0; unit && s < unit->nr_symbols; s++) {
+		const struct ir_symbol *symbol = &unit->symbols[s];
+
+		if (symbol->flags & IR_EXTERNAL && symbol->file != IR_NONE)
+			traits[graph_find(&loader->graph, ir_path(unit, symbol->file))] |=
+				symbol->flags & IR_NOT_VISIBLE ? DECLARES_HIDDEN : DECLARES_VISIBLE;
+	}
+}
+
+static void note_included(uint8_t *traits, const struct loader *loader, uint32_t header)
+{
+	uint64_t *seen = graph_new_set(&loader->graph);
+	id_vec reached = { 0 };
+
+	graph_reach(&reached, &loader->graph, header, seen);
+	vec_each(number, &reached)
+		traits[*number] |= *number == header ? 0 : IS_INCLUDED;
+	vec_release(&reached);
+	free(seen);
+}
+
+static bool leads_to_change(const struct loader *loader, uint32_t number)
+{
+	return is_own_header(loader_node(loader, number)) &&
+	       loader_node(loader, number)->sees_change;
+}
+
+/* One that declares nothing to link with is as public as those that include it. */
+static bool looks_public(const struct node *node, uint8_t traits)
+{
+	if (strstr(node->path, "internal") || strstr(node->path, "priv") ||
+	    file_is_vendored(node->path))
+		return false;
+	return traits & DECLARES_VISIBLE || !(traits & (DECLARES_HIDDEN | IS_INCLUDED));
+}
+
+uint64_t *find_offered_headers(const struct loader *loader)
+{
+	const uint32_t nr = loader->graph.nodes.nr;
+	uint64_t *offered = graph_new_set(&loader->graph);
+	id_vec reached = { 0 };
+
+	if (declares_interface(loader)) {
+		bits_merge(offered, loader->public_headers, bits_words(nr + 1));
+		return offered;
+	}
+
+	uint8_t *traits = xcalloc(nr + 1, sizeof(*traits));
+
+	vec_each(unit, &loader->units)
+		side_each(side)
+			note_symbols(traits, loader, unit->chosen.ir[side]);
+	for (uint32_t number = 1; number <= nr; number++)
+		if (leads_to_change(loader, number))
+			note_included(traits, loader, number);
+	for (uint32_t number = 1; number <= nr; number++)
+		if (leads_to_change(loader, number) &&
+		    looks_public(loader_node(loader, number), traits[number]))
+			graph_reach(&reached, &loader->graph, number, offered);
+	vec_release(&reached);
+	free(traits);
+	return offered;
 }

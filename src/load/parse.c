@@ -167,6 +167,17 @@ static void end_trial(struct unit *unit)
 	unit->is_trying = false;
 }
 
+struct parse_job parse_job_of(struct loader *loader, const struct unit *unit, enum side side,
+			      const char *const *args, uint32_t nr_args)
+{
+	return (struct parse_job){ .snapshot = &loader->checkout[side].snapshot,
+				   .path = loader_node(loader, unit->node[side])->path,
+				   .flags = args,
+				   .nr_flags = nr_args,
+				   .prepare = write_inputs,
+				   .context = loader };
+}
+
 /* Asks for the sides that an attempt lacks. Returns whether there were any. */
 static bool request_sides(struct round *round, struct loader *loader, struct unit *unit,
 			  struct attempt *attempt)
@@ -181,14 +192,8 @@ static bool request_sides(struct round *round, struct loader *loader, struct uni
 		attempt->args[side].nr = 0;
 		compiler_arguments(&attempt->args[side], unit->compiler[side],
 				   &attempt->flags[side], attempt->is_plain);
-		vec_push(&round->jobs, (struct parse_job){
-					       .snapshot = &loader->checkout[side].snapshot,
-					       .path = loader_node(loader, unit->node[side])->path,
-					       .flags = attempt->args[side].at,
-					       .nr_flags = attempt->args[side].nr,
-					       .prepare = write_inputs,
-					       .context = loader,
-				       });
+		vec_push(&round->jobs, parse_job_of(loader, unit, side, attempt->args[side].at,
+						    attempt->args[side].nr));
 		vec_push(&round->answers, &attempt->ir[side]);
 	}
 	return round->jobs.nr > before;

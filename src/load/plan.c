@@ -1,8 +1,13 @@
 /* Which files are units, with which flags, and which of them the change may affect. */
 #include "load/loader.h"
 #include "repo/filetype.h"
+#include "util/bits.h"
 #include "util/path.h"
 #include "util/str.h"
+
+enum {
+	BUNDLED_TESTS_LIMIT = 100,
+};
 
 static bool matches_any(const str_vec *patterns, const char *path)
 {
@@ -164,8 +169,82 @@ static void add_flags_to_graph(struct loader *loader, const struct unit *unit)
 		add_side_to_graph(loader, unit->node[unit_side(unit)], &loader->variant->flags);
 }
 
+static bool is_member(const struct unit *unit, const uint64_t *included)
+{
+	return bits_has(included, unit->node[NEW]) && unit->given[NEW].membership != MEMBER_LISTED;
+}
+
+static void adopt_flags(struct unit *member, const struct unit *bundle)
+{
+	side_each(side) {
+		struct given_flags *given = &member->given[side];
+
+		vec_release(&given->command.flags);
+		*given = bundle->given[NEW];
+		given->membership = MEMBER_NAMED;
+		given->nr_commands = 1;
+		given->command.flags = (str_vec){ 0 };
+		str_vec_append(&given->command.flags, &bundle->given[NEW].command.flags);
+	}
+}
+
+/* Adds to "dropped" the members of a generated unit, or else the unit itself. */
+static void choose_parts(struct loader *loader, const struct unit *bundle, uint64_t *dropped)
+{
+	uint64_t *included = graph_new_set(&loader->graph);
+	id_vec files = { 0 };
+	uint32_t nr = 0;
+
+	graph_reach(&files, &loader->graph, bundle->node[NEW], included);
+	vec_each(unit, &loader->units)
+		nr += is_member(unit, included);
+
+	const bool is_split = nr > BUNDLED_TESTS_LIMIT &&
+			      file_is_auxiliary(loader_node(loader, bundle->node[NEW])->path);
+
+	vec_each(unit, &loader->units)
+		if (is_member(unit, included) && is_split)
+			adopt_flags(unit, bundle);
+		else if (is_member(unit, included))
+			bits_add(dropped, unit->node[NEW]);
+	if (is_split) {
+		bits_add(dropped, bundle->node[NEW]);
+	}
+	vec_release(&files);
+	free(included);
+}
+
+/*
+ * A file that the build compiles only within a generated one, as a unity build does, is no unit.
+ * But a vast bundle of tests would be parsed anew for an edit of any, so its members are the units.
+ */
+static void settle_bundles(struct loader *loader)
+{
+	uint64_t *dropped = graph_new_set(&loader->graph);
+	uint32_t kept = 0;
+
+	vec_each(unit, &loader->units)
+		if (unit->node[NEW] && loader_node(loader, unit->node[NEW])->is_untracked)
+			choose_parts(loader, unit, dropped);
+	map_release(&loader->unit_numbers);
+	vec_each(unit, &loader->units) {
+		if (bits_has(dropped, unit->node[NEW])) {
+			unit_release(unit);
+			continue;
+		}
+		loader->units.at[kept++] = *unit;
+		side_each(side)
+			if (unit->node[side])
+				map_put(&loader->unit_numbers, map_key(unit->node[side], side),
+					kept);
+	}
+	loader->units.nr = kept;
+	free(dropped);
+}
+
 static void finish_plan(struct loader *loader)
 {
+	settle_bundles(loader);
 	vec_each(unit, &loader->units) {
 		const struct node *node = loader_node(loader, unit->node[unit_side(unit)]);
 

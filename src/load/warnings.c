@@ -27,7 +27,7 @@ static void add_warning(warning_vec *out, struct warning warning)
 static bool is_new(const struct change *change, const struct ir_unit *old,
 		   const struct ir_unit *new, uint32_t index)
 {
-	const struct ir_warning *warning = &new->warnings[index];
+	const struct ir_remark *warning = &new->warnings[index];
 	const char *path = ir_path(new, warning->file), *message = ir_string(new, warning->message);
 	const struct file_change *file = change_find(change, NEW, path);
 	const char *old_path = file ? file->path[OLD] : path;

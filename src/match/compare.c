@@ -260,7 +260,8 @@ bool match_same_signature(const struct entity *entity)
 {
 	const struct ir_func *f = entity->body[OLD].fn, *g = entity->body[NEW].fn;
 
-	if (f->type != g->type || f->flags != g->flags || f->nr_params != g->nr_params)
+	if (f->type != g->type || (f->flags ^ g->flags) & ~IR_RETURNS_SIGNED ||
+	    f->nr_params != g->nr_params)
 		return false;
 	for (uint32_t i = 0; i < f->nr_params; i++)
 		if (f->locals[i].type != g->locals[i].type)
@@ -276,8 +277,15 @@ bool match_same_declaration(const struct entity *entity)
 
 	return old->symbol->size == new->symbol->size &&
 	       !((old->symbol->flags ^ new->symbol->flags) & matters) &&
-	       !strcmp(ir_string(old->unit, old->symbol->attributes),
-		       ir_string(new->unit, new->symbol->attributes));
+	       !strcmp(ir_string(old->unit, old->symbol->unmodelled),
+		       ir_string(new->unit, new->symbol->unmodelled)) &&
+	       !strcmp(ir_string(old->unit, old->symbol->placement),
+		       ir_string(new->unit, new->symbol->placement));
+}
+
+bool match_turns_constant(const struct entity *entity)
+{
+	return entity->body[NEW].symbol->flags & ~entity->body[OLD].symbol->flags & IR_READ_ONLY;
 }
 
 bool match_same_sizes(const struct entity *entity)
@@ -297,7 +305,9 @@ bool bodies_agree(const struct program *program, const struct entity *entity)
 {
 	const struct ir_func *f = entity->body[OLD].fn, *g = entity->body[NEW].fn;
 
-	if (!match_same_signature(entity) || !match_same_declaration(entity) || !frames_agree(f, g))
+	if (!match_same_signature(entity) || !match_same_declaration(entity) ||
+	    !frames_agree(f, g) || match_turns_constant(entity) ||
+	    f->nr_unordered != g->nr_unordered)
 		return false;
 	for (uint32_t i = 0; i < f->nr_instrs; i++)
 		if (!instrs_agree(program, entity, i, i) || !operands_agree(f, g, i) ||

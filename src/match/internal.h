@@ -29,6 +29,9 @@ static inline bool names_local(const struct ir_instr *instr)
 void common_subsequence(const uint64_t *old, uint32_t nr_old, const uint64_t *new, uint32_t nr_new,
 			arc_vec *out);
 
+/* order.c: sets is_open_order. */
+void find_open_orders(struct program *program);
+
 /* promote.c */
 void promote_registers(struct program *program, struct entity *entity);
 

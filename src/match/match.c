@@ -20,6 +20,7 @@ static struct pairing *empty_pairing(struct arena *arena, const struct entity *e
 		forget(ARENA_NEW(arena, half->partner, fn->nr_instrs), fn->nr_instrs);
 		forget(ARENA_NEW(arena, half->local_partner, fn->nr_locals), fn->nr_locals);
 		ARENA_NEW(arena, half->is_adrift, fn->nr_instrs);
+		ARENA_NEW(arena, half->is_open_order, fn->nr_unordered);
 		ARENA_NEW(arena, half->twins, fn->nr_stmts);
 		memset(ARENA_NEW(arena, half->is_altered, fn->nr_stmts), true, fn->nr_stmts);
 	}
@@ -89,6 +90,7 @@ void match_program(struct program *program, bool by_text)
 		entity->pairing->is_out_of_turn = is_out_of_turn(program, entity);
 	}
 	find_twins(program);
+	find_open_orders(program);
 	for (uint32_t id = 0; id < program->entities.nr; id++) {
 		struct entity *entity = &program->entities.at[id];
 

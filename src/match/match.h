@@ -20,6 +20,7 @@ struct pairing_side {
 	uint32_t *partner;	 /* for each instruction: one that does the same, or IR_NONE */
 	bool *is_adrift;	 /* it has a partner, but may run at other times */
 	uint32_t *local_partner; /* of the same kind and type, or IR_NONE */
+	bool *is_open_order;	 /* for each pair of unordered operands: the other side lacks it */
 	struct twin *twins;	 /* for each statement */
 	bool *is_altered;	 /* the statement does not lower to just what its twin does */
 };
@@ -53,8 +54,14 @@ bool match_same_signature(const struct entity *entity);
 /* Whether both versions have the same size, attributes and kind of storage. */
 bool match_same_declaration(const struct entity *entity);
 
+/* Whether an object of both versions is constant only in the new one. */
+bool match_turns_constant(const struct entity *entity);
+
 /* Whether the locals in memory that both versions have keep their sizes. */
 bool match_same_sizes(const struct entity *entity);
+
+/* Whether the statement, or with IR_NONE any, may rest on an order that C leaves open. */
+bool match_rests_on_order(const struct entity *entity, enum side side, uint32_t stmt);
 
 /* Whether a hunk touches the lines of the definition. */
 bool match_text_changed(const struct program *program, const struct entity *entity);

@@ -73,6 +73,8 @@ static void rewrite_instrs(struct ir_func *fn, const bool *is_chosen, struct are
 {
 	uint32_t *moved = plan_moves(fn, is_chosen);
 	struct ir_block *blocks = arena_copy(arena, fn->blocks, fn->nr_blocks, sizeof(*blocks));
+	struct ir_unordered *pairs =
+		arena_copy(arena, fn->unordered, fn->nr_unordered, sizeof(*pairs));
 	uint32_t *args = arena_array(arena, fn->nr_args + 1, sizeof(*args));
 	struct ir_instr *to = arena_array(arena, moved[fn->nr_instrs], sizeof(*to));
 
@@ -100,6 +102,10 @@ static void rewrite_instrs(struct ir_func *fn, const bool *is_chosen, struct are
 		block->nr = moved[block->first + block->nr] - moved[block->first];
 		block->first = moved[block->first];
 	}
+	for (struct ir_unordered *pair = pairs; pair < pairs + fn->nr_unordered; pair++)
+		*pair = (struct ir_unordered){ moved[pair->first], moved[pair->middle],
+					       moved[pair->end] };
+	fn->unordered = pairs;
 	fn->nr_instrs = moved[fn->nr_instrs];
 	fn->instrs = to;
 	fn->blocks = blocks;

@@ -128,19 +128,29 @@ static const struct ir_instr *argument_instr(const struct pointers *pointers, st
 	return &fn->instrs[ir_arg(fn, spot_instr(pointers, spot), n)];
 }
 
-static bool format_has(const struct pointers *pointers, struct spot spot, uint32_t n, char letter)
+/* "otherwise" is the answer for a format that is no literal. */
+static bool may_have(const struct pointers *pointers, struct spot spot, uint32_t n, char letter,
+		     bool otherwise)
 {
 	const struct ir_instr *format = argument_instr(pointers, spot, n);
 
 	if (format->op != IR_STRING)
-		return false;
-	for (const char *at = ir_string(spot_body(pointers, spot)->unit, format->ref);
-	     (at = strchr(at, '%')); at += *at != '\0') {
-		at += 1 + strspn(at + 1, "0123456789$#-+ '.*hljzt");
-		if (*at == letter)
-			return true;
-	}
-	return false;
+		return otherwise;
+	return format_has(ir_string(spot_body(pointers, spot)->unit, format->ref), letter);
+}
+
+/* A format from outside the program may hold %n too, but no string is passed for that. */
+static bool is_address_of_number(const struct pointers *pointers, struct spot spot, uint32_t n)
+{
+	const struct body *body = spot_body(pointers, spot);
+	const struct ir_instr *address = argument_instr(pointers, spot, n);
+
+	if (address->op == IR_LOCAL)
+		return body->fn->locals[address->ref].type != IR_VOID;
+	if (address->op == IR_GLOBAL)
+		return body->unit->symbols[address->ref].type != IR_VOID;
+	return address->op == IR_FIELD &&
+	       !(body->unit->fields[address->ref].flags & IR_FIELD_ARRAY);
 }
 
 /* One call of a modelled function. A returned record comes before its own arguments. */
@@ -150,7 +160,8 @@ struct modelled_call {
 	const struct entity *callee;
 	uint32_t first;
 	uint64_t size;
-	bool has_n, has_m; /* in its format */
+	bool has_n, has_m, has_p; /* in its format */
+	bool has_unknown_format;
 };
 
 static void touch_deep(struct pointers *pointers, struct spot spot, uint32_t node, unsigned flags)
@@ -197,13 +208,23 @@ static void use_argument(struct modelled_call *call, uint32_t n, enum model_use 
 
 	switch (use) {
 	case USE_FORMAT:
-		call->has_n = format_has(pointers, spot, n, 'n');
-		call->has_m = format_has(pointers, spot, n, 'm');
+		call->has_n = may_have(pointers, spot, n, 'n', pointers->has_percent_n);
+		call->has_m = may_have(pointers, spot, n, 'm', pointers->has_percent_m);
+		call->has_p = may_have(pointers, spot, n, 'p', false);
+		call->has_unknown_format = argument_instr(pointers, spot, n)->op != IR_STRING;
 		pointers_touch(pointers, spot, node, TO_THE_END, TOUCH_READ);
 		break;
 	case USE_READ:
 		pointers_touch(pointers, spot, node, call->size,
-			       TOUCH_SOMETHING | (call->has_n ? both : TOUCH_READ));
+			       TOUCH_SOMETHING |
+				       (call->has_n || (call->has_unknown_format &&
+							is_address_of_number(pointers, spot, n))
+						? both
+						: TOUCH_READ));
+		if (call->has_p &&
+		    program_find_outside(pointers->program,
+					 "sscanf __isoc99_sscanf __isoc23_sscanf", NULL))
+			solver_copy(&pointers->solver, node, pointers->pieces);
 		send_or_receive(call, node, use);
 		break;
 	case USE_WRITE:
@@ -211,6 +232,8 @@ static void use_argument(struct modelled_call *call, uint32_t n, enum model_use 
 		pointers_touch(pointers, spot, node, call->size,
 			       TOUCH_SOMETHING | (use == USE_WRITE ? TOUCH_WRITE : both));
 		send_or_receive(call, node, use);
+		if (call->has_p)
+			pointers_store(pointers, node, pointers->pieces, pointer_size(pointers));
 		if (call->has_m)
 			store_new_object(call, node);
 		break;
@@ -228,7 +251,8 @@ static void use_argument(struct modelled_call *call, uint32_t n, enum model_use 
 		break;
 	case USE_READ_DEEP:
 	case USE_MODIFY_DEEP:
-		touch_deep(pointers, spot, node, use == USE_READ_DEEP ? TOUCH_READ : both);
+		touch_deep(pointers, spot, node,
+			   use == USE_READ_DEEP && !pointers->has_percent_n ? TOUCH_READ : both);
 		break;
 	case USE_NEW:
 		store_new_object(call, node);
@@ -276,6 +300,31 @@ static void use_argument(struct modelled_call *call, uint32_t n, enum model_use 
 	}
 }
 
+/* A private mapping is a new object. A shared one is the file itself. */
+static uint32_t map_memory(const struct modelled_call *call)
+{
+	enum {
+		FLAGS_ARGUMENT = 3,
+		SHARING_BITS = 3,
+		PRIVATE = 2
+	};
+	struct pointers *pointers = call->pointers;
+	const struct ir_instr *flags =
+		spot_instr(pointers, call->spot)->nr_args > FLAGS_ARGUMENT
+			? argument_instr(pointers, call->spot, FLAGS_ARGUMENT)
+			: NULL;
+
+	if (!flags || flags->op != IR_CONST || (flags->imm & SHARING_BITS) != PRIVATE) {
+		pointers->has_mapping = true;
+		return object_address(pointers, pointers->states[STATE_FILES]);
+	}
+
+	const uint32_t fresh = pointers_heap(pointers, call->spot, call->callee->name);
+
+	pointers_touch(pointers, call->spot, fresh, TO_THE_END, TOUCH_WRITE);
+	return fresh;
+}
+
 static void use_result(const struct modelled_call *call)
 {
 	struct pointers *pointers = call->pointers;
@@ -287,6 +336,13 @@ static void use_result(const struct modelled_call *call)
 
 	switch (model->result) {
 	case RESULT_VALUE:
+	case RESULT_STATUS:
+	case RESULT_COUNT:
+	case RESULT_INDEX:
+		break;
+	case RESULT_MAPPED:
+		give_result(pointers, spot, argument(pointers, spot, 0));
+		give_result(pointers, spot, map_memory(call));
 		break;
 	case RESULT_SAME:
 		give_result(pointers, spot, given);
@@ -322,23 +378,30 @@ static void use_hidden_state(const struct modelled_call *call)
 {
 	const struct model *model = call->callee->model;
 	struct pointers *pointers = call->pointers;
-	const unsigned reads = model->reads | (call->has_m ? 1u << STATE_ERRNO : 0);
-	const bool may_print = model->flags & MODEL_EFFECT && model->writes & 1u << STATE_ERRNO;
+	const bool reads_list = strchr(model->uses, USE_READ_DEEP) && pointers->has_percent_m;
+	const unsigned reads = model->reads | (call->has_m || reads_list ? 1u << STATE_ERRNO : 0);
+	const bool may_print = model->flags & MODEL_PRINTS || strchr(model->uses, USE_OUTPUT);
 	const unsigned writes =
-		model->writes | (may_print && pointers->redirects_output ? 1u << STATE_FILES : 0);
+		model->writes | (may_print && pointers->redirects_output ? 1u << STATE_FILES : 0) |
+		(model->flags & MODEL_STOPS && pointers->forks ? 1u << STATE_PROCESS : 0);
 
 	for (unsigned s = 0; s < NR_STATES; s++) {
+		const uint32_t state = object_address(pointers, pointers->states[s]);
 		const unsigned flags =
 			(reads >> s & 1 ? TOUCH_READ : 0) | (writes >> s & 1 ? TOUCH_WRITE : 0);
 
 		if (flags)
+			pointers_touch(pointers, call->spot, state, TO_THE_END, flags);
+		if (flags & TOUCH_READ && (s == STATE_ENV || s == STATE_LOG))
 			pointers_touch(pointers, call->spot,
-				       object_address(pointers, pointers->states[s]), TO_THE_END,
-				       flags);
+				       pointers_load(pointers, state, TO_THE_END), TO_THE_END,
+				       TOUCH_READ);
 	}
-
-	/* These set variables that the library exports, such as environ and COLS. */
-	if (model->reads & model->writes & (1u << STATE_ENV | 1u << STATE_SCREEN))
+	if (model->flags & MODEL_PRINTS ||
+	    reads & (1u << STATE_ENV | 1u << STATE_FILES | 1u << STATE_SCREEN))
+		pointers_touch(pointers, call->spot, pointers->assigned_globals, TO_THE_END,
+			       TOUCH_READ);
+	if (model->flags & MODEL_EXPORTS)
 		pointers_touch(pointers, call->spot, pointers->library_globals, TO_THE_END,
 			       TOUCH_WRITE);
 }
@@ -524,6 +587,14 @@ void pointers_state_roots(struct pointers *pointers)
 	vec_each(id, &roots->programs)
 		enter(pointers, *id,
 		      strcmp(entities[*id].name, "main") ? pointers->solver.outside : arguments);
+	vec_each(id, &roots->programs)
+		side_each(side)
+			if (entity_has_own(&entities[*id], side))
+				pass(pointers,
+				     object_address(pointers, pointers->states[STATE_ENV]), *id,
+				     side, 2);
+	vec_each(id, &roots->handlers)
+		id_vec_add(&pointers->async, *id);
 	vec_each(id, &roots->constructors)
 		enter(pointers, *id, arguments);
 	vec_each(id, &roots->destructors)

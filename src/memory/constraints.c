@@ -90,10 +90,13 @@ uint32_t pointers_varargs(struct pointers *pointers, uint32_t entity)
 	return object_address(pointers, *object);
 }
 
-static uint32_t standard_stream(const struct pointers *pointers, const char *name)
+/* What a variable of the library points at. */
+static uint32_t library_object(const struct pointers *pointers, const char *name)
 {
 	if (!strcmp(name, "stdout") || !strcmp(name, "stderr"))
 		return pointers->terminal;
+	if (!strcmp(name, "environ") || !strcmp(name, "__environ"))
+		return pointers->states[STATE_ENV];
 	return strcmp(name, "stdin") ? 0 : pointers->states[STATE_FILES];
 }
 
@@ -118,7 +121,7 @@ static void declare_global(struct pointers *pointers, uint32_t id)
 
 	/* An object without a definition here belongs to outside code. */
 	const uint32_t name = intern_find_string(&pointers->program->names, entity->name);
-	const uint32_t stream = standard_stream(pointers, entity->name);
+	const uint32_t stream = library_object(pointers, entity->name);
 
 	if (entity_is_defined(entity) && !pointers->program->externals.at[name].outside[0])
 		return;
@@ -215,6 +218,46 @@ static uint32_t state_index(struct pointers *pointers, struct spot spot,
 	step->constant = step->is_exact ? (uint64_t)index->imm * step->stride : 0;
 	return solver_derive(&pointers->solver, base,
 			     (struct rule){ .kind = RULE_INDEX, .step = step });
+}
+
+/* In outside memory, the record may lie within any that embeds it, and so at that one's offsets. */
+static uint32_t state_field(struct pointers *pointers, const struct body *body,
+			    const struct ir_instr *instr, uint32_t base)
+{
+	const struct ir_field *field = &body->unit->fields[instr->ref];
+	const uint32_t record =
+		intern_find_string(&pointers->embedded, ir_string(body->unit, field->record));
+	const bool is_chained = body->fn->instrs[instr->a].op == IR_FIELD;
+	const uint32_t node = solver_derive(
+		&pointers->solver, base,
+		(struct rule){ .kind = RULE_FIELD, .field = field, .is_chained = is_chained });
+
+	if (record)
+		solver_rule(&pointers->solver, base,
+			    (struct rule){ .kind = RULE_EMBED,
+					   .node = node,
+					   .field = field,
+					   .homes = &pointers->homes.at[record - 1] });
+	return node;
+}
+
+static void add_embeddings(struct pointers *pointers, const struct ir_unit *unit)
+{
+	for (uint32_t i = 0; unit && i < unit->nr_embeddings; i++) {
+		const struct ir_embedding *it = &unit->embeddings[i];
+		const uint32_t record =
+			intern_add_string(&pointers->embedded, ir_string(unit, it->record));
+		const struct place home = { OUTSIDE_OBJECT, (uint32_t)MIN(it->offset, TO_THE_END),
+					    .span = (uint32_t)MIN(it->span, TO_THE_END) };
+		bool is_known = false;
+
+		if (record > pointers->homes.nr)
+			vec_push(&pointers->homes, (place_vec){ 0 });
+		vec_each(known, &pointers->homes.at[record - 1])
+			is_known |= known->offset == home.offset && known->span == home.span;
+		if (!is_known)
+			vec_push(&pointers->homes.at[record - 1], home);
+	}
 }
 
 static uint32_t state_arithmetic(struct pointers *pointers, uint32_t a, uint32_t b)
@@ -314,6 +357,38 @@ static uint32_t state_memory(struct pointers *pointers, struct spot spot,
 	}
 }
 
+static uint32_t state_conversion(struct pointers *pointers, const struct ir_func *fn,
+				 const struct ir_instr *instr, uint32_t whole)
+{
+	struct solver *solver = &pointers->solver;
+
+	if (!pointers->joins_pieces || fn->instrs[instr->a].op == IR_PTOI)
+		return whole ? whole : solver->outside;
+
+	const uint32_t node = solver_node(solver);
+
+	solver_copy(solver, whole ? whole : solver->outside, node);
+	solver_copy(solver, pointers->pieces, node);
+	return node;
+}
+
+/* Any function of the library may read a variable of its own that the program sets. */
+static void note_assigned(struct pointers *pointers, struct spot spot, uint32_t value)
+{
+	const uint32_t id = value == IR_NONE ? 0 : body_global(spot_body(pointers, spot), value);
+	const struct entity *entity = &pointers->program->entities.at[id];
+	const uint32_t address = pointers_operand(pointers, spot, value);
+
+	if (entity->kind != ENTITY_OBJECT || entity_is_defined(entity) || entity->type == IR_VOID ||
+	    !(entity->flags & IR_SYSTEM || library_object(pointers, entity->name)))
+		return;
+	solver_copy(&pointers->solver, address, pointers->solver.sink);
+	solver_copy(&pointers->solver, address, pointers->assigned_globals);
+	if (entity->type == IR_PTR && strncmp(entity->name, "std", strlen("std")) != 0)
+		solver_copy(&pointers->solver, pointers->solver.outside,
+			    pointers->assigned_globals);
+}
+
 /* Returns the node of the instruction's value. */
 static uint32_t state_instr(struct pointers *pointers, struct spot spot)
 {
@@ -347,18 +422,19 @@ static uint32_t state_instr(struct pointers *pointers, struct spot spot)
 	case IR_ZEXT:
 	case IR_SEXT:
 	case IR_TRUNC:
+	case IR_UITOF:
+	case IR_SITOF:
+		if (pointers->joins_pieces && !holds_pointer(pointers, instr->type))
+			solver_rule(solver, a,
+				    (struct rule){ .kind = RULE_BLUR, .node = pointers->pieces });
 		return holds_pointer(pointers, instr->type) &&
 				       holds_pointer(pointers, body->fn->instrs[instr->a].type)
 			       ? a
 			       : 0;
 	case IR_ITOP:
-		return a ? a : solver->outside;
+		return state_conversion(pointers, body->fn, instr, a);
 	case IR_FIELD:
-		return solver_derive(
-			solver, a,
-			(struct rule){ .kind = RULE_FIELD,
-				       .field = &body->unit->fields[instr->ref],
-				       .is_chained = body->fn->instrs[instr->a].op == IR_FIELD });
+		return state_field(pointers, body, instr, a);
 	case IR_INDEX:
 		return state_index(pointers, spot, instr);
 	case IR_ALLOCA:
@@ -393,6 +469,9 @@ static void state_body(struct pointers *pointers, uint32_t id, enum side side)
 			const struct spot spot = { id, side, i };
 
 			pointers->values[spot_number(pointers, spot)] = state_instr(pointers, spot);
+			for (uint32_t k = fn->instrs[i].op == IR_LOAD;
+			     k < ir_nr_operands(&fn->instrs[i]); k++)
+				note_assigned(pointers, spot, ir_operand(fn, &fn->instrs[i], k));
 			if (fn->instrs[i].op == IR_CALL || fn->instrs[i].op == IR_OPAQUE)
 				pointers_state_call(pointers, spot);
 		}
@@ -413,7 +492,12 @@ void pointers_state(struct pointers *pointers)
 	const struct memory *memory = pointers->memory;
 	const uint32_t words = bits_words(pointers->program->entities.nr);
 
-	pointers->redirects_output = pointers_find_redirection(pointers);
+	pointers_find_habits(pointers);
+	pointers->assigned_globals = solver_node(&pointers->solver);
+	pointers->pieces = solver_node(&pointers->solver);
+	vec_each(source, &pointers->program->sources->list)
+		side_each(side)
+			add_embeddings(pointers, source->unit[side]);
 	pointers->literals = self_contained(pointers, OBJECT_CONSTANT);
 	pointers->terminal = self_contained(pointers, OBJECT_CONSTANT);
 	pointers->arguments = self_contained(pointers, OBJECT_STATE);

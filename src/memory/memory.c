@@ -74,6 +74,10 @@ static void pointers_init(struct pointers *pointers, struct memory *memory, uint
 static void pointers_release(struct pointers *pointers)
 {
 	solver_release(&pointers->solver);
+	intern_release(&pointers->embedded);
+	vec_each(places, &pointers->homes)
+		vec_release(places);
+	vec_release(&pointers->homes);
 	map_release(&pointers->heap_objects);
 	map_release(&pointers->connected);
 	vec_release(&pointers->touches);

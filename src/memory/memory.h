@@ -15,7 +15,7 @@ enum special_region {
 	REGION_STOP,   /* whether the program has stopped */
 	REGION_JUMP,   /* whether it has left by longjmp */
 	REGION_EFFECT, /* the sequence of outside effects */
-	REGION_FAULT,  /* accesses and divisions that could fault */
+	REGION_FAULT,  /* accesses and divisions that could fault, and loops that could never end */
 	REGION_FREE,   /* only in what a function writes: it may free memory */
 	NR_SPECIAL_REGIONS
 };
@@ -49,7 +49,8 @@ struct summary {
 	bool is_recursive;
 	bool has_setjmp;
 	bool never_returns;
-	bool syncs; /* it or a callee takes a lock, waits, or has an atomic access */
+	bool calls_pointer; /* it or a callee calls through one, or calls outside code */
+	bool syncs;	    /* it or a callee takes a lock, waits, or has an atomic access */
 };
 
 struct memory {
@@ -76,6 +77,7 @@ struct memory {
 	set_id constants;
 	set_id unknown;				/* outside memory, and all that is folded into it */
 	set_id hidden, error_number;		/* the library's state, and errno within it */
+	set_id child_status;			/* of a process, if the program forks */
 	set_id own_error_number, exit_handlers; /* see enum model_state */
 	set_id outside;	    /* what outside code can reach, and the library's hidden state */
 	set_id visible;	    /* what the caller of an entry point can see */

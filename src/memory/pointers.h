@@ -69,14 +69,20 @@ struct pointers {
 	bool *is_returned;   /* by instruction number: its new object is its wrapper's */
 	struct function_nodes *functions;
 	uint32_t states[NR_STATES], literals, terminal, arguments; /* objects */
-	uint32_t library_globals; /* a node: the scalars that system headers declare */
-	uint32_t stream_buffers;  /* a node: the memory behind streams */
-	uint32_t sent;		  /* a node: the pointers that are written to a pipe or file */
+	uint32_t library_globals;  /* a node: the scalars that system headers declare */
+	uint32_t assigned_globals; /* a node: those of the library that the program sets, and their
+				      text */
+	uint32_t pieces;	   /* a node: the pointers that are cut up, or printed */
+	uint32_t stream_buffers;   /* a node: the memory behind streams */
+	uint32_t sent;		   /* a node: the pointers that are written to a pipe or file */
+	struct intern embedded;	   /* the records that lie within others */
+	VEC(place_vec) homes;	   /* and where, by their number less one */
 	struct map heap_objects, connected;
 	VEC(struct touch) touches;
 	VEC(struct call_rule) call_rules;
 	id_vec async;
 	bool calls_outside_pointer;
+	bool has_mapping, forks, has_percent_n, has_percent_m, joins_pieces;
 	bool redirects_output; /* so that what is printed may be read back */
 	struct arena arena;
 };
@@ -117,8 +123,9 @@ void pointers_state_roots(struct pointers *pointers);
 void pointers_on_call(void *data, uint32_t cookie, uint32_t object);
 void pointers_on_escape(void *data, uint32_t object);
 
-/* redirection.c */
-bool pointers_find_redirection(const struct pointers *pointers);
+/* habits.c: what the program does anywhere that alters what the library's functions do. */
+void pointers_find_habits(struct pointers *pointers);
+bool format_has(const char *format, char letter);
 
 /* wrappers.c */
 bool pointers_is_wrapper(struct pointers *pointers, uint32_t entity);

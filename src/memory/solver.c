@@ -193,6 +193,11 @@ static void apply(struct solver *solver, struct rule rule, uint32_t id)
 	case RULE_FIELD:
 		apply_field(solver, rule, place);
 		break;
+	case RULE_EMBED:
+		for (uint32_t i = 0; place.object == OUTSIDE_OBJECT && i < rule.homes->nr; i++)
+			add_place(solver, rule.node,
+				  place_id(solver, place_field(rule.homes->at[i], rule.field)));
+		break;
 	case RULE_INDEX:
 		add_place(solver, rule.node, place_id(solver, place_index(place, rule.step)));
 		break;

@@ -24,6 +24,8 @@ enum object_kind {
 	OBJECT_STATE,	 /* hidden in the library */
 };
 
+typedef VEC(struct place) place_vec;
+
 struct cell {
 	struct extent extent;
 	uint32_t stored, loaded; /* nodes, or 0 */
@@ -43,6 +45,7 @@ struct object {
 enum rule_kind {
 	RULE_COPY,  /* "node" has it too */
 	RULE_FIELD, /* "node" has its field */
+	RULE_EMBED, /* if it is outside, "node" has the field of each of the record's homes */
 	RULE_INDEX, /* "node" has it, moved */
 	RULE_BLUR,  /* "node" has all of its object */
 	RULE_LOAD,  /* "node" has what is there */
@@ -56,7 +59,10 @@ struct rule {
 	union {
 		struct {
 			const struct ir_field *field;
-			bool is_chained; /* its base is itself a field */
+			union {
+				bool is_chained; /* its base is itself a field */
+				const place_vec *homes;
+			};
 		};
 		const struct index_step *step;
 		uint64_t size;

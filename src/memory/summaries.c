@@ -44,6 +44,14 @@ void summaries_find_calls(struct pointers *pointers)
 		if (pointers->calls_outside_pointer)
 			vec_push(&memory->escaped_functions, *id);
 	id_vec_sort(&memory->escaped_functions);
+
+	/* These run what they are given beside the caller, or resume it halfway. */
+	if (program_find_outside(
+		    memory->program,
+		    "makecontext clone timer_create mq_notify aio_read aio_write lio_listio sigset",
+		    memory->roots->live))
+		vec_each(id, &memory->escaped_functions)
+			id_vec_add(&pointers->async, *id);
 	vec_each(id, &memory->escaped_functions)
 		vec_push(&arcs, (struct arc){ OUTSIDE_CODE, *id });
 	add_wakers(pointers, &arcs);
@@ -84,7 +92,7 @@ bool memory_may_fault(const struct ir_func *fn, const struct ir_instr *instr)
 	case IR_LOAD:
 	case IR_STORE:
 	case IR_ZERO:
-		return !memory_is_variable(fn, instr->a);
+		return !memory_is_variable(fn, instr->a) || instr->flags & IR_PUNNED;
 	default:
 		return false;
 	}
@@ -154,9 +162,16 @@ static void summarise_body(struct memory *memory, uint32_t id, enum side side)
 		summary->writes = with(memory, set_union(sets, summary->writes, access->writes),
 				       REGION_FAULT, memory_may_fault(fn, &fn->instrs[i]));
 		summary->syncs |= syncs(memory, &fn->instrs[i], access);
+		summary->calls_pointer |= memory->sites.at[access->site].callbacks.nr ||
+					  (fn->instrs[i].op == IR_CALL &&
+					   fn->instrs[fn->instrs[i].a].op != IR_GLOBAL);
 		summary->has_setjmp |=
 			!!(memory->sites.at[access->site].model_flags & MODEL_SETJMP);
 	}
+	summary->writes =
+		with(memory, summary->writes, REGION_FAULT,
+		     summary->is_recursive ||
+			     cfg_has_loop(memory->program->entities.at[id].body[side].cfg));
 	memory->has_setjmp |= summary->has_setjmp;
 	if (!(fn->flags & IR_INITIALISER))
 		memory->written = set_union(sets, memory->written, summary->writes);
@@ -284,6 +299,59 @@ static void summarise_bottom_up(struct memory *memory)
 	arena_release(&scratch);
 }
 
+/* A function that no "main" reaches may be a handler, which speaks through volatile objects. */
+static set_id shared_with_unreached(struct memory *memory)
+{
+	struct sets *sets = &memory->sets;
+	set_id touched = 0, shared = 0;
+
+	vec_each(id, &memory->roots->unreached)
+		touched = set_union(sets, touched,
+				    set_union(sets, memory->summaries[*id].inputs,
+					      memory->summaries[*id].writes));
+	bits_each(id, memory->roots->live, touched ? bits_words(memory->program->entities.nr) : 0) {
+		const struct ir_func *fn = memory->program->entities.at[id].body[NEW].fn;
+
+		for (uint32_t i = 0; fn && i < fn->nr_instrs; i++) {
+			const struct access *access = &memory_accesses(memory, id, NEW)[i];
+
+			if (fn->instrs[i].flags & IR_VOLATILE && fn->instrs[i].op <= IR_STORE &&
+			    memory_is_variable(fn, fn->instrs[i].a))
+				shared = set_union(sets, shared,
+						   set_union(sets, access->reads, access->writes));
+		}
+	}
+	return set_intersect(sets, shared, touched);
+}
+
+/* Another process shares the files and their mappings, and after vfork() all memory. */
+static set_id shared_with_processes(const struct pointers *pointers)
+{
+	struct memory *memory = pointers->memory;
+	const set_id files = memory->object_regions[pointers->states[STATE_FILES]];
+
+	if (program_find_outside(memory->program, "vfork", memory->roots->live))
+		return memory->all;
+	if (pointers->forks)
+		memory->child_status = memory->object_regions[pointers->states[STATE_PROCESS]];
+	return set_union(&memory->sets, memory->child_status,
+			 pointers->forks || pointers->has_mapping ? files : 0);
+}
+
+static void find_pointer_calls(struct memory *memory)
+{
+	const uint32_t nr = memory->program->entities.nr;
+	uint64_t *callers = xcalloc(bits_words(nr), sizeof(*callers));
+
+	for (uint32_t id = 0; id < nr; id++)
+		if (id == OUTSIDE_CODE || memory->summaries[id].calls_pointer)
+			bits_add(callers, id);
+	graph_spread(&memory->callers, callers);
+	bits_each(id, callers, bits_words(nr))
+		memory->summaries[id].calls_pointer = true;
+	free(callers);
+}
+
 static void find_shared(struct pointers *pointers)
 {
 	struct memory *memory = pointers->memory;
@@ -293,6 +361,8 @@ static void find_shared(struct pointers *pointers)
 		memory->shared = set_union(sets, memory->shared,
 					   set_union(sets, memory->summaries[*id].inputs,
 						     memory->summaries[*id].writes));
+	memory->shared = set_union(sets, memory->shared, shared_with_unreached(memory));
+	memory->shared = set_union(sets, memory->shared, shared_with_processes(pointers));
 	memory->shared = set_subtract(sets, memory->shared, memory->special);
 	memory->shared = set_subtract(sets, memory->shared, memory->error_number);
 	memory->shared = set_subtract(sets, memory->shared, memory->own_error_number);
@@ -361,6 +431,7 @@ void summaries_make(struct pointers *pointers)
 
 	memory->summaries[OUTSIDE_CODE].inputs = memory->outside;
 	memory->summaries[OUTSIDE_CODE].writes = set_union(sets, changeable, memory->special);
+	memory->summaries[OUTSIDE_CODE].syncs = true;
 	memory->written = changeable;
 	find_hidden(pointers);
 	bits_each(id, roots->live, bits_words(memory->program->entities.nr))
@@ -369,6 +440,7 @@ void summaries_make(struct pointers *pointers)
 				summarise_body(memory, id, side);
 	summarise_bottom_up(memory);
 	memory->unknown = memory->object_regions[OUTSIDE_OBJECT];
+	find_pointer_calls(memory);
 	find_shared(pointers);
 	if (roots->library.nr)
 		find_guarded(memory);

@@ -94,3 +94,19 @@ const struct cfg *cfg_make(struct arena *arena, const struct ir_func *fn)
 	find_controllers(cfg, arena, fn);
 	return cfg;
 }
+
+bool cfg_closes_loop(const struct cfg *cfg, uint32_t block)
+{
+	graph_each(next, &cfg->successors, block)
+		if (cfg->order.rank[*next] <= cfg->order.rank[block])
+			return true;
+	return false;
+}
+
+bool cfg_has_loop(const struct cfg *cfg)
+{
+	for (uint32_t i = 0; i < cfg->order.nr; i++)
+		if (cfg_closes_loop(cfg, cfg->order.nodes[i]))
+			return true;
+	return false;
+}

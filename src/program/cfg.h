@@ -21,6 +21,10 @@ struct cfg {
 
 const struct cfg *cfg_make(struct arena *arena, const struct ir_func *fn);
 
+/* Whether the block has an edge back to one that does not come after it. */
+bool cfg_closes_loop(const struct cfg *cfg, uint32_t block);
+bool cfg_has_loop(const struct cfg *cfg);
+
 static inline bool cfg_reaches(const struct cfg *cfg, uint32_t instr)
 {
 	return cfg->order.rank[cfg->block_of[instr]] != GRAPH_NONE;

@@ -1,8 +1,11 @@
 /* Finds what each symbol of each unit refers to, much as a linker would. */
 #include "program/program.h"
 
+#include "util/bits.h"
 #include "util/hash.h"
 #include "util/map.h"
+#include "util/str.h"
+#include "util/words.h"
 
 #include <string.h>
 
@@ -11,7 +14,7 @@ struct linker {
 	struct map conflicts;  /* pairs of sources that cannot be in one program */
 	struct intern choices; /* lists of entities */
 	id_vec choice_entities;
-	bool sections_differ;
+	bool has_wrappers;
 };
 
 static uint32_t add_entity(struct program *program, enum entity_kind kind, const char *name)
@@ -196,6 +199,27 @@ static uint32_t stand_in(struct program *program, struct external_name *name, co
 	return *outside;
 }
 
+/* By a unit that is not loaded, or by the code that a weak default is meant for. */
+static bool may_be_overridden(const struct program *program, const struct external_name *name,
+			      enum side side)
+{
+	bool has_default = false, has_strong = false;
+
+	if (!program->sources->is_whole)
+		return program->exports.at[name->first_export[side]].is_weak;
+	for (uint32_t e = name->first_export[side]; e; e = program->exports.at[e].next) {
+		const struct export *export = &program->exports.at[e];
+
+		if (program->sources->list.at[export->source].is_auxiliary)
+			continue;
+		has_strong |= !export->is_weak;
+		has_default |= export->is_weak &&
+			       !(program->entities.at[export->entity].body[side].symbol->flags &
+				 IR_INLINE);
+	}
+	return has_default && (!has_strong || program->sources->builds_library);
+}
+
 static uint32_t resolve_external(struct linker *linker, const char *text,
 				 const struct ir_symbol *symbol, enum side side, uint32_t source)
 {
@@ -203,7 +227,7 @@ static uint32_t resolve_external(struct linker *linker, const char *text,
 	struct external_name *name = external(program, text);
 
 	/* It may be the linker's name for the start or end of a section. */
-	if (!name->first_export[side] && side == OLD && linker->sections_differ &&
+	if (!name->first_export[side] && side == OLD && program->sections_differ &&
 	    !(symbol->flags & (IR_FUNCTION | IR_SYSTEM)))
 		name = external(program, arena_printf(&program->arena, "old %s", text));
 	if (!name->first_export[side])
@@ -216,14 +240,38 @@ static uint32_t resolve_external(struct linker *linker, const char *text,
 
 		find_candidates(linker, name, side, source, &candidates);
 
-		/* A unit that is not loaded may hold the definition that counts. */
-		if (!program->sources->is_whole &&
-		    program->exports.at[name->first_export[side]].is_weak)
+		if (may_be_overridden(program, name, side))
 			vec_push(&candidates, stand_in(program, name, text, ENTITY_FUNCTION));
 		entity = choice_among(linker, text, &candidates);
 		vec_release(&candidates);
 	}
 	return entity;
+}
+
+/* Whether the linker is given --wrap is not known, so a call may reach the wrapper or not. */
+static uint32_t resolve_undefined(struct linker *linker, const char *text,
+				  const struct ir_symbol *symbol, enum side side, uint32_t source)
+{
+	struct program *program = linker->program;
+	const char *real = skip_prefix(text, "__real_");
+	const uint32_t plain = resolve_external(linker, real ? real : text, symbol, side, source);
+	const uint32_t wrapper =
+		real || !linker->has_wrappers || !(symbol->flags & IR_FUNCTION)
+			? 0
+			: intern_find_string(&program->names,
+					     arena_printf(&program->arena, "__wrap_%s", text));
+	id_vec candidates = { 0 };
+
+	if (!wrapper)
+		return plain;
+	program->entities.at[plain].flags |= symbol->flags & (IR_SYSTEM | IR_FUNCTION);
+	find_candidates(linker, &program->externals.at[wrapper], side, source, &candidates);
+	vec_push(&candidates, plain);
+
+	const uint32_t choice = choice_among(linker, text, &candidates);
+
+	vec_release(&candidates);
+	return choice;
 }
 
 static void note_declaration(struct entity *entity, const struct ir_symbol *symbol)
@@ -253,25 +301,72 @@ static void resolve_unit(struct linker *linker, uint32_t source, enum side side)
 		if (entity)
 			note_declaration(&program->entities.at[entity], &unit->symbols[target]);
 		if (!entity || is_weak)
-			entity = resolve_external(linker, ir_symbol_name(unit, entity ? s : target),
-						  &unit->symbols[s], side, source);
+			entity = (entity ? resolve_external : resolve_undefined)(
+				linker, ir_symbol_name(unit, entity ? s : target),
+				&unit->symbols[s], side, source);
 		resolved[s] = storage_of(program, entity);
 		note_declaration(&program->entities.at[resolved[s]], &unit->symbols[s]);
 	}
 }
 
-/* A name in the table may just as well be the repository's own, defined in code that is unseen. */
+uint32_t program_find_outside(const struct program *program, const char *names,
+			      const uint64_t *live)
+{
+	struct arena arena = { 0 };
+	str_vec words = { 0 };
+	uint32_t found = 0;
+
+	split_at(&words, names, " ", &arena);
+	vec_each(word, &words) {
+		const uint32_t name = intern_find_string(&program->names, *word);
+		const uint32_t id = name ? program->externals.at[name].outside[1] : 0;
+
+		if (id && (!live || bits_has(live, id)))
+			found = id;
+	}
+	vec_release(&words);
+	arena_release(&arena);
+	return found;
+}
+
+/* One that no system header declares may be the project's own, in code that is unseen. */
+static bool is_the_librarys(const struct program *program, const struct entity *entity,
+			    const struct model *model)
+{
+	if (entity->flags & IR_SYSTEM || starts_with(entity->name, "__"))
+		return true;
+	return program->sources->is_whole && !(entity->flags & (IR_PROTOTYPED | IR_IN_HEADER)) &&
+	       !((model->reads | model->writes) & 1u << STATE_SCREEN) &&
+	       !str_vec_has(&program->sources->outside_names, entity->name);
+}
+
+static bool defines_allocator(const struct program *program)
+{
+	const uint32_t name = intern_find_string(&program->names, "malloc");
+
+	return name && program->externals.at[name].first_export[NEW];
+}
+
+/* The library calls the project's own malloc(), and the functions behind a stream of its own. */
 static void attach_models(struct program *program)
 {
+	const bool has_allocator = defines_allocator(program);
+	const bool has_streams = program_find_outside(
+		program, "fopencookie funopen register_printf_function register_printf_specifier",
+		NULL);
+
 	vec_each(entity, &program->entities) {
-		if (entity->kind != ENTITY_FUNCTION || entity_is_defined(entity))
-			continue;
+		const struct model *model =
+			entity->kind == ENTITY_FUNCTION && !entity_is_defined(entity)
+				? models_find(program->models, entity->name)
+				: NULL;
 
-		const struct model *model = models_find(program->models, entity->name);
-
-		if (model && (model->is_configured || entity->flags & IR_SYSTEM ||
-			      !strncmp(entity->name, "__", 2) ||
-			      (program->sources->is_whole && !(entity->flags & IR_IN_HEADER))))
+		if (model && (model->is_configured ||
+			      (is_the_librarys(program, entity, model) &&
+			       !(has_allocator &&
+				 (model->result == RESULT_NEW || strchr(model->uses, USE_NEW))) &&
+			       !(has_streams &&
+				 (strpbrk(model->uses, "io%") || model->flags & MODEL_PRINTS)))))
 			entity->model = model;
 	}
 }
@@ -279,31 +374,46 @@ static void attach_models(struct program *program)
 static uint64_t place_in_section(const struct body *body)
 {
 	if (!body->fn || body->symbol->flags & IR_FUNCTION || !(body->symbol->flags & IR_KEPT) ||
-	    !body->symbol->attributes)
+	    !body->symbol->placement)
 		return 0;
-	return hash_mix(hash_string(ir_string(body->unit, body->symbol->attributes)),
+	return hash_mix(hash_string(ir_string(body->unit, body->symbol->placement)),
 			body->symbol->size);
 }
 
-static bool sections_differ(const struct program *program)
+/* A linker lays a section's objects out in the order of their units and definitions. */
+static uint64_t sections_key(const struct program *program, enum side side)
 {
-	vec_each(entity, &program->entities)
-		if (place_in_section(&entity->body[OLD]) != place_in_section(&entity->body[NEW]))
-			return true;
-	return false;
+	uint64_t key = 0;
+
+	for (uint32_t i = 0; i < program->sources->list.nr; i++) {
+		const struct ir_unit *unit = program->sources->list.at[i].unit[side];
+
+		for (uint32_t f = 0; unit && f < unit->nr_funcs; f++) {
+			const uint32_t id = program->resolved[side][i][unit->funcs[f].symbol];
+			const uint64_t place =
+				place_in_section(&program->entities.at[id].body[side]);
+
+			if (place)
+				key = hash_mix(hash_mix(key, place), map_key(i, id));
+		}
+	}
+	return key;
 }
 
 void program_link(struct program *program)
 {
-	struct linker linker = { .program = program, .sections_differ = sections_differ(program) };
+	struct linker linker = { .program = program };
 	const uint32_t nr_sources = program->sources->list.nr;
 
+	program->sections_differ = sections_key(program, OLD) != sections_key(program, NEW);
 	side_each(side) {
 		for (uint32_t i = 0; i < nr_sources; i++)
 			if (program->resolved[side][i])
 				export_unit(program, i, side);
 		find_twins(&linker, side);
 	}
+	vec_each(name, &program->names.items)
+		linker.has_wrappers |= starts_with(name->bytes, "__wrap_");
 	for (uint32_t i = 0; i < program->entities.nr; i++)
 		program->entities.at[i].storage = storage_of(program, i);
 	side_each(side)

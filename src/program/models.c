@@ -13,13 +13,14 @@ struct models {
 	struct arena arena;
 };
 
-static const char *const state_names[NR_STATES] = { "files",  "errno",	  "locale",   "env",
-						    "random", "token",	  "time",     "process",
-						    "screen", "handlers", "own errno" };
-static const char *const flag_names[] = { "effect", "stops",  "jumps", "noreturn",
-					  "setjmp", "copies", "syncs", "wakes" };
-static const char *const result_names[] = { "-",       "same",	"inside", "new",
-					    "resized", "state", "kept",	  "outside" };
+static const char *const state_names[NR_STATES] = { "files",  "errno", "locale",   "env",
+						    "random", "token", "time",	   "process",
+						    "screen", "log",   "handlers", "own errno" };
+static const char *const flag_names[] = { "effect", "stops", "jumps", "noreturn", "setjmp",
+					  "copies", "syncs", "wakes", "prints",	  "exports" };
+static const char *const result_names[] = { "-",       "same",	 "inside", "new",
+					    "resized", "state",	 "kept",   "outside",
+					    "mapped",  "status", "count",  "index" };
 
 static const struct model configured[] = {
 	[EFFECT_PURE] = { .uses = "R" },
@@ -133,9 +134,4 @@ enum model_use model_use(const struct model *model, uint32_t arg)
 	const size_t last = strlen(model->uses) - 1;
 
 	return (enum model_use)model->uses[MIN(arg, last)];
-}
-
-const char *model_state_name(enum model_state state)
-{
-	return state_names[state];
 }

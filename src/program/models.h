@@ -37,6 +37,10 @@ enum model_result {
 	RESULT_STATE,
 	RESULT_KEPT,
 	RESULT_OUTSIDE,
+	RESULT_MAPPED,
+	RESULT_STATUS,
+	RESULT_COUNT,
+	RESULT_INDEX,
 };
 
 enum model_flag {
@@ -48,6 +52,8 @@ enum model_flag {
 	MODEL_COPIES = 1 << 5,
 	MODEL_SYNCS = 1 << 6,
 	MODEL_WAKES = 1 << 7,
+	MODEL_PRINTS = 1 << 8,
+	MODEL_EXPORTS = 1 << 9,
 };
 
 /* The library's hidden state. */
@@ -61,6 +67,7 @@ enum model_state {
 	STATE_TIME,
 	STATE_PROCESS,
 	STATE_SCREEN,
+	STATE_LOG,
 	STATE_HANDLERS,	 /* which functions run at exit */
 	STATE_OWN_ERRNO, /* what the program itself last stored in errno */
 	NR_STATES
@@ -81,6 +88,5 @@ const struct model *models_find(const struct models *models, const char *name);
 void models_release(struct models *models);
 
 enum model_use model_use(const struct model *model, uint32_t arg);
-const char *model_state_name(enum model_state state);
 
 #endif

@@ -74,6 +74,7 @@ struct program {
 	VEC(struct external_name) externals; /* by id in "names" */
 	VEC(struct export) exports;
 
+	bool sections_differ;	     /* in the objects that they hold, or in their order */
 	struct intern moved_records; /* those whose layout differs between the versions */
 	struct arena arena;
 };
@@ -85,6 +86,10 @@ void program_collect(struct program *program, const struct sources *sources,
 void program_join(struct program *program, uint32_t old, uint32_t new);
 
 void program_link(struct program *program);
+/* An undefined function that has one of these names and is among "live", if that is given; or 0. */
+uint32_t program_find_outside(const struct program *program, const char *names,
+			      const uint64_t *live);
+
 void program_release(struct program *program);
 
 const struct cfg *body_cfg(struct program *program, struct body *body);

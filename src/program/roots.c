@@ -1,5 +1,8 @@
 #include "program/roots.h"
 
+#include "program/declarations.h"
+#include "scan/conditions.h"
+#include "scan/scan.h"
 #include "util/str.h"
 
 #include <stdio.h>
@@ -85,8 +88,12 @@ static void check_entry(struct finder *finder, const struct entity *entity, bool
 		 strcmp(body_name(old), body_name(new)) != 0)
 		note_difference(finder, body_name(old), "is gone for outside callers");
 	else if (by_linkage &&
-		 (old->symbol->flags ^ new->symbol->flags) & (IR_NOT_VISIBLE | IR_WEAK))
+		 ((old->symbol->flags ^ new->symbol->flags) & (IR_NOT_VISIBLE | IR_WEAK) ||
+		  old->symbol->flags & ~new->symbol->flags &IR_EXPORTED))
 		note_difference(finder, entity->name, "is linked differently");
+	else if (by_linkage && !is_main(entity) &&
+		 (old->fn->flags ^ new->fn->flags) & IR_RETURNS_SIGNED)
+		note_difference(finder, entity->name, "returns another type");
 }
 
 static int find_listed(struct finder *finder, struct error *err)
@@ -112,6 +119,27 @@ static int find_listed(struct finder *finder, struct error *err)
 	return 0;
 }
 
+/* A "main" behind an #if is a library's self-test or demo. */
+static bool is_conditional(const struct program *program, const struct entity *entity)
+{
+	const struct body *body = entity_body(entity);
+	struct arena arena = { 0 };
+	struct buffer code = { 0 };
+	size_t size = 0;
+	const char *text = change_read(program->change, entity->body[NEW].fn ? NEW : OLD,
+				       body_path(body), &size);
+
+	strip_comments(&code, text ? text : "", size);
+
+	arm_vec arms = conditions_list(buffer_string(&code), &arena);
+	const bool is_inside = conditions_find(&arms, body->fn->line);
+
+	vec_release(&arms);
+	buffer_release(&code);
+	arena_release(&arena);
+	return is_inside;
+}
+
 static void find_mains(struct finder *finder)
 {
 	const struct program *program = finder->program;
@@ -125,7 +153,8 @@ static void find_mains(struct finder *finder)
 		vec_push(&finder->roots->all_programs, id);
 		check_entry(finder, entity, true);
 		finder->has_main[entity_body(entity)->source] = true;
-		finder->is_library &= is_auxiliary(program, entity);
+		finder->is_library &=
+			is_auxiliary(program, entity) || is_conditional(program, entity);
 	}
 	finder->is_library |= program->config->entry_mode == ENTRY_EXPORTED;
 }
@@ -188,18 +217,21 @@ static void consider_external(struct finder *finder, uint32_t id)
 		check_entry(finder, entity, true);
 		bits_add(finder->is_entry, id);
 	}
+	if (!finder->is_library && entity->kind == ENTITY_FUNCTION && entity_is_in_both(entity) &&
+	    !is_auxiliary(finder->program, entity) && is_unreached(finder, id))
+		vec_push(&finder->roots->unreached, id);
 }
 
-/* Every unit that includes a header has a copy of its static functions. One of each will do. */
+/* Every unit that includes a header has a copy of its static definitions. One of each will do. */
 static void consider_inline(struct finder *finder, uint32_t id, struct intern *seen)
 {
 	const struct program *program = finder->program;
 	const struct entity *entity = &program->entities.at[id];
 	const struct body *body = entity_body(entity);
 	const struct source *source = &program->sources->list.at[body->source];
-	const char *path = body_path(body), *suffix = strrchr(path, '.');
+	const char *path = body_path(body);
 
-	if (entity->kind != ENTITY_FUNCTION || !suffix || strcmp(suffix, ".h") != 0 ||
+	if (strchr(entity->name, '.') || (!body->fn->file && ends_with(path, ".c")) ||
 	    !entity->body[OLD].fn || !source->unit[NEW] ||
 	    !(finder->is_library || program->sources->builds_library) ||
 	    !loader_is_public_header(finder->loader, path))
@@ -245,9 +277,29 @@ static void consider_aliases(struct finder *finder, uint32_t name, enum side sid
 	}
 }
 
+/* A unit that defines no external name is a fragment, whose includer calls what it does not. */
+static void consider_fragment(struct finder *finder, uint32_t source, const struct graph *users)
+{
+	const struct ir_unit *unit = finder->program->sources->list.at[source].unit[NEW];
+
+	for (uint32_t f = 0; unit && f < unit->nr_funcs; f++)
+		if (!unit->funcs[f].file &&
+		    unit->symbols[unit->funcs[f].symbol].flags & IR_EXTERNAL)
+			return;
+	for (uint32_t f = 0; unit && f < unit->nr_funcs; f++) {
+		const uint32_t id = finder->program->resolved[NEW][source][unit->funcs[f].symbol];
+
+		if (!unit->funcs[f].file && !(unit->funcs[f].flags & IR_INITIALISER) &&
+		    users->first[id] == users->first[id + 1])
+			bits_add(finder->is_entry, id);
+	}
+}
+
 static void find_library(struct finder *finder)
 {
 	struct intern seen = { 0 };
+	struct arena scratch = { 0 };
+	const struct graph users = graph_reverse(&scratch, &finder->roots->references);
 
 	for (uint32_t id = 0; id < finder->program->entities.nr; id++) {
 		const struct entity *entity = &finder->program->entities.at[id];
@@ -260,6 +312,9 @@ static void find_library(struct finder *finder)
 	for (uint32_t name = 1; name < finder->program->externals.nr; name++)
 		side_each(side)
 			consider_aliases(finder, name, side);
+	for (uint32_t source = 0; source < finder->program->sources->list.nr; source++)
+		consider_fragment(finder, source, &users);
+	arena_release(&scratch);
 	intern_release(&seen);
 }
 
@@ -366,6 +421,79 @@ static void find_implicit(struct finder *finder)
 				entity->body[NEW].fn
 					? "is new, and may be used without being named"
 					: "is gone, and may have been used without being named");
+	}
+}
+
+static bool never_ends(struct program *program, uint32_t id)
+{
+	struct body *body = &program->entities.at[id].body[NEW];
+
+	for (uint32_t i = 0; body->fn && i < body->fn->nr_instrs; i++)
+		if (body->fn->instrs[i].op == IR_RET && cfg_reaches(body_cfg(program, body), i))
+			return false;
+	return body->fn;
+}
+
+static bool looks_like_handler(const struct entity *entity)
+{
+	static const char *const words[] = { "_Handler", "IRQ",	  "ISR",     "_isr",
+					     "_irq",	 "_vect", "nterrupt" };
+
+	for (size_t i = 0; i < ARRAY_SIZE(words); i++)
+		if (strstr(entity->name, words[i]))
+			return true;
+	return entity->flags & IR_KEPT;
+}
+
+/* A plugin's entry runs within some outside call. In firmware, a handler runs at any time. */
+static void expose_unreached(struct finder *finder)
+{
+	struct roots *roots = finder->roots;
+	bool is_firmware = false;
+
+	vec_each(id, &roots->all_programs)
+		is_firmware |= never_ends(finder->program, *id);
+	vec_each(id, &roots->unreached) {
+		const struct entity *entity = &finder->program->entities.at[*id];
+
+		vec_push(&roots->exposed, *id);
+		if (looks_like_handler(entity) ||
+		    (is_firmware && !entity_body(entity)->fn->nr_params))
+			vec_push(&roots->handlers, *id);
+	}
+}
+
+/* The project's own function, by its header, of which the repository has no definition. */
+static bool lacks_part(const struct finder *finder)
+{
+	const struct program *program = finder->program;
+
+	vec_each(entity, &program->entities)
+		if (entity->kind == ENTITY_FUNCTION && !entity_is_defined(entity) &&
+		    !entity->model &&
+		    (entity->flags & (IR_PROTOTYPED | IR_SYSTEM)) == IR_PROTOTYPED &&
+		    bits_has(finder->reached[NEW], (uint32_t)(entity - program->entities.at)))
+			return !finder->roots->strangers.nr && !program->sources->outside_names.nr;
+	return false;
+}
+
+/* Code that is loaded, or linked from elsewhere, may use a program's external names. */
+static void expose_externals(struct finder *finder)
+{
+	const struct program *program = finder->program;
+	const bool loads =
+		program_find_outside(program, "dlopen dlmopen dlsym", finder->reached[NEW]);
+
+	if (finder->is_library || (!loads && !lacks_part(finder)))
+		return;
+	for (uint32_t id = 0; id < program->entities.nr; id++) {
+		const struct entity *entity = &program->entities.at[id];
+
+		if (entity_is_in_both(entity) && is_external(&entity->body[OLD]) &&
+		    is_external(&entity->body[NEW]) && !is_main(entity) &&
+		    !is_auxiliary(program, entity) &&
+		    (loads ? !(entity->flags & IR_NOT_VISIBLE) : entity->flags & IR_IN_HEADER))
+			vec_push(&finder->roots->exposed, id);
 	}
 }
 
@@ -476,6 +604,16 @@ static void keep_near_change(struct finder *finder)
 	graph_spread(&roots->references, roots->live);
 }
 
+static bool has_program(const struct program *program)
+{
+	vec_each(entity, &program->entities)
+		if (entity_is_defined(entity) && is_main(entity) &&
+		    !is_auxiliary(program, entity) && !is_conditional(program, entity) &&
+		    program->config->entry_mode != ENTRY_EXPORTED)
+			return true;
+	return false;
+}
+
 int roots_find(struct roots *roots, struct program *program, const struct loader *loader,
 	       struct error *err)
 {
@@ -495,7 +633,15 @@ int roots_find(struct roots *roots, struct program *program, const struct loader
 		find_library(&finder);
 	find_strangers(&finder);
 	find_implicit(&finder);
+	expose_unreached(&finder);
+	if (!is_listed)
+		expose_externals(&finder);
 	compare_assembly(&finder);
+	if (!roots->difference)
+		roots->difference = declarations_find_difference(program);
+	roots->offers_library =
+		(finder.is_library && (program->sources->is_whole || !has_program(program))) ||
+		(!is_listed && program->sources->builds_library);
 	find_near_change(&finder);
 	keep_near_change(&finder);
 	return 0;
@@ -513,6 +659,8 @@ void roots_release(struct roots *roots)
 	vec_release(&roots->constructors);
 	vec_release(&roots->destructors);
 	vec_release(&roots->exposed);
+	vec_release(&roots->unreached);
+	vec_release(&roots->handlers);
 	vec_release(&roots->all_programs);
 	vec_release(&roots->all_library);
 }

@@ -19,8 +19,10 @@ struct roots {
 	id_vec programs; /* each runs once, from the initial globals */
 	id_vec library;	 /* called in any order, on any shared objects */
 	id_vec constructors, destructors;
-	id_vec exposed; /* objects that callers can name, and functions that outside code may call
-			 */
+	id_vec exposed;	  /* objects that outside code can name, and functions that it may call */
+	id_vec unreached; /* of those, the functions of a program that no "main" reaches */
+	id_vec handlers;  /* and of these, the ones that may interrupt it anywhere */
+	bool offers_library;
 	id_vec all_programs, all_library; /* with those that were left out */
 	VEC(struct stranger) strangers;
 

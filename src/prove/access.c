@@ -56,7 +56,8 @@ static term_id first_memory(struct product *product, uint32_t id, uint32_t max_i
 	if (entity->kind != ENTITY_OBJECT || !fn || fn->nr_instrs > max_instrs ||
 	    fn->nr_blocks > 1 || entity->is_ambiguous || !global_regions(product, id) ||
 	    set_meets(product->sets, global_regions(product, id), product->memory->layout_seen) ||
-	    (entity->flags & IR_WEAK && !product->memory->program->sources->is_whole))
+	    (entity->flags & IR_WEAK &&
+	     (!(entity->flags & IR_TENTATIVE) || !product->memory->program->sources->is_whole)))
 		return 0;
 	if (!map_get(known, id)) {
 		const bool was_shadow = product->is_shadow;
@@ -166,7 +167,7 @@ static void note_hazard(const struct frame *frame, uint32_t index, const struct 
 	const struct access *access = &frame->accesses[index];
 	uint32_t address = instr->op == IR_COPY && kind == HAZARD_LOAD ? instr->b : instr->a;
 
-	if (memory_is_variable(frame->fn, address))
+	if (memory_is_variable(frame->fn, address) && !(instr->flags & IR_PUNNED))
 		return;
 	for (const struct ir_instr *field; frame->product->side == OLD &&
 					   (field = &frame->fn->instrs[address])->op == IR_FIELD &&
@@ -174,10 +175,11 @@ static void note_hazard(const struct frame *frame, uint32_t index, const struct 
 		size = frame->body->unit->fields[field->ref].record_size;
 		address = field->a;
 	}
-	safety_note(
-		frame->product, state,
-		(struct hazard){ kind, .address = frame->values[address], .size = size,
-				 .regions = kind == HAZARD_LOAD ? access->reads : access->writes });
+	safety_note(frame->product, state,
+		    (struct hazard){
+			    kind, .address = frame->values[address],
+			    .looseness = instr->flags & (IR_UNALIGNED | IR_PUNNED), .size = size,
+			    .regions = kind == HAZARD_LOAD ? access->reads : access->writes });
 }
 
 static void copy_words(const struct frame *frame, uint32_t index, struct state *state)

@@ -40,6 +40,20 @@ static set_id written_memory(const struct product *product, const struct event *
 	return set_subtract(product->sets, event->writes, product->memory->special);
 }
 
+/* For any caller, what is called through a pointer may do anything. */
+static bool is_unbounded(const struct product *product, struct point at)
+{
+	const struct ir_instr *instr = point_instr(product, at);
+	const struct call_site *site = &product->memory->sites.at[point_access(product, at)->site];
+
+	if (!product->plan->any_alias || instr->op != IR_CALL)
+		return false;
+	vec_each(id, &site->targets)
+		if (*id != OUTSIDE_CODE && product->memory->summaries[*id].calls_pointer)
+			return true;
+	return site->callbacks.nr || !body_global(point_body(product, at), instr->a);
+}
+
 static struct event describe(struct frame *frame, uint32_t index, const struct state *state)
 {
 	struct product *product = frame->product;
@@ -242,6 +256,16 @@ static bool operands_differ(const struct aligned_call *call, uint32_t old, uint3
 	return true;
 }
 
+static bool any_operand_differs(const struct aligned_call *call)
+{
+	const uint32_t nr = ir_nr_operands(call->instr[NEW]);
+
+	for (uint32_t n = 2; n < nr && nr == ir_nr_operands(call->instr[OLD]); n++)
+		if (operands_differ(call, n, n))
+			return true;
+	return nr != ir_nr_operands(call->instr[OLD]);
+}
+
 static struct call_outcome ask_dataflow(struct comparison *comparison)
 {
 	struct product *product = comparison->product;
@@ -269,7 +293,9 @@ static struct call_outcome ask_dataflow(struct comparison *comparison)
 		product_flag(product, REGION_EFFECT);
 
 	/* Dataflow's own regions are those of today's callers. */
-	if (product->plan->any_alias && set_meets(product->sets, call.state, care))
+	if (product->plan->any_alias &&
+	    (set_meets(product->sets, call.state, care) ||
+	     (is_unbounded(product, events[NEW]->at) && any_operand_differs(&call))))
 		found.outcome = (struct outcome){ true, .out = set_union(product->sets, call.state,
 									 events[NEW]->writes) };
 	if (call.instr[NEW]->op == IR_VA_START &&
@@ -392,6 +418,14 @@ void event_run(struct frame *frame, uint32_t index, struct state *state)
 	struct event event = describe(frame, index, state);
 
 	event.writes = set_union(product->sets, event.writes, guarded_by(product, &event));
+	if (is_unbounded(product, event.at)) {
+		const set_id all =
+			set_subtract(product->sets, product->memory->all, product->locals);
+
+		event.reads = set_union(product->sets, event.reads, all);
+		event.writes = set_union(product->sets, set_union(product->sets, event.writes, all),
+					 product->memory->special);
+	}
 	invent_outputs(frame, &event);
 
 	struct observation *seen = observe(frame, index, state, 0, operand_list(product, &event));

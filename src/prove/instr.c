@@ -111,6 +111,10 @@ static term_id compute(const struct frame *frame, const struct ir_instr *instr,
 
 		return term_ite(terms, term_compare(terms, op, left, b), one, zero);
 	}
+	if (instr->flags & IR_NO_WRAP &&
+	    (frame->product->side == OLD || frame->shape->decides[instr - frame->fn->instrs]))
+		safety_note(frame->product, state,
+			    (struct hazard){ HAZARD_OVERFLOW, .address = a, .other = b, .op = op });
 	if (memory_may_fault(frame->fn, instr))
 		note_division(frame, instr, state, a, b);
 	return term_binary(terms, op, a, b);

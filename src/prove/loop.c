@@ -121,6 +121,10 @@ static term_id run_new(const struct cut *cut, struct state state)
 	else
 		forget(cut, match.variables, match.nr_variables, &state);
 
+	/* Only a loop that keeps step with an old one is known to end where that did. */
+	if (!is_paired)
+		product_flag(product, REGION_FAULT);
+
 	const term_id leaves = run_any_iteration(cut, match.variables, match.nr_variables, &state);
 
 	if (is_paired && !product->has_failed)

@@ -26,8 +26,8 @@ static bool is_same_kind(const struct product *product, const struct event *old,
 			      *b = point_instr(product, new->at);
 	const struct body *f = point_body(product, old->at), *g = point_body(product, new->at);
 
-	if (a->op != b->op ||
-	    (old->kind == EVENT_CALL && (a->type != b->type || a->flags != b->flags)))
+	if (a->op != b->op || (old->kind == EVENT_CALL &&
+			       (a->type != b->type || (a->flags ^ b->flags) & ~IR_BOOLEAN)))
 		return false;
 	if (a->op == IR_CALL)
 		return body_global(f, a->a) == body_global(g, b->a);

@@ -30,6 +30,8 @@ static bool can_evaluate(const struct plan *plan, uint32_t id)
 	side_each(side)
 		if (entity_has_own(entity, side) &&
 		    (entity->body[side].fn->nr_instrs > MAX_OWN_SIZE ||
+		     match_rests_on_order(entity, side, IR_NONE) ||
+		     (!entity_is_in_both(entity) && entity->body[side].symbol->unmodelled) ||
 		     !planner_shape(plan->planner, id, side)->is_reducible))
 			return false;
 	return entity_is_defined(entity) && !plan->planner->memory->summaries[id].has_setjmp;

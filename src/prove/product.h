@@ -131,13 +131,16 @@ enum hazard_kind {
 	HAZARD_LOAD,
 	HAZARD_STORE,
 	HAZARD_DIVISION, /* "address" is the condition under which it faults */
+	HAZARD_OVERFLOW, /* of "op" on "address" and "other" */
 	HAZARD_CALL,	 /* "address" is its result, as a function of all that it reads */
 };
 
 /* Something that could fault. */
 struct hazard {
 	enum hazard_kind kind;
-	term_id pc, facts, address;
+	term_id pc, facts, address, other;
+	enum ir_op op;
+	uint16_t looseness; /* IR_UNALIGNED or IR_PUNNED */
 	uint64_t size;
 	set_id regions, dead;
 	uint32_t events; /* old: how many came before. New: its state's last_free */
@@ -306,6 +309,9 @@ set_id memory_difference(struct product *product, struct premise premise, term_i
 struct observation *observe(const struct frame *frame, uint32_t instr, const struct state *state,
 			    term_id value, term_id address);
 void observe_compare(struct product *product);
+
+/* overflow.c */
+bool overflow_is_old(struct product *product, const struct hazard *new);
 
 /* safety.c */
 void safety_note(struct product *product, const struct state *state, struct hazard hazard);

@@ -42,7 +42,8 @@ static bool is_plainly_safe(const struct product *product, const struct hazard *
 	const term_id base = term_split_constant(&product->terms, hazard->address, &offset);
 	const struct term *object = base ? term_at(&product->terms, base) : NULL;
 
-	if (!object || hazard->kind > HAZARD_STORE || offset + hazard->size > object->high)
+	if (!object || hazard->kind > HAZARD_STORE || hazard->looseness & IR_PUNNED ||
+	    offset + hazard->size > object->high)
 		return false;
 	if (object->op == TERM_STRING)
 		return hazard->kind == HAZARD_LOAD;
@@ -58,6 +59,10 @@ static bool may_vouch(const struct product *product, const struct hazard *old,
 {
 	if (new->kind == HAZARD_DIVISION || old->kind == HAZARD_DIVISION)
 		return old->kind == new->kind;
+	if ((new->looseness &IR_PUNNED &&
+	     (!(old->looseness & IR_PUNNED) || old->size != new->size)) ||
+	    (old->looseness & ~new->looseness &IR_UNALIGNED &&new->size > 1))
+		return false;
 	return (old->kind == new->kind ||
 		(old->kind == HAZARD_STORE && new->kind == HAZARD_LOAD)) &&
 	       old->size >= new->size && old->events >= new->events &&
@@ -136,7 +141,7 @@ static bool is_safe(struct product *product, const struct hazard *new)
 bool safety_is_proved(struct product *product)
 {
 	vec_each(hazard, &product->hazards[NEW])
-		if (!is_safe(product, hazard))
+		if (!(hazard->kind == HAZARD_OVERFLOW ? overflow_is_old : is_safe)(product, hazard))
 			return false;
 	return true;
 }

@@ -216,6 +216,52 @@ static void find_live(struct shaper *shaper)
 	free(live);
 }
 
+static bool passes_order_on(enum ir_op op)
+{
+	return (op >= IR_ADD && op <= IR_SDIV) || op == IR_SREM || op == IR_SHL || op == IR_ASHR ||
+	       op == IR_SEXT;
+}
+
+/* What goes into or out of a function that only one version has may be compared over there. */
+static bool tests(const struct program *program, const struct entity *entity, enum side side,
+		  const struct ir_instr *instr)
+{
+	const struct entity *callee =
+		&program->entities
+			 .at[instr->op == IR_CALL ? body_global(&entity->body[side], instr->a) : 0];
+
+	return (instr->op >= IR_EQ && instr->op <= IR_ULE) || instr->op == IR_SWITCH ||
+	       (instr->op == IR_RET && !entity_is_in_both(entity)) ||
+	       (entity_is_defined(callee) && !entity_is_in_both(callee));
+}
+
+static bool *find_deciding(struct arena *arena, const struct program *program, uint32_t id,
+			   enum side side)
+{
+	const struct entity *entity = &program->entities.at[id];
+	const struct ir_func *fn = entity->body[side].fn;
+	bool *decides = arena_array(arena, fn->nr_instrs, sizeof(*decides));
+	bool *registers = arena_array(arena, fn->nr_locals + 1, sizeof(*registers));
+
+	for (bool grew = true; grew;) {
+		grew = false;
+		for (uint32_t i = fn->nr_instrs; i--;) {
+			const struct ir_instr *instr = &fn->instrs[i];
+
+			if (instr->op == IR_GET && decides[i] && !registers[instr->ref])
+				grew = registers[instr->ref] = true;
+			if (instr->op == IR_SET ? !registers[instr->ref]
+						: !(decides[i] && passes_order_on(instr->op)) &&
+							  !tests(program, entity, side, instr))
+				continue;
+			for (uint32_t n = 0; n < ir_nr_operands(instr); n++)
+				if (ir_operand(fn, instr, n) != IR_NONE)
+					decides[ir_operand(fn, instr, n)] = true;
+		}
+	}
+	return decides;
+}
+
 const struct shape *shape_make(struct arena *arena, struct memory *memory, uint32_t entity,
 			       enum side side)
 {
@@ -237,5 +283,6 @@ const struct shape *shape_make(struct arena *arena, struct memory *memory, uint3
 	describe_loops(&shaper, memory, memory_accesses(memory, entity, side));
 	find_uses(&shaper);
 	find_live(&shaper);
+	shape->decides = find_deciding(arena, memory->program, entity, side);
 	return shape;
 }

@@ -25,6 +25,7 @@ struct shape {
 	uint64_t *live;	      /* by block: the registers that may be read from its start on */
 	uint32_t *first_instrs; /* by statement */
 	bool *is_used;		/* by instruction */
+	bool *decides;		/* likewise: its value may go, by arithmetic, into a comparison */
 };
 
 const struct shape *shape_make(struct arena *arena, struct memory *memory, uint32_t entity,

@@ -221,6 +221,12 @@ static uint32_t count_fitting(const struct edit *edit, size_t width)
 	return MIN(nr, edit->nr_differences);
 }
 
+static const char *const interface_phrases[] = {
+	[INTERFACE_RECOMPILE] = "changes the interface: callers must be compiled again",
+	[INTERFACE_EDIT] = "changes the interface: callers may need editing",
+	[INTERFACE_REMOVED] = "leaves the interface: callers must be edited",
+};
+
 const char *edit_phrase(struct arena *arena, const struct edit *edit, struct phrasing phrasing)
 {
 	struct buffer text = { 0 };
@@ -237,6 +243,9 @@ const char *edit_phrase(struct arena *arena, const struct edit *edit, struct phr
 		buffer_printf(&text, "%schanges what %u statement%s compile%s to",
 			      text.size ? "; " : "", edit->nr_uses, plural(edit->nr_uses),
 			      edit->nr_uses == 1 ? "s" : "");
+	if (edit->interface > INTERFACE_ADDED)
+		buffer_printf(&text, "%s%s", text.size ? "; " : "",
+			      interface_phrases[edit->interface]);
 	add_clauses(&text, edit, count_fitting(edit, phrasing.width), phrasing);
 	return take_text(arena, &text);
 }

@@ -61,7 +61,7 @@ const char *difference_subject(struct arena *arena, const struct difference *dif
 static inline bool edit_differs(const struct edit *edit)
 {
 	return edit && (edit->nr_differences || edit->nr_uses || edit->has_other_layout ||
-			edit->is_redeclared);
+			edit->is_redeclared || edit->interface > INTERFACE_ADDED);
 }
 
 static inline bool headline_is_auxiliary(const struct headline *headline)

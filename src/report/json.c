@@ -144,14 +144,21 @@ static json_t *describe_differences(const struct edit *edit)
 
 static json_t *describe_definition(const struct edit *edit)
 {
-	static const char *const kinds[] = {
-		[EDIT_OBJECT] = "object", [EDIT_MACRO] = "macro", [EDIT_TYPE] = "type"
+	static const char *const kinds[] = { [EDIT_OBJECT] = "object",
+					     [EDIT_MACRO] = "macro",
+					     [EDIT_TYPE] = "type",
+					     [EDIT_PROTOTYPE] = "declaration" };
+	static const char *const effects[] = {
+		[INTERFACE_ADDED] = "added",
+		[INTERFACE_RECOMPILE] = "recompile",
+		[INTERFACE_EDIT] = "edit",
+		[INTERFACE_REMOVED] = "removed",
 	};
 
-	return json_pack("{so so si ss so si sb}", "name", jsonout_string(edit->name), "file",
+	return json_pack("{so so si ss so si sb ss?}", "name", jsonout_string(edit->name), "file",
 			 jsonout_string(edit->file), "line", edit->line, "kind", kinds[edit->kind],
 			 "differences", describe_differences(edit), "uses", edit->nr_uses, "layout",
-			 edit->has_other_layout);
+			 edit->has_other_layout, "interface", effects[edit->interface]);
 }
 
 static json_t *describe_function(const struct changed_function *function)
@@ -226,7 +233,7 @@ static void add_lists(struct writer *writer, const struct report *report)
 
 	begin_list(writer, "definitions");
 	vec_each(edit, &result->edits)
-		if (edit->kind != EDIT_FUNCTION && edit_differs(edit) &&
+		if (edit->kind != EDIT_FUNCTION && (edit_differs(edit) || edit->interface) &&
 		    pathspec_matches(report->paths, edit->file))
 			add_item(writer, describe_definition(edit));
 	end_list(writer);

@@ -6,6 +6,7 @@
 
 enum {
 	GAPS_SHOWN = 3,
+	ADDITIONS_SHOWN = 4,
 	USUAL_COLUMNS = 120,
 	NARROWEST_PHRASE = 40,
 	WITNESSES_SHOWN = 3,
@@ -177,11 +178,29 @@ void summary_add_verdict(struct buffer *out, const struct report *report, const 
 	arena_release(&arena);
 }
 
+static void add_additions(struct buffer *out, const struct report *report)
+{
+	const uint32_t limit = report->unfold ? UINT32_MAX : ADDITIONS_SHOWN;
+	uint32_t nr = 0;
+
+	vec_each(edit, &report->result->edits) {
+		if (edit->interface != INTERFACE_ADDED ||
+		    !pathspec_matches(report->paths, edit->file) || nr++ >= limit)
+			continue;
+		buffer_add_string(out, nr > 1 ? ", " : "new in the interface: ");
+		text_add(out, edit->name);
+	}
+	if (nr > limit)
+		buffer_printf(out, " and %u more", nr - limit);
+	buffer_add_string(out, nr ? "\n" : "");
+}
+
 void summary_add(struct buffer *out, const struct report *report, const struct marks *marks)
 {
 	const struct result *result = report->result;
 	headline_vec headlines = headlines_collect(report);
 
+	add_additions(out, report);
 	summary_add_remarks(out, report, "");
 	summary_add_gaps(out, report, "", report->unfold ? UINT32_MAX : GAPS_SHOWN);
 	if (!result->equivalent && result->difference && !marks->lines.nr && !result->gaps.nr &&

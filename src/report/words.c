@@ -90,6 +90,7 @@ const char *gap_name(enum gap_reason reason)
 	static const char *const names[] = {
 		[GAP_PARSE_ERROR] = "parse-error", [GAP_BUDGET] = "budget", [GAP_LIMIT] = "limit",
 		[GAP_INACTIVE] = "inactive",	   [GAP_NOT_C] = "not-c",   [GAP_BUILD] = "build",
+		[GAP_UNMODELLED] = "unmodelled",
 	};
 
 	return names[reason];

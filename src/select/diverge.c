@@ -1,6 +1,5 @@
 #include "select/diverge.h"
 
-#include "select/wrappers.h"
 #include "util/str.h"
 
 struct stepper {
@@ -169,7 +168,6 @@ void differences_link(struct differences *out, const struct sources *sources,
 	*out = (struct differences){ 0 };
 	program_collect(program, sources, change, config);
 	match_program(program, false);
-	link_wrappers(program);
 	ARENA_NEW(&program->arena, out->divergences, program->entities.nr);
 	ARENA_NEW(&program->arena, out->is_altered, program->entities.nr);
 	ARENA_NEW(&program->arena, out->exempt, program->entities.nr);

@@ -1,7 +1,16 @@
 #include "select/harness.h"
 
-#include "select/wrappers.h"
 #include "util/str.h"
+
+static void add_definitions(id_vec *out, const struct program *program, const char *name)
+{
+	const uint32_t id = intern_find_string(&program->names, name);
+
+	side_each(side)
+		for (uint32_t e = id ? program->externals.at[id].first_export[side] : 0; e;
+		     e = program->exports.at[e].next)
+			id_vec_add(out, program->exports.at[e].entity);
+}
 
 static const struct model assertion = { .uses = "R" };
 

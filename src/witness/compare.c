@@ -203,12 +203,24 @@ static enum difference_kind compare_results(struct comparer *comparer)
 		       : compare_visits(comparer, 0);
 }
 
+/* One function of the library may do just what another does, and their stand-ins would not agree.
+ */
+static bool calls_other_functions(const struct run *run, const struct run *other)
+{
+	vec_each(id, &run->library)
+		if (!id_vec_has(&other->library, *id))
+			return true;
+	return false;
+}
+
 static enum difference_kind compare(struct comparer *comparer)
 {
 	const struct run *old = &comparer->trial->run[OLD], *new = &comparer->trial->run[NEW];
 	struct difference *found = comparer->found;
 	const bool has_returned = old->end.stop == INTERP_RUNNING;
 
+	if (calls_other_functions(old, new) && calls_other_functions(new, old))
+		return DIFFERS_NOT;
 	if (new->end.stop == INTERP_FAULT)
 		return DIFFERS_BY_FAULT;
 	if (old->end.stop != new->end.stop || old->end.exit_status != new->end.exit_status)
@@ -220,7 +232,8 @@ static enum difference_kind compare(struct comparer *comparer)
 	if (kind)
 		return kind;
 	for (found->stream = INTERP_STDOUT; found->stream <= INTERP_STDERR; found->stream++)
-		if (buffers_differ(&old->end.output[found->stream],
+		if (!buffers_differ(&old->outputs, &new->outputs) &&
+		    buffers_differ(&old->end.output[found->stream],
 				   &new->end.output[found->stream]))
 			return DIFFERS_IN_OUTPUT;
 	if (buffers_differ(&old->calls, &new->calls))

@@ -8,6 +8,8 @@
 #include "util/hash.h"
 #include "util/str.h"
 
+#include <errno.h>
+
 static bool only_reads(const struct model *model, const struct interp_call *call)
 {
 	static const char harmless[] = { USE_VALUE, USE_READ,  USE_READ_DEEP, USE_FORMAT,
@@ -55,6 +57,35 @@ const char *trial_callee_name(const struct trial *trial, uint32_t function)
 	return function ? trial->versions->program->entities.at[function].name : "callback";
 }
 
+/* "start" is where the call is spelled in the run's list. */
+static void note_library_call(struct run *run, uint32_t callee, size_t start)
+{
+	const struct model *model = run->trial->versions->program->entities.at[callee].model;
+
+	id_vec_add(&run->library, callee);
+	if (model->flags & MODEL_PRINTS || strchr(model->uses, USE_OUTPUT)) {
+		buffer_add_string(&run->outputs, buffer_string(&run->calls) + start);
+		buffer_truncate(&run->calls, start);
+	}
+}
+
+static ir_bits answer(struct run *run, const struct model *model, struct slot slot)
+{
+	const bool is_library = model && !model->is_configured;
+
+	if (is_library && model->result == RESULT_VALUE) {
+		interp_withhold_result(run->interp);
+		return 0;
+	}
+
+	const ir_bits result = trial_read(run, slot, 0);
+
+	if (is_library && model->writes & 1u << STATE_ERRNO &&
+	    (slot.type == IR_PTR ? !result : ir_signed(slot.type, result) < 0))
+		interp_set_errno(run->interp, EIO);
+	return result;
+}
+
 ir_bits trial_call_outside(void *data, const struct interp_call *call)
 {
 	struct run *run = data;
@@ -79,7 +110,9 @@ ir_bits trial_call_outside(void *data, const struct interp_call *call)
 			slot.offset = (uint32_t)hash_string(run->calls.bytes + start) | 1u << 31;
 		buffer_truncate(&run->calls, start);
 	}
+	if (model && !model->is_configured)
+		note_library_call(run, callee, start);
 	if (entity->flags & IR_NORETURN)
 		interp_halt(run->interp, INTERP_ABORTED, "does not return");
-	return call->type ? trial_read(run, slot, 0) : 0;
+	return call->type ? answer(run, model, slot) : 0;
 }

@@ -18,6 +18,24 @@ static bool is_argv(const struct trial *trial, const struct slot *slot)
 	return trial->target->is_main && slot->kind == SLOT_PARAMETER && slot->offset == 1;
 }
 
+static bool is_librarys(const struct trial *trial, const struct slot *slot)
+{
+	const struct entity *entities = trial->versions->program->entities.at;
+
+	return slot->kind == SLOT_RESULT && entities[slot->owner].model &&
+	       !entities[slot->owner].model->is_configured;
+}
+
+static ir_bits possible_result(const struct model *model, enum ir_type type, ir_bits bits)
+{
+	const ir_bits failure = ir_truncate(type, (ir_bits)-1);
+
+	if (model->result == RESULT_STATUS)
+		return bits ? failure : 0;
+	return model->result == RESULT_INDEX && ir_signed(type, bits) < 0 ? failure
+									  : bits & INT8_MAX;
+}
+
 /* Bends a value to what the slot can really hold. */
 static ir_bits constrain(struct run *run, const struct slot *slot, ir_bits bits)
 {
@@ -30,10 +48,11 @@ static ir_bits constrain(struct run *run, const struct slot *slot, ir_bits bits)
 			interp_halt(run->interp, INTERP_LIMIT, "reads past the end of argv");
 		return slot->offset < end ? POINTER_OWN : POINTER_NULL;
 	}
-	if (slot->kind == SLOT_RESULT && ir_is_integer(slot->type) &&
-	    trial->versions->program->entities.at[slot->owner].model)
-		return ir_signed(slot->type, bits) < 0 ? ir_truncate(slot->type, (ir_bits)-1)
-						       : bits & INT8_MAX;
+	if (slot->kind == SLOT_POINTEE && is_librarys(trial, slot_at(&trial->slots, slot->owner)))
+		interp_halt(run->interp, INTERP_UNSUPPORTED, "reads what the library has made");
+	if (is_librarys(trial, slot) && ir_is_integer(slot->type))
+		return possible_result(trial->versions->program->entities.at[slot->owner].model,
+				       slot->type, bits);
 	if (slot->kind != SLOT_PARAMETER)
 		return bits;
 
@@ -140,6 +159,10 @@ static void observe(void *data, const struct interp_event *event)
 	if (leans_on_moved_record(run, event) &&
 	    !(trial->target->is_main && !trial->varies_globals))
 		interp_halt(run->interp, INTERP_UNSUPPORTED, "uses a record whose layout changed");
+	if (match_rests_on_order(&trial->versions->program->entities.at[event->function], run->side,
+				 event->instr->stmt) &&
+	    event->instr->stmt != IR_NONE)
+		interp_halt(run->interp, INTERP_UNDEFINED, "may rest on an order of evaluation");
 	if (trial->watcher.ops & INTERP_OP(event->instr->op))
 		trial->watcher.see(trial->watcher.data, run, event);
 }
@@ -169,6 +192,8 @@ static void forget_runs(struct trial *trial)
 {
 	side_each(side) {
 		buffer_release(&trial->run[side].calls);
+		buffer_release(&trial->run[side].outputs);
+		vec_release(&trial->run[side].library);
 		map_release(&trial->run[side].objects);
 		map_release(&trial->run[side].nr_calls);
 		trial->run[side].reached = false;
@@ -225,6 +250,7 @@ static enum interp_stop run_side(struct run *run, const struct interp_limits *li
 	interp_start(run->interp, limits);
 	call_target(run);
 	run->end = *interp_state(run->interp);
+	run->end.exit_status &= UINT8_MAX;
 	run->trial->steps += run->end.steps + STEPS_PER_RUN;
 	interp_resume(run->interp);
 	return run->end.stop;
@@ -232,7 +258,7 @@ static enum interp_stop run_side(struct run *run, const struct interp_limits *li
 
 bool trial_run(struct trial *trial, const cell_vec *input, uint64_t max_steps, uint32_t skew)
 {
-	const struct interp_limits limits = { max_steps, MAX_BYTES, skew };
+	const struct interp_limits limits = { max_steps, MAX_BYTES, true, skew };
 
 	forget_runs(trial);
 	trial->given = input;

@@ -14,8 +14,11 @@ struct run {
 
 	struct interp_state end; /* INTERP_RUNNING if the call returned; its output is borrowed */
 	struct interp_value result; /* or the address of a record */
-	struct buffer calls;	    /* of outside functions, one a line */
-	bool reached;		    /* the trial's "wanted" function ran */
+	struct buffer
+		outputs;     /* the calls that print or write, of which two may come to the same */
+	id_vec library;	     /* the modelled functions that it has called */
+	struct buffer calls; /* of outside functions, one a line */
+	bool reached;	     /* the trial's "wanted" function ran */
 
 	struct map objects;  /* what each pointer slot points at */
 	struct map nr_calls; /* of each outside function */

@@ -1,0 +1,236 @@
+/*
+ * Each changed public header is described through one small unit that reads it, so that it has the
+ * flags and the headers before it that it needs.
+ */
+#include "load/interface.h"
+
+#include "load/loader.h"
+#include "util/bits.h"
+#include "util/str.h"
+
+struct declared {
+	const struct ir_unit *unit;
+	const struct ir_declaration *it;
+};
+
+/* What the public headers declare on one side. */
+struct offer {
+	struct intern keys;
+	VEC(struct declared) list; /* by the number of the key, less one */
+};
+
+struct comparer {
+	interface_vec *out;
+	struct loader *loader;
+	uint64_t *is_public; /* by node */
+	id_vec units;	     /* that are described */
+	struct offer offers[NR_SIDES];
+};
+
+static uint32_t node_of(const struct loader *loader, const struct ir_unit *unit, uint32_t file,
+			enum side side)
+{
+	return graph_follow(&loader->graph, side, ir_path(unit, file));
+}
+
+static bool reads(const struct loader *loader, const struct unit *unit, enum side side,
+		  uint32_t node)
+{
+	const struct ir_unit *ir = unit->chosen.ir[side];
+
+	for (uint32_t i = 0; ir && i < ir->nr_files; i++)
+		if (node_of(loader, ir, i, side) == node)
+			return true;
+	return false;
+}
+
+/* One that is chosen already, that parses, that reads it on both sides, and that reads least. */
+static void choose_reader(struct comparer *comparer, uint32_t node, enum side side)
+{
+	const struct loader *loader = comparer->loader;
+	uint64_t least = UINT64_MAX;
+	uint32_t best = 0;
+
+	for (uint32_t i = 0; i < loader->units.nr; i++) {
+		const struct unit *unit = &loader->units.at[i];
+
+		if (unit->state != UNIT_DONE || unit->is_port || !reads(loader, unit, side, node))
+			continue;
+
+		const bool in_both =
+			reads(loader, unit, other_side(side), counterpart(loader, node, side));
+		const uint64_t cost = map_key(4 * !id_vec_has(&comparer->units, i) +
+						      2 * !!unit_failure(unit) + !in_both,
+					      unit->chosen.ir[side]->nr_files);
+
+		if (cost < least) {
+			least = cost;
+			best = i;
+		}
+	}
+	if (least != UINT64_MAX)
+		id_vec_add(&comparer->units, best);
+}
+
+static void add_offer(struct comparer *comparer, const struct ir_unit *unit, enum side side)
+{
+	struct offer *offer = &comparer->offers[side];
+
+	for (uint32_t i = 0; i < unit->nr_declarations; i++) {
+		const struct ir_declaration *it = &unit->declarations[i];
+
+		if (it->kind != IR_DECLARES_HIDDEN &&
+		    bits_has(comparer->is_public,
+			     node_of(comparer->loader, unit, it->file, side)) &&
+		    intern_add_string(&offer->keys, ir_string(unit, it->key)) > offer->list.nr)
+			vec_push(&offer->list, (struct declared){ unit, it });
+	}
+}
+
+static int describe_units(struct comparer *comparer, const struct budget *budget, struct error *err)
+{
+	struct loader *loader = comparer->loader;
+	VEC(struct parse_job) jobs = { 0 };
+	int status = 1;
+
+	vec_each(index, &comparer->units) {
+		side_each(side) {
+			const struct unit *unit = &loader->units.at[*index];
+			const str_vec *args = &unit->chosen.args[side];
+
+			if (!args->nr)
+				continue;
+
+			const char **flags =
+				arena_array(&loader->arena, args->nr + 1, sizeof(*flags));
+
+			memcpy(flags, args->at, args->nr * sizeof(*flags));
+			flags[args->nr] = FRONTEND_DESCRIBE;
+			vec_push(&jobs, parse_job_of(loader, unit, side, flags, args->nr + 1));
+		}
+	}
+	if (jobs.nr && frontend_parse(loader->frontend, jobs.at, jobs.nr, budget, err))
+		status = -1;
+	vec_each(job, &jobs) {
+		if (status > 0 && job->unit)
+			add_offer(comparer, job->unit,
+				  job->snapshot == &loader->checkout[OLD].snapshot ? OLD : NEW);
+		else
+			status = MIN(status, 0);
+	}
+	vec_release(&jobs);
+	return status;
+}
+
+/* For a line that is gone, the one that now stands in its place. */
+static uint32_t line_now(const struct file_change *file, uint32_t line)
+{
+	for (uint32_t i = 0; file && file->path[NEW] && i < file->nr_hunks; i++) {
+		const struct hunk *hunk = &file->hunks[i];
+
+		if (line >= hunk->first[OLD] && line - hunk->first[OLD] < hunk->nr[OLD])
+			return MAX(hunk->first[NEW], 1);
+	}
+	return file && !file->path[NEW] ? line : change_map_line(file, OLD, line);
+}
+
+/* A record's members are reported as the record, and once. */
+static void add_change(struct comparer *comparer, struct declared declared, enum side side,
+		       enum interface_effect effect)
+{
+	const struct ir_declaration *it = declared.it;
+	struct interface_change change = { it->kind,
+					   effect,
+					   ir_string(declared.unit, it->subject),
+					   ir_path(declared.unit, it->file),
+					   it->line,
+					   it->end_line };
+	const struct file_change *file = change_find(comparer->loader->change, side, change.file);
+
+	if (side == OLD) {
+		change.line = change.end_line = line_now(file, it->line);
+		change.file = file && file->path[NEW] ? file->path[NEW] : change.file;
+	}
+	vec_each(known, comparer->out) {
+		if (equals(known->name, change.name)) {
+			if (it->kind != IR_DECLARES_MEMBER || known->effect != INTERFACE_REMOVED)
+				known->effect = MAX(known->effect, effect);
+			return;
+		}
+	}
+	vec_push(comparer->out, change);
+}
+
+static enum interface_effect compare(struct declared old, struct declared new)
+{
+	if (!equals(ir_string(old.unit, old.it->form), ir_string(new.unit, new.it->form)) ||
+	    old.it->const_params & ~new.it->const_params)
+		return INTERFACE_EDIT;
+	return equals(ir_string(old.unit, old.it->meaning), ir_string(new.unit, new.it->meaning))
+		       ? INTERFACE_SAME
+		       : INTERFACE_RECOMPILE;
+}
+
+/* A name that only one side's reader saw in an unchanged header is offered by both. */
+static enum interface_effect judge_lone(const struct comparer *comparer, struct declared declared,
+					enum side side)
+{
+	const struct loader *loader = comparer->loader;
+	const uint32_t node = node_of(loader, declared.unit, declared.it->file, side);
+
+	if (!loader_node(loader, node)->is_changed)
+		return INTERFACE_SAME;
+	if (declared.it->kind == IR_DECLARES_UNDEF)
+		return side == NEW && intern_find_string(
+					      &comparer->offers[OLD].keys,
+					      arena_printf(&comparer->loader->arena, "#define %s",
+							   ir_string(declared.unit,
+								     declared.it->subject)))
+			       ? INTERFACE_REMOVED
+			       : INTERFACE_SAME;
+	if (side == NEW)
+		return INTERFACE_ADDED;
+	return declared.it->kind == IR_DECLARES_MEMBER ? INTERFACE_EDIT : INTERFACE_REMOVED;
+}
+
+static void compare_offers(struct comparer *comparer, enum side side)
+{
+	const struct offer *other = &comparer->offers[other_side(side)];
+
+	vec_each(declared, &comparer->offers[side].list) {
+		const uint32_t number = intern_find_string(
+			&other->keys, ir_string(declared->unit, declared->it->key));
+		const enum interface_effect effect =
+			!number	      ? judge_lone(comparer, *declared, side)
+			: side == NEW ? compare(other->list.at[number - 1], *declared)
+				      : INTERFACE_SAME;
+
+		if (effect)
+			add_change(comparer, *declared, side, effect);
+	}
+}
+
+int loader_compare_interface(interface_vec *out, struct loader *loader, const struct budget *budget,
+			     struct error *err)
+{
+	struct comparer comparer = { out, loader, .is_public = find_offered_headers(loader) };
+
+	bits_each(node, comparer.is_public, bits_words(loader->graph.nodes.nr + 1))
+		for (enum side side = OLD; loader_node(loader, node)->is_changed && side < NR_SIDES;
+		     side++)
+			choose_reader(&comparer, node, side);
+
+	const int status = describe_units(&comparer, budget, err);
+
+	if (status > 0) {
+		compare_offers(&comparer, NEW);
+		compare_offers(&comparer, OLD);
+	}
+	side_each(side) {
+		intern_release(&comparer.offers[side].keys);
+		vec_release(&comparer.offers[side].list);
+	}
+	vec_release(&comparer.units);
+	free(comparer.is_public);
+	return status;
+}

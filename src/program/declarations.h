@@ -1,0 +1,13 @@
+/* What a change does to linkage, attributes and pragmas, none of which shows in the code's flow. */
+#ifndef PROGRAM_DECLARATIONS_H
+#define PROGRAM_DECLARATIONS_H
+
+#include "program/program.h"
+
+/* A clause on why the versions may be linked or compiled to behave differently, or NULL. */
+const char *declarations_find_difference(struct program *program);
+
+/* Appends a gap for each change to something that is not modelled. */
+void declarations_add_gaps(gap_vec *out, struct program *program);
+
+#endif
