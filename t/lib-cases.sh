@@ -14,7 +14,7 @@ case_write() {
 		printf '%s\n' '#include <stdio.h>' '#include <stdlib.h>' '#include <string.h>' \
 			'#define ARG(n) atoi(argv[n])' >case.h &&
 		awk -v other="$2" '
-			/^@@ / { file = $2; next }
+			/^@@ / { file = $2; system("mkdir -p \"$(dirname " file ")\""); next }
 			file && substr($0, 1, 1) != other { print substr($0, 2) >file }
 		' "$1" && commit_all
 }

@@ -112,4 +112,9 @@ test_expect_success 'JSON keeps every valid character of a path' '
 	test_json ".impacted[0].file == \"a\\u001b]0;title\\u0007\\u001b[2J\\u009b\\u202e\\ufffd\\b\\u007f\\n\\\"b.c\"" true
 '
 
+test_expect_success 'a colour whose name starts with that of another leaves that one alone' '
+	git cia --color=always HEAD~1 HEAD >before &&
+	git -c color.diff.oldMoved=magenta cia --color=always HEAD~1 HEAD >after && test_cmp before after
+'
+
 test_done

@@ -14,6 +14,10 @@ for case in "$TEST_DIR"/t3000/*.case; do
 	'
 done
 
+test_expect_success 'each case names a line that must stay clear' '
+	test_equal "" "$(grep -L "^=" "$TEST_DIR"/t3000/*.case)"
+'
+
 test_expect_success 'whole functions are the coarser baseline' '
 	cd "$HOME/data-chain" &&
 	cia_json --dataflow --mapping=function HEAD~1 HEAD &&

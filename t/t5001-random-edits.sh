@@ -6,7 +6,7 @@ test_description='a slice of the soak of random edits'
 test_expect_success 'no line that is seen to differ is missed, and no proof is false' '
 	count=$(test_have_prereq UNSANITIZED && echo 40 || echo 15) &&
 	"$TEST_DIR/soak/edits" --count "$count" --budget 500ms >out &&
-	test_grep "^edits=$count failed=0 differed=[1-9].* observed=[1-9]" out
+	test_grep "^edits=$count failed=0 differed=[1-9].* equivalent=[1-9].* built=[1-9].* observed=[1-9].* proved=[1-9]" out
 '
 
 # lie <jq filter>: a git-cia whose reports pass through the filter.
@@ -25,6 +25,16 @@ test_expect_success 'a missed line is caught, and its pair is kept' '
 	test_expect_code 1 env GIT_CIA="$PWD/liar" "$TEST_DIR/soak/edits" --dataflow --stop --keep kept >out &&
 	test_grep "^missed with --dataflow: .*\.c:[0-9]" kept/*/failure &&
 	test_expect_code 1 diff -r kept/*/old kept/*/new
+'
+
+test_expect_success 'real builds catch a false verdict that the interpreter cannot' '
+	lie ".verdict = \"equivalent\" | .gaps = []" &&
+	test_expect_code 1 env GIT_CIA="$PWD/liar" "$TEST_DIR/soak/edits" --style kind --dataflow --stop >out &&
+	test_grep "false-equivalent with --dataflow: .* -O. differs on" out
+'
+
+test_expect_success 'each damage that the soak does to the source still applies' '
+	"$TEST_DIR/soak/sabotage" --check
 '
 
 test_done

@@ -112,4 +112,10 @@ test_expect_success FRAMEWORK,UNSANITIZED 'the pre-commit framework runs all thr
 	test_push_warns
 '
 
+test_expect_success 'a hooks folder that other repositories share is warned of' '
+	new_repo shared && git cia --install-hooks 2>../err && test_grep ! hooksPath ../err &&
+	git config --global core.hooksPath "$HOME/hooks" &&
+	git cia --install-hooks 2>../err && test_grep "every repository" ../err
+'
+
 test_done

@@ -8,7 +8,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from .pairs import Files, Pair
+from .native import Native, first_command_line
+from .pairs import Files, Pair, write_files
 from .render import OUTSIDE
 
 TOP = Path(__file__).resolve().parents[3]
@@ -29,23 +30,17 @@ class Invalid(Exception):
 class Observation:
     lines: dict[str, list[int]] = field(default_factory=dict)  # each line that differed, and an input for it
     differs_on: list[int] | None = None
+    clean_inputs: list[list[int]] = field(default_factory=list)  # on which the old version has no error
 
 
 @dataclass
 class Failure:
-    kind: str  # missed, false-equivalent, grew, gap or crash
+    kind: str  # missed, false-equivalent, false-witness, grew, gap or crash
     option: str
     detail: str
 
     def __str__(self) -> str:
         return f"{self.kind} with {self.option}: {self.detail}"
-
-
-def write_files(root: Path, files: Files) -> None:
-    shutil.rmtree(root, ignore_errors=True)
-    for path, text in files.items():
-        (root / path).parent.mkdir(parents=True, exist_ok=True)
-        (root / path).write_text(text)
 
 
 def reported_lines(report: Json) -> set[str]:
@@ -58,6 +53,7 @@ class Bench:
     def __init__(self, folder: Path, budget: str = "none") -> None:
         self.folder, self.repo, self.budget = folder, folder / "repo.git", budget
         self.runs: dict[str, list[Json]] = {}
+        self.native, self.flags = Native(folder), list[str]()
         self.observer = subprocess.Popen([OBSERVE], stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
         shutil.rmtree(self.repo, ignore_errors=True)
         self.repo.mkdir(parents=True)
@@ -71,7 +67,7 @@ class Bench:
                               env=ENVIRONMENT, input=stdin, text=True, check=True, stdout=subprocess.PIPE).stdout
 
     def commit(self, pair: Pair) -> None:
-        stream = ""
+        stream, self.flags = "", pair.flags
         for branch, files in (("old", pair.old), ("new", pair.new)):
             stream += f"commit refs/heads/{branch}\ncommitter A <a@example.com> 0 +0000\ndata 0\n"
             stream += "".join(f"M 644 inline {path}\ndata {len(text)}\n{text}\n" for path, text in files.items())
@@ -113,12 +109,15 @@ class Bench:
 
     def observe(self, pair: Pair) -> Observation:
         """Commits the pair too. Impact through an error in the new version is outside the promise."""
+        if pair.style == "kind":
+            self.commit(pair)
+            return Observation(clean_inputs=pair.inputs)
         runs = [each for each in zip(pair.inputs, self.run(pair.old, pair.inputs), self.run(pair.new, pair.inputs))
                 if each[1]["stop"] == "exit"]
         if not runs:
             raise Invalid("no clean run")
         self.commit(pair)
-        seen, unchanged = Observation(), self.unchanged_lines(pair)
+        seen, unchanged = Observation(clean_inputs=[each[0] for each in runs]), self.unchanged_lines(pair)
         for arguments, old, new in runs:
             if new["stop"] == "fault" or (new["stop"] == "exit" and
                                           (old["status"], old["output"]) != (new["status"], new["output"])):
@@ -133,18 +132,29 @@ class Bench:
         """Dataflow always finishes. Proofs that the budget cuts short must leave a sound result too."""
         budget = "none" if option == "--dataflow" else self.budget
         command = [GIT_CIA, "--format=json", f"--budget={budget}", "-j1", option, "old", "new"]
+        settings = {"GIT_CONFIG_PARAMETERS": " ".join(f"'cia.cflags={flag}'" for flag in self.flags)}
         try:
-            done = subprocess.run(command, cwd=self.repo, env=ENVIRONMENT, capture_output=True, text=True,
+            done = subprocess.run(command, cwd=self.repo, env=ENVIRONMENT | settings, capture_output=True, text=True,
                                   timeout=PATIENCE, check=False)
         except subprocess.TimeoutExpired:
             return {"crash": "no answer"}
         return {"crash": f"status {done.returncode}: {done.stderr[-300:]}"} if done.returncode else json.loads(done.stdout)
 
+    def judge_natively(self, pair: Pair, seen: Observation, report: Json, option: str) -> tuple[bool, Failure | None]:
+        """Whether the report makes a claim that real builds can check, and what they say against it."""
+        if report["verdict"] == "equivalent":
+            kind, fault = "false-equivalent", self.native.refute_proof(pair, seen.clean_inputs)
+        elif (arguments := first_command_line(report)) is not None and not pair.unseen:
+            kind, fault = "false-witness", self.native.refute_witness(pair, arguments)
+        else:
+            return False, None
+        return True, Failure(kind, option, fault) if fault else None
+
 
 def judge(seen: Observation, report: Json, option: str) -> Failure | None:
     if "crash" in report:
         return Failure("crash", option, report["crash"])
-    if any(gap["reason"] == "budget" for gap in report["gaps"]):
+    if any(gap["reason"] in ("budget", "unmodelled") for gap in report["gaps"]):
         return None
     if report["gaps"]:
         return Failure("gap", option, json.dumps(report["gaps"][0]))

@@ -1,11 +1,14 @@
 """From a seed to two versions of a program. Neighbouring seeds share the program, and the cache."""
 import functools
 import pickle
-from dataclasses import dataclass
+import shutil
+from dataclasses import dataclass, field
+from pathlib import Path
 from random import Random
 
 from .changes import CHANGES
 from .editor import DoesNotApply, Edit, Editor
+from .kinds import make_kind
 from .loops import LOOP_REFACTORINGS
 from .programs import NR_ARGUMENTS, generate
 from .refactorings import REFACTORINGS
@@ -13,7 +16,7 @@ from .render import render
 
 EDITS_PER_PROGRAM = 12
 NR_RUNS = 16
-STYLES = {"change": 35, "refactoring": 17, "careless": 25, "mixture": 23}
+STYLES = {"change": 35, "refactoring": 17, "careless": 25, "mixture": 23, "kind": 3}
 
 Files = dict[str, str]
 
@@ -26,6 +29,15 @@ class Pair:
     style: str = ""  # one of STYLES
     edits: tuple[str, ...] = ()
     is_library: bool = False
+    flags: list[str] = field(default_factory=lambda: ["-fwrapv", "-fno-strict-aliasing"])  # of the build
+    unseen: Files = field(default_factory=dict)  # built with each version, and not analysed
+
+
+def write_files(root: Path, files: Files) -> None:
+    shutil.rmtree(root, ignore_errors=True)
+    for path, text in files.items():
+        (root / path).parent.mkdir(parents=True, exist_ok=True)
+        (root / path).write_text(text)
 
 
 @functools.lru_cache(maxsize=1)
@@ -58,10 +70,18 @@ def make_inputs(rng: Random, count: int = NR_RUNS) -> list[list[int]]:
     return [[number() for _ in range(NR_ARGUMENTS)] for _ in range(count)]
 
 
-def make_pair(seed: int) -> Pair:
+def pair_of_kind(rng: Random) -> Pair:
+    name, (old, new) = make_kind(rng)
+    unseen = {"user.c": old.pop("user.c")} if new.pop("user.c", None) else {}
+    return Pair(old, new, [[]], "kind", (name,), flags=[], unseen=unseen)
+
+
+def make_pair(seed: int, only_style: str | None = None) -> Pair:
     frozen, old, inputs = base(seed // EDITS_PER_PROGRAM)
     rng = Random(f"edit {seed}")
-    style = rng.choices(list(STYLES), list(STYLES.values()))[0]
+    style = only_style or rng.choices(list(STYLES), list(STYLES.values()))[0]
+    if style == "kind":
+        return pair_of_kind(rng)
     editor = Editor(rng, pickle.loads(frozen), is_careful=style != "careless")
     edits = [] if style == "change" else [apply_one(editor, REFACTORINGS + LOOP_REFACTORINGS * 2)]
     if style in ("change", "mixture"):
