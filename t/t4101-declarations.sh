@@ -116,7 +116,7 @@ test_expect_success 'a witness compares what a user would see' '
 
 test_expect_success 'and rests on nothing that cannot be' '
 	test_witnesses 0 "return rand() % 2;" "return rand() \& 1;" &&
-	test_witnesses 1 "return rand() % 2;" "return rand() \& 3;" &&
+	test_witnesses 1 "return getuid() % 2;" "return getuid() \& 3;" &&
 	test_witnesses 0 "return close(3) != 0;" "return close(3) < 0;" &&
 	test_witnesses 0 "return flag;" "return flag \& 1;" &&
 	test_witnesses 0 "int b = next(); return next() - b;" "return next() - next();"

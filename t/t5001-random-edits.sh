@@ -16,7 +16,7 @@ lie() {
 
 test_expect_success 'a false verdict is caught' '
 	lie ".verdict = \"equivalent\"" &&
-	test_expect_code 1 env GIT_CIA="$PWD/liar" "$TEST_DIR/soak/edits" --dataflow --stop >out &&
+	test_expect_code 1 env GIT_CIA="$PWD/liar" "$TEST_DIR/soak/edits" --style change --dataflow --stop >out &&
 	test_grep "false-equivalent with --dataflow: differs on" out
 '
 

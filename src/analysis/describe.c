@@ -30,6 +30,8 @@ static struct changed_function describe_function(struct writer *writer, uint32_t
 		.witness = writer->study->witnesses ? writer->study->witnesses[id] : NULL,
 	};
 
+	if (entity->is_in_doubt && function.status <= STATUS_EQUIVALENT_IN_CONTEXT)
+		function.status = STATUS_UNPROVED;
 	if (old->fn) {
 		function.old_name = writer_keep(writer, body_name(old));
 		function.old_file = writer_keep(writer, body_path(old));
@@ -222,14 +224,6 @@ static bool runs_apart(const struct roots *roots, const struct stranger *strange
 	return stranger->source->is_auxiliary && !stranger->provided.nr;
 }
 
-static bool is_only_called(const struct ir_func *fn, uint32_t value)
-{
-	for (uint32_t i = value + 1; i < fn->nr_instrs; i++)
-		if (fn->instrs[i].op == IR_CALL && fn->instrs[i].a == value)
-			return true;
-	return false;
-}
-
 /* A call of outside code is impacted whenever anything that it can read differs. */
 static bool is_used_by_impact(const struct writer *writer, const struct stranger *stranger)
 {
@@ -244,7 +238,7 @@ static bool is_used_by_impact(const struct writer *writer, const struct stranger
 			if (!id_vec_has(&stranger->provided,
 					body_global(entity_body(&writer->entities[id]), i)))
 				continue;
-			if (bits_has(writer->shown, id) || !is_only_called(fn, i))
+			if (bits_has(writer->shown, id) || !ir_is_callee(fn, i))
 				return true;
 		}
 	}

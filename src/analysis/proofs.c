@@ -57,13 +57,59 @@ static bool leans_on_context(const struct rounds *rounds, uint32_t id)
 	return leans;
 }
 
+static bool yields_pointer(const struct ir_func *fn)
+{
+	for (uint32_t i = 0; i < fn->nr_instrs; i++)
+		if (fn->instrs[i].op == IR_STORE && fn->instrs[fn->instrs[i].b].type == IR_PTR)
+			return true;
+	return fn->type == IR_PTR;
+}
+
+static bool takes_unproved(const struct study *study, const struct body *body)
+{
+	for (uint32_t i = 0; i < body->fn->nr_instrs; i++) {
+		const uint32_t id = body_global(body, i);
+
+		if (study->program.entities.at[id].kind == ENTITY_FUNCTION &&
+		    match_code_differs(&study->program.entities.at[id]) &&
+		    study->statuses[id] != STATUS_EQUIVALENT && !ir_is_callee(body->fn, i))
+			return true;
+	}
+	return false;
+}
+
+/* It may give away the address of a table or a function that has changed. */
+static bool may_hand_out_change(const struct study *study, uint32_t id)
+{
+	const struct entity *entities = study->program.entities.at;
+	const uint32_t words = bits_words(study->program.entities.nr);
+	uint64_t *named = xcalloc(words, sizeof(*named));
+	bool has_change = false, has_pointer = false;
+
+	graph_spread_from(&study->roots.references, named, id);
+	bits_each(other, named, words) {
+		const struct entity *entity = &entities[other];
+
+		if (entity->kind == ENTITY_OBJECT)
+			has_change |= entity_is_in_both(entity) && match_code_differs(entity);
+		else if (entity->body[NEW].fn && takes_unproved(study, &entity->body[NEW]))
+			has_change = has_pointer = true;
+		else if (entity->body[NEW].fn)
+			has_pointer |= yields_pointer(entity->body[NEW].fn);
+	}
+	free(named);
+	return has_change && has_pointer;
+}
+
 static void update_statuses(const struct rounds *rounds, struct impact *impact)
 {
 	uint8_t *statuses = rounds->study->statuses;
 	id_vec harmless = { 0 };
 
 	vec_each(id, &rounds->changed)
-		if (statuses[*id] != STATUS_EQUIVALENT && evidence_ask(rounds->study, impact, *id))
+		if (statuses[*id] != STATUS_EQUIVALENT &&
+		    evidence_ask(rounds->study, impact, *id) &&
+		    !may_hand_out_change(rounds->study, *id))
 			vec_push(&harmless, *id);
 
 	const struct oracle for_any = prover_for_any_caller(rounds->prover);

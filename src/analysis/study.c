@@ -27,15 +27,6 @@ static void keep_gaps(struct study *study)
 	}
 }
 
-static bool is_callee(const struct ir_func *fn, uint32_t value)
-{
-	for (uint32_t i = value + 1;
-	     i < fn->nr_instrs && fn->instrs[i].stmt == fn->instrs[value].stmt; i++)
-		if (fn->instrs[i].op == IR_CALL && fn->instrs[i].a == value)
-			return true;
-	return false;
-}
-
 /* Returns whether it takes the address of a function that can involve the change. */
 static bool survey_calls(const struct study *study, uint32_t id, uint64_t *indirect)
 {
@@ -52,7 +43,7 @@ static bool survey_calls(const struct study *study, uint32_t id, uint64_t *indir
 		    (!entity->model || strchr(entity->model->uses, USE_CALL)))
 			bits_add(indirect, id);
 		takes |= instr->op == IR_GLOBAL && entity->kind != ENTITY_OBJECT &&
-			 bits_has(study->roots.near_change, named) && !is_callee(body->fn, i);
+			 bits_has(study->roots.near_change, named) && !ir_is_callee(body->fn, i);
 	}
 	return takes;
 }

@@ -23,9 +23,9 @@ static struct edit *kept_edit(const struct joiner *joiner, const struct edit *ed
 
 static enum edit_kind kind_of_declaration(enum ir_declaration_kind kind)
 {
-	return kind <= IR_DECLARES_UNDEF   ? EDIT_MACRO
-	       : kind < IR_DECLARES_SYMBOL ? EDIT_TYPE
-					   : EDIT_PROTOTYPE;
+	return kind <= IR_DECLARES_UNDEF				 ? EDIT_MACRO
+	       : kind > IR_DECLARES_INCLUDE && kind < IR_DECLARES_SYMBOL ? EDIT_TYPE
+									 : EDIT_PROTOTYPE;
 }
 
 /* It joins the edit of the same definition, if the library's own code uses that. */
@@ -34,7 +34,8 @@ static void add_interface_change(struct result *out, const struct interface_chan
 	const enum edit_kind kind = kind_of_declaration(change->kind);
 
 	vec_each(edit, &out->edits) {
-		if (edit->kind == kind && !edit->interface && !strcmp(edit->file, change->file) &&
+		if ((edit->kind == kind || (edit->kind == EDIT_OBJECT && kind == EDIT_PROTOTYPE)) &&
+		    !edit->interface && !strcmp(edit->file, change->file) &&
 		    edit->line <= change->line && change->line <= edit->end_line) {
 			edit->interface = change->effect;
 			return;

@@ -8,30 +8,16 @@
 
 /* Without their spaces. They bear on warnings or speed, or clang has obeyed them in our sight. */
 static const char *const inert_pragmas[] = {
-	"GCCdependency",
-	"GCCdiagnostic",
-	"GCCerror",
+	"GCCdependency",    "GCCdiagnostic",   "GCCerror",
 	"GCCnovector",
-	"GCCpoison",
-	"GCCsystem_header",
-	"GCCunroll",
-	"GCCvisibility",
-	"GCCwarning",
-	"clangdiagnostic",
-	"clangsystem_header",
-	"endregion",
-	"ident",
-	"mark",
-	"message",
-	"nounroll",
-	"once",
-	"pack",
-	"pop_macro",
-	"push_macro",
-	"region",
-	"unroll",
-	"warning",
-	"weak",
+
+	"GCCsystem_header", "GCCunroll",       "GCCvisibility",
+	"GCCwarning",	    "clangdiagnostic", "clangsystem_header",
+	"endregion",	    "ident",	       "mark",
+	"message",	    "nounroll",	       "once",
+
+	"pop_macro",	    "push_macro",      "region",
+	"unroll",	    "warning",	       "weak",
 };
 
 struct file_text {

@@ -7,14 +7,14 @@
 
 /* These only bear on warnings, debugging or speed. */
 static const char inert[] =
-	"access always_inline artificial cold deprecated designated_init enum_extensibility error "
+	"access artificial cold deprecated designated_init enum_extensibility "
 	"fallthrough fd_arg fd_arg_read fd_arg_write flag_enum flatten format format_arg hot "
 	"likely "
 	"maybe_unused no_icf noclone nodebug nodiscard noinline noipa nonstring noplt nothrow "
 	"null_terminated_string_arg sentinel unlikely unused warn_unused_result warning";
 
 /* These show in types, in layouts or in a symbol's flags. */
-static const char modelled[] = "_Noreturn gnu_inline mode ms_struct noreturn packed "
+static const char modelled[] = "_Noreturn always_inline gnu_inline mode ms_struct noreturn packed "
 			       "transparent_union vector_size visibility";
 
 /* These say where a definition lies, how it is linked or when it runs. */
@@ -72,6 +72,7 @@ static void add_attribute(struct attributes *found, struct tu *tu, const char *t
 	argument += strspn(argument, "(\"");
 	argument = arena_strndup(&tu->scratch, argument, strcspn(argument, "\")"));
 	found->flags |= flags_of(name, argument);
+	found->is_always_inline |= equals(name, "always_inline");
 	found->is_gnu_inline |= equals(name, "gnu_inline");
 	if (equals(name, "ifunc"))
 		intern_add_string(&tu->draft.names, argument);
@@ -173,6 +174,24 @@ void attributes_read(struct attributes *found, struct tu *tu, CXCursor decl)
 		add_printed(found, tu, decl);
 }
 
+/* The brackets of an array parameter, if they hold a qualifier, a promise or an effect. */
+static const char *find_in_brackets(struct tu *tu, CXCursor parameter)
+{
+	static const char *const signs[] = { "static", "restrict", "volatile", "_Atomic",
+					     "(",      "++",	   "--",       "=" };
+	size_t start, end, size;
+	const char *text = source_text(tu, source_start(parameter), &start, &size);
+	const char *brackets =
+		text && source_text(tu, source_end(parameter), &end, &size) == text && end > start
+			? strchr(arena_strndup(&tu->scratch, text + start, end - start), '[')
+			: NULL;
+
+	for (size_t i = 0; brackets && i < ARRAY_SIZE(signs); i++)
+		if (strcasestr(brackets, signs[i]))
+			return brackets;
+	return NULL;
+}
+
 const char *attributes_unmodelled(struct tu *tu, CXCursor decl)
 {
 	const CXType type = cx.getCursorType(decl);
@@ -187,11 +206,7 @@ const char *attributes_unmodelled(struct tu *tu, CXCursor decl)
 	if (type.kind != CXType_Invalid && cx.isRestrictQualifiedType(cx.getCanonicalType(type)))
 		all = attributes_join(tu, all, "restrict");
 	if (decl.kind == CXCursor_ParmDecl && type.kind >= CXType_ConstantArray &&
-	    type.kind <= CXType_VariableArray) {
-		const char *printed = tu_print(tu, decl, false);
-
-		if (strstr(printed, "static ") || strstr(printed, "restrict"))
-			all = attributes_join(tu, all, strchr(printed, '['));
-	}
+	    type.kind <= CXType_VariableArray)
+		all = attributes_join(tu, all, find_in_brackets(tu, decl));
 	return all;
 }

@@ -11,7 +11,7 @@
 struct attributes {
 	uint32_t flags; /* enum ir_symbol_flag */
 	const char *label, *alias, *cleanup;
-	bool has_pragma, is_gnu_inline;
+	bool has_pragma, is_gnu_inline, is_always_inline;
 	const char *placement, *unmodelled; /* as in struct ir_symbol, or NULL */
 };
 

@@ -246,6 +246,9 @@ static uint32_t lower_builtin(struct lowering *lw, const struct node *node, cons
 	if (has_word("assume assume_aligned", name))
 		return lower_assumption(lw, node, name);
 
+	if (has_word("return_address frame_address dwarf_cfa", name))
+		full = arena_printf(arena, "%s in %s", full, tu_spelling(lw->tu, lw->root->cursor));
+
 	const bool is_local = ends_with(name, "_overflow") || has_word("prefetch complex", name);
 
 	return opaque_node(lw, full, is_local ? IR_ARGS_ONLY : 0, node, 1);

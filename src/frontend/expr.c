@@ -36,28 +36,42 @@ static struct place find_member(struct lowering *lw, struct place place, const v
 	}
 }
 
-static struct place member_place(struct lowering *lw, const struct node *node)
-{
-	const struct node *base = node->kids;
-	const struct place record = base->type->kind == TYPE_POINTER
-					    ? place_at(lower_value(lw, base), base->type->element)
-					    : lower_place(lw, base);
-
-	return find_member(lw, record, cx.getCursorReferenced(node->cursor).data[0], node->type);
-}
-
-static bool is_punned(struct lowering *lw, const struct node *pointer, const struct type *type)
+/* What the pointer pointed at before it was cast; NULL if it was not, or was to void. */
+static const struct type *type_before_cast(struct lowering *lw, const struct node *pointer)
 {
 	for (pointer = ast_unwrap(lw->tu, pointer);
 	     pointer->kind == CXCursor_CStyleCastExpr && pointer->type->kind == TYPE_POINTER;) {
 		pointer = ast_unwrap(lw->tu, ast_last(pointer));
-
-		const struct type *was = pointer->type->element;
-
-		if (was && was->kind != TYPE_VOID)
-			return was->ir != type->ir && type->size > 1 && was->kind != TYPE_RECORD;
+		if (pointer->type->element && pointer->type->element->kind != TYPE_VOID)
+			return pointer->type->element;
 	}
-	return false;
+	return NULL;
+}
+
+static const char *without_sign(struct lowering *lw, const struct type *type)
+{
+	const char *text = type_signature(lw->tu, type), *rest = skip_prefix(text, "unsigned ");
+
+	return rest && type->kind == TYPE_INTEGER ? rest : text;
+}
+
+/* A cast that flattens an array of arrays promises less than its rows' bounds do. */
+static uint16_t looseness_of(struct lowering *lw, const struct node *pointer,
+			     const struct type *type)
+{
+	const struct type *was = type_before_cast(lw, pointer);
+
+	if (!was || type->size == 1 || equals(without_sign(lw, was), without_sign(lw, type)))
+		return 0;
+	return was->kind == TYPE_ARRAY && type_is_same(lw->tu, was->element, type) ? IR_UNALIGNED
+										   : IR_PUNNED;
+}
+
+static void note_cast(struct lowering *lw, struct place *place, const struct node *pointer)
+{
+	place->looseness = looseness_of(lw, pointer, place->type);
+	if (ast_unwrap(lw->tu, pointer)->kind == CXCursor_CStyleCastExpr && place->type->size > 1)
+		place->cast = draft_string(&lw->tu->draft, without_sign(lw, place->type));
 }
 
 /* An access promises the compiler that an object of its type lies there, aligned as such. */
@@ -76,9 +90,21 @@ static struct place pointee(struct lowering *lw, const struct node *node,
 			       address);
 	else if (type_is_scalar(node->type) && alignment < cx.Type_getAlignOf(node->type->clang))
 		place.looseness = IR_UNALIGNED;
-	else if (type_is_scalar(node->type) && is_punned(lw, pointer, node->type))
-		place.looseness = IR_PUNNED;
+	else if (type_is_scalar(node->type))
+		note_cast(lw, &place, pointer);
 	return place;
+}
+
+static struct place member_place(struct lowering *lw, const struct node *node)
+{
+	const struct node *base = node->kids;
+	struct place record = base->type->kind == TYPE_POINTER
+				      ? place_at(lower_value(lw, base), base->type->element)
+				      : lower_place(lw, base);
+
+	if (base->type->kind == TYPE_POINTER)
+		note_cast(lw, &record, base);
+	return find_member(lw, record, cx.getCursorReferenced(node->cursor).data[0], node->type);
 }
 
 /* A vector's value is its address, so its elements are found like an array's. */

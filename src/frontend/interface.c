@@ -36,17 +36,38 @@ static void add(struct tu *tu, CXCursor cursor, struct description about)
 	add_at(tu, source_span(tu, source_start(cursor), source_end(cursor)), about);
 }
 
-/* With the qualifiers of each level, and without the place that names an anonymous enum. */
-static const char *spell_type(struct tu *tu, const struct type *type)
+/* Of each level, and of what the parameters of a function point at. */
+static void add_qualifiers(struct tu *tu, struct buffer *text, const struct type *type,
+			   bool is_declared)
 {
-	char *text = arena_strdup(&tu->scratch, type_signature(tu, type));
+	for (; type; type = type->element, is_declared = false) {
+		buffer_printf(text, "%s%s.", type->is_const ? "c" : "", type->access ? "v" : "");
+		for (int i = 0; type->kind == TYPE_FUNCTION && i < cx.getNumArgTypes(type->clang);
+		     i++) {
+			const struct type *pointee =
+				type_of(tu, cx.getArgType(type->clang, (unsigned)i))->element;
 
-	for (char *open, *close; (open = strstr(text, "(unnamed")) && (close = strchr(open, ')'));)
+			/* A caller's argument may gain "const" at the first level: see
+			 * const_params. */
+			if (pointee && is_declared && pointee->kind != TYPE_FUNCTION)
+				pointee = pointee->element;
+			add_qualifiers(tu, text, pointee, false);
+		}
+	}
+}
+
+/* Without the place that names an anonymous enum. */
+static const char *spell_type(struct tu *tu, const struct type *type, bool is_declared)
+{
+	char *signature = arena_strdup(&tu->scratch, type_signature(tu, type));
+	struct buffer text = { 0 };
+
+	for (char *open, *close;
+	     (open = strstr(signature, "(unnamed")) && (close = strchr(open, ')'));)
 		memmove(open, close + 1, strlen(close));
-	for (; type; type = type->element)
-		text = PRINT(tu, "%s%s%s.", text, type->is_const ? "c" : "",
-			     type->access ? "v" : "");
-	return text;
+	buffer_add_string(&text, signature);
+	add_qualifiers(tu, &text, type, is_declared);
+	return text_finish(&text, &tu->scratch);
 }
 
 static const char *spell_layout(struct tu *tu, CXType type)
@@ -97,7 +118,72 @@ static bool is_guard(struct tu *tu, CXCursor macro, const char *name, const char
 	       memmem(first, (size_t)(define - first), name, strlen(name));
 }
 
-static void describe_macro(struct tu *tu, CXCursor macro)
+static struct description describe_guard(struct tu *tu, uint32_t file, const char *macro)
+{
+	return (struct description){ IR_DECLARES_INCLUDE,
+				     PRINT(tu, "guard of %s", draft_path(&tu->draft, file)),
+				     "the include guard",
+				     "",
+				     macro,
+				     0 };
+}
+
+/* A caller may set a macro that is only a default, and so it matters where the header uses it. */
+static uint32_t count_uses_if_default(struct tu *tu, CXCursor macro, const char *name)
+{
+	size_t offset, size;
+	const char *text = source_text(tu, cx.getCursorLocation(macro), &offset, &size);
+	const char *test = PRINT(tu, "ifndef %s", name), *other = PRINT(tu, "!defined(%s)", name);
+	uint32_t count = 0;
+	CXToken *tokens;
+	unsigned nr;
+	CXFile file;
+
+	if (!text || (!memmem(text, offset, test, strlen(test)) &&
+		      !memmem(text, offset, other, strlen(other))))
+		return 0;
+	cx.getFileLocation(cx.getCursorLocation(macro), &file, NULL, NULL, NULL);
+	cx.tokenize(tu->clang, source_between(tu, file, (unsigned)offset, (unsigned)size), &tokens,
+		    &nr);
+	for (unsigned i = 0; i < nr; i++) {
+		if (cx.getTokenKind(tokens[i]) != CXToken_Identifier)
+			continue;
+
+		const CXString spelling = cx.getTokenSpelling(tu->clang, tokens[i]);
+
+		count += equals(cx.getCString(spelling), name);
+		cx.disposeString(spelling);
+	}
+	cx.disposeTokens(tu->clang, tokens, nr);
+	return count;
+}
+
+/* Adds the macro if it makes a string of an argument, or uses one that is known to. */
+static bool note_quoting(struct intern *quoting, const char *name, const str_vec *words)
+{
+	bool uses = false;
+
+	vec_each(word, words)
+		uses |= intern_find_string(quoting, *word) != 0;
+	if (uses || str_vec_has(words, "#"))
+		intern_add_string(quoting, name);
+	return uses;
+}
+
+/* Which of its characters follow a space. */
+static void add_spacing(struct buffer *out, struct tu *tu, CXCursor macro)
+{
+	size_t start, end, size;
+	const char *text = source_text(tu, source_start(macro), &start, &size);
+
+	if (!text || !source_text(tu, source_end(macro), &end, &size))
+		return;
+	for (size_t at = start + 1; at < end; at++)
+		if (!isspace((unsigned char)text[at]) && text[at] != '\\')
+			buffer_add_char(out, isspace((unsigned char)text[at - 1]) ? '1' : '0');
+}
+
+static void describe_macro(struct tu *tu, CXCursor macro, struct intern *quoting)
 {
 	const bool has_params = cx.Cursor_isMacroFunctionLike(macro);
 	const char *name = tu_spelling(tu, macro);
@@ -114,9 +200,18 @@ static void describe_macro(struct tu *tu, CXCursor macro)
 	for (; at < end; at++)
 		buffer_printf(&body, "%s ", spell_token(tu, words.at[at], &params));
 
+	const bool guards = is_guard(tu, macro, name, buffer_string(&body));
+
+	if (note_quoting(quoting, name, &words))
+		add_spacing(&body, tu, macro);
+	if (!guards)
+		buffer_printf(&body, "%u", count_uses_if_default(tu, macro, name));
+
 	const char *meaning = text_finish(&body, &tu->scratch);
 
-	if (!is_guard(tu, macro, name, meaning))
+	if (guards)
+		add(tu, macro, describe_guard(tu, source_file_of(tu, macro), name));
+	else
 		add(tu, macro,
 		    (struct description){ IR_DECLARES_MACRO, PRINT(tu, "#define %s", name), name,
 					  has_params ? PRINT(tu, "%u", params.nr) : "", meaning,
@@ -125,7 +220,7 @@ static void describe_macro(struct tu *tu, CXCursor macro)
 	vec_release(&params);
 }
 
-static void describe_undefs(CXFile file, CXSourceLocation *stack, unsigned depth, void *data)
+static void describe_directives(CXFile file, CXSourceLocation *stack, unsigned depth, void *data)
 {
 	struct tu *tu = data;
 	const uint32_t index = source_file(tu, file);
@@ -138,7 +233,11 @@ static void describe_undefs(CXFile file, CXSourceLocation *stack, unsigned depth
 	for (uint32_t number = 1; line; number++, line = strchr(line, '\n'), line += !!line) {
 		const char *at = line + strspn(line, " \t");
 
-		at = *at == '#' ? skip_prefix(at + 1 + strspn(at + 1, " \t"), "undef") : NULL;
+		at = *at == '#' ? at + 1 + strspn(at + 1, " \t") : "";
+		if (starts_with(at, "pragma once"))
+			add_at(tu, (struct ir_stmt){ index, number, number, 1, 0 },
+			       describe_guard(tu, index, ""));
+		at = skip_prefix(at, "undef");
 		if (!at || source_is_skipped(tu, index, number))
 			continue;
 		at += strspn(at, " \t");
@@ -169,8 +268,8 @@ static void describe_members(struct tu *tu, const struct type *type, const char 
 			add(tu, member->cursor,
 			    (struct description){
 				    IR_DECLARES_MEMBER, PRINT(tu, "%s.%s", owner, member->name),
-				    owner, spell_type(tu, member->type),
-				    PRINT(tu, "%" PRIu64 ":%u", at, member->width), 0 });
+				    owner, spell_type(tu, member->type, false),
+				    PRINT(tu, "%" PRIu64 ":%u #%u", at, member->width, i), 0 });
 	}
 }
 
@@ -206,9 +305,12 @@ static enum CXChildVisitResult describe_type(CXCursor decl, CXCursor parent, voi
 		describe_constant(tu, decl);
 	if (decl.kind == CXCursor_TypedefDecl)
 		add(tu, decl,
-		    (struct description){ IR_DECLARES_TYPE, name, name,
-					  spell_type(tu, type_of(tu, cx.getCursorType(decl))), "",
-					  0 });
+		    (struct description){
+			    IR_DECLARES_TYPE, name, name,
+			    spell_type(tu, type_of(tu, cx.getCursorType(decl)), false),
+			    cx.Cursor_hasAttrs(decl) ? spell_layout(tu, cx.getCursorType(decl))
+						     : "",
+			    0 });
 	if (!cx.isCursorDefinition(decl) || decl.kind > CXCursor_EnumDecl)
 		return CXChildVisit_Continue;
 	if (decl.kind != CXCursor_EnumDecl)
@@ -227,7 +329,8 @@ static void describe_symbol(struct tu *tu, CXCursor decl)
 	const struct type *type = type_of(tu, cx.getCursorType(decl));
 	const char *name = tu_spelling(tu, decl);
 	const bool is_external = cx.getCursorLinkage(decl) == CXLinkage_External;
-	struct description about = { IR_DECLARES_SYMBOL, name, name, spell_type(tu, type), "", 0 };
+	struct description about = { IR_DECLARES_SYMBOL,	 name, name,
+				     spell_type(tu, type, true), "",   0 };
 	struct attributes found = { 0 };
 
 	attributes_read(&found, tu, decl);
@@ -237,6 +340,8 @@ static void describe_symbol(struct tu *tu, CXCursor decl)
 	about.meaning =
 		PRINT(tu, "%d %s", decl.kind == CXCursor_VarDecl && cx.getCursorTLSKind(decl),
 		      found.label ? found.label : "");
+	if (decl.kind == CXCursor_VarDecl && !is_external)
+		about.meaning = tu_print(tu, decl, true);
 	for (int i = 0; i < MIN(cx.Cursor_getNumArguments(decl), 32); i++) {
 		const struct type *param = type_of(tu, cx.getArgType(type->clang, (unsigned)i));
 
@@ -245,19 +350,42 @@ static void describe_symbol(struct tu *tu, CXCursor decl)
 	add(tu, decl, about);
 }
 
+static void describe_include(struct tu *tu, CXCursor directive)
+{
+	const uint32_t from = source_file_of(tu, directive),
+		       to = source_file(tu, cx.getIncludedFile(directive));
+
+	if (from != IR_NONE && to != IR_NONE)
+		add(tu, directive,
+		    (struct description){ IR_DECLARES_INCLUDE,
+					  PRINT(tu, "%s includes %s", draft_path(&tu->draft, from),
+						draft_path(&tu->draft, to)),
+					  PRINT(tu, "#include %s", tu_spelling(tu, directive)), "",
+					  "", 0 });
+}
+
 void interface_describe(struct tu *tu)
 {
-	cx.getInclusions(tu->clang, describe_undefs, tu);
+	struct intern quoting = { 0 };
+
+	vec_each(directive, &tu->directives)
+		describe_include(tu, *directive);
+	cx.getInclusions(tu->clang, describe_directives, tu);
 	vec_each(macro, &tu->macros) {
 		if (source_file_of(tu, *macro) != IR_NONE)
-			describe_macro(tu, *macro);
+			describe_macro(tu, *macro, &quoting);
 		arena_release(&tu->scratch);
 	}
+	intern_release(&quoting);
 	vec_each(decl, &tu->decls) {
 		if (source_file_of(tu, *decl) == IR_NONE || cx.isInvalidDeclaration(*decl))
 			continue;
 		if (decl->kind == CXCursor_FunctionDecl || decl->kind == CXCursor_VarDecl)
 			describe_symbol(tu, *decl);
+		else if (decl->kind == CXCursor_StaticAssert)
+			add(tu, *decl,
+			    (struct description){ IR_DECLARES_DEMAND, tu_print(tu, *decl, true),
+						  "a static assertion", "", "", 0 });
 		else if (describe_type(*decl, *decl, tu) == CXChildVisit_Recurse)
 			cx.visitChildren(*decl, describe_type, tu);
 		arena_release(&tu->scratch);

@@ -13,6 +13,7 @@ static uint32_t add_local(struct lowering *lw, const void *key, const char *name
 		.name = draft_string(&lw->tu->draft, name),
 		.type = type->ir,
 		.flags = (in_memory ? IR_IN_MEMORY : 0) |
+			 (in_memory && type->is_const ? IR_LOCAL_CONSTANT : 0) |
 			 (type->kind == TYPE_ARRAY ? IR_LOCAL_ARRAY : 0),
 	};
 	const uint32_t index = emit_local(lw->out, local);

@@ -16,6 +16,7 @@ struct place {
 	uint32_t address;   /* of the object; or of "owner", where there is one */
 	uint16_t access;    /* the flags of its loads and stores */
 	uint16_t looseness; /* and IR_UNALIGNED or IR_PUNNED, for a scalar */
+	uint32_t cast;	    /* string: the type that its address was cast to point at */
 
 	/* A bit-field or an anonymous member is known by its bit offset in a named record. */
 	const struct type *owner;

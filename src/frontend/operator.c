@@ -280,6 +280,27 @@ static uint32_t lower_assignment(struct lowering *lw, const struct node *node)
 	return place_narrow(lw, place, value);
 }
 
+/* gcc computes in the width of a bit-field that is wider than int, and clang in that of its type.
+ */
+static uint32_t narrow_as_gcc(struct lowering *lw, const struct node *node, uint32_t value)
+{
+	for (uint32_t i = 0;
+	     node->type->ir > IR_I32 && node->type->kind == TYPE_INTEGER && i < node->nr_kids;
+	     i++) {
+		const struct node *operand = ast_strip(lw->tu, &node->kids[i]);
+		const int width =
+			operand->kind == CXCursor_MemberRefExpr
+				? cx.getFieldDeclBitWidth(cx.getCursorReferenced(operand->cursor))
+				: 0;
+
+		if (width > 32 && (uint64_t)width < 8 * node->type->size)
+			value = opaque_operation(
+				lw, arena_printf(&lw->tu->scratch, "%d bits", width), IR_PURE,
+				node->type, &(struct operand){ value, node->type }, 1);
+	}
+	return value;
+}
+
 uint32_t lower_binary(struct lowering *lw, const struct node *node)
 {
 	const enum CXBinaryOperatorKind kind = cx.getCursorBinaryOperatorKind(node->cursor);
@@ -301,7 +322,7 @@ uint32_t lower_binary(struct lowering *lw, const struct node *node)
 	if (kind == CXBinaryOperator_Comma)
 		return right.value;
 	emit_unordered(lw->out, first, middle);
-	return operate(lw, kind, left, right, node->type);
+	return narrow_as_gcc(lw, node, operate(lw, kind, left, right, node->type));
 }
 
 static uint32_t lower_negation(struct lowering *lw, const struct node *node,
@@ -354,6 +375,6 @@ uint32_t lower_unary(struct lowering *lw, const struct node *node)
 	case CXUnaryOperator_Plus:
 		return lower_value(lw, node->kids);
 	default:
-		return lower_negation(lw, node, kind);
+		return narrow_as_gcc(lw, node, lower_negation(lw, node, kind));
 	}
 }

@@ -54,8 +54,9 @@ struct place place_member(struct lowering *lw, struct place record, const struct
 	struct place place = place_at(record.address, member->type);
 
 	place.access |= record.access;
-	if (record.looseness & IR_UNALIGNED || record_of(lw->tu, record.type)->is_packed)
-		place.looseness = IR_UNALIGNED;
+	place.cast = record.cast;
+	place.looseness =
+		record_of(lw->tu, record.type)->is_packed ? IR_UNALIGNED : record.looseness;
 	place.owner = record.owner ? record.owner : record.type;
 	place.member = member;
 	place.offset = record.offset + member_offset(member);
@@ -66,6 +67,7 @@ struct place place_member(struct lowering *lw, struct place record, const struct
 
 	named.access = place.access;
 	named.looseness = place.looseness;
+	named.cast = place.cast;
 	return named;
 }
 
@@ -181,10 +183,13 @@ uint32_t place_load(struct lowering *lw, struct place place)
 		return lower_fail(lw, place.type, "a bit-field of this type");
 	if (is_bit_field(&place))
 		return load_bits(lw, &place);
-	if (type_is_scalar(place.type))
-		return load(lw, place.address, place.type->ir,
-			    place.access | place.looseness |
-				    (place.type->kind == TYPE_BOOL ? IR_BOOLEAN : 0));
+	if (type_is_scalar(place.type)) {
+		load(lw, place.address, place.type->ir,
+		     place.access | place.looseness |
+			     (place.type->kind == TYPE_BOOL ? IR_BOOLEAN : 0));
+		emit_last(lw->out)->ref = place.cast;
+		return lw->out->instrs.nr - 1;
+	}
 
 	const uint32_t address = place_address(lw, place);
 
@@ -232,6 +237,7 @@ void place_store(struct lowering *lw, struct place place, uint32_t value)
 		store_bits(lw, &place, value);
 	} else if (type_is_scalar(place.type)) {
 		store(lw, place.address, value, place.access | place.looseness);
+		emit_last(lw->out)->ref = place.cast;
 	} else if (record_is_small(lw->tu, place.type)) {
 		struct place source = place_at(value, place.type);
 

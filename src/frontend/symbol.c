@@ -226,6 +226,11 @@ static void add_parameters(struct attributes *found, struct tu *tu, CXCursor dec
 {
 	if (decl.kind != CXCursor_FunctionDecl || source_file_of(tu, decl) == IR_NONE)
 		return;
+	if (cx.getFunctionTypeCallingConv(cx.getCursorType(decl)) != CXCallingConv_C)
+		found->unmodelled = attributes_join(
+			tu, found->unmodelled,
+			arena_printf(&tu->scratch, "calling convention %d",
+				     cx.getFunctionTypeCallingConv(cx.getCursorType(decl))));
 	for (int i = 0; i < cx.Cursor_getNumArguments(decl); i++) {
 		const char *text =
 			attributes_unmodelled(tu, cx.Cursor_getArgument(decl, (unsigned)i));
@@ -270,7 +275,8 @@ uint32_t symbol_of(struct tu *tu, CXCursor decl)
 	symbol.flags |= found.flags;
 	symbol.placement = draft_string(&tu->draft, found.placement ? found.placement : "");
 	symbol.unmodelled = draft_string(&tu->draft, found.unmodelled ? found.unmodelled : "");
-	if (symbol.flags & IR_INLINE && is_inline_only(tu, entity, found.is_gnu_inline))
+	if (symbol.flags & IR_INLINE && !found.is_always_inline &&
+	    is_inline_only(tu, entity, found.is_gnu_inline))
 		symbol.flags |= IR_INLINE_ONLY;
 	if (has_word(reserved_names, name))
 		symbol.flags &= ~IR_PROTOTYPED;

@@ -54,18 +54,6 @@ static set_id plain(const struct world *world, set_id state)
 	return set_subtract(world->sets, state, world->memory->special);
 }
 
-static set_id regions_of(const struct memory *memory, const struct entity *object)
-{
-	const set_id regions = memory->object_regions[memory->global_objects[object->storage]];
-
-	return regions ? regions : memory->unknown;
-}
-
-static bool may_be_written(const struct world *world, const struct entity *object)
-{
-	return set_meets(world->sets, regions_of(world->memory, object), world->memory->written);
-}
-
 /* The objects that threads share in only one version. */
 static set_id find_resettled(struct memory *memory)
 {
@@ -77,7 +65,8 @@ static set_id find_resettled(struct memory *memory)
 		if (entity->pairing && entity_is_in_both(entity) &&
 		    (entity->body[OLD].symbol->flags ^ entity->body[NEW].symbol->flags) &
 			    IR_THREAD_LOCAL)
-			regions = set_union(&memory->sets, regions, regions_of(memory, entity));
+			regions = set_union(&memory->sets, regions,
+					    memory_regions_of(memory, entity));
 	}
 	return regions;
 }
@@ -91,7 +80,7 @@ static set_id relinked(const struct world *world, const struct entity *entity)
 	    !(memory->program->entities.at[entity->storage].flags & IR_WEAK) ||
 	    (entity_is_in_both(entity) && match_same_declaration(entity)))
 		return 0;
-	return regions_of(memory, entity);
+	return memory_regions_of(memory, entity);
 }
 
 static set_id run_initialisers(const struct world *world)
@@ -105,9 +94,6 @@ static set_id run_initialisers(const struct world *world)
 		if (entity->kind != ENTITY_OBJECT || !entity->pairing)
 			continue;
 		state = set_union(world->sets, state, relinked(world, entity));
-		if (entity_is_in_both(entity) && match_turns_constant(entity) &&
-		    may_be_written(world, entity))
-			blame(world, id, "is constant now, and may be written");
 		if (entity_is_in_both(entity)) {
 			state = set_union(world->sets, state,
 					  call_from_outside(world->context, id, 0, false).out);
@@ -206,6 +192,8 @@ static void run_program(const struct world *world, uint32_t id, struct outcome b
 	if (outcome.result)
 		world->context->notes.raced =
 			set_union(world->sets, world->context->notes.raced, memory->child_status);
+	if (outcome.result && program_find_outside(memory->program, "on_exit", world->roots->live))
+		outcome.out = set_union(world->sets, outcome.out, memory->exit_handlers);
 	outcome_join(world->sets, &outcome, (struct outcome){ .at_stop = before.at_stop });
 	run_to_the_end(world, outcome);
 }
@@ -246,6 +234,10 @@ static void run_world(const struct world *world)
 	context_restart(world->context);
 	world->impact->culprit = 0;
 	world->impact->symptom = NULL;
+
+	bits_each(id, world->roots->live, bits_words(world->memory->program->entities.nr))
+		if (writes_new_constant(world->memory, id))
+			blame(world, id, "makes a constant of what may be written");
 
 	const id_vec *constructors = &world->roots->constructors;
 	struct outcome before = run_out_of_turn(world, constructors, run_initialisers(world));
@@ -376,7 +368,7 @@ bool impact_shows_nothing(struct impact *impact, uint32_t id, struct outcome out
 					set_subtract(engine->sets, engine->first_values,
 						     engine->memory->summaries[id].writes));
 
-	return !engine->is_cut_short &&
+	return !engine->is_cut_short && !writes_new_constant(engine->memory, id) &&
 	       (!entity->pairing ||
 		(match_same_signature(entity) && match_same_declaration(entity))) &&
 	       !symptom_of(engine->memory, outcome,

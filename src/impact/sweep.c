@@ -318,6 +318,10 @@ static void step_plain(const struct cursor *at, const struct ir_instr *instr, un
 		marks = add_marks(at, MARK_DIFFERS);
 	if (may_fault_anew(at, instr, marks))
 		spoil(at, sweep->memory->specials[REGION_FAULT]);
+	if (is_astray && instr->op == IR_JUMP &&
+	    !bits_has(half->cfg->may_return, half->cfg->block_of[at->index]))
+		sweep->outcome.out = set_union(sweep->sets, sweep->outcome.out,
+					       sweep->memory->specials[REGION_STOP]);
 	switch (instr->op) {
 	case IR_GET:
 		if (bits_has(at->flow->bits, instr->ref))

@@ -208,7 +208,7 @@ static void put_func(const struct dump *d)
 		fprintf(d->out, " %s", ir_type_name(local->type));
 		if (local->flags & IR_IN_MEMORY)
 			fprintf(d->out, " [%" PRIu64 "]", local->size);
-		put_flags(d, local->flags, "memory array");
+		put_flags(d, local->flags, "memory array constant");
 		fputc('\n', d->out);
 	}
 	for (uint32_t i = 0; i < fn->nr_unordered; i++)

@@ -50,7 +50,7 @@ enum ir_instr_flag {
 	IR_ARGS_ONLY = 1 << 4, /* OPAQUE: touches only what its arguments point at, and returns */
 	IR_ATOMIC = 1 << 5,    /* tells an atomic access from one that is only IR_VOLATILE */
 	IR_NO_WRAP = 1 << 6,   /* ADD, SUB, MUL: the compiler may take it that no sign overflows */
-	IR_UNALIGNED = 1 << 7, /* LOAD, STORE: of a packed member, which may lie anywhere */
+	IR_UNALIGNED = 1 << 7, /* LOAD, STORE: as of a packed member: it may lie anywhere */
 	IR_PUNNED = 1 << 8,    /* LOAD, STORE: through a pointer that is cast from another type */
 	IR_BOOLEAN = 1 << 9,   /* LOAD, CALL: of a _Bool, which is 0 or 1 */
 };
@@ -87,6 +87,7 @@ enum ir_local_flag {
 	IR_IN_MEMORY =
 		1 << 0, /* else a register: a scalar, not volatile, its address never taken */
 	IR_LOCAL_ARRAY = 1 << 1,
+	IR_LOCAL_CONSTANT = 1 << 2, /* only of one in memory */
 };
 
 struct ir_local {
@@ -215,6 +216,8 @@ struct ir_embedding {
 enum ir_declaration_kind {
 	IR_DECLARES_MACRO,
 	IR_DECLARES_UNDEF,
+	IR_DECLARES_DEMAND,  /* a static assertion */
+	IR_DECLARES_INCLUDE, /* or the guard against a second one */
 	IR_DECLARES_CONSTANT,
 	IR_DECLARES_TYPE,
 	IR_DECLARES_MEMBER,
@@ -348,6 +351,16 @@ static inline uint32_t ir_operand(const struct ir_func *fn, const struct ir_inst
 				  uint32_t i)
 {
 	return i == 0 ? instr->a : i == 1 ? instr->b : ir_arg(fn, instr, i - 2);
+}
+
+/* Whether the value is what a call calls. */
+static inline bool ir_is_callee(const struct ir_func *fn, uint32_t value)
+{
+	for (uint32_t i = value + 1;
+	     i < fn->nr_instrs && fn->instrs[i].stmt == fn->instrs[value].stmt; i++)
+		if (fn->instrs[i].op == IR_CALL && fn->instrs[i].a == value)
+			return true;
+	return false;
 }
 
 #endif

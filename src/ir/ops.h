@@ -58,8 +58,8 @@ OP(FIELD, "field", 1) /* a + the offset of field ref */
 OP(INDEX, "index", 2) /* a + b * imm, where b is an i64; string ref names a record of size imm */
 OP(PDIFF, "pdiff", 2) /* (a - b) / imm, an i64; string ref as for INDEX */
 
-OP(LOAD, "load", 1)	/* the value at a */
-OP(STORE, "store", 2)	/* the memory at a becomes b */
+OP(LOAD, "load", 1)	/* the value at a; string ref is the type that a cast gave it */
+OP(STORE, "store", 2)	/* the memory at a becomes b; string ref as for LOAD */
 OP(COPY, "copy", 2)	/* imm bytes at a become those at b; string ref as for INDEX */
 OP(ZERO, "zero", 1)	/* imm bytes at a become zero; string ref as for INDEX */
 OP(ALLOCA, "alloca", 1) /* the address of a new stack object of a bytes, where a is an i64 */

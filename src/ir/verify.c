@@ -69,10 +69,10 @@ static bool types_fit(const struct ir_unit *unit, const struct ir_func *fn,
 		return type == IR_I64 && a == IR_PTR && b == IR_PTR && has_string && instr->imm > 0;
 	case IR_LOAD:
 	case IR_VA_ARG:
-		return type != IR_VOID && a == IR_PTR;
+		return type != IR_VOID && a == IR_PTR && instr->ref < unit->strings_size;
 	case IR_STORE:
 	case IR_VA_START:
-		return !type && a == IR_PTR;
+		return !type && a == IR_PTR && instr->ref < unit->strings_size;
 	case IR_COPY:
 		return !type && a == IR_PTR && b == IR_PTR && has_string && instr->imm >= 0;
 	case IR_ZERO:

@@ -138,6 +138,13 @@ static void add_gap(struct survey *survey, const struct text *text, uint32_t num
 							   "flags under 'configurations'" });
 }
 
+/* No C is built that way, but a header's users may be in C++. */
+static bool is_for_cplusplus(const struct text *text, uint32_t number)
+{
+	return ends_with(text->path, ".h") &&
+	       strstr(deciding_arm(text, number)->condition, "__cplusplus");
+}
+
 static void ask_for(struct survey *survey, const struct text *text, uint32_t number,
 		    enum variant_cause cause)
 {
@@ -150,7 +157,8 @@ static void ask_for(struct survey *survey, const struct text *text, uint32_t num
 	const enum solution solution = enable(&flags, survey, text, number);
 
 	if (solution != SOLUTION_FOUND || !flags.nr) {
-		if (solution != SOLUTION_NONE)
+		if (solution != SOLUTION_NONE ||
+		    (cause == CAUSE_EDIT && is_for_cplusplus(text, number)))
 			add_gap(survey, text, number, cause);
 		vec_release(&flags);
 		return;

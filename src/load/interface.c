@@ -161,8 +161,34 @@ static void add_change(struct comparer *comparer, struct declared declared, enum
 	vec_push(comparer->out, change);
 }
 
-static enum interface_effect compare(struct declared old, struct declared new)
+/* A guard may have any name that no other header has. */
+static bool is_guard_taken(const struct comparer *comparer, struct declared guard)
 {
+	const struct loader *loader = comparer->loader;
+	const char *name = ir_string(guard.unit, guard.it->meaning);
+	const uint32_t own = node_of(loader, guard.unit, guard.it->file, NEW);
+	bool is_taken = false;
+
+	bits_each(number, comparer->is_public, *name ? bits_words(loader->graph.nodes.nr + 1) : 0) {
+		size_t size = 0;
+		const char *text =
+			change_read(loader->change, NEW, loader_node(loader, number)->path, &size);
+		const char *wanted = arena_printf(&comparer->loader->arena, "ifndef %s\n", name);
+
+		is_taken |= number != own && text && memmem(text, size, wanted, strlen(wanted));
+	}
+	return is_taken;
+}
+
+static enum interface_effect compare(const struct comparer *comparer, struct declared old,
+				     struct declared new)
+{
+	if (new.it->kind == IR_DECLARES_INCLUDE)
+		return !equals(ir_string(old.unit, old.it->meaning),
+			       ir_string(new.unit, new.it->meaning)) &&
+				       is_guard_taken(comparer, new)
+			       ? INTERFACE_EDIT
+			       : INTERFACE_SAME;
 	if (!equals(ir_string(old.unit, old.it->form), ir_string(new.unit, new.it->form)) ||
 	    old.it->const_params & ~new.it->const_params)
 		return INTERFACE_EDIT;
@@ -171,23 +197,39 @@ static enum interface_effect compare(struct declared old, struct declared new)
 		       : INTERFACE_RECOMPILE;
 }
 
-/* A name that only one side's reader saw in an unchanged header is offered by both. */
+static bool is_read(const struct comparer *comparer, uint32_t node, enum side side)
+{
+	vec_each(index, &comparer->units)
+		if (reads(comparer->loader, &comparer->loader->units.at[*index], side, node))
+			return true;
+	return false;
+}
+
+static bool defines(const struct comparer *comparer, enum side side, const char *macro)
+{
+	return intern_find_string(&comparer->offers[side].keys,
+				  arena_printf(&comparer->loader->arena, "#define %s", macro));
+}
+
+/* A name in an unchanged header that only one side's readers include is offered by both. */
 static enum interface_effect judge_lone(const struct comparer *comparer, struct declared declared,
 					enum side side)
 {
 	const struct loader *loader = comparer->loader;
 	const uint32_t node = node_of(loader, declared.unit, declared.it->file, side);
+	const char *subject = ir_string(declared.unit, declared.it->subject);
 
-	if (!loader_node(loader, node)->is_changed)
+	if (!loader_node(loader, node)->is_changed && !is_read(comparer, node, other_side(side)))
 		return INTERFACE_SAME;
 	if (declared.it->kind == IR_DECLARES_UNDEF)
-		return side == NEW && intern_find_string(
-					      &comparer->offers[OLD].keys,
-					      arena_printf(&comparer->loader->arena, "#define %s",
-							   ir_string(declared.unit,
-								     declared.it->subject)))
+		return side == NEW && (defines(comparer, OLD, subject) ||
+				       !defines(comparer, NEW, subject))
 			       ? INTERFACE_REMOVED
 			       : INTERFACE_SAME;
+	if (declared.it->kind == IR_DECLARES_DEMAND)
+		return side == NEW ? INTERFACE_EDIT : INTERFACE_SAME;
+	if (declared.it->kind == IR_DECLARES_INCLUDE)
+		return side == OLD ? INTERFACE_EDIT : INTERFACE_SAME;
 	if (side == NEW)
 		return INTERFACE_ADDED;
 	return declared.it->kind == IR_DECLARES_MEMBER ? INTERFACE_EDIT : INTERFACE_REMOVED;
@@ -202,7 +244,7 @@ static void compare_offers(struct comparer *comparer, enum side side)
 			&other->keys, ir_string(declared->unit, declared->it->key));
 		const enum interface_effect effect =
 			!number	      ? judge_lone(comparer, *declared, side)
-			: side == NEW ? compare(other->list.at[number - 1], *declared)
+			: side == NEW ? compare(comparer, other->list.at[number - 1], *declared)
 				      : INTERFACE_SAME;
 
 		if (effect)

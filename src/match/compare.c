@@ -148,9 +148,10 @@ static struct attributes attributes_of(const struct program *program, const stru
 		found.number = hash_mix(moved ? 0 : (uint64_t)instr->imm,
 					match_seen_offset(program, body, instr));
 		break;
+	case IR_LOAD:
+		return with_text(0, ir_string(unit, instr->ref));
 	case IR_STORE:
-		found.number = body->fn->instrs[instr->b].type;
-		break;
+		return with_text(body->fn->instrs[instr->b].type, ir_string(unit, instr->ref));
 	case IR_CALL:
 		found.number = body_global(body, instr->a);
 		break;
@@ -301,12 +302,20 @@ bool match_same_sizes(const struct entity *entity)
 	return true;
 }
 
+static bool has_new_constant(const struct ir_func *f, const struct ir_func *g)
+{
+	for (uint32_t i = 0; i < g->nr_locals; i++)
+		if (g->locals[i].flags & ~f->locals[i].flags & IR_LOCAL_CONSTANT)
+			return true;
+	return false;
+}
+
 bool bodies_agree(const struct program *program, const struct entity *entity)
 {
 	const struct ir_func *f = entity->body[OLD].fn, *g = entity->body[NEW].fn;
 
 	if (!match_same_signature(entity) || !match_same_declaration(entity) ||
-	    !frames_agree(f, g) || match_turns_constant(entity) ||
+	    !frames_agree(f, g) || match_turns_constant(entity) || has_new_constant(f, g) ||
 	    f->nr_unordered != g->nr_unordered)
 		return false;
 	for (uint32_t i = 0; i < f->nr_instrs; i++)

@@ -251,8 +251,11 @@ static void use_argument(struct modelled_call *call, uint32_t n, enum model_use 
 		break;
 	case USE_READ_DEEP:
 	case USE_MODIFY_DEEP:
-		touch_deep(pointers, spot, node,
-			   use == USE_READ_DEEP && !pointers->has_percent_n ? TOUCH_READ : both);
+		touch_deep(pointers, spot, node, use == USE_READ_DEEP ? TOUCH_READ : both);
+		break;
+	case USE_LIST:
+		touch_deep(pointers, spot, node, call->has_n ? both : TOUCH_READ);
+		pointers_touch(pointers, spot, node, pointer_size(pointers), TOUCH_WRITE);
 		break;
 	case USE_NEW:
 		store_new_object(call, node);
@@ -374,13 +377,45 @@ static void use_result(const struct modelled_call *call)
 	}
 }
 
+/* Whether output succeeds depends on the state of its file, which matters only if it is asked. */
+static bool is_result_used(const struct modelled_call *call)
+{
+	const struct ir_func *fn = spot_body(call->pointers, call->spot)->fn;
+	const uint32_t value = call->spot.instr;
+
+	for (uint32_t i = value + 1;
+	     i < fn->nr_instrs && fn->instrs[i].stmt == fn->instrs[value].stmt; i++)
+		for (uint32_t n = 0; n < ir_nr_operands(&fn->instrs[i]); n++)
+			if (ir_operand(fn, &fn->instrs[i], n) == value)
+				return true;
+	return false;
+}
+
+/* The standard streams may have buffers of the program's, and a message may name the program. */
+static void use_standard_streams(const struct modelled_call *call)
+{
+	const struct model *model = call->callee->model;
+	struct pointers *pointers = call->pointers;
+
+	if (model->flags & MODEL_PRINTS || model->reads & 1u << STATE_FILES)
+		pointers_touch(pointers, call->spot, pointers->stream_buffers, TO_THE_END,
+			       TOUCH_READ | TOUCH_WRITE);
+	if (model->flags & MODEL_PRINTS &&
+	    (model->reads & 1u << STATE_ERRNO || model->flags & MODEL_STOPS))
+		pointers_touch(pointers, call->spot, object_address(pointers, pointers->arguments),
+			       TO_THE_END, TOUCH_READ);
+}
+
 static void use_hidden_state(const struct modelled_call *call)
 {
 	const struct model *model = call->callee->model;
 	struct pointers *pointers = call->pointers;
-	const bool reads_list = strchr(model->uses, USE_READ_DEEP) && pointers->has_percent_m;
-	const unsigned reads = model->reads | (call->has_m || reads_list ? 1u << STATE_ERRNO : 0);
 	const bool may_print = model->flags & MODEL_PRINTS || strchr(model->uses, USE_OUTPUT);
+	const unsigned reads =
+		model->reads | (call->has_m ? 1u << STATE_ERRNO : 0) |
+		((may_print && is_result_used(call)) || strchr(model->uses, USE_INPUT)
+			 ? 1u << STATE_FILES
+			 : 0);
 	const unsigned writes =
 		model->writes | (may_print && pointers->redirects_output ? 1u << STATE_FILES : 0) |
 		(model->flags & MODEL_STOPS && pointers->forks ? 1u << STATE_PROCESS : 0);
@@ -392,10 +427,10 @@ static void use_hidden_state(const struct modelled_call *call)
 
 		if (flags)
 			pointers_touch(pointers, call->spot, state, TO_THE_END, flags);
-		if (flags & TOUCH_READ && (s == STATE_ENV || s == STATE_LOG))
+		if (flags & TOUCH_READ && (s == STATE_ENV || s == STATE_LOG || s == STATE_RANDOM))
 			pointers_touch(pointers, call->spot,
 				       pointers_load(pointers, state, TO_THE_END), TO_THE_END,
-				       TOUCH_READ);
+				       s == STATE_RANDOM ? flags : TOUCH_READ);
 	}
 	if (model->flags & MODEL_PRINTS ||
 	    reads & (1u << STATE_ENV | 1u << STATE_FILES | 1u << STATE_SCREEN))
@@ -449,6 +484,7 @@ static void call_modelled(struct pointers *pointers, struct spot spot, const str
 			size_after(&call, 1));
 	use_result(&call);
 	use_hidden_state(&call);
+	use_standard_streams(&call);
 }
 
 static void call_entity(struct pointers *pointers, struct spot spot, uint32_t id)

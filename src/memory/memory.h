@@ -118,6 +118,14 @@ static inline const struct access *memory_accesses(const struct memory *memory, 
 	return memory->accesses + memory->first_instr[side][entity];
 }
 
+/* Those of outside memory, if the object is a part of that. */
+static inline set_id memory_regions_of(const struct memory *memory, const struct entity *object)
+{
+	const set_id regions = memory->object_regions[memory->global_objects[object->storage]];
+
+	return regions ? regions : memory->unknown;
+}
+
 static inline bool memory_writes(const struct memory *memory, uint32_t entity,
 				 enum special_region region)
 {

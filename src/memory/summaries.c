@@ -172,6 +172,9 @@ static void summarise_body(struct memory *memory, uint32_t id, enum side side)
 		with(memory, summary->writes, REGION_FAULT,
 		     summary->is_recursive ||
 			     cfg_has_loop(memory->program->entities.at[id].body[side].cfg));
+	summary->writes =
+		with(memory, summary->writes, REGION_STOP,
+		     cfg_has_endless_loop(memory->program->entities.at[id].body[side].cfg));
 	memory->has_setjmp |= summary->has_setjmp;
 	if (!(fn->flags & IR_INITIALISER))
 		memory->written = set_union(sets, memory->written, summary->writes);

@@ -25,7 +25,8 @@ static void find_edges(struct cfg *cfg, struct arena *arena, const struct ir_fun
 }
 
 /* The blocks that return, and the last block of each endless loop, lead to the exit. */
-static void add_exit_arcs(const struct cfg *cfg, const struct ir_func *fn, arc_vec *arcs)
+static void add_exit_arcs(struct cfg *cfg, struct arena *arena, const struct ir_func *fn,
+			  arc_vec *arcs)
 {
 	uint64_t *leaves = xcalloc(bits_words(fn->nr_blocks), sizeof(*leaves));
 
@@ -36,6 +37,7 @@ static void add_exit_arcs(const struct cfg *cfg, const struct ir_func *fn, arc_v
 		}
 	}
 	graph_spread(&cfg->predecessors, leaves);
+	cfg->may_return = arena_copy(arena, leaves, bits_words(fn->nr_blocks), sizeof(*leaves));
 	for (uint32_t i = cfg->order.nr; i--;) {
 		const uint32_t b = cfg->order.nodes[i];
 
@@ -56,7 +58,7 @@ static void find_post_dominators(struct cfg *cfg, struct arena *arena, const str
 	for (uint32_t b = 0; b < fn->nr_blocks; b++)
 		graph_each(next, &cfg->successors, b)
 			vec_push(&arcs, (struct arc){ b, *next });
-	add_exit_arcs(cfg, fn, &arcs);
+	add_exit_arcs(cfg, arena, fn, &arcs);
 
 	const struct graph forward = graph_make(&scratch, fn->nr_blocks + 1, &arcs);
 	const struct graph backward = graph_reverse(&scratch, &forward);
@@ -107,6 +109,14 @@ bool cfg_has_loop(const struct cfg *cfg)
 {
 	for (uint32_t i = 0; i < cfg->order.nr; i++)
 		if (cfg_closes_loop(cfg, cfg->order.nodes[i]))
+			return true;
+	return false;
+}
+
+bool cfg_has_endless_loop(const struct cfg *cfg)
+{
+	for (uint32_t i = 0; i < cfg->order.nr; i++)
+		if (!bits_has(cfg->may_return, cfg->order.nodes[i]))
 			return true;
 	return false;
 }

@@ -13,9 +13,10 @@
 struct cfg {
 	struct graph successors, predecessors; /* between blocks only */
 	struct graph_order order;
-	uint32_t *block_of;	  /* for each instruction */
-	uint32_t *edge_source;	  /* for each edge */
-	uint32_t *post_dominator; /* the immediate one of each reachable block */
+	uint32_t *block_of;	    /* for each instruction */
+	uint32_t *edge_source;	    /* for each edge */
+	uint32_t *post_dominator;   /* the immediate one of each reachable block */
+	const uint64_t *may_return; /* the blocks from which a return can be reached */
 	struct graph controllers; /* from each block to the edges that it is control dependent on */
 };
 
@@ -24,6 +25,7 @@ const struct cfg *cfg_make(struct arena *arena, const struct ir_func *fn);
 /* Whether the block has an edge back to one that does not come after it. */
 bool cfg_closes_loop(const struct cfg *cfg, uint32_t block);
 bool cfg_has_loop(const struct cfg *cfg);
+bool cfg_has_endless_loop(const struct cfg *cfg);
 
 static inline bool cfg_reaches(const struct cfg *cfg, uint32_t instr)
 {

@@ -81,7 +81,7 @@ static bool is_seen_never_to_return(const struct entity *entity)
 struct redeclared {
 	const struct ir_unit *unit[NR_SIDES];
 	const struct ir_symbol *symbol[NR_SIDES];
-	const struct entity *entity;
+	struct entity *entity;
 };
 
 typedef VEC(struct redeclared) redeclared_vec;
@@ -126,18 +126,68 @@ static redeclared_vec list_redeclared(const struct program *program)
 	return list;
 }
 
-static const char *find_false_noreturn(struct program *program)
+static const char *judge_redeclared(const struct redeclared *it)
+{
+	const uint32_t old = it->symbol[OLD]->flags, new = it->symbol[NEW]->flags;
+
+	if (new & ~old & IR_NORETURN && !(new &IR_SYSTEM) && !is_seen_never_to_return(it->entity))
+		return "may return, and is now declared not to";
+	if ((old ^ new) & IR_WEAK && it->symbol[NEW]->func == IR_NONE &&
+	    !entity_is_defined(it->entity))
+		return "is weak in only one version, and may be missing";
+	if ((old ^ new) & IR_THREAD_LOCAL && it->symbol[NEW]->func == IR_NONE)
+		return "is declared thread-local in only one version";
+	return NULL;
+}
+
+static const char *find_false_declaration(struct program *program)
 {
 	redeclared_vec list = list_redeclared(program);
+	const char *clause = NULL;
+
+	vec_each(it, &list) {
+		if (judge_redeclared(it)) {
+			it->entity->is_in_doubt = true;
+			clause = arena_printf(&program->arena, "'%s' %s", it->entity->name,
+					      judge_redeclared(it));
+		}
+	}
+	vec_release(&list);
+	return clause;
+}
+
+/* A compiler drops a call behind a constant condition, and the linker then misses nothing. */
+static const char *find_revived_call(struct program *program, struct entity *entity)
+{
+	enum {
+		NAMED = 1,
+		REACHED = 2
+	};
+	struct map uses = { 0 };
 	const char *name = NULL;
 
-	vec_each(it, &list)
-		if (it->symbol[NEW]->flags & ~it->symbol[OLD]->flags & IR_NORETURN &&
-		    !(it->symbol[NEW]->flags & IR_SYSTEM) && !is_seen_never_to_return(it->entity))
-			name = it->entity->name;
-	vec_release(&list);
-	return name ? arena_printf(&program->arena, "'%s' may return, and is now declared not to",
-				   name)
+	side_each(side) {
+		struct body *body = &entity->body[side];
+
+		for (uint32_t i = 0; i < body->fn->nr_instrs; i++) {
+			const uint32_t id = body_global(body, i);
+			const struct entity *used = &program->entities.at[id];
+
+			if (!id || entity_is_defined(used) || used->flags & IR_SYSTEM ||
+			    used->model)
+				continue;
+			if (side == OLD)
+				map_put(&uses, id,
+					map_get(&uses, id) | NAMED |
+						(cfg_reaches(body_cfg(program, body), i) ? REACHED
+											 : 0));
+			else if (map_get(&uses, id) == NAMED &&
+				 cfg_reaches(body_cfg(program, body), i))
+				name = used->name;
+		}
+	}
+	map_release(&uses);
+	return name ? arena_printf(&program->arena, "'%s' is needed now, and may not link", name)
 		    : NULL;
 }
 
@@ -147,7 +197,13 @@ const char *declarations_find_difference(struct program *program)
 
 	if (!difference && program->sections_differ)
 		difference = "objects that the linker gathers in a section lie differently";
-	return difference ? difference : find_false_noreturn(program);
+	vec_each(entity, &program->entities)
+		if (!difference && entity_is_in_both(entity) && entity->pairing)
+			difference = find_revived_call(program, entity);
+
+	const char *declared = find_false_declaration(program);
+
+	return difference ? difference : declared;
 }
 
 static void add_gap(gap_vec *out, struct program *program, const char *file, const char *subject,
@@ -167,6 +223,7 @@ static void add_symbol_gap(gap_vec *out, struct program *program, const struct r
 		   *new = ir_string(it->unit[NEW], it->symbol[NEW]->unmodelled);
 	const uint32_t file = it->symbol[NEW]->file;
 
+	it->entity->is_in_doubt |= !equals(old, new);
 	if (!equals(old, new))
 		add_gap(out, program, ir_path(it->unit[NEW], file == IR_NONE ? 0 : file),
 			arena_printf(&program->arena, "'%s'", it->entity->name),
@@ -226,12 +283,51 @@ static void add_float_gap(gap_vec *out, struct program *program)
 	const uint32_t id = program_find_outside(
 		program, "fesetround fesetenv fetestexcept fegetexceptflag feenableexcept", NULL);
 
-	vec_each(entity, &program->entities)
-		if (id && entity->pairing && has_floats(entity))
-			add_gap(out, program, body_path(entity_body(entity)),
-				arena_printf(&program->arena, "'%s'", entity->name),
-				"computes with floats in a program that calls",
-				program->entities.at[id].name);
+	vec_each(entity, &program->entities) {
+		if (!id || !entity->pairing || !has_floats(entity))
+			continue;
+		entity->is_in_doubt = true;
+		add_gap(out, program, body_path(entity_body(entity)),
+			arena_printf(&program->arena, "'%s'", entity->name),
+			"computes with floats in a program that calls",
+			program->entities.at[id].name);
+	}
+}
+
+static void add_assembly_gap(gap_vec *out, struct program *program, const struct source *source)
+{
+	const char *text[NR_SIDES];
+
+	side_each(side)
+		text[side] = source->unit[side]
+				     ? ir_string(source->unit[side], source->unit[side]->assembly)
+				     : "";
+	if (!equals(text[OLD], text[NEW]))
+		add_gap(out, program, ir_path(source->unit[source->unit[NEW] ? NEW : OLD], 0), "it",
+			"has other", "assembly");
+}
+
+/* No name leads to a section such as .init_array, so what it does is the linker's and the loader's.
+ */
+static void add_section_gap(gap_vec *out, struct program *program, const struct entity *entity)
+{
+	const struct body *body = entity_body(entity);
+	const char *placement = body->fn ? ir_string(body->unit, body->symbol->placement) : "";
+
+	if (entity->kind == ENTITY_OBJECT && entity->pairing && program->sections_differ &&
+	    strstr(placement, "section(\"."))
+		add_gap(out, program, body_path(body),
+			arena_printf(&program->arena, "'%s'", entity->name), "has", placement);
+}
+
+/* An object that stays as it is, but no longer hides a weak one of its name, or newly does. */
+static void add_override_gap(gap_vec *out, struct program *program, const struct entity *entity)
+{
+	if (entity->kind == ENTITY_OBJECT && entity->is_ambiguous && entity_is_in_both(entity) &&
+	    (entity->body[OLD].symbol->flags ^ entity->body[NEW].symbol->flags) & IR_EXTERNAL)
+		add_gap(out, program, body_path(&entity->body[NEW]),
+			arena_printf(&program->arena, "'%s'", entity->name),
+			"shares its name, and has", "another linkage");
 }
 
 void declarations_add_gaps(gap_vec *out, struct program *program)
@@ -243,6 +339,11 @@ void declarations_add_gaps(gap_vec *out, struct program *program)
 	vec_each(source, &program->sources->list) {
 		add_unit_gaps(out, program, source, NEW);
 		add_unit_gaps(out, program, source, OLD);
+		add_assembly_gap(out, program, source);
+	}
+	vec_each(entity, &program->entities) {
+		add_section_gap(out, program, entity);
+		add_override_gap(out, program, entity);
 	}
 	add_float_gap(out, program);
 	vec_release(&list);

@@ -12,6 +12,7 @@ enum model_use {
 	USE_READ_DEEP = 'R',
 	USE_MODIFY_DEEP = 'M',
 	USE_FORMAT = '%',
+	USE_LIST = 'v',
 	USE_SIZE = 'z',
 	USE_FREE = 'f',
 	USE_NEW = 'n',

@@ -42,6 +42,7 @@ struct entity {
 	const struct model *model; /* for an outside function whose effects are known */
 	id_vec choices;
 	uint32_t storage;  /* for an object: the first of the definitions that share its name */
+	bool is_in_doubt;  /* something that is not modelled bears on it, so no proof holds */
 	bool is_ambiguous; /* it is one of several external definitions of its name */
 
 	/* NULL if the bodies are the same, or absent. Then the new one stands for both. */

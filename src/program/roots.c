@@ -497,22 +497,6 @@ static void expose_externals(struct finder *finder)
 	}
 }
 
-static void compare_assembly(struct finder *finder)
-{
-	vec_each(source, &finder->program->sources->list) {
-		const char *text[NR_SIDES];
-
-		side_each(side)
-			text[side] = source->unit[side] ? ir_string(source->unit[side],
-								    source->unit[side]->assembly)
-							: "";
-		if (strcmp(text[OLD], text[NEW]) != 0)
-			note_difference(finder,
-					ir_path(source->unit[source->unit[NEW] ? NEW : OLD], 0),
-					"has other assembly");
-	}
-}
-
 static void find_near_change(struct finder *finder)
 {
 	struct arena scratch = { 0 };
@@ -636,7 +620,6 @@ int roots_find(struct roots *roots, struct program *program, const struct loader
 	expose_unreached(&finder);
 	if (!is_listed)
 		expose_externals(&finder);
-	compare_assembly(&finder);
 	if (!roots->difference)
 		roots->difference = declarations_find_difference(program);
 	roots->offers_library =

@@ -175,18 +175,22 @@ static void note_hazard(const struct frame *frame, uint32_t index, const struct 
 		size = frame->body->unit->fields[field->ref].record_size;
 		address = field->a;
 	}
-	safety_note(frame->product, state,
-		    (struct hazard){
-			    kind, .address = frame->values[address],
-			    .looseness = instr->flags & (IR_UNALIGNED | IR_PUNNED), .size = size,
-			    .regions = kind == HAZARD_LOAD ? access->reads : access->writes });
+	safety_note(
+		frame->product, state,
+		(struct hazard){ kind, .address = frame->values[address],
+				 .looseness = instr->flags & (IR_UNALIGNED | IR_PUNNED),
+				 .cast = instr->op <= IR_STORE && instr->ref
+						 ? ir_string(frame->body->unit, instr->ref)
+						 : NULL,
+				 .size = size,
+				 .regions = kind == HAZARD_LOAD ? access->reads : access->writes });
 }
 
+/* Word by word, as a compiler may, so that records which overlap show. */
 static void copy_words(const struct frame *frame, uint32_t index, struct state *state)
 {
 	struct terms *terms = &frame->product->terms;
 	const struct ir_instr *instr = &frame->fn->instrs[index];
-	const struct state before = *state;
 
 	if (instr->op == IR_COPY)
 		note_hazard(frame, index, state, HAZARD_LOAD, (uint64_t)instr->imm);
@@ -199,7 +203,7 @@ static void copy_words(const struct frame *frame, uint32_t index, struct state *
 		const term_id value =
 			instr->op == IR_ZERO
 				? term_const(terms, sort, 0)
-				: load(frame, index, &before,
+				: load(frame, index, state,
 				       term_add(terms, frame->values[instr->b], offset, 1), sort);
 
 		store(frame, index, state, term_add(terms, frame->values[instr->a], offset, 1),

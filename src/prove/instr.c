@@ -111,10 +111,6 @@ static term_id compute(const struct frame *frame, const struct ir_instr *instr,
 
 		return term_ite(terms, term_compare(terms, op, left, b), one, zero);
 	}
-	if (instr->flags & IR_NO_WRAP &&
-	    (frame->product->side == OLD || frame->shape->decides[instr - frame->fn->instrs]))
-		safety_note(frame->product, state,
-			    (struct hazard){ HAZARD_OVERFLOW, .address = a, .other = b, .op = op });
 	if (memory_may_fault(frame->fn, instr))
 		note_division(frame, instr, state, a, b);
 	return term_binary(terms, op, a, b);
@@ -206,6 +202,7 @@ void instr_run(struct frame *frame, uint32_t index, struct state *state)
 		observe(frame, index, state, frame->values[instr->a], 0);
 	} else if (instr->op <= IR_PDIFF) {
 		frame->values[index] = compute(frame, instr, state);
+		overflow_note(frame, index, state);
 		observe(frame, index, state, 0, 0);
 	} else if (instr->op == IR_BEGIN || instr->op == IR_END) {
 		access_change_scope(frame, index, state);

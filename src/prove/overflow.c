@@ -1,6 +1,7 @@
 /*
  * Integers wrap in our terms, but a compiler folds a test as if signed ones never did. So where the
  * result decides a comparison, the new version may overflow only in runs in which the old one does.
+ * The same goes wherever it computes with a sign what the old one let wrap.
  */
 #include "prove/product.h"
 
@@ -21,7 +22,7 @@ static term_id differs(struct terms *terms, term_id a, term_id b)
 static term_id overflows(struct terms *terms, const struct hazard *hazard)
 {
 	const term_id a = hazard->address, b = hazard->other;
-	const term_id result = term_binary(terms, hazard->op, a, b);
+	const term_id result = hazard->result;
 	const unsigned sort = term_sort(terms, a);
 
 	if (hazard->op != IR_MUL) {
@@ -45,6 +46,41 @@ static bool is_same(const struct hazard *old, const struct hazard *new)
 	return old->kind == HAZARD_OVERFLOW && old->op == new->op &&
 	       ((old->address == new->address && old->other == new->other) ||
 		(old->op != IR_SUB && old->address == new->other && old->other == new->address));
+}
+
+static bool was_left_to_wrap(struct product *product, term_id value)
+{
+	bool wraps = false;
+
+	vec_each(old, &product->hazards[OLD]) {
+		if (old->kind == HAZARD_OVERFLOW && old->result == value)
+			return false;
+		wraps |= old->kind == HAZARD_WRAP && old->address == value;
+	}
+	return wraps;
+}
+
+void overflow_note(const struct frame *frame, uint32_t index, const struct state *state)
+{
+	struct product *product = frame->product;
+	const struct ir_instr *instr = &frame->fn->instrs[index];
+	const term_id value = frame->values[index];
+	const bool is_old = product->side == OLD, decides = frame->shape->decides[index];
+
+	if (instr->op == IR_INDEX && !is_old && decides && was_left_to_wrap(product, value))
+		product->has_failed = true;
+	if (instr->op < IR_ADD || instr->op > IR_MUL)
+		return;
+	if (!(instr->flags & IR_NO_WRAP)) {
+		if (is_old)
+			safety_note(product, state,
+				    (struct hazard){ HAZARD_WRAP, .address = value });
+	} else if (is_old || decides || was_left_to_wrap(product, value)) {
+		safety_note(product, state,
+			    (struct hazard){ HAZARD_OVERFLOW, .address = frame->values[instr->a],
+					     .other = frame->values[instr->b], .result = value,
+					     .op = instr->op });
+	}
 }
 
 bool overflow_is_old(struct product *product, const struct hazard *new)
@@ -71,4 +107,13 @@ bool overflow_is_old(struct product *product, const struct hazard *new)
 		nr++;
 	}
 	return proves_never(&product->decider, (struct premise){ open, { new->facts } });
+}
+
+bool overflow_spoils_values(struct product *product)
+{
+	vec_each(new, &product->hazards[NEW])
+		if (new->kind == HAZARD_OVERFLOW && was_left_to_wrap(product, new->result) &&
+		    !overflow_is_old(product, new))
+			return true;
+	return false;
 }

@@ -205,7 +205,7 @@ static bool conclude(struct product *product, const struct outcome *to_beat)
 	if (product->has_failed)
 		return false;
 	event_finish(product);
-	if (product->has_failed)
+	if (product->has_failed || overflow_spoils_values(product))
 		return false;
 	compare_endings(product, always, states, results);
 	if (to_beat && !beats(product, to_beat))

@@ -131,16 +131,18 @@ enum hazard_kind {
 	HAZARD_LOAD,
 	HAZARD_STORE,
 	HAZARD_DIVISION, /* "address" is the condition under which it faults */
-	HAZARD_OVERFLOW, /* of "op" on "address" and "other" */
+	HAZARD_OVERFLOW, /* of "op" on "address" and "other", which gives "result" */
+	HAZARD_WRAP,	 /* none: the old version computes "address" in a type that wraps */
 	HAZARD_CALL,	 /* "address" is its result, as a function of all that it reads */
 };
 
 /* Something that could fault. */
 struct hazard {
 	enum hazard_kind kind;
-	term_id pc, facts, address, other;
+	term_id pc, facts, address, other, result;
 	enum ir_op op;
 	uint16_t looseness; /* IR_UNALIGNED or IR_PUNNED */
+	const char *cast;   /* the type that a cast gave the access, or NULL */
 	uint64_t size;
 	set_id regions, dead;
 	uint32_t events; /* old: how many came before. New: its state's last_free */
@@ -311,7 +313,11 @@ struct observation *observe(const struct frame *frame, uint32_t instr, const str
 void observe_compare(struct product *product);
 
 /* overflow.c */
+void overflow_note(const struct frame *frame, uint32_t instr, const struct state *state);
 bool overflow_is_old(struct product *product, const struct hazard *new);
+
+/* Whether a value that the terms call equal is one that only the old version lets wrap. */
+bool overflow_spoils_values(struct product *product);
 
 /* safety.c */
 void safety_note(struct product *product, const struct state *state, struct hazard hazard);

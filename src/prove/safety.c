@@ -4,6 +4,8 @@
  */
 #include "prove/product.h"
 
+#include <string.h>
+
 enum {
 	MAX_ALTERNATIVES = 10
 };
@@ -59,8 +61,7 @@ static bool may_vouch(const struct product *product, const struct hazard *old,
 {
 	if (new->kind == HAZARD_DIVISION || old->kind == HAZARD_DIVISION)
 		return old->kind == new->kind;
-	if ((new->looseness &IR_PUNNED &&
-	     (!(old->looseness & IR_PUNNED) || old->size != new->size)) ||
+	if ((new->looseness &IR_PUNNED && !(old->looseness & IR_PUNNED)) ||
 	    (old->looseness & ~new->looseness &IR_UNALIGNED &&new->size > 1))
 		return false;
 	return (old->kind == new->kind ||
@@ -102,6 +103,21 @@ static term_id covers(struct product *product, const struct hazard *old, const s
 			    term_const(terms, address_sort(terms), old->size - new->size));
 }
 
+/* A compiler takes accesses of two types for accesses to two objects. */
+static bool is_recast(const struct product *product, const struct hazard *new)
+{
+	bool has_other = false;
+
+	vec_each(old, &product->hazards[OLD]) {
+		if (!old->cast || !new->cast || old->address != new->address)
+			continue;
+		if (!strcmp(old->cast, new->cast))
+			return false;
+		has_other = true;
+	}
+	return has_other && !(new->looseness &IR_UNALIGNED);
+}
+
 static bool is_safe(struct product *product, const struct hazard *new)
 {
 	struct terms *terms = &product->terms;
@@ -110,6 +126,8 @@ static bool is_safe(struct product *product, const struct hazard *new)
 		new->kind == HAZARD_DIVISION ? cond_and(terms, new->pc, new->address) : new->pc;
 	uint32_t nr_alternatives = 0;
 
+	if (is_recast(product, new))
+		return false;
 	if (is_plainly_safe(product, new))
 		return true;
 	for (int plainly = 1; plainly >= 0; plainly--) {

@@ -21,6 +21,14 @@ static bool only_reads(const struct model *model, const struct interp_call *call
 	return true;
 }
 
+static bool is_defined_elsewhere(const struct program *program, const struct entity *outside)
+{
+	const struct external_name *name =
+		&program->externals.at[intern_find_string(&program->names, outside->name)];
+
+	return name->first_export[OLD] || name->first_export[NEW];
+}
+
 static bool can_stand_in(const struct program *program, const struct entity *entity,
 			 const struct interp_call *call)
 {
@@ -30,7 +38,9 @@ static bool can_stand_in(const struct program *program, const struct entity *ent
 	if (entity->kind != ENTITY_FUNCTION || entity_is_defined(entity))
 		return false;
 	if (!model)
-		return program->sources->is_whole && !(entity->flags & IR_SYSTEM);
+		return program->sources->is_whole && !(entity->flags & IR_SYSTEM) &&
+		       !models_find(program->models, entity->name) &&
+		       !is_defined_elsewhere(program, entity);
 	return (model->flags & MODEL_EFFECT || (model->reads | model->writes) & ~fixed) &&
 	       model->result != RESULT_SAME && model->result != RESULT_INSIDE &&
 	       model->result != RESULT_KEPT && only_reads(model, call);

@@ -61,7 +61,8 @@ static struct witness *find_from(struct witness_finder *finder, uint32_t entity,
 	const enum difference_kind kind =
 		search_input(&input, &finder->trial, finder->suspects, steps, finder->budget);
 
-	if (kind) {
+	/* Constructors are not run, so what the globals hold is not known. */
+	if (kind && !(finder->roots->constructors.nr && finder->trial.reads_globals)) {
 		shrink_input(&input, &finder->trial, kind, steps / 2);
 		witness = describe_witness(finder->arena, &finder->trial, &input, steps);
 	}
