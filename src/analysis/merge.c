@@ -37,9 +37,10 @@ static void join_differences(struct merger *merger, struct edit *edit, const str
 
 static struct edit *moved_edit(const struct merger *merger, const struct edit *edit)
 {
-	return edit ? &merger->out->edits
-			       .at[merger->edit_numbers.at[edit - merger->other->edits.at]]
-		    : NULL;
+	return edit && merger->edit_numbers.at
+		       ? &merger->out->edits
+				  .at[merger->edit_numbers.at[edit - merger->other->edits.at]]
+		       : NULL;
 }
 
 /* The result's lists point at its edits, so these move only once, and with all that points at them.

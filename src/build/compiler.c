@@ -43,6 +43,11 @@ static const char *const optional_macros[] = {
 	"__MMX__",	     "__SSE__",		"__SSE2__",
 };
 
+/* A value that depends on a function's variable arguments, in a way that is not known. */
+#define FORWARDED_ARGUMENTS \
+	"({ __builtin_va_list __l; __builtin_va_start(__l, 0); int __n; __asm__(\"\" : " \
+	"\"=r\"(__n) : \"r\"(__l)); __n; })"
+
 /* What the C library takes for granted of gcc, and clang lacks. */
 static const char *const gcc_stand_ins[] = {
 	"-D_Float32=float",
@@ -50,8 +55,8 @@ static const char *const gcc_stand_ins[] = {
 	"-D_Float32x=double",
 	"-D_Float64x=long double",
 	"-D__malloc__(...)=__malloc__",
-	"-D__builtin_va_arg_pack()=0",
-	"-D__builtin_va_arg_pack_len()=0",
+	"-D__builtin_va_arg_pack()=" FORWARDED_ARGUMENTS,
+	"-D__builtin_va_arg_pack_len()=" FORWARDED_ARGUMENTS,
 };
 
 static bool starts_with_any(const char *text, const char *const *prefixes, size_t nr)

@@ -351,7 +351,7 @@ enum search_kind flags_next(const str_vec *flags, uint32_t *at, const char **pat
 {
 	const char *flag = flags->at[(*at)++];
 
-	for (size_t i = 0; i < ARRAY_SIZE(path_flags); i++) {
+	for (size_t i = 0; flag && i < ARRAY_SIZE(path_flags); i++) {
 		const char *joined = skip_prefix(flag, path_flags[i].name);
 
 		if (joined) {

@@ -36,8 +36,10 @@ bool stamp_read(struct stamp *out, const struct repo *repo, struct arena *arena)
 			out->copy = text;
 		else if (bytes.bytes[at] == RECORD_FOLDER)
 			out->folder = text;
+		else if (bytes.bytes[at] == RECORD_ARGUMENT)
+			vec_push(&args, text);
 		else
-			vec_push(bytes.bytes[at] == RECORD_ARGUMENT ? &args : &scripts, text);
+			vec_push(&scripts, text);
 	}
 	out->args = arena_copy(arena, args.at, out->nr_args = args.nr, sizeof(*args.at));
 	out->scripts =

@@ -2,6 +2,7 @@
  * Initialisers. libclang shows a list as it was written, so the walk over the current object
  * (C11 6.7.9) is done here. It yields a plan, whose entries are then stored in order.
  */
+#include "frontend/annotations.h"
 #include "frontend/limits.h"
 #include "frontend/lower.h"
 #include "util/hash.h"
@@ -343,11 +344,16 @@ static void store_entries(struct plan *plan)
 	struct lowering *lw = plan->lw;
 	struct map values = { 0 }; /* the value of a range is evaluated once */
 	struct emit_mark first = { 0 };
-	bool has_effects = false;
+	bool has_effects = false, has_record = false;
 
 	vec_each(entry, &plan->entries) {
 		ir_bits bits;
 
+		/* Of a record that was given whole, gcc then drops the rest, and clang keeps it. */
+		if (entry->overrides && has_record)
+			annotations_add_to(lw->tu, lw->fn->symbol,
+					   "an initialiser that overrides part of a record");
+		has_record |= entry->value && entry->part->type->kind == TYPE_RECORD;
 		if (!entry->value) {
 			place_zero(lw, place_of(lw, entry->part));
 			continue;

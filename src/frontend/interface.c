@@ -64,7 +64,7 @@ static const char *spell_type(struct tu *tu, const struct type *type, bool is_de
 
 	for (char *open, *close;
 	     (open = strstr(signature, "(unnamed")) && (close = strchr(open, ')'));)
-		memmove(open, close + 1, strlen(close));
+		memmove(open, close + 1, strlen(close + 1) + 1);
 	buffer_add_string(&text, signature);
 	add_qualifiers(tu, &text, type, is_declared);
 	return text_finish(&text, &tu->scratch);
@@ -75,8 +75,10 @@ static const char *spell_layout(struct tu *tu, CXType type)
 	return PRINT(tu, "%lld %lld", cx.Type_getSizeOf(type), cx.Type_getAlignOf(type));
 }
 
-/* 16 and 0x10 are the same, and 0x80000000 and 2147483648 are not. */
-static const char *spell_token(struct tu *tu, const char *token, const str_vec *params)
+/* 16 and 0x10 are the same, unless they may be quoted or pasted; 0x80000000 and 2147483648 never.
+ */
+static const char *spell_token(struct tu *tu, const char *token, const str_vec *params,
+			       bool is_literal)
 {
 	char *suffix;
 	const unsigned long long value = strtoull(token, &suffix, 0);
@@ -84,7 +86,8 @@ static const char *spell_token(struct tu *tu, const char *token, const str_vec *
 	for (uint32_t i = 0; i < params->nr; i++)
 		if (equals(token, params->at[i]))
 			return PRINT(tu, "$%u", i);
-	if (!isdigit((unsigned char)*token) || value > INT16_MAX || suffix[strspn(suffix, "uUlL")])
+	if (is_literal || !isdigit((unsigned char)*token) || value > INT16_MAX ||
+	    suffix[strspn(suffix, "uUlL")])
 		return token;
 	return PRINT(tu, "%llu%s", value, suffix);
 }
@@ -183,22 +186,22 @@ static void add_spacing(struct buffer *out, struct tu *tu, CXCursor macro)
 			buffer_add_char(out, isspace((unsigned char)text[at - 1]) ? '1' : '0');
 }
 
-static void describe_macro(struct tu *tu, CXCursor macro, struct intern *quoting)
+static void describe_macro(struct tu *tu, CXCursor macro, struct intern *quoting, bool is_literal)
 {
 	const bool has_params = cx.Cursor_isMacroFunctionLike(macro);
 	const char *name = tu_spelling(tu, macro);
 	str_vec words = list_tokens(tu, macro), params = { 0 };
 	struct buffer body = { 0 };
-	uint32_t at = has_params, end = words.nr;
+	uint32_t at = has_params && words.nr, end = words.nr;
 
 	for (; has_params && at < end && !equals(words.at[at - 1], ")"); at++)
 		if (!has_word(", )", words.at[at]))
 			vec_push(&params, words.at[at]);
-	if (end - at == 3 && equals(words.at[at], "(") && equals(words.at[end - 1], ")") &&
-	    isdigit((unsigned char)*words.at[at + 1]))
+	if (!is_literal && words.at && end - at == 3 && equals(words.at[at], "(") &&
+	    equals(words.at[end - 1], ")") && isdigit((unsigned char)*words.at[at + 1]))
 		at++, end--;
 	for (; at < end; at++)
-		buffer_printf(&body, "%s ", spell_token(tu, words.at[at], &params));
+		buffer_printf(&body, "%s ", spell_token(tu, words.at[at], &params, is_literal));
 
 	const bool guards = is_guard(tu, macro, name, buffer_string(&body));
 
@@ -338,8 +341,8 @@ static void describe_symbol(struct tu *tu, CXCursor decl)
 	    (!tu->hides_by_default || cx.Cursor_hasAttrs(decl)))
 		about.kind = IR_DECLARES_HIDDEN;
 	about.meaning =
-		PRINT(tu, "%d %s", decl.kind == CXCursor_VarDecl && cx.getCursorTLSKind(decl),
-		      found.label ? found.label : "");
+		PRINT(tu, "%d %s %s", decl.kind == CXCursor_VarDecl && cx.getCursorTLSKind(decl),
+		      found.label ? found.label : "", found.unmodelled ? found.unmodelled : "");
 	if (decl.kind == CXCursor_VarDecl && !is_external)
 		about.meaning = tu_print(tu, decl, true);
 	for (int i = 0; i < MIN(cx.Cursor_getNumArguments(decl), 32); i++) {
@@ -355,17 +358,35 @@ static void describe_include(struct tu *tu, CXCursor directive)
 	const uint32_t from = source_file_of(tu, directive),
 		       to = source_file(tu, cx.getIncludedFile(directive));
 
-	if (from != IR_NONE && to != IR_NONE)
+	if (from != IR_NONE)
 		add(tu, directive,
-		    (struct description){ IR_DECLARES_INCLUDE,
-					  PRINT(tu, "%s includes %s", draft_path(&tu->draft, from),
-						draft_path(&tu->draft, to)),
-					  PRINT(tu, "#include %s", tu_spelling(tu, directive)), "",
-					  "", 0 });
+		    (struct description){
+			    IR_DECLARES_INCLUDE,
+			    to == IR_NONE
+				    ? PRINT(tu, "includes <%s>", tu_spelling(tu, directive))
+				    : PRINT(tu, "%s includes %s", draft_path(&tu->draft, from),
+					    draft_path(&tu->draft, to)),
+			    PRINT(tu, "#include %s", tu_spelling(tu, directive)), "", "", 0 });
+}
+
+static bool quotes_or_pastes(struct tu *tu)
+{
+	bool does = false;
+
+	vec_each(macro, &tu->macros) {
+		str_vec words = does || source_file_of(tu, *macro) == IR_NONE
+					? (str_vec){ 0 }
+					: list_tokens(tu, *macro);
+
+		does |= str_vec_has(&words, "#") || str_vec_has(&words, "##");
+		vec_release(&words);
+	}
+	return does;
 }
 
 void interface_describe(struct tu *tu)
 {
+	const bool is_literal = quotes_or_pastes(tu);
 	struct intern quoting = { 0 };
 
 	vec_each(directive, &tu->directives)
@@ -373,7 +394,7 @@ void interface_describe(struct tu *tu)
 	cx.getInclusions(tu->clang, describe_directives, tu);
 	vec_each(macro, &tu->macros) {
 		if (source_file_of(tu, *macro) != IR_NONE)
-			describe_macro(tu, *macro, &quoting);
+			describe_macro(tu, *macro, &quoting, is_literal);
 		arena_release(&tu->scratch);
 	}
 	intern_release(&quoting);

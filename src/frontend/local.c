@@ -241,6 +241,13 @@ void lower_parameters(struct lowering *lw)
 	}
 }
 
+static bool has_variable_size(const struct type *type)
+{
+	while (type && !type->is_variable)
+		type = type->element;
+	return type;
+}
+
 static const char *size_name(struct lowering *lw, const struct node *node)
 {
 	return ast_is_expression(node) ? ""
@@ -250,6 +257,12 @@ static const char *size_name(struct lowering *lw, const struct node *node)
 
 void array_bind_sizes(struct lowering *lw, const struct node *node, const struct type *type)
 {
+	/* The operand of "typeof" is evaluated if it is such an array. */
+	for (const struct node *kid = node->kids;
+	     !ast_is_expression(node) && kid && kid < node->kids + node->nr_kids; kid++)
+		if ((node->kind != CXCursor_VarDecl || kid != ast_initialiser(node)) &&
+		    has_variable_size(kid->type) && ast_is_expression(kid))
+			lower_value(lw, kid);
 	for (; type; type = type->element) {
 		const struct node *size = type->is_variable ? ast_array_size(node, type) : NULL;
 

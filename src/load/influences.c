@@ -120,8 +120,10 @@ static uint32_t spread(struct closure *closure, uint32_t first, bool enters_bodi
 		const uint32_t name = intern_find_string(&closure->defined,
 							 intern_bytes(&closure->out->names, first));
 
-		for (uint32_t at = name ? closure->first_origins.at[name - 1] : 0; at;
-		     at = closure->origins.at[at - 1].next) {
+		for (uint32_t at = name && closure->first_origins.at
+					   ? closure->first_origins.at[name - 1]
+					   : 0;
+		     at; at = closure->origins.at[at - 1].next) {
 			const struct origin *origin = &closure->origins.at[at - 1];
 
 			if (origin->is_body && !enters_bodies)

@@ -110,7 +110,9 @@ static void declare_global(struct pointers *pointers, uint32_t id)
 					       .entity = id,
 					       .size = entity->size,
 					       .is_scalar = entity->type != IR_VOID,
-					       .is_read_only = entity->flags & IR_READ_ONLY });
+					       .is_read_only = entity->flags & IR_READ_ONLY &&
+							       (entity_is_defined(entity) ||
+								entity->flags & IR_SYSTEM) });
 	const uint32_t address = object_address(pointers, object);
 
 	pointers->memory->global_objects[id] = object;

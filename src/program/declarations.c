@@ -314,8 +314,8 @@ static void add_section_gap(gap_vec *out, struct program *program, const struct 
 	const struct body *body = entity_body(entity);
 	const char *placement = body->fn ? ir_string(body->unit, body->symbol->placement) : "";
 
-	if (entity->kind == ENTITY_OBJECT && entity->pairing && program->sections_differ &&
-	    strstr(placement, "section(\"."))
+	if (body->fn && entity->kind == ENTITY_OBJECT && entity->pairing &&
+	    program->sections_differ && strstr(placement, "section(\"."))
 		add_gap(out, program, body_path(body),
 			arena_printf(&program->arena, "'%s'", entity->name), "has", placement);
 }

@@ -13,9 +13,10 @@ struct models {
 	struct arena arena;
 };
 
-static const char *const state_names[NR_STATES] = { "files",  "errno", "locale",   "env",
-						    "random", "token", "time",	   "process",
-						    "screen", "log",   "handlers", "own errno" };
+static const char *const state_names[NR_STATES] = { "files",	"errno", "locale",  "env",
+						    "random",	"token", "time",    "process",
+						    "screen",	"log",	 "message", "handlers",
+						    "own errno" };
 static const char *const flag_names[] = { "effect", "stops", "jumps", "noreturn", "setjmp",
 					  "copies", "syncs", "wakes", "prints",	  "exports" };
 static const char *const result_names[] = { "-",       "same",	 "inside", "new",

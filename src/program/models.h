@@ -69,6 +69,7 @@ enum model_state {
 	STATE_PROCESS,
 	STATE_SCREEN,
 	STATE_LOG,
+	STATE_MESSAGE,
 	STATE_HANDLERS,	 /* which functions run at exit */
 	STATE_OWN_ERRNO, /* what the program itself last stored in errno */
 	NR_STATES

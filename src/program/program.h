@@ -14,6 +14,8 @@
 #include "util/bits.h"
 #include "util/intern.h"
 
+#include <string.h>
+
 /* One version of a function, or of an object's initialiser. */
 struct body {
 	const struct ir_unit *unit;
@@ -121,6 +123,12 @@ static inline bool entity_is_defined(const struct entity *entity)
 static inline bool entity_is_in_both(const struct entity *entity)
 {
 	return entity->body[OLD].fn && entity->body[NEW].fn;
+}
+
+static inline bool entity_is_renamed(const struct entity *entity)
+{
+	return entity_is_in_both(entity) &&
+	       strcmp(body_name(&entity->body[OLD]), body_name(&entity->body[NEW])) != 0;
 }
 
 /* Whether this side's body needs a look of its own. */

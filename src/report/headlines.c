@@ -131,7 +131,8 @@ static bool share_clause(const struct edit *edit, uint32_t a, uint32_t b)
 	const struct clause first = clause_of(&edit->differences[a]);
 	const struct clause second = clause_of(&edit->differences[b]);
 
-	return equals(first.before, second.before) && equals(first.after, second.after);
+	return first.before && second.before && equals(first.before, second.before) &&
+	       equals(first.after, second.after);
 }
 
 static void add_name(struct buffer *out, struct phrasing phrasing, const char *name)

@@ -138,6 +138,7 @@ static bool is_root(const struct comparer *comparer, const struct interp_place *
 
 	if (place->kind == INTERP_GLOBAL)
 		return place->written_end &&
+		       !entity_is_renamed(&trial->versions->program->entities.at[place->tag]) &&
 		       trial->versions->image[OLD].globals[place->tag].size ==
 			       trial->versions->image[NEW].globals[place->tag].size &&
 		       is_shared(comparer, place);

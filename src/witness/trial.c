@@ -123,8 +123,9 @@ static ir_bits read_input(void *data, uint64_t origin, enum ir_type type, ir_bit
 	run->trial->reads_globals |= kind == SLOT_GLOBAL;
 
 	/* Where globals do not vary, a table may be read whole without becoming an input. */
-	if (kind == SLOT_GLOBAL && !run->trial->varies_globals &&
-	    run->trial->versions->image[OLD].globals[place.tag].fn)
+	if (kind == SLOT_GLOBAL && run->trial->versions->image[OLD].globals[place.tag].fn &&
+	    (!run->trial->varies_globals ||
+	     entity_is_renamed(&run->trial->versions->program->entities.at[place.tag])))
 		return initial;
 	return trial_read(run, (struct slot){ kind, place.tag, (uint32_t)place.offset, type },
 			  initial);
