@@ -90,11 +90,13 @@ static bool may_hand_out_change(const struct study *study, uint32_t id)
 	bits_each(other, named, words) {
 		const struct entity *entity = &entities[other];
 
-		if (entity->kind == ENTITY_OBJECT)
-			has_change |= entity_is_in_both(entity) && match_code_differs(entity);
-		else if (entity->body[NEW].fn && takes_unproved(study, &entity->body[NEW]))
+		if (!entity->body[NEW].fn)
+			continue;
+		if (takes_unproved(study, &entity->body[NEW]))
 			has_change = has_pointer = true;
-		else if (entity->body[NEW].fn)
+		else if (entity->kind == ENTITY_OBJECT)
+			has_change |= entity_is_in_both(entity) && match_code_differs(entity);
+		else
 			has_pointer |= yields_pointer(entity->body[NEW].fn);
 	}
 	free(named);

@@ -249,6 +249,14 @@ static uint32_t lower_builtin(struct lowering *lw, const struct node *node, cons
 	if (has_word("return_address frame_address dwarf_cfa", name))
 		full = arena_printf(arena, "%s in %s", full, tu_spelling(lw->tu, lw->root->cursor));
 
+	/* One that clang lacks has its arguments promoted, and gcc's may go by their own types. */
+	for (uint32_t i = 1; i < node->nr_kids; i++)
+		if (ast_strip(lw->tu, &node->kids[i])->type->ir != node->kids[i].type->ir &&
+		    type_is_scalar(ast_strip(lw->tu, &node->kids[i])->type))
+			full = arena_printf(
+				arena, "%s %s", full,
+				type_signature(lw->tu, ast_strip(lw->tu, &node->kids[i])->type));
+
 	const bool is_local = ends_with(name, "_overflow") || has_word("prefetch complex", name);
 
 	return opaque_node(lw, full, is_local ? IR_ARGS_ONLY : 0, node, 1);

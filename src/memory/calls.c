@@ -476,6 +476,10 @@ static void call_modelled(struct pointers *pointers, struct spot spot, const str
 		call.size = size_after(&call, n);
 		if (argument_instr(pointers, spot, n)->type == IR_PTR)
 			use_argument(&call, n, model_use(model, n - call.first));
+		else if (pointers->joins_pieces && strchr(model->uses, USE_FORMAT))
+			solver_copy(&pointers->solver,
+				    blurred(pointers, argument(pointers, spot, n)),
+				    pointers->pieces);
 	}
 	if (model->flags & MODEL_COPIES)
 		pointers_store(

@@ -132,7 +132,8 @@ static void declare_global(struct pointers *pointers, uint32_t id)
 		       TO_THE_END);
 	if (!stream)
 		solver_copy(&pointers->solver, address, pointers->solver.sink);
-	if (!stream && entity->flags & IR_SYSTEM && entity->type != IR_VOID)
+	if (!stream && entity->flags & IR_SYSTEM &&
+	    (entity->type != IR_VOID || strstr(entity->name, "tzname")))
 		solver_copy(&pointers->solver, address, pointers->library_globals);
 }
 

@@ -320,14 +320,16 @@ static void add_section_gap(gap_vec *out, struct program *program, const struct 
 			arena_printf(&program->arena, "'%s'", entity->name), "has", placement);
 }
 
-/* An object that stays as it is, but no longer hides a weak one of its name, or newly does. */
+/* An object that stays as it is, but that the linker no longer merges with others, or newly does.
+ */
 static void add_override_gap(gap_vec *out, struct program *program, const struct entity *entity)
 {
 	if (entity->kind == ENTITY_OBJECT && entity->is_ambiguous && entity_is_in_both(entity) &&
-	    (entity->body[OLD].symbol->flags ^ entity->body[NEW].symbol->flags) & IR_EXTERNAL)
+	    (entity_is_renamed(entity) ||
+	     (entity->body[OLD].symbol->flags ^ entity->body[NEW].symbol->flags) & IR_EXTERNAL))
 		add_gap(out, program, body_path(&entity->body[NEW]),
 			arena_printf(&program->arena, "'%s'", entity->name),
-			"shares its name, and has", "another linkage");
+			"is one of several definitions, and has", "another name or linkage");
 }
 
 void declarations_add_gaps(gap_vec *out, struct program *program)

@@ -340,17 +340,18 @@ static bool is_the_librarys(const struct program *program, const struct entity *
 	       !str_vec_has(&program->sources->outside_names, entity->name);
 }
 
-static bool defines_allocator(const struct program *program)
+static bool has_replacement(const struct program *program)
 {
-	const uint32_t name = intern_find_string(&program->names, "malloc");
-
-	return name && program->externals.at[name].first_export[NEW];
+	vec_each(entity, &program->entities)
+		if (entity_replaces_library(entity))
+			return true;
+	return false;
 }
 
 /* The library calls the project's own malloc(), and the functions behind a stream of its own. */
 static void attach_models(struct program *program)
 {
-	const bool has_allocator = defines_allocator(program);
+	const bool is_replaced = has_replacement(program);
 	const bool has_streams = program_find_outside(
 		program, "fopencookie funopen register_printf_function register_printf_specifier",
 		NULL);
@@ -361,12 +362,11 @@ static void attach_models(struct program *program)
 				? models_find(program->models, entity->name)
 				: NULL;
 
-		if (model && (model->is_configured ||
-			      (is_the_librarys(program, entity, model) &&
-			       !(has_allocator &&
-				 (model->result == RESULT_NEW || strchr(model->uses, USE_NEW))) &&
-			       !(has_streams &&
-				 (strpbrk(model->uses, "io%") || model->flags & MODEL_PRINTS)))))
+		if (model &&
+		    (model->is_configured || (is_the_librarys(program, entity, model) &&
+					      !(is_replaced && model->flags & MODEL_EFFECT) &&
+					      !(has_streams && (strpbrk(model->uses, "io%") ||
+								model->flags & MODEL_PRINTS)))))
 			entity->model = model;
 	}
 }

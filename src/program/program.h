@@ -13,6 +13,7 @@
 #include "program/models.h"
 #include "util/bits.h"
 #include "util/intern.h"
+#include "util/str.h"
 
 #include <string.h>
 
@@ -129,6 +130,15 @@ static inline bool entity_is_renamed(const struct entity *entity)
 {
 	return entity_is_in_both(entity) &&
 	       strcmp(body_name(&entity->body[OLD]), body_name(&entity->body[NEW])) != 0;
+}
+
+/* The project's own malloc() or puts(), which the library or the compiler may call unasked. */
+static inline bool entity_replaces_library(const struct entity *entity)
+{
+	return entity_is_defined(entity) && entity->flags & IR_EXTERNAL &&
+	       has_word("malloc calloc realloc free aligned_alloc posix_memalign "
+			"fputc fputs fwrite putchar puts",
+			entity->name);
 }
 
 /* Whether this side's body needs a look of its own. */

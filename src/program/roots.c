@@ -398,6 +398,23 @@ static bool is_read_by_the_system(const struct entity *entity)
 	       entity->flags & IR_SYSTEM;
 }
 
+/* The loader calls the functions whose addresses lie in these sections. */
+static void add_listed_in_section(struct roots *roots, const struct program *program, uint32_t id)
+{
+	const struct body *body = entity_body(&program->entities.at[id]);
+	const char *placement = ir_string(body->unit, body->symbol->placement);
+	id_vec *list = strstr(placement, "init_array") || strstr(placement, ".ctors")
+			       ? &roots->constructors
+		       : strstr(placement, "fini_array") || strstr(placement, ".dtors")
+			       ? &roots->destructors
+			       : NULL;
+
+	graph_each(named, &roots->references, id)
+		if (list && program->entities.at[*named].kind == ENTITY_FUNCTION &&
+		    entity_is_defined(&program->entities.at[*named]))
+			id_vec_add(list, *named);
+}
+
 static void find_implicit(struct finder *finder)
 {
 	struct roots *roots = finder->roots;
@@ -407,11 +424,13 @@ static void find_implicit(struct finder *finder)
 
 		if (!entity_is_defined(entity))
 			continue;
+		add_listed_in_section(roots, finder->program, id);
 		if (entity->flags & IR_CONSTRUCTOR)
 			vec_push(&roots->constructors, id);
 		if (entity->flags & IR_DESTRUCTOR)
 			vec_push(&roots->destructors, id);
 		if (entity->flags & IR_KEPT || is_read_by_the_system(entity) ||
+		    entity_replaces_library(entity) ||
 		    (entity->flags & IR_EXTERNAL && !finder->program->sources->is_whole))
 			vec_push(&roots->exposed, id);
 		if (entity->flags & (IR_CONSTRUCTOR | IR_DESTRUCTOR | IR_KEPT) &&
