@@ -43,7 +43,9 @@ static struct edit *moved_edit(const struct merger *merger, const struct edit *e
 		       : NULL;
 }
 
-/* The result's lists point at its edits, so these move only once, and with all that points at them.
+/*
+ * The result's lists point at its edits, so these move only once, and with all that points
+ * at them.
  */
 static void make_room_for_edits(struct result *out, uint32_t nr)
 {

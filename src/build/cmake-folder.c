@@ -1,4 +1,6 @@
-/* Reads the folder that CMake has configured. For each target it has a flags.make and a build.make.
+/*
+ * Reads the folder that CMake has configured. For each target it has a flags.make and a
+ * build.make.
  */
 #include "build/formats.h"
 #include "util/buffer.h"

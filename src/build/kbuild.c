@@ -1,4 +1,6 @@
-/* Reads the note that Kbuild keeps of how it made an object file: "savedcmd_<object> := <command>".
+/*
+ * Reads the note that Kbuild keeps of how it made an object file: "savedcmd_<object> :=
+ * <command>".
  */
 #include "build/formats.h"
 #include "util/path.h"

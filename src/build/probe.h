@@ -1,4 +1,6 @@
-/* Asks a compiler of this machine for its target, its predefined macros and where it seeks headers.
+/*
+ * Asks a compiler of this machine for its target, its predefined macros and where it seeks
+ * headers.
  */
 #ifndef BUILD_PROBE_H
 #define BUILD_PROBE_H

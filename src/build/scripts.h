@@ -35,7 +35,9 @@ void scripts_close(struct scripts *scripts);
 const char *scripts_command(struct command *out, struct scripts *scripts, const char *unit,
 			    struct arena *arena);
 
-/* Reads the build files in the folders above a unit, and returns whether one is seen to build it.
+/*
+ * Reads the build files in the folders above a unit, and returns whether one is seen to
+ * build it.
  */
 bool scripts_names(struct scripts *scripts, const char *unit);
 

@@ -1,4 +1,6 @@
-/* Compares the expressions of the two versions by their shape, so that mere rewording is no edit.
+/*
+ * Compares the expressions of the two versions by their shape, so that mere rewording is no
+ * edit.
  */
 #include "direct/slice.h"
 

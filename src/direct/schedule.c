@@ -1,4 +1,6 @@
-/* A stretch is the instructions from a start, a block's first or a call's next, to a call or jump.
+/*
+ * A stretch is the instructions from a start, a block's first or a call's next, to a call or
+ * jump.
  */
 #include "direct/schedule.h"
 

@@ -43,7 +43,9 @@ void xref_close(struct xref *xref);
 /* That version of the entity, or else the only one that it has. NULL for an outside function. */
 const struct routine *xref_routine(struct xref *xref, uint32_t entity, enum side side);
 
-/* The key of the innermost field or the global at an address, or 0. Elements share their array's.
+/*
+ * The key of the innermost field or the global at an address, or 0. Elements share their
+ * array's.
  */
 uint32_t xref_key(struct xref *xref, const struct body *body, uint32_t address);
 

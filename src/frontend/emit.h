@@ -100,7 +100,9 @@ void emit_flow(struct emitter *out, uint32_t label);
 
 struct emit_mark emit_mark(const struct emitter *out);
 
-/* What came since "middle" may run before what came from "first" to there. Noted if it can matter.
+/*
+ * What came since "middle" may run before what came from "first" to there. Noted if it can
+ * matter.
  */
 void emit_unordered(struct emitter *out, struct emit_mark first, struct emit_mark middle);
 

@@ -75,7 +75,9 @@ static const char *spell_layout(struct tu *tu, CXType type)
 	return PRINT(tu, "%lld %lld", cx.Type_getSizeOf(type), cx.Type_getAlignOf(type));
 }
 
-/* 16 and 0x10 are the same, unless they may be quoted or pasted; 0x80000000 and 2147483648 never.
+/*
+ * 16 and 0x10 are the same, unless they may be quoted or pasted; 0x80000000 and 2147483648
+ * never.
  */
 static const char *spell_token(struct tu *tu, const char *token, const str_vec *params,
 			       bool is_literal)

@@ -280,7 +280,9 @@ static uint32_t lower_assignment(struct lowering *lw, const struct node *node)
 	return place_narrow(lw, place, value);
 }
 
-/* gcc computes in the width of a bit-field that is wider than int, and clang in that of its type.
+/*
+ * gcc computes in the width of a bit-field that is wider than int, and clang in that of its
+ * type.
  */
 static uint32_t narrow_as_gcc(struct lowering *lw, const struct node *node, uint32_t value)
 {

@@ -146,7 +146,9 @@ struct outcome call_repeatedly(struct context *context, const id_vec *entities, 
 /* The outcome of the pseudo-function OUTSIDE_CODE. */
 struct outcome call_outside(struct context *context);
 
-/* constants.c: whether an object, or a local of a function, is newly constant and may be written.
+/*
+ * constants.c: whether an object, or a local of a function, is newly constant and may be
+ * written.
  */
 bool writes_new_constant(struct memory *memory, uint32_t entity);
 

@@ -63,7 +63,9 @@ struct unit_flags {
 /* Of a unit that is loaded, by ir_path(unit, 0). The answer lasts until the loader is closed. */
 struct unit_flags loader_unit_flags(const struct loader *loader, enum side side, const char *path);
 
-/* The build that the loaded units have, for a report. The strings last until the loader is closed.
+/*
+ * The build that the loaded units have, for a report. The strings last until the loader is
+ * closed.
  */
 struct build_summary {
 	const char *target; /* "" if no unit was parsed */

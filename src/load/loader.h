@@ -147,7 +147,9 @@ static inline const struct reading *reading_of(const struct reading *readings, u
 	return &readings[node * NR_SIDES + side];
 }
 
-/* variants.c: whether a unit may compile to something else under the flags of the loader's variant.
+/*
+ * variants.c: whether a unit may compile to something else under the flags of the loader's
+ * variant.
  */
 bool variant_applies(struct loader *loader, const struct unit *unit);
 

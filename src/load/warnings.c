@@ -1,4 +1,6 @@
-/* The warnings that a change brings. Lines move, so two are the same if their files and words are.
+/*
+ * The warnings that a change brings. Lines move, so two are the same if their files and
+ * words are.
  */
 #include "load/loader.h"
 #include "util/str.h"

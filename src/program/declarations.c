@@ -307,7 +307,9 @@ static void add_assembly_gap(gap_vec *out, struct program *program, const struct
 			"has other", "assembly");
 }
 
-/* No name leads to a section such as .init_array, so what it does is the linker's and the loader's.
+/*
+ * No name leads to a section such as .init_array, so what it does is the linker's and the
+ * loader's.
  */
 static void add_section_gap(gap_vec *out, struct program *program, const struct entity *entity)
 {
@@ -320,7 +322,9 @@ static void add_section_gap(gap_vec *out, struct program *program, const struct 
 			arena_printf(&program->arena, "'%s'", entity->name), "has", placement);
 }
 
-/* An object that stays as it is, but that the linker no longer merges with others, or newly does.
+/*
+ * An object that stays as it is, but that the linker no longer merges with others, or newly
+ * does.
  */
 static void add_override_gap(gap_vec *out, struct program *program, const struct entity *entity)
 {

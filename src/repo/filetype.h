@@ -27,7 +27,9 @@ bool file_is_auxiliary(const char *path);
 /* Whether it lies in a copy of another project. */
 bool file_is_vendored(const char *path);
 
-/* Whether its name marks it as code for another operating system, or as a stand-in for use there.
+/*
+ * Whether its name marks it as code for another operating system, or as a stand-in for use
+ * there.
  */
 bool file_is_port(const char *path);
 

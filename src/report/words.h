@@ -48,7 +48,9 @@ const char *witness_scope_phrase(struct arena *arena, const struct witness *witn
 /* Its sentence and its scope, on one line. */
 const char *witness_phrase(struct arena *arena, const struct witness *witness);
 
-/* "proved equivalent", "behaviour may differ" or, with an entry point's input, "behaviour differs".
+/*
+ * "proved equivalent", "behaviour may differ" or, with an entry point's input, "behaviour
+ * differs".
  */
 const char *verdict_phrase(const struct result *result);
 

@@ -31,7 +31,9 @@ void memo_parse(struct memo *memo, const char *bytes, size_t size);
 bool memo_recall(mention_vec *out, struct memo *memo, const char *id);
 void memo_add(struct memo *memo, const char *id, const mention_vec *mentions);
 
-/* Does nothing unless enough is new to pay for the write. A failure only costs the next run time.
+/*
+ * Does nothing unless enough is new to pay for the write. A failure only costs the next run
+ * time.
  */
 void memo_save(struct memo *memo);
 void memo_release(struct memo *memo);

@@ -91,7 +91,9 @@ static bool is_named_after(const char *path, const char *stem, size_t length)
 	       (!name[length] || has_word(".out .exe .bin .elf .test .t .run", name + length));
 }
 
-/* One beside the source is best, then one in a folder that mirrors the source's, then a near one.
+/*
+ * One beside the source is best, then one in a folder that mirrors the source's, then a near
+ * one.
  */
 static int rank_executable(const struct builds *builds, const char *path, const char *source)
 {

@@ -1,4 +1,6 @@
-/* Changed files that the analysis of C does not account for, and the tests that each could touch.
+/*
+ * Changed files that the analysis of C does not account for, and the tests that each could
+ * touch.
  */
 #include "repo/filetype.h"
 #include "select/recording.h"

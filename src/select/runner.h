@@ -1,4 +1,6 @@
-/* Runs jobs, several at a time. This and record.h are all that ever starts a repository's command.
+/*
+ * Runs jobs, several at a time. This and record.h are all that ever starts a repository's
+ * command.
  */
 #ifndef SELECT_RUNNER_H
 #define SELECT_RUNNER_H

@@ -1,4 +1,6 @@
-/* What is known of a value in one calling context: nothing, a number, or an address in an entity.
+/*
+ * What is known of a value in one calling context: nothing, a number, or an address in an
+ * entity.
  */
 #ifndef SELECT_VALUES_H
 #define SELECT_VALUES_H

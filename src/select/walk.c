@@ -306,7 +306,9 @@ static void note_divergences(struct walker *walker, const struct activation *at)
 	}
 }
 
-/* A register holds all that is ever set in it, whatever the order, which is right after a longjmp.
+/*
+ * A register holds all that is ever set in it, whatever the order, which is right after a
+ * longjmp.
  */
 static struct value run_body(struct walker *walker, const struct context *context, enum side side)
 {
@@ -336,7 +338,9 @@ static struct value run_body(struct walker *walker, const struct context *contex
 	return at.result.kind ? at.result : ANY_VALUE;
 }
 
-/* Both versions count, since what the old one wrote and the new one does not is a difference too.
+/*
+ * Both versions count, since what the old one wrote and the new one does not is a difference
+ * too.
  */
 static struct value run_context(struct walker *walker, const struct context *context)
 {

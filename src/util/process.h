@@ -6,7 +6,9 @@
 
 #include <sys/types.h>
 
-/* Both lists end with NULL. In "env", which may be NULL, "A=b" sets a variable and "A" unsets it.
+/*
+ * Both lists end with NULL. In "env", which may be NULL, "A=b" sets a variable and "A"
+ * unsets it.
  */
 struct process_spec {
 	const char *const *args;
@@ -20,7 +22,9 @@ struct process_spec {
  */
 int process_run(const struct process_spec *spec, struct buffer *out, struct buffer *errors);
 
-/* Starts a program with no input, and both outputs on "fd". Returns its id, or -1 with errno set.
+/*
+ * Starts a program with no input, and both outputs on "fd". Returns its id, or -1 with errno
+ * set.
  */
 pid_t process_start(const struct process_spec *spec, int fd);
 

@@ -204,7 +204,9 @@ static enum difference_kind compare_results(struct comparer *comparer)
 		       : compare_visits(comparer, 0);
 }
 
-/* One function of the library may do just what another does, and their stand-ins would not agree.
+/*
+ * One function of the library may do just what another does, and their stand-ins would not
+ * agree.
  */
 static bool calls_other_functions(const struct run *run, const struct run *other)
 {

@@ -1,4 +1,6 @@
-/* The first thing that differs between the two runs of a trial. What is in doubt counts as equal.
+/*
+ * The first thing that differs between the two runs of a trial. What is in doubt counts as
+ * equal.
  */
 #ifndef WITNESS_COMPARE_H
 #define WITNESS_COMPARE_H

@@ -274,7 +274,9 @@ static const char *describe_memory(struct describer *describer)
 			    outcome[NEW]);
 }
 
-/* Fills in the subject and the outcomes, and returns the clause that follows the function's name.
+/*
+ * Fills in the subject and the outcomes, and returns the clause that follows the function's
+ * name.
  */
 static const char *describe_outcomes(struct describer *describer)
 {

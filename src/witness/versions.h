@@ -10,7 +10,9 @@ struct versions {
 	struct interp_image image[NR_SIDES];
 };
 
-/* An object is an input if it lies outside, or if it is alike in both versions and may be written.
+/*
+ * An object is an input if it lies outside, or if it is alike in both versions and may be
+ * written.
  */
 struct versions versions_make(struct arena *arena, const struct program *program);
 
