@@ -122,4 +122,9 @@ test_expect_success 'and rests on nothing that cannot be' '
 	test_witnesses 0 "int b = next(); return next() - b;" "return next() - next();"
 '
 
+test_expect_success 'an edit of a memcpy that the compiler may call is a gap' '
+	one_file implicit "void *memcpy(void *to, const void *from, unsigned long n) { return to; }" &&
+	test_edit "s/return to/return 0/" may-differ unmodelled
+'
+
 test_done

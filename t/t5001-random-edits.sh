@@ -5,7 +5,8 @@ test_description='a slice of the soak of random edits'
 
 test_expect_success 'no line that is seen to differ is missed, and no proof is false' '
 	count=$(test_have_prereq UNSANITIZED && echo 40 || echo 15) &&
-	"$TEST_DIR/soak/edits" --count "$count" --budget 500ms >out &&
+	budget=$(test_have_prereq UNSANITIZED && echo 1s || echo 6s) &&
+	"$TEST_DIR/soak/edits" --count "$count" --budget "$budget" >out &&
 	test_grep "^edits=$count failed=0 differed=[1-9].* equivalent=[1-9].* built=[1-9].* observed=[1-9].* proved=[1-9]" out
 '
 

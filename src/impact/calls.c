@@ -119,6 +119,13 @@ struct outcome call_from_outside(struct context *context, uint32_t id, set_id st
 	return context_call(context, inputs);
 }
 
+set_id found_by_callback(const struct engine *engine, set_id state)
+{
+	return set_subtract(engine->sets,
+			    set_subtract(engine->sets, state, engine->memory->special),
+			    engine->memory->error_number);
+}
+
 struct outcome call_repeatedly(struct context *context, const id_vec *ids, set_id state)
 {
 	const struct engine *engine = context->engine;
@@ -126,12 +133,12 @@ struct outcome call_repeatedly(struct context *context, const id_vec *ids, set_i
 	struct outcome outcome = { .out = state };
 
 	do {
-		state = set_subtract(engine->sets, outcome.out, engine->memory->special);
+		state = found_by_callback(engine, outcome.out);
 		context->notes.callees.nr = nr_callees;
 		vec_each(id, ids)
 			outcome_join(engine->sets, &outcome,
 				     call_from_outside(context, *id, state, false));
-	} while (state != set_subtract(engine->sets, outcome.out, engine->memory->special));
+	} while (state != found_by_callback(engine, outcome.out));
 
 	const unsigned marks = marks_after_leaving(engine, outcome.out);
 
@@ -149,6 +156,25 @@ struct outcome call_repeatedly(struct context *context, const id_vec *ids, set_i
 	return outcome;
 }
 
+/* Unseen code may catch what its callbacks throw, call them again, and leave after any. */
+static struct outcome call_back(struct context *context, const id_vec *ids, set_id state)
+{
+	const struct engine *engine = context->engine;
+	const uint32_t nr_callees = context->notes.callees.nr;
+	struct outcome outcome = { .out = state };
+
+	do {
+		context->notes.callees.nr = nr_callees;
+		outcome_join(engine->sets, &outcome, call_repeatedly(context, ids, outcome.out));
+		state = outcome.out;
+		outcome.out = set_union(engine->sets, outcome.out, outcome.at_jump);
+	} while (found_by_callback(engine, state) != found_by_callback(engine, outcome.out));
+	outcome.result |= set_has(engine->sets, outcome.out, REGION_JUMP);
+	outcome_leak(engine, &outcome, engine->leaves,
+		     set_subtract(engine->sets, outcome.out, engine->memory->special));
+	return outcome;
+}
+
 struct outcome call_outside(struct context *context)
 {
 	const struct engine *engine = context->engine;
@@ -157,19 +183,10 @@ struct outcome call_outside(struct context *context)
 	const set_id differing = set_union(engine->sets, state, engine->always);
 
 	if (!context->inputs.params && !set_meets(engine->sets, differing, memory->outside)) {
-		struct outcome outcome =
-			call_repeatedly(context, &memory->escaped_functions, state);
-		const set_id left = set_subtract(engine->sets, outcome.out, memory->special);
+		const struct outcome outcome =
+			call_back(context, &memory->escaped_functions, state);
 
-		/* It may stop or jump after any of its callbacks. */
-		outcome_join(engine->sets, &outcome,
-			     (struct outcome){ .at_stop = memory->watches_stops ? left : 0,
-					       .at_jump = memory->catches_jumps ? left : 0 });
-
-		/* It may catch what its callbacks throw, and then go another way. */
-		if (!outcome.result && !set_meets(engine->sets, outcome.out, memory->outside) &&
-		    !set_meets(engine->sets, outcome.at_jump, memory->outside) &&
-		    !set_has(engine->sets, outcome.out, REGION_JUMP))
+		if (!outcome.result && !set_meets(engine->sets, outcome.out, memory->outside))
 			return outcome;
 	}
 	return call_astray(context, OUTSIDE_CODE, state);
@@ -182,7 +199,9 @@ static struct outcome call_target(struct context *context, const struct aligned_
 	struct inputs inputs = { .entity = id, .state = call->state };
 
 	if (id == OUTSIDE_CODE) {
-		inputs.params = rest_differs(call, 0, 0);
+		inputs.params =
+			rest_differs(call, 0, 0) ||
+			set_meets(context->engine->sets, call->access[NEW]->reads, call->state);
 	} else if (entity_is_in_both(callee) &&
 		   (!callee->is_ambiguous || match_same_declaration(callee))) {
 		inputs.params = differing_params(callee, call);
@@ -216,6 +235,7 @@ static bool result_follows_inputs(const struct engine *engine, const struct alig
 		return model->flags & MODEL_EFFECT ||
 		       arg_differs(call, model->result_arg, model->result_arg);
 	case RESULT_STATE:
+	case RESULT_STREAM:
 		return instr->nr_args;
 	default:
 		return true;
@@ -242,7 +262,9 @@ static struct call_outcome call_own_effects(struct context *context,
 	set_id writes = set_union(sets, old->writes, new->writes);
 	struct call_outcome found = { .outcome.out = call->state };
 
-	if (site->callbacks.nr)
+	if (site->callbacks.nr && site->calls_system)
+		found.outcome = call_back(context, &site->callbacks, call->state);
+	else if (site->callbacks.nr)
 		found.outcome = call_repeatedly(context, &site->callbacks, call->state);
 	found.reads_differ = set_meets(sets, reads, found.outcome.out) ||
 			     set_meets(sets, reads, engine->always) || found.outcome.result;
@@ -297,6 +319,7 @@ struct call_outcome call_aligned(struct context *context, const struct aligned_c
 		if (*id == OUTSIDE_CODE)
 			found.reads_differ |=
 				set_meets(&memory->sets, call->state, memory->outside) ||
+				set_meets(&memory->sets, call->state, call->access[NEW]->reads) ||
 				set_meets(&memory->sets, context->engine->always, memory->outside);
 	}
 	found.outcome.out =

@@ -140,6 +140,9 @@ struct outcome call_from_outside(struct context *context, uint32_t entity, set_i
 /* A call that one version may make without the other. */
 struct outcome call_astray(struct context *context, uint32_t id, set_id state);
 
+/* The part of "state" that such a call can tell. It reads errno only after a call of its own. */
+set_id found_by_callback(const struct engine *engine, set_id state);
+
 /* Any number of such calls, in any order. */
 struct outcome call_repeatedly(struct context *context, const id_vec *entities, set_id state);
 

@@ -124,7 +124,10 @@ static struct outcome run_in_any_order(const struct world *world, const id_vec *
 		vec_each(id, ids)
 			if (changed == !!world->memory->program->entities.at[*id].pairing)
 				judge(world, *id,
-				      call_from_outside(world->context, *id, state, false),
+				      call_from_outside(
+					      world->context, *id,
+					      found_by_callback(world->context->engine, state),
+					      false),
 				      visible);
 	return outcome;
 }

@@ -353,6 +353,17 @@ static inline uint32_t ir_operand(const struct ir_func *fn, const struct ir_inst
 	return i == 0 ? instr->a : i == 1 ? instr->b : ir_arg(fn, instr, i - 2);
 }
 
+/* Whether the statement that computes the value does anything with it. */
+static inline bool ir_is_used(const struct ir_func *fn, uint32_t value)
+{
+	for (uint32_t i = value + 1;
+	     i < fn->nr_instrs && fn->instrs[i].stmt == fn->instrs[value].stmt; i++)
+		for (uint32_t n = 0; n < ir_nr_operands(&fn->instrs[i]); n++)
+			if (ir_operand(fn, &fn->instrs[i], n) == value)
+				return true;
+	return false;
+}
+
 /* Whether the value is what a call calls. */
 static inline bool ir_is_callee(const struct ir_func *fn, uint32_t value)
 {

@@ -60,25 +60,40 @@ uint32_t pointers_operand(struct pointers *pointers, struct spot spot, uint32_t 
 }
 
 /* Sites without a partner share one object for each allocator, so that a moved one is itself. */
-uint32_t pointers_heap(struct pointers *pointers, struct spot spot, const char *allocator)
+static uint32_t object_of_site(struct pointers *pointers, struct spot spot, const char *allocator,
+			       enum object_kind kind)
 {
 	const struct pairing *pairing = pointers->program->entities.at[spot.entity].pairing;
 	const uint32_t partner =
 		pairing ? pairing->side[spot.side].partner[spot.instr] : spot.instr;
-
-	if (pointers->is_returned[spot_number(pointers, spot)])
-		return pointers->functions[spot.entity].fresh;
-
-	const uint64_t key =
+	const uint64_t site =
 		partner == IR_NONE ? hash_string(allocator)
 				   : map_key(spot.entity, spot.side == NEW ? spot.instr : partner);
+	const uint64_t key = hash_mix(site, kind);
 	uint32_t object = map_get(&pointers->heap_objects, key);
 
 	if (!object) {
-		object = solver_object(&pointers->solver, (struct object){ .kind = OBJECT_HEAP });
+		object = solver_object(&pointers->solver, (struct object){ .kind = kind });
 		map_put(&pointers->heap_objects, key, object);
 	}
 	return object_address(pointers, object);
+}
+
+uint32_t pointers_heap(struct pointers *pointers, struct spot spot, const char *allocator)
+{
+	if (pointers->is_returned[spot_number(pointers, spot)])
+		return pointers->functions[spot.entity].fresh;
+	return object_of_site(pointers, spot, allocator, OBJECT_HEAP);
+}
+
+uint32_t pointers_stream(struct pointers *pointers, struct spot spot)
+{
+	return object_of_site(pointers, spot, "", OBJECT_STREAM);
+}
+
+uint32_t pointers_landing(struct pointers *pointers, struct spot spot)
+{
+	return object_of_site(pointers, spot, "", OBJECT_CONSTANT);
 }
 
 uint32_t pointers_varargs(struct pointers *pointers, uint32_t entity)

@@ -68,6 +68,9 @@ static void survey_instr(struct pointers *pointers, const struct body *body,
 	if (instr->op == IR_STORE)
 		pointers->redirects_output |= is_named(program, body, instr->a, "stdout") ||
 					      is_named(program, body, instr->a, "stderr");
+	if (instr->op == IR_STORE && body->fn->instrs[instr->a].op == IR_CALL)
+		pointers->stores_errno |=
+			is_named(program, body, body->fn->instrs[instr->a].a, "__errno_location");
 	if (instr->op == IR_ITOP)
 		pointers->joins_pieces |= may_be_pieces(body->fn, instr->a);
 	if (instr->op == IR_STRING) {

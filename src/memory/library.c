@@ -175,6 +175,11 @@ static void use_argument(struct modelled_call *call, uint32_t n, enum model_use 
 		pointers_touch(pointers, spot, pointers->stream_buffers, TO_THE_END,
 			       use == USE_INPUT ? both : TOUCH_WRITE);
 		break;
+	case USE_DESCRIPTOR:
+		pointers_store(pointers, node,
+			       object_address(pointers, pointers->states[STATE_FILES]), TO_THE_END);
+		pointers_touch(pointers, spot, node, 1, TOUCH_STREAM | both);
+		break;
 	case USE_CALL:
 		watch(pointers, spot, node, ROLE_CALLBACK);
 		break;
@@ -258,6 +263,11 @@ static void use_result(const struct modelled_call *call)
 		if (model->uses[0] != USE_VALUE)
 			pointers_touch(pointers, spot, fresh, TO_THE_END, TOUCH_WRITE);
 		break;
+	case RESULT_STREAM:
+		fresh = pointers_stream(pointers, spot);
+		give_result(pointers, spot, fresh);
+		pointers_touch(pointers, spot, fresh, TO_THE_END, TOUCH_WRITE);
+		break;
 	case RESULT_STATE:
 		give_result(pointers, spot, state);
 		break;
@@ -273,15 +283,7 @@ static void use_result(const struct modelled_call *call)
 /* Whether output succeeds depends on the state of its file, which matters only if it is asked. */
 static bool is_result_used(const struct modelled_call *call)
 {
-	const struct ir_func *fn = spot_body(call->pointers, call->spot)->fn;
-	const uint32_t value = call->spot.instr;
-
-	for (uint32_t i = value + 1;
-	     i < fn->nr_instrs && fn->instrs[i].stmt == fn->instrs[value].stmt; i++)
-		for (uint32_t n = 0; n < ir_nr_operands(&fn->instrs[i]); n++)
-			if (ir_operand(fn, &fn->instrs[i], n) == value)
-				return true;
-	return false;
+	return ir_is_used(spot_body(call->pointers, call->spot)->fn, call->spot.instr);
 }
 
 /* The standard streams may have buffers of the program's, and a message may name the program. */
@@ -311,7 +313,9 @@ static void use_hidden_state(const struct modelled_call *call)
 			 : 0);
 	const unsigned writes =
 		model->writes | (may_print && pointers->redirects_output ? 1u << STATE_FILES : 0) |
-		(model->flags & MODEL_STOPS && pointers->forks ? 1u << STATE_PROCESS : 0);
+		(model->flags & MODEL_STOPS && pointers->forks ? 1u << STATE_PROCESS : 0) |
+		(model->flags & MODEL_REPORTS && pointers->stores_errno ? 1u << STATE_OWN_ERRNO
+									: 0);
 
 	for (unsigned s = 0; s < NR_STATES; s++) {
 		const uint32_t state = object_address(pointers, pointers->states[s]);
@@ -357,6 +361,7 @@ void call_modelled(struct pointers *pointers, struct spot spot, const struct ent
 
 	site->is_modelled = true;
 	site->model_flags |= model->flags;
+	site->allocates |= model->result == RESULT_NEW || model->result == RESULT_RESIZED;
 	site->may_free |= strchr(model->uses, USE_FREE) != NULL;
 
 	/* A unit that is not loaded may have its own function of this name. */

@@ -31,9 +31,16 @@ struct call_site {
 	id_vec at_exit;
 	unsigned model_flags; /* over the modelled targets */
 	bool is_modelled;     /* some target is */
-	bool may_free;
+	bool allocates, may_free;
 	bool never_returns;
+	bool calls_system; /* a function of a system library that has no model */
+	set_id landings;   /* for a setjmp, itself; else those at which its own jump may land */
 };
+
+static inline bool site_calls_outside(const struct call_site *site)
+{
+	return site->calls_system || id_vec_has(&site->targets, OUTSIDE_CODE);
+}
 
 /* What an instruction does itself, apart from the functions that it calls. */
 struct access {
@@ -79,7 +86,7 @@ struct memory {
 	set_id hidden, error_number;		/* the library's state, and errno within it */
 	set_id child_status;			/* of a process, if the program forks */
 	set_id own_error_number, exit_handlers; /* see enum model_state */
-	set_id outside;	    /* what outside code can reach, and the library's hidden state */
+	set_id outside;	    /* what outside code can reach, and the library's state but for errno */
 	set_id visible;	    /* what the caller of an entry point can see */
 	set_id shared;	    /* touched by a thread or a signal handler */
 	set_id guarded;	    /* what the threads of unseen callers may share under a lock */

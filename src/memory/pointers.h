@@ -83,6 +83,7 @@ struct pointers {
 	id_vec async;
 	bool calls_outside_pointer;
 	bool has_mapping, forks, has_percent_n, has_percent_m, joins_pieces;
+	bool stores_errno;
 	bool redirects_output; /* so that what is printed may be read back */
 	struct arena arena;
 };
@@ -115,6 +116,8 @@ void pointers_store(struct pointers *pointers, uint32_t address, uint32_t value,
 void pointers_touch(struct pointers *pointers, struct spot spot, uint32_t node, uint64_t size,
 		    unsigned flags);
 uint32_t pointers_heap(struct pointers *pointers, struct spot spot, const char *allocator);
+uint32_t pointers_stream(struct pointers *pointers, struct spot spot);
+uint32_t pointers_landing(struct pointers *pointers, struct spot spot); /* what setjmp() saves */
 uint32_t pointers_varargs(struct pointers *pointers, uint32_t entity);
 
 /* calls.c */
@@ -129,6 +132,9 @@ bool format_has(const char *format, char letter);
 
 /* wrappers.c */
 bool pointers_is_wrapper(struct pointers *pointers, uint32_t entity);
+
+/* errno.c: completes the accesses of a body where they bear on errno. */
+void errno_complete(struct memory *memory, const struct body *body, struct access *accesses);
 
 /* regions.c: cuts memory up, and fills in the accesses. */
 void regions_make(struct pointers *pointers);

@@ -216,14 +216,40 @@ static void find_extent_sets(struct cutter *cutter)
 	}
 }
 
-/* What is written to the terminal never comes back. Any other stream is some file. */
+/* Whether the stream's position may move by other means than its own pointer. */
+static bool is_shared_stream(const struct cutter *cutter, const struct object *object)
+{
+	if (object->kind != OBJECT_STREAM || object->has_escaped || cutter->pointers->forks)
+		return true;
+	vec_each(cell, &object->cells)
+		if (cutter->solver->nodes.at[cell->stored].places.nr)
+			return true;
+	return false;
+}
+
+/*
+ * What is written to the terminal never comes back. Any other stream is some file, but to read one
+ * that was opened by name moves only its own position.
+ */
 static set_id files_behind(struct cutter *cutter, const struct touch *touch)
 {
-	vec_each(place, places_of(cutter, touch))
-		if (solver_place(cutter->solver, *place).object != cutter->pointers->terminal)
-			return cutter->memory
-				->object_regions[cutter->pointers->states[STATE_FILES]];
-	return 0;
+	struct memory *memory = cutter->memory;
+	set_id regions = 0;
+
+	vec_each(place, places_of(cutter, touch)) {
+		const uint32_t id = solver_place(cutter->solver, *place).object;
+		const bool is_shared = is_shared_stream(cutter, &cutter->solver->objects.at[id]);
+
+		if (id == cutter->pointers->terminal)
+			continue;
+		if (!is_shared)
+			regions = set_union(&memory->sets, regions, memory->object_regions[id]);
+		if (is_shared || !(touch->flags & TOUCH_READ))
+			regions = set_union(
+				&memory->sets, regions,
+				memory->object_regions[cutter->pointers->states[STATE_FILES]]);
+	}
+	return regions;
 }
 
 static set_id regions_touched(struct cutter *cutter, const struct touch *touch)

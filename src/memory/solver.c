@@ -19,7 +19,8 @@ static uint32_t place_id(struct solver *solver, struct place place)
 
 	if (object->kind == OBJECT_FUNCTION || object->kind == OBJECT_CONSTANT)
 		place = (struct place){ .object = place.object };
-	else if (object->kind == OBJECT_STATE || (object->size && place.offset >= object->size))
+	else if (object->kind == OBJECT_STATE || object->kind == OBJECT_STREAM ||
+		 (object->size && place.offset >= object->size))
 		place = place_anywhere(place.object);
 
 	const uint32_t id = intern_find(&solver->places, &place, sizeof(place));

@@ -22,6 +22,7 @@ enum object_kind {
 	OBJECT_FUNCTION,
 	OBJECT_CONSTANT, /* string literals, and the standard output streams */
 	OBJECT_STATE,	 /* hidden in the library */
+	OBJECT_STREAM,	 /* the position and the buffer of one that was opened by name */
 };
 
 typedef VEC(struct place) place_vec;

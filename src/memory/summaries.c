@@ -134,8 +134,6 @@ static void add_special_effects(struct memory *memory, const struct ir_func *fn,
 	if (is_volatile && instr->op == IR_LOAD)
 		access->writes = set_intersect(&memory->sets, access->reads,
 					       memory->object_regions[OUTSIDE_OBJECT]);
-	if (instr->op == IR_STORE && set_meets(&memory->sets, access->writes, memory->error_number))
-		access->writes = set_union(&memory->sets, access->writes, memory->own_error_number);
 	access->writes = with(memory, access->writes, REGION_EFFECT,
 			      site->model_flags & (MODEL_EFFECT | MODEL_SYNCS) || is_volatile ||
 				      instr->op == IR_ALLOCA);
@@ -153,6 +151,7 @@ static void summarise_body(struct memory *memory, uint32_t id, enum side side)
 	struct summary *summary = &memory->summaries[id];
 	struct sets *sets = &memory->sets;
 
+	errno_complete(memory, &memory->program->entities.at[id].body[side], accesses);
 	for (uint32_t i = 0; i < fn->nr_instrs; i++) {
 		struct access *access = &accesses[i];
 
@@ -432,11 +431,12 @@ void summaries_make(struct pointers *pointers)
 
 	const set_id changeable = set_subtract(sets, memory->outside, memory->constants);
 
-	memory->summaries[OUTSIDE_CODE].inputs = memory->outside;
 	memory->summaries[OUTSIDE_CODE].writes = set_union(sets, changeable, memory->special);
 	memory->summaries[OUTSIDE_CODE].syncs = true;
 	memory->written = changeable;
 	find_hidden(pointers);
+	memory->outside = set_subtract(sets, memory->outside, memory->error_number);
+	memory->summaries[OUTSIDE_CODE].inputs = memory->outside;
 	bits_each(id, roots->live, bits_words(memory->program->entities.nr))
 		side_each(side)
 			if (entity_has_own(&memory->program->entities.at[id], side))
@@ -447,7 +447,8 @@ void summaries_make(struct pointers *pointers)
 	find_shared(pointers);
 	if (roots->library.nr)
 		find_guarded(memory);
-	memory->catches_jumps = memory->has_setjmp || roots->library.nr;
-	memory->watches_stops = memory->catches_jumps || memory->at_exit.nr ||
-				roots->destructors.nr || memory->escaped_functions.nr;
+	memory->catches_jumps =
+		memory->has_setjmp || roots->library.nr || memory->escaped_functions.nr;
+	memory->watches_stops =
+		memory->catches_jumps || memory->at_exit.nr || roots->destructors.nr;
 }

@@ -336,6 +336,17 @@ static void add_override_gap(gap_vec *out, struct program *program, const struct
 			"is one of several definitions, and has", "another name or linkage");
 }
 
+/* The compiler calls these to copy, clear and compare, where no statement names them. */
+static void add_implicit_call_gap(gap_vec *out, struct program *program,
+				  const struct entity *entity)
+{
+	if (entity->kind == ENTITY_FUNCTION && entity->flags & IR_EXTERNAL && entity->pairing &&
+	    has_word("memcpy memmove memset memcmp", entity->name))
+		add_gap(out, program, body_path(entity_body(entity)),
+			arena_printf(&program->arena, "'%s'", entity->name), "may get",
+			"calls that the compiler adds");
+}
+
 void declarations_add_gaps(gap_vec *out, struct program *program)
 {
 	redeclared_vec list = list_redeclared(program);
@@ -350,6 +361,7 @@ void declarations_add_gaps(gap_vec *out, struct program *program)
 	vec_each(entity, &program->entities) {
 		add_section_gap(out, program, entity);
 		add_override_gap(out, program, entity);
+		add_implicit_call_gap(out, program, entity);
 	}
 	add_float_gap(out, program);
 	vec_release(&list);

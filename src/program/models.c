@@ -13,15 +13,16 @@ struct models {
 	struct arena arena;
 };
 
-static const char *const state_names[NR_STATES] = { "files",	"errno", "locale",  "env",
-						    "random",	"token", "time",    "process",
-						    "screen",	"log",	 "message", "handlers",
-						    "own errno" };
-static const char *const flag_names[] = { "effect", "stops", "jumps", "noreturn", "setjmp",
-					  "copies", "syncs", "wakes", "prints",	  "exports" };
-static const char *const result_names[] = { "-",       "same",	 "inside", "new",
-					    "resized", "state",	 "kept",   "outside",
-					    "mapped",  "status", "count",  "index" };
+static const char *const state_names[NR_STATES] = { "files",	"errno",    "locale", "env",
+						    "random",	"token",    "time",   "clock",
+						    "process",	"screen",   "log",    "message",
+						    "handlers", "own errno" };
+static const char *const flag_names[] = { "effect", "stops",   "jumps", "noreturn",
+					  "setjmp", "copies",  "syncs", "wakes",
+					  "prints", "exports", "fails", "reports" };
+static const char *const result_names[] = { "-",     "same",  "inside",	 "new",	   "resized",
+					    "state", "kept",  "outside", "mapped", "status",
+					    "count", "index", "stream" };
 
 static const struct model configured[] = {
 	[EFFECT_PURE] = { .uses = "R" },

@@ -22,6 +22,7 @@ enum model_use {
 	USE_INPUT = 'i',
 	USE_OUTPUT = 'o',
 	USE_BUFFER = 'b',
+	USE_DESCRIPTOR = 'd',
 	USE_SHUFFLE = 's',
 	USE_CALL = 'c',
 	USE_CALL_LATER = 'a',
@@ -42,6 +43,7 @@ enum model_result {
 	RESULT_STATUS,
 	RESULT_COUNT,
 	RESULT_INDEX,
+	RESULT_STREAM,
 };
 
 enum model_flag {
@@ -55,6 +57,8 @@ enum model_flag {
 	MODEL_WAKES = 1 << 7,
 	MODEL_PRINTS = 1 << 8,
 	MODEL_EXPORTS = 1 << 9,
+	MODEL_FAILS = 1 << 10,
+	MODEL_REPORTS = 1 << 11,
 };
 
 /* The library's hidden state. */
@@ -65,13 +69,14 @@ enum model_state {
 	STATE_ENV,
 	STATE_RANDOM,
 	STATE_TOKEN,
-	STATE_TIME,
+	STATE_TIME, /* the buffers of localtime() and its like */
+	STATE_CLOCK,
 	STATE_PROCESS,
 	STATE_SCREEN,
 	STATE_LOG,
 	STATE_MESSAGE,
 	STATE_HANDLERS,	 /* which functions run at exit */
-	STATE_OWN_ERRNO, /* what the program itself last stored in errno */
+	STATE_OWN_ERRNO, /* what the program last put in errno on purpose */
 	NR_STATES
 };
 

@@ -57,8 +57,8 @@ static struct value enter(struct walker *walker, uint32_t caller, uint32_t id,
 
 static void note_states(struct walker *walker, unsigned reads, unsigned writes)
 {
-	walker->trace->states_read |= reads & ~(1u << STATE_TIME);
-	walker->trace->states_written |= writes & ~(1u << STATE_TIME);
+	walker->trace->states_read |= reads & ~(1u << STATE_TIME | 1u << STATE_CLOCK);
+	walker->trace->states_written |= writes & ~(1u << STATE_TIME | 1u << STATE_CLOCK);
 }
 
 static void name_undefined(struct walker *walker, uint32_t user, uint32_t id)
