@@ -261,8 +261,39 @@ static bool impact_reaches(const struct writer *writer, const struct stranger *s
 	       is_used_by_impact(writer, stranger);
 }
 
+/* A load of errno that is marked and not followed: see memory/errno.c. */
+static void add_errno_gap(struct study *study, uint32_t id)
+{
+	const struct memory *memory = &study->memory;
+	const struct body *body = &study->program.entities.at[id].body[NEW];
+
+	for (uint32_t i = 0; body->fn && i < body->fn->nr_instrs; i++) {
+		const uint32_t number = memory->first_instr[NEW][id] + i;
+
+		if (body->fn->instrs[i].op != IR_LOAD ||
+		    !(vec_last(&study->rounds).marks[number] & MARK_VALUE) ||
+		    study->rounds.at[0].marks[number] & MARK_DIFFERS ||
+		    !set_meets(&memory->sets, memory->accesses[number].reads,
+			       memory->distant_error_number))
+			continue;
+		vec_push(&study->sources.gaps,
+			 (struct gap){ body_path(body), GAP_UNMODELLED,
+				       .message = arena_printf(
+					       &study->program.arena,
+					       "'%s' reads errno, which the changed output sets if "
+					       "it fails; that is followed no further",
+					       body_name(body)) });
+		return;
+	}
+}
+
 static void add_gaps(struct writer *writer)
 {
+	struct study *study = writer->study;
+
+	bits_each(id, study->roots.live,
+		  study->rounds.nr ? bits_words(study->program.entities.nr) : 0)
+		add_errno_gap(study, id);
 	vec_each(gap, &writer->study->sources.gaps)
 		add_gap(writer, *gap);
 	vec_each(stranger, &writer->study->roots.strangers)

@@ -1,5 +1,6 @@
 #include "analysis/study.h"
 
+#include "analysis/dump.h"
 #include "match/match.h"
 #include "program/declarations.h"
 #include "util/phase.h"
@@ -81,6 +82,7 @@ struct study *study_open(const struct sources *sources, const struct loader *loa
 	program_collect(&study->program, &study->sources, change, config);
 	keep_gaps(study);
 	match_program(&study->program, options->map_functions);
+	dump_mapping(&study->program);
 	declarations_add_gaps(&study->sources.gaps, &study->program);
 
 	const int status = roots_find(&study->roots, &study->program, loader, err);
@@ -227,8 +229,10 @@ bool study_memory(struct study *study, const struct budget *budget)
 	budget_progress(budget, "following pointers");
 	phase_begin("points-to");
 	study->has_memory = memory_analyse(&study->memory, &study->program, &study->roots, budget);
-	if (study->has_memory)
+	if (study->has_memory) {
 		impact_settle_orders(&study->memory);
+		dump_memory(&study->memory);
+	}
 	phase_end();
 	return study->has_memory;
 }
@@ -250,6 +254,7 @@ void study_dataflow(struct study *study, const struct analysis_options *options,
 	budget_progress(budget, "following the change");
 	phase_begin("dataflow");
 	impact_find(&impact, &study->memory, NULL, budget);
+	dump_impact(&study->memory, &impact, budget);
 	study->is_finished = impact.is_finished;
 	study_add_round(study, &impact);
 	impact_release(&impact);

@@ -92,6 +92,7 @@ static uint32_t lower_argument(struct lowering *lw, const struct node *call, uin
 	const struct place copy = local_temporary(lw, node->type);
 
 	place_store(lw, copy, value);
+	view_set(lw->tu, lw->out, copy.address, node->type);
 	return copy.address;
 }
 

@@ -7,6 +7,8 @@ void draft_init(struct draft *draft, const char *path)
 	*draft = (struct draft){ .target = IR_USUAL_TARGET };
 	draft_string(draft, "");
 	draft_file(draft, path);
+	vec_push(&draft->ctypes, (struct ir_ctype){ .name = draft_string(draft, "void") });
+	vec_push(&draft->views, (struct ir_view){ 0 });
 }
 
 void draft_release(struct draft *draft)
@@ -20,6 +22,9 @@ void draft_release(struct draft *draft)
 	vec_release(&draft->annotations);
 	vec_release(&draft->embeddings);
 	vec_release(&draft->declarations);
+	vec_release(&draft->ctypes);
+	vec_release(&draft->members);
+	vec_release(&draft->views);
 	buffer_release(&draft->strings);
 	vec_release(&draft->string_offsets);
 	vec_release(&draft->name_offsets);
@@ -94,6 +99,9 @@ struct ir_unit draft_view(struct draft *draft)
 		.nr_annotations = draft->annotations.nr,
 		.nr_embeddings = draft->embeddings.nr,
 		.nr_declarations = draft->declarations.nr,
+		.nr_ctypes = draft->ctypes.nr,
+		.nr_members = draft->members.nr,
+		.nr_views = draft->views.nr,
 		.strings_size = draft->strings.size,
 		.files = draft->files.at,
 		.skipped = draft->skipped.at,
@@ -105,6 +113,9 @@ struct ir_unit draft_view(struct draft *draft)
 		.annotations = draft->annotations.at,
 		.embeddings = draft->embeddings.at,
 		.declarations = draft->declarations.at,
+		.ctypes = draft->ctypes.at,
+		.members = draft->members.at,
+		.views = draft->views.at,
 		.strings = draft->strings.bytes,
 	};
 }

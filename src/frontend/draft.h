@@ -17,6 +17,9 @@ struct draft {
 	VEC(struct ir_remark) warnings, annotations;
 	VEC(struct ir_embedding) embeddings;
 	VEC(struct ir_declaration) declarations;
+	VEC(struct ir_ctype) ctypes;
+	VEC(struct ir_member) members;
+	VEC(struct ir_view) views;
 	struct intern names;
 	struct buffer strings;
 

@@ -237,7 +237,7 @@ uint32_t emit_resize(struct emitter *out, uint32_t value, enum ir_type type, boo
 void emit_args(struct emitter *out, const id_vec *args)
 {
 	emit_last(out)->first_arg = args->nr ? out->args.nr : 0;
-	emit_last(out)->nr_args = args->nr;
+	emit_last(out)->nr_args = (uint16_t)MIN(args->nr, UINT16_MAX);
 	vec_each(arg, args)
 		vec_push(&out->args, *arg);
 }

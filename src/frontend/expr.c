@@ -321,6 +321,8 @@ uint32_t lower_value(struct lowering *lw, const struct node *node)
 
 	const uint32_t value = lower_by_kind(lw, node);
 
+	view_set(lw->tu, lw->out, value,
+		 node->type->kind == TYPE_POINTER ? node->type->element : node->type);
 	if (value == IR_NONE || node->type->kind != TYPE_INTEGER ||
 	    !ir_is_integer(emit_type(lw->out, value)) ||
 	    emit_type(lw->out, value) <= node->type->ir)

@@ -5,6 +5,7 @@
 #include "frontend/annotations.h"
 #include "frontend/limits.h"
 #include "frontend/lower.h"
+#include "frontend/source.h"
 #include "util/hash.h"
 
 /* From this length on, a static table of numbers is copied from a string. */
@@ -27,11 +28,13 @@ struct entry {
 	struct part *part;
 	const struct node *value; /* NULL to make it zero again */
 	bool overrides;
+	const struct node *row; /* the entry of the outermost braces that it comes from, or NULL */
 };
 
 struct plan {
 	struct lowering *lw;
 	bool is_static;
+	const struct node *braces, *row; /* the outermost */
 	VEC(struct entry) entries;
 	uint64_t reached;	  /* in bits */
 	struct map union_members; /* by a union's offset and type, the last one used + 1 */
@@ -66,7 +69,7 @@ static void add_entry(struct plan *plan, struct part *part, const struct node *v
 		return;
 	if (plan->entries.nr >= MAX_INITIALISER_ENTRIES)
 		plan->lw->tu->excess = "an initialiser has too many entries";
-	vec_push(&plan->entries, (struct entry){ part, value, overrides });
+	vec_push(&plan->entries, (struct entry){ part, value, overrides, plan->row });
 	plan->reached = MAX(plan->reached, part->offset + size);
 }
 
@@ -149,6 +152,13 @@ static bool goes_on(const struct plan *plan, const struct list *list)
 	return list->next < list->end && !plan->lw->tu->excess;
 }
 
+static const struct node *take_entry(struct plan *plan, struct list *list)
+{
+	if (list->end == plan->braces->kids + plan->braces->nr_kids)
+		plan->row = list->next;
+	return list->next++;
+}
+
 /* Fills the parts from "index" on, until a designator comes. */
 static void plan_parts(struct plan *plan, struct part *whole, uint64_t index, struct list *list)
 {
@@ -157,7 +167,7 @@ static void plan_parts(struct plan *plan, struct part *whole, uint64_t index, st
 	if (whole->type->record && whole->type->record->is_union)
 		nr = MIN(nr, 1);
 	for (; index < nr && goes_on(plan, list) && list->next->kind != AST_DESIGNATED; index++) {
-		const struct node *value = list->next++;
+		const struct node *value = take_entry(plan, list);
 
 		plan_value(plan, part_of(plan, whole, index), value, list);
 	}
@@ -208,7 +218,7 @@ static void plan_entries(struct plan *plan, struct part *whole, struct list list
 {
 	plan_parts(plan, whole, 0, &list);
 	while (goes_on(plan, &list)) {
-		const struct node *entry = list.next++;
+		const struct node *entry = take_entry(plan, &list);
 		designator_vec steps = { 0 };
 
 		/* Any other is one too many, and is dropped. */
@@ -321,7 +331,7 @@ static void store_array(struct lowering *lw, const struct entry *entry)
 		size = MIN(size, type->size);
 	if (size < type->size && (entry->overrides || lw->body))
 		place_zero(lw, place);
-	memory_copy(lw, place.address, source, size);
+	memory_copy(lw, place.address, source, type, size);
 }
 
 static uint32_t entry_value(struct lowering *lw, const struct entry *entry)
@@ -339,6 +349,26 @@ static uint32_t entry_value(struct lowering *lw, const struct entry *entry)
 	return opaque_node(lw, "{}", IR_ARGS_ONLY, &typed, 0);
 }
 
+/* Each line of a table is a statement, so that an edit of one leaves the others alone. */
+static void begin_row(struct lowering *lw, const struct node *row)
+{
+	struct ir_stmt *last = &lw->out->stmts.at[lw->out->stmt];
+	const struct ir_stmt span =
+		source_span(lw->tu, source_start(row->cursor), source_end(row->cursor));
+	const bool is_first = !lw->out->stmt && last->end_line == lw->span.end_line;
+
+	if (span.file != last->file || last->flags & IR_HIDDEN || span.line < last->line)
+		return;
+	if (is_first)
+		last->end_line = span.line > last->line ? span.line - 1 : span.line;
+	if (span.line <= last->end_line) {
+		last->end_line = MAX(last->end_line, span.end_line);
+		return;
+	}
+	vec_push(&lw->out->stmts, span);
+	lw->out->stmt = lw->out->stmts.nr - 1;
+}
+
 static void store_entries(struct plan *plan)
 {
 	struct lowering *lw = plan->lw;
@@ -348,6 +378,10 @@ static void store_entries(struct plan *plan)
 
 	vec_each(entry, &plan->entries) {
 		ir_bits bits;
+
+		if (!lw->body && entry->row &&
+		    (entry == plan->entries.at || entry->row != entry[-1].row))
+			begin_row(lw, entry->row);
 
 		/* Of a record that was given whole, gcc then drops the rest, and clang keeps it. */
 		if (entry->overrides && has_record)
@@ -416,7 +450,7 @@ uint64_t lower_initialiser(struct lowering *lw, struct place place, const struct
 			   bool is_static)
 {
 	struct part whole = { .type = place.type, .place = place, .has_place = true };
-	struct plan plan = { .lw = lw, .is_static = is_static };
+	struct plan plan = { .lw = lw, .is_static = is_static, .braces = node };
 
 	plan_value(&plan, &whole, node, &(struct list){ node + 1, node + 1 });
 	if (!is_static && !is_complete(&plan, place.type))

@@ -15,6 +15,7 @@ static uint32_t add_local(struct lowering *lw, const void *key, const char *name
 		.flags = (in_memory ? IR_IN_MEMORY : 0) |
 			 (in_memory && type->is_const ? IR_LOCAL_CONSTANT : 0) |
 			 (type->kind == TYPE_ARRAY ? IR_LOCAL_ARRAY : 0),
+		.ctype = in_memory ? ctype_of(lw->tu, type) : 0,
 	};
 	const uint32_t index = emit_local(lw->out, local);
 
@@ -226,13 +227,18 @@ void lower_parameters(struct lowering *lw)
 	const unsigned nr = (unsigned)cx.Cursor_getNumArguments(lw->root->cursor);
 	const uint32_t first = type_is_aggregate(lw->result);
 
-	if (first)
+	if (first) {
 		emit_register(lw->out, IR_PTR);
+		vec_last(&lw->out->locals).ctype = ctype_of(lw->tu, lw->result);
+	}
 	for (unsigned i = 0; i < nr; i++) {
 		const CXCursor decl = cx.Cursor_getArgument(lw->root->cursor, i);
+		const struct type *own = declared_type(lw, decl), *passed = passed_type(lw, i, own);
 
-		add_local(lw, decl.data[0], tu_spelling(lw->tu, decl),
-			  passed_type(lw, i, declared_type(lw, decl)), false);
+		add_local(lw, decl.data[0], tu_spelling(lw->tu, decl), passed, false);
+		if (passed->kind == TYPE_POINTER)
+			vec_last(&lw->out->locals).ctype =
+				ctype_of(lw->tu, passed == &type_pointer ? own : passed->element);
 	}
 	lw->fn->nr_params = first + nr;
 	for (unsigned i = 0; i < nr; i++) {

@@ -7,7 +7,7 @@
 #define FRONTEND_LOWER_H
 
 #include "frontend/ast.h"
-#include "frontend/emit.h"
+#include "frontend/ctypes.h"
 
 /* What an lvalue denotes. */
 struct place {
@@ -132,7 +132,8 @@ uint32_t place_narrow(struct lowering *lw, struct place place, uint32_t value);
 uint32_t pointer_add(struct lowering *lw, uint32_t base, uint32_t index,
 		     const struct type *element);
 uint32_t pointer_diff(struct lowering *lw, uint32_t a, uint32_t b, const struct type *element);
-void memory_copy(struct lowering *lw, uint32_t to, uint32_t from, uint64_t size);
+void memory_copy(struct lowering *lw, uint32_t to, uint32_t from, const struct type *type,
+		 uint64_t size);
 
 /* expr.c */
 uint32_t lower_value(struct lowering *lw, const struct node *node);

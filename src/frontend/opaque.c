@@ -12,6 +12,7 @@ uint32_t opaque_operation(struct lowering *lw, const char *name, uint16_t flags,
 		type_is_aggregate(result) ? local_temporary(lw, result).address : IR_NONE;
 	id_vec args = { 0 };
 
+	view_set(lw->tu, lw->out, object, result);
 	if (object != IR_NONE)
 		vec_push(&args, object);
 	buffer_printf(&fingerprint, "%s: %s(", name, type_signature(lw->tu, result));
@@ -48,6 +49,7 @@ static uint32_t lower_operands(struct lowering *lw, const struct node *node, uin
 		const uint32_t value = is_lvalue(lw, kid) ? place_address(lw, lower_place(lw, kid))
 							  : lower_value(lw, kid);
 
+		view_set(lw->tu, lw->out, value, kid->type);
 		(*operands)[nr++] = (struct operand){ value, kid->type };
 	}
 	return nr;

@@ -85,6 +85,10 @@ uint32_t convert(struct lowering *lw, uint32_t value, const struct type *from,
 		return opaque_operation(lw, "convert", IR_ARGS_ONLY, to,
 					&(struct operand){ value, from }, 1);
 	}
+	if (from->kind == TYPE_POINTER)
+		view_set(lw->tu, lw->out, value, from->element);
+	if (to->kind == TYPE_POINTER && emit_type(lw->out, value) == IR_PTR)
+		view_convert(lw->tu, lw->out, value, to->element);
 	if (to->kind == TYPE_BOOL && from->kind != TYPE_BOOL)
 		return emit_resize(lw->out, truth(lw, value, from, false), to->ir, false);
 	return type_is_scalar(to) ? convert_scalar(lw->out, value, from->is_signed, to) : value;

@@ -26,6 +26,7 @@ static uint32_t emit_field(struct lowering *lw, const struct place *place, const
 		.name = draft_string(&lw->tu->draft, name),
 	};
 
+	ctype_of(lw->tu, place->owner);
 	if (place->type->kind == TYPE_ARRAY) {
 		const struct record *record = record_of(lw->tu, place->owner);
 		const bool is_last = place->member == &record->members[record->nr_members - 1];
@@ -199,14 +200,17 @@ uint32_t place_load(struct lowering *lw, struct place place)
 	/* Whoever takes the value sees only an address, so the volatile read is made here. */
 	const uint32_t copy = local_temporary(lw, place.type).address;
 
-	memory_copy(lw, copy, address, place.type->size);
+	memory_copy(lw, copy, address, place.type, place.type->size);
 	emit_last(lw->out)->ref = record_string(lw, place.type);
 	emit_last(lw->out)->flags = place.access;
 	return copy;
 }
 
-void memory_copy(struct lowering *lw, uint32_t to, uint32_t from, uint64_t size)
+void memory_copy(struct lowering *lw, uint32_t to, uint32_t from, const struct type *type,
+		 uint64_t size)
 {
+	view_set(lw->tu, lw->out, to, type);
+	view_set(lw->tu, lw->out, from, type);
 	emit(lw->out, IR_COPY, IR_VOID, to, from);
 	emit_last(lw->out)->imm = (int64_t)size;
 }
@@ -244,7 +248,7 @@ void place_store(struct lowering *lw, struct place place, uint32_t value)
 		source.access = 0;
 		copy_members(lw, place, source);
 	} else {
-		memory_copy(lw, place_address(lw, place), value, place.type->size);
+		memory_copy(lw, place_address(lw, place), value, place.type, place.type->size);
 		emit_last(lw->out)->ref = record_string(lw, place.type);
 		emit_last(lw->out)->flags = place.access;
 	}
@@ -256,8 +260,11 @@ void place_zero(struct lowering *lw, struct place place)
 		place_store(lw, place, emit_constant(lw->out, place.type->ir, 0));
 		return;
 	}
-	emit_ref(lw->out, IR_ZERO, IR_VOID, place_address(lw, place),
-		 record_string(lw, place.type));
+
+	const uint32_t address = place_address(lw, place);
+
+	view_set(lw->tu, lw->out, address, place.type);
+	emit_ref(lw->out, IR_ZERO, IR_VOID, address, record_string(lw, place.type));
 	emit_last(lw->out)->imm = (int64_t)place.type->size;
 	emit_last(lw->out)->flags = place.access;
 }
@@ -272,6 +279,7 @@ static uint32_t emit_stride(struct lowering *lw, enum ir_op op, uint32_t a, uint
 
 	emit_last(lw->out)->imm = is_byte ? 1 : (int64_t)element->size;
 	emit_last(lw->out)->ref = element->record ? record_string(lw, element) : 0;
+	view_set(lw->tu, lw->out, value, element);
 	return value;
 }
 

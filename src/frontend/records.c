@@ -1,8 +1,8 @@
 #include "frontend/records.h"
 
 #include "frontend/annotations.h"
+#include "frontend/ctypes.h"
 #include "frontend/source.h"
-#include "frontend/type.h"
 
 enum {
 	EMBEDDINGS_LIMIT = 256, /* in one record; past it, they may lie anywhere in it */
@@ -61,6 +61,8 @@ static void survey_record(struct tu *tu, const struct type *type, unsigned depth
 	const struct record *record = record_of(tu, type);
 
 	annotations_add_type(tu, record->decl);
+	if (record->is_union)
+		ctype_of(tu, type);
 	walk_members(&(struct walk){ tu, type, 0 }, type, 0, 0, false);
 	for (uint32_t i = 0; i < record->nr_members; i++) {
 		const struct record *inner = record->members[i].type->record;

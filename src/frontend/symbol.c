@@ -2,13 +2,15 @@
 
 #include "frontend/annotations.h"
 #include "frontend/attributes.h"
+#include "frontend/ctypes.h"
 #include "frontend/source.h"
 
 #include <string.h>
 
 /* No project has a function of its own by one of these names, so it may declare the library's. */
 static const char reserved_names[] =
-	"abort atexit atof atoi atol calloc exit fclose fflush fgetc fgets fopen fprintf fputc "
+	"abort atexit atof atoi atol calloc clock time exit fclose fflush fgetc fgets fopen "
+	"fprintf fputc "
 	"fputs "
 	"fread free fscanf fwrite getchar longjmp malloc memchr memcmp memcpy memmove "
 	"memset "
@@ -145,6 +147,8 @@ static void describe(struct tu *tu, struct ir_symbol *symbol, CXCursor decl)
 		symbol->flags |= file == IR_NONE ? IR_SYSTEM : file ? IR_IN_HEADER : 0;
 	if (file != IR_NONE)
 		symbol->file = file;
+	if (!symbol->ctype)
+		symbol->ctype = ctype_of(tu, type);
 	if (is_external)
 		symbol->flags |= IR_EXTERNAL;
 	if (is_external && cx.getCursorVisibility(decl) == CXVisibility_Hidden)
@@ -327,6 +331,7 @@ uint32_t symbol_of_literal(struct tu *tu, uint32_t owner, CXCursor literal)
 	struct ir_symbol symbol = { .file = IR_NONE };
 
 	describe_object(&symbol, type_of(tu, cx.getCursorType(literal)));
+	symbol.ctype = ctype_of(tu, type_of(tu, cx.getCursorType(literal)));
 
 	const uint32_t index = add_symbol(tu, inner_name(tu, outer, "<literal>"), symbol);
 

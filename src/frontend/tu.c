@@ -59,5 +59,7 @@ void tu_release(struct tu *tu)
 	side_release(&tu->label_numbers);
 	intern_release(&tu->symbol_names);
 	map_release(&tu->name_counts);
+	map_release(&tu->ctypes);
+	map_release(&tu->views);
 	vec_release(&tu->pending);
 }

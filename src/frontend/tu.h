@@ -56,6 +56,7 @@ struct tu {
 	struct side_table macro_uses;
 
 	struct side_table types, records, anonymous_names;
+	struct map ctypes, views;	 /* their numbers in the draft */
 	struct side_table entities;	 /* by canonical declaration */
 	struct intern symbol_names;	 /* the symbol's index + 1 */
 	struct side_table label_numbers; /* of the labels whose address is taken */

@@ -224,7 +224,7 @@ static const char *anonymous_name(struct tu *tu, const struct record *record)
 	return name ? name : "<anonymous>";
 }
 
-static const char *record_name(struct tu *tu, struct record *record)
+const char *record_name(struct tu *tu, struct record *record)
 {
 	if (record->name)
 		return record->name;

@@ -36,10 +36,11 @@ struct member {
 	int64_t offset;	  /* in bits; negative until member_offset() is asked */
 };
 
-/* Only record_of() fills in the members and the name. */
+/* Only record_of() fills in the members. */
 struct record {
 	CXCursor decl;
 	bool is_union, is_filled;
+	bool is_listed; /* the draft has its members */
 	bool is_packed; /* less strictly aligned than some member's type */
 	const char *name;
 	struct member *members;
@@ -76,6 +77,7 @@ bool type_is_same(struct tu *tu, const struct type *a, const struct type *b);
 /* Lends "name" to the record that "type" is made of, if that has none yet. */
 void type_suggest_name(struct tu *tu, const struct type *type, const char *name);
 
+const char *record_name(struct tu *tu, struct record *record);
 const struct record *record_of(struct tu *tu, const struct type *type);
 uint64_t member_offset(const struct member *member);
 

@@ -322,6 +322,10 @@ struct outcome context_call(struct context *caller, struct inputs inputs)
 	/* An overflow also passes on what differs for its other callers. */
 	outcome.out = set_intersect(sets, outcome.out, set_union(sets, possible, memory->special));
 	outcome.out = set_union(sets, outcome.out, set_subtract(sets, state, summary->inputs));
+	if (summary->is_recursive && !set_meets(sets, state, memory->output_error_number)) {
+		outcome.out = set_subtract(sets, outcome.out, memory->output_error_number);
+		outcome.at_jump = set_subtract(sets, outcome.at_jump, memory->output_error_number);
+	}
 	outcome_leak(caller->engine, &outcome, summary->writes, state);
 	return outcome;
 }

@@ -333,8 +333,10 @@ void impact_find(struct impact *impact, struct memory *memory, const struct orac
 		.troubled = xcalloc(bits_words(memory->program->entities.nr), sizeof(uint64_t)),
 	};
 	do {
-		if (impact->engine)
+		if (impact->first)
 			engine_close(impact->engine);
+		else
+			impact->first = impact->engine;
 		impact->engine = engine_open(memory, oracle, always, budget);
 		world.context = outermost_context(impact->engine);
 		do
@@ -358,6 +360,8 @@ void impact_release(struct impact *impact)
 {
 	if (impact->engine)
 		engine_close(impact->engine);
+	if (impact->first)
+		engine_close(impact->first);
 	free(impact->marks);
 	free(impact->troubled);
 	*impact = (struct impact){ 0 };

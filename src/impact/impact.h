@@ -40,6 +40,8 @@ struct impact {
 	const char *symptom;   /* and how, as a clause that follows its name */
 	bool is_finished;      /* else the budget ended, and the marks are only some */
 	struct engine *engine; /* for further questions */
+	struct engine
+		*first; /* for dumps: the one before shared memory was found to differ, or NULL */
 };
 
 /* Comes first, once. Operands that can tell an order which C leaves open no longer run in step. */

@@ -49,6 +49,8 @@ struct sweep {
 	struct sets *sets;
 	struct half half[NR_SIDES];
 	struct outcome outcome;
+	set_id landed; /* what differs when a longjmp comes back to this function */
+	bool may_land; /* a jump from the instruction at hand */
 	bool again;
 	struct arena arena;
 };
@@ -120,11 +122,12 @@ static bool reads_differ(const struct cursor *at, set_id reads)
 
 static void join_outcome(struct sweep *sweep, struct outcome outcome)
 {
-	const set_id at_jump = sweep->outcome.at_jump;
+	const set_id landed =
+		set_union(sweep->sets, sweep->landed, sweep->may_land ? outcome.at_jump : 0);
 
 	outcome_join(sweep->sets, &sweep->outcome, outcome);
-	sweep->again |= at_jump != sweep->outcome.at_jump &&
-			sweep->memory->summaries[sweep->context->inputs.entity].has_setjmp;
+	sweep->again |= landed != sweep->landed;
+	sweep->landed = landed;
 }
 
 /* Effects and faults are not undone by anything, and need no place in the flow. */
@@ -215,8 +218,8 @@ static void step_setjmp(const struct cursor *at)
 	const struct half *half = &sweep->half[at->side];
 
 	bits_merge(at->flow->bits, half->caught, half->words);
-	set_state(at, set_union(sweep->sets, at->flow->state, sweep->outcome.at_jump));
-	if (set_has(sweep->sets, sweep->outcome.at_jump, REGION_JUMP)) {
+	set_state(at, set_union(sweep->sets, at->flow->state, sweep->landed));
+	if (set_has(sweep->sets, sweep->landed, REGION_JUMP)) {
 		bits_add(at->flow->bits, half->fn->nr_locals + FLOW_DERAILED);
 		add_marks(at, MARK_VALUE | MARK_DIFFERS);
 	}
@@ -276,7 +279,11 @@ static void step_access(const struct cursor *at, const struct ir_instr *instr, u
 	const struct half *half = &sweep->half[at->side];
 	const struct access *access = &half->accesses[at->index];
 
-	if (reads_differ(at, access->reads) ||
+	if (reads_differ(at, access->reads))
+		marks = add_marks(at, MARK_VALUE);
+	if ((marks & MARK_VALUE &&
+	     reads_differ(at, set_subtract(sweep->sets, access->reads,
+					   sweep->memory->distant_error_number))) ||
 	    (instr->op == IR_VA_START && sweep->context->inputs.params & param_bit(LAST_PARAM_BIT)))
 		marks = add_marks(at, MARK_VALUE | MARK_DIFFERS);
 	if (marks & ASTRAY && (set_meets(sweep->sets, access->reads, sweep->memory->shared) ||
@@ -369,6 +376,9 @@ static void step(struct sweep *sweep, enum side side, uint32_t index, struct flo
 
 	if (half->is_unordered[index])
 		step_unordered(&at);
+	sweep->may_land = half->caught &&
+			  (set_has(sweep->sets, sweep->landed, REGION_JUMP) ||
+			   memory_may_land(sweep->memory, access, sweep->context->inputs.entity));
 
 	unsigned marks = flow->state ? marks_after_leaving(sweep->engine, flow->state) : 0;
 

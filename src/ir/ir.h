@@ -63,7 +63,8 @@ struct ir_instr {
 		stmt; /* IR_NONE only for JUMP, END and a RET of nothing that no statement spells */
 	uint32_t a, b; /* IR_NONE where absent */
 	uint32_t ref;  /* 0 where unused */
-	uint32_t nr_args;
+	uint16_t nr_args;
+	uint16_t view; /* of a pointer; 0 for most that only lead to a field or a variable */
 	union {
 		int64_t imm;
 		uint32_t first_arg; /* CALL, OPAQUE: into the function's args */
@@ -95,7 +96,7 @@ struct ir_local {
 	uint32_t name; /* "" for a temporary */
 	uint8_t type;  /* IR_VOID for an aggregate */
 	uint8_t flags;
-	uint16_t unused;
+	uint16_t ctype; /* of one in memory; or of what a parameter points at */
 };
 
 enum ir_stmt_flag {
@@ -105,7 +106,8 @@ enum ir_stmt_flag {
 /*
  * What a report can name: an expression statement, a declarator, a jump, a return, or the part in
  * parentheses of if, switch or a loop. The three parts of a "for" are three statements with one
- * span. Each has at least one instruction, and they lie in source order.
+ * span, and each row of a static table is one. Each has at least one instruction, and they lie in
+ * source order.
  */
 struct ir_stmt {
 	uint32_t file;
@@ -174,7 +176,8 @@ struct ir_symbol {
 	uint32_t unmodelled; /* string: other attributes, and pragmas, of it or within it */
 	uint32_t file;	     /* of its first declaration in the repository, or IR_NONE */
 	uint32_t flags;
-	uint32_t type; /* enum ir_type of a scalar object, else IR_VOID */
+	uint16_t type; /* enum ir_type of a scalar object, else IR_VOID */
+	uint16_t ctype;
 };
 
 enum ir_field_flag {
@@ -188,6 +191,44 @@ struct ir_field {
 	uint32_t record, name; /* strings; the record's is free of line numbers and paths */
 	uint32_t flags;
 	uint32_t unused;
+};
+
+enum ir_ctype_kind {
+	IR_CTYPE_VOID, /* also a vector or a complex number */
+	IR_CTYPE_NUMBER,
+	IR_CTYPE_POINTER,  /* its one member is what it points at */
+	IR_CTYPE_FUNCTION, /* its members are the result and the parameters */
+	IR_CTYPE_RECORD,   /* it has members only in a unit that holds a pointer to one */
+};
+
+/* A type of C without signs and qualifiers. An array is its element. Number 0 is void. */
+struct ir_ctype {
+	uint64_t size;
+	uint32_t name; /* string: the same in every unit. A record's is as in struct ir_field. */
+	uint32_t first_member, nr_members;
+	uint16_t kind;
+	uint8_t is_opaque; /* a header declares it, and only the unit's own file defines it */
+	uint8_t is_system; /* a header from outside the repository defines it */
+};
+
+enum ir_member_flag {
+	IR_MEMBER_ARRAY = 1 << 0,
+	IR_MEMBER_BITS = 1 << 1,
+	IR_MEMBER_IN_UNION = 1 << 2,
+};
+
+/* Those of an anonymous member count as the record's own. */
+struct ir_member {
+	uint32_t name; /* string */
+	uint16_t ctype, flags;
+};
+
+/*
+ * What a pointer points at: by its own type, and as it is converted. A cast is no instruction, so
+ * this is all that tells of it. "earlier" is the view under which it was used before, or 0.
+ */
+struct ir_view {
+	uint16_t own, as, earlier, unused;
 };
 
 struct ir_lines {
@@ -260,7 +301,7 @@ struct ir_unit {
 	uint32_t message; /* string: why it failed */
 	uint32_t assembly; /* string: its file-scope asm */
 	uint32_t nr_files, nr_skipped, nr_symbols, nr_funcs, nr_fields, nr_names, nr_warnings;
-	uint32_t nr_annotations, nr_embeddings, nr_declarations;
+	uint32_t nr_annotations, nr_embeddings, nr_declarations, nr_ctypes, nr_members, nr_views;
 	uint32_t strings_size;
 	const struct ir_file *files;
 	const struct ir_lines *skipped;
@@ -271,6 +312,9 @@ struct ir_unit {
 	const struct ir_remark *warnings;    /* of clang's, where the build makes errors of them */
 	const struct ir_remark *annotations; /* what is not modelled, and belongs to no symbol */
 	const struct ir_embedding *embeddings;
+	const struct ir_ctype *ctypes;
+	const struct ir_member *members;
+	const struct ir_view *views;
 	const struct ir_declaration *declarations; /* only on request, and then there is no code */
 	const char *strings;
 };

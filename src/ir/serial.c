@@ -20,6 +20,9 @@
 	TABLE((unit)->warnings, (unit)->nr_warnings); \
 	TABLE((unit)->annotations, (unit)->nr_annotations); \
 	TABLE((unit)->embeddings, (unit)->nr_embeddings); \
+	TABLE((unit)->ctypes, (unit)->nr_ctypes); \
+	TABLE((unit)->members, (unit)->nr_members); \
+	TABLE((unit)->views, (unit)->nr_views); \
 	TABLE((unit)->declarations, (unit)->nr_declarations); \
 	TABLE((unit)->strings, (unit)->strings_size)
 

@@ -109,6 +109,8 @@ static const char *check_instr(const struct ir_unit *unit, const struct ir_func 
 
 	if (instr->op >= IR_NR_OPS || instr->type >= IR_NR_TYPES)
 		return "an unknown opcode or type";
+	if (instr->view && instr->view >= unit->nr_views)
+		return "a view out of range";
 
 	const bool is_bare_return = instr->op == IR_RET && instr->a == IR_NONE;
 	const bool has_args = instr->op == IR_CALL || instr->op == IR_OPAQUE;
@@ -279,6 +281,7 @@ const char *ir_verify_func(const struct ir_unit *unit, const struct ir_func *fn)
 		const struct ir_local *local = &fn->locals[i];
 
 		if (local->name >= unit->strings_size || local->type >= IR_NR_TYPES ||
+		    (local->ctype && local->ctype >= unit->nr_ctypes) ||
 		    (local->flags & IR_IN_MEMORY ? i < fn->nr_params : local->type == IR_VOID))
 			return "a bad local";
 	}
@@ -303,6 +306,7 @@ static bool symbol_is_valid(const struct ir_unit *unit, uint32_t index)
 
 	return symbol->name < unit->strings_size && symbol->placement < unit->strings_size &&
 	       symbol->unmodelled < unit->strings_size && symbol->type < IR_NR_TYPES &&
+	       (!symbol->ctype || symbol->ctype < unit->nr_ctypes) &&
 	       (symbol->file == IR_NONE || symbol->file < unit->nr_files) &&
 	       (symbol->alias == IR_NONE || symbol->alias < unit->nr_symbols) &&
 	       (symbol->func == IR_NONE ||
@@ -322,6 +326,27 @@ static bool declaration_is_valid(const struct ir_unit *unit, const struct ir_dec
 {
 	return it->kind <= IR_DECLARES_HIDDEN && it->file < unit->nr_files &&
 	       MAX(MAX(it->key, it->subject), MAX(it->form, it->meaning)) < unit->strings_size;
+}
+
+static bool ctypes_are_valid(const struct ir_unit *unit)
+{
+	for (uint32_t i = 0; i < unit->nr_ctypes; i++) {
+		const struct ir_ctype *it = &unit->ctypes[i];
+
+		if (it->name >= unit->strings_size || it->kind > IR_CTYPE_RECORD ||
+		    !fits(it->first_member, it->nr_members, unit->nr_members) ||
+		    (it->kind == IR_CTYPE_POINTER && it->nr_members != 1))
+			return false;
+	}
+	for (uint32_t i = 0; i < unit->nr_members; i++)
+		if (unit->members[i].name >= unit->strings_size ||
+		    unit->members[i].ctype >= unit->nr_ctypes)
+			return false;
+	for (uint32_t i = 1; i < unit->nr_views; i++)
+		if (MAX(unit->views[i].own, unit->views[i].as) >= unit->nr_ctypes ||
+		    unit->views[i].earlier >= i)
+			return false;
+	return true;
 }
 
 static const char *check_tables(const struct ir_unit *unit)
@@ -355,6 +380,8 @@ static const char *check_tables(const struct ir_unit *unit)
 	for (uint32_t i = 0; i < unit->nr_embeddings; i++)
 		if (unit->embeddings[i].record >= size)
 			return "embedding";
+	if (!ctypes_are_valid(unit))
+		return "type";
 	for (uint32_t i = 0; i < unit->nr_declarations; i++)
 		if (!declaration_is_valid(unit, &unit->declarations[i]))
 			return "declaration";

@@ -284,6 +284,7 @@ void align_bodies(struct program *program, uint32_t id)
 		from = next;
 	}
 	pair_instrs(&aligner, from, end_of_statements(&aligner));
+	pair_hoisted_calls(program, entity);
 	note_unaltered(&aligner, id);
 	vec_release(&aligner.stmts);
 	arena_release(&aligner.arena);

@@ -25,6 +25,14 @@ static inline bool names_local(const struct ir_instr *instr)
 	       instr->op == IR_BEGIN || instr->op == IR_END;
 }
 
+static inline bool is_constant(const struct ir_instr *instr)
+{
+	return instr->op <= IR_LOCAL;
+}
+
+/* hoists.c: pairs the calls that have only moved into, or out of, a neighbouring statement. */
+void pair_hoisted_calls(const struct program *program, struct entity *entity);
+
 /* sequence.c: appends the index pairs of a longest common subsequence, in order. */
 void common_subsequence(const uint64_t *old, uint32_t nr_old, const uint64_t *new, uint32_t nr_new,
 			arc_vec *out);

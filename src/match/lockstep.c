@@ -29,9 +29,11 @@ static bool has_place(const struct half *v, uint32_t instr)
 	return v->pairs->partner[instr] != IR_NONE && !v->pairs->is_adrift[instr];
 }
 
+/* A constant is the same whenever it is computed. */
 static bool is_steady(const struct half *v, uint32_t instr)
 {
-	return has_place(v, instr) && v->fn->instrs[instr].op != IR_JUMP;
+	return has_place(v, instr) && v->fn->instrs[instr].op != IR_JUMP &&
+	       !is_constant(&v->fn->instrs[instr]);
 }
 
 static void set_adrift(struct half *v, enum side side, uint32_t instr)

@@ -3,7 +3,8 @@
  *
  * The dataflow relies on one invariant. Take the instructions that have a partner, are not adrift,
  * and do not depend on a branch that is neither. As long as those branches see equal values, both
- * versions run these instructions in the same order and the same number of times.
+ * versions run these instructions the same number of times, and all but constants in the same
+ * order.
  */
 #ifndef MATCH_MATCH_H
 #define MATCH_MATCH_H

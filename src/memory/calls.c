@@ -68,6 +68,39 @@ static void call_unknown(struct pointers *pointers, struct spot spot)
 	give_result(pointers, spot, pointers->solver.outside);
 }
 
+/* These load code, run ours a second time, or take addresses as numbers. */
+static const char unbounded_functions[] =
+	"_Fork clone daemon dlclose dlmopen dlopen dlsym dlvsym fork forkpty killpg makecontext "
+	"prctl pthread_kill ptrace reboot setcontext sigqueue swapcontext syscall tgkill vfork";
+
+static bool is_of_system(const struct pointers *pointers, const struct entity *callee)
+{
+	return pointers->memory->roots->has_parties && callee->flags & IR_SYSTEM &&
+	       !has_word(unbounded_functions, callee->name) &&
+	       !models_find(pointers->program->models, callee->name);
+}
+
+/* One that takes no pointer, and whose result is wanted, tells of a failure by that. */
+static void call_system(struct pointers *pointers, struct spot spot, const struct entity *callee)
+{
+	struct call_site *site = site_of(pointers, spot);
+	bool may_leave = callee->flags & IR_NORETURN ||
+			 !ir_is_used(spot_body(pointers, spot)->fn, spot.instr);
+
+	for (uint32_t n = 0; n < spot_instr(pointers, spot)->nr_args; n++) {
+		solver_copy(&pointers->solver, argument(pointers, spot, n), pointers->solver.sink);
+		if (argument_instr(pointers, spot, n)->type != IR_PTR)
+			continue;
+		pointers_touch(pointers, spot, argument(pointers, spot, n), TO_THE_END,
+			       TOUCH_READ | TOUCH_WRITE | TOUCH_GIVEN);
+		may_leave = site->may_free = true;
+	}
+	give_result(pointers, spot, pointers->solver.outside);
+	site->is_modelled = site->calls_system = true;
+	site->model_flags |= MODEL_EFFECT | MODEL_SYNCS | MODEL_WAKES |
+			     (may_leave ? MODEL_STOPS | MODEL_JUMPS : 0);
+}
+
 static void call_entity(struct pointers *pointers, struct spot spot, uint32_t id)
 {
 	const struct entity *callee = &pointers->program->entities.at[id];
@@ -76,6 +109,8 @@ static void call_entity(struct pointers *pointers, struct spot spot, uint32_t id
 		call_modelled(pointers, spot, callee);
 	else if (entity_is_defined(callee))
 		call_own(pointers, spot, id);
+	else if (is_of_system(pointers, callee))
+		call_system(pointers, spot, callee);
 	else
 		call_unknown(pointers, spot);
 }
@@ -126,7 +161,7 @@ void pointers_on_call(void *data, uint32_t cookie, uint32_t id)
 	struct pointers *pointers = data;
 	const struct object *object = &pointers->solver.objects.at[id];
 
-	if (object->kind == OBJECT_OUTSIDE)
+	if (object->kind == OBJECT_OUTSIDE && pointers->call_rules.at[cookie].role != ROLE_CALLEE)
 		pointers->calls_outside_pointer = true;
 	if (object->kind == OBJECT_OUTSIDE || object->kind == OBJECT_FUNCTION)
 		reach(pointers, cookie, object->entity);

@@ -12,11 +12,6 @@
 
 #include <string.h>
 
-/* Constant addresses below this are sentinels, such as SIG_IGN, and point at nothing. */
-enum {
-	FIRST_REAL_ADDRESS = 4096
-};
-
 static bool holds_pointer(const struct pointers *pointers, enum ir_type type)
 {
 	return type == IR_PTR ||
@@ -40,15 +35,50 @@ void pointers_store(struct pointers *pointers, uint32_t address, uint32_t value,
 		    (struct rule){ .kind = RULE_STORE, .node = value, .size = size });
 }
 
+static uint32_t value_with(struct pointers *pointers, struct spot spot, uint32_t node)
+{
+	const struct ir_func *fn = spot_body(pointers, spot)->fn;
+	const struct ir_instr *instr = spot_instr(pointers, spot);
+
+	for (uint32_t n = 0; node && n < ir_nr_operands(instr); n++)
+		if (pointers_operand(pointers, spot, ir_operand(fn, instr, n)) == node)
+			return ir_operand(fn, instr, n);
+	return IR_NONE;
+}
+
 void pointers_touch(struct pointers *pointers, struct spot spot, uint32_t node, uint64_t size,
 		    unsigned flags)
 {
+	const uint32_t address =
+		flags & TOUCH_RESULT ? spot.instr : value_with(pointers, spot, node);
+
 	if (pointers->program->entities.at[spot.entity].pairing)
 		flags |= spot.side == OLD ? TOUCH_ONLY_OLD : TOUCH_ONLY_NEW;
 	if (size && (node || flags & (TOUCH_SURELY | TOUCH_STREAM)))
 		vec_push(&pointers->touches,
-			 (struct touch){ spot_number(pointers, spot), node,
-					 (uint32_t)MIN(size, TO_THE_END), flags, 0 });
+			 (struct touch){ spot, node, (uint32_t)MIN(size, TO_THE_END), flags,
+					 address, 0 });
+}
+
+const id_vec *pointers_places(const struct pointers *pointers, const struct touch *touch)
+{
+	const id_vec *places = &pointers->solver.nodes.at[touch->node].places;
+
+	if (places->nr || !(touch->flags & (TOUCH_SURELY | TOUCH_STREAM | TOUCH_SOMETHING)))
+		return places;
+	return &pointers->solver.nodes.at[pointers->solver.outside].places;
+}
+
+struct spot spot_from(const struct pointers *pointers, struct spot spot)
+{
+	for (; spot.entity < pointers->program->entities.nr;
+	     spot = spot.side == OLD ? (struct spot){ spot.entity, NEW, 0 }
+				     : (struct spot){ spot.entity + 1, OLD, 0 })
+		if (bits_has(pointers->memory->roots->live, spot.entity) &&
+		    entity_has_own(&pointers->program->entities.at[spot.entity], spot.side) &&
+		    spot.instr < spot_body(pointers, spot)->fn->nr_instrs)
+			return spot;
+	return (struct spot){ 0 };
 }
 
 uint32_t pointers_operand(struct pointers *pointers, struct spot spot, uint32_t value)
@@ -73,7 +103,16 @@ static uint32_t object_of_site(struct pointers *pointers, struct spot spot, cons
 	uint32_t object = map_get(&pointers->heap_objects, key);
 
 	if (!object) {
-		object = solver_object(&pointers->solver, (struct object){ .kind = kind });
+		object = solver_object(
+			&pointers->solver,
+			(struct object){
+				.kind = kind,
+				.name = arena_printf(
+					&pointers->memory->arena, "%s at %s:%u", allocator,
+					pointers->program->entities.at[spot.entity].name,
+					spot_body(pointers, spot)
+						->fn->stmts[spot_instr(pointers, spot)->stmt]
+						.line) });
 		map_put(&pointers->heap_objects, key, object);
 	}
 	return object_address(pointers, object);
@@ -88,12 +127,12 @@ uint32_t pointers_heap(struct pointers *pointers, struct spot spot, const char *
 
 uint32_t pointers_stream(struct pointers *pointers, struct spot spot)
 {
-	return object_of_site(pointers, spot, "", OBJECT_STREAM);
+	return object_of_site(pointers, spot, "stream", OBJECT_STREAM);
 }
 
 uint32_t pointers_landing(struct pointers *pointers, struct spot spot)
 {
-	return object_of_site(pointers, spot, "", OBJECT_CONSTANT);
+	return object_of_site(pointers, spot, "setjmp", OBJECT_CONSTANT);
 }
 
 uint32_t pointers_varargs(struct pointers *pointers, uint32_t entity)
@@ -101,7 +140,9 @@ uint32_t pointers_varargs(struct pointers *pointers, uint32_t entity)
 	uint32_t *object = &pointers->functions[entity].varargs;
 
 	if (!*object)
-		*object = solver_object(&pointers->solver, (struct object){ .kind = OBJECT_HEAP });
+		*object = solver_object(
+			&pointers->solver,
+			(struct object){ .kind = OBJECT_HEAP, .name = "variable arguments" });
 	return object_address(pointers, *object);
 }
 
@@ -124,7 +165,9 @@ static void declare_global(struct pointers *pointers, uint32_t id)
 			      (struct object){ .kind = is_object ? OBJECT_GLOBAL : OBJECT_FUNCTION,
 					       .entity = id,
 					       .size = entity->size,
+					       .name = entity->name,
 					       .is_scalar = entity->type != IR_VOID,
+					       .is_edited = entity->pairing,
 					       .is_read_only = entity->flags & IR_READ_ONLY &&
 							       (entity_is_defined(entity) ||
 								entity->flags & IR_SYSTEM) });
@@ -162,6 +205,7 @@ static void declare_local(struct pointers *pointers, uint32_t id, enum side side
 	const uint32_t partner = side == NEW && entity->pairing
 					 ? entity->pairing->side[NEW].local_partner[local]
 					 : IR_NONE;
+	const uint32_t type = types_of(&memory->types, entity->body[side].unit, about->ctype);
 
 	if (partner != IR_NONE) {
 		const uint32_t old = memory->first_local[OLD][id] + partner;
@@ -172,20 +216,28 @@ static void declare_local(struct pointers *pointers, uint32_t id, enum side side
 			pointers->registers[number] = solver_node(&pointers->solver);
 		memory->local_objects[number] = memory->local_objects[old];
 		object->size = MAX(object->size, about->size);
+		if (about->flags & IR_IN_MEMORY)
+			types_join(&memory->types, object->type, type);
 	} else if (about->flags & IR_IN_MEMORY) {
 		memory->local_objects[number] = solver_object(
-			&pointers->solver, (struct object){ .kind = OBJECT_LOCAL,
-							    .entity = id,
-							    .size = about->size,
-							    .is_scalar = about->type != IR_VOID });
+			&pointers->solver,
+			(struct object){ .kind = OBJECT_LOCAL,
+					 .entity = id,
+					 .size = about->size,
+					 .type = type,
+					 .name = ir_string(entity->body[side].unit, about->name),
+					 .is_scalar = about->type != IR_VOID });
 	} else if (holds_pointer(pointers, about->type) || about->type == IR_I8 || is_copied) {
 		pointers->registers[number] = solver_node(&pointers->solver);
 	}
 }
 
-/* As in p - n and p[-n]. */
-static bool is_negated(const struct ir_instr *instrs, const struct ir_instr *index)
+bool index_is_backward(const struct ir_func *fn, const struct ir_instr *instr)
 {
+	const struct ir_instr *instrs = fn->instrs, *index = &instrs[instr->b];
+
+	if (index->op == IR_CONST)
+		return index->imm < 0;
 	if (index->op == IR_SEXT)
 		index = &instrs[index->a];
 	return index->op == IR_SUB && instrs[index->a].op == IR_CONST && !instrs[index->a].imm;
@@ -213,6 +265,25 @@ static void declare_locals(struct pointers *pointers, uint32_t id, enum side sid
 	free(uses);
 }
 
+/* How many rows of the variable that an index leads into are told apart; 0 if it is none. */
+static int64_t rows_apart(const struct pointers *pointers, const struct body *body,
+			  const struct ir_instr *index)
+{
+	enum {
+		ROWS = 32,
+		ROWS_OF_EDITED = 512
+	};
+	uint32_t base = index->a;
+
+	while (body->fn->instrs[base].op == IR_INDEX)
+		base = body->fn->instrs[base].a;
+	if (pointers->program->entities.at[body_global(body, base)].pairing)
+		return ROWS_OF_EDITED;
+	return body->fn->instrs[base].op == IR_GLOBAL || body->fn->instrs[base].op == IR_LOCAL
+		       ? ROWS
+		       : 0;
+}
+
 static uint32_t state_index(struct pointers *pointers, struct spot spot,
 			    const struct ir_instr *instr)
 {
@@ -230,9 +301,9 @@ static uint32_t state_index(struct pointers *pointers, struct spot spot,
 	struct index_step *step = arena_array(&pointers->arena, 1, sizeof(*step));
 
 	step->stride = instr->imm > 0 ? (uint64_t)instr->imm : 1;
-	step->is_backward = is_constant ? index->imm < 0 : is_negated(instrs, index);
-	step->is_exact = is_constant && index->imm > 0 && index->imm < 32 &&
-			 (instrs[instr->a].op == IR_GLOBAL || instrs[instr->a].op == IR_LOCAL);
+	step->is_backward = index_is_backward(spot_body(pointers, spot)->fn, instr);
+	step->is_exact = is_constant && index->imm > 0 &&
+			 index->imm < rows_apart(pointers, spot_body(pointers, spot), instr);
 	step->constant = step->is_exact ? (uint64_t)index->imm * step->stride : 0;
 	return solver_derive(&pointers->solver, base,
 			     (struct rule){ .kind = RULE_INDEX, .step = step });
@@ -496,9 +567,10 @@ static void state_body(struct pointers *pointers, uint32_t id, enum side side)
 	}
 }
 
-static uint32_t self_contained(struct pointers *pointers, enum object_kind kind)
+static uint32_t self_contained(struct pointers *pointers, enum object_kind kind, const char *name)
 {
-	const uint32_t object = solver_object(&pointers->solver, (struct object){ .kind = kind });
+	const uint32_t object =
+		solver_object(&pointers->solver, (struct object){ .kind = kind, .name = name });
 	const uint32_t address = object_address(pointers, object);
 
 	pointers_store(pointers, address, address, TO_THE_END);
@@ -516,11 +588,11 @@ void pointers_state(struct pointers *pointers)
 	vec_each(source, &pointers->program->sources->list)
 		side_each(side)
 			add_embeddings(pointers, source->unit[side]);
-	pointers->literals = self_contained(pointers, OBJECT_CONSTANT);
-	pointers->terminal = self_contained(pointers, OBJECT_CONSTANT);
-	pointers->arguments = self_contained(pointers, OBJECT_STATE);
+	pointers->literals = self_contained(pointers, OBJECT_CONSTANT, "literals");
+	pointers->terminal = self_contained(pointers, OBJECT_CONSTANT, "terminal");
+	pointers->arguments = self_contained(pointers, OBJECT_STATE, "arguments");
 	for (unsigned s = 0; s < NR_STATES; s++)
-		pointers->states[s] = self_contained(pointers, OBJECT_STATE);
+		pointers->states[s] = self_contained(pointers, OBJECT_STATE, model_state_name(s));
 	bits_each(id, memory->roots->live, words) {
 		const struct entity *entity = &pointers->program->entities.at[id];
 

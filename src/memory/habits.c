@@ -31,8 +31,11 @@ static bool redirects(const struct program *program, const struct body *body,
 				   !is_named(program, body, call->a, "freopen64")))
 		return false;
 
+	const struct ir_instr *mode = &fn->instrs[ir_arg(fn, call, 1)];
 	const struct ir_instr *stream = &fn->instrs[ir_arg(fn, call, 2)];
 
+	if (mode->op == IR_STRING && !strpbrk(ir_string(body->unit, mode->ref), "wa+"))
+		return false;
 	return stream->op != IR_LOAD || !is_named(program, body, stream->a, "stdin");
 }
 

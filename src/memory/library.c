@@ -261,7 +261,8 @@ static void use_result(const struct modelled_call *call)
 		fresh = pointers_heap(pointers, spot, call->callee->name);
 		give_result(pointers, spot, fresh);
 		if (model->uses[0] != USE_VALUE)
-			pointers_touch(pointers, spot, fresh, TO_THE_END, TOUCH_WRITE);
+			pointers_touch(pointers, spot, fresh, TO_THE_END,
+				       TOUCH_WRITE | TOUCH_RESULT);
 		break;
 	case RESULT_STREAM:
 		fresh = pointers_stream(pointers, spot);
@@ -311,8 +312,14 @@ static void use_hidden_state(const struct modelled_call *call)
 		((may_print && is_result_used(call)) || strchr(model->uses, USE_INPUT)
 			 ? 1u << STATE_FILES
 			 : 0);
+	const bool only_prints = may_print && !is_result_used(call) &&
+				 !((model->reads | model->writes) & 1u << STATE_FILES);
+	const unsigned own = only_prints
+				     ? (model->writes & ~(1u << STATE_ERRNO)) |
+					       1u << STATE_OUTPUT_ERRNO | 1u << STATE_DISTANT_ERRNO
+				     : model->writes;
 	const unsigned writes =
-		model->writes | (may_print && pointers->redirects_output ? 1u << STATE_FILES : 0) |
+		own | (may_print && pointers->redirects_output ? 1u << STATE_FILES : 0) |
 		(model->flags & MODEL_STOPS && pointers->forks ? 1u << STATE_PROCESS : 0) |
 		(model->flags & MODEL_REPORTS && pointers->stores_errno ? 1u << STATE_OWN_ERRNO
 									: 0);
@@ -336,6 +343,22 @@ static void use_hidden_state(const struct modelled_call *call)
 	if (model->flags & MODEL_EXPORTS)
 		pointers_touch(pointers, call->spot, pointers->library_globals, TO_THE_END,
 			       TOUCH_WRITE);
+}
+
+static void use_jump_buffer(const struct modelled_call *call)
+{
+	struct pointers *pointers = call->pointers;
+	const uint32_t buffer = argument(pointers, call->spot, 0);
+	struct jump jump = { pointers->memory->accesses[spot_number(pointers, call->spot)].site,
+			     0 };
+
+	if (call->callee->model->flags & MODEL_SETJMP) {
+		jump.node = pointers_landing(pointers, call->spot);
+		pointers_store(pointers, buffer, jump.node, pointer_size(pointers));
+	} else {
+		jump.node = pointers_load(pointers, buffer, pointer_size(pointers));
+	}
+	vec_push(&pointers->jumps, jump);
 }
 
 /* How many bytes it touches through an argument, if a later one says so by a constant. */
@@ -384,7 +407,10 @@ void call_modelled(struct pointers *pointers, struct spot spot, const struct ent
 			pointers, argument(pointers, spot, 0),
 			pointers_load(pointers, argument(pointers, spot, 1), size_after(&call, 1)),
 			size_after(&call, 1));
+	if (model->flags & (MODEL_SETJMP | MODEL_JUMPS))
+		use_jump_buffer(&call);
 	use_result(&call);
-	use_hidden_state(&call);
+	if (model->result != RESULT_STATE || model->own_state != STATE_ERRNO)
+		use_hidden_state(&call);
 	use_standard_streams(&call);
 }

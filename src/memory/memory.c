@@ -82,6 +82,7 @@ static void pointers_release(struct pointers *pointers)
 	map_release(&pointers->connected);
 	vec_release(&pointers->touches);
 	vec_release(&pointers->call_rules);
+	vec_release(&pointers->jumps);
 	vec_release(&pointers->async);
 	arena_release(&pointers->arena);
 }
@@ -94,6 +95,7 @@ bool memory_analyse(struct memory *memory, struct program *program, const struct
 	const uint32_t nr_locals = number_bodies(memory);
 	bool solved = false;
 
+	types_collect(&memory->types, program);
 	for (size_t i = memory->nr_instrs > LARGE_PROGRAM;
 	     i < ARRAY_SIZE(place_limits) && !solved && !budget_spent(budget); i++) {
 		const bool is_last = i + 1 == ARRAY_SIZE(place_limits);
@@ -106,7 +108,10 @@ bool memory_analyse(struct memory *memory, struct program *program, const struct
 					    : WORK_PER_ATTEMPT + 8 * (uint64_t)memory->nr_instrs,
 				    budget);
 		if (solved) {
+			casts_survey(&pointers);
+			parties_find(&pointers);
 			summaries_find_calls(&pointers);
+			jumps_find(&pointers);
 			regions_make(&pointers);
 			summaries_make(&pointers);
 		}
@@ -118,6 +123,8 @@ bool memory_analyse(struct memory *memory, struct program *program, const struct
 void memory_release(struct memory *memory)
 {
 	forget_calls(memory);
+	types_release(&memory->types);
+	vec_release(&memory->region_names);
 	sets_release(&memory->sets);
 	arena_release(&memory->arena);
 }

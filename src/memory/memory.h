@@ -8,6 +8,7 @@
 #ifndef MEMORY_MEMORY_H
 #define MEMORY_MEMORY_H
 
+#include "memory/types.h"
 #include "program/roots.h"
 #include "util/sets.h"
 
@@ -52,7 +53,8 @@ struct access {
 struct summary {
 	set_id inputs; /* read, or perhaps overwritten whole, by it or its callees */
 	set_id writes;
-	set_id locals; /* its own, of which no other activation is ever in view */
+	set_id setjmps, landings; /* its own; and where it or its callees may jump to */
+	set_id locals;		  /* its own, of which no other activation is ever in view */
 	bool is_recursive;
 	bool has_setjmp;
 	bool never_returns;
@@ -60,11 +62,19 @@ struct summary {
 	bool syncs;	    /* it or a callee takes a lock, waits, or has an atomic access */
 };
 
+/* For dumps. The owner is a local's function, or a record or class of types in outside memory. */
+struct region_name {
+	const char *owner, *name; /* either may be NULL */
+	uint32_t offset;
+};
+
 struct memory {
 	struct program *program;
 	const struct roots *roots;
 	struct sets sets;
+	struct types types;
 	uint32_t nr_regions;
+	VEC(struct region_name) region_names;
 
 	uint32_t nr_instrs;		 /* in live bodies, which are numbered through */
 	uint32_t *first_instr[NR_SIDES]; /* by entity; equal where one body stands for both */
@@ -82,18 +92,21 @@ struct memory {
 	set_id specials[NR_SPECIAL_REGIONS], special; /* each alone, and together */
 	set_id all;				      /* the rest */
 	set_id constants;
-	set_id unknown;				/* outside memory, and all that is folded into it */
-	set_id hidden, error_number;		/* the library's state, and errno within it */
-	set_id child_status;			/* of a process, if the program forks */
-	set_id own_error_number, exit_handlers; /* see enum model_state */
+	set_id system;		     /* what the system's libraries can reach */
+	set_id unknown;		     /* outside memory, and all that is folded into it */
+	set_id hidden, error_number; /* the library's state, and errno within it */
+	set_id output_error_number, distant_error_number; /* within that: see errno.c */
+	set_id child_status;				  /* of a process, if the program forks */
+	set_id own_error_number, exit_handlers;		  /* see enum model_state */
 	set_id outside;	    /* what outside code can reach, and the library's state but for errno */
 	set_id visible;	    /* what the caller of an entry point can see */
 	set_id shared;	    /* touched by a thread or a signal handler */
 	set_id guarded;	    /* what the threads of unseen callers may share under a lock */
 	set_id written;	    /* by anything but an initialiser */
 	set_id layout_seen; /* of changed layout, and also accessed other than by field */
-	bool watches_stops; /* something runs after an exit or a longjmp */
-	bool catches_jumps; /* something runs after a longjmp */
+	set_id async_landings; /* where a handler may jump to */
+	bool watches_stops;    /* something runs after an exit or a longjmp */
+	bool catches_jumps;    /* something runs after a longjmp */
 	bool has_setjmp;
 	struct arena arena;
 };
@@ -102,6 +115,15 @@ struct memory {
 bool memory_analyse(struct memory *memory, struct program *program, const struct roots *roots,
 		    const struct budget *budget);
 void memory_release(struct memory *memory);
+
+static inline uint32_t memory_add_region(struct memory *memory, struct region_name name)
+{
+	vec_push(&memory->region_names, name);
+	return memory->nr_regions++;
+}
+
+/* Whether a jump out of the call may land at a setjmp of the function. */
+bool memory_may_land(const struct memory *memory, const struct access *call, uint32_t entity);
 
 /* Whether the address is that of a variable or of a field in one, and so cannot fault. */
 bool memory_is_variable(const struct ir_func *fn, uint32_t address);

@@ -5,6 +5,11 @@
 #include "memory/memory.h"
 #include "memory/solver.h"
 
+/* Constant addresses below this are sentinels, such as SIG_IGN, and point at nothing. */
+enum {
+	FIRST_REAL_ADDRESS = 4096
+};
+
 enum touch_flag {
 	TOUCH_READ = 1 << 0,
 	TOUCH_WRITE = 1 << 1,
@@ -16,13 +21,9 @@ enum touch_flag {
 	TOUCH_ZERO = 1 << 7,   /* clears all of it */
 	TOUCH_ONLY_OLD = 1 << 8,
 	TOUCH_ONLY_NEW = 1 << 9,
+	TOUCH_RESULT = 1 << 11,	   /* where the instruction's own value points */
+	TOUCH_GIVEN = 1 << 12,	   /* a system library may keep the pointer */
 	TOUCH_SOMETHING = 1 << 10, /* the node is a pointer, even if none is known to reach it */
-};
-
-/* An instruction touches "size" bytes where a node points. */
-struct touch {
-	uint32_t instr, node, size, flags;
-	uint32_t field; /* with TOUCH_FIELD, a hash of its record's and its own name */
 };
 
 /* An instruction of one version of an entity. */
@@ -30,6 +31,15 @@ struct spot {
 	uint32_t entity;
 	enum side side;
 	uint32_t instr;
+};
+
+/* An instruction touches "size" bytes where a node points. */
+struct touch {
+	struct spot spot;
+	uint32_t node, size, flags;
+	uint32_t address; /* the value that has the node, or IR_NONE if none of the instruction's
+			     has */
+	uint32_t field;	  /* with TOUCH_FIELD, a hash of its record's and its own name */
 };
 
 enum call_role {
@@ -42,6 +52,11 @@ enum call_role {
 struct call_rule {
 	struct spot spot;
 	enum call_role role;
+};
+
+/* A call of setjmp or longjmp, and the node of the landings that it makes or goes to. */
+struct jump {
+	uint32_t site, node;
 };
 
 enum wrapper_status {
@@ -80,10 +95,12 @@ struct pointers {
 	struct map heap_objects, connected;
 	VEC(struct touch) touches;
 	VEC(struct call_rule) call_rules;
+	VEC(struct jump) jumps;
 	id_vec async;
 	bool calls_outside_pointer;
 	bool has_mapping, forks, has_percent_n, has_percent_m, joins_pieces;
-	bool stores_errno;
+	uint64_t *system_pointees, *system_results; /* classes: see parties.c */
+	bool stores_errno, has_numeric_pointers;
 	bool redirects_output; /* so that what is printed may be read back */
 	struct arena arena;
 };
@@ -107,6 +124,19 @@ static inline uint32_t object_address(const struct pointers *pointers, uint32_t 
 {
 	return pointers->solver.objects.at[object].address;
 }
+
+/* The first instruction of a live body from this one on; or one of entity 0. */
+struct spot spot_from(const struct pointers *pointers, struct spot spot);
+
+#define spots_each(spot, pointers) \
+	for (struct spot spot = spot_from(pointers, (struct spot){ 1, OLD, 0 }); spot.entity; \
+	     spot.instr++, spot = spot_from(pointers, spot))
+
+/* Where a touch may be. A pointer of which nothing is known points outside. */
+const id_vec *pointers_places(const struct pointers *pointers, const struct touch *touch);
+
+/* As in p - n and p[-n]. */
+bool index_is_backward(const struct ir_func *fn, const struct ir_instr *instr);
 
 /* constraints.c: states the problem for every live body. */
 void pointers_state(struct pointers *pointers);
@@ -133,8 +163,17 @@ bool format_has(const char *format, char letter);
 /* wrappers.c */
 bool pointers_is_wrapper(struct pointers *pointers, uint32_t entity);
 
+/* casts.c: joins the types that may be seen as each other. */
+void casts_survey(struct pointers *pointers);
+
+/* parties.c: narrows the calls of, and by, outside code. */
+void parties_find(struct pointers *pointers);
+
+/* jumps.c: finds where each call's jumps may land. */
+void jumps_find(struct pointers *pointers);
+
 /* errno.c: completes the accesses of a body where they bear on errno. */
-void errno_complete(struct memory *memory, const struct body *body, struct access *accesses);
+void errno_complete(struct memory *memory, uint32_t id, enum side side);
 
 /* regions.c: cuts memory up, and fills in the accesses. */
 void regions_make(struct pointers *pointers);

@@ -1,14 +1,18 @@
 /*
  * Cuts each object where some access begins or ends, so that the pieces are disjoint and every
- * access covers whole pieces. An object that is indexed as an array is cut within one element.
+ * access covers whole pieces. An object that is indexed as an array is cut within one element, but
+ * for an edited table, whose rows stay apart.
  */
-#include "memory/pointers.h"
+#include "memory/outside.h"
+
+static const char *const special_names[NR_SPECIAL_REGIONS] = { "<stop>", "<jump>", "<effect>",
+							       "<fault>", "<free>" };
 
 struct cutting {
 	VEC(struct extent) extents;
 	uint32_t period; /* offsets count modulo this; 0 if the object is not indexed */
 	id_vec cuts;	 /* where each region starts, from 0 */
-	uint32_t first_region;
+	uint32_t first_region, nr_regions;
 };
 
 struct cutter {
@@ -19,7 +23,7 @@ struct cutter {
 	struct intern extents; /* of struct piece */
 	id_vec extent_sets;
 	set_id single; /* regions of objects that have one instance in view */
-	set_id escaped_scalars, escaped_constants;
+	struct outside *outside;
 };
 
 struct piece {
@@ -30,17 +34,12 @@ struct piece {
 static bool has_contents(const struct object *object)
 {
 	return object->kind != OBJECT_FUNCTION && object->kind != OBJECT_CONSTANT &&
-	       !object->is_folded;
+	       object->kind != OBJECT_OUTSIDE && !object->is_folded;
 }
 
-/* A pointer of which nothing is known, such as one made from an integer, points outside. */
 static const id_vec *places_of(const struct cutter *cutter, const struct touch *touch)
 {
-	const id_vec *places = &cutter->solver->nodes.at[touch->node].places;
-
-	if (places->nr || !(touch->flags & (TOUCH_SURELY | TOUCH_STREAM | TOUCH_SOMETHING)))
-		return places;
-	return &cutter->solver->nodes.at[cutter->solver->outside].places;
+	return pointers_places(cutter->pointers, touch);
 }
 
 /* Returns 0 for an object that has no regions. */
@@ -77,10 +76,27 @@ static void collect_extents(struct cutter *cutter)
 	}
 }
 
+/* Repeats the cuts of one row in all. */
+static void cut_rows(struct cutting *cutting, uint64_t size)
+{
+	enum {
+		MAX_CELLS = 2048
+	};
+	const uint32_t nr = cutting->cuts.nr;
+
+	if (!cutting->period || !size || size / cutting->period * nr > MAX_CELLS)
+		return;
+	for (uint32_t row = cutting->period; row < size; row += cutting->period)
+		for (uint32_t i = 0; i < nr && row + cutting->cuts.at[i] < size; i++)
+			vec_push(&cutting->cuts, row + cutting->cuts.at[i]);
+	cutting->period = 0;
+}
+
 static void cut_object(struct cutter *cutter, uint32_t id)
 {
 	struct cutting *cutting = &cutter->objects[id];
-	const uint64_t size = cutter->solver->objects.at[id].size;
+	const struct object *object = &cutter->solver->objects.at[id];
+	const uint64_t size = object->size;
 
 	vec_push(&cutting->cuts, 0);
 	vec_each(extent, &cutting->extents) {
@@ -94,8 +110,18 @@ static void cut_object(struct cutter *cutter, uint32_t id)
 		}
 	}
 	id_vec_sort(&cutting->cuts);
+	if (object->is_edited)
+		cut_rows(cutting, size);
 	cutting->first_region = cutter->memory->nr_regions;
-	cutter->memory->nr_regions += cutting->cuts.nr;
+	cutting->nr_regions = cutting->cuts.nr;
+	vec_each(cut, &cutting->cuts)
+		memory_add_region(
+			cutter->memory,
+			(struct region_name){
+				object->kind == OBJECT_LOCAL
+					? cutter->memory->program->entities.at[object->entity].name
+					: NULL,
+				object->name, *cut });
 }
 
 static set_id regions_within(struct cutter *cutter, struct piece piece)
@@ -162,28 +188,26 @@ static void classify_object(struct cutter *cutter, uint32_t id, bool is_held, ui
 	const bool is_in[] = {
 		is_local || is_global,
 		object->is_read_only,
-		object->has_escaped && !object->is_read_only,
-		object->has_escaped && object->is_read_only,
 		object->has_escaped || is_hidden,
 		is_hidden ? id == cutter->pointers->arguments && object->has_escaped
 			  : object->has_escaped || (is_global && entity->flags & IR_EXTERNAL &&
 						    entity_is_in_both(entity)),
 	};
 
-	memory->object_regions[id] = regions_within(cutter, (struct piece){ id, { 0, 1, 1 } });
+	memory->object_regions[id] =
+		set_of_range(&memory->sets, cutting->first_region, cutting->nr_regions);
 	if (is_local)
 		owner->locals = set_union(&memory->sets, owner->locals, memory->object_regions[id]);
 	for (size_t k = 0; k < ARRAY_SIZE(is_in); k++)
-		for (uint32_t i = 0; is_in[k] && i < cutting->cuts.nr; i++)
+		for (uint32_t i = 0; is_in[k] && i < cutting->nr_regions; i++)
 			bits_add(bits[k], cutting->first_region + i);
 }
 
 static void classify_objects(struct cutter *cutter)
 {
 	struct memory *memory = cutter->memory;
-	set_id *const sets[] = { &cutter->single,	   &memory->constants,
-				 &cutter->escaped_scalars, &cutter->escaped_constants,
-				 &memory->outside,	   &memory->visible };
+	set_id *const sets[] = { &cutter->single, &memory->constants, &memory->outside,
+				 &memory->visible };
 	const uint32_t words = bits_words(memory->nr_regions);
 	const bool *is_held = find_held(cutter);
 	uint64_t *bits[ARRAY_SIZE(sets)];
@@ -192,7 +216,7 @@ static void classify_objects(struct cutter *cutter)
 		ARENA_NEW(&cutter->pointers->arena, bits[k], words);
 	ARENA_NEW(&memory->arena, memory->object_regions, cutter->solver->objects.nr);
 	for (uint32_t id = 0; id < cutter->solver->objects.nr; id++)
-		if (cutter->objects[id].cuts.nr)
+		if (cutter->objects[id].nr_regions)
 			classify_object(cutter, id, is_held[id], bits);
 	for (size_t k = 0; k < ARRAY_SIZE(sets); k++)
 		*sets[k] = set_from_bits(&memory->sets, bits[k], words);
@@ -200,17 +224,11 @@ static void classify_objects(struct cutter *cutter)
 
 static void find_extent_sets(struct cutter *cutter)
 {
-	struct sets *sets = &cutter->memory->sets;
-
 	vec_push(&cutter->extent_sets, 0);
 	for (uint32_t id = 1; id <= cutter->extents.items.nr; id++) {
 		const struct piece piece = *piece_at(cutter, id);
-		set_id set = regions_within(cutter, piece);
+		const set_id set = regions_within(cutter, piece);
 
-		if (piece.object == OUTSIDE_OBJECT)
-			set = set_union(sets, set, cutter->escaped_constants);
-		if (piece.object == OUTSIDE_OBJECT && extent_is_whole(piece.extent))
-			set = set_union(sets, set, cutter->escaped_scalars);
 		vec_push(&cutter->extent_sets,
 			 set ? set : cutter->memory->object_regions[piece.object]);
 	}
@@ -252,6 +270,15 @@ static set_id files_behind(struct cutter *cutter, const struct touch *touch)
 	return regions;
 }
 
+static set_id regions_at(struct cutter *cutter, const struct touch *touch, uint32_t place_id)
+{
+	const struct place place = solver_place(cutter->solver, place_id);
+
+	if (place.object == OUTSIDE_OBJECT)
+		return outside_touched(cutter->outside, touch, place);
+	return cutter->extent_sets.at[piece_of(cutter, touch, place_id)];
+}
+
 static set_id regions_touched(struct cutter *cutter, const struct touch *touch)
 {
 	const id_vec *places = places_of(cutter, touch);
@@ -260,13 +287,13 @@ static set_id regions_touched(struct cutter *cutter, const struct touch *touch)
 	if (touch->flags & TOUCH_STREAM)
 		return files_behind(cutter, touch);
 	if (places->nr == 1)
-		return cutter->extent_sets.at[piece_of(cutter, touch, places->at[0])];
+		return regions_at(cutter, touch, places->at[0]);
 
 	const uint32_t words = bits_words(cutter->memory->nr_regions);
 	uint64_t *bits = xcalloc(words, sizeof(*bits));
 
 	vec_each(place, places) {
-		const set_id set = cutter->extent_sets.at[piece_of(cutter, touch, *place)];
+		const set_id set = regions_at(cutter, touch, *place);
 
 		bits_merge(bits, set_bits(sets, set), set_words(sets, set));
 	}
@@ -297,9 +324,12 @@ static void fill_accesses(struct cutter *cutter)
 	struct sets *sets = &memory->sets;
 
 	vec_each(touch, &cutter->pointers->touches) {
-		struct access *access = &memory->accesses[touch->instr];
+		struct access *access =
+			&memory->accesses[spot_number(cutter->pointers, touch->spot)];
 		const set_id regions = regions_touched(cutter, touch);
 
+		if (touch->flags & TOUCH_GIVEN)
+			memory->system = set_union(sets, memory->system, regions);
 		if (touch->flags & TOUCH_READ)
 			access->reads = set_union(sets, access->reads, regions);
 		if (!(touch->flags & TOUCH_WRITE))
@@ -307,6 +337,7 @@ static void fill_accesses(struct cutter *cutter)
 
 		/* Only an initialiser writes a constant, and it does so by name. */
 		const bool by_name = places_of(cutter, touch)->nr == 1 &&
+				     !(touch->flags & TOUCH_GIVEN) &&
 				     !set_subtract(sets, regions, memory->constants);
 
 		access->writes = set_union(
@@ -371,12 +402,18 @@ void regions_make(struct pointers *pointers)
 
 	ARENA_NEW(&pointers->arena, cutter.objects, nr_objects);
 	collect_extents(&cutter);
-	cutter.memory->nr_regions = NR_SPECIAL_REGIONS;
+	for (uint32_t r = 0; r < NR_SPECIAL_REGIONS; r++)
+		memory_add_region(cutter.memory, (struct region_name){ NULL, special_names[r], 0 });
+	cutter.outside = outside_cut(pointers);
+	cutter.objects[OUTSIDE_OBJECT].first_region = NR_SPECIAL_REGIONS;
+	cutter.objects[OUTSIDE_OBJECT].nr_regions = cutter.memory->nr_regions - NR_SPECIAL_REGIONS;
 	for (uint32_t id = 0; id < nr_objects; id++)
 		if (has_contents(&pointers->solver.objects.at[id]))
 			cut_object(&cutter, id);
 	classify_objects(&cutter);
+	outside_add_escaped(cutter.outside);
 	find_extent_sets(&cutter);
+	cutter.memory->system = outside_of_system(cutter.outside);
 	fill_accesses(&cutter);
 	if (pointers->program->moved_records.items.nr)
 		find_layout_seen(&cutter);
@@ -384,6 +421,7 @@ void regions_make(struct pointers *pointers)
 		vec_release(&cutter.objects[id].extents);
 		vec_release(&cutter.objects[id].cuts);
 	}
+	outside_release(cutter.outside);
 	intern_release(&cutter.extents);
 	vec_release(&cutter.extent_sets);
 }

@@ -3,7 +3,8 @@
 #include <string.h>
 
 enum {
-	MAX_PLACES_IN_OBJECT = 200
+	MAX_PLACES_IN_OBJECT = 200,
+	MAX_PLACES_IN_EDITED = 1 << 14,
 };
 
 uint32_t solver_node(struct solver *solver)
@@ -27,7 +28,9 @@ static uint32_t place_id(struct solver *solver, struct place place)
 
 	if (id)
 		return id;
-	if (++object->nr_places > MAX_PLACES_IN_OBJECT && !is_outside)
+	if (++object->nr_places >
+		    (object->is_edited ? MAX_PLACES_IN_EDITED : MAX_PLACES_IN_OBJECT) &&
+	    !is_outside)
 		place = place_anywhere(place.object);
 	return intern_add(&solver->places, &place, sizeof(place));
 }

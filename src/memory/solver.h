@@ -36,9 +36,11 @@ struct object {
 	enum object_kind kind;
 	uint32_t entity; /* of a global or function, or the function of a local */
 	uint64_t size;	 /* 0 if unknown */
+	uint32_t type;	 /* of a variable or a function: see types.h */
+	const char *name;
 	uint32_t address;
 	uint32_t nr_places;
-	bool is_scalar, is_read_only, has_escaped, is_folded;
+	bool is_scalar, is_read_only, is_edited, has_escaped, is_folded;
 	VEC(struct cell) cells;
 };
 

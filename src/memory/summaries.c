@@ -125,10 +125,19 @@ static void add_special_effects(struct memory *memory, const struct ir_func *fn,
 {
 	const struct call_site *site = &memory->sites.at[access->site];
 	const bool is_volatile = instr->flags & IR_VOLATILE;
-	bool has_pointer = instr->op == IR_CALL && fn->instrs[instr->a].op != IR_GLOBAL;
+	bool has_pointer = site->calls_system ||
+			   (instr->op == IR_CALL && fn->instrs[instr->a].op != IR_GLOBAL);
 
 	for (uint32_t n = 0; site->is_modelled && n < instr->nr_args; n++)
 		has_pointer |= fn->instrs[ir_arg(fn, instr, n)].type == IR_PTR;
+
+	if (site->calls_system) {
+		access->reads = set_union(&memory->sets, access->reads, memory->system);
+		access->writes = set_union(
+			&memory->sets, access->writes,
+			set_union(&memory->sets, memory->error_number,
+				  set_subtract(&memory->sets, memory->system, memory->constants)));
+	}
 
 	/* A device may answer one read more with other values ever after. */
 	if (is_volatile && instr->op == IR_LOAD)
@@ -151,7 +160,7 @@ static void summarise_body(struct memory *memory, uint32_t id, enum side side)
 	struct summary *summary = &memory->summaries[id];
 	struct sets *sets = &memory->sets;
 
-	errno_complete(memory, &memory->program->entities.at[id].body[side], accesses);
+	errno_complete(memory, id, side);
 	for (uint32_t i = 0; i < fn->nr_instrs; i++) {
 		struct access *access = &accesses[i];
 
@@ -403,7 +412,12 @@ static void find_hidden(const struct pointers *pointers)
 	struct memory *memory = pointers->memory;
 	struct sets *sets = &memory->sets;
 
-	memory->error_number = memory->object_regions[pointers->states[STATE_ERRNO]];
+	memory->output_error_number = memory->object_regions[pointers->states[STATE_OUTPUT_ERRNO]];
+	memory->distant_error_number =
+		memory->object_regions[pointers->states[STATE_DISTANT_ERRNO]];
+	memory->error_number = set_union(
+		sets, memory->object_regions[pointers->states[STATE_ERRNO]],
+		set_union(sets, memory->output_error_number, memory->distant_error_number));
 	memory->own_error_number = memory->object_regions[pointers->states[STATE_OWN_ERRNO]];
 	memory->exit_handlers = memory->object_regions[pointers->states[STATE_HANDLERS]];
 	for (unsigned s = 0; s < NR_STATES; s++)
@@ -412,6 +426,24 @@ static void find_hidden(const struct pointers *pointers)
 	memory->visible = set_union(sets, memory->visible, memory->hidden);
 	if (memory->program->sources->is_whole)
 		memory->visible = set_subtract(sets, memory->visible, memory->error_number);
+}
+
+/* Beside what they are given, they have the C library's state, its variables and its streams. */
+static void complete_system(const struct pointers *pointers)
+{
+	struct memory *memory = pointers->memory;
+
+	for (uint32_t id = 0; id < pointers->solver.objects.nr; id++) {
+		const struct object *object = &pointers->solver.objects.at[id];
+
+		if (object->kind == OBJECT_STATE ||
+		    (object->kind == OBJECT_STREAM && object->has_escaped) ||
+		    (object->kind == OBJECT_GLOBAL &&
+		     memory->program->entities.at[object->entity].flags & IR_SYSTEM))
+			memory->system = set_union(&memory->sets, memory->system,
+						   memory->object_regions[id]);
+	}
+	memory->system = set_subtract(&memory->sets, memory->system, memory->error_number);
 }
 
 void summaries_make(struct pointers *pointers)
@@ -437,6 +469,7 @@ void summaries_make(struct pointers *pointers)
 	find_hidden(pointers);
 	memory->outside = set_subtract(sets, memory->outside, memory->error_number);
 	memory->summaries[OUTSIDE_CODE].inputs = memory->outside;
+	complete_system(pointers);
 	bits_each(id, roots->live, bits_words(memory->program->entities.nr))
 		side_each(side)
 			if (entity_has_own(&memory->program->entities.at[id], side))

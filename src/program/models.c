@@ -13,10 +13,11 @@ struct models {
 	struct arena arena;
 };
 
-static const char *const state_names[NR_STATES] = { "files",	"errno",    "locale", "env",
-						    "random",	"token",    "time",   "clock",
-						    "process",	"screen",   "log",    "message",
-						    "handlers", "own errno" };
+static const char *const state_names[NR_STATES] = {
+	"files",    "errno",	       "locale",	"env",	    "random", "token",
+	"time",	    "clock",	       "process",	"screen",   "log",    "message",
+	"handlers", "errno of output", "distant errno", "own errno"
+};
 static const char *const flag_names[] = { "effect", "stops",   "jumps", "noreturn",
 					  "setjmp", "copies",  "syncs", "wakes",
 					  "prints", "exports", "fails", "reports" };
@@ -136,4 +137,9 @@ enum model_use model_use(const struct model *model, uint32_t arg)
 	const size_t last = strlen(model->uses) - 1;
 
 	return (enum model_use)model->uses[MIN(arg, last)];
+}
+
+const char *model_state_name(enum model_state state)
+{
+	return state_names[state];
 }

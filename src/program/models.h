@@ -75,8 +75,10 @@ enum model_state {
 	STATE_SCREEN,
 	STATE_LOG,
 	STATE_MESSAGE,
-	STATE_HANDLERS,	 /* which functions run at exit */
-	STATE_OWN_ERRNO, /* what the program last put in errno on purpose */
+	STATE_HANDLERS, /* which functions run at exit */
+	STATE_OUTPUT_ERRNO,
+	STATE_DISTANT_ERRNO, /* see memory/errno.c */
+	STATE_OWN_ERRNO,     /* what the program last put in errno on purpose */
 	NR_STATES
 };
 
@@ -94,6 +96,7 @@ struct models *models_load(const struct config *config);
 const struct model *models_find(const struct models *models, const char *name);
 void models_release(struct models *models);
 
+const char *model_state_name(enum model_state state);
 enum model_use model_use(const struct model *model, uint32_t arg);
 
 #endif

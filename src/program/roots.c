@@ -386,7 +386,7 @@ int roots_find(struct roots *roots, struct program *program, const struct loader
 				 .words = bits_words(program->entities.nr) };
 	const bool is_listed = program->config->entry_mode == ENTRY_LISTED;
 
-	*roots = (struct roots){ 0 };
+	*roots = (struct roots){ .has_parties = program->sources->is_whole };
 	finder.is_entry = new_bits(&finder);
 	ARENA_NEW(&program->arena, finder.has_main, program->sources->list.nr);
 	if (!is_listed)

@@ -23,6 +23,7 @@ struct roots {
 	id_vec unreached; /* of those, the functions of a program that no "main" reaches */
 	id_vec handlers;  /* and of these, the ones that may interrupt it anywhere */
 	bool offers_library;
+	bool has_parties; /* the system's libraries are told from other outside code */
 	id_vec all_programs, all_library; /* with those that were left out */
 	VEC(struct stranger) strangers;
 

@@ -44,6 +44,20 @@ set_id set_from_ids(struct sets *sets, const uint32_t *ids, uint32_t nr)
 	return set_from_bits(sets, bits, words);
 }
 
+set_id set_of_range(struct sets *sets, uint32_t first, uint32_t nr)
+{
+	const uint32_t words = bits_words(first + nr);
+	uint64_t *bits = xcalloc(words + 1, sizeof(*bits));
+
+	for (uint32_t i = 0; i < nr; i++)
+		bits_add(bits, first + i);
+
+	const set_id set = set_from_bits(sets, bits, words);
+
+	free(bits);
+	return set;
+}
+
 set_id set_of(struct sets *sets, uint32_t member)
 {
 	return set_from_ids(sets, &member, 1);

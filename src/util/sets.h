@@ -21,6 +21,7 @@ struct sets {
 set_id set_from_bits(struct sets *sets, const uint64_t *bits, uint32_t words);
 set_id set_from_ids(struct sets *sets, const uint32_t *ids, uint32_t nr);
 set_id set_of(struct sets *sets, uint32_t member);
+set_id set_of_range(struct sets *sets, uint32_t first, uint32_t nr);
 set_id set_union(struct sets *sets, set_id a, set_id b);
 set_id set_intersect(struct sets *sets, set_id a, set_id b);
 set_id set_subtract(struct sets *sets, set_id a, set_id b);
