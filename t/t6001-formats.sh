@@ -110,17 +110,17 @@ test_expect_success 'wide impact is folded under what to read first, and --all u
 	test_equal 441 "$(grep -c "^!" "$out")"
 '
 
-test_expect_success 'the other rows of an edited table are knock-on' '
+test_expect_success 'the rows that an edit of a table shifts are knock-on' '
 	new_repo table &&
 	write_file a.c "static const int table[] = {" $(test_seq 1 50 | sed "s/$/,/") "};" \
 		"int main(int argc, char **argv)" "{" "return table[argc];" "}" &&
-	commit_all && commit_edit a.c "s/^25,/0,/" &&
+	commit_all && commit_edit a.c "s/^25,/7, 25,/" &&
 	git cia HEAD^! >"$out" &&
 	test_grep "^@@ .* table: has other contents" "$out" &&
 	test_grep "^!return table.*<- table, from a.c:26" "$out" &&
 	test_equal 1 "$(grep -c "^!" "$out")" &&
 	git cia --all HEAD^! >"$out" &&
-	test_grep "^!24,.*" "$out"
+	test_grep "^!27,.*" "$out" && test_grep "^ 24," "$out"
 '
 
 test_done

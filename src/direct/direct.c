@@ -50,10 +50,16 @@ enum reception finder_receive(struct finder *finder, const struct routine *routi
 	if (finder->evidence->is_cleared(finder->evidence, at))
 		return RECEPTION_CLEARED;
 
-	struct receiver *receiver = receiver_at(finder, at);
 	struct edit *cause = kind == KIND_MEANING
 				     ? definitions_blame(finder->definitions, routine, instr)
 				     : NULL;
+
+	/* A row of a table that an edit of another has only shifted is knock-on. */
+	if (!cause && routine->fn->flags & IR_INITIALISER &&
+	    match_text_changed(finder->program, &finder->program->entities.at[routine->entity]))
+		return RECEPTION_NONE;
+
+	struct receiver *receiver = receiver_at(finder, at);
 
 	if (cause && receiver->cost > cost) {
 		cause->nr_uses++;

@@ -283,7 +283,9 @@ uint32_t symbol_of(struct tu *tu, CXCursor decl)
 	    is_inline_only(tu, entity, found.is_gnu_inline))
 		symbol.flags |= IR_INLINE_ONLY;
 	if (has_word(reserved_names, name))
-		symbol.flags &= ~IR_PROTOTYPED;
+		symbol.flags &=
+			~(IR_PROTOTYPED |
+			  (cx.Cursor_isNull(cx.getCursorDefinition(decl)) ? IR_IN_HEADER : 0));
 	if (starts_with(name, "__builtin_"))
 		symbol.flags = (symbol.flags & ~IR_IN_HEADER) | IR_SYSTEM;
 	if (decl.kind == CXCursor_VarDecl && symbol.flags & IR_EXTERNAL && is_tentative(entity))
