@@ -98,10 +98,11 @@ void dump_regions(FILE *out, const struct memory *memory, set_id regions)
 static void dump_classes(struct types *types)
 {
 	for (uint32_t first = 0; first < types->list.nr; first++) {
-		if (types_class(types, first) != first || types->list.at[first].next == first)
+		if (types_class(types, first) != first || !types->list.at[first].is_cast)
 			continue;
 		fprintf(stderr, "(%s) is joined with", types->list.at[first].name);
-		class_each(id, types, first) if (id != first)
+		class_each(id, types,
+			   first) if (id != first && types->list.at[id].kind != IR_CTYPE_VOID)
 			fprintf(stderr, " %s;", types->list.at[id].name);
 		fputc('\n', stderr);
 	}

@@ -25,6 +25,7 @@ static void enter(struct pointers *pointers, uint32_t id, uint32_t node)
 		for (uint32_t i = 0;
 		     entity_has_own(entity, side) && i <= entity->body[side].fn->nr_params; i++)
 			pass(pointers, node, id, side, i);
+	pointers->functions[id].is_entered = true;
 	solver_copy(&pointers->solver, pointers->solver.outside, pointers->functions[id].fresh);
 	solver_copy(&pointers->solver, pointers->functions[id].result, pointers->solver.sink);
 }
@@ -59,12 +60,21 @@ static void call_own(struct pointers *pointers, struct spot spot, uint32_t id)
 			give_result(pointers, spot, argument(pointers, spot, i));
 }
 
+/* Through the C library, outside code reads what that has kept, as from putenv(). */
+static void touch_kept(struct pointers *pointers, struct spot spot)
+{
+	pointers_touch(pointers, spot, pointers->kept, TO_THE_END, TOUCH_READ);
+	pointers_touch(pointers, spot, pointers->stream_buffers, TO_THE_END,
+		       TOUCH_READ | TOUCH_WRITE);
+}
+
 static void call_unknown(struct pointers *pointers, struct spot spot)
 {
 	if (!id_vec_add(&site_of(pointers, spot)->targets, OUTSIDE_CODE))
 		return;
 	for (uint32_t i = 0; i < spot_instr(pointers, spot)->nr_args; i++)
 		solver_copy(&pointers->solver, argument(pointers, spot, i), pointers->solver.sink);
+	touch_kept(pointers, spot);
 	give_result(pointers, spot, pointers->solver.outside);
 }
 
@@ -95,6 +105,7 @@ static void call_system(struct pointers *pointers, struct spot spot, const struc
 			       TOUCH_READ | TOUCH_WRITE | TOUCH_GIVEN);
 		may_leave = site->may_free = true;
 	}
+	touch_kept(pointers, spot);
 	give_result(pointers, spot, pointers->solver.outside);
 	site->is_modelled = site->calls_system = true;
 	site->model_flags |= MODEL_EFFECT | MODEL_SYNCS | MODEL_WAKES |

@@ -3,11 +3,16 @@
  * integer, and two declarations that disagree.
  *
  * A conversion to or from "void *" is no evidence where it only serves a call that forwards the
- * pointer, as one of malloc(), memset() or free() does. What meets in one such call is joined.
+ * pointer, as one of malloc(), memset() or free() does. What meets in one such call is joined, and
+ * so is what meets in one register or result of that type.
  */
 #include "memory/calls.h"
 
 #include <string.h>
+
+enum {
+	MAX_NESTING = 64 /* of records; two of one name may seem to hold each other */
+};
 
 enum forwarding {
 	FORWARDING_UNKNOWN,
@@ -20,8 +25,11 @@ struct survey {
 	struct types *types;
 	const struct entity *entities;
 	uint8_t *forwarding; /* by entity */
-	uint32_t *results;   /* by entity: what its result points at, + 1 */
-	id_vec variadic;     /* the types that are passed as variable arguments */
+	uint32_t *results;   /* by entity: what its result points at, or 0 */
+	uint32_t *register_carriers,
+		*call_carriers; /* by the number of the local or instruction, or 0 */
+	arc_vec conversions;
+	id_vec variadic; /* the types that are passed as variable arguments */
 	bool fetches_pointers;
 };
 
@@ -120,9 +128,52 @@ static bool function_forwards(struct survey *survey, uint32_t id)
 	return true;
 }
 
+static uint32_t carrier(struct survey *survey, uint32_t *slot)
+{
+	if (!*slot)
+		*slot = types_add_carrier(survey->types);
+	return *slot;
+}
+
+static uint32_t register_carrier(struct survey *survey, uint32_t id, enum side side, uint32_t local)
+{
+	return carrier(survey,
+		       &survey->register_carriers[survey->pointers->memory->first_local[side][id] +
+						  local]);
+}
+
+/* The type that a value points at before any conversion, or else the carrier that it comes from. */
+static uint32_t source_of(struct survey *survey, struct spot spot, uint32_t value)
+{
+	const struct body *body = spot_body(survey->pointers, spot);
+	const struct ir_instr *instr = &body->fn->instrs[value];
+
+	spot.instr = value;
+	if (view_of(body, value)->own || !instr->view)
+		return types_own(survey->types, body, value);
+	if (instr->op == IR_GET)
+		return register_carrier(survey, spot.entity, spot.side, instr->ref);
+	if (instr->op == IR_CALL || instr->op == IR_ALLOCA)
+		return carrier(survey, &survey->call_carriers[spot_number(survey->pointers, spot)]);
+	return VOID_TYPE;
+}
+
 static void pun(struct survey *survey, uint32_t type)
 {
 	survey->types->list.at[type].is_punned = true;
+}
+
+/* A pointer that is printed may be scanned again. */
+static void survey_format_argument(struct survey *survey, struct spot spot, uint32_t arg)
+{
+	const uint32_t source = source_of(survey, spot, arg);
+	const enum ir_ctype_kind kind = survey->types->list.at[source].kind;
+
+	if (kind == IR_CTYPE_POINTER)
+		pun(survey, source);
+	if (is_untyped(spot_body(survey->pointers, spot), arg) ||
+	    (kind == IR_CTYPE_RECORD && !survey->types->list.at[source].is_system))
+		types_join(survey->types, source, VOID_TYPE);
 }
 
 /* Bytes that go from one type to another, or through a file, join only the pointers among them. */
@@ -136,20 +187,22 @@ static void survey_model(struct survey *survey, struct spot spot, const struct m
 	const bool moves_bytes = model->flags & MODEL_EFFECT && model->result != RESULT_RESIZED;
 
 	for (uint32_t n = 0; n < call->nr_args; n++) {
-		const uint32_t arg = ir_arg(body->fn, call, n),
-			       own = types_own(survey->types, body, arg);
+		const uint32_t arg = ir_arg(body->fn, call, n);
 		const enum model_use use = model_use(model, n);
 
+		if (is_pointer(body, arg) && strchr(model->uses, USE_FORMAT))
+			survey_format_argument(survey, spot, arg);
 		if (!is_untyped(body, arg))
 			continue;
-		if (strchr(model->uses, USE_FORMAT))
-			types_join(survey->types, own, VOID_TYPE);
+
+		const uint32_t source = source_of(survey, spot, arg);
+
 		if (returns_argument && n == model->result_arg && ir_is_used(body->fn, spot.instr))
-			types_join(survey->types, own, types_as(survey->types, body, spot.instr));
+			types_join(survey->types, source, source_of(survey, spot, spot.instr));
 		if (model->flags & MODEL_COPIES && n < 2 && call->nr_args > 1
-			    ? own != types_own(survey->types, body, ir_arg(body->fn, call, 1 - n))
+			    ? source != source_of(survey, spot, ir_arg(body->fn, call, 1 - n))
 			    : moves_bytes && use != USE_FREE && use != USE_VALUE)
-			pun(survey, own);
+			pun(survey, source);
 	}
 }
 
@@ -157,42 +210,61 @@ static void survey_forwarding_call(struct survey *survey, struct spot spot)
 {
 	const struct body *body = spot_body(survey->pointers, spot);
 	const struct ir_instr *call = spot_instr(survey->pointers, spot);
-	uint32_t met = is_untyped(body, spot.instr) && ir_is_used(body->fn, spot.instr)
-			       ? types_as(survey->types, body, spot.instr) + 1
+	uint32_t met = is_pointer(body, spot.instr) && !view_of(body, spot.instr)->own
+			       ? source_of(survey, spot, spot.instr) + 1
 			       : 0;
-
-	if (model_at(survey, spot)) {
-		survey_model(survey, spot, model_at(survey, spot));
-		return;
-	}
-	for (uint32_t n = 0; n < call->nr_args; n++) {
-		const uint32_t arg = ir_arg(body->fn, call, n),
-			       own = types_own(survey->types, body, arg);
-
-		if (!is_untyped(body, arg) || view_of(body, arg)->as)
-			continue;
-		if (met)
-			types_join(survey->types, met - 1, own);
-		met = own + 1;
-	}
-}
-
-/* The caller may have been told other types than the callee has. */
-static void survey_arguments(struct survey *survey, struct spot spot, const struct body *callee)
-{
-	const struct body *body = spot_body(survey->pointers, spot);
-	const struct ir_instr *call = spot_instr(survey->pointers, spot);
 
 	for (uint32_t n = 0; n < call->nr_args; n++) {
 		const uint32_t arg = ir_arg(body->fn, call, n);
 
+		if (!is_untyped(body, arg) || view_of(body, arg)->as)
+			continue;
+		if (met)
+			types_join(survey->types, met - 1, source_of(survey, spot, arg));
+		met = source_of(survey, spot, arg) + 1;
+	}
+}
+
+/* What a value points at where it is used. */
+static uint32_t used_as(struct survey *survey, struct spot spot, uint32_t value)
+{
+	const struct body *body = spot_body(survey->pointers, spot);
+
+	return view_of(body, value)->as ? types_as(survey->types, body, value)
+					: source_of(survey, spot, value);
+}
+
+/* The caller may have been told other types than the callee has. */
+static void survey_arguments(struct survey *survey, struct spot spot, uint32_t id, enum side side)
+{
+	const struct body *body = spot_body(survey->pointers, spot),
+			  *callee = &survey->entities[id].body[side];
+	const struct ir_instr *call = spot_instr(survey->pointers, spot);
+
+	for (uint32_t n = 0; n < call->nr_args; n++) {
+		const uint32_t arg = ir_arg(body->fn, call, n);
+		const struct ir_instr *given = &body->fn->instrs[arg];
+
 		if (n >= callee->fn->nr_params && is_pointer(body, arg))
-			id_vec_add(&survey->variadic, types_as(survey->types, body, arg));
-		if (n < callee->fn->nr_params && !is_null(&body->fn->instrs[arg]) &&
-		    (body->fn->instrs[arg].view || body->fn->instrs[arg].type != IR_PTR))
-			types_join(
-				survey->types, types_as(survey->types, body, arg),
-				types_of(survey->types, callee->unit, callee->fn->locals[n].ctype));
+			id_vec_add(&survey->variadic, used_as(survey, spot, arg));
+		if (n >= callee->fn->nr_params || is_null(given) ||
+		    (!given->view && given->type == IR_PTR))
+			continue;
+
+		const struct ir_local *param = &callee->fn->locals[n];
+		const uint32_t type = types_of(survey->types, callee->unit, param->ctype);
+
+		if (param->type == IR_PTR && !type && given->type == IR_PTR) {
+			if (view_of(body, arg)->as || !call_forwards(survey, spot))
+				types_join(survey->types, used_as(survey, spot, arg),
+					   register_carrier(survey, id, side, n));
+		} else if (param->type == IR_PTR && !type) {
+			types_join(survey->types, VOID_TYPE, register_carrier(survey, id, side, n));
+		} else if (types_as(survey->types, body, arg) != type) {
+			types_join(survey->types, used_as(survey, spot, arg), type);
+			types_join(survey->types, type, VOID_TYPE);
+			pun(survey, types_as(survey->types, body, arg));
+		}
 	}
 }
 
@@ -200,20 +272,28 @@ static void survey_call(struct survey *survey, struct spot spot)
 {
 	const struct body *body = spot_body(survey->pointers, spot);
 	const struct ir_instr *call = spot_instr(survey->pointers, spot);
+	const struct call_site *site = site_of(survey->pointers, spot);
+	const bool forwards = call_forwards(survey, spot);
+	const bool is_void = is_pointer(body, spot.instr) && !view_of(body, spot.instr)->own;
 
-	if (call_forwards(survey, spot))
+	if (forwards && model_at(survey, spot))
+		survey_model(survey, spot, model_at(survey, spot));
+	else if (forwards)
 		survey_forwarding_call(survey, spot);
-	vec_each(id, &site_of(survey->pointers, spot)->targets) {
+	else if (is_void && (site->is_modelled || site_calls_outside(site) || !site->targets.nr))
+		types_join(survey->types, source_of(survey, spot, spot.instr), VOID_TYPE);
+	vec_each(id, &site->targets) {
 		const struct entity *callee = &survey->entities[*id];
 
 		side_each(side)
 			if (entity_has_own(callee, side) &&
 			    (!survey->entities[spot.entity].pairing || !entity_is_in_both(callee) ||
 			     side == entity_side(callee, spot.side)))
-				survey_arguments(survey, spot, &callee->body[side]);
-		if (survey->results[*id] && call->type != IR_VOID)
-			types_join(survey->types, survey->results[*id] - 1,
-				   types_own(survey->types, body, spot.instr));
+				survey_arguments(survey, spot, *id, side);
+		if (*id != OUTSIDE_CODE && call->type != IR_VOID && !(forwards && is_void) &&
+		    (call->type == IR_PTR || entity_body(callee)->fn->type == IR_PTR))
+			types_join(survey->types, carrier(survey, &survey->results[*id]),
+				   source_of(survey, spot, spot.instr));
 	}
 }
 
@@ -251,17 +331,38 @@ static void survey_overlay(struct survey *survey, const struct body *body, uint3
 	types->list.at[types_class(types, as)].is_shifted = true;
 }
 
-static void survey_conversion(struct survey *survey, const struct body *body, uint32_t value)
+static void survey_conversion(struct survey *survey, struct spot spot, uint32_t value)
 {
+	const struct body *body = spot_body(survey->pointers, spot);
 	const struct ir_unit *unit = body->unit;
+	const uint32_t source = source_of(survey, spot, value),
+		       as = types_as(survey->types, body, value);
 
-	for (uint32_t view = body->fn->instrs[value].view; view; view = unit->views[view].earlier)
-		types_join(survey->types, types_of(survey->types, unit, unit->views[view].own),
-			   types_of(survey->types, unit, unit->views[view].as));
-	if (view_of(body, value)->own != view_of(body, value)->as) {
-		take_address(survey, body, value);
-		survey_overlay(survey, body, value);
-	}
+	for (uint32_t view = view_of(body, value)->earlier; view; view = unit->views[view].earlier)
+		if (unit->views[view].own != unit->views[view].as || !unit->views[view].own || !as)
+			types_join(survey->types, source,
+				   types_of(survey->types, unit, unit->views[view].as));
+	if (!as || source == as)
+		return;
+	types_join(survey->types, source, as);
+	take_address(survey, body, value);
+	survey_overlay(survey, body, value);
+	vec_push(&survey->conversions, (struct arc){ source, as });
+}
+
+/* Where a "void *" goes. Our own callee's parameters are joined with the call. */
+static void survey_destination(struct survey *survey, struct spot spot, uint32_t value)
+{
+	const struct ir_instr *user = spot_instr(survey->pointers, spot);
+	const struct call_site *site = site_of(survey->pointers, spot);
+	const uint32_t source = source_of(survey, spot, value);
+
+	if (user->op == IR_SET)
+		types_join(survey->types, source,
+			   register_carrier(survey, spot.entity, spot.side, user->ref));
+	else if (user->op != IR_RET && (user->op != IR_CALL || site->is_modelled ||
+					site_calls_outside(site) || !site->targets.nr))
+		types_join(survey->types, source, VOID_TYPE);
 }
 
 static bool is_accessed(const struct ir_instr *user, uint32_t n)
@@ -276,25 +377,20 @@ static void survey_use(struct survey *survey, struct spot spot, uint32_t n, bool
 	const struct ir_instr *user = spot_instr(survey->pointers, spot);
 	const uint32_t value = ir_operand(body->fn, user, n);
 
-	if (!is_pointer(body, value) || only_compares(user->op))
+	if (!is_pointer(body, value) || (only_compares(user->op) && user->op != IR_PDIFF))
 		return;
-
-	const struct ir_instr *instr = &body->fn->instrs[value];
-	const struct ir_view *view = view_of(body, value);
-	const bool is_new =
-		!view->own &&
-		(instr->op == IR_ALLOCA ||
-		 (instr->op == IR_CALL &&
-		  call_forwards(survey, (struct spot){ spot.entity, spot.side, value })));
-
-	if (view->earlier || !(is_new || (is_forwarded && !view->as)))
-		survey_conversion(survey, body, value);
+	survey_conversion(survey, spot, value);
+	if (is_untyped(body, value) && !view_of(body, value)->as && !is_forwarded)
+		survey_destination(survey, spot, value);
+	if (user->op == IR_RET)
+		types_join(survey->types, used_as(survey, spot, value),
+			   carrier(survey, &survey->results[spot.entity]));
 	if (!is_accessed(user, n) && !(is_forwarded && model_at(survey, spot) &&
 				       (user->type != IR_PTR || !ir_is_used(body->fn, spot.instr))))
 		take_address(survey, body, value);
 	if (user->op == IR_PTOI ||
 	    (user->op == IR_OPAQUE && !(user->flags & (IR_PURE | IR_ARGS_ONLY)))) {
-		types_join(survey->types, types_as(survey->types, body, value), VOID_TYPE);
+		types_join(survey->types, used_as(survey, spot, value), VOID_TYPE);
 		survey->pointers->has_numeric_pointers = true;
 	}
 }
@@ -325,19 +421,64 @@ static void survey_instr(struct survey *survey, struct spot spot)
 		types_join(survey->types, types_own(survey->types, body, spot.instr), VOID_TYPE);
 }
 
-static void find_result(struct survey *survey, uint32_t id, const struct body *body)
+/* What outside code passes as a "void *", or gets as one, is of the class of void. */
+static void survey_entry(struct survey *survey, uint32_t id, enum side side)
 {
-	for (uint32_t i = 0; i < body->fn->nr_instrs; i++) {
-		const struct ir_instr *instr = &body->fn->instrs[i];
+	const struct body *body = &survey->entities[id].body[side];
+	const struct ir_ctype *type = &body->unit->ctypes[body->symbol->ctype];
+	const struct ir_ctype *result =
+		&body->unit->ctypes[type->nr_members ? body->unit->members[type->first_member].ctype
+						     : 0];
 
-		if (instr->op != IR_RET || instr->a == IR_NONE ||
-		    is_null(&body->fn->instrs[instr->a]))
-			continue;
-		if (survey->results[id])
-			types_join(survey->types, survey->results[id] - 1,
-				   types_as(survey->types, body, instr->a));
-		survey->results[id] = types_as(survey->types, body, instr->a) + 1;
+	for (uint32_t n = 0; n < body->fn->nr_params; n++)
+		if (body->fn->locals[n].type == IR_PTR && !body->fn->locals[n].ctype)
+			types_join(survey->types, register_carrier(survey, id, side, n), VOID_TYPE);
+	if (result->kind == IR_CTYPE_POINTER && !body->unit->members[result->first_member].ctype)
+		types_join(survey->types, carrier(survey, &survey->results[id]), VOID_TYPE);
+}
+
+static uint32_t first_leaf(const struct types *types, uint32_t type)
+{
+	for (uint32_t depth = 0;
+	     depth < MAX_NESTING && types->list.at[type].kind == IR_CTYPE_RECORD &&
+	     types->list.at[type].members.nr;
+	     depth++)
+		type = types->members.at[types->list.at[type].members.at[0]].type;
+	return type;
+}
+
+/*
+ * A library's user may pass any object as a "void *", or as bytes. A record that is laid over such
+ * a one is taken for the common start of those that begin like it; or, if it holds only one number,
+ * for a way to read any.
+ */
+static void survey_user_objects(struct survey *survey)
+{
+	struct types *types = survey->types;
+	id_vec starts = { 0 };
+
+	types->where = "the library's user";
+	vec_each(it, &survey->conversions)
+		if (types->list.at[it->from].kind == IR_CTYPE_NUMBER &&
+		    types->list.at[it->from].size == 1)
+			types_join(types, it->from, VOID_TYPE);
+	vec_each(it, &survey->conversions)
+		if (types->list.at[it->to].kind == IR_CTYPE_RECORD &&
+		    types->list.at[it->from].kind != IR_CTYPE_RECORD &&
+		    types_class(types, it->from) == VOID_TYPE)
+			vec_push(&starts, it->to);
+	id_vec_sort(&starts);
+	vec_each(start, &starts) {
+		const uint32_t leaf = first_leaf(types, *start);
+		const bool reads_any = types->list.at[*start].members.nr == 1 &&
+				       types->list.at[leaf].kind == IR_CTYPE_NUMBER;
+
+		for (uint32_t id = 0; id < types->list.nr; id++)
+			if (types->list.at[id].kind == IR_CTYPE_RECORD &&
+			    (reads_any || first_leaf(types, id) == leaf))
+				types_join(types, *start, id);
 	}
+	vec_release(&starts);
 }
 
 /* A direct call of our own function is checked argument by argument instead. */
@@ -392,10 +533,13 @@ void casts_survey(struct pointers *pointers)
 
 	ARENA_NEW(&pointers->arena, survey.forwarding, program->entities.nr);
 	ARENA_NEW(&pointers->arena, survey.results, program->entities.nr);
+	ARENA_NEW(&pointers->arena, survey.register_carriers, pointers->nr_locals);
+	ARENA_NEW(&pointers->arena, survey.call_carriers, pointers->memory->nr_instrs);
 	bits_each(id, live, bits_words(program->entities.nr))
 		side_each(side)
-			if (entity_has_own(&survey.entities[id], side))
-				find_result(&survey, id, &survey.entities[id].body[side]);
+			if (pointers->functions[id].is_entered &&
+			    entity_has_own(&survey.entities[id], side))
+				survey_entry(&survey, id, side);
 	spots_each(spot, pointers) survey_instr(&survey, spot);
 	for (uint32_t i = 0; i < program->sources->list.nr; i++)
 		side_each(side)
@@ -403,6 +547,10 @@ void casts_survey(struct pointers *pointers)
 	vec_each(type, &survey.variadic)
 		if (survey.fetches_pointers)
 			types_join(survey.types, *type, VOID_TYPE);
-	vec_release(&survey.variadic);
 	types_close(survey.types);
+	if (pointers->memory->roots->library.nr)
+		survey_user_objects(&survey);
+	types_close(survey.types);
+	vec_release(&survey.variadic);
+	vec_release(&survey.conversions);
 }

@@ -161,6 +161,7 @@ static void use_argument(struct modelled_call *call, uint32_t n, enum model_use 
 		pointers_touch(pointers, spot, node, pointer_size(pointers), TOUCH_WRITE);
 		break;
 	case USE_KEEP:
+		solver_copy(&pointers->solver, somewhere_after(pointers, node), pointers->kept);
 		pointers_store(pointers, state, somewhere_after(pointers, node), TO_THE_END);
 		pointers_touch(pointers, spot, pointers_load(pointers, state, TO_THE_END),
 			       TO_THE_END, both);

@@ -55,13 +55,16 @@ static void forget_calls(struct memory *memory)
 static void pointers_init(struct pointers *pointers, struct memory *memory, uint32_t nr_locals,
 			  uint32_t max_places)
 {
-	*pointers = (struct pointers){ .memory = memory, .program = memory->program };
+	*pointers = (struct pointers){ .memory = memory,
+				       .program = memory->program,
+				       .nr_locals = nr_locals };
 	solver_init(&pointers->solver, max_places);
 	pointers->solver.on_call = pointers_on_call;
 	pointers->solver.on_escape = pointers_on_escape;
 	pointers->solver.data = pointers;
 	pointers->library_globals = solver_node(&pointers->solver);
 	pointers->stream_buffers = solver_node(&pointers->solver);
+	pointers->kept = solver_node(&pointers->solver);
 	pointers->sent = solver_node(&pointers->solver);
 	ARENA_NEW(&pointers->arena, pointers->values, memory->nr_instrs);
 	ARENA_NEW(&pointers->arena, pointers->is_returned, memory->nr_instrs);

@@ -128,7 +128,8 @@ static void survey_types(struct outside *outside)
 		struct class_regions *class = class_of(outside, id);
 
 		class->has_records |= is_record(outside, id);
-		class->has_numbers |= id != VOID_TYPE && !is_record(outside, id);
+		class->has_numbers |=
+			types->list.at[id].kind != IR_CTYPE_VOID && !is_record(outside, id);
 		class->is_cut |=
 			is_record(outside, id) && types->list.at[types_class(types, id)].is_cast;
 	}
@@ -180,6 +181,8 @@ static void number_class(struct outside *outside, uint32_t first)
 	for (uint32_t i = 0; i < class->cuts.nr; i++)
 		memory_add_region(outside->memory,
 				  (struct region_name){ type->name, NULL, class->cuts.at[i] });
+	class_each(id, outside->types, first) if (is_record(outside, id)) type =
+		&outside->types->list.at[id];
 	for (uint32_t i = 0; class->has_records && !class->is_cut && i < type->members.nr; i++) {
 		const struct type_member *member = &outside->types->members.at[type->members.at[i]];
 		const bool is_bits = member->flags & IR_MEMBER_BITS;
@@ -222,7 +225,8 @@ struct outside *outside_cut(struct pointers *pointers)
 		if (keeps_identity(object))
 			want(outside, object->type);
 	vec_each(member, &memory->types.members)
-		if (member->is_taken && class_of(outside, member->type)->is_wanted)
+		if ((member->is_taken || class_of(outside, member->owner)->is_cut) &&
+		    is_record(outside, member->owner) && class_of(outside, member->type)->is_wanted)
 			want(outside, member->owner);
 	for (uint32_t id = 0; id < memory->types.list.nr; id++)
 		if (outside->classes[id].is_wanted)

@@ -68,6 +68,7 @@ enum wrapper_status {
 struct function_nodes {
 	uint32_t result;
 	uint32_t varargs; /* an object */
+	bool is_entered;  /* by outside code */
 
 	/* An allocator's wrapper returns a new object for each call site, or an argument. */
 	enum wrapper_status wrapper;
@@ -79,6 +80,7 @@ struct pointers {
 	struct memory *memory;
 	struct program *program;
 	struct solver solver;
+	uint32_t nr_locals;
 	uint32_t *values;    /* the node of each instruction, by number */
 	uint32_t *registers; /* by local number */
 	bool *is_returned;   /* by instruction number: its new object is its wrapper's */
@@ -89,6 +91,7 @@ struct pointers {
 				      text */
 	uint32_t pieces;	   /* a node: the pointers that are cut up, or printed */
 	uint32_t stream_buffers;   /* a node: the memory behind streams */
+	uint32_t kept;		   /* a node: the memory that the library's state points at */
 	uint32_t sent;		   /* a node: the pointers that are written to a pipe or file */
 	struct intern embedded;	   /* the records that lie within others */
 	VEC(place_vec) homes;	   /* and where, by their number less one */

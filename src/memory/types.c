@@ -25,8 +25,17 @@ static uint32_t add_type(struct types *types, enum ir_ctype_kind kind, const cha
 	const uint32_t id = look_up(&types->names, NULL, kind, name) - 1;
 
 	if (id == types->list.nr)
-		vec_push(&types->list,
-			 (struct program_type){ kind, name, .parent = id, .next = id });
+		vec_push(&types->list, (struct program_type){ kind, name, .parent = id, .next = id,
+							      .has_type = kind != IR_CTYPE_VOID });
+	return id;
+}
+
+uint32_t types_add_carrier(struct types *types)
+{
+	const uint32_t id = types->list.nr;
+
+	vec_push(&types->list,
+		 (struct program_type){ IR_CTYPE_VOID, "void", .parent = id, .next = id });
 	return id;
 }
 
@@ -41,7 +50,10 @@ static void add_member(struct types *types, uint32_t owner, struct type_member m
 		map_put(&types->member_index, key, types->members.nr - 1);
 }
 
-/* Two definitions of one name, as in two versions, may lie over each other in any way. */
+/*
+ * Two definitions of one name, as in two versions, may lie over each other in any way. So may two
+ * names for one definition, as a record without a tag has in two units.
+ */
 static void add_definition(struct types *types, const struct ir_unit *unit, uint32_t ctype,
 			   const uint32_t *numbers, struct map *seen)
 {
@@ -49,7 +61,7 @@ static void add_definition(struct types *types, const struct ir_unit *unit, uint
 	const struct ir_member *members = unit->members + about->first_member;
 	struct program_type *type = &types->list.at[numbers[ctype]];
 	uint64_t digest =
-		hash_mix(numbers[ctype], about->kind == IR_CTYPE_RECORD ? about->size : 0);
+		about->kind == IR_CTYPE_RECORD ? about->size : hash_mix(numbers[ctype], 1);
 
 	type->size = MAX(type->size, about->size);
 	type->is_opaque |= about->is_opaque;
@@ -57,10 +69,13 @@ static void add_definition(struct types *types, const struct ir_unit *unit, uint
 	for (uint32_t i = 0; i < about->nr_members; i++)
 		digest = hash_mix(hash_mix(digest, hash_string(ir_string(unit, members[i].name))),
 				  map_key(numbers[members[i].ctype], members[i].flags));
-	if (!about->nr_members || map_get(seen, digest))
+	if (!about->nr_members || map_get(seen, hash_mix(digest, numbers[ctype])))
 		return;
-	map_put(seen, digest, 1);
-	type->is_cast |= type->members.nr > 0;
+	map_put(seen, hash_mix(digest, numbers[ctype]), 1);
+	if (map_get(seen, digest))
+		types_join(types, map_get(seen, digest), numbers[ctype]);
+	map_put(seen, digest, numbers[ctype]);
+	types->list.at[types_class(types, numbers[ctype])].is_cast |= type->members.nr > 0;
 	for (uint32_t i = 0; i < about->nr_members; i++)
 		add_member(types, numbers[ctype],
 			   (struct type_member){ ir_string(unit, members[i].name), numbers[ctype],
@@ -95,6 +110,15 @@ void types_collect(struct types *types, const struct program *program)
 		side_each(side)
 			add_unit(types, source->unit[side], &seen);
 	map_release(&seen);
+
+	/* POSIX has its callers cast among these. */
+	for (uint32_t id = 0, last = 0; id < types->list.nr; id++) {
+		if (types->list.at[id].kind != IR_CTYPE_RECORD ||
+		    !starts_with(types->list.at[id].name, "sockaddr"))
+			continue;
+		types_join(types, last ? last : id, id);
+		last = id;
+	}
 
 	/* A unit that is not loaded may hold any cast. */
 	for (uint32_t id = 0; !program->sources->is_whole && id < types->list.nr; id++)
@@ -166,23 +190,29 @@ static struct program_type *unite(struct types *types, uint32_t a, uint32_t b)
 	other->parent = MIN(a, b);
 	first->next = other->next;
 	other->next = next;
+	first->has_type |= other->has_type;
 	first->is_cast |= other->is_cast;
 	first->is_shifted |= other->is_shifted;
 	types->has_joined = true;
 	return first;
 }
 
+/* One type that only goes to void and back is never seen as another. */
 void types_join(struct types *types, uint32_t a, uint32_t b)
 {
-	if (a == b)
-		return;
-	if (types->where && types_class(types, a) != types_class(types, b))
+	const struct program_type *x = &types->list.at[types_class(types, a)],
+				  *y = &types->list.at[types_class(types, b)];
+	const bool are_rivals = x == y ? a != b && types->list.at[a].kind != IR_CTYPE_VOID &&
+						 types->list.at[b].kind != IR_CTYPE_VOID
+				       : x->has_type && y->has_type;
+
+	if (types->where && x != y && (x->has_type || y->has_type))
 		vec_push(&types->evidence, (struct type_evidence){ a, b, types->where });
 
 	struct program_type *first = unite(types, a, b);
 
-	types->has_joined |= !first->is_cast;
-	first->is_cast = true;
+	types->has_joined |= are_rivals && !first->is_cast;
+	first->is_cast |= are_rivals;
 }
 
 /* What lies in the bytes that the types of a class share. */
@@ -238,17 +268,9 @@ static void overlap_function(struct types *types, struct overlap *overlap, uint3
 	overlap->shape = shape + 1;
 }
 
-/* One type that only goes to void and back is never seen as another. */
-static bool has_rivals(const struct types *types, uint32_t first)
-{
-	const struct program_type *list = types->list.at;
-
-	return list[first].is_cast && (first != VOID_TYPE || list[list[first].next].next != first);
-}
-
 static void close_class(struct types *types, uint32_t first)
 {
-	const bool is_cast = has_rivals(types, first);
+	const bool is_cast = types->list.at[first].is_cast;
 	struct overlap overlap = { 0 };
 	id_vec class = { 0 };
 

@@ -4,7 +4,8 @@
  *
  * Types start apart, and are joined on the evidence that casts.c finds. Whatever then overlaps is
  * joined as well: the records that lie within them, and what the pointers in them point at. The
- * class of void is that of all that passes through a "void *" or an integer.
+ * class of VOID_TYPE is that of all that passes through an integer, or through a "void *" in memory
+ * or in the hands of outside code.
  */
 #ifndef MEMORY_TYPES_H
 #define MEMORY_TYPES_H
@@ -36,6 +37,7 @@ struct program_type {
 	uint32_t parent, next; /* towards the first of its class, and round the class */
 
 	/* These hold for the first of a class. */
+	bool has_type;	 /* other than void */
 	bool is_cast;	 /* by evidence, and not only by a union */
 	bool is_shifted; /* its records may overlap at offsets that are not known */
 };
@@ -68,6 +70,9 @@ uint32_t types_record(const struct types *types, const struct ir_unit *unit,
 		      const struct ir_field *field);
 uint32_t types_member(const struct types *types, const struct ir_unit *unit,
 		      const struct ir_field *field);
+
+/* A further "void", for one variable or result. It joins only what that one carries. */
+uint32_t types_add_carrier(struct types *types);
 
 uint32_t types_class(struct types *types, uint32_t type);
 void types_join(struct types *types, uint32_t a, uint32_t b);

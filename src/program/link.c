@@ -220,6 +220,44 @@ static bool may_be_overridden(const struct program *program, const struct extern
 	return has_default && (!has_strong || program->sources->builds_library);
 }
 
+static bool same_instructions(const struct ir_func *a, const struct ir_func *b)
+{
+	for (uint32_t i = 0; a->nr_instrs == b->nr_instrs && i < a->nr_instrs; i++)
+		if (a->instrs[i].op != b->instrs[i].op || a->instrs[i].type != b->instrs[i].type ||
+		    a->instrs[i].imm != b->instrs[i].imm)
+			return false;
+	return a->nr_instrs == b->nr_instrs;
+}
+
+/* Copies of one inline function in a header are all the same, so a unit calls its own. */
+static void prefer_own_copy(const struct program *program, enum side side, uint32_t source,
+			    id_vec *candidates)
+{
+	const struct body *own = NULL;
+	uint32_t chosen = 0;
+
+	vec_each(id, candidates) {
+		const struct body *body = &program->entities.at[*id].body[side];
+
+		if (body->fn && body->source == source && body->symbol->flags & IR_INLINE) {
+			own = body;
+			chosen = *id;
+		}
+	}
+	if (!own)
+		return;
+	vec_each(id, candidates) {
+		const struct body *body = &program->entities.at[*id].body[side];
+
+		if (body->fn &&
+		    (body->fn->line != own->fn->line || !equals(body_path(body), body_path(own)) ||
+		     !same_instructions(body->fn, own->fn)))
+			return;
+	}
+	candidates->at[0] = chosen;
+	candidates->nr = 1;
+}
+
 static uint32_t resolve_external(struct linker *linker, const char *text,
 				 const struct ir_symbol *symbol, enum side side, uint32_t source)
 {
@@ -239,7 +277,7 @@ static uint32_t resolve_external(struct linker *linker, const char *text,
 		id_vec candidates = { 0 };
 
 		find_candidates(linker, name, side, source, &candidates);
-
+		prefer_own_copy(program, side, source, &candidates);
 		if (may_be_overridden(program, name, side))
 			vec_push(&candidates, stand_in(program, name, text, ENTITY_FUNCTION));
 		entity = choice_among(linker, text, &candidates);

@@ -112,8 +112,8 @@ class Bench:
         if pair.style == "kind":
             self.commit(pair)
             return Observation(clean_inputs=pair.inputs)
-        runs = [each for each in zip(pair.inputs, self.run(pair.old, pair.inputs), self.run(pair.new, pair.inputs))
-                if each[1]["stop"] == "exit"]
+        versions = [self.run(files | pair.unseen, pair.inputs) for files in (pair.old, pair.new)]
+        runs = [each for each in zip(pair.inputs, *versions) if each[1]["stop"] == "exit"]
         if not runs:
             raise Invalid("no clean run")
         self.commit(pair)

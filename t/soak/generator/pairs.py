@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from random import Random
 
+from .aliasing import make_aliasing
 from .changes import CHANGES
 from .editor import DoesNotApply, Edit, Editor
 from .kinds import make_kind
@@ -16,7 +17,7 @@ from .render import render
 
 EDITS_PER_PROGRAM = 12
 NR_RUNS = 16
-STYLES = {"change": 35, "refactoring": 17, "careless": 25, "mixture": 23, "kind": 3}
+STYLES = {"change": 35, "refactoring": 17, "careless": 25, "mixture": 23, "kind": 3, "aliasing": 15}
 
 Files = dict[str, str]
 
@@ -76,12 +77,19 @@ def pair_of_kind(rng: Random) -> Pair:
     return Pair(old, new, [[]], "kind", (name,), flags=[], unseen=unseen)
 
 
+def pair_of_aliasing(rng: Random) -> Pair:
+    edits, (old, new), user = make_aliasing(rng)
+    return Pair(old, new, make_inputs(rng, 3), "aliasing", edits, True, unseen={"user.c": user})
+
+
 def make_pair(seed: int, only_style: str | None = None) -> Pair:
-    frozen, old, inputs = base(seed // EDITS_PER_PROGRAM)
     rng = Random(f"edit {seed}")
     style = only_style or rng.choices(list(STYLES), list(STYLES.values()))[0]
     if style == "kind":
         return pair_of_kind(rng)
+    if style == "aliasing":
+        return pair_of_aliasing(rng)
+    frozen, old, inputs = base(seed // EDITS_PER_PROGRAM)
     editor = Editor(rng, pickle.loads(frozen), is_careful=style != "careless")
     edits = [] if style == "change" else [apply_one(editor, REFACTORINGS + LOOP_REFACTORINGS * 2)]
     if style in ("change", "mixture"):
