@@ -52,4 +52,13 @@ test_expect_success 'each kind has its name, and distance counts calls' '
 		"6:control:1 10:meaning:0 11:value:0 12:control:0 13:value:0 14:control:0 15:exit:0"
 '
 
+test_expect_success 'errno from new output is a gap where it leaves a recursion' '
+	new_repo recursion &&
+	write_file a.c "#include <errno.h>" "#include <stdio.h>" \
+		"static void walk(int n) { if (n) walk(n - 1); }" \
+		"int main(int argc, char **argv)" "{" "walk(argc);" "int error = errno;" "return error;" "}" &&
+	commit_all && edit_file a.c "s/if (n)/puts(\"walk\"); &/" && cia_json &&
+	test_json "[.impacted[].line, .gaps[].reason] | join(\" \")" "7 unmodelled"
+'
+
 test_done

@@ -28,8 +28,8 @@ struct survey {
 	uint32_t *results;   /* by entity: what its result points at, or 0 */
 	uint32_t *register_carriers,
 		*call_carriers; /* by the number of the local or instruction, or 0 */
-	arc_vec conversions;
-	id_vec variadic; /* the types that are passed as variable arguments */
+	arc_vec conversions;	/* of what may be a library user's object */
+	id_vec variadic;	/* the types that are passed as variable arguments */
 	bool fetches_pointers;
 };
 
@@ -331,6 +331,18 @@ static void survey_overlay(struct survey *survey, const struct body *body, uint3
 	types->list.at[types_class(types, as)].is_shifted = true;
 }
 
+/* Not so for a pointer into one of our own variables or records. */
+static bool may_be_users(const struct body *body, uint32_t value)
+{
+	while (body->fn->instrs[value].op == IR_INDEX)
+		value = body->fn->instrs[value].a;
+
+	const enum ir_op op = body->fn->instrs[value].op;
+
+	return op > IR_LOCAL && op != IR_FIELD &&
+	       body->unit->ctypes[view_of(body, value)->own].kind != IR_CTYPE_RECORD;
+}
+
 static void survey_conversion(struct survey *survey, struct spot spot, uint32_t value)
 {
 	const struct body *body = spot_body(survey->pointers, spot);
@@ -347,7 +359,8 @@ static void survey_conversion(struct survey *survey, struct spot spot, uint32_t 
 	types_join(survey->types, source, as);
 	take_address(survey, body, value);
 	survey_overlay(survey, body, value);
-	vec_push(&survey->conversions, (struct arc){ source, as });
+	if (may_be_users(body, value))
+		vec_push(&survey->conversions, (struct arc){ source, as });
 }
 
 /* Where a "void *" goes. Our own callee's parameters are joined with the call. */
