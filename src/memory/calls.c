@@ -46,7 +46,7 @@ static void call_own(struct pointers *pointers, struct spot spot, uint32_t id)
 		for (uint32_t i = 0; i < nr_args; i++)
 			pass(pointers, argument(pointers, spot, i), id, side, i);
 	}
-	if (function->wrapper != WRAPPER_YES) {
+	if (function->wrapper != ANSWER_YES) {
 		give_result(pointers, spot, function->result);
 		return;
 	}

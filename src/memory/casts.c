@@ -3,10 +3,10 @@
  * integer, and two declarations that disagree.
  *
  * A conversion to or from "void *" is no evidence where it only serves a call that forwards the
- * pointer, as one of malloc(), memset() or free() does. What meets in one such call is joined, and
- * so is what meets in one register or result of that type.
+ * pointer. What meets in one such call is joined, and so is what meets in one register or result
+ * of that type.
  */
-#include "memory/calls.h"
+#include "memory/casts.h"
 
 #include <string.h>
 
@@ -14,119 +14,17 @@ enum {
 	MAX_NESTING = 64 /* of records; two of one name may seem to hold each other */
 };
 
-enum forwarding {
-	FORWARDING_UNKNOWN,
-	FORWARDING_NO,
-	FORWARDING_YES,
-};
-
 struct survey {
 	struct pointers *pointers;
 	struct types *types;
 	const struct entity *entities;
-	uint8_t *forwarding; /* by entity */
-	uint32_t *results;   /* by entity: what its result points at, or 0 */
+	uint32_t *results; /* by entity: what its result points at, or 0 */
 	uint32_t *register_carriers,
 		*call_carriers; /* by the number of the local or instruction, or 0 */
 	arc_vec conversions;	/* of what may be a library user's object */
 	id_vec variadic;	/* the types that are passed as variable arguments */
 	bool fetches_pointers;
 };
-
-static bool is_null(const struct ir_instr *instr)
-{
-	return instr->op == IR_CONST && llabs(instr->imm / FIRST_REAL_ADDRESS) == 0;
-}
-
-static bool is_pointer(const struct body *body, uint32_t value)
-{
-	return value != IR_NONE && body->fn->instrs[value].type == IR_PTR &&
-	       !is_null(&body->fn->instrs[value]);
-}
-
-static const struct ir_view *view_of(const struct body *body, uint32_t value)
-{
-	return &body->unit->views[body->fn->instrs[value].view];
-}
-
-static const struct model *model_at(const struct survey *survey, struct spot spot)
-{
-	const struct ir_instr *instr = spot_instr(survey->pointers, spot);
-
-	return instr->op == IR_CALL
-		       ? survey->entities[body_global(spot_body(survey->pointers, spot), instr->a)]
-				 .model
-		       : NULL;
-}
-
-static bool function_forwards(struct survey *survey, uint32_t id);
-
-/* What a user sets in place of malloc() or free() is taken for an allocator too. */
-static bool call_forwards(struct survey *survey, struct spot spot)
-{
-	const struct call_site *site = site_of(survey->pointers, spot);
-	const struct model *model = model_at(survey, spot);
-
-	if (model)
-		return !strpbrk(model->uses, "RMvnpkebscaAx") && model->result != RESULT_MAPPED &&
-		       model->result != RESULT_OUTSIDE && model->result != RESULT_KEPT;
-	if (spot_instr(survey->pointers, spot)->op != IR_CALL || site->calls_system ||
-	    (site->is_modelled ? !site->allocates && !site->may_free : !site->targets.nr))
-		return false;
-	vec_each(id, &site->targets)
-		if (*id == OUTSIDE_CODE ? !site->is_modelled : !function_forwards(survey, *id))
-			return false;
-	return true;
-}
-
-static bool only_compares(enum ir_op op)
-{
-	return (op >= IR_EQ && op <= IR_ULE) || op == IR_PDIFF;
-}
-
-static bool is_untyped(const struct body *body, uint32_t value)
-{
-	return is_pointer(body, value) && body->fn->instrs[value].view &&
-	       (!view_of(body, value)->own || !view_of(body, value)->as);
-}
-
-static bool body_forwards(struct survey *survey, uint32_t id, enum side side)
-{
-	const struct body *body = &survey->entities[id].body[side];
-
-	for (uint32_t i = 0; i < body->fn->nr_instrs; i++) {
-		const struct ir_instr *instr = &body->fn->instrs[i];
-		bool takes = false;
-
-		for (uint32_t n = 0; n < ir_nr_operands(instr); n++)
-			takes |= is_untyped(body, ir_operand(body->fn, instr, n));
-		if (is_untyped(body, i) && (view_of(body, i)->own != view_of(body, i)->as ||
-					    (instr->op != IR_GET && instr->op != IR_CALL)))
-			return false;
-		if (instr->op == IR_CALL
-			    ? (takes || is_untyped(body, i)) &&
-				      !call_forwards(survey, (struct spot){ id, side, i })
-			    : takes && instr->op != IR_SET && instr->op != IR_RET &&
-				      !only_compares(instr->op))
-			return false;
-	}
-	return true;
-}
-
-/* Whether it does nothing with a "void *" but to test it, return it, or give it to such a call. */
-static bool function_forwards(struct survey *survey, uint32_t id)
-{
-	if (survey->forwarding[id] != FORWARDING_UNKNOWN)
-		return survey->forwarding[id] == FORWARDING_YES;
-	survey->forwarding[id] = FORWARDING_NO;
-	side_each(side)
-		if (entity_has_own(&survey->entities[id], side) &&
-		    (survey->entities[id].body[side].fn->flags & IR_VARIADIC ||
-		     !body_forwards(survey, id, side)))
-			return false;
-	survey->forwarding[id] = FORWARDING_YES;
-	return true;
-}
 
 static uint32_t carrier(struct survey *survey, uint32_t *slot)
 {
@@ -255,7 +153,7 @@ static void survey_arguments(struct survey *survey, struct spot spot, uint32_t i
 		const uint32_t type = types_of(survey->types, callee->unit, param->ctype);
 
 		if (param->type == IR_PTR && !type && given->type == IR_PTR) {
-			if (view_of(body, arg)->as || !call_forwards(survey, spot))
+			if (view_of(body, arg)->as || !call_forwards(survey->pointers, spot))
 				types_join(survey->types, used_as(survey, spot, arg),
 					   register_carrier(survey, id, side, n));
 		} else if (param->type == IR_PTR && !type) {
@@ -273,11 +171,11 @@ static void survey_call(struct survey *survey, struct spot spot)
 	const struct body *body = spot_body(survey->pointers, spot);
 	const struct ir_instr *call = spot_instr(survey->pointers, spot);
 	const struct call_site *site = site_of(survey->pointers, spot);
-	const bool forwards = call_forwards(survey, spot);
+	const bool forwards = call_forwards(survey->pointers, spot);
 	const bool is_void = is_pointer(body, spot.instr) && !view_of(body, spot.instr)->own;
 
-	if (forwards && model_at(survey, spot))
-		survey_model(survey, spot, model_at(survey, spot));
+	if (forwards && model_at(survey->pointers, spot))
+		survey_model(survey, spot, model_at(survey->pointers, spot));
 	else if (forwards)
 		survey_forwarding_call(survey, spot);
 	else if (is_void && (site->is_modelled || site_calls_outside(site) || !site->targets.nr))
@@ -398,7 +296,7 @@ static void survey_use(struct survey *survey, struct spot spot, uint32_t n, bool
 	if (user->op == IR_RET)
 		types_join(survey->types, used_as(survey, spot, value),
 			   carrier(survey, &survey->results[spot.entity]));
-	if (!is_accessed(user, n) && !(is_forwarded && model_at(survey, spot) &&
+	if (!is_accessed(user, n) && !(is_forwarded && model_at(survey->pointers, spot) &&
 				       (user->type != IR_PTR || !ir_is_used(body->fn, spot.instr))))
 		take_address(survey, body, value);
 	if (user->op == IR_PTOI ||
@@ -414,7 +312,7 @@ static void survey_instr(struct survey *survey, struct spot spot)
 	const struct ir_instr *instr = spot_instr(survey->pointers, spot);
 	const bool is_call =
 		survey->pointers->memory->accesses[spot_number(survey->pointers, spot)].site;
-	const bool is_forwarded = is_call && call_forwards(survey, spot);
+	const bool is_forwarded = is_call && call_forwards(survey->pointers, spot);
 
 	survey->types->where = survey->entities[spot.entity].name;
 	for (uint32_t n = 0; n < ir_nr_operands(instr); n++)
@@ -542,9 +440,8 @@ void casts_survey(struct pointers *pointers)
 	const struct program *program = pointers->program;
 	const uint64_t *live = pointers->memory->roots->live;
 	struct survey survey = { pointers, &pointers->memory->types, program->entities.at,
-				 .forwarding = NULL };
+				 .results = NULL };
 
-	ARENA_NEW(&pointers->arena, survey.forwarding, program->entities.nr);
 	ARENA_NEW(&pointers->arena, survey.results, program->entities.nr);
 	ARENA_NEW(&pointers->arena, survey.register_carriers, pointers->nr_locals);
 	ARENA_NEW(&pointers->arena, survey.call_carriers, pointers->memory->nr_instrs);

@@ -2,7 +2,7 @@
  * States what each instruction does with pointers. Both versions go into one problem, in which
  * partners share their nodes and objects, so a region means the same on both sides.
  *
- * Pointers are followed through integers as wide as they are, and through narrower ones as far as
+ * Pointers are followed through numbers as wide as they are, and through narrower ones as far as
  * these are only copied, as in a handwritten memcpy().
  */
 #include "memory/pointers.h"
@@ -14,7 +14,7 @@
 
 static bool holds_pointer(const struct pointers *pointers, enum ir_type type)
 {
-	return type == IR_PTR ||
+	return type == IR_PTR || type == IR_F64 ||
 	       (type >= ir_address_type(pointers->program->target) && type <= IR_I128);
 }
 
@@ -513,7 +513,10 @@ static uint32_t state_instr(struct pointers *pointers, struct spot spot)
 	case IR_TRUNC:
 	case IR_UITOF:
 	case IR_SITOF:
-		if (pointers->joins_pieces && !holds_pointer(pointers, instr->type))
+	case IR_FTOUI:
+	case IR_FTOSI:
+		if (pointers->joins_pieces &&
+		    (ir_is_float(instr->type) || !holds_pointer(pointers, instr->type)))
 			solver_rule(solver, a,
 				    (struct rule){ .kind = RULE_BLUR, .node = pointers->pieces });
 		return holds_pointer(pointers, instr->type) &&

@@ -39,6 +39,27 @@ static bool redirects(const struct program *program, const struct body *body,
 	return stream->op != IR_LOAD || !is_named(program, body, stream->a, "stdin");
 }
 
+/* What has been printed shows in the position and the buffer of a standard stream. */
+static bool asks_about_output(const struct program *program, const struct body *body,
+			      const struct ir_instr *call)
+{
+	const uint32_t id = body_global(body, call->a);
+	const struct ir_instr *stream =
+		call->nr_args ? &body->fn->instrs[ir_arg(body->fn, call, 0)] : NULL;
+
+	if (!id || !stream)
+		return false;
+	if (has_word("fwide __fpending __fwriting __fbufsize", program->entities.at[id].name))
+		return true;
+	if (stream->op == IR_CONST)
+		return (stream->imm == 1 || stream->imm == 2) &&
+		       has_word("lseek lseek64", program->entities.at[id].name);
+	return stream->op == IR_LOAD &&
+	       (is_named(program, body, stream->a, "stdout") ||
+		is_named(program, body, stream->a, "stderr")) &&
+	       has_word("ftell ftello ftello64 fgetpos", program->entities.at[id].name);
+}
+
 bool format_has(const char *format, char letter)
 {
 	for (const char *at = format; (at = strchr(at, '%')); at += *at != '\0') {
@@ -67,7 +88,8 @@ static void survey_instr(struct pointers *pointers, const struct body *body,
 	const struct program *program = pointers->program;
 
 	if (instr->op == IR_CALL)
-		pointers->redirects_output |= redirects(program, body, instr);
+		pointers->redirects_output |=
+			redirects(program, body, instr) || asks_about_output(program, body, instr);
 	if (instr->op == IR_STORE)
 		pointers->redirects_output |= is_named(program, body, instr->a, "stdout") ||
 					      is_named(program, body, instr->a, "stderr");

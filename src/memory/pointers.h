@@ -59,19 +59,21 @@ struct jump {
 	uint32_t site, node;
 };
 
-enum wrapper_status {
-	WRAPPER_UNKNOWN,
-	WRAPPER_NO,
-	WRAPPER_YES,
+/* About a function, found on first need. */
+enum answer {
+	ANSWER_UNKNOWN,
+	ANSWER_NO,
+	ANSWER_YES,
 };
 
 struct function_nodes {
 	uint32_t result;
-	uint32_t varargs; /* an object */
-	bool is_entered;  /* by outside code */
+	uint32_t varargs;	/* an object */
+	enum answer forwarding; /* see forwarding.c */
+	bool is_entered;	/* by outside code */
 
 	/* An allocator's wrapper returns a new object for each call site, or an argument. */
-	enum wrapper_status wrapper;
+	enum answer wrapper;
 	uint32_t fresh; /* the node of those objects */
 	uint64_t returned_params;
 };

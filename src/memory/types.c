@@ -12,12 +12,10 @@ enum {
 static uint32_t look_up(struct intern *adding, const struct intern *names, enum ir_ctype_kind kind,
 			const char *name)
 {
-	char key[KEY_LIMIT];
-	const size_t length = MIN(strlen(name), sizeof(key) - 1);
+	char key[KEY_LIMIT] = { (char)('0' + kind) };
 
-	key[0] = (char)kind;
-	memcpy(key + 1, name, length);
-	return adding ? intern_add(adding, key, length + 1) : intern_find(names, key, length + 1);
+	strncat(key, name, sizeof(key) - 2);
+	return adding ? intern_add_string(adding, key) : intern_find_string(names, key);
 }
 
 static uint32_t add_type(struct types *types, enum ir_ctype_kind kind, const char *name)
@@ -197,6 +195,16 @@ static struct program_type *unite(struct types *types, uint32_t a, uint32_t b)
 	return first;
 }
 
+/* A carrier goes by what it carries. */
+static uint32_t shown_as(struct types *types, uint32_t type)
+{
+	if (types->list.at[type].kind != IR_CTYPE_VOID || types_class(types, type) == VOID_TYPE)
+		return type;
+	while (types->list.at[type].kind == IR_CTYPE_VOID)
+		type = types->list.at[type].next;
+	return type;
+}
+
 /* One type that only goes to void and back is never seen as another. */
 void types_join(struct types *types, uint32_t a, uint32_t b)
 {
@@ -206,8 +214,11 @@ void types_join(struct types *types, uint32_t a, uint32_t b)
 						 types->list.at[b].kind != IR_CTYPE_VOID
 				       : x->has_type && y->has_type;
 
-	if (types->where && x != y && (x->has_type || y->has_type))
-		vec_push(&types->evidence, (struct type_evidence){ a, b, types->where });
+	if (types->where && x != y && (x->has_type || x == types->list.at) &&
+	    (y->has_type || y == types->list.at))
+		vec_push(&types->evidence,
+			 (struct type_evidence){ shown_as(types, a), shown_as(types, b),
+						 types->where });
 
 	struct program_type *first = unite(types, a, b);
 

@@ -76,9 +76,9 @@ bool pointers_is_wrapper(struct pointers *pointers, uint32_t id)
 	struct function_nodes *function = &pointers->functions[id];
 	struct origins origins = { .pointers = pointers };
 
-	if (function->wrapper != WRAPPER_UNKNOWN)
-		return function->wrapper == WRAPPER_YES;
-	function->wrapper = WRAPPER_NO;
+	if (function->wrapper != ANSWER_UNKNOWN)
+		return function->wrapper == ANSWER_YES;
+	function->wrapper = ANSWER_NO;
 
 	bool is_wrapper = entity->kind == ENTITY_FUNCTION && entity_is_defined(entity);
 
@@ -89,7 +89,7 @@ bool pointers_is_wrapper(struct pointers *pointers, uint32_t id)
 			is_wrapper = returns_only_new(&origins);
 	}
 	if (is_wrapper && origins.allocations.nr) {
-		function->wrapper = WRAPPER_YES;
+		function->wrapper = ANSWER_YES;
 		function->returned_params = origins.params;
 		function->fresh = solver_node(&pointers->solver);
 		vec_each(number, &origins.allocations)
@@ -98,5 +98,5 @@ bool pointers_is_wrapper(struct pointers *pointers, uint32_t id)
 	vec_release(&origins.pending);
 	vec_release(&origins.registers);
 	vec_release(&origins.allocations);
-	return function->wrapper == WRAPPER_YES;
+	return function->wrapper == ANSWER_YES;
 }

@@ -229,29 +229,29 @@ static bool same_instructions(const struct ir_func *a, const struct ir_func *b)
 	return a->nr_instrs == b->nr_instrs;
 }
 
-/* Copies of one inline function in a header are all the same, so a unit calls its own. */
-static void prefer_own_copy(const struct program *program, enum side side, uint32_t source,
-			    id_vec *candidates)
+static bool are_copies(const struct body *a, const struct body *b)
 {
-	const struct body *own = NULL;
+	return a->symbol->flags & b->symbol->flags & IR_INLINE && a->fn->line == b->fn->line &&
+	       equals(body_path(a), body_path(b)) && same_instructions(a->fn, b->fn);
+}
+
+/* Copies of one inline function in a header are all the same, so one that both versions have
+ * serves. */
+static void choose_copy(const struct program *program, enum side side, uint32_t source,
+			id_vec *candidates)
+{
+	const struct entity *entities = program->entities.at;
 	uint32_t chosen = 0;
 
-	vec_each(id, candidates) {
-		const struct body *body = &program->entities.at[*id].body[side];
-
-		if (body->fn && body->source == source && body->symbol->flags & IR_INLINE) {
-			own = body;
+	vec_each(id, candidates)
+		if (entity_is_in_both(&entities[*id]) &&
+		    (!chosen || entities[*id].body[side].source == source))
 			chosen = *id;
-		}
-	}
-	if (!own)
-		return;
 	vec_each(id, candidates) {
-		const struct body *body = &program->entities.at[*id].body[side];
+		const enum side own = entities[*id].body[side].fn ? side : other_side(side);
 
-		if (body->fn &&
-		    (body->fn->line != own->fn->line || !equals(body_path(body), body_path(own)) ||
-		     !same_instructions(body->fn, own->fn)))
+		if (!chosen || (*id != chosen &&
+				!are_copies(&entities[*id].body[own], &entities[chosen].body[own])))
 			return;
 	}
 	candidates->at[0] = chosen;
@@ -277,7 +277,7 @@ static uint32_t resolve_external(struct linker *linker, const char *text,
 		id_vec candidates = { 0 };
 
 		find_candidates(linker, name, side, source, &candidates);
-		prefer_own_copy(program, side, source, &candidates);
+		choose_copy(program, side, source, &candidates);
 		if (may_be_overridden(program, name, side))
 			vec_push(&candidates, stand_in(program, name, text, ENTITY_FUNCTION));
 		entity = choice_among(linker, text, &candidates);
