@@ -87,6 +87,14 @@ test_expect_success 'and a common first member, under what the user passes' '
 	test_joined common "int kind(void *object) { return get(object); }"
 '
 
+test_expect_success 'a record that is laid some bytes into another overlaps it at any offset' '
+	one_file shifted "struct a { int w, x; }; struct b { int y; };" \
+		"void set(struct a *a) { a->x = 1; }" "int get(struct b *b) { return b->y; }" \
+		"void *rest(struct a *a) { char *bytes = (char *)a; return bytes + 4; }" \
+		"int peek(struct a *a) { return get(rest(a)); }" &&
+	edit_file a.c "s/x = 1/x = 2/" && cia_json && test_json "any(.impacted[]; .line == 3)" true
+'
+
 test_expect_success 'a pointer to a number may point at any field of its type' '
 	library number "int load(int *p) { return *p; }" "long wide(long *p) { return *p; }" &&
 	test_json "[.impacted[].line] | join(\" \")" 10

@@ -101,9 +101,9 @@ static void dump_classes(struct types *types)
 		if (types_class(types, first) != first || !types->list.at[first].is_cast)
 			continue;
 		fprintf(stderr, "(%s) is joined with", types->list.at[first].name);
-		class_each(id, types,
-			   first) if (id != first && types->list.at[id].kind != IR_CTYPE_VOID)
-			fprintf(stderr, " %s;", types->list.at[id].name);
+		class_each(id, types, first)
+			if (id != first && types->list.at[id].kind != IR_CTYPE_VOID)
+				fprintf(stderr, " %s;", types->list.at[id].name);
 		fputc('\n', stderr);
 	}
 	vec_each(join, &types->evidence)

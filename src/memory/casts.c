@@ -18,11 +18,11 @@ struct survey {
 	struct pointers *pointers;
 	struct types *types;
 	const struct entity *entities;
-	uint32_t *results; /* by entity: what its result points at, or 0 */
-	uint32_t *register_carriers,
-		*call_carriers; /* by the number of the local or instruction, or 0 */
-	arc_vec conversions;	/* of what may be a library user's object */
-	id_vec variadic;	/* the types that are passed as variable arguments */
+	uint32_t *results;	     /* by entity: what its result points at, or 0 */
+	uint32_t *register_carriers; /* by local number, or 0 */
+	uint32_t *call_carriers;     /* by instruction number, or 0 */
+	arc_vec conversions;	     /* of what may be a library user's object */
+	id_vec variadic;	     /* the types that are passed as variable arguments */
 	bool fetches_pointers;
 };
 
@@ -195,38 +195,73 @@ static void survey_call(struct survey *survey, struct spot spot)
 	}
 }
 
+static struct type_member *member_of(struct survey *survey, const struct body *body,
+				     const struct ir_instr *field)
+{
+	return &survey->types->members.at[types_member(survey->types, body->unit,
+						       &body->unit->fields[field->ref])];
+}
+
 /* Marks the members on the way to an address. */
 static void take_address(struct survey *survey, const struct body *body, uint32_t value)
 {
 	for (const struct ir_instr *step = &body->fn->instrs[value];
 	     step->op == IR_FIELD || step->op == IR_INDEX; step = &body->fn->instrs[step->a])
 		if (step->op == IR_FIELD)
-			survey->types->members
-				.at[types_member(survey->types, body->unit,
-						 &body->unit->fields[step->ref])]
-				.is_taken = true;
+			member_of(survey, body, step)->is_taken = true;
 }
 
-/* A record that is laid over a field, or some bytes into another, has no known offset there. */
+static void shift(struct types *types, uint32_t record, uint32_t seen_as)
+{
+	types_join(types, record, seen_as);
+	types->list.at[types_class(types, record)].is_shifted = true;
+}
+
+/* A record that is laid over a smaller field covers those after it. */
 static void survey_overlay(struct survey *survey, const struct body *body, uint32_t value)
 {
 	struct types *types = survey->types;
-	const struct ir_instr *instrs = body->fn->instrs, *instr = &instrs[value];
+	const struct ir_instr *instr = &body->fn->instrs[value];
+	const struct ir_field *field =
+		instr->op == IR_FIELD ? &body->unit->fields[instr->ref] : NULL;
 	const uint32_t as = types_as(types, body, value);
-	uint32_t under = VOID_TYPE;
 
-	if (types->list.at[as].kind != IR_CTYPE_RECORD)
+	if (field && field->offset && !(field->flags & IR_FIELD_ARRAY) &&
+	    types->list.at[as].kind == IR_CTYPE_RECORD && field->size < types->list.at[as].size)
+		shift(types, types_record(types, body->unit, field), as);
+}
+
+/* The record whose bytes the value points at, as far as this function shows; or void. */
+static uint32_t record_behind(const struct types *types, const struct body *body, uint32_t value)
+{
+	const struct ir_func *fn = body->fn;
+	uint32_t type = types_own(types, body, value);
+
+	for (uint32_t i = 0; fn->instrs[value].op == IR_GET &&
+			     types->list.at[type].kind != IR_CTYPE_RECORD && i < fn->nr_instrs;
+	     i++)
+		if (fn->instrs[i].op == IR_SET && fn->instrs[i].ref == fn->instrs[value].ref)
+			type = types_own(types, body, fn->instrs[i].a);
+	return types->list.at[type].kind == IR_CTYPE_RECORD ? type : VOID_TYPE;
+}
+
+/* A pointer to some bytes into a record may become one to another, at an offset that is not known.
+ */
+static void survey_step(struct survey *survey, const struct body *body, uint32_t value)
+{
+	struct types *types = survey->types;
+	const struct ir_instr *instr = &body->fn->instrs[value];
+
+	if (instr->op != IR_INDEX || instr->imm != 1 || index_is_backward(body->fn, instr))
 		return;
-	if (instr->op == IR_FIELD && !(body->unit->fields[instr->ref].flags & IR_FIELD_ARRAY) &&
-	    types->list.at[types_own(types, body, value)].size < types->list.at[as].size &&
-	    body->unit->fields[instr->ref].offset)
-		under = types_record(types, body->unit, &body->unit->fields[instr->ref]);
-	if (instr->op == IR_INDEX && instr->imm == 1 && !index_is_backward(body->fn, instr))
-		under = types_own(types, body, instr->a);
-	if (under == as || types->list.at[under].kind != IR_CTYPE_RECORD)
-		return;
-	types_join(types, under, as);
-	types->list.at[types_class(types, as)].is_shifted = true;
+
+	const struct ir_instr *bytes = &body->fn->instrs[instr->b];
+	const uint32_t record = record_behind(types, body, instr->a),
+		       as = types_as(types, body, value);
+
+	if (record && record != as &&
+	    (bytes->op != IR_CONST || (uint64_t)bytes->imm < types->list.at[record].size))
+		shift(types, record, as);
 }
 
 /* Not so for a pointer into one of our own variables or records. */
@@ -293,6 +328,8 @@ static void survey_use(struct survey *survey, struct spot spot, uint32_t n, bool
 	survey_conversion(survey, spot, value);
 	if (is_untyped(body, value) && !view_of(body, value)->as && !is_forwarded)
 		survey_destination(survey, spot, value);
+	if (user->op != IR_LOAD && !(user->op == IR_STORE && !n) && !is_forwarded)
+		survey_step(survey, body, value);
 	if (user->op == IR_RET)
 		types_join(survey->types, used_as(survey, spot, value),
 			   carrier(survey, &survey->results[spot.entity]));
@@ -320,10 +357,7 @@ static void survey_instr(struct survey *survey, struct spot spot)
 	if (is_call)
 		survey_call(survey, spot);
 	if (instr->op == IR_FIELD)
-		survey->types->members
-			.at[types_member(survey->types, body->unit,
-					 &body->unit->fields[instr->ref])]
-			.is_used = true;
+		member_of(survey, body, instr)->is_used = true;
 	if (!is_pointer(body, spot.instr))
 		return;
 	survey->fetches_pointers |= instr->op == IR_VA_ARG;
@@ -450,7 +484,8 @@ void casts_survey(struct pointers *pointers)
 			if (pointers->functions[id].is_entered &&
 			    entity_has_own(&survey.entities[id], side))
 				survey_entry(&survey, id, side);
-	spots_each(spot, pointers) survey_instr(&survey, spot);
+	spots_each(spot, pointers)
+		survey_instr(&survey, spot);
 	for (uint32_t i = 0; i < program->sources->list.nr; i++)
 		side_each(side)
 			survey_symbols(&survey, i, side);

@@ -75,8 +75,7 @@ void jumps_find(struct pointers *pointers)
 		return;
 	find_sites(pointers, all, escaped);
 	memory->summaries[OUTSIDE_CODE].landings = escaped;
-	spots_each(spot, pointers)
-	{
+	spots_each(spot, pointers) {
 		const struct call_site *site =
 			&memory->sites.at[memory->accesses[spot_number(pointers, spot)].site];
 		struct summary *summary = &memory->summaries[spot.entity];

@@ -112,12 +112,11 @@ static void want(struct outside *outside, uint32_t type)
 	if (class_of(outside, type)->is_wanted)
 		return;
 	class_of(outside, type)->is_wanted = true;
-	class_each(id, outside->types, type) vec_each(
-		member,
-		&outside->types->list.at[id]
-			 .members) if (is_record(outside, id) &&
-				       is_record(outside, outside->types->members.at[*member].type))
-		want(outside, outside->types->members.at[*member].type);
+	class_each(id, outside->types, type)
+		vec_each(member, &outside->types->list.at[id].members)
+			if (is_record(outside, id) &&
+			    is_record(outside, outside->types->members.at[*member].type))
+				want(outside, outside->types->members.at[*member].type);
 }
 
 static void survey_types(struct outside *outside)
@@ -181,8 +180,9 @@ static void number_class(struct outside *outside, uint32_t first)
 	for (uint32_t i = 0; i < class->cuts.nr; i++)
 		memory_add_region(outside->memory,
 				  (struct region_name){ type->name, NULL, class->cuts.at[i] });
-	class_each(id, outside->types, first) if (is_record(outside, id)) type =
-		&outside->types->list.at[id];
+	class_each(id, outside->types, first)
+		if (is_record(outside, id))
+			type = &outside->types->list.at[id];
 	for (uint32_t i = 0; class->has_records && !class->is_cut && i < type->members.nr; i++) {
 		const struct type_member *member = &outside->types->members.at[type->members.at[i]];
 		const bool is_bits = member->flags & IR_MEMBER_BITS;
@@ -271,8 +271,7 @@ static void gather_object(struct gathering *it, uint32_t type)
 	bits_add(it->seen, first);
 	for (uint32_t i = 0; i < class->nr; i++)
 		bits_add(it->regions, class->first + i);
-	class_each(id, types, first)
-	{
+	class_each(id, types, first) {
 		vec_each(number, &types->list.at[id].members) {
 			const struct type_member *member = &types->members.at[*number];
 

@@ -59,8 +59,7 @@ static void spread(struct parties *parties, uint64_t *party, uint64_t *pointees)
 	while (pending.nr) {
 		const uint32_t first = vec_pop(&pending);
 
-		class_each(id, types, first)
-		{
+		class_each(id, types, first) {
 			vec_each(number, &types->list.at[id].members) {
 				const struct type_member *member = &types->members.at[*number];
 				const enum ir_ctype_kind kind = types->list.at[member->type].kind;
@@ -283,8 +282,7 @@ void parties_find(struct pointers *pointers)
 	ARENA_NEW(&pointers->arena, parties.stored, memory->types.members.nr);
 	give(&parties, parties.user, VOID_TYPE);
 	give_symbols(&parties);
-	spots_each(spot, pointers)
-	{
+	spots_each(spot, pointers) {
 		if (memory->accesses[spot_number(pointers, spot)].site)
 			survey_site(&parties, spot);
 		if (spot_instr(pointers, spot)->op == IR_STORE)
@@ -292,8 +290,7 @@ void parties_find(struct pointers *pointers)
 	}
 	spread(&parties, parties.user, NULL);
 	spread(&parties, parties.system, pointers->system_pointees);
-	spots_each(spot, pointers)
-	{
+	spots_each(spot, pointers) {
 		const struct ir_instr *instr = spot_instr(pointers, spot);
 
 		if (instr->op == IR_CALL && !body_global(spot_body(pointers, spot), instr->a) &&

@@ -285,7 +285,8 @@ static void close_class(struct types *types, uint32_t first)
 	struct overlap overlap = { 0 };
 	id_vec class = { 0 };
 
-	class_each(id, types, first) vec_push(&class, id);
+	class_each(id, types, first)
+		vec_push(&class, id);
 	vec_each(id, &class) {
 		const struct program_type *type = &types->list.at[*id];
 

@@ -17,6 +17,7 @@ ROUTES = {
     "void": ["void *v = p;", "struct {s} *q = v;"],
     "bytes": ["char *v = (char *)p;", "struct {s} *q = (struct {s} *)v;"],
     "shifted": ["struct {s} *q = (struct {s} *)((char *)p + 8);"],
+    "stepped": ["char *v = (char *)p;", "void *box = v + 8;", "struct {s} *q = box;"],
     "integer": ["unsigned long v = (unsigned long)p;", "struct {s} *q = (struct {s} *)v;"],
     "helper": ["struct {s} *q = same(p);"],
     "global": ["kept = p;", "struct {s} *q = kept;"],
