@@ -211,6 +211,26 @@ static bool defines(const struct comparer *comparer, enum side side, const char 
 				  arena_printf(&comparer->loader->arena, "#define %s", macro));
 }
 
+/* Whether a new macro takes over a name that callers already use, and stands for more than that. */
+static bool shadows(const struct comparer *comparer, struct declared macro)
+{
+	const char *name = ir_string(macro.unit, macro.it->subject);
+	const char *body = ir_string(macro.unit, macro.it->meaning);
+	const char *rest = skip_prefix(body + strspn(body, " "), name);
+
+	if (macro.it->kind != IR_DECLARES_MACRO || (rest && !rest[strspn(rest, " ")]))
+		return false;
+	vec_each(old, &comparer->offers[OLD].list) {
+		const char *subject = ir_string(old->unit, old->it->subject),
+			   *member = strrchr(subject, '.');
+
+		if (old->it->kind >= IR_DECLARES_CONSTANT &&
+		    equals(member ? member + 1 : subject, name))
+			return true;
+	}
+	return false;
+}
+
 /* A name in an unchanged header that only one side's readers include is offered by both. */
 static enum interface_effect judge_lone(const struct comparer *comparer, struct declared declared,
 					enum side side)
@@ -231,7 +251,7 @@ static enum interface_effect judge_lone(const struct comparer *comparer, struct 
 	if (declared.it->kind == IR_DECLARES_INCLUDE)
 		return side == OLD ? INTERFACE_EDIT : INTERFACE_SAME;
 	if (side == NEW)
-		return INTERFACE_ADDED;
+		return shadows(comparer, declared) ? INTERFACE_EDIT : INTERFACE_ADDED;
 	return declared.it->kind == IR_DECLARES_MEMBER ? INTERFACE_EDIT : INTERFACE_REMOVED;
 }
 
