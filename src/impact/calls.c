@@ -287,7 +287,7 @@ static struct call_outcome call_own_effects(struct context *context,
 	return found;
 }
 
-/* A weak definition runs or not, as another of its name comes or goes. */
+/* A weak or inline definition runs or not, as another of its name comes or goes. */
 static bool has_other_override(const struct engine *engine, const struct call_site *site)
 {
 	bool has_weak = false, has_news = false;
@@ -295,10 +295,11 @@ static bool has_other_override(const struct engine *engine, const struct call_si
 	vec_each(id, &site->targets) {
 		const struct entity *callee = &engine->entities[*id];
 
-		if (!callee->is_ambiguous || callee->flags & IR_INLINE)
+		if (!callee->is_ambiguous)
 			continue;
 		has_weak |= callee->flags & IR_WEAK;
-		has_news |= !entity_is_in_both(callee) || !match_same_declaration(callee);
+		has_news |= !entity_is_in_both(callee) ||
+			    (!(callee->flags & IR_INLINE) && !match_same_declaration(callee));
 	}
 	return has_weak && has_news;
 }

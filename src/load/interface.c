@@ -211,6 +211,13 @@ static bool defines(const struct comparer *comparer, enum side side, const char 
 				  arena_printf(&comparer->loader->arena, "#define %s", macro));
 }
 
+static bool steers_system_headers(const char *macro)
+{
+	return (*macro == '_' &&
+		(ends_with(macro, "_SOURCE") || starts_with(macro, "__STDC_WANT_"))) ||
+	       has_word("NDEBUG _FILE_OFFSET_BITS _TIME_BITS _REENTRANT", macro);
+}
+
 /* Whether a new macro takes over a name that callers already use, and stands for more than that. */
 static bool shadows(const struct comparer *comparer, struct declared macro)
 {
@@ -220,6 +227,8 @@ static bool shadows(const struct comparer *comparer, struct declared macro)
 
 	if (macro.it->kind != IR_DECLARES_MACRO || (rest && !rest[strspn(rest, " ")]))
 		return false;
+	if (steers_system_headers(name))
+		return true;
 	vec_each(old, &comparer->offers[OLD].list) {
 		const char *subject = ir_string(old->unit, old->it->subject),
 			   *member = strrchr(subject, '.');
