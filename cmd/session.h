@@ -53,8 +53,10 @@ int session_print(const struct session *session, struct buffer *text, struct err
 
 void session_release(struct session *session);
 
-/* The steps of an analysis; the last takes the second if need be. Call run_release() afterwards,
- * even on failure. */
+/*
+ * The steps of an analysis; the last takes the second if need be. Call run_release() afterwards,
+ * even on failure.
+ */
 int run_open(struct run *out, const struct session *session,
 	     const struct version versions[NR_SIDES], struct error *err);
 int run_load(struct run *run, const struct session *session, struct error *err);

@@ -335,7 +335,8 @@ static void make_step(struct explanation *search, struct chain_node *node, struc
 		.side = at.side,
 	};
 
-	/* The lowering's own statements, and other parts of the same line, tell a reader nothing.
+	/*
+	 * The lowering's own statements, and other parts of the same line, tell a reader nothing.
 	 */
 	while (step.cause && step.cause->cause && step.cause->line == step.line &&
 	       step.cause->file == step.file && step.cause->side == step.side) {

@@ -1,5 +1,7 @@
-/* One result from those of two configurations. Where both speak of a thing, the first one's word
- * stands. */
+/*
+ * One result from those of two configurations. Where both speak of a thing, the first one's word
+ * stands.
+ */
 #include "analysis/result.h"
 
 #include "util/str.h"

@@ -47,8 +47,10 @@ static void add_qualifiers(struct tu *tu, struct buffer *text, const struct type
 			const struct type *pointee =
 				type_of(tu, cx.getArgType(type->clang, (unsigned)i))->element;
 
-			/* A caller's argument may gain "const" at the first level: see
-			 * const_params. */
+			/*
+			 * A caller's argument may gain "const" at the first level: see
+			 * const_params.
+			 */
 			if (pointee && is_declared && pointee->kind != TYPE_FUNCTION)
 				pointee = pointee->element;
 			add_qualifiers(tu, text, pointee, false);

@@ -186,8 +186,10 @@ uint32_t opaque_operation(struct lowering *lw, const char *name, uint16_t flags,
 uint32_t opaque_node(struct lowering *lw, const char *name, uint16_t flags, const struct node *node,
 		     uint32_t first);
 
-/* Something about a value that the compiler may rely on. It is an effect, so no edit adds one
- * unseen. */
+/*
+ * Something about a value that the compiler may rely on. It is an effect, so no edit adds one
+ * unseen.
+ */
 void opaque_promise(struct lowering *lw, const char *text, uint32_t value);
 
 uint32_t lower_unknown(struct lowering *lw, const struct node *node);

@@ -288,8 +288,10 @@ static struct outcome ask(struct context *caller, struct inputs inputs)
 	if (engine->is_probe && (inputs.params || inputs.state) && ++engine->nr_probed > MAX_PROBED)
 		return worst_outcome(engine, inputs);
 
-	/* All its statements are impacted already. Which of them also read other values is left
-	 * open. */
+	/*
+	 * All its statements are impacted already. Which of them also read other values is left
+	 * open.
+	 */
 	if (engine->controlled && (inputs.params || inputs.state) &&
 	    bits_has(engine->controlled, inputs.entity) &&
 	    !bits_has(engine->nearby, inputs.entity)) {

@@ -244,7 +244,8 @@ static void step_call(const struct cursor *at, unsigned marks)
 	if (site->model_flags & MODEL_SETJMP)
 		step_setjmp(at);
 
-	/* Only that one version ends here while the other goes on is of any concern further down.
+	/*
+	 * Only that one version ends here while the other goes on is of any concern further down.
 	 */
 	if (site->never_returns) {
 		const set_id ways =

@@ -1,5 +1,7 @@
-/* A flag that was guessed or dropped is tried, or is a gap, only if the edited code can depend on
- * it. */
+/*
+ * A flag that was guessed or dropped is tried, or is a gap, only if the edited code can depend on
+ * it.
+ */
 #include "load/survey.h"
 #include "util/str.h"
 #include "util/words.h"

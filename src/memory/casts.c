@@ -245,7 +245,8 @@ static uint32_t record_behind(const struct types *types, const struct body *body
 	return types->list.at[type].kind == IR_CTYPE_RECORD ? type : VOID_TYPE;
 }
 
-/* A pointer to some bytes into a record may become one to another, at an offset that is not known.
+/*
+ * A pointer to some bytes into a record may become one to another, at an offset that is not known.
  */
 static void survey_step(struct survey *survey, const struct body *body, uint32_t value)
 {

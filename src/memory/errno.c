@@ -24,8 +24,10 @@ static bool overwrites(const struct memory *memory, const struct body *body, uin
 	return model && model->flags & MODEL_FAILS && ir_is_used(body->fn, index);
 }
 
-/* One that reports it gives no result, or takes no argument. The system's, as error(), take a
- * message. */
+/*
+ * A function that reports errno gives no result, or takes no argument. One of the system's also
+ * takes a message, as error() does.
+ */
 static bool may_report(const struct memory *memory, const struct body *body, uint32_t index)
 {
 	const struct ir_instr *instr = &body->fn->instrs[index];
@@ -78,7 +80,8 @@ static bool tells_of_failure(const struct memory *memory, const struct body *bod
 	return false;
 }
 
-/* The edge that a branch takes if such a call gives null, -1 or what was not hoped for; or IR_NONE.
+/*
+ * The edge that a branch takes if such a call gives null, -1 or what was not hoped for; or IR_NONE.
  */
 static uint32_t failing_edge(const struct memory *memory, const struct body *body,
 			     const struct access *accesses, uint32_t condition)

@@ -21,9 +21,9 @@ enum touch_flag {
 	TOUCH_ZERO = 1 << 7,   /* clears all of it */
 	TOUCH_ONLY_OLD = 1 << 8,
 	TOUCH_ONLY_NEW = 1 << 9,
+	TOUCH_SOMETHING = 1 << 10, /* the node is a pointer, even if none is known to reach it */
 	TOUCH_RESULT = 1 << 11,	   /* where the instruction's own value points */
 	TOUCH_GIVEN = 1 << 12,	   /* a system library may keep the pointer */
-	TOUCH_SOMETHING = 1 << 10, /* the node is a pointer, even if none is known to reach it */
 };
 
 /* An instruction of one version of an entity. */
@@ -37,8 +37,7 @@ struct spot {
 struct touch {
 	struct spot spot;
 	uint32_t node, size, flags;
-	uint32_t address; /* the value that has the node, or IR_NONE if none of the instruction's
-			     has */
+	uint32_t address; /* the operand that has the node, or IR_NONE */
 	uint32_t field;	  /* with TOUCH_FIELD, a hash of its record's and its own name */
 };
 

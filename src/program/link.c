@@ -235,8 +235,10 @@ static bool are_copies(const struct body *a, const struct body *b)
 	       equals(body_path(a), body_path(b)) && same_instructions(a->fn, b->fn);
 }
 
-/* Copies of one inline function in a header are all the same, so one that both versions have
- * serves. */
+/*
+ * Copies of one inline function in a header are all the same, so one that both versions have
+ * serves.
+ */
 static void choose_copy(const struct program *program, enum side side, uint32_t source,
 			id_vec *candidates)
 {

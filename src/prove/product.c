@@ -240,8 +240,10 @@ static void product_release(struct product *product)
 	free(product);
 }
 
-/* The solver's models are no counterexamples, since loops and calls are cut; but they may lead to
- * one. */
+/*
+ * The solver's models are no counterexamples, since loops and calls are cut; but they may lead to
+ * one.
+ */
 static void note_suspects(struct product *product)
 {
 	const uint32_t id = product->context->inputs.entity;

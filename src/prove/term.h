@@ -120,8 +120,10 @@ term_id term_ite(struct terms *terms, term_id cond, term_id then, term_id otherw
 term_id term_add(struct terms *terms, term_id a, term_id b, ir_bits factor_of_b);
 term_id term_scale(struct terms *terms, term_id term, ir_bits factor);
 
-/* Rewrites the equation a = b with no part on both sides, no negative factor, and the constant in
- * b. */
+/*
+ * Rewrites the equation a = b with no part on both sides, no negative factor, and the constant in
+ * b.
+ */
 void term_balance(struct terms *terms, term_id *a, term_id *b);
 
 /* Returns "term" less its constant part, or 0 if nothing else is left. */

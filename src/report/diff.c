@@ -92,8 +92,10 @@ static enum color row_color(const struct row *row)
 	return row->mark ? COLOR_IMPACT : row->sign == '-' ? COLOR_OLD : COLOR_NEW;
 }
 
-/* A reason that the terminal would cut in two gets a line of its own, which starts as git's notes
- * do. */
+/*
+ * A reason that the terminal would cut in two gets a line of its own, which starts as git's notes
+ * do.
+ */
 static void add_reason(struct buffer *out, const struct report *report, const struct row *row,
 		       size_t column)
 {

@@ -24,7 +24,8 @@ struct witness {
 
 	/* An input of an entry point; else of the function alone, which callers may never pass. */
 	bool is_entry;
-	/* For the latter: an entry point's input that runs the function and differs too, or NULL.
+	/*
+	 * For the latter: an entry point's input that runs the function and differs too, or NULL.
 	 */
 	const struct witness *from_entry;
 };

@@ -1,4 +1,5 @@
-/* Compile databases and command lines: no path that passes the filter can be taken for an option.
+/*
+ * Compile databases and command lines: no path that passes the filter can be taken for an option.
  */
 #include "build/formats.h"
 #include "util/buffer.h"
