@@ -206,4 +206,15 @@ test_expect_success 'SIGTERM and SIGHUP leave nothing' '
 	done
 '
 
+test_expect_success 'a broken test is no gap where it only shares a harness with the change' '
+	new_repo harness &&
+	write_file level.c "int level(void) { return 1; }" &&
+	write_file tests/check.c "int check(int n) { return n; }" &&
+	write_file tests/good.c "int level(void), check(int);" "int main(void) { return check(level()); }" &&
+	write_file tests/bad.c "#include \"mock.h\"" "int check(int), mock_start(void);" \
+		"static int start(void) { return mock_start(); }" \
+		"int main(void) { struct mock m; return check(start() + mock_start() + m.n); }" &&
+	commit_all && edit_file level.c "s/1/2/" && cia_json && test_json .complete true
+'
+
 test_done

@@ -215,13 +215,16 @@ static void add_gap(struct writer *writer, struct gap gap)
 	vec_push(&writer->out->gaps, gap);
 }
 
-/* A test that nothing here calls is another program: what reaches its names in ours misses it. */
+/* A test that no live code calls is another program: what reaches its names in ours misses it. */
 static bool runs_apart(const struct roots *roots, const struct stranger *stranger)
 {
 	vec_each(id, &roots->constructors)
 		if (bits_has(roots->near_change, *id))
 			return false;
-	return stranger->source->is_auxiliary && !stranger->provided.nr;
+	vec_each(id, &stranger->provided)
+		if (bits_has(roots->live, *id))
+			return false;
+	return stranger->source->is_auxiliary;
 }
 
 /* A call of outside code is impacted whenever anything that it can read differs. */
@@ -257,7 +260,7 @@ static bool impact_reaches(const struct writer *writer, const struct stranger *s
 		if (bits_has(study->roots.near_change, *id) ||
 		    (is_apart ? study_is_changed(study, *id) : bits_has(writer->shown, *id)))
 			return true;
-	return stranger->provided.nr && !study_is_trivial(study) &&
+	return stranger->provided.nr && !is_apart && !study_is_trivial(study) &&
 	       is_used_by_impact(writer, stranger);
 }
 
