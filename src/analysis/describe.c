@@ -215,15 +215,21 @@ static void add_gap(struct writer *writer, struct gap gap)
 	vec_push(&writer->out->gaps, gap);
 }
 
-/* A test that no live code calls is another program: what reaches its names in ours misses it. */
-static bool runs_apart(const struct roots *roots, const struct stranger *stranger)
+/* A test that no other unit calls is another program: what reaches its names in ours misses it. */
+static bool runs_apart(const struct study *study, const struct stranger *stranger)
 {
+	const struct roots *roots = &study->roots;
+
 	vec_each(id, &roots->constructors)
 		if (bits_has(roots->near_change, *id))
 			return false;
-	vec_each(id, &stranger->provided)
-		if (bits_has(roots->live, *id))
-			return false;
+	bits_each(id, roots->live,
+		  stranger->provided.nr ? bits_words(study->program.entities.nr) : 0)
+		graph_each(used, &roots->references, id)
+			if (id_vec_has(&stranger->provided, *used) &&
+			    &study->sources.list.at[entity_body(&study->program.entities.at[id])
+							    ->source] != stranger->source)
+				return false;
 	return stranger->source->is_auxiliary;
 }
 
@@ -252,7 +258,7 @@ static bool is_used_by_impact(const struct writer *writer, const struct stranger
 static bool impact_reaches(const struct writer *writer, const struct stranger *stranger)
 {
 	const struct study *study = writer->study;
-	const bool is_apart = runs_apart(&study->roots, stranger);
+	const bool is_apart = runs_apart(study, stranger);
 
 	if (!study->difference)
 		return false;
