@@ -15,11 +15,6 @@ static inline bool is_pointer(const struct body *body, uint32_t value)
 	       !is_null(&body->fn->instrs[value]);
 }
 
-static inline const struct ir_view *view_of(const struct body *body, uint32_t value)
-{
-	return &body->unit->views[body->fn->instrs[value].view];
-}
-
 static inline bool only_compares(enum ir_op op)
 {
 	return (op >= IR_EQ && op <= IR_ULE) || op == IR_PDIFF;

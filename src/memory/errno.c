@@ -36,8 +36,7 @@ static bool may_report(const struct memory *memory, const struct body *body, uin
 	if (!(memory->program->entities.at[id].flags & IR_SYSTEM))
 		return id && (!instr->nr_args || !ir_is_used(body->fn, index));
 	for (uint32_t n = 0; n < instr->nr_args && !ir_is_used(body->fn, index); n++) {
-		const struct ir_view *view =
-			&body->unit->views[body->fn->instrs[ir_arg(body->fn, instr, n)].view];
+		const struct ir_view *view = view_of(body, ir_arg(body->fn, instr, n));
 
 		if (body->unit->ctypes[view->as].kind == IR_CTYPE_NUMBER &&
 		    body->unit->ctypes[view->as].size == 1)

@@ -44,11 +44,6 @@ static bool is_record(const struct outside *outside, uint32_t type)
 	return outside->types->list.at[type].kind == IR_CTYPE_RECORD;
 }
 
-static const struct ir_view *view_of(const struct body *body, const struct ir_instr *instr)
-{
-	return &body->unit->views[instr->view];
-}
-
 static uint32_t outermost_record(const struct outside *outside, const struct body *body,
 				 const struct ir_instr *field)
 {
@@ -64,8 +59,7 @@ static struct target field_target(struct outside *outside, const struct touch *t
 	const struct body *body = spot_body(outside->pointers, touch->spot);
 	const struct ir_field *field = &body->unit->fields[step->ref];
 	const uint32_t member = types_member(outside->types, body->unit, field);
-	const bool is_bounded = field->flags & IR_FIELD_ARRAY ||
-				view_of(body, &body->fn->instrs[touch->address])->as;
+	const bool is_bounded = field->flags & IR_FIELD_ARRAY || view_of(body, touch->address)->as;
 	const bool fits = touch->flags & TOUCH_SCALAR || touch->size <= field->size ||
 			  field->flags & IR_FIELD_OPEN || (touch->size == TO_THE_END && is_bounded);
 	const uint32_t type = outside->types->members.at[member].type;
@@ -84,13 +78,13 @@ static struct target target_of(struct outside *outside, const struct touch *touc
 
 	const struct body *body = spot_body(outside->pointers, touch->spot);
 	const struct ir_instr *address = &body->fn->instrs[touch->address], *base = address;
-	const struct ir_view *view = view_of(body, address);
+	const struct ir_view *view = view_of(body, touch->address);
 	const uint32_t type = types_own(outside->types, body, touch->address);
 	bool is_converted = view->own != view->as && view->as;
 
 	while (base->op == IR_INDEX) {
+		is_converted |= view_of(body, base->a)->own != view_of(body, base->a)->as;
 		base = &body->fn->instrs[base->a];
-		is_converted |= view_of(body, base)->own != view_of(body, base)->as;
 	}
 	if (!is_converted && base->op == IR_FIELD &&
 	    (base == address || body->unit->fields[base->ref].flags & IR_FIELD_ARRAY))
@@ -186,17 +180,14 @@ static void number_class(struct outside *outside, uint32_t first)
 	for (uint32_t i = 0; class->has_records && !class->is_cut && i < type->members.nr; i++) {
 		const struct type_member *member = &outside->types->members.at[type->members.at[i]];
 		const bool is_bits = member->flags & IR_MEMBER_BITS;
-		uint32_t *region = &outside->member_regions[type->members.at[i]];
+		const struct region_name name = { type->name, member->name, 0 };
+		uint32_t region = is_bits ? bits : 0;
 
-		if (!is_record(outside, member->type))
-			*region =
-				is_bits && bits
-					? bits
-					: memory_add_region(outside->memory,
-							    (struct region_name){
-								    type->name, member->name, 0 });
+		if (!region && !is_record(outside, member->type))
+			region = memory_add_region(outside->memory, name);
 		if (is_bits)
-			bits = *region;
+			bits = region;
+		outside->member_regions[type->members.at[i]] = region;
 	}
 	class->nr = outside->memory->nr_regions - class->first;
 }

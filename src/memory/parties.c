@@ -36,14 +36,22 @@ static bool has(struct parties *parties, const uint64_t *party, uint32_t type)
 	return bits_has(party, types_class(parties->types, type));
 }
 
+/* Whether the record's bytes may be reached as another type. */
+static bool is_seen_otherwise(struct parties *parties, uint32_t record)
+{
+	const struct program_type *list = parties->types->list.at;
+
+	return list[record].is_overlaid || list[record].is_punned ||
+	       list[types_class(parties->types, record)].is_cast;
+}
+
 /* The system gets only what our code puts into a record. The user cannot see into an opaque one. */
 static bool can_follow(struct parties *parties, const uint64_t *party,
 		       const struct type_member *member)
 {
 	const struct program_type *owner = &parties->types->list.at[member->owner];
 
-	if (owner->kind != IR_CTYPE_RECORD || owner->is_overlaid || owner->is_punned ||
-	    parties->types->list.at[types_class(parties->types, member->owner)].is_cast)
+	if (owner->kind != IR_CTYPE_RECORD || is_seen_otherwise(parties, member->owner))
 		return true;
 	return party == parties->system ? member->is_used : !owner->is_opaque;
 }
@@ -201,8 +209,7 @@ static bool is_private(struct parties *parties, uint32_t number)
 	const struct program_type *owner = &parties->types->list.at[member->owner];
 
 	return number && !member->is_taken && !(member->flags & IR_MEMBER_IN_UNION) &&
-	       !owner->is_overlaid && !owner->is_punned &&
-	       !parties->types->list.at[types_class(parties->types, member->owner)].is_cast &&
+	       !is_seen_otherwise(parties, member->owner) &&
 	       !has(parties, parties->system, member->owner) &&
 	       (owner->is_opaque || !has(parties, parties->user, member->owner)) &&
 	       !id_vec_has(&parties->stored[number], OUTSIDE_CODE);

@@ -85,15 +85,20 @@ void types_close(struct types *types);
 	for (uint32_t type = (first), is_first_ = 1; is_first_ || type != (first); \
 	     type = (types)->list.at[type].next, is_first_ = 0)
 
+static inline const struct ir_view *view_of(const struct body *body, uint32_t value)
+{
+	return &body->unit->views[body->fn->instrs[value].view];
+}
+
 /* What a value points at by its own type, and as it is converted. */
 static inline uint32_t types_own(const struct types *types, const struct body *body, uint32_t value)
 {
-	return types_of(types, body->unit, body->unit->views[body->fn->instrs[value].view].own);
+	return types_of(types, body->unit, view_of(body, value)->own);
 }
 
 static inline uint32_t types_as(const struct types *types, const struct body *body, uint32_t value)
 {
-	return types_of(types, body->unit, body->unit->views[body->fn->instrs[value].view].as);
+	return types_of(types, body->unit, view_of(body, value)->as);
 }
 
 #endif
