@@ -125,14 +125,29 @@ void access_start_globals(struct product *product, const struct body *body, stru
 	}
 }
 
+/* The operand that says where an instruction, or a call like memcpy(), reads or writes. */
+static uint32_t address_operand(const struct frame *frame, uint32_t index, enum hazard_kind kind)
+{
+	const struct ir_instr *instr = &frame->fn->instrs[index];
+
+	if (instr->op == IR_CALL)
+		return ir_arg(frame->fn, instr, kind == HAZARD_LOAD);
+	return instr->op == IR_COPY && kind == HAZARD_LOAD ? instr->b : instr->a;
+}
+
+static set_id regions_touched(const struct frame *frame, uint32_t index, enum hazard_kind kind)
+{
+	const struct access *access = &frame->accesses[index];
+
+	return product_regions(frame->product, kind == HAZARD_LOAD ? access->reads : access->writes,
+			       memory_is_variable(frame->fn, address_operand(frame, index, kind)));
+}
+
 static term_id load(const struct frame *frame, uint32_t index, const struct state *state,
 		    term_id address, unsigned sort)
 {
 	struct product *product = frame->product;
-	const struct ir_instr *instr = &frame->fn->instrs[index];
-	const set_id reads = product_regions(
-		product, frame->accesses[index].reads,
-		memory_is_variable(frame->fn, instr->op == IR_COPY ? instr->b : instr->a));
+	const set_id reads = regions_touched(frame, index, HAZARD_LOAD);
 	term_id memory = constant_memory(product, address);
 
 	if (set_meets(product->sets, reads, product->context->engine->always))
@@ -151,8 +166,7 @@ static void store(const struct frame *frame, uint32_t index, struct state *state
 {
 	const struct ir_instr *instr = &frame->fn->instrs[index];
 	const struct access *access = &frame->accesses[index];
-	const set_id writes = product_regions(frame->product, access->writes,
-					      memory_is_variable(frame->fn, instr->a));
+	const set_id writes = regions_touched(frame, index, HAZARD_STORE);
 
 	observe(frame, index, state, value, address)->is_write = true;
 	state->memory = term_store(&frame->product->terms, state->memory, address, value, writes,
@@ -165,7 +179,7 @@ static void note_hazard(const struct frame *frame, uint32_t index, const struct 
 {
 	const struct ir_instr *instr = &frame->fn->instrs[index];
 	const struct access *access = &frame->accesses[index];
-	uint32_t address = instr->op == IR_COPY && kind == HAZARD_LOAD ? instr->b : instr->a;
+	uint32_t address = address_operand(frame, index, kind);
 
 	if (memory_is_variable(frame->fn, address) && !(instr->flags & IR_PUNNED))
 		return;
@@ -178,7 +192,9 @@ static void note_hazard(const struct frame *frame, uint32_t index, const struct 
 	safety_note(
 		frame->product, state,
 		(struct hazard){ kind, .address = frame->values[address],
-				 .looseness = instr->flags & (IR_UNALIGNED | IR_PUNNED),
+				 .looseness = instr->op == IR_CALL
+						      ? IR_UNALIGNED
+						      : instr->flags & (IR_UNALIGNED | IR_PUNNED),
 				 .cast = instr->op <= IR_STORE && instr->ref
 						 ? ir_string(frame->body->unit, instr->ref)
 						 : NULL,
@@ -187,29 +203,70 @@ static void note_hazard(const struct frame *frame, uint32_t index, const struct 
 }
 
 /* Word by word, as a compiler may, so that records which overlap show. */
-static void copy_words(const struct frame *frame, uint32_t index, struct state *state)
+static void write_words(const struct frame *frame, uint32_t index, struct state *state,
+			uint64_t size, bool copies)
 {
 	struct terms *terms = &frame->product->terms;
-	const struct ir_instr *instr = &frame->fn->instrs[index];
+	const term_id to = frame->values[address_operand(frame, index, HAZARD_STORE)];
+	const term_id from = frame->values[address_operand(frame, index, HAZARD_LOAD)];
 
-	if (instr->op == IR_COPY)
-		note_hazard(frame, index, state, HAZARD_LOAD, (uint64_t)instr->imm);
-	note_hazard(frame, index, state, HAZARD_STORE, (uint64_t)instr->imm);
-	for (int64_t at = 0; at < instr->imm;) {
-		const unsigned sort = instr->imm - at >= 8   ? IR_I64
-				      : instr->imm - at >= 4 ? IR_I32
-							     : IR_I8;
-		const term_id offset = term_const(terms, address_sort(terms), (ir_bits)at);
+	if (copies)
+		note_hazard(frame, index, state, HAZARD_LOAD, size);
+	note_hazard(frame, index, state, HAZARD_STORE, size);
+	frame->product->spanned = set_union(frame->product->sets, frame->product->spanned,
+					    regions_touched(frame, index, HAZARD_STORE));
+	for (uint64_t at = 0; at < size;) {
+		const unsigned sort = size - at >= 8 ? IR_I64 : size - at >= 4 ? IR_I32 : IR_I8;
+		const term_id offset = term_const(terms, address_sort(terms), at);
 		const term_id value =
-			instr->op == IR_ZERO
-				? term_const(terms, sort, 0)
-				: load(frame, index, state,
-				       term_add(terms, frame->values[instr->b], offset, 1), sort);
+			copies ? load(frame, index, state, term_add(terms, from, offset, 1), sort)
+			       : term_const(terms, sort, 0);
 
-		store(frame, index, state, term_add(terms, frame->values[instr->a], offset, 1),
-		      value);
+		store(frame, index, state, term_add(terms, to, offset, 1), value);
 		at += ir_type_size(sort);
 	}
+}
+
+static bool may_overlap(const struct frame *frame, uint32_t index)
+{
+	return set_meets(frame->product->sets, regions_touched(frame, index, HAZARD_LOAD),
+			 regions_touched(frame, index, HAZARD_STORE)) &&
+	       !term_lie_apart(&frame->product->terms,
+			       frame->values[address_operand(frame, index, HAZARD_LOAD)],
+			       frame->values[address_operand(frame, index, HAZARD_STORE)]);
+}
+
+/*
+ * A short memcpy(), or memset() to zero, is spelt out where it has no partner, since it may stand
+ * for assignments. A copy whose ends may overlap stays a call, as only that is undefined there.
+ */
+static bool run_library_call(struct frame *frame, uint32_t index, struct state *state)
+{
+	const struct product *product = frame->product;
+	const struct ir_instr *call = &frame->fn->instrs[index];
+	const struct entity *callee = &product->entities[body_global(frame->body, call->a)];
+	const struct pairing *pairing = product->entities[frame->entity].pairing;
+	ir_bits size = 0, byte = 0;
+
+	if (!callee->model || callee->model->is_configured || entity_is_defined(callee) ||
+	    !has_word("memcpy memmove memset", callee->name) || call->nr_args != 3 ||
+	    call->type != IR_PTR || !pairing ||
+	    pairing->side[frame->side].partner[index] != IR_NONE ||
+	    term_split_constant(&product->terms, frame->values[ir_arg(frame->fn, call, 2)],
+				&size) ||
+	    !size || size > MAX_COPY)
+		return false;
+
+	const bool copies = callee->model->flags & MODEL_COPIES;
+
+	if (copies ? may_overlap(frame, index)
+		   : term_split_constant(&product->terms, frame->values[ir_arg(frame->fn, call, 1)],
+					 &byte) ||
+			     byte)
+		return false;
+	write_words(frame, index, state, (uint64_t)size, copies);
+	frame->values[index] = frame->values[ir_arg(frame->fn, call, 0)];
+	return true;
 }
 
 bool access_run(struct frame *frame, uint32_t index, struct state *state)
@@ -218,10 +275,12 @@ bool access_run(struct frame *frame, uint32_t index, struct state *state)
 	const struct ir_instr *instr = &frame->fn->instrs[index];
 	const struct access *access = &frame->accesses[index];
 
-	if (instr->op > IR_ZERO || instr->flags & IR_VOLATILE ||
+	if (instr->flags & IR_VOLATILE ||
 	    set_meets(product->sets, access->reads, product->memory->shared) ||
 	    set_meets(product->sets, access->writes, product->memory->shared))
 		return false;
+	if (instr->op == IR_CALL)
+		return run_library_call(frame, index, state);
 	if (instr->op == IR_LOAD) {
 		note_hazard(frame, index, state, HAZARD_LOAD,
 			    ir_stored_size(product->terms.target, instr->type));
@@ -232,8 +291,8 @@ bool access_run(struct frame *frame, uint32_t index, struct state *state)
 			frame, index, state, HAZARD_STORE,
 			ir_stored_size(product->terms.target, frame->fn->instrs[instr->b].type));
 		store(frame, index, state, frame->values[instr->a], frame->values[instr->b]);
-	} else if (instr->imm <= MAX_COPY) {
-		copy_words(frame, index, state);
+	} else if (instr->op <= IR_ZERO && instr->imm <= MAX_COPY) {
+		write_words(frame, index, state, (uint64_t)instr->imm, instr->op == IR_COPY);
 	} else {
 		return false;
 	}

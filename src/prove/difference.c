@@ -6,7 +6,8 @@
 
 enum {
 	MAX_PARTS = 96,
-	MAX_SINGLED = 16, /* regions that are told apart one by one */
+	MAX_COMPARED = 48, /* stores, one by one */
+	MAX_SINGLED = 16,  /* regions that are told apart one by one */
 };
 
 struct differ {
@@ -55,11 +56,13 @@ static void note_write(struct differ *differ, term_id id)
 		vec_push(&differ->cells, id);
 }
 
-/* Walks both memories back, newest first, until all ways have met. */
-static void find_parts(struct differ *differ, term_id old, term_id new)
+/*
+ * Walks both memories back, newest first, until all ways have met. Lists what was written on them,
+ * and each memory at which one ended too soon.
+ */
+static id_vec list_writes(const struct terms *terms, term_id old, term_id new)
 {
-	const struct terms *terms = &differ->product->terms;
-	id_vec front = { 0 };
+	id_vec front = { 0 }, writes = { 0 };
 
 	vec_push(&front, old);
 	vec_push(&front, new);
@@ -70,14 +73,26 @@ static void find_parts(struct differ *differ, term_id old, term_id new)
 		if (term->op == TERM_ITE) {
 			vec_push(&front, term->b);
 			vec_push(&front, term->c);
-		} else if (term->op >= TERM_STORE) {
-			note_write(differ, id);
-			vec_push(&front, term->a);
-		} else {
-			refine(differ, differ->product->memory->all);
+			continue;
 		}
+		vec_push(&writes, id);
+		if (term->op >= TERM_STORE)
+			vec_push(&front, term->a);
 	}
 	vec_release(&front);
+	return writes;
+}
+
+static void find_parts(struct differ *differ, term_id old, term_id new)
+{
+	id_vec writes = list_writes(&differ->product->terms, old, new);
+
+	vec_each(id, &writes)
+		if (term_at(&differ->product->terms, *id)->op >= TERM_STORE)
+			note_write(differ, *id);
+		else
+			refine(differ, differ->product->memory->all);
+	vec_release(&writes);
 }
 
 static bool is_same_within(struct differ *differ, term_id old, term_id new, set_id part,
@@ -100,6 +115,28 @@ static bool is_same_within(struct differ *differ, term_id old, term_id new, set_
 				 : old == new;
 }
 
+/* Two runs of stores to one memory are equal if they are wherever either has stored. */
+static bool agree_where_stored(struct differ *differ, term_id old, term_id new)
+{
+	struct product *product = differ->product;
+	struct terms *terms = &product->terms;
+	id_vec stores = list_writes(terms, old, new);
+	bool agree = stores.nr <= MAX_COMPARED;
+
+	vec_each(id, &stores)
+		agree &= term_is(terms, *id, TERM_STORE);
+	for (uint32_t i = 0; agree && i < stores.nr; i++) {
+		const struct term store = *term_at(terms, stores.at[i]);
+		const unsigned sort = term_sort(terms, store.c);
+
+		agree = proves_equal(&product->decider, differ->premise,
+				     term_load(terms, old, store.b, sort),
+				     term_load(terms, new, store.b, sort));
+	}
+	vec_release(&stores);
+	return agree;
+}
+
 set_id memory_difference(struct product *product, struct premise premise, term_id old, term_id new,
 			 set_id care)
 {
@@ -111,6 +148,14 @@ set_id memory_difference(struct product *product, struct premise premise, term_i
 		if (!is_same_within(&differ, old, new, *part,
 				    set_meets(product->sets, *part, care)))
 			differing = set_union(product->sets, differing, *part);
+
+	/* Each word of a copy may touch all its regions, so it equals assignments only as a whole.
+	 */
+	if (set_meets(product->sets, set_intersect(product->sets, differing, care),
+		      product->spanned) &&
+	    agree_where_stored(&differ, term_project(&product->terms, old, product->spanned),
+			       term_project(&product->terms, new, product->spanned)))
+		differing = set_subtract(product->sets, differing, product->spanned);
 	vec_release(&differ.parts);
 	vec_release(&differ.cells);
 	return differing;

@@ -155,6 +155,18 @@ static void unfold(const struct frame *frame, const struct event *event, uint32_
 								 event->result)));
 }
 
+static bool allocates(const struct product *product, const struct event *event)
+{
+	const struct ir_instr *instr = point_instr(product, event->at);
+	const struct entity *callee =
+		&product->entities[instr->op == IR_CALL
+					   ? body_global(point_body(product, event->at), instr->a)
+					   : 0];
+
+	return callee->model && !callee->model->is_configured && !entity_is_defined(callee) &&
+	       callee->model->result == RESULT_NEW;
+}
+
 /* What the event does as far as its own version knows. */
 static void invent_outputs(const struct frame *frame, struct event *event)
 {
@@ -170,8 +182,10 @@ static void invent_outputs(const struct frame *frame, struct event *event)
 					    product_symbol(frame, SORT_BOOL, index, ROLE_STOPS));
 	if (sort == IR_VOID)
 		return;
-	event->result = function ? application(product, event, function, sort)
-				 : product_symbol(frame, sort, index, ROLE_VALUE);
+	event->result =
+		function ? application(product, event, function, sort)
+			 : product_symbol(frame, sort, index,
+					  allocates(product, event) ? ROLE_ALLOCATED : ROLE_VALUE);
 	if (function && product->tactic.unfolds)
 		unfold(frame, event, function);
 }

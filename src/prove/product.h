@@ -15,22 +15,6 @@
 #include "prove/decide.h"
 #include "prove/plan.h"
 
-enum symbol_role {
-	ROLE_INPUT,
-	ROLE_MEMORY,
-	ROLE_OVERLAY,
-	ROLE_VALUE,
-	ROLE_STOPS,
-	ROLE_HEADER,
-	ROLE_RELATED,
-	ROLE_HEADER_MEMORY,
-	ROLE_HEADER_OVERLAY,
-	ROLE_UNSET,
-	ROLE_PLACE,
-	ROLE_ADDRESS,
-	ROLE_LAYOUT,
-};
-
 /* What is known on the paths that lead to one point. */
 struct state {
 	term_id pc; /* the condition under which it is reached */
@@ -168,8 +152,9 @@ struct product {
 	struct terms terms;
 	struct decider decider;
 	struct intern scopes;
-	set_id locals;			     /* the regions of all its frames */
-	set_id old_objects;		     /* and their objects in the old version */
+	set_id locals;	    /* the regions of all its frames */
+	set_id old_objects; /* and their objects in the old version */
+	set_id spanned;	    /* the regions that some copy or clearing writes all at once */
 	struct map first_memories[NR_SIDES]; /* by entity */
 
 	/* Of the version that is being evaluated. */

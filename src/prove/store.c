@@ -39,6 +39,25 @@ static uint32_t size_of(const struct terms *terms, term_id value)
 	return ir_type_size(term_sort(terms, value));
 }
 
+static bool has_role(const struct terms *terms, term_id address, enum symbol_role role)
+{
+	ir_bits offset = 0;
+	const term_id base = term_split_constant(terms, address, &offset);
+
+	return base && term_is(terms, base, TERM_SYMBOL) && term_at(terms, base)->high >> 1 == role;
+}
+
+bool term_lie_apart(const struct terms *terms, term_id a, term_id b)
+{
+	if ((has_role(terms, a, ROLE_ALLOCATED) && has_role(terms, b, ROLE_INPUT)) ||
+	    (has_role(terms, b, ROLE_ALLOCATED) && has_role(terms, a, ROLE_INPUT)))
+		return true;
+	a = term_base(terms, a);
+	b = a ? term_base(terms, b) : 0;
+	return b && (term_at(terms, a)->op != term_at(terms, b)->op ||
+		     term_at(terms, a)->imm != term_at(terms, b)->imm);
+}
+
 /* How "size" bytes at an address lie to a store, and at which offset into it. */
 static enum overlap overlap_of(const struct terms *terms, const struct term *store, term_id address,
 			       uint32_t size, int64_t *offset)
@@ -47,14 +66,8 @@ static enum overlap overlap_of(const struct terms *terms, const struct term *sto
 	ir_bits ours = 0, theirs = 0;
 
 	if (term_split_constant(terms, address, &ours) !=
-	    term_split_constant(terms, store->b, &theirs)) {
-		const term_id a = term_base(terms, address), b = a ? term_base(terms, store->b) : 0;
-
-		return b && (term_at(terms, a)->op != term_at(terms, b)->op ||
-			     term_at(terms, a)->imm != term_at(terms, b)->imm)
-			       ? OVERLAP_NONE
-			       : OVERLAP_UNKNOWN;
-	}
+	    term_split_constant(terms, store->b, &theirs))
+		return term_lie_apart(terms, address, store->b) ? OVERLAP_NONE : OVERLAP_UNKNOWN;
 	*offset = (int64_t)ir_signed(address_sort(terms), ours - theirs);
 	if (*offset >= stored || *offset <= -(int64_t)size)
 		return OVERLAP_NONE;

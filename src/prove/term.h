@@ -40,6 +40,23 @@ enum term_op {
 	TERM_OVERLAY,		/* memory c, which is b within regions imm and a outside them */
 };
 
+enum symbol_role {
+	ROLE_INPUT,
+	ROLE_MEMORY,
+	ROLE_OVERLAY,
+	ROLE_VALUE,
+	ROLE_ALLOCATED, /* the address of an object that is new */
+	ROLE_STOPS,
+	ROLE_HEADER,
+	ROLE_RELATED,
+	ROLE_HEADER_MEMORY,
+	ROLE_HEADER_OVERLAY,
+	ROLE_UNSET,
+	ROLE_PLACE,
+	ROLE_ADDRESS,
+	ROLE_LAYOUT,
+};
+
 struct term {
 	uint16_t op, sort;
 	term_id a, b, c;
@@ -152,5 +169,8 @@ term_id term_project(struct terms *terms, term_id memory, set_id regions);
 
 /* From a projected memory. */
 term_id term_load(struct terms *terms, term_id memory, term_id address, unsigned sort);
+
+/* Whether two addresses are known to lie in different objects. */
+bool term_lie_apart(const struct terms *terms, term_id a, term_id b);
 
 #endif
