@@ -24,11 +24,11 @@ test_expect_success 'the #include lines of unchanged files are remembered, unles
 	write_file h31.h "#define LAST \"last.h\"" "#include LAST" && write_file last.h "int a;" &&
 	write_file chain.c "#include \"h1.h\"" && commit_all &&
 	edit_file last.h s/int/long/ &&
-	run_load && cp ../cache/includes ../intact &&
+	run_load && cp ../cache/index ../intact &&
 	run_load && test_loaded unit "chain.c ok ok" &&
-	sed s/h9.h/h0.h/ ../intact >../cache/includes &&
+	sed s/h9.h/h0.h/ ../intact >../cache/index &&
 	run_load && test_loaded unit "chain.c ok ok" &&
-	test_cmp ../intact ../cache/includes
+	test_cmp ../intact ../cache/index
 	)
 '
 

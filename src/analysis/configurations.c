@@ -142,7 +142,7 @@ static int try_variant(struct job *job, const struct variant *variant)
 		give_up(job, variant, cause.message);
 		return 0;
 	}
-	if (!loader_load(loader, LOAD_CHANGED, job->budget, &is_loaded, job->err))
+	if (!loader_load(loader, variant_scope(loader), job->budget, &is_loaded, job->err))
 		status = -1;
 	else if (!is_loaded)
 		vec_push(&job->untried, variant->name);

@@ -323,6 +323,7 @@ static void add_counts(const struct study *study, struct result *out)
 		vec_push(&out->round_lines,
 			 findings_count_lines(&study->rounds.at[i].findings, change));
 	out->is_direct_only = study->is_direct_only;
+	out->nr_passed = study->nr_passed;
 	if (study->is_direct_only || (!study->sources.is_whole && study->rounds.nr > 1))
 		out->dataflow_lines = -1;
 }

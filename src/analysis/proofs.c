@@ -219,8 +219,10 @@ static bool run_round(struct rounds *rounds, int round)
 
 bool study_looks_harmless(struct study *study, const struct budget *budget)
 {
-	struct rounds rounds = { study, prover_open(&study->memory, &study->suspects, budget),
-				 .budget = budget };
+	struct rounds rounds = {
+		study, prover_open(&study->memory, &study->suspects, study->is_hasty, budget),
+		.budget = budget
+	};
 	const struct oracle oracle =
 		prover_start_round(rounds.prover, 0, study->roots.near_change, 0);
 	bool is_harmless = true;
@@ -247,8 +249,10 @@ void study_prove(struct study *study, int depth, const struct budget *budget)
 	if (!study->has_memory)
 		return;
 
-	struct rounds rounds = { study, prover_open(&study->memory, &study->suspects, budget),
-				 .budget = budget };
+	struct rounds rounds = {
+		study, prover_open(&study->memory, &study->suspects, study->is_hasty, budget),
+		.budget = budget
+	};
 
 	phase_begin("proofs");
 	list_changed(&rounds);

@@ -82,6 +82,7 @@ struct result {
 	gap_vec gaps;
 	bool is_large;	     /* the program is too large to follow in about a second */
 	bool is_direct_only; /* the knock-on lines are left out */
+	uint32_t nr_passed;  /* and so are this many files that name what differs */
 
 	int depth;		/* the last finished round; -1 for dataflow alone */
 	bool converged;		/* no further round could gain anything */

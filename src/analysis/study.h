@@ -27,6 +27,7 @@ struct study {
 	uint64_t *troubled;	  /* by the last of them */
 	bool is_finished;	  /* else even dataflow was cut short */
 	bool is_converged, ran_out, only_verdict;
+	bool is_hasty; /* its proofs soon give up on the solver, as most changes do differ */
 	const char *difference; /* a clause on why behaviour may differ, or NULL */
 	uint8_t *statuses;	/* enum function_status by entity, for those in both versions */
 	suspect_vec suspects;
@@ -35,6 +36,7 @@ struct study {
 	struct map proved; /* see evidence.h */
 	struct direct direct;
 	bool is_direct_only; /* the change was followed no further */
+	uint32_t nr_passed;  /* as in struct following */
 };
 
 /* study.c */

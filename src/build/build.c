@@ -126,6 +126,22 @@ static enum membership judge_unlisted(struct build *build, const char *unit, boo
 		       : MEMBER_UNLISTED;
 }
 
+bool build_is_exhaustive(const struct build *build)
+{
+	return build->configured.objects.items.nr;
+}
+
+bool build_passes_over(struct build *build, const char *path)
+{
+	const struct configured *configured = &build->configured;
+
+	if (!build_is_exhaustive(build) || commands_find(&configured->commands, path) ||
+	    intern_find(&configured->objects, path, (size_t)(path_extension(path) - path)))
+		return false;
+	return file_time(path_join(&build->arena, build->change->repo->top, path)) <=
+	       configured->time;
+}
+
 static void use_configured(struct given_flags *out, struct build *build, const char *unit,
 			   const char *alias, uint32_t which)
 {

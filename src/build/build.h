@@ -58,6 +58,12 @@ void build_close(struct build *build);
 struct given_flags build_flags(struct build *build, enum side side, const char *unit,
 			       const char *alias, uint32_t which);
 
+/* Whether the build tells of every source file, in any language, whether it is compiled. */
+bool build_is_exhaustive(const struct build *build);
+
+/* Whether such a build has passed over a source file. */
+bool build_passes_over(struct build *build, const char *path);
+
 const struct compiler *build_compiler(struct build *build, const struct given_flags *given);
 
 /* Appends the flags that are passed on, of some from the user's settings. */

@@ -81,20 +81,38 @@ static int try_database(struct listing *listing, const struct finder *finder,
 	return failed ? -1 : 1;
 }
 
+/* The note of the last step of Linux, BusyBox or U-Boot. */
+static bool has_run_to_its_end(const struct finder *finder, const char *folder)
+{
+	return has_file(finder, folder, ".vmlinux.cmd") ||
+	       has_file(finder, folder, ".busybox_unstripped.cmd") ||
+	       has_file(finder, folder, ".u-boot.cmd");
+}
+
 static void read_kbuild_notes(struct listing *listing, const struct finder *finder,
 			      const char *folder)
 {
 	const char *inside = path_within(folder, finder->top);
-	str_vec walked = { 0 };
+	const bool is_finished = has_run_to_its_end(finder, folder);
+	str_vec notes = { 0 };
 
 	if (!inside && has_file(finder, folder, "include/config"))
-		folder_walk(&walked, folder, is_kbuild_note, finder->arena);
-	vec_each(path, &walked)
-		read_kbuild(listing, path_join(&listing->arena, folder, *path));
+		folder_walk(&notes, folder, is_kbuild_note, finder->arena);
 	vec_each(path, &finder->untracked)
 		if (inside && is_kbuild_note(*path) && path_within(*path, inside))
-			read_kbuild(listing, path_join(&listing->arena, finder->top, *path));
-	vec_release(&walked);
+			vec_push(&notes, path_within(*path, inside));
+	vec_each(path, &notes) {
+		const char *name = path_basename(*path);
+
+		read_kbuild(listing, path_join(&listing->arena, folder, *path));
+		if (is_finished && strlen(name) > strlen(KBUILD_SUFFIX))
+			intern_add_string(
+				&finder->out->objects,
+				arena_printf(&listing->arena, "%.*s%.*s", (int)(name - *path),
+					     *path, (int)(strlen(name) - strlen(KBUILD_SUFFIX) - 1),
+					     name + 1));
+	}
+	vec_release(&notes);
 }
 
 /* Returns the name of the file that speaks for the build, or NULL. */
@@ -207,6 +225,8 @@ static int try_folder(struct finder *finder, const struct candidate *candidate, 
 				      "it again",
 				      describe(finder, candidate, candidate->database)));
 	}
+	if (!is_taken)
+		intern_release(&out->objects);
 	listing_release(&listing);
 	return is_taken ? 1 : MIN(has_database, 0);
 }
@@ -451,6 +471,7 @@ int configured_find(struct configured *out, const struct change *change,
 void configured_release(struct configured *configured)
 {
 	commands_release(&configured->commands);
+	intern_release(&configured->objects);
 	vec_release(&configured->lent);
 	vec_release(&configured->unreadable);
 	vec_release(&configured->passed_over);

@@ -12,6 +12,8 @@ struct configured {
 	const char *scope; /* the folder of the project that it builds, from the root */
 	bool is_users;	   /* git does not track it, so no commit can have written it */
 	bool is_complete;  /* it lists all that is built, which a bare compile database may not */
+	struct intern
+		objects;   /* all that Kbuild has made, without ".o", if it has run to its end */
 	bool is_own;	   /* --configure made it */
 	int64_t time;	   /* when it was made, as by file_time() */
 	const char *stale; /* a build script that has changed since, or NULL */

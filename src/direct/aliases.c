@@ -32,6 +32,7 @@ static void follow_key(struct search *search, struct fact fact, uint32_t cost)
 	if (!key ||
 	    !search_is_new(search, hash_mix(map_key(key, fact.field), map_key(1, fact.depth))))
 		return;
+	lead_to_readers(search->finder, key, fact.cost + cost + COST_READER_FAR);
 	vec_each(site, &search->xref->readers.at[key]) {
 		if (map_get(&search->skipped, site->entity) ||
 		    (site->entity == search->finder->entity && fact.depth == 1))
@@ -156,6 +157,8 @@ static void trace_result(struct search *search, struct fact fact)
 		const struct entity *callee = &search->xref->program->entities.at[*id];
 		const struct model *model = callee->model;
 
+		lead_to_definition(search->finder, *id,
+				   fact.cost + COST_POINTEE + COST_LED_TO_ALIAS);
 		if (entity_is_defined(callee)) {
 			struct fact next = fact_entered(search, fact, fact.instr, *id);
 

@@ -17,7 +17,6 @@ struct slot {
 
 struct slots {
 	struct xref *xref;
-	struct intern ids;
 	arc_vec arcs;	   /* from each slot to those that are copied to it */
 	site_vec indirect; /* the calls through pointers */
 };
@@ -26,7 +25,7 @@ static uint32_t slot_id(struct slots *slots, enum slot_kind kind, uint32_t owner
 {
 	const struct slot slot = { kind, owner, local };
 
-	return intern_add(&slots->ids, &slot, sizeof(slot));
+	return intern_add(&slots->xref->slots, &slot, sizeof(slot));
 }
 
 /* The function that a value names, or 0. */
@@ -119,7 +118,7 @@ static void index_call(struct slots *slots, struct site site)
 
 			if (callback && !body_of(xref, *target)->fn)
 				vec_push(&xref->callers[callback], site);
-			else if (is_pointer(body->fn, arg))
+			if (is_pointer(body->fn, arg))
 				add_copy(slots, slot_id(slots, SLOT_LOCAL, *target, n), site.entity,
 					 arg);
 		}
@@ -166,7 +165,7 @@ static id_vec functions_in(const struct slots *slots, const struct graph *copies
 
 	graph_spread_from(copies, sources, slot);
 	bits_each(id, sources, bits_words(copies->nr)) {
-		const struct slot *source = id ? intern_bytes(&slots->ids, id) : NULL;
+		const struct slot *source = id ? intern_bytes(&slots->xref->slots, id) : NULL;
 
 		if (source && source->kind == SLOT_FUNCTION)
 			add_choices(slots->xref, source->owner, &functions);
@@ -205,7 +204,7 @@ void xref_index_calls(struct xref *xref)
 			 slot_of_value(&slots, site->entity,
 				       body_of(xref, site->entity)->fn->instrs[site->instr].a));
 
-	const struct graph copies = graph_make(&scratch, slots.ids.items.nr + 1, &slots.arcs);
+	const struct graph copies = graph_make(&scratch, xref->slots.items.nr + 1, &slots.arcs);
 	id_vec *known = arena_array(&scratch, copies.nr, sizeof(*known));
 
 	for (uint32_t i = 0; i < called.nr; i++) {
@@ -218,8 +217,38 @@ void xref_index_calls(struct xref *xref)
 	vec_release(&called);
 	vec_release(&slots.arcs);
 	vec_release(&slots.indirect);
-	intern_release(&slots.ids);
+	xref->flows = graph_reverse(xref->arena, &copies);
 	arena_release(&scratch);
+}
+
+const holder_vec *xref_holders(struct xref *xref, uint32_t function)
+{
+	const struct slot address = { SLOT_FUNCTION, function, 0 };
+	const uint32_t start = intern_find(&xref->slots, &address, sizeof(address));
+	holder_vec holders = { 0 };
+
+	if (xref->holders[function])
+		return xref->holders[function];
+
+	uint64_t *reached = xcalloc(bits_words(xref->flows.nr), sizeof(*reached));
+
+	if (start)
+		graph_spread_from(&xref->flows, reached, start);
+	bits_each(id, reached, bits_words(xref->flows.nr)) {
+		const struct slot *slot = intern_bytes(&xref->slots, id);
+
+		if (slot->kind == SLOT_KEY && slot->owner)
+			vec_push(&holders, (struct holder){ .key = slot->owner });
+		else if (slot->kind == SLOT_LOCAL)
+			vec_push(&holders, (struct holder){ .function = slot->owner });
+	}
+	ARENA_NEW(xref->arena, xref->holders[function], 1);
+	xref->holders[function]->at =
+		arena_copy(xref->arena, holders.at, holders.nr, sizeof(*holders.at));
+	xref->holders[function]->nr = holders.nr;
+	vec_release(&holders);
+	free(reached);
+	return xref->holders[function];
 }
 
 id_vec xref_targets(const struct xref *xref, const struct body *body, uint32_t call)

@@ -29,15 +29,17 @@ enum cost {
 	/* Along the way. */
 	COST_ARGUMENT = 15,
 	COST_RETURN = 15,
-	COST_PASSED_ON = 70,	/* a parameter that is an argument in turn */
-	COST_STORE = 110,	/* a copy that is put in memory */
-	COST_DERIVED_USE = 130, /* the first use of a variable that is computed from it */
-	COST_ONWARD = 90,	/* from a line that may have read another object */
-	COST_ALIAS = 10,	/* from a pointer to where it came from */
-	COST_POINTEE = 40,	/* from a pointer to the memory that held it */
-	COST_OTHER_BASE = 90,	/* a field of one variable, read through any pointer */
-	COST_READER_FAR = 60,	/* at most, for how much later a reader runs */
-	COST_AUXILIARY = 100,	/* into a test or an example */
+	COST_PASSED_ON = 70,	   /* a parameter that is an argument in turn */
+	COST_STORE = 110,	   /* a copy that is put in memory */
+	COST_DERIVED_USE = 130,	   /* the first use of a variable that is computed from it */
+	COST_ONWARD = 90,	   /* from a line that may have read another object */
+	COST_ALIAS = 10,	   /* from a pointer to where it came from */
+	COST_POINTEE = 40,	   /* from a pointer to the memory that held it */
+	COST_OTHER_BASE = 90,	   /* a field of one variable, read through any pointer */
+	COST_READER_FAR = 60,	   /* at most, for how much later a reader runs */
+	COST_THROUGH_POINTER = 30, /* to a unit that may call by what holds a function's address */
+	COST_LED_TO_ALIAS = 60,	   /* to one that only gets a pointer, and may not look behind it */
+	COST_AUXILIARY = 100,	   /* into a test or an example */
 
 	/* For each doubling of a number. */
 	COST_CROWD = 25,	 /* the calls, callees or writes that it may go to */

@@ -263,6 +263,8 @@ void direct_find(struct direct *out, struct program *program, const struct roots
 			if (is_due(&finder, id, is_written))
 				follow_edit(&finder, id);
 	rank_receivers(out);
+	sort_leads(out);
+	map_release(&finder.lead_of);
 	definitions_close(finder.definitions);
 	xref_close(&finder.xref);
 	map_release(&finder.receiver_of);
@@ -273,5 +275,6 @@ void direct_release(struct direct *direct)
 {
 	vec_release(&direct->edits);
 	vec_release(&direct->receivers);
+	vec_release(&direct->leads);
 	arena_release(&direct->arena);
 }

@@ -36,6 +36,7 @@ struct receiver {
 struct direct {
 	VEC(struct edit *) edits;	/* those that differ, in the order to read them in */
 	VEC(struct receiver) receivers; /* likewise, with the direct ones first */
+	lead_vec leads;			/* into what is not loaded, cheapest first */
 	struct arena arena;
 };
 

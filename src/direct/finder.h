@@ -26,6 +26,7 @@ struct finder {
 	struct xref xref;
 	struct definitions *definitions;
 	struct map receiver_of; /* by entity and statement: an index + 1 */
+	struct map lead_of;	/* by a hash of its kind and names: an index + 1 */
 	uint32_t work_left;	/* in steps of the search */
 
 	/* The edit at hand. */
@@ -50,6 +51,12 @@ struct tally {
 };
 
 struct tally search_receivers(struct finder *finder, const struct output *outputs, uint32_t nr);
+
+/* leads.c: where the search would go on, were more units loaded. */
+void lead_to_callers(struct finder *finder, uint32_t entity, uint32_t cost);
+void lead_to_readers(struct finder *finder, uint32_t key, uint32_t cost);
+void lead_to_definition(struct finder *finder, uint32_t entity, uint32_t cost);
+void sort_leads(struct direct *direct);
 
 /* rank.c: chooses the direct receivers, and sorts them and the edits. */
 void rank_receivers(struct direct *direct);

@@ -48,6 +48,7 @@ void search_skipped(struct search *search, struct fact fact)
 	vec_each(id, &targets) {
 		const struct entity *callee = &search->xref->program->entities.at[*id];
 
+		lead_to_definition(search->finder, *id, fact.cost + COST_LED_TO_ALIAS);
 		if (entity_is_defined(callee) && !map_get(&search->skipped, *id)) {
 			struct fact next = fact_entered(search, fact, fact.instr, *id);
 

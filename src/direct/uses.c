@@ -28,6 +28,9 @@ void search_callers(struct search *search, struct fact fact, uint32_t param)
 	const uint32_t nr = fact.frame ? 1 : callers->nr;
 	uint32_t nr_main = 0;
 
+	if (!fact.frame)
+		lead_to_callers(search->finder, fact.routine->entity,
+				fact.cost + (param == IR_NONE ? COST_RETURN : COST_LED_TO_ALIAS));
 	for (uint32_t i = 0; !fact.frame && i < nr; i++)
 		nr_main += !xref_routine(search->xref, callers->at[i].entity, NEW)->is_auxiliary;
 	for (uint32_t i = 0; i < nr; i++) {
@@ -147,6 +150,9 @@ void search_argument(struct search *search, struct fact fact, uint32_t call, uin
 		const uint32_t param = param_of(search, &fact, *id, arg);
 
 		if (!entity_is_defined(callee)) {
+			lead_to_definition(
+				search->finder, *id,
+				fact.cost + (fact.depth ? COST_LED_TO_ALIAS : COST_ARGUMENT));
 			pass_outside(search, fact, call, arg, callee->model);
 			continue;
 		}

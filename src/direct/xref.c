@@ -87,10 +87,15 @@ uint32_t xref_key(struct xref *xref, const struct body *body, uint32_t address)
 	const struct entity *entity = &xref->program->entities.at[body->entities[instr->ref]];
 	const bool is_static = entity_is_defined(entity) && !(entity->flags & IR_EXTERNAL);
 
-	return entity->kind == ENTITY_OBJECT
-		       ? add_key(xref, entity, is_static ? body_path(entity_body(entity)) : "",
-				 entity->name)
-		       : 0;
+	if (entity->kind != ENTITY_OBJECT)
+		return 0;
+
+	const uint32_t key = add_key(xref, entity, is_static ? body_path(entity_body(entity)) : "",
+				     entity->name);
+
+	if (is_static)
+		map_put(&xref->static_keys, key, 1);
+	return key;
 }
 
 bool xref_same_record(const struct xref *xref, uint32_t a, uint32_t b)
@@ -144,6 +149,7 @@ void xref_open(struct xref *xref, struct arena *arena, struct program *program,
 	ARENA_NEW(xref->arena, xref->representative, nr);
 	ARENA_NEW(xref->arena, xref->callers, nr);
 	ARENA_NEW(xref->arena, xref->purity, nr);
+	ARENA_NEW(xref->arena, xref->holders, nr);
 	side_each(side)
 		ARENA_NEW(xref->arena, xref->routines[side], nr);
 	choose_representatives(xref, is_preferred);
@@ -164,6 +170,8 @@ void xref_close(struct xref *xref)
 	vec_release(&xref->readers);
 	vec_release(&xref->targets);
 	map_release(&xref->key_of);
+	map_release(&xref->static_keys);
+	intern_release(&xref->slots);
 	map_release(&xref->targets_of);
 	intern_release(&xref->keys);
 }

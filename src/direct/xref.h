@@ -17,6 +17,13 @@ struct site {
 
 typedef VEC(struct site) site_vec;
 
+/* Where a function's address may get to: the memory of a key, or else another function. */
+struct holder {
+	uint32_t key, function;
+};
+
+typedef VEC(struct holder) holder_vec;
+
 struct xref {
 	struct program *program;
 	const struct roots *roots;
@@ -26,12 +33,16 @@ struct xref {
 	struct routine **routines[NR_SIDES];
 
 	struct intern keys;
-	struct map key_of;     /* by the address of an ir_field or an entity */
-	VEC(site_vec) readers; /* by key: the FIELD or GLOBAL of each mention that is no write */
-	site_vec *callers;     /* by entity; with the outside calls that are handed its address */
-	struct map targets_of; /* by the address of a CALL through a pointer: an index below + 1 */
+	struct map key_of;	/* by the address of an ir_field or an entity */
+	struct map static_keys; /* the globals that only one unit has */
+	VEC(site_vec) readers;	/* by key: the FIELD or GLOBAL of each mention that is no write */
+	site_vec *callers;	/* by entity; with the outside calls that are handed its address */
+	struct map targets_of;	/* by the address of a CALL through a pointer: an index below + 1 */
 	VEC(id_vec) targets;
-	uint8_t *purity; /* by entity, as far as it was asked for */
+	struct intern slots;  /* see calls.c */
+	struct graph flows;   /* from each slot to those that it is copied to */
+	holder_vec **holders; /* by entity, as far as they were asked for */
+	uint8_t *purity;      /* by entity, as far as it was asked for */
 	struct arena *arena;
 };
 
@@ -60,6 +71,8 @@ static inline bool xref_is_indexed(const struct xref *xref, uint32_t id)
 
 /* calls.c */
 void xref_index_calls(struct xref *xref);
+
+const holder_vec *xref_holders(struct xref *xref, uint32_t function);
 
 /* The functions that a CALL may call, defined or not. The caller releases them. */
 id_vec xref_targets(const struct xref *xref, const struct body *body, uint32_t call);

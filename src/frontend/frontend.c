@@ -2,6 +2,7 @@
 
 #include "frontend/cache.h"
 #include "frontend/lost.h"
+#include "frontend/question.h"
 #include "frontend/worker.h"
 #include "ir/serial.h"
 #include "util/vec.h"
@@ -60,8 +61,37 @@ static const struct ir_unit *give_up(struct frontend *frontend, struct slot *slo
 	return read_unit(frontend, vec_last(&frontend->answers), size);
 }
 
-/* Returns whether the slot's job has its answer. */
-static bool collect(struct frontend *frontend, struct slot *slot)
+static int start_job(struct slot *slot, struct parse_job *job, struct error *err)
+{
+	if (job->prepare && job->prepare(job, err))
+		return -1;
+
+	const struct request request = { job->snapshot->root, job->path, job->flags,
+					 job->nr_flags };
+
+	slot->job = job;
+	return worker_ask(&slot->worker, &request, err);
+}
+
+/* Returns like the job's own function. */
+static int supply_inputs(const struct parse_job *job, const struct reply *reply, struct error *err)
+{
+	int status = 0;
+
+	for (const char *at = reply->questions;
+	     job->supply && status >= 0 && at < reply->questions + reply->questions_size;
+	     at += strlen(at) + 1) {
+		const int lacked = *at == ASKS_NAME	 ? job->supply(job, at + 1, err)
+				   : *at == ASKS_LISTING ? job->supply(job, NULL, err)
+							 : 0;
+
+		status = lacked ? lacked : status;
+	}
+	return status;
+}
+
+/* Returns 1 if the slot's job has its answer, 0 if not, or -1. */
+static int collect(struct frontend *frontend, struct slot *slot, struct error *err)
 {
 	struct worker *worker = &slot->worker;
 	struct parse_job *job = slot->job;
@@ -69,9 +99,14 @@ static bool collect(struct frontend *frontend, struct slot *slot)
 	struct reply reply = { 0 };
 
 	if (state == WORKER_BUSY)
-		return false;
+		return 0;
 	if (state == WORKER_ANSWERED) {
 		vec_push(&frontend->answers, worker_take(worker, &reply));
+
+		const int lacked = supply_inputs(job, &reply, err);
+
+		if (lacked)
+			return lacked < 0 ? -1 : start_job(slot, job, err);
 		job->unit = read_unit(frontend, reply.unit, reply.unit_size);
 	}
 	if (job->unit)
@@ -79,7 +114,7 @@ static bool collect(struct frontend *frontend, struct slot *slot)
 	else
 		job->unit = give_up(frontend, slot);
 	slot->job = NULL;
-	return true;
+	return 1;
 }
 
 /* Returns how many jobs were answered, or -1. */
@@ -99,9 +134,15 @@ static int wait_for_answers(struct frontend *frontend, const struct budget *budg
 		return errno == EINTR
 			       ? 0
 			       : error_set(err, "cannot wait for a parser: %s", strerror(errno));
-	for (unsigned i = 0; i < frontend->nr_slots; i++)
-		if (frontend->polled[i].revents)
-			nr += collect(frontend, &frontend->slots[i]);
+	for (unsigned i = 0; i < frontend->nr_slots; i++) {
+		const int status = frontend->polled[i].revents
+					   ? collect(frontend, &frontend->slots[i], err)
+					   : 0;
+
+		if (status < 0)
+			return -1;
+		nr += status;
+	}
 	return nr;
 }
 
@@ -111,18 +152,6 @@ static struct slot *idle_slot(struct frontend *frontend)
 		if (!frontend->slots[i].job)
 			return &frontend->slots[i];
 	return NULL;
-}
-
-static int start_job(struct slot *slot, struct parse_job *job, struct error *err)
-{
-	if (job->prepare && job->prepare(job, err))
-		return -1;
-
-	const struct request request = { job->snapshot->root, job->path, job->flags,
-					 job->nr_flags };
-
-	slot->job = job;
-	return worker_ask(&slot->worker, &request, err);
 }
 
 static void abandon_jobs(struct frontend *frontend)

@@ -21,8 +21,16 @@ struct parse_job {
 	uint32_t nr_flags;
 
 	/* Optional: called only if the cache misses, to write out the files and set their root. */
-	int (*prepare)(const struct parse_job *job, struct error *err);
+	int (*prepare)(struct parse_job *job, struct error *err);
+
+	/*
+	 * Optional: writes out what an #include of the name could find, or anything for NULL.
+	 * Returns 1 if some of that came too late for the parse, which is then done again; else 0,
+	 * or -1.
+	 */
+	int (*supply)(const struct parse_job *job, const char *name, struct error *err);
 	void *context;
+	uint32_t started; /* for these two */
 
 	/* The answer, owned by the front end. NULL if the budget ended first. */
 	const struct ir_unit *unit;

@@ -11,6 +11,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <malloc.h>
 #include <pthread.h>
 #include <signal.h>
 #include <stdbool.h>
@@ -22,7 +23,8 @@
 #include <unistd.h>
 
 enum {
-	WORKER_SOCKET = 3
+	WORKER_SOCKET = 3,
+	KEPT_HEAP = 64 << 20, /* bytes that are not given back between files */
 };
 
 struct header {
@@ -155,6 +157,14 @@ static void start_parser(void)
 	_exit(1);
 }
 
+/* clang takes its memory in small pieces, and frees it all after each file. */
+static void tune_heap(void)
+{
+	mallopt(M_ARENA_MAX, 1);
+	mallopt(M_MMAP_THRESHOLD, KEPT_HEAP / 2);
+	mallopt(M_TRIM_THRESHOLD, KEPT_HEAP);
+}
+
 static _Noreturn void run_worker(const struct worker *worker, int socket, pid_t parent)
 {
 	detach(socket, parent);
@@ -163,6 +173,7 @@ static _Noreturn void run_worker(const struct worker *worker, int socket, pid_t 
 
 	/* A pragma can have clang write a module to the temporary folder. */
 	setenv("TMPDIR", "/dev/null", 1);
+	tune_heap();
 	start_parser();
 	watchdog_run(&worker->limits, WORKER_SOCKET + 1);
 }

@@ -1,6 +1,7 @@
 /* The files that the parser reads. They are written out only for units that the cache lacks. */
 #include "load/loader.h"
 #include "repo/filetype.h"
+#include "util/bits.h"
 #include "util/path.h"
 #include "util/str.h"
 
@@ -37,36 +38,106 @@ static int write_node(struct loader *loader, const struct node *node, enum side 
 	return status;
 }
 
-/* For an #include that cannot be worked out: all the C, and whatever changed. */
-static void reach_anything(id_vec *out, struct loader *loader, enum side side)
+static enum side side_of(const struct parse_job *job)
 {
-	for (uint32_t number = 1; number <= loader->graph.nodes.nr; number++) {
-		const struct node *node = loader_node(loader, number);
+	const struct loader *loader = job->context;
 
-		if (node->is_changed || file_is_c(node->path))
-			graph_reach(out, &loader->graph, number, loader->written[side]);
-	}
+	return job->snapshot == &loader->checkout[OLD].snapshot ? OLD : NEW;
 }
 
-int write_inputs(const struct parse_job *job, struct error *err)
+/* Writes a file and all that it may include. */
+static int write_reachable(struct loader *loader, uint32_t from, enum side side, struct error *err)
 {
-	struct loader *loader = job->context;
-	const enum side side = job->snapshot == &loader->checkout[OLD].snapshot ? OLD : NEW;
 	id_vec fresh = { 0 };
-	bool needs_all = false;
 	int status = 0;
 
-	if (!job->snapshot->root && checkout_open(&loader->checkout[side], err))
-		return -1;
-	graph_reach(&fresh, &loader->graph, graph_find(&loader->graph, job->path),
-		    loader->written[side]);
-	vec_each(number, &fresh)
-		needs_all |= loader_node(loader, *number)->includes_anything;
-	if (needs_all)
-		reach_anything(&fresh, loader, side);
-	vec_each(number, &fresh)
+	graph_reach(&fresh, &loader->graph, from, loader->written[side]);
+	vec_each(number, &fresh) {
+		const struct node *node = loader_node(loader, *number);
+
+		map_put(&loader->written_at, map_key(*number, side), ++loader->nr_written);
+		vec_each(mention, &node->mentions[side])
+			if (!status && mention->name && strstr(mention->name, ".."))
+				status = checkout_allow_path(&loader->checkout[side], mention->name,
+							     err);
 		if (!status)
-			status = write_node(loader, loader_node(loader, *number), side, err);
+			status = write_node(loader, node, side, err);
+	}
 	vec_release(&fresh);
 	return status;
+}
+
+static id_vec list_candidates(struct loader *loader, const char *name)
+{
+	const id_vec matches = name ? graph_matches(&loader->graph, name) : (id_vec){ 0 };
+	id_vec candidates = { 0 };
+
+	vec_each(number, &matches)
+		vec_push(&candidates, *number);
+	for (uint32_t number = 1; !name && number <= loader->graph.nodes.nr; number++)
+		if (loader_node(loader, number)->is_changed ||
+		    file_is_c(loader_node(loader, number)->path))
+			vec_push(&candidates, number);
+	return candidates;
+}
+
+/* Only the parse tells which file a computed #include names. */
+static int supply_computed(const struct parse_job *job, const char *name, struct error *err)
+{
+	struct loader *loader = job->context;
+	struct checkout *checkout = &loader->checkout[side_of(job)];
+	const uint32_t nr_folders = checkout->folders.items.nr;
+	id_vec candidates = list_candidates(loader, name);
+	int status = name && strstr(name, "..") ? checkout_allow_path(checkout, name, err) : 0;
+	bool is_late = checkout->folders.items.nr > nr_folders;
+
+	vec_each(number, &candidates)
+		graph_add_root(&loader->graph, *number);
+	if (!status && loader->graph.nr_scanned < loader->graph.queue.nr)
+		status = MIN(graph_scan(&loader->graph,
+					&(struct budget){ .deadline_ms = BUDGET_NONE }, err),
+			     0);
+	vec_each(number, &candidates) {
+		if (!status)
+			status = write_reachable(loader, *number, side_of(job), err);
+		is_late |=
+			map_get(&loader->written_at, map_key(*number, side_of(job))) > job->started;
+	}
+	vec_release(&candidates);
+	return status ? -1 : is_late;
+}
+
+static bool has_computed_include(const struct loader *loader, uint32_t unit)
+{
+	uint64_t *seen = graph_new_set(&loader->graph);
+	id_vec reached = { 0 };
+	bool found = false;
+
+	graph_reach(&reached, &loader->graph, unit, seen);
+	vec_each(number, &reached)
+		found |= loader_node(loader, *number)->includes_anything;
+	vec_release(&reached);
+	free(seen);
+	return found;
+}
+
+int write_inputs(struct parse_job *job, struct error *err)
+{
+	struct loader *loader = job->context;
+	struct checkout *checkout = &loader->checkout[side_of(job)];
+	const uint32_t unit = graph_find(&loader->graph, job->path);
+
+	if (!job->snapshot->root && checkout_open(checkout, err))
+		return -1;
+	for (uint32_t i = 0; i < job->nr_flags; i++) {
+		const char *path = job->flags[i] + (starts_with(job->flags[i], "-I") ? 2 : 0);
+
+		if (!strchr("-/", *path) && checkout_allow_path(checkout, path, err))
+			return -1;
+	}
+	if (write_reachable(loader, unit, side_of(job), err))
+		return -1;
+	job->started = loader->nr_written;
+	job->supply = has_computed_include(loader, unit) ? supply_computed : NULL;
+	return 0;
 }

@@ -5,9 +5,10 @@
 #include "util/phase.h"
 #include "util/str.h"
 
-struct ranked {
-	uint32_t index;
-	size_t nearness;
+enum {
+	FOLLOWS_LIMIT = 3,
+	COUNTED_MS = 90, /* of one unit at most, so that a few are followed however slow they are */
+	DEAREST_PASSED = 250, /* a unit that is not followed is worth a mention up to this cost */
 };
 
 static struct loader *start(struct loader *loader, struct error *err)
@@ -45,115 +46,42 @@ struct loader *loader_open_variant(const struct loader *parent, const struct var
 	return start(loader, err);
 }
 
-/* Each folder on the way to a changed file, with its slash. */
-static void find_changed_folders(struct intern *out, const struct change *change)
-{
-	for (uint32_t i = 0; i < change->nr_files; i++) {
-		const char *path = change->files[i].path[NEW];
-
-		for (const char *slash = path; slash && (slash = strchr(slash, '/'));)
-			intern_add(out, path, (size_t)(++slash - path));
-	}
-}
-
-/* Units that changed come first, then those in the folders of the change, and tests last. */
-static size_t nearness(const struct node *node, const struct intern *changed_folders)
-{
-	size_t shared = 0;
-
-	if (node->is_changed)
-		return SIZE_MAX;
-	if (file_is_auxiliary(node->path))
-		return 0;
-	for (const char *slash = node->path; (slash = strchr(slash, '/'));)
-		if (intern_find(changed_folders, node->path, (size_t)(++slash - node->path)))
-			shared = (size_t)(slash - node->path);
-	return 1 + 2 * shared + !strchr(node->path + shared, '/');
-}
-
-static int compare_ranked(const void *left, const void *right)
-{
-	const struct ranked *a = left, *b = right;
-
-	if (a->nearness != b->nearness)
-		return a->nearness > b->nearness ? -1 : 1;
-	return a->index < b->index ? -1 : 1;
-}
-
 static int parse_scope(struct loader *loader, enum load_scope scope, const struct budget *budget,
 		       struct error *err)
 {
-	VEC(struct ranked) order = { 0 };
 	id_vec indexes = { 0 };
-	struct intern folders = { 0 };
 
-	find_changed_folders(&folders, loader->change);
-	for (uint32_t i = 0; i < loader->units.nr; i++) {
-		const struct unit *unit = &loader->units.at[i];
-		const struct node *node = loader_node(loader, unit->node[unit_side(unit)]);
-
-		if (unit->state != UNIT_DONE && (scope == LOAD_ALL || unit->is_affected))
-			vec_push(&order, (struct ranked){ i, nearness(node, &folders) });
-	}
-	vec_sort(&order, compare_ranked);
-	vec_each(ranked, &order)
-		vec_push(&indexes, ranked->index);
+	list_pending(&indexes, loader, scope);
+	vec_each(index, &indexes)
+		unit_want_both_sides(&loader->units.at[*index]);
 
 	const int status = parse_units(loader, &indexes, budget, err);
 
-	intern_release(&folders);
-	vec_release(&order);
 	vec_release(&indexes);
 	return status;
-}
-
-static bool may_stand_alone(const struct loader *loader, const struct reading *readings,
-			    uint32_t node, enum side side)
-{
-	const struct snapshot_file *file = loader_node(loader, node)->file[side];
-
-	return file->mode == MODE_REGULAR && file_is_c(file->path) &&
-	       !reading_of(readings, node, side)->is_read && !is_excluded(loader, file->path) &&
-	       !is_ignored(loader, file->path) && file_type_of(file->path) != TYPE_C_SOURCE;
-}
-
-/* Makes a unit of each changed header or fragment that no unit reads. */
-static void add_lone_files(struct loader *loader)
-{
-	struct reading *readings = readings_find(loader);
-
-	for (uint32_t i = 0; i < loader->change->nr_files; i++) {
-		const char *const *path = loader->change->files[i].path;
-		uint32_t node[NR_SIDES] = { 0 };
-		bool is_alone = true;
-
-		for (enum side side = OLD; side < NR_SIDES; side++)
-			if (path[side]) {
-				node[side] = graph_find(&loader->graph, path[side]);
-				is_alone &= may_stand_alone(loader, readings, node[side], side);
-			}
-		if (is_alone)
-			plan_add_unit(loader, node[OLD], node[NEW], true);
-	}
-	readings_free(readings, loader);
-	loader->has_lone_files = true;
 }
 
 /* Like graph_scan(). */
 static int load_scope(struct loader *loader, enum load_scope scope, const struct budget *budget,
 		      struct error *err)
 {
-	if (scope == LOAD_CHANGED && !loader->change->nr_files)
+	if (scope != LOAD_ALL && !loader->change->nr_files)
 		return 1;
 
 	int status = plan_units(loader, budget, err);
+	id_vec lone = { 0 };
 
-	if (status > 0 && !loader->has_lone_files) {
+	if (status > 0 && loader->is_large && !loader->has_nearest)
+		status = parse_nearest(loader, budget, err);
+	if (status > 0 && (!loader->is_large || scope != LOAD_NEAREST))
 		status = parse_scope(loader, LOAD_CHANGED, budget, err);
-		if (status > 0)
-			add_lone_files(loader);
+	if (status > 0) {
+		add_lone_files(loader, &lone);
+		status = parse_units(loader, &lone, budget, err);
 	}
-	return status > 0 ? parse_scope(loader, scope, budget, err) : status;
+	vec_release(&lone);
+	loader->has_nearest |= status > 0;
+	return status > 0 && scope == LOAD_ALL ? parse_scope(loader, scope, budget, err) : status;
 }
 
 static const char *find_cure(const struct loader *loader, const struct unit *unit)
@@ -252,14 +180,16 @@ static void list_sources(struct loader *loader, const struct reading *readings)
 	struct sources *sources = &loader->sources;
 
 	sources->list.nr = 0;
+	sources->nr_uncompared = 0;
 	sources->is_whole = loader->is_planned;
 	vec_each(unit, &loader->units) {
 		const struct source source = make_source(loader, unit, readings);
 
-		if (unit->state != UNIT_DONE)
-			sources->is_whole = false;
-		else if (!unit->is_port && !unit->has_other_target &&
-			 (source.unit[OLD] || source.unit[NEW]))
+		sources->is_whole &= is_compared(unit);
+		sources->nr_uncompared +=
+			unit->is_affected && !is_compared(unit) && !is_left_out(loader, unit);
+		if (unit->state == UNIT_DONE && !unit->is_port && !unit->has_other_target &&
+		    (source.unit[OLD] || source.unit[NEW]))
 			vec_push(&sources->list, source);
 	}
 	vec_sort(&sources->list, compare_sources);
@@ -280,7 +210,7 @@ static void note_ports(struct loader *loader)
 	buffer_release(&paths);
 }
 
-static void sum_up(struct loader *loader, bool is_finished)
+static const struct sources *sum_up(struct loader *loader, struct error *err)
 {
 	choose_target(loader);
 
@@ -289,9 +219,10 @@ static void sum_up(struct loader *loader, bool is_finished)
 	list_sources(loader, readings);
 	if (loader->sources.is_whole)
 		note_ports(loader);
-	find_gaps(loader, readings, is_finished || loader->has_all_changed);
-	loader->has_all_changed |= is_finished && loader->is_planned;
+	find_gaps(loader, readings, loader->has_nearest);
 	readings_free(readings, loader);
+	return loader->sources.is_whole && find_outside_names(loader, err) ? NULL
+									   : &loader->sources;
 }
 
 const struct sources *loader_load(struct loader *loader, enum load_scope scope,
@@ -300,12 +231,56 @@ const struct sources *loader_load(struct loader *loader, enum load_scope scope,
 	phase_begin("load");
 
 	const int status = load_scope(loader, scope, budget, err);
+	const struct sources *sources = status < 0 ? NULL : sum_up(loader, err);
 
 	*finished = status > 0;
-	if (status >= 0)
-		sum_up(loader, *finished);
 	phase_end();
-	return status < 0 ? NULL : &loader->sources;
+	return sources;
+}
+
+/* Each millisecond of parsing makes further leads dearer by one, so only good ones go far. */
+static bool take_prospect(struct loader *loader, const struct prospect *prospect)
+{
+	struct unit *unit = &loader->units.at[prospect->index];
+	const uint32_t ms = loader->followed_ms + MIN(unit_work(loader, unit) / 1000, COUNTED_MS);
+
+	if (loader->nr_follows > FOLLOWS_LIMIT || (int)ms + MAX(prospect->cost, 0) > DEAREST_LEAD)
+		return false;
+	loader->followed_ms = ms;
+	unit->skips_old = !unit->uses_change &&
+			  (unit->is_affected || loader_node(loader, unit->node[NEW])->sees_change);
+	return true;
+}
+
+const struct sources *loader_follow(struct loader *loader, const lead_vec *leads,
+				    const struct budget *budget, struct following *out,
+				    struct error *err)
+{
+	prospect_vec prospects = { 0 };
+	id_vec indexes = { 0 };
+	uint32_t nr_passed = 0;
+
+	phase_begin("load");
+	loader->nr_follows++;
+	rank_by_leads(&prospects, loader, leads);
+	vec_each(prospect, &prospects)
+		if (!nr_passed && take_prospect(loader, prospect))
+			vec_push(&indexes, prospect->index);
+		else if (prospect->cost <= DEAREST_PASSED)
+			nr_passed++;
+		else
+			break;
+	vec_release(&prospects);
+
+	const int status = parse_units(loader, &indexes, budget, err);
+	const struct sources *sources = status < 0   ? NULL
+					: indexes.nr ? sum_up(loader, err)
+						     : &loader->sources;
+
+	*out = (struct following){ indexes.nr, nr_passed, status > 0 };
+	vec_release(&indexes);
+	phase_end();
+	return sources;
 }
 
 bool loader_is_public_header(const struct loader *loader, const char *path)
@@ -373,9 +348,15 @@ void loader_close(struct loader *loader)
 	vec_each(unit, &loader->units)
 		unit_release(unit);
 	vec_release(&loader->units);
+	vec_each(outline, &loader->outlines)
+		outline_release(outline);
+	vec_release(&loader->outlines);
+	map_release(&loader->outlined);
 	map_release(&loader->unit_numbers);
+	map_release(&loader->written_at);
 	vec_release(&loader->notes);
 	vec_release(&loader->outside);
+	vec_release(&loader->outside_files);
 	vec_release(&loader->sources.list);
 	vec_release(&loader->sources.gaps);
 	vec_release(&loader->sources.outside_names);

@@ -5,6 +5,7 @@
 #include "config/config.h"
 #include "frontend/frontend.h"
 #include "load/gap.h"
+#include "load/lead.h"
 #include "load/warning.h"
 
 /* One translation unit, followed across the change (and across a rename of its file). */
@@ -21,6 +22,8 @@ struct source {
 struct sources {
 	VEC(struct source) list; /* sorted by path; all are for one target */
 	bool is_whole;		 /* no unit of the repository is left unparsed */
+	uint32_t nr_uncompared;	 /* units that the change may alter, and that lack a parse of each
+				    side */
 	bool builds_library;	 /* the build files make a library that others may link with */
 
 	/* Identifiers in the repository's outside code: excluded C, assembly, grammars, C++. */
@@ -34,6 +37,8 @@ struct sources {
 };
 
 enum load_scope {
+	LOAD_NEAREST, /* in a large tree, the edited units and some that use what a header changes
+		       */
 	LOAD_CHANGED, /* every unit that may read a changed file, or whose flags changed */
 	LOAD_ALL,     /* then the rest, nearest to the change first */
 };
@@ -48,6 +53,28 @@ struct loader *loader_open(const struct change *change, const struct config *con
  */
 const struct sources *loader_load(struct loader *loader, enum load_scope scope,
 				  const struct budget *budget, bool *finished, struct error *err);
+
+/* Whether the rest of a scope would be parsed in about so many milliseconds, with no cache. */
+bool loader_fits(struct loader *loader, enum load_scope scope, uint32_t ms);
+
+/* Whether parsing all of the tree takes more than a moment. Ask once something is loaded. */
+bool loader_is_large(const struct loader *loader);
+
+/* How far the leads were followed. */
+struct following {
+	uint32_t nr_added;  /* units, by this call */
+	uint32_t nr_passed; /* units that a lead points to, and that are still not loaded */
+	bool is_finished;   /* the budget sufficed */
+};
+
+/*
+ * Like loader_load(), for the units that the leads make likeliest. The more the calls have
+ * parsed, the better a lead must be. Most such units are parsed in the new version only, which then
+ * stands for both.
+ */
+const struct sources *loader_follow(struct loader *loader, const lead_vec *leads,
+				    const struct budget *budget, struct following *out,
+				    struct error *err);
 
 /* Whether a header is one that a library built here offers to its users. */
 bool loader_is_public_header(const struct loader *loader, const char *path);

@@ -6,6 +6,7 @@
 #include "load/edit.h"
 #include "load/variants.h"
 #include "repo/checkout.h"
+#include "scan/outline.h"
 #include "util/map.h"
 
 enum role {
@@ -35,7 +36,10 @@ struct unit {
 	id_vec rivalled; /* as in struct guess */
 	bool is_alone;	 /* a header or fragment that no other unit reads */
 	bool is_affected;
-	bool differs; /* each side is parsed; otherwise the new one stands for both */
+	bool differs;	  /* each side is parsed; otherwise the new one stands for both */
+	bool uses_change; /* it spells a name that a header has changed */
+	bool skips_old;	  /* it is parsed only as a guide to reading, and may differ all the same */
+	uint32_t work;	  /* see unit_work(); zero until it is asked for */
 	bool is_guessed;
 	bool is_port;	       /* not built here, and so no part of this program */
 	bool has_other_target; /* nor is this */
@@ -52,9 +56,13 @@ struct loader {
 	struct frontend_options options;
 	struct frontend *frontend;
 	uint32_t nr_planned; /* nodes */
-	bool is_planned, has_lone_files;
+	bool is_planned, is_large;
 	bool knows_build;     /* some unit is seen to be built */
-	bool has_all_changed; /* every unit of LOAD_CHANGED is done */
+	bool has_nearest;     /* every unit of LOAD_NEAREST is done */
+	uint32_t nr_follows;  /* calls of loader_follow() */
+	uint32_t followed_ms; /* of the units that they added */
+	struct map outlined;  /* by node: an index below + 1 */
+	VEC(definition_vec) outlines;
 
 	const struct loader *parent; /* of the default configuration; NULL in that one */
 	const struct variant *variant;
@@ -67,11 +75,14 @@ struct loader {
 	VEC(struct unit) units;
 	struct map unit_numbers;  /* from a node and a side, to the index of its unit plus one */
 	id_vec outside;		  /* nodes */
+	id_vec outside_files;	  /* those and what they may include, until their names are found */
 	uint32_t *outside_reader; /* by node: outside code that may include it, or zero */
 	uint64_t *public_headers;
 
 	struct checkout checkout[NR_SIDES];
 	uint64_t *written[NR_SIDES];
+	struct map written_at; /* by node and side: the count below, once it was written */
+	uint32_t nr_written;
 
 	struct intern outside_names;
 	struct map reported; /* the gaps so far, by node and reason */
@@ -105,7 +116,7 @@ bool is_ignored(const struct loader *loader, const char *path);
 
 /* inputs.c: the first comes once the graph is scanned. The second prepares a job. */
 void list_inputs(struct loader *loader);
-int write_inputs(const struct parse_job *job, struct error *err);
+int write_inputs(struct parse_job *job, struct error *err);
 
 /* parse.c: brings the units, given by index, to UNIT_DONE in order. Like graph_scan(). */
 int parse_units(struct loader *loader, const id_vec *indexes, const struct budget *budget,
@@ -114,9 +125,47 @@ struct parse_job parse_job_of(struct loader *loader, const struct unit *unit, en
 			      const char *const *args, uint32_t nr_args);
 bool reads_changed_file(const struct loader *loader, const struct ir_unit *ir, enum side side);
 const struct ir_unit *unit_failure(const struct unit *unit);
+
+/* Takes a unit up again whose old side was skipped. */
+void unit_want_both_sides(struct unit *unit);
 void unit_release(struct unit *unit);
 
+/* work.c: about how many microseconds one side of a unit takes to parse. */
+uint32_t unit_work(struct loader *loader, struct unit *unit);
+
+/* Appends the units of a scope that are not done, nearest to the change first. */
+void list_pending(id_vec *out, const struct loader *loader, enum load_scope scope);
+
+/* Whether the build surely does not compile it. One that is edited is still analysed. */
+bool is_left_out(const struct loader *loader, const struct unit *unit);
+
+/* Whether all that the change can do to a unit is known. */
+static inline bool is_compared(const struct unit *unit)
+{
+	return unit->state == UNIT_DONE && !unit->skips_old;
+}
+
+/* nearest.c: parses LOAD_NEAREST. Like graph_scan(). */
+int parse_nearest(struct loader *loader, const struct budget *budget, struct error *err);
+
+/* Makes a unit of each changed header or fragment that no unit reads, or can read. */
+void add_lone_files(struct loader *loader, id_vec *added);
+
+/* A unit, by its index, with the cost of one lead that would be worth as much as all its own. */
+struct prospect {
+	uint32_t index;
+	int cost;
+};
+
+typedef VEC(struct prospect) prospect_vec;
+
+/* leads.c: appends the idle units that the leads point to, likeliest first. */
+void rank_by_leads(prospect_vec *out, struct loader *loader, const lead_vec *leads);
+
 /* outside.c */
+void find_outside_readers(struct loader *loader);
+
+/* Only the whole program needs them: until then, outside code may use any external name. */
 int find_outside_names(struct loader *loader, struct error *err);
 void find_public_headers(struct loader *loader);
 
@@ -153,7 +202,7 @@ static inline const struct reading *reading_of(const struct reading *readings, u
  */
 bool variant_applies(struct loader *loader, const struct unit *unit);
 
-/* gaps.c: "is_finished" says that every unit which may read a changed file is done. */
+/* gaps.c: "is_finished" says that the units of LOAD_NEAREST are done. */
 void find_gaps(struct loader *loader, const struct reading *readings, bool is_finished);
 
 #endif

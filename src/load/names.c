@@ -61,6 +61,8 @@ static void add_definition(struct changed_names *names, const struct definition 
 	add_all(&names->mentioned, &definition->names);
 	if (!definition->is_record || !find_alike(others, definition, false))
 		add_all(&names->defined, &definition->names);
+	else
+		add_all(&names->reshaped, &definition->names);
 }
 
 /* Of the words on one line of a record, those that do not look like types. */
@@ -158,5 +160,6 @@ void changed_names_release(struct changed_names *names)
 {
 	intern_release(&names->defined);
 	intern_release(&names->mentioned);
+	intern_release(&names->reshaped);
 	vec_release(&names->restructured);
 }

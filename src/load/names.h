@@ -9,6 +9,7 @@ struct changed_names {
 	bool is_found;
 	struct intern defined; /* macros, types, members and constants that are not as they were */
 	struct intern mentioned; /* those, and every identifier on an edited line */
+	struct intern reshaped;	 /* the records that have other members */
 	id_vec restructured;	 /* the files, by node, that came, went or have an #if or #include
 				    edited */
 };

@@ -29,30 +29,35 @@ static int add_names(struct loader *loader, const struct node *node, enum side s
 	return status < 0 ? -1 : 0;
 }
 
-int find_outside_names(struct loader *loader, struct error *err)
+void find_outside_readers(struct loader *loader)
 {
 	uint64_t *seen = graph_new_set(&loader->graph);
-	id_vec files = { 0 };
-	int status = 0;
+	id_vec *files = &loader->outside_files;
 
 	vec_each(number, &loader->outside) {
-		const uint32_t first = files.nr;
+		const uint32_t first = files->nr;
 
-		graph_reach(&files, &loader->graph, *number, seen);
-		for (uint32_t i = first; i < files.nr; i++)
-			loader->outside_reader[files.at[i]] = *number;
+		graph_reach(files, &loader->graph, *number, seen);
+		for (uint32_t i = first; i < files->nr; i++)
+			loader->outside_reader[files->at[i]] = *number;
 	}
-	vec_each(number, &files) {
+	free(seen);
+}
+
+int find_outside_names(struct loader *loader, struct error *err)
+{
+	int status = 0;
+
+	vec_each(number, &loader->outside_files) {
 		const struct node *node = loader_node(loader, *number);
 
 		for (enum side side = node->is_changed ? OLD : NEW; !status && side < NR_SIDES;
 		     side++)
 			status = add_names(loader, node, side, err);
 	}
-	vec_each(name, &loader->outside_names.items)
-		vec_push(&loader->sources.outside_names, name->bytes);
-	vec_release(&files);
-	free(seen);
+	vec_release(&loader->outside_files);
+	for (uint32_t i = loader->sources.outside_names.nr; i < loader->outside_names.items.nr; i++)
+		vec_push(&loader->sources.outside_names, loader->outside_names.items.at[i].bytes);
 	return status;
 }
 

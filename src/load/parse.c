@@ -184,9 +184,10 @@ static bool request_sides(struct round *round, struct loader *loader, struct uni
 {
 	const uint32_t before = round->jobs.nr;
 
-	if (!unit->differs && attempt->ir[NEW])
+	if (!unit->differs && !unit->skips_old && attempt->ir[NEW])
 		unit->differs = reads_changed_file(loader, attempt->ir[NEW], NEW);
-	for (enum side side = unit->differs ? OLD : NEW; side < NR_SIDES; side++) {
+	for (enum side side = unit->differs && !unit->skips_old ? OLD : NEW; side < NR_SIDES;
+	     side++) {
 		if (!unit->node[side] || attempt->ir[side])
 			continue;
 		attempt->args[side].nr = 0;
@@ -238,16 +239,18 @@ static bool is_port(const struct loader *loader, const struct unit *unit)
 	return !unit->is_alone;
 }
 
-/* One that is edited is still analysed if it compiles. */
-static bool is_left_out(const struct loader *loader, const struct unit *unit)
+void unit_want_both_sides(struct unit *unit)
 {
-	return unit->given[NEW].membership == MEMBER_LEFT_OUT && !unit->is_alone &&
-	       !loader_node(loader, unit->node[NEW])->is_changed;
+	if (unit->skips_old && unit->state == UNIT_DONE) {
+		unit->chosen.ir[OLD] = NULL;
+		unit->state = UNIT_STARTED;
+	}
+	unit->skips_old = false;
 }
 
 static void finish_unit(struct loader *loader, struct unit *unit)
 {
-	if (!unit->differs || fails_alike(loader, unit))
+	if (!unit->differs || unit->skips_old || fails_alike(loader, unit))
 		unit->chosen.ir[OLD] = unit->chosen.ir[NEW];
 	unit->is_port = is_port(loader, unit);
 	for (enum side side = OLD; side < NR_SIDES; side++) {

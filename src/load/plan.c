@@ -7,6 +7,7 @@
 
 enum {
 	BUNDLED_TESTS_LIMIT = 100,
+	SMALL_TREE_MS = 600, /* of parsing */
 };
 
 static bool matches_any(const str_vec *patterns, const char *path)
@@ -101,6 +102,10 @@ static void plan_node(struct loader *loader, uint32_t number)
 
 	const enum role old = role_of(loader, number, OLD), new = role_of(loader, number, NEW);
 
+	/* Under an exhaustive build, the headers that its units reach are all that need be read. */
+	if (!node->is_changed && build_is_exhaustive(loader->build) &&
+	    (!new || build_passes_over(loader->build, node->path)))
+		return;
 	if (old == ROLE_OUTSIDE || new == ROLE_OUTSIDE)
 		vec_push(&loader->outside, number);
 	if (old || new || (file_is_c(node->path) && !node->is_untracked))
@@ -140,7 +145,8 @@ int plan_start(struct loader *loader, struct error *err)
 	loader->guesser =
 		(struct guesser){ .graph = &loader->graph, .pkgconfig = &loader->build->pkgconfig };
 	if (loader->options.cache_dir)
-		memo_open(&loader->graph.memo, loader->options.cache_dir);
+		index_open(&loader->graph.index, loader->options.cache_dir);
+	loader->graph.nr_threads = loader->options.jobs;
 	ARENA_NEW(&loader->arena, loader->outside_reader, loader->graph.nodes.nr + 1);
 	ARENA_NEW(&loader->arena, loader->sees_variant, loader->graph.nodes.nr + 1);
 	str_vec_append(&loader->notes, &loader->build->notes);
@@ -245,12 +251,14 @@ static void settle_bundles(struct loader *loader)
 static void finish_plan(struct loader *loader)
 {
 	settle_bundles(loader);
+	loader->is_large = !loader_fits(loader, LOAD_ALL, SMALL_TREE_MS);
 	vec_each(unit, &loader->units) {
 		const struct node *node = loader_node(loader, unit->node[unit_side(unit)]);
 
-		unit->is_affected |= node->sees_change;
+		unit->is_affected |= loader->is_large ? node->sees_code_change : node->sees_change;
 		unit->differs |= node->sees_move;
 	}
+	find_outside_readers(loader);
 	find_public_headers(loader);
 	list_inputs(loader);
 	loader->is_planned = true;
@@ -272,8 +280,7 @@ int plan_units(struct loader *loader, const struct budget *budget, struct error 
 
 	const int status = graph_scan(&loader->graph, budget, err);
 
-	if (status <= 0)
-		return status;
-	finish_plan(loader);
-	return find_outside_names(loader, err) ? -1 : 1;
+	if (status > 0)
+		finish_plan(loader);
+	return status;
 }

@@ -29,7 +29,8 @@ struct reading *readings_find(const struct loader *loader)
 		xcalloc(((size_t)loader->graph.nodes.nr + 1) * NR_SIDES, sizeof(*readings));
 
 	vec_each(unit, &loader->units)
-		for (enum side side = OLD; unit->state == UNIT_DONE && side < NR_SIDES; side++)
+		for (enum side side = unit->skips_old ? NEW : OLD;
+		     unit->state == UNIT_DONE && side < NR_SIDES; side++)
 			note_readings(readings, loader, unit, side);
 	return readings;
 }

@@ -70,7 +70,7 @@ void variants_find(struct variants *out, struct loader *loader, const struct var
 	struct survey survey = { out, loader, .clues = clues };
 
 	*out = (struct variants){ 0 };
-	if (!loader->has_all_changed)
+	if (!loader->has_nearest)
 		return;
 	add_settings(out, loader);
 	add_commands(out, loader);
@@ -180,6 +180,11 @@ static const char *find_missed_aim(struct loader *loader)
 	return fault;
 }
 
+enum load_scope variant_scope(const struct loader *loader)
+{
+	return loader->parent->sources.nr_uncompared ? LOAD_NEAREST : LOAD_CHANGED;
+}
+
 const char *variant_fault(struct loader *loader)
 {
 	vec_each(unit, &loader->units)
@@ -205,10 +210,11 @@ static bool is_same_ir(const struct ir_unit *a, const struct ir_unit *b)
 bool variant_is_same_code(const struct loader *loader)
 {
 	vec_each(unit, &loader->units) {
-		const struct unit *usual = unit->is_affected ? unit_by_default(loader, unit) : NULL;
+		const bool matters = unit->is_affected && is_compared(unit);
+		const struct unit *usual = matters ? unit_by_default(loader, unit) : NULL;
 
 		side_each(side)
-			if (unit->is_affected &&
+			if (matters &&
 			    (!usual || !is_same_ir(unit->chosen.ir[side], usual->chosen.ir[side])))
 				return false;
 	}

@@ -56,6 +56,9 @@ void variants_release(struct variants *variants);
 struct loader *loader_open_variant(const struct loader *parent, const struct variant *variant,
 				   struct error *err);
 
+/* What a variant must load, to be known as well as the default is. */
+enum load_scope variant_scope(const struct loader *loader);
+
 /* Of a variant's loader: a clause on why what is loaded falls short of the variant, or NULL. */
 const char *variant_fault(struct loader *loader);
 

@@ -76,6 +76,7 @@ static bool ask_solver(struct decider *decider, struct premise premise, const id
 
 		decider->left.effort -= (int)MAX(cost, 1);
 		decider->share->spent += cost;
+		decider->share->may_waste -= answer == SMT_NEVER ? 0 : cost;
 		if (answer != SMT_POSSIBLE || query.needed <= query.detail ||
 		    decider->left.patience <= 0 || holds(model, decider->terms, premise))
 			break;
@@ -89,7 +90,7 @@ static bool solver_proves_never(struct decider *decider, struct premise premise)
 {
 	id_vec conds = { 0 };
 
-	if (decider->left.effort <= 0)
+	if (decider->left.effort <= 0 || decider->share->may_waste <= 0)
 		return false;
 	for (size_t i = 0; i < ARRAY_SIZE(premise.facts); i++)
 		for (term_id list = premise.facts[i]; list; list = term_at(decider->terms, list)->b)

@@ -16,8 +16,9 @@ enum {
 /* What lasts from one function's proof to the next. */
 struct solver_share {
 	struct smt *smt;
-	uint32_t effort; /* for one question */
-	uint64_t spent;	 /* as in struct allowance */
+	uint32_t effort;   /* for one question */
+	uint64_t spent;	   /* as in struct allowance */
+	int64_t may_waste; /* the effort that is left for questions which prove nothing */
 };
 
 struct allowance {

@@ -15,6 +15,7 @@ enum {
 	ROUND_EFFORT = 300,   /* and for a round; past it only changed functions get any */
 	IDLE_EFFORT = 450,    /* in rounds that gain nothing, after which the next get less */
 	ROUND_STEPS = 100000, /* instructions evaluated, likewise */
+	HASTY_WASTE = 120,    /* effort on questions that prove nothing, in all of a hasty prover */
 	MANY_FINDINGS = 150,
 	MAX_PEELED = 3,		 /* loops */
 	MAX_TACTIC_STEPS = 2500, /* a larger proof is tried in one way only */
@@ -62,7 +63,7 @@ static void find_distances(struct prover *prover)
 	vec_release(&queue);
 }
 
-struct prover *prover_open(struct memory *memory, suspect_vec *suspects,
+struct prover *prover_open(struct memory *memory, suspect_vec *suspects, bool is_hasty,
 			   const struct budget *budget)
 {
 	struct prover *prover = xcalloc(1, sizeof(*prover));
@@ -72,6 +73,7 @@ struct prover *prover_open(struct memory *memory, suspect_vec *suspects,
 	planner->memory = memory;
 	planner->suspects = suspects;
 	planner->share.smt = smt_open(budget);
+	planner->share.may_waste = is_hasty ? HASTY_WASTE : INT64_MAX;
 	side_each(side)
 		ARENA_NEW(&planner->arena, planner->shapes[side], nr);
 	ARENA_NEW(&planner->arena, planner->troubled, bits_words(nr));

@@ -10,8 +10,11 @@ enum {
 	LAST_ROUND = 3
 };
 
-/* What the solver finds against a changed function is added to "suspects". */
-struct prover *prover_open(struct memory *memory, suspect_vec *suspects,
+/*
+ * What the solver finds against a changed function is added to "suspects". A hasty prover soon
+ * stops asking it, if it asks in vain.
+ */
+struct prover *prover_open(struct memory *memory, suspect_vec *suspects, bool is_hasty,
 			   const struct budget *budget);
 void prover_close(struct prover *prover);
 

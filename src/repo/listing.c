@@ -15,6 +15,7 @@
 
 struct tree_walk {
 	file_vec *out;
+	struct lister *sharer; /* NULL unless "out" is its list of all that was walked */
 	struct arena *arena;
 	struct object_store *store;
 	bool in_submodule;
@@ -55,17 +56,56 @@ static const char *to_hex(struct arena *arena, const char *bytes, size_t size)
 
 static int walk_tree(struct tree_walk *walk, const char *id, const char *prefix, unsigned depth);
 
+static char *concatenate(struct arena *arena, const char *first, const char *second)
+{
+	char *both = arena_array(arena, strlen(first) + strlen(second) + 1, 1);
+
+	stpcpy(stpcpy(both, first), second);
+	return both;
+}
+
+static int over_limit(const struct tree_walk *walk)
+{
+	return error_set(walk->err, "the tree is over the limit of %d files or %d levels",
+			 ENTRIES_LIMIT, TREE_DEPTH_LIMIT);
+}
+
+/* A folder that the other version has too is not read again. */
+static int add_folder(struct tree_walk *walk, const char *id, const char *prefix, unsigned depth)
+{
+	struct lister *lister = walk->sharer;
+	const char *key = concatenate(walk->arena, id, prefix);
+	const uint32_t known = lister ? intern_find_string(&lister->trees, key) : 0;
+	const uint32_t first = walk->out->nr;
+
+	if (known) {
+		const struct file_range range = lister->ranges.at[known - 1];
+
+		if ((walk->nr_entries += range.nr) > ENTRIES_LIMIT)
+			return over_limit(walk);
+		for (uint32_t i = 0; i < range.nr; i++)
+			vec_push(walk->out, walk->out->at[range.first + i]);
+		return 0;
+	}
+	if (walk_tree(walk, id, prefix, depth))
+		return -1;
+	if (lister) {
+		intern_add_string(&lister->trees, key);
+		vec_push(&lister->ranges, (struct file_range){ first, walk->out->nr - first });
+	}
+	return 0;
+}
+
 static int add_entry(struct tree_walk *walk, unsigned long mode, const char *path, const char *id,
 		     unsigned depth)
 {
 	if (++walk->nr_entries > ENTRIES_LIMIT || depth > TREE_DEPTH_LIMIT)
-		return error_set(walk->err, "the tree is over the limit of %d files or %d levels",
-				 ENTRIES_LIMIT, TREE_DEPTH_LIMIT);
+		return over_limit(walk);
 	if (!S_ISDIR(mode))
 		vec_push(walk->out, (struct snapshot_file){ path, id, file_mode_of(mode),
 							    walk->in_submodule, walk->store });
 	else if (!walk->top_only)
-		return walk_tree(walk, id, arena_printf(walk->arena, "%s/", path), depth + 1);
+		return add_folder(walk, id, concatenate(walk->arena, path, "/"), depth + 1);
 	return 0;
 }
 
@@ -86,7 +126,7 @@ static int walk_entries(struct tree_walk *walk, const struct buffer *tree, const
 		if (strchr(name, '/') || !is_safe_path(name))
 			return error_set(walk->err, "tree %s holds the unsafe path '%s%s'", id,
 					 prefix, name);
-		if (add_entry(walk, mode, arena_printf(walk->arena, "%s%s", prefix, name),
+		if (add_entry(walk, mode, concatenate(walk->arena, prefix, name),
 			      to_hex(walk->arena, tree->bytes + at - id_size, id_size), depth))
 			return -1;
 	}
@@ -160,21 +200,45 @@ static int compare_files(const void *a, const void *b)
 
 void files_sort(file_vec *files)
 {
-	vec_sort(files, compare_files);
+	uint32_t nr_sorted = 1;
+
+	while (nr_sorted < files->nr &&
+	       compare_files(&files->at[nr_sorted - 1], &files->at[nr_sorted]) <= 0)
+		nr_sorted++;
+	if (nr_sorted >= files->nr)
+		return;
+
+	/* Only a few at the end are usually out of order, and they are merged in from the back. */
+	uint32_t nr_late = files->nr - nr_sorted;
+	struct snapshot_file *late = xcalloc(nr_late, sizeof(*late));
+
+	qsort(memcpy(late, files->at + nr_sorted, nr_late * sizeof(*late)), nr_late, sizeof(*late),
+	      compare_files);
+	for (uint32_t to = files->nr; nr_late;)
+		files->at[--to] = nr_sorted && compare_files(&files->at[nr_sorted - 1],
+							     &late[nr_late - 1]) > 0
+					  ? files->at[--nr_sorted]
+					  : late[--nr_late];
+	free(late);
 }
 
 static int list_commit(file_vec *out, struct lister *lister, const char *id, bool top_only,
 		       struct error *err)
 {
 	struct tree_walk walk = {
-		.out = out,
+		.out = &lister->walked,
+		.sharer = lister,
 		.arena = &lister->arena,
 		.store = lister->repo->objects,
 		.top_only = top_only,
 		.err = err,
 	};
+	const uint32_t first = lister->walked.nr;
+	const int status = walk_tree(&walk, id, "", 0);
 
-	return walk_tree(&walk, id, "", 0);
+	for (uint32_t i = first; i < lister->walked.nr; i++)
+		vec_push(out, lister->walked.at[i]);
+	return status;
 }
 
 int list_version(file_vec *out, struct lister *lister, const struct version *version,
@@ -199,6 +263,9 @@ void lister_release(struct lister *lister)
 	vec_each(store, &lister->stores)
 		store_close(*store);
 	vec_release(&lister->stores);
+	intern_release(&lister->trees);
+	vec_release(&lister->ranges);
+	vec_release(&lister->walked);
 	tempdir_remove(lister->temp_objects);
 	arena_release(&lister->arena);
 }

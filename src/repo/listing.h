@@ -3,14 +3,23 @@
 #define REPO_LISTING_H
 
 #include "repo/repo.h"
+#include "util/intern.h"
 
 typedef VEC(struct snapshot_file) file_vec;
+
+struct file_range {
+	uint32_t first, nr;
+};
 
 /* Owns what the listed files point at. Zero all but "repo" to start. */
 struct lister {
 	struct repo *repo;
 	VEC(struct object_store *) stores;
 	const char *temp_objects; /* the work tree's edits, as git would store them */
+	struct intern trees;	  /* that were walked: the id and the path of each */
+	VEC(struct file_range)
+		ranges; /* by the number of the tree, less one: its files in "walked" */
+	file_vec walked;
 	struct arena arena;
 };
 

@@ -5,10 +5,14 @@
 
 #include <errno.h>
 #include <git2.h>
+#include <pthread.h>
 #include <stdio.h>
 #include <sys/socket.h>
 
 #define SHA1_DIGITS 40
+/* What is mapped of the packs counts as this process's memory. */
+#define PACK_WINDOW_SIZE ((size_t)32 << 20)
+#define PACKS_MAPPED_LIMIT ((size_t)256 << 20)
 
 struct object_store {
 	git_odb *odb;
@@ -16,6 +20,9 @@ struct object_store {
 	str_vec env;
 	struct arena arena;
 };
+
+/* Any thread may read an object. */
+static pthread_mutex_t talking_to_git = PTHREAD_MUTEX_INITIALIZER;
 
 struct object_store *store_open(const char *object_dir, const char *const *env)
 {
@@ -27,6 +34,8 @@ struct object_store *store_open(const char *object_dir, const char *const *env)
 	git_libgit2_init();
 	/* Like git, trust the checksums of zlib rather than hash each object again. */
 	git_libgit2_opts(GIT_OPT_ENABLE_STRICT_HASH_VERIFICATION, 0);
+	git_libgit2_opts(GIT_OPT_SET_MWINDOW_SIZE, PACK_WINDOW_SIZE);
+	git_libgit2_opts(GIT_OPT_SET_MWINDOW_MAPPED_LIMIT, PACKS_MAPPED_LIMIT);
 	if (object_dir && git_odb_open(&store->odb, object_dir))
 		store->odb = NULL;
 	return store;
@@ -127,8 +136,11 @@ int store_read(struct buffer *out, struct object_store *store, const char *id, s
 {
 	int type = read_directly(out, store->odb, id);
 
-	if (type < 0)
+	if (type < 0) {
+		pthread_mutex_lock(&talking_to_git);
 		type = read_through_git(out, store, id);
+		pthread_mutex_unlock(&talking_to_git);
+	}
 	if (type < 0)
 		return error_set(err,
 				 "cannot read object %s; a partial clone must reach its remote, "

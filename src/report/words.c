@@ -304,7 +304,10 @@ static void add_count(struct buffer *out, const struct report *report, const str
 	if (marks->nr_hidden)
 		buffer_printf(out, ", %s %u outside these paths", marks->lines.nr ? "and" : "but",
 			      marks->nr_hidden);
-	if (is_open)
+	if (is_open && result->nr_passed)
+		buffer_printf(out, "; not followed further, nor into %u more file%s (--all)",
+			      result->nr_passed, plural(result->nr_passed));
+	else if (is_open)
 		buffer_add_string(out, "; not followed further (--all)");
 	else if (is_split)
 		buffer_printf(out, "; it may spread to %u%s (--all)", marks->nr_knock_on,

@@ -4,10 +4,15 @@
 #include "repo/links.h"
 #include "repo/objects.h"
 #include "util/bits.h"
+#include "util/parallel.h"
 #include "util/path.h"
 #include "util/str.h"
 
 #include <sys/stat.h>
+
+enum {
+	BATCH_SIZE = 256, /* files that are read between two looks at the budget */
+};
 
 static struct node *add_node(struct include_graph *graph, const char *path)
 {
@@ -42,10 +47,16 @@ void graph_init(struct include_graph *graph, const struct change *change, struct
 {
 	*graph = (struct include_graph){ .change = change, .lending = lending };
 	for (enum side side = OLD; side < NR_SIDES; side++)
-		for (uint32_t i = 0; i < change->side[side].nr_files; i++) {
+		for (uint32_t i = 0, next = 0; i < change->side[side].nr_files; i++) {
 			const struct snapshot_file *file = &change->side[side].files[i];
+			struct node *node =
+				next < graph->nodes.nr &&
+						equals(graph->nodes.at[next].path, file->path)
+					? &graph->nodes.at[next]
+					: add_node(graph, file->path);
 
-			add_node(graph, file->path)->file[side] = file;
+			next = (uint32_t)(node - graph->nodes.at) + 1;
+			node->file[side] = file;
 			if (file->mode == MODE_LINK)
 				intern_add_string(&graph->link_names, path_basename(file->path));
 		}
@@ -92,7 +103,7 @@ void graph_release(struct include_graph *graph)
 	intern_release(&graph->names);
 	intern_release(&graph->macros);
 	intern_release(&graph->link_names);
-	memo_release(&graph->memo);
+	index_release(&graph->index);
 	arena_release(&graph->arena);
 }
 
@@ -283,27 +294,61 @@ static void use_mentions(struct include_graph *graph, uint32_t number, mention_v
 	mentions->nr = kept;
 }
 
+/* A text that the index lacks. */
+struct missing {
+	const struct node *node;
+	enum side side;
+	struct buffer entry;
+};
+
 /* Returns like node_read(). */
-static int find_mentions(struct include_graph *graph, struct node *node, enum side side,
-			 struct buffer *text, struct error *err)
+static int read_entry(struct missing *missing, struct error *err)
 {
-	mention_vec *mentions = &node->mentions[side];
+	struct buffer text = { 0 };
+	const int status = node_read(&text, missing->node, missing->side, err);
 
-	if (memo_recall(mentions, &graph->memo, node->file[side]->id))
-		return 1;
-	buffer_truncate(text, 0);
-
-	const int status = node_read(text, node, side, err);
-
-	if (status > 0) {
-		scan_mentions(mentions, buffer_string(text), text->size, &graph->arena);
-		memo_add(&graph->memo, node->file[side]->id, mentions);
-	}
+	if (status > 0)
+		index_scan(&missing->entry, missing->node->file[missing->side]->id, &text);
+	buffer_release(&text);
 	return status;
 }
 
+static void take_entry(struct include_graph *graph, struct missing *missing)
+{
+	if (missing->entry.size)
+		index_add(&graph->index, &missing->entry);
+	buffer_release(&missing->entry);
+}
+
+/* What fails here is read again by scan_side(), which tells why. */
+static void read_quietly(void *list, uint32_t number)
+{
+	struct error ignored;
+
+	read_entry((struct missing *)list + number, &ignored);
+}
+
+/* Brings the files of the queue into the index, up to place "end". */
+static void index_batch(struct include_graph *graph, uint32_t end)
+{
+	VEC(struct missing) list = { 0 };
+
+	for (uint32_t i = graph->nr_scanned; i < end; i++) {
+		struct node *node = graph_node(graph, graph->queue.at[i]);
+
+		graph_borrow(graph, node);
+		if (node->file[NEW] && node->file[NEW]->mode == MODE_REGULAR &&
+		    !index_has(&graph->index, node->file[NEW]->id))
+			vec_push(&list, (struct missing){ node, .side = NEW });
+	}
+	parallel_for(list.nr, graph->nr_threads, read_quietly, list.at);
+	vec_each(missing, &list)
+		take_entry(graph, missing);
+	vec_release(&list);
+}
+
 static int scan_side(struct include_graph *graph, uint32_t number, enum side side,
-		     struct buffer *text, struct error *err)
+		     struct error *err)
 {
 	struct node *node = graph_node(graph, number);
 
@@ -317,23 +362,32 @@ static int scan_side(struct include_graph *graph, uint32_t number, enum side sid
 		return 0;
 	}
 
-	const int status = find_mentions(graph, node, side, text, err);
+	struct missing missing = { node, .side = side };
+	const int status =
+		index_has(&graph->index, node->file[side]->id) ? 1 : read_entry(&missing, err);
 
+	take_entry(graph, &missing);
 	node->is_too_large |= !status;
+	if (status <= 0)
+		return status;
+
+	const struct vocabulary vocabulary =
+		index_recall(&node->mentions[side], &graph->index, node->file[side]->id);
+
+	if (side == NEW || !node->file[NEW])
+		node->vocabulary = vocabulary;
 	use_mentions(graph, number, &node->mentions[side]);
-	return status < 0 ? -1 : 0;
+	return 0;
 }
 
-static int scan_node(struct include_graph *graph, uint32_t number, struct buffer *text,
-		     struct error *err)
+static int scan_node(struct include_graph *graph, uint32_t number, struct error *err)
 {
 	struct node *node = graph_node(graph, number);
 
-	graph_borrow(graph, node);
-	if (scan_side(graph, number, NEW, text, err))
+	if (scan_side(graph, number, NEW, err))
 		return -1;
 	if (node->is_changed || is_link(node, OLD))
-		return scan_side(graph, number, OLD, text, err);
+		return scan_side(graph, number, OLD, err);
 	node->mentions[OLD] = node->mentions[NEW];
 	return 0;
 }
@@ -366,33 +420,51 @@ static bool is_moved(const struct node *node)
 	       (!node->file[OLD] || !node->file[NEW] || is_link(node, OLD) || is_link(node, NEW));
 }
 
-static bool *sight(struct node *node, bool of_moves)
+static bool has_other_code(const struct node *node)
 {
-	return of_moves ? &node->sees_move : &node->sees_change;
+	const struct file_change *file = node->change[NEW];
+
+	return node->is_changed && (is_moved(node) || file_type_of(node->path) != TYPE_C_HEADER ||
+				    !file || file != node->change[OLD] || !file->text[OLD] ||
+				    !file->text[NEW] || !scan_same_tokens(file->text, file->size));
 }
 
-static void spread_sight(struct include_graph *graph, bool of_moves)
+enum sight {
+	SIGHT_CHANGE,
+	SIGHT_CODE_CHANGE,
+	SIGHT_MOVE,
+	NR_SIGHTS
+};
+
+static bool *flag_of(struct node *node, enum sight sight)
+{
+	return sight == SIGHT_CHANGE ? &node->sees_change
+	       : sight == SIGHT_MOVE ? &node->sees_move
+				     : &node->sees_code_change;
+}
+
+static void spread_sight(struct include_graph *graph, enum sight sight)
 {
 	id_vec stack = { 0 };
-	bool any = false;
 
 	for (uint32_t number = 1; number <= graph->nodes.nr; number++) {
-		const struct node *node = graph_node(graph, number);
+		struct node *node = graph_node(graph, number);
 
-		if (of_moves ? is_moved(node) : node->is_changed) {
+		*flag_of(node, sight) = false;
+		if (sight == SIGHT_CHANGE ? node->is_changed
+		    : sight == SIGHT_MOVE ? is_moved(node)
+					  : has_other_code(node))
 			vec_push(&stack, number);
-			any = true;
-		}
 	}
-	for (uint32_t number = 1; any && number <= graph->nodes.nr; number++)
+	for (uint32_t number = 1; stack.nr && number <= graph->nodes.nr; number++)
 		if (graph_node(graph, number)->includes_anything)
 			vec_push(&stack, number);
 	while (stack.nr) {
 		struct node *node = graph_node(graph, vec_pop(&stack));
 
-		if (*sight(node, of_moves))
+		if (*flag_of(node, sight))
 			continue;
-		*sight(node, of_moves) = true;
+		*flag_of(node, sight) = true;
 		vec_each(includer, &node->includers)
 			vec_push(&stack, *includer);
 	}
@@ -401,6 +473,8 @@ static void spread_sight(struct include_graph *graph, bool of_moves)
 
 static void finish(struct include_graph *graph)
 {
+	vec_each(number, &graph->queue)
+		graph_node(graph, *number)->includers.nr = 0;
 	vec_each(number, &graph->queue) {
 		id_vec *includes = &graph_node(graph, *number)->includes;
 
@@ -408,27 +482,34 @@ static void finish(struct include_graph *graph)
 		vec_each(included, includes)
 			vec_push(&graph_node(graph, *included)->includers, *number);
 	}
-	spread_sight(graph, false);
-	spread_sight(graph, true);
+	for (enum sight sight = 0; sight < NR_SIGHTS; sight++)
+		spread_sight(graph, sight);
+}
+
+static int scan_batch(struct include_graph *graph, struct error *err)
+{
+	const uint32_t end = MIN(graph->queue.nr, graph->nr_scanned + BATCH_SIZE);
+
+	index_batch(graph, end);
+	while (graph->nr_scanned < end)
+		if (scan_node(graph, graph->queue.at[graph->nr_scanned++], err))
+			return -1;
+	if (graph->nr_scanned == graph->queue.nr)
+		expand_all_macros(graph);
+	return 1;
 }
 
 int graph_scan(struct include_graph *graph, const struct budget *budget, struct error *err)
 {
-	struct buffer text = { 0 };
 	int status = 1;
 
 	while (status > 0 && graph->nr_scanned < graph->queue.nr) {
-		if (budget_spent(budget))
-			status = 0;
-		else if (scan_node(graph, graph->queue.at[graph->nr_scanned++], &text, err))
-			status = -1;
-		else if (graph->nr_scanned == graph->queue.nr)
-			expand_all_macros(graph);
+		budget_progress(budget, "indexing %u/%u", graph->nr_scanned, graph->queue.nr);
+		status = budget_spent(budget) ? 0 : scan_batch(graph, err);
 	}
 	if (status > 0)
 		finish(graph);
-	memo_save(&graph->memo);
-	buffer_release(&text);
+	index_save(&graph->index);
 	return status;
 }
 

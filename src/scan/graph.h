@@ -6,8 +6,8 @@
 #define SCAN_GRAPH_H
 
 #include "repo/listing.h"
+#include "scan/index.h"
 #include "scan/lent.h"
-#include "scan/memo.h"
 #include "util/budget.h"
 
 struct node {
@@ -15,6 +15,7 @@ struct node {
 	const struct snapshot_file *file[NR_SIDES]; /* NULL on a side that lacks it */
 	const struct file_change *change[NR_SIDES]; /* NULL unless the diff shows it */
 	mention_vec mentions[NR_SIDES];		    /* one and the same, if it is unchanged */
+	struct vocabulary vocabulary;		    /* of the newest version */
 	id_vec includes, includers;
 	uint32_t next_namesake; /* another node with the same last component, or zero */
 	bool is_untracked;	/* generated in the work tree, and lent to both versions */
@@ -23,8 +24,9 @@ struct node {
 	bool is_changed;
 	bool is_queued, is_too_large;
 	bool includes_anything;
-	bool sees_change; /* a changed file is reachable, or it is one */
-	bool sees_move;	  /* so is one that came or went, and may hide or uncover another */
+	bool sees_change;      /* a changed file is reachable, or it is one */
+	bool sees_code_change; /* so is one that is no header with the same tokens as before */
+	bool sees_move;	       /* so is one that came or went, and may hide or uncover another */
 };
 
 /* Nodes are numbered from 1. */
@@ -40,7 +42,8 @@ struct include_graph {
 	struct intern macros;
 	VEC(mention_vec) definitions; /* by the number of the macro, less one */
 	struct intern link_names;     /* the last components of links */
-	struct memo memo;
+	struct index index;
+	unsigned nr_threads; /* for reading what the index lacks */
 	id_vec queue;
 	uint32_t nr_scanned; /* of the queue */
 	struct arena arena;
@@ -62,7 +65,7 @@ uint32_t graph_follow(const struct include_graph *graph, enum side side, const c
 /* The files that a name in an #include line may stand for. */
 id_vec graph_matches(struct include_graph *graph, const char *name);
 
-/* Before graph_scan(): a file to start from, and what a unit's flags include and define. */
+/* For the next graph_scan(): a file to start from, and what a unit's flags include and define. */
 void graph_add_root(struct include_graph *graph, uint32_t node);
 void graph_add_forced(struct include_graph *graph, uint32_t unit, const char *name);
 void graph_add_macro(struct include_graph *graph, const char *assignment);

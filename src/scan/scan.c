@@ -187,6 +187,48 @@ void strip_comments(struct buffer *out, const char *text, size_t size)
 			out->bytes[i] = ' ';
 }
 
+/* Each run of blanks and comments becomes a space, or a newline if a line ends in it. */
+static void add_tokens(struct buffer *out, const char *text, size_t size)
+{
+	char pending = '\0';
+
+	for (const char *at = text, *end = text + size, *next; at < end; at = next) {
+		const bool is_comment = *at == '/' && (at[1] == '*' || at[1] == '/');
+
+		next = is_comment		   ? end_of_comment(at, end)
+		       : *at == '"' || *at == '\'' ? end_of_literal(at, end)
+		       : skip_splices(at) != at	   ? skip_splices(at)
+						   : at + 1;
+		if (is_comment || isspace((unsigned char)*at)) {
+			pending = *at == '\n' || *at == '\r' || pending == '\n' || !out->size ? '\n'
+											      : ' ';
+			continue;
+		}
+		if (pending && out->size)
+			buffer_add_char(out, pending);
+		pending = '\0';
+		buffer_add(out, at, (size_t)(next - at));
+	}
+}
+
+bool scan_same_tokens(const char *const text[2], const size_t size[2])
+{
+	static const char *const hazards[] = { "__LINE__", "?\?/", "R\"", "/\\\n", "/\\\r" };
+	struct buffer tokens[2] = { 0 };
+	bool is_same = true;
+
+	for (int i = 0; i < 2; i++) {
+		add_tokens(&tokens[i], text[i], size[i]);
+		for (size_t n = 0; n < ARRAY_SIZE(hazards); n++)
+			is_same &= !memmem(text[i], size[i], hazards[n], strlen(hazards[n]));
+	}
+	is_same &= tokens[0].size == tokens[1].size &&
+		   !memcmp(buffer_string(&tokens[0]), buffer_string(&tokens[1]), tokens[0].size);
+	buffer_release(&tokens[0]);
+	buffer_release(&tokens[1]);
+	return is_same;
+}
+
 void scan_identifiers(struct intern *names, const char *text, size_t size, bool uses_only)
 {
 	bool in_directive = false;

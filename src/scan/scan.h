@@ -37,6 +37,12 @@ void scan_definition(mention_vec *out, const char *macro, const char *body, stru
 /* Appends the text with a space for each comment and each NUL. The lines keep their numbers. */
 void strip_comments(struct buffer *out, const char *text, size_t size);
 
+/*
+ * Whether two texts differ in no more than comments, blank lines and the width of spaces. It says
+ * no of any that might make something of its line numbers. A NUL must follow each.
+ */
+bool scan_same_tokens(const char *const text[2], const size_t size[2]);
+
 /* Adds each identifier; with "uses_only", just those in directives and between braces. */
 void scan_identifiers(struct intern *names, const char *text, size_t size, bool uses_only);
 

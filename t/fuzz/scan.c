@@ -1,5 +1,5 @@
-/* The quick scans of C text, and the memo of them. Stripping comments keeps every line. */
-#include "scan/memo.h"
+/* The quick scans of C text, and the index of them. Stripping comments keeps every line. */
+#include "scan/index.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 
@@ -12,20 +12,27 @@ static size_t count_lines(const struct buffer *text)
 	return nr;
 }
 
-/* What is added comes back, and any bytes can be read as a memo. */
-static void check_memo(const mention_vec *mentions, const char *bytes, size_t size)
+/* What is added comes back, and any bytes can be read as an index. */
+static void check_index(const mention_vec *mentions, const struct buffer *text)
 {
-	struct memo memo = { 0 };
+	struct index index = { 0 };
+	struct buffer scanned = { 0 };
 	mention_vec recalled = { 0 };
 
-	memo_add(&memo, "id", mentions);
-	if (!memo_recall(&recalled, &memo, "id") || recalled.nr != mentions->nr)
+	index_scan(&scanned, "id", text);
+	index_add(&index, &scanned);
+	index_recall(&recalled, &index, "id");
+	if (recalled.nr != mentions->nr)
 		abort();
-	memo_parse(&memo, bytes, size);
-	vec_each(entry, &memo.entries)
-		memo_recall(&recalled, &memo, entry->bytes);
+	index_parse(&index, text->bytes, text->size);
+	vec_each(entry, &index.entries) {
+		const struct vocabulary vocabulary = index_recall(&recalled, &index, entry->bytes);
+
+		vocabulary_has(&vocabulary, UINT32_MAX);
+	}
 	vec_release(&recalled);
-	memo_release(&memo);
+	buffer_release(&scanned);
+	index_release(&index);
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
@@ -36,7 +43,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 
 	buffer_add(&text, data, size);
 	scan_mentions(&mentions, text.bytes, size, &names.arena);
-	check_memo(&mentions, (const char *)data, size);
+	check_index(&mentions, &text);
 	scan_identifiers(&names, text.bytes, size, true);
 	strip_comments(&code, text.bytes, size);
 	if (count_lines(&code) != count_lines(&text))

@@ -1,0 +1,212 @@
+/*
+ * From names to the units that are worth parsing for them, by the index. A unit gains by each name
+ * that it spells, itself or through a macro: the more, the cheaper the lead and the rarer the name.
+ */
+#include "load/names.h"
+#include "repo/filetype.h"
+#include "util/bits.h"
+#include "util/path.h"
+
+#include <math.h>
+
+/* Costs are as a lead's own. */
+enum {
+	COST_CROWD = 25,   /* for each doubling of the units that a lead points to */
+	COST_POPULAR = 35, /* and of those that use a function, whose body is then little news */
+	COST_OTHER_RECORD =
+		100,	     /* to a unit that spells a field, and not its record as others do */
+	COST_ELSEWHERE = 40, /* to another folder than the change's */
+	COST_AUXILIARY = 150,
+	COST_PER_HALVING = 70, /* of what a unit gains */
+	LEADS_LIMIT = 400,
+	MACROS_LIMIT = 48, /* that are followed for one name */
+};
+
+struct candidate {
+	uint32_t index; /* of its unit */
+	const struct vocabulary *vocabulary;
+	uint32_t cost;
+	double gain;
+};
+
+struct ranking {
+	struct loader *loader;
+	VEC(struct candidate) candidates;
+	id_vec headers; /* nodes */
+};
+
+static bool is_beside_change(const struct change *change, const char *path)
+{
+	const size_t length = (size_t)(path_basename(path) - path);
+
+	for (uint32_t i = 0; i < change->nr_files; i++) {
+		const char *changed = change->files[i].path[NEW];
+
+		if (changed && file_is_c(changed) && !strncmp(changed, path, length) &&
+		    !strchr(changed + length, '/'))
+			return true;
+	}
+	return false;
+}
+
+/* Of a header only what the change or a loaded unit may include can be of any concern. */
+static void list_headers(struct ranking *ranking)
+{
+	const struct loader *loader = ranking->loader;
+	uint64_t *seen = graph_new_set(&loader->graph);
+	id_vec files = { 0 };
+
+	for (uint32_t i = 0; i < loader->change->nr_files; i++)
+		if (loader->change->files[i].path[NEW])
+			graph_reach(&files, &loader->graph,
+				    graph_find(&loader->graph, loader->change->files[i].path[NEW]),
+				    seen);
+	vec_each(unit, &loader->units)
+		if (unit->state == UNIT_DONE && unit->node[NEW] && !unit->is_port)
+			graph_reach(&files, &loader->graph, unit->node[NEW], seen);
+	vec_each(number, &files)
+		if (file_type_of(loader_node(loader, *number)->path) != TYPE_C_SOURCE)
+			vec_push(&ranking->headers, *number);
+	vec_release(&files);
+	free(seen);
+}
+
+static const definition_vec *outline_of(struct loader *loader, uint32_t header)
+{
+	if (!map_get(&loader->outlined, header)) {
+		const char *code = loader_code(loader, header, NEW, &loader->arena);
+
+		vec_push(&loader->outlines, outline_file(&loader->arena, code, strlen(code)));
+		map_put(&loader->outlined, header, loader->outlines.nr);
+	}
+	return &loader->outlines.at[map_get(&loader->outlined, header) - 1];
+}
+
+static void add_macros_using(str_vec *names, const struct ranking *ranking, const char *name)
+{
+	const uint32_t hash = vocabulary_hash(name, WORD_IN_DIRECTIVE);
+
+	vec_each(header, &ranking->headers) {
+		if (names->nr > MACROS_LIMIT ||
+		    !vocabulary_has(&loader_node(ranking->loader, *header)->vocabulary, hash))
+			continue;
+		vec_each(definition, outline_of(ranking->loader, *header))
+			if (definition->kind == DEFINITION_MACRO &&
+			    str_vec_has(&definition->uses, name))
+				str_vec_add(names, definition->name);
+	}
+}
+
+/* The hashes by any of which a unit may have the name. */
+static id_vec list_spellings(const struct ranking *ranking, const struct lead *lead)
+{
+	str_vec names = { 0 };
+	id_vec hashes = { 0 };
+
+	vec_push(&names, lead->name);
+	for (uint32_t i = 0; i < names.nr; i++) {
+		vec_push(&hashes,
+			 vocabulary_hash(names.at[i],
+					 lead->kind == LEAD_USERS ? WORD_SPELLED : WORD_DECLARED));
+		if (lead->kind == LEAD_USERS)
+			add_macros_using(&names, ranking, names.at[i]);
+	}
+	vec_release(&names);
+	return hashes;
+}
+
+/* No other unit can name the fields of a record that no header defines. */
+static bool is_private(const struct ranking *ranking, const struct lead *lead)
+{
+	const uint32_t field = vocabulary_hash(lead->name, WORD_SPELLED);
+	const uint32_t record = vocabulary_hash(lead->record, WORD_SPELLED);
+
+	vec_each(header, &ranking->headers) {
+		const struct vocabulary *words = &loader_node(ranking->loader, *header)->vocabulary;
+
+		if (vocabulary_has(words, field) && vocabulary_has(words, record))
+			return false;
+	}
+	return true;
+}
+
+static bool has_any(const struct vocabulary *vocabulary, const id_vec *hashes)
+{
+	vec_each(hash, hashes)
+		if (vocabulary_has(vocabulary, *hash))
+			return true;
+	return false;
+}
+
+static void follow_lead(struct ranking *ranking, const struct lead *lead)
+{
+	const uint32_t record = lead->record ? vocabulary_hash(lead->record, WORD_SPELLED) : 0;
+	id_vec hashes = list_spellings(ranking, lead);
+	VEC(struct candidate *) found = { 0 };
+	const uint32_t spelled = vocabulary_hash(lead->name, WORD_SPELLED);
+	uint32_t nr_with_record = 0, nr_users = 0;
+
+	vec_each(candidate, &ranking->candidates) {
+		nr_users += lead->kind == LEAD_DEFINITION &&
+			    vocabulary_has(candidate->vocabulary, spelled);
+		if (!has_any(candidate->vocabulary, &hashes))
+			continue;
+		vec_push(&found, candidate);
+		nr_with_record += record && vocabulary_has(candidate->vocabulary, record);
+	}
+	vec_each(candidate, &found) {
+		const bool lacks_record =
+			nr_with_record && !vocabulary_has((*candidate)->vocabulary, record);
+		const uint32_t nr_rivals =
+			nr_with_record && !lacks_record ? nr_with_record : found.nr;
+		const double cost =
+			lead->cost + (*candidate)->cost + (lacks_record ? COST_OTHER_RECORD : 0) +
+			COST_CROWD * log2(nr_rivals) + COST_POPULAR * log2(MAX(nr_users, 2) - 1);
+
+		if (cost <= DEAREST_LEAD)
+			(*candidate)->gain += exp2(-cost / COST_PER_HALVING);
+	}
+	vec_release(&found);
+	vec_release(&hashes);
+}
+
+static int by_gain(const void *left, const void *right)
+{
+	const struct candidate *a = left, *b = right;
+
+	if (a->gain != b->gain)
+		return a->gain > b->gain ? -1 : 1;
+	return a->index < b->index ? -1 : 1;
+}
+
+void rank_by_leads(prospect_vec *out, struct loader *loader, const lead_vec *leads)
+{
+	struct ranking ranking = { .loader = loader };
+
+	for (uint32_t i = 0; leads->nr && i < loader->units.nr; i++) {
+		const struct unit *unit = &loader->units.at[i];
+		const struct node *node = loader_node(loader, unit->node[unit_side(unit)]);
+
+		if (unit->node[NEW] && !is_left_out(loader, unit))
+			vec_push(&ranking.candidates,
+				 (struct candidate){
+					 i, &node->vocabulary,
+					 .cost = file_is_auxiliary(node->path) ? COST_AUXILIARY
+						 : is_beside_change(loader->change, node->path)
+							 ? 0
+							 : COST_ELSEWHERE });
+	}
+	list_headers(&ranking);
+	for (uint32_t i = 0; i < MIN(leads->nr, LEADS_LIMIT); i++)
+		if (leads->at[i].cost <= DEAREST_LEAD &&
+		    !(leads->at[i].record && is_private(&ranking, &leads->at[i])))
+			follow_lead(&ranking, &leads->at[i]);
+	vec_sort(&ranking.candidates, by_gain);
+	vec_each(candidate, &ranking.candidates)
+		if (candidate->gain > 0 && loader->units.at[candidate->index].state == UNIT_IDLE)
+			vec_push(out, (struct prospect){
+					      candidate->index,
+					      (int)(-COST_PER_HALVING * log2(candidate->gain)) });
+	vec_release(&ranking.candidates);
+	vec_release(&ranking.headers);
+}
