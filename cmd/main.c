@@ -41,6 +41,8 @@ static int run_mode(struct session *session, struct error *err)
 
 	if (mode >= ARRAY_SIZE(repository_modes))
 		return describe_program(mode, err);
+	if (mode == MODE_REPORT || mode == MODE_HOOK)
+		frontend_warm_up();
 	session->repo = repo_open(err);
 	return session->repo ? repository_modes[mode](session, err) : -1;
 }
@@ -75,6 +77,7 @@ int main(int argc, char **argv)
 	progress_clear();
 	session_release(&session);
 	options_release(&options);
+	frontend_finish_warm_up();
 	phase_end();
 	trace_phases();
 	if (status >= 0)

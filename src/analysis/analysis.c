@@ -303,7 +303,7 @@ static int run_stage_1(const struct job *job, enum load_scope scope, struct stud
 		study_loaded(job, study, study, out);
 	} else {
 		study->is_hasty = job->options->scope != SCOPE_WHOLE && !proved &&
-				  loader_is_large(job->loader) && !getenv("NOH");
+				  loader_is_large(job->loader);
 		study_nearby(job, study);
 		if (!study_is_clear(study))
 			status = widen(job, study, out);

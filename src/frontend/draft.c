@@ -25,6 +25,7 @@ void draft_release(struct draft *draft)
 	vec_release(&draft->ctypes);
 	vec_release(&draft->members);
 	vec_release(&draft->views);
+	buffer_release(&draft->image);
 	buffer_release(&draft->strings);
 	vec_release(&draft->string_offsets);
 	vec_release(&draft->name_offsets);
@@ -102,6 +103,8 @@ struct ir_unit draft_view(struct draft *draft)
 		.nr_ctypes = draft->ctypes.nr,
 		.nr_members = draft->members.nr,
 		.nr_views = draft->views.nr,
+		.image_size = draft->image.size,
+		.image = draft->image.bytes,
 		.strings_size = draft->strings.size,
 		.files = draft->files.at,
 		.skipped = draft->skipped.at,

@@ -21,7 +21,7 @@ struct draft {
 	VEC(struct ir_member) members;
 	VEC(struct ir_view) views;
 	struct intern names;
-	struct buffer strings;
+	struct buffer image, strings;
 
 	struct intern string_ids, field_ids, file_ids;
 	id_vec string_offsets, name_offsets;

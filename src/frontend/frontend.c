@@ -1,6 +1,7 @@
 #include "frontend/frontend.h"
 
 #include "frontend/cache.h"
+#include "frontend/libclang.h"
 #include "frontend/lost.h"
 #include "frontend/question.h"
 #include "frontend/worker.h"
@@ -29,6 +30,16 @@ struct frontend {
 	VEC(void *) answers;
 	struct arena arena;
 };
+
+void frontend_warm_up(void)
+{
+	libclang_preload();
+}
+
+void frontend_finish_warm_up(void)
+{
+	libclang_finish_preload();
+}
 
 struct frontend *frontend_open(const struct frontend_options *options)
 {

@@ -10,6 +10,16 @@
 /* Among a job's flags, it asks for the unit's declarations instead of its code. */
 #define FRONTEND_DESCRIBE "--describe"
 
+/* This one asks for the image of a header, which is empty if that has an error. */
+#define FRONTEND_PRECOMPILE "--precompile"
+
+/*
+ * And this one, with the path of a file that holds such an image after it, asks for a sketch. That
+ * is a unit which has of that header only what it uses: a guide to reading, and no ground for a
+ * proof.
+ */
+#define FRONTEND_SKETCH "--sketch="
+
 struct parse_job {
 	const struct snapshot *snapshot; /* must outlast the front end, with the same files */
 	const char *path;		 /* from the repository's root */
@@ -45,6 +55,11 @@ struct frontend_options {
 	uint64_t cache_size;	    /* in bytes */
 	unsigned memory_mb, cpu_ms; /* of a worker, for one unit */
 };
+
+/* Starts to load the parser, which takes a while, beside whatever the caller does next. The second
+ * waits for that, and must come before the process exits. */
+void frontend_warm_up(void);
+void frontend_finish_warm_up(void);
 
 struct frontend *frontend_open(const struct frontend_options *options);
 

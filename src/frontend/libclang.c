@@ -1,9 +1,37 @@
 #include "frontend/libclang.h"
 
 #include <dlfcn.h>
+#include <pthread.h>
+#include <signal.h>
 #include <stdbool.h>
 
 struct libclang cx;
+
+static pthread_t preloader;
+static bool is_preloading;
+
+static void *open_library(void *unused)
+{
+	(void)unused;
+	return dlopen(LIBCLANG_PATH, RTLD_LAZY | RTLD_LOCAL);
+}
+
+void libclang_finish_preload(void)
+{
+	if (is_preloading)
+		pthread_join(preloader, NULL);
+	is_preloading = false;
+}
+
+void libclang_preload(void)
+{
+	sigset_t all, before;
+
+	sigfillset(&all);
+	pthread_sigmask(SIG_BLOCK, &all, &before);
+	is_preloading = !pthread_create(&preloader, NULL, open_library, NULL);
+	pthread_sigmask(SIG_SETMASK, &before, NULL);
+}
 
 int libclang_load(struct error *err)
 {
@@ -20,7 +48,9 @@ int libclang_load(struct error *err)
 	if (is_loaded)
 		return 0;
 
-	void *library = dlopen(LIBCLANG_PATH, RTLD_LAZY | RTLD_LOCAL);
+	libclang_finish_preload();
+
+	void *library = open_library(NULL);
 
 	if (!library)
 		return error_set(err, "cannot load libclang: %s", dlerror());

@@ -20,6 +20,10 @@ extern struct libclang cx;
 
 int libclang_load(struct error *err);
 
+/* Has another thread begin what that would do. */
+void libclang_preload(void);
+void libclang_finish_preload(void);
+
 /* Moves one of libclang's strings into the arena. */
 char *libclang_string(struct arena *arena, CXString string);
 

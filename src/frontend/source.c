@@ -187,7 +187,8 @@ void source_survey(struct tu *tu)
 	struct survey survey = { .tu = tu };
 
 	cx.getInclusions(tu->clang, visit_inclusion, &survey);
-	add_skipped(tu, &survey.inclusions);
+	if (!tu->sketches)
+		add_skipped(tu, &survey.inclusions);
 	vec_release(&survey.inclusions);
 	cx.visitChildren(cx.getTranslationUnitCursor(tu->clang), visit_top, tu);
 }

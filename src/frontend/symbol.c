@@ -246,12 +246,13 @@ static void add_parameters(struct attributes *found, struct tu *tu, CXCursor dec
 	}
 }
 
-/* No library holds what a system header defines as static, so it is lowered with its user. */
+/* What a system header or an image defines as static is lowered with its user. */
 static void want_system_definition(struct tu *tu, uint32_t symbol, CXCursor decl)
 {
 	const CXCursor definition = cx.getCursorDefinition(decl);
 
-	if (!cx.Cursor_isNull(definition) && source_file_of(tu, definition) == IR_NONE)
+	if (!cx.Cursor_isNull(definition) &&
+	    (tu->sketches || source_file_of(tu, definition) == IR_NONE))
 		vec_push(&tu->pending, (struct definition){ symbol, definition });
 }
 

@@ -33,7 +33,9 @@ void target_survey(struct tu *tu)
 	tu->draft.triple = draft_string(
 		&tu->draft, libclang_string(&tu->scratch, cx.TargetInfo_getTriple(info)));
 	cx.TargetInfo_dispose(info);
-	tu->has_x87_long_double = is_predefined_as(tu, "__LDBL_MANT_DIG__", "64");
+	tu->has_x87_long_double =
+		tu->sketches ? strstr(tu->draft.strings.bytes + tu->draft.triple, "86") != NULL
+			     : is_predefined_as(tu, "__LDBL_MANT_DIG__", "64");
 	tu->draft.target.is_big_endian =
 		is_predefined_as(tu, "__BYTE_ORDER__", "__ORDER_BIG_ENDIAN__");
 	if (width == 16 || width == 32 || width == 64)

@@ -23,6 +23,24 @@ static bool names_processor(const char *flag)
 	       equals(flag, "-mno-align-double");
 }
 
+/* The cache has checked what the image was made of, and clang would go by the files' times. */
+static void add_image(str_vec *out, const char *path)
+{
+	vec_push(out, "-include-pch");
+	vec_push(out, path);
+	vec_push(out, "-Xclang");
+	vec_push(out, "-fno-validate-pch");
+}
+
+static unsigned parse_options(const struct tu *tu)
+{
+	return CXTranslationUnit_DetailedPreprocessingRecord | CXTranslationUnit_KeepGoing |
+	       CXTranslationUnit_VisitImplicitAttributes |
+	       (tu->describes ? CXTranslationUnit_SkipFunctionBodies : 0) |
+	       (tu->precompiles ? CXTranslationUnit_Incomplete | CXTranslationUnit_ForSerialization
+				: 0);
+}
+
 /* What the build makes errors of stays a warning here, and all else is silent. */
 static void add_flags(str_vec *out, struct tu *tu, const struct request *request)
 {
@@ -40,7 +58,11 @@ static void add_flags(str_vec *out, struct tu *tu, const struct request *request
 			vec_push(out, arena_printf(&tu->arena, "-W%s", name));
 		else if ((name = skip_prefix(flag, "-Wno-error=")))
 			vec_push(out, arena_printf(&tu->arena, "-Wno-%s", name));
-		else if (!has_word("-Werror -Wfatal-errors " FRONTEND_DESCRIBE, flag) &&
+		else if ((name = skip_prefix(flag, FRONTEND_SKETCH)))
+			add_image(out, name);
+		else if (!has_word("-Werror -Wfatal-errors " FRONTEND_DESCRIBE
+				   " " FRONTEND_PRECOMPILE,
+				   flag) &&
 			 !(tu->has_plain_processor && names_processor(flag)))
 			vec_push(out, flag);
 	}
@@ -49,7 +71,6 @@ static void add_flags(str_vec *out, struct tu *tu, const struct request *request
 static CXTranslationUnit parse(struct tu *tu, const struct request *request, const char *prelude)
 {
 	static const char *const own_flags[] = {
-		"-xc",
 		"-resource-dir=" CLANG_RESOURCE_DIR,
 		"-ferror-limit=0",
 		"-fno-spell-checking",
@@ -70,8 +91,9 @@ static CXTranslationUnit parse(struct tu *tu, const struct request *request, con
 	str_vec flags = { 0 };
 
 	if (!index)
-		index = cx.createIndex(0, 0);
+		index = cx.createIndex(1, 0); /* what an image holds is not visited */
 	add_flags(&flags, tu, request);
+	vec_push(&flags, tu->precompiles ? "-xc-header" : "-xc");
 	vec_push(&flags, arena_printf(&tu->arena, "-fbracket-depth=%d", MAX_BRACKET_DEPTH));
 	for (size_t i = 0; i < ARRAY_SIZE(own_flags); i++)
 		vec_push(&flags, own_flags[i]);
@@ -81,11 +103,7 @@ static CXTranslationUnit parse(struct tu *tu, const struct request *request, con
 			 arena_printf(&tu->arena, "-D__cia_prelude\n%s\n#undef __cia_prelude //",
 				      prelude));
 	cx.parseTranslationUnit2(index, tu->path, flags.at, (int)flags.nr, NULL, 0,
-				 CXTranslationUnit_DetailedPreprocessingRecord |
-					 CXTranslationUnit_KeepGoing |
-					 CXTranslationUnit_VisitImplicitAttributes |
-					 (tu->describes ? CXTranslationUnit_SkipFunctionBodies : 0),
-				 &clang);
+				 parse_options(tu), &clang);
 	vec_release(&flags);
 	return clang;
 }
@@ -170,6 +188,16 @@ static void lower_unit(struct tu *tu)
 	emit_release(&out);
 }
 
+static void save_image(struct tu *tu)
+{
+	const char *path = arena_printf(&tu->arena, ".cia-saved-%d", (int)getpid());
+
+	if (!tu->error && !cx.saveTranslationUnit(tu->clang, path, 0) &&
+	    buffer_read_file(&tu->draft.image, path))
+		buffer_release(&tu->draft.image);
+	unlink(path);
+}
+
 /* What libclang does not tell. */
 static void read_flags(struct tu *tu, const struct request *request)
 {
@@ -177,6 +205,8 @@ static void read_flags(struct tu *tu, const struct request *request)
 		const char *flag = request->flags[i];
 
 		tu->describes |= equals(flag, FRONTEND_DESCRIBE);
+		tu->precompiles |= equals(flag, FRONTEND_PRECOMPILE);
+		tu->sketches |= starts_with(flag, FRONTEND_SKETCH);
 		if (starts_with(flag, "-fvisibility="))
 			tu->hides_by_default = !ends_with(flag, "=default");
 		if (has_word("-fwrapv -fno-wrapv -fstrict-overflow -fno-strict-overflow", flag))
@@ -196,6 +226,12 @@ void *translate(const struct request *request, size_t *size, struct buffer *ques
 	read_flags(&tu, request);
 	if (strchr("-@", *tu.path))
 		tu.path = arena_printf(&tu.arena, "./%s", tu.path);
+
+	/* An image knows its files by absolute paths, and outlasts the checkout. */
+	if (tu.precompiles)
+		setenv("PWD", "/proc/self/cwd", 1);
+	else
+		unsetenv("PWD");
 	if (!chdir(request->root))
 		parse_leniently(&tu, request);
 	if (tu.clang) {
@@ -206,7 +242,9 @@ void *translate(const struct request *request, size_t *size, struct buffer *ques
 		if (tu.error && !has_failed(&tu))
 			salvage_find_lost(&tu);
 		if (!has_failed(&tu))
-			(tu.describes ? interface_describe : lower_unit)(&tu);
+			(tu.precompiles ? save_image
+			 : tu.describes ? interface_describe
+					: lower_unit)(&tu);
 		if (has_failed(&tu))
 			source_add_names(&tu);
 		else if (tu.error)

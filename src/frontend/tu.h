@@ -44,6 +44,7 @@ struct tu {
 
 	bool has_x87_long_double;
 	bool wraps, has_gnu_inline, hides_by_default, describes; /* as the flags say */
+	bool precompiles, sketches;				 /* likewise */
 	bool has_plain_processor; /* the flags that name one are left out */
 	bool reads_private_file;  /* one that is neither the repository's nor the system's */
 	bool reads_private_data;  /* and is not even a header */

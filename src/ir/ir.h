@@ -302,7 +302,7 @@ struct ir_unit {
 	uint32_t assembly; /* string: its file-scope asm */
 	uint32_t nr_files, nr_skipped, nr_symbols, nr_funcs, nr_fields, nr_names, nr_warnings;
 	uint32_t nr_annotations, nr_embeddings, nr_declarations, nr_ctypes, nr_members, nr_views;
-	uint32_t strings_size;
+	uint32_t image_size, strings_size;
 	const struct ir_file *files;
 	const struct ir_lines *skipped;
 	const struct ir_symbol *symbols;
@@ -316,6 +316,7 @@ struct ir_unit {
 	const struct ir_member *members;
 	const struct ir_view *views;
 	const struct ir_declaration *declarations; /* only on request, and then there is no code */
+	const char *image;			   /* likewise: the file as a precompiled header */
 	const char *strings;
 };
 

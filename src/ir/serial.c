@@ -24,6 +24,7 @@
 	TABLE((unit)->members, (unit)->nr_members); \
 	TABLE((unit)->views, (unit)->nr_views); \
 	TABLE((unit)->declarations, (unit)->nr_declarations); \
+	TABLE((unit)->image, (unit)->image_size); \
 	TABLE((unit)->strings, (unit)->strings_size)
 
 #define FUNC_TABLES(TABLE, fn) \

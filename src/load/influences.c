@@ -59,7 +59,8 @@ static void index_units(struct closure *closure)
 
 	vec_each(unit, &loader->units) {
 		side_each(side) {
-			const struct ir_unit *ir = unit->differs ? unit->chosen.ir[side] : NULL;
+			const struct ir_unit *ir =
+				unit->differs && !unit->skips_old ? unit->chosen.ir[side] : NULL;
 
 			for (uint32_t i = 0; ir && i < ir->nr_files; i++) {
 				const uint32_t node =

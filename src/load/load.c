@@ -242,13 +242,17 @@ const struct sources *loader_load(struct loader *loader, enum load_scope scope,
 static bool take_prospect(struct loader *loader, const struct prospect *prospect)
 {
 	struct unit *unit = &loader->units.at[prospect->index];
-	const uint32_t ms = loader->followed_ms + MIN(unit_work(loader, unit) / 1000, COUNTED_MS);
+	const uint32_t header = unit->uses_change ? 0 : prefix_header(loader, unit);
+	const uint64_t work = unit_work(loader, unit) -
+			      (header ? reach_work(loader, header).of_system / 4 * 3 : 0);
+	const uint32_t ms = loader->followed_ms + (uint32_t)MIN(work / 1000, COUNTED_MS);
 
 	if (loader->nr_follows > FOLLOWS_LIMIT || (int)ms + MAX(prospect->cost, 0) > DEAREST_LEAD)
 		return false;
 	loader->followed_ms = ms;
-	unit->skips_old = !unit->uses_change &&
-			  (unit->is_affected || loader_node(loader, unit->node[NEW])->sees_change);
+	unit->is_sketch = header;
+	unit->skips_old = !unit->uses_change && (header || unit->is_affected ||
+						 loader_node(loader, unit->node[NEW])->sees_change);
 	return true;
 }
 
@@ -351,6 +355,9 @@ void loader_close(struct loader *loader)
 	vec_each(outline, &loader->outlines)
 		outline_release(outline);
 	vec_release(&loader->outlines);
+	vec_each(prefix, &loader->prefixes)
+		vec_release(&(*prefix)->args);
+	vec_release(&loader->prefixes);
 	map_release(&loader->outlined);
 	map_release(&loader->unit_numbers);
 	map_release(&loader->written_at);

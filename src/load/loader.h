@@ -23,6 +23,15 @@ struct attempt {
 	const struct ir_unit *ir[NR_SIDES];
 };
 
+/* A header that is precompiled. */
+struct prefix {
+	uint32_t header;
+	str_vec args;
+	const struct ir_unit *ir; /* NULL until it is parsed */
+	const char *flag;	  /* by which a sketch asks for it */
+	bool is_written;
+};
+
 enum unit_state {
 	UNIT_IDLE,
 	UNIT_STARTED,
@@ -39,6 +48,7 @@ struct unit {
 	bool differs;	  /* each side is parsed; otherwise the new one stands for both */
 	bool uses_change; /* it spells a name that a header has changed */
 	bool skips_old;	  /* it is parsed only as a guide to reading, and may differ all the same */
+	bool is_sketch;	  /* and then with its first header precompiled */
 	uint32_t work;	  /* see unit_work(); zero until it is asked for */
 	bool is_guessed;
 	bool is_port;	       /* not built here, and so no part of this program */
@@ -61,7 +71,8 @@ struct loader {
 	bool has_nearest;     /* every unit of LOAD_NEAREST is done */
 	uint32_t nr_follows;  /* calls of loader_follow() */
 	uint32_t followed_ms; /* of the units that they added */
-	struct map outlined;  /* by node: an index below + 1 */
+	VEC(struct prefix *) prefixes;
+	struct map outlined; /* by node: an index below + 1 */
 	VEC(definition_vec) outlines;
 
 	const struct loader *parent; /* of the default configuration; NULL in that one */
@@ -130,7 +141,14 @@ const struct ir_unit *unit_failure(const struct unit *unit);
 void unit_want_both_sides(struct unit *unit);
 void unit_release(struct unit *unit);
 
-/* work.c: about how many microseconds one side of a unit takes to parse. */
+/* work.c: about how many microseconds a file takes to parse, with all that it includes. */
+struct work {
+	uint64_t of_system, of_repository;
+};
+
+struct work reach_work(struct loader *loader, uint32_t node);
+
+/* Likewise for one side of a unit. */
 uint32_t unit_work(struct loader *loader, struct unit *unit);
 
 /* Appends the units of a scope that are not done, nearest to the change first. */
@@ -161,6 +179,18 @@ typedef VEC(struct prospect) prospect_vec;
 
 /* leads.c: appends the idle units that the leads point to, likeliest first. */
 void rank_by_leads(prospect_vec *out, struct loader *loader, const lead_vec *leads);
+
+/* prefix.c: the header that is worth precompiling for a unit, or zero. */
+uint32_t prefix_header(struct loader *loader, const struct unit *unit);
+
+/* Of a unit that has one, and that is parsed with these arguments. */
+struct prefix *prefix_of(struct loader *loader, const struct unit *unit, const str_vec *args);
+
+/* Once it is parsed. NULL if it gave no image that can be used. */
+const char *prefix_flag(struct loader *loader, struct prefix *prefix);
+
+/* Puts the image that such a flag names in the checkout. */
+int prefix_write(struct loader *loader, const char *flag, struct error *err);
 
 /* outside.c */
 void find_outside_readers(struct loader *loader);

@@ -178,12 +178,36 @@ struct parse_job parse_job_of(struct loader *loader, const struct unit *unit, en
 				   .context = loader };
 }
 
+/* Returns false if the image is not there yet. Without one that serves, the unit is no sketch. */
+static bool add_image(struct round *round, struct loader *loader, struct unit *unit, str_vec *args)
+{
+	struct prefix *prefix = prefix_of(loader, unit, args);
+
+	if (prefix->ir) {
+		unit->is_sketch = prefix_flag(loader, prefix);
+		if (unit->is_sketch)
+			vec_push(args, prefix->flag);
+		return true;
+	}
+	vec_each(answer, &round->answers)
+		if (*answer == &prefix->ir)
+			return false;
+	vec_push(&round->jobs, parse_job_of(loader, unit, NEW, prefix->args.at, prefix->args.nr));
+	vec_last(&round->jobs).path = loader_node(loader, prefix->header)->path;
+	vec_push(&round->answers, &prefix->ir);
+	return false;
+}
+
 /* Asks for the sides that an attempt lacks. Returns whether there were any. */
 static bool request_sides(struct round *round, struct loader *loader, struct unit *unit,
 			  struct attempt *attempt)
 {
 	const uint32_t before = round->jobs.nr;
 
+	if (unit->is_sketch && first_failure(attempt)) {
+		attempt->ir[NEW] = NULL;
+		unit->is_sketch = false;
+	}
 	if (!unit->differs && !unit->skips_old && attempt->ir[NEW])
 		unit->differs = reads_changed_file(loader, attempt->ir[NEW], NEW);
 	for (enum side side = unit->differs && !unit->skips_old ? OLD : NEW; side < NR_SIDES;
@@ -193,6 +217,8 @@ static bool request_sides(struct round *round, struct loader *loader, struct uni
 		attempt->args[side].nr = 0;
 		compiler_arguments(&attempt->args[side], unit->compiler[side],
 				   &attempt->flags[side], attempt->is_plain);
+		if (unit->is_sketch && !add_image(round, loader, unit, &attempt->args[side]))
+			return true;
 		vec_push(&round->jobs, parse_job_of(loader, unit, side, attempt->args[side].at,
 						    attempt->args[side].nr));
 		vec_push(&round->answers, &attempt->ir[side]);
@@ -245,7 +271,9 @@ void unit_want_both_sides(struct unit *unit)
 		unit->chosen.ir[OLD] = NULL;
 		unit->state = UNIT_STARTED;
 	}
-	unit->skips_old = false;
+	if (unit->is_sketch)
+		unit->chosen.ir[NEW] = NULL;
+	unit->skips_old = unit->is_sketch = false;
 }
 
 static void finish_unit(struct loader *loader, struct unit *unit)

@@ -19,33 +19,40 @@ struct ranked {
 	size_t nearness;
 };
 
-static uint64_t work_of_file(struct loader *loader, const struct node *node)
+static void add_work(struct work *work, struct loader *loader, const struct node *node)
 {
-	uint64_t work =
+	work->of_repository +=
 		(uint64_t)node->vocabulary.length *
 		(file_type_of(node->path) == TYPE_C_HEADER ? WORK_IN_HEADER : WORK_IN_SOURCE);
-
 	vec_each(mention, &node->mentions[NEW])
 		if (mention->kind == MENTION_ANGLED &&
 		    !graph_matches(&loader->graph, mention->name).nr)
-			work += WORK_OF_SYSTEM_HEADER;
+			work->of_system += WORK_OF_SYSTEM_HEADER;
+}
+
+struct work reach_work(struct loader *loader, uint32_t node)
+{
+	uint64_t *seen = graph_new_set(&loader->graph);
+	struct work work = { 0 };
+	id_vec files = { 0 };
+
+	graph_reach(&files, &loader->graph, node, seen);
+	vec_each(number, &files)
+		add_work(&work, loader, loader_node(loader, *number));
+	vec_release(&files);
+	free(seen);
 	return work;
 }
 
 uint32_t unit_work(struct loader *loader, struct unit *unit)
 {
-	if (unit->work)
-		return unit->work;
+	if (!unit->work) {
+		const struct work work = reach_work(loader, unit->node[unit_side(unit)]);
 
-	uint64_t *seen = graph_new_set(&loader->graph), work = WORK_OF_UNIT;
-	id_vec files = { 0 };
-
-	graph_reach(&files, &loader->graph, unit->node[unit_side(unit)], seen);
-	vec_each(number, &files)
-		work += work_of_file(loader, loader_node(loader, *number));
-	vec_release(&files);
-	free(seen);
-	return unit->work = (uint32_t)MIN(work, MOST_WORK);
+		unit->work = (uint32_t)MIN(WORK_OF_UNIT + work.of_system + work.of_repository,
+					   MOST_WORK);
+	}
+	return unit->work;
 }
 
 bool is_left_out(const struct loader *loader, const struct unit *unit)
