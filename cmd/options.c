@@ -57,6 +57,12 @@ static int set_budget(struct options *options, const char *value, struct error *
 	return parse_duration(&(int64_t){ 0 }, value, err);
 }
 
+static int set_memory(struct options *options, const char *value, struct error *err)
+{
+	options->memory = value;
+	return parse_size(&(int64_t){ 0 }, value, err);
+}
+
 static int set_depth(struct options *options, const char *value, struct error *err)
 {
 	options->depth = value;
@@ -212,6 +218,7 @@ static const struct option table[] = {
 	{ "cached", 0, NULL, "compare with the index, not the work tree", FLAG(cached) },
 	{ "staged", 0, NULL, NULL, FLAG(cached) },
 	{ "budget", 0, "=<time>", "wall time: 500ms, 10s (the default), 2m or none", .apply = set_budget },
+	{ "memory", 0, "=<size>", "for the analysis: 500M, 2G (the default) or none", .apply = set_memory },
 	{ "depth", 0, "=<k>|max", "stop after round k of proofs", .apply = set_depth },
 	{ "dataflow", 0, NULL, "no proofs", FLAG(analysis.dataflow_only) },
 	{ "mapping", 0, "=hunk|function", "what counts as changed", .apply = set_mapping },

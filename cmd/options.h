@@ -53,7 +53,7 @@ struct options {
 	bool has_separator; /* "--" was given */
 	bool cached;
 
-	const char *budget, *depth; /* checked, and to be applied over the settings */
+	const char *budget, *memory, *depth; /* checked, and to be applied over the settings */
 	str_vec entries;
 	struct analysis_options analysis;
 	unsigned jobs; /* zero for one a processor */

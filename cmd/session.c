@@ -24,6 +24,7 @@ int session_configure(struct session *session, const struct version *version, st
 	config_init(config);
 	if (config_load(config, session->repo, version, err) ||
 	    (options->budget && config_set(config, "budget", options->budget, err)) ||
+	    (options->memory && config_set(config, "memory", options->memory, err)) ||
 	    (options->depth && config_set(config, "depth", options->depth, err)))
 		return -1;
 	if (options->entries.nr)
@@ -176,7 +177,10 @@ int run_analyse(struct run *run, const struct session *session, const struct bud
 		struct error *err)
 {
 	struct analysis_options analysis = session->options->analysis;
+	struct memory_limit memory = memory_limit_of(session->config.memory);
+	struct budget limited = *budget;
 
+	limited.memory = &memory;
 	analysis.scope = scope_of(session);
 	analysis.tries_all = session->options->shows_all;
 	analysis.only_verdict = session->options->mode == MODE_SELECT;
@@ -187,7 +191,7 @@ int run_analyse(struct run *run, const struct session *session, const struct bud
 	phase_begin("analysis");
 
 	const int status = analysis_run(&run->result, run->loader, run->change, &session->config,
-					&analysis, budget, err);
+					&analysis, &limited, err);
 
 	if (session->options->only_direct)
 		result_drop_knock_on(&run->result);

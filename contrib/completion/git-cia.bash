@@ -10,6 +10,7 @@ _git_cia() {
 	--mapping=*) choices='hunk function' ;;
 	--color=*) choices='always never auto' ;;
 	--budget=*) choices='1s 10s 1m none' ;;
+	--memory=*) choices='500M 2G 8G none' ;;
 	--depth=*) choices='0 1 2 max' ;;
 	--hook=*) choices='pre-push pre-commit commit-msg' ;;
 	--install-hooks=* | --uninstall-hooks=*) choices='pre-push pre-commit commit-msg all' ;;

@@ -14,6 +14,7 @@ elif [[ $PREFIX == --*=* ]]; then
 	--mapping) compadd hunk function ;;
 	--color) compadd always never auto ;;
 	--budget) compadd 1s 10s 1m none ;;
+	--memory) compadd 500M 2G 8G none ;;
 	--depth) compadd 0 1 2 max ;;
 	--hook) compadd $hooks ;;
 	--install-hooks | --uninstall-hooks) compset -P '*,'; compadd $hooks all ;;

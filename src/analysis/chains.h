@@ -28,10 +28,12 @@ struct chain_body {
 	const uint8_t *marks;
 	const struct access *accesses;
 	uint32_t first_node;
-	struct graph instrs;	  /* of each statement */
-	struct graph controlled;  /* from each block to those that its branch controls */
-	uint64_t *read_registers; /* those with a marked read */
-	unsigned entered, left;	  /* bit sets of enum step_link */
+	struct graph instrs;	 /* of each statement */
+	struct graph controlled; /* from each block to those that its branch controls */
+	uint32_t *nr_unreached;	 /* by register: its marked reads that no link has come to */
+	uint64_t *reached;	 /* by instruction: the others */
+	bool is_stopped;	 /* what follows a stop in it has been offered */
+	unsigned entered, left;	 /* bit sets of enum step_link */
 };
 
 /* A marked instruction that reads memory. */
@@ -53,9 +55,10 @@ struct explanation {
 	struct chain_body **bodies[NR_SIDES]; /* by entity; NULL where nothing is marked */
 	VEC(struct chain_node) nodes;
 	heap heap;
-	VEC(struct reader_group) groups; /* that no write has reached yet */
-	struct map group_of;		 /* by what they read, while readers are being added */
-	VEC(struct reader_group) named;	 /* by id in "names"; "reads" is what was written by it */
+	VEC(struct reader_group) groups;
+	struct map group_of; /* by what they read: an index + 1 */
+	id_vec wide_groups;  /* that read several regions, and that no write has reached yet */
+	VEC(struct reader_group) named; /* by id in "names"; "reads" is what was written by it */
 	struct intern names;
 	set_id written;
 	bool is_vague;	     /* the offer that is being made may rest on a mere alias */

@@ -238,6 +238,26 @@ static int try_variants(struct job *job)
 	return status;
 }
 
+/* More time would not have helped. */
+static void blame_memory(struct job *job)
+{
+	gap_vec *gaps = &job->out->gaps;
+	uint32_t kept = 0;
+
+	vec_each(gap, gaps)
+		if (gap->reason != GAP_BUDGET)
+			gaps->at[kept++] = *gap;
+	gaps->nr = kept;
+	job->out->budget_could_help = false;
+	job->out->is_out_of_memory = true;
+	add_gap(job,
+		(struct gap){ "", GAP_LIMIT,
+			      arena_printf(&job->out->arena,
+					   "the analysis ended at its limit of %d MB of memory",
+					   (int)(job->budget->memory->bytes >> 20)),
+			      .cure = "a larger --memory takes it further" });
+}
+
 int analysis_run(struct result *out, struct loader *loader, const struct change *change,
 		 const struct config *config, const struct analysis_options *options,
 		 const struct budget *budget, struct error *err)
@@ -253,11 +273,12 @@ int analysis_run(struct result *out, struct loader *loader, const struct change 
 	loader_add_notices(&out->notices, loader);
 	vec_each(notice, &out->notices)
 		*notice = keep(&job, *notice);
-	if (has_gap(out, &(struct gap){ "", .reason = GAP_BUDGET }))
-		return 0;
 
-	const int status = try_variants(&job);
+	const int status =
+		has_gap(out, &(struct gap){ "", .reason = GAP_BUDGET }) ? 0 : try_variants(&job);
 
+	if (budget->memory && budget->memory->is_reached && out->budget_could_help)
+		blame_memory(&job);
 	out->equivalent = !out->gaps.nr && !out->difference;
 	return status;
 }

@@ -13,8 +13,8 @@
 #define ONE_DOUBT ((uint64_t)1 << 44)
 
 enum {
-	NODES_PER_LOOK = 4096, /* at the clock */
-	FAR_AWAY = 9,	       /* calls: the distance of what no link explains */
+	NODES_PER_LOOK = 128, /* at the clock */
+	FAR_AWAY = 9,	      /* calls: the distance of what no link explains */
 };
 
 static const struct entity *entity_of(const struct explanation *search, uint32_t id)
@@ -96,10 +96,11 @@ static void index_body(struct explanation *search, struct chain_body *body)
 	for (uint32_t i = 0; i < fn->nr_instrs; i++)
 		if ((body->marks[i] || body->accesses[i].site) && fn->instrs[i].stmt != IR_NONE)
 			vec_push(&arcs, (struct arc){ fn->instrs[i].stmt, i });
-	ARENA_NEW(&search->arena, body->read_registers, bits_words(fn->nr_locals + 1));
+	ARENA_NEW(&search->arena, body->nr_unreached, fn->nr_locals);
+	ARENA_NEW(&search->arena, body->reached, bits_words(fn->nr_instrs));
 	for (uint32_t i = 0; i < fn->nr_instrs; i++)
 		if (fn->instrs[i].op == IR_GET && body->marks[i] & MARK_VALUE)
-			bits_add(body->read_registers, fn->instrs[i].ref);
+			body->nr_unreached[fn->instrs[i].ref]++;
 	body->instrs = graph_make(&search->arena, fn->nr_stmts, &arcs);
 	arcs.nr = 0;
 	for (uint32_t b = 0; b < fn->nr_blocks; b++)
@@ -298,6 +299,7 @@ void explanation_release(struct explanation *search)
 	vec_each(group, &search->named)
 		vec_release(&group->readers);
 	vec_release(&search->groups);
+	vec_release(&search->wide_groups);
 	vec_release(&search->named);
 	map_release(&search->group_of);
 	intern_release(&search->names);

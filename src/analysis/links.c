@@ -44,9 +44,8 @@ static void follow_register(const struct origin *origin, const struct chain_body
 	const struct cfg *cfg = body->body->cfg;
 	id_vec pending = { 0 };
 
-	if (bits_has(body->read_registers, local))
-		vec_push(&pending, from);
-	while (pending.nr) {
+	vec_push(&pending, from);
+	while (pending.nr && body->nr_unreached[local]) {
 		uint32_t i = vec_pop(&pending);
 		const uint32_t b = cfg->block_of[i];
 
@@ -55,10 +54,13 @@ static void follow_register(const struct origin *origin, const struct chain_body
 
 			if (instr->op == IR_SET && instr->ref == local)
 				break;
-			if (instr->op == IR_GET && instr->ref == local &&
-			    body->marks[i] & MARK_VALUE)
-				chain_offer(origin->search, origin->node, body, i, link,
-					    local_name(body->body, local));
+			if (instr->op != IR_GET || instr->ref != local ||
+			    !(body->marks[i] & MARK_VALUE))
+				continue;
+			body->nr_unreached[local] -= !bits_has(body->reached, i);
+			bits_add(body->reached, i);
+			chain_offer(origin->search, origin->node, body, i, link,
+				    local_name(body->body, local));
 		}
 		graph_each(next, &cfg->successors, b)
 			if (i == ir_terminator(fn, b) &&
@@ -110,6 +112,15 @@ static void follow_name(const struct origin *origin, set_id writes)
 	named->readers.nr = kept;
 }
 
+static void offer_group(const struct origin *origin, uint32_t index)
+{
+	struct reader_group *group = &origin->search->groups.at[index];
+
+	vec_each(reader, &group->readers)
+		offer_reader(origin, *reader);
+	vec_release(&group->readers);
+}
+
 static void follow_memory(const struct origin *origin, set_id writes)
 {
 	struct explanation *search = origin->search;
@@ -130,16 +141,15 @@ static void follow_memory(const struct origin *origin, set_id writes)
 	if (!writes)
 		return;
 	search->written = set_union(sets, search->written, writes);
-	vec_each(group, &search->groups) {
-		if (!set_meets(sets, group->reads, writes)) {
-			search->groups.at[kept++] = *group;
-			continue;
-		}
-		vec_each(reader, &group->readers)
-			offer_reader(origin, *reader);
-		vec_release(&group->readers);
-	}
-	search->groups.nr = kept;
+	set_each(region, sets, writes)
+		if (map_get(&search->group_of, set_of(sets, region)))
+			offer_group(origin, map_get(&search->group_of, set_of(sets, region)) - 1);
+	vec_each(index, &search->wide_groups)
+		if (set_meets(sets, search->groups.at[*index].reads, writes))
+			offer_group(origin, *index);
+		else
+			search->wide_groups.at[kept++] = *index;
+	search->wide_groups.nr = kept;
 }
 
 void links_add_reader(struct explanation *search, const struct chain_body *body, uint32_t instr)
@@ -153,6 +163,8 @@ void links_add_reader(struct explanation *search, const struct chain_body *body,
 	if (!reads)
 		return;
 	if (!map_get(&search->group_of, reads)) {
+		if (set_size(&search->memory->sets, reads) > 1)
+			vec_push(&search->wide_groups, search->groups.nr);
 		vec_push(&search->groups, (struct reader_group){ .reads = reads });
 		map_put(&search->group_of, reads, search->groups.nr);
 	}
@@ -188,7 +200,7 @@ static void follow_branch(const struct origin *origin)
 			    LINK_BRANCH, "");
 }
 
-static void follow_stop(const struct origin *origin, const struct chain_body *body, uint32_t from);
+static void follow_stop(const struct origin *origin, struct chain_body *body, uint32_t from);
 
 /* To the callers of a function: their uses of its result, or what they run after it. */
 static void follow_return(const struct origin *origin, uint32_t id, enum step_link link)
@@ -203,15 +215,18 @@ static void follow_return(const struct origin *origin, uint32_t id, enum step_li
 	own->left |= 1u << link;
 	graph_each(caller, &memory->callers, id) {
 		side_each(side) {
-			const struct chain_body *body = origin->search->bodies[side][*caller];
+			struct chain_body *body = origin->search->bodies[side][*caller];
 
 			for (uint32_t i = 0;
-			     body && *caller != last && i < body->body->fn->nr_instrs; i++) {
+			     body && *caller != last && !(link == LINK_STOP && body->is_stopped) &&
+			     i < body->body->fn->nr_instrs;
+			     i++) {
 				const struct call_site *site =
 					&memory->sites.at[body->accesses[i].site];
 
-				if (!id_vec_has(&site->targets, id) &&
-				    !id_vec_has(&site->callbacks, id))
+				if (!body->accesses[i].site ||
+				    (!id_vec_has_sorted(&site->targets, id) &&
+				     !id_vec_has_sorted(&site->callbacks, id)))
 					continue;
 				if (link == LINK_STOP)
 					follow_stop(origin, body, i);
@@ -224,14 +239,16 @@ static void follow_return(const struct origin *origin, uint32_t id, enum step_li
 	}
 }
 
-static void follow_stop(const struct origin *origin, const struct chain_body *body, uint32_t from)
+static void follow_stop(const struct origin *origin, struct chain_body *body, uint32_t from)
 {
 	const struct ir_func *fn = body->body->fn;
 
-	if (is_first_time(origin->search, body, IR_NONE - 1, 0))
-		for (uint32_t i = 0; i < fn->nr_instrs; i++)
-			if (body->marks[i] & (i > from ? MARK_EXIT | MARK_CONTROL : MARK_EXIT))
-				chain_offer(origin->search, origin->node, body, i, LINK_STOP, "");
+	if (body->is_stopped)
+		return;
+	body->is_stopped = true;
+	for (uint32_t i = 0; i < fn->nr_instrs; i++)
+		if (body->marks[i] & (i > from ? MARK_EXIT | MARK_CONTROL : MARK_EXIT))
+			chain_offer(origin->search, origin->node, body, i, LINK_STOP, "");
 	follow_return(origin, body->entity, LINK_STOP);
 }
 

@@ -84,8 +84,9 @@ struct result {
 	bool is_direct_only; /* the knock-on lines are left out */
 	uint32_t nr_passed;  /* and so are this many files that name what differs */
 
-	int depth;		/* the last finished round; -1 for dataflow alone */
-	bool converged;		/* no further round could gain anything */
+	int depth;	/* the last finished round; -1 for dataflow alone */
+	bool converged; /* no further round could gain anything */
+	bool is_out_of_memory;
 	bool budget_could_help; /* the budget, not --depth, ended the proofs */
 	int64_t dataflow_lines; /* -1 where the whole program was not needed */
 	id_vec round_lines;	/* the count of lines after each round, from round 0 */

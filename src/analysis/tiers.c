@@ -10,7 +10,9 @@ struct joiner {
 	struct writer *writer;
 	struct result *out;
 	const struct direct *direct;
-	struct map edits;     /* by the address of the search's own: an index + 1 */
+	struct map edits; /* by the address of the search's own: an index + 1 */
+	struct map steps; /* likewise, into the list below */
+	VEC(const struct step *) kept_steps;
 	struct map receivers; /* by the address of a finding: an index + 1 */
 };
 
@@ -80,8 +82,17 @@ static const struct step *keep_chain(struct joiner *joiner, const struct step *l
 	const struct step *kept = NULL, **end = &kept;
 
 	for (; last; last = last->cause) {
+		const uint32_t known = map_get(&joiner->steps, (uintptr_t)last);
+
+		if (known) {
+			*end = joiner->kept_steps.at[known - 1];
+			break;
+		}
+
 		struct step *step = arena_copy(&joiner->out->arena, last, 1, sizeof(*last));
 
+		vec_push(&joiner->kept_steps, step);
+		map_put(&joiner->steps, (uintptr_t)last, joiner->kept_steps.nr);
 		step->subject = writer_keep(joiner->writer, step->subject);
 		step->file = writer_keep(joiner->writer, step->file);
 		step->function = writer_keep(joiner->writer, step->function);
@@ -216,5 +227,7 @@ void describe_tiers(struct writer *writer)
 		add_findings(&joiner, last);
 	sort_statements(writer->out);
 	map_release(&joiner.edits);
+	map_release(&joiner.steps);
+	vec_release(&joiner.kept_steps);
 	map_release(&joiner.receivers);
 }

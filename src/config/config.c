@@ -10,6 +10,7 @@
 #include <sys/stat.h>
 
 #define DEFAULT_BUDGET_MS 10000
+#define DEFAULT_MEMORY ((int64_t)2 << 30)
 #define PUSH_BUDGET_MS 5000
 #define COMMIT_BUDGET_MS 2000
 
@@ -21,7 +22,9 @@ static const char *const default_claims[] = {
 
 void config_init(struct config *config)
 {
-	*config = (struct config){ .budget_ms = DEFAULT_BUDGET_MS, .depth = DEPTH_MAX };
+	*config = (struct config){ .budget_ms = DEFAULT_BUDGET_MS,
+				   .memory = DEFAULT_MEMORY,
+				   .depth = DEPTH_MAX };
 	for (enum hook hook = 0; hook < NR_HOOKS; hook++) {
 		config->hooks[hook].budget_ms =
 			hook == HOOK_PRE_PUSH ? PUSH_BUDGET_MS : COMMIT_BUDGET_MS;

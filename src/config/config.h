@@ -68,6 +68,7 @@ struct configuration_setting {
 
 struct config {
 	int64_t budget_ms; /* or BUDGET_NONE */
+	int64_t memory;	   /* in bytes; likewise */
 	int depth;	   /* or DEPTH_MAX */
 	const char *compile_commands;
 	str_vec cflags, exclude, ignore;
@@ -109,6 +110,9 @@ const char *hook_name(enum hook hook);
 
 /* "500ms", "10 S", "1.5m", a bare number of seconds, or "none" for BUDGET_NONE. */
 int parse_duration(int64_t *ms, const char *text, struct error *err);
+
+/* "500M", "1.5 GB", or "none" for BUDGET_NONE. */
+int parse_size(int64_t *bytes, const char *text, struct error *err);
 
 /* A number, or "max" for DEPTH_MAX. */
 int parse_depth(int *depth, const char *text, struct error *err);

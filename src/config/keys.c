@@ -13,19 +13,13 @@
 #define PATTERN_LIMIT 200
 
 static const char *const key_names[NR_KEYS] = {
-	[KEY_BUDGET] = "budget",
-	[KEY_DEPTH] = "depth",
-	[KEY_COMPILE_COMMANDS] = "compile_commands",
-	[KEY_CFLAGS] = "cflags",
-	[KEY_EXCLUDE] = "exclude",
-	[KEY_IGNORE] = "ignore",
-	[KEY_ENTRY] = "entry",
-	[KEY_FUNCTIONS] = "functions",
-	[KEY_HOOKS] = "hooks",
-	[KEY_TESTS] = "tests",
-	[KEY_BUILD_DIR] = "build_dir",
-	[KEY_RECORDING] = "recording",
-	[KEY_CONFIGURATIONS] = "configurations",
+	[KEY_BUDGET] = "budget",       [KEY_MEMORY] = "memory",
+	[KEY_DEPTH] = "depth",	       [KEY_COMPILE_COMMANDS] = "compile_commands",
+	[KEY_CFLAGS] = "cflags",       [KEY_EXCLUDE] = "exclude",
+	[KEY_IGNORE] = "ignore",       [KEY_ENTRY] = "entry",
+	[KEY_FUNCTIONS] = "functions", [KEY_HOOKS] = "hooks",
+	[KEY_TESTS] = "tests",	       [KEY_BUILD_DIR] = "build_dir",
+	[KEY_RECORDING] = "recording", [KEY_CONFIGURATIONS] = "configurations",
 };
 
 static const char *const hook_names[NR_HOOKS] = {
@@ -153,6 +147,24 @@ int parse_duration(int64_t *ms, const char *text, struct error *err)
 	return error_set(err, "'%s' is not a time; use one like 500ms, 10s or 2m, or 'none'", text);
 }
 
+int parse_size(int64_t *bytes, const char *text, struct error *err)
+{
+	static const char *const units[][2] = { { "m", "mb" }, { "g", "gb" } };
+	double number;
+	const char *unit = read_decimal(&number, text);
+
+	*bytes = BUDGET_NONE;
+	if (spells(text, "none"))
+		return 0;
+	for (size_t i = 0; unit && i < ARRAY_SIZE(units); i++) {
+		if (spells(unit, units[i][0]) || spells(unit, units[i][1])) {
+			*bytes = (int64_t)(MIN(number, 1e6) * (1 << (20 + 10 * i)));
+			return 0;
+		}
+	}
+	return error_set(err, "'%s' is not a size; use one like 500M or 2G, or 'none'", text);
+}
+
 static bool read_count(int *out, const char *text)
 {
 	double number;
@@ -254,6 +266,8 @@ int set_key(struct config *config, enum key key, const char *value, struct error
 	switch (key) {
 	case KEY_BUDGET:
 		return parse_duration(&config->budget_ms, value, err);
+	case KEY_MEMORY:
+		return parse_size(&config->memory, value, err);
 	case KEY_DEPTH:
 		return parse_depth(&config->depth, value, err);
 	case KEY_COMPILE_COMMANDS:

@@ -276,7 +276,7 @@ static int read_item(struct reader *reader, enum key which, const yaml_node_t *k
 static int read_setting(struct reader *reader, const yaml_node_t *key, const yaml_node_t *value)
 {
 	const int which = located(reader, key, find_key(text_of(key), &reader->cause));
-	const bool is_single = which == KEY_BUDGET || which == KEY_DEPTH ||
+	const bool is_single = which == KEY_BUDGET || which == KEY_MEMORY || which == KEY_DEPTH ||
 			       which == KEY_COMPILE_COMMANDS || which == KEY_BUILD_DIR ||
 			       which == KEY_RECORDING;
 

@@ -4,7 +4,8 @@
 #include "util/str.h"
 
 enum {
-	MAX_COPIES_OF_POINTER = 3
+	MAX_COPIES_OF_POINTER = 3,
+	MAX_BLOCKS_WALKED = 2000, /* by a walk that shares nothing with others */
 };
 
 static struct graph index_users(struct arena *arena, const struct ir_func *fn)
@@ -91,37 +92,42 @@ static bool read_block(const struct routine *routine, uint32_t local, struct use
 	return true;
 }
 
+/* Zero, one, or two for any more. */
 static uint32_t count_reads(const struct routine *routine, uint32_t local)
 {
 	uint32_t nr = 0;
 
 	graph_each(i, &routine->mentions, local)
-		nr += routine_at(routine, *i)->op == IR_GET;
+		if ((nr += routine_at(routine, *i)->op == IR_GET) > 1)
+			break;
 	return nr;
 }
 
-use_vec routine_reads(const struct routine *routine, uint32_t local, uint32_t from)
+use_vec routine_reads(const struct routine *routine, uint32_t local, uint32_t from,
+		      struct map *entered)
 {
 	const struct ir_func *fn = routine->fn;
 	const uint32_t nr_reads = count_reads(routine, local);
-	uint64_t *seen = xcalloc(bits_words(fn->nr_blocks), sizeof(*seen));
+	const uint32_t limit = entered ? UINT32_MAX : MAX_BLOCKS_WALKED;
+	struct map own = { 0 }, *seen = entered ? entered : &own;
 	use_vec reads = { 0 }, queue = { 0 };
 
 	vec_push(&queue, (struct use){ from, 0 });
-	for (uint32_t i = 0; i < queue.nr && (reads.nr < nr_reads || nr_reads > 1); i++) {
+	for (uint32_t i = 0; i < MIN(queue.nr, limit) && (reads.nr < nr_reads || nr_reads > 1);
+	     i++) {
 		struct use at = queue.at[i];
 
 		if (!read_block(routine, local, &at, &reads))
 			continue;
 		graph_each(next, &routine->cfg->successors, routine->cfg->block_of[at.instr]) {
-			if (!bits_has(seen, *next))
+			if (!map_get(seen, map_key(local, *next)))
 				vec_push(&queue,
 					 (struct use){ fn->blocks[*next].first, at.nr_before });
-			bits_add(seen, *next);
+			map_put(seen, map_key(local, *next), 1);
 		}
 	}
 	vec_release(&queue);
-	free(seen);
+	map_release(&own);
 	return reads;
 }
 

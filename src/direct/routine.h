@@ -4,6 +4,7 @@
 
 #include "direct/step.h"
 #include "program/program.h"
+#include "util/map.h"
 
 struct routine {
 	uint32_t entity;
@@ -32,8 +33,13 @@ struct use {
 
 typedef VEC(struct use) use_vec;
 
-/* The reads that see what a register holds as instruction "from" starts, nearest first. */
-use_vec routine_reads(const struct routine *routine, uint32_t local, uint32_t from);
+/*
+ * The reads that see what a register holds as instruction "from" starts, nearest first. "entered"
+ * is NULL, or holds by register and block where earlier walks have been. This one goes on from
+ * there no more, and adds where it has been.
+ */
+use_vec routine_reads(const struct routine *routine, uint32_t local, uint32_t from,
+		      struct map *entered);
 
 /* The value that an address is a field or an element of. */
 uint32_t routine_base(const struct routine *routine, uint32_t address);

@@ -6,6 +6,10 @@
 #include "direct/region.h"
 #include "util/hash.h"
 
+enum {
+	MAX_REGION_WALKS = 4000 /* from assignments under a branch that differs, to their reads */
+};
+
 /* An instruction of either version. */
 struct point {
 	enum side side;
@@ -69,8 +73,9 @@ static void follow_register(struct slice *slice, struct point set, struct taint 
 	struct slice_side *own = &slice->side[set.side];
 	const uint32_t local = instr_at(slice, set)->ref;
 
-	if (!own->reads[set.instr].nr)
-		own->reads[set.instr] = routine_reads(own->routine, local, set.instr + 1);
+	if (!own->reads[set.instr].nr && (!region || slice->nr_region_walks++ < MAX_REGION_WALKS))
+		own->reads[set.instr] = routine_reads(own->routine, local, set.instr + 1,
+						      region ? NULL : &own->entered);
 	vec_each(use, &own->reads[set.instr])
 		if (!is_within(own->routine, region, use->instr))
 			mark_read(slice, (struct point){ set.side, use->instr }, taint,
@@ -392,7 +397,7 @@ static void sow_parameters(struct slice *slice)
 
 		const struct taint start = { arena_copy(routine->arena, &header, 1, sizeof(header)),
 					     .cost = 0 };
-		use_vec reads = routine_reads(routine, n, 0);
+		use_vec reads = routine_reads(routine, n, 0, NULL);
 
 		vec_each(use, &reads)
 			mark_read(slice, (struct point){ NEW, use->instr }, start,
@@ -526,6 +531,7 @@ void slice_release(struct slice *slice)
 		for (uint32_t i = 0; i < slice->side[side].routine->fn->nr_instrs; i++)
 			vec_release(&slice->side[side].reads[i]);
 		vec_release(&slice->side[side].accesses);
+		map_release(&slice->side[side].entered);
 	}
 	vec_release(&slice->queue);
 	map_release(&slice->writes_followed);

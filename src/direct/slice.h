@@ -21,6 +21,7 @@ struct slice_side {
 	uint64_t *accounted;   /* blocks that are astray only if they are marked so */
 	use_vec *reads;	       /* of each SET, once asked for */
 	id_vec accesses;       /* the instructions that read memory */
+	struct map entered;    /* see routine_reads() */
 };
 
 struct slice {
@@ -28,6 +29,7 @@ struct slice {
 	struct slice_side side[NR_SIDES];
 	heap queue;
 	struct map writes_followed;
+	uint32_t nr_region_walks;
 	struct arena arena;
 };
 

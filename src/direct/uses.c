@@ -8,7 +8,7 @@
 
 void search_register(struct search *search, struct fact fact, uint32_t local, uint32_t from)
 {
-	use_vec reads = routine_reads(fact.routine, local, from);
+	use_vec reads = routine_reads(fact.routine, local, from, NULL);
 
 	for (uint32_t i = 0; i < reads.nr; i++) {
 		const uint32_t cost = cost_of_crowd(COST_EARLIER_USE, reads.at[i].nr_before + 1) +

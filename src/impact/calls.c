@@ -4,46 +4,45 @@
 #include "match/match.h"
 
 enum {
-	FIRST_ARG = 2
-}; /* among an instruction's operands */
+	FIRST_ARG = 2, /* among an instruction's operands */
+	MANY_CALLBACKS = 32,
+};
 
 static const struct call_site *site_of(const struct memory *memory, const struct access *access)
 {
 	return &memory->sites.at[access->site];
 }
 
-static set_id of_callees(struct memory *memory, const struct access *access, bool writes)
+static const struct call_site *summarised_site(struct memory *memory, const struct access *access)
 {
-	const struct call_site *site = site_of(memory, access);
+	struct call_site *site = &memory->sites.at[access->site];
 	const id_vec *const lists[] = { &site->targets, &site->callbacks };
-	set_id set = writes ? access->writes : access->reads;
 
-	for (size_t i = 0; i < ARRAY_SIZE(lists); i++)
-		vec_each(id, lists[i])
-			set = set_union(&memory->sets, set,
-					writes ? memory->summaries[*id].writes
-					       : memory->summaries[*id].inputs);
-	return set;
+	for (size_t i = 0; !site->is_summarised && i < ARRAY_SIZE(lists); i++) {
+		vec_each(id, lists[i]) {
+			site->inputs = set_union(&memory->sets, site->inputs,
+						 memory->summaries[*id].inputs);
+			site->writes = set_union(&memory->sets, site->writes,
+						 memory->summaries[*id].writes);
+		}
+	}
+	site->is_summarised = true;
+	return site;
 }
 
 set_id call_reads(struct memory *memory, const struct access *access)
 {
-	return of_callees(memory, access, false);
+	return set_union(&memory->sets, access->reads, summarised_site(memory, access)->inputs);
 }
 
 set_id call_writes(struct memory *memory, const struct access *access)
 {
-	return of_callees(memory, access, true);
+	return set_union(&memory->sets, access->writes, summarised_site(memory, access)->writes);
 }
 
 void call_mark_targets(struct context *context, const struct access *access, unsigned marks)
 {
-	const struct call_site *site = site_of(context->engine->memory, access);
-	const id_vec *const lists[] = { &site->targets, &site->callbacks, &site->at_exit };
-
-	for (size_t i = 0; i < ARRAY_SIZE(lists); i++)
-		vec_each(id, lists[i])
-			context_mark_closure(context, *id, marks);
+	context_mark_site(context, access->site, marks);
 }
 
 unsigned marks_after_leaving(const struct engine *engine, set_id state)
@@ -53,8 +52,7 @@ unsigned marks_after_leaving(const struct engine *engine, set_id state)
 	return set_meets(engine->sets, state, engine->leaves) ? MARK_EXIT : 0;
 }
 
-/* The outcome of code that runs in one version only, or at other times, and writes "writes". */
-static struct outcome gone_astray(struct context *context, set_id state, set_id writes)
+struct outcome gone_astray(struct context *context, set_id state, set_id writes)
 {
 	const struct memory *memory = context->engine->memory;
 	struct sets *sets = context->engine->sets;
@@ -124,36 +122,6 @@ set_id found_by_callback(const struct engine *engine, set_id state)
 	return set_subtract(engine->sets,
 			    set_subtract(engine->sets, state, engine->memory->special),
 			    engine->memory->error_number);
-}
-
-struct outcome call_repeatedly(struct context *context, const id_vec *ids, set_id state)
-{
-	const struct engine *engine = context->engine;
-	const uint32_t nr_callees = context->notes.callees.nr;
-	struct outcome outcome = { .out = state };
-
-	do {
-		state = found_by_callback(engine, outcome.out);
-		context->notes.callees.nr = nr_callees;
-		vec_each(id, ids)
-			outcome_join(engine->sets, &outcome,
-				     call_from_outside(context, *id, state, false));
-	} while (state != found_by_callback(engine, outcome.out));
-
-	const unsigned marks = marks_after_leaving(engine, outcome.out);
-
-	for (uint32_t i = 0; marks && i < ids->nr; i++) {
-		const set_id writes = engine->memory->summaries[ids->at[i]].writes;
-		const struct outcome skipped = gone_astray(context, 0, writes);
-
-		context_mark_closure(context, ids->at[i], marks);
-		if (engine->memory->watches_stops)
-			outcome.at_stop = set_union(engine->sets, outcome.at_stop, skipped.out);
-		if (engine->memory->catches_jumps &&
-		    set_has(engine->sets, outcome.out, REGION_JUMP))
-			outcome.at_jump = set_union(engine->sets, outcome.at_jump, skipped.out);
-	}
-	return outcome;
 }
 
 /* Unseen code may catch what its callbacks throw, call them again, and leave after any. */
@@ -250,6 +218,23 @@ static bool operands_differ(const struct aligned_call *call)
 	       (instr->b != IR_NONE && call->differs(call, 1, 1)) || rest_differs(call, 0, 0);
 }
 
+/* In a vast program: whether many callbacks may read what differs, and all are marked whole
+ * already. */
+static bool are_callbacks_lost(struct engine *engine, const struct access *access, set_id state)
+{
+	const struct call_site *site = site_of(engine->memory, access);
+
+	if (!engine->controlled || site->callbacks.nr < MANY_CALLBACKS ||
+	    !set_meets(engine->sets, found_by_callback(engine, state),
+		       summarised_site(engine->memory, access)->inputs))
+		return false;
+	for (uint32_t i = 0; !engine->site_states[access->site] && i < site->callbacks.nr; i++)
+		if (!bits_has(engine->controlled, site->callbacks.at[i]))
+			return false;
+	engine->site_states[access->site] |= SITE_CONTROLLED;
+	return true;
+}
+
 /* What the instruction does itself, or through a modelled function. */
 static struct call_outcome call_own_effects(struct context *context,
 					    const struct aligned_call *call)
@@ -262,7 +247,11 @@ static struct call_outcome call_own_effects(struct context *context,
 	set_id writes = set_union(sets, old->writes, new->writes);
 	struct call_outcome found = { .outcome.out = call->state };
 
-	if (site->callbacks.nr && site->calls_system)
+	if (are_callbacks_lost(engine, new, call->state)) {
+		call_mark_targets(context, new, MARK_CONTROL);
+		found.outcome = gone_astray(context, call->state, call_writes(engine->memory, new));
+		outcome_leak(engine, &found.outcome, engine->leaves, found.outcome.out);
+	} else if (site->callbacks.nr && site->calls_system)
 		found.outcome = call_back(context, &site->callbacks, call->state);
 	else if (site->callbacks.nr)
 		found.outcome = call_repeatedly(context, &site->callbacks, call->state);

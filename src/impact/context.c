@@ -6,6 +6,7 @@ enum {
 	MAX_CONTEXTS = 16,	 /* of one function, beside its overflow */
 	SHARED_INSTRS = 1 << 19, /* a larger program has fewer, so as to analyse about so many */
 	MAX_PROBED = 12,	 /* calls, for one question */
+	PROBE_WORK = 1 << 20,	 /* for all its questions */
 	MAX_DEPTH = 100,	 /* of nested analyses; a deeper one waits its turn */
 };
 
@@ -73,6 +74,7 @@ struct engine *engine_open(struct memory *memory, const struct oracle *oracle, s
 	if (memory->nr_instrs > SHARED_INSTRS) {
 		engine->controlled = xcalloc(bits_words(nr), sizeof(uint64_t));
 		engine->nearby = find_nearby(memory);
+		engine->site_states = xcalloc(memory->sites.nr, sizeof(uint8_t));
 	}
 	engine->lasting = set_subtract(engine->sets, memory->special, engine->leaves);
 	for (uint32_t id = 0; id < nr; id++)
@@ -86,6 +88,7 @@ void notes_release(struct notes *notes)
 {
 	vec_release(&notes->instrs);
 	vec_release(&notes->closures);
+	vec_release(&notes->sites);
 	vec_release(&notes->callees);
 }
 
@@ -104,6 +107,7 @@ void engine_close(struct engine *engine)
 	free(engine->reaches_change);
 	free(engine->controlled);
 	free(engine->nearby);
+	free(engine->site_states);
 	free(engine->nr_contexts);
 	free(engine->overflows);
 	free(engine);
@@ -122,6 +126,7 @@ struct context *context_new(struct engine *engine, struct inputs inputs)
 void context_restart(struct context *context)
 {
 	context->notes.instrs.nr = context->notes.closures.nr = context->notes.callees.nr = 0;
+	context->notes.sites.nr = 0;
 	context->notes.raced = 0;
 }
 
@@ -141,6 +146,28 @@ void context_mark_closure(struct context *context, uint32_t entity, unsigned mar
 	vec_push(&context->notes.closures, (struct note){ entity, (uint8_t)marks });
 	if (controlled && marks & MARK_CONTROL)
 		graph_spread_from(&context->engine->memory->calls, controlled, entity);
+}
+
+void context_mark_site(struct context *context, uint32_t number, unsigned marks)
+{
+	struct engine *engine = context->engine;
+	const struct call_site *site = &engine->memory->sites.at[number];
+	const id_vec *const lists[] = { &site->targets, &site->callbacks, &site->at_exit };
+
+	vec_push(&context->notes.sites, (struct note){ number, (uint8_t)marks });
+	if (!engine->controlled || !(marks & MARK_CONTROL) ||
+	    engine->site_states[number] & SITE_MARKED)
+		return;
+	engine->site_states[number] |= SITE_MARKED;
+	for (size_t i = 0; i < ARRAY_SIZE(lists); i++)
+		vec_each(id, lists[i])
+			graph_spread_from(&engine->memory->calls, engine->controlled, *id);
+}
+
+bool engine_must_stop(struct engine *engine)
+{
+	return engine->is_cut_short |=
+	       budget_spent(engine->budget) || (engine->is_probe && engine->work > PROBE_WORK);
 }
 
 bool outcome_join(struct sets *sets, struct outcome *into, struct outcome from)
@@ -170,18 +197,47 @@ static void enqueue(struct context *context)
 	context->is_queued = true;
 }
 
+static struct outcome worst_outcome(struct engine *engine, struct inputs inputs)
+{
+	const set_id writes = engine->memory->summaries[inputs.entity].writes;
+	struct outcome outcome = { true, .out = set_union(engine->sets, inputs.state, writes) };
+
+	outcome_leak(engine, &outcome, writes, outcome.out);
+	return outcome;
+}
+
+/*
+ * In a vast program: some difference enters a function whose statements are all impacted already.
+ * Which of them also read other values is left open.
+ */
+static bool is_lost(const struct engine *engine, struct inputs inputs)
+{
+	return engine->controlled && bits_has(engine->controlled, inputs.entity) &&
+	       !bits_has(engine->nearby, inputs.entity) &&
+	       (inputs.params || inputs.state ||
+		set_meets(engine->sets, engine->always,
+			  engine->memory->summaries[inputs.entity].inputs));
+}
+
+static struct outcome give_up(struct context *context, struct inputs inputs)
+{
+	context_mark_closure(context, inputs.entity, MARK_CONTROL);
+	return worst_outcome(context->engine, inputs);
+}
+
 static void analyse(struct context *context)
 {
 	struct engine *engine = context->engine;
 	const struct oracle *oracle = engine->oracle;
 	struct outcome outcome = { 0 };
 
-	engine->is_cut_short |= budget_spent(engine->budget);
-	if (engine->is_cut_short)
+	if (engine_must_stop(engine))
 		return;
 	engine->depth++;
 	context_restart(context);
-	if (context->inputs.entity == OUTSIDE_CODE)
+	if (is_lost(engine, context->inputs))
+		outcome = give_up(context, context->inputs);
+	else if (context->inputs.entity == OUTSIDE_CODE)
 		outcome = call_outside(context);
 	else if (!oracle || !oracle->analyse(oracle->data, context, &outcome))
 		outcome = sweep_function(context);
@@ -212,15 +268,6 @@ static struct context *start_context(struct context *context)
 	else
 		enqueue(context);
 	return context;
-}
-
-static struct outcome worst_outcome(struct engine *engine, struct inputs inputs)
-{
-	const set_id writes = engine->memory->summaries[inputs.entity].writes;
-	struct outcome outcome = { true, .out = set_union(engine->sets, inputs.state, writes) };
-
-	outcome_leak(engine, &outcome, writes, outcome.out);
-	return outcome;
 }
 
 /* All that is ever written is taken to differ. In a recursion, so is all that comes out. */
@@ -280,6 +327,7 @@ static struct outcome ask(struct context *caller, struct inputs inputs)
 {
 	struct engine *engine = caller->engine;
 
+	engine->work++;
 	if (!inputs.params && !inputs.state && !bits_has(engine->reaches_change, inputs.entity) &&
 	    !set_meets(engine->sets, engine->always,
 		       engine->memory->summaries[inputs.entity].inputs))
@@ -288,16 +336,8 @@ static struct outcome ask(struct context *caller, struct inputs inputs)
 	if (engine->is_probe && (inputs.params || inputs.state) && ++engine->nr_probed > MAX_PROBED)
 		return worst_outcome(engine, inputs);
 
-	/*
-	 * All its statements are impacted already. Which of them also read other values is left
-	 * open.
-	 */
-	if (engine->controlled && (inputs.params || inputs.state) &&
-	    bits_has(engine->controlled, inputs.entity) &&
-	    !bits_has(engine->nearby, inputs.entity)) {
-		context_mark_closure(caller, inputs.entity, MARK_CONTROL);
-		return worst_outcome(engine, inputs);
-	}
+	if (is_lost(engine, inputs))
+		return give_up(caller, inputs);
 
 	struct context *callee = find_context(engine, inputs);
 

@@ -24,7 +24,7 @@ struct inputs {
 	uint32_t is_start : 1; /* the globals hold their first values */
 };
 
-/* Of an instruction by its number, or of a function and all that it calls. */
+/* Of an instruction by its number, of a function and all that it calls, or of a call site. */
 struct note {
 	uint32_t subject;
 	uint8_t marks;
@@ -32,7 +32,7 @@ struct note {
 
 /* What an analysis of a context found, beside its outcome. */
 struct notes {
-	VEC(struct note) instrs, closures;
+	VEC(struct note) instrs, closures, sites; /* the last: of all that a call site may call */
 	VEC(struct context *) callees;
 	set_id raced; /* shared regions that it makes differ */
 };
@@ -45,6 +45,11 @@ struct context {
 	VEC(struct context *) users;
 	uint32_t id, nr_growths;
 	bool is_queued, is_collected;
+};
+
+enum site_state {
+	SITE_MARKED = 1 << 0,	  /* all that it may call is marked whole */
+	SITE_CONTROLLED = 1 << 1, /* its callbacks are, at least */
 };
 
 struct engine {
@@ -67,6 +72,7 @@ struct engine {
 	 * to the change to be analysed all the same.
 	 */
 	uint64_t *controlled, *nearby;
+	uint8_t *site_states; /* enum site_state, by call site; likewise */
 	uint32_t max_contexts;
 	uint32_t *nr_contexts;	    /* by entity */
 	struct context **overflows; /* by entity: takes in all further inputs */
@@ -75,6 +81,7 @@ struct engine {
 	bool is_cut_short;
 	bool is_probe; /* it soon takes the worst for a call that some difference enters */
 	uint32_t nr_probed;
+	uint64_t work; /* instructions and calls that it has looked at */
 };
 
 /* context.c */
@@ -86,6 +93,9 @@ void engine_close(struct engine *engine);
 bool engine_settle(struct engine *engine);
 struct context *context_new(struct engine *engine, struct inputs inputs);
 
+/* Whether the budget, or a probe's share of work, has ended. It is then cut short. */
+bool engine_must_stop(struct engine *engine);
+
 /* Forgets what was noted so far. */
 void context_restart(struct context *context);
 void notes_release(struct notes *notes);
@@ -96,6 +106,9 @@ struct outcome context_call(struct context *caller, struct inputs inputs);
 void context_mark(struct context *context, uint32_t entity, enum side side, uint32_t instr,
 		  unsigned marks);
 void context_mark_closure(struct context *context, uint32_t entity, unsigned marks);
+
+/* Likewise for all that a call site may call. */
+void context_mark_site(struct context *context, uint32_t site, unsigned marks);
 
 /* Returns whether "into" grew. */
 bool outcome_join(struct sets *sets, struct outcome *into, struct outcome from);
@@ -137,14 +150,14 @@ unsigned marks_after_leaving(const struct engine *engine, set_id state);
 struct outcome call_from_outside(struct context *context, uint32_t entity, set_id state,
 				 bool is_start);
 
+/* The outcome of code that runs in one version only, or at other times, and writes "writes". */
+struct outcome gone_astray(struct context *context, set_id state, set_id writes);
+
 /* A call that one version may make without the other. */
 struct outcome call_astray(struct context *context, uint32_t id, set_id state);
 
 /* The part of "state" that such a call can tell. It reads errno only after a call of its own. */
 set_id found_by_callback(const struct engine *engine, set_id state);
-
-/* Any number of such calls, in any order. */
-struct outcome call_repeatedly(struct context *context, const id_vec *entities, set_id state);
 
 /* The outcome of the pseudo-function OUTSIDE_CODE. */
 struct outcome call_outside(struct context *context);
@@ -154,6 +167,9 @@ struct outcome call_outside(struct context *context);
  * written.
  */
 bool writes_new_constant(struct memory *memory, uint32_t entity);
+
+/* repeat.c: any number of calls from outside, in any order. */
+struct outcome call_repeatedly(struct context *context, const id_vec *entities, set_id state);
 
 /* sweep.c: plain dataflow through one function. */
 struct outcome sweep_function(struct context *context);

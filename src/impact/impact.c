@@ -280,12 +280,22 @@ static void mark_closures(const struct world *world, uint64_t *closure, unsigned
 			mark_function(world, id, marks);
 }
 
+static void add_callees(uint64_t *set, const struct call_site *site)
+{
+	const id_vec *const lists[] = { &site->targets, &site->callbacks, &site->at_exit };
+
+	for (size_t i = 0; i < ARRAY_SIZE(lists); i++)
+		vec_each(id, lists[i])
+			bits_add(set, *id);
+}
+
 /* Returns the shared regions that may come to differ. */
 static set_id collect(const struct world *world)
 {
 	const uint32_t words = bits_words(world->memory->program->entities.nr);
 	uint64_t *controlled = xcalloc(2 * (size_t)words, sizeof(uint64_t));
 	uint64_t *exited = controlled + words;
+	uint8_t *site_marks = xcalloc(world->memory->sites.nr, sizeof(*site_marks));
 	VEC(struct context *) pending = { 0 };
 	set_id raced = 0;
 
@@ -303,9 +313,19 @@ static set_id collect(const struct world *world)
 			world->impact->marks[note->subject] |= note->marks;
 		vec_each(note, &context->notes.closures)
 			bits_add(note->marks & MARK_CONTROL ? controlled : exited, note->subject);
+		vec_each(note, &context->notes.sites)
+			site_marks[note->subject] |=
+				note->marks & MARK_CONTROL ? MARK_CONTROL : MARK_EXIT;
 		vec_each(callee, &context->notes.callees)
 			vec_push(&pending, *callee);
 	}
+	for (uint32_t site = 0; site < world->memory->sites.nr; site++) {
+		if (site_marks[site] & MARK_CONTROL)
+			add_callees(controlled, &world->memory->sites.at[site]);
+		if (site_marks[site] & MARK_EXIT)
+			add_callees(exited, &world->memory->sites.at[site]);
+	}
+	free(site_marks);
 	mark_closures(world, controlled, MARK_CONTROL);
 	mark_closures(world, exited, MARK_EXIT);
 	vec_release(&pending);

@@ -13,6 +13,10 @@ enum {
 	ASTRAY = 1 << 7
 };
 
+enum {
+	BLOCKS_PER_LOOK = 64 /* at the budget */
+};
+
 /* Bits that follow those of the registers. */
 enum flow_bit {
 	FLOW_ALIVE,    /* no call that never returns came before */
@@ -435,7 +439,11 @@ static void sweep_body(struct sweep *sweep, enum side side, uint64_t *scratch)
 	const struct half *half = &sweep->half[side];
 	const uint32_t alive = half->fn->nr_locals + FLOW_ALIVE;
 
+	sweep->engine->work += half->fn->nr_instrs;
 	for (uint32_t n = 0; n < half->cfg->order.nr; n++) {
+		if (n % BLOCKS_PER_LOOK == BLOCKS_PER_LOOK - 1 && engine_must_stop(sweep->engine))
+			return;
+
 		const uint32_t b = half->cfg->order.nodes[n];
 		const bool swayed = is_swayed(half, b);
 		struct flow flow = { half->entries[b].state, scratch };

@@ -6,6 +6,7 @@
 #include "match/internal.h"
 
 #include "util/hash.h"
+#include "util/map.h"
 
 #include <string.h>
 
@@ -93,42 +94,44 @@ static uint64_t local_key(const struct body *body, uint32_t local)
 			about->flags & IR_IN_MEMORY);
 }
 
-static uint32_t only_local_named(const struct body *body, uint64_t key, const uint64_t *keys)
-{
-	uint32_t found = IR_NONE;
+/* The locals of one key form a chain, in which each is known by its index + 1. */
+struct namesakes {
+	struct map first;
+	uint32_t *next;
+};
 
-	for (uint32_t i = 0; i < body->fn->nr_locals; i++) {
-		if (keys[i] == key && found != IR_NONE)
-			return IR_NONE;
-		if (keys[i] == key)
-			found = i;
+static struct namesakes find_namesakes(struct aligner *aligner, enum side side)
+{
+	const struct body *body = &aligner->entity->body[side];
+	struct namesakes found = { 0 };
+
+	ARENA_NEW(&aligner->arena, found.next, body->fn->nr_locals);
+	for (uint32_t i = body->fn->nr_locals; i--;) {
+		found.next[i] = map_get(&found.first, local_key(body, i));
+		map_put(&found.first, local_key(body, i), i + 1);
 	}
 	return found;
 }
 
 static void pair_locals_by_name(struct aligner *aligner, bool only_unique)
 {
-	const struct body *old = &aligner->entity->body[OLD], *new = &aligner->entity->body[NEW];
-	uint64_t *keys[NR_SIDES];
+	const struct body *new = &aligner->entity->body[NEW];
+	struct namesakes olds = find_namesakes(aligner, OLD), news = find_namesakes(aligner, NEW);
+	const uint32_t *partners = aligner->side[NEW].local_partner;
 
-	side_each(side) {
-		const struct body *body = &aligner->entity->body[side];
-
-		ARENA_NEW(&aligner->arena, keys[side], body->fn->nr_locals);
-		for (uint32_t i = 0; i < body->fn->nr_locals; i++)
-			keys[side][i] = local_key(body, i);
-	}
 	for (uint32_t j = 0; j < new->fn->nr_locals; j++) {
-		const uint64_t key = keys[NEW][j];
+		const uint64_t key = local_key(new, j);
+		const uint32_t first = map_get(&olds.first, key);
 
-		if (!new->fn->locals[j].name || aligner->side[NEW].local_partner[j] != IR_NONE ||
-		    (only_unique && (only_local_named(new, key, keys[NEW]) == IR_NONE ||
-				     only_local_named(old, key, keys[OLD]) == IR_NONE)))
+		if (!new->fn->locals[j].name || !first ||
+		    (only_unique &&
+		     (olds.next[first - 1] || news.next[map_get(&news.first, key) - 1])))
 			continue;
-		for (uint32_t i = 0; i < old->fn->nr_locals; i++)
-			if (keys[OLD][i] == key)
-				pair_local(aligner, i, j);
+		for (uint32_t i = first; i && partners[j] == IR_NONE; i = olds.next[i - 1])
+			pair_local(aligner, i - 1, j);
 	}
+	map_release(&olds.first);
+	map_release(&news.first);
 }
 
 static uint32_t nr_instrs(const struct aligner *aligner, enum side side, uint32_t stmt)

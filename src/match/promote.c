@@ -21,12 +21,14 @@ static uint32_t local_named(const struct body *body, const char *name)
 	return found;
 }
 
-static bool is_kept_otherwise(const struct body *here, const struct body *there, uint32_t local)
+static bool is_kept_otherwise(const struct body *here, const struct body *there, uint32_t local,
+			      const struct intern *in_memory)
 {
 	const struct ir_local *ours = &here->fn->locals[local];
 	const char *name = ir_string(here->unit, ours->name);
 
-	if (!*name || ours->type == IR_VOID || local_named(here, name) != local)
+	if (!*name || ours->type == IR_VOID || !intern_find_string(in_memory, name) ||
+	    local_named(here, name) != local)
 		return false;
 
 	const uint32_t other = local_named(there, name);
@@ -116,15 +118,22 @@ static void rewrite_instrs(struct ir_func *fn, const bool *is_chosen, struct are
 void promote_registers(struct program *program, struct entity *entity)
 {
 	const struct body before[] = { entity->body[OLD], entity->body[NEW] };
+	struct intern in_memory = { 0 }; /* the names of such locals, in either version */
 
+	side_each(side)
+		for (uint32_t i = 0; i < before[side].fn->nr_locals; i++)
+			if (before[side].fn->locals[i].flags & IR_IN_MEMORY)
+				intern_add_string(&in_memory,
+						  ir_string(before[side].unit,
+							    before[side].fn->locals[i].name));
 	side_each(side) {
 		struct ir_func fn = *before[side].fn;
 		struct ir_local *locals = NULL;
 		bool *is_chosen = xcalloc(fn.nr_locals + 1, sizeof(*is_chosen));
 
 		for (uint32_t i = 0; i < fn.nr_locals; i++) {
-			is_chosen[i] =
-				is_kept_otherwise(&before[side], &before[other_side(side)], i);
+			is_chosen[i] = is_kept_otherwise(&before[side], &before[other_side(side)],
+							 i, &in_memory);
 			if (is_chosen[i] && !locals)
 				locals = arena_copy(&program->arena, fn.locals, fn.nr_locals,
 						    sizeof(*locals));
@@ -139,4 +148,5 @@ void promote_registers(struct program *program, struct entity *entity)
 		}
 		free(is_chosen);
 	}
+	intern_release(&in_memory);
 }

@@ -437,7 +437,7 @@ static bool is_known_by_type(const struct survey *survey, uint32_t id)
 	return object && !entity->model &&
 	       (entity->kind != ENTITY_FUNCTION || !entity_is_defined(entity) ||
 		pointers->solver.objects.at[object].has_escaped ||
-		id_vec_has(&pointers->memory->roots->library, id));
+		id_vec_has_sorted(&pointers->memory->roots->library, id));
 }
 
 /* The linker lays out, and names, the objects of a section as it likes. */

@@ -8,6 +8,11 @@
  */
 static const uint32_t place_limits[] = { 1000, 48, 6 };
 
+/* What is made of the solver's result, in order. */
+static void (*const steps[])(struct pointers *) = {
+	casts_survey, parties_find, summaries_find_calls, jumps_find, regions_make, summaries_make,
+};
+
 enum {
 	WORK_PER_ATTEMPT = 4 << 20,
 	LARGE_PROGRAM = 400000, /* instructions, past which the first limit is hopeless */
@@ -110,14 +115,9 @@ bool memory_analyse(struct memory *memory, struct program *program, const struct
 				    is_last ? UINT64_MAX
 					    : WORK_PER_ATTEMPT + 8 * (uint64_t)memory->nr_instrs,
 				    budget);
-		if (solved) {
-			casts_survey(&pointers);
-			parties_find(&pointers);
-			summaries_find_calls(&pointers);
-			jumps_find(&pointers);
-			regions_make(&pointers);
-			summaries_make(&pointers);
-		}
+		for (size_t step = 0; solved && step < ARRAY_SIZE(steps); step++)
+			if ((solved = !budget_spent(budget)))
+				steps[step](&pointers);
 		pointers_release(&pointers);
 	}
 	return solved;

@@ -27,7 +27,7 @@ enum {
 };
 
 struct call_site {
-	id_vec targets;	  /* defined functions, and OUTSIDE_CODE */
+	id_vec targets;	  /* defined functions, and OUTSIDE_CODE; sorted, as the next are */
 	id_vec callbacks; /* called by a modelled target, now or at any later time */
 	id_vec at_exit;
 	unsigned model_flags; /* over the modelled targets */
@@ -35,7 +35,9 @@ struct call_site {
 	bool allocates, may_free;
 	bool never_returns;
 	bool calls_system; /* a function of a system library that has no model */
-	set_id landings;   /* for a setjmp, itself; else those at which its own jump may land */
+	bool is_summarised;
+	set_id inputs, writes; /* of all its targets and callbacks, once that is so */
+	set_id landings;       /* for a setjmp, itself; else those at which its own jump may land */
 };
 
 static inline bool site_calls_outside(const struct call_site *site)

@@ -246,7 +246,7 @@ static void add_system_callbacks(struct parties *parties)
 
 	vec_each(id, &memory->escaped_functions)
 		if (has(parties, parties->system, object_of(parties, *id)->type) ||
-		    id_vec_has(&memory->roots->exposed, *id))
+		    id_vec_has_sorted(&memory->roots->exposed, *id))
 			vec_push(&callbacks, *id);
 	for (uint32_t id = 0; memory->roots->library.nr && id < parties->types->list.nr; id++)
 		passes_on |= parties->types->list.at[id].kind == IR_CTYPE_FUNCTION &&
@@ -256,9 +256,8 @@ static void add_system_callbacks(struct parties *parties)
 	vec_each(site, &memory->sites) {
 		parties->pointers->calls_outside_pointer |=
 			site->calls_system && passes_on && !parties->has_unseen_code;
-		vec_each(id, &callbacks)
-			if (site->calls_system)
-				id_vec_add(&site->callbacks, *id);
+		for (uint32_t i = 0; site->calls_system && i < callbacks.nr; i++)
+			vec_push(&site->callbacks, callbacks.at[i]);
 	}
 	vec_release(&callbacks);
 }

@@ -295,7 +295,7 @@ static set_id regions_touched(struct cutter *cutter, const struct touch *touch)
 	vec_each(place, places) {
 		const set_id set = regions_at(cutter, touch, *place);
 
-		bits_merge(bits, set_bits(sets, set), set_words(sets, set));
+		set_add_to(bits, sets, set);
 	}
 
 	const set_id set = set_from_bits(sets, bits, words);

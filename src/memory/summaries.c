@@ -15,6 +15,7 @@ static void add_calls(const struct memory *memory, uint32_t id, enum side side, 
 		if (accesses[i].site && !site->targets.nr && !site->is_modelled)
 			vec_push(&site->targets, OUTSIDE_CODE);
 		id_vec_sort(&site->targets);
+		id_vec_sort(&site->callbacks);
 		vec_each(target, &site->targets)
 			vec_push(arcs, (struct arc){ id, *target });
 		vec_each(target, &site->callbacks)
@@ -261,21 +262,21 @@ static void summarise_component(struct memory *memory, const uint32_t *members, 
 
 		for (const struct summary *part = &memory->summaries[*id];;
 		     part = &memory->summaries[*callee++]) {
-			bits_merge(inputs, set_bits(sets, part->inputs),
-				   set_words(sets, part->inputs));
-			bits_merge(writes, set_bits(sets, part->writes),
-				   set_words(sets, part->writes));
+			set_add_to(inputs, sets, part->inputs);
+			set_add_to(writes, sets, part->writes);
 			if (callee == memory->calls.to + memory->calls.first[*id + 1])
 				break;
 		}
 	}
+
+	const set_id all_inputs = set_from_bits(sets, inputs, words);
+	const set_id all_writes = set_from_bits(sets, writes, words);
+
 	for (const uint32_t *id = members; id < end; id++) {
 		struct summary *summary = &memory->summaries[*id];
 
-		summary->inputs =
-			set_subtract(sets, set_from_bits(sets, inputs, words), summary->locals);
-		summary->writes =
-			set_subtract(sets, set_from_bits(sets, writes, words), summary->locals);
+		summary->inputs = set_subtract(sets, all_inputs, summary->locals);
+		summary->writes = set_subtract(sets, all_writes, summary->locals);
 		summary->never_returns = may_leave(memory, *id) &&
 					 is_declared_noreturn(&memory->program->entities.at[*id]);
 	}

@@ -103,11 +103,16 @@ static bool solver_proves_never(struct decider *decider, struct premise premise)
 	return is_proved;
 }
 
+bool decider_gives_up(struct decider *decider)
+{
+	return decider->terms->is_full |= budget_spent(decider->share->budget);
+}
+
 bool proves_never(struct decider *decider, struct premise premise)
 {
 	struct terms *terms = decider->terms;
 
-	if (premise.cond == TERM_FALSE || terms->is_full)
+	if (premise.cond == TERM_FALSE || decider_gives_up(decider))
 		return true;
 
 	const term_id question = term_list(terms, premise.cond,
@@ -216,7 +221,7 @@ bool proves_equal(struct decider *decider, struct premise premise, term_id a, te
 	struct terms *terms = decider->terms;
 	struct splitter splitter = { decider, .fuel = SPLITTING_FUEL };
 
-	if (a == b)
+	if (a == b || decider_gives_up(decider))
 		return true;
 	if (!a || !b || term_sort(terms, a) != term_sort(terms, b) ||
 	    differ_on_a_sample(decider, premise, a, b))

@@ -16,6 +16,7 @@ enum {
 /* What lasts from one function's proof to the next. */
 struct solver_share {
 	struct smt *smt;
+	const struct budget *budget;
 	uint32_t effort;   /* for one question */
 	uint64_t spent;	   /* as in struct allowance */
 	int64_t may_waste; /* the effort that is left for questions which prove nothing */
@@ -44,6 +45,9 @@ struct premise {
 void decider_init(struct decider *decider, struct terms *terms, struct solver_share *share,
 		  struct allowance allowance);
 void decider_release(struct decider *decider);
+
+/* Whether the terms are full or the budget has ended. No answer then counts, nor does the proof. */
+bool decider_gives_up(struct decider *decider);
 
 bool proves_never(struct decider *decider, struct premise premise);
 bool proves_equal(struct decider *decider, struct premise premise, term_id a, term_id b);

@@ -38,35 +38,55 @@ static struct guess *guess_of(const struct loop_match *match)
 	return &match->frame->product->guesses.at[match->guess];
 }
 
+/* Where the instructions of an old loop lie in the new version: in the loop at hand, or in another.
+ */
+struct partner_count {
+	int here, elsewhere;
+};
+
+static void count_partners(struct partner_count *count, const struct loop_match *match,
+			   const struct event *old, uint32_t loop)
+{
+	const struct frame *frame = match->frame;
+	const uint32_t *partners =
+		frame->product->entities[frame->entity].pairing->side[OLD].partner;
+	const struct ir_func *fn = point_body(frame->product, old->at)->fn;
+
+	graph_each(b, &old->loop->shape->members, loop) {
+		if (old->loop->shape->loop_of[*b] != loop) {
+			count_partners(count, match, old, old->loop->shape->loop_of[*b]);
+			continue;
+		}
+		for (uint32_t i = fn->blocks[*b].first; i <= ir_terminator(fn, *b); i++) {
+			const uint32_t block = partners[i] == IR_NONE
+						       ? IR_NONE
+						       : frame->body->cfg->block_of[partners[i]];
+
+			if (block != IR_NONE && shape_contains(frame->shape, match->loop, block))
+				count->here++;
+			else if (block != IR_NONE)
+				count->elsewhere += frame->shape->loop_of[block] != 0;
+		}
+	}
+}
+
 /* How much the loops share. Negative if most of the old one lives on in some other loop. */
 static int likeness(const struct loop_match *match, const struct event *old)
 {
 	const struct frame *frame = match->frame;
-	const struct pairing *pairing = frame->product->entities[frame->entity].pairing;
-	const struct body *body = point_body(frame->product, old->at);
 	const uint64_t ours = frame->shape->loops[match->loop].signature;
 	const uint64_t theirs = old->loop->shape->loops[old->loop->index].signature;
-	int here = 0, elsewhere = 0;
+	struct partner_count count = { 0 };
 
 	if (!frame->product->entities[old->at.entity].pairing)
 		return old->at.entity == frame->entity && old->loop->index == match->loop ? 1000
 		       : frame->product->tactic.splits_calls				  ? 0
 											  : -1;
-	for (uint32_t i = 0; old->at.entity == frame->entity && i < body->fn->nr_instrs; i++) {
-		const uint32_t partner = pairing->side[OLD].partner[i];
-
-		if (partner == IR_NONE ||
-		    !shape_contains(old->loop->shape, old->loop->index, body->cfg->block_of[i]))
-			continue;
-		if (shape_contains(frame->shape, match->loop, frame->body->cfg->block_of[partner]))
-			here++;
-		else
-			elsewhere +=
-				frame->shape->loop_of[frame->body->cfg->block_of[partner]] != 0;
-	}
-	if (elsewhere > here && !frame->product->tactic.splits_calls)
+	if (old->at.entity == frame->entity)
+		count_partners(&count, match, old, old->loop->index);
+	if (count.elsewhere > count.here && !frame->product->tactic.splits_calls)
 		return -1;
-	return 64 + 8 * here - __builtin_popcountll(ours ^ theirs);
+	return 64 + 8 * count.here - __builtin_popcountll(ours ^ theirs);
 }
 
 static bool choose_partner(struct loop_match *match, term_id pc)

@@ -73,6 +73,7 @@ struct prover *prover_open(struct memory *memory, suspect_vec *suspects, bool is
 	planner->memory = memory;
 	planner->suspects = suspects;
 	planner->share.smt = smt_open(budget);
+	planner->share.budget = budget;
 	planner->share.may_waste = is_hasty ? HASTY_WASTE : INT64_MAX;
 	side_each(side)
 		ARENA_NEW(&planner->arena, planner->shapes[side], nr);

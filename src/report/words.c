@@ -268,7 +268,7 @@ bool result_is_partial(const struct result *result)
 	vec_each(gap, &result->gaps)
 		if (gap->reason == GAP_BUDGET)
 			return true;
-	return false;
+	return result->is_out_of_memory;
 }
 
 static void add_lines(struct buffer *out, const struct result *result, uint32_t lines,

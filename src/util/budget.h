@@ -1,4 +1,5 @@
-/* The time that a run may take, and how it tells the user what it is doing meanwhile. */
+/* The time and the memory that a run may take, and how it tells the user what it is doing
+ * meanwhile. */
 #ifndef UTIL_BUDGET_H
 #define UTIL_BUDGET_H
 
@@ -10,14 +11,25 @@
 
 #define BUDGET_NONE INT64_MAX
 
+/* Of this process's own memory: mapped files and the parsers do not count. */
+struct memory_limit {
+	int64_t bytes; /* or BUDGET_NONE */
+	int64_t next_look_ms;
+	bool is_reached; /* and then the budget has ended */
+};
+
 struct budget {
 	int64_t deadline_ms;			  /* on the clock of now_ms(), or BUDGET_NONE */
 	const volatile sig_atomic_t *interrupted; /* optional: non-zero ends the budget at once */
+	struct memory_limit *memory;		  /* optional */
 	void (*progress)(const char *line);	  /* optional */
 };
 
 /* A monotonic clock. */
 int64_t now_ms(void);
+
+/* It is lowered to what "ulimit -v" and "ulimit -d" leave safe. */
+struct memory_limit memory_limit_of(int64_t bytes);
 
 /* Never negative; BUDGET_NONE without a deadline. */
 int64_t budget_left_ms(const struct budget *budget);

@@ -14,53 +14,115 @@ struct set_result {
 };
 
 enum {
-	RECENT_BITS = 11
+	RECENT_BITS = 13
 };
+
+/* Room for so many words, after one that is kept for their place. */
+static uint64_t *scratch_words(struct sets *sets, uint32_t nr)
+{
+	vec_reserve(&sets->scratch, nr + 1);
+	return sets->scratch.at + 1;
+}
+
+/* Of the words in the scratch room, which are those from number "first" on. */
+static set_id set_from_scratch(struct sets *sets, uint32_t first, uint32_t nr)
+{
+	uint64_t *words = sets->scratch.at + 1;
+
+	while (nr && !words[nr - 1])
+		nr--;
+	if (!nr)
+		return 0;
+	for (; !*words; words++, nr--)
+		first++;
+	words[-1] = first;
+	return intern_add(&sets->table, words - 1, (nr + 1) * sizeof(*words));
+}
 
 set_id set_from_bits(struct sets *sets, const uint64_t *bits, uint32_t words)
 {
-	while (words && !bits[words - 1])
-		words--;
-	return words ? intern_add(&sets->table, bits, words * sizeof(*bits)) : 0;
-}
-
-static uint64_t *cleared_scratch(struct sets *sets, uint32_t words)
-{
-	vec_reserve(&sets->scratch, words + 1);
-	return memset(sets->scratch.at, 0, words * sizeof(uint64_t));
+	if (words)
+		memcpy(scratch_words(sets, words), bits, words * sizeof(*bits));
+	return words ? set_from_scratch(sets, 0, words) : 0;
 }
 
 set_id set_from_ids(struct sets *sets, const uint32_t *ids, uint32_t nr)
 {
-	uint32_t words = 0;
+	uint32_t first = UINT32_MAX, end = 0;
+
+	if (!nr)
+		return 0;
+	for (uint32_t i = 0; i < nr; i++) {
+		first = MIN(first, ids[i] / 64);
+		end = MAX(end, ids[i] / 64 + 1);
+	}
+
+	uint64_t *words =
+		memset(scratch_words(sets, end - first), 0, (end - first) * sizeof(*words));
 
 	for (uint32_t i = 0; i < nr; i++)
-		words = MAX(words, ids[i] / 64 + 1);
-
-	uint64_t *bits = cleared_scratch(sets, words);
-
-	for (uint32_t i = 0; i < nr; i++)
-		bits_add(bits, ids[i]);
-	return set_from_bits(sets, bits, words);
+		bits_add(words, ids[i] - 64 * first);
+	return set_from_scratch(sets, first, end - first);
 }
 
 set_id set_of_range(struct sets *sets, uint32_t first, uint32_t nr)
 {
-	const uint32_t words = bits_words(first + nr);
-	uint64_t *bits = xcalloc(words + 1, sizeof(*bits));
+	const uint32_t nr_words = bits_words(first % 64 + nr);
+	uint64_t *words = memset(scratch_words(sets, nr_words), 0, nr_words * sizeof(*words));
 
 	for (uint32_t i = 0; i < nr; i++)
-		bits_add(bits, first + i);
-
-	const set_id set = set_from_bits(sets, bits, words);
-
-	free(bits);
-	return set;
+		bits_add(words, first % 64 + i);
+	return set_from_scratch(sets, first / 64, nr_words);
 }
 
 set_id set_of(struct sets *sets, uint32_t member)
 {
 	return set_from_ids(sets, &member, 1);
+}
+
+/* Whether some member of "a" is in "b"; or, with "lacks", is not. */
+static bool has_member(struct set_span a, struct set_span b, bool lacks)
+{
+	const uint32_t first = MAX(a.first, b.first), end = MIN(a.first + a.nr, b.first + b.nr);
+	const uint64_t flip = lacks ? UINT64_MAX : 0;
+
+	if (lacks && (first > a.first || end < a.first + a.nr))
+		return true;
+	for (uint32_t i = first; i < end; i++)
+		if (a.words[i - a.first] & (b.words[i - b.first] ^ flip))
+			return true;
+	return false;
+}
+
+/* Most results are one of the operands, which is told without making a set. */
+static set_id compute(struct sets *sets, enum set_operation operation, set_id a, set_id b)
+{
+	const struct set_span left = set_span(sets, a), right = set_span(sets, b);
+	uint32_t first = left.first, end = left.first + left.nr;
+
+	if (operation == DIFFERENCE ? !has_member(left, right, false)
+				    : !has_member(left, right, true))
+		return operation == UNION ? b : a;
+	if (operation != DIFFERENCE && !has_member(right, left, true))
+		return operation == UNION ? a : b;
+	if (operation == UNION) {
+		first = MIN(first, right.first);
+		end = MAX(end, right.first + right.nr);
+	} else if (operation == INTERSECTION) {
+		first = MAX(first, right.first);
+		end = MAX(first, MIN(end, right.first + right.nr));
+	}
+
+	uint64_t *words = scratch_words(sets, end - first);
+
+	for (uint32_t i = first; i < end; i++) {
+		const uint64_t x = span_word(left, i), y = span_word(right, i);
+
+		words[i - first] = operation == UNION	       ? x | y
+				   : operation == INTERSECTION ? x & y
+							       : x & ~y;
+	}
+	return set_from_scratch(sets, first, end - first);
 }
 
 static set_id combine_anew(struct sets *sets, struct map *known, enum set_operation operation,
@@ -71,17 +133,7 @@ static set_id combine_anew(struct sets *sets, struct map *known, enum set_operat
 	if (found)
 		return found - 1;
 
-	const uint32_t nr_a = set_words(sets, a), nr_b = set_words(sets, b);
-	const uint64_t *left = set_bits(sets, a), *right = set_bits(sets, b);
-	uint64_t *bits = cleared_scratch(sets, MAX(nr_a, nr_b));
-
-	for (uint32_t i = 0; i < MAX(nr_a, nr_b); i++) {
-		const uint64_t x = i < nr_a ? left[i] : 0, y = i < nr_b ? right[i] : 0;
-
-		bits[i] = operation == UNION ? x | y : operation == INTERSECTION ? x & y : x & ~y;
-	}
-
-	const set_id result = set_from_bits(sets, bits, MAX(nr_a, nr_b));
+	const set_id result = compute(sets, operation, a, b);
 
 	map_put(known, map_key(a, b), result + 1);
 	return result;
@@ -126,22 +178,24 @@ set_id set_subtract(struct sets *sets, set_id a, set_id b)
 
 bool set_meets(const struct sets *sets, set_id a, set_id b)
 {
-	const uint32_t words = MIN(set_words(sets, a), set_words(sets, b));
-	const uint64_t *left = set_bits(sets, a), *right = set_bits(sets, b);
-
-	for (uint32_t i = 0; i < words; i++)
-		if (left[i] & right[i])
-			return true;
-	return false;
+	return has_member(set_span(sets, a), set_span(sets, b), false);
 }
 
 uint32_t set_size(const struct sets *sets, set_id set)
 {
+	const struct set_span span = set_span(sets, set);
 	uint32_t size = 0;
 
-	for (uint32_t i = 0; i < set_words(sets, set); i++)
-		size += (uint32_t)__builtin_popcountll(set_bits(sets, set)[i]);
+	for (uint32_t i = 0; i < span.nr; i++)
+		size += (uint32_t)__builtin_popcountll(span.words[i]);
 	return size;
+}
+
+void set_add_to(uint64_t *bits, const struct sets *sets, set_id set)
+{
+	const struct set_span span = set_span(sets, set);
+
+	bits_merge(bits + span.first, span.words, span.nr);
 }
 
 void sets_release(struct sets *sets)

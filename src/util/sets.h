@@ -1,6 +1,7 @@
 /*
  * Immutable sets of small numbers, each stored once, so that a set is one word and equal sets have
- * equal ids. Id 0 is the empty set. A zeroed table is ready.
+ * equal ids. Only the words from a set's least member to its greatest are stored. Id 0 is the empty
+ * set. A zeroed table is ready.
  */
 #ifndef UTIL_SETS_H
 #define UTIL_SETS_H
@@ -29,21 +30,49 @@ bool set_meets(const struct sets *sets, set_id a, set_id b);
 uint32_t set_size(const struct sets *sets, set_id set);
 void sets_release(struct sets *sets);
 
-static inline uint32_t set_words(const struct sets *sets, set_id set)
+/* Adds the members to a bit set that has room for them. */
+void set_add_to(uint64_t *bits, const struct sets *sets, set_id set);
+
+/* The words of a set as a bit set, from number "first" on. */
+struct set_span {
+	const uint64_t *words;
+	uint32_t first, nr;
+};
+
+static inline struct set_span set_span(const struct sets *sets, set_id set)
 {
-	return set ? sets->table.items.at[set - 1].size / (uint32_t)sizeof(uint64_t) : 0;
+	if (!set)
+		return (struct set_span){ 0 };
+
+	const struct interned *item = &sets->table.items.at[set - 1];
+	const uint64_t *words = item->bytes;
+
+	return (struct set_span){ words + 1, (uint32_t)words[0],
+				  item->size / (uint32_t)sizeof(*words) - 1 };
 }
 
-static inline const uint64_t *set_bits(const struct sets *sets, set_id set)
+static inline uint64_t span_word(struct set_span span, uint32_t index)
 {
-	return set ? intern_bytes(&sets->table, set) : NULL;
+	return index - span.first < span.nr ? span.words[index - span.first] : 0;
 }
 
 static inline bool set_has(const struct sets *sets, set_id set, uint32_t member)
 {
-	return member / 64 < set_words(sets, set) && bits_has(set_bits(sets, set), member);
+	return span_word(set_span(sets, set), member / 64) >> member % 64 & 1;
 }
 
-#define set_each(member, sets, set) bits_each(member, set_bits(sets, set), set_words(sets, set))
+/* The least member that is "from" or above, or UINT32_MAX. */
+static inline uint32_t set_next(const struct sets *sets, set_id set, uint32_t from)
+{
+	const struct set_span span = set_span(sets, set);
+	const uint32_t start = 64 * span.first;
+	const uint32_t next = bits_next(span.words, span.nr, MAX(from, start) - start);
+
+	return next == UINT32_MAX ? next : start + next;
+}
+
+#define set_each(member, sets, set) \
+	for (uint32_t member = set_next(sets, set, 0); member != UINT32_MAX; \
+	     member = set_next(sets, set, member + 1))
 
 #endif

@@ -46,3 +46,8 @@ void id_vec_sort(id_vec *vec)
 			vec->at[kept++] = *id;
 	vec->nr = kept;
 }
+
+bool id_vec_has_sorted(const id_vec *vec, uint32_t id)
+{
+	return vec->nr && bsearch(&id, vec->at, vec->nr, sizeof(id), compare_ids);
+}

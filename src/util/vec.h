@@ -48,5 +48,6 @@ _Bool id_vec_has(const id_vec *vec, uint32_t id);
 
 /* Sorts, and drops repeats. */
 void id_vec_sort(id_vec *vec);
+_Bool id_vec_has_sorted(const id_vec *vec, uint32_t id);
 
 #endif
