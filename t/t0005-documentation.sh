@@ -24,7 +24,7 @@ test_expect_success '-h fits a terminal' '
 '
 
 test_expect_success 'the manual and the example describe exactly the real keys' '
-	sed -n "s/^\t\[KEY_[A-Z_]*\] = \"\(.*\)\",/\1/p" "$SOURCE_DIR/src/config/keys.c" | sort >real &&
+	grep -o "\[KEY_[A-Z_]*\] = \"[a-z_]*" "$SOURCE_DIR/src/config/keys.c" | cut -d\" -f2 | sort >real &&
 	test_grep budget real &&
 	sed -n "s/^#\([a-z_]*\):.*/\1/p" "$SOURCE_DIR/.cia.yml.example" | sort >shown &&
 	sed -n "/^== CONFIGURATION/,/^== /s/^\`\([a-z_]*\)\`::\$/\1/p" "$manual" | sort >described &&
