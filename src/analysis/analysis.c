@@ -133,6 +133,7 @@ static void conclude(const struct job *job, struct study *study, bool is_complet
 	}
 	if (is_complete && study->sources.nr_uncompared && (!study->difference || out->only_adds))
 		add_uncompared_gap(study, out);
+	out->only_adds &= !study->sources.has_sketches;
 	out->is_large = study_size(study) > QUICK_INSTRS ||
 			(!study->sources.is_whole && loader_is_large(job->loader));
 	out->equivalent = !out->gaps.nr && !study->difference;
@@ -307,7 +308,8 @@ static int run_stage_1(const struct job *job, enum load_scope scope, struct stud
 		study_nearby(job, study);
 		if (!study_is_clear(study))
 			status = widen(job, study, out);
-		else if (study->sources.nr_uncompared && may_parse(job, LOAD_CHANGED))
+		else if (study->sources.nr_uncompared ? may_parse(job, LOAD_CHANGED)
+						      : study->sources.has_sketches)
 			status = run_stage_1(job, LOAD_CHANGED, study, out);
 		else
 			conclude(job, study, true, out);
@@ -322,6 +324,10 @@ int analysis_run_one(struct result *out, struct loader *loader, const struct cha
 {
 	const struct budget share = share_of(budget, STUDY_SHARE);
 	const struct job job = { loader, change, config, options, &share, budget, err };
+	const enum load_scope scope = options->load_all ? LOAD_ALL
+				      : options->scope == SCOPE_WHOLE || options->only_verdict
+					      ? LOAD_NEAREST
+					      : LOAD_SKETCHES;
 
-	return run_stage_1(&job, options->load_all ? LOAD_ALL : LOAD_NEAREST, NULL, out);
+	return run_stage_1(&job, scope, NULL, out);
 }

@@ -347,6 +347,21 @@ void flags_filter(str_vec *out, const str_vec *words, const struct flag_base *ba
 	vec_release(&unpacked);
 }
 
+static bool names_unit(const char *word)
+{
+	return !strchr("-@", *word) && has_word(".c .o .d", path_extension(word));
+}
+
+bool flags_filter_alike(const str_vec *a, const str_vec *b)
+{
+	for (uint32_t i = 0; a->nr == b->nr && i < a->nr; i++)
+		if (!equals(a->at[i], b->at[i]) &&
+		    (!i || !names_unit(a->at[i]) || !names_unit(b->at[i]) ||
+		     strstr(a->at[i - 1], "-i") || has_word("-I -D -U", a->at[i - 1])))
+			return false;
+	return a->nr == b->nr;
+}
+
 enum search_kind flags_next(const str_vec *flags, uint32_t *at, const char **path)
 {
 	const char *flag = flags->at[(*at)++];

@@ -36,6 +36,9 @@ const char *flag_base_locate(const struct flag_base *base, const char *absolute,
 void flags_filter(str_vec *out, const str_vec *words, const struct flag_base *base,
 		  struct arena *arena);
 
+/* Whether two commands differ only in the names of their files, and so give the same flags. */
+bool flags_filter_alike(const str_vec *a, const str_vec *b);
+
 enum flag_class {
 	FLAG_PARSED,	 /* the parser takes it, or it is the path after such a flag */
 	FLAG_PROBED,	 /* it only alters the compiler's predefined macros */

@@ -20,7 +20,8 @@ struct make_variable make_bind(struct makefile *make, const char *name, const ch
 	struct make_variable *variable = make_variable(make, name);
 	const struct make_variable saved = *variable;
 
-	*variable = (struct make_variable){ .is_defined = true, .is_expanded = true };
+	*variable =
+		(struct make_variable){ .is_defined = true, .is_expanded = true, .is_bound = true };
 	buffer_add_string(&variable->value, value);
 	return saved;
 }
@@ -71,15 +72,21 @@ static const char *value_of(struct makefile *make, const char *name)
 {
 	struct make_variable *variable = make_variable(make, name);
 
+	make->nr_bound_uses += variable->is_bound || variable->is_in_use;
 	if (variable->is_in_use || strstr(name, UNKNOWN))
 		return UNKNOWN;
 	if (variable->is_expanded)
 		return buffer_string(&variable->value);
+	if (variable->settled && make->is_in_plain_command)
+		return variable->settled;
 	variable->is_in_use = true;
 
+	const uint32_t before = make->nr_bound_uses;
 	const char *value = make_expand(make, buffer_string(&variable->value));
 
 	variable->is_in_use = false;
+	if (make->is_in_plain_command && make->nr_bound_uses == before && make->fuel > 0)
+		variable->settled = arena_strdup(&make->names.arena, value);
 	return value;
 }
 
@@ -120,9 +127,11 @@ static const char *short_circuit(struct makefile *make, const str_vec *args, enu
 static void expand_foreach(struct buffer *out, struct makefile *make, const str_vec *args)
 {
 	const char *name = expand_trimmed(make, args->at[0]);
+	const bool was_plain = make->is_in_plain_command;
 	str_vec words = { 0 };
 
 	split_at(&words, make_expand(make, args->at[1]), BLANKS, &make->scratch);
+	make->is_in_plain_command = false;
 	vec_each(word, &words) {
 		const struct make_variable saved = make_bind(make, name, *word);
 
@@ -130,6 +139,7 @@ static void expand_foreach(struct buffer *out, struct makefile *make, const str_
 			      make_expand(make, args->at[2]));
 		make_restore(make, name, saved);
 	}
+	make->is_in_plain_command = was_plain;
 	vec_release(&words);
 }
 
@@ -137,13 +147,16 @@ static void expand_call(struct buffer *out, struct makefile *make, const str_vec
 {
 	struct make_variable saved[CALL_ARGS_LIMIT];
 	const char *function = trimmed(&make->scratch, args->at[0], strlen(args->at[0]));
+	const bool was_plain = make->is_in_plain_command;
 
+	make->is_in_plain_command = false;
 	for (uint32_t i = 0; i < CALL_ARGS_LIMIT; i++)
 		saved[i] = make_bind(make, (char[]){ (char)('0' + i), 0 },
 				     i < args->nr ? args->at[i] : "");
 	buffer_add_string(out, value_of(make, function));
 	for (uint32_t i = 0; i < CALL_ARGS_LIMIT; i++)
 		make_restore(make, (char[]){ (char)('0' + i), 0 }, saved[i]);
+	make->is_in_plain_command = was_plain;
 }
 
 static void expand_strict(struct buffer *out, struct makefile *make, const char *name,

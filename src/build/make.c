@@ -342,12 +342,16 @@ static void bind_target(binding_vec *bindings, struct makefile *make,
 	bind(bindings, make, "*", stem);
 	bind(bindings, make, "@", object);
 	bind(bindings, make, "<D", strchr(name, '/') ? path_dirname(&make->scratch, name) : ".");
+
+	const uint32_t nr_automatic = bindings->nr;
+
 	vec_each(number, &make->pattern_assignments)
 		vec_each(target, &make->rules.at[*number - 1].targets)
 			if (equals(*target, "all") || make_matches(*target, object))
 				bind_assignment(bindings, make, *number);
 	vec_each(number, &source->assignments)
 		bind_assignment(bindings, make, *number);
+	make->is_in_plain_command = bindings->nr == nr_automatic;
 }
 
 /* What comes before $(CC), such as an echo, is no part of the command. */
@@ -379,6 +383,7 @@ void make_command(str_vec *words, struct makefile *make, const char *unit, struc
 	make->fuel = COMMAND_FUEL;
 	bind_target(&bindings, make, source, name);
 	add_recipe(words, make, choose_recipe(make, source, name), arena);
+	make->is_in_plain_command = false;
 	while (bindings.nr) {
 		const struct binding binding = vec_pop(&bindings);
 

@@ -8,8 +8,10 @@
 struct make_variable {
 	struct buffer value;
 	bool is_defined;
-	bool is_expanded; /* assigned with := */
-	bool is_in_use;	  /* being expanded, so that a use of it now is a circle */
+	bool is_expanded;    /* assigned with := */
+	bool is_in_use;	     /* being expanded, so that a use of it now is a circle */
+	bool is_bound;	     /* by make_bind() */
+	const char *settled; /* its expansion, if that is the same in every plain command */
 };
 
 struct make_assignment {
@@ -42,6 +44,8 @@ struct makefile {
 	struct intern stems;		 /* paths from the root, without extension */
 	VEC(struct make_source) sources; /* by the number of the stem, less one */
 	id_vec pattern_rules, pattern_assignments;
+	bool is_in_plain_command; /* one that binds only the automatic variables */
+	uint32_t nr_bound_uses;
 	int64_t fuel;
 	unsigned depth;
 	struct arena scratch;

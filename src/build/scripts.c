@@ -21,6 +21,7 @@ struct folder {
 	struct makefile *make;
 	struct cmake *cmake; /* only where no folder above has a CMakeLists.txt that leads here */
 	str_vec meson_words, listed_words;
+	str_vec last_words, last_flags; /* of the unit before, which the next is mostly like */
 };
 
 struct scripts {
@@ -46,6 +47,8 @@ void scripts_close(struct scripts *scripts)
 		cmake_close(folder->cmake);
 		vec_release(&folder->meson_words);
 		vec_release(&folder->listed_words);
+		vec_release(&folder->last_words);
+		vec_release(&folder->last_flags);
 	}
 	vec_release(&scripts->folders);
 	intern_release(&scripts->paths);
@@ -189,24 +192,40 @@ static bool says_anything(const struct command *command)
 	return !has_word("cc gcc", command->compiler);
 }
 
+static const str_vec *flags_in_folder(struct scripts *scripts, struct folder *folder,
+				      const str_vec *words)
+{
+	const struct build_tree *tree = scripts->reader.tree;
+	const struct flag_base base = { .root = BUILD_ROOT,
+					.top = tree->top,
+					.folder = folder->path,
+					.snapshot = tree->snapshot };
+
+	if (!flags_filter_alike(words, &folder->last_words)) {
+		folder->last_words.nr = folder->last_flags.nr = 0;
+		vec_each(word, words)
+			vec_push(&folder->last_words, arena_strdup(&scripts->reader.arena, *word));
+		flags_filter(&folder->last_flags, &folder->last_words, &base,
+			     &scripts->reader.arena);
+	}
+	return &folder->last_flags;
+}
+
 const char *scripts_command(struct command *out, struct scripts *scripts, const char *unit,
 			    struct arena *arena)
 {
-	const struct build_tree *tree = scripts->reader.tree;
 	const uint32_t nearest = open_folder(scripts, path_dirname(arena, unit));
-	struct flag_base base = { .root = BUILD_ROOT,
-				  .top = tree->top,
-				  .snapshot = tree->snapshot };
 	const char *origin = NULL;
 	str_vec words = { 0 };
 
 	for (enum authority authority = 0; !origin && authority < NR_AUTHORITIES; authority++)
-		for (const struct folder *folder = folder_at(scripts, nearest); !origin && folder;
+		for (struct folder *folder = folder_at(scripts, nearest); !origin && folder;
 		     folder = folder_at(scripts, folder->parent)) {
 			words.nr = out->flags.nr = 0;
 			origin = ask_folder(&words, folder, authority, unit, arena);
-			base.folder = folder->path;
-			flags_filter(&out->flags, &words, &base, arena);
+			if (words.nr)
+				str_vec_append(&out->flags,
+					       flags_in_folder(scripts, folder, &words));
 			out->compiler = origin && origin == folder->make_path
 						? command_compiler(&words)
 						: "cc";

@@ -217,6 +217,8 @@ void frontend_close(struct frontend *frontend)
 	if (!frontend)
 		return;
 	for (unsigned i = 0; i < frontend->nr_slots; i++)
+		worker_kill(&frontend->slots[i].worker);
+	for (unsigned i = 0; i < frontend->nr_slots; i++)
 		worker_stop(&frontend->slots[i].worker);
 	vec_each(answer, &frontend->answers)
 		free(*answer);

@@ -5,6 +5,9 @@
 #include <limits.h>
 #include <string.h>
 
+/* clang numbers the locations of an image down from twice this, and is slow to look them up. */
+#define FIRST_IN_IMAGE (1U << 30)
+
 static bool is_system_path(const char *path)
 {
 	return starts_with(path, "/usr/") || starts_with(path, "/nix/store/") ||
@@ -114,6 +117,8 @@ static void find_boundaries(struct tu *tu, boundary_vec *boundaries)
 		unsigned first, last;
 		CXFile file;
 
+		if (list->ranges[i].begin_int_data >= FIRST_IN_IMAGE)
+			continue;
 		cx.getExpansionLocation(cx.getRangeStart(list->ranges[i]), &file, &first, NULL,
 					NULL);
 
@@ -187,8 +192,7 @@ void source_survey(struct tu *tu)
 	struct survey survey = { .tu = tu };
 
 	cx.getInclusions(tu->clang, visit_inclusion, &survey);
-	if (!tu->sketches)
-		add_skipped(tu, &survey.inclusions);
+	add_skipped(tu, &survey.inclusions);
 	vec_release(&survey.inclusions);
 	cx.visitChildren(cx.getTranslationUnitCursor(tu->clang), visit_top, tu);
 }
@@ -342,7 +346,9 @@ static bool comes_from_place(struct tu *tu, CXSourceLocation location)
 	size_t offset, size;
 	const char *text = source_text(tu, location, &offset, &size);
 
-	return text && expands_to_place(tu, text + offset, text_word(text + offset, text + size));
+	/* A sketch cannot look into the macros of its image. */
+	return text && (tu->sketches ||
+			expands_to_place(tu, text + offset, text_word(text + offset, text + size)));
 }
 
 bool source_is_line(struct tu *tu, CXCursor literal, uint64_t value)

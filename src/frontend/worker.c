@@ -232,13 +232,19 @@ void *worker_take(struct worker *worker, struct reply *reply)
 	return message;
 }
 
+void worker_kill(const struct worker *worker)
+{
+	if (worker->pid)
+		kill(worker->pid, SIGKILL);
+}
+
 const char *worker_stop(struct worker *worker)
 {
 	int status = 0;
 
 	if (!worker->pid)
 		return NULL;
-	kill(worker->pid, SIGKILL);
+	worker_kill(worker);
 	while (waitpid(worker->pid, &status, 0) < 0 && errno == EINTR)
 		;
 	close(worker->socket);

@@ -34,4 +34,7 @@ void *worker_take(struct worker *worker, struct reply *reply);
 /* Ends the process. Returns in words why it died, in case it did so of itself. */
 const char *worker_stop(struct worker *worker);
 
+/* Does not wait, so that several can end at once. worker_stop() must follow. */
+void worker_kill(const struct worker *worker);
+
 #endif

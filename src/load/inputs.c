@@ -132,7 +132,8 @@ int write_inputs(struct parse_job *job, struct error *err)
 	for (uint32_t i = 0; i < job->nr_flags; i++) {
 		const char *path = job->flags[i] + (starts_with(job->flags[i], "-I") ? 2 : 0);
 
-		if (starts_with(path, FRONTEND_SKETCH) && prefix_write(loader, path, err))
+		if (starts_with(path, FRONTEND_SKETCH) &&
+		    prefix_write(loader, side_of(job), path, err))
 			return -1;
 		if (!strchr("-/", *path) && checkout_allow_path(checkout, path, err))
 			return -1;

@@ -72,8 +72,8 @@ static int load_scope(struct loader *loader, enum load_scope scope, const struct
 	id_vec lone = { 0 };
 
 	if (status > 0 && loader->is_large && !loader->has_nearest)
-		status = parse_nearest(loader, budget, err);
-	if (status > 0 && (!loader->is_large || scope != LOAD_NEAREST))
+		status = parse_nearest(loader, scope, budget, err);
+	if (status > 0 && (!loader->is_large || scope > LOAD_NEAREST))
 		status = parse_scope(loader, LOAD_CHANGED, budget, err);
 	if (status > 0) {
 		add_lone_files(loader, &lone);
@@ -181,13 +181,15 @@ static void list_sources(struct loader *loader, const struct reading *readings)
 
 	sources->list.nr = 0;
 	sources->nr_uncompared = 0;
+	sources->has_sketches = false;
 	sources->is_whole = loader->is_planned;
 	vec_each(unit, &loader->units) {
 		const struct source source = make_source(loader, unit, readings);
 
 		sources->is_whole &= is_compared(unit);
 		sources->nr_uncompared +=
-			unit->is_affected && !is_compared(unit) && !is_left_out(loader, unit);
+			unit->is_affected && !has_both_sides(unit) && !is_left_out(loader, unit);
+		sources->has_sketches |= unit->is_sketch && !unit->skips_old;
 		if (unit->state == UNIT_DONE && !unit->is_port && !unit->has_other_target &&
 		    (source.unit[OLD] || source.unit[NEW]))
 			vec_push(&sources->list, source);

@@ -24,6 +24,7 @@ struct sources {
 	bool is_whole;		 /* no unit of the repository is left unparsed */
 	uint32_t nr_uncompared;	 /* units that the change may alter, and that lack a parse of each
 				    side */
+	bool has_sketches;	 /* of what changed, and then they prove nothing */
 	bool builds_library;	 /* the build files make a library that others may link with */
 
 	/* Identifiers in the repository's outside code: excluded C, assembly, grammars, C++. */
@@ -37,10 +38,10 @@ struct sources {
 };
 
 enum load_scope {
-	LOAD_NEAREST, /* in a large tree, the edited units and some that use what a header changes
-		       */
-	LOAD_CHANGED, /* every unit that may read a changed file, or whose flags changed */
-	LOAD_ALL,     /* then the rest, nearest to the change first */
+	LOAD_SKETCHES, /* as the next, and as sketches where that is quicker */
+	LOAD_NEAREST,  /* in a large tree, the edited units and some users of changed headers */
+	LOAD_CHANGED,  /* every unit that may read a changed file, or whose flags changed */
+	LOAD_ALL,      /* then the rest, nearest to the change first */
 };
 
 struct loader *loader_open(const struct change *change, const struct config *config,

@@ -29,7 +29,7 @@ struct prefix {
 	str_vec args;
 	const struct ir_unit *ir; /* NULL until it is parsed */
 	const char *flag;	  /* by which a sketch asks for it */
-	bool is_written;
+	bool is_written[NR_SIDES];
 };
 
 enum unit_state {
@@ -48,7 +48,7 @@ struct unit {
 	bool differs;	  /* each side is parsed; otherwise the new one stands for both */
 	bool uses_change; /* it spells a name that a header has changed */
 	bool skips_old;	  /* it is parsed only as a guide to reading, and may differ all the same */
-	bool is_sketch;	  /* and then with its first header precompiled */
+	bool is_sketch;	  /* it is parsed with its first header precompiled */
 	uint32_t work;	  /* see unit_work(); zero until it is asked for */
 	bool is_guessed;
 	bool is_port;	       /* not built here, and so no part of this program */
@@ -137,7 +137,7 @@ struct parse_job parse_job_of(struct loader *loader, const struct unit *unit, en
 bool reads_changed_file(const struct loader *loader, const struct ir_unit *ir, enum side side);
 const struct ir_unit *unit_failure(const struct unit *unit);
 
-/* Takes a unit up again whose old side was skipped. */
+/* Takes a unit up again whose old side was skipped, or that was sketched. */
 void unit_want_both_sides(struct unit *unit);
 void unit_release(struct unit *unit);
 
@@ -157,14 +157,21 @@ void list_pending(id_vec *out, const struct loader *loader, enum load_scope scop
 /* Whether the build surely does not compile it. One that is edited is still analysed. */
 bool is_left_out(const struct loader *loader, const struct unit *unit);
 
-/* Whether all that the change can do to a unit is known. */
-static inline bool is_compared(const struct unit *unit)
+/* Whether it shows what differs in it, if perhaps only in a sketch. */
+static inline bool has_both_sides(const struct unit *unit)
 {
 	return unit->state == UNIT_DONE && !unit->skips_old;
 }
 
-/* nearest.c: parses LOAD_NEAREST. Like graph_scan(). */
-int parse_nearest(struct loader *loader, const struct budget *budget, struct error *err);
+/* Whether all that the change can do to a unit is known. */
+static inline bool is_compared(const struct unit *unit)
+{
+	return has_both_sides(unit) && !unit->is_sketch;
+}
+
+/* nearest.c: parses LOAD_SKETCHES or LOAD_NEAREST. Like graph_scan(). */
+int parse_nearest(struct loader *loader, enum load_scope scope, const struct budget *budget,
+		  struct error *err);
 
 /* Makes a unit of each changed header or fragment that no unit reads, or can read. */
 void add_lone_files(struct loader *loader, id_vec *added);
@@ -183,6 +190,9 @@ void rank_by_leads(prospect_vec *out, struct loader *loader, const lead_vec *lea
 /* prefix.c: the header that is worth precompiling for a unit, or zero. */
 uint32_t prefix_header(struct loader *loader, const struct unit *unit);
 
+/* Whether it has one, which the change does not alter. */
+bool prefix_serves_both_sides(struct loader *loader, const struct unit *unit);
+
 /* Of a unit that has one, and that is parsed with these arguments. */
 struct prefix *prefix_of(struct loader *loader, const struct unit *unit, const str_vec *args);
 
@@ -190,7 +200,7 @@ struct prefix *prefix_of(struct loader *loader, const struct unit *unit, const s
 const char *prefix_flag(struct loader *loader, struct prefix *prefix);
 
 /* Puts the image that such a flag names in the checkout. */
-int prefix_write(struct loader *loader, const char *flag, struct error *err);
+int prefix_write(struct loader *loader, enum side side, const char *flag, struct error *err);
 
 /* outside.c */
 void find_outside_readers(struct loader *loader);

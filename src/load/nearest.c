@@ -138,7 +138,7 @@ static struct unit *find_reader(const struct loader *loader, uint32_t file, enum
 		for (const uint32_t end = queue.nr; i < end; i++) {
 			struct unit *unit = unit_at(loader, queue.at[i], side);
 
-			if (unit && !is_compared(unit) && !is_left_out(loader, unit) &&
+			if (unit && !has_both_sides(unit) && !is_left_out(loader, unit) &&
 			    remoteness(loader, unit, file, nr_steps) < least)
 				least = remoteness(loader, best = unit, file, nr_steps);
 			vec_each(includer, &loader_node(loader, queue.at[i])->includers) {
@@ -174,7 +174,8 @@ static void choose_readers(id_vec *out, struct loader *loader)
 	readings_free(readings, loader);
 }
 
-int parse_nearest(struct loader *loader, const struct budget *budget, struct error *err)
+int parse_nearest(struct loader *loader, enum load_scope scope, const struct budget *budget,
+		  struct error *err)
 {
 	id_vec pending = { 0 }, chosen = { 0 };
 
@@ -184,8 +185,13 @@ int parse_nearest(struct loader *loader, const struct budget *budget, struct err
 			vec_push(&chosen, *index);
 	if (chosen.nr < pending.nr)
 		choose_users(&chosen, loader, &pending);
-	vec_each(index, &chosen)
-		loader->units.at[*index].differs = true;
+	vec_each(index, &chosen) {
+		struct unit *unit = &loader->units.at[*index];
+
+		unit->differs = true;
+		unit->is_sketch = scope == LOAD_SKETCHES && !has_other_flags(unit) &&
+				  prefix_serves_both_sides(loader, unit);
+	}
 
 	int status = parse_units(loader, &chosen, budget, err);
 

@@ -198,14 +198,21 @@ static bool add_image(struct round *round, struct loader *loader, struct unit *u
 	return false;
 }
 
+static bool has_other_arguments(const struct unit *unit)
+{
+	return !unit->skips_old &&
+	       (unit->compiler[OLD] != unit->compiler[NEW] ||
+		!flags_equal(&unit->chosen.flags[OLD], &unit->chosen.flags[NEW]));
+}
+
 /* Asks for the sides that an attempt lacks. Returns whether there were any. */
 static bool request_sides(struct round *round, struct loader *loader, struct unit *unit,
 			  struct attempt *attempt)
 {
 	const uint32_t before = round->jobs.nr;
 
-	if (unit->is_sketch && first_failure(attempt)) {
-		attempt->ir[NEW] = NULL;
+	if (unit->is_sketch && (first_failure(attempt) || has_other_arguments(unit))) {
+		attempt->ir[OLD] = attempt->ir[NEW] = NULL;
 		unit->is_sketch = false;
 	}
 	if (!unit->differs && !unit->skips_old && attempt->ir[NEW])
@@ -267,7 +274,7 @@ static bool is_port(const struct loader *loader, const struct unit *unit)
 
 void unit_want_both_sides(struct unit *unit)
 {
-	if (unit->skips_old && unit->state == UNIT_DONE) {
+	if (unit->state == UNIT_DONE && !is_compared(unit)) {
 		unit->chosen.ir[OLD] = NULL;
 		unit->state = UNIT_STARTED;
 	}

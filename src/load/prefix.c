@@ -30,10 +30,11 @@ static uint32_t find_included(struct loader *loader, const char *from, const cha
 }
 
 /* The header that a file includes before all but a guard and macros, which are added as flags. */
-static uint32_t find_first_header(str_vec *macros, struct loader *loader, uint32_t file)
+static uint32_t find_first_header(str_vec *macros, struct loader *loader, uint32_t file,
+				  enum side side)
 {
 	const char *path = loader_node(loader, file)->path;
-	const char *at = loader_code(loader, file, NEW, &loader->arena), *rest;
+	const char *at = loader_code(loader, file, side, &loader->arena), *rest;
 
 	for (; *(at += strspn(at, BLANKS)) == '#'; at += strcspn(at, "\n")) {
 		at += 1 + strspn(at + 1, " \t");
@@ -56,13 +57,15 @@ static uint32_t find_first_header(str_vec *macros, struct loader *loader, uint32
 }
 
 /* The last that is still heavy serves the most units. */
-static uint32_t find_prefix(str_vec *macros, struct loader *loader, const struct unit *unit)
+static uint32_t find_prefix(str_vec *macros, struct loader *loader, const struct unit *unit,
+			    enum side side)
 {
 	uint32_t found = 0, nr_macros = 0;
 
-	for (uint32_t file = unit->node[NEW], nr = 0; nr < CHAIN_LIMIT; nr++) {
-		file = find_first_header(macros, loader, file);
-		if (!file || reach_work(loader, file).of_system < HEAVY_WORK)
+	for (uint32_t file = unit->node[side], nr = 0; nr < CHAIN_LIMIT; nr++) {
+		file = find_first_header(macros, loader, file, side);
+		if (!file || !loader_node(loader, file)->file[side] ||
+		    reach_work(loader, file).of_system < HEAVY_WORK)
 			break;
 		if (loader_node(loader, file)->includers.nr >= MANY_INCLUDERS) {
 			found = file;
@@ -88,10 +91,25 @@ uint32_t prefix_header(struct loader *loader, const struct unit *unit)
 	str_vec macros = { 0 };
 	const uint32_t header = has_forced_include(&unit->given[NEW].command.flags)
 					? 0
-					: find_prefix(&macros, loader, unit);
+					: find_prefix(&macros, loader, unit, NEW);
 
 	vec_release(&macros);
 	return header;
+}
+
+bool prefix_serves_both_sides(struct loader *loader, const struct unit *unit)
+{
+	const uint32_t header =
+		unit->node[OLD] && unit->node[NEW] ? prefix_header(loader, unit) : 0;
+	str_vec macros[NR_SIDES] = { 0 };
+	bool serves = header && !loader_node(loader, header)->sees_change;
+
+	side_each(side)
+		serves = serves && find_prefix(&macros[side], loader, unit, side) == header;
+	serves &= flags_equal(&macros[OLD], &macros[NEW]);
+	side_each(side)
+		vec_release(&macros[side]);
+	return serves;
 }
 
 /* Units whose own macros mean nothing to the header share one image. */
@@ -118,7 +136,7 @@ static void add_arguments(str_vec *out, struct loader *loader, const str_vec *ar
 struct prefix *prefix_of(struct loader *loader, const struct unit *unit, const str_vec *args)
 {
 	str_vec macros = { 0 };
-	struct prefix wanted = { .header = find_prefix(&macros, loader, unit) };
+	struct prefix wanted = { .header = find_prefix(&macros, loader, unit, NEW) };
 	uint64_t *seen = graph_new_set(&loader->graph);
 	id_vec files = { 0 };
 
@@ -152,17 +170,17 @@ const char *prefix_flag(struct loader *loader, struct prefix *prefix)
 	return prefix->flag;
 }
 
-int prefix_write(struct loader *loader, const char *flag, struct error *err)
+int prefix_write(struct loader *loader, enum side side, const char *flag, struct error *err)
 {
 	vec_each(known, &loader->prefixes) {
 		struct prefix *prefix = *known;
 
 		if (!prefix->flag || !equals(prefix->flag, flag))
 			continue;
-		if (prefix->is_written)
+		if (prefix->is_written[side])
 			break;
-		prefix->is_written = true;
-		return checkout_write(&loader->checkout[NEW], skip_prefix(flag, FRONTEND_SKETCH),
+		prefix->is_written[side] = true;
+		return checkout_write(&loader->checkout[side], skip_prefix(flag, FRONTEND_SKETCH),
 				      prefix->ir->image, prefix->ir->image_size, err);
 	}
 	return 0;

@@ -30,7 +30,9 @@ struct reading *readings_find(const struct loader *loader)
 
 	vec_each(unit, &loader->units)
 		for (enum side side = unit->skips_old ? NEW : OLD;
-		     unit->state == UNIT_DONE && !unit->is_sketch && side < NR_SIDES; side++)
+		     unit->state == UNIT_DONE && !(unit->is_sketch && unit->skips_old) &&
+		     side < NR_SIDES;
+		     side++)
 			note_readings(readings, loader, unit, side);
 	return readings;
 }

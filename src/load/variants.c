@@ -210,7 +210,7 @@ static bool is_same_ir(const struct ir_unit *a, const struct ir_unit *b)
 bool variant_is_same_code(const struct loader *loader)
 {
 	vec_each(unit, &loader->units) {
-		const bool matters = unit->is_affected && is_compared(unit);
+		const bool matters = unit->is_affected && has_both_sides(unit);
 		const struct unit *usual = matters ? unit_by_default(loader, unit) : NULL;
 
 		side_each(side)

@@ -71,7 +71,8 @@ bool loader_fits(struct loader *loader, enum load_scope scope, uint32_t ms)
 	uint64_t work = 0;
 
 	vec_each(unit, &loader->units)
-		if (is_pending(unit, scope) && !is_left_out(loader, unit) &&
+		if (is_pending(unit, scope) && !has_both_sides(unit) &&
+		    !is_left_out(loader, unit) &&
 		    (work += (uint64_t)unit_work(loader, unit) * (1 + unit->is_affected)) >
 			    (uint64_t)ms * 1000)
 			return false;
