@@ -26,8 +26,8 @@ void study_find_witnesses(struct study *study, struct arena *arena, const struct
 		return;
 	phase_begin("witness");
 
-	struct witness_finder *finder =
-		witness_open(&study->program, &study->roots, unproved.nr, budget, arena);
+	struct witness_finder *finder = witness_open(&study->program, &study->roots, unproved.nr,
+						     study->is_direct_only, budget, arena);
 
 	ARENA_NEW(&study->program.arena, study->witnesses, study->program.entities.nr);
 	vec_each(id, &unproved) {

@@ -277,6 +277,7 @@ const struct sources *loader_follow(struct loader *loader, const lead_vec *leads
 		else
 			break;
 	vec_release(&prospects);
+	sort_longest_first(&indexes, loader);
 
 	const int status = parse_units(loader, &indexes, budget, err);
 	const struct sources *sources = status < 0   ? NULL

@@ -154,6 +154,9 @@ uint32_t unit_work(struct loader *loader, struct unit *unit);
 /* Appends the units of a scope that are not done, nearest to the change first. */
 void list_pending(id_vec *out, const struct loader *loader, enum load_scope scope);
 
+/* So that the parsers end at about the same time. */
+void sort_longest_first(id_vec *indexes, struct loader *loader);
+
 /* Whether the build surely does not compile it. One that is edited is still analysed. */
 bool is_left_out(const struct loader *loader, const struct unit *unit);
 

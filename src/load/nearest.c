@@ -166,12 +166,25 @@ static void choose_readers(id_vec *out, struct loader *loader)
 						    : NULL;
 
 			if (unit) {
-				unit->is_affected = unit->differs = true;
+				unit->is_affected = true;
 				id_vec_add(out, (uint32_t)(unit - loader->units.at));
 			}
 		}
 	}
 	readings_free(readings, loader);
+}
+
+static int parse_both_sides(struct loader *loader, const id_vec *indexes, enum load_scope scope,
+			    const struct budget *budget, struct error *err)
+{
+	vec_each(index, indexes) {
+		struct unit *unit = &loader->units.at[*index];
+
+		unit->differs = true;
+		unit->is_sketch = scope == LOAD_SKETCHES && !has_other_flags(unit) &&
+				  prefix_serves_both_sides(loader, unit);
+	}
+	return parse_units(loader, indexes, budget, err);
 }
 
 int parse_nearest(struct loader *loader, enum load_scope scope, const struct budget *budget,
@@ -185,22 +198,15 @@ int parse_nearest(struct loader *loader, enum load_scope scope, const struct bud
 			vec_push(&chosen, *index);
 	if (chosen.nr < pending.nr)
 		choose_users(&chosen, loader, &pending);
-	vec_each(index, &chosen) {
-		struct unit *unit = &loader->units.at[*index];
 
-		unit->differs = true;
-		unit->is_sketch = scope == LOAD_SKETCHES && !has_other_flags(unit) &&
-				  prefix_serves_both_sides(loader, unit);
-	}
-
-	int status = parse_units(loader, &chosen, budget, err);
+	int status = parse_both_sides(loader, &chosen, scope, budget, err);
 
 	for (int nr_tried = 0; status > 0 && nr_tried < READERS_TRIED; nr_tried++) {
 		chosen.nr = 0;
 		choose_readers(&chosen, loader);
 		if (!chosen.nr)
 			break;
-		status = parse_units(loader, &chosen, budget, err);
+		status = parse_both_sides(loader, &chosen, scope, budget, err);
 	}
 	vec_release(&pending);
 	vec_release(&chosen);

@@ -16,8 +16,10 @@ enum {
 
 struct ranked {
 	uint32_t index;
-	size_t nearness;
+	size_t rank; /* the highest comes first */
 };
+
+typedef VEC(struct ranked) ranked_vec;
 
 static void add_work(struct work *work, struct loader *loader, const struct node *node)
 {
@@ -114,14 +116,33 @@ static int compare_ranked(const void *left, const void *right)
 {
 	const struct ranked *a = left, *b = right;
 
-	if (a->nearness != b->nearness)
-		return a->nearness > b->nearness ? -1 : 1;
+	if (a->rank != b->rank)
+		return a->rank > b->rank ? -1 : 1;
 	return a->index < b->index ? -1 : 1;
+}
+
+static void add_in_order(id_vec *out, ranked_vec *order)
+{
+	vec_sort(order, compare_ranked);
+	vec_each(ranked, order)
+		vec_push(out, ranked->index);
+	vec_release(order);
+}
+
+void sort_longest_first(id_vec *indexes, struct loader *loader)
+{
+	ranked_vec order = { 0 };
+
+	vec_each(index, indexes)
+		vec_push(&order,
+			 (struct ranked){ *index, unit_work(loader, &loader->units.at[*index]) });
+	indexes->nr = 0;
+	add_in_order(indexes, &order);
 }
 
 void list_pending(id_vec *out, const struct loader *loader, enum load_scope scope)
 {
-	VEC(struct ranked) order = { 0 };
+	ranked_vec order = { 0 };
 	struct intern folders = { 0 };
 
 	find_changed_folders(&folders, loader->change);
@@ -132,9 +153,6 @@ void list_pending(id_vec *out, const struct loader *loader, enum load_scope scop
 		if (is_pending(unit, scope))
 			vec_push(&order, (struct ranked){ i, nearness(node, &folders) });
 	}
-	vec_sort(&order, compare_ranked);
-	vec_each(ranked, &order)
-		vec_push(out, ranked->index);
+	add_in_order(out, &order);
 	intern_release(&folders);
-	vec_release(&order);
 }

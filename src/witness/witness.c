@@ -7,6 +7,7 @@ enum {
 	STEPS_PER_FUNCTION = 2000000,
 	STEPS_IN_ALL = 12000000,
 	LEAST_STEPS = 60000,
+	HASTE = 4,
 	MAX_ENTRIES = 2, /* that are tried for one function */
 };
 
@@ -22,8 +23,8 @@ struct witness_finder {
 };
 
 struct witness_finder *witness_open(const struct program *program, const struct roots *roots,
-				    uint32_t nr_functions, const struct budget *budget,
-				    struct arena *arena)
+				    uint32_t nr_functions, bool is_hasty,
+				    const struct budget *budget, struct arena *arena)
 {
 	struct witness_finder *finder = xcalloc(1, sizeof(*finder));
 
@@ -33,7 +34,8 @@ struct witness_finder *witness_open(const struct program *program, const struct 
 	finder->versions = versions_make(&finder->scratch, program);
 	finder->callers = graph_reverse(&finder->scratch, &roots->references);
 	finder->steps =
-		MAX(LEAST_STEPS, MIN(STEPS_PER_FUNCTION, STEPS_IN_ALL / MAX(nr_functions, 1)));
+		MAX(LEAST_STEPS, MIN(STEPS_PER_FUNCTION, STEPS_IN_ALL / MAX(nr_functions, 1)) /
+					 (is_hasty ? HASTE : 1));
 	trial_open(&finder->trial, &finder->versions);
 	return finder;
 }

@@ -9,10 +9,13 @@
 #include "program/suspect.h"
 #include "witness/example.h"
 
-/* "nr_functions" will be asked about, and share the effort. Witnesses go into the arena. */
+/*
+ * "nr_functions" will be asked about, and share the effort, of which a hasty search spends a part.
+ * Witnesses go into the arena.
+ */
 struct witness_finder *witness_open(const struct program *program, const struct roots *roots,
-				    uint32_t nr_functions, const struct budget *budget,
-				    struct arena *arena);
+				    uint32_t nr_functions, bool is_hasty,
+				    const struct budget *budget, struct arena *arena);
 
 /* A confirmed witness for a function that both versions have, or NULL. */
 const struct witness *witness_find(struct witness_finder *finder, uint32_t entity,
