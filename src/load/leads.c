@@ -16,7 +16,7 @@ enum {
 	COST_OTHER_RECORD =
 		100,	     /* to a unit that spells a field, and not its record as others do */
 	COST_ELSEWHERE = 40, /* to another folder than the change's */
-	COST_AUXILIARY = 150,
+	COST_AUXILIARY = 100,
 	COST_PER_HALVING = 70, /* of what a unit gains */
 	LEADS_LIMIT = 400,
 	MACROS_LIMIT = 48, /* that are followed for one name */
