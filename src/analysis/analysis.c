@@ -14,6 +14,7 @@ enum {
 	FEW_UNITS = 40,	      /* more are not worth a study of their own */
 	FEW_INSTRS = 40000,   /* nor are more of these, unless the change looks harmless */
 	QUICK_INSTRS = 25000, /* a program of this many is followed in about a second */
+	VAST_INSTRS = 500000, /* in more, what stage 1 could not prove gets a hasty try */
 	FEW_FINDINGS = 200, /* with more, that study gets only round 0 of the proofs; else also 1 */
 	NEARBY_SHARE = 30,  /* percent of the time that is left, for those proofs */
 	PARSING_SHARE = 75, /* and for parsing */
@@ -190,6 +191,7 @@ static bool study_loaded(const struct job *job, struct study *whole, const struc
 		}
 		study_assume_unproved(whole);
 	}
+	whole->is_hasty = whole != first && study_size(whole) > VAST_INSTRS;
 	study_whole(job, whole, out);
 	if (!whole->is_finished && whole != first &&
 	    (first->is_finished || loader_is_large(job->loader)))

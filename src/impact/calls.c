@@ -218,18 +218,16 @@ static bool operands_differ(const struct aligned_call *call)
 	       (instr->b != IR_NONE && call->differs(call, 1, 1)) || rest_differs(call, 0, 0);
 }
 
-/* In a vast program: whether many callbacks may read what differs, and all are marked whole
- * already. */
-static bool are_callbacks_lost(struct engine *engine, const struct access *access, set_id state)
+/* In a vast program: whether a call has many callbacks, and all are marked whole already. */
+static bool are_callbacks_lost(struct engine *engine, const struct access *access)
 {
 	const struct call_site *site = site_of(engine->memory, access);
 
-	if (!engine->controlled || site->callbacks.nr < MANY_CALLBACKS ||
-	    !set_meets(engine->sets, found_by_callback(engine, state),
-		       summarised_site(engine->memory, access)->inputs))
+	if (!engine->controlled || site->callbacks.nr < MANY_CALLBACKS)
 		return false;
 	for (uint32_t i = 0; !engine->site_states[access->site] && i < site->callbacks.nr; i++)
-		if (!bits_has(engine->controlled, site->callbacks.at[i]))
+		if (site->callbacks.at[i] != OUTSIDE_CODE &&
+		    !bits_has(engine->controlled, site->callbacks.at[i]))
 			return false;
 	engine->site_states[access->site] |= SITE_CONTROLLED;
 	return true;
@@ -247,7 +245,7 @@ static struct call_outcome call_own_effects(struct context *context,
 	set_id writes = set_union(sets, old->writes, new->writes);
 	struct call_outcome found = { .outcome.out = call->state };
 
-	if (are_callbacks_lost(engine, new, call->state)) {
+	if (are_callbacks_lost(engine, new)) {
 		call_mark_targets(context, new, MARK_CONTROL);
 		found.outcome = gone_astray(context, call->state, call_writes(engine->memory, new));
 		outcome_leak(engine, &found.outcome, engine->leaves, found.outcome.out);
