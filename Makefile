@@ -201,7 +201,7 @@ soak: all $(HELPERS)
 	done
 
 bench: all $(BUILD)/t/helper/load
-	$(TEST_ENV) CC='$(CC)' CLANG='$(CLANG)' contrib/bench/bench.py $(BENCH)
+	$(TEST_ENV) CC='$(CC)' contrib/bench/bench.py $(BENCH)
 
 # New inputs collect beside each program. t/fuzz/<name>/, if it exists, holds seeds.
 ifeq ($(VARIANT),fuzz)

@@ -18,11 +18,11 @@ test_expect_success 'phases are printed only on request, and not into the report
 '
 
 test_expect_success PYTHON,UNSANITIZED 'the benchmark takes a generated program through each row' '
-	CIA_BUILD=$CIA_BUILD GIT_CIA=$GIT_CIA CLANG=cc python3 -B "$SOURCE_DIR/contrib/bench/bench.py" \
-		--generate=1 --commits=2 --cold=1 --mode=--dataflow >../figures &&
-	test_grep "^F = .* over 3 files, of which 0 do not compile" ../figures &&
-	test_grep "^cc -O2 .* the 2 commits" ../figures &&
-	test_grep "^cold and warm reports are the same on 1 of 1" ../figures &&
+	CIA_BUILD=$CIA_BUILD GIT_CIA=$GIT_CIA python3 -B "$SOURCE_DIR/contrib/bench/bench.py" \
+		--generate=1 --commits=2 --cold=1 --mode=--dataflow --growth=2 >../figures &&
+	test_grep "^C = .* the 2 commits" ../figures &&
+	test_grep "^--dataflow: cold and warm reports are the same on 1 of 1" ../figures &&
+	test_grep "^globals, backwards  *[0-9]" ../figures &&
 	test_grep "^warm --dataflow  *2 " ../figures &&
 	test_grep "^parse " ../figures
 '

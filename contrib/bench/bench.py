@@ -4,7 +4,6 @@
 Run it through "make bench". Documentation/benchmark.adoc gives the method.
 """
 import argparse
-import json
 import os
 import re
 import shlex
@@ -19,29 +18,29 @@ from statistics import median
 
 from generate import generate
 from measure import Measurement, measure
+from shapes import SHAPES, write_shape
 
 TOP = Path(__file__).resolve().parents[2]
 GIT_CIA = os.environ.get("GIT_CIA", str(TOP / "git-cia"))
 LOAD = str(Path(os.environ.get("CIA_BUILD", TOP / "build"), "t/helper/load"))
-CLANG = shlex.split(os.environ.get("CLANG", "clang-19"))
 CC = shlex.split(os.environ.get("CC", "cc"))
 
-DATAFLOW = "--dataflow"
-DEFAULT_SIZES = [20, 200]
+DEFAULT_MODES = ["--direct", "", "--format=json"]
+DEFAULT_SIZES = [100, 1000]
+DEFAULT_GROWTH = 300
+GROWTH_CAP_KB = 4_000_000
 
 
 @dataclass
 class Run:
     commit: str
     cost: Measurement
-    report: dict
     phases: dict[str, float]  # in seconds
 
 
 @dataclass
 class Figures:
     rows: dict[str, list[Run]] = field(default_factory=dict)
-    floor: float | None = None
     compile_seconds: dict[str, float] = field(default_factory=dict)  # by commit
     remarks: list[str] = field(default_factory=list)
 
@@ -61,7 +60,7 @@ class Subject:
 
     def __init__(self, source: Path, scratch: Path, budget: str) -> None:
         self.source, self.folder, self.budget = source, scratch / "clone", budget
-        self.cache, self.saved_cache = self.folder / ".git/cia/cache", scratch / "saved"
+        self.cache = self.folder / ".git/cia/cache"
         self.git("clone", "-q", "--shared", str(source), str(self.folder), folder=scratch)
 
     def git(self, *args: str, folder: Path | None = None) -> str:
@@ -89,20 +88,19 @@ class Subject:
 
     def run(self, commit: str, mode: str) -> Run:
         progress(f"{self.source.name}: {mode} {commit[:12]}")
-        cost = measure([GIT_CIA, "--format=json", f"--budget={self.budget}", *shlex.split(mode),
-                        f"{commit}^!"], self.folder, GIT_CIA_PHASES="1")
+        cost = measure([GIT_CIA, f"--budget={self.budget}", *shlex.split(mode), f"{commit}^!"],
+                       self.folder, GIT_CIA_PHASES="1")
         if cost.status:
             sys.exit(f"git cia {mode} {commit}^! ended with {cost.status}:\n{cost.errors}")
         phases = re.findall(r"^phase (\S+) +([\d.]+) ms", cost.errors, re.MULTILINE)
-        return Run(commit, cost, json.loads(cost.output),
-                   {name: float(ms) / 1000 for name, ms in phases})
+        return Run(commit, cost, {name: float(ms) / 1000 for name, ms in phases})
 
     def run_cold(self, commit: str, mode: str) -> Run:
         self.reset_cache()
         return self.run(commit, mode)
 
     def flags(self, commit: str) -> dict[str, list[str]]:
-        """What git cia finds for each unit, so that the compilers do the same work."""
+        """What git cia finds for each unit, so that the compiler does the same work."""
         answer = measure([LOAD, "--all", "--commands", f"{commit}^!"], self.folder,
                          LOAD_CACHE=str(self.cache))
         if answer.status:
@@ -126,13 +124,8 @@ class Compiler:
         return costs
 
 
-def time_compilers(figures: Figures, subject: Subject, commits: list[str], floor: bool) -> None:
+def time_compiler(figures: Figures, subject: Subject, commits: list[str]) -> None:
     compiler = Compiler(subject, commits[-1])
-    if floor:
-        costs = compiler.run([*CLANG, "-fsyntax-only"], subject.paths("ls-files", "--", "*.c"))
-        figures.floor = sum(cost.seconds for cost in costs)
-        figures.remarks.append(f"F = {figures.floor:.2f} s over {len(costs)} files, of which "
-                               f"{sum(cost.status != 0 for cost in costs)} do not compile")
     head = subject.git("rev-parse", "HEAD").strip()
     for commit in commits:
         subject.git("checkout", "-q", "--detach", commit)
@@ -142,33 +135,22 @@ def time_compilers(figures: Figures, subject: Subject, commits: list[str], floor
     subject.git("checkout", "-q", "--detach", head)
     if figures.compile_seconds:
         figures.remarks.append(
-            f"cc -O2 of the touched files = {median(figures.compile_seconds.values()):.2f} s, over "
+            f"C = {median(figures.compile_seconds.values()):.2f} s, over "
             f"the {len(figures.compile_seconds)} commits that touch .c files which compile")
 
 
-def time_warm(figures: Figures, subject: Subject, commits: list[str], modes: list[str]) -> None:
-    """Each mode goes through the commits from the same cache, which the first commit fills."""
-    subject.run(commits[0], DATAFLOW)
-    if subject.cache.exists():
-        subject.cache.rename(subject.saved_cache)
-    for mode in modes:
-        subject.reset_cache(subject.saved_cache)
-        figures.rows[f"warm {mode}"] = [subject.run(commit, mode) for commit in commits[1:]]
-
-
-def time_cold(figures: Figures, subject: Subject, commits: list[str], nr: int) -> None:
-    warm = [run for runs in figures.rows.values() for run in runs]
-    proved = {run.commit for run in warm if run.report["verdict"] == "equivalent"}
-    refactorings = [commit for commit in commits if commit in proved
-                    and [path[-2:] for path in subject.touched(commit)] == [".c"]]
-    cold = [subject.run_cold(commit, DATAFLOW) for commit in spread(commits, nr)]
-    figures.rows[f"cold {DATAFLOW}"] = cold
-    figures.rows["cold, proved in one file"] = [subject.run_cold(commit, "--depth=max")
-                                                for commit in spread(refactorings, nr)]
-    outputs = {run.commit: run.cost.output for run in figures.rows.get(f"warm {DATAFLOW}", [])}
-    if cold and outputs:
-        same = sum(run.cost.output == outputs[run.commit] for run in cold)
-        figures.remarks.append(f"cold and warm reports are the same on {same} of {len(cold)}")
+def time_mode(figures: Figures, subject: Subject, commits: list[str], mode: str,
+              nr_cold: int) -> None:
+    """The first commit only fills the cache."""
+    name = mode or "(no option)"
+    warm = {commit: subject.run(commit, mode) for commit in commits}
+    cold = [subject.run_cold(commit, mode) for commit in spread(commits[1:], nr_cold)]
+    figures.rows[f"warm {name}"] = list(warm.values())[1:]
+    figures.rows[f"cold {name}"] = cold
+    if cold:
+        same = sum(run.cost.output == warm[run.commit].cost.output for run in cold)
+        figures.remarks.append(f"{name}: cold and warm reports are the same on {same} of "
+                               f"{len(cold)}")
 
 
 def summarise(runs: list[Run], figures: Figures) -> list[str]:
@@ -177,10 +159,8 @@ def summarise(runs: list[Run], figures: Figures) -> list[str]:
               if run.commit in figures.compile_seconds]
     return [str(len(runs)), f"{median(seconds):.2f}", f"{max(seconds):.2f}",
             f"{median(run.cost.processor_seconds for run in runs):.2f}",
-            f"{median(seconds) / figures.floor:.3f}" if figures.floor else "-",
             f"{median(ratios):.2f}" if ratios else "-",
-            f"{max(run.cost.megabytes for run in runs):.0f}",
-            f"{median(len(run.report['impacted']) for run in runs):.0f}"]
+            f"{max(run.cost.megabytes for run in runs):.0f}"]
 
 
 def print_table(table: list[list[str]]) -> None:
@@ -195,8 +175,7 @@ def print_figures(title: str, figures: Figures) -> None:
     phases = dict.fromkeys(name for runs in rows.values() for run in runs for name in run.phases)
     progress("")
     print(f"== {title}", *figures.remarks, sep="\n")
-    print_table([["", "runs", "median s", "max s", "cpu s", "of F", "of cc", "peak MB",
-                  "impacted"],
+    print_table([["", "runs", "median s", "max s", "cpu s", "in C", "peak MB"],
                  *([name, *summarise(runs, figures)] for name, runs in rows.items())])
     print_table([["median s by phase", *rows],
                  *([phase, *(f"{median(run.phases.get(phase, 0) for run in runs):.3f}"
@@ -204,7 +183,7 @@ def print_figures(title: str, figures: Figures) -> None:
     print(flush=True)
 
 
-def bench(source: Path, args: argparse.Namespace) -> None:
+def bench(source: Path, args: argparse.Namespace) -> Figures:
     figures = Figures()
     with tempfile.TemporaryDirectory(prefix="git-cia-bench-") as scratch:
         subject = Subject(source, Path(scratch), args.budget)
@@ -214,13 +193,51 @@ def bench(source: Path, args: argparse.Namespace) -> None:
         lines = sum((subject.folder / path).read_bytes().count(b"\n")
                     for path in subject.paths("ls-files", "--", "*.c", "*.h")
                     if not (subject.folder / path).is_symlink())
-        if args.reuse_cache:
-            subject.reset_cache(subject.own_cache())
-        time_warm(figures, subject, commits, args.mode or [DATAFLOW, "--depth=1"])
-        time_compilers(figures, subject, commits[1:], not args.no_floor)
-        time_cold(figures, subject, commits[1:], args.cold)
+        for mode in args.mode or DEFAULT_MODES:
+            subject.reset_cache(subject.own_cache() if args.reuse_cache else None)
+            time_mode(figures, subject, commits, mode, args.cold)
+        time_compiler(figures, subject, commits[1:])
     print_figures(f"{source.name} at {commits[-1][:12]}: {lines:,} lines of C, "
                   f"{len(os.sched_getaffinity(0))} processors", figures)
+    return figures
+
+
+def bench_generated(sizes: list[int], args: argparse.Namespace) -> None:
+    times: list[dict[str, float]] = []
+    for size in sizes:
+        with tempfile.TemporaryDirectory(prefix="git-cia-bench-") as scratch:
+            generate(Path(scratch, f"generated-{size}"), size)
+            rows = bench(Path(scratch, f"generated-{size}"), args).rows
+        times.append({name: median(run.cost.seconds for run in runs)
+                      for name, runs in rows.items() if runs})
+    if len(sizes) > 1:
+        print(f"== from {sizes[0]} to {sizes[-1]} modules")
+        print_table([["", "times"], *([name, f"{times[-1][name] / seconds:.2f}"]
+                                      for name, seconds in times[0].items())])
+        print()
+
+
+def time_shape(name: str, size: int) -> Measurement:
+    progress(f"{name}: {size}")
+    with tempfile.TemporaryDirectory(prefix="git-cia-bench-") as scratch:
+        write_shape(Path(scratch), name, size)
+        cost = measure(["sh", "-c", f'ulimit -v {GROWTH_CAP_KB} && exec "$@"', "sh", GIT_CIA,
+                        "--format=json", "--budget=none", "HEAD^!"], Path(scratch))
+    if cost.status:
+        sys.exit(f"{name} at {size} ended with {cost.status}:\n{cost.errors}")
+    return cost
+
+
+def bench_growth(size: int) -> None:
+    table = [["", "s", "s at ten times", "times", "MB", "MB at ten times"]]
+    for name in SHAPES:
+        small, large = time_shape(name, size), time_shape(name, 10 * size)
+        table.append([name, f"{small.seconds:.2f}", f"{large.seconds:.2f}",
+                      f"{large.seconds / small.seconds:.1f}", f"{small.megabytes:.0f}",
+                      f"{large.megabytes:.0f}"])
+    progress("")
+    print(f"== shapes of size {size} and {10 * size}")
+    print_table(table)
 
 
 def parse_arguments() -> argparse.Namespace:
@@ -232,14 +249,17 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--cold", type=int, default=3, metavar="N",
                         help="how many of the commits also get a cold run; default: 3")
     parser.add_argument("--mode", action="append", metavar="OPTIONS",
-                        help="options of a warm row, as in --mode=--depth=0; may be repeated")
+                        help="options of a pair of rows, as in --mode=--depth=0; may be repeated")
     parser.add_argument("--budget", default="none", help="default: none")
-    parser.add_argument("--no-floor", action="store_true", help="do not measure F")
+    parser.add_argument("--growth", type=int, metavar="SIZE",
+                        help="also time the shapes, at this size and at ten times it")
     parser.add_argument("--reuse-cache", action="store_true",
                         help="start from a copy of the repository's own cache")
     args = parser.parse_args()
     if min(args.generate, default=1) < 1:
         parser.error("a generated program needs at least one module")
+    if not (args.repositories or args.generate or args.growth):
+        args.generate, args.growth = DEFAULT_SIZES, DEFAULT_GROWTH
     return args
 
 
@@ -247,10 +267,9 @@ def main() -> None:
     args = parse_arguments()
     for repository in args.repositories:
         bench(repository.resolve(), args)
-    for size in args.generate or ([] if args.repositories else DEFAULT_SIZES):
-        with tempfile.TemporaryDirectory(prefix="git-cia-bench-") as scratch:
-            generate(Path(scratch, f"generated-{size}"), size)
-            bench(Path(scratch, f"generated-{size}"), args)
+    bench_generated(args.generate, args)
+    if args.growth:
+        bench_growth(args.growth)
 
 
 if __name__ == "__main__":

@@ -288,6 +288,13 @@ static int widen(const struct job *job, struct study *first, struct result *out)
 	return MIN(status, 0);
 }
 
+/* The whole program might clear what is still impacted, but cannot undo the proof. */
+static bool is_settled(const struct job *job, const struct study *study)
+{
+	return study_is_clear(study) ||
+	       (study->is_finished && !study->difference && !may_parse(job, LOAD_ALL));
+}
+
 /* "proved" is a study of fewer units that found no difference, or NULL. */
 static int run_stage_1(const struct job *job, enum load_scope scope, struct study *proved,
 		       struct result *out)
@@ -308,7 +315,7 @@ static int run_stage_1(const struct job *job, enum load_scope scope, struct stud
 		study->is_hasty = job->options->scope != SCOPE_WHOLE && !proved &&
 				  loader_is_large(job->loader);
 		study_nearby(job, study);
-		if (!study_is_clear(study))
+		if (!is_settled(job, study))
 			status = widen(job, study, out);
 		else if (study->sources.nr_uncompared ? may_parse(job, LOAD_CHANGED)
 						      : study->sources.has_sketches)
