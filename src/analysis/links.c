@@ -18,7 +18,7 @@ struct origin {
 static bool is_first_time(struct explanation *search, const struct chain_body *body, uint32_t what,
 			  uint32_t which)
 {
-	const uint64_t key = hash_mix(map_key(body->first_node, what), which);
+	const uint64_t key = hash_pair(map_key(body->first_node, what), which);
 
 	if (map_get(&search->followed, key))
 		return false;

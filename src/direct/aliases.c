@@ -30,7 +30,7 @@ static void follow_key(struct search *search, struct fact fact, uint32_t cost)
 	uint32_t nr_main = 0, rank = 0;
 
 	if (!key ||
-	    !search_is_new(search, hash_mix(map_key(key, fact.field), map_key(1, fact.depth))))
+	    !search_is_new(search, hash_pair(map_key(key, fact.field), map_key(1, fact.depth))))
 		return;
 	lead_to_readers(search->finder, key, fact.cost + cost + COST_READER_FAR);
 	vec_each(site, &search->xref->readers.at[key]) {

@@ -21,9 +21,9 @@ bool search_is_new(struct search *search, uint64_t key)
 uint64_t fact_key(const struct fact *fact)
 {
 	const uint64_t place =
-		hash_mix((uintptr_t)fact->routine, map_key(fact->instr, fact->field));
+		hash_pair((uintptr_t)fact->routine, map_key(fact->instr, fact->field));
 	const uint64_t call =
-		fact->frame ? hash_mix((uintptr_t)fact->frame->caller, fact->frame->call) : 0;
+		fact->frame ? hash_pair((uintptr_t)fact->frame->caller, fact->frame->call) : 0;
 
 	return hash_mix(hash_mix(place, call),
 			map_key(2 * fact->direction + fact->is_derived, fact->depth));
@@ -102,7 +102,7 @@ bool search_receive(struct search *search, struct fact *fact, uint32_t instr)
 
 	if (fact->cause != cause && fact->is_guessed)
 		fact->cost += COST_ONWARD;
-	if (search_is_new(search, hash_mix(map_key(routine->entity, stmt), 0))) {
+	if (search_is_new(search, hash_pair(map_key(routine->entity, stmt), 0))) {
 		map_put(&search->nr_in_function, routine->entity, nr_before + 1);
 		search->tally.nr_noted += reception == RECEPTION_NOTED;
 		search->tally.nr_cleared += reception == RECEPTION_CLEARED;

@@ -142,7 +142,7 @@ static void follow_memory(struct slice *slice, struct point write, uint32_t addr
 	const struct slice_side *own = &slice->side[write.side];
 	const struct place place = place_of(slice, own->routine, address);
 	const uint64_t key = hash_mix(
-		hash_mix(map_key(place.local, place.key), map_key(place.pointer, write.side)),
+		hash_pair(map_key(place.local, place.key), map_key(place.pointer, write.side)),
 		map_key(own->routine->cfg->block_of[write.instr], !region));
 	uint32_t nr_before = 0;
 

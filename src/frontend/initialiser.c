@@ -76,7 +76,7 @@ static void add_entry(struct plan *plan, struct part *part, const struct node *v
 /* To name another member of a union discards what the last one held. */
 static void choose_member(struct plan *plan, struct part *whole, uint64_t index)
 {
-	const uint64_t key = hash_mix(whole->offset, (uintptr_t)whole->type->record);
+	const uint64_t key = hash_pair(whole->offset, (uintptr_t)whole->type->record);
 	const uint32_t last = map_get(&plan->union_members, key);
 
 	if (last && last != index + 1)

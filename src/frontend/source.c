@@ -16,9 +16,12 @@ static bool is_system_path(const char *path)
 
 static uint32_t add_file(struct tu *tu, CXFile file)
 {
+	const char *name = libclang_string(&tu->scratch, cx.getFileName(file));
 	char real[PATH_MAX];
 
-	if (!realpath(libclang_string(&tu->scratch, cx.getFileName(file)), real))
+	if (is_system_path(name) && !strstr(name, "..") && !is_system_path(tu->root))
+		return IR_NONE;
+	if (!realpath(name, real))
 		*real = '\0';
 
 	const char *path = *real ? path_within(real, tu->root) : NULL;

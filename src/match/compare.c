@@ -145,8 +145,8 @@ static struct attributes attributes_of(const struct program *program, const stru
 	case IR_COPY:
 	case IR_ZERO:
 	case IR_BEGIN:
-		found.number = hash_mix(moved ? 0 : (uint64_t)instr->imm,
-					match_seen_offset(program, body, instr));
+		found.number = hash_pair(moved ? 0 : (uint64_t)instr->imm,
+					 match_seen_offset(program, body, instr));
 		break;
 	case IR_LOAD:
 		return with_text(0, ir_string(unit, instr->ref));

@@ -22,7 +22,9 @@ struct smt {
 
 enum {
 	QUICK_EFFORT = 12000, /* for the plain solver, which starts faster than the tuned ones */
-	FLOAT_WEIGHT = 6,     /* how much longer a unit of effort takes with floats */
+	LARGEST_FORMULA =
+		5000,	  /* terms. Z3 counts no effort for taking them in, which is not linear. */
+	FLOAT_WEIGHT = 6, /* how much longer a unit of effort takes with floats */
 };
 
 struct model_reader {
@@ -200,7 +202,7 @@ enum smt_answer smt_check(struct smt *smt, struct smt_query *query)
 
 	Z3_ast formula = has_failed ? NULL : Z3_mk_and(smt->z3, conds.nr, conds.at);
 
-	if (!has_failed)
+	if (!has_failed && encoder.asts.nr <= LARGEST_FORMULA)
 		reply = reply_to(smt, &encoder, formula, query);
 	query->needed = encoder.needed;
 	if (reply.model && query->model)

@@ -6,11 +6,17 @@
 #include <stdint.h>
 #include <string.h>
 
+/* "hash" must be one already, or a small number: two raw words can cancel each other. */
 static inline uint64_t hash_mix(uint64_t hash, uint64_t value)
 {
 	hash = ((hash << 23 | hash >> 41) + 0x632be59bd9b4e019u) ^ value;
 	hash *= 0x9e3779b97f4a7c15u;
 	return hash ^ hash >> 32;
+}
+
+static inline uint64_t hash_pair(uint64_t first, uint64_t second)
+{
+	return hash_mix(hash_mix(0, first), second);
 }
 
 static inline uint64_t hash_bytes(const void *bytes, size_t size)
