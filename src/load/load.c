@@ -247,7 +247,7 @@ static bool take_prospect(struct loader *loader, const struct prospect *prospect
 	const uint32_t header = unit->uses_change ? 0 : prefix_header(loader, unit);
 	const uint64_t work = unit_work(loader, unit) -
 			      (header ? reach_work(loader, header).of_system / 4 * 3 : 0);
-	const uint32_t ms = loader->followed_ms + (uint32_t)MIN(work / 1000, COUNTED_MS);
+	const uint32_t ms = loader->followed_ms + (uint32_t)MIN(work / 700, COUNTED_MS);
 
 	if (loader->nr_follows > FOLLOWS_LIMIT || (int)ms + MAX(prospect->cost, 0) > DEAREST_LEAD)
 		return false;
