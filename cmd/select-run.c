@@ -1,6 +1,6 @@
 /* --run, --trial and --record: the modes that run tests, and what they say meanwhile. */
 #include "select.h"
-#include "select/record.h"
+#include "tests/record.h"
 #include "signals.h"
 #include "terminal.h"
 #include "util/str.h"

@@ -15,17 +15,21 @@ struct source {
 	 * its flags. A unit that failed to parse is here too.
 	 */
 	const struct ir_unit *unit[NR_SIDES];
-	const char *cure;  /* for a failure, as in struct gap */
-	bool is_auxiliary; /* by its path: a test, an example, a benchmark or a fuzzer */
+	const char *cure;    /* for a failure, as in struct gap */
+	const char *targets; /* of the build, as in struct command */
+	bool is_copy;	     /* of another source, under other flags */
+	bool is_auxiliary;   /* by its path: a test, an example, a benchmark or a fuzzer */
 };
 
+typedef VEC(struct source) source_vec;
+
 struct sources {
-	VEC(struct source) list; /* sorted by path; all are for one target */
-	bool is_whole;		 /* no unit of the repository is left unparsed */
-	uint32_t nr_uncompared;	 /* units that the change may alter, and that lack a parse of each
-				    side */
-	bool has_sketches;	 /* of what changed, and then they prove nothing */
-	bool builds_library;	 /* the build files make a library that others may link with */
+	source_vec list;	/* sorted by path; all are for one target */
+	bool is_whole;		/* no unit of the repository is left unparsed */
+	uint32_t nr_uncompared; /* units that the change may alter, and that lack a parse of each
+				   side */
+	bool has_sketches;	/* of what changed, and then they prove nothing */
+	bool builds_library;	/* the build files make a library that others may link with */
 
 	/* Identifiers in the repository's outside code: excluded C, assembly, grammars, C++. */
 	str_vec outside_names;

@@ -2,6 +2,7 @@
 
 #include "program/declarations.h"
 #include "program/finder.h"
+#include "program/references.h"
 #include "scan/conditions.h"
 #include "scan/scan.h"
 #include "util/str.h"
@@ -12,22 +13,6 @@
 static uint64_t *new_bits(const struct finder *finder)
 {
 	return arena_array(&finder->program->arena, finder->words, sizeof(uint64_t));
-}
-
-static void add_references(const struct program *program, enum side side, arc_vec *arcs)
-{
-	for (uint32_t id = 0; id < program->entities.nr; id++) {
-		const struct entity *entity = &program->entities.at[id];
-		const struct body *body = &entity->body[side];
-
-		if (entity->storage != id)
-			vec_push(arcs, (struct arc){ entity->storage, id });
-		vec_each(choice, &entity->choices)
-			vec_push(arcs, (struct arc){ id, *choice });
-		for (uint32_t i = 0; body->fn && i < body->fn->nr_instrs; i++)
-			if (body->fn->instrs[i].op == IR_GLOBAL)
-				vec_push(arcs, (struct arc){ id, body_global(body, i) });
-	}
 }
 
 static void note_addition(struct finder *finder, const char *name)
@@ -122,16 +107,10 @@ static void find_mains(struct finder *finder)
 static void find_reached(struct finder *finder)
 {
 	struct program *program = finder->program;
-	arc_vec all = { 0 };
 
 	side_each(side) {
 		struct arena scratch = { 0 };
-		const uint32_t before = all.nr;
-
-		add_references(program, side, &all);
-
-		const arc_vec own = { all.at ? all.at + before : NULL, all.nr - before, 0 };
-		const struct graph graph = graph_make(&scratch, program->entities.nr, &own);
+		const struct graph graph = references_in(&scratch, program, side);
 
 		finder->reached[side] = new_bits(finder);
 		vec_each(id, &finder->roots->all_programs)
@@ -139,8 +118,7 @@ static void find_reached(struct finder *finder)
 		graph_spread(&graph, finder->reached[side]);
 		arena_release(&scratch);
 	}
-	finder->roots->references = graph_make(&program->arena, program->entities.nr, &all);
-	vec_release(&all);
+	finder->roots->references = references_in_both(&program->arena, program);
 }
 
 static bool is_offered(const struct finder *finder, const struct entity *entity)

@@ -6,6 +6,8 @@
 #include <ctype.h>
 #include <limits.h>
 
+#define NAME_SEPARATORS "_-.0123456789"
+
 static const char foreign_extensions[] =
 	".cc .cpp .cxx .c++ .C .hh .hpp .hxx .m .mm .cu .ino .s .S .sx .asm .nasm .y .yy .l .ll "
 	".lex .re .rl .leg .peg .lemon .gperf .xs .pyx .pgc .rs .go .zig .f .f90 .ld .lds";
@@ -31,13 +33,14 @@ static const char inert_names[] =
 static const char inert_folders[] =
 	"doc docs documentation manual licenses .github .gitlab .circleci .ci .vscode .idea";
 
-static const char auxiliary_folders[] =
-	"t test tests testes testing testsuite unittest unittests unit-tests regress example "
-	"examples sample samples demo demos bench benches benchmark benchmarks fuzz fuzzer fuzzers "
-	"fuzzing oss-fuzz";
+static const char test_folders[] =
+	"t test tests testes testing testsuite unittest unittests unit-tests unit_tests regress";
 
-static const char auxiliary_words[] =
-	"test tests unittest example demo bench benchmark fuzz fuzzer";
+static const char sample_folders[] =
+	"example examples sample samples demo demos bench benches benchmark benchmarks fuzz fuzzer "
+	"fuzzers fuzzing oss-fuzz";
+
+static const char sample_words[] = "example demo bench benchmark fuzz fuzzer";
 
 static const char port_folders[] = "compat windows";
 
@@ -135,8 +138,15 @@ bool file_is_port(const char *path)
 	return has_listed_word(port_words, path, "/_-.") || path_has_folder(path, port_folders);
 }
 
+bool file_is_of_tests(const char *path)
+{
+	return has_listed_word("test tests unittest unittests", path_basename(path),
+			       NAME_SEPARATORS) ||
+	       path_has_folder(path, test_folders);
+}
+
 bool file_is_auxiliary(const char *path)
 {
-	return has_listed_word(auxiliary_words, path_basename(path), "_-.0123456789") ||
-	       path_has_folder(path, auxiliary_folders);
+	return file_is_of_tests(path) || path_has_folder(path, sample_folders) ||
+	       has_listed_word(sample_words, path_basename(path), NAME_SEPARATORS);
 }

@@ -33,4 +33,7 @@ bool file_is_vendored(const char *path);
  */
 bool file_is_port(const char *path);
 
+/* Whether it is named or placed as the project's own tests, and their data, are. */
+bool file_is_of_tests(const char *path);
+
 #endif

@@ -3,9 +3,9 @@
  * touch.
  */
 #include "repo/filetype.h"
-#include "select/recording.h"
-#include "select/scripts.h"
-#include "select/suite.h"
+#include "tests/recording.h"
+#include "tests/scripts.h"
+#include "select/selector.h"
 #include "util/path.h"
 #include "util/str.h"
 
@@ -84,7 +84,7 @@ static void add_data(struct concerns *out, struct suite *suite, const char *path
 	struct arena *arena = &suite->selection->arena;
 	const char *name = path_basename(path);
 
-	if (!path_is_of_tests(path) || matches_any(&suite->request->config->ignore, path) ||
+	if (!file_is_of_tests(path) || matches_any(&suite->request->config->ignore, path) ||
 	    is_placed(suite, path))
 		return;
 	if (file_is_c(path) ? is_read_by_program(suite, path, true)

@@ -3,8 +3,8 @@
  * that meets no change between the recorded commit and the old version, and none between that
  * commit and the new one, makes the very same run in all three.
  */
-#include "select/recording.h"
-#include "select/suite.h"
+#include "tests/recording.h"
+#include "select/selector.h"
 #include "util/str.h"
 
 /* From the recorded commit to one side of the change. */

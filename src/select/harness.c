@@ -1,5 +1,7 @@
 #include "select/harness.h"
 
+#include "program/references.h"
+#include "select/proved.h"
 #include "util/str.h"
 
 static void add_definitions(id_vec *out, const struct program *program, const char *name)
@@ -213,7 +215,7 @@ void harness_open(struct harness *out, const struct binaries *binaries, const st
 	differences_link(&out->differences, &out->sources, binaries->change, config);
 	ARENA_NEW(&out->arena, out->masks, out->program->entities.nr);
 	ARENA_NEW(&out->arena, out->is_framework, out->program->entities.nr);
-	out->roots.references = reference_graph(&out->arena, out->program);
+	out->roots.references = references_in_both(&out->arena, out->program);
 	find_frameworks(out);
 	find_main(out);
 	vec_push(&out->parts, (struct part){ 0 });
@@ -224,7 +226,7 @@ void harness_open(struct harness *out, const struct binaries *binaries, const st
 	find_frame(out);
 	find_roots(out);
 	exempt_registrations(out);
-	differences_find(&out->differences, proofs);
+	differences_find(&out->differences, find_proved(out->program, proofs));
 }
 
 bool harness_is_near_change(const struct harness *harness)

@@ -5,9 +5,10 @@
 #ifndef SELECT_HARNESS_H
 #define SELECT_HARNESS_H
 
+#include "analysis/result.h"
+#include "match/diverge.h"
 #include "memory/memory.h"
-#include "select/binaries.h"
-#include "select/diverge.h"
+#include "tests/binaries.h"
 
 enum mask {
 	MASK_NONE,

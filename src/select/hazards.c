@@ -1,6 +1,8 @@
 #include "select/hazards.h"
 
-#include "select/diverge.h"
+#include "match/diverge.h"
+#include "program/references.h"
+#include "select/proved.h"
 #include "util/str.h"
 
 struct surveyor {
@@ -211,7 +213,7 @@ static void check_presence(struct surveyor *surveyor, uint32_t id)
 	if (!entity_is_in_both(entity) && entity->flags & IR_KEPT)
 		surveyor->out->blanket = arena_printf(arena, "'%s' came or went", entity->name);
 	if (!old->fn && entity->flags & IR_EXTERNAL && is_unnamed(surveyor, id) &&
-	    !equals(entity->name, "main") && path_is_of_tests(body_path(new)))
+	    !equals(entity->name, "main") && file_is_of_tests(body_path(new)))
 		surveyor->out->blanket = arena_printf(arena, "'%s' is new", entity->name);
 	if (is_old_function(entity) && old->symbol->flags & IR_EXTERNAL &&
 	    (!new->fn || !(new->symbol->flags &IR_EXTERNAL) ||
@@ -277,10 +279,10 @@ void hazards_find(struct hazards *out, const struct sources *sources, const stru
 	vec_each(binary, &binaries->list)
 		surveyor.has_generated_code |= (*binary)->has_generated_code;
 	differences_link(&surveyor.differences, sources, change, config);
-	differences_find(&surveyor.differences, proofs);
+	differences_find(&surveyor.differences, find_proved(&surveyor.differences.program, proofs));
 	surveyor.program = &surveyor.differences.program;
 
-	const struct graph references = reference_graph(&surveyor.arena, surveyor.program);
+	const struct graph references = references_in_both(&surveyor.arena, surveyor.program);
 
 	surveyor.users = graph_reverse(&surveyor.arena, &references);
 	find_calls(&surveyor);

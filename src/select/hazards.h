@@ -2,7 +2,8 @@
 #ifndef SELECT_HAZARDS_H
 #define SELECT_HAZARDS_H
 
-#include "select/binaries.h"
+#include "analysis/result.h"
+#include "tests/binaries.h"
 
 /* Lines of the old version. With no path, coverage cannot tell whether they ran. */
 struct span {

@@ -1,4 +1,4 @@
-#include "select/suite.h"
+#include "select/selector.h"
 #include "util/path.h"
 #include "util/str.h"
 
@@ -7,14 +7,14 @@ const struct hazards *suite_hazards(struct suite *suite)
 	const struct select_request *request = suite->request;
 	const struct result *proofs = suite->proofs;
 
-	if (suite->has_hazards)
-		return &suite->hazards;
+	if (suite->hazards)
+		return suite->hazards;
 	vec_each(binary, &suite->binaries.list)
 		proofs = (*binary)->has_wrappers ? NULL : proofs;
-	hazards_find(&suite->hazards, suite->sources, request->change, request->config,
+	ARENA_NEW(&suite->selection->arena, suite->hazards, 1);
+	hazards_find(suite->hazards, suite->sources, request->change, request->config,
 		     &suite->binaries, proofs);
-	suite->has_hazards = true;
-	return &suite->hazards;
+	return suite->hazards;
 }
 
 void suite_select(struct suite *suite, uint32_t index, const char *reason, uint32_t distance,
@@ -175,8 +175,12 @@ static int decide(struct suite *suite, struct error *err)
 int select_tests(struct selection *out, const struct select_request *request, struct error *err)
 {
 	struct suite suite;
-	const int status = suite_find(&suite, out, request, err) ? -1 : decide(&suite, err);
+	const int status = suite_find(&suite, out, request, tests_are_independent, err)
+				   ? -1
+				   : decide(&suite, err);
 
+	if (suite.hazards)
+		hazards_release(suite.hazards);
 	suite_release(&suite);
 	return status;
 }
@@ -184,27 +188,8 @@ int select_tests(struct selection *out, const struct select_request *request, st
 int select_find(struct selection *out, const struct select_request *request, struct error *err)
 {
 	struct suite suite;
-	const int status = suite_find(&suite, out, request, err);
+	const int status = suite_find(&suite, out, request, tests_are_independent, err);
 
 	suite_release(&suite);
 	return status;
-}
-
-uint32_t selection_count(const struct selection *selection)
-{
-	uint32_t nr = 0;
-
-	vec_each(test, &selection->tests)
-		nr += test->is_selected;
-	return nr;
-}
-
-void selection_release(struct selection *selection)
-{
-	vec_each(test, &selection->tests)
-		vec_release(&test->calls);
-	vec_release(&selection->tests);
-	vec_release(&selection->jobs);
-	vec_release(&selection->warnings);
-	arena_release(&selection->arena);
 }

@@ -1,6 +1,6 @@
 /* Selection with no build: each test program is followed from its own entry points. */
 #include "select/harness.h"
-#include "select/suite.h"
+#include "select/selector.h"
 #include "util/str.h"
 
 struct verdict {
@@ -115,12 +115,13 @@ static bool is_made_of(const struct subject *subject, const struct binary *binar
 	return false;
 }
 
-static void select_all_of(struct suite *suite, const struct binary *binary, const char *reason)
+static void select_all_of(struct suite *suite, const struct binary *binary, const char *reason,
+			  bool is_firm)
 {
 	for (uint32_t t = 0; t < suite->subjects.nr; t++)
 		if (is_made_of(&suite->subjects.at[t], binary))
 			suite_select(suite, t, arena_strdup(&suite->selection->arena, reason),
-				     DISTANCE_UNKNOWN, false);
+				     DISTANCE_UNKNOWN, is_firm);
 }
 
 static void pass_on(const struct judge *judge, uint32_t index, uint32_t t)
@@ -184,29 +185,39 @@ static void judge_binary(struct suite *suite, const struct binary *binary)
 	struct arena *arena = &suite->selection->arena;
 	struct harness harness;
 
+	if (binary->unlinked) {
+		select_all_of(suite, binary,
+			      arena_printf(arena, "its program may no longer link, for '%s'",
+					   binary->unlinked),
+			      true);
+		return;
+	}
 	if (binary->is_unparsed) {
 		if (suite_hazards(suite)->summary)
 			select_all_of(suite, binary,
 				      arena_printf(arena, "'%s' does not compile here, and %s",
-						   binary->path, suite_hazards(suite)->summary));
+						   binary->path, suite_hazards(suite)->summary),
+				      false);
 		return;
 	}
 	harness_open(&harness, &suite->binaries, binary, request->config,
 		     binary->has_wrappers ? NULL : suite->proofs);
 	if (harness.differences.ambient) {
-		select_all_of(suite, binary, harness.differences.ambient);
+		select_all_of(suite, binary, harness.differences.ambient, false);
 	} else if (needs_a_look(suite, &harness)) {
 		if (harness_trace(&harness, request->budget))
 			judge_parts(suite, &harness);
 		else
-			select_all_of(suite, binary, "the budget ended before it was analysed");
+			select_all_of(suite, binary, "the budget ended before it was analysed",
+				      false);
 	}
 	harness_release(&harness);
 	if (binary->reads_generated_header && suite_hazards(suite)->generators.nr)
 		select_all_of(suite, binary,
 			      arena_printf(arena,
 					   "it includes a generated file, which '%s' may write",
-					   suite_hazards(suite)->generators.at[0].path));
+					   suite_hazards(suite)->generators.at[0].path),
+			      false);
 }
 
 void select_statically(struct suite *suite)
@@ -216,7 +227,8 @@ void select_statically(struct suite *suite)
 
 		vec_each(subject, &suite->subjects)
 			is_open |= !subject->is_firm && is_made_of(subject, *binary);
-		if (is_open && (!suite->selection->is_proved || (*binary)->has_wrappers))
+		if (is_open && (!suite->selection->is_proved || (*binary)->has_wrappers ||
+				(*binary)->unlinked))
 			judge_binary(suite, *binary);
 	}
 	for (uint32_t t = 0; !suite->selection->is_proved && t < suite->subjects.nr; t++)
@@ -230,23 +242,13 @@ void select_statically(struct suite *suite)
 				DISTANCE_UNKNOWN, false);
 }
 
-static bool takes_options(const struct harness *harness)
-{
-	bits_each(id, harness->roots.live, harness_words(harness))
-		if (has_word("greatest_parse_options greatest_parse_args",
-			     harness_entity(harness, id)->name))
-			return true;
-	return false;
-}
-
-bool greatest_runs_singly(const struct suite *suite, const struct binary *binary)
+bool tests_are_independent(const struct suite *suite, const struct binary *binary)
 {
 	struct harness harness;
 
 	harness_open(&harness, &suite->binaries, binary, suite->request->config, NULL);
 
-	bool stand_alone =
-		takes_options(&harness) && harness_trace(&harness, suite->request->budget);
+	bool stand_alone = harness_trace(&harness, suite->request->budget);
 
 	vec_each(writer, &harness.parts)
 		vec_each(reader, &harness.parts)

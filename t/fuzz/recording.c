@@ -1,5 +1,5 @@
 /* The format of recordings: what parses survives being written, read and merged. */
-#include "select/recording.h"
+#include "tests/recording.h"
 
 #include <string.h>
 

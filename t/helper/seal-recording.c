@@ -1,5 +1,5 @@
 /* Copies a recording that lacks its last line, and adds that line. */
-#include "select/recording.h"
+#include "tests/recording.h"
 
 #include <stdio.h>
 #include <unistd.h>

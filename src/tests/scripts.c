@@ -1,6 +1,6 @@
-#include "select/scripts.h"
+#include "tests/scripts.h"
 
-#include "select/binaries.h"
+#include "tests/binaries.h"
 #include "util/path.h"
 #include "util/str.h"
 #include "util/words.h"
@@ -33,14 +33,14 @@ bool is_script(const struct change *change, enum side side, const char *path)
 	const struct snapshot_file *file = snapshot_find(&change->side[side], path);
 
 	if (!has_word(".sh .bash .bats .t .test .py .pl", extension) || !file ||
-	    file->mode != MODE_REGULAR || !path_is_of_tests(path) ||
+	    file->mode != MODE_REGULAR || !file_is_of_tests(path) ||
 	    path_holds_no_test(change, path) || is_named_as_helper(path) ||
 	    path_has_folder(path, "lib .ci .github"))
 		return false;
 
 	const char *text = change_read(change, side, path, &(size_t){ 0 });
 
-	if (has_word(".py .pl", extension) && !path_is_of_tests(path_basename(path)))
+	if (has_word(".py .pl", extension) && !file_is_of_tests(path_basename(path)))
 		return false;
 	return text && (starts_with(text, "#!") || has_word(".sh .bash .bats", extension));
 }

@@ -1,8 +1,8 @@
 /* What a build has left behind: lists of tests, and executables. It is read, and never run. */
-#ifndef SELECT_BUILDS_H
-#define SELECT_BUILDS_H
+#ifndef TESTS_LISTS_H
+#define TESTS_LISTS_H
 
-#include "select/select.h"
+#include "tests/tests.h"
 
 /* A test that CTest or Meson knows. */
 struct listed_test {

@@ -2,7 +2,7 @@
  * CTest's tests, from the files that CMake writes for it. Asking ctest would run those files, and
  * they are code.
  */
-#include "select/builds.h"
+#include "tests/lists.h"
 #include "util/intern.h"
 #include "util/path.h"
 #include "util/str.h"

@@ -1,12 +1,10 @@
-/*
- * The programs that a repository's units make up. No build file is asked: starting from the unit
- * with "main", a program takes in every unit that could define a name that it lacks.
- */
-#ifndef SELECT_BINARIES_H
-#define SELECT_BINARIES_H
+/* The programs of a repository, and what bears on the tests in each. */
+#ifndef TESTS_BINARIES_H
+#define TESTS_BINARIES_H
 
-#include "select/frameworks.h"
-#include "util/intern.h"
+#include "program/linkage.h"
+#include "repo/filetype.h"
+#include "tests/frameworks.h"
 
 struct binary {
 	uint32_t root;	     /* the source with "main", or with tests that need none */
@@ -15,6 +13,8 @@ struct binary {
 	struct intern files; /* that they read */
 	registration_vec registrations[NR_SIDES];
 	unsigned kinds; /* a bit for each framework that it uses */
+
+	const char *unlinked; /* as in struct members */
 
 	bool is_test;
 	bool is_gone;		    /* only the old version has it */
@@ -33,8 +33,7 @@ struct binaries {
 	struct models *models;
 	VEC(struct binary *) list;
 
-	struct intern names;
-	VEC(id_vec) definers; /* by name: twice the source, plus one if it is weak */
+	struct linkage linkage;
 	struct source_facts *facts;
 	struct arena arena;
 };
@@ -55,20 +54,8 @@ bool binary_names(const struct binaries *binaries, const struct binary *binary, 
 
 void binaries_release(struct binaries *binaries);
 
-/* The newest of a source's units. */
-static inline const struct ir_unit *source_unit(const struct source *source)
-{
-	return source->unit[source->unit[NEW] ? NEW : OLD];
-}
-
-/* Whether a file is named or placed as the project's own tests, and their data, are. */
-bool path_is_of_tests(const char *path);
-
 /* Whether it lies in a copy of a framework, and is not part of its library. */
 bool path_is_framework_sample(const struct change *change, const char *path);
-
-/* Whether the C library itself calls a function of this name, if a program defines one. */
-bool is_interposed(const char *name);
 
 /* Whether a function starts another program, or loads a library. */
 bool is_launcher(const char *name);

@@ -1,6 +1,6 @@
 /* Puts together the tests and their commands: the configured, the listed, the found. */
-#include "select/scripts.h"
-#include "select/suite.h"
+#include "tests/scripts.h"
+#include "tests/suite.h"
 #include "util/path.h"
 #include "util/str.h"
 #include "util/words.h"
@@ -19,6 +19,7 @@ struct binding {
 struct finder {
 	struct suite *suite;
 	struct selection *selection;
+	independence_test *are_independent;
 	const struct change *change;
 	struct arena *arena;
 	const char *top;
@@ -291,7 +292,9 @@ static bool runs_singly(const struct finder *finder, const struct binary *binary
 	if (binary->kinds == 1u << TEST_CRITERION)
 		return true;
 	return binary->kinds == 1u << TEST_GREATEST && !binary->misses_tests &&
-	       greatest_runs_singly(finder->suite, binary);
+	       (binary_names(&finder->suite->binaries, binary, "greatest_parse_options") ||
+		binary_names(&finder->suite->binaries, binary, "greatest_parse_args")) &&
+	       finder->are_independent(finder->suite, binary);
 }
 
 static uint32_t add_single_job(struct finder *finder, struct job job, const struct test *test)
@@ -371,11 +374,15 @@ static void add_scripts(struct finder *finder)
 	vec_release(&scripts);
 }
 
-static void find_tests(struct suite *suite)
+static void find_tests(struct suite *suite, independence_test *are_independent)
 {
 	struct selection *selection = suite->selection;
 	const struct repo *repo = suite->request->repo;
-	struct finder finder = { suite, selection, suite->request->change, &selection->arena,
+	struct finder finder = { suite,
+				 selection,
+				 are_independent,
+				 suite->request->change,
+				 &selection->arena,
 				 .top = arena_strdup(&selection->arena,
 						     repo->top ? repo->top : "/") };
 
@@ -396,7 +403,7 @@ static void find_tests(struct suite *suite)
 }
 
 int suite_find(struct suite *out, struct selection *selection, const struct select_request *request,
-	       struct error *err)
+	       independence_test *are_independent, struct error *err)
 {
 	bool finished;
 
@@ -415,7 +422,7 @@ int suite_find(struct suite *out, struct selection *selection, const struct sele
 				      "neither CTest nor Meson lists tests in '%s'",
 				      request->config->build_dir));
 	binaries_find(&out->binaries, out->sources, request->change, request->config);
-	find_tests(out);
+	find_tests(out, are_independent);
 	return 0;
 }
 
@@ -424,7 +431,6 @@ void suite_release(struct suite *suite)
 	vec_each(subject, &suite->subjects)
 		vec_release(&subject->binaries);
 	vec_release(&suite->subjects);
-	hazards_release(&suite->hazards);
 	binaries_release(&suite->binaries);
 	builds_release(&suite->builds);
 }

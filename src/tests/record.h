@@ -1,8 +1,8 @@
 /* Makes a recording from the runs of a --coverage build. The runner calls the two in the middle. */
-#ifndef SELECT_RECORD_H
-#define SELECT_RECORD_H
+#ifndef TESTS_RECORD_H
+#define TESTS_RECORD_H
 
-#include "select/runner.h"
+#include "tests/runner.h"
 
 /* "change" goes from HEAD to the work tree. Returns NULL with "err" set. */
 struct recorder *recorder_open(const struct selection *selection, const struct change *change,

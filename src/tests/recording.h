@@ -2,8 +2,8 @@
  * The lines that each job executed, and the commit at which it did. The format is described in
  * Documentation/select-tests.adoc.
  */
-#ifndef SELECT_RECORDING_H
-#define SELECT_RECORDING_H
+#ifndef TESTS_RECORDING_H
+#define TESTS_RECORDING_H
 
 #include "config/config.h"
 #include "util/intern.h"

@@ -1,8 +1,8 @@
 /* How each test framework shows in the IR: where it registers tests, and which code is its own. */
-#ifndef SELECT_FRAMEWORKS_H
-#define SELECT_FRAMEWORKS_H
+#ifndef TESTS_FRAMEWORKS_H
+#define TESTS_FRAMEWORKS_H
 
-#include "select/select.h"
+#include "tests/tests.h"
 
 enum registration_role {
 	ROLE_TEST,

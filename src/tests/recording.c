@@ -1,4 +1,4 @@
-#include "select/recording.h"
+#include "tests/recording.h"
 
 #include "util/path.h"
 #include "util/str.h"

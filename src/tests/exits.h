@@ -3,8 +3,8 @@
  * program that it ran crashed. With LD_DEBUG=files, the GNU loader logs the start of each program
  * and its orderly end, and that is read here. Where there is no such log, nothing is found.
  */
-#ifndef SELECT_EXITS_H
-#define SELECT_EXITS_H
+#ifndef TESTS_EXITS_H
+#define TESTS_EXITS_H
 
 #include "util/intern.h"
 

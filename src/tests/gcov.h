@@ -1,8 +1,8 @@
 /* Reads the counters that a --coverage build leaves, through gcov or through llvm-cov. */
-#ifndef SELECT_GCOV_H
-#define SELECT_GCOV_H
+#ifndef TESTS_GCOV_H
+#define TESTS_GCOV_H
 
-#include "select/recording.h"
+#include "tests/recording.h"
 
 struct gcov_reader {
 	const char *top;

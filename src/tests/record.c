@@ -1,9 +1,9 @@
-#include "select/record.h"
+#include "tests/record.h"
 
 #include "repo/filetype.h"
 #include "repo/git.h"
-#include "select/exits.h"
-#include "select/gcov.h"
+#include "tests/exits.h"
+#include "tests/gcov.h"
 #include "util/hash.h"
 #include "util/path.h"
 #include "util/str.h"

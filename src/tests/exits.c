@@ -1,4 +1,4 @@
-#include "select/exits.h"
+#include "tests/exits.h"
 
 #include "util/buffer.h"
 #include "util/str.h"

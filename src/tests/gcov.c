@@ -1,6 +1,6 @@
-#include "select/gcov.h"
+#include "tests/gcov.h"
 
-#include "select/builds.h"
+#include "tests/lists.h"
 #include "util/path.h"
 #include "util/process.h"
 #include "util/str.h"

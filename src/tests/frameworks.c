@@ -2,7 +2,7 @@
  * Finds where a unit registers tests. A test that is not made out here is not lost: it stays part
  * of the code around the tests, where a change selects all of them.
  */
-#include "select/frameworks.h"
+#include "tests/frameworks.h"
 
 #include "util/map.h"
 #include "util/str.h"

@@ -1,5 +1,5 @@
 /* The order of the selected jobs, their shards, and their commands as text. */
-#include "select/select.h"
+#include "tests/tests.h"
 #include "util/path.h"
 #include "util/str.h"
 
@@ -122,4 +122,23 @@ void job_add_command(struct buffer *out, const struct job *job, const char *top)
 		buffer_add_char(out, ' ');
 		add_quoted(out, *arg);
 	}
+}
+
+uint32_t selection_count(const struct selection *selection)
+{
+	uint32_t nr = 0;
+
+	vec_each(test, &selection->tests)
+		nr += test->is_selected;
+	return nr;
+}
+
+void selection_release(struct selection *selection)
+{
+	vec_each(test, &selection->tests)
+		vec_release(&test->calls);
+	vec_release(&selection->tests);
+	vec_release(&selection->jobs);
+	vec_release(&selection->warnings);
+	arena_release(&selection->arena);
 }

@@ -1,4 +1,4 @@
-#include "select/runner.h"
+#include "tests/runner.h"
 
 #include "repo/git.h"
 #include "util/process.h"

@@ -1,5 +1,5 @@
 /* Meson's tests, from the introspection files in its build folder. */
-#include "select/builds.h"
+#include "tests/lists.h"
 #include "util/path.h"
 #include "util/str.h"
 

@@ -1,4 +1,4 @@
-#include "select/builds.h"
+#include "tests/lists.h"
 
 #include "repo/git.h"
 #include "util/path.h"

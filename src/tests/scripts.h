@@ -1,8 +1,8 @@
 /* Tests that are scripts. */
-#ifndef SELECT_SCRIPTS_H
-#define SELECT_SCRIPTS_H
+#ifndef TESTS_SCRIPTS_H
+#define TESTS_SCRIPTS_H
 
-#include "select/select.h"
+#include "tests/tests.h"
 
 /* Appends the paths of the new version's, without the files that they take in as libraries. */
 void find_scripts(str_vec *out, const struct change *change);

@@ -3,10 +3,9 @@
  * a function are walked in step. A run that takes none of the steps found here, and names no
  * altered entity, is the same run in both versions.
  */
-#ifndef SELECT_DIVERGE_H
-#define SELECT_DIVERGE_H
+#ifndef MATCH_DIVERGE_H
+#define MATCH_DIVERGE_H
 
-#include "analysis/result.h"
 #include "match/match.h"
 
 /* After "last", which is IR_NONE at the entry, the versions go on to instructions that differ. */
@@ -27,14 +26,12 @@ struct differences {
 	const char *ambient;
 };
 
-/* Links and matches the sources. Set "exempt" before the second step, which may have no proofs. */
+/* Links and matches the sources. Set "exempt" before the second step, which passes over the
+ * entities that are proved. */
 void differences_link(struct differences *out, const struct sources *sources,
 		      const struct change *change, const struct config *config);
-void differences_find(struct differences *differences, const struct result *proofs);
+void differences_find(struct differences *differences, const bool *is_proved);
 void differences_release(struct differences *differences);
-
-/* From each entity to those that it names on either side, or may stand for. */
-struct graph reference_graph(struct arena *arena, const struct program *program);
 
 /* The statement that an instruction belongs to, or NULL. Accepts IR_NONE. */
 const struct ir_stmt *statement_of(const struct body *body, uint32_t instr);

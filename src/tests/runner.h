@@ -2,10 +2,10 @@
  * Runs jobs, several at a time. This and record.h are all that ever starts a repository's
  * command.
  */
-#ifndef SELECT_RUNNER_H
-#define SELECT_RUNNER_H
+#ifndef TESTS_RUNNER_H
+#define TESTS_RUNNER_H
 
-#include "select/select.h"
+#include "tests/tests.h"
 
 struct outcome {
 	uint32_t job;

@@ -1,5 +1,5 @@
 /* The names by which frameworks are known. */
-#include "select/frameworks.h"
+#include "tests/frameworks.h"
 
 #include "util/path.h"
 #include "util/str.h"

@@ -1,4 +1,4 @@
-#include "select/diverge.h"
+#include "match/diverge.h"
 
 #include "util/str.h"
 
@@ -141,25 +141,6 @@ static void walk_in_step(struct differences *differences, uint32_t id)
 	free(stepper.is_done);
 }
 
-/* Only a proof for any caller will do, and a test may look at the layout of a record. */
-static bool is_proved(const struct program *program, const struct entity *entity,
-		      const struct result *proofs)
-{
-	bool is_listed = false;
-
-	if (!proofs || entity->kind != ENTITY_FUNCTION || program->moved_records.items.nr)
-		return false;
-	vec_each(function, &proofs->functions) {
-		if (!equals(function->name, entity->name) ||
-		    !equals(function->file, body_path(&entity->body[NEW])))
-			continue;
-		if (function->status != STATUS_EQUIVALENT)
-			return false;
-		is_listed = true;
-	}
-	return is_listed;
-}
-
 void differences_link(struct differences *out, const struct sources *sources,
 		      const struct change *change, const struct config *config)
 {
@@ -173,8 +154,7 @@ void differences_link(struct differences *out, const struct sources *sources,
 	ARENA_NEW(&program->arena, out->exempt, program->entities.nr);
 }
 
-static void compare_entity(struct differences *differences, uint32_t id,
-			   const struct result *proofs)
+static void compare_entity(struct differences *differences, uint32_t id, bool is_proved)
 {
 	struct program *program = &differences->program;
 	const struct entity *entity = &program->entities.at[id];
@@ -184,7 +164,7 @@ static void compare_entity(struct differences *differences, uint32_t id,
 					       !entity_is_in_both(&program->entities.at[*choice]);
 	if (!entity->pairing)
 		return;
-	if (entity_is_in_both(entity) && !is_proved(program, entity, proofs))
+	if (entity_is_in_both(entity) && !is_proved)
 		walk_in_step(differences, id);
 	if (entity->kind != ENTITY_OBJECT)
 		return;
@@ -224,10 +204,10 @@ static void find_ambient_change(struct differences *differences)
 	}
 }
 
-void differences_find(struct differences *differences, const struct result *proofs)
+void differences_find(struct differences *differences, const bool *is_proved)
 {
 	for (uint32_t id = 0; id < differences->program.entities.nr; id++)
-		compare_entity(differences, id, proofs);
+		compare_entity(differences, id, is_proved[id]);
 	find_ambient_change(differences);
 }
 
@@ -236,33 +216,6 @@ void differences_release(struct differences *differences)
 	for (uint32_t id = 0; id < differences->program.entities.nr; id++)
 		vec_release(&differences->divergences[id]);
 	program_release(&differences->program);
-}
-
-struct graph reference_graph(struct arena *arena, const struct program *program)
-{
-	arc_vec arcs = { 0 };
-
-	for (uint32_t id = 0; id < program->entities.nr; id++) {
-		const struct entity *entity = &program->entities.at[id];
-
-		if (entity->storage != id)
-			vec_push(&arcs, (struct arc){ entity->storage, id });
-		vec_each(choice, &entity->choices)
-			vec_push(&arcs, (struct arc){ id, *choice });
-		side_each(side) {
-			const struct body *body = &entity->body[side];
-
-			for (uint32_t i = 0;
-			     entity_has_own(entity, side) && i < body->fn->nr_instrs; i++)
-				if (body->fn->instrs[i].op == IR_GLOBAL)
-					vec_push(&arcs, (struct arc){ id, body_global(body, i) });
-		}
-	}
-
-	const struct graph graph = graph_make(arena, program->entities.nr, &arcs);
-
-	vec_release(&arcs);
-	return graph;
 }
 
 const struct ir_stmt *statement_of(const struct body *body, uint32_t instr)

@@ -1,0 +1,39 @@
+/* What stands behind each test of a selection. */
+#ifndef TESTS_SUITE_H
+#define TESTS_SUITE_H
+
+#include "tests/binaries.h"
+#include "tests/lists.h"
+
+struct subject {
+	VEC(const struct binary *) binaries; /* none if it drives a program from outside */
+	const char *part;		     /* a registration's name; NULL for the whole program */
+	const char *script;		     /* the file that it runs, or NULL */
+	const char *command;		     /* as text, or "" */
+	const struct test_setting *setting;
+	const struct listed_test *listed;
+	bool is_firm; /* selected for a reason that a recording does not answer */
+};
+
+struct suite {
+	struct selection *selection;
+	const struct select_request *request;
+	const struct sources *sources;
+	struct binaries binaries;
+	struct builds builds;
+	VEC(struct subject) subjects; /* one for each test */
+
+	/* For src/select/. */
+	const struct result *proofs; /* NULL unless they hold for the tests */
+	struct hazards *hazards;     /* made on demand */
+};
+
+/* Whether no test of a program needs another to run before it. */
+typedef bool independence_test(const struct suite *suite, const struct binary *binary);
+
+/* Release the suite either way. */
+int suite_find(struct suite *out, struct selection *selection, const struct select_request *request,
+	       independence_test *are_independent, struct error *err);
+void suite_release(struct suite *suite);
+
+#endif

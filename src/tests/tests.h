@@ -1,0 +1,93 @@
+/* The tests of a repository, the jobs that run them, and which of them are selected. */
+#ifndef TESTS_TESTS_H
+#define TESTS_TESTS_H
+
+#include "load/load.h"
+
+enum test_kind {
+	TEST_PROGRAM,
+	TEST_UNITY,
+	TEST_CMOCKA,
+	TEST_CHECK,
+	TEST_CRITERION,
+	TEST_GREATEST,
+	TEST_SCRIPT,
+	TEST_CTEST,
+	TEST_MESON,
+	TEST_CONFIGURED,
+};
+
+/* What is run, timed and recorded as one: a test, or all those of a program. */
+struct job {
+	const char *name;
+	const char *const *args; /* up to a NULL; NULL if no way to run it was found */
+	const char *folder;	 /* absolute */
+	const char *executable;	 /* absolute; NULL if it is not known */
+	const char *definition;	 /* if this changes, it is another job of the same name */
+	enum test_kind kind;	 /* of what gave the command */
+
+	bool is_selected;
+	uint32_t distance;	  /* the least of its selected tests' */
+	int64_t recorded_ms;	  /* or -1 */
+	const char *newer_source; /* a changed file that the executable is older than; or NULL */
+};
+
+struct test {
+	const char *name;
+	const char *function; /* the last part of the name, for one test of a program; or NULL */
+	const char *file;     /* or NULL */
+	enum test_kind kind;
+	uint32_t job;
+
+	bool is_selected;
+	const char *reason; /* a clause on why it is, or is not */
+	uint32_t distance;  /* in calls, if it is known to reach the change; else further */
+	str_vec calls;	    /* the functions from the test to the change */
+};
+
+struct selection {
+	VEC(struct test) tests;
+	VEC(struct job) jobs;
+	bool is_partial;	/* the budget ended before all tests were found */
+	bool is_proved;		/* the whole change keeps the behaviour */
+	bool proofs_could_help; /* some test is selected for a change to the C alone */
+	bool has_build_list;	/* CTest or Meson knows which tests this build has */
+	str_vec warnings;
+	struct arena arena;
+};
+
+struct select_request {
+	struct repo *repo;
+	const struct config *config;
+	const struct change *change;
+	struct loader *loader; /* of that change */
+
+	/* Of that change too. Without it, no test is left out on the ground of a proof. */
+	const struct result *result;
+
+	/* For the versions that an older recording must be compared with. */
+	const struct frontend_options *parsing;
+	const struct budget *budget;
+	bool wants_coverage; /* of several build folders, take one that has it */
+};
+
+void selection_release(struct selection *selection);
+
+/* Keeps the selected jobs of one shard, counted from 1. Equal selections are split alike. */
+void selection_shard(struct selection *selection, unsigned shard, unsigned nr_shards);
+
+/* Appends the selected jobs, nearest to the change first. */
+void selection_order(id_vec *out, const struct selection *selection);
+
+uint32_t selection_count(const struct selection *selection);
+
+/* The name that scripts rely on, such as "cmocka". */
+const char *test_kind_name(enum test_kind kind);
+
+/* Appends a job's command as a shell would need it, starting from the folder "top". */
+void job_add_command(struct buffer *out, const struct job *job, const char *top);
+
+/* Appends a regular expression, in CMake's dialect, that matches "text" literally. */
+void add_ctest_literal(struct buffer *out, const char *text);
+
+#endif
