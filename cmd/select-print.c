@@ -212,4 +212,11 @@ void select_describe(struct buffer *out, const struct session *session,
 	else
 		buffer_add_string(out,
 				  "  none found; list them under 'tests' in " CONFIG_FILE "\n");
+	if (selection->proposals.nr)
+		buffer_add_string(out, "  if these commands are right, put them in " CONFIG_FILE
+				       ":\n    tests:\n");
+	vec_each(line, &selection->proposals) {
+		text_paint(out, NULL, COLOR_PLAIN, "      %s", *line);
+		buffer_add_char(out, '\n');
+	}
 }

@@ -1,8 +1,8 @@
 /* --run, --trial and --record: the modes that run tests, and what they say meanwhile. */
 #include "select.h"
-#include "tests/record.h"
 #include "signals.h"
 #include "terminal.h"
+#include "tests/record.h"
 #include "util/str.h"
 
 #include <stdio.h>
@@ -14,7 +14,7 @@ struct tally {
 	struct recorder *recorder; /* or NULL */
 	void (*progress)(const char *line);
 	id_vec jobs; /* that have a command, in order */
-	uint32_t nr_done, nr_failed, nr_flawed;
+	uint32_t nr_done, nr_failed, nr_flawed, nr_skipped, nr_stale;
 	uint32_t nr_missing; /* that should have had one */
 
 	int64_t ms, skipped_ms; /* in all, and in jobs that were not selected */
@@ -38,19 +38,27 @@ static int print_outcome(const struct tally *tally, const struct outcome *outcom
 {
 	const struct session *session = tally->session;
 	const struct buffer *output = &outcome->output;
+	const struct job *job = &tally->selection->jobs.at[outcome->job];
+	const bool is_stale = job->newer_source && !outcome->has_failed;
 	struct buffer text = { 0 };
 
 	buffer_printf(&text, "[%u/%u] ", tally->nr_done, tally->jobs.nr);
-	text_paint(&text, session->palette, outcome->status ? COLOR_OLD : COLOR_NEW, "%s",
-		   outcome->status ? "FAIL" : "ok  ");
-	text_paint(&text, NULL, COLOR_PLAIN, " %s (%.2fs)",
-		   tally->selection->jobs.at[outcome->job].name, (double)outcome->ms / 1000);
-	if (outcome->status)
+	text_paint(&text, session->palette,
+		   outcome->has_failed ? COLOR_OLD
+		   : is_stale	       ? COLOR_WARNING
+				       : COLOR_NEW,
+		   "%s",
+		   outcome->has_failed	 ? "FAIL"
+		   : is_stale		 ? "old "
+		   : outcome->is_skipped ? "skip"
+					 : "ok  ");
+	text_paint(&text, NULL, COLOR_PLAIN, " %s (%.2fs)", job->name, (double)outcome->ms / 1000);
+	if (outcome->has_failed)
 		buffer_printf(&text, ", exit status %d", outcome->status);
 	else if (flaw)
 		text_paint(&text, session->palette, COLOR_WARNING, ", but %s", flaw);
 	buffer_add_char(&text, '\n');
-	if (outcome->status && output->size) {
+	if (outcome->has_failed && output->size) {
 		buffer_add(&text, output->bytes, output->size);
 		if (output->bytes[output->size - 1] != '\n')
 			buffer_add_char(&text, '\n');
@@ -73,11 +81,16 @@ static int finish(void *data, const struct outcome *outcome, struct error *err)
 	if (tally->recorder && recorder_finish(tally->recorder, outcome, &flaw, err))
 		return -1;
 	tally->nr_done++;
-	tally->nr_failed += outcome->status != 0;
+	if (outcome->has_failed)
+		tally->nr_failed++;
+	else if (tally->selection->jobs.at[outcome->job].newer_source)
+		tally->nr_stale++;
+	else
+		tally->nr_skipped += outcome->is_skipped;
 	tally->nr_flawed += flaw != NULL;
 	tally->ms += outcome->ms;
 	tally->skipped_ms += is_selected ? 0 : outcome->ms;
-	if (outcome->status && !is_selected)
+	if (outcome->has_failed && !is_selected)
 		vec_push(&tally->missed, outcome->job);
 	return print_outcome(tally, outcome, flaw, err);
 }
@@ -110,6 +123,22 @@ static void add_job(struct tally *tally, uint32_t index)
 	tally->nr_missing++;
 }
 
+static void say_counts(const struct tally *tally)
+{
+	struct buffer text = { 0 };
+
+	buffer_printf(&text, "%u passed, %u failed",
+		      tally->nr_done - tally->nr_failed - tally->nr_skipped - tally->nr_stale,
+		      tally->nr_failed);
+	if (tally->nr_skipped)
+		buffer_printf(&text, ", %u skipped", tally->nr_skipped);
+	if (tally->nr_stale)
+		buffer_printf(&text, ", %u built before the change", tally->nr_stale);
+	select_say(tally->session, "%s%s", buffer_string(&text),
+		   tally->nr_missing ? ", and some could not be run" : "");
+	buffer_release(&text);
+}
+
 /* Tests may not bear being run side by side, so as with make, that takes -j. */
 static int run_jobs(struct tally *tally, struct error *err)
 {
@@ -124,10 +153,9 @@ static int run_jobs(struct tally *tally, struct error *err)
 	if (interrupted)
 		return error_set(err, "interrupted after %u of %u", tally->nr_done, tally->jobs.nr);
 	if (tally->jobs.nr || tally->nr_missing)
-		select_say(session, "%u passed, %u failed%s", tally->nr_done - tally->nr_failed,
-			   tally->nr_failed,
-			   tally->nr_missing ? ", and some could not be run" : "");
-	return tally->nr_failed || tally->nr_missing ? EXIT_TESTS_FAILED : EXIT_REPORTED;
+		say_counts(tally);
+	return tally->nr_failed || tally->nr_missing || tally->nr_stale ? EXIT_TESTS_FAILED
+									: EXIT_REPORTED;
 }
 
 static void report_trial(const struct tally *tally)

@@ -19,7 +19,7 @@
 
 struct automake {
 	struct listing *out;
-	const char *folder;
+	const char *folder, *name;
 	struct makefile *make;
 	struct intern targets; /* of the rules that have a recipe */
 	id_vec rules;	       /* by the number of the target, less one */
@@ -110,14 +110,21 @@ static void add_objects(struct automake *automake, const char *list)
 }
 
 /* Automake spells "lib/a-b.la" as "lib_a_b_la" in the names of variables. */
-static void add_product(struct automake *automake, const char *product)
+static const char *canonical(struct arena *arena, const char *product)
 {
-	char *name = arena_strdup(&automake->out->arena, product);
+	char *name = arena_strdup(arena, product);
 
 	for (char *at = name; *at; at++)
 		if (!isalnum((unsigned char)*at) && *at != '@')
 			*at = '_';
-	add_objects(automake, arena_printf(&automake->out->arena, "$(%s_OBJECTS)", name));
+	return name;
+}
+
+static void add_product(struct automake *automake, const char *product)
+{
+	struct arena *arena = &automake->out->arena;
+
+	add_objects(automake, arena_printf(arena, "$(%s_OBJECTS)", canonical(arena, product)));
 }
 
 static void add_generators(struct automake *automake)
@@ -136,12 +143,46 @@ static void add_generators(struct automake *automake)
 	vec_release(&built);
 }
 
+static void add_sources(struct automake *automake, struct automake_test *test)
+{
+	struct arena *arena = &automake->out->arena;
+	str_vec sources = words_of(
+		automake, arena_printf(arena, "$(%s_SOURCES)", canonical(arena, test->name)));
+
+	if (!sources.nr)
+		vec_push(&sources, arena_printf(arena, "%s.c", test->name));
+	vec_each(source, &sources)
+		vec_push(&test->sources, *source);
+	vec_release(&sources);
+}
+
+static void add_tests(struct automake *automake)
+{
+	struct listing *out = automake->out;
+	str_vec names = words_of(automake, "$(TESTS)"),
+		failing = words_of(automake, "$(XFAIL_TESTS)");
+	const char *sources =
+		path_join(&out->arena, automake->folder, make_expand(automake->make, "$(srcdir)"));
+
+	vec_each(name, &names) {
+		struct automake_test test = { *name, automake->folder, sources,
+					      .must_fail = str_vec_has(&failing, *name) };
+
+		if (strstr(*name, UNKNOWN))
+			continue;
+		add_sources(automake, &test);
+		vec_push(&out->tests, test);
+	}
+	vec_release(&names);
+	vec_release(&failing);
+}
+
 static const char *read_text(const struct build_tree *tree, const char *path, size_t *size)
 {
 	const struct automake *automake = tree->context;
 
 	/* All that it includes are lists of headers. */
-	const char *text = equals(path, "Makefile")
+	const char *text = equals(path, automake->name)
 				   ? listing_read(automake->out, automake->folder, path)
 				   : NULL;
 
@@ -149,17 +190,17 @@ static const char *read_text(const struct build_tree *tree, const char *path, si
 	return text;
 }
 
-static void read_makefile(struct listing *out, const char *folder)
+void read_automake_file(struct listing *out, const char *folder, const char *name)
 {
 	static const struct snapshot no_files;
-	struct automake automake = { .out = out, .folder = folder };
+	struct automake automake = { .out = out, .folder = folder, .name = name };
 	const struct build_tree tree = { .snapshot = &no_files,
 					 .read = read_text,
 					 .context = &automake };
 	struct build_reader reader = { .tree = &tree };
 
-	automake.make = make_new(&reader, "Makefile");
-	make_read(automake.make, "Makefile");
+	automake.make = make_new(&reader, name);
+	make_read(automake.make, name);
 	index_rules(&automake);
 
 	str_vec products = words_of(&automake, PRODUCTS);
@@ -169,6 +210,7 @@ static void read_makefile(struct listing *out, const char *folder)
 	if (products.nr)
 		add_objects(&automake, "$(LIBOBJS)");
 	add_generators(&automake);
+	add_tests(&automake);
 	if (!out->source)
 		out->source =
 			path_join(&out->arena, folder, make_expand(automake.make, "$(top_srcdir)"));
@@ -196,7 +238,7 @@ void read_automake(struct listing *out, const char *folder)
 				  arena_strndup(&out->arena, *name, strcspn(*name, ":")));
 
 		if (path_ends_with(path, "Makefile"))
-			read_makefile(out, path_dirname(&out->arena, path));
+			read_automake_file(out, path_dirname(&out->arena, path), "Makefile");
 	}
 	vec_release(&names);
 }

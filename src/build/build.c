@@ -166,6 +166,7 @@ static void use_configured(struct given_flags *out, struct build *build, const c
 	const struct command *command = &commands->at[which < commands->nr ? which : 0];
 
 	out->command.compiler = command->compiler;
+	out->command.targets = command->targets;
 	str_vec_append(&out->command.flags, &command->flags);
 }
 
@@ -181,11 +182,13 @@ struct given_flags build_flags(struct build *build, enum side side, const char *
 						      !commands_find(&configured->commands, unit)),
 	};
 
-	if (given.is_guessed)
-		given.origin =
-			scripts_command(&given.command, build->scripts[side], unit, &build->arena);
-	else
+	if (given.is_guessed) {
+		given.nr_commands += scripts_vary_for_tests(build->scripts[side], unit);
+		given.origin = scripts_command(&given.command, build->scripts[side], unit,
+					       which == 1, &build->arena);
+	} else {
 		use_configured(&given, build, unit, alias, which);
+	}
 	str_vec_append(&given.command.flags, &build->user_flags);
 	return given;
 }

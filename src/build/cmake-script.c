@@ -96,7 +96,11 @@ static const char *add_argument(struct cmake_call *call, struct cmake_script *sc
 	const char *end = skip_bracket(at);
 
 	if (end) {
-		vec_push(&call->args, UNKNOWN);
+		const size_t mark = strspn(at + 1, "=") + 2, size = (size_t)(end - at);
+
+		vec_push(&call->quoted, call->args.nr);
+		vec_push(&call->args,
+			 arena_strndup(arena, at + mark, MAX(size, 2 * mark) - 2 * mark));
 		return end;
 	}
 	end = read_argument(&word, script, at);

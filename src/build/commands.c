@@ -1,9 +1,12 @@
 #include "build/commands.h"
 
 #include "util/buffer.h"
+#include "util/hash.h"
 #include "util/path.h"
 #include "util/str.h"
 #include "util/words.h"
+
+#include <inttypes.h>
 
 enum {
 	RESPONSE_DEPTH_LIMIT = 4
@@ -83,6 +86,30 @@ static void expand_responses(str_vec *out, const str_vec *words, const char *fol
 	}
 }
 
+/* Its objects lie in a folder of its own, such as "CMakeFiles/app.dir" or "app.p". */
+static const char *find_target(const struct invocation *invocation, const str_vec *words,
+			       struct arena *arena)
+{
+	for (uint32_t i = 1; i < words->nr; i++) {
+		const char *object = equals(words->at[i - 1], "-o") ? words->at[i] : "";
+		const char *end =
+			strstr(object, ".dir/") ? strstr(object, ".dir/") : strstr(object, ".p/");
+		const char *target =
+			end ? path_join(arena, invocation->folder,
+					arena_strndup(arena, object, (size_t)(end - object)))
+			    : NULL;
+
+		if (target)
+			return arena_printf(arena, "%" PRIx64, hash_string(target));
+	}
+	return NULL;
+}
+
+const char *targets_join(struct arena *arena, const char *a, const char *b)
+{
+	return a && b ? arena_printf(arena, "%s %s", a, b) : NULL;
+}
+
 static void add_command(struct commands *commands, const char *path, struct command command,
 			const struct snapshot *snapshot)
 {
@@ -95,6 +122,8 @@ static void add_command(struct commands *commands, const char *path, struct comm
 	vec_each(known, &commands->lists.at[number - 1]) {
 		if (equals(known->compiler, command.compiler) &&
 		    flags_equal(&known->flags, &command.flags)) {
+			known->targets =
+				targets_join(&commands->arena, known->targets, command.targets);
 			vec_release(&command.flags);
 			return;
 		}
@@ -122,6 +151,7 @@ void commands_fill(struct commands *commands, const invocation_vec *invocations,
 				 is_users ? RESPONSE_DEPTH_LIMIT : 0, arena);
 		base.folder = invocation->folder;
 		flags_filter(&command.flags, &words, &base, arena);
+		command.targets = find_target(invocation, &words, arena);
 		add_command(commands, path, command, base.snapshot);
 	}
 	vec_release(&words);

@@ -28,12 +28,16 @@ const char *invocations_root(const invocation_vec *invocations, const char *top,
 struct command {
 	const char *compiler; /* as the build names it */
 	str_vec flags;	      /* filtered */
+	const char *targets; /* of CMake or Meson that it compiles for, as words; NULL if unknown */
 };
 
 typedef VEC(struct command) command_vec;
 
 /* The program of a command line, past any wrapper such as ccache. */
 const char *command_compiler(const str_vec *words);
+
+/* Of a command that stands for two. */
+const char *targets_join(struct arena *arena, const char *a, const char *b);
 
 /* A zeroed table is empty. */
 struct commands {

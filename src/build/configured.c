@@ -216,6 +216,7 @@ static int try_folder(struct finder *finder, const struct candidate *candidate, 
 
 	if (is_taken) {
 		out->origin = describe(finder, candidate, marker);
+		out->folder = arena_strdup(finder->arena, candidate->folder);
 		out->is_complete = !equals(marker, candidate->database) || listing.source ||
 				   has_file(finder, candidate->folder, "build.ninja");
 	} else if (has_database > 0 && !candidate->root) {

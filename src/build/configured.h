@@ -8,6 +8,7 @@
 
 struct configured {
 	const char *origin; /* such as "build/compile_commands.json"; NULL if there is none */
+	const char *folder; /* absolute */
 	struct commands commands;
 	const char *scope; /* the folder of the project that it builds, from the root */
 	bool is_users;	   /* git does not track it, so no commit can have written it */

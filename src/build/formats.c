@@ -7,6 +7,9 @@ void listing_release(struct listing *listing)
 {
 	invocations_release(&listing->invocations);
 	vec_release(&listing->generators);
+	vec_each(test, &listing->tests)
+		vec_release(&test->sources);
+	vec_release(&listing->tests);
 	arena_release(&listing->arena);
 	*listing = (struct listing){ 0 };
 }

@@ -15,10 +15,19 @@ struct generator {
 	const char *target;
 };
 
+/* One of Automake's TESTS. */
+struct automake_test {
+	const char *name;
+	const char *folder, *source_folder; /* of its Makefile, and "srcdir" */
+	str_vec sources;		    /* from the latter, if it is a program */
+	bool must_fail;
+};
+
 /* A zeroed listing is empty. */
 struct listing {
 	invocation_vec invocations;
 	VEC(struct generator) generators;
+	VEC(struct automake_test) tests;
 	const char *source; /* the folder of the project that was configured, or NULL */
 	struct arena arena;
 };
@@ -44,6 +53,9 @@ void read_cmake_cache(struct listing *out, const char *folder);
 
 /* automake.c: the Makefiles that the config.status of a folder wrote. */
 void read_automake(struct listing *out, const char *folder);
+
+/* One such Makefile, or the Makefile.am that it would be made from. */
+void read_automake_file(struct listing *out, const char *folder, const char *name);
 
 /* kbuild.c: one ".<name>.o.cmd". */
 void read_kbuild(struct listing *out, const char *path);

@@ -81,6 +81,9 @@ static void index_assignment(struct makefile *make, const struct make_rule *rule
 			vec_push(&source->assignments, number);
 		else if (strchr(*target, '%') || equals(*target, "all"))
 			id_vec_add(&make->pattern_assignments, number);
+		else if ((strstr(*target, "check") || strstr(*target, "test")) &&
+			 strstr(rule->assignment.name, "FLAGS"))
+			id_vec_add(&make->test_assignments, number);
 	}
 }
 
@@ -259,6 +262,7 @@ void make_close(struct makefile *make)
 	vec_release(&make->sources);
 	vec_release(&make->pattern_rules);
 	vec_release(&make->pattern_assignments);
+	vec_release(&make->test_assignments);
 	intern_release(&make->names);
 	intern_release(&make->stems);
 	arena_release(&make->scratch);
@@ -332,7 +336,7 @@ static void bind_assignment(binding_vec *bindings, struct makefile *make, uint32
 }
 
 static void bind_target(binding_vec *bindings, struct makefile *make,
-			const struct make_source *source, const char *name)
+			const struct make_source *source, const char *name, bool for_tests)
 {
 	const char *stem =
 		arena_strndup(&make->scratch, name, (size_t)(path_extension(name) - name));
@@ -345,6 +349,9 @@ static void bind_target(binding_vec *bindings, struct makefile *make,
 
 	const uint32_t nr_automatic = bindings->nr;
 
+	vec_each(number, &make->test_assignments)
+		if (for_tests)
+			bind_assignment(bindings, make, *number);
 	vec_each(number, &make->pattern_assignments)
 		vec_each(target, &make->rules.at[*number - 1].targets)
 			if (equals(*target, "all") || make_matches(*target, object))
@@ -367,7 +374,8 @@ static void add_recipe(str_vec *words, struct makefile *make, const char *recipe
 	split_shell_words(words, make_expand(make, start), arena);
 }
 
-void make_command(str_vec *words, struct makefile *make, const char *unit, struct arena *arena)
+void make_command(str_vec *words, struct makefile *make, const char *unit, bool for_tests,
+		  struct arena *arena)
 {
 	static const struct make_source unnamed;
 	const uint32_t number = find_stem(make, unit);
@@ -381,7 +389,7 @@ void make_command(str_vec *words, struct makefile *make, const char *unit, struc
 		return;
 	}
 	make->fuel = COMMAND_FUEL;
-	bind_target(&bindings, make, source, name);
+	bind_target(&bindings, make, source, name, for_tests);
 	add_recipe(words, make, choose_recipe(make, source, name), arena);
 	make->is_in_plain_command = false;
 	while (bindings.nr) {
@@ -391,4 +399,9 @@ void make_command(str_vec *words, struct makefile *make, const char *unit, struc
 	}
 	vec_release(&bindings);
 	arena_release(&make->scratch);
+}
+
+bool make_varies_for_tests(const struct makefile *make)
+{
+	return make->test_assignments.nr;
 }

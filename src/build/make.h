@@ -12,6 +12,11 @@ void make_close(struct makefile *make);
 bool make_names(const struct makefile *make, const char *unit);
 
 /* Appends the words of the command that would most likely compile the unit. */
-void make_command(str_vec *words, struct makefile *make, const char *unit, struct arena *arena);
+void make_command(str_vec *words, struct makefile *make, const char *unit, bool for_tests,
+		  struct arena *arena);
+
+/* Whether it assigns variables for the target that runs the tests, and so for all that this builds.
+ */
+bool make_varies_for_tests(const struct makefile *make);
 
 #endif

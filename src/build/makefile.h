@@ -43,7 +43,7 @@ struct makefile {
 	VEC(struct make_rule) rules;
 	struct intern stems;		 /* paths from the root, without extension */
 	VEC(struct make_source) sources; /* by the number of the stem, less one */
-	id_vec pattern_rules, pattern_assignments;
+	id_vec pattern_rules, pattern_assignments, test_assignments;
 	bool is_in_plain_command; /* one that binds only the automatic variables */
 	uint32_t nr_bound_uses;
 	int64_t fuel;

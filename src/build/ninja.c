@@ -141,7 +141,9 @@ static void end_statement(struct ninja *ninja)
 {
 	if (ninja->is_edge && ninja->rule && ninja->outputs.nr) {
 		vec_push(&ninja->edge, (struct binding){ "in", "in.c" });
-		vec_push(&ninja->edge, (struct binding){ "out", "out.o" });
+		vec_push(&ninja->edge, (struct binding){ "out", strchr(ninja->outputs.at[0], ' ')
+									? "out.o"
+									: ninja->outputs.at[0] });
 		if (ninja->inputs.nr == 1 && (ends_with(ninja->outputs.at[0], ".o") ||
 					      ends_with(ninja->outputs.at[0], ".obj")))
 			add_compilation(ninja);

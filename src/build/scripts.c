@@ -149,6 +149,17 @@ bool scripts_names(struct scripts *scripts, const char *unit)
 	return false;
 }
 
+bool scripts_vary_for_tests(struct scripts *scripts, const char *unit)
+{
+	const uint32_t nearest = open_folder(scripts, path_dirname(&scripts->reader.arena, unit));
+
+	for (const struct folder *folder = folder_at(scripts, nearest); folder;
+	     folder = folder_at(scripts, folder->parent))
+		if (folder->make && make_varies_for_tests(folder->make))
+			return true;
+	return false;
+}
+
 /* From the most to the least trusted. Each is tried in every folder above a unit, nearest first. */
 enum authority {
 	BY_FLAGS_FILE,
@@ -161,7 +172,7 @@ enum authority {
 
 /* Returns the build file that speaks for the unit, or NULL. */
 static const char *ask_folder(str_vec *words, const struct folder *folder, enum authority authority,
-			      const char *unit, struct arena *arena)
+			      const char *unit, bool for_tests, struct arena *arena)
 {
 	switch (authority) {
 	case BY_FLAGS_FILE:
@@ -171,7 +182,7 @@ static const char *ask_folder(str_vec *words, const struct folder *folder, enum 
 	case BY_MAKE_DEFAULT:
 		if (!folder->make || make_names(folder->make, unit) != (authority == BY_MAKE_RULE))
 			return NULL;
-		make_command(words, folder->make, unit, arena);
+		make_command(words, folder->make, unit, for_tests, arena);
 		return folder->make_path;
 	case BY_CMAKE:
 		if (!folder->cmake)
@@ -212,7 +223,7 @@ static const str_vec *flags_in_folder(struct scripts *scripts, struct folder *fo
 }
 
 const char *scripts_command(struct command *out, struct scripts *scripts, const char *unit,
-			    struct arena *arena)
+			    bool for_tests, struct arena *arena)
 {
 	const uint32_t nearest = open_folder(scripts, path_dirname(arena, unit));
 	const char *origin = NULL;
@@ -222,7 +233,7 @@ const char *scripts_command(struct command *out, struct scripts *scripts, const 
 		for (struct folder *folder = folder_at(scripts, nearest); !origin && folder;
 		     folder = folder_at(scripts, folder->parent)) {
 			words.nr = out->flags.nr = 0;
-			origin = ask_folder(&words, folder, authority, unit, arena);
+			origin = ask_folder(&words, folder, authority, unit, for_tests, arena);
 			if (words.nr)
 				str_vec_append(&out->flags,
 					       flags_in_folder(scripts, folder, &words));

@@ -33,7 +33,10 @@ void scripts_close(struct scripts *scripts);
 
 /* Fills a zeroed command. Returns the build file that gave it, or NULL. */
 const char *scripts_command(struct command *out, struct scripts *scripts, const char *unit,
-			    struct arena *arena);
+			    bool for_tests, struct arena *arena);
+
+/* Whether "make check" or "make test" sets variables that a plain "make" does not. */
+bool scripts_vary_for_tests(struct scripts *scripts, const char *unit);
 
 /*
  * Reads the build files in the folders above a unit, and returns whether one is seen to

@@ -53,9 +53,11 @@ struct hook_setting {
 	str_vec patterns;
 };
 
-/* "source" and "entry" may be NULL. */
+/* "source", "entry" and "each" may be NULL. */
 struct test_setting {
-	const char *name, *run, *source, *entry;
+	const char *name, *run, *source, *entry, *each;
+	bool is_template; /* of a test for each file, or for each test in the source; named after
+			     that */
 	str_vec inputs;
 };
 

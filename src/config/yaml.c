@@ -15,10 +15,11 @@ enum test_key {
 	TEST_RUN,
 	TEST_SOURCE,
 	TEST_ENTRY,
+	TEST_EACH,
 	TEST_INPUTS,
 };
 
-static const char *const test_keys[] = { "name", "run", "source", "entry", "inputs" };
+static const char *const test_keys[] = { "name", "run", "source", "entry", "each", "inputs" };
 
 struct reader {
 	struct config *config;
@@ -158,7 +159,8 @@ static int read_hook(struct reader *reader, const yaml_node_t *key, const yaml_n
 static int read_test_key(struct reader *reader, const yaml_node_t *key, const yaml_node_t *value)
 {
 	struct test_setting *test = &vec_last(&reader->config->tests);
-	const char **const texts[] = { &test->name, &test->run, &test->source, &test->entry };
+	const char **const texts[] = { &test->name, &test->run, &test->source, &test->entry,
+				       &test->each };
 	const int field = located(
 		reader, key,
 		find_name(text_of(key), test_keys, ARRAY_SIZE(test_keys), "key", &reader->cause));
@@ -187,8 +189,23 @@ static int read_test(struct reader *reader, const yaml_node_t *node)
 	if (read_mapping(reader, node, read_test_key))
 		return -1;
 
-	const struct test_setting *test = &vec_last(&reader->config->tests);
+	struct test_setting *test = &vec_last(&reader->config->tests);
 
+	if (test->each && (test->name || test->entry))
+		return FAIL(reader, node,
+			    "'each' names its tests after the files, and takes no '%s'",
+			    test->name ? "name" : "entry");
+	test->is_template = test->each || (!test->name && test->source && !test->entry);
+	if (test->is_template)
+		test->name = test->each ? test->each : test->source;
+	if (test->is_template && !(test->run && strstr(test->run, "{}")))
+		return FAIL(
+			reader, node,
+			test->each
+				? "the tests of '%s' need a command to 'run', with {} for the file"
+				: "the test of '%s' needs a 'name', or {} in its command for the "
+				  "name of each test",
+			test->name);
 	if (!test->name || !*test->name)
 		return FAIL(reader, node, "this test needs a 'name'");
 	if (!test->run)

@@ -109,6 +109,7 @@ static struct source make_source(const struct loader *loader, const struct unit 
 	const struct ir_unit *const *ir = unit->chosen.ir;
 	const bool has_failed = (ir[OLD] && ir[OLD]->failure) || (ir[NEW] && ir[NEW]->failure);
 	struct source source = {
+		.targets = unit->given[unit_side(unit)].command.targets,
 		.is_auxiliary =
 			file_is_auxiliary(loader_node(loader, unit->node[unit_side(unit)])->path),
 	};
@@ -322,6 +323,11 @@ struct build_summary loader_summary(const struct loader *loader)
 	};
 }
 
+const char *loader_build_folder(const struct loader *loader)
+{
+	return loader->build->configured.is_own ? NULL : loader->build->configured.folder;
+}
+
 void loader_add_notices(str_vec *out, struct loader *loader)
 {
 	build_add_notices(out, loader->build);
@@ -355,6 +361,10 @@ void loader_close(struct loader *loader)
 	vec_each(unit, &loader->units)
 		unit_release(unit);
 	vec_release(&loader->units);
+	vec_each(unit, &loader->copies)
+		unit_release(unit);
+	vec_release(&loader->copies);
+	vec_release(&loader->with_copies.list);
 	vec_each(outline, &loader->outlines)
 		outline_release(outline);
 	vec_release(&loader->outlines);

@@ -59,6 +59,13 @@ struct loader *loader_open(const struct change *change, const struct config *con
 const struct sources *loader_load(struct loader *loader, enum load_scope scope,
 				  const struct budget *budget, bool *finished, struct error *err);
 
+/*
+ * Like loader_load() for LOAD_ALL. After each source come its copies: the same file under each
+ * other command or configuration that makes other code of it.
+ */
+const struct sources *loader_load_copies(struct loader *loader, const struct budget *budget,
+					 bool *finished, struct error *err);
+
 /* Whether the rest of a scope would be parsed in about so many milliseconds, with no cache. */
 bool loader_fits(struct loader *loader, enum load_scope scope, uint32_t ms);
 
@@ -105,6 +112,9 @@ struct build_summary {
 };
 
 struct build_summary loader_summary(const struct loader *loader);
+
+/* The absolute folder of the build that the user has configured, or NULL. */
+const char *loader_build_folder(const struct loader *loader);
 
 /* Appends what every report must say of the build, such as that it is stale. */
 void loader_add_notices(str_vec *out, struct loader *loader);

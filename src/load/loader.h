@@ -9,6 +9,10 @@
 #include "scan/outline.h"
 #include "util/map.h"
 
+enum {
+	COMMANDS_LIMIT = 8, /* of one file */
+};
+
 enum role {
 	ROLE_NONE,
 	ROLE_UNIT,
@@ -51,6 +55,7 @@ struct unit {
 	bool is_sketch;	  /* it is parsed with its first header precompiled */
 	uint32_t work;	  /* see unit_work(); zero until it is asked for */
 	bool is_guessed;
+	bool is_optional;      /* a copy for a configuration that need not compile here */
 	bool is_port;	       /* not built here, and so no part of this program */
 	bool has_other_target; /* nor is this */
 	enum unit_state state;
@@ -84,6 +89,8 @@ struct loader {
 	struct include_graph graph;
 	struct guesser guesser;
 	VEC(struct unit) units;
+	VEC(struct unit) copies; /* see loader_load_copies() */
+	struct sources with_copies;
 	struct map unit_numbers;  /* from a node and a side, to the index of its unit plus one */
 	id_vec outside;		  /* nodes */
 	id_vec outside_files;	  /* those and what they may include, until their names are found */
@@ -204,6 +211,9 @@ const char *prefix_flag(struct loader *loader, struct prefix *prefix);
 
 /* Puts the image that such a flag names in the checkout. */
 int prefix_write(struct loader *loader, enum side side, const char *flag, struct error *err);
+
+/* copies.c: whether two units lower to the same code. Either may be NULL. */
+bool is_same_ir(const struct ir_unit *a, const struct ir_unit *b);
 
 /* outside.c */
 void find_outside_readers(struct loader *loader);

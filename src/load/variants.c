@@ -1,12 +1,7 @@
 #include "load/survey.h"
 
-#include "ir/serial.h"
 #include "util/str.h"
 #include "util/words.h"
-
-enum {
-	COMMANDS_LIMIT = 8, /* of one file */
-};
 
 static void add_settings(struct variants *out, struct loader *loader)
 {
@@ -191,20 +186,6 @@ const char *variant_fault(struct loader *loader)
 		if (find_failure(loader, unit))
 			return find_failure(loader, unit);
 	return find_missed_aim(loader);
-}
-
-static bool is_same_ir(const struct ir_unit *a, const struct ir_unit *b)
-{
-	if (!a || !b)
-		return a == b;
-
-	size_t sizes[2];
-	void *bytes[] = { ir_serialise_code(a, &sizes[0]), ir_serialise_code(b, &sizes[1]) };
-	const bool is_same = sizes[0] == sizes[1] && !memcmp(bytes[0], bytes[1], sizes[0]);
-
-	free(bytes[0]);
-	free(bytes[1]);
-	return is_same;
 }
 
 bool variant_is_same_code(const struct loader *loader)

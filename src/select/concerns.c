@@ -3,9 +3,9 @@
  * touch.
  */
 #include "repo/filetype.h"
+#include "select/selector.h"
 #include "tests/recording.h"
 #include "tests/scripts.h"
-#include "select/selector.h"
 #include "util/path.h"
 #include "util/str.h"
 
@@ -53,6 +53,9 @@ static bool is_test_script(const struct suite *suite, const struct change *chang
 	vec_each(subject, &suite->subjects)
 		if (subject->script && equals(subject->script, path))
 			return true;
+	vec_each(setting, &suite->request->config->tests)
+		if (setting->each && path_matches(setting->each, path))
+			return true;
 	return !snapshot_find(&change->side[NEW], path) && is_script(change, OLD, path);
 }
 
@@ -84,8 +87,12 @@ static void add_data(struct concerns *out, struct suite *suite, const char *path
 	struct arena *arena = &suite->selection->arena;
 	const char *name = path_basename(path);
 
-	if (!file_is_of_tests(path) || matches_any(&suite->request->config->ignore, path) ||
-	    is_placed(suite, path))
+	if (is_test_script(suite, out->change, path) && file_is_inert(path))
+		vec_push(&out->list,
+			 (struct concern){ CONCERN_SCRIPT, arena_strdup(arena, path),
+					   arena_printf(arena, "the script '%s' changed", path) });
+	if (is_test_script(suite, out->change, path) || !file_is_of_tests(path) ||
+	    matches_any(&suite->request->config->ignore, path) || is_placed(suite, path))
 		return;
 	if (file_is_c(path) ? is_read_by_program(suite, path, true)
 			    : !file_is_inert(path) || *name == '.' || starts_with(name, "README") ||
@@ -95,6 +102,60 @@ static void add_data(struct concerns *out, struct suite *suite, const char *path
 		 (struct concern){
 			 CONCERN_DATA, arena_strdup(arena, path),
 			 arena_printf(arena, "'%s' changed, and a test may read it", path) });
+}
+
+/* By its name without the extension, as in "require", or by a pattern. */
+static bool may_name_file(const char *text, const char *path, struct arena *arena)
+{
+	const char *name = path_basename(path);
+
+	for (const char *star = text; (star = strchr(star, '*')); star++)
+		if ((*path_extension(path) && starts_with(star + 1, path_extension(path))) ||
+		    (star > text && star[-1] == '/'))
+			return true;
+	if (strstr(text, name))
+		return true;
+
+	const char *stem = arena_strndup(arena, name, (size_t)(path_extension(name) - name));
+
+	for (const char *at = text; *stem && (at = strstr(at, stem)); at++)
+		if (at > text && strchr("\"'/", at[-1])
+			    ? strchr("\"'", at[strlen(stem)]) != NULL
+			    : at - text > 6 && starts_with(at - 7, "import "))
+			return true;
+	return false;
+}
+
+static const char *script_text(const struct suite *suite, const struct subject *subject)
+{
+	return subject->script
+		       ? change_read(suite->request->change, NEW, subject->script, &(size_t){ 0 })
+		       : NULL;
+}
+
+/* A script that may take in a changed one counts as changed too. */
+static void add_runners(struct concerns *out, struct suite *suite)
+{
+	struct intern changed = { 0 };
+
+	for (uint32_t i = 0; i < out->list.nr; i++) {
+		const struct concern concern = out->list.at[i];
+
+		if (concern.kind != CONCERN_SCRIPT)
+			continue;
+		intern_add_string(&changed, concern.path);
+		vec_each(subject, &suite->subjects) {
+			const char *text = script_text(suite, subject);
+
+			if (!text || intern_find_string(&changed, subject->script) ||
+			    !may_name_file(text, concern.path, &suite->selection->arena))
+				continue;
+			intern_add_string(&changed, subject->script);
+			vec_push(&out->list, (struct concern){ CONCERN_SCRIPT, subject->script,
+							       concern.reason });
+		}
+	}
+	intern_release(&changed);
 }
 
 void concerns_find(struct concerns *out, struct suite *suite, const struct change *change,
@@ -107,23 +168,14 @@ void concerns_find(struct concerns *out, struct suite *suite, const struct chang
 		side_each(side)
 			if (change->files[i].path[side])
 				add_data(out, suite, change->files[i].path[side]);
+	add_runners(out, suite);
 }
 
 static bool may_run_script(const struct suite *suite, const struct subject *subject,
 			   const char *path)
 {
-	const char *text = subject->script ? change_read(suite->request->change, NEW,
-							 subject->script, &(size_t){ 0 })
-					   : NULL;
-
-	if (!text || equals(subject->script, path))
-		return true;
-
-	/* A runner may find it by a pattern. */
-	for (const char *star = text; (star = strchr(star, '*')); star++)
-		if (starts_with(star + 1, path_extension(path)) || (star > text && star[-1] == '/'))
-			return true;
-	return strstr(text, path_basename(path)) || strstr(subject->command, path_basename(path));
+	return !script_text(suite, subject) || equals(subject->script, path) ||
+	       strstr(subject->command, path_basename(path));
 }
 
 static bool touches(const struct suite *suite, const struct concern *concern,
@@ -131,7 +183,7 @@ static bool touches(const struct suite *suite, const struct concern *concern,
 {
 	if (concern->kind == CONCERN_ALL)
 		return true;
-	if (!subject->binaries.nr)
+	if (!subject->binaries.nr || (subject->script && concern->kind == CONCERN_SCRIPT))
 		return concern->kind != CONCERN_SCRIPT ||
 		       may_run_script(suite, subject, concern->path);
 	vec_each(own, &subject->binaries) {

@@ -3,8 +3,8 @@
  * that meets no change between the recorded commit and the old version, and none between that
  * commit and the new one, makes the very same run in all three.
  */
-#include "tests/recording.h"
 #include "select/selector.h"
+#include "tests/recording.h"
 #include "util/str.h"
 
 /* From the recorded commit to one side of the change. */
@@ -112,7 +112,7 @@ static int compare(struct comparison *out, const struct review *review, enum sid
 	memcpy(versions[OLD].id, review->take->commit, OBJECT_ID_SIZE);
 	if (!(out->change = change_open(request->repo, versions, err)) ||
 	    !(out->loader = loader_open(out->change, request->config, request->parsing, err)) ||
-	    !(sources = loader_load(out->loader, LOAD_ALL, request->budget, &finished, err)))
+	    !(sources = loader_load_copies(out->loader, request->budget, &finished, err)))
 		return -1;
 	if (!finished)
 		return 0;

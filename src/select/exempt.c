@@ -5,6 +5,7 @@
  */
 #include "select/harness.h"
 
+#include "ir/eval.h"
 #include "util/str.h"
 
 static bool *exemptions(struct harness *harness, uint32_t id, enum side side)
@@ -26,7 +27,13 @@ static bool lies_with(const struct body *body, uint32_t instr, const struct ir_s
 	       stmt->column == site->column;
 }
 
-static bool only_registers(const struct harness *harness, const struct body *body, uint32_t index)
+static bool is_harness_state(const struct harness *harness, uint32_t id)
+{
+	return harness->is_framework[id] || bits_has(harness->tallies, id);
+}
+
+static bool only_registers(const struct harness *harness, const struct registration *test,
+			   const struct body *body, uint32_t index)
 {
 	const struct ir_instr *instr = &body->fn->instrs[index];
 	const uint32_t callee = instr->op == IR_CALL ? body_global(body, instr->a) : 0;
@@ -36,11 +43,12 @@ static bool only_registers(const struct harness *harness, const struct body *bod
 	switch (instr->op) {
 	case IR_CALL:
 		return harness->is_framework[callee] || harness->masks[callee] ||
-		       equals(entity->name, "run_test") ||
-		       (entity->model && entity->model->flags & MODEL_SETJMP);
+		       (test->shape == SHAPE_HANDED && index == test->instr) ||
+		       (entity->model && entity->model->flags & (MODEL_SETJMP | MODEL_PRINTS));
 	case IR_STORE:
-		return harness->is_framework[body_global(
-			body, address_base(body->unit, body->fn, instr->a, &offset))];
+		return is_harness_state(
+			harness,
+			body_global(body, address_base(body->unit, body->fn, instr->a, &offset)));
 	default:
 		return instr->op != IR_COPY && instr->op != IR_ZERO && instr->op != IR_OPAQUE;
 	}
@@ -53,112 +61,180 @@ static void exempt_call(struct harness *harness, enum side side, const struct re
 	const struct ir_stmt *site = body->fn ? statement_of(body, test->instr) : NULL;
 
 	for (uint32_t i = 0; site && i < body->fn->nr_instrs; i++)
-		if (lies_with(body, i, site) && !only_registers(harness, body, i))
+		if (lies_with(body, i, site) && !only_registers(harness, test, body, i))
 			return;
 	for (uint32_t i = 0; site && i < body->fn->nr_instrs; i++)
 		exemptions(harness, id, side)[i] |= lies_with(body, i, site);
 }
 
-/* Appends, in their order, what tells apart the tests of one function that both versions have. */
-static void describe_kept_tests(id_vec *out, struct harness *harness, enum side side, uint32_t id)
+static bool comes_or_goes(const struct harness *harness, uint32_t id)
 {
-	vec_each(test, &harness->binary->registrations[side]) {
-		bool is_kept =
-			test->table != IR_NONE && harness_registrar(harness, side, test) == id;
+	bool does = false;
 
-		vec_each(part, &harness->parts)
-			is_kept &= part->registration != test || !(part->is_new || part->is_gone);
-		if (!is_kept)
-			continue;
-		vec_push(out, side == NEW ? test->table
-					  : harness_entity(harness, id)
-						    ->pairing->side[OLD]
-						    .local_partner[test->table]);
-		vec_push(out, harness_resolve(harness, side, test->source, test->symbol));
-		vec_push(out, harness_resolve(harness, side, test->source, test->setup));
-		vec_each(symbol, &test->fixtures)
-			vec_push(out, harness_resolve(harness, side, test->source, *symbol));
-	}
+	vec_each(part, &harness->parts)
+		if (id && part->function == id)
+			does = part->is_new || part->is_gone;
+	return does;
 }
 
-static bool keeps_its_tests(struct harness *harness, uint32_t id)
+struct versioned_table {
+	const struct body *body;
+	struct table table;
+};
+
+/* The first cell from "at" on that is not in the row of a test that comes or goes. */
+static uint32_t next_kept_row(const struct harness *harness, const struct versioned_table *own,
+			      uint32_t at)
 {
-	id_vec kept[NR_SIDES] = { 0 };
-
-	side_each(side)
-		describe_kept_tests(&kept[side], harness, side, id);
-
-	const bool is_same = kept[OLD].nr && kept[OLD].nr == kept[NEW].nr &&
-			     !memcmp(kept[OLD].at, kept[NEW].at, kept[OLD].nr * sizeof(uint32_t));
-
-	side_each(side)
-		vec_release(&kept[side]);
-	return is_same;
+	for (uint32_t i = at; i < table_row_end(&own->table, at); i++)
+		if (comes_or_goes(harness, body_global(own->body, own->table.cells.at[i].value)))
+			return next_kept_row(harness, own, table_row_end(&own->table, at));
+	return at;
 }
 
-/* A row with an initial state, or with a test that was not made out, has to be compared. */
-static bool only_lists_tests(const struct harness *harness, const struct body *body, uint32_t stmt)
+static bool is_same_cell(const struct versioned_table tables[NR_SIDES], uint32_t old, uint32_t new)
 {
-	for (uint32_t i = 0; i < body->fn->nr_instrs; i++) {
-		const struct ir_instr *instr = &body->fn->instrs[i];
-		int64_t offset = 0;
+	const struct table_cell *x = &tables[OLD].table.cells.at[old],
+				*y = &tables[NEW].table.cells.at[new];
+	const struct body *from = tables[OLD].body, *to = tables[NEW].body;
+	const struct ir_instr *a = &from->fn->instrs[x->value], *b = &to->fn->instrs[y->value];
 
-		if (instr->stmt != stmt)
-			continue;
-		if (instr->op == IR_CALL || instr->op == IR_COPY)
+	if (x->offset != y->offset || a->op != b->op || a->type != b->type)
+		return false;
+	if (a->flags & b->flags & IR_PLACE)
+		return true;
+	if (a->op == IR_STRING)
+		return equals(ir_string(from->unit, a->ref), ir_string(to->unit, b->ref));
+	if (a->op == IR_GLOBAL)
+		return body_global(from, x->value) == body_global(to, y->value);
+	return a->op == IR_CONST && ir_constant(from->unit, a) == ir_constant(to->unit, b);
+}
+
+/* Whether the other rows are the same, and in the same order. */
+static bool keeps_other_rows(const struct harness *harness,
+			     const struct versioned_table tables[NR_SIDES])
+{
+	uint32_t old = 0, new = 0;
+
+	while (tables[OLD].table.row_size == tables[NEW].table.row_size) {
+		old = next_kept_row(harness, &tables[OLD], old);
+		new = next_kept_row(harness, &tables[NEW], new);
+
+		const uint32_t nr = table_row_end(&tables[OLD].table, old) - old;
+
+		if (nr != table_row_end(&tables[NEW].table, new) - new)
 			return false;
-		if (instr->op != IR_STORE)
-			continue;
-
-		const struct ir_instr *value = &body->fn->instrs[instr->b];
-
-		address_base(body->unit, body->fn, instr->a, &offset);
-		if (!(value->op == IR_CONST && !value->imm) &&
-		    !(value->op == IR_STRING && offset % (5 * sizeof(void *)) == 0) &&
-		    !harness->masks[body_global(body, instr->b)])
-			return false;
+		if (!nr)
+			return true;
+		for (uint32_t i = 0; i < nr; i++)
+			if (!is_same_cell(tables, old++, new ++))
+				return false;
 	}
-	return true;
+	return false;
 }
 
-static void exempt_constant(bool *exempt, const struct ir_func *fn, uint32_t value)
+/* Its length, as "sizeof" gives it. */
+static void exempt_length(struct harness *harness, uint32_t id, enum side side,
+			  const struct table *table)
 {
-	const struct ir_instr *instr = &fn->instrs[value];
+	const struct entity *entity = harness_entity(harness, id);
+	const struct ir_func *fn = entity->pairing ? entity->body[side].fn : NULL;
 
-	if (instr->op == IR_UDIV && fn->instrs[instr->a].op == IR_CONST &&
-	    fn->instrs[instr->b].op == IR_CONST)
-		exempt[value] = exempt[instr->a] = exempt[instr->b] = true;
-	else if (instr->op == IR_CONST)
-		exempt[value] = true;
+	for (uint32_t i = 0; fn && !harness->masks[id] && i < fn->nr_instrs; i++)
+		if (fn->instrs[i].op == IR_CONST &&
+		    (uint64_t)fn->instrs[i].imm == table->size / table->row_size &&
+		    entity->pairing->side[side].partner[i] == IR_NONE)
+			exemptions(harness, id, side)[i] = true;
 }
 
-/* The declaration of a cmocka table, and the count of its rows. */
-static void exempt_table(struct harness *harness, enum side side, const struct registration *test,
-			 uint32_t id)
+static bool has_call_or_copy(const struct ir_func *fn, uint32_t stmt)
 {
-	const struct body *body = &harness_entity(harness, id)->body[side];
-	const struct ir_func *fn = body->fn;
-	bool *exempt = exemptions(harness, id, side);
+	for (uint32_t i = 0; i < fn->nr_instrs; i++)
+		if (fn->instrs[i].stmt == stmt &&
+		    (fn->instrs[i].op == IR_CALL || fn->instrs[i].op == IR_COPY))
+			return true;
+	return false;
+}
+
+static void exempt_declaration(struct harness *harness, uint32_t id, enum side side, uint32_t local)
+{
+	const struct ir_func *fn = harness_entity(harness, id)->body[side].fn;
 	uint32_t stmt = IR_NONE;
 
 	for (uint32_t i = 0; i < fn->nr_instrs; i++)
-		if (fn->instrs[i].op == IR_BEGIN && fn->instrs[i].ref == test->table)
-			stmt = exempt[i] ? IR_NONE : fn->instrs[i].stmt;
-	if (stmt == IR_NONE || !only_lists_tests(harness, body, stmt))
+		if (fn->instrs[i].op == IR_BEGIN && fn->instrs[i].ref == local)
+			stmt = fn->instrs[i].stmt;
+	if (stmt == IR_NONE || has_call_or_copy(fn, stmt))
 		return;
 	for (uint32_t i = 0; i < fn->nr_instrs; i++)
-		exempt[i] |= fn->instrs[i].stmt == stmt;
-	exempt_constant(exempt, fn, ir_arg(fn, &fn->instrs[test->instr], 2));
+		exemptions(harness, id, side)[i] |= fn->instrs[i].stmt == stmt;
 }
 
-static void exempt_tables(struct harness *harness, uint32_t id)
+/* The same table in the other version, by its name. */
+static uint32_t other_local(const struct entity *entity, enum side side, uint32_t local)
 {
-	if (harness->differences.exempt[id][NEW] || !keeps_its_tests(harness, id))
+	const struct body *own = &entity->body[side], *other = &entity->body[other_side(side)];
+	const char *name = ir_string(own->unit, own->fn->locals[local].name);
+	uint32_t found = IR_NONE, nr = 0;
+
+	for (uint32_t i = 0; i < other->fn->nr_locals; i++) {
+		if (equals(ir_string(other->unit, other->fn->locals[i].name), name)) {
+			found = i;
+			nr++;
+		}
+	}
+	return nr == 1 ? found : IR_NONE;
+}
+
+static void exempt_local_table(struct harness *harness, uint32_t id, enum side side, uint32_t local)
+{
+	const struct entity *entity = harness_entity(harness, id);
+	struct versioned_table tables[NR_SIDES];
+	uint32_t locals[NR_SIDES];
+
+	locals[side] = local;
+	if ((locals[other_side(side)] = other_local(entity, side, local)) == IR_NONE)
+		return;
+	side_each(each)
+		tables[each] = (struct versioned_table){
+			&entity->body[each],
+			table_of_local(entity->body[each].unit, entity->body[each].fn, locals[each])
+		};
+
+	const bool is_kept = keeps_other_rows(harness, tables);
+
+	side_each(each) {
+		if (is_kept) {
+			exempt_declaration(harness, id, each, locals[each]);
+			exempt_length(harness, id, each, &tables[each].table);
+		}
+		vec_release(&tables[each].table.cells);
+	}
+}
+
+static void exempt_static_table(struct harness *harness, uint32_t id)
+{
+	const struct entity *entity = harness_entity(harness, id);
+	struct versioned_table tables[NR_SIDES];
+
+	if (!entity_is_in_both(entity) || id_vec_has(&harness->kept_tables, id))
 		return;
 	side_each(side)
-		vec_each(test, &harness->binary->registrations[side])
-			if (test->table != IR_NONE && harness_registrar(harness, side, test) == id)
-				exempt_table(harness, side, test, id);
+		tables[side] =
+			(struct versioned_table){ &entity->body[side],
+						  table_of_object(entity->body[side].unit,
+								  entity->body[side].fn->symbol) };
+	if (keeps_other_rows(harness, tables)) {
+		vec_push(&harness->kept_tables, id);
+		for (uint32_t user = 0; user < harness->program->entities.nr; user++)
+			graph_each(used, &harness->roots.references, user)
+				side_each(side)
+					if (*used == id)
+						exempt_length(harness, user, side,
+							      &tables[side].table);
+	}
+	side_each(side)
+		vec_release(&tables[side].table.cells);
 }
 
 void exempt_registrations(struct harness *harness)
@@ -171,13 +247,24 @@ void exempt_registrations(struct harness *harness)
 			continue;
 
 		const uint32_t id = harness_registrar(harness, side, test);
+		const uint32_t object = harness_resolve(harness, side, test->source, test->object);
 		const struct entity *registrar = harness_entity(harness, id);
 
-		if (!registrar->pairing || !entity_is_in_both(registrar))
+		if (entity_is_in_both(harness_entity(harness, object)))
+			exempt_static_table(harness, object);
+		else if (!registrar->pairing || !entity_is_in_both(registrar))
 			continue;
-		if (test->kind == TEST_CMOCKA)
-			exempt_tables(harness, id);
-		else
+		else if (test->local != IR_NONE)
+			exempt_local_table(harness, id, side, test->local);
+		else if (test->role == ROLE_TEST)
 			exempt_call(harness, side, test);
 	}
+}
+
+void exempt_objects(struct harness *harness)
+{
+	vec_each(id, &harness->kept_tables)
+		harness->differences.is_altered[*id] =
+			harness->differences.is_altered[harness_entity(harness, *id)->storage] =
+				false;
 }

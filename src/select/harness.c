@@ -88,8 +88,9 @@ static void add_part(struct harness *harness, enum side side, const struct regis
 	if (side == OLD && is_in_both)
 		return;
 	vec_push(&part.entries, part.function);
-	vec_each(symbol, &test->fixtures)
-		id_vec_add(&part.entries, harness_resolve(harness, side, test->source, *symbol));
+	vec_each(fixture, &test->fixtures)
+		id_vec_add(&part.entries,
+			   harness_resolve(harness, side, fixture->source, fixture->symbol));
 	if (test->uses_named_fixtures)
 		add_named_fixtures(harness, &part);
 	vec_each(id, &part.entries)
@@ -225,8 +226,12 @@ void harness_open(struct harness *out, const struct binaries *binaries, const st
 		add_part(out, OLD, test);
 	find_frame(out);
 	find_roots(out);
+	out->tallies = find_tallies(out);
+	find_relauncher(out, binaries);
+	out->forks_each_test |= out->relauncher != 0;
 	exempt_registrations(out);
 	differences_find(&out->differences, find_proved(out->program, proofs));
+	exempt_objects(out);
 }
 
 bool harness_is_near_change(const struct harness *harness)
@@ -257,8 +262,9 @@ static void find_static_regions(struct harness *harness)
 
 	bits_each(id, harness->roots.live, harness_words(harness)) {
 		const struct entity *entity = harness_entity(harness, id);
-		set_id *set =
-			harness->is_framework[id] ? &harness->framework_state : &harness->statics;
+		set_id *set = harness->is_framework[id] || bits_has(harness->tallies, id)
+				      ? &harness->framework_state
+				      : &harness->statics;
 
 		if (entity->kind == ENTITY_OBJECT && entity_is_defined(entity))
 			*set = set_union(
@@ -292,6 +298,29 @@ static void find_inherited(struct harness *harness, uint64_t *const *inherited)
 	vec_release(&arcs);
 }
 
+/* No pointer gets from one process to another. */
+static bool trace_apart(struct harness *harness, const struct budget *budget)
+{
+	struct part *frame = harness->parts.at;
+
+	walk_part(harness, frame,
+		  arena_array(&harness->arena, harness_words(harness), sizeof(uint64_t)));
+
+	uint64_t *inherited = arena_copy(&harness->arena, frame->trace.named,
+					 harness_words(harness), sizeof(uint64_t));
+
+	/* The rows of the table are for other processes to call. */
+	for (uint32_t id = 0; harness->relauncher && id < harness->program->entities.nr; id++)
+		if (harness->masks[id])
+			bits_remove(inherited, id);
+	for (uint32_t i = 1; i < harness->parts.nr; i++) {
+		if (budget_spent(budget))
+			return false;
+		walk_part(harness, &harness->parts.at[i], inherited);
+	}
+	return true;
+}
+
 /* The first walk shows what each part can pass on, and the second makes use of that. */
 bool harness_trace(struct harness *harness, const struct budget *budget)
 {
@@ -301,6 +330,9 @@ bool harness_trace(struct harness *harness, const struct budget *budget)
 	if (!memory_analyse(&harness->memory, harness->program, &harness->roots, budget))
 		return false;
 	find_static_regions(harness);
+	find_side_modes(harness);
+	if (harness->forks_each_test)
+		return trace_apart(harness, budget);
 	for (uint32_t i = 0; i < harness->parts.nr; i++) {
 		if (budget_spent(budget))
 			return false;
@@ -322,6 +354,7 @@ void harness_release(struct harness *harness)
 		trace_release(&part->trace);
 	}
 	vec_release(&harness->parts);
+	vec_release(&harness->kept_tables);
 	if (harness->has_memory)
 		memory_release(&harness->memory);
 	roots_release(&harness->roots);

@@ -53,13 +53,18 @@ struct harness {
 	/* By entity */
 	uint8_t *masks;
 	bool *is_framework;
+	const uint64_t *tallies;
 
 	struct roots roots;
 	struct memory memory;
 	bool has_memory;
 	struct map constants;		 /* see values.c */
 	set_id statics, framework_state; /* regions */
+	id_vec kept_tables;		 /* see exempt_objects() */
 	bool forks_each_test;
+	uint32_t relauncher; /* the function by which it starts itself for each test, or 0 */
+	bool **is_side_mode; /* by entity and block, or NULL: no test runs in a process that gets
+				there */
 	struct arena arena;
 };
 
@@ -79,6 +84,16 @@ void harness_release(struct harness *harness);
 
 /* exempt.c: lets the frame step over the registration of each test that is new or gone. */
 void exempt_registrations(struct harness *harness);
+
+/* Once the differences are found, takes back those of tables that only gain or lose such tests. */
+void exempt_objects(struct harness *harness);
+
+/* tallies.c: the variables in which tests only report to the harness. A bit set in the arena. */
+const uint64_t *find_tallies(struct harness *harness);
+
+/* relaunch.c. The second needs the memory. */
+void find_relauncher(struct harness *harness, const struct binaries *binaries);
+void find_side_modes(struct harness *harness);
 
 /*
  * walk.c: follows a part from its entries. A call through a pointer may go to what the part names

@@ -113,6 +113,17 @@ static void select_dependents(struct suite *suite)
 	intern_release(&provided);
 }
 
+/* A test that drives a program from outside runs the one that its executable is named after. */
+static bool is_built_from(const struct suite *suite, uint32_t t, const struct binary *binary)
+{
+	const struct subject *subject = &suite->subjects.at[t];
+	const struct job *job = &suite->selection->jobs.at[suite->selection->tests.at[t].job];
+	const char *rest = skip_prefix(path_basename(binary->path), path_basename(job->executable));
+
+	return subject->binaries.nr ? subject_has_binary(subject, binary)
+				    : rest && equals(rest, ".c");
+}
+
 /* An old executable would pass whatever the change does. */
 static void find_unbuilt(struct suite *suite, uint32_t t)
 {
@@ -123,10 +134,10 @@ static void find_unbuilt(struct suite *suite, uint32_t t)
 	for (uint32_t i = 0; job->executable && !job->newer_source && i < change->nr_files; i++) {
 		const char *path = change->files[i].path[NEW];
 
-		vec_each(binary, &suite->subjects.at[t].binaries)
+		vec_each(binary, &suite->binaries.list)
 			if (path && intern_find_string(&(*binary)->files, path) &&
-			    file_is_newer(path_join(&selection->arena, change->repo->top, path),
-					  job->executable))
+			    is_built_from(suite, t, *binary) &&
+			    builds_predate(&suite->builds, job->executable, path))
 				job->newer_source = arena_strdup(&selection->arena, path);
 	}
 }

@@ -106,7 +106,7 @@ static bool may_follow(struct harness *harness, const struct part *first, const 
 {
 	const struct registration *a = first->registration, *b = second->registration;
 
-	if (!a || !b || first->is_gone || second->is_gone || a->kind == TEST_CHECK ||
+	if (!a || !b || first->is_gone || second->is_gone || !a->runs_there || !b->runs_there ||
 	    !harness->main || harness_registrar(harness, NEW, a) != harness->main ||
 	    harness_registrar(harness, NEW, b) != harness->main)
 		return true;
@@ -154,8 +154,9 @@ bool passes_state(struct harness *harness, const struct part *writer, const stru
 {
 	const unsigned states = writer->trace.states_written & reader->trace.states_read;
 
+	/* What a harness reads back of a process that it started is the test's output. */
 	if (harness->forks_each_test && writer->registration)
-		return states & 1u << STATE_FILES;
+		return states & 1u << STATE_FILES && (reader->registration || !harness->relauncher);
 	return (states || shares_memory(harness, writer, reader)) &&
 	       may_follow(harness, writer, reader);
 }

@@ -107,19 +107,11 @@ static void spread_from(struct judge *judge, uint32_t index)
 	}
 }
 
-static bool is_made_of(const struct subject *subject, const struct binary *binary)
-{
-	vec_each(own, &subject->binaries)
-		if (*own == binary)
-			return true;
-	return false;
-}
-
 static void select_all_of(struct suite *suite, const struct binary *binary, const char *reason,
 			  bool is_firm)
 {
 	for (uint32_t t = 0; t < suite->subjects.nr; t++)
-		if (is_made_of(&suite->subjects.at[t], binary))
+		if (subject_has_binary(&suite->subjects.at[t], binary))
 			suite_select(suite, t, arena_strdup(&suite->selection->arena, reason),
 				     DISTANCE_UNKNOWN, is_firm);
 }
@@ -137,22 +129,32 @@ static void pass_on(const struct judge *judge, uint32_t index, uint32_t t)
 			 arena_strdup(judge->arena, harness_entity(judge->harness, *id)->name));
 }
 
+static bool is_subject_of(const struct subject *subject, const struct harness *harness,
+			  const struct part *part)
+{
+	return subject_has_binary(subject, harness->binary) &&
+	       (!subject->part ||
+		(part->registration && equals(part->registration->name, subject->part)));
+}
+
+/* A test that only some build of the program has is no subject, and speaks through all that are. */
 static void pass_on_verdicts(const struct judge *judge)
 {
 	const struct harness *harness = judge->harness;
+	const struct suite *suite = judge->suite;
 
-	for (uint32_t t = 0; t < judge->suite->subjects.nr; t++) {
-		const struct subject *subject = &judge->suite->subjects.at[t];
+	for (uint32_t i = 0; i < harness->parts.nr; i++) {
+		const struct part *part = &harness->parts.at[i];
+		bool is_named = !part->registration || part->registration->role != ROLE_TEST;
 
-		for (uint32_t i = 0; is_made_of(subject, harness->binary) && i < harness->parts.nr;
-		     i++) {
-			const struct part *part = &harness->parts.at[i];
-
-			if (judge->verdicts[i].reason && !part->is_gone &&
-			    (!subject->part || (part->registration &&
-						equals(part->registration->name, subject->part))))
+		if (!judge->verdicts[i].reason || part->is_gone)
+			continue;
+		vec_each(subject, &suite->subjects)
+			is_named |= is_subject_of(subject, harness, part);
+		for (uint32_t t = 0; t < suite->subjects.nr; t++)
+			if (is_named ? is_subject_of(&suite->subjects.at[t], harness, part)
+				     : subject_has_binary(&suite->subjects.at[t], harness->binary))
 				pass_on(judge, i, t);
-		}
 	}
 }
 
@@ -165,6 +167,13 @@ static void judge_parts(struct suite *suite, struct harness *harness)
 		judge_alone(&judge, i);
 	for (uint32_t i = 0; i < judge.pending.nr; i++)
 		spread_from(&judge, judge.pending.at[i]);
+	if (!judge.pending.nr && harness->is_side_mode) {
+		harness->is_side_mode = NULL;
+		walk_part(harness, harness->parts.at, NULL);
+		judge_alone(&judge, 0);
+		if (judge.pending.nr)
+			spread_from(&judge, 0);
+	}
 	pass_on_verdicts(&judge);
 	vec_release(&judge.pending);
 }
@@ -176,6 +185,38 @@ static bool needs_a_look(struct suite *suite, const struct harness *harness)
 	bits_each(id, harness->roots.live, harness_words(harness))
 		if (leads_to_unseen_code(harness, id))
 			return suite_hazards(suite)->summary;
+	return false;
+}
+
+static bool lies_in_function(const struct ir_unit *unit, uint32_t line)
+{
+	for (uint32_t f = 0; unit && f < unit->nr_funcs; f++)
+		if (!unit->funcs[f].file && unit->funcs[f].line <= line &&
+		    line <= unit->funcs[f].end_line)
+			return true;
+	return false;
+}
+
+/* Unity's generator reads macros such as TEST_CASE, which expand to nothing. */
+static bool directs_runner_otherwise(const struct suite *suite, const struct binary *binary)
+{
+	const struct file_change *file =
+		binary->needs_runner ? change_find(suite->request->change, NEW, binary->path)
+				     : NULL;
+	static const char *const macros[] = { "TEST_CASE", "TEST_RANGE", "TEST_MATRIX",
+					      "TEST_SOURCE_FILE", "TEST_FILE" };
+	bool has_any = false;
+
+	side_each(side)
+		for (size_t i = 0; file && file->text[side] && i < ARRAY_SIZE(macros); i++)
+			has_any = has_any || strstr(file->text[side], macros[i]);
+	for (uint32_t i = 0; has_any && i < file->nr_hunks; i++)
+		side_each(side)
+			for (uint32_t n = 0; n < file->hunks[i].nr[side]; n++)
+				if (!lies_in_function(
+					    suite->sources->list.at[binary->root].unit[side],
+					    file->hunks[i].first[side] + n))
+					return true;
 	return false;
 }
 
@@ -226,9 +267,12 @@ void select_statically(struct suite *suite)
 		bool is_open = false;
 
 		vec_each(subject, &suite->subjects)
-			is_open |= !subject->is_firm && is_made_of(subject, *binary);
-		if (is_open && (!suite->selection->is_proved || (*binary)->has_wrappers ||
-				(*binary)->unlinked))
+			is_open |= !subject->is_firm && subject_has_binary(subject, *binary);
+		if (is_open && directs_runner_otherwise(suite, *binary))
+			select_all_of(suite, *binary,
+				      "the text that its runner is generated from changed", true);
+		else if (is_open && (!suite->selection->is_proved || (*binary)->has_wrappers ||
+				     (*binary)->unlinked))
 			judge_binary(suite, *binary);
 	}
 	for (uint32_t t = 0; !suite->selection->is_proved && t < suite->subjects.nr; t++)

@@ -8,9 +8,10 @@
 #include "util/str.h"
 
 enum {
-	CONTEXTS_PER_FUNCTION = 16, /* further calls share one, in which nothing is known */
-	MOST_ARGUMENTS = 8,	    /* that can be known */
-	DEEPEST_CALL = 200,	    /* what lies deeper is put off, to spare the stack */
+	CONTEXTS_PER_FUNCTION = 16,  /* further calls share one, in which nothing is known */
+	WORK_OF_ALL_PARTS = 1 << 26, /* instructions; a large suite has fewer contexts */
+	MOST_ARGUMENTS = 8,	     /* that can be known */
+	DEEPEST_CALL = 200,	     /* what lies deeper is put off, to spare the stack */
 };
 
 struct context {
@@ -22,20 +23,30 @@ struct change_met {
 	uint32_t within, changed, instr;
 };
 
+/* A union of many sets, most of which come again and again. */
+struct regions_seen {
+	uint64_t *regions;
+	struct map sets;
+};
+
 struct walker {
 	struct harness *harness;
 	const struct part *part;
 	struct trace *trace;
 	const uint64_t *inherited;
 	id_vec entries;
-	uint64_t *passed_over; /* targets of pointers that were not named at the time */
+	uint32_t *passed_over; /* by a target of a pointer that was not named at the time: its
+				  caller */
+	struct regions_seen reads, writes;
 
 	struct intern contexts;
 	VEC(struct value) results; /* by context, less one */
 	uint8_t *nr_contexts;	   /* by entity */
-	uint32_t depth;
+	uint32_t max_contexts, depth;
 	id_vec put_off;
 
+	struct map sites;	 /* whose guesses are made */
+	bool has_called_back[2]; /* from outside code, and from a framework */
 	struct map is_arc;
 	arc_vec arcs; /* from caller to callee; entity 0 calls the entries */
 	VEC(struct change_met) met;
@@ -55,6 +66,24 @@ struct activation {
 static struct value enter(struct walker *walker, uint32_t caller, uint32_t id,
 			  const struct context *context);
 
+static void note_regions(struct regions_seen *seen, const struct walker *walker, set_id set)
+{
+	if (!set || map_get(&seen->sets, set))
+		return;
+	map_put(&seen->sets, set, 1);
+	set_add_to(seen->regions, &walker->harness->memory.sets, set);
+}
+
+static set_id take_regions(struct regions_seen *seen, struct memory *memory)
+{
+	const set_id set =
+		set_from_bits(&memory->sets, seen->regions, bits_words(memory->nr_regions));
+
+	free(seen->regions);
+	map_release(&seen->sets);
+	return set;
+}
+
 static void note_states(struct walker *walker, unsigned reads, unsigned writes)
 {
 	walker->trace->states_read |= reads & ~(1u << STATE_TIME | 1u << STATE_CLOCK);
@@ -72,7 +101,8 @@ static void name_undefined(struct walker *walker, uint32_t user, uint32_t id)
 		note_states(walker, entity->model->reads, entity->model->writes);
 	if (entity->kind == ENTITY_OBJECT && !has_word("stdout stderr", entity->name))
 		walker->trace->touches_outside = true;
-	if (leads_to_unseen_code(harness, id))
+	if (leads_to_unseen_code(harness, id) &&
+	    !(user && user == harness->relauncher && is_launcher(entity->name)))
 		walker->trace->unseen = id;
 }
 
@@ -136,7 +166,7 @@ static void call_guessed(struct walker *walker, uint32_t caller, uint32_t id)
 	    bits_has(walker->trace->named, id))
 		enter(walker, caller, id, NULL);
 	else
-		bits_add(walker->passed_over, id);
+		walker->passed_over[id] = caller;
 }
 
 static void call_outside(struct walker *walker, uint32_t caller, bool is_framework)
@@ -145,11 +175,13 @@ static void call_outside(struct walker *walker, uint32_t caller, bool is_framewo
 	struct memory *memory = &harness->memory;
 	struct trace *trace = walker->trace;
 
+	if (walker->has_called_back[is_framework])
+		return;
+	walker->has_called_back[is_framework] = true;
 	if (!is_framework || walker->part->registration)
-		trace->reads = set_union(&memory->sets, trace->reads, memory->outside);
+		note_regions(&walker->reads, walker, memory->outside);
 	if (!is_framework) {
-		trace->writes = set_union(&memory->sets, trace->writes,
-					  memory->summaries[OUTSIDE_CODE].writes);
+		note_regions(&walker->writes, walker, memory->summaries[OUTSIDE_CODE].writes);
 		trace->touches_outside = trace->frees = true;
 		note_states(walker, ~0u, ~0u);
 	}
@@ -222,12 +254,22 @@ static struct value call(struct walker *walker, const struct activation *caller,
 		&walker->harness->memory.sites.at[caller->accesses[index].site];
 
 	walker->trace->frees |= site->may_free;
-	call_each(walker, caller->id, &site->callbacks);
-	call_each(walker, caller->id, &site->at_exit);
-	if (instr->op == IR_CALL && caller->values[instr->a].kind == VALUE_ADDRESS)
-		return call_known(walker, caller, instr, caller->values[instr->a].entity);
-	call_each(walker, caller->id, &site->targets);
-	return ANY_VALUE;
+
+	/* Which functions a pointer may lead to is the same in every context. */
+	const bool is_known =
+		instr->op == IR_CALL && caller->values[instr->a].kind == VALUE_ADDRESS;
+	const uint64_t key = map_key(caller->accesses[index].site, is_known);
+
+	if ((site->callbacks.nr || site->at_exit.nr || !is_known) &&
+	    !map_get(&walker->sites, key)) {
+		map_put(&walker->sites, key, 1);
+		call_each(walker, caller->id, &site->callbacks);
+		call_each(walker, caller->id, &site->at_exit);
+		if (!is_known)
+			call_each(walker, caller->id, &site->targets);
+	}
+	return is_known ? call_known(walker, caller, instr, caller->values[instr->a].entity)
+			: ANY_VALUE;
 }
 
 static struct value execute(struct walker *walker, struct activation *at, uint32_t index)
@@ -254,14 +296,10 @@ static struct value execute(struct walker *walker, struct activation *at, uint32
 static void note_effects(struct walker *walker, const struct activation *at, uint32_t block)
 {
 	const struct ir_func *fn = at->body->fn;
-	struct sets *sets = &walker->harness->memory.sets;
-	struct trace *trace = walker->trace;
 
 	for (uint32_t i = fn->blocks[block].first; i <= ir_terminator(fn, block); i++) {
-		if (at->accesses[i].reads)
-			trace->reads = set_union(sets, trace->reads, at->accesses[i].reads);
-		if (at->accesses[i].writes)
-			trace->writes = set_union(sets, trace->writes, at->accesses[i].writes);
+		note_regions(&walker->reads, walker, at->accesses[i].reads);
+		note_regions(&walker->writes, walker, at->accesses[i].writes);
 		if (fn->instrs[i].op == IR_GLOBAL)
 			name(walker, at->id, body_global(at->body, i));
 	}
@@ -271,6 +309,9 @@ static void run_block(struct walker *walker, struct activation *at, uint32_t blo
 {
 	const struct ir_func *fn = at->body->fn;
 	const uint32_t last = ir_terminator(fn, block), tested = fn->instrs[last].a;
+	const bool *is_side_mode = walker->harness->is_side_mode && !walker->part->registration
+					   ? walker->harness->is_side_mode[at->id]
+					   : NULL;
 
 	if (!at->values[last].kind)
 		note_effects(walker, at, block);
@@ -282,7 +323,7 @@ static void run_block(struct walker *walker, struct activation *at, uint32_t blo
 	for (uint32_t e = 0; e < fn->blocks[block].nr_edges; e++) {
 		const uint32_t next = ir_successor(fn, block, e);
 
-		if (at->is_reached[next] ||
+		if (at->is_reached[next] || (is_side_mode && is_side_mode[next]) ||
 		    !value_allows_edge(fn, block, e,
 				       tested == IR_NONE ? ANY_VALUE : at->values[tested]))
 			continue;
@@ -374,7 +415,7 @@ static struct value enter(struct walker *walker, uint32_t caller, uint32_t id,
 		return ANY_VALUE;
 	}
 	context.entity = id;
-	if (!known || (walker->nr_contexts[id] >= CONTEXTS_PER_FUNCTION &&
+	if (!known || (walker->nr_contexts[id] >= walker->max_contexts &&
 		       !intern_find(&walker->contexts, &context, sizeof(context))))
 		for (uint32_t i = 0; i < MOST_ARGUMENTS; i++)
 			context.args[i] = ANY_VALUE;
@@ -394,15 +435,33 @@ static void find_entries(struct walker *walker)
 			vec_push(&walker->entries, id);
 }
 
+static bool enter_newly_named(struct walker *walker)
+{
+	bool has_any = false;
+
+	bits_each(id, walker->trace->named, harness_words(walker->harness)) {
+		const uint32_t caller = walker->passed_over[id];
+
+		if (!caller)
+			continue;
+		walker->passed_over[id] = 0;
+		enter(walker, caller, id, NULL);
+		has_any = true;
+	}
+	return has_any;
+}
+
 static void enter_entries(struct walker *walker)
 {
 	vec_each(id, &walker->entries)
 		enter(walker, 0, *id, NULL);
-	while (walker->put_off.nr) {
-		const uint32_t id = vec_pop(&walker->put_off);
+	do {
+		while (walker->put_off.nr) {
+			const uint32_t id = vec_pop(&walker->put_off);
 
-		enter(walker, id, id, NULL);
-	}
+			enter(walker, id, id, NULL);
+		}
+	} while (enter_newly_named(walker));
 }
 
 static void find_nearest_change(const struct walker *walker)
@@ -439,44 +498,33 @@ static void find_nearest_change(const struct walker *walker)
 	arena_release(&arena);
 }
 
-static bool has_named_since(const struct walker *walker)
-{
-	bits_each(id, walker->passed_over, harness_words(walker->harness))
-		if (bits_has(walker->trace->named, id))
-			return true;
-	return false;
-}
-
-static void forget_contexts(struct walker *walker)
-{
-	intern_release(&walker->contexts);
-	walker->contexts = (struct intern){ 0 };
-	walker->results.nr = 0;
-	memset(walker->nr_contexts, 0, walker->harness->program->entities.nr);
-	memset(walker->passed_over, 0, harness_words(walker->harness) * sizeof(uint64_t));
-}
-
 void walk_part(struct harness *harness, struct part *part, const uint64_t *inherited)
 {
 	struct walker walker = { harness, part, &part->trace, .inherited = inherited };
 
 	trace_release(&part->trace);
 	part->trace.named = xcalloc(harness_words(harness), sizeof(uint64_t));
-	walker.passed_over = xcalloc(harness_words(harness), sizeof(uint64_t));
+	walker.passed_over = xcalloc(harness->program->entities.nr, sizeof(uint32_t));
+	walker.reads.regions = xcalloc(bits_words(harness->memory.nr_regions), sizeof(uint64_t));
+	walker.writes.regions = xcalloc(bits_words(harness->memory.nr_regions), sizeof(uint64_t));
+	walker.max_contexts = (uint32_t)MIN(
+		CONTEXTS_PER_FUNCTION,
+		WORK_OF_ALL_PARTS / ((uint64_t)harness->parts.nr * harness->memory.nr_instrs + 1));
 	walker.nr_contexts = xcalloc(harness->program->entities.nr, 1);
 	find_entries(&walker);
-	for (bool is_done = false; !is_done; forget_contexts(&walker)) {
-		enter_entries(&walker);
-		is_done = !has_named_since(&walker);
-	}
+	enter_entries(&walker);
+	part->trace.reads = take_regions(&walker.reads, &harness->memory);
+	part->trace.writes = take_regions(&walker.writes, &harness->memory);
 	if (walker.met.nr)
 		find_nearest_change(&walker);
+	intern_release(&walker.contexts);
 	vec_release(&walker.entries);
 	vec_release(&walker.results);
 	vec_release(&walker.put_off);
 	vec_release(&walker.arcs);
 	vec_release(&walker.met);
 	map_release(&walker.is_arc);
+	map_release(&walker.sites);
 	free(walker.passed_over);
 	free(walker.nr_contexts);
 }

@@ -39,7 +39,7 @@ bool path_holds_no_test(const struct change *change, const char *path)
 	const struct snapshot_file *file = snapshot_find(&change->side[NEW], path);
 
 	return (file && file->in_submodule) || path_is_framework_sample(change, path) ||
-	       file_is_vendored(path) ||
+	       file_is_vendored(path) || strstr(path_basename(path), "bench") ||
 	       path_has_folder(path,
 			       "helper helpers data testdata fixtures inputs fuzz CMakeFiles");
 }
@@ -118,12 +118,27 @@ static void take_in(struct binaries *binaries, struct binary *binary, uint32_t i
 		if (!unit || !may_register)
 			continue;
 		binary->kinds |= frameworks_used(unit);
-		binary->misses_tests |= !find_registrations(&binary->registrations[side], unit, id,
-							    &binaries->arena);
 		if (binaries->facts[id].needs_runner)
 			find_unity_functions(&binary->registrations[side], unit, id);
 	}
 	binary->has_generated_code |= binary->reads_generated_header;
+}
+
+static void find_registrations(struct binaries *binaries, struct binary *binary, enum side side)
+{
+	registration_vec *tests = &binary->registrations[side];
+
+	find_shapes(tests, binaries->sources, &binary->sources, binary->root, side);
+	binary->misses_tests |= !apply_frameworks(tests, binaries->sources, &binary->sources, side,
+						  &binaries->arena);
+}
+
+static bool is_configured(const struct binaries *binaries, const char *path)
+{
+	vec_each(setting, &binaries->config->tests)
+		if (setting->is_template && !setting->each && path_ends_with(setting->source, path))
+			return true;
+	return false;
 }
 
 struct binary *binaries_add(struct binaries *binaries, uint32_t root)
@@ -133,6 +148,7 @@ struct binary *binaries_add(struct binaries *binaries, uint32_t root)
 	const struct members members = linkage_members(&binaries->linkage, root);
 
 	binary->root = root;
+	binary->needs_runner = binaries->facts[root].needs_runner;
 	binary->path = ir_path(source_unit(source), 0);
 	binary->is_gone = !source->unit[NEW];
 	binary->is_unparsed = source_unit(source)->failure;
@@ -141,6 +157,10 @@ struct binary *binaries_add(struct binaries *binaries, uint32_t root)
 	binary->unlinked = members.unlinked;
 	vec_each(id, &binary->sources)
 		take_in(binaries, binary, *id);
+	side_each(side)
+		if (!binary->needs_runner && (binary->kinds || file_is_of_tests(binary->path) ||
+					      is_configured(binaries, binary->path)))
+			find_registrations(binaries, binary, side);
 	vec_push(&binaries->list, binary);
 	return binary;
 }
@@ -199,10 +219,24 @@ static bool needs_runner(const struct binaries *binaries, uint32_t source)
 	return is_needed;
 }
 
+/* It lies among the tests and does not compile here, so nothing is seen to use it. */
+static bool is_lost_test(const struct binaries *binaries, uint32_t source)
+{
+	const struct ir_unit *unit = binaries->sources->list.at[source].unit[NEW];
+
+	if (!unit || !unit->failure || !file_is_of_tests(ir_path(unit, 0)) ||
+	    path_holds_no_test(binaries->change, ir_path(unit, 0)))
+		return false;
+	vec_each(binary, &binaries->list)
+		if (id_vec_has(&(*binary)->sources, source))
+			return false;
+	return true;
+}
+
 void binaries_find(struct binaries *out, const struct sources *sources, const struct change *change,
 		   const struct config *config)
 {
-	*out = (struct binaries){ sources, change, .models = models_load(config) };
+	*out = (struct binaries){ sources, change, config, .models = models_load(config) };
 	ARENA_NEW(&out->arena, out->facts, sources->list.nr);
 	linkage_open(&out->linkage, sources);
 
@@ -225,6 +259,12 @@ void binaries_find(struct binaries *out, const struct sources *sources, const st
 	for (uint32_t i = 0; i < sources->list.nr; i++)
 		if (out->facts[i].needs_runner)
 			add_root(out, i);
+	for (uint32_t i = 0; i < sources->list.nr; i++) {
+		if (is_lost_test(out, i)) {
+			roles[i].is_root = true;
+			add_root(out, i);
+		}
+	}
 }
 
 bool binaries_is_root(const struct binaries *binaries, uint32_t source)

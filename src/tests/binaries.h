@@ -17,6 +17,7 @@ struct binary {
 	const char *unlinked; /* as in struct members */
 
 	bool is_test;
+	bool needs_runner;	    /* the build generates its "main", from the text of its root */
 	bool is_gone;		    /* only the old version has it */
 	bool is_unparsed;	    /* its root does not compile */
 	bool misses_tests;	    /* it registers some that were not made out */
@@ -30,6 +31,7 @@ struct binary {
 struct binaries {
 	const struct sources *sources;
 	const struct change *change;
+	const struct config *config;
 	struct models *models;
 	VEC(struct binary *) list;
 

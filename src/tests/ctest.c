@@ -2,7 +2,9 @@
  * CTest's tests, from the files that CMake writes for it. Asking ctest would run those files, and
  * they are code.
  */
+#include "build/cmake-script.h"
 #include "tests/lists.h"
+#include "util/folder.h"
 #include "util/intern.h"
 #include "util/path.h"
 #include "util/str.h"
@@ -10,76 +12,40 @@
 
 #include <strings.h>
 
+typedef VEC(struct listed_test) listed_vec;
+
 struct reader {
 	struct builds *builds;
-	struct intern files; /* read so far */
-	struct intern names; /* of the tests, in their order */
+	struct build_reader files_reader;
+	struct cmake_script script;
+	const char *configuration; /* or NULL */
+	struct intern files;	   /* read so far */
 	str_vec folders;
+	listed_vec tests;   /* each folder has names of its own */
+	struct intern keys; /* of those, by folder and name */
 };
 
-static const char *read_bracket(struct buffer *word, const char *at)
+static const char *key_of(struct reader *reader, const char *folder, const char *name)
 {
-	const size_t level = strspn(at + 1, "=");
-
-	for (at += level + 2; *at; at++) {
-		if (*at == ']' && strspn(at + 1, "=") == level && at[level + 1] == ']')
-			return at + level + 2;
-		buffer_add_char(word, *at);
-	}
-	return at;
+	return arena_printf(reader->builds->arena, "%s\n%s", folder, name);
 }
 
-static const char *read_word(struct buffer *word, const char *at)
+static const char *keep(struct reader *reader, const char *text)
 {
-	const bool is_quoted = *at == '"';
-
-	if (*at == '[' && at[1 + strspn(at + 1, "=")] == '[')
-		return read_bracket(word, at);
-	for (at += is_quoted; *at && !strchr(is_quoted ? "\"" : BLANKS "()", *at); at++) {
-		at += *at == '\\' && at[1];
-		buffer_add_char(word, *at);
-	}
-	return at + (is_quoted && *at);
+	return arena_strdup(reader->builds->arena, text);
 }
 
-/* Sets "words" to the name of the next command and its arguments. */
-static const char *read_command(str_vec *words, const char *at, struct arena *arena)
+static void add_test(struct reader *reader, const char *folder, const str_vec *args)
 {
-	struct buffer word = { 0 };
+	struct listed_test test = { keep(reader, args->at[0]), .folder = folder };
 
-	words->nr = 0;
-	for (unsigned depth = 0; *(at += strspn(at, BLANKS));) {
-		if (*at == '#') {
-			at = strchrnul(at, '\n');
-		} else if (*at == '(') {
-			depth++;
-			at++;
-		} else if (*at == ')') {
-			at++;
-			if (depth-- <= 1)
-				break;
-		} else {
-			buffer_truncate(&word, 0);
-			at = read_word(&word, at);
-			vec_push(words, arena_strdup(arena, buffer_string(&word)));
-		}
-	}
-	buffer_release(&word);
-	return at;
-}
-
-/* A build with several configurations lists a test once for each. */
-static void add_test(struct reader *reader, const char *folder, const str_vec *words)
-{
-	struct builds *builds = reader->builds;
-	struct listed_test test = { words->at[1], .folder = folder };
-
-	if (intern_add_string(&reader->names, test.name) <= builds->tests.nr)
+	if (intern_add_string(&reader->keys, key_of(reader, folder, test.name)) <= reader->tests.nr)
 		return;
-	for (uint32_t i = 2; i < words->nr; i++)
-		vec_push(&test.command, words->at[i]);
+	for (uint32_t i = 1; i < args->nr; i++)
+		vec_push(&test.command, keep(reader, args->at[i]));
 	vec_push(&test.provides, test.name);
-	vec_push(&builds->tests, test);
+	test.executable = path_join(reader->builds->arena, folder, test.command.at[0]);
+	vec_push(&reader->tests, test);
 }
 
 static void set_property(struct listed_test *test, const char *key, const char *value,
@@ -93,19 +59,41 @@ static void set_property(struct listed_test *test, const char *key, const char *
 		test->is_disabled = has_word("1 ON On on TRUE True true YES Y", value);
 }
 
-static void set_properties(struct reader *reader, const str_vec *words)
+static void set_properties(struct reader *reader, const char *folder, const str_vec *args)
 {
-	uint32_t end = 1;
+	uint32_t end = 0;
 
-	while (end < words->nr && !equals(words->at[end], "PROPERTIES"))
+	while (end < args->nr && !equals(args->at[end], "PROPERTIES"))
 		end++;
-	for (uint32_t t = 1; t < end; t++) {
-		const uint32_t id = intern_find_string(&reader->names, words->at[t]);
+	for (uint32_t t = 0; t < end; t++) {
+		const uint32_t id =
+			intern_find_string(&reader->keys, key_of(reader, folder, args->at[t]));
 
-		for (uint32_t i = end + 1; id && i + 1 < words->nr; i += 2)
-			set_property(&reader->builds->tests.at[id - 1], words->at[i],
-				     words->at[i + 1], reader->builds->arena);
+		for (uint32_t i = end + 1; id && i + 1 < args->nr; i += 2)
+			set_property(&reader->tests.at[id - 1], args->at[i], args->at[i + 1],
+				     reader->builds->arena);
 	}
+}
+
+/* The condition of a branch for one configuration ends with a pattern such as "^([Dd][Ee]...)$". */
+static bool is_for_configuration(const struct reader *reader, const struct cmake_call *call)
+{
+	const char *name = reader->configuration;
+
+	for (const char *at = call->args.nr ? vec_last(&call->args) : ""; *at; at++) {
+		if (strchr("^()$", *at))
+			continue;
+		if (!*name || strncasecmp(at + (*at == '['), name++, 1))
+			return false;
+		at += *at == '[' ? strcspn(at, "]") - !strchr(at, ']') : 0;
+	}
+	return !*name;
+}
+
+static bool tests_configuration(const struct cmake_call *call)
+{
+	return has_word("if elseif", call->name) && call->args.nr == 3 &&
+	       equals(call->args.at[1], "MATCHES");
 }
 
 static void read_list(struct reader *reader, const char *folder, const char *name)
@@ -114,45 +102,48 @@ static void read_list(struct reader *reader, const char *folder, const char *nam
 	const char *path = path_join(arena, folder, name);
 	const uint32_t nr_read = reader->files.items.nr;
 	struct buffer text = { 0 };
-	str_vec words = { 0 };
+	struct cmake_call call = { 0 };
+	bool is_skipped = false;
 
 	if (intern_add_string(&reader->files, path) <= nr_read || buffer_read_file(&text, path))
 		return;
 	str_vec_add(&reader->folders, folder);
-	for (const char *at = buffer_string(&text); *at;) {
-		at = read_command(&words, at, arena);
-		if (words.nr < 2)
+	for (const char *at = buffer_string(&text); cmake_next_call(&call, &reader->script, &at);) {
+		if (has_word("if elseif else endif", call.name))
+			is_skipped = reader->configuration && tests_configuration(&call) &&
+				     !is_for_configuration(reader, &call);
+		if (is_skipped || !call.args.nr)
 			continue;
-		if (!strcasecmp(words.at[0], "add_test") && words.nr > 2)
-			add_test(reader, folder, &words);
-		else if (!strcasecmp(words.at[0], "set_tests_properties"))
-			set_properties(reader, &words);
-		else if (!strcasecmp(words.at[0], "include"))
-			read_list(reader, folder, words.at[1]);
-		else if (!strcasecmp(words.at[0], "subdirs"))
-			read_list(reader, path_join(arena, folder, words.at[1]),
+		if (equals(call.name, "add_test") && call.args.nr > 1)
+			add_test(reader, folder, &call.args);
+		else if (equals(call.name, "set_tests_properties"))
+			set_properties(reader, folder, &call.args);
+		else if (equals(call.name, "include"))
+			read_list(reader, folder, call.args.at[0]);
+		else if (equals(call.name, "subdirs"))
+			read_list(reader, path_join(arena, folder, call.args.at[0]),
 				  "CTestTestfile.cmake");
 	}
-	vec_release(&words);
+	vec_release(&call.args);
+	vec_release(&call.quoted);
 	buffer_release(&text);
 }
 
 /* With Makefiles, each target has a file that lists its sources in quotes. */
-static void find_made_sources(struct builds *builds, struct listed_test *test, const char *folder)
+static void find_made_sources(struct reader *reader, struct listed_test *test, const char *folder)
 {
-	const char *path = arena_printf(builds->arena, "%s/CMakeFiles/%s.dir/DependInfo.cmake",
-					folder, path_basename(test->executable));
+	struct arena *arena = reader->builds->arena;
 	struct buffer text = { 0 };
-	str_vec words = { 0 };
+	struct cmake_call call = { 0 };
 
-	buffer_read_file(&text, path);
-	for (const char *at = buffer_string(&text); *at;) {
-		at = read_command(&words, at, builds->arena);
-		vec_each(word, &words)
+	buffer_read_file(&text, arena_printf(arena, "%s/CMakeFiles/%s.dir/DependInfo.cmake", folder,
+					     path_basename(test->executable)));
+	for (const char *at = buffer_string(&text); cmake_next_call(&call, &reader->script, &at);)
+		vec_each(word, &call.args)
 			if (**word == '/' && ends_with(*word, ".c"))
-				vec_push(&test->sources, *word);
-	}
-	vec_release(&words);
+				vec_push(&test->sources, keep(reader, *word));
+	vec_release(&call.args);
+	vec_release(&call.quoted);
 	buffer_release(&text);
 }
 
@@ -180,27 +171,90 @@ static void find_ninja_sources(struct builds *builds, struct listed_test *test, 
 	buffer_release(&source);
 }
 
-void ctest_read(struct builds *builds)
+static void find_sources(struct reader *reader, struct listed_test *test, const char *rules)
 {
-	struct reader reader = { .builds = builds };
+	struct builds *builds = reader->builds;
+
+	if (!path_within(test->executable, builds->folder) &&
+	    !path_within(test->executable, builds->top))
+		return;
+	find_ninja_sources(builds, test, rules);
+	find_made_sources(reader, test, test->folder);
+	for (uint32_t i = 0; !test->sources.nr && i < reader->folders.nr; i++)
+		find_made_sources(reader, test, reader->folders.at[i]);
+}
+
+static void read_configuration(struct builds *builds, const char *configuration)
+{
+	struct reader reader = { builds, .configuration = configuration };
 	struct buffer rules = { 0 };
 
+	reader.script = (struct cmake_script){ &reader.files_reader, .fuel = READING_FUEL };
 	read_list(&reader, builds->folder, "CTestTestfile.cmake");
-	buffer_read_file(&rules, path_join(builds->arena, builds->folder, "build.ninja"));
-	vec_each(test, &builds->tests) {
-		test->executable = path_join(builds->arena, test->folder, test->command.at[0]);
-		if (!path_within(test->executable, builds->folder) &&
-		    !path_within(test->executable, builds->top))
-			continue;
-		find_ninja_sources(builds, test, buffer_string(&rules));
-		find_made_sources(builds, test, test->folder);
-		for (uint32_t i = 0; !test->sources.nr && i < reader.folders.nr; i++)
-			find_made_sources(builds, test, reader.folders.at[i]);
+	buffer_read_file(&rules,
+			 configuration ? arena_printf(builds->arena, "%s/CMakeFiles/impl-%s.ninja",
+						      builds->folder, configuration)
+				       : path_join(builds->arena, builds->folder, "build.ninja"));
+	vec_each(test, &reader.tests) {
+		find_sources(&reader, test, buffer_string(&rules));
+		builds_add_test(builds, test);
 	}
 	buffer_release(&rules);
 	intern_release(&reader.files);
-	intern_release(&reader.names);
+	intern_release(&reader.keys);
 	vec_release(&reader.folders);
+	vec_release(&reader.tests);
+	reader_release(&reader.files_reader);
+}
+
+/* When an executable of that configuration was last built; 0 if none was. */
+static int64_t last_built(const struct builds *builds, const char *configuration)
+{
+	struct builds trial = { .top = builds->top,
+				.folder = builds->folder,
+				.arena = builds->arena };
+	int64_t last = 0;
+
+	read_configuration(&trial, configuration);
+	vec_each(test, &trial.tests)
+		if (test->sources.nr)
+			last = MAX(last, file_time(test->executable));
+	builds_release(&trial);
+	return last;
+}
+
+static const char *choose_configuration(const struct builds *builds)
+{
+	struct buffer cache = { 0 };
+	str_vec names = { 0 };
+	const char *best = NULL;
+	int64_t latest = -1;
+
+	buffer_read_file(&cache, path_join(builds->arena, builds->folder, "CMakeCache.txt"));
+
+	const char *line = strstr(buffer_string(&cache), "\nCMAKE_CONFIGURATION_TYPES:");
+	const char *list = line ? strchr(line, '=') : NULL;
+
+	if (list && strstr(cache.bytes, "Multi-Config"))
+		split_at(&names, arena_strndup(builds->arena, list + 1, strcspn(list + 1, "\n")),
+			 ";", builds->arena);
+	vec_each(name, &names) {
+		const int64_t time = last_built(builds, *name);
+
+		if (time > latest) {
+			best = *name;
+			latest = time;
+		}
+	}
+	vec_release(&names);
+	buffer_release(&cache);
+	return best;
+}
+
+void ctest_read(struct builds *builds)
+{
+	builds->configuration = choose_configuration(builds);
+	read_configuration(builds, builds->configuration);
 }
 
 void add_ctest_literal(struct buffer *out, const char *text)

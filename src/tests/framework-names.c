@@ -14,7 +14,7 @@ static const struct framework {
 	  "_assert_ _mock mock_assert _will_return _expect_ _check_expected _function_called "
 	  "_test_ _fail _skip _stop print_message print_error vprint_ cm_print_ global_expect "
 	  "global_last_failed_assert" },
-	{ TEST_CHECK, "_tcase_add_test srunner_ _ck_assert_",
+	{ TEST_CHECK, "_tcase_add_test tcase_add_ srunner_ _ck_assert_",
 	  "tcase_ suite_create suite_add_tcase _mark_point ck_" },
 	{ TEST_CRITERION, "criterion_", "cr_ cri_" },
 	{ TEST_GREATEST, "greatest_ GREATEST_", "" },
@@ -77,6 +77,7 @@ const char *test_kind_name(enum test_kind kind)
 		[TEST_CRITERION] = "criterion", [TEST_GREATEST] = "greatest",
 		[TEST_SCRIPT] = "script",	[TEST_CTEST] = "ctest",
 		[TEST_MESON] = "meson",		[TEST_CONFIGURED] = "configured",
+		[TEST_AUTOMAKE] = "automake",	[TEST_FUNCTION] = "function",
 	};
 
 	return names[kind];

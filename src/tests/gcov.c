@@ -1,6 +1,6 @@
 #include "tests/gcov.h"
 
-#include "tests/lists.h"
+#include "util/folder.h"
 #include "util/path.h"
 #include "util/process.h"
 #include "util/str.h"

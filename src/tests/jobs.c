@@ -76,7 +76,7 @@ void selection_shard(struct selection *selection, unsigned shard, unsigned nr_sh
 	free(loads);
 }
 
-static void add_quoted(struct buffer *out, const char *word)
+void add_quoted(struct buffer *out, const char *word)
 {
 	static const char plain[] = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789"
 				    "_-+./:,@%=";
@@ -140,5 +140,6 @@ void selection_release(struct selection *selection)
 	vec_release(&selection->tests);
 	vec_release(&selection->jobs);
 	vec_release(&selection->warnings);
+	vec_release(&selection->proposals);
 	arena_release(&selection->arena);
 }

@@ -1,8 +1,11 @@
 #include "tests/lists.h"
 
+#include "repo/filetype.h"
 #include "repo/git.h"
+#include "util/folder.h"
 #include "util/path.h"
 #include "util/str.h"
+#include "util/words.h"
 
 #include <sys/stat.h>
 #include <unistd.h>
@@ -55,9 +58,42 @@ static const char *search_folder(struct builds *builds, bool wants_coverage)
 	return best;
 }
 
-int builds_find(struct builds *out, const struct repo *repo, const struct config *config,
-		bool wants_coverage, struct arena *arena, struct error *err)
+static void read_lists(struct builds *builds, const char *folder)
 {
+	if (has_file(builds, folder, CTEST_LIST)) {
+		builds->folder = folder;
+		builds->kind = TEST_CTEST;
+		ctest_read(builds);
+	} else if (has_file(builds, folder, MESON_LIST)) {
+		builds->folder = folder;
+		builds->kind = TEST_MESON;
+		meson_read_tests(builds);
+	}
+}
+
+static void read_automake_tests(struct builds *builds, const char *folder,
+				const struct snapshot *files)
+{
+	if (folder)
+		read_automake(&builds->automake, folder);
+	builds->is_automake_configured = builds->automake.source;
+	for (uint32_t i = 0; !builds->is_automake_configured && i < files->nr_files; i++)
+		if (path_ends_with(files->files[i].path, "Makefile.am") &&
+		    files->files[i].mode == MODE_REGULAR && !file_is_vendored(files->files[i].path))
+			read_automake_file(
+				&builds->automake,
+				path_join(builds->arena, builds->top,
+					  path_dirname(builds->arena, files->files[i].path)),
+				"Makefile.am");
+}
+
+int builds_find(struct builds *out, const struct select_request *request, struct arena *arena,
+		struct error *err)
+{
+	const struct repo *repo = request->repo;
+	const char *named = request->config->build_dir;
+	const char *configured = loader_build_folder(request->loader);
+
 	*out = (struct builds){ .top = repo->top, .arena = arena };
 	if (!repo->top)
 		return 0;
@@ -65,22 +101,38 @@ int builds_find(struct builds *out, const struct repo *repo, const struct config
 			   err))
 		return -1;
 
-	const char *folder =
-		config->build_dir ? config->build_dir : search_folder(out, wants_coverage);
+	const char *folder = named ? named : search_folder(out, request->wants_coverage);
 
-	if (!folder)
-		return 0;
-	folder = path_join(arena, repo->top, folder);
-	if (has_file(out, folder, CTEST_LIST)) {
-		out->folder = folder;
-		out->kind = TEST_CTEST;
-		ctest_read(out);
-	} else if (has_file(out, folder, MESON_LIST)) {
-		out->folder = folder;
-		out->kind = TEST_MESON;
-		meson_read_tests(out);
-	}
+	folder = folder	      ? path_join(arena, repo->top, folder)
+		 : configured ? arena_strdup(arena, configured)
+			      : NULL;
+	if (folder)
+		read_lists(out, folder);
+	if (!out->folder)
+		read_automake_tests(out, folder ? folder : repo->top, &request->change->side[NEW]);
 	return 0;
+}
+
+void builds_add_test(struct builds *builds, struct listed_test *test)
+{
+	vec_each(other, &builds->tests) {
+		if (!equals(other->name, test->name))
+			continue;
+		if (!test->sources.nr)
+			other->sources.nr = 0;
+		if (other->sources.nr)
+			str_vec_append(&other->sources, &test->sources);
+		str_vec_append(&other->command, &test->command);
+		str_vec_append(&other->needs, &test->needs);
+		str_vec_append(&other->provides, &test->provides);
+		other->is_disabled &= test->is_disabled;
+		vec_release(&test->needs);
+		vec_release(&test->provides);
+		vec_release(&test->command);
+		vec_release(&test->sources);
+		return;
+	}
+	vec_push(&builds->tests, *test);
 }
 
 static bool is_named_after(const char *path, const char *stem, size_t length)
@@ -91,10 +143,20 @@ static bool is_named_after(const char *path, const char *stem, size_t length)
 	       (!name[length] || has_word(".out .exe .bin .elf .test .t .run", name + length));
 }
 
-/*
- * One beside the source is best, then one in a folder that mirrors the source's, then a near
- * one.
- */
+static int count_shared_folders(const struct builds *builds, const char *path, const char *source)
+{
+	str_vec folders = { 0 };
+	int nr = 0;
+
+	split_at(&folders, path_dirname(builds->arena, source), "/", builds->arena);
+	vec_each(folder, &folders)
+		nr += path_has_folder(path, *folder);
+	vec_release(&folders);
+	return nr;
+}
+
+/* Lower is better: beside the source, then in a folder that mirrors the source's, then near the
+ * top. */
 static int rank_executable(const struct builds *builds, const char *path, const char *source)
 {
 	const char *folder = path_dirname(builds->arena, path);
@@ -102,10 +164,21 @@ static int rank_executable(const struct builds *builds, const char *path, const 
 
 	if (equals(folder, own))
 		return 0;
-	return (*own && path_ends_with(folder, own) ? 1 : 1000) + path_depth(path);
+	return (*own && path_ends_with(folder, own)
+			? 1
+			: 10000 - 100 * count_shared_folders(builds, path, source)) +
+	       path_depth(path);
 }
 
-const char *builds_executable(const struct builds *builds, const char *source)
+static bool is_executable(const char *path)
+{
+	struct stat file;
+
+	return !stat(path, &file) && S_ISREG(file.st_mode) && !access(path, X_OK);
+}
+
+const char *builds_executable(const struct builds *builds, const char *source,
+			      const str_vec *rivals)
 {
 	const char *stem = path_basename(source), *best = NULL;
 	const size_t length = (size_t)(path_extension(source) - stem);
@@ -118,10 +191,11 @@ const char *builds_executable(const struct builds *builds, const char *source)
 
 		const char *absolute = path_join(builds->arena, builds->top, path);
 		const int rank = rank_executable(builds, path, source);
-		struct stat file;
+		bool is_best = rank < best_rank && is_executable(absolute);
 
-		if (rank < best_rank && !stat(absolute, &file) && S_ISREG(file.st_mode) &&
-		    !access(absolute, X_OK)) {
+		vec_each(rival, rivals)
+			is_best &= rank < rank_executable(builds, path, *rival);
+		if (is_best) {
 			best = absolute;
 			best_rank = rank;
 		}
@@ -129,14 +203,38 @@ const char *builds_executable(const struct builds *builds, const char *source)
 	return best;
 }
 
-bool file_is_newer(const char *path, const char *than)
+const char *builds_executable_in(const struct builds *builds, const char *command)
 {
-	struct stat a, b;
+	const char *folder = "", *found = NULL;
+	str_vec words = { 0 };
 
-	if (stat(path, &a) || stat(than, &b))
+	split_shell_words(&words, command, builds->arena);
+	for (uint32_t i = 0; i < words.nr && !found; i++) {
+		const char *word = path_join(builds->arena, folder, words.at[i]);
+
+		if (i && equals(words.at[i - 1], "cd"))
+			folder = word;
+		each_record(path, &builds->untracked)
+			if (equals(path, word) &&
+			    is_executable(path_join(builds->arena, builds->top, path)))
+				found = path_join(builds->arena, builds->top, path);
+	}
+	vec_release(&words);
+	return found;
+}
+
+/* A program need not be linked again for a change to a shared library. */
+bool builds_predate(const struct builds *builds, const char *executable, const char *path)
+{
+	const char *source = path_join(builds->arena, builds->top, path);
+
+	if (!file_is_newer(source, executable))
 		return false;
-	return a.st_mtim.tv_sec != b.st_mtim.tv_sec ? a.st_mtim.tv_sec > b.st_mtim.tv_sec
-						    : a.st_mtim.tv_nsec > b.st_mtim.tv_nsec;
+	each_record(other, &builds->untracked)
+		if (!file_is_of_tests(path) && (ends_with(other, ".so") || strstr(other, ".so.")) &&
+		    file_is_newer(path_join(builds->arena, builds->top, other), source))
+			return false;
+	return true;
 }
 
 void builds_release(struct builds *builds)
@@ -148,5 +246,6 @@ void builds_release(struct builds *builds)
 		vec_release(&test->provides);
 	}
 	vec_release(&builds->tests);
+	listing_release(&builds->automake);
 	buffer_release(&builds->untracked);
 }

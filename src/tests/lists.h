@@ -2,6 +2,7 @@
 #ifndef TESTS_LISTS_H
 #define TESTS_LISTS_H
 
+#include "build/formats.h"
 #include "tests/tests.h"
 
 /* A test that CTest or Meson knows. */
@@ -21,18 +22,28 @@ struct builds {
 	const char *folder; /* absolute; NULL without a list of tests */
 	enum test_kind kind;
 	VEC(struct listed_test) tests;
+	const char *configuration; /* of CTest, where the build has several; or NULL */
+	struct listing automake;
+	bool is_automake_configured;
 	struct arena *arena;
 };
 
-/* Of several build folders, "wants_coverage" prefers one that was built with --coverage. */
-int builds_find(struct builds *out, const struct repo *repo, const struct config *config,
-		bool wants_coverage, struct arena *arena, struct error *err);
+int builds_find(struct builds *out, const struct select_request *request, struct arena *arena,
+		struct error *err);
 
-/* The absolute path of the executable that is named after a source file, or NULL. */
-const char *builds_executable(const struct builds *builds, const char *source);
+/* The absolute path of the executable that is named after a source file and none of its "rivals",
+ * or NULL. */
+const char *builds_executable(const struct builds *builds, const char *source,
+			      const str_vec *rivals);
 
-/* False if either is missing. */
-bool file_is_newer(const char *path, const char *than);
+/* The absolute path of the untracked executable that a shell command runs, or NULL. */
+const char *builds_executable_in(const struct builds *builds, const char *command);
+
+/* Whether the executable, and every shared library of the build, is older than the file. */
+bool builds_predate(const struct builds *builds, const char *executable, const char *path);
+
+/* All the tests of a name are run together, and so are one test. Takes over "test". */
+void builds_add_test(struct builds *builds, struct listed_test *test);
 
 void builds_release(struct builds *builds);
 

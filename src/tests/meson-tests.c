@@ -42,24 +42,6 @@ static void find_sources(struct listed_test *test, const json_t *targets, struct
 	}
 }
 
-/* "meson test" runs all the tests of a name, so those of one name are one test here. */
-static void add_test(struct builds *builds, struct listed_test *test)
-{
-	vec_each(other, &builds->tests) {
-		if (!equals(other->name, test->name))
-			continue;
-		if (!test->sources.nr)
-			other->sources.nr = 0;
-		if (other->sources.nr)
-			str_vec_append(&other->sources, &test->sources);
-		str_vec_append(&other->command, &test->command);
-		vec_release(&test->command);
-		vec_release(&test->sources);
-		return;
-	}
-	vec_push(&builds->tests, *test);
-}
-
 void meson_read_tests(struct builds *builds)
 {
 	json_t *tests = read_info(builds, "intro-tests.json");
@@ -77,7 +59,7 @@ void meson_read_tests(struct builds *builds)
 		test.name = arena_strdup(builds->arena, name);
 		test.executable = path_join(builds->arena, builds->folder, test.command.at[0]);
 		find_sources(&test, targets, builds->arena);
-		add_test(builds, &test);
+		builds_add_test(builds, &test);
 	}
 	json_decref(tests);
 	json_decref(targets);

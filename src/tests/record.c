@@ -115,8 +115,8 @@ int recorder_start(struct recorder *recorder, uint32_t job, str_vec *env, struct
 static const char *find_flaw(struct recorder *recorder, const struct outcome *outcome,
 			     const struct counters *counters, const char *folder)
 {
-	if (outcome->status)
-		return "it failed";
+	if (outcome->has_failed || outcome->is_skipped)
+		return outcome->is_skipped ? "it was skipped" : "it failed";
 	if (counters_were_lost(&recorder->exits, folder))
 		return "one of its processes ended without writing its counters";
 	if (recorder->stray_states[outcome->job] != stray_state(recorder))

@@ -4,13 +4,17 @@
 #include "util/process.h"
 
 #include <errno.h>
+#include <poll.h>
 #include <string.h>
 #include <sys/mman.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
 enum {
+	STATUS_SKIPPED = 77, /* these two are Automake's */
+	STATUS_HARD_ERROR = 99,
 	STATUS_NOT_STARTED = 127,
+	LONGEST_PAUSE_MS = 8,
 	LONGEST_OUTPUT = 1 << 20, /* that is kept; the end says most */
 };
 
@@ -42,8 +46,15 @@ struct pool {
 static void report(struct pool *pool, struct outcome *outcome)
 {
 	const struct runner *runner = pool->runner;
+	const struct job *job = &runner->selection->jobs.at[outcome->job];
+	const int status = outcome->status;
 	struct error ignored;
 
+	outcome->is_skipped = job->may_skip && status == STATUS_SKIPPED;
+	outcome->has_failed =
+		!outcome->is_skipped && (job->must_fail ? !status || status == STATUS_HARD_ERROR ||
+								  status == STATUS_NOT_STARTED
+							: status);
 	if (runner->finish(runner->data, outcome, pool->status ? &ignored : pool->err))
 		pool->status = -1;
 	buffer_release(&outcome->output);
@@ -99,24 +110,30 @@ static void finish_child(struct pool *pool, struct child child, int status)
 	report(pool, &outcome);
 }
 
+/* Other children, such as a pager, are not its to reap. */
 static void wait_for_one(struct pool *pool)
 {
-	int status;
-	const pid_t pid = waitpid(-1, &status, 0);
+	for (long pause_ms = 1;; pause_ms = MIN(2 * pause_ms, LONGEST_PAUSE_MS)) {
+		vec_each(running, &pool->children) {
+			const struct child child = *running;
+			int status = 0;
+			const pid_t pid =
+				waitpid(child.pid, &status, pool->children.nr > 1 ? WNOHANG : 0);
 
-	if (pid < 0 && errno != EINTR) {
-		pool->status = error_set(pool->err, "cannot wait for a test: %s", strerror(errno));
-		while (pool->children.nr)
-			close(vec_pop(&pool->children).output);
-	}
-	for (uint32_t i = 0; i < pool->children.nr; i++) {
-		const struct child child = pool->children.at[i];
-
-		if (child.pid != pid)
-			continue;
-		pool->children.at[i] = vec_last(&pool->children);
-		pool->children.nr--;
-		finish_child(pool, child, status);
+			if (!pid || (pid < 0 && errno == EINTR))
+				continue;
+			*running = vec_last(&pool->children);
+			pool->children.nr--;
+			if (pid > 0) {
+				finish_child(pool, child, status);
+				return;
+			}
+			pool->status =
+				error_set(pool->err, "cannot wait for a test: %s", strerror(errno));
+			close(child.output);
+			return;
+		}
+		poll(NULL, 0, (int)pause_ms);
 	}
 }
 

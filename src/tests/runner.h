@@ -10,6 +10,7 @@
 struct outcome {
 	uint32_t job;
 	int status; /* the exit status, 128 plus a signal, or 127 if it did not start */
+	bool has_failed, is_skipped; /* by that status, as the job reads it */
 	int64_t ms;
 	struct buffer output;
 };

@@ -15,6 +15,14 @@ struct subject {
 	bool is_firm; /* selected for a reason that a recording does not answer */
 };
 
+static inline bool subject_has_binary(const struct subject *subject, const struct binary *binary)
+{
+	vec_each(own, &subject->binaries)
+		if (*own == binary)
+			return true;
+	return false;
+}
+
 struct suite {
 	struct selection *selection;
 	const struct select_request *request;

@@ -15,16 +15,19 @@ enum test_kind {
 	TEST_CTEST,
 	TEST_MESON,
 	TEST_CONFIGURED,
+	TEST_AUTOMAKE,
+	TEST_FUNCTION, /* of a harness that is the project's own */
 };
 
 /* What is run, timed and recorded as one: a test, or all those of a program. */
 struct job {
 	const char *name;
-	const char *const *args; /* up to a NULL; NULL if no way to run it was found */
-	const char *folder;	 /* absolute */
-	const char *executable;	 /* absolute; NULL if it is not known */
-	const char *definition;	 /* if this changes, it is another job of the same name */
-	enum test_kind kind;	 /* of what gave the command */
+	const char *const *args;  /* up to a NULL; NULL if no way to run it was found */
+	const char *folder;	  /* absolute */
+	const char *executable;	  /* absolute; NULL if it is not known */
+	const char *definition;	  /* if this changes, it is another job of the same name */
+	enum test_kind kind;	  /* of what gave the command */
+	bool may_skip, must_fail; /* as in Automake: by status 77, and by XFAIL_TESTS */
 
 	bool is_selected;
 	uint32_t distance;	  /* the least of its selected tests' */
@@ -53,6 +56,7 @@ struct selection {
 	bool proofs_could_help; /* some test is selected for a change to the C alone */
 	bool has_build_list;	/* CTest or Meson knows which tests this build has */
 	str_vec warnings;
+	str_vec proposals; /* lines for 'tests' in the settings */
 	struct arena arena;
 };
 
@@ -86,6 +90,9 @@ const char *test_kind_name(enum test_kind kind);
 
 /* Appends a job's command as a shell would need it, starting from the folder "top". */
 void job_add_command(struct buffer *out, const struct job *job, const char *top);
+
+/* Appends a word, in quotes if a shell needs them. */
+void add_quoted(struct buffer *out, const char *word);
 
 /* Appends a regular expression, in CMake's dialect, that matches "text" literally. */
 void add_ctest_literal(struct buffer *out, const char *text);

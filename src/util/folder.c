@@ -88,3 +88,8 @@ int64_t file_time(const char *path)
 	return stat(path, &status) ? 0
 				   : status.st_mtim.tv_sec * 1000000000 + status.st_mtim.tv_nsec;
 }
+
+bool file_is_newer(const char *path, const char *than)
+{
+	return file_time(than) && file_time(path) > file_time(than);
+}

@@ -20,4 +20,7 @@ void folder_remove(const char *path);
 /* When a file was last written, in nanoseconds; or 0 if it is not there. */
 int64_t file_time(const char *path);
 
+/* False if either is missing. */
+bool file_is_newer(const char *path, const char *than);
+
 #endif

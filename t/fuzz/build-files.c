@@ -17,7 +17,7 @@ static void read_as(const char *name, const char *text)
 	struct arena arena = { 0 };
 	struct command command = { 0 };
 
-	scripts_command(&command, build, "src/a.c", &arena);
+	scripts_command(&command, build, "src/a.c", true, &arena);
 	vec_release(&command.flags);
 	arena_release(&arena);
 	scripts_close(build);

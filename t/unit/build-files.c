@@ -27,7 +27,7 @@ static void check(const char *unit, const char *expected, const char *const *fil
 		list[snapshot.nr_files++] =
 			(struct snapshot_file){ .path = files[0], .id = files[1] };
 	qsort(list, snapshot.nr_files, sizeof(*list), compare_files);
-	scripts_command(&command, build, unit, &arena);
+	scripts_command(&command, build, unit, false, &arena);
 	if (scripts_facts(build)->builds_library)
 		vec_push(&command.flags, "library");
 	vec_each(flag, &command.flags)
