@@ -16,6 +16,7 @@ enum {
 	FUNCTIONS_SHOWN = 4,
 	GAPS_SHOWN = 3,
 	EDITS_SHOWN = 3,
+	CACHE_GAIN = 3,
 	TESTS_SHOWN = 4,
 	/* The proofs leave this part of the time for finding the tests. */
 	PART_FOR_TESTS = 5,
@@ -191,6 +192,14 @@ static void add_tests(struct check *check, const struct run *run, const struct b
 	struct selection selection;
 	struct error err;
 
+	/* Finding the tests takes every unit, which a warm cache gives a few times as fast. */
+	if (budget->deadline_ms != BUDGET_NONE &&
+	    !loader_fits(run->loader, LOAD_ALL,
+			 (uint32_t)MAX(budget_left_ms(budget), 0) * CACHE_GAIN)) {
+		buffer_add_string(&check->text, "  tests to run: --select-tests names them\n");
+		return;
+	}
+
 	/* A proof from chosen entry points says nothing of the calls that tests make. */
 	if (check->session->config.entry_mode != ENTRY_LISTED)
 		request.result = &run->result;
@@ -220,7 +229,8 @@ static void add_warning(struct check *check, const struct pending *change, const
 		buffer_add_string(out, result->equivalent ? "this refactoring is "
 							  : "this refactoring is not proved, and ");
 	summary_add_verdict(out, &run->report, marks);
-	if (result->warnings.nr || check->hook == HOOK_COMMIT_MSG || result->notices.nr)
+	if (result->warnings.nr || check->hook == HOOK_COMMIT_MSG || result->notices.nr ||
+	    result->untested.nr)
 		summary_add_remarks(out, &run->report, "  ");
 	if (result->equivalent)
 		return;

@@ -1,5 +1,6 @@
 #include "session.h"
 
+#include "select/select.h"
 #include "signals.h"
 #include "terminal.h"
 #include "util/phase.h"
@@ -193,6 +194,8 @@ int run_analyse(struct run *run, const struct session *session, const struct bud
 	const int status = analysis_run(&run->result, run->loader, run->change, &session->config,
 					&analysis, &limited, err);
 
+	if (!status && !analysis.only_verdict)
+		select_find_unrun(&run->result, run->change, &session->config);
 	if (session->options->only_direct)
 		result_drop_knock_on(&run->result);
 	phase_end();

@@ -123,6 +123,8 @@ static void conclude(const struct job *job, struct study *study, bool is_complet
 		evidence_find_direct(study);
 	phase_begin("explain");
 	study_describe(study, out, job->whole_budget);
+	if (is_complete && !job->options->only_verdict)
+		study_find_untested(study, job->loader, out);
 	phase_end();
 	if (!is_complete) {
 		vec_push(&out->gaps,

@@ -24,6 +24,7 @@ void result_release(struct result *result)
 	vec_release(&result->configurations);
 	vec_release(&result->warnings);
 	vec_release(&result->notices);
+	vec_release(&result->untested);
 	vec_release(&result->generated);
 	vec_each(other, &result->merged) {
 		result_release(*other);

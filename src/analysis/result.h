@@ -74,6 +74,13 @@ struct generated_file {
 	size_t size;
 };
 
+/* A definition that differs and that no test reaches; or edited lines that no recorded test ran. */
+struct untested {
+	const char *name, *file;
+	uint32_t line, end_line;
+	bool is_by_recording;
+};
+
 struct result {
 	bool equivalent;
 	bool only_in_context;	/* equivalent only for the callers in this repository */
@@ -95,6 +102,7 @@ struct result {
 	VEC(struct impacted) impacted;
 	VEC(struct cleared) cleared;
 	VEC(struct edit) edits; /* in the order of reading */
+	VEC(struct untested) untested;
 	VEC(struct call_edge) calls;
 	VEC(struct entry_point) entries;
 

@@ -85,6 +85,9 @@ void study_prove(struct study *study, int depth, const struct budget *budget);
 /* witnesses.c: they go into the arena. */
 void study_find_witnesses(struct study *study, struct arena *arena, const struct budget *budget);
 
+/* untested.c: goes by the edits in "out". */
+void study_find_untested(const struct study *study, struct loader *loader, struct result *out);
+
 /* describe.c */
 void study_describe(struct study *study, struct result *out, const struct budget *budget);
 

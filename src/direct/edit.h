@@ -62,4 +62,10 @@ struct edit {
 	uint32_t nr_direct;    /* the likeliest of those */
 };
 
+static inline bool edit_differs(const struct edit *edit)
+{
+	return edit && (edit->nr_differences || edit->nr_uses || edit->has_other_layout ||
+			edit->is_redeclared || edit->interface > INTERFACE_ADDED);
+}
+
 #endif

@@ -210,3 +210,24 @@ void rank_by_leads(prospect_vec *out, struct loader *loader, const lead_vec *lea
 	vec_release(&ranking.candidates);
 	vec_release(&ranking.headers);
 }
+
+bool loader_has_unseen_user(struct loader *loader, const char *name)
+{
+	struct ranking ranking = { .loader = loader };
+	bool found = false;
+
+	list_headers(&ranking);
+
+	id_vec hashes = list_spellings(&ranking, &(struct lead){ LEAD_USERS, .name = name });
+
+	vec_each(unit, &loader->units)
+		found = found ||
+			(unit->state != UNIT_DONE &&
+			 has_any(&loader_node(loader, unit->node[unit_side(unit)])->vocabulary,
+				 &hashes));
+	vec_each(number, &loader->outside)
+		found = found || has_any(&loader_node(loader, *number)->vocabulary, &hashes);
+	vec_release(&hashes);
+	vec_release(&ranking.headers);
+	return found;
+}

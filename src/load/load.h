@@ -88,6 +88,10 @@ const struct sources *loader_follow(struct loader *loader, const lead_vec *leads
 				    const struct budget *budget, struct following *out,
 				    struct error *err);
 
+/* Whether a unit that is not loaded, or code that is not C, spells a name, itself or through a
+ * macro. */
+bool loader_has_unseen_user(struct loader *loader, const char *name);
+
 /* Whether a header is one that a library built here offers to its users. */
 bool loader_is_public_header(const struct loader *loader, const char *path);
 

@@ -58,12 +58,6 @@ uint32_t headline_diff_line(const struct headline *headline, const struct change
 const char *difference_kind_name(enum difference_kind kind);
 const char *difference_subject(struct arena *arena, const struct difference *difference);
 
-static inline bool edit_differs(const struct edit *edit)
-{
-	return edit && (edit->nr_differences || edit->nr_uses || edit->has_other_layout ||
-			edit->is_redeclared || edit->interface > INTERFACE_ADDED);
-}
-
 static inline bool headline_is_auxiliary(const struct headline *headline)
 {
 	return headline->edit && headline->edit->is_auxiliary;

@@ -98,6 +98,14 @@ static void add_build(struct writer *writer, const struct result *result)
 				   warning->line, "message", jsonout_string(warning->message)));
 	end_list(writer);
 
+	begin_list(writer, "untested");
+	vec_each(it, &result->untested)
+		add_item(writer, json_pack("{so so si si ss}", "name", jsonout_string(it->name),
+					   "file", jsonout_string(it->file), "line", it->line,
+					   "end_line", it->end_line, "by",
+					   it->is_by_recording ? "recording" : "source"));
+	end_list(writer);
+
 	begin_list(writer, "notes");
 	vec_each(notice, &result->notices)
 		add_item(writer, jsonout_string(*notice));

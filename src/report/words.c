@@ -5,6 +5,7 @@
 
 enum {
 	SHORT_ID_LENGTH = 8,
+	UNTESTED_SHOWN = 6,
 	WARNINGS_SHOWN = 3,
 };
 
@@ -246,6 +247,32 @@ static const char *configurations_phrase(struct arena *arena, const struct resul
 	return names;
 }
 
+static void add_untested(str_vec *lines, struct arena *arena, const struct result *result,
+			 bool is_by_recording)
+{
+	const char *text = NULL;
+	uint32_t nr = 0;
+
+	vec_each(it, &result->untested) {
+		if (it->is_by_recording != is_by_recording || nr++ >= UNTESTED_SHOWN)
+			continue;
+		text = text		 ? arena_printf(arena, "%s, ", text)
+		       : is_by_recording ? "no recorded test runs "
+					 : "no test reaches ";
+		if (!is_by_recording)
+			text = arena_printf(arena, "%s%s", text, it->name);
+		else if (it->line == it->end_line)
+			text = arena_printf(arena, "%s%s:%u", text, it->file, it->line);
+		else
+			text = arena_printf(arena, "%s%s:%u-%u", text, it->file, it->line,
+					    it->end_line);
+	}
+	if (text)
+		vec_push(lines, nr > UNTESTED_SHOWN ? arena_printf(arena, "%s and %u more", text,
+								   nr - UNTESTED_SHOWN)
+						    : text);
+}
+
 str_vec build_remarks(struct arena *arena, const struct result *result)
 {
 	str_vec lines = { 0 };
@@ -256,6 +283,8 @@ str_vec build_remarks(struct arena *arena, const struct result *result)
 	if (result->warnings.nr > WARNINGS_SHOWN)
 		vec_push(&lines, arena_printf(arena, "and %u more new warnings",
 					      result->warnings.nr - WARNINGS_SHOWN));
+	add_untested(&lines, arena, result, false);
+	add_untested(&lines, arena, result, true);
 	vec_each(notice, &result->notices)
 		vec_push(&lines, arena_printf(arena, "note: %s", *notice));
 	if (result->configurations.nr > 1)

@@ -15,6 +15,10 @@
 int select_find(struct selection *out, const struct select_request *request, struct error *err);
 int select_tests(struct selection *out, const struct select_request *request, struct error *err);
 
+/* Adds to what is untested in a result, by the recording if there is one that fits. */
+void select_find_unrun(struct result *result, const struct change *change,
+		       const struct config *config);
+
 /* Returns 0 if a quick try shows that proofs are not worth their time, else 1; or -1. */
 int select_wants_proofs(const struct select_request *request, struct error *err);
 
