@@ -112,7 +112,7 @@ static int prove(bool *was_cut_short, struct run *run, struct session *session, 
 	if (session->config.entry_mode == ENTRY_LISTED)
 		session->config.entry_mode = ENTRY_AUTO;
 
-	const int is_wanted = select_wants_proofs(&request, err);
+	const int is_wanted = select_wants_proofs(&request, !options->budget, err);
 
 	if (is_wanted < 0 || (is_wanted && run_analyse(run, session, &budget, err)))
 		return -1;
@@ -129,6 +129,7 @@ static int choose(struct selection *out, struct run *run, struct session *sessio
 	struct select_request request = run_request(run, session, &budget);
 	bool was_cut_short = false;
 
+	request.wants_calls = options->why_test || equals(options->format->name, "json");
 	phase_begin("selection");
 	if (select_tests(out, &request, err))
 		return -1;

@@ -158,6 +158,30 @@ static void add_runners(struct concerns *out, struct suite *suite)
 	intern_release(&changed);
 }
 
+/* A build may copy a header to where its tests include it, and the copy stands for both versions.
+ */
+static void add_copies(struct concerns *out, struct suite *suite, const char *path)
+{
+	struct arena *arena = &suite->selection->arena;
+
+	vec_each(binary, &suite->binaries.list) {
+		vec_each(file, &(*binary)->files.items) {
+			if (!equals(path_basename(file->bytes), path_basename(path)) ||
+			    snapshot_find(&out->change->side[NEW], file->bytes) ||
+			    snapshot_find(&out->change->side[OLD], file->bytes))
+				continue;
+			vec_push(&out->list,
+				 (struct concern){
+					 CONCERN_READERS, arena_strdup(arena, file->bytes),
+					 arena_printf(
+						 arena,
+						 "'%s' changed, and the build may copy it to '%s'",
+						 path, (const char *)file->bytes) });
+			return;
+		}
+	}
+}
+
 void concerns_find(struct concerns *out, struct suite *suite, const struct change *change,
 		   const struct sources *sources)
 {
@@ -168,6 +192,9 @@ void concerns_find(struct concerns *out, struct suite *suite, const struct chang
 		side_each(side)
 			if (change->files[i].path[side])
 				add_data(out, suite, change->files[i].path[side]);
+	for (uint32_t i = 0; i < change->nr_files; i++)
+		if (change->files[i].path[NEW] && file_is_c(change->files[i].path[NEW]))
+			add_copies(out, suite, change->files[i].path[NEW]);
 	add_runners(out, suite);
 }
 

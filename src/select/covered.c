@@ -135,8 +135,7 @@ static const struct recorded_job *job_to_review(const struct review *review, uin
 {
 	const struct test *test = &review->suite->selection->tests.at[t];
 
-	return test->is_selected && !review->suite->subjects.at[t].is_firm ? review->jobs[test->job]
-									   : NULL;
+	return review->suite->subjects.at[t].is_firm ? NULL : review->jobs[test->job];
 }
 
 static const char *why_met(const struct review *review, const struct comparison *comparison,
@@ -151,14 +150,14 @@ static const char *why_met(const struct review *review, const struct comparison 
 }
 
 static const char *why_needed(const struct review *review, const struct comparison to[NR_SIDES],
-			      uint32_t t, uint32_t *distance)
+			      uint32_t t, enum recorded_answer *answer)
 {
 	const struct selection *selection = review->suite->selection;
 	const struct recorded_job *recorded = job_to_review(review, t);
 	const char *definition = selection->jobs.at[selection->tests.at[t].job].definition;
 	const char *stale = why_met(review, &to[OLD], t);
 
-	*distance = DISTANCE_UNKNOWN;
+	*answer = RECORDED_UNSURE;
 	if (recorded->quality == COVERAGE_PARTIAL)
 		return "it failed, crashed or left no counters when it was recorded";
 	if (recorded->definition != recording_hash(definition, strlen(definition)))
@@ -167,29 +166,18 @@ static const char *why_needed(const struct review *review, const struct comparis
 		return arena_printf(&review->suite->selection->arena,
 				    "its recording from %.12s may be stale: %s",
 				    review->take->commit, stale);
-	*distance = DISTANCE_RECORDED;
+	*answer = RECORDED_MET;
 	return why_met(review, &to[NEW], t);
 }
 
 static void review_tests(const struct review *review, const struct comparison to[NR_SIDES])
 {
 	for (uint32_t t = 0; t < review->suite->subjects.nr; t++) {
-		struct test *test = &review->suite->selection->tests.at[t];
-		uint32_t distance;
+		struct subject *subject = &review->suite->subjects.at[t];
 
-		if (!job_to_review(review, t))
-			continue;
-
-		const char *reason = why_needed(review, to, t, &distance);
-
-		if (!reason) {
-			test->is_selected = false;
-			test->reason = "its recorded run reached no change";
-			test->calls.nr = 0;
-		} else if (!review->suite->subjects.at[t].binaries.nr) {
-			test->reason = reason;
-			test->distance = distance;
-		}
+		if (job_to_review(review, t) &&
+		    !(subject->recorded_reason = why_needed(review, to, t, &subject->answer)))
+			subject->answer = RECORDED_CLEAR;
 	}
 }
 
@@ -221,7 +209,7 @@ static int review_take(const struct review *review, struct error *err)
 
 	for (uint32_t t = 0; t < suite->subjects.nr; t++)
 		is_needed |= job_to_review(review, t) != NULL;
-	if (!is_needed)
+	if (!is_needed || !suite_hazards(suite)->summary)
 		return 0;
 	if (equals(review->take->commit, suite->request->change->side[OLD].label))
 		to[NEW].hazards = suite_hazards(suite);
@@ -280,7 +268,7 @@ static int review_recording(struct suite *suite, const struct recording *recordi
 	return status;
 }
 
-int apply_recording(struct suite *suite, struct error *err)
+int consult_recording(struct suite *suite, struct error *err)
 {
 	const char *path = recording_path(&suite->selection->arena, suite->request->repo,
 					  suite->request->config);

@@ -1,20 +1,34 @@
 /*
- * Tests often include a library's source, to get at its static functions, and a proof would be
- * tried for every such copy. Most changes are no refactorings, which the library alone shows much
- * sooner.
+ * Most changes are no refactorings, which the changed units alone show much sooner than the whole
+ * program. That matters most where tests include a library's source, to get at its static
+ * functions, and a proof would be tried for every such copy.
  */
 #include "analysis/study.h"
+#include "match/match.h"
 #include "repo/filetype.h"
 #include "select/select.h"
 
 static bool includes_changed_source(const struct change *change, const struct source *source)
 {
-	const struct ir_unit *unit = source->is_auxiliary ? source->unit[NEW] : NULL;
+	const struct ir_unit *unit = source->unit[NEW];
 
 	for (uint32_t f = 1; unit && f < unit->nr_files; f++)
 		if (file_type_of(ir_path(unit, f)) == TYPE_C_SOURCE &&
 		    change_find(change, NEW, ir_path(unit, f)))
 			return true;
+	return false;
+}
+
+/* Such functions may be the same only together with their callers. */
+static bool moves_work_across_calls(const struct study *study)
+{
+	for (uint32_t id = 0; id < study->program.entities.nr; id++) {
+		const struct entity *entity = &study->program.entities.at[id];
+
+		if (study_is_changed(study, id) && entity_is_in_both(entity) &&
+		    !match_same_signature(entity))
+			return true;
+	}
 	return false;
 }
 
@@ -38,7 +52,13 @@ static bool proves_nothing(struct study *study, const struct analysis_options *o
 	return has_tried;
 }
 
-int select_wants_proofs(const struct select_request *request, struct error *err)
+/* Some copy of a changed file will do, and a unit that holds many is the slowest. */
+static bool is_sample(const struct change *change, const struct source *source)
+{
+	return source->unit[OLD] != source->unit[NEW] && !includes_changed_source(change, source);
+}
+
+int select_wants_proofs(const struct select_request *request, bool is_hasty, struct error *err)
 {
 	const struct analysis_options options = { 0 };
 	bool finished;
@@ -53,19 +73,21 @@ int select_wants_proofs(const struct select_request *request, struct error *err)
 	bool has_copies = false;
 
 	vec_each(source, &all->list) {
-		if (includes_changed_source(request->change, source))
-			has_copies = true;
-		else if (source->unit[OLD] != source->unit[NEW])
+		has_copies |=
+			source->is_auxiliary && includes_changed_source(request->change, source);
+		if (is_sample(request->change, source))
 			vec_push(&sample.list, *source);
 	}
-	if (has_copies)
+	if (has_copies || is_hasty)
 		study = study_open(&sample, request->loader, request->change, request->config,
 				   &options, err);
 	vec_release(&sample.list);
 	if (!study)
-		return has_copies ? -1 : 1;
+		return has_copies || is_hasty ? -1 : 1;
+	study->is_hasty = is_hasty;
 
-	const bool is_hopeless = proves_nothing(study, &options, request->budget);
+	const bool is_hopeless = (has_copies || !moves_work_across_calls(study)) &&
+				 proves_nothing(study, &options, request->budget);
 
 	study_close(study);
 	return !is_hopeless;

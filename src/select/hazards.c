@@ -3,6 +3,7 @@
 #include "match/diverge.h"
 #include "program/references.h"
 #include "select/proved.h"
+#include "util/path.h"
 #include "util/str.h"
 
 struct surveyor {
@@ -260,6 +261,8 @@ static void find_generators(struct surveyor *surveyor)
 
 		vec_each(binary, &surveyor->binaries->list)
 			if (!(*binary)->is_test &&
+			    !path_has_folder((*binary)->path,
+					     "example examples demo demos sample samples") &&
 			    equals((*binary)->path, ir_path(body->unit, 0)) &&
 			    is_changed(surveyor, *binary))
 				vec_push(&surveyor->out->generators,

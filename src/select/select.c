@@ -142,6 +142,26 @@ static void find_unbuilt(struct suite *suite, uint32_t t)
 	}
 }
 
+static void apply_answer(struct suite *suite, uint32_t t)
+{
+	const struct subject *subject = &suite->subjects.at[t];
+	struct test *test = &suite->selection->tests.at[t];
+
+	if (subject->is_firm || subject->answer == RECORDED_NOT)
+		return;
+	if (subject->answer == RECORDED_CLEAR) {
+		test->is_selected = false;
+		test->reason = "its recorded run reached no change";
+		test->calls.nr = 0;
+	} else if (subject_is_settled(suite, subject) ||
+		   (test->is_selected && !subject->binaries.nr)) {
+		test->is_selected = true;
+		test->reason = subject->recorded_reason;
+		test->distance =
+			subject->answer == RECORDED_MET ? DISTANCE_RECORDED : DISTANCE_UNKNOWN;
+	}
+}
+
 static void conclude(struct selection *selection, const char *reason)
 {
 	vec_each(test, &selection->tests) {
@@ -168,9 +188,11 @@ static int decide(struct suite *suite, struct error *err)
 	suite->selection->is_proved = is_proved;
 	select_edited_settings(suite);
 	select_by_files(suite);
-	select_statically(suite);
-	if (apply_recording(suite, err))
+	if (consult_recording(suite, err))
 		return -1;
+	select_statically(suite);
+	for (uint32_t t = 0; t < suite->subjects.nr; t++)
+		apply_answer(suite, t);
 	for (uint32_t t = 0; t < suite->subjects.nr; t++)
 		suite->selection->proofs_could_help |=
 			suite->selection->tests.at[t].is_selected && !suite->subjects.at[t].is_firm;

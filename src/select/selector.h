@@ -19,6 +19,14 @@ const struct hazards *suite_hazards(struct suite *suite);
 void suite_select(struct suite *suite, uint32_t test, const char *reason, uint32_t distance,
 		  bool is_firm);
 
+/* Whether the recording leaves nothing for the source to tell. */
+static inline bool subject_is_settled(const struct suite *suite, const struct subject *subject)
+{
+	return subject->answer == RECORDED_CLEAR ||
+	       (subject->answer == RECORDED_MET && !subject->part && !suite->request->wants_calls &&
+		!suite->proofs);
+}
+
 /* static.c */
 void select_statically(struct suite *suite);
 
@@ -49,7 +57,7 @@ void concerns_find(struct concerns *out, struct suite *suite, const struct chang
 /* Why the files concern a test, or NULL. */
 const char *concerns_for(const struct concerns *concerns, struct suite *suite, uint32_t test);
 
-/* covered.c: leaves out the selected tests that the recording shows to be clear. */
-int apply_recording(struct suite *suite, struct error *err);
+/* covered.c: gives each subject the answer of the recording. */
+int consult_recording(struct suite *suite, struct error *err);
 
 #endif

@@ -226,13 +226,6 @@ static void judge_binary(struct suite *suite, const struct binary *binary)
 	struct arena *arena = &suite->selection->arena;
 	struct harness harness;
 
-	if (binary->unlinked) {
-		select_all_of(suite, binary,
-			      arena_printf(arena, "its program may no longer link, for '%s'",
-					   binary->unlinked),
-			      true);
-		return;
-	}
 	if (binary->is_unparsed) {
 		if (suite_hazards(suite)->summary)
 			select_all_of(suite, binary,
@@ -261,18 +254,29 @@ static void judge_binary(struct suite *suite, const struct binary *binary)
 			      false);
 }
 
+static bool has_open_test(const struct suite *suite, const struct binary *binary)
+{
+	vec_each(subject, &suite->subjects)
+		if (!subject->is_firm && !subject_is_settled(suite, subject) &&
+		    subject_has_binary(subject, binary))
+			return true;
+	return false;
+}
+
 void select_statically(struct suite *suite)
 {
 	vec_each(binary, &suite->binaries.list) {
-		bool is_open = false;
-
-		vec_each(subject, &suite->subjects)
-			is_open |= !subject->is_firm && subject_has_binary(subject, *binary);
-		if (is_open && directs_runner_otherwise(suite, *binary))
+		if ((*binary)->unlinked)
+			select_all_of(suite, *binary,
+				      arena_printf(&suite->selection->arena,
+						   "its program may no longer link, for '%s'",
+						   (*binary)->unlinked),
+				      true);
+		else if (directs_runner_otherwise(suite, *binary))
 			select_all_of(suite, *binary,
 				      "the text that its runner is generated from changed", true);
-		else if (is_open && (!suite->selection->is_proved || (*binary)->has_wrappers ||
-				     (*binary)->unlinked))
+		else if (has_open_test(suite, *binary) &&
+			 (!suite->selection->is_proved || (*binary)->has_wrappers))
 			judge_binary(suite, *binary);
 	}
 	for (uint32_t t = 0; !suite->selection->is_proved && t < suite->subjects.nr; t++)

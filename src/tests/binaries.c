@@ -40,8 +40,8 @@ bool path_holds_no_test(const struct change *change, const char *path)
 
 	return (file && file->in_submodule) || path_is_framework_sample(change, path) ||
 	       file_is_vendored(path) || strstr(path_basename(path), "bench") ||
-	       path_has_folder(path,
-			       "helper helpers data testdata fixtures inputs fuzz CMakeFiles");
+	       path_has_folder(path, "helper helpers data testdata fixtures inputs fuzz fuzzing "
+				     "ossfuzz oss-fuzz CMakeFiles");
 }
 
 bool is_launcher(const char *name)

@@ -283,7 +283,10 @@ static void add_scripts(struct finder *finder)
 	vec_each(path, &scripts) {
 		struct job job = { *path, .kind = TEST_SCRIPT };
 
-		if (str_vec_has(&finder->run_scripts, *path) ||
+		/* Where the build lists its tests, what it leaves out there are its own tools. */
+		if ((finder->selection->has_build_list &&
+		     path_has_folder(*path, "scripts tools util utils")) ||
+		    str_vec_has(&finder->run_scripts, *path) ||
 		    intern_find_string(&finder->names, *path))
 			continue;
 		script_command(&job, finder->change, *path, finder->arena);

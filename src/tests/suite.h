@@ -5,6 +5,13 @@
 #include "tests/binaries.h"
 #include "tests/lists.h"
 
+enum recorded_answer {
+	RECORDED_NOT,
+	RECORDED_CLEAR, /* the run of its job reached no change */
+	RECORDED_MET,
+	RECORDED_UNSURE,
+};
+
 struct subject {
 	VEC(const struct binary *) binaries; /* none if it drives a program from outside */
 	const char *part;		     /* a registration's name; NULL for the whole program */
@@ -13,6 +20,8 @@ struct subject {
 	const struct test_setting *setting;
 	const struct listed_test *listed;
 	bool is_firm; /* selected for a reason that a recording does not answer */
+	enum recorded_answer answer;
+	const char *recorded_reason; /* for the last two answers */
 };
 
 static inline bool subject_has_binary(const struct subject *subject, const struct binary *binary)

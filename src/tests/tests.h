@@ -72,6 +72,8 @@ struct select_request {
 	/* For the versions that an older recording must be compared with. */
 	const struct frontend_options *parsing;
 	const struct budget *budget;
+	bool wants_calls; /* from each selected test to the change, even where a recording decides
+			   */
 	bool wants_coverage; /* of several build folders, take one that has it */
 };
 
