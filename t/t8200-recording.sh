@@ -183,4 +183,15 @@ test_expect_success 'a recording narrows the tests of a program that was selecte
 	edit_selects calc.c "s/a \* 2/a * 3/" rare
 '
 
+test_expect_success 'a recording that release 9996d45 made opens whole' '
+	tool_repo released greet zero one crash && commit_all &&
+	mkdir -p .git/cia && cp "$TEST_DIR/select/recording-1" $recording &&
+	edit_selects tool.c "s/from one/from 1/" "one crash" && test_grep ! warning "$err" &&
+	edit_selects tool.c "s/hello/hi/" "greet crash" &&
+	cia_json --select-tests && test_json "[.tests[].recorded_ms | numbers] | length" 4 &&
+	build_program tool --coverage tool.c && git cia --record=zero >"$out" &&
+	grep -v "^test.* zero$\|^end" "$TEST_DIR/select/recording-1" | sort >"$HOME/before" &&
+	grep -v "^test.* zero$\|^end" $recording | sort | test_cmp "$HOME/before" -
+'
+
 test_done

@@ -431,7 +431,8 @@ static void find_entries(struct walker *walker)
 		name(walker, 0, *id);
 	bits_each(id, walker->trace->named, harness_words(harness))
 		if (harness_entity(harness, id)->kind == ENTITY_FUNCTION &&
-		    entity_is_defined(harness_entity(harness, id)))
+		    entity_is_defined(harness_entity(harness, id)) &&
+		    !is_masked(walker, 0, id, true))
 			vec_push(&walker->entries, id);
 }
 

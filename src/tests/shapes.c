@@ -320,6 +320,9 @@ static bool add_rows(struct search *search, struct table table, const struct reg
 		test->local = like->local;
 		test->object = like->object;
 		test->rank = (uint32_t)chosen->row + 1;
+		if (table.size == table.row_size && like->object != IR_NONE &&
+		    table.unit->symbols[like->object].flags & IR_KEPT)
+			registration_add_fixture(test, like->source, like->object);
 		merge_with_namesake(search, nr_before);
 	}
 	vec_release(&table.cells);
