@@ -58,6 +58,16 @@ test_expect_success 'a variable that a test reads is no mere count of failures' 
 	git reset -q --hard HEAD~1
 '
 
+test_expect_success 'an edited row is seen beside a new row for the same function' '
+	edit_selects tests/run.c "s/{ \"adds\", test_adds },/{ \"adds\", test_doubles }, { \"more\", test_doubles },/" \
+		"run:adds run:more run:doubles"
+'
+
+test_expect_success 'a removed row that leaves a hole in its table selects all' '
+	edit_file tests/run.c "s/all\[\]/all[2]/" && commit_all &&
+	edit_selects tests/run.c "/{ \"doubles/d" run:adds && git reset -q --hard HEAD~1
+'
+
 test_expect_success 'a source with {} in its command runs each of its tests singly' '
 	write_file .cia.yml "tests:" "  - {source: tests/run.c, run: \"build/run {}\"}" && commit_all &&
 	edit_file calc.c "s/a \* 2/a * 3/" && build_program run tests/run.c calc.c &&
@@ -80,6 +90,12 @@ test_expect_success 'a main that calls its tests in turn gives each of them' '
 	}
 	EOF
 	each_selects_its_own test_
+'
+
+test_expect_success 'a count that main hands to a test is state' '
+	edit_file tests/run.c "s/test_doubles(void)/test_doubles(int n)/; s/twice(3)/twice(3 + n)/
+		s/test_doubles();/test_doubles(failures);/" && commit_all &&
+	edit_selects calc.c "s/a + b/a - b/" "run:test_adds run:test_doubles"
 '
 
 test_expect_success 'a macro that runs a test and prints its name gives that test' '
@@ -112,6 +128,10 @@ test_expect_success 'a constructor that registers a test gives that test' '
 	}
 	EOF
 	each_selects_its_own
+'
+
+test_expect_success 'constructors in another order select all' '
+	edit_selects tests/run.c "/^REGISTER(adds)/d; /^REGISTER(doubles)/a REGISTER(adds)" "run:doubles run:adds"
 '
 
 test_expect_success 'a section that the linker gathers gives its tests' '

@@ -102,6 +102,14 @@ test_expect_success 'code that only "make check" switches on is followed' '
 	edit_selects calc.c "s/-a/~a/" test_it
 '
 
+test_expect_success 'so is code that a rule switches on, and each build of a test is run' '
+	write_file Makefile "test_it_more: tests/test_it.c calc.o" "	\$(CC) \$(MORE) -o \$@ \$^" \
+		"MORE = -DTESTING" "test_it: tests/test_it.o" && commit_all &&
+	edit_file calc.c "s/-a/~a/" && build_program test_it tests/test_it.c calc.c &&
+	build_program test_it_more -DTESTING tests/test_it.c calc.c &&
+	test_expect_code 1 git cia --select-tests --run >"$out" && test_grep "FAIL test_it_more" "$out"
+'
+
 test_expect_success 'CMake: a file that two targets compile is followed as each does' '
 	library_repo targets &&
 	write_file level.c "#include \"calc.h\"" "int level(void) { return MODE ? negate(0) : 0; }" &&

@@ -4,6 +4,11 @@
 #include "util/str.h"
 #include "util/words.h"
 
+enum {
+	GUESSED_COPIES_LIMIT = 4, /* of one file */
+	FEW_INCLUDERS = 12,	  /* a header with more is not worth a guess for each */
+};
+
 bool is_same_ir(const struct ir_unit *a, const struct ir_unit *b)
 {
 	if (!a || !b)
@@ -18,7 +23,8 @@ bool is_same_ir(const struct ir_unit *a, const struct ir_unit *b)
 	return is_same;
 }
 
-static bool is_spelled(struct loader *loader, const struct unit *unit, const char *name)
+static bool is_spelled(struct loader *loader, const struct unit *unit, const char *name,
+		       uint32_t most_includers)
 {
 	const uint32_t hash = vocabulary_hash(name, WORD_SPELLED);
 	uint64_t *seen = graph_new_set(&loader->graph);
@@ -29,7 +35,8 @@ static bool is_spelled(struct loader *loader, const struct unit *unit, const cha
 	vec_each(number, &files) {
 		const struct node *node = loader_node(loader, *number);
 
-		found |= node->includes_anything || vocabulary_has(&node->vocabulary, hash);
+		found |= (node->includers.nr <= most_includers || node->is_changed) &&
+			 (node->includes_anything || vocabulary_has(&node->vocabulary, hash));
 	}
 	vec_release(&files);
 	free(seen);
@@ -45,7 +52,7 @@ static bool may_matter(struct loader *loader, const struct unit *unit, const cha
 
 	const char *name = arena_strndup(&loader->arena, flag + 2, identifier_length(flag + 2));
 
-	return *name == '_' || equals(name, "NDEBUG") || is_spelled(loader, unit, name);
+	return *name == '_' || equals(name, "NDEBUG") || is_spelled(loader, unit, name, UINT32_MAX);
 }
 
 static bool has_flag_of_note(struct loader *loader, const struct unit *unit,
@@ -95,6 +102,27 @@ static void add_copy(struct loader *loader, uint32_t index, uint32_t command, co
 	unit_release(&copy);
 }
 
+/* A Makefile may give a macro to some program in a way that its reader did not follow. */
+static void add_guessed_copies(struct loader *loader, uint32_t index)
+{
+	const struct unit unit = loader->units.at[index];
+	const enum side side = unit_side(&unit);
+	const uint32_t first = loader->units.nr;
+
+	vec_each(item, &scripts_facts(loader->build->scripts[side])->possible.items) {
+		const char *flag = item->bytes, *macro = skip_prefix(flag, "-D");
+
+		if (macro && *macro != '_' && !starts_with(macro, "NDEBUG") &&
+		    loader->units.nr < first + GUESSED_COPIES_LIMIT &&
+		    !flags_find_macro(&unit.given[side].command.flags, macro,
+				      identifier_length(macro)) &&
+		    is_spelled(loader, &unit,
+			       arena_strndup(&loader->arena, macro, identifier_length(macro)),
+			       FEW_INCLUDERS))
+			add_copy(loader, index, 0, &(str_vec){ .at = &flag, .nr = 1 });
+	}
+}
+
 static void add_copies(struct loader *loader, uint32_t index)
 {
 	const struct unit unit = loader->units.at[index];
@@ -106,6 +134,8 @@ static void add_copies(struct loader *loader, uint32_t index)
 	vec_each(setting, &loader->config->configurations)
 		if (!setting->compile_commands)
 			add_copy(loader, index, 0, &setting->cflags);
+	if (unit.given[unit_side(&unit)].is_guessed)
+		add_guessed_copies(loader, index);
 }
 
 static bool has_same_code(const struct unit *a, const struct unit *b)

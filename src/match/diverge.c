@@ -177,6 +177,8 @@ static bool is_ambient_change(const struct entity *entity)
 {
 	if (!entity->pairing)
 		return false;
+	if (entity->pairing->is_out_of_turn)
+		return true;
 	if (entity_is_in_both(entity))
 		return !match_same_declaration(entity) &&
 		       entity->flags & (IR_CONSTRUCTOR | IR_DESTRUCTOR | IR_KEPT);

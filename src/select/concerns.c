@@ -8,6 +8,7 @@
 #include "tests/scripts.h"
 #include "util/path.h"
 #include "util/str.h"
+#include "util/words.h"
 
 static bool matches_any(const str_vec *patterns, const char *path)
 {
@@ -105,7 +106,7 @@ static void add_data(struct concerns *out, struct suite *suite, const char *path
 }
 
 /* By its name without the extension, as in "require", or by a pattern. */
-static bool may_name_file(const char *text, const char *path, struct arena *arena)
+static bool may_name_file(const char *text, const char *path, bool is_sibling, struct arena *arena)
 {
 	const char *name = path_basename(path);
 
@@ -119,9 +120,10 @@ static bool may_name_file(const char *text, const char *path, struct arena *aren
 	const char *stem = arena_strndup(arena, name, (size_t)(path_extension(name) - name));
 
 	for (const char *at = text; *stem && (at = strstr(at, stem)); at++)
-		if (at > text && strchr("\"'/", at[-1])
-			    ? strchr("\"'", at[strlen(stem)]) != NULL
-			    : at - text > 6 && starts_with(at - 7, "import "))
+		if (!(at > text && identifier_length(at - 1)) &&
+		    !identifier_length(at + strlen(stem)) &&
+		    (is_sibling || (at > text && strchr("\"'/", at[-1])) ||
+		     strstr(text, "import ")))
 			return true;
 	return false;
 }
@@ -148,7 +150,9 @@ static void add_runners(struct concerns *out, struct suite *suite)
 			const char *text = script_text(suite, subject);
 
 			if (!text || intern_find_string(&changed, subject->script) ||
-			    !may_name_file(text, concern.path, &suite->selection->arena))
+			    !may_name_file(text, concern.path,
+					   subject->setting && subject->setting->each,
+					   &suite->selection->arena))
 				continue;
 			intern_add_string(&changed, subject->script);
 			vec_push(&out->list, (struct concern){ CONCERN_SCRIPT, subject->script,

@@ -67,28 +67,33 @@ static void exempt_call(struct harness *harness, enum side side, const struct re
 		exemptions(harness, id, side)[i] |= lies_with(body, i, site);
 }
 
-static bool comes_or_goes(const struct harness *harness, uint32_t id)
-{
-	bool does = false;
-
-	vec_each(part, &harness->parts)
-		if (id && part->function == id)
-			does = part->is_new || part->is_gone;
-	return does;
-}
-
 struct versioned_table {
+	enum side side;
 	const struct body *body;
 	struct table table;
 };
 
+static bool comes_or_goes(const struct harness *harness, const struct versioned_table *own,
+			  const struct table_cell *cell)
+{
+	vec_each(part, &harness->parts)
+		if ((own->side == OLD ? part->is_gone : part->is_new) && part->registration &&
+		    part->registration->rank == cell->row + 1 &&
+		    part->function == body_global(own->body, cell->value))
+			return true;
+	return false;
+}
+
 /* The first cell from "at" on that is not in the row of a test that comes or goes. */
 static uint32_t next_kept_row(const struct harness *harness, const struct versioned_table *own,
-			      uint32_t at)
+			      uint32_t at, uint64_t *nr_rows)
 {
-	for (uint32_t i = at; i < table_row_end(&own->table, at); i++)
-		if (comes_or_goes(harness, body_global(own->body, own->table.cells.at[i].value)))
-			return next_kept_row(harness, own, table_row_end(&own->table, at));
+	for (uint32_t i = at; i < table_row_end(&own->table, at); i++) {
+		if (comes_or_goes(harness, own, &own->table.cells.at[i])) {
+			--*nr_rows;
+			return next_kept_row(harness, own, table_row_end(&own->table, at), nr_rows);
+		}
+	}
 	return at;
 }
 
@@ -115,17 +120,20 @@ static bool keeps_other_rows(const struct harness *harness,
 			     const struct versioned_table tables[NR_SIDES])
 {
 	uint32_t old = 0, new = 0;
+	uint64_t nr_rows[NR_SIDES];
 
+	side_each(side)
+		nr_rows[side] = tables[side].table.size / tables[side].table.row_size;
 	while (tables[OLD].table.row_size == tables[NEW].table.row_size) {
-		old = next_kept_row(harness, &tables[OLD], old);
-		new = next_kept_row(harness, &tables[NEW], new);
+		old = next_kept_row(harness, &tables[OLD], old, &nr_rows[OLD]);
+		new = next_kept_row(harness, &tables[NEW], new, &nr_rows[NEW]);
 
 		const uint32_t nr = table_row_end(&tables[OLD].table, old) - old;
 
 		if (nr != table_row_end(&tables[NEW].table, new) - new)
 			return false;
 		if (!nr)
-			return true;
+			return nr_rows[OLD] == nr_rows[NEW];
 		for (uint32_t i = 0; i < nr; i++)
 			if (!is_same_cell(tables, old++, new ++))
 				return false;
@@ -197,7 +205,7 @@ static void exempt_local_table(struct harness *harness, uint32_t id, enum side s
 		return;
 	side_each(each)
 		tables[each] = (struct versioned_table){
-			&entity->body[each],
+			each, &entity->body[each],
 			table_of_local(entity->body[each].unit, entity->body[each].fn, locals[each])
 		};
 
@@ -221,7 +229,7 @@ static void exempt_static_table(struct harness *harness, uint32_t id)
 		return;
 	side_each(side)
 		tables[side] =
-			(struct versioned_table){ &entity->body[side],
+			(struct versioned_table){ side, &entity->body[side],
 						  table_of_object(entity->body[side].unit,
 								  entity->body[side].fn->symbol) };
 	if (keeps_other_rows(harness, tables)) {

@@ -17,6 +17,36 @@ static bool names_other_program(const struct binaries *binaries, const char *tex
 	return strchr(text, '/') || has_word("sh bash make", text);
 }
 
+/* Whether a call of the function, or of a launcher within it, is given a field of a row. */
+static bool is_given_a_row(const struct harness *harness, uint32_t id, const char *row_type)
+{
+	bits_each(caller, harness->roots.live, harness_words(harness)) {
+		const struct body *body = &harness_entity(harness, caller)->body[NEW];
+
+		for (uint32_t i = 0; body->fn && i < body->fn->nr_instrs; i++) {
+			const struct ir_instr *call = &body->fn->instrs[i];
+
+			if (call->op != IR_CALL ||
+			    (body_global(body, call->a) != id &&
+			     !(caller == id &&
+			       is_launcher(callee_name(body->unit, body->fn, call)))))
+				continue;
+			for (uint32_t n = 0; n < call->nr_args; n++) {
+				const struct ir_instr *value = argument_of(body->fn, call, n);
+				const struct ir_instr *field =
+					value->op == IR_LOAD ? &body->fn->instrs[value->a] : value;
+
+				if (field->op == IR_FIELD &&
+				    equals(ir_string(body->unit,
+						     body->unit->fields[field->ref].record),
+					   row_type))
+					return true;
+			}
+		}
+	}
+	return false;
+}
+
 static bool may_start_itself(const struct binaries *binaries, const struct body *body)
 {
 	bool starts = false;
@@ -34,8 +64,7 @@ static bool may_start_itself(const struct binaries *binaries, const struct body 
 	return starts;
 }
 
-/* It takes a test's name as an argument, looks it up in a table, and starts a program that it does
- * not name. */
+/* It takes arguments, and passes a test's row to a program that it does not name. */
 void find_relauncher(struct harness *harness, const struct binaries *binaries)
 {
 	const struct registration *first =
@@ -47,7 +76,8 @@ void find_relauncher(struct harness *harness, const struct binaries *binaries)
 		return;
 	vec_push(&queue, harness->main);
 	for (uint32_t i = 0; i < queue.nr && !harness->relauncher; i++) {
-		if (may_start_itself(binaries, entity_body(harness_entity(harness, queue.at[i]))))
+		if (may_start_itself(binaries, entity_body(harness_entity(harness, queue.at[i]))) &&
+		    is_given_a_row(harness, queue.at[i], first->row_type))
 			harness->relauncher = queue.at[i];
 		graph_each(next, &harness->roots.references, queue.at[i]) {
 			const struct entity *entity = harness_entity(harness, *next);

@@ -113,15 +113,30 @@ static void select_dependents(struct suite *suite)
 	intern_release(&provided);
 }
 
-/* A test that drives a program from outside runs the one that its executable is named after. */
+static bool is_named_after(const struct binary *binary, const char *executable)
+{
+	const char *rest = skip_prefix(path_basename(binary->path), path_basename(executable));
+
+	return rest && equals(rest, ".c");
+}
+
+/* A test that drives a program runs the one that its executable is named after, or else the only
+ * one. */
 static bool is_built_from(const struct suite *suite, uint32_t t, const struct binary *binary)
 {
 	const struct subject *subject = &suite->subjects.at[t];
-	const struct job *job = &suite->selection->jobs.at[suite->selection->tests.at[t].job];
-	const char *rest = skip_prefix(path_basename(binary->path), path_basename(job->executable));
+	const char *executable =
+		suite->selection->jobs.at[suite->selection->tests.at[t].job].executable;
 
-	return subject->binaries.nr ? subject_has_binary(subject, binary)
-				    : rest && equals(rest, ".c");
+	if (subject->binaries.nr)
+		return subject_has_binary(subject, binary);
+	if (is_named_after(binary, executable))
+		return true;
+	vec_each(other, &suite->binaries.list)
+		if (!equals((*other)->path, binary->path) &&
+		    (is_named_after(*other, executable) || !file_is_auxiliary((*other)->path)))
+			return false;
+	return !file_is_auxiliary(binary->path);
 }
 
 /* An old executable would pass whatever the change does. */

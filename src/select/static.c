@@ -129,6 +129,20 @@ static void pass_on(const struct judge *judge, uint32_t index, uint32_t t)
 			 arena_strdup(judge->arena, harness_entity(judge->harness, *id)->name));
 }
 
+static void select_who_asks_for(const struct judge *judge, const char *name)
+{
+	for (uint32_t t = 0; t < judge->suite->subjects.nr; t++) {
+		const struct subject *subject = &judge->suite->subjects.at[t];
+
+		if (subject_has_binary(subject, judge->harness->binary) &&
+		    strstr(subject->command, name))
+			suite_select(judge->suite, t,
+				     arena_printf(judge->arena,
+						  "it may ask for '%s', which is gone", name),
+				     0, true);
+	}
+}
+
 static bool is_subject_of(const struct subject *subject, const struct harness *harness,
 			  const struct part *part)
 {
@@ -147,6 +161,8 @@ static void pass_on_verdicts(const struct judge *judge)
 		const struct part *part = &harness->parts.at[i];
 		bool is_named = !part->registration || part->registration->role != ROLE_TEST;
 
+		if (part->is_gone)
+			select_who_asks_for(judge, part->registration->name);
 		if (!judge->verdicts[i].reason || part->is_gone)
 			continue;
 		vec_each(subject, &suite->subjects)

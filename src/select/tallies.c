@@ -13,6 +13,7 @@ struct use {
 	uint32_t object;
 	bool is_in_test;
 	bool *is_derived; /* by instruction: from the variable's value */
+	bool *holds;	  /* likewise, by register */
 };
 
 static bool is_address(const struct use *use, uint32_t value)
@@ -24,14 +25,18 @@ static bool is_address(const struct use *use, uint32_t value)
 						   &offset)) == use->object;
 }
 
-static bool prints(const struct use *use, const struct ir_instr *instr)
+/* The harness may also decide by it, and end with it. */
+static bool reports(const struct use *use, const struct ir_instr *instr)
 {
 	const struct model *model =
 		instr->op == IR_CALL
 			? harness_entity(use->harness, body_global(use->body, instr->a))->model
 			: NULL;
 
-	return model && model->flags & MODEL_PRINTS;
+	if (model)
+		return model->flags &
+		       (use->is_in_test ? MODEL_PRINTS : MODEL_PRINTS | MODEL_NORETURN);
+	return !use->is_in_test && (instr->op == IR_BRANCH || instr->op == IR_RET);
 }
 
 static bool only_reports(const struct use *use, uint32_t index)
@@ -49,21 +54,26 @@ static bool only_reports(const struct use *use, uint32_t index)
 			return false;
 		takes_value |= operand != IR_NONE && use->is_derived[operand];
 	}
-	if (!use->is_in_test)
+	if (!use->is_in_test && (instr->op == IR_SET || instr->op == IR_GET)) {
+		use->holds[instr->ref] |= takes_value;
+		use->is_derived[index] = use->holds[instr->ref];
 		return true;
+	}
 	if (instr->op == IR_STORE && is_address(use, instr->a))
-		return takes_value || fn->instrs[instr->b].op == IR_CONST ||
+		return takes_value || !use->is_in_test || fn->instrs[instr->b].op == IR_CONST ||
 		       fn->instrs[instr->b].op == IR_STRING;
 	use->is_derived[index] = instr->op == IR_LOAD ? is_address(use, instr->a)
 						      : takes_value && ir_op_is_scalar(instr->op);
-	return !takes_value || use->is_derived[index] || prints(use, instr);
+	return !takes_value || use->is_derived[index] || reports(use, instr);
 }
 
 static bool is_tally_in(struct use use)
 {
 	bool is_tally = true;
 
-	use.is_derived = xcalloc(use.body->fn->nr_instrs, sizeof(*use.is_derived));
+	use.is_derived = xcalloc((size_t)use.body->fn->nr_instrs + use.body->fn->nr_locals,
+				 sizeof(*use.is_derived));
+	use.holds = use.is_derived + use.body->fn->nr_instrs;
 	for (uint32_t i = 0; is_tally && i < use.body->fn->nr_instrs; i++)
 		is_tally = only_reports(&use, i);
 	free(use.is_derived);

@@ -192,11 +192,25 @@ static void call_outside(struct walker *walker, uint32_t caller, bool is_framewo
 			call_guessed(walker, caller, *id);
 }
 
+/* Its pointer comes from the linker's list of tests, which no unit defines. */
+static bool walks_section(const struct walker *walker, uint32_t caller)
+{
+	const struct harness *harness = walker->harness;
+
+	graph_each(named, &harness->roots.references, caller)
+		if (!walker->part->registration && harness->parts.nr > 1 &&
+		    starts_with(harness_entity(harness, *named)->name, "__start_"))
+			return true;
+	return false;
+}
+
 static void call_each(struct walker *walker, uint32_t caller, const id_vec *targets)
 {
 	vec_each(target, targets) {
 		if (*target == OUTSIDE_CODE)
-			call_outside(walker, caller, walker->harness->is_framework[caller]);
+			call_outside(walker, caller,
+				     walker->harness->is_framework[caller] ||
+					     walks_section(walker, caller));
 		else
 			call_guessed(walker, caller, *target);
 	}

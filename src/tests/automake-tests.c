@@ -38,7 +38,7 @@ static void set_command(struct finder *finder, struct job *job, const struct aut
 	job->kind = TEST_AUTOMAKE;
 	if (finder->suite->builds.is_automake_configured) {
 		job->folder = folder;
-		job->executable = NULL;
+		job->executable = builds_executable_in(&finder->suite->builds, path);
 		job->args = ARGS(
 			finder, "make", "-s", "check-TESTS", "VERBOSE=1",
 			arena_printf(finder->arena, "TESTS=%s", test->name),

@@ -69,6 +69,9 @@ static struct job listed_job(struct finder *finder, const struct listed_test *li
 			   .executable = listed->sources.nr ? listed->executable : NULL };
 	struct buffer text = { 0 };
 
+	vec_each(word, &listed->command)
+		if (!job.executable && !strchr(*word, ' '))
+			job.executable = builds_executable_in(builds, *word);
 	if (builds->kind == TEST_MESON) {
 		job.args = ARGS(finder, "meson", "test", "--no-rebuild", "--print-errorlogs", "--",
 				listed->name);
@@ -264,6 +267,41 @@ static void add_program(struct finder *finder, const struct binary *binary)
 	}
 }
 
+/* An executable such as test_calc_fast, with no source of its own, is another build of test_calc.c.
+ */
+static void add_other_builds(struct finder *finder, const struct binary *binary)
+{
+	const char *stem = without_extension(finder->arena, path_basename(binary->path));
+
+	each_record(path, &finder->suite->builds.untracked) {
+		const char *name = path_basename(path), *rest = skip_prefix(name, stem);
+		const char *executable =
+			rest && *rest && strchr("_-", *rest) && !strchr(rest, '.')
+				? builds_executable_in(&finder->suite->builds, path)
+				: NULL;
+		struct subject subject = { 0 };
+
+		if (!executable || intern_find_string(&finder->names, name))
+			continue;
+		vec_each(other, &finder->suite->binaries.list)
+			if (strlen(path_basename((*other)->path)) >
+				    strlen(path_basename(binary->path)) &&
+			    starts_with(name, without_extension(finder->arena,
+								path_basename((*other)->path))))
+				executable = NULL;
+		if (!executable)
+			continue;
+		vec_push(&subject.binaries, binary);
+		finder_add_test(
+			finder,
+			(struct test){ name, .file = binary->path, .kind = TEST_PROGRAM,
+				       .job = finder_add_job(
+					       finder, (struct job){ name, ARGS(finder, executable),
+								     .executable = executable }) },
+			subject);
+	}
+}
+
 /* A program that is built in several ways is run in any of them. */
 static void add_copies(struct suite *suite)
 {
@@ -322,6 +360,12 @@ static void find_tests(struct suite *suite, independence_test *are_independent)
 			add_listed(&finder, listed);
 	vec_each(binary, &suite->binaries.list)
 		add_program(&finder, *binary);
+	vec_each(binary, &suite->binaries.list)
+		if ((*binary)->is_test && !(*binary)->is_gone && !selection->has_build_list &&
+		    !suite->builds.automake.tests.nr &&
+		    !finder.bindings[(*binary)->root].is_bound &&
+		    !finder.bindings[(*binary)->root].template)
+			add_other_builds(&finder, *binary);
 	add_scripts(&finder);
 	apply_automake(&finder);
 	add_copies(suite);

@@ -212,6 +212,8 @@ const char *builds_executable_in(const struct builds *builds, const char *comman
 	for (uint32_t i = 0; i < words.nr && !found; i++) {
 		const char *word = path_join(builds->arena, folder, words.at[i]);
 
+		if (*word == '/' && path_within(word, builds->top))
+			word = path_within(word, builds->top);
 		if (i && equals(words.at[i - 1], "cd"))
 			folder = word;
 		each_record(path, &builds->untracked)
@@ -223,7 +225,21 @@ const char *builds_executable_in(const struct builds *builds, const char *comman
 	return found;
 }
 
-/* A program need not be linked again for a change to a shared library. */
+static bool names_library(const char *executable, const char *library)
+{
+	const char *name = path_basename(library);
+	struct buffer bytes = { 0 };
+
+	buffer_read_file(&bytes, executable);
+
+	const bool found = memmem(buffer_string(&bytes), bytes.size, name,
+				  (size_t)(strstr(name, ".so") - name) + strlen(".so"));
+
+	buffer_release(&bytes);
+	return found;
+}
+
+/* A program need not be linked again for a change to a shared library that it loads. */
 bool builds_predate(const struct builds *builds, const char *executable, const char *path)
 {
 	const char *source = path_join(builds->arena, builds->top, path);
@@ -231,8 +247,9 @@ bool builds_predate(const struct builds *builds, const char *executable, const c
 	if (!file_is_newer(source, executable))
 		return false;
 	each_record(other, &builds->untracked)
-		if (!file_is_of_tests(path) && (ends_with(other, ".so") || strstr(other, ".so.")) &&
-		    file_is_newer(path_join(builds->arena, builds->top, other), source))
+		if (!file_is_of_tests(path) && strstr(path_basename(other), ".so") &&
+		    file_is_newer(path_join(builds->arena, builds->top, other), source) &&
+		    names_library(executable, other))
 			return false;
 	return true;
 }

@@ -39,7 +39,8 @@ const char *builds_executable(const struct builds *builds, const char *source,
 /* The absolute path of the untracked executable that a shell command runs, or NULL. */
 const char *builds_executable_in(const struct builds *builds, const char *command);
 
-/* Whether the executable, and every shared library of the build, is older than the file. */
+/* Whether the executable, and every shared library of the build that it names, is older than the
+ * file. */
 bool builds_predate(const struct builds *builds, const char *executable, const char *path);
 
 /* All the tests of a name are run together, and so are one test. Takes over "test". */

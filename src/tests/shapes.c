@@ -151,7 +151,15 @@ static bool may_be_test(const struct search *search, uint32_t source, uint32_t s
 	const struct ir_func *fn =
 		symbol == IR_NONE ? NULL : code_of(search, resolve(search, source, symbol));
 
-	return fn && fn->type <= IR_I64 && !(fn->flags & (IR_VARIADIC | IR_RETURNS_RECORD)) &&
+	/* MinUnit's tests return a message. */
+	return fn &&
+	       (fn->type <= IR_I64 ||
+		(starts_with(ir_symbol_name(unit_at(search, source), symbol), "test") &&
+		 !fn->nr_params &&
+		 starts_with(ir_string(unit_at(search, resolve(search, source, symbol).source),
+				       fn->signature),
+			     "char*("))) &&
+	       !(fn->flags & (IR_VARIADIC | IR_RETURNS_RECORD)) &&
 	       !equals(ir_symbol_name(unit_at(search, source), symbol), "main") &&
 	       !is_framework_name(1u << TEST_UNITY | 1u << TEST_GREATEST,
 				  ir_symbol_name(unit_at(search, source), symbol));
@@ -288,7 +296,8 @@ static void merge_with_namesake(struct search *search, uint32_t first)
 	struct registration *last = &vec_last(search->out);
 
 	for (struct registration *test = search->out->at + first; test < last; test++) {
-		if (!equals(test->name, last->name) || test->symbol == last->symbol)
+		if (!equals(test->name, last->name) || test->symbol == last->symbol ||
+		    (test->second_text && !equals(test->second_text, test->name)))
 			continue;
 		registration_add_fixture(test, last->source, last->symbol);
 		vec_each(fixture, &last->fixtures)
@@ -297,6 +306,21 @@ static void merge_with_namesake(struct search *search, uint32_t first)
 		search->out->nr--;
 		return;
 	}
+}
+
+/* Where the first text of the rows names a group, the second tells them apart. */
+static void name_by_second_texts(struct search *search, uint32_t first)
+{
+	struct registration *const end = search->out->at + search->out->nr;
+	bool is_repeated = false, has_second = true;
+
+	for (struct registration *test = search->out->at + first; test < end; test++) {
+		has_second &= test->second_text != NULL;
+		is_repeated |= test + 1 < end && equals(test->name, test[1].name);
+	}
+	for (struct registration *test = search->out->at + first;
+	     is_repeated && has_second && test < end; test++)
+		test->name = test->second_text;
 }
 
 /* "like" has the place of the table. Returns whether it lists tests. */
@@ -315,6 +339,7 @@ static bool add_rows(struct search *search, struct table table, const struct reg
 		if (!test)
 			continue;
 		test->name = text_in(search, &row, 0) ? text_in(search, &row, 0) : test->name;
+		test->row_type = table.row_type;
 		test->func = like->func;
 		test->instr = like->instr;
 		test->local = like->local;
@@ -325,6 +350,7 @@ static bool add_rows(struct search *search, struct table table, const struct reg
 			registration_add_fixture(test, like->source, like->object);
 		merge_with_namesake(search, nr_before);
 	}
+	name_by_second_texts(search, nr_before);
 	vec_release(&table.cells);
 	return search->out->nr > nr_before;
 }
@@ -450,7 +476,7 @@ static void visit_handing_call(struct search *search, struct unit_symbol at, uin
 
 	if (test) {
 		place(test, site_of(search, at, index));
-		test->name = text && !strstr(text, name) && !strchr(text, '(') ? text : test->name;
+		test->name = text && !strchr(text, '(') ? text : test->name;
 	}
 	vec_release(&arguments.cells);
 }
@@ -527,15 +553,27 @@ static void visit_constructor(struct search *search, struct unit_symbol at)
 	vec_release(&stored.cells);
 }
 
-/* A word that is compared with an argument chooses what the program does, which need be no test. */
-static bool is_other_mode(const struct ir_unit *unit, const struct ir_func *fn, uint32_t text)
+static bool is_compared(const struct ir_unit *unit, const struct ir_func *fn, uint32_t text)
 {
 	const struct ir_instr *next = &fn->instrs[text];
 
 	while (next + 1 < fn->instrs + fn->nr_instrs && next->op != IR_CALL)
 		next++;
-	return strstr(callee_name(unit, fn, next), "cmp") &&
-	       !is_named_as_test(ir_string(unit, fn->instrs[text].ref));
+	return strstr(callee_name(unit, fn, next), "cmp");
+}
+
+/* Words that are compared with an argument choose what the program does, which need be no tests. */
+static void list_announced(struct intern *texts, const struct ir_unit *unit,
+			   const struct ir_func *fn)
+{
+	bool chooses_tests = false;
+
+	for (uint32_t i = 0; i < fn->nr_instrs; i++)
+		chooses_tests |= fn->instrs[i].op == IR_STRING && is_compared(unit, fn, i) &&
+				 is_named_as_test(ir_string(unit, fn->instrs[i].ref));
+	for (uint32_t i = 0; i < fn->nr_instrs; i++)
+		if (fn->instrs[i].op == IR_STRING && (chooses_tests || !is_compared(unit, fn, i)))
+			intern_add_string(texts, ir_string(unit, fn->instrs[i].ref));
 }
 
 static void visit_function(struct search *search, struct unit_symbol at)
@@ -546,9 +584,7 @@ static void visit_function(struct search *search, struct unit_symbol at)
 	bool *is_local_read = xcalloc(fn->nr_locals, sizeof(*is_local_read));
 	struct intern texts = { 0 };
 
-	for (uint32_t i = 0; i < fn->nr_instrs; i++)
-		if (fn->instrs[i].op == IR_STRING && !is_other_mode(unit, fn, i))
-			intern_add_string(&texts, ir_string(unit, fn->instrs[i].ref));
+	list_announced(&texts, unit, fn);
 	for (uint32_t i = 0; i < fn->nr_instrs; i++) {
 		if (fn->instrs[i].op != IR_CALL || visit_tables_given(search, at, i, is_local_read))
 			continue;

@@ -31,13 +31,14 @@ struct registration {
 	enum test_shape shape;
 	enum registration_role role;
 	const char *name;
+	const char *row_type;
 	const char *second_text; /* of its row, or NULL */
 	uint32_t source;
 	uint32_t symbol;
 	uint32_t before, after; /* the functions in the places next to it, or IR_NONE */
 	uint32_t setup;		/* one that surely runs just before it, or IR_NONE */
 	VEC(struct unit_symbol)
-		fixtures; /* all that may run with it, or objects that list such functions */
+	fixtures; /* all that may run with it, or objects that list such functions */
 	bool uses_named_fixtures; /* Unity's setUp and tearDown, wherever they are defined */
 	bool has_data;		  /* its row points at a variable */
 	bool gets_shared_argument;
