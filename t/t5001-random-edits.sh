@@ -34,6 +34,12 @@ test_expect_success 'real builds catch a false verdict that the interpreter cann
 	test_grep "false-equivalent with --dataflow: .* -O. differs on" out
 '
 
+test_expect_success 'a false condition is caught' '
+	lie ".functions[].when = \"0\"" &&
+	test_expect_code 1 env GIT_CIA="$PWD/liar" "$TEST_DIR/soak/edits" --style change --dataflow --stop >out &&
+	test_grep "false-condition with --dataflow: none is met on" out
+'
+
 test_expect_success 'each damage that the soak does to the source still applies' '
 	"$TEST_DIR/soak/sabotage" --check
 '

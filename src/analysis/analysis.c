@@ -95,12 +95,17 @@ static void study_nearby(const struct job *job, struct study *study)
 	if (study_size(study) > FEW_INSTRS && !looks_harmless(job, study))
 		return;
 	study_dataflow(study, job->options, job->budget);
+
+	const struct budget share = share_of(job->budget, NEARBY_SHARE);
+
 	if (can_settle(job, study) && study->is_finished) {
-		const struct budget share = share_of(job->budget, NEARBY_SHARE);
 		const bool is_narrow =
 			!study->rounds.nr || study->rounds.at[0].findings.nr < FEW_FINDINGS;
 
 		study_prove(study, MIN(job->config->depth, is_narrow), &share);
+	} else if (study->is_finished && !job->options->dataflow_only &&
+		   job->options->scope != SCOPE_WHOLE) {
+		study_find_conditions(study, &share);
 	}
 }
 

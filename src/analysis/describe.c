@@ -32,6 +32,15 @@ static struct changed_function describe_function(struct writer *writer, uint32_t
 
 	if (entity->is_in_doubt && function.status <= STATUS_EQUIVALENT_IN_CONTEXT)
 		function.status = STATUS_UNPROVED;
+	function.is_unused = !bits_has(writer->study->roots.live, id);
+	if (writer->study->conditions[id].text &&
+	    (function.status == STATUS_UNPROVED || function.status == STATUS_DIFFERS)) {
+		function.condition = writer->study->conditions[id];
+		function.condition.text = writer_keep(writer, function.condition.text);
+		function.condition.file = function.condition.line
+						  ? writer_keep(writer, function.condition.file)
+						  : NULL;
+	}
 	if (old->fn) {
 		function.old_name = writer_keep(writer, body_name(old));
 		function.old_file = writer_keep(writer, body_path(old));
@@ -77,10 +86,12 @@ static void add_functions(struct writer *writer)
 		struct changed_function *last = kept ? &out->functions.at[kept - 1] : NULL;
 
 		if (!last || last->file != function->file || last->line != function->line ||
-		    last->name != function->name)
+		    last->name != function->name) {
 			out->functions.at[kept++] = *function;
-		else if (function->status < STATUS_ADDED)
+		} else if (function->status < STATUS_ADDED) {
+			changed_function_join(function, last);
 			*last = *function;
+		}
 		out->only_in_context |= function->status == STATUS_EQUIVALENT_IN_CONTEXT &&
 					writer->study->roots.programs.nr;
 	}

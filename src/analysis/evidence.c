@@ -67,6 +67,8 @@ static void adopt_function(struct study *study, uint32_t id, const struct study 
 
 	if (earlier->statuses[was] != STATUS_UNPROVED)
 		study->statuses[id] = earlier->statuses[was];
+	if (!study->conditions[id].text)
+		study->conditions[id] = earlier->conditions[was];
 	vec_each(suspect, &earlier->suspects) {
 		if (suspect->entity != was)
 			continue;

@@ -128,6 +128,7 @@ static void merge_function(struct merger *merger, struct changed_function functi
 		if (by_function(known, &function))
 			continue;
 		known->edit = known->edit ? known->edit : function.edit;
+		changed_function_join(known, &function);
 		if (known->status < STATUS_ADDED &&
 		    doubt_of(function.status) > doubt_of(known->status)) {
 			known->status = function.status;

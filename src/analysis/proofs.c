@@ -16,8 +16,9 @@ struct rounds {
 	struct study *study;
 	struct prover *prover;
 	const struct budget *budget;
-	id_vec changed;	 /* in both versions, callees first */
-	id_vec harmless; /* as far as probes have shown */
+	id_vec changed;	     /* in both versions, callees first */
+	id_vec harmless;     /* as far as probes have shown */
+	bool has_conditions; /* at entry, which the next round may clear calls by */
 };
 
 static void list_changed(struct rounds *rounds)
@@ -175,7 +176,8 @@ static bool is_promising(struct rounds *rounds, int round, const struct oracle *
 	bool has_news = false;
 	struct impact probe;
 
-	if (left < LARGE_IMPACT || (left < WIDE_IMPACT && (!round || before > left + left / 32)))
+	if (left < LARGE_IMPACT || (left < WIDE_IMPACT && (!round || before > left + left / 32 ||
+							   (round == 1 && rounds->has_conditions))))
 		return true;
 
 	id_vec near = list_nearest(rounds, round);
@@ -215,6 +217,37 @@ static bool run_round(struct rounds *rounds, int round)
 	}
 	impact_release(&impact);
 	return is_finished;
+}
+
+/* Callees come first, since their conditions may clear a call. */
+static void find_conditions(struct rounds *rounds)
+{
+	struct study *study = rounds->study;
+
+	phase_begin("conditions");
+	vec_each(id, &rounds->changed)
+		if (study->statuses[*id] == STATUS_UNPROVED && !budget_spent(rounds->budget) &&
+		    !may_hand_out_change(study, *id) &&
+		    prover_find_condition(rounds->prover, *id, rounds->budget,
+					  &study->program.arena, &study->conditions[*id]))
+			rounds->has_conditions |= !study->conditions[*id].line;
+	phase_end();
+}
+
+void study_find_conditions(struct study *study, const struct budget *budget)
+{
+	if (!study_memory(study, budget))
+		return;
+
+	struct rounds rounds = {
+		study, prover_open(&study->memory, &study->suspects, study->is_hasty, budget),
+		.budget = budget
+	};
+
+	list_changed(&rounds);
+	find_conditions(&rounds);
+	prover_close(rounds.prover);
+	vec_release(&rounds.changed);
 }
 
 bool study_looks_harmless(struct study *study, const struct budget *budget)
@@ -260,6 +293,8 @@ void study_prove(struct study *study, int depth, const struct budget *budget)
 		const bool is_finished = run_round(&rounds, round);
 
 		study->ran_out = budget_spent(budget);
+		if (!round && !study->only_verdict)
+			find_conditions(&rounds);
 		study->is_converged = is_finished && (study_is_clear(study) ||
 						      (round == LAST_ROUND && !study->ran_out));
 	}

@@ -1,5 +1,9 @@
 #include "analysis/result.h"
 
+#include "util/str.h"
+
+#include <string.h>
+
 void result_drop_knock_on(struct result *result)
 {
 	uint32_t kept = 0;
@@ -32,4 +36,36 @@ void result_release(struct result *result)
 	}
 	vec_release(&result->merged);
 	arena_release(&result->arena);
+}
+
+static bool never_differs(const struct changed_function *function)
+{
+	return function->status == STATUS_EQUIVALENT || function->is_unused;
+}
+
+/* By their texts, as "a" holds wherever "a && b" does. */
+static bool takes_in(const struct condition *wide, const struct condition *narrow)
+{
+	if (!wide->text || !narrow->text || wide->line != narrow->line ||
+	    !starts_with(narrow->text, wide->text))
+		return false;
+
+	const char *rest = narrow->text + strlen(wide->text);
+
+	return !*rest || (starts_with(rest, " && ") && !strstr(narrow->text, "||"));
+}
+
+void changed_function_join(struct changed_function *into, const struct changed_function *other)
+{
+	const struct condition a = into->condition, b = other->condition;
+
+	if (never_differs(other))
+		return;
+	if (never_differs(into) || takes_in(&b, &a))
+		into->condition = b;
+	else if (!takes_in(&a, &b))
+		into->condition = (struct condition){ 0 };
+	if (!never_differs(into) && a.kind != b.kind)
+		into->condition.kind = CONDITION_PLAIN;
+	into->is_unused = false;
 }

@@ -6,6 +6,7 @@
 #include "direct/step.h"
 #include "load/gap.h"
 #include "load/warning.h"
+#include "program/condition.h"
 #include "util/arena.h"
 #include "util/side.h"
 #include "witness/example.h"
@@ -42,7 +43,12 @@ struct changed_function {
 	enum function_status status;
 	const struct witness *witness; /* set exactly for STATUS_DIFFERS */
 	const struct edit *edit;       /* NULL if nothing was found to differ */
+	struct condition condition;    /* only of one that is not proved */
+	bool is_unused;		       /* a copy that nothing calls */
 };
+
+/* Leaves the condition that holds for both copies of a function, if there is one. */
+void changed_function_join(struct changed_function *into, const struct changed_function *other);
 
 /* A statement that dataflow reported and a proof cleared. */
 struct cleared {

@@ -93,6 +93,7 @@ struct study *study_open(const struct sources *sources, const struct loader *loa
 		return NULL;
 	}
 	study->statuses = xcalloc(study->program.entities.nr, sizeof(*study->statuses));
+	study->conditions = xcalloc(study->program.entities.nr, sizeof(*study->conditions));
 	study_assume_unproved(study);
 	return study;
 }
@@ -108,6 +109,7 @@ void study_close(struct study *study)
 	vec_release(&study->rounds);
 	free(study->troubled);
 	free(study->statuses);
+	free(study->conditions);
 	map_release(&study->proved);
 	direct_release(&study->direct);
 	vec_release(&study->suspects);

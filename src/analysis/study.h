@@ -6,6 +6,7 @@
 #include "analysis/findings.h"
 #include "direct/direct.h"
 #include "impact/impact.h"
+#include "program/condition.h"
 #include "program/suspect.h"
 #include "util/map.h"
 
@@ -30,6 +31,7 @@ struct study {
 	bool is_hasty; /* its proofs soon give up on the solver, as most changes do differ */
 	const char *difference; /* a clause on why behaviour may differ, or NULL */
 	uint8_t *statuses;	/* enum function_status by entity, for those in both versions */
+	struct condition *conditions; /* by entity */
 	suspect_vec suspects;
 	const struct witness **witnesses; /* by entity; NULL if none were looked for */
 
@@ -81,6 +83,9 @@ bool study_looks_harmless(struct study *study, const struct budget *budget);
 
 /* Runs rounds, up to number "depth". */
 void study_prove(struct study *study, int depth, const struct budget *budget);
+
+/* Without any round, only the conditions under which the changed functions differ. */
+void study_find_conditions(struct study *study, const struct budget *budget);
 
 /* witnesses.c: they go into the arena. */
 void study_find_witnesses(struct study *study, struct arena *arena, const struct budget *budget);

@@ -76,7 +76,11 @@ static enum outcome test(struct lowering *lw, const struct node *node, bool nega
 			return test_both(lw, node, negate, (kind == CXBinaryOperator_LOr) != negate,
 					 fork);
 	}
-	return branch_on(lw, truth(lw, lower_value(lw, node), node->type, negate), fork);
+
+	const uint32_t value = lower_value(lw, node);
+
+	quote_test(lw, node, value);
+	return branch_on(lw, truth(lw, value, node->type, negate), fork);
 }
 
 void lower_branch(struct lowering *lw, const struct node *node, uint32_t if_true, uint32_t if_false)

@@ -46,6 +46,8 @@ struct cases {
 	VEC(struct ir_edge) edges;
 	uint32_t otherwise; /* the label of "default", or IR_NONE */
 	const struct type *type;
+	const struct node *subject; /* that is switched on */
+	uint32_t value;
 };
 
 struct user_label {
@@ -194,5 +196,9 @@ void opaque_promise(struct lowering *lw, const char *text, uint32_t value);
 
 uint32_t lower_unknown(struct lowering *lw, const struct node *node);
 void lower_asm(struct lowering *lw, const struct node *node);
+
+/* quote.c: keeps the text of an expression that is tested, and of a case of the present switch. */
+void quote_test(struct lowering *lw, const struct node *node, uint32_t value);
+void quote_case(struct lowering *lw, const struct node *label, int64_t value);
 
 #endif

@@ -328,7 +328,12 @@ uint32_t lower_binary(struct lowering *lw, const struct node *node)
 	if (kind == CXBinaryOperator_Comma)
 		return right.value;
 	emit_unordered(lw->out, first, middle);
-	return narrow_as_gcc(lw, node, operate(lw, kind, left, right, node->type));
+
+	const uint32_t value = narrow_as_gcc(lw, node, operate(lw, kind, left, right, node->type));
+
+	if (kind >= CXBinaryOperator_LT && kind <= CXBinaryOperator_NE)
+		quote_test(lw, node, value);
+	return value;
 }
 
 static uint32_t lower_negation(struct lowering *lw, const struct node *node,

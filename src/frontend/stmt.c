@@ -246,6 +246,8 @@ static void lower_case(struct lowering *lw, const struct node *node)
 		if (lw->cases->type->is_signed ? edge.low <= edge.high
 					       : (uint64_t)edge.low <= (uint64_t)edge.high)
 			vec_push(&lw->cases->edges, edge);
+		if (node->nr_kids == 2)
+			quote_case(lw, node->kids, edge.low);
 	}
 	emit_place(lw->out, edge.to);
 	lower_stmt(lw, ast_last(node));
@@ -284,6 +286,8 @@ static void lower_switch(struct lowering *lw, const struct node *node)
 	const uint32_t block = is_known ? emit_terminator(out, IR_JUMP, IR_NONE)
 					: emit_terminator(out, IR_SWITCH, value);
 
+	cases.subject = node->kids;
+	cases.value = value;
 	lw->cases = &cases;
 	lw->to_break = (struct target){ end, lw->live.nr };
 	lower_stmt(lw, ast_last(node));

@@ -79,7 +79,9 @@ struct engine {
 	struct map uses;
 	unsigned depth;
 	bool is_cut_short;
-	bool is_probe; /* it soon takes the worst for a call that some difference enters */
+	const uint64_t *apart; /* see impact_set_apart(); or NULL */
+	bool has_left_out;     /* a call of one of those, that may have differed */
+	bool is_probe;	       /* it soon takes the worst for a call that some difference enters */
 	uint32_t nr_probed;
 	uint64_t work; /* instructions and calls that it has looked at */
 };

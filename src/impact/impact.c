@@ -376,6 +376,16 @@ void impact_probe(struct impact *impact, struct memory *memory, const struct ora
 	impact->engine->is_probe = true;
 }
 
+void impact_set_apart(struct impact *impact, const uint64_t *functions)
+{
+	impact->engine->apart = functions;
+}
+
+bool impact_has_left_out(const struct impact *impact)
+{
+	return impact->engine->has_left_out;
+}
+
 void impact_release(struct impact *impact)
 {
 	if (impact->engine)

@@ -64,4 +64,8 @@ bool impact_shows_nothing(struct impact *impact, uint32_t entity, struct outcome
 /* Both in one, asking this oracle instead about the function itself. */
 bool impact_is_harmless_by(struct impact *impact, uint32_t entity, const struct oracle *oracle);
 
+/* Where unseen code calls one of these in the same state, the probe leaves that call out. */
+void impact_set_apart(struct impact *impact, const uint64_t *functions);
+bool impact_has_left_out(const struct impact *impact);
+
 #endif

@@ -8,8 +8,14 @@ enum {
 /* What the function cannot read is left out, so that no set is made of the rest of the state. */
 static struct outcome call_once(struct context *context, uint32_t id, set_id state)
 {
-	const struct engine *engine = context->engine;
+	struct engine *engine = context->engine;
 	const struct summary *summary = &engine->memory->summaries[id];
+
+	if (engine->apart && bits_has(engine->apart, id) && !state && !engine->always) {
+		engine->has_left_out |= bits_has(engine->reaches_change, id);
+		return (struct outcome){ 0 };
+	}
+
 	struct outcome outcome = call_from_outside(
 		context, id, set_intersect(engine->sets, state, summary->inputs), false);
 

@@ -120,6 +120,15 @@ struct ir_unordered {
 	uint32_t first, middle, end;
 };
 
+/* The source's own text for a test. It is true where the value is not zero, or else equals "label".
+ */
+struct ir_test {
+	int64_t label;
+	uint32_t value;
+	uint32_t text; /* string */
+	uint32_t is_case, unused;
+};
+
 enum ir_func_flag {
 	IR_VARIADIC = 1 << 0,
 	IR_INITIALISER = 1 << 1, /* stores the non-zero parts of a global's first value */
@@ -136,6 +145,7 @@ struct ir_func {
 	uint32_t signature; /* string: the C type, without names, typedefs or qualifiers */
 	uint32_t nr_params;
 	uint32_t nr_instrs, nr_blocks, nr_edges, nr_args, nr_locals, nr_unordered, nr_stmts;
+	uint32_t nr_tests, unused;
 	const struct ir_instr *instrs;
 	const struct ir_block *blocks;
 	const struct ir_edge *edges;
@@ -143,6 +153,7 @@ struct ir_func {
 	const struct ir_local *locals;
 	const struct ir_unordered *unordered;
 	const struct ir_stmt *stmts;
+	const struct ir_test *tests; /* of those that have a text of their own */
 };
 
 enum ir_symbol_flag {

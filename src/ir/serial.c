@@ -9,7 +9,7 @@
 #include <string.h>
 
 #define UNIT_HEAD (offsetof(struct ir_unit, strings_size) + sizeof(uint32_t))
-#define FUNC_HEAD (offsetof(struct ir_func, nr_stmts) + sizeof(uint32_t))
+#define FUNC_HEAD offsetof(struct ir_func, instrs)
 
 #define UNIT_TABLES(TABLE, unit) \
 	TABLE((unit)->files, (unit)->nr_files); \
@@ -34,6 +34,7 @@
 	TABLE((fn)->args, (fn)->nr_args); \
 	TABLE((fn)->locals, (fn)->nr_locals); \
 	TABLE((fn)->unordered, (fn)->nr_unordered); \
+	TABLE((fn)->tests, (fn)->nr_tests); \
 	TABLE((fn)->stmts, (fn)->nr_stmts)
 
 static size_t padded(size_t size)

@@ -280,6 +280,20 @@ static bool any_operand_differs(const struct aligned_call *call)
 	return nr != ir_nr_operands(call->instr[OLD]);
 }
 
+/* The versions make the same call, and it cannot meet the condition under which the callee's
+ * differ. */
+static bool is_spared(const struct comparison *comparison, const struct aligned_call *call,
+		      set_id care)
+{
+	struct product *product = comparison->product;
+
+	return !set_meets(product->sets,
+			  set_union(product->sets, call->state, product->context->engine->always),
+			  care) &&
+	       condition_spares(product, comparison->premise, comparison->new) &&
+	       !any_operand_differs(call);
+}
+
 static struct call_outcome ask_dataflow(struct comparison *comparison)
 {
 	struct product *product = comparison->product;
@@ -299,6 +313,13 @@ static struct call_outcome ask_dataflow(struct comparison *comparison)
 	}
 	call.state = memory_difference(product, comparison->premise, events[OLD]->before,
 				       events[NEW]->before, care);
+
+	if (is_spared(comparison, &call, care))
+		return (struct call_outcome){
+			.outcome.out = set_union(product->sets, call.state,
+						 set_intersect(product->sets, events[NEW]->writes,
+							       product->memory->error_number))
+		};
 
 	struct call_outcome found = call_aligned(product->context, &call);
 

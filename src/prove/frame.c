@@ -105,9 +105,11 @@ static void run_terminator(struct frame *frame, uint32_t loop, uint32_t b, struc
 	const uint32_t index = ir_terminator(frame->fn, b);
 	const struct ir_instr *instr = &frame->fn->instrs[index];
 	term_id value = instr->a == IR_NONE ? 0 : frame->values[instr->a];
+	const term_id given = frame->product->given ? frame->product->given : TERM_TRUE;
 
+	frame->product->given = 0;
 	if (instr->op == IR_BRANCH)
-		value = term_is_nonzero(terms, value);
+		value = cond_given(terms, term_is_nonzero(terms, value), given);
 	observe(frame, index, &state, value, 0);
 	if (instr->op == IR_RET)
 		run_return(frame, value, state);
@@ -117,7 +119,9 @@ static void run_terminator(struct frame *frame, uint32_t loop, uint32_t b, struc
 
 		if (e + 1 < block->nr_edges) {
 			const term_id cond =
-				instr->op == IR_BRANCH ? value : case_holds(terms, value, edge);
+				instr->op == IR_BRANCH
+					? value
+					: cond_given(terms, case_holds(terms, value, edge), given);
 
 			taken.pc = cond_and(terms, state.pc, cond);
 			taken.registers = arena_copy(&frame->product->passing, state.registers,
@@ -144,6 +148,8 @@ static void run_block(struct frame *frame, uint32_t loop, uint32_t block)
 			break;
 		}
 		instr_run(frame, i, &state);
+		if (product->seeks_condition && !frame->caller && !product->is_shadow)
+			tests_note(frame, i, &state);
 	}
 }
 

@@ -2,6 +2,7 @@
 #ifndef PROVE_PLAN_H
 #define PROVE_PLAN_H
 
+#include "program/condition.h"
 #include "program/suspect.h"
 #include "prove/decide.h"
 #include "prove/shape.h"
@@ -24,6 +25,8 @@ struct planner {
 	struct solver_share share;
 	uint64_t nr_steps; /* instructions evaluated in this round */
 	suspect_vec *suspects;
+	struct entry_condition **conditions; /* by entity; or NULL */
+	struct entry_condition *candidate;   /* the last that was found, and is not yet confirmed */
 	struct arena arena;
 };
 

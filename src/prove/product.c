@@ -93,6 +93,19 @@ static term_id *parameters(struct product *product)
 	return args;
 }
 
+term_id product_input(struct product *product, uint32_t param)
+{
+	const struct ir_func *fn = product->entities[product->context->inputs.entity].body[NEW].fn;
+
+	return term_symbol(&product->terms, sort_of_type(&product->terms, fn->locals[param].type),
+			   param, ROLE_INPUT, false);
+}
+
+term_id product_first_memory(struct product *product)
+{
+	return term_symbol(&product->terms, SORT_MEMORY, 0, ROLE_INPUT, false);
+}
+
 /* Returns the result, and leaves "state" as it is on return. */
 static term_id run_version(struct product *product, enum side side, struct state *state)
 {
@@ -104,7 +117,8 @@ static term_id run_version(struct product *product, enum side side, struct state
 	product->facts = 0;
 	product->nest = product->nr_loops = product->nr_lone_loops = product->nr_steps = 0;
 	product->hazard_limit = UINT32_MAX;
-	*state = (struct state){ TERM_TRUE, term_symbol(terms, SORT_MEMORY, 0, ROLE_INPUT, false),
+	product->given = 0;
+	*state = (struct state){ product->assumed, product_first_memory(product),
 				 .epoch = term_const(terms, IR_I32, 0) };
 	if (side == NEW)
 		state->memory = term_havoc(terms, state->memory, inputs->state,
@@ -131,6 +145,8 @@ static term_id run_new_until_stable(struct product *product, struct state *state
 		product->guesses.nr = MIN(product->guesses.nr, product->nr_kept_guesses);
 		product->nr_kept_guesses = UINT32_MAX;
 		product->pairs.nr = product->observations[NEW].nr = product->hazards[NEW].nr = 0;
+		while (product->tests.nr && vec_last(&product->tests).side == NEW)
+			product->tests.nr--;
 		product->outcome = (struct outcome){ 0 };
 		product->must_retry = product->has_lone_calls = false;
 		product->pairs_loops = pass < MAX_PASSES;
@@ -191,12 +207,24 @@ static bool beats(const struct product *product, const struct outcome *other)
 	       (other->result || set_subtract(product->sets, other->out, outcome->out));
 }
 
-static bool conclude(struct product *product, const struct outcome *to_beat)
+static void forget_run(struct product *product)
+{
+	side_each(side)
+		product->observations[side].nr = product->hazards[side].nr = 0;
+	product->events.nr = product->guesses.nr = product->tests.nr = product->nr_kept_guesses = 0;
+	product->has_failed = product->must_retry = false;
+	product->outcome = (struct outcome){ 0 };
+	product->decider.left = product->plan->allowance;
+}
+
+bool product_run(struct product *product, const struct outcome *to_beat)
 {
 	struct state states[NR_SIDES];
 	term_id results[NR_SIDES];
 	struct premise always = { .cond = TERM_TRUE };
 
+	forget_run(product);
+	product->is_all_or_nothing = to_beat;
 	results[OLD] = run_version(product, OLD, &states[OLD]);
 	always.facts[OLD] = product->facts;
 	product->plan->planner->nr_steps += product->nr_steps;
@@ -204,6 +232,9 @@ static bool conclude(struct product *product, const struct outcome *to_beat)
 	always.facts[NEW] = product->facts;
 	if (product->has_failed)
 		return false;
+	side_each(side)
+		product->endings[side] =
+			(struct ending){ states[side].pc, results[side], states[side].memory };
 	event_finish(product);
 	if (product->has_failed || overflow_spoils_values(product))
 		return false;
@@ -218,11 +249,12 @@ static bool conclude(struct product *product, const struct outcome *to_beat)
 		product_flag(product, REGION_FAULT);
 	if (to_beat && !beats(product, to_beat))
 		return false;
-	observe_compare(product);
+	if (!product->seeks_condition)
+		observe_compare(product);
 	return !product->terms.is_full;
 }
 
-static void product_release(struct product *product)
+void product_close(struct product *product)
 {
 	side_each(side) {
 		map_release(&product->first_memories[side]);
@@ -232,6 +264,8 @@ static void product_release(struct product *product)
 	vec_release(&product->events);
 	vec_release(&product->pairs);
 	vec_release(&product->guesses);
+	vec_release(&product->tests);
+	vec_release(&product->sure_loads);
 	intern_release(&product->scopes);
 	decider_release(&product->decider);
 	terms_release(&product->terms);
@@ -266,24 +300,25 @@ static void note_suspects(struct product *product)
 	}
 }
 
-bool product_prove(struct context *context, const struct plan *plan, struct tactic tactic,
-		   const struct outcome *to_beat, struct proof *proof)
+struct product *product_open(struct context *context, const struct plan *plan, struct tactic tactic)
 {
 	struct product *product = xcalloc(1, sizeof(*product));
 	struct engine *engine = context->engine;
 
-	*product = (struct product){ context,
-				     engine->memory,
-				     engine->sets,
-				     engine->entities,
-				     plan,
-				     .tactic = tactic,
-				     .is_all_or_nothing = to_beat };
+	*product =
+		(struct product){ context, engine->memory,   engine->sets,	  engine->entities,
+				  plan,	   .tactic = tactic, .assumed = TERM_TRUE };
 	terms_init(&product->terms, engine->sets, product->memory->program->target);
 	decider_init(&product->decider, &product->terms, &plan->planner->share, plan->allowance);
 	find_locals(product);
+	return product;
+}
 
-	const bool is_done = conclude(product, to_beat);
+bool product_prove(struct context *context, const struct plan *plan, struct tactic tactic,
+		   const struct outcome *to_beat, struct proof *proof)
+{
+	struct product *product = product_open(context, plan, tactic);
+	const bool is_done = product_run(product, to_beat);
 
 	*proof = (struct proof){ product->outcome, product->nr_steps, product->nr_loops,
 				 product->has_lone_calls, product->nr_lone_loops };
@@ -293,8 +328,17 @@ bool product_prove(struct context *context, const struct plan *plan, struct tact
 	vec_each(guess, &product->guesses)
 		proof->has_unmatched_loops |= guess->has_failed;
 	note_suspects(product);
-	product_release(product);
+	product_close(product);
 	if (!is_done)
 		context_restart(context);
 	return is_done;
+}
+
+bool outcome_is_settled(const struct context *context, const struct outcome *outcome)
+{
+	struct sets *sets = context->engine->sets;
+	const set_id harmless =
+		set_union(sets, context->inputs.state, context->engine->memory->error_number);
+
+	return !outcome->result && !set_subtract(sets, outcome->out, harmless);
 }

@@ -142,6 +142,32 @@ struct guess {
 	bool has_failed; /* for some variable */
 };
 
+/* A test of the function itself, as one run has evaluated it. */
+struct test_seen {
+	enum side side;
+	const struct ir_test *test;
+	term_id cond, pc;
+	bool is_at_entry; /* its text has the same value when the function is entered */
+	bool may_overflow;
+	uint32_t nr_loads;
+	struct test_load {
+		term_id address, record; /* the latter is 0 unless it is a field */
+		enum ir_type type;
+	} * loads; /* through pointers */
+};
+
+/* Where a condition that is taken to be false has made a load, and so without a fault. */
+struct sure_load {
+	term_id address, pc;
+	uint64_t size;
+};
+
+/* A test that is taken to have one outcome, wherever either version makes it. */
+struct forced_test {
+	const struct ir_test *test[NR_SIDES]; /* either may be NULL */
+	bool outcome;
+};
+
 struct product {
 	struct context *context;
 	struct memory *memory;
@@ -169,7 +195,16 @@ struct product {
 	VEC(struct observation) observations[NR_SIDES];
 	VEC(struct hazard) hazards[NR_SIDES];
 	VEC(struct guess) guesses;
-	uint32_t nr_kept_guesses; /* for the next pass */
+	uint32_t nr_kept_guesses;    /* for the next pass */
+	VEC(struct test_seen) tests; /* only if it "seeks_condition" */
+	term_id assumed;	     /* at entry */
+	VEC(struct sure_load) sure_loads;
+	term_id given; /* until the end of the present block, or 0 */
+	struct forced_test forced;
+	struct ending {
+		term_id pc, result, memory;
+	} endings[NR_SIDES];
+	bool seeks_condition;
 	struct observation unheeded;
 	struct outcome outcome;
 	bool must_retry;	/* a guess was wrong, so this pass over the new version is void */
@@ -192,6 +227,19 @@ struct proof {
  */
 bool product_prove(struct context *context, const struct plan *plan, struct tactic tactic,
 		   const struct outcome *to_beat, struct proof *proof);
+
+/* The same in steps. A product may be run again, with other assumptions, and its terms stay. */
+struct product *product_open(struct context *context, const struct plan *plan,
+			     struct tactic tactic);
+bool product_run(struct product *product, const struct outcome *to_beat);
+void product_close(struct product *product);
+
+/* The symbol for a parameter of the new version, and that for the memory at entry. */
+term_id product_input(struct product *product, uint32_t param);
+term_id product_first_memory(struct product *product);
+
+/* Whether nothing differs but what did on entry. */
+bool outcome_is_settled(const struct context *context, const struct outcome *outcome);
 uint32_t product_scope(struct product *product, uint32_t parent, uint32_t what, uint32_t which);
 term_id product_symbol(const struct frame *frame, unsigned sort, uint32_t index,
 		       enum symbol_role role);
@@ -296,6 +344,27 @@ set_id memory_difference(struct product *product, struct premise premise, term_i
 struct observation *observe(const struct frame *frame, uint32_t instr, const struct state *state,
 			    term_id value, term_id address);
 void observe_compare(struct product *product);
+
+/* tests.c: notes the tests whose value an instruction gives. */
+void tests_note(const struct frame *frame, uint32_t instr, const struct state *state);
+
+/* Whether a parameter has a name, and the same in both versions. */
+bool param_has_own_name(const struct product *product, uint32_t param);
+
+/* A condition at entry, in terms that outlast its product. */
+struct entry_condition {
+	struct terms terms;
+	term_id cond, memory;
+	id_vec params;
+};
+
+/* condition.c. Returns false if none is proved; then the outcome means nothing. */
+bool condition_find(struct context *context, const struct plan *plan, struct condition *out,
+		    struct outcome *outcome);
+
+/* transfer.c: whether a call cannot meet the condition of its callee. */
+bool condition_spares(struct product *product, struct premise premise, const struct event *call);
+void entry_condition_free(struct entry_condition *condition);
 
 /* overflow.c */
 void overflow_note(const struct frame *frame, uint32_t instr, const struct state *state);

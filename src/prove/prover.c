@@ -16,6 +16,10 @@ enum {
 	IDLE_EFFORT = 450,    /* in rounds that gain nothing, after which the next get less */
 	ROUND_STEPS = 100000, /* instructions evaluated, likewise */
 	HASTY_WASTE = 120,    /* effort on questions that prove nothing, in all of a hasty prover */
+	CONDITION_STEPS = 400000, /* for all conditions */
+	CONDITION_SIZE = 20000,	  /* instructions, of a function that may get one */
+	CONDITION_WASTE = 200,	  /* as HASTY_WASTE, for one condition */
+	HASTE = 16,		  /* by which a hasty prover divides these three */
 	MANY_FINDINGS = 150,
 	MAX_PEELED = 3,		 /* loops */
 	MAX_TACTIC_STEPS = 2500, /* a larger proof is tried in one way only */
@@ -29,6 +33,10 @@ struct prover {
 	int round;
 	uint64_t idle_effort;
 	uint32_t nr_findings;
+	bool is_hasty;
+	struct condition sought;
+	uint64_t *named_only;	  /* functions whose address is never taken; found on demand */
+	uint64_t condition_steps; /* spent so far */
 };
 
 static void find_distances(struct prover *prover)
@@ -70,6 +78,7 @@ struct prover *prover_open(struct memory *memory, suspect_vec *suspects, bool is
 	struct planner *planner = &prover->planner;
 	const uint32_t nr = memory->program->entities.nr;
 
+	prover->is_hasty = is_hasty;
 	planner->memory = memory;
 	planner->suspects = suspects;
 	planner->share.smt = smt_open(budget);
@@ -77,6 +86,7 @@ struct prover *prover_open(struct memory *memory, suspect_vec *suspects, bool is
 	planner->share.may_waste = is_hasty ? HASTY_WASTE : INT64_MAX;
 	side_each(side)
 		ARENA_NEW(&planner->arena, planner->shapes[side], nr);
+	ARENA_NEW(&planner->arena, planner->conditions, nr);
 	ARENA_NEW(&planner->arena, planner->troubled, bits_words(nr));
 	find_distances(prover);
 	return prover;
@@ -85,7 +95,8 @@ struct prover *prover_open(struct memory *memory, suspect_vec *suspects, bool is
 void prover_close(struct prover *prover)
 {
 	smt_close(prover->planner.share.smt);
-
+	for (uint32_t id = 0; id < prover->planner.memory->program->entities.nr; id++)
+		entry_condition_free(prover->planner.conditions[id]);
 	arena_release(&prover->planner.arena);
 	free(prover);
 }
@@ -122,15 +133,6 @@ static bool is_worth_a_proof(const struct prover *prover, const struct context *
 		return is_clean_call(context) || has_work_left(prover, 2);
 	return bits_has(prover->planner.troubled, id) && has_work_left(prover, 1) &&
 	       (prover->distances[id] <= prover->round || prover->round == LAST_ROUND);
-}
-
-static bool is_settled(const struct context *context, const struct outcome *outcome)
-{
-	struct sets *sets = context->engine->sets;
-	const set_id harmless =
-		set_union(sets, context->inputs.state, context->engine->memory->error_number);
-
-	return !outcome->result && !set_subtract(sets, outcome->out, harmless);
 }
 
 typedef VEC(struct tactic) tactic_vec;
@@ -219,7 +221,7 @@ static bool analyse_with(struct prover *prover, struct context *context, bool an
 	if (is_done && plan.sees_change && is_clean_call(context) &&
 	    proof.nr_steps <=
 		    MAX_TACTIC_STEPS / (prover->distances[context->inputs.entity] ? 6 : 1) &&
-	    !is_settled(context, &proof.outcome))
+	    !outcome_is_settled(context, &proof.outcome))
 		improve(prover, context, &plan, &proof);
 	*outcome = proof.outcome;
 	plan_release(&plan);
@@ -262,4 +264,90 @@ struct oracle prover_for_any_caller(struct prover *prover)
 	prover->idle_effort += prover->planner.share.spent * thrift(prover);
 	prover->planner.share.spent = prover->planner.nr_steps = 0;
 	return (struct oracle){ analyse_for_any_caller, prover };
+}
+
+static bool analyse_where_same(void *data, struct context *context, struct outcome *outcome)
+{
+	struct prover *prover = data;
+	struct plan plan;
+
+	entry_condition_free(prover->planner.candidate);
+	prover->planner.candidate = NULL;
+	if (!plan_make(&plan, &prover->planner, context->inputs.entity, 0))
+		return false;
+	plan.any_alias = true;
+	plan.allowance = (struct allowance){ OWN_EFFORT / 4, 1 };
+
+	const bool is_found = condition_find(context, &plan, &prover->sought, outcome);
+
+	plan_release(&plan);
+	return is_found;
+}
+
+static void drop_taken(uint64_t *functions, const struct body *body)
+{
+	for (uint32_t i = 0; body->fn && i < body->fn->nr_instrs; i++)
+		if (body_global(body, i) && bits_has(functions, body_global(body, i)) &&
+		    !ir_is_callee(body->fn, i))
+			bits_remove(functions, body_global(body, i));
+}
+
+/* A call that outside code makes back into a library, by name, has a condition of its own. */
+static const uint64_t *find_named_only(struct prover *prover)
+{
+	const struct program *program = prover->planner.memory->program;
+
+	if (prover->named_only)
+		return prover->named_only;
+	ARENA_NEW(&prover->planner.arena, prover->named_only, bits_words(program->entities.nr));
+	for (uint32_t id = 1; id < program->entities.nr; id++)
+		if (program->entities.at[id].kind == ENTITY_FUNCTION)
+			bits_add(prover->named_only, id);
+	vec_each(entity, &program->entities)
+		side_each(side)
+			drop_taken(prover->named_only, &entity->body[side]);
+	return prover->named_only;
+}
+
+bool prover_find_condition(struct prover *prover, uint32_t id, const struct budget *budget,
+			   struct arena *arena, struct condition *out)
+{
+	struct planner *planner = &prover->planner;
+	const struct entity *entity = &planner->memory->program->entities.at[id];
+	const struct oracle oracle = { analyse_where_same, prover };
+	const struct solver_share share = planner->share;
+	const uint64_t nr_steps = planner->nr_steps;
+	const uint32_t haste = prover->is_hasty ? HASTE : 1;
+	struct impact probe;
+
+	if (!match_code_differs(entity) || entity->is_in_doubt || !match_same_signature(entity) ||
+	    !(entity->body[OLD].fn->nr_tests + entity->body[NEW].fn->nr_tests) ||
+	    entity->body[NEW].fn->nr_instrs > CONDITION_SIZE / haste ||
+	    prover->condition_steps > CONDITION_STEPS / haste)
+		return false;
+	for (uint32_t i = 0; i < entity->body[NEW].fn->nr_params; i++)
+		if (match_param(entity, NEW, i) != i)
+			return false;
+	planner->share.effort = efforts[0];
+	planner->share.may_waste = CONDITION_WASTE / MIN(haste, 4);
+	impact_probe(&probe, planner->memory, NULL, budget);
+	impact_set_apart(&probe, find_named_only(prover));
+
+	const bool is_found = impact_is_harmless_by(&probe, id, &oracle);
+	const bool clears_calls = is_found && !impact_has_left_out(&probe);
+
+	impact_release(&probe);
+	prover->condition_steps += planner->nr_steps - nr_steps;
+	planner->nr_steps = nr_steps;
+	planner->share = share;
+	if (is_found) {
+		*out = prover->sought;
+		out->text = arena_strdup(arena, out->text);
+	}
+	if (clears_calls)
+		planner->conditions[id] = planner->candidate;
+	else
+		entry_condition_free(planner->candidate);
+	planner->candidate = NULL;
+	return is_found;
 }

@@ -3,6 +3,7 @@
 #define PROVE_PROVER_H
 
 #include "impact/impact.h"
+#include "program/condition.h"
 #include "program/suspect.h"
 
 /* Round k looks k calls away from the change. The last has no such limit. */
@@ -24,5 +25,12 @@ struct oracle prover_start_round(struct prover *prover, int round, const uint64_
 
 /* The same round's oracle, but for callers that may pass pointers to anything. */
 struct oracle prover_for_any_caller(struct prover *prover);
+
+/*
+ * Looks for the condition under which a changed function differs, for any caller. Its text goes
+ * into the arena. Later rounds clear the calls that cannot meet it.
+ */
+bool prover_find_condition(struct prover *prover, uint32_t id, const struct budget *budget,
+			   struct arena *arena, struct condition *out);
 
 #endif

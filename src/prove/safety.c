@@ -130,6 +130,11 @@ static bool is_safe(struct product *product, const struct hazard *new)
 		return false;
 	if (is_plainly_safe(product, new))
 		return true;
+	vec_each(load, &product->sure_loads)
+		if (new->kind == HAZARD_LOAD &&new->address ==
+			    load->address &&new->size <= load->size &&
+		    !new->events && !new->looseness && !new->dead)
+			open = cond_unless(terms, open, load->pc);
 	for (int plainly = 1; plainly >= 0; plainly--) {
 		const term_id before = open;
 

@@ -18,7 +18,7 @@ struct lister {
 	const char *temp_objects; /* the work tree's edits, as git would store them */
 	struct intern trees;	  /* that were walked: the id and the path of each */
 	VEC(struct file_range)
-		ranges; /* by the number of the tree, less one: its files in "walked" */
+	ranges; /* by the number of the tree, less one: its files in "walked" */
 	file_vec walked;
 	struct arena arena;
 };

@@ -274,6 +274,30 @@ const char *headline_phrase(struct arena *arena, const struct headline *headline
 		       : status_phrase(headline->function->status);
 }
 
+const char *headline_condition(struct arena *arena, const struct headline *headline,
+			       struct phrasing phrasing)
+{
+	static const char *const kinds[] = {
+		[CONDITION_PLAIN] = "",
+		[CONDITION_OLD_DEREFERENCES_NULL] = ", where the old version dereferenced null",
+		[CONDITION_OLD_DIVIDES_BY_ZERO] = ", where the old version's division faulted",
+		[CONDITION_TURNED_AWAY] = ", which it now turns away",
+	};
+	const struct condition *condition =
+		headline->function ? &headline->function->condition : NULL;
+	struct buffer text = { 0 };
+
+	if (!condition || !condition->text)
+		return NULL;
+	buffer_add_string(&text, "differs only when ");
+	add_name(&text, phrasing, condition->text);
+	if (condition->line)
+		buffer_printf(&text, " at %sline %u", condition->side == OLD ? "old " : "",
+			      condition->line);
+	buffer_add_string(&text, kinds[condition->kind]);
+	return take_text(arena, &text);
+}
+
 const char *headline_reach(struct arena *arena, const struct headline *headline)
 {
 	const struct edit *edit = headline->edit;

@@ -58,6 +58,10 @@ uint32_t headline_diff_line(const struct headline *headline, const struct change
 const char *difference_kind_name(enum difference_kind kind);
 const char *difference_subject(struct arena *arena, const struct difference *difference);
 
+/* A clause such as "differs only when n < 0", or NULL. */
+const char *headline_condition(struct arena *arena, const struct headline *headline,
+			       struct phrasing phrasing);
+
 static inline bool headline_is_auxiliary(const struct headline *headline)
 {
 	return headline->edit && headline->edit->is_auxiliary;

@@ -142,6 +142,9 @@ static void add_headline(struct buffer *out, struct page *page, const struct hea
 		 headline->name);
 	markup(out, "</b> %s<span>%s</span>\n", headline_phrase(&page->arena, headline, phrasing),
 	       headline_reach(&page->arena, headline));
+	if (headline_condition(&page->arena, headline, phrasing))
+		markup(out, "<p class=\"witness\"><code>%s</code></p>\n",
+		       headline_condition(&page->arena, headline, (struct phrasing){ 0 }));
 	if (headline->witness)
 		markup(out, "<p class=\"witness\"><code>%s</code>\n<span>%s</span></p>\n",
 		       headline->witness->sentence,

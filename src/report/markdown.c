@@ -66,6 +66,9 @@ static void add_headlines(struct buffer *out, const struct report *report, struc
 					   headline_diff_line(headline, report->change)));
 		buffer_printf(out, ": %s%s\n", headline_phrase(arena, headline, phrasing),
 			      headline_reach(arena, headline));
+		if (headline_condition(arena, headline, phrasing))
+			buffer_printf(out, "  - %s\n",
+				      headline_condition(arena, headline, phrasing));
 		if (!headline->witness)
 			continue;
 		buffer_add_string(out, "  - ");

@@ -34,8 +34,12 @@ static void add_edits(struct buffer *out, const struct report *report, const cha
 			continue;
 		add_place(out, prefix, headline->file, headline_diff_line(headline, report->change),
 			  1);
-		text_paint(out, NULL, COLOR_PLAIN, "note: %s %s [edit]", headline->name,
-			   headline_phrase(arena, headline, phrasing));
+
+		const char *condition = headline_condition(arena, headline, phrasing);
+
+		text_paint(out, NULL, COLOR_PLAIN, "note: %s %s%s%s [edit]", headline->name,
+			   headline_phrase(arena, headline, phrasing), condition ? "; " : "",
+			   condition ? condition : "");
 		buffer_add_char(out, '\n');
 	}
 	vec_release(&headlines);

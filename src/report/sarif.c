@@ -299,10 +299,13 @@ static void add_edit(struct sarif *sarif, const struct headline *headline,
 {
 	const struct phrasing phrasing = { .width = PHRASE_WIDTH };
 	json_t *result = describe_headline(sarif, headline, RULE_EDIT, ""), *related = json_array();
+	const char *condition = headline_condition(&sarif->arena, headline, phrasing);
 	struct buffer text = { 0 };
 
 	add_text(&text, arena_printf(&sarif->arena, "%s %s.", headline->name,
 				     headline_phrase(&sarif->arena, headline, phrasing)));
+	if (condition)
+		add_text(&text, arena_printf(&sarif->arena, " It %s.", condition));
 	for (uint32_t i = 0; i < marks->nr_direct && json_array_size(related) < MOST_RELATED; i++)
 		if (order[i]->statement->edit == headline->edit && !order[i]->is_continued)
 			relate(sarif, order[i], related, &text);

@@ -127,6 +127,7 @@ static void add_headline(struct buffer *out, const struct report *report,
 	const size_t beside = MAX(columns, used + NARROWEST_PHRASE) - used;
 	const size_t below = MAX(columns, indent + 4 + NARROWEST_PHRASE) - indent - 4;
 	const char *phrase = headline_phrase(arena, headline, (struct phrasing){ .width = below });
+	const char *condition = headline_condition(arena, headline, (struct phrasing){ 0 });
 
 	text_paint(out, NULL, COLOR_PLAIN, "%s%s", table->indent, label);
 	if (table->has_room && strlen(phrase) > beside) {
@@ -141,6 +142,11 @@ static void add_headline(struct buffer *out, const struct report *report,
 		text_paint(out, report->palette, COLOR_REASON, "%s", reach);
 	}
 	buffer_add_char(out, '\n');
+	if (condition) {
+		text_paint(out, report->palette, COLOR_PROVED, "%s    %s", table->indent,
+			   condition);
+		buffer_add_char(out, '\n');
+	}
 	if (!table->has_witnesses || !headline->witness)
 		return;
 	text_paint(out, report->palette, COLOR_WARNING, "%s    %s", table->indent,

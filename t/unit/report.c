@@ -78,7 +78,7 @@ static int set_up(void **state)
 				.differences = &f->difference, 1, .nr_receivers = 3, 3 });
 	vec_push(&f->result.functions,
 		 (struct changed_function){ "level", "main.c", 1, 4, "level", "main.c", 1, 4,
-					    STATUS_UNPROVED, NULL, f->result.edits.at });
+					    STATUS_UNPROVED, .edit = f->result.edits.at });
 	add_impact(f, &print, 4, KIND_VALUE, 2);
 	add_impact(f, &use, 8, KIND_VALUE, 1);
 	add_impact(f, &call, 10, KIND_VALUE, 1);

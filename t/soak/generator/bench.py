@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from .native import Native, first_command_line
+from .native import Native, first_command_line, watch_conditions
 from .pairs import Files, Pair, write_files
 from .render import OUTSIDE
 
@@ -53,6 +53,7 @@ class Bench:
     def __init__(self, folder: Path, budget: str = "none") -> None:
         self.folder, self.repo, self.budget = folder, folder / "repo.git", budget
         self.runs: dict[str, list[Json]] = {}
+        self.nr_conditions = 0  # reports whose conditions were checked
         self.native, self.flags = Native(folder), list[str]()
         self.observer = subprocess.Popen([OBSERVE], stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
         shutil.rmtree(self.repo, ignore_errors=True)
@@ -142,6 +143,10 @@ class Bench:
 
     def judge_natively(self, pair: Pair, seen: Observation, report: Json, option: str) -> tuple[bool, Failure | None]:
         """Whether the report makes a claim that real builds can check, and what they say against it."""
+        watched = watch_conditions(pair.new, report)
+        self.nr_conditions += bool(watched)
+        if watched and (fault := self.native.refute_conditions(pair, watched, seen.clean_inputs)):
+            return True, Failure("false-condition", option, fault)
         if report["verdict"] == "equivalent":
             kind, fault = "false-equivalent", self.native.refute_proof(pair, seen.clean_inputs)
         elif (arguments := first_command_line(report)) is not None and not pair.unseen:

@@ -9,6 +9,7 @@ from .pairs import Files, Pair, write_files
 from .render import OUTSIDE
 
 BUILDS = [[compiler, level] for compiler in ("gcc", os.environ.get("CLANG", "clang-19")) for level in ("-O0", "-O2")]
+MET = "<condition met>"
 PATIENCE = 1  # seconds, after which a program counts as never ending
 
 Json = dict[str, Any]
@@ -62,6 +63,27 @@ class Native:
             if not self.differs(pair, build, arguments):
                 return f"{' '.join(build)} does the same on {arguments}"
         return None
+
+    def refute_conditions(self, pair: Pair, watched: Files, inputs: list[list[int]]) -> str | None:
+        """An input on which the versions differ, though no function is entered where its condition holds."""
+        for arguments in ([str(number) for number in numbers] for numbers in inputs):
+            output, ending = self.behaviour(pair, watched, BUILDS[0], arguments)
+            if MET not in output and (output, ending) != self.behaviour(pair, pair.old, BUILDS[0], arguments):
+                return f"none is met on {arguments}, and it ends with: {ending}"
+        return None
+
+
+def watch_conditions(files: Files, report: Json) -> Files | None:
+    """The new version, made to end where a condition is met. None unless they account for the whole change."""
+    functions = [each for each in report["functions"] if each["status"] in ("differs", "unproved")]
+    if report["gaps"] or report["definitions"] or not functions or not all(each["when"] for each in functions):
+        return None
+    for function in functions:
+        lines = files[function["file"]].splitlines(keepends=True)
+        head, rest = "".join(lines[:function["line"] - 1]), "".join(lines[function["line"] - 1:])
+        watch = f'{{ if ({function["when"]}) {{ __builtin_puts("{MET}"); __builtin_exit(0); }}'
+        files = files | {function["file"]: head + rest.replace("{", watch, 1)}
+    return files
 
 
 def arguments_of(witness: Json) -> list[str] | None:

@@ -1,0 +1,176 @@
+/*
+ * The text of a test, as the source spells it. It must mean the same by itself, so a macro at
+ * either end has to be a whole operand: a literal, a constant, or something in parentheses.
+ */
+#include "frontend/lower.h"
+#include "frontend/source.h"
+#include "frontend/text.h"
+
+#include <ctype.h>
+
+enum {
+	LONGEST_QUOTE = 120
+};
+
+struct spot {
+	const char *text;
+	size_t offset, size;
+	bool is_in_macro; /* then it is where the macro is used */
+};
+
+static struct spot spot_at(struct tu *tu, CXSourceLocation location)
+{
+	struct spot spot = { 0 };
+	unsigned spelled, written;
+	CXFile spelled_in, written_in;
+
+	cx.getSpellingLocation(location, &spelled_in, NULL, NULL, &spelled);
+	cx.getFileLocation(location, &written_in, NULL, NULL, &written);
+	spot.text = source_text(tu, location, &spot.offset, &spot.size);
+	spot.is_in_macro = spelled_in != written_in || spelled != written;
+	return spot;
+}
+
+static size_t end_of_use(struct spot spot)
+{
+	size_t at = spot.offset + text_word(spot.text + spot.offset, spot.text + spot.size);
+
+	for (int depth = 0; at < spot.size && (depth || spot.text[at] == '(');) {
+		depth += (spot.text[at] == '(') - (spot.text[at] == ')');
+		if (at++, !depth)
+			break;
+	}
+	return at;
+}
+
+static bool is_operand(const struct node *node)
+{
+	while (node->kind == AST_IMPLICIT_CAST)
+		node = node->kids;
+	return node->kind == CXCursor_ParenExpr || node->kind == CXCursor_IntegerLiteral ||
+	       node->kind == CXCursor_CharacterLiteral || node->kind == CXCursor_DeclRefExpr;
+}
+
+static bool is_postfix(const struct node *node)
+{
+	return node->kind == CXCursor_MemberRefExpr || node->kind == CXCursor_ArraySubscriptExpr ||
+	       node->kind == CXCursor_CallExpr;
+}
+
+/* Returns the operand that is the macro at its start, or NULL. */
+static const struct node *first_operand(const struct node *node)
+{
+	while (!is_operand(node) && node->nr_kids &&
+	       (node->kind == CXCursor_BinaryOperator || node->kind == AST_IMPLICIT_CAST ||
+		is_postfix(node)))
+		node = node->kids;
+	return is_operand(node) ? node : NULL;
+}
+
+/* Returns the offset past its last token, or 0. */
+static size_t find_end(struct tu *tu, const struct node *node, const char *text)
+{
+	for (;; node = ast_last(node)) {
+		const struct spot start = spot_at(tu, source_start(node->cursor));
+		const bool is_prefix =
+			node->kind == CXCursor_CStyleCastExpr ||
+			(node->kind == CXCursor_UnaryOperator && !ast_starts_with_kid(node));
+
+		if (start.text != text)
+			return 0;
+		if (start.is_in_macro && is_operand(node))
+			return end_of_use(start);
+		if (node->kind == CXCursor_BinaryOperator || node->kind == AST_IMPLICIT_CAST ||
+		    (is_prefix && !start.is_in_macro))
+			continue;
+
+		const struct spot end = spot_at(tu, source_end(node->cursor));
+
+		return end.text == text && !end.is_in_macro &&
+				       (!start.is_in_macro || end.offset > end_of_use(start))
+			       ? end.offset
+			       : 0;
+	}
+}
+
+/* On one line. NULL if it has a comment or a directive, or spans the arguments of a macro. */
+static const char *copy_text(struct tu *tu, const char *at, const char *end)
+{
+	char *copy = arena_array(&tu->scratch, (size_t)(end - at) + 1, 1), *to = copy;
+	int depth = 0;
+
+	for (; at < end && depth >= 0 && to - copy < LONGEST_QUOTE; at++) {
+		if (*at == '#' || *at == '"' || (*at == '\\' && at[1] == '\n') ||
+		    (*at == '/' && strchr("*/", at[1])) || (*at == ',' && !depth) || *at & 0x80)
+			return NULL;
+		if (*at == '\'') {
+			const size_t length = 1 + (at[1] == '\\') + 1 +
+					      strcspn(at + 2 + (at[1] == '\\'), "'") + 1;
+
+			if (length > (size_t)(end - at))
+				return NULL;
+			to = mempcpy(to, at, length);
+			at += length - 1;
+		} else if (!isspace((unsigned char)*at) || to[-1] != ' ') {
+			depth += (*at == '(') - (*at == ')');
+			*to++ = isspace((unsigned char)*at) ? ' ' : *at;
+		}
+	}
+	return at == end && !depth ? copy : NULL;
+}
+
+static const char *quote(struct tu *tu, const struct node *node, bool may_be_macro)
+{
+	const struct spot start = spot_at(tu, source_start(node->cursor));
+	const size_t end = start.text ? find_end(tu, node, start.text) : 0;
+
+	if (end <= start.offset || end > start.size ||
+	    end - start.offset > (size_t)4 * LONGEST_QUOTE)
+		return NULL;
+	if (start.is_in_macro && (!first_operand(node) || (end <= end_of_use(start) &&
+							   !(may_be_macro && is_operand(node)))))
+		return NULL;
+	return copy_text(tu, start.text + start.offset, start.text + end);
+}
+
+static void add_test(struct lowering *lw, struct ir_test test, const char *text)
+{
+	test.text = draft_string(&lw->tu->draft, text);
+	vec_push(&lw->out->tests, test);
+}
+
+static bool is_worth_a_text(const struct lowering *lw, const struct node *node, uint32_t value)
+{
+	const enum ir_type type = emit_type(lw->out, value);
+
+	return (type == IR_PTR || (type >= IR_I8 && type <= IR_I64)) &&
+	       type_is_scalar(node->type) && !emit_is_constant(lw->out, value, &(ir_bits){ 0 });
+}
+
+void quote_test(struct lowering *lw, const struct node *node, uint32_t value)
+{
+	const bool is_known = lw->out->tests.nr && vec_last(&lw->out->tests).value == value;
+	const char *text =
+		!is_known && is_worth_a_text(lw, node, value) ? quote(lw->tu, node, false) : NULL;
+
+	if (text)
+		add_test(lw, (struct ir_test){ .value = value }, text);
+}
+
+void quote_case(struct lowering *lw, const struct node *label, int64_t value)
+{
+	const struct node *subject = lw->cases->subject, *plain = ast_strip(lw->tu, subject);
+	const char *left = is_worth_a_text(lw, subject, lw->cases->value)
+				   ? quote(lw->tu, subject, false)
+				   : NULL;
+	const char *right = left ? quote(lw->tu, ast_strip(lw->tu, label), true) : NULL;
+	const bool is_tight =
+		is_operand(subject) || is_postfix(plain) || plain->kind == CXCursor_UnaryOperator;
+
+	if (right)
+		add_test(lw, (struct ir_test){ value, lw->cases->value, .is_case = true },
+			 arena_printf(&lw->tu->scratch, "%s%s%s == %s%s%s", is_tight ? "" : "(",
+				      left, is_tight ? "" : ")",
+				      strchr(right, ' ') && *right != '\'' ? "(" : "", right,
+				      strchr(right, ' ') && *right != '\'' ? ")" : ""));
+}

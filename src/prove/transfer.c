@@ -1,0 +1,78 @@
+/* A callee's condition, put in the terms of one call. */
+#include "prove/product.h"
+
+struct transfer {
+	const struct terms *from;
+	struct terms *to;
+	struct map done;
+	bool has_failed;
+};
+
+static term_id transfer_term(struct transfer *transfer, term_id id);
+
+static term_id rebuild(struct transfer *transfer, const struct term *term)
+{
+	struct terms *to = transfer->to;
+	const term_id a = transfer_term(transfer, term->a), b = transfer_term(transfer, term->b),
+		      c = transfer_term(transfer, term->c);
+
+	transfer->has_failed |= term->op == TERM_SYMBOL || term->op == TERM_STRING ||
+				(term->op > TERM_ITE && term->op != TERM_LOAD);
+	if (transfer->has_failed)
+		return TERM_TRUE;
+	if (term->op == TERM_CONST || term->op == TERM_OBJECT)
+		return term_make(to, *term);
+	if (term->op == TERM_DECISION || term->op == TERM_ITE)
+		return term_ite(to, a, b, c);
+	if (term->op == TERM_LOAD)
+		return term_load(to, a, b, term->sort);
+	if (term->sort == SORT_BOOL)
+		return term_compare(to, term->op, a, b);
+	return b ? term_binary(to, term->op, a, b) : term_unary(to, term->op, term->sort, a);
+}
+
+static term_id transfer_term(struct transfer *transfer, term_id id)
+{
+	if (id <= TERM_TRUE)
+		return id;
+	if (!map_get(&transfer->done, id))
+		map_put(&transfer->done, id, rebuild(transfer, term_at(transfer->from, id)));
+	return map_get(&transfer->done, id);
+}
+
+bool condition_spares(struct product *product, struct premise premise, const struct event *call)
+{
+	const struct ir_instr *instr = point_instr(product, call->at);
+	const uint32_t callee =
+		instr->op == IR_CALL ? body_global(point_body(product, call->at), instr->a) : 0;
+	const struct entry_condition *condition = product->plan->planner->conditions[callee];
+
+	if (!condition || condition->params.nr != instr->nr_args)
+		return false;
+
+	struct transfer transfer = { &condition->terms, .to = &product->terms };
+
+	map_put(&transfer.done, condition->memory,
+		term_project(&product->terms, call->before, product->memory->all));
+	for (uint32_t n = 0; n < instr->nr_args; n++) {
+		transfer.has_failed |= term_sort(transfer.from, condition->params.at[n]) !=
+				       term_sort(transfer.to, call->operands[2 + n]);
+		map_put(&transfer.done, condition->params.at[n], call->operands[2 + n]);
+	}
+
+	const term_id cond = transfer_term(&transfer, condition->cond);
+
+	map_release(&transfer.done);
+	return !transfer.has_failed &&
+	       proves_never(&product->decider,
+			    premise_with(premise, cond_and(&product->terms, premise.cond, cond)));
+}
+
+void entry_condition_free(struct entry_condition *condition)
+{
+	if (!condition)
+		return;
+	terms_release(&condition->terms);
+	vec_release(&condition->params);
+	free(condition);
+}

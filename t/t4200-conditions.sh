@@ -1,0 +1,89 @@
+#!/bin/sh
+
+test_description='when a function differs: conditions at entry and midway, and what they clear'
+. ./test-lib.sh
+. "$TEST_DIR/lib-build.sh"
+
+# test_when <sed script> <condition>: what that edit of a.c gives its first changed function.
+test_when() {
+	git checkout -q . && edit_file a.c "$1" && cia_json && test_json ".functions[0].when" "$2"
+}
+
+test_expect_success 'a moved boundary differs at one value' '
+	one_file boundary "int fee(int n) { return n >= 50 ? 0 : 4; }" &&
+	test_when "s/>= 50 ? 0 : 4/<= 50 ? 4 : 0/" "n == 50" &&
+	test_json ".functions[0] | .old_faults, .when_midway" "false null"
+'
+
+for format in diff markdown quickfix sarif html; do
+	test_expect_success "$format shows it" '
+		git cia --budget=none --format=$format >"$HOME/out" &&
+		test_grep "differs only when .*n == 50" "$HOME/out"
+	'
+done
+
+test_expect_success 'so does the commit-msg hook' '
+	git config cia.hooks.commit-msg.budget none && git cia -q --install-hooks=commit-msg &&
+	git commit -qam "refactor: turn the test round" 2>"$HOME/err" &&
+	test_grep "differs only when n == 50" "$HOME/err"
+'
+
+test_expect_success 'a change on every input has none, and neither has a proved one' '
+	one_file always "int f(int n) { return n > 0 ? 1 : 2; }" &&
+	test_when "s/1 : 2/3 : 4/" null && test_when "s/n > 0/0 < n/" null
+'
+
+test_expect_success 'it names the constants of the source' '
+	one_file names "enum unit { BYTES, WORDS, PAGES };" "#define LIMIT (8 * 8)" \
+		"int size(enum unit unit, int n)" "{" "switch (unit) {" "case WORDS: return 8;" "}" \
+		"return n;" "}" &&
+	test_when "6a case PAGES: return 4096;" "unit == PAGES" &&
+	test_when "4a if (n > LIMIT) return -1;" "n > LIMIT"
+'
+
+test_expect_success 'an old name is not used once it may mean something else' '
+	one_file moved "#define BASE 5" "#define LIMIT (BASE + 1)" \
+		"int f(int n)" "{" "if (n > LIMIT)" "return 1;" "return 0;" "}" &&
+	test_when "5,6d" "n > LIMIT" && test_when "1s/5/9/; 5,6d" null
+'
+
+test_expect_success 'a new test for null differs where the old version faulted' '
+	one_file null "struct ops { int pooled; };" "struct conn { void *state; struct ops *ops; };" \
+		"int f(struct conn *c)" "{" "return c->state && c->ops->pooled;" "}" &&
+	test_when "s/c->state &&/& c->ops \&\&/" "c->state && !c->ops" &&
+	test_json ".functions[0].old_faults" true
+'
+
+test_expect_success 'a read that only the new version makes differs on null too' '
+	one_file read "int store(const char *name);" "int f(const char *name)" "{" \
+		"return store(name);" "}" &&
+	test_when "3a if (name[0] == 0) return 0;" "!name || name[0] == 0"
+'
+
+test_expect_success 'a test of what has been written since is made midway' '
+	one_file midway "int fetch(void);" "int f(int n)" "{" "n = fetch();" "return n;" "}" &&
+	test_when "4a if (n < 0) return 0;" null &&
+	test_json ".functions[0].when_midway | .file, .line, .test, .version" "a.c 5 n < 0 new"
+'
+
+test_expect_success 'a call of itself, or through a callback, may meet it' '
+	one_file recursion "int f(int n)" "{" "if (n <= 0)" "return 0;" "return f(n - 1) + 1;" "}" &&
+	git checkout -q . && edit_file a.c "2a if (n == 3) return 7;" && cia_json &&
+	test_json ".functions[0].when != \"n == 3\"" true &&
+	one_file callback "int apply(int (*f)(int), int n);" "int f(int n)" "{" \
+		"return n > 9 ? apply(f, n) : 0;" "}" &&
+	edit_file a.c "3a if (n == 3) return 7;" && cia_json &&
+	test_json ".functions[0].when != \"n == 3\"" true
+'
+
+test_expect_success 'a call that cannot meet it is clear, though it is too long to inline' '
+	one_file long "#include <stdio.h>" "static int emit(const char *s, int width)" "{" "int n = 0;" \
+		"$(seq 300 | sed "s/.*/for (int i = 0; s[i] \&\& i < &; i++) n += putchar(s[i]);/")" \
+		"return n + width;" "}" "int main(int argc, char **argv)" "{" \
+		"int fixed = emit(\"a\", 8);" "printf(\"%d\", fixed);" \
+		"int chosen = emit(\"b\", argc - 3);" "printf(\"%d\", chosen);" "}" &&
+	test_when "4a if (width < 0) return -1;" "width < 0" &&
+	test_json ".impacted[] | select(.function == \"main\") | .line" "312 313"
+'
+
+test_done
