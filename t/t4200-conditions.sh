@@ -86,4 +86,12 @@ test_expect_success 'a call that cannot meet it is clear, though it is too long 
 	test_json ".impacted[] | select(.function == \"main\") | .line" "312 313"
 '
 
+test_expect_success 'a line within the callee may differ, though the call is clear' '
+	git checkout -q . && edit_file a.c "s/argc - 3/9/; 4a int base = width;\nint twice = base * 2;
+		s/return n + width/return n + twice/" && commit_all &&
+	edit_file a.c "5s/.*/if (width < 0) return -1; int base = width + 1;/; s/n + twice/& - 2/" &&
+	cia_json && test_json ".functions[0].when" "width < 0" &&
+	test_json "[.impacted[].line] | index(6) != null" true
+'
+
 test_done

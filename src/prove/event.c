@@ -314,14 +314,15 @@ static struct call_outcome ask_dataflow(struct comparison *comparison)
 	call.state = memory_difference(product, comparison->premise, events[OLD]->before,
 				       events[NEW]->before, care);
 
+	struct call_outcome found = call_aligned(product->context, &call);
+
+	/* The call was followed even so: lines within the callee may differ to no effect. */
 	if (is_spared(comparison, &call, care))
 		return (struct call_outcome){
 			.outcome.out = set_union(product->sets, call.state,
 						 set_intersect(product->sets, events[NEW]->writes,
 							       product->memory->error_number))
 		};
-
-	struct call_outcome found = call_aligned(product->context, &call);
 
 	/* Another thread could see the difference here. */
 	if (set_meets(product->sets, call.state, guarded_by(product, events[NEW])))
