@@ -84,7 +84,7 @@ static const struct step *keep_chain(struct joiner *joiner, const struct step *l
 	for (; last; last = last->cause) {
 		const uint32_t known = map_get(&joiner->steps, (uintptr_t)last);
 
-		if (known) {
+		if (known && known <= joiner->kept_steps.nr) {
 			*end = joiner->kept_steps.at[known - 1];
 			break;
 		}

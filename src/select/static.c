@@ -161,7 +161,7 @@ static void pass_on_verdicts(const struct judge *judge)
 		const struct part *part = &harness->parts.at[i];
 		bool is_named = !part->registration || part->registration->role != ROLE_TEST;
 
-		if (part->is_gone)
+		if (part->is_gone && part->registration)
 			select_who_asks_for(judge, part->registration->name);
 		if (!judge->verdicts[i].reason || part->is_gone)
 			continue;

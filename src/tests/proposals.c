@@ -1,5 +1,6 @@
 /* Lines for .cia.yml, where tests seem to be there that no command is known for. */
 #include "tests/finder.h"
+#include "util/map.h"
 #include "util/path.h"
 #include "util/str.h"
 
@@ -61,7 +62,7 @@ static void propose_families(struct finder *finder)
 {
 	const struct snapshot *files = &finder->change->side[NEW];
 	struct intern patterns = { 0 };
-	id_vec counts = { 0 };
+	struct map counts = { 0 };
 	uint32_t nr = 0;
 
 	for (uint32_t i = 0; i < files->nr_files && nr < MOST_FAMILIES; i++) {
@@ -74,17 +75,16 @@ static void propose_families(struct finder *finder)
 			arena_printf(finder->arena, "%.*s*%s", (int)(path_basename(path) - path),
 				     path, path_extension(path));
 		const uint32_t id = intern_add_string(&patterns, pattern);
+		const uint32_t count = map_get(&counts, id) + 1;
 
-		if (id > counts.nr)
-			vec_push(&counts, 0);
-		if (++counts.at[id - 1] == LEAST_FILES &&
-		    find_reader(finder, path_extension(path))) {
+		map_put(&counts, id, count);
+		if (count == LEAST_FILES && find_reader(finder, path_extension(path))) {
 			propose(finder, "each", pattern, find_reader(finder, path_extension(path)));
 			nr++;
 		}
 	}
 	intern_release(&patterns);
-	vec_release(&counts);
+	map_release(&counts);
 }
 
 static bool takes_arguments(const struct finder *finder, const struct binary *binary)

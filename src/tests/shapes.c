@@ -97,7 +97,8 @@ static struct unit_symbol resolve(const struct search *search, uint32_t source, 
 
 	const uint32_t id = intern_find_string(&search->index->names, ir_symbol_name(unit, symbol));
 
-	return id ? search->index->definitions.at[id - 1] : nowhere;
+	return id && id <= search->index->definitions.nr ? search->index->definitions.at[id - 1]
+							 : nowhere;
 }
 
 static const struct ir_func *code_of(const struct search *search, struct unit_symbol at)
