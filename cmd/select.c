@@ -92,13 +92,14 @@ struct select_request run_request(const struct run *run, const struct session *s
 static bool has_proof(const struct result *result)
 {
 	vec_each(function, &result->functions)
-		if (function->status == STATUS_EQUIVALENT)
+		if (function->status == STATUS_EQUIVALENT || function->condition.nr_steps)
 			return true;
 	return result->equivalent;
 }
 
 /* Shards must agree on the selection, so their proofs do not look at the clock unless told to. */
-static int prove(bool *was_cut_short, struct run *run, struct session *session, struct error *err)
+static int prove(bool *was_cut_short, const struct selection *without, struct run *run,
+		 struct session *session, struct error *err)
 {
 	const struct options *options = session->options;
 	const struct budget budget = options->nr_shards && !options->budget
@@ -112,8 +113,9 @@ static int prove(bool *was_cut_short, struct run *run, struct session *session, 
 	if (session->config.entry_mode == ENTRY_LISTED)
 		session->config.entry_mode = ENTRY_AUTO;
 
-	const int is_wanted = select_wants_proofs(&request, !options->budget, err);
+	const int is_wanted = select_wants_proofs(&request, without, !options->budget, err);
 
+	run->wants_conditions = without->conditions_could_help;
 	if (is_wanted < 0 || (is_wanted && run_analyse(run, session, &budget, err)))
 		return -1;
 	*was_cut_short = run->result.budget_could_help || budget_spent(&budget);
@@ -134,7 +136,7 @@ static int choose(struct selection *out, struct run *run, struct session *sessio
 	if (select_tests(out, &request, err))
 		return -1;
 	if (out->proofs_could_help && !options->analysis.dataflow_only && !interrupted &&
-	    prove(&was_cut_short, run, session, err))
+	    prove(&was_cut_short, out, run, session, err))
 		return -1;
 	if (has_proof(&run->result)) {
 		phase_begin("selection");

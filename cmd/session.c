@@ -185,6 +185,7 @@ int run_analyse(struct run *run, const struct session *session, const struct bud
 	analysis.scope = scope_of(session);
 	analysis.tries_all = session->options->shows_all;
 	analysis.only_verdict = session->options->mode == MODE_SELECT;
+	analysis.with_conditions = run->wants_conditions;
 	analysis.load_all = session->options->mode == MODE_DOCTOR;
 	analysis.dataflow_only |= analysis.load_all;
 	if (!run->loader && run_load(run, session, err))

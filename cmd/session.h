@@ -33,6 +33,7 @@ struct run {
 	struct loader *loader;
 	struct result result;
 	struct report report;
+	bool wants_conditions; /* in the selection of tests, which otherwise seeks none */
 	struct arena arena;
 };
 

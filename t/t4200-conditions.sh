@@ -94,4 +94,46 @@ test_expect_success 'a line within the callee may differ, though the call is cle
 	test_json "[.impacted[].line] | index(6) != null" true
 '
 
+test_expect_success 'a local stands for what it was given' '
+	one_file local "struct s { int kind; };" "int g(void);" "int f(void *data)" "{" \
+		"struct s *p = data;" "int kind = p->kind;" "return g() + kind;" "}" &&
+	test_when "6a if (kind == 3) return 0;" "((struct s *)data)->kind == 3" &&
+	test_when "6a kind = g(); if (kind == 3) return 0;" null
+'
+
+test_expect_success 'an argument may differ where no call does' '
+	one_file argument "int open_with(int flags);" "int f(int options)" "{" "int flags = 1;" \
+		"return open_with(flags);" "}" &&
+	test_when "4a if (options & 8) flags |= 2;" "options & 8"
+'
+
+test_expect_success 'each test comes after those that make it safe' '
+	one_file guards "struct n { struct n *prev, *child; };" "int f(struct n *up, struct n *n)" "{" \
+		"if (!up || !n)" "return 0;" "return n == up->child ? 1 : !n->prev->child + 2;" "}" &&
+	test_when "4s/!n)/!up->child || !n || !n->prev)/" \
+		"up && ((up->child && n && !n->prev) || (!up->child && n))"
+'
+
+test_expect_success 'a test made midway is shown, where the entry only leads to it' '
+	one_file both "char *copy(const char *s);" "int f(char **out, const char *s)" "{" \
+		"if (!s)" "return 0;" "char *made = copy(s);" "*out = made;" "return 1;" "}" &&
+	test_when "6a if (!made) return 0;" s && test_json ".functions[0].when_midway.test" "!made" &&
+	git cia --budget=none >"$HOME/out" && test_grep "differs only when !made at line 7" "$HOME/out"
+'
+
+test_expect_success 'that a pointer is not null is no news to a reader' '
+	test_when "s/return 1/return 2/" s &&
+	git cia --budget=none >"$HOME/out" && ! grep "differs only" "$HOME/out"
+'
+
+test_expect_success 'a call whose constants cannot meet it comes last' '
+	new_repo order && write_file a.h "int fee(int n);" &&
+	write_file fee.c "int fee(int n) { return n >= 50 ? 0 : 4; }" &&
+	write_file a.c "#include \"a.h\"" "int small(void) { return fee(3) + 1; }" &&
+	write_file b.c "#include \"a.h\"" "int edge(void) { return fee(50) + 1; }" && commit_all &&
+	edit_file fee.c "s/>= 50/> 50/" &&
+	git cia --budget=none --depth=0 --format=quickfix | grep -v ^fee.c >"$HOME/out" &&
+	test_equal b.c "$(head -n 1 "$HOME/out" | cut -d: -f1)"
+'
+
 test_done

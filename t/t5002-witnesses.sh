@@ -197,4 +197,37 @@ test_expect_success 'the answer is the same on every run' '
 	test_cmp "$HOME/first.json" "$HOME/report.json"
 '
 
+test_expect_success 'a parameter or a result of another type is converted as C would' '
+	edited "s/int n/signed char n/" <<-\EOF &&
+	int is_large(int n) { return n > 200; }
+	EOF
+	test_witness "with n = 201, is_large returned 1 and now returns 0" &&
+	edited "s/^long/short/" <<-\EOF &&
+	long sign(int n) { return n < 0 ? -1 : 1; }
+	EOF
+	test_no_witness
+'
+
+test_expect_success 'a field is the same input wherever it lies' '
+	edited "s/int a, b;/long z; int b, a;/; s/= p->b/& + (p->b == 9)/" <<-\EOF &&
+	struct s { int a, b; };
+	void f(struct s *p) { p->a = p->b; }
+	EOF
+	test_witness "with p->b = 9, f left p->a = 9 and now leaves it 10" &&
+	edited "s/int a, b;/long z; int b, a;/; s/> 5/& \&\& p->z != 7/" <<-\EOF &&
+	struct s { int a, b; };
+	int f(struct s *p) { return p->b > 5; }
+	EOF
+	test_witness "with p->b = 10, p->z = 7, f returned 1 and now returns 0"
+'
+
+test_expect_success 'a field that has only moved is no witness, nor is a copy of it' '
+	edited "s/int a, b;/int b, a;/; s/return/& 0 +/" <<-\EOF &&
+	struct s { int a, b; char pad[200]; };
+	int *f(struct s *p) { p->a = p->b; return &p->b; }
+	int g(struct s *p) { struct s own = *p; return own.a; }
+	EOF
+	test_json "[.functions[].witness | values] | length" 0
+'
+
 test_done

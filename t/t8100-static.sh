@@ -314,4 +314,15 @@ test_expect_success 'configured tests: a source, an entry, inputs, and an edited
 	edit_selects .cia.yml "s/unit doubles/unit -v doubles/" doubles
 '
 
+test_expect_success 'a test that cannot meet the condition is left out' '
+	unity_repo conditions below edge any <<-\EOF &&
+	int rand(void);
+	static void below(void) { twice(3); }
+	static void edge(void) { twice(50); }
+	static void any(void) { twice(rand()); }
+	EOF
+	commit_edit calc.c "s/a \* 2/a >= 50 ? 0 : a * 2/" &&
+	edit_file calc.c "s/a >= 50/a > 50/" && test_selected "t:edge t:any"
+'
+
 test_done

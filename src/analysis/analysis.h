@@ -15,10 +15,11 @@ enum analysis_scope {
 struct analysis_options {
 	enum analysis_scope scope;
 	bool dataflow_only;
-	bool map_functions; /* --mapping=function */
-	bool only_verdict;  /* no witnesses, and no more rounds once it is "equivalent" */
-	bool tries_all;	    /* the other configurations that the change may break, however large */
-	bool load_all;	    /* even where the change is settled without the whole program */
+	bool map_functions;   /* --mapping=function */
+	bool only_verdict;    /* no witnesses, and no more rounds once it is "equivalent" */
+	bool with_conditions; /* even then */
+	bool tries_all; /* the other configurations that the change may break, however large */
+	bool load_all;	/* even where the change is settled without the whole program */
 };
 
 /* Fills a zeroed "out", which owns all its strings. Returns 0, or -1 with "err" set. */

@@ -15,6 +15,20 @@ const char *writer_keep(struct writer *writer, const char *text)
 	return writer->copies.at[id - 1];
 }
 
+static struct condition keep_condition(struct writer *writer, struct condition condition)
+{
+	if (condition.text)
+		condition.text = writer_keep(writer, condition.text);
+	if (condition.nr_steps)
+		condition.formula = arena_copy(&writer->out->arena, condition.formula,
+					       condition.nr_steps, sizeof(*condition.formula));
+	if (condition.midway.test) {
+		condition.midway.test = writer_keep(writer, condition.midway.test);
+		condition.midway.file = writer_keep(writer, condition.midway.file);
+	}
+	return condition;
+}
+
 static struct changed_function describe_function(struct writer *writer, uint32_t id)
 {
 	const struct entity *entity = &writer->entities[id];
@@ -33,14 +47,8 @@ static struct changed_function describe_function(struct writer *writer, uint32_t
 	if (entity->is_in_doubt && function.status <= STATUS_EQUIVALENT_IN_CONTEXT)
 		function.status = STATUS_UNPROVED;
 	function.is_unused = !bits_has(writer->study->roots.live, id);
-	if (writer->study->conditions[id].text &&
-	    (function.status == STATUS_UNPROVED || function.status == STATUS_DIFFERS)) {
-		function.condition = writer->study->conditions[id];
-		function.condition.text = writer_keep(writer, function.condition.text);
-		function.condition.file = function.condition.line
-						  ? writer_keep(writer, function.condition.file)
-						  : NULL;
-	}
+	if (function.status == STATUS_UNPROVED || function.status == STATUS_DIFFERS)
+		function.condition = keep_condition(writer, writer->study->conditions[id]);
 	if (old->fn) {
 		function.old_name = writer_keep(writer, body_name(old));
 		function.old_file = writer_keep(writer, body_path(old));

@@ -67,7 +67,7 @@ static void adopt_function(struct study *study, uint32_t id, const struct study 
 
 	if (earlier->statuses[was] != STATUS_UNPROVED)
 		study->statuses[id] = earlier->statuses[was];
-	if (!study->conditions[id].text)
+	if (!study->conditions[id].text && !study->conditions[id].midway.test)
 		study->conditions[id] = earlier->conditions[was];
 	vec_each(suspect, &earlier->suspects) {
 		if (suspect->entity != was)
@@ -124,9 +124,16 @@ static bool is_same(const struct evidence *evidence, const struct ir_func *fn, u
 	return is_noted(evidence->data, &fn->instrs[instr]);
 }
 
+static const struct condition *condition_of(const struct evidence *evidence, uint32_t id)
+{
+	const struct study *study = evidence->data;
+
+	return &study->conditions[id];
+}
+
 void evidence_find_direct(struct study *study)
 {
-	const struct evidence evidence = { is_cleared, is_harmless, is_same, study };
+	const struct evidence evidence = { is_cleared, is_harmless, is_same, condition_of, study };
 
 	direct_release(&study->direct);
 	if (study_is_trivial(study))

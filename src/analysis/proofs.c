@@ -230,7 +230,7 @@ static void find_conditions(struct rounds *rounds)
 		    !may_hand_out_change(study, *id) &&
 		    prover_find_condition(rounds->prover, *id, rounds->budget,
 					  &study->program.arena, &study->conditions[*id]))
-			rounds->has_conditions |= !study->conditions[*id].line;
+			rounds->has_conditions |= !!study->conditions[*id].text;
 	phase_end();
 }
 
@@ -293,7 +293,7 @@ void study_prove(struct study *study, int depth, const struct budget *budget)
 		const bool is_finished = run_round(&rounds, round);
 
 		study->ran_out = budget_spent(budget);
-		if (!round && !study->only_verdict)
+		if (!round && study->seeks_conditions)
 			find_conditions(&rounds);
 		study->is_converged = is_finished && (study_is_clear(study) ||
 						      (round == LAST_ROUND && !study->ran_out));

@@ -46,8 +46,9 @@ static bool never_differs(const struct changed_function *function)
 /* By their texts, as "a" holds wherever "a && b" does. */
 static bool takes_in(const struct condition *wide, const struct condition *narrow)
 {
-	if (!wide->text || !narrow->text || wide->line != narrow->line ||
-	    !starts_with(narrow->text, wide->text))
+	if (narrow->kind == CONDITION_NEVER)
+		return true;
+	if (!wide->text || !narrow->text || !starts_with(narrow->text, wide->text))
 		return false;
 
 	const char *rest = narrow->text + strlen(wide->text);
@@ -55,17 +56,39 @@ static bool takes_in(const struct condition *wide, const struct condition *narro
 	return !*rest || (starts_with(rest, " && ") && !strstr(narrow->text, "||"));
 }
 
+static bool has_midway_of(const struct condition *a, const struct condition *b)
+{
+	return b->kind == CONDITION_NEVER ||
+	       (a->midway.test && b->midway.test && a->midway.line == b->midway.line &&
+		a->midway.side == b->midway.side && equals(a->midway.test, b->midway.test));
+}
+
+/* One text may be two formulas, where a macro has two values. */
+static bool has_same_formula(const struct condition *a, const struct condition *b)
+{
+	return a->nr_steps && a->nr_steps == b->nr_steps &&
+	       !memcmp(a->formula, b->formula, a->nr_steps * sizeof(*a->formula));
+}
+
+static struct condition join(const struct condition *a, const struct condition *b)
+{
+	struct condition both = takes_in(b, a) ? *b : takes_in(a, b) ? *a : (struct condition){ 0 };
+
+	both.midway = has_midway_of(a, b)   ? a->midway
+		      : has_midway_of(b, a) ? b->midway
+					    : (struct midway){ 0 };
+	if (a->kind != b->kind)
+		both.kind = CONDITION_PLAIN;
+	if (!has_same_formula(a, b))
+		both.nr_steps = 0;
+	return both;
+}
+
 void changed_function_join(struct changed_function *into, const struct changed_function *other)
 {
-	const struct condition a = into->condition, b = other->condition;
-
 	if (never_differs(other))
 		return;
-	if (never_differs(into) || takes_in(&b, &a))
-		into->condition = b;
-	else if (!takes_in(&a, &b))
-		into->condition = (struct condition){ 0 };
-	if (!never_differs(into) && a.kind != b.kind)
-		into->condition.kind = CONDITION_PLAIN;
+	into->condition =
+		never_differs(into) ? other->condition : join(&into->condition, &other->condition);
 	into->is_unused = false;
 }

@@ -76,7 +76,7 @@ struct study *study_open(const struct sources *sources, const struct loader *loa
 {
 	struct study *study = xcalloc(1, sizeof(*study));
 
-	study->only_verdict = options->only_verdict;
+	study->seeks_conditions = !options->only_verdict || options->with_conditions;
 	phase_begin("link");
 	copy_sources(&study->sources, sources);
 	program_collect(&study->program, &study->sources, change, config);

@@ -27,7 +27,7 @@ struct study {
 	VEC(struct round) rounds; /* dataflow first */
 	uint64_t *troubled;	  /* by the last of them */
 	bool is_finished;	  /* else even dataflow was cut short */
-	bool is_converged, ran_out, only_verdict;
+	bool is_converged, ran_out, seeks_conditions;
 	bool is_hasty; /* its proofs soon give up on the solver, as most changes do differ */
 	const char *difference; /* a clause on why behaviour may differ, or NULL */
 	uint8_t *statuses;	/* enum function_status by entity, for those in both versions */

@@ -39,7 +39,8 @@ enum cost {
 	COST_READER_FAR = 60,	   /* at most, for how much later a reader runs */
 	COST_THROUGH_POINTER = 30, /* to a unit that may call by what holds a function's address */
 	COST_LED_TO_ALIAS = 60,	   /* to one that only gets a pointer, and may not look behind it */
-	COST_AUXILIARY = 100,	   /* into a test or an example */
+	COST_RULED_OUT = 250, /* to a call whose constant arguments cannot meet the condition */
+	COST_AUXILIARY = 100, /* into a test or an example */
 
 	/* For each doubling of a number. */
 	COST_CROWD = 25,	 /* the calls, callees or writes that it may go to */

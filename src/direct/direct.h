@@ -8,6 +8,7 @@
 
 #include "direct/edit.h"
 #include "direct/step.h"
+#include "program/condition.h"
 #include "program/roots.h"
 
 /* What a sound analysis has shown, as far as one has run. */
@@ -18,6 +19,8 @@ struct evidence {
 	bool (*is_harmless)(const struct evidence *evidence, uint32_t entity);
 	/* What this RET, write or CALL leaves to the function's callers is the same. */
 	bool (*is_same)(const struct evidence *evidence, const struct ir_func *fn, uint32_t instr);
+	/* When the function differs. */
+	const struct condition *(*condition_of)(const struct evidence *evidence, uint32_t entity);
 	const void *data;
 };
 

@@ -22,6 +22,22 @@ void search_register(struct search *search, struct fact fact, uint32_t local, ui
 	vec_release(&reads);
 }
 
+static bool is_ruled_out(const struct search *search, uint32_t callee, const struct body *caller,
+			 const struct ir_instr *call)
+{
+	const struct evidence *evidence = search->finder->evidence;
+	struct known_value args[MAX_KNOWN_ARGS] = { 0 };
+
+	if (callee != search->finder->entity || !body_global(caller, call->a))
+		return false;
+	for (uint32_t n = 0; n < MIN(call->nr_args, MAX_KNOWN_ARGS); n++) {
+		const struct ir_instr *arg = &caller->fn->instrs[ir_arg(caller->fn, call, n)];
+
+		args[n] = (struct known_value){ arg->op == IR_CONST, (uint64_t)arg->imm };
+	}
+	return condition_rules_out(evidence->condition_of(evidence, callee), args);
+}
+
 void search_callers(struct search *search, struct fact fact, uint32_t param)
 {
 	const site_vec *callers = &search->xref->callers[fact.routine->entity];
@@ -43,7 +59,10 @@ void search_callers(struct search *search, struct fact fact, uint32_t param)
 					     NULL);
 		const struct ir_instr *instr = routine_at(next.routine, call);
 		const uint32_t cost =
-			cost_of_crowd(COST_CROWD, next.routine->is_auxiliary ? nr : nr_main);
+			cost_of_crowd(COST_CROWD, next.routine->is_auxiliary ? nr : nr_main) +
+			(is_ruled_out(search, fact.routine->entity, next.routine->body, instr)
+				 ? COST_RULED_OUT
+				 : 0);
 
 		next.since = call;
 		if (param == IR_NONE)

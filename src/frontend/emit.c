@@ -13,7 +13,7 @@ void emit_start(struct emitter *out, struct draft *draft)
 {
 	out->draft = draft;
 	out->instrs.nr = out->blocks.nr = out->edges.nr = out->args.nr = 0;
-	out->locals.nr = out->unordered.nr = out->stmts.nr = out->labels.nr = out->tests.nr = 0;
+	out->locals.nr = out->unordered.nr = out->stmts.nr = out->labels.nr = out->quotes.nr = 0;
 	out->stmt = IR_NONE;
 	open_block(out);
 }
@@ -27,7 +27,7 @@ void emit_release(struct emitter *out)
 	vec_release(&out->locals);
 	vec_release(&out->stmts);
 	vec_release(&out->unordered);
-	vec_release(&out->tests);
+	vec_release(&out->quotes);
 	vec_release(&out->labels);
 }
 
@@ -354,18 +354,18 @@ static void renumber_unordered(struct emitter *out, const uint32_t *numbers)
 	out->unordered.nr = kept;
 }
 
-static void renumber_tests(struct emitter *out, const uint32_t *numbers)
+static void renumber_quotes(struct emitter *out, const uint32_t *numbers)
 {
 	uint32_t kept = 0;
 
-	vec_each(test, &out->tests) {
+	vec_each(test, &out->quotes) {
 		if (test->value >= out->instrs.nr ||
 		    numbers[test->value] == numbers[test->value + 1])
 			continue;
 		test->value = numbers[test->value];
-		out->tests.at[kept++] = *test;
+		out->quotes.at[kept++] = *test;
 	}
-	out->tests.nr = kept;
+	out->quotes.nr = kept;
 }
 
 static void drop_unused_instrs(struct emitter *out)
@@ -387,7 +387,7 @@ static void drop_unused_instrs(struct emitter *out)
 		block->first = numbers[block->first];
 	}
 	renumber_unordered(out, numbers);
-	renumber_tests(out, numbers);
+	renumber_quotes(out, numbers);
 	out->instrs.nr = numbers[out->instrs.nr];
 	free(numbers);
 }
@@ -430,6 +430,6 @@ bool emit_finish(struct emitter *out, struct ir_func *fn)
 	MOVE(locals);
 	MOVE(unordered);
 	MOVE(stmts);
-	MOVE(tests);
+	MOVE(quotes);
 	return true;
 }

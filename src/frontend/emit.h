@@ -29,7 +29,7 @@ struct emitter {
 	VEC(struct ir_local) locals;
 	VEC(struct ir_stmt) stmts;
 	VEC(struct ir_unordered) unordered;
-	VEC(struct ir_test) tests;
+	VEC(struct ir_quote) quotes;
 	VEC(struct label) labels;
 	struct emit_mark counts;
 	uint32_t stmt; /* that new instructions belong to */

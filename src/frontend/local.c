@@ -172,7 +172,10 @@ void lower_declaration(struct lowering *lw, const struct node *node)
 
 		opaque_operation(lw, "zero", IR_ARGS_ONLY, &type_void, operands, 2);
 	} else if (value) {
-		lower_initialiser(lw, place_of(lw, variable, node->type), value, false);
+		const struct place place = place_of(lw, variable, node->type);
+
+		lower_initialiser(lw, place, value, false);
+		quote_definition(lw, place, value);
 	}
 	if (in_memory)
 		vec_push(&lw->live,

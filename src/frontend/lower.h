@@ -197,8 +197,12 @@ void opaque_promise(struct lowering *lw, const char *text, uint32_t value);
 uint32_t lower_unknown(struct lowering *lw, const struct node *node);
 void lower_asm(struct lowering *lw, const struct node *node);
 
-/* quote.c: keeps the text of an expression that is tested, and of a case of the present switch. */
+/*
+ * quote.c: keeps the text of an expression that is tested, of a case of the present switch, and of
+ * what has just been assigned to a place.
+ */
 void quote_test(struct lowering *lw, const struct node *node, uint32_t value);
 void quote_case(struct lowering *lw, const struct node *label, int64_t value);
+void quote_definition(struct lowering *lw, struct place place, const struct node *node);
 
 #endif

@@ -281,6 +281,7 @@ static uint32_t lower_assignment(struct lowering *lw, const struct node *node)
 
 	emit_unordered(lw->out, first, middle);
 	place_store(lw, place, value);
+	quote_definition(lw, place, &node->kids[1]);
 	return place_narrow(lw, place, value);
 }
 

@@ -1,6 +1,7 @@
 /*
- * The text of a test, as the source spells it. It must mean the same by itself, so a macro at
- * either end has to be a whole operand: a literal, a constant, or something in parentheses.
+ * The text of a test or a definition, as the source spells it. It must mean the same by itself, so
+ * a macro at either end has to be a whole operand: a literal, a constant, or something in
+ * parentheses.
  */
 #include "frontend/lower.h"
 #include "frontend/source.h"
@@ -133,10 +134,10 @@ static const char *quote(struct tu *tu, const struct node *node, bool may_be_mac
 	return copy_text(tu, start.text + start.offset, start.text + end);
 }
 
-static void add_test(struct lowering *lw, struct ir_test test, const char *text)
+static void add_quote(struct lowering *lw, struct ir_quote test, const char *text)
 {
 	test.text = draft_string(&lw->tu->draft, text);
-	vec_push(&lw->out->tests, test);
+	vec_push(&lw->out->quotes, test);
 }
 
 static bool is_worth_a_text(const struct lowering *lw, const struct node *node, uint32_t value)
@@ -149,12 +150,13 @@ static bool is_worth_a_text(const struct lowering *lw, const struct node *node, 
 
 void quote_test(struct lowering *lw, const struct node *node, uint32_t value)
 {
-	const bool is_known = lw->out->tests.nr && vec_last(&lw->out->tests).value == value;
+	const bool is_known = lw->out->quotes.nr && vec_last(&lw->out->quotes).value == value &&
+			      vec_last(&lw->out->quotes).kind != IR_QUOTE_DEFINITION;
 	const char *text =
 		!is_known && is_worth_a_text(lw, node, value) ? quote(lw->tu, node, false) : NULL;
 
 	if (text)
-		add_test(lw, (struct ir_test){ .value = value }, text);
+		add_quote(lw, (struct ir_quote){ .value = value }, text);
 }
 
 void quote_case(struct lowering *lw, const struct node *label, int64_t value)
@@ -168,9 +170,49 @@ void quote_case(struct lowering *lw, const struct node *label, int64_t value)
 		is_operand(subject) || is_postfix(plain) || plain->kind == CXCursor_UnaryOperator;
 
 	if (right)
-		add_test(lw, (struct ir_test){ value, lw->cases->value, .is_case = true },
-			 arena_printf(&lw->tu->scratch, "%s%s%s == %s%s%s", is_tight ? "" : "(",
-				      left, is_tight ? "" : ")",
-				      strchr(right, ' ') && *right != '\'' ? "(" : "", right,
-				      strchr(right, ' ') && *right != '\'' ? ")" : ""));
+		add_quote(lw, (struct ir_quote){ value, lw->cases->value, .kind = IR_QUOTE_CASE },
+			  arena_printf(&lw->tu->scratch, "%s%s%s == %s%s%s", is_tight ? "" : "(",
+				       left, is_tight ? "" : ")",
+				       strchr(right, ' ') && *right != '\'' ? "(" : "", right,
+				       strchr(right, ' ') && *right != '\'' ? ")" : ""));
+}
+
+static bool is_same_type(const struct type *a, const struct type *b)
+{
+	if (a->kind != b->kind || a->size != b->size || a->is_signed != b->is_signed)
+		return false;
+	return a->element ? is_same_type(a->element, b->element) : a->record == b->record;
+}
+
+static bool is_bit_field(const struct node *node)
+{
+	return node->kind == CXCursor_MemberRefExpr &&
+	       cx.getFieldDeclBitWidth(cx.getCursorReferenced(node->cursor)) > 0;
+}
+
+/* The conversion that an assignment makes by the way is spelt out as a cast. */
+void quote_definition(struct lowering *lw, struct place place, const struct node *node)
+{
+	const struct ir_instr *set = lw->out->instrs.nr ? emit_last(lw->out) : NULL;
+
+	if (place.local == IR_NONE || !set || set->op != IR_SET || set->ref != place.local ||
+	    !is_worth_a_text(lw, node, set->a) || ast_has_effects(node))
+		return;
+
+	const struct node *plain = ast_strip(lw->tu, node);
+	const char *text = plain->kind == CXCursor_InitListExpr ? NULL : quote(lw->tu, node, false);
+
+	if (text && (!is_same_type(plain->type, place.type) || is_bit_field(plain))) {
+		const char *type =
+			libclang_string(&lw->tu->scratch, cx.getTypeSpelling(place.type->clang));
+		const bool is_tight = is_operand(node) || is_postfix(plain);
+
+		text = strchr(type, '(')
+			       ? NULL
+			       : arena_printf(&lw->tu->scratch, "(%s)%s%s%s", type,
+					      is_tight ? "" : "(", text, is_tight ? "" : ")");
+	}
+	if (text)
+		add_quote(lw, (struct ir_quote){ place.local, set->a, .kind = IR_QUOTE_DEFINITION },
+			  text);
 }

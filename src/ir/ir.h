@@ -120,13 +120,18 @@ struct ir_unordered {
 	uint32_t first, middle, end;
 };
 
-/* The source's own text for a test. It is true where the value is not zero, or else equals "label".
- */
-struct ir_test {
+enum ir_quote_kind {
+	IR_QUOTE_TEST,	     /* true where the value is not zero */
+	IR_QUOTE_CASE,	     /* true where it equals "label" */
+	IR_QUOTE_DEFINITION, /* what is assigned to register number "label" */
+};
+
+/* The source's own text for a value. */
+struct ir_quote {
 	int64_t label;
 	uint32_t value;
 	uint32_t text; /* string */
-	uint32_t is_case, unused;
+	uint32_t kind, unused;
 };
 
 enum ir_func_flag {
@@ -145,7 +150,7 @@ struct ir_func {
 	uint32_t signature; /* string: the C type, without names, typedefs or qualifiers */
 	uint32_t nr_params;
 	uint32_t nr_instrs, nr_blocks, nr_edges, nr_args, nr_locals, nr_unordered, nr_stmts;
-	uint32_t nr_tests, unused;
+	uint32_t nr_quotes, unused;
 	const struct ir_instr *instrs;
 	const struct ir_block *blocks;
 	const struct ir_edge *edges;
@@ -153,7 +158,7 @@ struct ir_func {
 	const struct ir_local *locals;
 	const struct ir_unordered *unordered;
 	const struct ir_stmt *stmts;
-	const struct ir_test *tests; /* of those that have a text of their own */
+	const struct ir_quote *quotes;
 };
 
 enum ir_symbol_flag {

@@ -34,7 +34,7 @@
 	TABLE((fn)->args, (fn)->nr_args); \
 	TABLE((fn)->locals, (fn)->nr_locals); \
 	TABLE((fn)->unordered, (fn)->nr_unordered); \
-	TABLE((fn)->tests, (fn)->nr_tests); \
+	TABLE((fn)->quotes, (fn)->nr_quotes); \
 	TABLE((fn)->stmts, (fn)->nr_stmts)
 
 static size_t padded(size_t size)

@@ -292,11 +292,11 @@ const char *ir_verify_func(const struct ir_unit *unit, const struct ir_func *fn)
 		    pair->end > fn->nr_instrs)
 			return "bad unordered operands";
 	}
-	for (uint32_t i = 0; i < fn->nr_tests; i++)
-		if (fn->tests[i].value >= fn->nr_instrs ||
-		    fn->tests[i].text >= unit->strings_size ||
-		    fn->instrs[fn->tests[i].value].type == IR_VOID)
-			return "a bad test";
+	for (uint32_t i = 0; i < fn->nr_quotes; i++)
+		if (fn->quotes[i].value >= fn->nr_instrs ||
+		    fn->quotes[i].text >= unit->strings_size ||
+		    fn->instrs[fn->quotes[i].value].type == IR_VOID)
+			return "a bad quote";
 	fault = check_blocks(unit, fn);
 	if (!fault)
 		fault = check_stmts(unit, fn);

@@ -9,7 +9,7 @@
 
 enum {
 	MOST_WIDENINGS = 4,
-	MOST_MIDWAY_TRIES = 3,
+	MOST_MIDWAY_TRIES = 5,
 	DEEPEST_TERM = 200,
 };
 
@@ -47,6 +47,16 @@ static term_id where_unequal(struct guesser *guesser, term_id a, term_id b, unsi
 					where_unequal(guesser, x.c, y.c, depth + 1)));
 	map_put(&guesser->unequal, map_key(a, b), found);
 	return found;
+}
+
+void condition_note_operands(struct product *product, term_id pc, term_id old, term_id new)
+{
+	struct guesser guesser = { product, .terms = &product->terms };
+
+	product->other_operands =
+		cond_or(guesser.terms, product->other_operands,
+			cond_and(guesser.terms, pc, where_unequal(&guesser, old, new, 0)));
+	map_release(&guesser.unequal);
 }
 
 /* Where the outputs may differ, or one version makes a call that the other does not. */
@@ -169,23 +179,26 @@ static bool widen(struct cover *cover, bool is_first)
 	const term_id outputs = guess_from_outputs(product), control = guess_from_control(product);
 
 	return cover_add(cover, cond_and(&product->terms, outputs, control)) ||
-	       (!is_first && cover_add(cover, guess_from_nulls(product))) ||
-	       cover_add(cover, outputs) || cover_add(cover, control) ||
-	       cover_add(cover, guess_from_edits(product)) ||
+	       (!is_first && (cover_add(cover, guess_from_nulls(product)) ||
+			      cover_add(cover, product->unsafe))) ||
+	       cover_add(cover, product->other_operands) || cover_add(cover, outputs) ||
+	       cover_add(cover, control) || cover_add(cover, guess_from_edits(product)) ||
 	       cover_add(cover, guess_from_callees(product));
 }
 
 static bool is_same(struct product *product)
 {
-	return product_run(product, NULL) &&
-	       outcome_is_settled(product->context, &product->outcome);
+	if (!product_run(product, NULL) || !outcome_is_settled(product->context, &product->outcome))
+		return false;
+	outcome_join(product->sets, &product->where_same, product->outcome);
+	return true;
 }
 
 /* What a run with no assumption shows, and later ones no longer do. */
 struct first_run {
 	term_id null_access, zero_divisor; /* where the old version faults so */
 	term_id new_effects;
-	term_id guesses[2];
+	term_id guesses[3];
 	VEC(struct test_seen) tests;
 };
 
@@ -193,7 +206,7 @@ static struct first_run note_first_run(struct product *product)
 {
 	struct terms *terms = &product->terms;
 	struct first_run run = { TERM_FALSE, TERM_FALSE, TERM_FALSE,
-				 .guesses = { guess_from_control(product),
+				 .guesses = { guess_from_control(product), product->other_operands,
 					      guess_from_edits(product) } };
 
 	vec_each(seen, &product->tests)
@@ -276,8 +289,67 @@ static void keep_for_callers(struct product *product, term_id cond)
 	planner->candidate = kept;
 }
 
+static const struct ir_quote *partner_of(const struct product *product,
+					 const struct test_seen *seen)
+{
+	const struct entity *entity = &product->entities[product->context->inputs.entity];
+	const struct body *own = &entity->body[seen->side],
+			  *other = &entity->body[other_side(seen->side)];
+
+	if (!entity->pairing || seen->test->value == IR_NONE)
+		return seen->test;
+
+	const uint32_t partner = entity->pairing->side[seen->side].partner[seen->test->value];
+
+	for (const struct ir_quote *test = other->fn->quotes;
+	     test < other->fn->quotes + other->fn->nr_quotes; test++)
+		if (test->value == partner && test->kind == seen->test->kind &&
+		    test->label == seen->test->label &&
+		    equals(ir_string(other->unit, test->text),
+			   ir_string(own->unit, seen->test->text)))
+			return test;
+	return NULL;
+}
+
+static bool says_not_null(struct product *product, const struct test_seen *seen, bool outcome)
+{
+	const struct ir_func *fn =
+		product->entities[product->context->inputs.entity].body[seen->side].fn;
+
+	if (seen->test->value == IR_NONE)
+		return outcome;
+
+	const struct ir_instr *test = &fn->instrs[seen->test->value];
+
+	if (test->op != IR_EQ && test->op != IR_NE)
+		return test->type == IR_PTR && outcome;
+	return fn->instrs[test->a].type == IR_PTR && outcome == (test->op == IR_NE) &&
+	       (fn->instrs[test->a].op == IR_CONST || fn->instrs[test->b].op == IR_CONST);
+}
+
+static bool only_says_not_null(const struct cover *cover)
+{
+	vec_each(literals, &cover->cubes)
+		vec_each(literal, literals)
+			if (!says_not_null(cover->product, &cover->tests.at[literal->test],
+					   literal->is_true))
+				return false;
+	return true;
+}
+
+/* Whether it says no more than that the edit is reached: both versions make each of its tests. */
+static bool only_reaches_edit(const struct cover *cover)
+{
+	vec_each(literals, &cover->cubes)
+		vec_each(literal, literals)
+			if (!partner_of(cover->product, &cover->tests.at[literal->test]))
+				return false;
+	return true;
+}
+
+/* Returns whether it has found one that a test made midway cannot better. */
 static bool find_at_entry(struct product *product, const struct first_run *run,
-			  struct condition *out)
+			  struct condition *out, term_id *cond)
 {
 	const struct ending new = product->endings[NEW];
 	struct cover cover = { .product = product };
@@ -294,46 +366,34 @@ static bool find_at_entry(struct product *product, const struct first_run *run,
 	product->sure_loads.nr = 0;
 	if (is_proved && (out->text = cover_text(&product->plan->planner->arena, &cover)))
 		out->kind = kind_of(product, run, new, cover.cond);
+	if (product->terms.is_full)
+		out->text = NULL;
+	*cond = cover.cond;
 
-	const bool is_found = out->text && !product->terms.is_full;
+	const bool is_sharp = out->text && (out->kind || !only_reaches_edit(&cover));
 
-	if (is_found)
-		keep_for_callers(product, cover.cond);
+	out->is_routine = out->text && !is_sharp && only_says_not_null(&cover);
 	cover_release(&cover);
-	return is_found;
-}
-
-static const struct ir_test *partner_of(const struct entity *entity, const struct test_seen *seen)
-{
-	const struct ir_func *other = entity->body[other_side(seen->side)].fn;
-	const uint32_t partner = entity->pairing->side[seen->side].partner[seen->test->value];
-
-	for (const struct ir_test *test = other->tests; test < other->tests + other->nr_tests;
-	     test++)
-		if (test->value == partner && test->label == seen->test->label &&
-		    equals(ir_string(entity->body[other_side(seen->side)].unit, test->text),
-			   ir_string(entity->body[seen->side].unit, seen->test->text)))
-			return test;
-	return NULL;
+	return is_sharp;
 }
 
 /* A run in which the test never has that outcome is a run of the code with the other one put in. */
 static bool try_midway(struct product *product, const struct test_seen *seen, bool outcome,
-		       struct condition *out)
+		       struct midway *out)
 {
-	const struct entity *entity = &product->entities[product->context->inputs.entity];
-	const struct body *body = &entity->body[seen->side];
+	const struct body *body =
+		&product->entities[product->context->inputs.entity].body[seen->side];
 	const struct ir_stmt *stmt = &body->fn->stmts[body->fn->instrs[seen->test->value].stmt];
 
 	product->forced = (struct forced_test){ .outcome = !outcome };
 	product->forced.test[seen->side] = seen->test;
-	product->forced.test[other_side(seen->side)] = partner_of(entity, seen);
+	product->forced.test[other_side(seen->side)] = partner_of(product, seen);
 	if (!is_same(product))
 		return false;
-	*out = (struct condition){
-		test_text(&product->plan->planner->arena, product, seen, outcome), CONDITION_PLAIN,
-		ir_path(body->unit, stmt->file), stmt->line, seen->side
-	};
+	*out = (struct midway){ test_text(&product->plan->planner->arena, product, seen, outcome),
+				ir_path(body->unit, stmt->file), stmt->line, seen->side,
+				partner_of(product, seen) &&
+					says_not_null(product, seen, outcome) };
 	return true;
 }
 
@@ -347,46 +407,72 @@ static int outcome_under(struct terms *terms, const struct test_seen *seen, term
 	return cond_and(terms, guess, seen->cond) == TERM_FALSE ? false : -1;
 }
 
+/* By the first guess that decides it; or -1. */
+static int likely_outcome(struct product *product, const struct first_run *run,
+			  const struct test_seen *seen)
+{
+	int outcome = -1;
+
+	for (size_t i = 0; i < ARRAY_SIZE(run->guesses) && outcome < 0; i++)
+		if (run->guesses[i] > TERM_TRUE)
+			outcome = outcome_under(&product->terms, seen, run->guesses[i]);
+	return outcome;
+}
+
 /* A test that the edit brought or took says most, and after that the latest. */
 static bool find_midway(struct product *product, const struct first_run *run, struct condition *out)
 {
-	const struct entity *entity = &product->entities[product->context->inputs.entity];
-	const term_id guess = run->guesses[run->guesses[0] == TERM_FALSE];
 	int nr_tries = 0;
 
-	for (int is_shared = 0; is_shared < 2 && guess > TERM_TRUE; is_shared++) {
+	for (int is_shared = 0; is_shared < 2; is_shared++) {
 		for (uint32_t i = run->tests.nr; i-- && nr_tries < MOST_MIDWAY_TRIES;) {
 			const struct test_seen *seen = &run->tests.at[i];
-			const int outcome = outcome_under(&product->terms, seen, guess);
 
-			if (outcome < 0 || !!partner_of(entity, seen) != is_shared ||
-			    (is_shared && (seen->is_at_entry || seen->side == OLD)))
+			if (seen->cond <= TERM_TRUE || !!partner_of(product, seen) != is_shared ||
+			    (is_shared && (seen->entry_text || seen->side == OLD)))
 				continue;
-			nr_tries++;
-			if (try_midway(product, seen, outcome, out))
-				return true;
+
+			const int likely = likely_outcome(product, run, seen);
+
+			for (int outcome = 1; outcome >= 0; outcome--) {
+				if (likely < 0 ? is_shared : likely != outcome)
+					continue;
+				nr_tries++;
+				if (try_midway(product, seen, outcome, &out->midway))
+					return true;
+			}
 		}
 	}
 	return false;
+}
+
+static void search(struct product *product, struct condition *out)
+{
+	struct first_run run = note_first_run(product);
+	term_id cond = 0;
+
+	run.null_access = where_old_faults(product, HAZARD_LOAD);
+	run.zero_divisor = where_old_faults(product, HAZARD_DIVISION);
+	if (!find_at_entry(product, &run, out, &cond) &&
+	    product->entities[product->context->inputs.entity].pairing)
+		find_midway(product, &run, out);
+	if (out->text)
+		keep_for_callers(product, cond);
+	vec_release(&run.tests);
 }
 
 bool condition_find(struct context *context, const struct plan *plan, struct condition *out,
 		    struct outcome *outcome)
 {
 	struct product *product = product_open(context, plan, (struct tactic){ 0 });
-	bool is_found = false;
 
 	*out = (struct condition){ 0 };
 	product->seeks_condition = true;
-	if (product_run(product, NULL) && !outcome_is_settled(context, &product->outcome)) {
-		struct first_run run = note_first_run(product);
-
-		run.null_access = where_old_faults(product, HAZARD_LOAD);
-		run.zero_divisor = where_old_faults(product, HAZARD_DIVISION);
-		is_found = find_at_entry(product, &run, out) || find_midway(product, &run, out);
-		vec_release(&run.tests);
-	}
-	*outcome = product->outcome;
+	if (is_same(product))
+		*out = (struct condition){ "0", .kind = CONDITION_NEVER };
+	else if (!product->has_failed && !product->terms.is_full)
+		search(product, out);
+	*outcome = product->where_same;
 	product_close(product);
-	return is_found;
+	return out->text || out->midway.test;
 }

@@ -31,7 +31,7 @@ static uint32_t test_of(const struct cover *cover, term_id atom)
 static bool is_tested_at_entry(const struct product *product, term_id atom)
 {
 	vec_each(seen, &product->tests)
-		if (seen->is_at_entry && atom_of(&product->terms, seen->cond) == atom)
+		if (seen->entry_text && atom_of(&product->terms, seen->cond) == atom)
 			return true;
 	return false;
 }
@@ -40,20 +40,22 @@ static bool is_tested_at_entry(const struct product *product, term_id atom)
 static void add_null_tests(struct cover *cover)
 {
 	struct product *product = cover->product;
-	const struct ir_func *fn = product->entities[product->context->inputs.entity].body[NEW].fn;
+	const struct body *body = &product->entities[product->context->inputs.entity].body[NEW];
+	const struct ir_func *fn = body->fn;
 
 	for (uint32_t i = 0; i < fn->nr_params; i++) {
 		if (fn->locals[i].type != IR_PTR || !param_has_own_name(product, i))
 			continue;
 
-		const struct ir_test test = { .value = IR_NONE, .text = fn->locals[i].name };
+		const struct ir_quote test = { .value = IR_NONE, .text = fn->locals[i].name };
 		const term_id cond = term_is_nonzero(&product->terms, product_input(product, i));
 
 		if (!is_tested_at_entry(product, atom_of(&product->terms, cond)))
 			vec_push(&cover->tests,
 				 (struct test_seen){
 					 NEW, arena_copy(&product->arena, &test, 1, sizeof(test)),
-					 cond, TERM_TRUE, .is_at_entry = true });
+					 cond, TERM_TRUE,
+					 .entry_text = ir_string(body->unit, test.text) });
 	}
 }
 
@@ -66,7 +68,7 @@ void cover_start(struct cover *cover)
 		vec_each(seen, &product->tests) {
 			const term_id atom = atom_of(&product->terms, seen->cond);
 
-			if ((int)seen->side == side && seen->is_at_entry && atom &&
+			if ((int)seen->side == side && seen->entry_text && atom &&
 			    test_of(cover, atom) == IR_NONE && text_holds_at_entry(product, seen))
 				vec_push(&cover->tests, *seen);
 		}
@@ -164,37 +166,32 @@ static void drop_literal(cube *literals, uint32_t index)
 		(--literals->nr - index) * sizeof(*literals->at));
 }
 
-static int by_test(const void *left, const void *right)
-{
-	const struct literal *a = left, *b = right;
-
-	return (a->test > b->test) - (a->test < b->test);
-}
-
-static void list_paths(struct builder *builder, term_id cond)
+/* Splits on the tests in the order of the source, so that each comes after those that guard it. */
+static void list_paths(struct builder *builder, term_id cond, uint32_t test)
 {
 	if (cond == TERM_FALSE || builder->cubes.nr > MOST_PATHS)
 		return;
-	if (cond == TERM_TRUE) {
-		cube copy = { 0 };
+	for (; cond != TERM_TRUE && test < builder->cover->tests.nr; test++) {
+		const term_id holds = builder->cover->tests.at[test].cond;
+		const term_id yes = cond_given(builder->terms, cond, holds);
+		const term_id no =
+			cond_given(builder->terms, cond, cond_not(builder->terms, holds));
 
-		vec_each(literal, &builder->path)
-			vec_push(&copy, *literal);
-		vec_sort(&copy, by_test);
-		vec_push(&builder->cubes, copy);
+		if (yes == no)
+			continue;
+		vec_push(&builder->path, (struct literal){ test, true });
+		list_paths(builder, yes, test + 1);
+		vec_last(&builder->path).is_true = false;
+		list_paths(builder, no, test + 1);
+		builder->path.nr--;
 		return;
 	}
 
-	const struct term node = *term_at(builder->terms, cond);
-	const uint32_t test = test_of(builder->cover, node.a);
-	const bool is_plain =
-		builder->cover->tests.at[test].cond == cond_of_atom(builder->terms, node.a);
+	cube copy = { 0 };
 
-	vec_push(&builder->path, (struct literal){ test, is_plain });
-	list_paths(builder, node.b);
-	vec_last(&builder->path).is_true = !is_plain;
-	list_paths(builder, node.c);
-	builder->path.nr--;
+	vec_each(literal, &builder->path)
+		vec_push(&copy, *literal);
+	vec_push(&builder->cubes, copy);
 }
 
 /* Drops what is unsafe, and then what says nothing: the negations first, which read worst. */
@@ -229,20 +226,25 @@ static void drop_cube(struct builder *builder, uint32_t index)
 		(--builder->cubes.nr - index) * sizeof(cube));
 }
 
+/* Where two part at one test, the shorter comes first, since it may then guard the other. */
 static int by_first_test(const void *left, const void *right)
 {
 	const cube *a = left, *b = right;
 
-	for (uint32_t i = 0; i < MIN(a->nr, b->nr); i++)
-		if (a->at[i].test != b->at[i].test || a->at[i].is_true != b->at[i].is_true)
-			return a->at[i].test != b->at[i].test ? by_test(&a->at[i], &b->at[i])
-							      : b->at[i].is_true - a->at[i].is_true;
+	for (uint32_t i = 0; i < MIN(a->nr, b->nr); i++) {
+		if (a->at[i].test != b->at[i].test)
+			return a->at[i].test < b->at[i].test ? -1 : 1;
+		if (a->at[i].is_true != b->at[i].is_true)
+			return (a->nr == i + 1) != (b->nr == i + 1)
+				       ? (a->nr == i + 1 ? -1 : 1)
+				       : b->at[i].is_true - a->at[i].is_true;
+	}
 	return (a->nr > b->nr) - (a->nr < b->nr);
 }
 
 static void make_cubes(struct builder *builder, term_id whole)
 {
-	list_paths(builder, whole);
+	list_paths(builder, whole, 0);
 	if (builder->cubes.nr > MOST_PATHS)
 		return;
 	for (uint32_t i = builder->cubes.nr; i--;)

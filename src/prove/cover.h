@@ -44,6 +44,14 @@ const char *cover_text(struct arena *arena, const struct cover *cover);
 const char *test_text(struct arena *arena, const struct product *product,
 		      const struct test_seen *seen, bool is_true);
 
+struct substitution {
+	const char *name, *text;
+};
+
+/* Puts each text in the place of its variable. NULL if one of those is not spelt in "text". */
+const char *text_substitute(struct arena *arena, const char *text, const struct substitution *list,
+			    uint32_t nr);
+
 /* Whether the text of a test means the same at the top of the new version. */
 bool text_holds_at_entry(const struct product *product, const struct test_seen *seen);
 

@@ -209,10 +209,12 @@ static void leak_everything(struct product *product, const struct event *event)
 }
 
 /* The event runs where the other version has nothing like it. */
-static void go_astray(struct product *product, const struct event *event)
+static void go_astray(struct product *product, const struct event *event, enum side side)
 {
 	struct context *context = product->context;
 
+	if (set_subtract(product->sets, event->writes, product->memory->specials[REGION_FAULT]))
+		obstacle_note_lone_call(product, event, side);
 	context_mark(context, event->at.entity, event->at.side, event->at.instr, MARK_CONTROL);
 	call_mark_targets(context, point_access(product, event->at), MARK_CONTROL);
 	if (writes(product, event, REGION_EFFECT) || is_shared(product, event))
@@ -247,24 +249,30 @@ static void note_hazard(struct product *product, const struct event *event,
 			    (struct hazard){ HAZARD_CALL, .address = event->result,
 					     .regions = event->reads });
 	else if (product->side == NEW)
-		product_flag(product, REGION_FAULT);
+		product_flag_fault(product, event->at);
 }
 
 struct comparison {
 	struct product *product;
 	const struct event *old, *new;
 	struct premise premise;
+	bool has_other_operand; /* among those that were asked about */
 };
 
 static bool operands_differ(const struct aligned_call *call, uint32_t old, uint32_t new)
 {
-	const struct comparison *comparison = call->data;
+	struct comparison *comparison = call->data;
 	struct product *product = comparison->product;
 	const struct point at = comparison->new->at;
 
 	if (proves_equal(&product->decider, comparison->premise, comparison->old->operands[old],
 			 comparison->new->operands[new]))
 		return false;
+	comparison->has_other_operand = true;
+	if (product->seeks_condition)
+		condition_note_operands(product, comparison->premise.cond,
+					comparison->old->operands[old],
+					comparison->new->operands[new]);
 	context_mark(product->context, at.entity, at.side,
 		     ir_operand(call->body[NEW]->fn, call->instr[NEW], new), MARK_DIFFERS);
 	return true;
@@ -292,6 +300,17 @@ static bool is_spared(const struct comparison *comparison, const struct aligned_
 			  care) &&
 	       condition_spares(product, comparison->premise, comparison->new) &&
 	       !any_operand_differs(call);
+}
+
+static void note_obstacle(const struct comparison *comparison, const struct aligned_call *call,
+			  set_id care)
+{
+	struct product *product = comparison->product;
+
+	if (set_meets(product->sets, call->state, care))
+		obstacle_note_value(product);
+	obstacle_note(product, comparison->has_other_operand ? OBSTACLE_ARGUMENTS : OBSTACLE_CALLEE,
+		      &comparison->old->at, &comparison->new->at);
 }
 
 static struct call_outcome ask_dataflow(struct comparison *comparison)
@@ -324,6 +343,10 @@ static struct call_outcome ask_dataflow(struct comparison *comparison)
 							       product->memory->error_number))
 		};
 
+	if (found.outcome.result ||
+	    set_meets(product->sets, found.outcome.out, product->memory->special))
+		note_obstacle(comparison, &call, care);
+
 	/* Another thread could see the difference here. */
 	if (set_meets(product->sets, call.state, guarded_by(product, events[NEW])))
 		product_flag(product, REGION_EFFECT);
@@ -350,9 +373,8 @@ static struct event adopt(const struct frame *frame, const struct event *new,
 	struct product *product = frame->product;
 	struct sets *sets = product->sets;
 	const struct event *old = &product->events.at[pair.event];
-	struct comparison comparison = {
-		product, old, new, { pair.pc, { old->facts, new->facts } }
-	};
+	struct comparison comparison = { product, old, new,
+					 .premise = { pair.pc, { old->facts, new->facts } } };
 	const struct call_outcome found = ask_dataflow(&comparison);
 	const set_id differing = set_subtract(sets, found.outcome.out, product->memory->special);
 	const set_id spoilt = set_intersect(sets, differing, new->writes);
@@ -378,7 +400,7 @@ static struct event adopt(const struct frame *frame, const struct event *new,
 	if (set_has(sets, found.outcome.out, REGION_FAULT) ||
 	    safety_outlives(product, old->dead, new->dead,
 			    set_union(sets, new->reads, new->writes)))
-		product_flag(product, REGION_FAULT);
+		product_flag_fault(product, new->at);
 	outcome_join(sets, &product->outcome,
 		     (struct outcome){ .at_stop = found.outcome.at_stop,
 				       .at_jump = found.outcome.at_jump });
@@ -420,7 +442,7 @@ static void run_new(struct frame *frame, struct event *event, struct state *stat
 		event->stops = TERM_FALSE;
 		event->after = event->before;
 	} else if (!nr) {
-		go_astray(product, event);
+		go_astray(product, event, NEW);
 		note_hazard(product, event, state);
 	}
 	for (uint32_t i = 0; i < nr; i++) {
@@ -499,5 +521,5 @@ void event_finish(struct product *product)
 	vec_each(event, &product->events)
 		if (event->kind == EVENT_CALL &&
 		    !never_runs(product, event->unpaired, event->facts))
-			go_astray(product, event);
+			go_astray(product, event, OLD);
 }

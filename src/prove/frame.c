@@ -147,6 +147,7 @@ static void run_block(struct frame *frame, uint32_t loop, uint32_t block)
 			run_terminator(frame, loop, block, state);
 			break;
 		}
+		product->current = frame_point(frame, i);
 		instr_run(frame, i, &state);
 		if (product->seeks_condition && !frame->caller && !product->is_shadow)
 			tests_note(frame, i, &state);

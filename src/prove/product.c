@@ -33,6 +33,12 @@ void product_flag(struct product *product, enum special_region region)
 	product->has_failed |= product->is_all_or_nothing && !product->must_retry && !product->nest;
 }
 
+void product_flag_fault(struct product *product, struct point at)
+{
+	obstacle_note(product, OBSTACLE_FAULT, NULL, &at);
+	product_flag(product, REGION_FAULT);
+}
+
 set_id product_regions(const struct product *product, set_id regions, bool is_variable)
 {
 	const struct memory *memory = product->memory;
@@ -147,7 +153,10 @@ static term_id run_new_until_stable(struct product *product, struct state *state
 		product->pairs.nr = product->observations[NEW].nr = product->hazards[NEW].nr = 0;
 		while (product->tests.nr && vec_last(&product->tests).side == NEW)
 			product->tests.nr--;
+		product->definitions.nr = 0;
+		product->other_operands = product->unsafe = TERM_FALSE;
 		product->outcome = (struct outcome){ 0 };
+		product->obstacle = (struct obstacle){ 0 };
 		product->must_retry = product->has_lone_calls = false;
 		product->pairs_loops = pass < MAX_PASSES;
 		result = run_version(product, NEW, state);
@@ -191,9 +200,14 @@ static void compare_endings(struct product *product, struct premise always,
 	found.out = set_intersect(sets, found.out,
 				  set_union(sets, summary->writes, context->inputs.state));
 	outcome_join(sets, &product->outcome, found);
-	for (uint32_t n = 0; n <= product->plan->inlined.nr; n++)
-		if (!match_same_sizes(&product->entities[nth_function(product, n)]))
-			product_flag(product, REGION_EFFECT);
+	if (!outcome_is_settled(context, &product->outcome))
+		obstacle_note_value(product);
+	for (uint32_t n = 0; n <= product->plan->inlined.nr; n++) {
+		if (match_same_sizes(&product->entities[nth_function(product, n)]))
+			continue;
+		obstacle_note(product, OBSTACLE_LOCAL_SIZE, NULL, NULL);
+		product_flag(product, REGION_EFFECT);
+	}
 }
 
 static bool beats(const struct product *product, const struct outcome *other)
@@ -212,6 +226,7 @@ static void forget_run(struct product *product)
 	side_each(side)
 		product->observations[side].nr = product->hazards[side].nr = 0;
 	product->events.nr = product->guesses.nr = product->tests.nr = product->nr_kept_guesses = 0;
+	product->definitions.nr = 0;
 	product->has_failed = product->must_retry = false;
 	product->outcome = (struct outcome){ 0 };
 	product->decider.left = product->plan->allowance;
@@ -265,6 +280,7 @@ void product_close(struct product *product)
 	vec_release(&product->pairs);
 	vec_release(&product->guesses);
 	vec_release(&product->tests);
+	vec_release(&product->definitions);
 	vec_release(&product->sure_loads);
 	intern_release(&product->scopes);
 	decider_release(&product->decider);
@@ -320,8 +336,10 @@ bool product_prove(struct context *context, const struct plan *plan, struct tact
 	struct product *product = product_open(context, plan, tactic);
 	const bool is_done = product_run(product, to_beat);
 
-	*proof = (struct proof){ product->outcome, product->nr_steps, product->nr_loops,
-				 product->has_lone_calls, product->nr_lone_loops };
+	*proof = (struct proof){
+		product->outcome,  product->obstacle,	    product->nr_steps,
+		product->nr_loops, product->has_lone_calls, product->nr_lone_loops
+	};
 	vec_each(event, &product->events)
 		proof->has_unmatched_loops |=
 			event->kind == EVENT_LOOP && event->unpaired != TERM_FALSE;

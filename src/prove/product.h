@@ -12,6 +12,7 @@
 #define PROVE_PRODUCT_H
 
 #include "impact/context.h"
+#include "program/obstacle.h"
 #include "prove/decide.h"
 #include "prove/plan.h"
 
@@ -123,6 +124,7 @@ enum hazard_kind {
 /* Something that could fault. */
 struct hazard {
 	enum hazard_kind kind;
+	struct point at;
 	term_id pc, facts, address, other, result;
 	enum ir_op op;
 	uint16_t looseness; /* IR_UNALIGNED or IR_PUNNED */
@@ -142,12 +144,12 @@ struct guess {
 	bool has_failed; /* for some variable */
 };
 
-/* A test of the function itself, as one run has evaluated it. */
+/* A test or a definition of the function itself, as one run has evaluated it. */
 struct test_seen {
 	enum side side;
-	const struct ir_test *test;
-	term_id cond, pc;
-	bool is_at_entry; /* its text has the same value when the function is entered */
+	const struct ir_quote *test;
+	term_id cond, pc;	/* for a definition, the first is its value */
+	const char *entry_text; /* has the same value when the function is entered; or NULL */
 	bool may_overflow;
 	uint32_t nr_loads;
 	struct test_load {
@@ -164,7 +166,7 @@ struct sure_load {
 
 /* A test that is taken to have one outcome, wherever either version makes it. */
 struct forced_test {
-	const struct ir_test *test[NR_SIDES]; /* either may be NULL */
+	const struct ir_quote *test[NR_SIDES]; /* either may be NULL */
 	bool outcome;
 };
 
@@ -195,18 +197,23 @@ struct product {
 	VEC(struct observation) observations[NR_SIDES];
 	VEC(struct hazard) hazards[NR_SIDES];
 	VEC(struct guess) guesses;
-	uint32_t nr_kept_guesses;    /* for the next pass */
-	VEC(struct test_seen) tests; /* only if it "seeks_condition" */
-	term_id assumed;	     /* at entry */
+	uint32_t nr_kept_guesses;		  /* for the next pass */
+	VEC(struct test_seen) tests, definitions; /* only if it "seeks_condition" */
+	term_id other_operands;			  /* likewise: where a paired call may get them */
+	term_id unsafe;	 /* where the new version may fault alone, as far as that was looked at */
+	term_id assumed; /* at entry */
 	VEC(struct sure_load) sure_loads;
 	term_id given; /* until the end of the present block, or 0 */
 	struct forced_test forced;
+	struct outcome where_same; /* of the runs that have proved a condition */
 	struct ending {
 		term_id pc, result, memory;
 	} endings[NR_SIDES];
 	bool seeks_condition;
 	struct observation unheeded;
 	struct outcome outcome;
+	struct obstacle obstacle;
+	struct point current;	/* the instruction that is being evaluated */
 	bool must_retry;	/* a guess was wrong, so this pass over the new version is void */
 	bool is_all_or_nothing; /* one differing effect ends it */
 	bool pairs_loops, has_lone_calls, has_failed;
@@ -216,6 +223,7 @@ struct product {
 /* What a proof came to, beside its outcome. */
 struct proof {
 	struct outcome outcome;
+	struct obstacle obstacle;
 	uint32_t nr_steps;
 	uint32_t nr_loops;
 	bool has_lone_calls, has_unmatched_loops;
@@ -245,6 +253,7 @@ term_id product_symbol(const struct frame *frame, unsigned sort, uint32_t index,
 		       enum symbol_role role);
 void product_learn(struct product *product, term_id fact);
 void product_flag(struct product *product, enum special_region region);
+void product_flag_fault(struct product *product, struct point at);
 
 /* With every pointer taken to point anywhere, if the plan says so. */
 set_id product_regions(const struct product *product, set_id regions, bool is_variable);
@@ -361,10 +370,20 @@ struct entry_condition {
 /* condition.c. Returns false if none is proved; then the outcome means nothing. */
 bool condition_find(struct context *context, const struct plan *plan, struct condition *out,
 		    struct outcome *outcome);
+void condition_note_operands(struct product *product, term_id pc, term_id old, term_id new);
 
 /* transfer.c: whether a call cannot meet the condition of its callee. */
 bool condition_spares(struct product *product, struct premise premise, const struct event *call);
+void condition_flatten(struct condition *out, const struct entry_condition *from,
+		       struct arena *arena);
 void entry_condition_free(struct entry_condition *condition);
+
+/* obstacle.c. Only the first note of a pass counts. Either point may be NULL. */
+void obstacle_note(struct product *product, enum obstacle_kind kind, const struct point *old,
+		   const struct point *new);
+void obstacle_note_lone_call(struct product *product, const struct event *event, enum side side);
+void obstacle_note_lone_loop(struct product *product, struct point at);
+void obstacle_note_value(struct product *product);
 
 /* overflow.c */
 void overflow_note(const struct frame *frame, uint32_t instr, const struct state *state);

@@ -320,8 +320,7 @@ bool prover_find_condition(struct prover *prover, uint32_t id, const struct budg
 	const uint32_t haste = prover->is_hasty ? HASTE : 1;
 	struct impact probe;
 
-	if (!match_code_differs(entity) || entity->is_in_doubt || !match_same_signature(entity) ||
-	    !(entity->body[OLD].fn->nr_tests + entity->body[NEW].fn->nr_tests) ||
+	if (entity->is_in_doubt || (entity->pairing && !match_same_signature(entity)) ||
 	    entity->body[NEW].fn->nr_instrs > CONDITION_SIZE / haste ||
 	    prover->condition_steps > CONDITION_STEPS / haste)
 		return false;
@@ -342,8 +341,11 @@ bool prover_find_condition(struct prover *prover, uint32_t id, const struct budg
 	planner->share = share;
 	if (is_found) {
 		*out = prover->sought;
-		out->text = arena_strdup(arena, out->text);
+		out->text = out->text ? arena_strdup(arena, out->text) : NULL;
+		out->midway.test = out->midway.test ? arena_strdup(arena, out->midway.test) : NULL;
 	}
+	if (is_found && planner->candidate)
+		condition_flatten(out, planner->candidate, arena);
 	if (clears_calls)
 		planner->conditions[id] = planner->candidate;
 	else

@@ -12,6 +12,7 @@ enum {
 
 void safety_note(struct product *product, const struct state *state, struct hazard hazard)
 {
+	hazard.at = product->current;
 	hazard.pc = state->pc;
 	hazard.facts = product->facts;
 	hazard.dead = state->dead;
@@ -158,13 +159,17 @@ static bool is_safe(struct product *product, const struct hazard *new)
 		    proves_never(&product->decider, (struct premise){ open, { new->facts } }))
 			return true;
 	}
+	product->unsafe = open;
 	return false;
 }
 
 bool safety_is_proved(struct product *product)
 {
-	vec_each(hazard, &product->hazards[NEW])
-		if (!(hazard->kind == HAZARD_OVERFLOW ? overflow_is_old : is_safe)(product, hazard))
-			return false;
+	vec_each(hazard, &product->hazards[NEW]) {
+		if ((hazard->kind == HAZARD_OVERFLOW ? overflow_is_old : is_safe)(product, hazard))
+			continue;
+		obstacle_note(product, OBSTACLE_FAULT, NULL, &hazard->at);
+		return false;
+	}
 	return true;
 }

@@ -1,11 +1,20 @@
 /* The tests that a function makes, and which of them would have the same outcome on entry. */
-#include "prove/product.h"
+#include "prove/cover.h"
 
 #include "match/match.h"
 
 enum {
 	MOST_LOADS = 8,
 	DEEPEST_OPERAND = 24,
+	MOST_DEFINITIONS = 4, /* that one text can stand on */
+};
+
+/* A text, and the definitions of the locals that it names. */
+struct expansion {
+	const struct frame *frame;
+	struct test_seen *seen;
+	const struct test_seen *definitions[MOST_DEFINITIONS];
+	uint32_t nr_definitions;
 };
 
 bool param_has_own_name(const struct product *product, uint32_t param)
@@ -35,18 +44,45 @@ static bool loads_first_value(const struct frame *frame, struct test_seen *seen,
 						 sort_of_type(&product->terms, instr->type));
 }
 
-static bool is_at_entry(const struct frame *frame, struct test_seen *seen, uint32_t index,
-			unsigned depth)
+/* Whether a local still holds what it was last given, and that could be computed on entry. */
+static bool take_definition(struct expansion *expansion, uint32_t get)
 {
+	const struct frame *frame = expansion->frame;
+	struct product *product = frame->product;
+	struct test_seen *seen = expansion->seen;
+
+	for (uint32_t i = product->definitions.nr; i--;) {
+		const struct test_seen *definition = &product->definitions.at[i];
+
+		if (definition->test->label != frame->fn->instrs[get].ref ||
+		    definition->cond != frame->values[get] ||
+		    cond_unless(&product->terms, seen->pc, definition->pc) != TERM_FALSE)
+			continue;
+		if (expansion->nr_definitions == MOST_DEFINITIONS ||
+		    seen->nr_loads + definition->nr_loads > MOST_LOADS)
+			return false;
+		expansion->definitions[expansion->nr_definitions++] = definition;
+		for (uint32_t n = 0; n < definition->nr_loads; n++)
+			seen->loads[seen->nr_loads++] = definition->loads[n];
+		seen->may_overflow |= definition->may_overflow;
+		return true;
+	}
+	return false;
+}
+
+static bool is_at_entry(struct expansion *expansion, uint32_t index, unsigned depth)
+{
+	const struct frame *frame = expansion->frame;
 	const struct ir_instr *instr = index == IR_NONE ? NULL : &frame->fn->instrs[index];
 	const struct entity *entities = frame->product->entities;
 
 	if (!instr || instr->op == IR_CONST)
 		return !instr || !(instr->flags & IR_PLACE);
 	if (instr->op == IR_GET)
-		return instr->ref < frame->fn->nr_params &&
-		       param_has_own_name(frame->product, instr->ref) &&
-		       frame->values[index] == product_input(frame->product, instr->ref);
+		return (instr->ref < frame->fn->nr_params &&
+			param_has_own_name(frame->product, instr->ref) &&
+			frame->values[index] == product_input(frame->product, instr->ref)) ||
+		       take_definition(expansion, index);
 	if (instr->op == IR_GLOBAL)
 		return !strchr(entities[body_global(frame->body, index)].name, '.') &&
 		       !entity_is_renamed(&entities[body_global(frame->body, index)]);
@@ -54,19 +90,39 @@ static bool is_at_entry(const struct frame *frame, struct test_seen *seen, uint3
 	    (!ir_op_is_scalar(instr->op) && instr->op != IR_FIELD && instr->op != IR_INDEX &&
 	     instr->op != IR_PDIFF && instr->op != IR_LOAD))
 		return false;
-	seen->may_overflow |=
+	expansion->seen->may_overflow |=
 		instr->flags & IR_NO_WRAP ||
 		(instr->op != IR_LOAD && memory_may_fault(frame->fn, instr)) ||
 		((instr->op == IR_SHL || instr->op == IR_LSHR || instr->op == IR_ASHR) &&
 		 frame->fn->instrs[instr->b].op != IR_CONST);
-	return is_at_entry(frame, seen, instr->a, depth + 1) &&
-	       is_at_entry(frame, seen, instr->b, depth + 1) &&
-	       (instr->op != IR_LOAD || loads_first_value(frame, seen, index));
+	return is_at_entry(expansion, instr->a, depth + 1) &&
+	       is_at_entry(expansion, instr->b, depth + 1) &&
+	       (instr->op != IR_LOAD || loads_first_value(frame, expansion->seen, index));
 }
 
-static term_id outcome_of(struct terms *terms, const struct ir_test *test, term_id value)
+static const char *name_of(const struct frame *frame, const struct test_seen *definition)
 {
-	if (!test->is_case)
+	return ir_string(frame->body->unit, frame->fn->locals[definition->test->label].name);
+}
+
+/* NULL if a macro hides the name of one of the locals. */
+static const char *expand(const struct expansion *expansion)
+{
+	const struct frame *frame = expansion->frame;
+	const char *text = ir_string(frame->body->unit, expansion->seen->test->text);
+	struct substitution list[MOST_DEFINITIONS];
+
+	for (uint32_t i = 0; i < expansion->nr_definitions; i++)
+		list[i] = (struct substitution){ name_of(frame, expansion->definitions[i]),
+						 expansion->definitions[i]->entry_text };
+	return text_substitute(&frame->product->arena, text, list, expansion->nr_definitions);
+}
+
+static term_id outcome_of(struct terms *terms, const struct ir_quote *test, term_id value)
+{
+	if (test->kind == IR_QUOTE_DEFINITION)
+		return value;
+	if (test->kind == IR_QUOTE_TEST)
 		return term_is_nonzero(terms, value);
 	return term_compare(terms, IR_EQ, value,
 			    term_const(terms, term_sort(terms, value), (ir_bits)test->label));
@@ -77,18 +133,22 @@ void tests_note(const struct frame *frame, uint32_t instr, const struct state *s
 	struct product *product = frame->product;
 	struct terms *terms = &product->terms;
 
-	for (const struct ir_test *test = frame->fn->tests;
-	     test < frame->fn->tests + frame->fn->nr_tests; test++) {
+	for (const struct ir_quote *test = frame->fn->quotes;
+	     test < frame->fn->quotes + frame->fn->nr_quotes; test++) {
 		if (test->value != instr || !frame->values[instr] || state->pc == TERM_FALSE)
 			continue;
 
 		struct test_seen seen = { product->side, test,
 					  outcome_of(terms, test, frame->values[instr]),
 					  .pc = state->pc };
+		struct expansion expansion = { frame, .seen = &seen };
 
 		ARENA_NEW(&product->arena, seen.loads, MOST_LOADS);
-		seen.is_at_entry = is_at_entry(frame, &seen, instr, 0);
-		vec_push(&product->tests, seen);
+		seen.entry_text = is_at_entry(&expansion, instr, 0) ? expand(&expansion) : NULL;
+		if (test->kind != IR_QUOTE_DEFINITION)
+			vec_push(&product->tests, seen);
+		else if (seen.entry_text)
+			vec_push(&product->definitions, seen);
 		if (test != product->forced.test[product->side])
 			continue;
 		product->given = product->forced.outcome ? seen.cond : cond_not(terms, seen.cond);

@@ -1,4 +1,4 @@
-/* A callee's condition, put in the terms of one call. */
+/* A callee's condition outside its own proof: in the terms of one call, or as a formula. */
 #include "prove/product.h"
 
 struct transfer {
@@ -66,6 +66,66 @@ bool condition_spares(struct product *product, struct premise premise, const str
 	return !transfer.has_failed &&
 	       proves_never(&product->decider,
 			    premise_with(premise, cond_and(&product->terms, premise.cond, cond)));
+}
+
+struct flattener {
+	const struct entry_condition *from;
+	struct map numbers; /* of the steps, plus one */
+	VEC(struct formula_step) steps;
+	bool has_param;
+};
+
+static uint8_t flatten(struct flattener *flattener, term_id id);
+
+static struct formula_step step_of(struct flattener *flattener, term_id id)
+{
+	const struct term term = *term_at(&flattener->from->terms, id);
+	struct formula_step step = { .op = FORMULA_UNKNOWN,
+				     .type = term.sort == SORT_BOOL ? IR_I32 : term.sort };
+
+	if (id <= TERM_TRUE)
+		return (struct formula_step){ id == TERM_TRUE, IR_CONST, .type = IR_I32 };
+	if (step.type < IR_I8 || step.type > IR_I64 || flattener->steps.nr > MAX_FORMULA_STEPS)
+		return step;
+	if (term.op == TERM_CONST)
+		return (struct formula_step){ term.imm, IR_CONST, .type = step.type };
+	for (uint32_t n = 0; n < flattener->from->params.nr; n++) {
+		if (flattener->from->params.at[n] != id)
+			continue;
+		flattener->has_param = true;
+		return (struct formula_step){ n, FORMULA_PARAM, .type = step.type };
+	}
+	if (term.op != TERM_DECISION && term.op != TERM_ITE && !ir_op_is_scalar(term.op))
+		return step;
+	step.op = ir_op_is_scalar(term.op) ? term.op : FORMULA_CHOICE;
+	step.a = flatten(flattener, term.a);
+	step.b = term.b ? flatten(flattener, term.b) : step.a;
+	step.c = term.c ? flatten(flattener, term.c) : step.a;
+	return step;
+}
+
+static uint8_t flatten(struct flattener *flattener, term_id id)
+{
+	if (!map_get(&flattener->numbers, id)) {
+		vec_push(&flattener->steps, step_of(flattener, id));
+		map_put(&flattener->numbers, id, flattener->steps.nr);
+	}
+	return (uint8_t)(map_get(&flattener->numbers, id) - 1);
+}
+
+void condition_flatten(struct condition *out, const struct entry_condition *from,
+		       struct arena *arena)
+{
+	struct flattener flattener = { .from = from };
+
+	flatten(&flattener, from->cond);
+	if (flattener.has_param && flattener.steps.nr <= MAX_FORMULA_STEPS) {
+		out->nr_steps = flattener.steps.nr;
+		out->formula =
+			arena_copy(arena, flattener.steps.at, out->nr_steps, sizeof(*out->formula));
+	}
+	vec_release(&flattener.steps);
+	map_release(&flattener.numbers);
 }
 
 void entry_condition_free(struct entry_condition *condition)

@@ -61,17 +61,17 @@ static unsigned relation_at(const char *at, size_t *length)
 }
 
 static struct phrase phrase_of(struct arena *arena, const struct product *product,
-			       const struct test_seen *seen, bool is_true)
+			       const struct test_seen *seen, const char *text, bool is_true)
 {
 	const struct body *body = body_of(product, seen);
-	const char *text = ir_string(body->unit, seen->test->text);
 	const enum ir_op op =
 		seen->test->value == IR_NONE ? IR_GET : body->fn->instrs[seen->test->value].op;
 	const struct phrase whole = { text, .is_negated = !is_true };
 	struct phrase found = whole;
 	size_t length = 0;
 
-	for (const char *at = text; *at && (seen->test->is_case || (op >= IR_EQ && op <= IR_ULE));
+	for (const char *at = text;
+	     *at && (seen->test->kind == IR_QUOTE_CASE || (op >= IR_EQ && op <= IR_ULE));
 	     at += length) {
 		const unsigned relation = relation_at(at, &length);
 
@@ -110,7 +110,55 @@ static const char *phrase_text(struct arena *arena, struct phrase phrase, bool s
 const char *test_text(struct arena *arena, const struct product *product,
 		      const struct test_seen *seen, bool is_true)
 {
-	return phrase_text(arena, phrase_of(arena, product, seen, is_true), true);
+	const char *text = ir_string(body_of(product, seen)->unit, seen->test->text);
+
+	return phrase_text(arena, phrase_of(arena, product, seen, text, is_true), true);
+}
+
+static bool is_member_at(const char *text, const char *at)
+{
+	return (at > text && at[-1] == '.') || (at > text + 1 && starts_with(at - 2, "->"));
+}
+
+/* Whether an expression needs brackets before what follows it, where it takes a name's place. */
+static bool needs_brackets(const char *text, const char *rest)
+{
+	const bool is_unary = strchr("(*&!~-+", *text) && *next_outside(text);
+
+	return has_outside(text, "+-*/%&|^<>=?! ") ||
+	       (is_unary && (starts_with(rest, "->") || *rest == '[' || strchr("-+&", *text)));
+}
+
+const char *text_substitute(struct arena *arena, const char *text, const struct substitution *list,
+			    uint32_t nr)
+{
+	struct buffer out = { 0 };
+	uint32_t unspelt = (1u << nr) - 1;
+	size_t length;
+
+	for (const char *at = text; nr && *at; at += length) {
+		const char *other = NULL;
+
+		length = *at == '\'' ? (size_t)(next_outside(at) - at)
+				     : MAX(identifier_length(at), 1);
+		for (uint32_t i = 0; i < nr && !is_member_at(text, at); i++) {
+			if (strlen(list[i].name) != length || !starts_with(at, list[i].name))
+				continue;
+			other = list[i].text;
+			unspelt &= ~(1u << i);
+		}
+		if (other)
+			buffer_printf(&out, needs_brackets(other, at + length) ? "(%s)" : "%s",
+				      other);
+		else
+			buffer_add(&out, at, length);
+	}
+	if (nr)
+		text = unspelt || out.size > LONGEST_CONDITION
+			       ? NULL
+			       : arena_strdup(arena, buffer_string(&out));
+	buffer_release(&out);
+	return text;
 }
 
 /* Two comparisons of the same operands are one, as "a >= b && a <= b" is "a == b". */
@@ -125,28 +173,62 @@ static bool merge_into(struct phrase *earlier, struct phrase later)
 	return is_mergeable;
 }
 
-/* In "!p || (p && p->x)", the second test of p says nothing. */
-static bool is_ruled_out_before(const struct cover *cover, const cube *literals,
-				struct literal literal)
+/* How many literals all of several cubes start with, and end with. Each keeps one of its own. */
+struct common {
+	uint32_t first, last;
+};
+
+static bool is_same_literal(struct literal a, struct literal b)
 {
-	for (const cube *earlier = cover->cubes.at; earlier < literals; earlier++)
-		if (earlier->nr == 1 && earlier->at->test == literal.test &&
-		    earlier->at->is_true != literal.is_true)
-			return literals->nr > 1 && literal.test != vec_last(literals).test;
+	return a.test == b.test && a.is_true == b.is_true;
+}
+
+static bool is_common(const struct cover *cover, struct common so_far, bool is_last)
+{
+	const cube *first = cover->cubes.at;
+
+	vec_each(literals, &cover->cubes)
+		if (so_far.first + so_far.last + 1 >= literals->nr ||
+		    !(is_last ? is_same_literal(literals->at[literals->nr - 1 - so_far.last],
+						first->at[first->nr - 1 - so_far.last])
+			      : is_same_literal(literals->at[so_far.first],
+						first->at[so_far.first])))
+			return false;
+	return cover->cubes.nr > 1;
+}
+
+struct printer {
+	const struct cover *cover;
+	struct common common;
+	struct arena *arena;
+	struct buffer text;
+};
+
+/* In "!p || (p && p->x)", the second test of p says nothing. */
+static bool is_ruled_out_before(const struct printer *printer, const cube *literals, uint32_t index)
+{
+	const struct common common = printer->common;
+	const struct literal opposite = { literals->at[index].test, !literals->at[index].is_true };
+
+	for (const cube *earlier = printer->cover->cubes.at; earlier < literals; earlier++)
+		if (earlier->nr == common.first + 1 + common.last &&
+		    is_same_literal(earlier->at[common.first], opposite))
+			return index + 1 + common.last < literals->nr;
 	return false;
 }
 
 /* Literals "first" to "end" of a cube. */
-static void add_product(struct buffer *out, struct arena *arena, const struct cover *cover,
-			const cube *literals, uint32_t first, uint32_t end)
+static void add_product(struct printer *printer, const cube *literals, uint32_t first, uint32_t end,
+			bool is_alternative)
 {
+	const struct cover *cover = printer->cover;
 	VEC(struct phrase) phrases = { 0 };
 
-	for (const struct literal *literal = literals->at + first; literal < literals->at + end;
-	     literal++) {
-		const struct phrase phrase = phrase_of(
-			arena, cover->product, &cover->tests.at[literal->test], literal->is_true);
-		bool is_merged = is_ruled_out_before(cover, literals, *literal);
+	for (uint32_t i = first; i < end; i++) {
+		const struct test_seen *seen = &cover->tests.at[literals->at[i].test];
+		const struct phrase phrase = phrase_of(printer->arena, cover->product, seen,
+						       seen->entry_text, literals->at[i].is_true);
+		bool is_merged = is_alternative && is_ruled_out_before(printer, literals, i);
 
 		vec_each(earlier, &phrases)
 			is_merged = is_merged || merge_into(earlier, phrase);
@@ -154,48 +236,42 @@ static void add_product(struct buffer *out, struct arena *arena, const struct co
 			vec_push(&phrases, phrase);
 	}
 
-	const bool has_brackets = phrases.nr > 1 && cover->cubes.nr > 1 && end == literals->nr;
+	const bool has_brackets = phrases.nr > 1 && is_alternative;
 
-	buffer_add_string(out, has_brackets ? "(" : "");
+	buffer_add_string(&printer->text, has_brackets ? "(" : "");
 	vec_each(phrase, &phrases)
-		buffer_printf(out, "%s%s", phrase > phrases.at ? " && " : "",
-			      phrase_text(arena, *phrase, phrases.nr == 1 && cover->cubes.nr == 1));
-	buffer_add_string(out, has_brackets ? ")" : "");
+		buffer_printf(&printer->text, "%s%s", phrase > phrases.at ? " && " : "",
+			      phrase_text(printer->arena, *phrase,
+					  phrases.nr == 1 && cover->cubes.nr == 1));
+	buffer_add_string(&printer->text, has_brackets ? ")" : "");
 	vec_release(&phrases);
-}
-
-/* How many literals all of several cubes start with. Each keeps one of its own. */
-static uint32_t count_common(const struct cover *cover)
-{
-	const cube *first = cover->cubes.at;
-
-	for (uint32_t nr = 0; cover->cubes.nr > 1; nr++)
-		vec_each(literals, &cover->cubes)
-			if (nr + 1 >= literals->nr || literals->at[nr].test != first->at[nr].test ||
-			    literals->at[nr].is_true != first->at[nr].is_true)
-				return nr;
-	return 0;
 }
 
 const char *cover_text(struct arena *arena, const struct cover *cover)
 {
-	const uint32_t nr_common = count_common(cover);
-	struct buffer text = { 0 };
+	struct printer printer = { cover, .arena = arena };
+	const struct common *common = &printer.common;
+	const cube *first = cover->cubes.at;
 
-	if (nr_common) {
-		add_product(&text, arena, cover, cover->cubes.at, 0, nr_common);
-		buffer_add_string(&text, " && (");
-	}
+	while (is_common(cover, *common, false))
+		printer.common.first++;
+	while (is_common(cover, *common, true))
+		printer.common.last++;
+	add_product(&printer, first, 0, common->first, false);
+	buffer_add_string(&printer.text, common->first ? " && (" : common->last ? "(" : "");
 	vec_each(literals, &cover->cubes) {
-		buffer_add_string(&text, literals > cover->cubes.at ? " || " : "");
-		add_product(&text, arena, cover, literals, nr_common, literals->nr);
+		buffer_add_string(&printer.text, literals > first ? " || " : "");
+		add_product(&printer, literals, common->first, literals->nr - common->last,
+			    cover->cubes.nr > 1);
 	}
-	buffer_add_string(&text, nr_common ? ")" : "");
+	buffer_add_string(&printer.text, common->last ? ") && " : common->first ? ")" : "");
+	add_product(&printer, first, first->nr - common->last, first->nr, false);
 
-	const char *copy =
-		text.size <= LONGEST_CONDITION ? arena_strdup(arena, buffer_string(&text)) : NULL;
+	const char *copy = printer.text.size <= LONGEST_CONDITION
+				   ? arena_strdup(arena, buffer_string(&printer.text))
+				   : NULL;
 
-	buffer_release(&text);
+	buffer_release(&printer.text);
 	return copy;
 }
 
@@ -266,12 +342,10 @@ static unsigned kinds_of_names(const struct body *body, const char *text)
 	size_t length;
 
 	for (const char *at = text; *at; at += MAX(length, 1)) {
-		const bool is_member = (at > text && at[-1] == '.') ||
-				       (at > text + 1 && starts_with(at - 2, "->"));
-
 		length = identifier_length(at);
 		if (length && !strchr("0123456789", *at))
-			kinds |= is_member ? NAMES_OTHER : kind_of_name(body, at, length);
+			kinds |= is_member_at(text, at) ? NAMES_OTHER
+							: kind_of_name(body, at, length);
 	}
 	return kinds;
 }
@@ -282,9 +356,11 @@ bool text_holds_at_entry(const struct product *product, const struct test_seen *
 	const struct entity *entity = &product->entities[product->context->inputs.entity];
 	const struct change *change = product->memory->program->change;
 	const struct body *body = &entity->body[seen->side];
-	const unsigned kinds = kinds_of_names(body, ir_string(body->unit, seen->test->text));
+	const unsigned kinds = kinds_of_names(body, seen->entry_text);
 
-	for (uint32_t i = 0; seen->side == OLD && kinds == NAMES_OTHER && i < change->nr_files; i++)
+	for (uint32_t i = 0;
+	     seen->side == OLD && entity->pairing && kinds == NAMES_OTHER && i < change->nr_files;
+	     i++)
 		side_each(side)
 			if (may_redefine(&change->files[i], side, entity->body[side].unit))
 				return false;

@@ -287,13 +287,21 @@ const char *headline_condition(struct arena *arena, const struct headline *headl
 		headline->function ? &headline->function->condition : NULL;
 	struct buffer text = { 0 };
 
-	if (!condition || !condition->text)
+	if (!condition)
+		return NULL;
+	if (condition->kind == CONDITION_NEVER)
+		return "differs only if outside code calls a changed function meanwhile";
+
+	const struct midway *midway = &condition->midway;
+	const bool is_midway = midway->test && !midway->is_routine;
+
+	if (!is_midway && (!condition->text || condition->is_routine))
 		return NULL;
 	buffer_add_string(&text, "differs only when ");
-	add_name(&text, phrasing, condition->text);
-	if (condition->line)
-		buffer_printf(&text, " at %sline %u", condition->side == OLD ? "old " : "",
-			      condition->line);
+	add_name(&text, phrasing, is_midway ? midway->test : condition->text);
+	if (is_midway)
+		buffer_printf(&text, " at %sline %u", midway->side == OLD ? "old " : "",
+			      midway->line);
 	buffer_add_string(&text, kinds[condition->kind]);
 	return take_text(arena, &text);
 }

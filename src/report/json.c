@@ -169,30 +169,29 @@ static json_t *describe_definition(const struct edit *edit)
 			 edit->has_other_layout, "interface", effects[edit->interface]);
 }
 
-static json_t *describe_midway(const struct condition *condition)
+static json_t *describe_midway(const struct midway *midway)
 {
-	if (!condition->line)
+	if (!midway->test)
 		return json_null();
-	return json_pack("{so si so ss}", "file", jsonout_string(condition->file), "line",
-			 condition->line, "test", jsonout_string(condition->text), "version",
-			 condition->side == OLD ? "old" : "new");
+	return json_pack("{so si so ss}", "file", jsonout_string(midway->file), "line",
+			 midway->line, "test", jsonout_string(midway->test), "version",
+			 midway->side == OLD ? "old" : "new");
 }
 
 static json_t *describe_function(const struct changed_function *function)
 {
 	const struct condition *condition = &function->condition;
 
-	return json_pack("{so so si ss so so so so so sb so*}", "name",
-			 jsonout_string(function->name), "file", jsonout_string(function->file),
-			 "line", function->line, "status", status_name(function->status),
-			 "old_name", jsonout_string(function->old_name), "old_file",
-			 jsonout_string(function->old_file), "differences",
-			 describe_differences(function->edit), "when",
-			 jsonout_string(condition->line ? NULL : condition->text), "when_midway",
-			 describe_midway(condition), "old_faults",
-			 condition->kind == CONDITION_OLD_DEREFERENCES_NULL ||
-				 condition->kind == CONDITION_OLD_DIVIDES_BY_ZERO,
-			 "witness", describe_witness(function->witness));
+	return json_pack(
+		"{so so si ss so so so so so sb so*}", "name", jsonout_string(function->name),
+		"file", jsonout_string(function->file), "line", function->line, "status",
+		status_name(function->status), "old_name", jsonout_string(function->old_name),
+		"old_file", jsonout_string(function->old_file), "differences",
+		describe_differences(function->edit), "when", jsonout_string(condition->text),
+		"when_midway", describe_midway(&condition->midway), "old_faults",
+		condition->kind == CONDITION_OLD_DEREFERENCES_NULL ||
+			condition->kind == CONDITION_OLD_DIVIDES_BY_ZERO,
+		"witness", describe_witness(function->witness));
 }
 
 static json_t *describe_statement(const struct impacted *statement)

@@ -32,12 +32,13 @@ static bool moves_work_across_calls(const struct study *study)
 	return false;
 }
 
-static bool proves_nothing(struct study *study, const struct analysis_options *options,
-			   const struct budget *budget)
+static bool proves_nothing(struct study *study, bool wants_conditions, const struct budget *budget)
 {
+	const struct analysis_options options = { 0 };
 	bool has_tried = false;
 
-	study_dataflow(study, options, budget);
+	study->seeks_conditions = wants_conditions;
+	study_dataflow(study, &options, budget);
 	if (study->is_finished)
 		study_prove(study, 0, budget);
 	for (uint32_t id = 0; id < study->program.entities.nr; id++) {
@@ -45,7 +46,7 @@ static bool proves_nothing(struct study *study, const struct analysis_options *o
 
 		if (!entity_is_in_both(entity) || !study_is_changed(study, id))
 			continue;
-		if (study->statuses[id] != STATUS_UNPROVED)
+		if (study->statuses[id] != STATUS_UNPROVED || study->conditions[id].nr_steps)
 			return false;
 		has_tried = true;
 	}
@@ -58,7 +59,8 @@ static bool is_sample(const struct change *change, const struct source *source)
 	return source->unit[OLD] != source->unit[NEW] && !includes_changed_source(change, source);
 }
 
-int select_wants_proofs(const struct select_request *request, bool is_hasty, struct error *err)
+int select_wants_proofs(const struct select_request *request, const struct selection *without,
+			bool is_hasty, struct error *err)
 {
 	const struct analysis_options options = { 0 };
 	bool finished;
@@ -86,8 +88,9 @@ int select_wants_proofs(const struct select_request *request, bool is_hasty, str
 		return has_copies || is_hasty ? -1 : 1;
 	study->is_hasty = is_hasty;
 
-	const bool is_hopeless = (has_copies || !moves_work_across_calls(study)) &&
-				 proves_nothing(study, &options, request->budget);
+	const bool is_hopeless =
+		(has_copies || !moves_work_across_calls(study)) &&
+		proves_nothing(study, without->conditions_could_help, request->budget);
 
 	study_close(study);
 	return !is_hopeless;

@@ -231,6 +231,7 @@ void harness_open(struct harness *out, const struct binaries *binaries, const st
 	out->forks_each_test |= out->relauncher != 0;
 	exempt_registrations(out);
 	differences_find(&out->differences, find_proved(out->program, proofs));
+	out->conditions = find_conditions(out->program, proofs);
 	exempt_objects(out);
 }
 

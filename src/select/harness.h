@@ -29,7 +29,8 @@ struct trace {
 	/* The nearest change that it may run or name. */
 	uint32_t changed; /* an entity, or 0 */
 	uint32_t changed_instr;
-	id_vec calls; /* from an entry to that entity */
+	bool passes_numbers; /* to each changed function, so that a condition might clear it */
+	id_vec calls;	     /* from an entry to that entity */
 };
 
 struct part {
@@ -56,6 +57,7 @@ struct harness {
 	const uint64_t *tallies;
 
 	struct roots roots;
+	const struct condition *const *conditions; /* see proved.h */
 	struct memory memory;
 	bool has_memory;
 	struct map constants;		 /* see values.c */

@@ -1,34 +1,51 @@
 #include "select/proved.h"
 
 /* Only a proof for any caller will do, and a test may look at the layout of a record. */
-static bool is_proved(const struct program *program, const struct entity *entity,
-		      const struct result *proofs)
+static const struct changed_function *find_function(const struct program *program,
+						    const struct entity *entity,
+						    const struct result *proofs)
 {
-	bool is_listed = false;
+	const struct changed_function *found = NULL;
 
-	if (entity->kind != ENTITY_FUNCTION || program->moved_records.items.nr ||
+	if (!proofs || entity->kind != ENTITY_FUNCTION || !entity->pairing ||
+	    !entity_is_in_both(entity) || program->moved_records.items.nr ||
 	    (proofs->gaps.nr && program->sources->list.at[entity->body[NEW].source].is_copy))
-		return false;
+		return NULL;
 	vec_each(function, &proofs->functions) {
 		if (!equals(function->name, entity->name) ||
 		    !equals(function->file, body_path(&entity->body[NEW])))
 			continue;
-		if (function->status != STATUS_EQUIVALENT)
-			return false;
-		is_listed = true;
+		if (found &&
+		    (found->status != STATUS_EQUIVALENT || function->status != STATUS_EQUIVALENT))
+			return NULL;
+		found = function;
 	}
-	return is_listed;
+	return found;
 }
 
 const bool *find_proved(struct program *program, const struct result *proofs)
 {
 	bool *found = arena_array(&program->arena, program->entities.nr, sizeof(*found));
 
-	for (uint32_t id = 0; proofs && id < program->entities.nr; id++) {
-		const struct entity *entity = &program->entities.at[id];
+	for (uint32_t id = 0; id < program->entities.nr; id++) {
+		const struct changed_function *function =
+			find_function(program, &program->entities.at[id], proofs);
 
-		found[id] = entity->pairing && entity_is_in_both(entity) &&
-			    is_proved(program, entity, proofs);
+		found[id] = function && function->status == STATUS_EQUIVALENT;
+	}
+	return found;
+}
+
+const struct condition *const *find_conditions(struct program *program, const struct result *proofs)
+{
+	const struct condition **found =
+		arena_array(&program->arena, program->entities.nr, sizeof(*found));
+
+	for (uint32_t id = 0; id < program->entities.nr; id++) {
+		const struct changed_function *function =
+			find_function(program, &program->entities.at[id], proofs);
+
+		found[id] = function ? &function->condition : NULL;
 	}
 	return found;
 }

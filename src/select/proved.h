@@ -8,4 +8,8 @@
 /* By entity, in the program's arena. "proofs" may be NULL. */
 const bool *find_proved(struct program *program, const struct result *proofs);
 
+/* Likewise by entity: when it differs, or NULL. */
+const struct condition *const *find_conditions(struct program *program,
+					       const struct result *proofs);
+
 #endif

@@ -20,6 +20,7 @@ void select_find_unrun(struct result *result, const struct change *change,
 		       const struct config *config);
 
 /* Returns 0 if a quick try shows that proofs are not worth their time, else 1; or -1. */
-int select_wants_proofs(const struct select_request *request, bool is_hasty, struct error *err);
+int select_wants_proofs(const struct select_request *request, const struct selection *without,
+			bool is_hasty, struct error *err);
 
 #endif

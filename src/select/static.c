@@ -53,6 +53,7 @@ static void judge_alone(struct judge *judge, uint32_t index)
 		give(judge, index,
 		     (struct verdict){ arena_printf(judge->arena, "%s is new", who),
 				       .is_firm = true });
+	judge->suite->selection->conditions_could_help |= trace->passes_numbers;
 	if (trace->changed)
 		give(judge, index,
 		     (struct verdict){ arena_printf(judge->arena, "%s %s", who,

@@ -10,17 +10,17 @@
 enum {
 	CONTEXTS_PER_FUNCTION = 16,  /* further calls share one, in which nothing is known */
 	WORK_OF_ALL_PARTS = 1 << 26, /* instructions; a large suite has fewer contexts */
-	MOST_ARGUMENTS = 8,	     /* that can be known */
 	DEEPEST_CALL = 200,	     /* what lies deeper is put off, to spare the stack */
 };
 
 struct context {
 	uint64_t entity;
-	struct value args[MOST_ARGUMENTS];
+	struct value args[MAX_KNOWN_ARGS];
 };
 
 struct change_met {
 	uint32_t within, changed, instr;
+	bool has_number; /* among the arguments of that call */
 };
 
 /* A union of many sets, most of which come again and again. */
@@ -138,7 +138,7 @@ static void name(struct walker *walker, uint32_t user, uint32_t first)
 		bits_add(walker->trace->named, id);
 		walker->trace->touches_outside |= is_folded(harness, id);
 		if (harness->differences.is_altered[id])
-			vec_push(&walker->met, (struct change_met){ user, id, IR_NONE });
+			vec_push(&walker->met, (struct change_met){ user, id, IR_NONE, false });
 		graph_each(next, &harness->roots.references, id)
 			if (entity->kind != ENTITY_FUNCTION)
 				vec_push(&pending, *next);
@@ -222,7 +222,7 @@ static struct context context_of(const struct activation *caller, const struct i
 	const struct ir_func *fn = caller->body->fn;
 	struct context context = { 0 };
 
-	for (uint32_t i = 0; i < MOST_ARGUMENTS; i++) {
+	for (uint32_t i = 0; i < MAX_KNOWN_ARGS; i++) {
 		bool is_known = i < call->nr_args;
 
 		side_each(side) {
@@ -347,15 +347,26 @@ static void run_block(struct walker *walker, struct activation *at, uint32_t blo
 	}
 }
 
-static void note_divergences(struct walker *walker, const struct activation *at)
+static void note_divergences(struct walker *walker, const struct activation *at,
+			     const struct context *context)
 {
+	const struct condition *condition = walker->harness->conditions[at->id];
 	const uint32_t *block_of = at->body->cfg->block_of;
+	struct known_value args[MAX_KNOWN_ARGS];
+	bool has_number = false;
 
+	for (uint32_t i = 0; i < MAX_KNOWN_ARGS; i++) {
+		args[i] = (struct known_value){ context->args[i].kind == VALUE_NUMBER,
+						context->args[i].bits };
+		has_number |= args[i].is_known;
+	}
+	if (condition && condition_rules_out(condition, args))
+		return;
 	vec_each(step, &walker->harness->differences.divergences[at->id]) {
 		if (at->is_reached[block_of[step->next[NEW]]] &&
 		    (step->last[NEW] == IR_NONE || at->is_reached[block_of[step->last[NEW]]])) {
-			vec_push(&walker->met,
-				 (struct change_met){ at->id, at->id, step->next[NEW] });
+			vec_push(&walker->met, (struct change_met){ at->id, at->id, step->next[NEW],
+								    has_number });
 			return;
 		}
 	}
@@ -378,7 +389,7 @@ static struct value run_body(struct walker *walker, const struct context *contex
 	at.locals = at.values + body->fn->nr_instrs;
 	at.is_reached = xcalloc(body->fn->nr_blocks, sizeof(*at.is_reached));
 	for (uint32_t i = 0; i < body->fn->nr_params; i++)
-		at.locals[i] = i < MOST_ARGUMENTS ? context->args[i] : ANY_VALUE;
+		at.locals[i] = i < MAX_KNOWN_ARGS ? context->args[i] : ANY_VALUE;
 	at.is_reached[0] = true;
 	while (at.has_risen) {
 		at.has_risen = false;
@@ -387,7 +398,7 @@ static struct value run_body(struct walker *walker, const struct context *contex
 				run_block(walker, &at, order->nodes[i]);
 	}
 	if (side == NEW)
-		note_divergences(walker, &at);
+		note_divergences(walker, &at, context);
 	free(at.values);
 	free(at.is_reached);
 	return at.result.kind ? at.result : ANY_VALUE;
@@ -431,7 +442,7 @@ static struct value enter(struct walker *walker, uint32_t caller, uint32_t id,
 	context.entity = id;
 	if (!known || (walker->nr_contexts[id] >= walker->max_contexts &&
 		       !intern_find(&walker->contexts, &context, sizeof(context))))
-		for (uint32_t i = 0; i < MOST_ARGUMENTS; i++)
+		for (uint32_t i = 0; i < MAX_KNOWN_ARGS; i++)
 			context.args[i] = ANY_VALUE;
 	return run_context(walker, &context);
 }
@@ -499,9 +510,12 @@ static void find_nearest_change(const struct walker *walker)
 			vec_push(&queue, *next);
 		}
 	}
-	vec_each(met, &walker->met)
+	walker->trace->passes_numbers = true;
+	vec_each(met, &walker->met) {
 		if (rank[met->within] < rank[nearest->within])
 			nearest = met;
+		walker->trace->passes_numbers &= met->has_number;
+	}
 	walker->trace->changed = nearest->changed;
 	walker->trace->changed_instr = nearest->instr;
 	queue.nr = 0;

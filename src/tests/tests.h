@@ -51,10 +51,11 @@ struct test {
 struct selection {
 	VEC(struct test) tests;
 	VEC(struct job) jobs;
-	bool is_partial;	/* the budget ended before all tests were found */
-	bool is_proved;		/* the whole change keeps the behaviour */
-	bool proofs_could_help; /* some test is selected for a change to the C alone */
-	bool has_build_list;	/* CTest or Meson knows which tests this build has */
+	bool is_partial;	    /* the budget ended before all tests were found */
+	bool is_proved;		    /* the whole change keeps the behaviour */
+	bool conditions_could_help; /* some test passes constants to all that has changed */
+	bool proofs_could_help;	    /* some test is selected for a change to the C alone */
+	bool has_build_list;	    /* CTest or Meson knows which tests this build has */
 	str_vec warnings;
 	str_vec proposals; /* lines for 'tests' in the settings */
 	struct arena arena;

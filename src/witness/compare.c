@@ -65,7 +65,9 @@ static bool pointers_differ(struct comparer *comparer, const struct visit *visit
 	    strings_differ(comparer, visit->address))
 		return true;
 	if (is_shared(comparer, &old) && is_shared(comparer, &new))
-		return old.kind != new.kind || old.tag != new.tag || old.offset != new.offset;
+		return old.kind != new.kind || old.tag != new.tag ||
+		       (old.offset != new.offset &&
+			!layout_has_moved(&comparer->trial->layout, old.object, new.object));
 	if (old.kind == INTERP_HEAP && new.kind == INTERP_HEAP && !old.offset && !new.offset)
 		add_visit(comparer->found, *visit);
 	return false;
@@ -93,17 +95,28 @@ static bool values_differ(struct comparer *comparer, uint32_t visit, uint32_t of
 }
 
 /* The type of the scalar that starts here, if either version says and they do not disagree. */
-static enum ir_type type_at(const struct comparer *comparer, const struct visit *visit,
-			    uint32_t offset)
+static enum ir_type type_at(const struct comparer *comparer, const uint64_t address[NR_SIDES])
 {
-	const struct interp_byte old =
-		interp_peek(comparer->interp[OLD], visit->address[OLD] + offset);
-	const struct interp_byte new =
-		interp_peek(comparer->interp[NEW], visit->address[NEW] + offset);
+	const struct interp_byte old = interp_peek(comparer->interp[OLD], address[OLD]);
+	const struct interp_byte new = interp_peek(comparer->interp[NEW], address[NEW]);
 
 	if (old.is_inner || new.is_inner || (old.starts && new.starts &&old.starts != new.starts))
 		return IR_VOID;
 	return MAX(old.starts, new.starts);
+}
+
+/* In a record whose layout changed, the new version has to have named the field. Else -1. */
+static int64_t moved_offset(const struct comparer *comparer, const struct visit *visit,
+			    uint32_t offset)
+{
+	for (uint32_t size = 1; size <= sizeof(uint64_t); size *= 2) {
+		const int64_t found = layout_new_offset(&comparer->trial->layout,
+							visit->address[NEW], offset, size);
+
+		if (found >= 0)
+			return found;
+	}
+	return -1;
 }
 
 static bool contents_differ(struct comparer *comparer, uint32_t index)
@@ -111,22 +124,27 @@ static bool contents_differ(struct comparer *comparer, uint32_t index)
 	const struct visit visit = comparer->found->visits[index];
 	const struct interp_place old = interp_locate(comparer->interp[OLD], visit.address[OLD]);
 	const struct interp_place new = interp_locate(comparer->interp[NEW], visit.address[NEW]);
-	const uint64_t size = MIN(old.size, new.size),
-		       end = MIN(size, MAX(old.written_end, new.written_end));
+	const bool has_moved = layout_has_moved(&comparer->trial->layout, old.object, new.object);
+	const uint64_t end = MIN(has_moved ? old.size : MIN(old.size, new.size),
+				 MAX(old.written_end, new.written_end));
 
 	for (uint32_t offset = 0; offset < MIN(end, MAX_COMPARED); offset++) {
-		const enum ir_type type = type_at(comparer, &visit, offset);
+		const int64_t new_offset =
+			has_moved ? moved_offset(comparer, &visit, offset) : offset;
+		const uint64_t address[] = { visit.address[OLD] + offset,
+					     visit.address[NEW] + (uint64_t)new_offset };
+		const enum ir_type type = new_offset < 0 ? IR_VOID : type_at(comparer, address);
+		const uint32_t size = trial_size_of(comparer->trial, type);
 		struct interp_value value[NR_SIDES];
 
 		comparer->trial->steps++;
-		if (!type || offset + trial_size_of(comparer->trial, type) > size)
+		if (!type || offset + size > old.size || (uint64_t)new_offset + size > new.size)
 			continue;
 		side_each(side)
-			value[side] = interp_load(comparer->interp[side],
-						  visit.address[side] + offset, type);
+			value[side] = interp_load(comparer->interp[side], address[side], type);
 		if (values_differ(comparer, index, offset, type, value))
 			return true;
-		offset += trial_size_of(comparer->trial, type) - 1;
+		offset += size - 1;
 	}
 	return false;
 }
@@ -261,5 +279,7 @@ enum difference_kind compare_runs(struct difference *difference, struct trial *t
 	side_each(side)
 		if (interp_state(comparer.interp[side])->stop != INTERP_RUNNING)
 			difference->kind = DIFFERS_NOT;
+	if (!layout_is_faithful(&trial->layout))
+		difference->kind = DIFFERS_NOT;
 	return difference->kind;
 }

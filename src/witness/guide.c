@@ -22,6 +22,8 @@ static void approach(struct guide *guide, uint64_t key, long double a, long doub
 	if (!isfinite(a - b))
 		return;
 	if (!map_get(&guide->goal_of, key)) {
+		for (uint32_t i = 0; guide->is_in_wanted && i < NR_OUTCOMES; i++)
+			vec_push(&guide->wanted, guide->goals.nr + i);
 		map_put(&guide->goal_of, key, guide->goals.nr + 1);
 		for (int i = 0; i < NR_OUTCOMES; i++)
 			vec_push(&guide->goals, (struct goal){ .distance = INFINITY });
@@ -44,6 +46,7 @@ static void approach(struct guide *guide, uint64_t key, long double a, long doub
 
 static void see(void *data, const struct run *run, const struct interp_event *event)
 {
+	struct guide *guide = data;
 	const struct ir_func *fn =
 		run->trial->versions->image[run->side].globals[event->function].fn;
 	const struct ir_instr *instr = event->instr;
@@ -52,19 +55,21 @@ static void see(void *data, const struct run *run, const struct interp_event *ev
 	const ir_bits a = event->values[instr->a].bits;
 
 	run->trial->steps += STEPS_PER_COMPARISON;
+	guide->is_in_wanted = event->function == run->trial->wanted &&
+			      event->function != run->trial->target->entity;
 	if (instr->op == IR_SWITCH) {
 		const struct ir_block *block = fn->blocks;
 
 		while (block->first + block->nr <= event->index)
 			block++;
 		for (uint32_t i = 0; i + 1 < MIN(block->nr_edges, MAX_CASES); i++)
-			approach(data, hash_mix(key, i), value_to_number(type, a),
+			approach(guide, hash_mix(key, i), value_to_number(type, a),
 				 fn->edges[block->first_edge + i].low);
 		run->trial->steps += block->nr_edges;
 	} else if (type == IR_PTR) {
-		approach(data, key, a == event->values[instr->b].bits, 1);
+		approach(guide, key, a == event->values[instr->b].bits, 1);
 	} else {
-		approach(data, key, value_to_number(type, a),
+		approach(guide, key, value_to_number(type, a),
 			 value_to_number(type, event->values[instr->b].bits));
 	}
 }
@@ -82,6 +87,7 @@ void guide_release(struct guide *guide, struct trial *trial)
 		vec_release(input);
 	vec_release(&guide->inputs);
 	vec_release(&guide->goals);
+	vec_release(&guide->wanted);
 	map_release(&guide->goal_of);
 }
 
@@ -99,10 +105,14 @@ void guide_learn(struct guide *guide, const cell_vec *input)
 const struct goal *guide_pick(struct guide *guide, struct values *values)
 {
 	const bool wants_unmet = values_chance(values, 70);
+	const bool is_aimed = guide->wanted.nr && values_chance(values, 60);
 	struct goal *best = NULL;
 
 	for (int i = 0; i < NR_CANDIDATES && guide->goals.nr; i++) {
-		struct goal *goal = &guide->goals.at[values_below(values, guide->goals.nr)];
+		struct goal *goal =
+			&guide->goals.at[is_aimed ? guide->wanted.at[values_below(values,
+										  guide->wanted.nr)]
+						  : values_below(values, guide->goals.nr)];
 		const bool fits = (goal->distance > 0) == wants_unmet;
 
 		if (!best || (fits && ((best->distance > 0) != wants_unmet ||

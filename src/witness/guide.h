@@ -18,7 +18,10 @@ struct guide {
 	struct map goal_of; /* the first of a comparison's goals, plus one */
 	VEC(struct goal) goals;
 	VEC(cell_vec) inputs;
-	bool has_gained; /* during this trial */
+	id_vec wanted; /* in a run from afar, the changed function's goals: its condition is made of
+			  them */
+	bool is_in_wanted; /* the comparison at hand */
+	bool has_gained;   /* during this trial */
 };
 
 /* Lets the guide see the trial's runs, until guide_release(). */

@@ -46,6 +46,12 @@ static void see(void *data, const struct run *run, const struct interp_event *ev
 		fact.field = &unit->fields[instr->ref];
 		fact.name = ir_string(unit, fact.field->name);
 		fact.start = (uint64_t)event->values[event->index].bits;
+		if (run->side == NEW) {
+			struct layout *layout = &run->trial->layout;
+
+			fact.start += (uint64_t)layout_shift(layout, fact.start, fact.field->size);
+			fact.field = layout_old_field(layout, unit, fact.field);
+		}
 		fact.size = fact.field->flags & IR_FIELD_OPEN ? INT32_MAX : fact.field->size;
 		intern_add(&names->facts, &fact, sizeof(fact));
 		return;

@@ -55,6 +55,30 @@ static uint32_t old_parameter(const struct target *target, const struct entity *
 	return entity->pairing && !target->is_entry ? match_param(entity, NEW, param) : param;
 }
 
+static bool is_boolean(const char *c_type)
+{
+	return has_word("_Bool bool", c_type);
+}
+
+/* Gives it the wider of the two types. Returns false if they differ, and are not numbers of a kind.
+ */
+static bool unify(struct parameter *param, const char *const c_types[NR_SIDES],
+		  const enum ir_type types[NR_SIDES])
+{
+	const enum side wider = types[OLD] > types[NEW] || is_boolean(c_types[NEW]) ? OLD : NEW;
+
+	param->c_type = c_types[wider];
+	param->type = types[wider];
+	side_each(side)
+		param->own[side] =
+			(struct own_type){ types[side], .is_boolean = is_boolean(c_types[side]) };
+	if (equals(c_types[OLD], c_types[NEW]))
+		return types[OLD] == types[NEW];
+	return *c_types[OLD] && *c_types[NEW] &&
+	       ((ir_is_integer(types[OLD]) && ir_is_integer(types[NEW])) ||
+		(ir_is_float(types[OLD]) && ir_is_float(types[NEW])));
+}
+
 bool target_make(struct target *target, struct arena *arena, const struct program *program,
 		 const struct roots *roots, uint32_t id)
 {
@@ -73,24 +97,50 @@ bool target_make(struct target *target, struct arena *arena, const struct progra
 		.is_entry =
 			id_vec_has(&roots->all_programs, id) || id_vec_has(&roots->all_library, id),
 		.is_main = equals(entity->name, "main"),
-		.result = { .name = "result", .c_type = types[NEW][0], .type = new->type },
+		.result = { .name = "result" },
 		.returns_record = new->flags &IR_RETURNS_RECORD,
 	};
-	if (!equals(types[OLD][0], types[NEW][0]))
+	if (!unify(&target->result, (const char *[]){ types[OLD][0], types[NEW][0] },
+		   (enum ir_type[]){ old->type, new->type }))
 		return false;
+	side_each(side)
+		target->result.own[side].is_signed =
+			entity->body[side].fn->flags & IR_RETURNS_SIGNED;
 	for (uint32_t first = target->returns_record, i = first; i < new->nr_params; i++) {
 		const uint32_t was = old_parameter(target, entity, i);
-		const char *type = type_at(types[NEW], nr[NEW], i - first);
+		struct parameter *param = &target->params[target->nr_params++];
 
+		*param = (struct parameter){ name_of(arena, &entity->body[NEW], i),
+					     .index = { was, i } };
 		if (was >= old->nr_params || was < first ||
-		    old->locals[was].type != new->locals[i].type ||
-		    !equals(type, type_at(types[OLD], nr[OLD], was - first)))
+		    !unify(param,
+			   (const char *[]){ type_at(types[OLD], nr[OLD], was - first),
+					     type_at(types[NEW], nr[NEW], i - first) },
+			   (enum ir_type[]){ old->locals[was].type, new->locals[i].type }))
 			return false;
-		target->params[target->nr_params++] = (struct parameter){
-			name_of(arena, &entity->body[NEW], i), type, new->locals[i].type, { was, i }
-		};
 	}
 	return true;
+}
+
+static ir_bits convert(enum ir_type to, enum ir_type from, bool is_signed, ir_bits bits)
+{
+	if (to == from)
+		return bits;
+	if (ir_is_float(to))
+		return ir_from_float(to, ir_to_float(from, bits));
+	return ir_truncate(to, is_signed ? (ir_bits)ir_signed(from, bits) : bits);
+}
+
+ir_bits parameter_pass(const struct parameter *param, enum side side, ir_bits bits)
+{
+	return param->own[side].is_boolean
+		       ? bits != 0
+		       : convert(param->own[side].type, param->type, false, bits);
+}
+
+ir_bits parameter_widen(const struct parameter *result, enum side side, ir_bits bits)
+{
+	return convert(result->type, result->own[side].type, result->own[side].is_signed, bits);
 }
 
 bool parameter_is_record(const struct parameter *param)
@@ -107,5 +157,5 @@ bool parameter_is_unsigned(const struct parameter *param)
 
 bool parameter_is_boolean(const struct parameter *param)
 {
-	return has_word("_Bool bool", param->c_type);
+	return is_boolean(param->c_type);
 }

@@ -2,16 +2,22 @@
 #ifndef WITNESS_TARGET_H
 #define WITNESS_TARGET_H
 
+#include "ir/eval.h"
 #include "program/roots.h"
 
 enum {
 	MAX_PARAMS = 64
 };
 
+/* Where the versions have two types of number, it has one that holds the values of both. */
 struct parameter {
 	const char *name, *c_type;
 	enum ir_type type;
 	uint32_t index[NR_SIDES];
+	struct own_type {
+		enum ir_type type;
+		bool is_boolean, is_signed; /* the latter is known only of a result */
+	} own[NR_SIDES];
 };
 
 struct target {
@@ -24,9 +30,13 @@ struct target {
 	bool returns_record;
 };
 
-/* False if the versions do not take and return the same things, in whatever order. */
+/* False if the versions do not take and return the same things, or numbers, in whatever order. */
 bool target_make(struct target *target, struct arena *arena, const struct program *program,
 		 const struct roots *roots, uint32_t entity);
+
+/* As C converts an argument for one version's parameter, and that version's result for a caller. */
+ir_bits parameter_pass(const struct parameter *param, enum side side, ir_bits bits);
+ir_bits parameter_widen(const struct parameter *result, enum side side, ir_bits bits);
 
 bool parameter_is_record(const struct parameter *param);
 bool parameter_is_unsigned(const struct parameter *param);

@@ -127,8 +127,13 @@ static ir_bits read_input(void *data, uint64_t origin, enum ir_type type, ir_bit
 	    (!run->trial->varies_globals ||
 	     entity_is_renamed(&run->trial->versions->program->entities.at[place.tag])))
 		return initial;
-	return trial_read(run, (struct slot){ kind, place.tag, (uint32_t)place.offset, type },
-			  initial);
+
+	const uint32_t offset =
+		run->side == NEW && run->trial->versions->program->moved_records.items.nr
+			? layout_read(&run->trial->layout, place, origin)
+			: (uint32_t)place.offset;
+
+	return trial_read(run, (struct slot){ kind, place.tag, offset, type }, initial);
 }
 
 static int read_byte(void *data, uint32_t offset)
@@ -141,14 +146,26 @@ static int read_byte(void *data, uint32_t offset)
 	}
 }
 
-/* Inputs go by offset, which means nothing common to both versions in a record that moved. */
-static bool leans_on_moved_record(const struct run *run, const struct interp_event *event)
+/* A program's own run makes all its records itself. */
+static bool has_record_inputs(const struct trial *trial)
 {
-	const struct program *program = run->trial->versions->program;
+	return !trial->target->is_main || trial->varies_globals;
+}
 
-	return program->moved_records.items.nr && INTERP_OP(event->instr->op) & LAYOUT_OPS &&
-	       match_moved_record(program, &program->entities.at[event->function].body[run->side],
-				  event->instr);
+/* Only fields are translated, and so not the elements of an array of such records. */
+static void watch_layout(struct run *run, const struct interp_event *event)
+{
+	struct trial *trial = run->trial;
+	const struct program *program = trial->versions->program;
+
+	if (!has_record_inputs(trial))
+		return;
+	if (event->instr->op == IR_INDEX &&
+	    match_moved_record(program, &program->entities.at[event->function].body[run->side],
+			       event->instr))
+		interp_halt(run->interp, INTERP_UNSUPPORTED,
+			    "indexes records whose layout changed");
+	layout_see(&trial->layout, run->interp, run->side, event);
 }
 
 static void observe(void *data, const struct interp_event *event)
@@ -157,9 +174,8 @@ static void observe(void *data, const struct interp_event *event)
 	const struct trial *trial = run->trial;
 
 	run->reached |= event->function == trial->wanted;
-	if (leans_on_moved_record(run, event) &&
-	    !(trial->target->is_main && !trial->varies_globals))
-		interp_halt(run->interp, INTERP_UNSUPPORTED, "uses a record whose layout changed");
+	if (trial->versions->program->moved_records.items.nr)
+		watch_layout(run, event);
 	if (match_rests_on_order(&trial->versions->program->entities.at[event->function], run->side,
 				 event->instr->stmt) &&
 	    event->instr->stmt != IR_NONE)
@@ -180,6 +196,7 @@ void trial_open(struct trial *trial, const struct versions *versions)
 	};
 
 	*trial = (struct trial){ .versions = versions };
+	layout_open(&trial->layout, versions->program);
 	side_each(side) {
 		hooks.data = &trial->run[side];
 		trial->run[side] =
@@ -200,6 +217,7 @@ static void forget_runs(struct trial *trial)
 		trial->run[side].reached = false;
 		trial->run[side].end.stop = INTERP_RUNNING;
 	}
+	layout_forget_trial(&trial->layout);
 	map_release(&trial->given_at);
 	map_release(&trial->used_at);
 	trial->used.nr = 0;
@@ -218,6 +236,7 @@ void trial_close(struct trial *trial)
 	forget_runs(trial);
 	intern_release(&trial->slots);
 	vec_release(&trial->used);
+	layout_close(&trial->layout);
 	side_each(side)
 		interp_close(trial->run[side].interp);
 }
@@ -234,7 +253,9 @@ static void call_target(struct run *run)
 		const struct slot slot = { SLOT_PARAMETER, 0, i, param->type };
 
 		args[param->index[run->side]] =
-			(struct interp_arg){ trial_read(run, slot, 0), param->type };
+			(struct interp_arg){ parameter_pass(param, run->side,
+							    trial_read(run, slot, 0)),
+					     param->own[run->side].type };
 	}
 	run->result = interp_call(run->interp, target->entity, args,
 				  target->nr_params + target->returns_record);
@@ -244,6 +265,8 @@ static void call_target(struct run *run)
 		interp_exit(run->interp, (int)run->result.bits);
 	else if (target->result.type && run->result.undefined)
 		interp_halt(run->interp, INTERP_UNDEFINED, "returns an uninitialised value");
+	else
+		run->result.bits = parameter_widen(&target->result, run->side, run->result.bits);
 }
 
 static enum interp_stop run_side(struct run *run, const struct interp_limits *limits)
@@ -266,7 +289,8 @@ bool trial_run(struct trial *trial, const cell_vec *input, uint64_t max_steps, u
 	for (uint32_t i = 0; i < input->nr; i++)
 		map_put(&trial->given_at, input->at[i].slot, i + 1);
 	if (run_side(&trial->run[OLD], &limits) > INTERP_ABORTED ||
-	    run_side(&trial->run[NEW], &limits) > INTERP_FAULT)
+	    run_side(&trial->run[NEW], &limits) > INTERP_FAULT ||
+	    !layout_is_faithful(&trial->layout))
 		return false;
 	trial->nr_compared++;
 	return trial->run[OLD].reached || trial->run[NEW].reached;

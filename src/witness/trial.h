@@ -3,6 +3,7 @@
 #define WITNESS_TRIAL_H
 
 #include "util/map.h"
+#include "witness/layout.h"
 #include "witness/target.h"
 #include "witness/values.h"
 
@@ -51,6 +52,7 @@ struct trial {
 	const cell_vec *given; /* and as it was asked for */
 	struct map given_at, used_at;
 	uint64_t steps; /* spent on the target so far */
+	struct layout layout;
 	struct run run[NR_SIDES];
 };
 

@@ -1,0 +1,37 @@
+/* Where the proof of a function stuck: the first operation without a partner, or a limit. */
+#ifndef PROGRAM_OBSTACLE_H
+#define PROGRAM_OBSTACLE_H
+
+#include "util/side.h"
+
+#include <stdint.h>
+
+enum obstacle_kind {
+	OBSTACLE_NONE,
+	OBSTACLE_LONE_CALL, /* one version makes it where the other does not */
+	OBSTACLE_ARGUMENTS, /* a paired call gets other values */
+	OBSTACLE_CALLEE,    /* it gets the same, and the callee is not proved */
+	OBSTACLE_ORDER,	    /* two effects have traded places */
+	OBSTACLE_LOOP,	    /* it keeps step with no loop of the other version */
+	OBSTACLE_VALUE,	    /* the other version computes nothing equal */
+	OBSTACLE_FAULT,	    /* the old version has nothing that faults wherever it does */
+
+	/* These have no line. */
+	OBSTACLE_LOCAL_SIZE,
+	OBSTACLE_SETJMP,
+	OBSTACLE_IRREDUCIBLE,
+	OBSTACLE_OPEN_ORDER,
+	OBSTACLE_SIZE_LIMIT,
+	OBSTACLE_SOLVER_LIMIT,
+};
+
+struct obstacle {
+	enum obstacle_kind kind;
+	const char *callee; /* NULL unless it is a call by name */
+	struct obstacle_line {
+		const char *file; /* NULL where that version has nothing to point at */
+		uint32_t line;
+	} at[NR_SIDES];
+};
+
+#endif
