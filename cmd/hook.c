@@ -1,4 +1,5 @@
 /* --hook: a short warning on standard error, or nothing. Only a "block" setting refuses. */
+#include "claim.h"
 #include "hookfiles.h"
 #include "pending.h"
 #include "report/summary.h"
@@ -8,7 +9,6 @@
 #include "terminal.h"
 
 #include <errno.h>
-#include <regex.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -44,26 +44,6 @@ static const char *hook_argument(const struct options *options)
 	return args->nr ? args->at[0] : "";
 }
 
-static int claims_refactoring(struct check *check, struct error *err)
-{
-	struct buffer message = { 0 };
-	int claims = pending_read_message(&message, hook_argument(check->session->options), err);
-
-	for (uint32_t i = 0; !claims && i < check->setting->patterns.nr; i++) {
-		const char *pattern = check->setting->patterns.at[i];
-		regex_t regex;
-
-		if (regcomp(&regex, pattern, REG_EXTENDED | REG_ICASE | REG_NOSUB)) {
-			claims = error_set(err, "bad pattern '%s'", pattern);
-			break;
-		}
-		claims = !regexec(&regex, buffer_string(&message), 0, NULL, 0);
-		regfree(&regex);
-	}
-	buffer_release(&message);
-	return claims;
-}
-
 static int find_pushes(pending_vec *out, struct session *session, const struct budget *budget,
 		       struct error *err)
 {
@@ -74,7 +54,7 @@ static int find_pushes(pending_vec *out, struct session *session, const struct b
 		continue;
 
 	const int status = size < 0 ? error_set(err, "cannot read the input: %s", strerror(errno))
-				    : pending_find_pushes(out, &session->arena,
+				    : pending_find_pushes(out, &session->arena, session->repo,
 							  hook_argument(session->options),
 							  input.bytes, budget, err);
 
@@ -88,7 +68,9 @@ static int find_changes(pending_vec *out, struct check *check, const struct budg
 	if (check->hook == HOOK_PRE_PUSH)
 		return find_pushes(out, check->session, budget, err);
 	if (check->hook == HOOK_COMMIT_MSG) {
-		const int claims = claims_refactoring(check, err);
+		const int claims = message_claims_refactoring(
+			hook_argument(check->session->options),
+			check->setting->has_patterns ? &check->setting->patterns : NULL, err);
 
 		if (claims <= 0)
 			return claims;
@@ -119,7 +101,7 @@ static const char *find_refusal(const struct check *check, const struct result *
 {
 	const struct hook_setting *setting = check->setting;
 
-	if (result->equivalent || result->budget_could_help)
+	if (result->equivalent || result->equivalent_without_tests || result->budget_could_help)
 		return NULL;
 	if (setting->block != BLOCK_NEVER &&
 	    (check->hook == HOOK_COMMIT_MSG ||
@@ -135,6 +117,10 @@ static const char *command_for(struct arena *arena, const struct pending *change
 		return arena_printf(arena, "git cia %s %s",
 				    short_label(arena, change->side[OLD].id),
 				    short_label(arena, change->side[NEW].id));
+	if (change->is_merge)
+		return arena_printf(
+			arena, "git cia %s%s%s", refused && change->is_staged ? "--cached " : "",
+			short_label(arena, change->side[OLD].id), refused ? "" : " HEAD");
 	if (refused)
 		return arena_printf(arena, "git cia %sHEAD%s", change->is_staged ? "--cached " : "",
 				    change->amends ? "~1" : "");
@@ -223,6 +209,11 @@ static void add_warning(struct check *check, const struct pending *change, const
 	struct buffer *out = &check->text;
 
 	buffer_add_string(out, "git-cia: ");
+	if (!result->equivalent && result->equivalent_without_tests) {
+		buffer_add_string(out, "this refactoring is proved equivalent, apart from its "
+				       "tests and examples\n");
+		return;
+	}
 	if (change->name)
 		text_paint(out, NULL, COLOR_PLAIN, "%s: ", change->name);
 	else if (check->hook == HOOK_COMMIT_MSG)
@@ -235,6 +226,8 @@ static void add_warning(struct check *check, const struct pending *change, const
 	if (result->equivalent)
 		return;
 	add_edits(out, &run->report);
+	if (check->hook == HOOK_COMMIT_MSG)
+		summary_add_obstacles(out, &run->report, "  ");
 	/* Where both run, pre-commit has just shown the places. */
 	if (check->hook != HOOK_COMMIT_MSG ||
 	    !hook_is_installed(check->session->repo, HOOK_PRE_COMMIT))

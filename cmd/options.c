@@ -69,6 +69,20 @@ static int set_depth(struct options *options, const char *value, struct error *e
 	return parse_depth(&(int){ 0 }, value, err);
 }
 
+static int set_effort(struct options *options, const char *value, struct error *err)
+{
+	options->effort = value;
+	return parse_effort(&(int){ 0 }, value, err);
+}
+
+static int add_exception(struct options *options, const char *value, struct error *err)
+{
+	if (!*value)
+		return error_set(err, "the name of a function is missing");
+	str_vec_add(&options->analysis.excepted, value);
+	return 0;
+}
+
 static int set_mapping(struct options *options, const char *value, struct error *err)
 {
 	options->analysis.map_functions = equals(value, "function");
@@ -220,9 +234,11 @@ static const struct option table[] = {
 	{ "budget", 0, "=<time>", "wall time: 500ms, 10s (the default), 2m or none", .apply = set_budget },
 	{ "memory", 0, "=<size>", "for the analysis: 500M, 2G (the default) or none", .apply = set_memory },
 	{ "depth", 0, "=<k>|max", "stop after round k of proofs", .apply = set_depth },
+	{ "effort", 0, "=<n>", "let each proof do n times the usual work", .apply = set_effort },
 	{ "dataflow", 0, NULL, "no proofs", FLAG(analysis.dataflow_only) },
 	{ "mapping", 0, "=hunk|function", "what counts as changed", .apply = set_mapping },
 	{ "entry", 0, "=<function>", "where runs start; may be repeated", .apply = add_entry },
+	{ "except", 0, "=<function>", "it is meant to differ; judge the rest", .apply = add_exception },
 	{ "jobs", 'j', "=<n>", "parse with this many processes", .apply = set_jobs },
 	{ "no-cache", 0, NULL, "neither read nor write the cache", FLAG(no_cache) },
 
@@ -249,6 +265,8 @@ static const struct option table[] = {
 	{ .help = "Other modes" },
 	{ "why", 0, "=<file>:<line>", "explain why one line is impacted, or clear", MODE_WHY, .apply = set_why },
 	{ "each", 0, NULL, "one verdict for each commit of a range", .mode = MODE_EACH },
+	{ "no-merges", 0, NULL, "with --each, leave out merges", FLAG(range.no_merges) },
+	{ "first-parent", 0, NULL, "with --each, follow only first parents", FLAG(range.first_parent) },
 	{ "doctor", 0, NULL, "show what was found, and how to mend each gap", .mode = MODE_DOCTOR },
 	{ "configure", 0, NULL, "run the project's configure step, and use it", .mode = MODE_CONFIGURE },
 	{ "install-hooks", 0, "[=<names>]", "pre-push (default), pre-commit, commit-msg or all", MODE_INSTALL_HOOKS, .apply = add_hooks },
@@ -385,6 +403,13 @@ static int check_combination(struct options *options, struct error *err)
 	if (mode == MODE_CONFIGURE && (options->revisions.nr || options->cached))
 		return error_set(
 			err, "--configure is of the work tree, and takes its arguments after '--'");
+	if (mode != MODE_EACH && (options->range.no_merges || options->range.first_parent))
+		return error_set(err, "--%s needs --each",
+				 options->range.no_merges ? "no-merges" : "first-parent");
+	if (options->analysis.excepted.nr && mode != MODE_REPORT && mode != MODE_EACH &&
+	    mode != MODE_WHY)
+		return error_set(err, "--except and --%s cannot be used together",
+				 options->mode_option);
 	if (mode == MODE_EACH && options->cached)
 		return error_set(err, "--each and --cached cannot be used together");
 	if (mode == MODE_EACH && !options->revisions.nr)
@@ -427,6 +452,7 @@ void options_release(struct options *options)
 	vec_release(&options->revisions);
 	vec_release(&options->paths);
 	vec_release(&options->entries);
+	vec_release(&options->analysis.excepted);
 }
 
 static void add_option_help(struct buffer *out, const struct option *option)

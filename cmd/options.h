@@ -3,6 +3,7 @@
 #define CMD_OPTIONS_H
 
 #include "analysis/analysis.h"
+#include "repo/repo.h"
 #include "report/report.h"
 
 /* Each mode but the first is chosen by an option. */
@@ -52,8 +53,10 @@ struct options {
 	str_vec revisions, paths;
 	bool has_separator; /* "--" was given */
 	bool cached;
+	struct range_filter range;
 
-	const char *budget, *memory, *depth; /* checked, and to be applied over the settings */
+	const char *budget, *memory, *depth,
+		*effort; /* checked, and to be applied over the settings */
 	str_vec entries;
 	struct analysis_options analysis;
 	unsigned jobs; /* zero for one a processor */

@@ -1,11 +1,11 @@
 #include "pending.h"
 
+#include "baseline.h"
 #include "repo/filetype.h"
 #include "repo/git.h"
 #include "util/path.h"
 #include "util/str.h"
 
-#include <errno.h>
 #include <stdio.h>
 #include <unistd.h>
 
@@ -13,21 +13,6 @@
 enum {
 	ANCESTORS_SEARCHED = 8
 };
-
-/* Sets "out" to the id that git prints first. Returns false if git fails. */
-static bool ask_for_id(struct version *out, const char *const *args)
-{
-	struct buffer answer = { 0 };
-	struct error ignored;
-	const bool found = !git_run(&answer, args, &ignored) && answer.size;
-
-	*out = (struct version){ .kind = VERSION_COMMIT };
-	if (found)
-		snprintf(out->id, sizeof(out->id), "%.*s", (int)strcspn(answer.bytes, "\n"),
-			 answer.bytes);
-	buffer_release(&answer);
-	return found;
-}
 
 /* Fails for the zero id, for an object that we lack, and for a tag of a blob or a tree. */
 static bool peel(struct version *out, const char *id)
@@ -58,35 +43,6 @@ static int add_if_c(pending_vec *out, const struct pending *change, struct error
 	}
 	buffer_release(&paths);
 	return status ? -1 : 0;
-}
-
-/*
- * For a ref that the remote lacks, or has at a commit that we lack: the newest ancestor that its
- * other branches hold. Fails if they hold all of the history, or none of it.
- */
-static bool find_fork_point(struct pending *change, const char *new, const char *remote_branches)
-{
-	str_vec args = { 0 };
-	struct buffer commits = { 0 };
-	struct error ignored;
-
-	git_run(&commits, GIT_ARGS("rev-list", "--boundary", new, "--not", remote_branches, "--"),
-		&ignored);
-	vec_push(&args, "merge-base");
-	vec_push(&args, new);
-	for (char *rest = commits.bytes, *line; (line = strsep(&rest, "\n"));)
-		if (*line == '-')
-			vec_push(&args, line + 1);
-
-	const bool has_boundary = args.nr > 2;
-
-	vec_push(&args, NULL);
-
-	const bool found = has_boundary && ask_for_id(&change->side[OLD], args.at);
-
-	vec_release(&args);
-	buffer_release(&commits);
-	return found;
 }
 
 /* Cuts the last word off a line. A local ref may hold spaces, so lines are read from the right. */
@@ -131,8 +87,9 @@ static const char *branches_of(struct arena *arena, const char *remote)
 	return arena_printf(arena, "--remotes=%s", remote);
 }
 
-int pending_find_pushes(pending_vec *out, struct arena *arena, const char *remote, char *lines,
-			const struct budget *budget, struct error *err)
+int pending_find_pushes(pending_vec *out, struct arena *arena, const struct repo *repo,
+			const char *remote, char *lines, const struct budget *budget,
+			struct error *err)
 {
 	const char *branches = NULL;
 
@@ -146,12 +103,14 @@ int pending_find_pushes(pending_vec *out, struct arena *arena, const char *remot
 			return error_set(err, "the input is not that of a pre-push hook");
 		if (!peel(&change.side[NEW], new))
 			continue;
-		/* Forced or not, a ref goes from the remote's commit to ours. */
-		if (!peel(&change.side[OLD], old)) {
-			branches = branches ? branches : branches_of(arena, remote);
-			if (!find_fork_point(&change, change.side[NEW].id, branches))
-				continue;
-		}
+
+		struct version remote_commit;
+
+		branches = branches ? branches : branches_of(arena, remote);
+		if (!baseline_of_push(&change.side[OLD], repo,
+				      peel(&remote_commit, old) ? remote_commit.id : NULL,
+				      change.side[NEW].id, branches))
+			continue;
 		if (!is_listed(out, &change) && add_if_c(out, &change, err))
 			return -1;
 	}
@@ -232,42 +191,11 @@ int pending_find_commit(pending_vec *out, struct repo *repo, struct error *err)
 	if (change.amends ? repo_resolve(change.side, repo, GIT_ARGS("HEAD^!"), 1, false, err)
 			  : repo_resolve(change.side, repo, NULL, 0, true, err))
 		return -1;
+
+	const struct version parent = change.side[OLD];
+
+	baseline_add_parents(&change.side[OLD], repo, change.amends);
+	change.is_merge = !equals(parent.id, change.side[OLD].id);
 	change.side[NEW] = (struct version){ .kind = VERSION_INDEX };
 	return add_if_c(out, &change, err);
-}
-
-static char comment_character(void)
-{
-	struct buffer setting = { 0 };
-	struct error ignored;
-	char comment = '#';
-
-	if (!git_run(&setting, GIT_ARGS("config", "core.commentChar"), &ignored) &&
-	    setting.size == 2)
-		comment = *setting.bytes;
-	buffer_release(&setting);
-	return comment;
-}
-
-int pending_read_message(struct buffer *out, const char *path, struct error *err)
-{
-	struct buffer text = { 0 };
-
-	if (buffer_read_file(&text, path)) {
-		error_set(err, "cannot read '%s': %s", path, strerror(errno));
-		buffer_release(&text);
-		return -1;
-	}
-
-	const char comment = comment_character();
-
-	for (char *rest = text.bytes, *line; (line = strsep(&rest, "\n"));) {
-		/* Below the scissors is the diff of "commit --verbose". */
-		if (*line == comment && strstr(line, "- >8 -"))
-			break;
-		if (*line && *line != comment)
-			buffer_printf(out, "%s%s", out->size ? " " : "", line);
-	}
-	buffer_release(&text);
-	return 0;
 }

@@ -8,7 +8,7 @@
 struct pending {
 	struct version side[NR_SIDES];
 	const char *name; /* of the remote's branch or tag; NULL for a commit */
-	bool amends;
+	bool amends, is_merge;
 	bool is_staged; /* not so under "commit -a", whose index lasts only if the commit is made */
 };
 
@@ -17,11 +17,9 @@ typedef VEC(struct pending) pending_vec;
 /* These append only changes that touch C. Strings go in "arena". */
 
 /* "lines" is pre-push's input, and is cut up. Stops early if the budget ends. */
-int pending_find_pushes(pending_vec *out, struct arena *arena, const char *remote, char *lines,
-			const struct budget *budget, struct error *err);
+int pending_find_pushes(pending_vec *out, struct arena *arena, const struct repo *repo,
+			const char *remote, char *lines, const struct budget *budget,
+			struct error *err);
 int pending_find_commit(pending_vec *out, struct repo *repo, struct error *err);
-
-/* Appends a commit message as one line, without git's comments. */
-int pending_read_message(struct buffer *out, const char *path, struct error *err);
 
 #endif

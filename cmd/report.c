@@ -4,6 +4,7 @@
 #include "signals.h"
 #include "terminal.h"
 #include "util/phase.h"
+#include "util/str.h"
 
 #include <unistd.h>
 
@@ -48,6 +49,9 @@ static int render(struct buffer *out, struct session *session, struct run *run, 
 		return -1;
 	if (run_analyse(run, session, &budget, err))
 		return -1;
+	vec_each(name, &options->analysis.excepted)
+		if (!str_vec_has(&run->result.excepted, *name) && !run->result.gaps.nr)
+			return error_set(err, "--except: no function '%s' has changed", *name);
 	phase_begin("report");
 	if (asked)
 		report_why(out, &run->report, asked, options->why_line);
@@ -110,7 +114,8 @@ int mode_each(struct session *session, struct error *err)
 		return -1;
 
 	const struct budget whole = session_budget(session, session->config.budget_ms);
-	int status = repo_list_commits(&commits, session->repo, range, err);
+	int status =
+		repo_list_commits(&commits, session->repo, range, session->options->range, err);
 
 	for (; !status && done < commits.nr && !interrupted; done++) {
 		const struct budget share = budget_share(&whole, commits.nr - done);

@@ -4,6 +4,7 @@
 #include "signals.h"
 #include "terminal.h"
 #include "util/phase.h"
+#include "util/str.h"
 
 #include <sched.h>
 #include <sys/stat.h>
@@ -26,6 +27,7 @@ int session_configure(struct session *session, const struct version *version, st
 	if (config_load(config, session->repo, version, err) ||
 	    (options->budget && config_set(config, "budget", options->budget, err)) ||
 	    (options->memory && config_set(config, "memory", options->memory, err)) ||
+	    (options->effort && config_set(config, "effort", options->effort, err)) ||
 	    (options->depth && config_set(config, "depth", options->depth, err)))
 		return -1;
 	if (options->entries.nr)
@@ -120,17 +122,22 @@ void session_release(struct session *session)
 int run_open(struct run *out, const struct session *session,
 	     const struct version versions[NR_SIDES], struct error *err)
 {
-	*out = (struct run){ .change = change_open(session->repo, versions, err) };
-	out->report = (struct report){ .result = &out->result,
-				       .change = out->change,
-				       .read = change_read,
-				       .paths = &session->paths,
-				       .palette = session->palette,
-				       .context = session->options->context,
-				       .unfold = session->options->shows_all ||
-						 session->options->only_direct,
-				       .columns = output_columns(),
-				       .prefix = session->repo->prefix };
+	*out = (struct run){ .versions = { versions[OLD], versions[NEW] },
+			     .change = change_open(session->repo, versions, err) };
+	out->report =
+		(struct report){ .result = &out->result,
+				 .change = out->change,
+				 .read = change_read,
+				 .paths = &session->paths,
+				 .palette = session->palette,
+				 .context = session->options->context,
+				 .unfold = session->options->shows_all ||
+					   session->options->only_direct,
+				 .wants_proof = session->options->exit_code ||
+						(session->options->mode == MODE_HOOK &&
+						 session->options->hooks == 1u << HOOK_COMMIT_MSG),
+				 .columns = output_columns(),
+				 .prefix = session->repo->prefix };
 	return out->change ? 0 : -1;
 }
 
@@ -174,8 +181,8 @@ static enum analysis_scope scope_of(const struct session *session)
 									      : SCOPE_WHOLE;
 }
 
-int run_analyse(struct run *run, const struct session *session, const struct budget *budget,
-		struct error *err)
+int run_analyse_all(struct run *run, const struct session *session, const struct budget *budget,
+		    struct error *err)
 {
 	struct analysis_options analysis = session->options->analysis;
 	struct memory_limit memory = memory_limit_of(session->config.memory);
@@ -195,12 +202,31 @@ int run_analyse(struct run *run, const struct session *session, const struct bud
 	const int status = analysis_run(&run->result, run->loader, run->change, &session->config,
 					&analysis, &limited, err);
 
-	if (!status && !analysis.only_verdict)
+	phase_end();
+	return status;
+}
+
+/* Only these go by it, or show it to a script. */
+static bool wants_verdict_without_tests(const struct options *options)
+{
+	return options->mode == MODE_HOOK
+		       ? options->hooks == 1u << HOOK_COMMIT_MSG
+		       : options->mode != MODE_SELECT &&
+				 (options->exit_code || equals(options->format->name, "json"));
+}
+
+int run_analyse(struct run *run, const struct session *session, const struct budget *budget,
+		struct error *err)
+{
+	if (run_analyse_all(run, session, budget, err) ||
+	    (wants_verdict_without_tests(session->options) &&
+	     run_judge_product(run, session, budget, err)))
+		return -1;
+	if (session->options->mode != MODE_SELECT)
 		select_find_unrun(&run->result, run->change, &session->config);
 	if (session->options->only_direct)
 		result_drop_knock_on(&run->result);
-	phase_end();
-	return status;
+	return 0;
 }
 
 void run_release(struct run *run)

@@ -28,6 +28,7 @@ struct session {
 
 /* One analysed change. "report" points into it, so it must not move. */
 struct run {
+	struct version versions[NR_SIDES];
 	struct change *change;
 	struct frontend_options parsing;
 	struct loader *loader;
@@ -64,6 +65,12 @@ int run_load(struct run *run, const struct session *session, struct error *err);
 int run_analyse(struct run *run, const struct session *session, const struct budget *budget,
 		struct error *err);
 void run_release(struct run *run);
+
+/* The two parts of run_analyse(): the change as it is, and then, in product.c, less its tests. */
+int run_analyse_all(struct run *run, const struct session *session, const struct budget *budget,
+		    struct error *err);
+int run_judge_product(struct run *run, const struct session *session, const struct budget *budget,
+		      struct error *err);
 
 int mode_report(struct session *session, struct error *err);
 int mode_each(struct session *session, struct error *err);

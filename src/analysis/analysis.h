@@ -14,6 +14,7 @@ enum analysis_scope {
 
 struct analysis_options {
 	enum analysis_scope scope;
+	str_vec excepted; /* functions that are meant to differ */
 	bool dataflow_only;
 	bool map_functions;   /* --mapping=function */
 	bool only_verdict;    /* no witnesses, and no more rounds once it is "equivalent" */

@@ -29,6 +29,16 @@ static struct condition keep_condition(struct writer *writer, struct condition c
 	return condition;
 }
 
+static struct obstacle keep_obstacle(struct writer *writer, struct obstacle obstacle)
+{
+	if (obstacle.callee)
+		obstacle.callee = writer_keep(writer, obstacle.callee);
+	side_each(side)
+		if (obstacle.at[side].file)
+			obstacle.at[side].file = writer_keep(writer, obstacle.at[side].file);
+	return obstacle;
+}
+
 static struct changed_function describe_function(struct writer *writer, uint32_t id)
 {
 	const struct entity *entity = &writer->entities[id];
@@ -49,6 +59,8 @@ static struct changed_function describe_function(struct writer *writer, uint32_t
 	function.is_unused = !bits_has(writer->study->roots.live, id);
 	if (function.status == STATUS_UNPROVED || function.status == STATUS_DIFFERS)
 		function.condition = keep_condition(writer, writer->study->conditions[id]);
+	if (function.status == STATUS_UNPROVED)
+		function.obstacle = keep_obstacle(writer, writer->study->obstacles[id]);
 	if (old->fn) {
 		function.old_name = writer_keep(writer, body_name(old));
 		function.old_file = writer_keep(writer, body_path(old));
@@ -83,6 +95,9 @@ static void add_functions(struct writer *writer)
 	uint32_t kept = 0;
 
 	for (uint32_t id = 0; id < writer->study->program.entities.nr; id++) {
+		if (writer->entities[id].is_excepted &&
+		    writer->entities[id].kind == ENTITY_FUNCTION)
+			str_vec_add(&out->excepted, writer_keep(writer, writer->entities[id].name));
 		if (!study_is_changed(writer->study, id) || is_mere_copy(writer, id) ||
 		    entity_is_in_failed_unit(&writer->study->program, &writer->entities[id]))
 			continue;
@@ -336,6 +351,8 @@ static void add_counts(const struct study *study, struct result *out)
 	out->depth = MAX((int)study->rounds.nr - 2, -1);
 	out->converged = study->is_converged;
 	out->budget_could_help = study->ran_out;
+	out->is_stopped_by_depth = study->sources.is_whole && !study->is_converged &&
+				   !study->ran_out && out->depth == study->program.config->depth;
 	out->dataflow_lines =
 		study->rounds.nr ? findings_count_lines(&study->rounds.at[0].findings, change) : 0;
 	for (uint32_t i = 1; i < study->rounds.nr; i++)

@@ -69,6 +69,8 @@ static void adopt_function(struct study *study, uint32_t id, const struct study 
 		study->statuses[id] = earlier->statuses[was];
 	if (!study->conditions[id].text && !study->conditions[id].midway.test)
 		study->conditions[id] = earlier->conditions[was];
+	if (!study->obstacles[id].kind)
+		study->obstacles[id] = earlier->obstacles[was];
 	vec_each(suspect, &earlier->suspects) {
 		if (suspect->entity != was)
 			continue;

@@ -41,6 +41,17 @@ static void list_changed(struct rounds *rounds)
 	arena_release(&scratch);
 }
 
+static struct rounds open_rounds(struct study *study, const struct budget *budget)
+{
+	struct rounds rounds = { study,
+				 prover_open(&study->memory, &study->suspects, study->obstacles,
+					     study->is_hasty, budget),
+				 .budget = budget };
+
+	list_changed(&rounds);
+	return rounds;
+}
+
 /* A function whose proof leans on a callee holds for any caller only if the callee's does. */
 static bool leans_on_context(const struct rounds *rounds, uint32_t id)
 {
@@ -239,12 +250,8 @@ void study_find_conditions(struct study *study, const struct budget *budget)
 	if (!study_memory(study, budget))
 		return;
 
-	struct rounds rounds = {
-		study, prover_open(&study->memory, &study->suspects, study->is_hasty, budget),
-		.budget = budget
-	};
+	struct rounds rounds = open_rounds(study, budget);
 
-	list_changed(&rounds);
 	find_conditions(&rounds);
 	prover_close(rounds.prover);
 	vec_release(&rounds.changed);
@@ -252,17 +259,13 @@ void study_find_conditions(struct study *study, const struct budget *budget)
 
 bool study_looks_harmless(struct study *study, const struct budget *budget)
 {
-	struct rounds rounds = {
-		study, prover_open(&study->memory, &study->suspects, study->is_hasty, budget),
-		.budget = budget
-	};
+	struct rounds rounds = open_rounds(study, budget);
 	const struct oracle oracle =
 		prover_start_round(rounds.prover, 0, study->roots.near_change, 0);
 	bool is_harmless = true;
 	struct impact probe;
 
 	phase_begin("proofs");
-	list_changed(&rounds);
 	impact_probe(&probe, &study->memory, &oracle, budget);
 	vec_each(id, &rounds.changed) {
 		const struct entity *entity = &study->program.entities.at[*id];
@@ -282,13 +285,9 @@ void study_prove(struct study *study, int depth, const struct budget *budget)
 	if (!study->has_memory)
 		return;
 
-	struct rounds rounds = {
-		study, prover_open(&study->memory, &study->suspects, study->is_hasty, budget),
-		.budget = budget
-	};
+	struct rounds rounds = open_rounds(study, budget);
 
 	phase_begin("proofs");
-	list_changed(&rounds);
 	for (int round = 0; round <= depth && !study->is_converged && !study->ran_out; round++) {
 		const bool is_finished = run_round(&rounds, round);
 

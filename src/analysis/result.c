@@ -18,6 +18,7 @@ void result_drop_knock_on(struct result *result)
 void result_release(struct result *result)
 {
 	vec_release(&result->gaps);
+	vec_release(&result->excepted);
 	vec_release(&result->round_lines);
 	vec_release(&result->functions);
 	vec_release(&result->impacted);
@@ -90,5 +91,7 @@ void changed_function_join(struct changed_function *into, const struct changed_f
 		return;
 	into->condition =
 		never_differs(into) ? other->condition : join(&into->condition, &other->condition);
+	if (!into->obstacle.kind)
+		into->obstacle = other->obstacle;
 	into->is_unused = false;
 }

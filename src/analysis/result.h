@@ -7,6 +7,7 @@
 #include "load/gap.h"
 #include "load/warning.h"
 #include "program/condition.h"
+#include "program/obstacle.h"
 #include "util/arena.h"
 #include "util/side.h"
 #include "witness/example.h"
@@ -44,6 +45,7 @@ struct changed_function {
 	const struct witness *witness; /* set exactly for STATUS_DIFFERS */
 	const struct edit *edit;       /* NULL if nothing was found to differ */
 	struct condition condition;    /* only of one that is not proved */
+	struct obstacle obstacle;      /* likewise */
 	bool is_unused;		       /* a copy that nothing calls */
 };
 
@@ -89,9 +91,11 @@ struct untested {
 
 struct result {
 	bool equivalent;
-	bool only_in_context;	/* equivalent only for the callers in this repository */
-	const char *difference; /* a clause on why it may differ, or NULL */
-	bool only_adds;		/* that is no more than a new entry point */
+	bool only_in_context;	       /* equivalent only for the callers in this repository */
+	const char *difference;	       /* a clause on why it may differ, or NULL */
+	bool only_adds;		       /* that is no more than a new entry point */
+	bool equivalent_without_tests; /* nor examples and fuzzers; set by the caller */
+	str_vec excepted; /* of the functions that are meant to differ, those that have changed */
 	gap_vec gaps;
 	bool is_large;	     /* the program is too large to follow in about a second */
 	bool is_direct_only; /* the knock-on lines are left out */
@@ -99,7 +103,7 @@ struct result {
 
 	int depth;	/* the last finished round; -1 for dataflow alone */
 	bool converged; /* no further round could gain anything */
-	bool is_out_of_memory;
+	bool is_out_of_memory, is_stopped_by_depth;
 	bool budget_could_help; /* the budget, not --depth, ended the proofs */
 	int64_t dataflow_lines; /* -1 where the whole program was not needed */
 	id_vec round_lines;	/* the count of lines after each round, from round 0 */

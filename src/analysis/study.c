@@ -81,7 +81,7 @@ struct study *study_open(const struct sources *sources, const struct loader *loa
 	copy_sources(&study->sources, sources);
 	program_collect(&study->program, &study->sources, change, config);
 	keep_gaps(study);
-	match_program(&study->program, options->map_functions);
+	match_program(&study->program, options->map_functions, &options->excepted);
 	dump_mapping(&study->program);
 	declarations_add_gaps(&study->sources.gaps, &study->program);
 
@@ -94,6 +94,7 @@ struct study *study_open(const struct sources *sources, const struct loader *loa
 	}
 	study->statuses = xcalloc(study->program.entities.nr, sizeof(*study->statuses));
 	study->conditions = xcalloc(study->program.entities.nr, sizeof(*study->conditions));
+	study->obstacles = xcalloc(study->program.entities.nr, sizeof(*study->obstacles));
 	study_assume_unproved(study);
 	return study;
 }
@@ -110,6 +111,7 @@ void study_close(struct study *study)
 	free(study->troubled);
 	free(study->statuses);
 	free(study->conditions);
+	free(study->obstacles);
 	map_release(&study->proved);
 	direct_release(&study->direct);
 	vec_release(&study->suspects);
@@ -280,7 +282,7 @@ bool study_is_changed(const struct study *study, uint32_t id)
 {
 	const struct entity *entity = &study->program.entities.at[id];
 
-	if (entity->kind != ENTITY_FUNCTION || !entity_is_defined(entity))
+	if (entity->kind != ENTITY_FUNCTION || !entity_is_defined(entity) || entity->is_excepted)
 		return false;
 	if (!entity_is_in_both(entity))
 		return true;

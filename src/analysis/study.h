@@ -7,6 +7,7 @@
 #include "direct/direct.h"
 #include "impact/impact.h"
 #include "program/condition.h"
+#include "program/obstacle.h"
 #include "program/suspect.h"
 #include "util/map.h"
 
@@ -32,6 +33,7 @@ struct study {
 	const char *difference; /* a clause on why behaviour may differ, or NULL */
 	uint8_t *statuses;	/* enum function_status by entity, for those in both versions */
 	struct condition *conditions; /* by entity */
+	struct obstacle *obstacles;   /* likewise */
 	suspect_vec suspects;
 	const struct witness **witnesses; /* by entity; NULL if none were looked for */
 

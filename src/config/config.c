@@ -14,24 +14,17 @@
 #define PUSH_BUDGET_MS 5000
 #define COMMIT_BUDGET_MS 2000
 
-static const char *const default_claims[] = {
-	"^refactor",
-	"\\bNFC\\b",
-	"no (functional|behaviou?r(al)?) changes?",
-};
-
 void config_init(struct config *config)
 {
 	*config = (struct config){ .budget_ms = DEFAULT_BUDGET_MS,
 				   .memory = DEFAULT_MEMORY,
-				   .depth = DEPTH_MAX };
+				   .depth = DEPTH_MAX,
+				   .effort = 1 };
 	for (enum hook hook = 0; hook < NR_HOOKS; hook++) {
 		config->hooks[hook].budget_ms =
 			hook == HOOK_PRE_PUSH ? PUSH_BUDGET_MS : COMMIT_BUDGET_MS;
 		config->hooks[hook].block = config->hooks[hook].block_direct = BLOCK_NEVER;
 	}
-	for (size_t i = 0; i < ARRAY_SIZE(default_claims); i++)
-		vec_push(&config->hooks[HOOK_COMMIT_MSG].patterns, default_claims[i]);
 }
 
 void config_release(struct config *config)

@@ -11,6 +11,7 @@
 #include <stdbool.h>
 
 #define DEPTH_MAX INT_MAX
+#define EFFORT_MAX 100
 #define BLOCK_NEVER INT_MAX
 #define CONFIG_FILE ".cia.yml"
 #define CONFIG_SIZE_LIMIT (1 << 20)
@@ -49,8 +50,9 @@ struct hook_setting {
 	 */
 	int block;
 	int block_direct; /* the same for the direct lines alone */
-	/* commit-msg: extended regular expressions, to match against the subject in any case */
+	/* commit-msg: extended regular expressions, to match against the message in any case */
 	str_vec patterns;
+	bool has_patterns; /* else the usual claims count */
 };
 
 /* "source", "entry" and "each" may be NULL. */
@@ -72,6 +74,7 @@ struct config {
 	int64_t budget_ms; /* or BUDGET_NONE */
 	int64_t memory;	   /* in bytes; likewise */
 	int depth;	   /* or DEPTH_MAX */
+	int effort;	   /* multiplies the limits on the work of proofs */
 	const char *compile_commands;
 	str_vec cflags, exclude, ignore;
 	VEC(struct configuration_setting) configurations;
@@ -118,5 +121,6 @@ int parse_size(int64_t *bytes, const char *text, struct error *err);
 
 /* A number, or "max" for DEPTH_MAX. */
 int parse_depth(int *depth, const char *text, struct error *err);
+int parse_effort(int *effort, const char *text, struct error *err);
 
 #endif

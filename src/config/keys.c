@@ -13,13 +13,21 @@
 #define PATTERN_LIMIT 200
 
 static const char *const key_names[NR_KEYS] = {
-	[KEY_BUDGET] = "budget",       [KEY_MEMORY] = "memory",
-	[KEY_DEPTH] = "depth",	       [KEY_COMPILE_COMMANDS] = "compile_commands",
-	[KEY_CFLAGS] = "cflags",       [KEY_EXCLUDE] = "exclude",
-	[KEY_IGNORE] = "ignore",       [KEY_ENTRY] = "entry",
-	[KEY_FUNCTIONS] = "functions", [KEY_HOOKS] = "hooks",
-	[KEY_TESTS] = "tests",	       [KEY_BUILD_DIR] = "build_dir",
-	[KEY_RECORDING] = "recording", [KEY_CONFIGURATIONS] = "configurations",
+	[KEY_BUDGET] = "budget",
+	[KEY_MEMORY] = "memory",
+	[KEY_DEPTH] = "depth",
+	[KEY_EFFORT] = "effort",
+	[KEY_COMPILE_COMMANDS] = "compile_commands",
+	[KEY_CFLAGS] = "cflags",
+	[KEY_EXCLUDE] = "exclude",
+	[KEY_IGNORE] = "ignore",
+	[KEY_ENTRY] = "entry",
+	[KEY_FUNCTIONS] = "functions",
+	[KEY_HOOKS] = "hooks",
+	[KEY_TESTS] = "tests",
+	[KEY_BUILD_DIR] = "build_dir",
+	[KEY_RECORDING] = "recording",
+	[KEY_CONFIGURATIONS] = "configurations",
 };
 
 static const char *const hook_names[NR_HOOKS] = {
@@ -185,6 +193,14 @@ int parse_depth(int *depth, const char *text, struct error *err)
 	return 0;
 }
 
+int parse_effort(int *effort, const char *text, struct error *err)
+{
+	if (!read_count(effort, text) || *effort < 1 || *effort > EFFORT_MAX)
+		return error_set(err, "'%s' is not an effort; use a number from 1 to %d", text,
+				 EFFORT_MAX);
+	return 0;
+}
+
 static int parse_block(int *block, enum hook hook, const char *text, struct error *err)
 {
 	const char *over = text + strspn(text, BLANKS);
@@ -268,6 +284,8 @@ int set_key(struct config *config, enum key key, const char *value, struct error
 		return parse_duration(&config->budget_ms, value, err);
 	case KEY_MEMORY:
 		return parse_size(&config->memory, value, err);
+	case KEY_EFFORT:
+		return parse_effort(&config->effort, value, err);
 	case KEY_DEPTH:
 		return parse_depth(&config->depth, value, err);
 	case KEY_COMPILE_COMMANDS:
@@ -343,5 +361,6 @@ int set_hook_key(struct config *config, enum hook hook, enum hook_key key, const
 		return parse_block(&setting->block_direct, HOOK_PRE_PUSH, value, err);
 	if (key == HOOK_KEY_BLOCK)
 		return parse_block(&setting->block, hook, value, err);
+	setting->has_patterns = true;
 	return add_pattern(config, &setting->patterns, value, err);
 }

@@ -130,10 +130,12 @@ static int read_hook_key(struct reader *reader, const yaml_node_t *key, const ya
 	const int field =
 		located(reader, key, find_hook_key(reader->hook, text_of(key), &reader->cause));
 
-	if (field == HOOK_KEY_PATTERNS)
+	if (field == HOOK_KEY_PATTERNS) {
 		reader->config->hooks[reader->hook].patterns.nr = 0;
-	else if (field < 0 || need_text(reader, key, value))
+		reader->config->hooks[reader->hook].has_patterns = true;
+	} else if (field < 0 || need_text(reader, key, value)) {
 		return -1;
+	}
 	for (size_t i = 0; i < count_items(value); i++) {
 		const yaml_node_t *item = item_at(reader, value, i);
 
@@ -294,8 +296,8 @@ static int read_setting(struct reader *reader, const yaml_node_t *key, const yam
 {
 	const int which = located(reader, key, find_key(text_of(key), &reader->cause));
 	const bool is_single = which == KEY_BUDGET || which == KEY_MEMORY || which == KEY_DEPTH ||
-			       which == KEY_COMPILE_COMMANDS || which == KEY_BUILD_DIR ||
-			       which == KEY_RECORDING;
+			       which == KEY_EFFORT || which == KEY_COMPILE_COMMANDS ||
+			       which == KEY_BUILD_DIR || which == KEY_RECORDING;
 
 	if (which < 0 || (is_single && need_text(reader, key, value)))
 		return -1;

@@ -1,4 +1,5 @@
 /* What changed and was not seen. A file has at most one gap for each reason. */
+#include "build/file-lists.h"
 #include "load/names.h"
 #include "repo/filetype.h"
 #include "util/path.h"
@@ -189,7 +190,7 @@ static const char *why_opaque(const struct loader *loader, const struct changed 
 		return NULL;
 	if (is_built_in(loader, changed->node[side], side))
 		return "it changed, and the build takes it into the program";
-	if (file_is_inert(file->path))
+	if (file_is_inert(file->path) || edit_only_lists_files(loader->change, changed->file))
 		return NULL;
 	return "it changed, and is not C; add it to 'ignore' if it cannot affect behaviour";
 }

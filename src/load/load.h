@@ -92,6 +92,9 @@ const struct sources *loader_follow(struct loader *loader, const lead_vec *leads
  * macro. */
 bool loader_has_unseen_user(struct loader *loader, const char *name);
 
+/* Whether a loaded unit that is no test, example or the like has read a file. */
+bool loader_product_reads(const struct loader *loader, const char *path);
+
 /* Whether a header is one that a library built here offers to its users. */
 bool loader_is_public_header(const struct loader *loader, const char *path);
 

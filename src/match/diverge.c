@@ -148,7 +148,7 @@ void differences_link(struct differences *out, const struct sources *sources,
 
 	*out = (struct differences){ 0 };
 	program_collect(program, sources, change, config);
-	match_program(program, false);
+	match_program(program, false, &(str_vec){ 0 });
 	ARENA_NEW(&program->arena, out->divergences, program->entities.nr);
 	ARENA_NEW(&program->arena, out->is_altered, program->entities.nr);
 	ARENA_NEW(&program->arena, out->exempt, program->entities.nr);

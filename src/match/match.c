@@ -64,7 +64,19 @@ static bool *find_untouched_sources(struct program *program)
 	return untouched;
 }
 
-void match_program(struct program *program, bool by_text)
+/* A function's static locals go with it. */
+static bool is_among(const struct entity *entity, const str_vec *names)
+{
+	vec_each(name, names) {
+		const char *rest = skip_prefix(entity->name, *name);
+
+		if (rest && *rest == (entity->kind == ENTITY_FUNCTION ? '\0' : '.'))
+			return true;
+	}
+	return false;
+}
+
+void match_program(struct program *program, bool by_text, const str_vec *excepted)
 {
 	find_moved_records(program);
 	join_definitions(program);
@@ -79,6 +91,11 @@ void match_program(struct program *program, bool by_text)
 		const bool is_same_code =
 			entity_is_in_both(entity) && bodies_agree(program, entity);
 
+		if (entity_is_in_both(entity) && is_among(entity, excepted)) {
+			entity->is_excepted = !is_same_code || match_text_changed(program, entity);
+			entity->body[OLD] = entity->body[NEW];
+			continue;
+		}
 		if (is_same_code && lines_agree(program, entity) &&
 		    !is_out_of_turn(program, entity) &&
 		    !(by_text && match_text_changed(program, entity)))

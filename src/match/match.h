@@ -34,9 +34,9 @@ struct pairing {
 
 /*
  * Joins and links a collected program, and gives a pairing to each entity that differs. With
- * "by_text", a function also differs if only its text does.
+ * "by_text", a function also differs if only its text does. Those in "excepted" never do.
  */
-void match_program(struct program *program, bool by_text);
+void match_program(struct program *program, bool by_text, const str_vec *excepted);
 
 /* The paper's baseline: forgets the partners of every instruction of a changed entity. */
 void match_whole_functions(struct program *program);

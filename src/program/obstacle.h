@@ -4,6 +4,7 @@
 
 #include "util/side.h"
 
+#include <stdbool.h>
 #include <stdint.h>
 
 enum obstacle_kind {
@@ -18,15 +19,16 @@ enum obstacle_kind {
 
 	/* These have no line. */
 	OBSTACLE_LOCAL_SIZE,
+	OBSTACLE_SIGNATURE,
 	OBSTACLE_SETJMP,
 	OBSTACLE_IRREDUCIBLE,
 	OBSTACLE_OPEN_ORDER,
 	OBSTACLE_SIZE_LIMIT,
-	OBSTACLE_SOLVER_LIMIT,
 };
 
 struct obstacle {
 	enum obstacle_kind kind;
+	bool has_met_limit; /* the solver gave up on some question, so more effort may remove it */
 	const char *callee; /* NULL unless it is a call by name */
 	struct obstacle_line {
 		const char *file; /* NULL where that version has nothing to point at */

@@ -46,6 +46,7 @@ struct entity {
 	id_vec choices;
 	uint32_t storage;  /* for an object: the first of the definitions that share its name */
 	bool is_in_doubt;  /* something that is not modelled bears on it, so no proof holds */
+	bool is_excepted;  /* it is meant to differ, so its new body stands for both */
 	bool is_ambiguous; /* it is one of several external definitions of its name */
 
 	/* NULL if the bodies are the same, or absent. Then the new one stands for both. */

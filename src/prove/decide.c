@@ -82,6 +82,7 @@ static bool ask_solver(struct decider *decider, struct premise premise, const id
 			break;
 	}
 	decider->left.patience -= answer != SMT_NEVER && query.detail != SMT_COARSE;
+	decider->has_met_limit |= answer == SMT_UNKNOWN;
 	decider->nr_models += answer == SMT_POSSIBLE;
 	return answer == SMT_NEVER;
 }
@@ -90,8 +91,10 @@ static bool solver_proves_never(struct decider *decider, struct premise premise)
 {
 	id_vec conds = { 0 };
 
-	if (decider->left.effort <= 0 || decider->share->may_waste <= 0)
+	if (decider->left.effort <= 0 || decider->share->may_waste <= 0) {
+		decider->has_met_limit = true;
 		return false;
+	}
 	for (size_t i = 0; i < ARRAY_SIZE(premise.facts); i++)
 		for (term_id list = premise.facts[i]; list; list = term_at(decider->terms, list)->b)
 			id_vec_add(&conds, term_at(decider->terms, list)->a);

@@ -33,6 +33,7 @@ struct decider {
 	struct allowance left;
 	struct sample samples[NR_RANDOM_SAMPLES + NR_MODEL_SAMPLES];
 	uint32_t nr_models;
+	bool has_met_limit; /* some question was left open for want of effort */
 	struct map answers;
 };
 

@@ -140,7 +140,8 @@ static void run_block(struct frame *frame, uint32_t loop, uint32_t block)
 	if (state.pc == TERM_FALSE)
 		return;
 	product->nr_steps += frame->fn->blocks[block].nr;
-	product->has_failed |= product->nr_steps > MAX_STEPS || decider_gives_up(&product->decider);
+	product->has_failed |= product->nr_steps > MAX_STEPS * product->plan->planner->effort ||
+			       decider_gives_up(&product->decider);
 	for (uint32_t i = frame->fn->blocks[block].first;
 	     state.pc != TERM_FALSE && !product->has_failed; i++) {
 		if (i == ir_terminator(frame->fn, block)) {

@@ -23,18 +23,29 @@ static const struct entity *entity_of(const struct plan *plan, uint32_t id)
 	return &plan->planner->memory->program->entities.at[id];
 }
 
-static bool can_evaluate(const struct plan *plan, uint32_t id)
+static enum obstacle_kind find_refusal(const struct plan *plan, uint32_t id)
 {
 	const struct entity *entity = entity_of(plan, id);
 
-	side_each(side)
-		if (entity_has_own(entity, side) &&
-		    (entity->body[side].fn->nr_instrs > MAX_OWN_SIZE ||
-		     match_rests_on_order(entity, side, IR_NONE) ||
-		     (!entity_is_in_both(entity) && entity->body[side].symbol->unmodelled) ||
-		     !planner_shape(plan->planner, id, side)->is_reducible))
-			return false;
-	return entity_is_defined(entity) && !plan->planner->memory->summaries[id].has_setjmp;
+	side_each(side) {
+		if (!entity_has_own(entity, side))
+			continue;
+		if (entity->body[side].fn->nr_instrs > MAX_OWN_SIZE * plan->planner->effort)
+			return OBSTACLE_SIZE_LIMIT;
+		if (match_rests_on_order(entity, side, IR_NONE))
+			return OBSTACLE_OPEN_ORDER;
+		if (!planner_shape(plan->planner, id, side)->is_reducible)
+			return OBSTACLE_IRREDUCIBLE;
+	}
+	return plan->planner->memory->summaries[id].has_setjmp ? OBSTACLE_SETJMP : OBSTACLE_NONE;
+}
+
+static bool can_inline(const struct plan *plan, uint32_t id)
+{
+	const struct entity *entity = entity_of(plan, id);
+
+	return (entity_is_in_both(entity) || !entity_body(entity)->symbol->unmodelled) &&
+	       !find_refusal(plan, id);
 }
 
 static uint32_t callee_at(const struct body *body, uint32_t instr)
@@ -85,7 +96,7 @@ static enum interest interest_in(const struct plan *plan, const struct entity *c
 {
 	const struct entity *callee = entity_of(plan, id);
 
-	if (callee->kind != ENTITY_FUNCTION || !entity_is_defined(callee) ||
+	if (callee->kind != ENTITY_FUNCTION || !entity_is_defined(callee) || callee->is_excepted ||
 	    entity_body(callee)->fn->flags & IR_VARIADIC)
 		return INTEREST_NONE;
 	if (!entity_is_in_both(callee) || (callee->pairing && !match_same_signature(callee)))
@@ -110,7 +121,8 @@ static bool fits(const struct growth *growth)
 {
 	const uint32_t limit =
 		entity_body(entity_of(growth->plan, growth->root))->fn->nr_instrs +
-		inlined_sizes[MIN((size_t)growth->round, ARRAY_SIZE(inlined_sizes) - 1)];
+		growth->plan->planner->effort *
+			inlined_sizes[MIN((size_t)growth->round, ARRAY_SIZE(inlined_sizes) - 1)];
 	id_vec stack = { 0 };
 	bool all_fit = true;
 
@@ -125,7 +137,7 @@ static void try_inlining(struct growth *growth, uint32_t id, uint32_t depth)
 	struct plan *plan = growth->plan;
 
 	vec_push(&plan->inlined, id);
-	if (can_evaluate(plan, id) && fits(growth)) {
+	if (can_inline(plan, id) && fits(growth)) {
 		vec_push(&growth->depths, depth);
 		plan->sees_change |= match_code_differs(entity_of(plan, id));
 	} else {
@@ -153,14 +165,14 @@ static void grow_from(struct growth *growth, uint32_t id, uint32_t depth, enum i
 	}
 }
 
-bool plan_make(struct plan *plan, struct planner *planner, uint32_t entity, int round)
+enum obstacle_kind plan_make(struct plan *plan, struct planner *planner, uint32_t entity, int round)
 {
 	struct growth growth = { plan, entity, .round = round };
 	const enum interest last = round >= 2 ? INTEREST_SMALL : INTEREST_TROUBLED;
 
 	*plan = (struct plan){ .planner = planner };
-	if (!can_evaluate(plan, entity))
-		return false;
+	if (find_refusal(plan, entity))
+		return find_refusal(plan, entity);
 	plan->sees_change = match_code_differs(entity_of(plan, entity));
 	for (enum interest least = INTEREST_NEEDED; least <= last; least++) {
 		grow_from(&growth, entity, 0, least);
@@ -169,5 +181,5 @@ bool plan_make(struct plan *plan, struct planner *planner, uint32_t entity, int 
 	}
 	vec_release(&growth.depths);
 	vec_release(&growth.refused);
-	return true;
+	return OBSTACLE_NONE;
 }

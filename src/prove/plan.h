@@ -3,6 +3,7 @@
 #define PROVE_PLAN_H
 
 #include "program/condition.h"
+#include "program/obstacle.h"
 #include "program/suspect.h"
 #include "prove/decide.h"
 #include "prove/shape.h"
@@ -23,6 +24,7 @@ struct planner {
 	const struct shape **shapes[NR_SIDES];
 	uint64_t *troubled; /* by the rounds so far */
 	struct solver_share share;
+	uint32_t effort;   /* as in the settings */
 	uint64_t nr_steps; /* instructions evaluated in this round */
 	suspect_vec *suspects;
 	struct entry_condition **conditions; /* by entity; or NULL */
@@ -40,8 +42,9 @@ struct plan {
 
 const struct shape *planner_shape(struct planner *planner, uint32_t entity, enum side side);
 
-/* Returns false for a function that cannot be evaluated. */
-bool plan_make(struct plan *plan, struct planner *planner, uint32_t entity, int round);
+/* Returns why the function cannot be evaluated, or OBSTACLE_NONE. */
+enum obstacle_kind plan_make(struct plan *plan, struct planner *planner, uint32_t entity,
+			     int round);
 
 static inline void plan_release(struct plan *plan)
 {

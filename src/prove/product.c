@@ -340,6 +340,9 @@ bool product_prove(struct context *context, const struct plan *plan, struct tact
 		product->outcome,  product->obstacle,	    product->nr_steps,
 		product->nr_loops, product->has_lone_calls, product->nr_lone_loops
 	};
+	proof->obstacle.has_met_limit = product->decider.has_met_limit;
+	if (product->terms.is_full || (!is_done && !proof->obstacle.kind))
+		proof->obstacle = (struct obstacle){ .kind = OBSTACLE_SIZE_LIMIT };
 	vec_each(event, &product->events)
 		proof->has_unmatched_loops |=
 			event->kind == EVENT_LOOP && event->unpaired != TERM_FALSE;

@@ -34,6 +34,7 @@ struct prover {
 	uint64_t idle_effort;
 	uint32_t nr_findings;
 	bool is_hasty;
+	struct obstacle *obstacles;
 	struct condition sought;
 	uint64_t *named_only;	  /* functions whose address is never taken; found on demand */
 	uint64_t condition_steps; /* spent so far */
@@ -71,19 +72,21 @@ static void find_distances(struct prover *prover)
 	vec_release(&queue);
 }
 
-struct prover *prover_open(struct memory *memory, suspect_vec *suspects, bool is_hasty,
-			   const struct budget *budget)
+struct prover *prover_open(struct memory *memory, suspect_vec *suspects, struct obstacle *obstacles,
+			   bool is_hasty, const struct budget *budget)
 {
 	struct prover *prover = xcalloc(1, sizeof(*prover));
 	struct planner *planner = &prover->planner;
 	const uint32_t nr = memory->program->entities.nr;
 
-	prover->is_hasty = is_hasty;
+	planner->effort = (uint32_t)memory->program->config->effort;
+	prover->is_hasty = is_hasty && planner->effort == 1;
+	prover->obstacles = obstacles;
 	planner->memory = memory;
 	planner->suspects = suspects;
 	planner->share.smt = smt_open(budget);
 	planner->share.budget = budget;
-	planner->share.may_waste = is_hasty ? HASTY_WASTE : INT64_MAX;
+	planner->share.may_waste = prover->is_hasty ? HASTY_WASTE : INT64_MAX;
 	side_each(side)
 		ARENA_NEW(&planner->arena, planner->shapes[side], nr);
 	ARENA_NEW(&planner->arena, planner->conditions, nr);
@@ -120,6 +123,7 @@ static bool has_work_left(const struct prover *prover, uint32_t times)
 {
 	const uint64_t effort = ROUND_EFFORT / thrift(prover);
 
+	times *= prover->planner.effort;
 	return prover->planner.share.spent < times * effort &&
 	       prover->planner.nr_steps < (uint64_t)times * ROUND_STEPS;
 }
@@ -175,7 +179,7 @@ static bool try_tactics(struct prover *prover, struct context *context, const st
 	struct plan eager = *plan;
 	bool is_better = false;
 
-	eager.allowance.patience = MUCH_PATIENCE;
+	eager.allowance.patience = MAX(eager.allowance.patience, MUCH_PATIENCE);
 
 	for (uint32_t i = 0;
 	     i < tactics.nr && !is_better && has_work_left(prover, thrift(prover) == 1 ? 3 : 2);
@@ -202,27 +206,52 @@ static void improve(struct prover *prover, struct context *context, const struct
 	}
 }
 
+/* A later round looks further, so its obstacle is the truer, unless it was merely too large. */
+static void note_obstacle(struct prover *prover, const struct context *context,
+			  struct obstacle obstacle)
+{
+	const struct entity *entity = &context->engine->entities[context->inputs.entity];
+	struct obstacle *known = &prover->obstacles[context->inputs.entity];
+
+	if (entity->pairing && !match_same_signature(entity))
+		*known = (struct obstacle){ .kind = OBSTACLE_SIGNATURE };
+	else if (obstacle.kind &&
+		 (!known->kind || (is_clean_call(context) && obstacle.kind != OBSTACLE_SIZE_LIMIT)))
+		*known = obstacle;
+}
+
 static bool analyse_with(struct prover *prover, struct context *context, bool any_alias,
 			 struct outcome *outcome)
 {
 	struct plan plan;
 	struct proof proof;
 
-	if (!is_worth_a_proof(prover, context) ||
-	    !plan_make(&plan, &prover->planner, context->inputs.entity, prover->round))
+	if (!is_worth_a_proof(prover, context))
 		return false;
+
+	const enum obstacle_kind refusal =
+		plan_make(&plan, &prover->planner, context->inputs.entity, prover->round);
+
+	if (refusal) {
+		note_obstacle(prover, context, (struct obstacle){ .kind = refusal });
+		return false;
+	}
 	plan.any_alias = any_alias;
 	plan.allowance = (struct allowance){ OWN_EFFORT / 8, 0 };
 	if (plan.sees_change && is_clean_call(context) && has_work_left(prover, 3))
-		plan.allowance = (struct allowance){ OWN_EFFORT / (int)thrift(prover), 2 };
+		plan.allowance = (struct allowance){ (int)(OWN_EFFORT * prover->planner.effort /
+							   thrift(prover)),
+						     (int)(1 + prover->planner.effort) };
 
 	const bool is_done = product_prove(context, &plan, (struct tactic){ 0 }, NULL, &proof);
 
 	if (is_done && plan.sees_change && is_clean_call(context) &&
-	    proof.nr_steps <=
-		    MAX_TACTIC_STEPS / (prover->distances[context->inputs.entity] ? 6 : 1) &&
+	    proof.nr_steps <= MAX_TACTIC_STEPS * prover->planner.effort /
+				      (prover->distances[context->inputs.entity] ? 6 : 1) &&
 	    !outcome_is_settled(context, &proof.outcome))
 		improve(prover, context, &plan, &proof);
+	if (!any_alias && !budget_spent(context->engine->budget))
+		note_obstacle(prover, context, proof.obstacle);
 	*outcome = proof.outcome;
 	plan_release(&plan);
 	return is_done;
@@ -254,7 +283,8 @@ struct oracle prover_start_round(struct prover *prover, int round, const uint64_
 		prover->idle_effort += planner->share.spent * thrift(prover);
 	prover->nr_findings = nr_findings;
 	prover->round = round;
-	planner->share.effort = efforts[prover->idle_effort > IDLE_EFFORT ? 0 : round];
+	planner->share.effort =
+		efforts[prover->idle_effort > IDLE_EFFORT ? 0 : round] * planner->effort;
 	planner->share.spent = planner->nr_steps = 0;
 	return (struct oracle){ analyse, prover };
 }
@@ -273,7 +303,7 @@ static bool analyse_where_same(void *data, struct context *context, struct outco
 
 	entry_condition_free(prover->planner.candidate);
 	prover->planner.candidate = NULL;
-	if (!plan_make(&plan, &prover->planner, context->inputs.entity, 0))
+	if (plan_make(&plan, &prover->planner, context->inputs.entity, 0))
 		return false;
 	plan.any_alias = true;
 	plan.allowance = (struct allowance){ OWN_EFFORT / 4, 1 };

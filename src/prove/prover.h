@@ -4,6 +4,7 @@
 
 #include "impact/impact.h"
 #include "program/condition.h"
+#include "program/obstacle.h"
 #include "program/suspect.h"
 
 /* Round k looks k calls away from the change. The last has no such limit. */
@@ -12,11 +13,11 @@ enum {
 };
 
 /*
- * What the solver finds against a changed function is added to "suspects". A hasty prover soon
- * stops asking it, if it asks in vain.
+ * What the solver finds against a changed function is added to "suspects", and where its proof
+ * sticks goes to "obstacles", by entity. A hasty prover soon stops asking it, if it asks in vain.
  */
-struct prover *prover_open(struct memory *memory, suspect_vec *suspects, bool is_hasty,
-			   const struct budget *budget);
+struct prover *prover_open(struct memory *memory, suspect_vec *suspects, struct obstacle *obstacles,
+			   bool is_hasty, const struct budget *budget);
 void prover_close(struct prover *prover);
 
 /* Makes the oracle of a round, given the troubled functions and the findings that are left. */

@@ -126,6 +126,38 @@ struct change *change_open(struct repo *repo, const struct version versions[NR_S
 	return open ? &open->change : NULL;
 }
 
+static void unlist(struct open_change *open, enum side side, const char *path)
+{
+	file_vec *listed = &open->listed[side];
+	const struct snapshot_file *file =
+		path ? snapshot_find(&open->change.side[side], path) : NULL;
+
+	if (!file)
+		return;
+
+	const uint32_t index = (uint32_t)(file - listed->at);
+
+	memmove(listed->at + index, file + 1, (--listed->nr - index) * sizeof(*file));
+	open->change.side[side].nr_files = listed->nr;
+}
+
+void change_leave_out(struct change *change, bool (*is_left_out)(void *data, const char *path),
+		      void *data)
+{
+	struct open_change *open = (struct open_change *)change;
+	uint32_t kept = 0;
+
+	vec_each(file, &open->files) {
+		if ((file->path[OLD] && !is_left_out(data, file->path[OLD])) ||
+		    (file->path[NEW] && !is_left_out(data, file->path[NEW])))
+			open->files.at[kept++] = *file;
+		else
+			side_each(side)
+				unlist(open, side, file->path[side]);
+	}
+	change->nr_files = open->files.nr = kept;
+}
+
 void change_release(struct change *change)
 {
 	struct open_change *open = (struct open_change *)change;

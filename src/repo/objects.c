@@ -53,6 +53,11 @@ void store_close(struct object_store *store)
 	free(store);
 }
 
+git_odb *store_database(struct object_store *store)
+{
+	return store->odb;
+}
+
 static int type_named(const char *name)
 {
 	static const char *const names[] = {

@@ -22,6 +22,9 @@ enum object_type {
 struct object_store *store_open(const char *object_dir, const char *const *env);
 void store_close(struct object_store *store);
 
+/* libgit2's, or NULL where all is left to git. */
+struct git_odb *store_database(struct object_store *store);
+
 /* Appends an object. Returns its type, or -1 with "err" set. */
 int store_read(struct buffer *out, struct object_store *store, const char *id, struct error *err);
 

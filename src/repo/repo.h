@@ -42,6 +42,11 @@ struct range_commit {
 
 typedef VEC(struct range_commit) commit_vec;
 
+/* As the options of "git log". */
+struct range_filter {
+	bool no_merges, first_parent;
+};
+
 /* Finds the repository as git does. Returns NULL with "err" set. */
 struct repo *repo_open(struct error *err);
 void repo_close(struct repo *repo);
@@ -55,11 +60,15 @@ int repo_resolve(struct version out[NR_SIDES], struct repo *repo, const char *co
  * the work tree count as HEAD. The subjects last as long as the repository; release the vector.
  */
 int repo_list_commits(commit_vec *out, struct repo *repo, const struct version range[NR_SIDES],
-		      struct error *err);
+		      struct range_filter filter, struct error *err);
 
 /* Returns NULL with "err" set. Release the change before closing the repository. */
 struct change *change_open(struct repo *repo, const struct version versions[NR_SIDES],
 			   struct error *err);
+
+/* Takes out of both versions the changed files that "is_left_out" picks. */
+void change_leave_out(struct change *change, bool (*is_left_out)(void *data, const char *path),
+		      void *data);
 
 /* Also removes its temporary files. Accepts NULL. */
 void change_release(struct change *change);

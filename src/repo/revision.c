@@ -175,12 +175,14 @@ static int read_commits(commit_vec *out, struct repo *repo, char *lines, struct 
 }
 
 int repo_list_commits(commit_vec *out, struct repo *repo, const struct version range[NR_SIDES],
-		      struct error *err)
+		      struct range_filter filter, struct error *err)
 {
 	const char *tip = range[NEW].kind == VERSION_COMMIT ? range[NEW].id : "HEAD";
 	struct buffer lines = { 0 };
 	int status = git_run(&lines,
 			     GIT_ARGS("rev-list", "--reverse", "--topo-order", "--encoding=UTF-8",
+				      filter.no_merges ? "--no-merges" : "--no-max-parents",
+				      filter.first_parent ? "--first-parent" : "--no-min-parents",
 				      "--format=%H %P%x09%s", tip, "--not", range[OLD].id, "--"),
 			     err);
 

@@ -177,8 +177,8 @@ static void add_verdict(struct buffer *out, struct page *page)
 {
 	const struct result *result = page->report->result;
 
-	markup(out, "<h1 class=\"%s\"><strong>%s</strong>%s</h1>\n", verdict_name(result),
-	       verdict_phrase(result),
+	markup(out, "<h1 class=\"%s\"><strong>%s</strong>%s</h1>\n",
+	       verdict_name(result->equivalent), verdict_phrase(result),
 	       summary_phrase(&page->arena, page->report, leading_marks(page)));
 	if (!add_headlines(out, page) && !result->equivalent && result->difference)
 		markup(out, "<p class=\"note\">Not proved equivalent: %s</p>\n",

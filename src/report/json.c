@@ -1,6 +1,7 @@
 /* The report for scripts. It is written an entry at a time, since it may hold very many. */
 #include "report/headlines.h"
 #include "report/jsonout.h"
+#include "report/obstacles.h"
 #include "report/words.h"
 
 enum {
@@ -178,12 +179,33 @@ static json_t *describe_midway(const struct midway *midway)
 			 midway->side == OLD ? "old" : "new");
 }
 
+static json_t *describe_line(const struct obstacle_line *at)
+{
+	return at->file ? json_pack("{so si}", "file", jsonout_string(at->file), "line", at->line)
+			: json_null();
+}
+
+static json_t *describe_obstacle(const struct changed_function *function)
+{
+	const struct obstacle *obstacle = &function->obstacle;
+	struct arena arena = { 0 };
+	json_t *object = !obstacle->kind
+				 ? json_null()
+				 : json_pack("{ss so so so}", "kind", obstacle_name(obstacle->kind),
+					     "old", describe_line(&obstacle->at[OLD]), "new",
+					     describe_line(&obstacle->at[NEW]), "text",
+					     jsonout_string(obstacle_phrase(&arena, function)));
+
+	arena_release(&arena);
+	return object;
+}
+
 static json_t *describe_function(const struct changed_function *function)
 {
 	const struct condition *condition = &function->condition;
 
 	return json_pack(
-		"{so so si ss so so so so so sb so*}", "name", jsonout_string(function->name),
+		"{so so si ss so so so so so sb so so*}", "name", jsonout_string(function->name),
 		"file", jsonout_string(function->file), "line", function->line, "status",
 		status_name(function->status), "old_name", jsonout_string(function->old_name),
 		"old_file", jsonout_string(function->old_file), "differences",
@@ -191,7 +213,8 @@ static json_t *describe_function(const struct changed_function *function)
 		"when_midway", describe_midway(&condition->midway), "old_faults",
 		condition->kind == CONDITION_OLD_DEREFERENCES_NULL ||
 			condition->kind == CONDITION_OLD_DIVIDES_BY_ZERO,
-		"witness", describe_witness(function->witness));
+		"obstacle", describe_obstacle(function), "witness",
+		describe_witness(function->witness));
 }
 
 static json_t *describe_statement(const struct impacted *statement)
@@ -242,6 +265,11 @@ static void add_lists(struct writer *writer, const struct report *report)
 	const struct result *result = report->result;
 
 	add_build(writer, result);
+	begin_list(writer, "excepted");
+	vec_each(name, &result->excepted)
+		add_item(writer, jsonout_string(*name));
+	end_list(writer);
+
 	begin_list(writer, "gaps");
 	vec_each(gap, &result->gaps)
 		add_item(writer, describe_gap(gap));
@@ -272,7 +300,9 @@ static void add_report(struct writer *writer, const struct report *report, const
 	add_field(writer, "new", jsonout_string(report->change->side[NEW].label));
 	if (subject)
 		add_field(writer, "subject", jsonout_string(subject));
-	add_field(writer, "verdict", json_string(verdict_name(result)));
+	add_field(writer, "verdict", json_string(verdict_name(result->equivalent)));
+	add_field(writer, "verdict_without_tests",
+		  json_string(verdict_name(result->equivalent_without_tests)));
 	add_field(writer, "only_in_context",
 		  json_boolean(result->equivalent && result->only_in_context));
 	add_field(writer, "difference",

@@ -4,6 +4,7 @@
  */
 #include "report/headlines.h"
 #include "report/lines.h"
+#include "report/obstacles.h"
 #include "report/words.h"
 
 #include <string.h>
@@ -144,6 +145,8 @@ void report_markdown(struct buffer *out, const struct report *report)
 	add_headlines(out, report, &lines.arena);
 	if (marks.lines.nr)
 		add_lines(out, &lines, &marks);
+	add_list(out, "The proof",
+		 obstacle_remarks(&lines.arena, report->result, report->wants_proof));
 	add_list(out, "The build", build_remarks(&lines.arena, report->result));
 	add_list(out, "Not analysed", gap_lines(&lines.arena, &report->result->gaps));
 	marks_release(&marks);

@@ -384,8 +384,8 @@ static void add_run(struct sarif *sarif, const struct marks *marks)
 	jsonout_add(out, json_pack("[{sb so}]", "executionSuccessful", true,
 				   "toolExecutionNotifications", sarif->notes));
 	buffer_add_string(out, ",\n\"properties\": ");
-	jsonout_add(out, json_pack("{ss sb}", "verdict", verdict_name(result), "complete",
-				   !result->gaps.nr));
+	jsonout_add(out, json_pack("{ss sb}", "verdict", verdict_name(result->equivalent),
+				   "complete", !result->gaps.nr));
 	buffer_add_char(out, '}');
 }
 

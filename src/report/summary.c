@@ -1,5 +1,6 @@
 #include "report/summary.h"
 
+#include "report/obstacles.h"
 #include "report/words.h"
 
 #include <string.h>
@@ -69,6 +70,21 @@ void summary_add_remarks(struct buffer *out, const struct report *report, const 
 	}
 	vec_release(&lines);
 	arena_release(&arena);
+}
+
+bool summary_add_obstacles(struct buffer *out, const struct report *report, const char *indent)
+{
+	struct arena arena = { 0 };
+	str_vec lines = obstacle_remarks(&arena, report->result, report->wants_proof);
+	const bool has_any = lines.nr;
+
+	vec_each(line, &lines) {
+		text_paint(out, report->palette, COLOR_REASON, "%s%s", indent, *line);
+		buffer_add_char(out, '\n');
+	}
+	vec_release(&lines);
+	arena_release(&arena);
+	return has_any;
 }
 
 static void add_scope(struct buffer *out, const struct report *report, const char *indent,
@@ -209,7 +225,8 @@ void summary_add(struct buffer *out, const struct report *report, const struct m
 	add_additions(out, report);
 	summary_add_remarks(out, report, "");
 	summary_add_gaps(out, report, "", report->unfold ? UINT32_MAX : GAPS_SHOWN);
-	if (!result->equivalent && result->difference && !marks->lines.nr && !result->gaps.nr &&
+	if (!summary_add_obstacles(out, report, "") && !result->equivalent && result->difference &&
+	    !marks->lines.nr && !result->gaps.nr &&
 	    !headlines_before(&headlines, HEADLINE_UNPROVED)) {
 		text_paint(out, report->palette, COLOR_WARNING, "not proved: ");
 		text_add(out, result->difference);
@@ -253,7 +270,7 @@ void report_commit(struct buffer *out, const struct report *report, const char *
 	text_paint(out, report->palette, COLOR_COMMIT, "%s ",
 		   short_label(&arena, report->change->side[NEW].label));
 	text_paint(out, report->palette, result->equivalent ? COLOR_PROVED : COLOR_WARNING, "%s",
-		   verdict_name(result));
+		   verdict_name(result->equivalent));
 	text_paint(out, NULL, COLOR_PLAIN, " %11s  %s", detail, subject);
 	if (result->gaps.nr)
 		text_paint(out, report->palette, COLOR_REASON, " [gap: %s]",

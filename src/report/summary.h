@@ -9,6 +9,9 @@
 void summary_add_groups(struct buffer *out, const struct report *report, const struct group *groups,
 			uint32_t nr);
 
+/* Where the proofs stuck. Returns whether it could say. */
+bool summary_add_obstacles(struct buffer *out, const struct report *report, const char *indent);
+
 /* What build_remarks() has. */
 void summary_add_remarks(struct buffer *out, const struct report *report, const char *indent);
 

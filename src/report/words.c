@@ -30,9 +30,9 @@ static const struct wording statuses[] = {
 	[STATUS_REMOVED] = { "removed", "removed" },
 };
 
-const char *verdict_name(const struct result *result)
+const char *verdict_name(bool is_equivalent)
 {
-	return result->equivalent ? "equivalent" : "may-differ";
+	return is_equivalent ? "equivalent" : "may-differ";
 }
 
 const char *witness_scope_phrase(struct arena *arena, const struct witness *witness)
@@ -355,6 +355,9 @@ const char *summary_phrase(struct arena *arena, const struct report *report,
 		return ": the two versions are the same";
 	if (result->equivalent && result->only_in_context)
 		buffer_add_string(&text, " for the callers in this repository");
+	vec_each(name, &result->excepted)
+		buffer_printf(&text, ", %s%s", name == result->excepted.at ? "apart from " : "",
+			      *name);
 	buffer_add_string(&text, ": ");
 	add_count(&text, report, marks);
 	if (result->equivalent && marks->nr_direct + marks->nr_knock_on)
@@ -363,7 +366,9 @@ const char *summary_phrase(struct arena *arena, const struct report *report,
 		buffer_add_string(&text, "; the list is partial, and needs a larger --budget");
 	else if (result->gaps.nr)
 		buffer_printf(&text, "; %u gap%s", result->gaps.nr, plural(result->gaps.nr));
-	if (result->budget_could_help && !result->equivalent && !result_is_partial(result))
+	if (!result->equivalent && result->equivalent_without_tests)
+		buffer_add_string(&text, "; only tests or examples differ");
+	else if (result->budget_could_help && !result->equivalent && !result_is_partial(result))
 		buffer_add_string(&text, "; a larger --budget may prove more");
 
 	const char *summary = arena_strdup(arena, buffer_string(&text));

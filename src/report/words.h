@@ -5,7 +5,7 @@
 #include "report/marks.h"
 
 /* The names that scripts rely on. */
-const char *verdict_name(const struct result *result);
+const char *verdict_name(bool is_equivalent);
 const char *kind_name(enum impact_kind kind);
 const char *status_name(enum function_status status);
 const char *gap_name(enum gap_reason reason);

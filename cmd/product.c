@@ -1,0 +1,77 @@
+/*
+ * The verdict on the product alone, with the edits of tests, examples and fuzzers left out. Where
+ * such C has changed, that takes a second analysis, of both versions without those files.
+ */
+#include "repo/filetype.h"
+#include "session.h"
+#include "util/str.h"
+
+/* A file that the product includes is a part of it, whatever its name. */
+static bool is_left_out(void *data, const char *path)
+{
+	struct run *run = data;
+
+	return file_is_auxiliary(path) && !loader_product_reads(run->loader, path);
+}
+
+static bool has_gap_in_product(struct run *run, const struct result *result)
+{
+	vec_each(gap, &result->gaps)
+		if (!is_left_out(run, gap->file))
+			return true;
+	return false;
+}
+
+static bool edits_code_of_tests(struct run *run)
+{
+	for (uint32_t i = 0; i < run->change->nr_files; i++) {
+		side_each(side) {
+			const char *path = run->change->files[i].path[side];
+
+			if (path && file_is_c(path) && is_left_out(run, path))
+				return true;
+		}
+	}
+	return false;
+}
+
+/* No test can be to blame for these. */
+static bool differs_by_itself(struct run *run)
+{
+	vec_each(function, &run->result.functions)
+		if (function->status >= STATUS_DIFFERS && function->status <= STATUS_UNPROVED &&
+		    edit_differs(function->edit) && !is_left_out(run, function->file) &&
+		    (function->witness ? function->witness->is_entry : run->result.is_direct_only))
+			return true;
+	return false;
+}
+
+static int analyse_product(struct run *run, const struct session *session,
+			   const struct budget *budget, struct error *err)
+{
+	struct run product;
+	int status = run_open(&product, session, run->versions, err);
+
+	if (!status) {
+		change_leave_out(product.change, is_left_out, run);
+		status = product.change->nr_files ? run_analyse_all(&product, session, budget, err)
+						  : 0;
+	}
+	run->result.equivalent_without_tests =
+		!status && !product.result.difference && !has_gap_in_product(run, &product.result);
+	run->result.budget_could_help |= !status && product.result.budget_could_help;
+	run_release(&product);
+	return status;
+}
+
+int run_judge_product(struct run *run, const struct session *session, const struct budget *budget,
+		      struct error *err)
+{
+	struct result *result = &run->result;
+	const bool is_open = !has_gap_in_product(run, result);
+
+	result->equivalent_without_tests = is_open && !result->difference;
+	if (!is_open || !result->difference || !edits_code_of_tests(run) || differs_by_itself(run))
+		return 0;
+	return analyse_product(run, session, budget, err);
+}
