@@ -156,12 +156,35 @@ static const char *moved_record_in(const struct program *program, const struct e
 	return NULL;
 }
 
+static bool has_fields_of(const struct ir_unit *unit, const char *record)
+{
+	for (uint32_t i = 0; unit && i < unit->nr_fields; i++)
+		if (equals(ir_string(unit, unit->fields[i].record), record))
+			return true;
+	return false;
+}
+
+/* A file's own record may still be defined once more in another, with the layout that it had. */
+static const char *shared_reshaped_record(const struct sources *sources)
+{
+	vec_each(source, &sources->list)
+		vec_each(record, &source->reshaped)
+			vec_each(other, &sources->list)
+				if (!sources->is_whole ||
+				    (other != source && has_fields_of(other->unit[NEW], *record)))
+					return *record;
+	return NULL;
+}
+
 const char *study_outward_difference(struct study *study)
 {
 	struct program *program = &study->program;
 
 	if (study->roots.difference)
 		return study->roots.difference;
+	if (shared_reshaped_record(&study->sources))
+		return arena_printf(&program->arena, "'%s' has another layout",
+				    shared_reshaped_record(&study->sources));
 	vec_each(change, &study->interface)
 		if (change->effect > INTERFACE_ADDED)
 			return arena_printf(&program->arena, "'%s' has changed in a public header",

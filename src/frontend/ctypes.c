@@ -85,12 +85,11 @@ static uint16_t function_ctype(struct tu *tu, const struct type *type, uint64_t 
 	return ctype;
 }
 
-static bool is_opaque(struct tu *tu, const struct record *record)
+static bool is_own(struct tu *tu, const struct record *record)
 {
 	const CXCursor definition = cx.getCursorDefinition(record->decl);
 
-	return !cx.Cursor_isNull(definition) && !source_file_of(tu, definition) &&
-	       source_file_of(tu, cx.getCanonicalCursor(record->decl));
+	return !cx.Cursor_isNull(definition) && !source_file_of(tu, definition);
 }
 
 /* The record that is, or that anonymously holds, the type's element. */
@@ -158,7 +157,10 @@ uint16_t ctype_of(struct tu *tu, const struct type *type)
 	type->record->is_listed = true;
 	list_members(tu, type, 0, &members);
 	set_members(tu, ctype, &members);
-	tu->draft.ctypes.at[ctype].is_opaque = is_opaque(tu, type->record);
+	tu->draft.ctypes.at[ctype].is_own = is_own(tu, type->record);
+	tu->draft.ctypes.at[ctype].is_opaque =
+		is_own(tu, type->record) &&
+		source_file_of(tu, cx.getCanonicalCursor(type->record->decl));
 	tu->draft.ctypes.at[ctype].is_system = source_file_of(tu, type->record->decl) == IR_NONE;
 	return ctype;
 }

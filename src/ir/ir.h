@@ -222,8 +222,9 @@ struct ir_ctype {
 	uint64_t size;
 	uint32_t name; /* string: the same in every unit. A record's is as in struct ir_field. */
 	uint32_t first_member, nr_members;
-	uint16_t kind;
-	uint8_t is_opaque; /* a header declares it, and only the unit's own file defines it */
+	uint8_t kind;
+	uint8_t is_own;	   /* a record that the unit's own file defines */
+	uint8_t is_opaque; /* and that a header declares */
 	uint8_t is_system; /* a header from outside the repository defines it */
 };
 

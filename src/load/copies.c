@@ -206,7 +206,8 @@ static void add_with_copies(source_vec *out, const struct loader *loader, struct
 		const enum side side = unit_side(copy);
 		const struct unit *original = original_of(loader, copy);
 
-		if (original->chosen.ir[side] != source.unit[side])
+		if (!source.unit[side] || !original->chosen.ir[side] ||
+		    original->chosen.ir[side]->files != source.unit[side]->files)
 			continue;
 		vec_push(out, (struct source){ { copy->chosen.ir[OLD], copy->chosen.ir[NEW] },
 					       .targets = copy->given[side].command.targets,

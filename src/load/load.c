@@ -1,6 +1,8 @@
 #include "load/loader.h"
+#include "load/shapes.h"
 #include "repo/filetype.h"
 #include "util/bits.h"
+#include "util/hash.h"
 #include "util/path.h"
 #include "util/phase.h"
 #include "util/str.h"
@@ -176,6 +178,31 @@ static void choose_target(struct loader *loader)
 	}
 }
 
+/* Once for each pair of units, since later stages know a function by its address. */
+static struct source align_state(struct loader *loader, struct source source)
+{
+	const uintptr_t key = hash_pair((uintptr_t)source.unit[OLD], (uintptr_t)source.unit[NEW]);
+
+	if (!source.unit[OLD] || !source.unit[NEW] || source.unit[OLD] == source.unit[NEW])
+		return source;
+	if (!map_get(&loader->aligned_at, key)) {
+		struct source aligned = source;
+
+		split_structs(aligned.unit, &loader->arena);
+		widen_integers(aligned.unit, &loader->arena);
+		relayout_records(aligned.unit, &aligned.reshaped, &loader->arena);
+		vec_push(&loader->aligned, aligned);
+		map_put(&loader->aligned_at, key, loader->aligned.nr);
+	}
+
+	const struct source *aligned = &loader->aligned.at[map_get(&loader->aligned_at, key) - 1];
+
+	side_each(side)
+		source.unit[side] = aligned->unit[side];
+	source.reshaped = aligned->reshaped;
+	return source;
+}
+
 static void list_sources(struct loader *loader, const struct reading *readings)
 {
 	struct sources *sources = &loader->sources;
@@ -193,7 +220,7 @@ static void list_sources(struct loader *loader, const struct reading *readings)
 		sources->has_sketches |= unit->is_sketch && !unit->skips_old;
 		if (unit->state == UNIT_DONE && !unit->is_port && !unit->has_other_target &&
 		    (source.unit[OLD] || source.unit[NEW]))
-			vec_push(&sources->list, source);
+			vec_push(&sources->list, align_state(loader, source));
 	}
 	vec_sort(&sources->list, compare_sources);
 }
@@ -378,6 +405,10 @@ void loader_close(struct loader *loader)
 	vec_release(&loader->outside);
 	vec_release(&loader->outside_files);
 	vec_release(&loader->sources.list);
+	vec_each(source, &loader->aligned)
+		vec_release(&source->reshaped);
+	vec_release(&loader->aligned);
+	map_release(&loader->aligned_at);
 	vec_release(&loader->sources.gaps);
 	vec_release(&loader->sources.outside_names);
 	free(loader->public_headers);

@@ -15,6 +15,8 @@ struct source {
 	 * its flags. A unit that failed to parse is here too.
 	 */
 	const struct ir_unit *unit[NR_SIDES];
+	str_vec reshaped;    /* its own records, which have one layout here but two in truth; see
+				shapes.h */
 	const char *cure;    /* for a failure, as in struct gap */
 	const char *targets; /* of the build, as in struct command */
 	bool is_copy;	     /* of another source, under other flags */

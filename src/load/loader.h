@@ -91,6 +91,8 @@ struct loader {
 	VEC(struct unit) units;
 	VEC(struct unit) copies; /* see loader_load_copies() */
 	struct sources with_copies;
+	source_vec aligned;	  /* the changed sources, with their private state in one shape */
+	struct map aligned_at;	  /* by the addresses of the units as parsed; plus one */
 	struct map unit_numbers;  /* from a node and a side, to the index of its unit plus one */
 	id_vec outside;		  /* nodes */
 	id_vec outside_files;	  /* those and what they may include, until their names are found */

@@ -4,6 +4,8 @@
  */
 #include "match/internal.h"
 
+#include "ir/rewrite.h"
+
 #include <string.h>
 
 /* The only local of that name that is no parameter, or IR_NONE. */
@@ -48,71 +50,28 @@ static uint32_t accessed(const struct ir_func *fn, const struct ir_instr *instr,
 	return instr && is_chosen[instr->ref] ? instr->ref : IR_NONE;
 }
 
-/* Where each instruction will start. An address that only served accesses is dropped. */
-static uint32_t *plan_moves(const struct ir_func *fn, const bool *is_chosen)
-{
-	uint32_t *moved = xcalloc(fn->nr_instrs + 1, sizeof(*moved));
-	bool *is_used = xcalloc(fn->nr_instrs, sizeof(*is_used));
-
-	for (const struct ir_instr *instr = fn->instrs; instr < fn->instrs + fn->nr_instrs; instr++)
-		for (uint32_t n = instr->op != IR_SET && accessed(fn, instr, is_chosen) != IR_NONE;
-		     n < ir_nr_operands(instr); n++)
-			if (ir_operand(fn, instr, n) != IR_NONE)
-				is_used[ir_operand(fn, instr, n)] = true;
-	for (uint32_t i = 0; i < fn->nr_instrs; i++) {
-		const struct ir_instr *instr = &fn->instrs[i];
-
-		moved[i + 1] = moved[i] +
-			       (instr->op != IR_LOCAL || !is_chosen[instr->ref] || is_used[i]) +
-			       (accessed(fn, instr, is_chosen) != IR_NONE);
-	}
-	free(is_used);
-	return moved;
-}
-
 /* Each access gets an address of its own, just before it. */
-static void rewrite_instrs(struct ir_func *fn, const bool *is_chosen, struct arena *arena)
+static struct ir_func rewrite_instrs(const struct ir_func *fn, const bool *is_chosen,
+				     struct arena *arena)
 {
-	uint32_t *moved = plan_moves(fn, is_chosen);
-	struct ir_block *blocks = arena_copy(arena, fn->blocks, fn->nr_blocks, sizeof(*blocks));
-	struct ir_unordered *pairs =
-		arena_copy(arena, fn->unordered, fn->nr_unordered, sizeof(*pairs));
-	uint32_t *args = arena_array(arena, fn->nr_args + 1, sizeof(*args));
-	struct ir_instr *to = arena_array(arena, moved[fn->nr_instrs], sizeof(*to));
+	struct ir_rewriter rewriter;
 
+	ir_rewrite_begin(&rewriter, fn);
 	for (uint32_t i = 0; i < fn->nr_instrs; i++) {
 		const uint32_t local = accessed(fn, &fn->instrs[i], is_chosen);
-		struct ir_instr instr = fn->instrs[i];
+		struct ir_instr instr = ir_rewrite_take(&rewriter, i);
 
-		instr.a = instr.a == IR_NONE ? IR_NONE : moved[instr.a + 1] - 1;
-		instr.b = instr.b == IR_NONE ? IR_NONE : moved[instr.b + 1] - 1;
 		if (local != IR_NONE) {
-			to[moved[i]] =
-				(struct ir_instr){ IR_LOCAL, IR_PTR,  0,	   instr.stmt,
-						   IR_NONE,  IR_NONE, .ref = local };
 			instr.b = instr.op == IR_SET ? instr.a : instr.b;
 			instr.op = instr.op == IR_GET || instr.op == IR_LOAD ? IR_LOAD : IR_STORE;
-			instr.a = moved[i];
+			instr.a = ir_rewrite_emit(
+				&rewriter, (struct ir_instr){ IR_LOCAL, IR_PTR, 0, instr.stmt,
+							      IR_NONE, IR_NONE, .ref = local });
 			instr.ref = 0;
 		}
-		if (moved[i + 1] > moved[i])
-			to[moved[i + 1] - 1] = instr;
+		ir_rewrite_emit(&rewriter, instr);
 	}
-	for (uint32_t n = 0; n < fn->nr_args; n++)
-		args[n] = moved[fn->args[n] + 1] - 1;
-	for (struct ir_block *block = blocks; block < blocks + fn->nr_blocks; block++) {
-		block->nr = moved[block->first + block->nr] - moved[block->first];
-		block->first = moved[block->first];
-	}
-	for (struct ir_unordered *pair = pairs; pair < pairs + fn->nr_unordered; pair++)
-		*pair = (struct ir_unordered){ moved[pair->first], moved[pair->middle],
-					       moved[pair->end] };
-	fn->unordered = pairs;
-	fn->nr_instrs = moved[fn->nr_instrs];
-	fn->instrs = to;
-	fn->blocks = blocks;
-	fn->args = args;
-	free(moved);
+	return ir_rewrite_end(&rewriter, arena);
 }
 
 void promote_registers(struct program *program, struct entity *entity)
@@ -142,7 +101,7 @@ void promote_registers(struct program *program, struct entity *entity)
 		}
 		if (locals) {
 			fn.locals = locals;
-			rewrite_instrs(&fn, is_chosen, &program->arena);
+			fn = rewrite_instrs(&fn, is_chosen, &program->arena);
 			entity->body[side].fn = arena_copy(&program->arena, &fn, 1, sizeof(fn));
 			entity->body[side].cfg = NULL;
 		}

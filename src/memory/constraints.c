@@ -89,7 +89,10 @@ uint32_t pointers_operand(struct pointers *pointers, struct spot spot, uint32_t 
 	return pointers->values[spot_number(pointers, spot)];
 }
 
-/* Sites without a partner share one object for each allocator, so that a moved one is itself. */
+/*
+ * Sites without a partner share one object for each allocator, so that a moved one is itself. Those
+ * that may stand for malloc() count as that.
+ */
 static uint32_t object_of_site(struct pointers *pointers, struct spot spot, const char *allocator,
 			       enum object_kind kind)
 {
@@ -97,8 +100,9 @@ static uint32_t object_of_site(struct pointers *pointers, struct spot spot, cons
 	const uint32_t partner =
 		pairing ? pairing->side[spot.side].partner[spot.instr] : spot.instr;
 	const uint64_t site =
-		partner == IR_NONE ? hash_string(allocator)
-				   : map_key(spot.entity, spot.side == NEW ? spot.instr : partner);
+		partner == IR_NONE
+			? hash_string(has_word("calloc strdup", allocator) ? "malloc" : allocator)
+			: map_key(spot.entity, spot.side == NEW ? spot.instr : partner);
 	const uint64_t key = hash_mix(site, kind);
 	uint32_t object = map_get(&pointers->heap_objects, key);
 

@@ -261,7 +261,11 @@ static void use_result(const struct modelled_call *call)
 	case RESULT_NEW:
 		fresh = pointers_heap(pointers, spot, call->callee->name);
 		give_result(pointers, spot, fresh);
-		if (model->uses[0] != USE_VALUE)
+		/* Where calloc() may stand for a memset(), the prover has to know what it clears.
+		 */
+		if (model->uses[0] != USE_VALUE ||
+		    (equals(call->callee->name, "calloc") &&
+		     pointers->program->entities.at[spot.entity].pairing))
 			pointers_touch(pointers, spot, fresh, TO_THE_END,
 				       TOUCH_WRITE | TOUCH_RESULT);
 		break;

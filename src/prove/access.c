@@ -4,7 +4,6 @@
 #include "match/match.h"
 
 enum {
-	MAX_COPY = 128,		 /* bytes that are copied or cleared word by word */
 	MAX_INITIALISER = 2000,	 /* instructions */
 	MAX_INDEXED_TABLE = 400, /* the same, where the index is not known */
 	LOCAL_OBJECT = 1,	 /* in the high half of an object's name */
@@ -39,6 +38,15 @@ term_id access_object(const struct frame *frame, const struct ir_instr *instr)
 		(struct term){ TERM_OBJECT, address_sort(&frame->product->terms),
 			       .imm = map_key(LOCAL_OBJECT, local_object(frame, instr->ref)),
 			       .high = frame->fn->locals[instr->ref].size });
+}
+
+term_id access_string(struct terms *terms, const struct ir_unit *unit, const struct ir_instr *instr)
+{
+	const uint32_t id =
+		intern_add(&terms->strings, ir_string(unit, instr->ref), (size_t)instr->imm);
+
+	return term_make(terms, (struct term){ TERM_STRING, address_sort(terms), .imm = id,
+					       .high = (uint64_t)instr->imm });
 }
 
 static set_id global_regions(const struct product *product, uint32_t id)
@@ -86,7 +94,29 @@ static bool is_never_written(const struct product *product, uint32_t id)
 		!set_meets(product->sets, global_regions(product, id), product->memory->written));
 }
 
-static term_id constant_memory(struct product *product, term_id address)
+/* The same address in the literal that a long table of numbers is copied from; or as it is. */
+static term_id address_in_literal(struct product *product, term_id address)
+{
+	struct terms *terms = &product->terms;
+	const term_id base = term_base(terms, address);
+	const uint64_t id =
+		base && term_is(terms, base, TERM_OBJECT) ? term_at(terms, base)->imm : 0;
+	const struct entity *entity = &product->entities[id >> 32 ? 0 : id];
+	const struct body *body = &entity->body[product->side];
+	const struct ir_instr *copy =
+		body->fn && body->fn->nr_instrs == 4 ? &body->fn->instrs[2] : NULL;
+
+	if (!copy || copy->op != IR_COPY || entity->kind != ENTITY_OBJECT || entity->is_ambiguous ||
+	    (entity->flags & (IR_READ_ONLY | IR_WEAK)) != IR_READ_ONLY ||
+	    body_global(body, copy->a) != id || body->fn->instrs[copy->b].op != IR_STRING ||
+	    body->fn->instrs[copy->b].flags & IR_PLACE ||
+	    (uint64_t)copy->imm != body->symbol->size || body->fn->instrs[copy->b].imm < copy->imm)
+		return address;
+	return term_binary(terms, IR_ADD, term_binary(terms, IR_SUB, address, base),
+			   access_string(terms, body->unit, &body->fn->instrs[copy->b]));
+}
+
+term_id access_constant_memory(struct product *product, term_id address)
 {
 	const term_id base = term_base(&product->terms, address);
 	const struct term *object = base ? term_at(&product->terms, base) : NULL;
@@ -125,13 +155,11 @@ void access_start_globals(struct product *product, const struct body *body, stru
 	}
 }
 
-/* The operand that says where an instruction, or a call like memcpy(), reads or writes. */
+/* The operand that says where an instruction reads or writes. */
 static uint32_t address_operand(const struct frame *frame, uint32_t index, enum hazard_kind kind)
 {
 	const struct ir_instr *instr = &frame->fn->instrs[index];
 
-	if (instr->op == IR_CALL)
-		return ir_arg(frame->fn, instr, kind == HAZARD_LOAD);
 	return instr->op == IR_COPY && kind == HAZARD_LOAD ? instr->b : instr->a;
 }
 
@@ -148,14 +176,16 @@ static term_id load(const struct frame *frame, uint32_t index, const struct stat
 {
 	struct product *product = frame->product;
 	const set_id reads = regions_touched(frame, index, HAZARD_LOAD);
-	term_id memory = constant_memory(product, address);
+	term_id memory = access_constant_memory(product, address);
 
 	if (set_meets(product->sets, reads, product->context->engine->always))
 		memory = product_symbol(frame, SORT_MEMORY, index, ROLE_MEMORY);
 	else if (!memory)
 		memory = term_project(&product->terms, state->memory, reads);
 
-	const term_id value = term_load(&product->terms, memory, address, sort);
+	const term_id value =
+		term_load(&product->terms, memory,
+			  sort == IR_I8 ? address_in_literal(product, address) : address, sort);
 
 	observe(frame, index, state, value, address);
 	return value;
@@ -192,9 +222,7 @@ static void note_hazard(const struct frame *frame, uint32_t index, const struct 
 	safety_note(
 		frame->product, state,
 		(struct hazard){ kind, .address = frame->values[address],
-				 .looseness = instr->op == IR_CALL
-						      ? IR_UNALIGNED
-						      : instr->flags & (IR_UNALIGNED | IR_PUNNED),
+				 .looseness = instr->flags & (IR_UNALIGNED | IR_PUNNED),
 				 .cast = instr->op <= IR_STORE && instr->ref
 						 ? ir_string(frame->body->unit, instr->ref)
 						 : NULL,
@@ -227,48 +255,6 @@ static void write_words(const struct frame *frame, uint32_t index, struct state 
 	}
 }
 
-static bool may_overlap(const struct frame *frame, uint32_t index)
-{
-	return set_meets(frame->product->sets, regions_touched(frame, index, HAZARD_LOAD),
-			 regions_touched(frame, index, HAZARD_STORE)) &&
-	       !term_lie_apart(&frame->product->terms,
-			       frame->values[address_operand(frame, index, HAZARD_LOAD)],
-			       frame->values[address_operand(frame, index, HAZARD_STORE)]);
-}
-
-/*
- * A short memcpy(), or memset() to zero, is spelt out where it has no partner, since it may stand
- * for assignments. A copy whose ends may overlap stays a call, as only that is undefined there.
- */
-static bool run_library_call(struct frame *frame, uint32_t index, struct state *state)
-{
-	const struct product *product = frame->product;
-	const struct ir_instr *call = &frame->fn->instrs[index];
-	const struct entity *callee = &product->entities[body_global(frame->body, call->a)];
-	const struct pairing *pairing = product->entities[frame->entity].pairing;
-	ir_bits size = 0, byte = 0;
-
-	if (!callee->model || callee->model->is_configured || entity_is_defined(callee) ||
-	    !has_word("memcpy memmove memset", callee->name) || call->nr_args != 3 ||
-	    call->type != IR_PTR || !pairing ||
-	    pairing->side[frame->side].partner[index] != IR_NONE ||
-	    term_split_constant(&product->terms, frame->values[ir_arg(frame->fn, call, 2)],
-				&size) ||
-	    !size || size > MAX_COPY)
-		return false;
-
-	const bool copies = callee->model->flags & MODEL_COPIES;
-
-	if (copies ? may_overlap(frame, index)
-		   : term_split_constant(&product->terms, frame->values[ir_arg(frame->fn, call, 1)],
-					 &byte) ||
-			     byte)
-		return false;
-	write_words(frame, index, state, (uint64_t)size, copies);
-	frame->values[index] = frame->values[ir_arg(frame->fn, call, 0)];
-	return true;
-}
-
 bool access_run(struct frame *frame, uint32_t index, struct state *state)
 {
 	const struct product *product = frame->product;
@@ -279,19 +265,18 @@ bool access_run(struct frame *frame, uint32_t index, struct state *state)
 	    set_meets(product->sets, access->reads, product->memory->shared) ||
 	    set_meets(product->sets, access->writes, product->memory->shared))
 		return false;
-	if (instr->op == IR_CALL)
-		return run_library_call(frame, index, state);
 	if (instr->op == IR_LOAD) {
 		note_hazard(frame, index, state, HAZARD_LOAD,
 			    ir_stored_size(product->terms.target, instr->type));
 		frame->values[index] = load(frame, index, state, frame->values[instr->a],
 					    sort_of_type(&product->terms, instr->type));
+		range_learn(frame, index, state);
 	} else if (instr->op == IR_STORE) {
 		note_hazard(
 			frame, index, state, HAZARD_STORE,
 			ir_stored_size(product->terms.target, frame->fn->instrs[instr->b].type));
 		store(frame, index, state, frame->values[instr->a], frame->values[instr->b]);
-	} else if (instr->op <= IR_ZERO && instr->imm <= MAX_COPY) {
+	} else if (instr->op <= IR_ZERO && instr->imm <= MAX_SPELT_BYTES) {
 		write_words(frame, index, state, (uint64_t)instr->imm, instr->op == IR_COPY);
 	} else {
 		return false;

@@ -1,6 +1,7 @@
 /*
  * Invariants of an old loop by itself. A counter stays between its first value and whatever the
- * loop compares it with, and keeps pace with other counters.
+ * loop compares it with, and keeps pace with other counters. Another variable may keep its first
+ * value.
  */
 #include "prove/product.h"
 
@@ -67,6 +68,17 @@ static term_id keeps_pace(struct terms *terms, const struct loop_variable *follo
 {
 	return term_compare(terms, IR_EQ, value,
 			    invariant_related(terms, relation, follower, of_leader));
+}
+
+/* Such as a flag whose setting ends the loop. */
+static void try_constant(const struct bounder *bounder)
+{
+	struct terms *terms = &bounder->product->terms;
+	const struct loop_variable *variable = bounder->variable;
+	const term_id now = term_compare(terms, IR_EQ, variable->current, variable->first);
+
+	try_invariant(bounder, TERM_TRUE, now,
+		      term_compare(terms, IR_EQ, variable->next, variable->first));
 }
 
 /* Two counters that move together, such as an index and a pointer. */
@@ -150,8 +162,10 @@ void bounds_find(struct product *product, const struct event *event)
 		const int64_t step = loop->shape->loops[loop->index].steps[variable->local];
 		struct bounder bounder = { product, event, variable, .rises = step > 0 };
 
-		if (!step)
+		if (!step) {
+			try_constant(&bounder);
 			continue;
+		}
 		try_atoms(&bounder, loop->goes_on);
 		if (!try_bound(&bounder,
 			       (struct bound){ IR_SLE, step < 0, .limit = variable->first }))

@@ -91,12 +91,7 @@ static term_id guess_from_edits(struct product *product)
 
 	side_each(side) {
 		vec_each(seen, &product->observations[side]) {
-			const struct pairing *pairing = product->entities[seen->at.entity].pairing;
-			const uint32_t stmt = point_instr(product, seen->at)->stmt;
-
-			if (has_effect(product, seen) && pairing &&
-			    (!pairing->side[seen->at.side].twins[stmt].entity ||
-			     pairing->side[seen->at.side].is_altered[stmt]))
+			if (has_effect(product, seen) && point_is_edited(product, seen->at))
 				cond = cond_or(terms, cond, seen->pc);
 		}
 	}

@@ -98,7 +98,8 @@ static uint32_t function_of(const struct product *product, const struct event *e
 		instr->op == IR_CALL ? body_global(point_body(product, event->at), instr->a) : 0;
 	const struct entity *callee = &product->entities[id];
 
-	if (callee->kind != ENTITY_FUNCTION || !(callee->model || entity_is_in_both(callee)) ||
+	if (event->primitive || callee->kind != ENTITY_FUNCTION ||
+	    !(callee->model || entity_is_in_both(callee)) ||
 	    (callee->pairing && !match_same_signature(callee)) ||
 	    writes(product, event, REGION_EFFECT) || may_leave(product, event) ||
 	    is_shared(product, event) || site_of(product, event)->callbacks.nr ||
@@ -366,6 +367,28 @@ static struct call_outcome ask_dataflow(struct comparison *comparison)
 	return found;
 }
 
+static struct call_outcome compare_primitives(const struct comparison *comparison)
+{
+	struct product *product = comparison->product;
+	const struct event *old = comparison->old, *new = comparison->new;
+	const set_id reads = set_union(product->sets, old->reads, new->reads);
+	struct call_outcome found = { .outcome.out =
+					      memory_difference(product, comparison->premise,
+								old->before, new->before, reads) };
+
+	found.outcome.result = found.reads_differ =
+		set_meets(product->sets, found.outcome.out, reads);
+	for (uint32_t n = 0; n < NR_PRIMITIVE_OPERANDS && !found.outcome.result; n++)
+		found.outcome.result = !proves_equal(&product->decider, comparison->premise,
+						     old->operands[n], new->operands[n]);
+	if (!found.outcome.result)
+		return found;
+	obstacle_note(product, OBSTACLE_ARGUMENTS, &old->at, &new->at);
+	found.outcome.out = set_union(product->sets, found.outcome.out,
+				      set_union(product->sets, old->writes, new->writes));
+	return found;
+}
+
 /* The outputs of a new event wherever it runs in step with one old event. */
 static struct event adopt(const struct frame *frame, const struct event *new,
 			  struct event_pair pair, uint32_t piece, bool *reads_differ)
@@ -375,7 +398,8 @@ static struct event adopt(const struct frame *frame, const struct event *new,
 	const struct event *old = &product->events.at[pair.event];
 	struct comparison comparison = { product, old, new,
 					 .premise = { pair.pc, { old->facts, new->facts } } };
-	const struct call_outcome found = ask_dataflow(&comparison);
+	const struct call_outcome found =
+		new->primitive ? compare_primitives(&comparison) : ask_dataflow(&comparison);
 	const set_id differing = set_subtract(sets, found.outcome.out, product->memory->special);
 	const set_id spoilt = set_intersect(sets, differing, new->writes);
 	const uint32_t name = new->at.instr + piece * frame->fn->nr_instrs;
@@ -494,6 +518,29 @@ void event_run(struct frame *frame, uint32_t index, struct state *state)
 	state->pc = cond_unless(&product->terms, state->pc, event.stops);
 	if (state->pc != TERM_FALSE && frame->shape->is_used[index])
 		observe(frame, index, state, event.result, 0);
+}
+
+term_id event_run_primitive(struct frame *frame, uint32_t index, struct state *state,
+			    enum primitive primitive, const term_id operands[NR_PRIMITIVE_OPERANDS])
+{
+	struct product *product = frame->product;
+	struct event event = describe(frame, index, state);
+
+	event.primitive = primitive;
+	event.operands = arena_copy(product->side == OLD ? &product->arena : &product->passing,
+				    operands, NR_PRIMITIVE_OPERANDS, sizeof(*operands));
+	if (primitive == PRIMITIVE_ALLOCATE) {
+		event.reads = 0;
+		event.writes = set_intersect(product->sets, event.writes,
+					     set_union(product->sets, product->memory->special,
+						       product->memory->hidden));
+	}
+	invent_outputs(frame, &event);
+	(product->side == OLD ? run_old : run_new)(frame, &event, state, &product->unheeded);
+	state->memory = event.after;
+	observe(frame, index, state,
+		event.result && primitive == PRIMITIVE_ALLOCATE ? event.result : 0, operands[0]);
+	return event.result;
 }
 
 void event_enter(struct frame *frame, uint32_t index, uint32_t callee, const struct state *state)

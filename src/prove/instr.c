@@ -10,16 +10,6 @@ static term_id operand(const struct frame *frame, uint32_t value)
 	return value == IR_NONE ? 0 : frame->values[value];
 }
 
-static term_id string_address(const struct frame *frame, const struct ir_instr *instr)
-{
-	struct terms *terms = &frame->product->terms;
-	const uint32_t id = intern_add(&terms->strings, ir_string(frame->body->unit, instr->ref),
-				       (size_t)instr->imm);
-
-	return term_make(terms, (struct term){ TERM_STRING, address_sort(terms), .imm = id,
-					       .high = (uint64_t)instr->imm });
-}
-
 /* In a record whose layout changed, offsets and sizes are unknowns that both versions share. */
 static term_id layout_number(const struct frame *frame, const struct ir_instr *instr)
 {
@@ -92,7 +82,7 @@ static term_id compute(const struct frame *frame, const struct ir_instr *instr,
 	if (op == IR_CONST)
 		return term_const(terms, sort, ir_constant(frame->body->unit, instr));
 	if (op == IR_STRING)
-		return string_address(frame, instr);
+		return access_string(terms, frame->body->unit, instr);
 	if (op == IR_GLOBAL || op == IR_LOCAL)
 		return access_object(frame, instr);
 	if (op >= IR_FIELD)
@@ -154,41 +144,6 @@ static void run_inlined(struct frame *frame, uint32_t index, uint32_t callee, st
 		observe(frame, index, state, frame->values[index], 0);
 }
 
-/* The library's absolute values are spelt out, since people trade them for comparisons. */
-static bool run_absolute(struct frame *frame, uint32_t index, uint32_t callee,
-			 const struct state *state)
-{
-	static const char *const names[] = { "abs", "labs", "llabs", "fabs", "fabsf" };
-	const struct entity *entity = &frame->product->entities[callee];
-	const struct ir_instr *call = &frame->fn->instrs[index];
-	struct terms *terms = &frame->product->terms;
-	size_t which = 0;
-
-	while (entity->model && which < ARRAY_SIZE(names) &&
-	       strcmp(entity->name, names[which]) != 0)
-		which++;
-	if (!entity->model || entity->model->is_configured || which == ARRAY_SIZE(names) ||
-	    call->nr_args != 1 ||
-	    frame->fn->instrs[ir_arg(frame->fn, call, 0)].type != call->type ||
-	    call->type > IR_F64 || ir_is_float(call->type) != (*entity->name == 'f'))
-		return false;
-
-	const term_id value = frame->values[ir_arg(frame->fn, call, 0)];
-	const unsigned sort = !ir_is_float(call->type) ? call->type
-			      : call->type == IR_F32   ? IR_I32
-						       : IR_I64;
-	const term_id bits = term_unary(terms, TERM_CAST, sort, value);
-	const term_id negated = ir_is_float(call->type)
-					? term_unary(terms, IR_FNEG, call->type, value)
-					: term_scale(terms, value, ~(ir_bits)0);
-
-	frame->values[index] =
-		term_ite(terms, term_compare(terms, IR_SLT, bits, term_const(terms, sort, 0)),
-			 negated, value);
-	observe(frame, index, state, frame->values[index], value);
-	return true;
-}
-
 void instr_run(struct frame *frame, uint32_t index, struct state *state)
 {
 	const struct ir_instr *instr = &frame->fn->instrs[index];
@@ -208,7 +163,8 @@ void instr_run(struct frame *frame, uint32_t index, struct state *state)
 		access_change_scope(frame, index, state);
 	} else if (callee && can_inline(frame, instr, callee)) {
 		run_inlined(frame, index, callee, state);
-	} else if (!run_absolute(frame, index, callee, state) && !access_run(frame, index, state)) {
+	} else if (instr->op == IR_CALL ? !library_run(frame, index, state)
+					: !access_run(frame, index, state)) {
 		event_run(frame, index, state);
 	}
 }

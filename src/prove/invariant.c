@@ -12,6 +12,8 @@
 enum {
 	MAX_PARTNERS = 2,
 	MAX_RELATIONS = 4,
+	KINSHIP_OF_PARTNER = 16,
+	KINSHIP_OF_NAME = 8,
 };
 
 struct ranked {
@@ -203,8 +205,9 @@ static int kinship(const struct loop_match *match, const struct loop_variable *n
 		event->at.entity == frame->entity &&
 		old->local == (pairing ? pairing->side[NEW].local_partner[new->local] : new->local);
 
-	return 16 * is_partner +
-	       8 * !strcmp(name, ir_string(body->unit, body->fn->locals[old->local].name)) +
+	return KINSHIP_OF_PARTNER * is_partner +
+	       KINSHIP_OF_NAME *
+		       !strcmp(name, ir_string(body->unit, body->fn->locals[old->local].name)) +
 	       4 * (!step == !old_step) + 2 * (step == old_step) + (new->first == old->first);
 }
 
@@ -223,7 +226,7 @@ static relation_vec list_relations(const struct loop_match *match, const struct 
 		vec_push(&ranked, (struct ranked){ kinship(match, new, &loop->variables[i]), i });
 	vec_sort(&ranked, compare_ranked);
 
-	const bool has_partner = ranked.nr && ranked.at[0].score >= 16;
+	const bool has_partner = ranked.nr && ranked.at[0].score >= KINSHIP_OF_PARTNER;
 	const bool looks_further =
 		is_changed && (!has_partner || match->frame->product->tactic.finds_bounds);
 
@@ -345,6 +348,12 @@ static bool relation_lasts(const struct loop_match *match, uint32_t i, struct pr
 					      relation->is_reversed ? new->next : old_next));
 }
 
+static bool is_own_partner(const struct loop_match *match, uint32_t i)
+{
+	return match->relations[i].old &&
+	       kinship(match, &match->variables[i], match->relations[i].old) >= KINSHIP_OF_NAME;
+}
+
 void invariant_check(struct loop_match *match, const struct state *back, term_id leaves)
 {
 	struct product *product = match->frame->product;
@@ -355,10 +364,15 @@ void invariant_check(struct loop_match *match, const struct state *back, term_id
 	struct guess *guess = guess_of(match);
 	bool relations_last = true;
 
-	for (uint32_t i = 0; i < match->nr_variables && again.cond != TERM_FALSE; i++) {
-		if (match->is_related[i] && !relation_lasts(match, i, again)) {
-			guess->nr_relations[match->variables[i].local]++;
-			relations_last = false;
+	/* A wrong guess about one variable may fail the sure one about another, so those go first.
+	 */
+	for (int are_sure = 0; are_sure < 2 && relations_last; are_sure++) {
+		for (uint32_t i = 0; i < match->nr_variables && again.cond != TERM_FALSE; i++) {
+			if (match->is_related[i] && is_own_partner(match, i) == are_sure &&
+			    !relation_lasts(match, i, again)) {
+				guess->nr_relations[match->variables[i].local]++;
+				relations_last = false;
+			}
 		}
 	}
 	if (again.cond != TERM_FALSE) {

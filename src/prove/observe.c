@@ -28,6 +28,15 @@ static uint64_t statement_key(const struct product *product, struct point at, ui
 	return map_key(at.entity, stmt);
 }
 
+bool point_is_edited(const struct product *product, struct point at)
+{
+	const struct pairing *pairing = product->entities[at.entity].pairing;
+	const uint32_t stmt = point_instr(product, at)->stmt;
+
+	return pairing && (!pairing->side[at.side].twins[stmt].entity ||
+			   pairing->side[at.side].is_altered[stmt]);
+}
+
 struct observation *observe(const struct frame *frame, uint32_t index, const struct state *state,
 			    term_id value, term_id address)
 {

@@ -67,15 +67,6 @@ void obstacle_note_lone_loop(struct product *product, struct point at)
 	obstacle_note(product, OBSTACLE_LOOP, like, &at);
 }
 
-static bool is_edited(const struct product *product, struct point at)
-{
-	const struct pairing *pairing = product->entities[at.entity].pairing;
-	const uint32_t stmt = point_instr(product, at)->stmt;
-
-	return pairing && (!pairing->side[at.side].twins[stmt].entity ||
-			   pairing->side[at.side].is_altered[stmt]);
-}
-
 /* The first edited write or test whose value the other version lacks; else the first of them all.
  */
 static const struct point *first_unmatched(const struct product *product, enum side side)
@@ -87,7 +78,7 @@ static const struct point *first_unmatched(const struct product *product, enum s
 		if (seen->is_write)
 			map_put(&others, seen->value, 1);
 	vec_each(seen, &product->observations[side]) {
-		if (found || !seen->is_write || !is_edited(product, seen->at))
+		if (found || !seen->is_write || !point_is_edited(product, seen->at))
 			continue;
 		first = first ? first : &seen->at;
 		if (!map_get(&others, seen->value))

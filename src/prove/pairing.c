@@ -19,8 +19,15 @@ enum affinity {
 static bool is_same_kind(const struct product *product, const struct event *old,
 			 const struct event *new)
 {
-	if (old->kind != new->kind || old->nest != new->nest || old->unpaired == TERM_FALSE)
+	if (old->kind != new->kind || old->nest != new->nest || old->unpaired == TERM_FALSE ||
+	    old->primitive != new->primitive)
 		return false;
+	if (new->primitive == PRIMITIVE_OUTPUT &&
+	    term_is(&product->terms, old->operands[1], TERM_CONST) &&
+	    term_is(&product->terms, new->operands[1], TERM_CONST))
+		return old->operands[1] == new->operands[1];
+	if (new->primitive)
+		return true;
 
 	const struct ir_instr *a = point_instr(product, old->at),
 			      *b = point_instr(product, new->at);
@@ -30,7 +37,9 @@ static bool is_same_kind(const struct product *product, const struct event *old,
 			       (a->type != b->type || (a->flags ^ b->flags) & ~IR_BOOLEAN)))
 		return false;
 	if (a->op == IR_CALL)
-		return body_global(f, a->a) == body_global(g, b->a);
+		return body_global(f, a->a) == body_global(g, b->a) ||
+		       (product->tactic.splits_calls && old->kind == EVENT_CALL &&
+			(!body_global(f, a->a) || !body_global(g, b->a)));
 	if (a->op == IR_ALLOCA)
 		return old->at.entity == new->at.entity; /* its object ends with that function */
 	if (a->op == IR_OPAQUE)
@@ -41,9 +50,10 @@ static bool is_same_kind(const struct product *product, const struct event *old,
 static bool has_same_operands(struct product *product, const struct event *old,
 			      const struct event *new)
 {
-	const uint32_t nr = ir_nr_operands(point_instr(product, new->at));
+	const uint32_t nr = new->primitive ? NR_PRIMITIVE_OPERANDS
+					   : ir_nr_operands(point_instr(product, new->at));
 
-	if (nr != ir_nr_operands(point_instr(product, old->at)))
+	if (!new->primitive && nr != ir_nr_operands(point_instr(product, old->at)))
 		return false;
 	for (uint32_t n = 0; n < nr; n++)
 		if (!is_plainly_equal(&product->decider, new->pc, old->operands[n],
@@ -79,7 +89,7 @@ static struct premise facts_of(const struct event *old, const struct event *new,
 static bool has_same_target(struct product *product, const struct event *old,
 			    const struct event *new, term_id pc)
 {
-	return point_instr(product, new->at)->op != IR_CALL ||
+	return new->primitive || point_instr(product, new->at)->op != IR_CALL ||
 	       proves_equal(&product->decider, facts_of(old, new, pc), old->operands[0],
 			    new->operands[0]);
 }

@@ -15,6 +15,8 @@ struct tactic {
 	bool rotates;		 /* a loop with its test at the top is cut below that test */
 	uint8_t peels[NR_SIDES]; /* the loop, counted from 1, whose first iteration is taken out */
 	bool unrolls;		 /* every loop, to its end; else the proof fails */
+	bool knows_library;	 /* its common functions are reduced to primitives */
+	bool uses_ranges;	 /* of private integers */
 	bool unfolds;		 /* a recursive call is known wherever it calls no further */
 };
 
@@ -29,6 +31,8 @@ struct planner {
 	suspect_vec *suspects;
 	struct entry_condition **conditions; /* by entity; or NULL */
 	struct entry_condition *candidate;   /* the last that was found, and is not yet confirmed */
+	struct map ranges;		     /* by entity and side: where its two bounds end */
+	VEC(int64_t) bounds;
 	struct arena arena;
 };
 

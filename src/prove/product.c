@@ -336,10 +336,10 @@ bool product_prove(struct context *context, const struct plan *plan, struct tact
 	struct product *product = product_open(context, plan, tactic);
 	const bool is_done = product_run(product, to_beat);
 
-	*proof = (struct proof){
-		product->outcome,  product->obstacle,	    product->nr_steps,
-		product->nr_loops, product->has_lone_calls, product->nr_lone_loops
-	};
+	*proof =
+		(struct proof){ product->outcome,   product->obstacle,	     product->nr_steps,
+				product->nr_loops,  product->has_lone_calls, product->nr_lone_loops,
+				product->knows_more };
 	proof->obstacle.has_met_limit = product->decider.has_met_limit;
 	if (product->terms.is_full || (!is_done && !proof->obstacle.kind))
 		proof->obstacle = (struct obstacle){ .kind = OBSTACLE_SIZE_LIMIT };

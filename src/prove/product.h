@@ -62,6 +62,18 @@ enum event_kind {
 	EVENT_ENTER, /* of an inlined function */
 };
 
+/* What a call of the library is reduced to. See library.h. */
+enum primitive {
+	PRIMITIVE_NONE,
+	PRIMITIVE_ALLOCATE,
+	PRIMITIVE_OUTPUT,
+};
+
+enum {
+	NR_PRIMITIVE_OPERANDS = 3,
+	MAX_SPELT_BYTES = 128, /* that are copied or filled word by word */
+};
+
 struct event {
 	enum event_kind kind;
 	struct point at;
@@ -74,6 +86,7 @@ struct event {
 	term_id result, stops;
 	set_id reads, writes, dead;
 	struct old_loop *loop;
+	enum primitive primitive; /* then the operands are its own, and not the call's */
 };
 
 struct event_pair {
@@ -216,7 +229,7 @@ struct product {
 	struct point current;	/* the instruction that is being evaluated */
 	bool must_retry;	/* a guess was wrong, so this pass over the new version is void */
 	bool is_all_or_nothing; /* one differing effect ends it */
-	bool pairs_loops, has_lone_calls, has_failed;
+	bool pairs_loops, has_lone_calls, knows_more, has_failed;
 	struct arena arena, passing; /* the second lasts for one pass */
 };
 
@@ -227,6 +240,7 @@ struct proof {
 	uint32_t nr_steps;
 	uint32_t nr_loops;
 	bool has_lone_calls, has_unmatched_loops;
+	bool knows_more; /* of some library function or private integer than it has used */
 };
 
 /*
@@ -273,6 +287,9 @@ static inline const struct access *point_access(const struct product *product, s
 	return &memory_accesses(product->memory, at.entity, at.side)[at.instr];
 }
 
+/* Whether its statement has no twin in the other version, or one that lowers otherwise. */
+bool point_is_edited(const struct product *product, struct point at);
+
 static inline struct point frame_point(const struct frame *frame, uint32_t instr)
 {
 	return (struct point){ frame->entity, frame->side, instr };
@@ -291,16 +308,30 @@ void instr_run(struct frame *frame, uint32_t instr, struct state *state);
 
 /* access.c */
 term_id access_object(const struct frame *frame, const struct ir_instr *instr);
+term_id access_string(struct terms *terms, const struct ir_unit *unit,
+		      const struct ir_instr *instr);
 
 /* Returns false for an access that has to be an event. */
 bool access_run(struct frame *frame, uint32_t instr, struct state *state);
 void access_change_scope(struct frame *frame, uint32_t instr, struct state *state);
 
+/* The first value of the object that an address lies in, if it is never written. Else 0. */
+term_id access_constant_memory(struct product *product, term_id address);
+
 /* Gives the scalar globals that a body names their first values. */
 void access_start_globals(struct product *product, const struct body *body, struct state *state);
 
+/* library.c. Returns false for a call that has to be an event. */
+bool library_run(struct frame *frame, uint32_t instr, struct state *state);
+
+/* ranges.c: where a load is of a private integer, learns what values that can hold. */
+void range_learn(const struct frame *frame, uint32_t load, const struct state *state);
+
 /* event.c */
 void event_run(struct frame *frame, uint32_t instr, struct state *state);
+term_id event_run_primitive(struct frame *frame, uint32_t instr, struct state *state,
+			    enum primitive primitive,
+			    const term_id operands[NR_PRIMITIVE_OPERANDS]);
 void event_enter(struct frame *frame, uint32_t instr, uint32_t callee, const struct state *state);
 void event_finish(struct product *product);
 

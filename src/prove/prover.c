@@ -100,6 +100,8 @@ void prover_close(struct prover *prover)
 	smt_close(prover->planner.share.smt);
 	for (uint32_t id = 0; id < prover->planner.memory->program->entities.nr; id++)
 		entry_condition_free(prover->planner.conditions[id]);
+	map_release(&prover->planner.ranges);
+	vec_release(&prover->planner.bounds);
 	arena_release(&prover->planner.arena);
 	free(prover);
 }
@@ -150,9 +152,17 @@ static tactic_vec list_tactics(const struct prover *prover, const struct context
 	const struct tactic bounded = { .splits_calls = true, .finds_bounds = true };
 	tactic_vec tactics = { 0 };
 
+	/* A unit that is not loaded may have a function of its own by one of the library's names.
+	 */
+	const bool is_whole = prover->planner.memory->program->sources->is_whole;
+
 	if (proof->has_unmatched_loops || proof->has_lone_calls || has_effect)
 		vec_push(&tactics, (struct tactic){ true, proof->has_unmatched_loops,
 						    .unfolds = is_recursive });
+	if (proof->knows_more)
+		vec_push(&tactics,
+			 (struct tactic){ true, proof->has_unmatched_loops,
+					  .knows_library = is_whole, .uses_ranges = true });
 	if (proof->has_unmatched_loops && prover->round >= 1) {
 		vec_push(&tactics, bounded);
 		vec_last(&tactics).rotates = true;

@@ -38,23 +38,26 @@ bool safety_outlives(const struct product *product, set_id old_dead, set_id new_
 	return false;
 }
 
-/* Whether it lies within a variable or a string, at a known offset. */
-static bool is_plainly_safe(const struct product *product, const struct hazard *hazard)
+/* Where it may miss the live variable or the string that its address counts from. */
+static term_id where_out_of_bounds(struct product *product, const struct hazard *hazard)
 {
-	ir_bits offset = 0;
-	const term_id base = term_split_constant(&product->terms, hazard->address, &offset);
-	const struct term *object = base ? term_at(&product->terms, base) : NULL;
+	struct terms *terms = &product->terms;
+	const term_id base = hazard->kind <= HAZARD_STORE ? term_base(terms, hazard->address) : 0;
 
-	if (!object || hazard->kind > HAZARD_STORE || hazard->looseness & IR_PUNNED ||
-	    offset + hazard->size > object->high)
-		return false;
-	if (object->op == TERM_STRING)
-		return hazard->kind == HAZARD_LOAD;
-	if (object->op != TERM_OBJECT)
-		return false;
-	return object->imm >> 32 ? !set_has(product->sets, hazard->dead, (uint32_t)object->imm)
-				 : hazard->kind == HAZARD_LOAD ||
-					   !(product->entities[object->imm].flags & IR_READ_ONLY);
+	if (!base || hazard->looseness & IR_PUNNED || hazard->size > term_at(terms, base)->high)
+		return TERM_TRUE;
+
+	const struct term object = *term_at(terms, base);
+	const bool is_local = object.op == TERM_OBJECT && object.imm >> 32;
+
+	if (is_local ? set_has(product->sets, hazard->dead, (uint32_t)object.imm)
+		     : hazard->kind == HAZARD_STORE &&
+			       (object.op == TERM_STRING ||
+				product->entities[object.imm].flags & IR_READ_ONLY))
+		return TERM_TRUE;
+	return term_compare(terms, IR_ULT,
+			    term_const(terms, address_sort(terms), object.high - hazard->size),
+			    term_binary(terms, IR_SUB, hazard->address, base));
 }
 
 static bool may_vouch(const struct product *product, const struct hazard *old,
@@ -129,7 +132,10 @@ static bool is_safe(struct product *product, const struct hazard *new)
 
 	if (is_recast(product, new))
 		return false;
-	if (is_plainly_safe(product, new))
+
+	const term_id outside = where_out_of_bounds(product, new);
+
+	if (outside == TERM_FALSE)
 		return true;
 	vec_each(load, &product->sure_loads)
 		if (new->kind == HAZARD_LOAD &&new->address ==
@@ -160,7 +166,9 @@ static bool is_safe(struct product *product, const struct hazard *new)
 			return true;
 	}
 	product->unsafe = open;
-	return false;
+	return outside != TERM_TRUE &&
+	       proves_never(&product->decider,
+			    (struct premise){ cond_and(terms, open, outside), { new->facts } });
 }
 
 bool safety_is_proved(struct product *product)

@@ -125,6 +125,8 @@ static uint64_t digest(struct sample *sample, const struct terms *terms, term_id
 {
 	const struct term *store = term_at(terms, memory);
 
+	if (store->op == TERM_APPLY)
+		return hash_mix(store->imm, (uint64_t)sample_value(sample, terms, store->a));
 	if (store->op != TERM_STORE)
 		return terms->facts.at[memory].hash;
 

@@ -4,6 +4,10 @@
  */
 #include "prove/term.h"
 
+enum {
+	MAX_RUNS = 40
+};
+
 term_id term_store(struct terms *terms, term_id memory, term_id address, term_id value,
 		   set_id regions, bool is_whole)
 {
@@ -157,18 +161,37 @@ static term_id extract(struct terms *terms, term_id value, int64_t offset, unsig
 	return term_unary(terms, TERM_CAST, sort, term_unary(terms, IR_TRUNC, part, value));
 }
 
-static term_id load_from_string(struct terms *terms, term_id address, unsigned sort)
+/* At an unknown offset it is a choice among the runs of equal bytes. */
+static term_id load_from_string(struct terms *terms, term_id memory, term_id address, unsigned sort)
 {
-	ir_bits offset = 0;
-	const term_id base = term_split_constant(terms, address, &offset);
+	const term_id base = sort == IR_I8 ? term_base(terms, address) : 0;
 
-	if (sort != IR_I8 || !base || !term_is(terms, base, TERM_STRING) ||
-	    offset >= term_at(terms, base)->high)
+	if (!base || !term_is(terms, base, TERM_STRING))
 		return 0;
 
-	const uint8_t *bytes = intern_bytes(&terms->strings, (uint32_t)term_at(terms, base)->imm);
+	const struct term string = *term_at(terms, base);
+	const uint8_t *bytes = intern_bytes(&terms->strings, (uint32_t)string.imm);
+	const term_id offset = term_binary(terms, IR_SUB, address, base);
+	uint64_t nr_runs = 0;
 
-	return term_const(terms, sort, bytes[offset]);
+	if (term_is(terms, offset, TERM_CONST))
+		return term_bits(terms, offset) < string.high
+			       ? term_const(terms, sort, bytes[term_bits(terms, offset)])
+			       : 0;
+	for (uint64_t i = 1; i < string.high; i++)
+		nr_runs += bytes[i] != bytes[i - 1];
+	if (nr_runs > MAX_RUNS)
+		return 0;
+
+	term_id value = term_make(terms, (struct term){ TERM_LOAD, sort, memory, .b = address });
+
+	for (uint64_t end = string.high; end; end--)
+		if (end == string.high || bytes[end] != bytes[end - 1])
+			value = term_ite(terms,
+					 term_compare(terms, IR_ULT, offset,
+						      term_const(terms, address_sort(terms), end)),
+					 term_const(terms, sort, bytes[end - 1]), value);
+	return value;
 }
 
 static term_id load_from_choice(struct terms *terms, term_id memory, term_id address, unsigned sort)
@@ -189,7 +212,7 @@ static term_id load_from_choice(struct terms *terms, term_id memory, term_id add
 
 term_id term_load(struct terms *terms, term_id memory, term_id address, unsigned sort)
 {
-	term_id value = load_from_string(terms, address, sort);
+	term_id value = load_from_string(terms, memory, address, sort);
 
 	while (!value && term_is(terms, memory, TERM_STORE)) {
 		const struct term *store = term_at(terms, memory);

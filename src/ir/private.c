@@ -1,0 +1,80 @@
+#include "ir/private.h"
+
+#include "ir/eval.h"
+
+bool ir_object_is_private(const struct ir_unit *unit, uint32_t symbol)
+{
+	const struct ir_symbol *object = &unit->symbols[symbol];
+
+	if (unit->failure || unit->assembly || object->func == IR_NONE ||
+	    object->alias != IR_NONE || object->placement || object->unmodelled ||
+	    object->flags & (IR_FUNCTION | IR_EXTERNAL | IR_KEPT | IR_THREAD_LOCAL))
+		return false;
+	for (uint32_t other = 0; other < unit->nr_symbols; other++)
+		if (unit->symbols[other].alias == symbol)
+			return false;
+	return true;
+}
+
+static bool is_plain_access(const struct ir_func *fn, const struct ir_instr *instr,
+			    uint32_t operand, enum ir_type type)
+{
+	return !operand && !(instr->flags & (IR_VOLATILE | IR_PUNNED)) &&
+	       ((instr->op == IR_LOAD && instr->type == type) ||
+		(instr->op == IR_STORE && fn->instrs[instr->b].type == type));
+}
+
+bool ir_is_private_integer(const struct ir_unit *unit, uint32_t symbol)
+{
+	const enum ir_type type = unit->symbols[symbol].type;
+
+	if (!ir_is_integer(type) || type == IR_I128 || !ir_object_is_private(unit, symbol))
+		return false;
+	for (const struct ir_func *fn = unit->funcs; fn < unit->funcs + unit->nr_funcs; fn++) {
+		for (const struct ir_instr *instr = fn->instrs; instr < fn->instrs + fn->nr_instrs;
+		     instr++) {
+			for (uint32_t n = 0; n < ir_nr_operands(instr); n++) {
+				const uint32_t value = ir_operand(fn, instr, n);
+
+				if (value != IR_NONE && fn->instrs[value].op == IR_GLOBAL &&
+				    fn->instrs[value].ref == symbol &&
+				    !is_plain_access(fn, instr, n, type))
+					return false;
+			}
+		}
+	}
+	return true;
+}
+
+static bool gets_larger_size(const struct ir_func *fn, const struct ir_instr *call,
+			     const struct ir_field *field)
+{
+	for (uint32_t n = 0; n < call->nr_args; n++) {
+		const struct ir_instr *arg = &fn->instrs[ir_arg(fn, call, n)];
+
+		if (arg->op == IR_CONST && (uint64_t)arg->imm > field->size &&
+		    (uint64_t)arg->imm <= field->record_size)
+			return true;
+	}
+	return false;
+}
+
+bool ir_stays_in_field(const struct ir_unit *unit, const struct ir_func *fn,
+		       const struct ir_instr *user, uint32_t operand, const struct ir_field *field)
+{
+	if (user->op == IR_LOAD || (user->op == IR_STORE && !operand))
+		return ir_stored_size(unit->target, user->op == IR_LOAD
+							    ? user->type
+							    : fn->instrs[user->b].type) <=
+		       field->size;
+	if (user->op == IR_COPY || user->op == IR_ZERO)
+		return (uint64_t)user->imm <= field->size;
+	if (user->op == IR_FIELD)
+		return unit->fields[user->ref].record_size <= field->size;
+	if (user->op == IR_INDEX)
+		return field->flags & IR_FIELD_ARRAY;
+	return user->op == IR_CALL && operand && fn->instrs[user->a].op == IR_GLOBAL &&
+	       unit->symbols[fn->instrs[user->a].ref].flags & IR_SYSTEM &&
+	       !gets_larger_size(fn, user, field) &&
+	       (user->type != IR_PTR || field->flags & IR_FIELD_ARRAY);
+}

@@ -1,0 +1,30 @@
+/* Objects that only their own unit can reach, and how it uses them. */
+#ifndef IR_PRIVATE_H
+#define IR_PRIVATE_H
+
+#include "ir/ir.h"
+
+/* Whether nothing but the unit's own instructions can name the object. */
+bool ir_object_is_private(const struct ir_unit *unit, uint32_t symbol);
+
+/* Whether it is such an integer, whose address serves only for plain loads and stores of all of it.
+ */
+bool ir_is_private_integer(const struct ir_unit *unit, uint32_t symbol);
+
+/* Whether the instruction is a load or a store, as "op" says, straight at the object's address. */
+static inline bool ir_accesses(const struct ir_func *fn, const struct ir_instr *instr,
+			       enum ir_op op, uint32_t symbol)
+{
+	return instr->op == op && fn->instrs[instr->a].op == IR_GLOBAL &&
+	       fn->instrs[instr->a].ref == symbol;
+}
+
+/*
+ * Whether a use of a field's address keeps to that field, and makes no pointer that could be
+ * turned back into the record: the user is an access, or a system function that gets no larger
+ * size.
+ */
+bool ir_stays_in_field(const struct ir_unit *unit, const struct ir_func *fn,
+		       const struct ir_instr *user, uint32_t operand, const struct ir_field *field);
+
+#endif
