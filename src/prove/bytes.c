@@ -115,21 +115,51 @@ static void offer_new_object(const struct library_call *call, term_id object, te
 		vec_last(&product->hazards[OLD]).looseness = 0;
 }
 
+/* Two functions may name one object by different regions, so each takes those of all edited calls.
+ */
+static set_id add_like_writes(const struct library_call *call)
+{
+	struct product *product = call->frame->product;
+	const struct entity *entity = &product->entities[call->frame->entity];
+	const set_id others =
+		set_union(product->sets, product->memory->special, product->memory->hidden);
+	set_id writes = call->writes;
+
+	side_each(side) {
+		for (uint32_t i = 0; entity->pairing && entity->body[side].fn &&
+				     i < entity->body[side].fn->nr_instrs;
+		     i++) {
+			const struct point at = { call->frame->entity, side, i };
+			const struct access *access = point_access(product, at);
+
+			if (point_instr(product, at)->op == IR_CALL &&
+			    product->memory->sites.at[access->site].is_modelled &&
+			    set_meets(product->sets, access->writes, call->writes) &&
+			    point_is_edited(product, at))
+				writes = set_union(
+					product->sets, writes,
+					set_subtract(product->sets, access->writes, others));
+		}
+	}
+	return writes;
+}
+
 /* Within the regions that it writes, the result depends only on those and on what it reads. */
 static void transform(const struct library_call *call, enum library_function function,
 		      const term_id operands[3])
 {
 	struct product *product = call->frame->product;
 	struct terms *terms = &product->terms;
+	const set_id writes = add_like_writes(call);
 	const term_id before = call->state->memory;
-	const term_id near = term_project(terms, before,
-					  set_union(product->sets, call->writes,
-						    function == FUNCTION_COPIED ? call->reads : 0));
+	const term_id near = term_project(
+		terms, before,
+		set_union(product->sets, writes, function == FUNCTION_COPIED ? call->reads : 0));
 	const term_id within = library_apply(terms, function, SORT_MEMORY, near, operands);
 
 	observe(call->frame, call->index, call->state, within, operands[0])->is_write = true;
 	call->state->memory = term_overlay(
-		terms, before, call->writes, within,
+		terms, before, writes, within,
 		library_apply(terms, function, SORT_MEMORY,
 			      term_project(terms, before, product->memory->all), operands));
 }

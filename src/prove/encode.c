@@ -337,6 +337,13 @@ static Z3_ast encode_choice(struct encoder *encoder, const struct term *term)
 	return Z3_mk_ite(encoder->z3, cond, then, encode(encoder, term->c));
 }
 
+static Z3_ast encode_either(struct encoder *encoder, const struct term *term)
+{
+	Z3_ast first = encode(encoder, term->a);
+
+	return Z3_mk_or(encoder->z3, 2, (Z3_ast[]){ first, encode(encoder, term->b) });
+}
+
 static Z3_ast encode_anew(struct encoder *encoder, term_id id)
 {
 	const struct term *term = term_at(encoder->terms, id);
@@ -352,6 +359,8 @@ static Z3_ast encode_anew(struct encoder *encoder, term_id id)
 	case TERM_DECISION:
 	case TERM_ITE:
 		return encode_choice(encoder, term);
+	case TERM_EITHER:
+		return encode_either(encoder, term);
 	case TERM_LOAD:
 		return encode_load(encoder, term);
 	case TERM_STORE:

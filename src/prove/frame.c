@@ -40,7 +40,7 @@ static void merge(struct frame *frame, struct arrival *into, const struct arriva
 {
 	struct terms *terms = &frame->product->terms;
 	struct state *state = &into->state;
-	const term_id pc = cond_or(terms, state->pc, other->state.pc);
+	const term_id pc = cond_join(terms, state->pc, other->state.pc);
 	const term_id cond = cond_given(terms, other->state.pc, pc);
 
 	bits_each(local, live, live ? frame->shape->words : 0) {

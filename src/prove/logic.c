@@ -5,7 +5,8 @@
 #include "prove/term.h"
 
 enum {
-	MAX_OPERATIONS = 400000
+	MAX_OPERATIONS = 400000,
+	SMALL_DIAGRAM = 200, /* nodes */
 };
 
 static term_id atom_of(const struct terms *terms, term_id cond)
@@ -69,7 +70,7 @@ term_id cond_and(struct terms *terms, term_id a, term_id b)
 
 		result = decide(terms, atom, yes, no);
 		map_put(&terms->ands, key, result);
-		terms->is_full |= terms->ands.nr > MAX_OPERATIONS;
+		terms->is_full |= terms->ands.nr > MAX_OPERATIONS * terms->effort;
 	}
 	return result;
 }
@@ -89,6 +90,36 @@ term_id cond_or(struct terms *terms, term_id a, term_id b)
 	if (a == TERM_FALSE || b == TERM_FALSE)
 		return a == TERM_FALSE ? b : a;
 	return cond_implies(terms, cond_not(terms, a), b);
+}
+
+static uint32_t count_nodes(const struct terms *terms, term_id cond, struct map *seen)
+{
+	if (cond <= TERM_TRUE || map_get(seen, cond))
+		return 0;
+	map_put(seen, cond, 1);
+	return 1 + count_nodes(terms, term_at(terms, cond)->b, seen) +
+	       count_nodes(terms, term_at(terms, cond)->c, seen);
+}
+
+static uint32_t size_of(struct terms *terms, term_id cond)
+{
+	struct map seen = { 0 };
+
+	if (cond > TERM_TRUE && !map_get(&terms->sizes, cond))
+		map_put(&terms->sizes, cond, count_nodes(terms, cond, &seen));
+	map_release(&seen);
+	return map_get(&terms->sizes, cond);
+}
+
+term_id cond_join(struct terms *terms, term_id a, term_id b)
+{
+	const term_id either = cond_or(terms, a, b);
+
+	if (either <= TERM_TRUE || size_of(terms, either) <= SMALL_DIAGRAM ||
+	    size_of(terms, either) <= (size_of(terms, a) + size_of(terms, b)) * 5 / 4)
+		return either;
+	return cond_of_atom(terms, term_make(terms, (struct term){ TERM_EITHER, SORT_BOOL,
+								   MIN(a, b), .b = MAX(a, b) }));
 }
 
 term_id cond_xor(struct terms *terms, term_id a, term_id b)

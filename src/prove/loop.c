@@ -69,7 +69,7 @@ static term_id run_any_iteration(const struct cut *cut, struct loop_variable *va
 	for (uint32_t i = 0; i < nr && state->pc != TERM_FALSE; i++)
 		variables[i].next = frame_register(cut->frame, state, variables[i].local);
 	for (const struct arrival *exit = cut->frame->exits[cut->loop]; exit; exit = exit->next)
-		leaves = cond_or(&cut->frame->product->terms, leaves, exit->state.pc);
+		leaves = cond_join(&cut->frame->product->terms, leaves, exit->state.pc);
 	return leaves;
 }
 
@@ -152,7 +152,7 @@ static void run_to_the_end(const struct cut *cut, struct state state)
 		return;
 	while (exit->next)
 		exit = exit->next;
-	exit->state.pc = cond_or(&product->terms, exit->state.pc, goes_on);
+	exit->state.pc = cond_join(&product->terms, exit->state.pc, goes_on);
 	product_learn(product, cond_not(&product->terms, goes_on));
 }
 

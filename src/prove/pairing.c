@@ -135,10 +135,32 @@ static uint32_t find_pieces(struct product *product, const struct event *new,
 	return 0;
 }
 
+/* Unchanged code that plainly runs in step needs no search. */
+static bool keeps_partner(struct product *product, const struct event *new, struct event_pair *pair)
+{
+	const struct pairing *pairing = product->entities[new->at.entity].pairing;
+
+	if (!pairing || new->primitive || new->at.side != NEW || point_is_edited(product, new->at))
+		return false;
+	for (uint32_t i = 0; i < product->events.nr; i++) {
+		const struct event *old = &product->events.at[i];
+
+		if (old->unpaired != new->pc || old->at.entity != new->at.entity ||
+		    old->at.instr != pairing->side[NEW].partner[new->at.instr] ||
+		    !is_same_kind(product, old, new) || !has_same_operands(product, old, new))
+			continue;
+		*pair = (struct event_pair){ i, new->pc, true };
+		return true;
+	}
+	return false;
+}
+
 uint32_t pairing_find(struct product *product, const struct event *new, struct event_pair *pairs)
 {
 	id_vec ranked[AFFINITY_PARTNER + 1] = { 0 }, candidates = { 0 };
 
+	if (product->tactic.splits_calls && keeps_partner(product, new, pairs))
+		return 1;
 	for (uint32_t i = 0; i < product->events.nr; i++) {
 		const enum affinity affinity = affinity_of(product, &product->events.at[i], new);
 

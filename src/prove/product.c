@@ -325,6 +325,7 @@ struct product *product_open(struct context *context, const struct plan *plan, s
 		(struct product){ context, engine->memory,   engine->sets,	  engine->entities,
 				  plan,	   .tactic = tactic, .assumed = TERM_TRUE };
 	terms_init(&product->terms, engine->sets, product->memory->program->target);
+	product->terms.effort = plan->planner->effort;
 	decider_init(&product->decider, &product->terms, &plan->planner->share, plan->allowance);
 	find_locals(product);
 	return product;

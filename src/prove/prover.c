@@ -21,8 +21,9 @@ enum {
 	CONDITION_WASTE = 200,	  /* as HASTY_WASTE, for one condition */
 	HASTE = 16,		  /* by which a hasty prover divides these three */
 	MANY_FINDINGS = 150,
-	MAX_PEELED = 3,		 /* loops */
-	MAX_TACTIC_STEPS = 2500, /* a larger proof is tried in one way only */
+	MAX_PEELED = 3,		   /* loops */
+	MAX_TACTIC_STEPS = 2500,   /* in a larger proof, loops are cut in one way only */
+	MAX_RETRIED_STEPS = 30000, /* and a larger one still is tried just once */
 };
 
 static const uint32_t efforts[LAST_ROUND + 1] = { 60000, 60000, 60000, 200000 };
@@ -163,6 +164,8 @@ static tactic_vec list_tactics(const struct prover *prover, const struct context
 		vec_push(&tactics,
 			 (struct tactic){ true, proof->has_unmatched_loops,
 					  .knows_library = is_whole, .uses_ranges = true });
+	if (proof->nr_steps > MAX_TACTIC_STEPS * prover->planner.effort)
+		return tactics;
 	if (proof->has_unmatched_loops && prover->round >= 1) {
 		vec_push(&tactics, bounded);
 		vec_last(&tactics).rotates = true;
@@ -230,6 +233,15 @@ static void note_obstacle(struct prover *prover, const struct context *context,
 		*known = obstacle;
 }
 
+static uint32_t steps_worth_retrying(const struct prover *prover, const struct context *context)
+{
+	const uint32_t steps = prover->distances[context->inputs.entity] ? MAX_TACTIC_STEPS / 6
+			       : prover->is_hasty || prover->round > 0	 ? MAX_TACTIC_STEPS
+									 : MAX_RETRIED_STEPS;
+
+	return steps * prover->planner.effort;
+}
+
 static bool analyse_with(struct prover *prover, struct context *context, bool any_alias,
 			 struct outcome *outcome)
 {
@@ -256,8 +268,7 @@ static bool analyse_with(struct prover *prover, struct context *context, bool an
 	const bool is_done = product_prove(context, &plan, (struct tactic){ 0 }, NULL, &proof);
 
 	if (is_done && plan.sees_change && is_clean_call(context) &&
-	    proof.nr_steps <= MAX_TACTIC_STEPS * prover->planner.effort /
-				      (prover->distances[context->inputs.entity] ? 6 : 1) &&
+	    proof.nr_steps <= steps_worth_retrying(prover, context) &&
 	    !outcome_is_settled(context, &proof.outcome))
 		improve(prover, context, &plan, &proof);
 	if (!any_alias && !budget_spent(context->engine->budget))

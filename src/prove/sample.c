@@ -158,6 +158,8 @@ static ir_bits operate(struct sample *sample, const struct terms *terms, term_id
 		return a;
 	if (term->op == IR_EQ)
 		return a == b;
+	if (term->op == TERM_EITHER)
+		return a || b;
 	if (term->op == TERM_LIST)
 		return mix(mix(0, a), b);
 	if (term->op != TERM_APPLY &&

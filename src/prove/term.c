@@ -8,7 +8,7 @@ enum {
 
 void terms_init(struct terms *terms, struct sets *sets, struct ir_target target)
 {
-	*terms = (struct terms){ .sets = sets, .target = target };
+	*terms = (struct terms){ .sets = sets, .target = target, .effort = 1 };
 	vec_push(&terms->facts, (struct term_facts){ 0 });
 	term_const(terms, SORT_BOOL, 0);
 	term_const(terms, SORT_BOOL, 1);
@@ -16,8 +16,9 @@ void terms_init(struct terms *terms, struct sets *sets, struct ir_target target)
 
 void terms_release(struct terms *terms)
 {
-	struct map *const maps[] = { &terms->ands,	  &terms->nots,	 &terms->cofactors,
-				     &terms->projections, &terms->loads, &terms->comparisons };
+	struct map *const maps[] = { &terms->ands,	 &terms->nots,	      &terms->sizes,
+				     &terms->cofactors,	 &terms->projections, &terms->loads,
+				     &terms->comparisons };
 
 	for (size_t i = 0; i < ARRAY_SIZE(maps); i++)
 		map_release(maps[i]);
@@ -52,7 +53,7 @@ term_id term_make(struct terms *terms, struct term term)
 
 	if (id == terms->facts.nr)
 		vec_push(&terms->facts, facts_of(terms, &term, id));
-	terms->is_full |= id > MAX_TERMS;
+	terms->is_full |= id > MAX_TERMS * terms->effort;
 	return id;
 }
 

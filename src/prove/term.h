@@ -33,11 +33,12 @@ enum term_op {
 	TERM_ITE,		/* condition a ? b : c */
 	TERM_LIST,		/* a, then list b, which may be none */
 	TERM_APPLY,		/* unknown function imm of list a */
-	TERM_LOAD,		/* in memory a, at b */
-	TERM_ZEROS,		/* a memory */
-	TERM_STORE,		/* memory a, with c at b, which lies in regions imm */
-	TERM_HAVOC,		/* memory b, which is a outside regions imm */
-	TERM_OVERLAY,		/* memory c, which is b within regions imm and a outside them */
+	TERM_EITHER,  /* an atom: condition a or condition b, where their diagram would explode */
+	TERM_LOAD,    /* in memory a, at b */
+	TERM_ZEROS,   /* a memory */
+	TERM_STORE,   /* memory a, with c at b, which lies in regions imm */
+	TERM_HAVOC,   /* memory b, which is a outside regions imm */
+	TERM_OVERLAY, /* memory c, which is b within regions imm and a outside them */
 };
 
 enum symbol_role {
@@ -76,8 +77,9 @@ struct terms {
 	struct intern strings;
 	struct ir_target target;
 	struct sets *sets; /* of regions */
-	struct map ands, nots, cofactors, projections, loads, comparisons;
-	bool is_full; /* conditions have grown too large, and are wrong from here on */
+	struct map ands, nots, sizes, cofactors, projections, loads, comparisons;
+	uint32_t effort; /* multiplies the limits on its size; 1 at first */
+	bool is_full;	 /* conditions have grown too large, and are wrong from here on */
 };
 
 void terms_init(struct terms *terms, struct sets *sets, struct ir_target target);
@@ -128,6 +130,12 @@ term_id cond_or(struct terms *terms, term_id a, term_id b);
 term_id cond_unless(struct terms *terms, term_id a, term_id b); /* a and not b */
 term_id cond_xor(struct terms *terms, term_id a, term_id b);
 term_id cond_implies(struct terms *terms, term_id a, term_id b);
+
+/*
+ * As cond_or(), for paths that meet. Where the diagram starts to explode it gives one new atom
+ * instead, which code that is the same in both versions makes alike.
+ */
+term_id cond_join(struct terms *terms, term_id a, term_id b);
 
 /* A small condition that agrees with "cond" wherever "given" holds. */
 term_id cond_given(struct terms *terms, term_id cond, term_id given);
