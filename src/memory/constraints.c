@@ -210,6 +210,8 @@ static void declare_local(struct pointers *pointers, uint32_t id, enum side side
 					 ? entity->pairing->side[NEW].local_partner[local]
 					 : IR_NONE;
 	const uint32_t type = types_of(&memory->types, entity->body[side].unit, about->ctype);
+	const uint32_t place = map_get(&memory->moved_at, number);
+	const struct moved_local *moved = place ? &memory->moved_locals.at[place - 1] : NULL;
 
 	if (partner != IR_NONE) {
 		const uint32_t old = memory->first_local[OLD][id] + partner;
@@ -222,11 +224,16 @@ static void declare_local(struct pointers *pointers, uint32_t id, enum side side
 		object->size = MAX(object->size, about->size);
 		if (about->flags & IR_IN_MEMORY)
 			types_join(&memory->types, object->type, type);
+	} else if (moved && memory->local_objects[moved->number[other_side(side)]]) {
+		memory->local_objects[number] =
+			memory->local_objects[moved->number[other_side(side)]];
+		types_join(&memory->types,
+			   pointers->solver.objects.at[memory->local_objects[number]].type, type);
 	} else if (about->flags & IR_IN_MEMORY) {
 		memory->local_objects[number] = solver_object(
 			&pointers->solver,
 			(struct object){ .kind = OBJECT_LOCAL,
-					 .entity = id,
+					 .entity = moved ? moved->owner : id,
 					 .size = about->size,
 					 .type = type,
 					 .name = ir_string(entity->body[side].unit, about->name),

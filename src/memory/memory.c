@@ -1,3 +1,4 @@
+#include "memory/moved-locals.h"
 #include "memory/pointers.h"
 
 #include <string.h>
@@ -75,6 +76,7 @@ static void pointers_init(struct pointers *pointers, struct memory *memory, uint
 	ARENA_NEW(&pointers->arena, pointers->is_returned, memory->nr_instrs);
 	ARENA_NEW(&pointers->arena, pointers->registers, nr_locals);
 	ARENA_NEW(&pointers->arena, pointers->functions, memory->program->entities.nr);
+	memset(memory->local_objects, 0, nr_locals * sizeof(*memory->local_objects));
 	forget_calls(memory);
 	vec_push(&memory->sites, (struct call_site){ 0 });
 }
@@ -103,6 +105,7 @@ bool memory_analyse(struct memory *memory, struct program *program, const struct
 	const uint32_t nr_locals = number_bodies(memory);
 	bool solved = false;
 
+	moved_locals_find(memory);
 	types_collect(&memory->types, program);
 	for (size_t i = memory->nr_instrs > LARGE_PROGRAM;
 	     i < ARRAY_SIZE(place_limits) && !solved && !budget_spent(budget); i++) {
@@ -128,6 +131,8 @@ void memory_release(struct memory *memory)
 	forget_calls(memory);
 	types_release(&memory->types);
 	vec_release(&memory->region_names);
+	vec_release(&memory->moved_locals);
+	map_release(&memory->moved_at);
 	sets_release(&memory->sets);
 	arena_release(&memory->arena);
 }

@@ -70,6 +70,12 @@ struct region_name {
 	uint32_t offset;
 };
 
+/* See moved-locals.h. */
+struct moved_local {
+	uint32_t number[NR_SIDES];
+	uint32_t owner; /* the function of both versions within which either lives */
+};
+
 struct memory {
 	struct program *program;
 	const struct roots *roots;
@@ -83,8 +89,10 @@ struct memory {
 	uint32_t *first_local[NR_SIDES]; /* likewise */
 	struct access *accesses;	 /* by instruction number */
 	uint32_t *local_objects;	 /* by local number: equal for partners; 0 for a register */
-	set_id *object_regions;		 /* by object; empty if it is part of outside memory */
-	uint32_t *global_objects;	 /* by entity */
+	VEC(struct moved_local) moved_locals;
+	struct map moved_at;	  /* by local number: in that list, plus one */
+	set_id *object_regions;	  /* by object; empty if it is part of outside memory */
+	uint32_t *global_objects; /* by entity */
 	VEC(struct call_site) sites;
 	struct summary *summaries; /* by entity */
 	struct graph calls, callers;

@@ -311,12 +311,30 @@ static bool is_renewed_more_often(const struct frame *frame, uint32_t local)
 		       depth_of_begin(frame->product, frame->entity, OLD, partner);
 }
 
+/* One that has moved into a helper keeps its bytes only if it begins once, and where the old one
+ * did. */
+static bool is_moved_and_renewed(const struct frame *frame, uint32_t local)
+{
+	struct product *product = frame->product;
+	const uint32_t object = local_object(frame, local);
+	const bool has_begun = map_get(&product->begun[product->side], object);
+
+	if (!frame->fn->locals[local].name ||
+	    !map_get(&product->memory->moved_at,
+		     product->memory->first_local[frame->side][frame->entity] + local))
+		return false;
+	map_put(&product->begun[product->side], object, product->nest + 1);
+	return product->side == NEW &&
+	       (has_begun || map_get(&product->begun[OLD], object) != product->nest + 1);
+}
+
 void access_change_scope(struct frame *frame, uint32_t index, struct state *state)
 {
 	struct product *product = frame->product;
 	const struct ir_instr *instr = &frame->fn->instrs[index];
 	const uint32_t object = local_object(frame, instr->ref);
-	const set_id regions = product->memory->object_regions[object];
+	const set_id own = product->memory->object_regions[object];
+	const set_id regions = own ? own : product->memory->unknown;
 
 	if (instr->op == IR_END) {
 		state->dead = set_union(product->sets, state->dead, set_of(product->sets, object));
@@ -324,7 +342,7 @@ void access_change_scope(struct frame *frame, uint32_t index, struct state *stat
 	}
 	observe(frame, index, state, 0, 0);
 	state->dead = set_subtract(product->sets, state->dead, set_of(product->sets, object));
-	if (is_renewed_more_often(frame, instr->ref))
+	if (is_renewed_more_often(frame, instr->ref) || is_moved_and_renewed(frame, instr->ref))
 		state->memory = term_havoc(&product->terms, state->memory, regions,
 					   product_symbol(frame, SORT_MEMORY, index, ROLE_MEMORY));
 }

@@ -90,7 +90,7 @@ static term_id compare_choice(struct terms *terms, enum ir_op op, term_id a, ter
 		const term_id otherwise = compare(terms, op, is_left ? choice->c : a,
 						  is_left ? b : choice->c, depth + 1);
 
-		answer = term_ite(terms, choice->a, then, otherwise);
+		answer = cond_bound(terms, term_ite(terms, choice->a, then, otherwise));
 		map_put(&terms->comparisons, question, answer);
 	}
 	return answer;

@@ -7,6 +7,7 @@
 enum {
 	MAX_OPERATIONS = 400000,
 	SMALL_DIAGRAM = 200, /* nodes */
+	LARGE_DIAGRAM = 1000,
 };
 
 static term_id atom_of(const struct terms *terms, term_id cond)
@@ -111,15 +112,26 @@ static uint32_t size_of(struct terms *terms, term_id cond)
 	return map_get(&terms->sizes, cond);
 }
 
+static term_id new_atom(struct terms *terms, term_id a, term_id b)
+{
+	return cond_of_atom(terms, term_make(terms, (struct term){ TERM_EITHER, SORT_BOOL,
+								   MIN(a, b), .b = MAX(a, b) }));
+}
+
 term_id cond_join(struct terms *terms, term_id a, term_id b)
 {
 	const term_id either = cond_or(terms, a, b);
+	const uint32_t size = size_of(terms, either);
 
-	if (either <= TERM_TRUE || size_of(terms, either) <= SMALL_DIAGRAM ||
-	    size_of(terms, either) <= (size_of(terms, a) + size_of(terms, b)) * 5 / 4)
+	if (size <= SMALL_DIAGRAM ||
+	    (size <= LARGE_DIAGRAM && size <= (size_of(terms, a) + size_of(terms, b)) * 5 / 4))
 		return either;
-	return cond_of_atom(terms, term_make(terms, (struct term){ TERM_EITHER, SORT_BOOL,
-								   MIN(a, b), .b = MAX(a, b) }));
+	return new_atom(terms, a, b);
+}
+
+term_id cond_bound(struct terms *terms, term_id cond)
+{
+	return size_of(terms, cond) <= SMALL_DIAGRAM ? cond : new_atom(terms, cond, TERM_FALSE);
 }
 
 term_id cond_xor(struct terms *terms, term_id a, term_id b)

@@ -34,6 +34,7 @@ void obstacle_note(struct product *product, enum obstacle_kind kind, const struc
 	if (product->obstacle.kind)
 		return;
 	product->obstacle.kind = kind;
+	product->obstacle.has_met_limit = product->decider.has_met_limit;
 	side_each(side) {
 		if (!points[side])
 			continue;

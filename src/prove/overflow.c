@@ -113,7 +113,9 @@ bool overflow_spoils_values(struct product *product)
 {
 	vec_each(new, &product->hazards[NEW])
 		if (new->kind == HAZARD_OVERFLOW && was_left_to_wrap(product, new->result) &&
-		    !overflow_is_old(product, new))
+		    !overflow_is_old(product, new)) {
+			obstacle_note(product, OBSTACLE_FAULT, NULL, &new->at);
 			return true;
+		}
 	return false;
 }

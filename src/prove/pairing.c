@@ -220,11 +220,11 @@ static void cross(struct product *product, uint32_t first, uint32_t second)
 {
 	const struct reach a = reach_of(product, first), b = reach_of(product, second);
 
-	if (a.has_effect && b.has_effect) {
+	if ((a.has_effect || a.is_shared) && (b.has_effect || b.is_shared))
 		obstacle_note(product, OBSTACLE_ORDER, &product->events.at[first].at,
 			      &product->current);
+	if (a.has_effect && b.has_effect)
 		product_flag(product, REGION_EFFECT);
-	}
 	product->has_failed |=
 		(a.is_shared && (b.is_shared || b.has_effect)) || (b.is_shared && a.has_effect);
 	bits_each(id, a.functions, bits_words(product->memory->calls.nr))

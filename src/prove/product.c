@@ -119,6 +119,7 @@ static term_id run_version(struct product *product, enum side side, struct state
 	struct terms *terms = &product->terms;
 
 	arena_release(&product->passing);
+	map_release(&product->begun[side]);
 	product->side = side;
 	product->facts = 0;
 	product->nest = product->nr_loops = product->nr_lone_loops = product->nr_steps = 0;
@@ -273,6 +274,7 @@ void product_close(struct product *product)
 {
 	side_each(side) {
 		map_release(&product->first_memories[side]);
+		map_release(&product->begun[side]);
 		vec_release(&product->observations[side]);
 		vec_release(&product->hazards[side]);
 	}
@@ -341,7 +343,6 @@ bool product_prove(struct context *context, const struct plan *plan, struct tact
 		(struct proof){ product->outcome,   product->obstacle,	     product->nr_steps,
 				product->nr_loops,  product->has_lone_calls, product->nr_lone_loops,
 				product->knows_more };
-	proof->obstacle.has_met_limit = product->decider.has_met_limit;
 	if (product->terms.is_full || (!is_done && !proof->obstacle.kind))
 		proof->obstacle = (struct obstacle){ .kind = OBSTACLE_SIZE_LIMIT };
 	vec_each(event, &product->events)

@@ -193,9 +193,11 @@ struct product {
 	struct terms terms;
 	struct decider decider;
 	struct intern scopes;
-	set_id locals;	    /* the regions of all its frames */
-	set_id old_objects; /* and their objects in the old version */
-	set_id spanned;	    /* the regions that some copy or clearing writes all at once */
+	set_id locals;		    /* the regions of all its frames */
+	set_id old_objects;	    /* and their objects in the old version */
+	set_id spanned;		    /* the regions that some copy or clearing writes all at once */
+	struct map begun[NR_SIDES]; /* by moved local's object: one more than the nest in which it
+				       has */
 	struct map first_memories[NR_SIDES]; /* by entity */
 
 	/* Of the version that is being evaluated. */

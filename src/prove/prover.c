@@ -36,6 +36,7 @@ struct prover {
 	uint32_t nr_findings;
 	bool is_hasty;
 	struct obstacle *obstacles;
+	uint64_t *has_obstacle; /* from this round */
 	struct condition sought;
 	uint64_t *named_only;	  /* functions whose address is never taken; found on demand */
 	uint64_t condition_steps; /* spent so far */
@@ -92,6 +93,7 @@ struct prover *prover_open(struct memory *memory, suspect_vec *suspects, struct 
 		ARENA_NEW(&planner->arena, planner->shapes[side], nr);
 	ARENA_NEW(&planner->arena, planner->conditions, nr);
 	ARENA_NEW(&planner->arena, planner->troubled, bits_words(nr));
+	ARENA_NEW(&planner->arena, prover->has_obstacle, bits_words(nr));
 	find_distances(prover);
 	return prover;
 }
@@ -219,18 +221,26 @@ static void improve(struct prover *prover, struct context *context, const struct
 	}
 }
 
-/* A later round looks further, so its obstacle is the truer, unless it was merely too large. */
+/*
+ * The first in a round counts, since what follows from a difference soon hides its cause. A later
+ * round looks further, so its obstacle is the truer, unless it was merely too large.
+ */
 static void note_obstacle(struct prover *prover, const struct context *context,
 			  struct obstacle obstacle)
 {
-	const struct entity *entity = &context->engine->entities[context->inputs.entity];
-	struct obstacle *known = &prover->obstacles[context->inputs.entity];
+	const uint32_t id = context->inputs.entity;
+	const struct entity *entity = &context->engine->entities[id];
+	struct obstacle *known = &prover->obstacles[id];
 
 	if (entity->pairing && !match_same_signature(entity))
-		*known = (struct obstacle){ .kind = OBSTACLE_SIGNATURE };
-	else if (obstacle.kind &&
-		 (!known->kind || (is_clean_call(context) && obstacle.kind != OBSTACLE_SIZE_LIMIT)))
+		obstacle = (struct obstacle){ .kind = OBSTACLE_SIGNATURE };
+	if (!obstacle.kind || bits_has(prover->has_obstacle, id))
+		return;
+	if (!known->kind || (is_clean_call(context) && obstacle.kind != OBSTACLE_SIZE_LIMIT &&
+			     obstacle.kind != OBSTACLE_CALLEE))
 		*known = obstacle;
+	if (is_clean_call(context))
+		bits_add(prover->has_obstacle, id);
 }
 
 static uint32_t steps_worth_retrying(const struct prover *prover, const struct context *context)
@@ -297,6 +307,7 @@ struct oracle prover_start_round(struct prover *prover, int round, const uint64_
 	/* What a later round inlines has no context, and so would seem to have no trouble. */
 	if (round <= 1)
 		memset(planner->troubled, 0, words * sizeof(*troubled));
+	memset(prover->has_obstacle, 0, words * sizeof(*troubled));
 	bits_merge(planner->troubled, troubled, words);
 	if (nr_findings + nr_findings / 32 < prover->nr_findings)
 		prover->idle_effort = 0;

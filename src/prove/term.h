@@ -137,6 +137,9 @@ term_id cond_implies(struct terms *terms, term_id a, term_id b);
  */
 term_id cond_join(struct terms *terms, term_id a, term_id b);
 
+/* Likewise one atom for a condition that has grown large. */
+term_id cond_bound(struct terms *terms, term_id cond);
+
 /* A small condition that agrees with "cond" wherever "given" holds. */
 term_id cond_given(struct terms *terms, term_id cond, term_id given);
 term_id term_ite(struct terms *terms, term_id cond, term_id then, term_id otherwise);
