@@ -85,6 +85,22 @@ change."; do
 	'
 done
 
+while IFS='|' read -r lines subject <&9; do
+	level="$level + 0"
+	test_expect_success "commit-msg prints $lines lines for: $subject" '
+		set_level "$level" &&
+		commit -a -m "$subject" &&
+		test_equal $lines "$(wc -l <"$err")"
+	'
+done 9<<\END
+1|parser: refactor the lexer
+1|[net] Refactor the retry loop
+1|net/tcp, tls: tidy up, no functional change
+0|Add a driver for the NFC reader
+0|Tidy up, with no functional change except for the limit
+0|Prepare for a refactoring
+END
+
 test_expect_success 'it says where a false claim fails, and lets it pass' '
 	set_level 3 &&
 	commit -a -m "refactor: tidy" &&

@@ -100,28 +100,29 @@ struct ir_func ir_rewrite_end(struct ir_rewriter *rewriter, struct arena *arena)
 	bool *is_needed = find_needed(&rough);
 	uint32_t *numbers = xcalloc(rough.nr_stmts + 1, sizeof(*numbers)); /* plus one */
 	struct ir_stmt *stmts = arena_array(arena, rough.nr_stmts + 1, sizeof(*stmts));
+	struct ir_rewriter pruner;
 
-	ir_rewrite_begin(rewriter, &rough);
+	ir_rewrite_begin(&pruner, &rough);
 	for (uint32_t i = 0; i < rough.nr_instrs; i++)
 		numbers[MIN(rough.instrs[i].stmt, rough.nr_stmts)] |= is_needed[i];
-	rewriter->fn.stmts = stmts;
-	rewriter->fn.nr_stmts = 0;
+	pruner.fn.stmts = stmts;
+	pruner.fn.nr_stmts = 0;
 	for (uint32_t s = 0; s < rough.nr_stmts; s++) {
 		if (!numbers[s])
 			continue;
-		stmts[rewriter->fn.nr_stmts++] = rough.stmts[s];
-		numbers[s] = rewriter->fn.nr_stmts;
+		stmts[pruner.fn.nr_stmts++] = rough.stmts[s];
+		numbers[s] = pruner.fn.nr_stmts;
 	}
 	for (uint32_t i = 0; i < rough.nr_instrs; i++) {
-		struct ir_instr instr = ir_rewrite_take(rewriter, i);
+		struct ir_instr instr = ir_rewrite_take(&pruner, i);
 
 		instr.stmt = instr.stmt == IR_NONE ? IR_NONE : numbers[instr.stmt] - 1;
 		if (is_needed[i])
-			ir_rewrite_emit(rewriter, instr);
+			ir_rewrite_emit(&pruner, instr);
 	}
 	free(numbers);
 	free(is_needed);
-	return finish(rewriter, arena);
+	return finish(&pruner, arena);
 }
 
 static void update(struct ir_editor *editor)

@@ -68,9 +68,8 @@ static bool *find_untouched_sources(struct program *program)
 static bool is_among(const struct entity *entity, const str_vec *names)
 {
 	vec_each(name, names) {
-		const char *rest = skip_prefix(entity->name, *name);
-
-		if (rest && *rest == (entity->kind == ENTITY_FUNCTION ? '\0' : '.'))
+		if (starts_with(entity->name, *name) &&
+		    entity->name[strlen(*name)] == (entity->kind == ENTITY_FUNCTION ? '\0' : '.'))
 			return true;
 	}
 	return false;

@@ -110,7 +110,7 @@ class Bench:
 
     def observe(self, pair: Pair) -> Observation:
         """Commits the pair too. Impact through an error in the new version is outside the promise."""
-        if pair.style == "kind":
+        if pair.style in ("kind", "idiom"):
             self.commit(pair)
             return Observation(clean_inputs=pair.inputs)
         versions = [self.run(files | pair.unseen, pair.inputs) for files in (pair.old, pair.new)]

@@ -1,6 +1,6 @@
 """
-Edits that look harmless and that a compiler, a linker or the C library can tell apart. Each kind is
-a program with choices, written <<a|b>>, and edits, written [[old|new]]. Real builds decide which of
+Edits that look harmless and that a compiler, a linker or the C library can tell apart, and the
+clean-ups of idioms.py. Each kind is a program with choices, written <<a|b>>, and edits, written [[old|new]]. Real builds decide which of
 its members differ. A file named user.c is built, and is no part of the repository.
 """
 import re
@@ -79,10 +79,10 @@ int main(int argc, char **argv) { exit([[-argc|<<256 - argc|argc|0 - argc>>]]); 
 }
 
 
-def make_kind(rng: Random) -> tuple[str, list[dict[str, str]]]:
+def make_kind(rng: Random, kinds: dict[str, str]) -> tuple[str, list[dict[str, str]]]:
     """The kind's name, and the files of its two versions."""
-    name = rng.choice(sorted(KINDS))
-    text = KINDS[name]
+    name = rng.choice(sorted(kinds))
+    text = kinds[name]
     while choice := re.search(r"<<((?:(?!<<|>>).)*)>>", text):
         options = re.split(r"\|(?![^\[]*]])", choice[1])
         text = text[:choice.start()] + rng.choice(options) + text[choice.end():]

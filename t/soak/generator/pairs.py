@@ -9,7 +9,8 @@ from random import Random
 from .aliasing import make_aliasing
 from .changes import CHANGES
 from .editor import DoesNotApply, Edit, Editor
-from .kinds import make_kind
+from .idioms import IDIOMS
+from .kinds import KINDS, make_kind
 from .loops import LOOP_REFACTORINGS
 from .programs import NR_ARGUMENTS, generate
 from .refactorings import REFACTORINGS
@@ -17,7 +18,7 @@ from .render import render
 
 EDITS_PER_PROGRAM = 12
 NR_RUNS = 16
-STYLES = {"change": 35, "refactoring": 17, "careless": 25, "mixture": 23, "kind": 3, "aliasing": 15}
+STYLES = {"change": 35, "refactoring": 17, "careless": 25, "mixture": 23, "kind": 3, "idiom": 8, "aliasing": 15}
 
 Files = dict[str, str]
 
@@ -71,10 +72,11 @@ def make_inputs(rng: Random, count: int = NR_RUNS) -> list[list[int]]:
     return [[number() for _ in range(NR_ARGUMENTS)] for _ in range(count)]
 
 
-def pair_of_kind(rng: Random) -> Pair:
-    name, (old, new) = make_kind(rng)
+def pair_of_kind(rng: Random, style: str) -> Pair:
+    name, versions = make_kind(rng, IDIOMS if style == "idiom" else KINDS)
+    old, new = rng.sample(versions, 2) if style == "idiom" else versions
     unseen = {"user.c": old.pop("user.c")} if new.pop("user.c", None) else {}
-    return Pair(old, new, [[]], "kind", (name,), flags=[], unseen=unseen)
+    return Pair(old, new, [[]], style, (name,), flags=[], unseen=unseen)
 
 
 def pair_of_aliasing(rng: Random) -> Pair:
@@ -85,8 +87,8 @@ def pair_of_aliasing(rng: Random) -> Pair:
 def make_pair(seed: int, only_style: str | None = None) -> Pair:
     rng = Random(f"edit {seed}")
     style = only_style or rng.choices(list(STYLES), list(STYLES.values()))[0]
-    if style == "kind":
-        return pair_of_kind(rng)
+    if style in ("kind", "idiom"):
+        return pair_of_kind(rng, style)
     if style == "aliasing":
         return pair_of_aliasing(rng)
     frozen, old, inputs = base(seed // EDITS_PER_PROGRAM)
