@@ -75,6 +75,35 @@ test_expect_success '--except leaves out the function that is meant to differ, a
 	cia_json --except=twice && test_json .verdict may-differ
 '
 
+test_expect_success '--except does not excuse a struct that has the name of the function' '
+	new_repo namesake &&
+	write_file a.c "static struct { int a, b; } stats = { .a = 1 };" "int get(void) { return stats.a++ + stats.b++; }" &&
+	write_file b.c "int stats(void) { return 1; }" && commit_all &&
+	edit_file a.c "s/a, b/b, a/; s/= 1/= 5/" && edit_file b.c s/1/2/ &&
+	cia_json --except=stats && test_json .verdict may-differ
+'
+
+test_expect_success 'a file that the product calls is a part of it, though it is named as a test' '
+	new_repo linked &&
+	write_file src/main.c "int ok(void);" "int main(void) { return !ok(); }" &&
+	write_file src/self_test.c "int ok(void) { return 1; }" && commit_all &&
+	edit_file src/self_test.c s/1/0/ &&
+	cia_json && test_json .verdict_without_tests may-differ
+'
+
+test_expect_success 'a thread-local variable that joins a plain struct differs without a condition' '
+	new_repo threads &&
+	write_file a.c "static _Thread_local int a;" "static int b;" "int f(void) { return ++a + b++; }" && commit_all &&
+	write_file a.c "static struct { int a, b; } s;" "int f(void) { return ++s.a + s.b++; }" &&
+	cia_json && test_json ".verdict, .functions[].when" "may-differ null"
+'
+
+test_expect_success 'a Makefile that follows a renamed file is no gap' '
+	split_repo renamed Makefile "OBJS = main.o util.o" "util.o: util.c" && commit_all &&
+	git mv util.c twice.c && edit_file Makefile s/util/twice/g &&
+	test_gaps equivalent
+'
+
 # test_obstacle <old body> <new body> <kind, old line and new line>: a witness would take its place,
 # so the function takes variable arguments, for which none is sought.
 test_obstacle() {

@@ -1,6 +1,7 @@
 #include "analysis/study.h"
 
 #include "analysis/dump.h"
+#include "load/exposure.h"
 #include "match/match.h"
 #include "program/declarations.h"
 #include "util/phase.h"
@@ -84,6 +85,7 @@ struct study *study_open(const struct sources *sources, const struct loader *loa
 	match_program(&study->program, options->map_functions, &options->excepted);
 	dump_mapping(&study->program);
 	declarations_add_gaps(&study->sources.gaps, &study->program);
+	exposure_add_gaps(&study->sources.gaps, &study->sources, &study->program.arena);
 
 	const int status = roots_find(&study->roots, &study->program, loader, err);
 

@@ -9,7 +9,8 @@
 
 /* A logical line of Make, or a command of the others. */
 struct statement {
-	str_vec words; /* a quoted string is one word, and so is each mark of punctuation */
+	str_vec words;	 /* a string is one word, and so are a comment and a mark of punctuation */
+	id_vec is_glued; /* by word: no blank stands before it */
 	bool is_recipe;
 };
 
@@ -19,14 +20,9 @@ struct comparer {
 	const struct change *change;
 	const char *folder;
 	bool is_make;
-	bool has_dropped;
+	bool names_moved_file; /* one that is added, deleted or renamed */
+	statement_vec lists[NR_SIDES];
 	struct arena arena;
-};
-
-enum fate {
-	FATE_NONE, /* the word names no changed C file */
-	FATE_EDITED,
-	FATE_ONE_SIDED,
 };
 
 static bool is_makefile(const char *path)
@@ -38,6 +34,8 @@ static bool is_makefile(const char *path)
 
 static size_t word_length(const char *at)
 {
+	if (*at == '#')
+		return strcspn(at, "\n");
 	if (*at == '"' || *at == '\'') {
 		const size_t inside = strcspn(at + 1, *at == '"' ? "\"\n" : "'\n");
 
@@ -55,8 +53,9 @@ static size_t word_length(const char *at)
 	return MAX(length, 1);
 }
 
-static statement_vec split(struct comparer *comparer, const char *at)
+static statement_vec split(struct comparer *comparer, const char *text)
 {
+	const char *at = text;
 	statement_vec list = { 0 };
 	struct statement open = { .is_recipe = *at == '\t' };
 	int depth = 0;
@@ -75,6 +74,7 @@ static statement_vec split(struct comparer *comparer, const char *at)
 
 			depth += comparer->is_make ? 0 : !!strchr("([", *at) - !!strchr(")]", *at);
 			vec_push(&open.words, arena_strndup(&comparer->arena, at, length));
+			vec_push(&open.is_glued, at > text && !strchr(BLANKS, at[-1]));
 			at += length - 1;
 		}
 	}
@@ -83,8 +83,10 @@ static statement_vec split(struct comparer *comparer, const char *at)
 
 static void release(statement_vec *list)
 {
-	vec_each(statement, list)
+	vec_each(statement, list) {
 		vec_release(&statement->words);
+		vec_release(&statement->is_glued);
+	}
 	vec_release(list);
 }
 
@@ -98,7 +100,7 @@ static const char *file_named(struct comparer *comparer, const char *word)
 
 	if (variable_end && variable_end[1] == '/')
 		name = variable_end + 2;
-	if (*name == '-' || name[strcspn(name, "$*%" BLANKS)])
+	if (*name == '-' || name[strcspn(name, "#$*%" BLANKS)])
 		return NULL;
 	if (has_word(".o .lo .obj", path_extension(name)))
 		return arena_printf(&comparer->arena, "%.*s.c", (int)(path_extension(name) - name),
@@ -106,7 +108,9 @@ static const char *file_named(struct comparer *comparer, const char *word)
 	return file_is_c(name) ? name : NULL;
 }
 
-static enum fate fate_of(struct comparer *comparer, enum side side, const char *word)
+/* The changed file that a word names in one version, or NULL. */
+static const struct file_change *change_named(struct comparer *comparer, enum side side,
+					      const char *word)
 {
 	const char *name = file_named(comparer, word);
 
@@ -115,11 +119,19 @@ static enum fate fate_of(struct comparer *comparer, enum side side, const char *
 
 		if (path && (path_ends_with(path, name) ||
 			     equals(path, path_join(&comparer->arena, comparer->folder, name))))
-			return snapshot_find(&comparer->change->side[other_side(side)], path)
-				       ? FATE_EDITED
-				       : FATE_ONE_SIDED;
+			return &comparer->change->files[i];
 	}
-	return FATE_NONE;
+	return NULL;
+}
+
+static bool is_one_sided(const struct file_change *file)
+{
+	return file && (!file->path[OLD] || !file->path[NEW]);
+}
+
+static bool is_changed_source(const struct file_change *file)
+{
+	return file && file_type_of(file->path[file->path[NEW] ? NEW : OLD]) == TYPE_C_SOURCE;
 }
 
 static bool is_source(struct comparer *comparer, const char *word)
@@ -147,89 +159,150 @@ static bool is_dependency(struct comparer *comparer, const statement_vec *list, 
 	return true;
 }
 
-static bool is_listed_wherever(struct comparer *comparer, const statement_vec *list,
-			       const char *word, const char *neighbour)
+static bool names(struct comparer *comparer, enum side side, const struct statement *statement,
+		  const struct file_change *file)
 {
-	vec_each(statement, list) {
-		const bool is_its_rule = comparer->is_make && statement->words.nr > 1 &&
-					 equals(statement->words.at[1], ":") &&
-					 is_source(comparer, statement->words.at[0]);
-
-		if (!is_its_rule && str_vec_has(&statement->words, neighbour) &&
-		    !str_vec_has(&statement->words, word))
-			return false;
-	}
-	return true;
-}
-
-/* Whether a list holds a source that this version alone has, and so stands for a move of code. */
-static bool replaces_source(struct comparer *comparer, const statement_vec lists[NR_SIDES],
-			    const struct statement *new)
-{
-	vec_each(old, &lists[OLD])
-		vec_each(word, &old->words)
-			if (equals(old->words.at[0], new->words.at[0]) &&
-			    is_source(comparer, *word) &&
-			    fate_of(comparer, OLD, *word) == FATE_ONE_SIDED)
-				return true;
+	vec_each(word, &statement->words)
+		if (change_named(comparer, side, *word) == file)
+			return true;
 	return false;
 }
 
-static bool follows_its_code(struct comparer *comparer, const statement_vec lists[NR_SIDES],
-			     const struct statement *statement, const char *word)
+static void drop_dependencies(struct comparer *comparer, statement_vec *list)
 {
-	bool has_neighbour = replaces_source(comparer, lists, statement);
+	for (uint32_t s = 0; s < list->nr; s++)
+		if (is_dependency(comparer, list, s))
+			list->at[s].words.nr = 0;
+}
 
-	vec_each(neighbour, &statement->words) {
-		if (!is_source(comparer, *neighbour) ||
-		    fate_of(comparer, NEW, *neighbour) != FATE_EDITED)
-			continue;
-		if (!is_listed_wherever(comparer, &lists[NEW], word, *neighbour))
-			return false;
-		has_neighbour = true;
+/* By changed file: the sources that are added or deleted, and the changed ones in their lists. */
+static bool *find_group(struct comparer *comparer)
+{
+	const struct file_change *files = comparer->change->files;
+	bool *group = arena_array(&comparer->arena, comparer->change->nr_files, sizeof(*group));
+
+	for (uint32_t i = 0; i < comparer->change->nr_files; i++)
+		group[i] = is_changed_source(&files[i]) && !files[i].path[OLD] &&
+			   !file_is_auxiliary(files[i].path[NEW]);
+	side_each(side) {
+		vec_each(statement, &comparer->lists[side]) {
+			bool has_one_sided = false;
+
+			vec_each(word, &statement->words) {
+				const struct file_change *file =
+					change_named(comparer, side, *word);
+
+				has_one_sided |= is_one_sided(file) && is_changed_source(file);
+			}
+			vec_each(word, &statement->words)
+				if (has_one_sided &&
+				    is_changed_source(change_named(comparer, side, *word)))
+					group[change_named(comparer, side, *word) - files] = true;
+		}
 	}
-	return has_neighbour;
+	return group;
+}
+
+/* A letter for each statement: it names all of the group (a), a part of it (p) or none (n). */
+static const char *listings_of(struct comparer *comparer, enum side side, const bool *group)
+{
+	const struct file_change *files = comparer->change->files;
+	char *letters = arena_array(&comparer->arena, comparer->lists[side].nr + 1, 1),
+	     *next = letters;
+
+	vec_each(statement, &comparer->lists[side]) {
+		bool has_some = false, has_all = true;
+
+		for (uint32_t i = 0; i < comparer->change->nr_files; i++) {
+			if (!group[i] || !files[i].path[side])
+				continue;
+			has_some |= names(comparer, side, statement, &files[i]);
+			has_all &= names(comparer, side, statement, &files[i]);
+		}
+		if (statement->words.nr)
+			*next++ = !has_some ? 'n' : has_all ? 'a' : 'p';
+	}
+	return letters;
+}
+
+/* The order of linking decides the order of constructors, and which weak definition is taken. */
+static bool may_depend_on_order(const char *text)
+{
+	return text && (strstr(text, "constructor") || strstr(text, "destructor") ||
+			strstr(text, "section") || strstr(text, "weak"));
+}
+
+/* Whether code that moved between files is linked wherever it was. */
+static bool keeps_code_together(struct comparer *comparer)
+{
+	const bool *group = find_group(comparer);
+	uint32_t nr_in_group = 0, nr_kept = 0;
+
+	for (uint32_t i = 0; i < comparer->change->nr_files; i++) {
+		const struct file_change *file = &comparer->change->files[i];
+
+		nr_in_group += group[i];
+		nr_kept += is_changed_source(file) && file->path[NEW];
+		if (group[i] &&
+		    (may_depend_on_order(file->text[OLD]) || may_depend_on_order(file->text[NEW])))
+			return false;
+	}
+
+	const char *old = listings_of(comparer, OLD, group);
+
+	return !nr_in_group || !nr_kept ||
+	       (strchr(old, 'a') && !strchr(old, 'p') &&
+		equals(old, listings_of(comparer, NEW, group)));
 }
 
 /* An option's argument is no entry of a list, and a precompiled header goes into every unit. */
-static bool may_drop(struct comparer *comparer, const statement_vec lists[NR_SIDES], enum side side,
-		     const struct statement *statement, uint32_t index)
+static bool is_plain_list(const struct statement *statement)
 {
-	const char *word = statement->words.at[index];
-
-	vec_each(other, &statement->words)
-		if (strcasestr(*other, "precompile") || strstr(*other, "_pch") ||
-		    strstr(*other, "-include") || strstr(*other, "-imacros"))
+	vec_each(word, &statement->words)
+		if (strcasestr(*word, "precompile") || strstr(*word, "_pch") ||
+		    strstr(*word, "-include") || strstr(*word, "-imacros"))
 			return false;
-	return index && fate_of(comparer, side, word) == FATE_ONE_SIDED &&
-	       (side == OLD || !is_source(comparer, word) ||
-		follows_its_code(comparer, lists, statement, word));
+	return true;
 }
 
-/* The script without the names that may come and go, and with commas only between other words. */
-static const char *remainder_of(struct comparer *comparer, const statement_vec lists[NR_SIDES],
-				enum side side)
+/* The word, with the same name in both versions if it is that of a renamed file. */
+static const char *spelling_of(struct comparer *comparer, const struct file_change *file,
+			       const char *word)
+{
+	if (!file || is_one_sided(file) || equals(file->path[OLD], file->path[NEW]))
+		return word;
+	comparer->names_moved_file = true;
+	return arena_printf(&comparer->arena, "<%s>%s", file->path[NEW], path_extension(word));
+}
+
+/*
+ * The script without the names that come and go, with commas only between other words, and with
+ * blanks only where they may matter.
+ */
+static const char *remainder_of(struct comparer *comparer, enum side side)
 {
 	struct buffer text = { 0 };
 
-	for (uint32_t s = 0; s < lists[side].nr; s++) {
-		const struct statement *statement = &lists[side].at[s];
+	vec_each(statement, &comparer->lists[side]) {
 		bool has_comma = false, is_first = true;
 
-		if (is_dependency(comparer, &lists[side], s))
-			continue;
-		buffer_add_string(&text, statement->is_recipe ? "\n\t" : "\n");
+		if (statement->words.nr)
+			buffer_add_string(&text, statement->is_recipe ? "\n\t" : "\n");
 		for (uint32_t i = 0; i < statement->words.nr; i++) {
 			const char *word = statement->words.at[i];
-			const bool is_dropped = may_drop(comparer, lists, side, statement, i);
+			const struct file_change *file = change_named(comparer, side, word);
+			const bool is_dropped = i && is_one_sided(file) && is_plain_list(statement);
+			const bool is_glued = statement->is_glued.at[i] &&
+					      (comparer->is_make ||
+					       !(is_first || has_comma || strchr("()[]", *word)));
 
-			comparer->has_dropped |= is_dropped;
+			comparer->names_moved_file |= is_dropped;
 			has_comma |= equals(word, ",");
 			if (is_dropped || equals(word, ","))
 				continue;
-			buffer_printf(&text, "%s %s",
+			buffer_printf(&text, "%s%s%s",
 				      has_comma && !is_first && !strchr(")]", *word) ? "," : "",
-				      word);
+				      is_glued ? "" : " ", spelling_of(comparer, file, word));
 			is_first = strchr("([", *word);
 			has_comma = false;
 		}
@@ -251,17 +324,19 @@ bool edit_only_lists_files(const struct change *change, const struct file_change
 		return false;
 
 	struct comparer comparer = { change, .is_make = is_makefile(path) };
-	statement_vec lists[NR_SIDES];
 
 	comparer.folder = path_dirname(&comparer.arena, path);
-	side_each(side)
-		lists[side] = split(&comparer, script->text[side]);
+	side_each(side) {
+		comparer.lists[side] = split(&comparer, script->text[side]);
+		drop_dependencies(&comparer, &comparer.lists[side]);
+	}
 
-	const bool is_same =
-		equals(remainder_of(&comparer, lists, OLD), remainder_of(&comparer, lists, NEW));
+	const bool only_lists =
+		equals(remainder_of(&comparer, OLD), remainder_of(&comparer, NEW)) &&
+		comparer.names_moved_file && keeps_code_together(&comparer);
 
 	side_each(side)
-		release(&lists[side]);
+		release(&comparer.lists[side]);
 	arena_release(&comparer.arena);
-	return is_same && comparer.has_dropped;
+	return only_lists;
 }

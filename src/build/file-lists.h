@@ -6,8 +6,9 @@
 
 /*
  * Whether a Makefile or a script of CMake, Meson or Automake differs only in that it names the C
- * files that the change adds, and no longer those that it deletes. A new source has to stand beside
- * one that was edited, in every list that has that one, so that it is linked wherever its code was.
+ * files that the change adds, no longer those that it deletes, and renamed ones by their new names.
+ * The sources that code moved between must stand together in every list, so that it is linked
+ * wherever it was.
  */
 bool edit_only_lists_files(const struct change *change, const struct file_change *script);
 

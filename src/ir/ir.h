@@ -416,14 +416,20 @@ static inline uint32_t ir_operand(const struct ir_func *fn, const struct ir_inst
 }
 
 /* Whether the statement that computes the value does anything with it. */
-static inline bool ir_is_used(const struct ir_func *fn, uint32_t value)
+static inline uint32_t ir_nr_uses(const struct ir_func *fn, uint32_t value)
 {
+	uint32_t nr = 0;
+
 	for (uint32_t i = value + 1;
 	     i < fn->nr_instrs && fn->instrs[i].stmt == fn->instrs[value].stmt; i++)
 		for (uint32_t n = 0; n < ir_nr_operands(&fn->instrs[i]); n++)
-			if (ir_operand(fn, &fn->instrs[i], n) == value)
-				return true;
-	return false;
+			nr += ir_operand(fn, &fn->instrs[i], n) == value;
+	return nr;
+}
+
+static inline bool ir_is_used(const struct ir_func *fn, uint32_t value)
+{
+	return ir_nr_uses(fn, value);
 }
 
 /* Whether the value is what a call calls. */

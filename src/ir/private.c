@@ -1,6 +1,7 @@
 #include "ir/private.h"
 
 #include "ir/eval.h"
+#include "util/alloc.h"
 
 bool ir_object_is_private(const struct ir_unit *unit, uint32_t symbol)
 {
@@ -46,17 +47,27 @@ bool ir_is_private_integer(const struct ir_unit *unit, uint32_t symbol)
 	return true;
 }
 
-static bool gets_larger_size(const struct ir_func *fn, const struct ir_instr *call,
-			     const struct ir_field *field)
+/* Every argument as wide as a pointer may be a size, or a factor of one. */
+static bool may_get_larger_size(const struct ir_unit *unit, const struct ir_func *fn,
+				const struct ir_instr *call, const struct ir_field *field)
 {
+	uint64_t product = 1;
+
 	for (uint32_t n = 0; n < call->nr_args; n++) {
 		const struct ir_instr *arg = &fn->instrs[ir_arg(fn, call, n)];
+		const bool is_size =
+			ir_is_integer(arg->type) &&
+			ir_stored_size(unit->target, arg->type) == unit->target.pointer_size;
 
+		if (is_size &&
+		    (arg->op != IR_CONST ||
+		     __builtin_mul_overflow(product, MAX((uint64_t)arg->imm, 1), &product)))
+			return true;
 		if (arg->op == IR_CONST && (uint64_t)arg->imm > field->size &&
 		    (uint64_t)arg->imm <= field->record_size)
 			return true;
 	}
-	return false;
+	return product > field->size;
 }
 
 bool ir_stays_in_field(const struct ir_unit *unit, const struct ir_func *fn,
@@ -72,9 +83,11 @@ bool ir_stays_in_field(const struct ir_unit *unit, const struct ir_func *fn,
 	if (user->op == IR_FIELD)
 		return unit->fields[user->ref].record_size <= field->size;
 	if (user->op == IR_INDEX)
-		return field->flags & IR_FIELD_ARRAY;
+		return field->flags & IR_FIELD_ARRAY ||
+		       (fn->instrs[user->a].op == IR_FIELD &&
+			unit->fields[fn->instrs[user->a].ref].flags & IR_FIELD_ARRAY);
 	return user->op == IR_CALL && operand && fn->instrs[user->a].op == IR_GLOBAL &&
 	       unit->symbols[fn->instrs[user->a].ref].flags & IR_SYSTEM &&
-	       !gets_larger_size(fn, user, field) &&
-	       (user->type != IR_PTR || field->flags & IR_FIELD_ARRAY);
+	       !may_get_larger_size(unit, fn, user, field) &&
+	       (user->type != IR_PTR || !ir_is_used(fn, (uint32_t)(user - fn->instrs)));
 }

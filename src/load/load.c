@@ -420,15 +420,3 @@ void loader_close(struct loader *loader)
 	arena_release(&loader->arena);
 	free(loader);
 }
-
-bool loader_product_reads(const struct loader *loader, const char *path)
-{
-	vec_each(source, &loader->sources.list)
-		side_each(side)
-			for (uint32_t i = 0; !source->is_auxiliary && source->unit[side] &&
-					     i < source->unit[side]->nr_files;
-			     i++)
-				if (equals(ir_path(source->unit[side], i), path))
-					return true;
-	return false;
-}

@@ -8,6 +8,7 @@
 #include "load/lead.h"
 #include "load/warning.h"
 
+#include "util/intern.h"
 /* One translation unit, followed across the change (and across a rename of its file). */
 struct source {
 	/*
@@ -94,8 +95,9 @@ const struct sources *loader_follow(struct loader *loader, const lead_vec *leads
  * macro. */
 bool loader_has_unseen_user(struct loader *loader, const char *name);
 
-/* Whether a loaded unit that is no test, example or the like has read a file. */
-bool loader_product_reads(const struct loader *loader, const char *path);
+/* Adds the files of the loaded units that are no test, example or the like, and of those that they
+ * link with. */
+void loader_list_product(struct intern *files, const struct loader *loader);
 
 /* Whether a header is one that a library built here offers to its users. */
 bool loader_is_public_header(const struct loader *loader, const char *path);

@@ -6,6 +6,7 @@
  */
 #include "load/shapes.h"
 
+#include "load/exposure.h"
 #include "util/str.h"
 
 struct record {
@@ -41,6 +42,16 @@ static const struct ir_field *field_named(const struct record *record, const cha
 	return NULL;
 }
 
+/* The field of the record that an address lies in, or NULL. */
+static const struct ir_field *field_around(const struct record *record, const struct ir_func *fn,
+					   uint32_t value)
+{
+	while (!field_at(record, fn, value) &&
+	       (fn->instrs[value].op == IR_FIELD || fn->instrs[value].op == IR_INDEX))
+		value = fn->instrs[value].a;
+	return field_at(record, fn, value);
+}
+
 /* Whether the value is a pointer to the record that is made of another, or is turned into one. */
 static bool is_converted(const struct record *record, const struct ir_instr *instr)
 {
@@ -66,7 +77,8 @@ static bool is_number(const struct ir_func *fn, const struct ir_instr *call, uin
 {
 	const struct ir_instr *value = &fn->instrs[ir_arg(fn, call, arg)];
 
-	return value->op == IR_CONST && (uint64_t)value->imm == number;
+	return value->op == IR_CONST && (uint64_t)value->imm == number &&
+	       ir_nr_uses(fn, ir_arg(fn, call, arg)) == 1;
 }
 
 /* The constant that gives the size, where the call allocates or clears one record. Else IR_NONE. */
@@ -95,7 +107,7 @@ static bool hides_layout(const struct record *record, const struct ir_func *fn,
 {
 	const uint32_t value = ir_operand(fn, user, operand);
 	const struct ir_instr *used = &fn->instrs[value];
-	const struct ir_field *field = field_at(record, fn, value);
+	const struct ir_field *field = field_around(record, fn, value);
 	const bool is_whole = used->view && record->unit->views[used->view].own == record->ctype;
 
 	if (field && !ir_stays_in_field(record->unit, fn, user, operand, field))
@@ -169,7 +181,7 @@ static bool may_have_any_layout(const struct record *record)
 	const struct ir_unit *unit = record->unit;
 
 	if (unit->failure || unit->assembly || !has_plain_fields(record) ||
-	    is_part_of_something(record))
+	    is_part_of_something(record) || unit_exposes_record(unit, record->name))
 		return false;
 	for (const struct ir_func *fn = unit->funcs; fn < unit->funcs + unit->nr_funcs; fn++)
 		if (!code_hides_layout(record, fn))

@@ -94,9 +94,7 @@ static bool survey_use(struct half *half, uint32_t object, const struct ir_func 
 			  (!type || (cell->type && cell->type != type) ||
 			   ir_stored_size(half->unit->target, type) != cell->field->size);
 	cell->type = type ? type : cell->type;
-	return (user->op == IR_INDEX && fn->instrs[value].op == IR_FIELD &&
-		half->unit->fields[fn->instrs[value].ref].flags & IR_FIELD_ARRAY) ||
-	       ir_stays_in_field(half->unit, fn, user, operand, cell->field);
+	return ir_stays_in_field(half->unit, fn, user, operand, cell->field);
 }
 
 /* Adds its cells, unless the program could tell that they no longer lie together. */
@@ -194,9 +192,9 @@ static void list_cells(struct half halves[NR_SIDES])
 			const uint32_t other = find_definition(halves[other_side(side)].unit,
 							       ir_symbol_name(unit, object));
 
-			if (other == IR_NONE)
+			if (other == IR_NONE && ir_object_is_private(unit, object))
 				vec_push(&lone[side], object);
-			else if (side == OLD)
+			else if (other != IR_NONE && side == OLD)
 				survey_pair(halves, object, other);
 		}
 	}

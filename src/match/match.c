@@ -1,5 +1,7 @@
 #include "match/internal.h"
 
+#include "load/shapes.h"
+
 #include <string.h>
 
 static void forget(uint32_t *table, uint32_t nr)
@@ -64,14 +66,21 @@ static bool *find_untouched_sources(struct program *program)
 	return untouched;
 }
 
+static bool defines_function(const struct ir_unit *unit, const char *name)
+{
+	const uint32_t symbol = find_definition(unit, name);
+
+	return symbol != IR_NONE && unit->symbols[symbol].flags & IR_FUNCTION;
+}
+
 /* A function's static locals go with it. */
 static bool is_among(const struct entity *entity, const str_vec *names)
 {
-	vec_each(name, names) {
+	vec_each(name, names)
 		if (starts_with(entity->name, *name) &&
-		    entity->name[strlen(*name)] == (entity->kind == ENTITY_FUNCTION ? '\0' : '.'))
+		    entity->name[strlen(*name)] == (entity->kind == ENTITY_FUNCTION ? '\0' : '.') &&
+		    defines_function(entity_body(entity)->unit, *name))
 			return true;
-	}
 	return false;
 }
 

@@ -145,8 +145,13 @@ bool file_is_of_tests(const char *path)
 	       path_has_folder(path, test_folders);
 }
 
+bool folder_is_auxiliary(const char *path)
+{
+	return path_has_folder(path, test_folders) || path_has_folder(path, sample_folders);
+}
+
 bool file_is_auxiliary(const char *path)
 {
-	return file_is_of_tests(path) || path_has_folder(path, sample_folders) ||
+	return file_is_of_tests(path) || folder_is_auxiliary(path) ||
 	       has_listed_word(sample_words, path_basename(path), NAME_SEPARATORS);
 }

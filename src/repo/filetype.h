@@ -24,6 +24,9 @@ bool file_is_inert(const char *path);
 /* Whether it belongs to a test, an example, a benchmark or a fuzzer. */
 bool file_is_auxiliary(const char *path);
 
+/* Whether its folder alone says so. */
+bool folder_is_auxiliary(const char *path);
+
 /* Whether it lies in a copy of another project. */
 bool file_is_vendored(const char *path);
 
