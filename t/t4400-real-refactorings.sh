@@ -104,6 +104,26 @@ test_expect_success 'a Makefile that follows a renamed file is no gap' '
 	test_gaps equivalent
 '
 
+test_expect_success 'a header that needs one of hidden functions is no part of the interface' '
+	new_repo private &&
+	write_file state.h "__attribute__((visibility(\"hidden\"))) int step(int);" "#define UNUSED_LIMIT 1" &&
+	write_file macros.h "#include \"state.h\"" "#define TWICE(n) step(step(n))" &&
+	write_file a.c "#include \"macros.h\"" "int step(int n) { return n + 1; }" "int run(int n) { return TWICE(n); }" &&
+	commit_all && edit_file state.h /UNUSED/d &&
+	test_gaps equivalent
+'
+
+test_expect_success 'a macro in a skipped branch does not use what its parameter is named after' '
+	new_repo parameter &&
+	write_file a.c "#ifdef PORT" "#include <port.h>" "#define put(total) port_put(total)" "#endif" \
+		"static int total;" "int add(int n) { return total = total + n; }" &&
+	commit_all && edit_file a.c "s/= total + n/+= n/" &&
+	test_gaps equivalent &&
+	git checkout -q a.c && commit_edit a.c "s/define put(total)/define put(n)/" &&
+	edit_file a.c "s/= total + n/+= n/" &&
+	test_gaps may-differ a.c
+'
+
 # test_obstacle <old body> <new body> <kind, old line and new line>: a witness would take its place,
 # so the function takes variable arguments, for which none is sought.
 test_obstacle() {

@@ -252,23 +252,35 @@ static bool has_skipped_lines(const struct reading *reading)
 	return reading->readers.nr;
 }
 
-/* To define a macro in another way is no use of it. */
+/* "list" is what follows the name of a macro where it is defined, or NULL. */
+static bool is_parameter(const char *list, const char *name, size_t length)
+{
+	for (const char *at = list && *list == '(' ? list : ""; *at && !strchr(")\n", *at);
+	     at += MAX(identifier_length(at), 1))
+		if (identifier_length(at) == length && !memcmp(at, name, length))
+			return true;
+	return false;
+}
+
+/* To define a macro in another way is no use of it, and its parameters are its own. */
 static bool uses_any(const char *line, const struct intern *names)
 {
-	const char *at = line + strspn(line, " \t");
+	const char *at = line + strspn(line, " \t"), *parameters = NULL;
 
 	if (*at == '#') {
 		at += 1 + strspn(at + 1, " \t");
 		if (starts_with(at, "define") || starts_with(at, "undef")) {
 			at += identifier_length(at);
 			at += strspn(at, " \t");
+			parameters = at + identifier_length(at);
 		}
 		at += identifier_length(at);
 	}
 	while (*at && *at != '\n') {
 		const size_t length = identifier_length(at);
 
-		if (length && intern_find(names, at, length))
+		if (length && intern_find(names, at, length) &&
+		    !is_parameter(parameters, at, length))
 			return true;
 		at += *at == '"' ? 1 + strcspn(at + 1, "\"\n") : length;
 		at += !length && *at && *at != '\n';

@@ -108,7 +108,8 @@ void find_public_headers(struct loader *loader)
 enum header_trait {
 	DECLARES_VISIBLE = 1 << 0,
 	DECLARES_HIDDEN = 1 << 1,
-	IS_INCLUDED = 1 << 2, /* by another header */
+	IS_INCLUDED = 1 << 2,	  /* by another header */
+	INCLUDES_HIDDEN = 1 << 3, /* a header that declares only what is hidden */
 };
 
 static void note_symbols(uint8_t *traits, const struct loader *loader, const struct ir_unit *unit)
@@ -140,13 +141,22 @@ static bool leads_to_change(const struct loader *loader, uint32_t number)
 	       loader_node(loader, number)->sees_change;
 }
 
-/* One that declares nothing to link with is as public as those that include it. */
+static void note_includes(uint8_t *traits, const struct loader *loader, uint32_t header)
+{
+	vec_each(number, &loader_node(loader, header)->includes)
+		if ((traits[*number] & (DECLARES_VISIBLE | DECLARES_HIDDEN)) == DECLARES_HIDDEN)
+			traits[header] |= INCLUDES_HIDDEN;
+}
+
+/* One that declares nothing to link with is as public as those that include it, or that it needs.
+ */
 static bool looks_public(const struct node *node, uint8_t traits)
 {
 	if (strstr(node->path, "internal") || strstr(node->path, "priv") ||
 	    file_is_vendored(node->path))
 		return false;
-	return traits & DECLARES_VISIBLE || !(traits & (DECLARES_HIDDEN | IS_INCLUDED));
+	return traits & DECLARES_VISIBLE ||
+	       !(traits & (DECLARES_HIDDEN | IS_INCLUDED | INCLUDES_HIDDEN));
 }
 
 uint64_t *find_offered_headers(const struct loader *loader)
@@ -165,9 +175,12 @@ uint64_t *find_offered_headers(const struct loader *loader)
 	vec_each(unit, &loader->units)
 		side_each(side)
 			note_symbols(traits, loader, unit->chosen.ir[side]);
-	for (uint32_t number = 1; number <= nr; number++)
-		if (leads_to_change(loader, number))
-			note_included(traits, loader, number);
+	for (uint32_t number = 1; number <= nr; number++) {
+		if (!leads_to_change(loader, number))
+			continue;
+		note_included(traits, loader, number);
+		note_includes(traits, loader, number);
+	}
 	for (uint32_t number = 1; number <= nr; number++)
 		if (leads_to_change(loader, number) &&
 		    looks_public(loader_node(loader, number), traits[number]))

@@ -38,20 +38,32 @@ static uint64_t key_across_units(const struct program *program, const struct bod
 		       : key_of_name(program, body, side);
 }
 
+static uint64_t hash_last_line(const struct program *program, const struct body *body,
+			       enum side side)
+{
+	for (uint32_t s = body->fn->nr_stmts; body->symbol->flags & IR_FUNCTION && s--;) {
+		const uint32_t line = match_unchanged_line(program, body, side, s, NEW);
+
+		if (line)
+			return hash_mix(body->source, line);
+	}
+	return 0;
+}
+
 /* A function that keeps its signature and its last statement's line was renamed in place. */
 static uint64_t key_of_last_line(const struct program *program, const struct body *body,
 				 enum side side)
 {
-	if (!(body->symbol->flags & IR_FUNCTION))
-		return 0;
-	for (uint32_t s = body->fn->nr_stmts; s--;) {
-		const uint32_t line = match_unchanged_line(program, body, side, s, NEW);
+	const uint64_t line = hash_last_line(program, body, side);
 
-		if (line)
-			return hash_mix(hash_mix(body->source, line),
-					hash_string(ir_string(body->unit, body->fn->signature)));
-	}
-	return 0;
+	return line ? hash_mix(line, hash_string(ir_string(body->unit, body->fn->signature))) : 0;
+}
+
+/* A static one may get other parameters along with its name. */
+static uint64_t key_of_static_last_line(const struct program *program, const struct body *body,
+					enum side side)
+{
+	return body->symbol->flags & IR_EXTERNAL ? 0 : hash_last_line(program, body, side);
 }
 
 static uint64_t key_of_code(const struct program *program, const struct body *body, enum side side)
@@ -177,6 +189,7 @@ void join_definitions(struct program *program)
 	join_by(program, key_of_code);
 	while (join_by_use(program, &loners))
 		;
+	join_by(program, key_of_static_last_line);
 	side_each(side)
 		map_release(&loners.by_name[side]);
 }
