@@ -2,6 +2,7 @@
 #include "claim.h"
 #include "hookfiles.h"
 #include "pending.h"
+#include "repo/filetype.h"
 #include "report/summary.h"
 #include "report/words.h"
 #include "select.h"
@@ -78,6 +79,13 @@ static int find_changes(pending_vec *out, struct check *check, const struct budg
 	return pending_find_commit(out, check->session->repo, err);
 }
 
+/* An untouched test or example that is not built here would be named on every commit. It is only
+ * counted. */
+static bool is_routine(const struct report *report, const struct gap *gap)
+{
+	return file_is_auxiliary(gap->file) && !change_find(report->change, NEW, gap->file);
+}
+
 /* Most changes touch some file that is not C, which alone is no reason to speak up. */
 static bool is_worth_a_warning(const struct report *report, const struct marks *marks)
 {
@@ -88,7 +96,7 @@ static bool is_worth_a_warning(const struct report *report, const struct marks *
 	if (report->result->warnings.nr)
 		return true;
 	vec_each(gap, &report->result->gaps)
-		if (gap->reason != GAP_NOT_C)
+		if (gap->reason != GAP_NOT_C && !is_routine(report, gap))
 			return true;
 	return !report->result->equivalent &&
 	       (differs || marks->nr_direct + marks->nr_knock_on ||
@@ -127,15 +135,41 @@ static const char *command_for(struct arena *arena, const struct pending *change
 	return "git cia HEAD^!";
 }
 
+static void add_gaps(struct buffer *out, const struct report *report)
+{
+	struct result result = *report->result;
+	struct report abridged = *report;
+
+	result.gaps = (gap_vec){ 0 };
+	abridged.result = &result;
+	vec_each(gap, &report->result->gaps)
+		if (!is_routine(report, gap))
+			vec_push(&result.gaps, *gap);
+	summary_add_gaps(out, &abridged, "  ", GAPS_SHOWN);
+	vec_release(&result.gaps);
+}
+
+/* The lines that such a change reaches are those of the harness, which nobody needs to read. */
+static bool edits_only_tests(const struct change *change)
+{
+	for (uint32_t i = 0; i < change->nr_files; i++) {
+		const char *path = change->files[i].path[change->files[i].path[NEW] ? NEW : OLD];
+
+		if (file_is_c(path) && !folder_is_auxiliary(path))
+			return false;
+	}
+	return true;
+}
+
 static void add_places(struct buffer *out, const struct report *report, const struct marks *marks)
 {
-	const uint32_t nr = marks->groups.nr,
+	const uint32_t nr = edits_only_tests(report->change) ? 0 : marks->groups.nr,
 		       shown = nr <= FUNCTIONS_SHOWN ? nr : FUNCTIONS_SHOWN - 1;
 
 	summary_add_groups(out, report, marks->groups.at, shown);
 	if (shown < nr)
 		buffer_printf(out, "  and %u more functions\n", nr - shown);
-	summary_add_gaps(out, report, "  ", GAPS_SHOWN);
+	add_gaps(out, report);
 }
 
 static void add_edits(struct buffer *out, const struct report *report)

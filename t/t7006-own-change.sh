@@ -84,7 +84,22 @@ test_expect_success 'pre-commit and pre-push name only the conflict that the use
 	test_blames a.c b.c
 '
 
+test_expect_success 'a hook counts the gap of an untouched example, and does not name it each time' '
+	new_repo example && write_sample a.c && write_file api.h "#define LIMIT 1" &&
+	write_file examples/port.c "#include \"../api.h\"" "#include <absent.h>" "int main(void) { absent_t n = LIMIT; return n; }" &&
+	commit_all && git cia -q --install-hooks=pre-commit &&
+	set_level 2 && edit_file api.h s/1/2/ && git commit -q -a -m raise 2>"$err" &&
+	test_grep "1 gap" "$err" && test_grep ! port.c "$err" 
+'
+
+test_expect_success 'a hook names the edit of a test, and not the lines of its harness' '
+	git checkout -q -b tests && write_sample tests/a.c && commit_all 2>"$err" &&
+	set_level 2 tests/a.c && git commit -q -a -m raise 2>"$err" &&
+	test_grep "tests/a.c:5 level" "$err" && test_grep ! "tests/a.c:10" "$err"
+'
+
 test_expect_success '--each takes --no-merges and --first-parent as git log does' '
+	cd "$HOME/conflict" &&
 	for option in --no-merges --first-parent; do
 		git rev-list --reverse $option topic~2..topic >"$HOME/wanted" &&
 		cia_json --each $option topic~2..topic &&

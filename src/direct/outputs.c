@@ -122,6 +122,8 @@ static const char *argument_name(const struct collector *collector, uint32_t cal
 	const struct routine *callee =
 		id ? xref_routine(&collector->finder->xref, id, collector->side) : NULL;
 
+	if (!n && instr->flags & IR_SRET)
+		return "place for the result";
 	if (callee && n < callee->fn->nr_params && *local_name(callee->body, n))
 		return local_name(callee->body, n);
 	if (model && model_use(model, n) == USE_FORMAT)
