@@ -61,6 +61,7 @@ $(eval $(call find_library,GIT2,libgit2,libgit2-dev))
 $(eval $(call find_library,Z3,z3,libz3-dev))
 $(eval $(call find_library,YAML,yaml-0.1,libyaml-dev))
 $(eval $(call find_library,JANSSON,jansson,libjansson-dev))
+$(eval $(call find_library,B2,libb2,libb2-dev))
 CMOCKA_LIBS ?= -lcmocka
 
 ifndef LLVM_PREFIX
@@ -76,16 +77,16 @@ MISSING += $(if $(LIBCLANG_PATH),,libclang-19-dev)
 MISSING += $(if $(CLANG_RESOURCE_DIR),,libclang-common-19-dev)
 
 # A cached unit serves only the front end that made it.
-FRONTEND_SOURCES := $(sort $(wildcard src/frontend/* src/ir/*))
+FRONTEND_SOURCES := $(sort $(wildcard src/frontend/* src/ir/*)) src/util/limits.h
 FRONTEND_ID := $(firstword $(shell cat $(FRONTEND_SOURCES) | cksum))
 
 DEFINES = -D_GNU_SOURCE -DCIA_VERSION='"$(VERSION)"' -DFRONTEND_ID='"$(FRONTEND_ID)"' \
 	-DCLANG_RESOURCE_DIR='"$(CLANG_RESOURCE_DIR)"' -DLIBCLANG_PATH='"$(LIBCLANG_PATH)"'
 WARNINGS = -Wall -Wextra -Wstrict-prototypes -Wmissing-prototypes $(if $(WERROR),-Werror)
 SOURCE_FLAGS = -std=c11 -Isrc $(DEFINES) $(GIT2_CFLAGS) $(Z3_CFLAGS) $(YAML_CFLAGS) \
-	$(JANSSON_CFLAGS) $(CLANG_CFLAGS) $(CPPFLAGS)
-LIBS = -Wl,--as-needed $(GIT2_LIBS) $(Z3_LIBS) $(YAML_LIBS) $(JANSSON_LIBS) $(CLANG_LIBS) \
-	-ldl -lm -pthread
+	$(JANSSON_CFLAGS) $(B2_CFLAGS) $(CLANG_CFLAGS) $(CPPFLAGS)
+LIBS = -Wl,--as-needed $(GIT2_LIBS) $(Z3_LIBS) $(YAML_LIBS) $(JANSSON_LIBS) $(B2_LIBS) \
+	$(CLANG_LIBS) -ldl -lm -pthread
 LINK = $(CC) $(CFLAGS) $(VARIANT_FLAGS) $(LDFLAGS) -o $@ $^ $(LIBS)
 
 ifndef V

@@ -21,21 +21,21 @@ static void show_log(struct buffer *log)
 	buffer_release(&text);
 }
 
-static int show_outcome(const struct session *session, const struct configure_outcome *outcome,
-			struct error *err)
+static int show_result(const struct session *session, const struct configure_result *result,
+		       struct error *err)
 {
 	struct buffer text = { 0 };
 
-	buffer_printf(&text, "configured with %s: ", outcome->system);
-	if (outcome->nr_compiled)
-		buffer_printf(&text, "%u C file%s to compile, ", outcome->nr_compiled,
-			      plural(outcome->nr_compiled));
+	buffer_printf(&text, "configured with %s: ", result->system);
+	if (result->nr_compiled)
+		buffer_printf(&text, "%u C file%s to compile, ", result->nr_compiled,
+			      plural(result->nr_compiled));
 	buffer_printf(&text, "%u generated; this build is used from now on\n",
-		      outcome->nr_generated);
-	if (outcome->not_made) {
+		      result->nr_generated);
+	if (result->not_made) {
 		text_paint(&text, NULL, COLOR_PLAIN,
 			   "'%s' could not be made, so the code that needs it is a gap",
-			   outcome->not_made);
+			   result->not_made);
 		buffer_add_char(&text, '\n');
 	}
 	return session_print(session, &text, err);
@@ -44,7 +44,7 @@ static int show_outcome(const struct session *session, const struct configure_ou
 int mode_configure(struct session *session, struct error *err)
 {
 	const struct budget budget = session_budget(session, BUDGET_NONE);
-	struct configure_outcome outcome = { 0 };
+	struct configure_result result = { 0 };
 	struct version versions[NR_SIDES];
 	struct change *change = NULL;
 
@@ -54,11 +54,11 @@ int mode_configure(struct session *session, struct error *err)
 	    !(change = change_open(session->repo, versions, err)))
 		return -1;
 
-	const int failed = configure_run(&outcome, session->repo, &change->side[NEW],
+	const int failed = configure_run(&result, session->repo, &change->side[NEW],
 					 &session->options->paths, &budget, &session->arena, err);
 
 	change_release(change);
-	show_log(&outcome.log_end);
-	buffer_release(&outcome.log_end);
-	return failed ? -1 : show_outcome(session, &outcome, err);
+	show_log(&result.log_end);
+	buffer_release(&result.log_end);
+	return failed ? -1 : show_result(session, &result, err);
 }

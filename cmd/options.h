@@ -2,7 +2,7 @@
 #ifndef CMD_OPTIONS_H
 #define CMD_OPTIONS_H
 
-#include "analysis/analysis.h"
+#include "analysis/stages.h"
 #include "repo/repo.h"
 #include "report/report.h"
 

@@ -33,32 +33,32 @@ static int start(void *data, uint32_t job, str_vec *env, struct error *err)
 	return tally->recorder ? recorder_start(tally->recorder, job, env, err) : 0;
 }
 
-static int print_outcome(const struct tally *tally, const struct outcome *outcome, const char *flaw,
-			 struct error *err)
+static int print_test_run(const struct tally *tally, const struct test_run *test_run,
+			  const char *flaw, struct error *err)
 {
 	const struct session *session = tally->session;
-	const struct buffer *output = &outcome->output;
-	const struct job *job = &tally->selection->jobs.at[outcome->job];
-	const bool is_stale = job->newer_source && !outcome->has_failed;
+	const struct buffer *output = &test_run->output;
+	const struct job *job = &tally->selection->jobs.at[test_run->job];
+	const bool is_stale = job->newer_source && !test_run->has_failed;
 	struct buffer text = { 0 };
 
 	buffer_printf(&text, "[%u/%u] ", tally->nr_done, tally->jobs.nr);
 	text_paint(&text, session->palette,
-		   outcome->has_failed ? COLOR_OLD
-		   : is_stale	       ? COLOR_WARNING
-				       : COLOR_NEW,
+		   test_run->has_failed ? COLOR_OLD
+		   : is_stale		? COLOR_WARNING
+					: COLOR_NEW,
 		   "%s",
-		   outcome->has_failed	 ? "FAIL"
-		   : is_stale		 ? "old "
-		   : outcome->is_skipped ? "skip"
-					 : "ok  ");
-	text_paint(&text, NULL, COLOR_PLAIN, " %s (%.2fs)", job->name, (double)outcome->ms / 1000);
-	if (outcome->has_failed)
-		buffer_printf(&text, ", exit status %d", outcome->status);
+		   test_run->has_failed	  ? "FAIL"
+		   : is_stale		  ? "old "
+		   : test_run->is_skipped ? "skip"
+					  : "ok  ");
+	text_paint(&text, NULL, COLOR_PLAIN, " %s (%.2fs)", job->name, (double)test_run->ms / 1000);
+	if (test_run->has_failed)
+		buffer_printf(&text, ", exit status %d", test_run->status);
 	else if (flaw)
 		text_paint(&text, session->palette, COLOR_WARNING, ", but %s", flaw);
 	buffer_add_char(&text, '\n');
-	if (outcome->has_failed && output->size) {
+	if (test_run->has_failed && output->size) {
 		buffer_add(&text, output->bytes, output->size);
 		if (output->bytes[output->size - 1] != '\n')
 			buffer_add_char(&text, '\n');
@@ -70,29 +70,29 @@ static int print_outcome(const struct tally *tally, const struct outcome *outcom
 	return status;
 }
 
-static int finish(void *data, const struct outcome *outcome, struct error *err)
+static int finish(void *data, const struct test_run *test_run, struct error *err)
 {
 	struct tally *tally = data;
-	const bool is_selected = tally->selection->jobs.at[outcome->job].is_selected;
+	const bool is_selected = tally->selection->jobs.at[test_run->job].is_selected;
 	const char *flaw = NULL;
 
 	if (interrupted)
 		return 0;
-	if (tally->recorder && recorder_finish(tally->recorder, outcome, &flaw, err))
+	if (tally->recorder && recorder_finish(tally->recorder, test_run, &flaw, err))
 		return -1;
 	tally->nr_done++;
-	if (outcome->has_failed)
+	if (test_run->has_failed)
 		tally->nr_failed++;
-	else if (tally->selection->jobs.at[outcome->job].newer_source)
+	else if (tally->selection->jobs.at[test_run->job].newer_source)
 		tally->nr_stale++;
 	else
-		tally->nr_skipped += outcome->is_skipped;
+		tally->nr_skipped += test_run->is_skipped;
 	tally->nr_flawed += flaw != NULL;
-	tally->ms += outcome->ms;
-	tally->skipped_ms += is_selected ? 0 : outcome->ms;
-	if (outcome->has_failed && !is_selected)
-		vec_push(&tally->missed, outcome->job);
-	return print_outcome(tally, outcome, flaw, err);
+	tally->ms += test_run->ms;
+	tally->skipped_ms += is_selected ? 0 : test_run->ms;
+	if (test_run->has_failed && !is_selected)
+		vec_push(&tally->missed, test_run->job);
+	return print_test_run(tally, test_run, flaw, err);
 }
 
 /* Where the build lists its tests, a program that it neither lists nor builds is switched off. */

@@ -12,7 +12,7 @@
 #include <unistd.h>
 
 enum {
-	GLANCE_MS = 600 /* to find out whether proofs are worth their time */
+	PRECHECK_MS = 600 /* to find out whether proofs are worth their time */
 };
 
 void select_say(const struct session *session, const char *format, ...)
@@ -105,11 +105,11 @@ static int prove(bool *was_cut_short, const struct selection *without, struct ru
 	const struct budget budget = options->nr_shards && !options->budget
 					     ? endless_budget(session)
 					     : session_budget(session, session->config.budget_ms);
-	struct budget glance = budget;
-	const struct select_request request = run_request(run, session, &glance);
+	struct budget precheck = budget;
+	const struct select_request request = run_request(run, session, &precheck);
 
 	if (!options->budget && budget.deadline_ms != BUDGET_NONE)
-		glance.deadline_ms = MIN(budget.deadline_ms, now_ms() + GLANCE_MS);
+		precheck.deadline_ms = MIN(budget.deadline_ms, now_ms() + PRECHECK_MS);
 	if (session->config.entry_mode == ENTRY_LISTED)
 		session->config.entry_mode = ENTRY_AUTO;
 

@@ -199,8 +199,8 @@ int run_analyse_all(struct run *run, const struct session *session, const struct
 		return -1;
 	phase_begin("analysis");
 
-	const int status = analysis_run(&run->result, run->loader, run->change, &session->config,
-					&analysis, &limited, err);
+	const int status = stages_run(&run->result, run->loader, run->change, &session->config,
+				      &analysis, &limited, err);
 
 	phase_end();
 	return status;

@@ -4,7 +4,7 @@ test_description='changes whose exact impact dataflow alone finds'
 . ./test-lib.sh
 . "$TEST_DIR/lib-cases.sh"
 
-for case in "$TEST_DIR"/t3000/*.case; do
+for case in "$TEST_DIR"/dataflow/*.case; do
 	test_expect_success "${case##*/}" '
 		case_repo "$case" &&
 		cia_json --dataflow HEAD~1 HEAD &&
@@ -15,14 +15,14 @@ for case in "$TEST_DIR"/t3000/*.case; do
 done
 
 test_expect_success 'each case names a line that must stay clear' '
-	test_equal "" "$(grep -L "^=" "$TEST_DIR"/t3000/*.case)"
+	test_equal "" "$(grep -L "^=" "$TEST_DIR"/dataflow/*.case)"
 '
 
 test_expect_success 'whole functions are the coarser baseline' '
 	cd "$HOME/data-chain" &&
 	cia_json --dataflow --mapping=function HEAD~1 HEAD &&
-	test_case_sound "$TEST_DIR/t3000/data-chain.case" &&
-	case_lines "$TEST_DIR/t3000/data-chain.case" = | grep -xFf "$HOME/reported"
+	test_case_sound "$TEST_DIR/dataflow/data-chain.case" &&
+	case_lines "$TEST_DIR/dataflow/data-chain.case" = | grep -xFf "$HOME/reported"
 '
 
 test_expect_success 'each kind has its name, and distance counts calls' '

@@ -4,7 +4,7 @@ test_description='changes whose exact impact takes a proof, and near misses that
 . ./test-lib.sh
 . "$TEST_DIR/lib-cases.sh"
 
-for case in "$TEST_DIR"/t4000/*.case; do
+for case in "$TEST_DIR"/proofs/*.case; do
 	test_expect_success "${case##*/}" '
 		case_repo "$case" &&
 		cia_json HEAD~1 HEAD &&
@@ -18,7 +18,7 @@ for name in two-refactorings-one-change masked-by-caller shifted-counter one-out
 		rm -f "$HOME/before" &&
 		for option in --dataflow --depth=0 --depth=1 --depth=2 --depth=max; do
 			cia_json $option HEAD~1 HEAD &&
-			test_case_sound "$TEST_DIR/t4000/$name.case" &&
+			test_case_sound "$TEST_DIR/proofs/$name.case" &&
 			if test -f "$HOME/before"; then
 				test_equal "" "$(grep -vxFf "$HOME/before" "$HOME/reported")"
 			fi &&

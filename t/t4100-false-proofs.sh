@@ -4,7 +4,7 @@ test_description='edits that look harmless, and that a compiler, a linker or the
 . ./test-lib.sh
 . "$TEST_DIR/lib-cases.sh"
 
-for case in "$TEST_DIR"/t4100/*.case; do
+for case in "$TEST_DIR"/false-proofs/*.case; do
 	test_expect_success "${case##*/}" '
 		case_repo "$case" && cia_json HEAD~1 HEAD && test_case_sound "$case"
 	'

@@ -10,7 +10,7 @@ record() {
 	echo "status $?" | cat "$name.err" - >>"$name"
 }
 
-for program in "$TEST_DIR"/t5000/*.c; do
+for program in "$TEST_DIR"/interpreter/*.c; do
 	test_expect_success "${program##*/} runs as it does when compiled" '
 		cp "$program" program.c &&
 		${CC:-cc} -w program.c -o program -lm &&

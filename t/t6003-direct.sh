@@ -13,7 +13,7 @@ test_direct() {
 		test_equal "" "$(case_lines "$1" '~' | grep -xFf "$HOME/direct")"
 }
 
-for file in "$TEST_DIR"/t6003/*.case; do
+for file in "$TEST_DIR"/direct-lines/*.case; do
 	test_expect_success "$(basename "$file" .case)" '
 		case_repo "$file" &&
 		test_direct "$file" &&
@@ -33,7 +33,7 @@ test_expect_success 'JSON gives the kind, the subject and the receivers of each 
 
 test_expect_success '--direct ends before the whole program is followed' '
 	cd "$HOME/changed-default" &&
-	test_direct "$TEST_DIR/t6003/changed-default.case" --direct &&
+	test_direct "$TEST_DIR/direct-lines/changed-default.case" --direct &&
 	test_json ".analysis.scope, ([.impacted[].direct] | all)" "direct true" &&
 	cia_json HEAD~1 HEAD &&
 	test_json ".analysis.scope, ([.impacted[].direct] | all)" "whole false"

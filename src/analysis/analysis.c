@@ -1,349 +1,332 @@
-/*
- * The three stages of a run. Each loads more, and leaves a result that can be printed.
- *
- * 1. The units whose code changed, with all the rest as outside code: what differs, or a proof.
- * 2. The units that name what differs: the direct lines. A small tree is loaded whole for them.
- * 3. The whole program: every impacted line, and proofs in context.
- */
-#include "analysis/evidence.h"
+#include "analysis/analysis.h"
 
+#include "analysis/dump.h"
+#include "load/exposure.h"
+#include "match/match.h"
+#include "program/declarations.h"
 #include "util/phase.h"
 
-enum {
-	STUDY_SHARE = 90,     /* percent of the budget, for all but describing the result */
-	FEW_UNITS = 40,	      /* more are not worth a study of their own */
-	FEW_INSTRS = 40000,   /* nor are more of these, unless the change looks harmless */
-	QUICK_INSTRS = 25000, /* a program of this many is followed in about a second */
-	VAST_INSTRS = 500000, /* in more, what stage 1 could not prove gets a hasty try */
-	FEW_FINDINGS = 200, /* with more, that study gets only round 0 of the proofs; else also 1 */
-	NEARBY_SHARE = 30,  /* percent of the time that is left, for those proofs */
-	PARSING_SHARE = 75, /* and for parsing */
-	PROOF_PARSING_MS = 5000, /* the most that a quick run parses in the hope of a proof */
-};
+#include <string.h>
 
-struct job {
-	struct loader *loader;
-	const struct change *change;
-	const struct config *config;
-	const struct analysis_options *options;
-	const struct budget *budget; /* less what is kept for describing the result */
-	const struct budget *whole_budget;
-	struct error *err;
-};
-
-static struct budget share_of(const struct budget *budget, int percent)
+/* The loader's answer does not outlast its next call. */
+static void copy_sources(struct sources *to, const struct sources *from)
 {
-	struct budget share = *budget;
-
-	if (share.deadline_ms != BUDGET_NONE)
-		share.deadline_ms = now_ms() + budget_left_ms(budget) * percent / 100;
-	return share;
+	*to = (struct sources){ .is_whole = from->is_whole,
+				.builds_library = from->builds_library };
+	vec_each(source, &from->list)
+		vec_push(&to->list, *source);
+	vec_each(name, &from->outside_names)
+		vec_push(&to->outside_names, *name);
+	vec_each(gap, &from->gaps)
+		vec_push(&to->gaps, *gap);
 }
 
-static struct study *load(const struct job *job, enum load_scope scope, bool *is_loaded)
+static void keep_gaps(struct analysis *analysis)
 {
-	const struct budget share = share_of(job->budget, PARSING_SHARE);
-	const struct sources *sources =
-		loader_load(job->loader, scope, &share, is_loaded, job->err);
+	vec_each(gap, &analysis->sources.gaps) {
+		gap->file = arena_strdup(&analysis->program.arena, gap->file);
+		gap->message = arena_strdup(&analysis->program.arena, gap->message);
+	}
+}
 
-	if (!sources)
+/* Returns whether it takes the address of a function that can involve the change. */
+static bool survey_calls(const struct analysis *analysis, uint32_t id, uint64_t *indirect)
+{
+	const struct entity *entities = analysis->program.entities.at;
+	const struct body *body = entity_body(&entities[id]);
+	bool takes = false;
+
+	for (uint32_t i = 0; body->fn && i < body->fn->nr_instrs; i++) {
+		const struct ir_instr *instr = &body->fn->instrs[i];
+		const uint32_t named = body_global(body, instr->op == IR_CALL ? instr->a : i);
+		const struct entity *entity = &entities[named];
+
+		if (instr->op == IR_CALL && !entity_is_defined(entity) &&
+		    (!entity->model || strchr(entity->model->uses, USE_CALL)))
+			bits_add(indirect, id);
+		takes |= instr->op == IR_GLOBAL && entity->kind != ENTITY_OBJECT &&
+			 bits_has(analysis->roots.near_change, named) && !ir_is_callee(body->fn, i);
+	}
+	return takes;
+}
+
+/* A function meets the change by naming what does, or by a call through a pointer to it. */
+void analysis_assume_unproved(struct analysis *analysis)
+{
+	const uint32_t nr = analysis->program.entities.nr;
+	uint64_t *indirect = xcalloc(bits_words(nr), sizeof(*indirect));
+	struct arena scratch = { 0 };
+	const struct graph users = graph_reverse(&scratch, &analysis->roots.references);
+	bool is_taken = false;
+
+	for (uint32_t id = 0; id < nr; id++)
+		is_taken |= survey_calls(analysis, id, indirect);
+	graph_spread(&users, indirect);
+	for (uint32_t id = 0; id < nr; id++)
+		analysis->statuses[id] = bits_has(analysis->roots.near_change, id) ||
+							 (is_taken && bits_has(indirect, id))
+						 ? STATUS_UNPROVED
+						 : STATUS_EQUIVALENT;
+	arena_release(&scratch);
+	free(indirect);
+}
+
+struct analysis *analysis_open(const struct sources *sources, const struct loader *loader,
+			       const struct change *change, const struct config *config,
+			       const struct analysis_options *options, struct error *err)
+{
+	struct analysis *analysis = xcalloc(1, sizeof(*analysis));
+
+	analysis->seeks_conditions = !options->only_verdict || options->with_conditions;
+	phase_begin("link");
+	copy_sources(&analysis->sources, sources);
+	program_collect(&analysis->program, &analysis->sources, change, config);
+	keep_gaps(analysis);
+	match_program(&analysis->program, options->map_functions, &options->excepted);
+	dump_mapping(&analysis->program);
+	declarations_add_gaps(&analysis->sources.gaps, &analysis->program);
+	exposure_add_gaps(&analysis->sources.gaps, &analysis->sources, &analysis->program.arena);
+
+	const int status = roots_find(&analysis->roots, &analysis->program, loader, err);
+
+	phase_end();
+	if (status < 0) {
+		analysis_close(analysis);
 		return NULL;
+	}
+	analysis->statuses = xcalloc(analysis->program.entities.nr, sizeof(*analysis->statuses));
+	analysis->conditions =
+		xcalloc(analysis->program.entities.nr, sizeof(*analysis->conditions));
+	analysis->obstacles = xcalloc(analysis->program.entities.nr, sizeof(*analysis->obstacles));
+	analysis_assume_unproved(analysis);
+	return analysis;
+}
 
-	struct study *study =
-		study_open(sources, job->loader, job->change, job->config, job->options, job->err);
-	const int status = study && *is_loaded && study->roots.offers_library
-				   ? loader_compare_interface(&study->interface, job->loader,
-							      job->budget, job->err)
-				   : 1;
+void analysis_close(struct analysis *analysis)
+{
+	if (!analysis)
+		return;
+	vec_each(round, &analysis->rounds) {
+		free(round->marks);
+		vec_release(&round->findings);
+	}
+	vec_release(&analysis->rounds);
+	free(analysis->affected);
+	free(analysis->statuses);
+	free(analysis->conditions);
+	free(analysis->obstacles);
+	map_release(&analysis->proved);
+	direct_release(&analysis->direct);
+	vec_release(&analysis->counterexamples);
+	vec_release(&analysis->interface);
+	memory_release(&analysis->memory);
+	roots_release(&analysis->roots);
+	program_release(&analysis->program);
+	vec_release(&analysis->sources.list);
+	vec_release(&analysis->sources.outside_names);
+	vec_release(&analysis->sources.gaps);
+	free(analysis);
+}
 
-	*is_loaded &= status > 0;
-	if (status >= 0)
-		return study;
-	study_close(study);
+bool analysis_is_trivial(const struct analysis *analysis)
+{
+	bits_each(id, analysis->roots.live, bits_words(analysis->program.entities.nr))
+		if (analysis->program.entities.at[id].pairing)
+			return false;
+	return true;
+}
+
+uint64_t analysis_size(const struct analysis *analysis)
+{
+	uint64_t size = 0;
+
+	bits_each(id, analysis->roots.live, bits_words(analysis->program.entities.nr))
+		if (entity_is_defined(&analysis->program.entities.at[id]))
+			size += entity_body(&analysis->program.entities.at[id])->fn->nr_instrs;
+	return analysis_is_trivial(analysis) ? 0 : size;
+}
+
+static const char *moved_record_in(const struct program *program, const struct entity *entity)
+{
+	const struct body *body = entity_body(entity);
+
+	for (uint32_t i = 0; program->moved_records.items.nr && i < body->fn->nr_instrs; i++) {
+		const uint32_t record = match_moved_record(program, body, &body->fn->instrs[i]);
+
+		if (record)
+			return intern_bytes(&program->moved_records, record);
+	}
 	return NULL;
 }
 
-static void study_whole(const struct job *job, struct study *study, struct result *out)
+static bool has_fields_of(const struct ir_unit *unit, const char *record)
 {
-	study_dataflow(study, job->options, job->budget);
-	if (job->options->dataflow_only || !study->is_finished)
-		return;
-	study_prove(study, job->config->depth, job->budget);
-	if (!job->options->only_verdict)
-		study_find_witnesses(study, &out->arena, job->budget);
-}
-
-static bool can_settle(const struct job *job, struct study *study)
-{
-	return !job->options->dataflow_only && !study_outward_difference(study);
-}
-
-static bool looks_harmless(const struct job *job, struct study *study)
-{
-	return can_settle(job, study) && study->sources.list.nr <= FEW_UNITS &&
-	       study_memory(study, job->budget) && study_looks_harmless(study, job->budget);
-}
-
-/* What it finds also serves as a partial result, should the budget end before a better one. */
-static void study_nearby(const struct job *job, struct study *study)
-{
-	const bool is_useful = can_settle(job, study) || job->budget->deadline_ms != BUDGET_NONE ||
-			       job->options->scope != SCOPE_WHOLE;
-
-	if (!study_is_trivial(study) && (study->sources.list.nr > FEW_UNITS || !is_useful))
-		return;
-	if (study_size(study) > FEW_INSTRS && !looks_harmless(job, study))
-		return;
-	study_dataflow(study, job->options, job->budget);
-
-	const struct budget share = share_of(job->budget, NEARBY_SHARE);
-
-	if (can_settle(job, study) && study->is_finished) {
-		const bool is_narrow =
-			!study->rounds.nr || study->rounds.at[0].findings.nr < FEW_FINDINGS;
-
-		study_prove(study, MIN(job->config->depth, is_narrow), &share);
-	} else if (study->is_finished && !job->options->dataflow_only &&
-		   job->options->scope != SCOPE_WHOLE) {
-		study_find_conditions(study, &share);
-	}
-}
-
-static void add_uncompared_gap(const struct study *study, struct result *out)
-{
-	const uint32_t nr = study->sources.nr_uncompared;
-
-	vec_push(&out->gaps,
-		 (struct gap){ "", GAP_LIMIT,
-			       arena_printf(&out->arena, "%u more file%s may include what changed",
-					    nr, nr == 1 ? "" : "s"),
-			       .cure = "--all compares every one" });
-	out->only_adds = false;
-}
-
-static void conclude(const struct job *job, struct study *study, bool is_complete,
-		     struct result *out)
-{
-	if (!study->is_direct_only && !job->options->only_verdict)
-		evidence_find_direct(study);
-	phase_begin("explain");
-	study_describe(study, out, job->whole_budget);
-	if (is_complete && !job->options->only_verdict)
-		study_find_untested(study, job->loader, out);
-	phase_end();
-	if (!is_complete) {
-		vec_push(&out->gaps,
-			 (struct gap){ "", GAP_BUDGET,
-				       .message = "the budget ended before the change was followed "
-						  "through the whole program" });
-		out->converged = false;
-		out->budget_could_help = true;
-	}
-	if (is_complete && study->sources.nr_uncompared && (!study->difference || out->only_adds))
-		add_uncompared_gap(study, out);
-	out->only_adds &= !study->sources.has_sketches;
-	out->is_large = study_size(study) > QUICK_INSTRS ||
-			(!study->sources.is_whole && loader_is_large(job->loader));
-	out->equivalent = !out->gaps.nr && !study->difference;
-}
-
-static bool is_too_large(const struct job *job, const struct study *study)
-{
-	return job->options->scope != SCOPE_WHOLE && study_size(study) > QUICK_INSTRS;
-}
-
-static bool has_differences(const struct direct *direct)
-{
-	vec_each(edit, &direct->edits)
-		if ((*edit)->nr_differences || (*edit)->has_other_layout)
+	for (uint32_t i = 0; unit && i < unit->nr_fields; i++)
+		if (equals(ir_string(unit, unit->fields[i].record), record))
 			return true;
 	return false;
 }
 
-static bool may_parse(const struct job *job, enum load_scope scope)
+/* A file's own record may still be defined once more in another, with the layout that it had. */
+static const char *shared_reshaped_record(const struct sources *sources)
 {
-	return job->options->scope == SCOPE_WHOLE ||
-	       loader_fits(job->loader, scope, PROOF_PARSING_MS);
+	vec_each(source, &sources->list)
+		vec_each(record, &source->reshaped)
+			vec_each(other, &sources->list)
+				if (!sources->is_whole ||
+				    (other != source && has_fields_of(other->unit[NEW], *record)))
+					return *record;
+	return NULL;
 }
 
-/* With nothing to show, the whole program may yet give a proof. */
-static bool ends_at_direct_lines(const struct job *job, const struct study *study)
+const char *analysis_outward_difference(struct analysis *analysis)
 {
-	return job->options->scope == SCOPE_DIRECT ||
-	       (job->options->scope == SCOPE_QUICK &&
-		(has_differences(&study->direct) || !may_parse(job, LOAD_ALL)));
-}
+	struct program *program = &analysis->program;
 
-static void conclude_at_direct_lines(const struct job *job, struct study *study,
-				     const struct study *first, bool is_complete,
-				     struct result *out)
-{
-	study_end_early(study, first);
-	if (!job->options->dataflow_only)
-		study_find_witnesses(study, &out->arena, job->budget);
-	conclude(job, study, is_complete, out);
-}
+	if (analysis->roots.difference)
+		return analysis->roots.difference;
+	if (shared_reshaped_record(&analysis->sources))
+		return arena_printf(&program->arena, "'%s' has another layout",
+				    shared_reshaped_record(&analysis->sources));
+	vec_each(change, &analysis->interface)
+		if (change->effect > INTERFACE_ADDED)
+			return arena_printf(&program->arena, "'%s' has changed in a public header",
+					    change->name);
+	bits_each(id, analysis->roots.live, bits_words(program->entities.nr)) {
+		const struct entity *entity = &program->entities.at[id];
+		const char *record = entity->pairing ? moved_record_in(program, entity) : NULL;
 
-/* Stages 2 and 3, once all is loaded. Returns false if the budget left no result. */
-static bool study_loaded(const struct job *job, struct study *whole, const struct study *first,
-			 struct result *out)
-{
-	if (is_too_large(job, whole) && (whole != first || !looks_harmless(job, whole))) {
-		if (whole != first)
-			evidence_adopt(whole, first);
-		evidence_find_direct(whole);
-		if (ends_at_direct_lines(job, whole)) {
-			conclude_at_direct_lines(job, whole, first, true, out);
-			return true;
-		}
-		study_assume_unproved(whole);
+		if (record)
+			return arena_printf(&program->arena, "'%s' has another layout", record);
+		if (entity->pairing && entity_is_in_both(entity) && !match_same_declaration(entity))
+			return arena_printf(&program->arena, "'%s' has another size or attribute",
+					    entity->name);
 	}
-	whole->is_hasty = whole != first && study_size(whole) > VAST_INSTRS;
-	study_whole(job, whole, out);
-	if (!whole->is_finished && whole != first &&
-	    (first->is_finished || loader_is_large(job->loader)))
+	return analysis->roots.addition;
+}
+
+static bool has_only_additions(const struct analysis *analysis)
+{
+	return !analysis->difference || analysis->difference == analysis->roots.addition;
+}
+
+void analysis_add_round(struct analysis *analysis, struct impact *impact)
+{
+	struct round round = { impact->marks, findings_collect(&analysis->memory, impact->marks) };
+	const bool was_equivalent = analysis->rounds.nr && has_only_additions(analysis);
+
+	free(analysis->affected);
+	analysis->affected = impact->affected;
+	impact->affected = NULL;
+	impact->marks = NULL;
+	if (analysis->rounds.nr)
+		findings_intersect(&round.findings, &vec_last(&analysis->rounds).findings);
+	vec_push(&analysis->rounds, round);
+	analysis->difference = analysis_outward_difference(analysis);
+	if (has_only_additions(analysis) && impact->symptom && !was_equivalent)
+		analysis->difference = arena_printf(
+			&analysis->program.arena, "'%s' %s",
+			impact->culprit ? analysis->program.entities.at[impact->culprit].name
+					: "outside code",
+			impact->symptom);
+}
+
+void analysis_repeat_round(struct analysis *analysis)
+{
+	const struct round *last = &vec_last(&analysis->rounds);
+	struct round round = { .marks = xcalloc(analysis->memory.nr_instrs, sizeof(*round.marks)) };
+
+	memcpy(round.marks, last->marks, analysis->memory.nr_instrs);
+	vec_each(finding, &last->findings)
+		vec_push(&round.findings, *finding);
+	vec_push(&analysis->rounds, round);
+}
+
+/* Without proofs, only the same code counts as the same behaviour. */
+static const char *first_change(struct analysis *analysis)
+{
+	bits_each(id, analysis->roots.live, bits_words(analysis->program.entities.nr))
+		if (match_code_differs(&analysis->program.entities.at[id]))
+			return arena_printf(&analysis->program.arena, "'%s' has changed",
+					    analysis->program.entities.at[id].name);
+	return NULL;
+}
+
+bool analysis_cut_memory(struct analysis *analysis, const struct budget *budget)
+{
+	if (analysis->has_memory || analysis->memory.program || analysis_is_trivial(analysis))
+		return analysis->has_memory;
+	budget_progress(budget, "following pointers");
+	phase_begin("points-to");
+	analysis->has_memory =
+		memory_analyse(&analysis->memory, &analysis->program, &analysis->roots, budget);
+	if (analysis->has_memory) {
+		impact_settle_orders(&analysis->memory);
+		dump_memory(&analysis->memory);
+	}
+	phase_end();
+	return analysis->has_memory;
+}
+
+void analysis_run_dataflow(struct analysis *analysis, const struct analysis_options *options,
+			   const struct budget *budget)
+{
+	struct impact impact;
+
+	if (analysis_is_trivial(analysis)) {
+		analysis->difference = analysis_outward_difference(analysis);
+		analysis->is_finished = analysis->is_converged = true;
+		return;
+	}
+	if (!analysis_cut_memory(analysis, budget))
+		return;
+	if (options->map_functions)
+		match_whole_functions(&analysis->program);
+	budget_progress(budget, "following the change");
+	phase_begin("dataflow");
+	impact_find(&impact, &analysis->memory, NULL, budget);
+	dump_impact(&analysis->memory, &impact, budget);
+	analysis->is_finished = impact.is_finished;
+	analysis_add_round(analysis, &impact);
+	impact_release(&impact);
+	phase_end();
+	if (!analysis->difference)
+		analysis->difference = first_change(analysis);
+}
+
+void analysis_end_early(struct analysis *analysis, const struct analysis *nearby)
+{
+	analysis->is_direct_only = true;
+	analysis->ran_out = nearby->ran_out;
+	analysis->difference = nearby->difference;
+	if (!analysis->difference)
+		analysis->difference = analysis_outward_difference(analysis);
+	if (!analysis->difference)
+		analysis->difference = first_change(analysis);
+}
+
+bool analysis_is_changed(const struct analysis *analysis, uint32_t id)
+{
+	const struct entity *entity = &analysis->program.entities.at[id];
+
+	if (entity->kind != ENTITY_FUNCTION || !entity_is_defined(entity) || entity->is_excepted)
 		return false;
-	conclude(job, whole, whole->is_finished, out);
-	return true;
+	if (!entity_is_in_both(entity))
+		return true;
+
+	const struct source *source = &analysis->sources.list.at[entity->body[NEW].source];
+
+	side_each(side)
+		for (uint32_t s = 0;
+		     match_code_differs(entity) && s < entity->body[side].fn->nr_stmts; s++)
+			if (entity->pairing->side[side].is_altered[s])
+				return true;
+	return source->unit[OLD] != source->unit[NEW] &&
+	       match_text_changed(&analysis->program, entity);
 }
 
-/* The public headers are the library's, unless a unit that is not loaded makes it a program. */
-static void adopt_interface(struct study *study, const struct study *first)
+bool analysis_is_clear(const struct analysis *analysis)
 {
-	vec_each(change, &first->interface)
-		if (study->roots.offers_library)
-			vec_push(&study->interface, *change);
-}
-
-/* Stage 2 in a large tree. Returns the study of the most units, which may be "first"; or NULL. */
-static struct study *follow_leads(const struct job *job, struct study *first, bool *is_finished)
-{
-	const struct budget share = share_of(job->budget, PARSING_SHARE);
-	struct following following = { .is_finished = true };
-	struct study *study = first;
-
-	evidence_find_direct(first);
-	if (first->interface.nr && !first->sources.builds_library)
-		vec_push(&first->direct.leads, (struct lead){ LEAD_DEFINITION, .name = "main" });
-	while (following.is_finished) {
-		const struct sources *sources = loader_follow(job->loader, &study->direct.leads,
-							      &share, &following, job->err);
-
-		if (sources && !following.nr_added)
-			break;
-		if (study != first)
-			study_close(study);
-		study = sources ? study_open(sources, job->loader, job->change, job->config,
-					     job->options, job->err)
-				: NULL;
-		if (!study)
-			return NULL;
-		adopt_interface(study, first);
-		evidence_adopt(study, first);
-		evidence_find_direct(study);
-	}
-	study->nr_passed = following.nr_passed;
-	*is_finished = following.is_finished;
-	return study;
-}
-
-/* Returns 1 if it gave a result, 0 if the budget ended first, or -1. */
-static int run_stage_3(const struct job *job, const struct study *first, struct result *out)
-{
-	bool is_loaded = false;
-	struct study *whole = budget_spent(job->budget) ? NULL : load(job, LOAD_ALL, &is_loaded);
-	int status = 0;
-
-	if (!whole)
-		return budget_spent(job->budget) ? 0 : -1;
-	if (is_loaded) {
-		status = study_loaded(job, whole, first, out);
-	} else if (!loader_is_large(job->loader)) {
-		study_dataflow(whole, job->options, job->budget);
-		status = whole->is_finished || !first->is_finished;
-		if (status)
-			conclude(job, whole, false, out);
-	}
-	study_close(whole);
-	return status;
-}
-
-/* A run that must go on to stage 3 needs the second only as something to print. */
-static bool needs_stage_2(const struct job *job)
-{
-	return loader_is_large(job->loader) && !job->options->only_verdict &&
-	       (job->options->scope != SCOPE_WHOLE || job->budget->deadline_ms != BUDGET_NONE);
-}
-
-static int widen(const struct job *job, struct study *first, struct result *out)
-{
-	bool is_finished = false;
-	struct study *second = needs_stage_2(job) ? follow_leads(job, first, &is_finished) : first;
-
-	if (!second)
-		return -1;
-
-	const bool is_last = needs_stage_2(job) && ends_at_direct_lines(job, second);
-	const int status = is_last ? 0 : run_stage_3(job, first, out);
-
-	if (!status && needs_stage_2(job))
-		conclude_at_direct_lines(job, second, first, is_last && is_finished, out);
-	else if (!status)
-		conclude(job, first, false, out);
-	if (second != first)
-		study_close(second);
-	return MIN(status, 0);
-}
-
-/* The whole program might clear what is still impacted, but cannot undo the proof. */
-static bool is_settled(const struct job *job, const struct study *study)
-{
-	return study_is_clear(study) ||
-	       (study->is_finished && !study->difference && !may_parse(job, LOAD_ALL));
-}
-
-/* "proved" is a study of fewer units that found no difference, or NULL. */
-static int run_stage_1(const struct job *job, enum load_scope scope, struct study *proved,
-		       struct result *out)
-{
-	bool is_loaded = false;
-	struct study *study = load(job, scope, &is_loaded);
-	int status = 0;
-
-	if (!study)
-		return -1;
-	if (!is_loaded) {
-		if (!proved)
-			study_dataflow(study, job->options, job->budget);
-		conclude(job, proved ? proved : study, false, out);
-	} else if (study->sources.is_whole) {
-		study_loaded(job, study, study, out);
-	} else {
-		study->is_hasty = job->options->scope != SCOPE_WHOLE && !proved &&
-				  loader_is_large(job->loader);
-		study_nearby(job, study);
-		if (!is_settled(job, study))
-			status = widen(job, study, out);
-		else if (study->sources.nr_uncompared ? may_parse(job, LOAD_CHANGED)
-						      : study->sources.has_sketches)
-			status = run_stage_1(job, LOAD_CHANGED, study, out);
-		else
-			conclude(job, study, true, out);
-	}
-	study_close(study);
-	return status;
-}
-
-int analysis_run_one(struct result *out, struct loader *loader, const struct change *change,
-		     const struct config *config, const struct analysis_options *options,
-		     const struct budget *budget, struct error *err)
-{
-	const struct budget share = share_of(budget, STUDY_SHARE);
-	const struct job job = { loader, change, config, options, &share, budget, err };
-	const enum load_scope scope = options->load_all ? LOAD_ALL
-				      : options->scope == SCOPE_WHOLE || options->only_verdict
-					      ? LOAD_NEAREST
-					      : LOAD_SKETCHES;
-
-	return run_stage_1(&job, scope, NULL, out);
+	return analysis->is_finished && !analysis->difference &&
+	       (!analysis->rounds.nr || !vec_last(&analysis->rounds).findings.nr);
 }

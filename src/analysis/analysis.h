@@ -1,36 +1,103 @@
-/* The anytime loop: dataflow, then rounds of proofs for as long as they gain and time lasts. */
+/* One analysis of the units that are loaded, from linking them to the last round of proofs. */
 #ifndef ANALYSIS_ANALYSIS_H
 #define ANALYSIS_ANALYSIS_H
 
-#include "analysis/result.h"
-#include "load/load.h"
+#include "analysis/findings.h"
+#include "analysis/stages.h"
+#include "direct/direct.h"
+#include "impact/impact.h"
+#include "program/condition.h"
+#include "program/counterexample.h"
+#include "program/obstacle.h"
+#include "util/map.h"
 
-/* How far a change is followed that the units around it do not settle. */
-enum analysis_scope {
-	SCOPE_WHOLE,
-	SCOPE_QUICK,  /* in a large program only to the direct lines, if something differs */
-	SCOPE_DIRECT, /* the same, even if nothing does */
+/* What dataflow, or a round of proofs, leaves. */
+struct round {
+	uint8_t *marks;
+	finding_vec findings; /* within those of the round before */
 };
 
-struct analysis_options {
-	enum analysis_scope scope;
-	str_vec excepted; /* functions that are meant to differ */
-	bool dataflow_only;
-	bool map_functions;   /* --mapping=function */
-	bool only_verdict;    /* no witnesses, and no more rounds once it is "equivalent" */
-	bool with_conditions; /* even then */
-	bool tries_all; /* the other configurations that the change may break, however large */
-	bool load_all;	/* even where the change is settled without the whole program */
+struct analysis {
+	struct sources sources;
+	struct program program;
+	struct roots roots;
+	interface_vec interface;
+	struct memory memory;
+	bool has_memory;
+
+	VEC(struct round) rounds; /* dataflow first */
+	uint64_t *affected;	  /* by the last of them */
+	bool is_finished;	  /* else even dataflow was cut short */
+	bool is_converged, ran_out, seeks_conditions;
+	bool is_hasty; /* its proofs soon give up on the solver, as most changes do differ */
+	const char *difference; /* a clause on why behaviour may differ, or NULL */
+	uint8_t *statuses;	/* enum function_status by entity, for those in both versions */
+	struct condition *conditions; /* by entity */
+	struct obstacle *obstacles;   /* likewise */
+	counterexample_vec counterexamples;
+	const struct witness **witnesses; /* by entity; NULL if none were looked for */
+
+	struct map proved; /* see evidence.h */
+	struct direct direct;
+	bool is_direct_only; /* the change was followed no further */
+	uint32_t nr_passed;  /* as in struct following */
 };
 
-/* Fills a zeroed "out", which owns all its strings. Returns 0, or -1 with "err" set. */
-int analysis_run(struct result *out, struct loader *loader, const struct change *change,
-		 const struct config *config, const struct analysis_options *options,
-		 const struct budget *budget, struct error *err);
+/* analysis.c */
+struct analysis *analysis_open(const struct sources *sources, const struct loader *loader,
+			       const struct change *change, const struct config *config,
+			       const struct analysis_options *options, struct error *err);
+void analysis_close(struct analysis *analysis);
 
-/* The same for the loader's own configuration alone. */
-int analysis_run_one(struct result *out, struct loader *loader, const struct change *change,
-		     const struct config *config, const struct analysis_options *options,
-		     const struct budget *budget, struct error *err);
+/* Gives each function the status that it has before any proof. */
+void analysis_assume_unproved(struct analysis *analysis);
+
+/* Whether the code that can run is the same in both versions, and lies on the same lines. */
+bool analysis_is_trivial(const struct analysis *analysis);
+
+/* The instructions of the code that can run, or 0 if the analysis is trivial. */
+uint64_t analysis_size(const struct analysis *analysis);
+/* Returns false if there is nothing to follow, or no time. The next does this itself if need be. */
+bool analysis_cut_memory(struct analysis *analysis, const struct budget *budget);
+void analysis_run_dataflow(struct analysis *analysis, const struct analysis_options *options,
+			   const struct budget *budget);
+
+/* Instead of that, leaves it at the direct lines. Behaviour may then differ. */
+void analysis_end_early(struct analysis *analysis, const struct analysis *nearby);
+
+/* Takes over the marks of a finished round. */
+void analysis_add_round(struct analysis *analysis, struct impact *impact);
+
+/* Adds a round that gains nothing. */
+void analysis_repeat_round(struct analysis *analysis);
+
+/* Why the versions differ whatever their code does, as a clause, or NULL. */
+const char *analysis_outward_difference(struct analysis *analysis);
+
+/* Whether a report lists the function as changed. */
+bool analysis_is_changed(const struct analysis *analysis, uint32_t entity);
+
+/* Whether no line is impacted, and behaviour is the same. */
+bool analysis_is_clear(const struct analysis *analysis);
+
+/* proofs.c. A quick guess at whether each changed function can be proved by itself. */
+bool analysis_looks_harmless(struct analysis *analysis, const struct budget *budget);
+
+/* Runs rounds, up to number "depth". */
+void analysis_prove(struct analysis *analysis, int depth, const struct budget *budget);
+
+/* Without any round, only the conditions under which the changed functions differ. */
+void analysis_find_conditions(struct analysis *analysis, const struct budget *budget);
+
+/* witnesses.c: they go into the arena. */
+void analysis_find_witnesses(struct analysis *analysis, struct arena *arena,
+			     const struct budget *budget);
+
+/* untested.c: goes by the edits in "out". */
+void analysis_find_untested(const struct analysis *analysis, struct loader *loader,
+			    struct result *out);
+
+/* describe.c */
+void analysis_describe(struct analysis *analysis, struct result *out, const struct budget *budget);
 
 #endif

@@ -1,12 +1,12 @@
 /* Analyses the default configuration, then each other one that the change calls for. */
-#include "analysis/analysis.h"
+#include "analysis/stages.h"
 
 #include "load/variants.h"
+#include "util/limits.h"
 #include "util/phase.h"
 #include "util/str.h"
 
 enum {
-	TRIED_LIMIT = 6, /* of the variants that nobody asked for */
 	NAMES_SHOWN = 4,
 	FIRST_SHARE = 60, /* percent of the time, for the default where the user names others */
 };
@@ -116,8 +116,8 @@ static void close_gaps(struct job *job, const struct result *other)
 static int analyse_variant(struct job *job, struct loader *loader, const struct variant *variant)
 {
 	struct result *other = xcalloc(1, sizeof(*other));
-	const int status = analysis_run_one(other, loader, job->change, job->config, job->options,
-					    job->budget, job->err);
+	const int status = stages_run_one(other, loader, job->change, job->config, job->options,
+					  job->budget, job->err);
 	const char *fault = status ? NULL : variant_fault(loader);
 
 	if (fault)
@@ -163,7 +163,7 @@ static bool is_worth_trying(const struct job *job, const struct variant *variant
 {
 	if (variant->cause <= CAUSE_COMMAND || job->options->tries_all)
 		return true;
-	return nr_tried < TRIED_LIMIT &&
+	return nr_tried < MAX_UNASKED_VARIANTS &&
 	       (variant->cause == CAUSE_EDIT || !job->out->difference || !job->out->is_large);
 }
 
@@ -258,16 +258,16 @@ static void blame_memory(struct job *job)
 			      .cure = "a larger --memory takes it further" });
 }
 
-int analysis_run(struct result *out, struct loader *loader, const struct change *change,
-		 const struct config *config, const struct analysis_options *options,
-		 const struct budget *budget, struct error *err)
+int stages_run(struct result *out, struct loader *loader, const struct change *change,
+	       const struct config *config, const struct analysis_options *options,
+	       const struct budget *budget, struct error *err)
 {
 	struct job job = { out, loader, change, config, options, budget, .err = err };
 	struct budget first = *budget;
 
 	if (config->configurations.nr && first.deadline_ms != BUDGET_NONE)
 		first.deadline_ms = now_ms() + budget_left_ms(budget) * FIRST_SHARE / 100;
-	if (analysis_run_one(out, loader, change, config, options, &first, err))
+	if (stages_run_one(out, loader, change, config, options, &first, err))
 		return -1;
 	note_configuration(&job, loader, "default", !out->difference);
 	loader_add_notices(&out->notices, loader);

@@ -1,4 +1,4 @@
-/* Turns a study into the result that reports are made of. */
+/* Turns an analysis into the result that reports are made of. */
 #include "analysis/describe.h"
 
 #include "analysis/explain.h"
@@ -50,17 +50,17 @@ static struct changed_function describe_function(struct writer *writer, uint32_t
 		.end_line = body->fn->end_line,
 		.status = !old->fn		       ? STATUS_ADDED
 			  : !entity_is_in_both(entity) ? STATUS_REMOVED
-						       : writer->study->statuses[id],
-		.witness = writer->study->witnesses ? writer->study->witnesses[id] : NULL,
+						       : writer->analysis->statuses[id],
+		.witness = writer->analysis->witnesses ? writer->analysis->witnesses[id] : NULL,
 	};
 
 	if (entity->is_in_doubt && function.status <= STATUS_EQUIVALENT_IN_CONTEXT)
 		function.status = STATUS_UNPROVED;
-	function.is_unused = !bits_has(writer->study->roots.live, id);
+	function.is_unused = !bits_has(writer->analysis->roots.live, id);
 	if (function.status == STATUS_UNPROVED || function.status == STATUS_DIFFERS)
-		function.condition = keep_condition(writer, writer->study->conditions[id]);
+		function.condition = keep_condition(writer, writer->analysis->conditions[id]);
 	if (function.status == STATUS_UNPROVED)
-		function.obstacle = keep_obstacle(writer, writer->study->obstacles[id]);
+		function.obstacle = keep_obstacle(writer, writer->analysis->obstacles[id]);
 	if (old->fn) {
 		function.old_name = writer_keep(writer, body_name(old));
 		function.old_file = writer_keep(writer, body_path(old));
@@ -85,7 +85,7 @@ static int compare_functions(const void *left, const void *right)
 static bool is_mere_copy(const struct writer *writer, uint32_t id)
 {
 	return !entity_is_in_both(&writer->entities[id]) &&
-	       !match_text_changed(&writer->study->program, &writer->entities[id]);
+	       !match_text_changed(&writer->analysis->program, &writer->entities[id]);
 }
 
 /* Each unit has a copy of a header's function. The least proved one speaks for all. */
@@ -94,12 +94,12 @@ static void add_functions(struct writer *writer)
 	struct result *out = writer->out;
 	uint32_t kept = 0;
 
-	for (uint32_t id = 0; id < writer->study->program.entities.nr; id++) {
+	for (uint32_t id = 0; id < writer->analysis->program.entities.nr; id++) {
 		if (writer->entities[id].is_excepted &&
 		    writer->entities[id].kind == ENTITY_FUNCTION)
 			str_vec_add(&out->excepted, writer_keep(writer, writer->entities[id].name));
-		if (!study_is_changed(writer->study, id) || is_mere_copy(writer, id) ||
-		    entity_is_in_failed_unit(&writer->study->program, &writer->entities[id]))
+		if (!analysis_is_changed(writer->analysis, id) || is_mere_copy(writer, id) ||
+		    entity_is_in_failed_unit(&writer->analysis->program, &writer->entities[id]))
 			continue;
 		bits_add(writer->shown, id);
 		vec_push(&out->functions, describe_function(writer, id));
@@ -116,7 +116,7 @@ static void add_functions(struct writer *writer)
 			*last = *function;
 		}
 		out->only_in_context |= function->status == STATUS_EQUIVALENT_IN_CONTEXT &&
-					writer->study->roots.programs.nr;
+					writer->analysis->roots.programs.nr;
 	}
 	out->functions.nr = kept;
 }
@@ -134,7 +134,7 @@ static bool is_proved(const struct result *out, const struct step *step)
 static const char *clearing_fact(struct writer *writer, const struct step *step,
 				 struct arena *arena)
 {
-	const finding_vec *left = &vec_last(&writer->study->rounds).findings;
+	const finding_vec *left = &vec_last(&writer->analysis->rounds).findings;
 
 	while (step->cause && step->cause->cause &&
 	       !findings_at(left, step->cause->file, step->cause->line))
@@ -165,14 +165,14 @@ static const char *clearing_fact(struct writer *writer, const struct step *step,
 
 static void add_cleared(struct writer *writer)
 {
-	struct study *study = writer->study;
-	const struct round *first = &study->rounds.at[0], *last = &vec_last(&study->rounds);
+	struct analysis *analysis = writer->analysis;
+	const struct round *first = &analysis->rounds.at[0], *last = &vec_last(&analysis->rounds);
 	struct arena scratch = { 0 };
 
 	if (first->findings.nr == last->findings.nr)
 		return;
 
-	struct explanation *explanation = explain(&study->memory, first->marks, writer->budget);
+	struct explanation *explanation = explain(&analysis->memory, first->marks, writer->budget);
 
 	vec_each(finding, &first->findings) {
 		const struct impacted *place = &finding->place;
@@ -180,7 +180,8 @@ static void add_cleared(struct writer *writer)
 
 		if (findings_at(&last->findings, place->file, place->line))
 			continue;
-		while (findings_at(&study->rounds.at[round + 1].findings, place->file, place->line))
+		while (findings_at(&analysis->rounds.at[round + 1].findings, place->file,
+				   place->line))
 			round++;
 
 		const struct step *step =
@@ -200,7 +201,7 @@ static void add_cleared(struct writer *writer)
 
 static void add_calls(struct writer *writer)
 {
-	const struct graph *calls = &writer->study->memory.calls;
+	const struct graph *calls = &writer->analysis->memory.calls;
 	uint32_t *last_caller = xcalloc(calls->nr, sizeof(*last_caller));
 
 	bits_each(id, writer->shown, bits_words(calls->nr)) {
@@ -250,35 +251,36 @@ static void add_gap(struct writer *writer, struct gap gap)
 }
 
 /* A test that no other unit calls is another program: what reaches its names in ours misses it. */
-static bool runs_apart(const struct study *study, const struct stranger *stranger)
+static bool runs_apart(const struct analysis *analysis, const struct unparsed_unit *unparsed)
 {
-	const struct roots *roots = &study->roots;
+	const struct roots *roots = &analysis->roots;
 
 	vec_each(id, &roots->constructors)
 		if (bits_has(roots->near_change, *id))
 			return false;
 	bits_each(id, roots->live,
-		  stranger->provided.nr ? bits_words(study->program.entities.nr) : 0)
+		  unparsed->provided.nr ? bits_words(analysis->program.entities.nr) : 0)
 		graph_each(used, &roots->references, id)
-			if (id_vec_has(&stranger->provided, *used) &&
-			    &study->sources.list.at[entity_body(&study->program.entities.at[id])
-							    ->source] != stranger->source)
+			if (id_vec_has(&unparsed->provided, *used) &&
+			    &analysis->sources.list
+					    .at[entity_body(&analysis->program.entities.at[id])
+							->source] != unparsed->source)
 				return false;
-	return stranger->source->is_auxiliary;
+	return unparsed->source->is_auxiliary;
 }
 
 /* A call of outside code is impacted whenever anything that it can read differs. */
-static bool is_used_by_impact(const struct writer *writer, const struct stranger *stranger)
+static bool is_used_by_impact(const struct writer *writer, const struct unparsed_unit *unparsed)
 {
-	const struct study *study = writer->study;
+	const struct analysis *analysis = writer->analysis;
 
-	if (!study->rounds.nr || !study->is_finished)
+	if (!analysis->rounds.nr || !analysis->is_finished)
 		return true;
-	for (uint32_t id = 0; id < study->program.entities.nr; id++) {
+	for (uint32_t id = 0; id < analysis->program.entities.nr; id++) {
 		const struct ir_func *fn = entity_body(&writer->entities[id])->fn;
 
 		for (uint32_t i = 0; fn && i < fn->nr_instrs; i++) {
-			if (!id_vec_has(&stranger->provided,
+			if (!id_vec_has(&unparsed->provided,
 					body_global(entity_body(&writer->entities[id]), i)))
 				continue;
 			if (bits_has(writer->shown, id) || !ir_is_callee(fn, i))
@@ -289,40 +291,40 @@ static bool is_used_by_impact(const struct writer *writer, const struct stranger
 }
 
 /* Whether a difference can get into code that did not parse. */
-static bool impact_reaches(const struct writer *writer, const struct stranger *stranger)
+static bool impact_reaches(const struct writer *writer, const struct unparsed_unit *unparsed)
 {
-	const struct study *study = writer->study;
-	const bool is_apart = runs_apart(study, stranger);
+	const struct analysis *analysis = writer->analysis;
+	const bool is_apart = runs_apart(analysis, unparsed);
 
-	if (!study->difference)
+	if (!analysis->difference)
 		return false;
-	vec_each(id, &stranger->named)
-		if (bits_has(study->roots.near_change, *id) ||
-		    (is_apart ? study_is_changed(study, *id) : bits_has(writer->shown, *id)))
+	vec_each(id, &unparsed->named)
+		if (bits_has(analysis->roots.near_change, *id) ||
+		    (is_apart ? analysis_is_changed(analysis, *id) : bits_has(writer->shown, *id)))
 			return true;
-	return stranger->provided.nr && !is_apart && !study_is_trivial(study) &&
-	       is_used_by_impact(writer, stranger);
+	return unparsed->provided.nr && !is_apart && !analysis_is_trivial(analysis) &&
+	       is_used_by_impact(writer, unparsed);
 }
 
 /* A load of errno that is marked and not followed: see memory/errno.c. */
-static void add_errno_gap(struct study *study, uint32_t id)
+static void add_errno_gap(struct analysis *analysis, uint32_t id)
 {
-	const struct memory *memory = &study->memory;
-	const struct body *body = &study->program.entities.at[id].body[NEW];
+	const struct memory *memory = &analysis->memory;
+	const struct body *body = &analysis->program.entities.at[id].body[NEW];
 
 	for (uint32_t i = 0; body->fn && i < body->fn->nr_instrs; i++) {
 		const uint32_t number = memory->first_instr[NEW][id] + i;
 
 		if (body->fn->instrs[i].op != IR_LOAD ||
-		    !(vec_last(&study->rounds).marks[number] & MARK_VALUE) ||
-		    study->rounds.at[0].marks[number] & MARK_DIFFERS ||
+		    !(vec_last(&analysis->rounds).marks[number] & MARK_VALUE) ||
+		    analysis->rounds.at[0].marks[number] & MARK_DIFFERS ||
 		    !set_meets(&memory->sets, memory->accesses[number].reads,
 			       memory->distant_error_number))
 			continue;
-		vec_push(&study->sources.gaps,
+		vec_push(&analysis->sources.gaps,
 			 (struct gap){ body_path(body), GAP_UNMODELLED,
 				       .message = arena_printf(
-					       &study->program.arena,
+					       &analysis->program.arena,
 					       "'%s' reads errno, which the changed output sets if "
 					       "it fails; that is followed no further",
 					       body_name(body)) });
@@ -332,58 +334,60 @@ static void add_errno_gap(struct study *study, uint32_t id)
 
 static void add_gaps(struct writer *writer)
 {
-	struct study *study = writer->study;
+	struct analysis *analysis = writer->analysis;
 
-	bits_each(id, study->roots.live,
-		  study->rounds.nr ? bits_words(study->program.entities.nr) : 0)
-		add_errno_gap(study, id);
-	vec_each(gap, &writer->study->sources.gaps)
+	bits_each(id, analysis->roots.live,
+		  analysis->rounds.nr ? bits_words(analysis->program.entities.nr) : 0)
+		add_errno_gap(analysis, id);
+	vec_each(gap, &writer->analysis->sources.gaps)
 		add_gap(writer, *gap);
-	vec_each(stranger, &writer->study->roots.strangers)
-		if (impact_reaches(writer, stranger))
-			add_gap(writer, gap_of_failure(stranger->unit, stranger->source->cure));
+	vec_each(unparsed, &writer->analysis->roots.unparsed_units)
+		if (impact_reaches(writer, unparsed))
+			add_gap(writer, gap_of_failure(unparsed->unit, unparsed->source->cure));
 }
 
-static void add_counts(const struct study *study, struct result *out)
+static void add_counts(const struct analysis *analysis, struct result *out)
 {
-	const struct change *change = study->program.change;
+	const struct change *change = analysis->program.change;
 
-	out->depth = MAX((int)study->rounds.nr - 2, -1);
-	out->converged = study->is_converged;
-	out->budget_could_help = study->ran_out;
-	out->is_stopped_by_depth = study->sources.is_whole && !study->is_converged &&
-				   !study->ran_out && out->depth == study->program.config->depth;
+	out->depth = MAX((int)analysis->rounds.nr - 2, -1);
+	out->converged = analysis->is_converged;
+	out->budget_could_help = analysis->ran_out;
+	out->is_stopped_by_depth = analysis->sources.is_whole && !analysis->is_converged &&
+				   !analysis->ran_out &&
+				   out->depth == analysis->program.config->depth;
 	out->dataflow_lines =
-		study->rounds.nr ? findings_count_lines(&study->rounds.at[0].findings, change) : 0;
-	for (uint32_t i = 1; i < study->rounds.nr; i++)
+		analysis->rounds.nr ? findings_count_lines(&analysis->rounds.at[0].findings, change)
+				    : 0;
+	for (uint32_t i = 1; i < analysis->rounds.nr; i++)
 		vec_push(&out->round_lines,
-			 findings_count_lines(&study->rounds.at[i].findings, change));
-	out->is_direct_only = study->is_direct_only;
-	out->nr_passed = study->nr_passed;
-	if (study->is_direct_only || (!study->sources.is_whole && study->rounds.nr > 1))
+			 findings_count_lines(&analysis->rounds.at[i].findings, change));
+	out->is_direct_only = analysis->is_direct_only;
+	out->nr_passed = analysis->nr_passed;
+	if (analysis->is_direct_only || (!analysis->sources.is_whole && analysis->rounds.nr > 1))
 		out->dataflow_lines = -1;
 }
 
-void study_describe(struct study *study, struct result *out, const struct budget *budget)
+void analysis_describe(struct analysis *analysis, struct result *out, const struct budget *budget)
 {
-	struct writer writer = { study, out, budget, study->program.entities.at,
-				 .shown = xcalloc(bits_words(study->program.entities.nr),
+	struct writer writer = { analysis, out, budget, analysis->program.entities.at,
+				 .shown = xcalloc(bits_words(analysis->program.entities.nr),
 						  sizeof(uint64_t)) };
 
 	add_functions(&writer);
 	describe_tiers(&writer);
-	if (study->rounds.nr) {
+	if (analysis->rounds.nr) {
 		add_cleared(&writer);
 		add_calls(&writer);
 	}
-	if (study->sources.is_whole) {
-		add_entries(&writer, &study->roots.all_programs, true);
-		add_entries(&writer, &study->roots.all_library, false);
+	if (analysis->sources.is_whole) {
+		add_entries(&writer, &analysis->roots.all_programs, true);
+		add_entries(&writer, &analysis->roots.all_library, false);
 	}
 	add_gaps(&writer);
-	add_counts(study, out);
-	out->only_adds = study->difference && study->difference == study->roots.addition;
-	out->difference = study->difference ? writer_keep(&writer, study->difference) : NULL;
+	add_counts(analysis, out);
+	out->only_adds = analysis->difference && analysis->difference == analysis->roots.addition;
+	out->difference = analysis->difference ? writer_keep(&writer, analysis->difference) : NULL;
 	free(writer.shown);
 	intern_release(&writer.strings);
 	vec_release(&writer.copies);

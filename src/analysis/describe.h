@@ -1,11 +1,11 @@
-/* What describe.c and tiers.c share while they turn a study into a result. */
+/* What describe.c and tiers.c share while they turn an analysis into a result. */
 #ifndef ANALYSIS_DESCRIBE_H
 #define ANALYSIS_DESCRIBE_H
 
-#include "analysis/study.h"
+#include "analysis/analysis.h"
 
 struct writer {
-	struct study *study;
+	struct analysis *analysis;
 	struct result *out;
 	const struct budget *budget;
 	const struct entity *entities;

@@ -33,18 +33,19 @@ static void dump_statements(const struct entity *entity, enum side side)
 
 	for (uint32_t i = 0, end; fn && i < fn->nr_instrs; i = end) {
 		const uint32_t stmt = fn->instrs[i].stmt;
-		uint32_t nr_alone = 0, nr_adrift = 0;
+		uint32_t nr_alone = 0, nr_misaligned = 0;
 
 		for (end = i; end < fn->nr_instrs && fn->instrs[end].stmt == stmt; end++) {
 			nr_alone += pairs->partner[end] == IR_NONE;
-			nr_adrift += pairs->partner[end] != IR_NONE && pairs->is_adrift[end];
+			nr_misaligned +=
+				pairs->partner[end] != IR_NONE && pairs->is_misaligned[end];
 		}
-		if (stmt != IR_NONE && (nr_alone || nr_adrift))
+		if (stmt != IR_NONE && (nr_alone || nr_misaligned))
 			fprintf(stderr,
 				"\t%s line %u: of %u instructions, %u have no partner and %u are "
 				"out of step\n",
 				side == OLD ? "old" : "new", fn->stmts[stmt].line, end - i,
-				nr_alone, nr_adrift);
+				nr_alone, nr_misaligned);
 	}
 }
 

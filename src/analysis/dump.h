@@ -2,7 +2,7 @@
 #ifndef ANALYSIS_DUMP_H
 #define ANALYSIS_DUMP_H
 
-#include "analysis/study.h"
+#include "analysis/analysis.h"
 
 #include <stdio.h>
 

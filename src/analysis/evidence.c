@@ -4,21 +4,21 @@
 #include "match/match.h"
 #include "util/phase.h"
 
-static void note(struct study *study, const void *thing)
+static void note(struct analysis *analysis, const void *thing)
 {
-	map_put(&study->proved, (uintptr_t)thing, 1);
+	map_put(&analysis->proved, (uintptr_t)thing, 1);
 }
 
-static bool is_noted(const struct study *study, const void *thing)
+static bool is_noted(const struct analysis *analysis, const void *thing)
 {
-	return map_get(&study->proved, (uintptr_t)thing);
+	return map_get(&analysis->proved, (uintptr_t)thing);
 }
 
-static void note_same_outputs(struct study *study, uint32_t id, enum side side,
+static void note_same_outputs(struct analysis *analysis, uint32_t id, enum side side,
 			      struct outcome outcome)
 {
-	struct memory *memory = &study->memory;
-	const struct ir_func *fn = study->program.entities.at[id].body[side].fn;
+	struct memory *memory = &analysis->memory;
+	const struct ir_func *fn = analysis->program.entities.at[id].body[side].fn;
 	const struct access *accesses = memory_accesses(memory, id, side);
 	set_id differs = set_union(&memory->sets, outcome.at_stop, outcome.at_jump);
 
@@ -33,92 +33,93 @@ static void note_same_outputs(struct study *study, uint32_t id, enum side side,
 			    ? !outcome.result
 			    : writes && !set_meets(&memory->sets, writes, differs) &&
 				      !memory->sites.at[access->site].may_free)
-			note(study, &fn->instrs[i]);
+			note(analysis, &fn->instrs[i]);
 	}
 }
 
-bool evidence_ask(struct study *study, struct impact *impact, uint32_t id)
+bool evidence_ask(struct analysis *analysis, struct impact *impact, uint32_t id)
 {
-	const struct entity *entity = &study->program.entities.at[id];
+	const struct entity *entity = &analysis->program.entities.at[id];
 	struct outcome outcome;
 
 	if (!impact_outcome(impact, id, &outcome))
 		return false;
 	if (entity->pairing && match_same_signature(entity))
 		side_each(side)
-			note_same_outputs(study, id, side, outcome);
+			note_same_outputs(analysis, id, side, outcome);
 	return impact_shows_nothing(impact, id, outcome);
 }
 
-static bool has_findings(const struct study *study)
+static bool has_findings(const struct analysis *analysis)
 {
-	return study->is_finished && study->rounds.nr;
+	return analysis->is_finished && analysis->rounds.nr;
 }
 
-static bool is_found(const struct study *study, struct statement statement)
+static bool is_found(const struct analysis *analysis, struct statement statement)
 {
-	return findings_find(&vec_last(&study->rounds).findings, &study->program, statement);
+	return findings_find(&vec_last(&analysis->rounds).findings, &analysis->program, statement);
 }
 
-static void adopt_function(struct study *study, uint32_t id, const struct study *earlier,
+static void adopt_function(struct analysis *analysis, uint32_t id, const struct analysis *earlier,
 			   uint32_t was)
 {
 	const struct entity *entity = &earlier->program.entities.at[was];
 
 	if (earlier->statuses[was] != STATUS_UNPROVED)
-		study->statuses[id] = earlier->statuses[was];
-	if (!study->conditions[id].text && !study->conditions[id].midway.test)
-		study->conditions[id] = earlier->conditions[was];
-	if (!study->obstacles[id].kind)
-		study->obstacles[id] = earlier->obstacles[was];
-	vec_each(suspect, &earlier->suspects) {
-		if (suspect->entity != was)
+		analysis->statuses[id] = earlier->statuses[was];
+	if (!analysis->conditions[id].text && !analysis->conditions[id].midway.test)
+		analysis->conditions[id] = earlier->conditions[was];
+	if (!analysis->obstacles[id].kind)
+		analysis->obstacles[id] = earlier->obstacles[was];
+	vec_each(counterexample, &earlier->counterexamples) {
+		if (counterexample->entity != was)
 			continue;
-		vec_push(&study->suspects, *suspect);
-		vec_last(&study->suspects).entity = id;
+		vec_push(&analysis->counterexamples, *counterexample);
+		vec_last(&analysis->counterexamples).entity = id;
 	}
 	side_each(side)
 		for (uint32_t i = 0; i < entity->body[side].fn->nr_instrs; i++)
 			if (is_noted(earlier, &entity->body[side].fn->instrs[i]))
-				note(study, &entity->body[side].fn->instrs[i]);
+				note(analysis, &entity->body[side].fn->instrs[i]);
 	for (uint32_t s = 0; has_findings(earlier) && s < entity->body[NEW].fn->nr_stmts; s++)
 		if (!is_found(earlier, (struct statement){ was, s, NEW }))
-			note(study, &entity->body[NEW].fn->stmts[s]);
+			note(analysis, &entity->body[NEW].fn->stmts[s]);
 }
 
-void evidence_adopt(struct study *study, const struct study *earlier)
+void evidence_adopt(struct analysis *analysis, const struct analysis *earlier)
 {
 	struct map ids = { 0 };
 
 	bits_each(id, earlier->roots.live, bits_words(earlier->program.entities.nr))
 		if (entity_is_in_both(&earlier->program.entities.at[id]) &&
-		    study_is_changed(earlier, id))
+		    analysis_is_changed(earlier, id))
 			map_put(&ids, (uintptr_t)earlier->program.entities.at[id].body[NEW].fn, id);
-	for (uint32_t id = 0; id < study->program.entities.nr; id++) {
-		const struct entity *entity = &study->program.entities.at[id];
+	for (uint32_t id = 0; id < analysis->program.entities.nr; id++) {
+		const struct entity *entity = &analysis->program.entities.at[id];
 		const uint32_t was = map_get(&ids, (uintptr_t)entity->body[NEW].fn);
 
 		if (was && entity->body[OLD].fn == earlier->program.entities.at[was].body[OLD].fn)
-			adopt_function(study, id, earlier, was);
+			adopt_function(analysis, id, earlier, was);
 	}
 	map_release(&ids);
 }
 
 static bool is_cleared(const struct evidence *evidence, struct statement at)
 {
-	const struct study *study = evidence->data;
+	const struct analysis *analysis = evidence->data;
 
-	if (has_findings(study))
-		return !is_found(study, at);
-	return is_noted(study, &study->program.entities.at[at.entity].body[NEW].fn->stmts[at.stmt]);
+	if (has_findings(analysis))
+		return !is_found(analysis, at);
+	return is_noted(analysis,
+			&analysis->program.entities.at[at.entity].body[NEW].fn->stmts[at.stmt]);
 }
 
 static bool is_harmless(const struct evidence *evidence, uint32_t id)
 {
-	const struct study *study = evidence->data;
+	const struct analysis *analysis = evidence->data;
 
-	return study->statuses[id] == STATUS_EQUIVALENT ||
-	       study->statuses[id] == STATUS_EQUIVALENT_IN_CONTEXT;
+	return analysis->statuses[id] == STATUS_EQUIVALENT ||
+	       analysis->statuses[id] == STATUS_EQUIVALENT_IN_CONTEXT;
 }
 
 static bool is_same(const struct evidence *evidence, const struct ir_func *fn, uint32_t instr)
@@ -128,19 +129,20 @@ static bool is_same(const struct evidence *evidence, const struct ir_func *fn, u
 
 static const struct condition *condition_of(const struct evidence *evidence, uint32_t id)
 {
-	const struct study *study = evidence->data;
+	const struct analysis *analysis = evidence->data;
 
-	return &study->conditions[id];
+	return &analysis->conditions[id];
 }
 
-void evidence_find_direct(struct study *study)
+void evidence_find_direct(struct analysis *analysis)
 {
-	const struct evidence evidence = { is_cleared, is_harmless, is_same, condition_of, study };
+	const struct evidence evidence = { is_cleared, is_harmless, is_same, condition_of,
+					   analysis };
 
-	direct_release(&study->direct);
-	if (study_is_trivial(study))
+	direct_release(&analysis->direct);
+	if (analysis_is_trivial(analysis))
 		return;
 	phase_begin("direct");
-	direct_find(&study->direct, &study->program, &study->roots, &evidence);
+	direct_find(&analysis->direct, &analysis->program, &analysis->roots, &evidence);
 	phase_end();
 }

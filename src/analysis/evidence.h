@@ -5,15 +5,15 @@
 #ifndef ANALYSIS_EVIDENCE_H
 #define ANALYSIS_EVIDENCE_H
 
-#include "analysis/study.h"
+#include "analysis/analysis.h"
 
 /* Whether the function is harmless. Notes which of its outputs are the same. */
-bool evidence_ask(struct study *study, struct impact *impact, uint32_t entity);
+bool evidence_ask(struct analysis *analysis, struct impact *impact, uint32_t entity);
 
-/* Takes over what a study of fewer units has shown about the changed functions. */
-void evidence_adopt(struct study *study, const struct study *earlier);
+/* Takes over what an analysis of fewer units has shown about the changed functions. */
+void evidence_adopt(struct analysis *analysis, const struct analysis *earlier);
 
-/* Fills study->direct, filtered by all that is known. */
-void evidence_find_direct(struct study *study);
+/* Fills analysis->direct, filtered by all that is known. */
+void evidence_find_direct(struct analysis *analysis);
 
 #endif

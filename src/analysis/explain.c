@@ -214,16 +214,16 @@ static uint32_t nearest_change(const struct explanation *search, struct statemen
 }
 
 /* A statement that came under other conditions, by a moved brace or jump, has no link to it. */
-static void offer_adrift(struct explanation *search)
+static void offer_misaligned(struct explanation *search)
 {
 	for (uint32_t id = 0; id < search->nodes.nr; id++) {
 		const struct statement at = search->nodes.at[id].statement;
 		const struct pairing *pairing = entity_of(search, at.entity)->pairing;
-		bool is_adrift = false;
+		bool is_misaligned = false;
 
 		graph_each(i, &search->bodies[at.side][at.entity]->instrs, at.stmt)
-			is_adrift |= pairing && pairing->side[at.side].is_adrift[*i];
-		if (is_adrift && search->nodes.at[id].marks & MARK_CONTROL)
+			is_misaligned |= pairing && pairing->side[at.side].is_misaligned[*i];
+		if (is_misaligned && search->nodes.at[id].marks & MARK_CONTROL)
 			offer_node(search, id,
 				   (struct chain_node){ .cost = 64,
 							.cause = NO_NODE,
@@ -285,7 +285,7 @@ struct explanation *explain(struct memory *memory, const uint8_t *marks,
 		side_each(side)
 			if (search->bodies[side][id])
 				note_marks(search, search->bodies[side][id]);
-	offer_adrift(search);
+	offer_misaligned(search);
 	settle(search);
 	adopt_orphans(search);
 

@@ -282,10 +282,10 @@ static void follow_arguments(const struct origin *origin, const struct chain_bod
 	}
 }
 
-static void follow_callee(const struct origin *origin, uint32_t id, bool is_astray)
+static void follow_callee(const struct origin *origin, uint32_t id, bool is_unaligned)
 {
 	const unsigned marks = origin->body->marks[origin->instr];
-	const enum step_link link = is_astray ? LINK_CALL : LINK_STOP;
+	const enum step_link link = is_unaligned ? LINK_CALL : LINK_STOP;
 
 	side_each(side) {
 		struct chain_body *callee = origin->search->bodies[side][id];
@@ -293,7 +293,7 @@ static void follow_callee(const struct origin *origin, uint32_t id, bool is_astr
 		if (!callee)
 			continue;
 		follow_arguments(origin, callee);
-		if ((!is_astray && !(marks & MARK_EXIT)) || callee->entered & 1u << link)
+		if ((!is_unaligned && !(marks & MARK_EXIT)) || callee->entered & 1u << link)
 			continue;
 		callee->entered |= 1u << link;
 		offer_range(origin, callee, 0, callee->body->fn->nr_instrs, link,
@@ -301,7 +301,7 @@ static void follow_callee(const struct origin *origin, uint32_t id, bool is_astr
 	}
 }
 
-static bool is_astray(const struct origin *origin)
+static bool is_unaligned(const struct origin *origin)
 {
 	const struct chain_body *body = origin->body;
 	const struct pairing *pairing =
@@ -328,7 +328,7 @@ static void follow_call(const struct origin *origin)
 	set_id writes = access->writes;
 
 	vec_each(id, &site->targets) {
-		follow_callee(origin, *id, is_astray(origin));
+		follow_callee(origin, *id, is_unaligned(origin));
 		if (*id != OUTSIDE_CODE)
 			continue;
 		writes = set_union(&memory->sets, writes, memory->summaries[OUTSIDE_CODE].writes);

@@ -55,7 +55,7 @@ static void add_edits(struct joiner *joiner)
 		vec_push(&out->edits, **edit);
 		map_put(&joiner->edits, (uintptr_t)*edit, out->edits.nr);
 	}
-	vec_each(change, &joiner->writer->study->interface)
+	vec_each(change, &joiner->writer->analysis->interface)
 		add_interface_change(out, change);
 	vec_each(edit, &out->edits) {
 		edit->name = writer_keep(joiner->writer, edit->name);
@@ -136,7 +136,7 @@ static uint32_t count_calls(const struct step *step)
 /* Where no analysis has come to an end, a direct line may be no finding. */
 static void add_receivers(struct joiner *joiner, const finding_vec *findings)
 {
-	const struct program *program = &joiner->writer->study->program;
+	const struct program *program = &joiner->writer->analysis->program;
 
 	for (uint32_t rank = 0; rank < joiner->direct->receivers.nr; rank++) {
 		const struct receiver *receiver = &joiner->direct->receivers.at[rank];
@@ -161,7 +161,7 @@ static void add_findings(struct joiner *joiner, const struct round *round)
 {
 	struct writer *writer = joiner->writer;
 	struct explanation *explanation =
-		explain(&writer->study->memory, round->marks, writer->budget);
+		explain(&writer->analysis->memory, round->marks, writer->budget);
 
 	vec_each(finding, &round->findings) {
 		const uint32_t number = map_get(&joiner->receivers, (uintptr_t)finding);
@@ -216,10 +216,10 @@ static void sort_statements(struct result *out)
 
 void describe_tiers(struct writer *writer)
 {
-	const struct study *study = writer->study;
+	const struct analysis *analysis = writer->analysis;
 	const struct round none = { 0 };
-	const struct round *last = study->rounds.nr ? &vec_last(&study->rounds) : &none;
-	struct joiner joiner = { writer, writer->out, .direct = &study->direct };
+	const struct round *last = analysis->rounds.nr ? &vec_last(&analysis->rounds) : &none;
+	struct joiner joiner = { writer, writer->out, .direct = &analysis->direct };
 
 	add_edits(&joiner);
 	add_receivers(&joiner, &last->findings);

@@ -2,7 +2,7 @@
  * What differs and no test reaches. It goes up from each edit by who names what, so a doubt counts
  * as reached: a name that unloaded code spells, or a "main" where scripts may run the program.
  */
-#include "analysis/study.h"
+#include "analysis/analysis.h"
 
 #include "program/linkage.h"
 #include "repo/filetype.h"
@@ -50,10 +50,10 @@ static bool may_be_run_by_test(const struct program *program, struct loader *loa
 	       loader_has_unseen_user(loader, entity->name);
 }
 
-static bool is_reached(const struct study *study, struct loader *loader, struct suite_signs signs,
-		       const struct graph *users, const struct edit *edit)
+static bool is_reached(const struct analysis *analysis, struct loader *loader,
+		       struct suite_signs signs, const struct graph *users, const struct edit *edit)
 {
-	const struct program *program = &study->program;
+	const struct program *program = &analysis->program;
 	uint64_t *seen = xcalloc(bits_words(program->entities.nr), sizeof(*seen));
 	id_vec queue = { 0 };
 
@@ -81,20 +81,21 @@ static bool is_reached(const struct study *study, struct loader *loader, struct 
 	return found;
 }
 
-void study_find_untested(const struct study *study, struct loader *loader, struct result *out)
+void analysis_find_untested(const struct analysis *analysis, struct loader *loader,
+			    struct result *out)
 {
 	const struct suite_signs signs =
-		out->edits.nr ? find_signs(&study->program) : (struct suite_signs){ 0 };
+		out->edits.nr ? find_signs(&analysis->program) : (struct suite_signs){ 0 };
 	struct arena arena = { 0 };
 
 	if (!signs.has_tests)
 		return;
 
-	const struct graph users = graph_reverse(&arena, &study->roots.references);
+	const struct graph users = graph_reverse(&arena, &analysis->roots.references);
 
 	vec_each(edit, &out->edits)
 		if (edit->kind <= EDIT_OBJECT && edit_differs(edit) && !edit->is_auxiliary &&
-		    !edit->is_induced && !is_reached(study, loader, signs, &users, edit))
+		    !edit->is_induced && !is_reached(analysis, loader, signs, &users, edit))
 			vec_push(&out->untested,
 				 (struct untested){ edit->name, edit->file, edit->line,
 						    .end_line = edit->end_line });

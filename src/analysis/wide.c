@@ -1,6 +1,6 @@
 /*
  * Why so many lines are marked. The shortest chains from the change form a tree, and a wide impact
- * has a few places where that tree fans out: a write, a call or a stop with many followers.
+ * has a few locations where that tree fans out: a write, a call or a stop with many followers.
  */
 #include "analysis/chains.h"
 #include "analysis/dump.h"
@@ -34,7 +34,7 @@ static int compare_fans(const void *left, const void *right)
 	return x != y ? (x < y) - (x > y) : (a->node > b->node) - (a->node < b->node);
 }
 
-static void print_place(FILE *out, const struct explanation *search, uint32_t node)
+static void print_location(FILE *out, const struct explanation *search, uint32_t node)
 {
 	const struct statement at = search->nodes.at[node].statement;
 	const struct body *body = search->bodies[at.side][at.entity]->body;
@@ -73,7 +73,7 @@ static void print_targets(FILE *out, const struct explanation *search, uint32_t 
 static void print_fan(FILE *out, const struct explanation *search, const struct fan *fan)
 {
 	fprintf(out, "%7u\t", fan->total);
-	print_place(out, search, fan->node);
+	print_location(out, search, fan->node);
 	fprintf(out, " %s %u statements\n", verbs[fan->link], fan->nr);
 	print_targets(out, search, fan->node);
 }
@@ -82,7 +82,7 @@ static void print_chain(FILE *out, const struct explanation *search, uint32_t no
 {
 	for (; node != NO_NODE; node = search->nodes.at[node].cause) {
 		fputc('\t', out);
-		print_place(out, search, node);
+		print_location(out, search, node);
 		fprintf(out, " %s\n", search->nodes.at[node].subject);
 	}
 }

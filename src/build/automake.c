@@ -6,6 +6,7 @@
 #include "build/make.h"
 #include "build/makefile.h"
 #include "repo/filetype.h"
+#include "util/limits.h"
 #include "util/path.h"
 #include "util/str.h"
 #include "util/words.h"
@@ -29,7 +30,7 @@ static str_vec words_of(struct automake *automake, const char *text)
 {
 	str_vec words = { 0 };
 
-	automake->make->fuel = READING_FUEL;
+	automake->make->fuel = MEGABYTES(MAX_EXPANSION_MB);
 	split_at(&words, make_expand(automake->make, text), BLANKS, &automake->out->arena);
 	return words;
 }
@@ -92,7 +93,7 @@ static void add_object(struct automake *automake, const char *object)
 						    (int)(path_extension(object) - object), object);
 	str_vec words = { 0 };
 
-	automake->make->fuel = READING_FUEL;
+	automake->make->fuel = MEGABYTES(MAX_EXPANSION_MB);
 	split_shell_words(&words, make_expand(automake->make, compile_part(&out->arena, rule)),
 			  &out->arena);
 	invocations_add(&out->invocations, automake->folder, locate(automake, source), words,

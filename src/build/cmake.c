@@ -3,6 +3,7 @@
 
 #include "build/cmake-script.h"
 #include "repo/filetype.h"
+#include "util/limits.h"
 #include "util/path.h"
 #include "util/str.h"
 #include "util/words.h"
@@ -487,7 +488,8 @@ struct cmake *cmake_open(struct build_reader *reader, const char *folder)
 {
 	struct cmake *cmake = xcalloc(1, sizeof(*cmake));
 
-	cmake->script = (struct cmake_script){ .reader = reader, .fuel = READING_FUEL };
+	cmake->script =
+		(struct cmake_script){ .reader = reader, .fuel = MEGABYTES(MAX_EXPANSION_MB) };
 	cmake->arena = &reader->arena;
 	describe_machine(cmake);
 	cmake_set(&cmake->script, "CMAKE_SOURCE_DIR", path_join(cmake->arena, BUILD_ROOT, folder));

@@ -47,7 +47,7 @@ struct commands {
 	struct arena arena;
 };
 
-/* Response files are read only if "is_users", since the commands may be a stranger's. */
+/* Response files are read only if "is_users", since the commands may be untrusted. */
 void commands_fill(struct commands *commands, const invocation_vec *invocations,
 		   struct flag_base base, bool is_users);
 

@@ -94,7 +94,8 @@ int read_database(struct listing *out, const char *text, size_t size, const char
 
 	json_t *array = json_loadb(prepared.bytes, prepared.size, 0, &problem);
 
-	/* Jansson's own message quotes the text, and this file may be any that a stranger names. */
+	/* Jansson's own message quotes the text, and this file may be any that an untrusted commit
+	 * names. */
 	if (json_is_array(array))
 		add_entries(out, array, folder);
 	else if (array)

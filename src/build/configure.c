@@ -309,7 +309,7 @@ static int make_file(struct job *job, const struct listing *listing,
 }
 
 /* A file that cannot be made costs only the code that needs it. */
-static void generate(struct configure_outcome *out, struct job *job)
+static void generate(struct configure_result *out, struct job *job)
 {
 	const char *folder = path_join(job->arena, job->stamp.copy, job->stamp.folder);
 	struct listing listing = { 0 };
@@ -333,7 +333,7 @@ static bool is_generated(const char *path)
 }
 
 /* The versions that are analysed bring their own files, so only what was generated stays. */
-static void remove_copies(struct configure_outcome *out, struct job *job)
+static void remove_copies(struct configure_result *out, struct job *job)
 {
 	str_vec left = { 0 };
 
@@ -344,7 +344,7 @@ static void remove_copies(struct configure_outcome *out, struct job *job)
 	vec_release(&left);
 }
 
-static int configure(struct configure_outcome *out, struct job *job)
+static int configure(struct configure_result *out, struct job *job)
 {
 	if (choose_system(job) || make_copy(job) || run_system(job))
 		return -1;
@@ -355,7 +355,7 @@ static int configure(struct configure_outcome *out, struct job *job)
 	return stamp_write(&job->stamp, job->repo, job->err);
 }
 
-int configure_run(struct configure_outcome *out, const struct repo *repo,
+int configure_run(struct configure_result *out, const struct repo *repo,
 		  const struct snapshot *work_tree, const str_vec *args,
 		  const struct budget *budget, struct arena *arena, struct error *err)
 {
@@ -363,7 +363,7 @@ int configure_run(struct configure_outcome *out, const struct repo *repo,
 	struct stamp last;
 	const bool has_last = stamp_read(&last, repo, arena);
 
-	*out = (struct configure_outcome){ 0 };
+	*out = (struct configure_result){ 0 };
 	job.stamp.args = args->nr ? args->at : last.args;
 	job.stamp.nr_args = args->nr ? args->nr : last.nr_args;
 

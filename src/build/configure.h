@@ -11,7 +11,7 @@
 /* Whether the version has CMake's, Meson's or Autotools' files. */
 bool configure_is_possible(const struct snapshot *snapshot);
 
-struct configure_outcome {
+struct configure_result {
 	const char *system; /* "CMake", "Meson" or "Autotools" */
 	uint32_t nr_compiled, nr_generated;
 	const char *not_made;  /* a generated file whose rule failed, or NULL */
@@ -22,7 +22,7 @@ struct configure_outcome {
  * "work_tree" lists the files to copy. Without arguments, those of the last time are used. On
  * failure, the build of the last time stays in use. Release "log_end" either way.
  */
-int configure_run(struct configure_outcome *out, const struct repo *repo,
+int configure_run(struct configure_result *out, const struct repo *repo,
 		  const struct snapshot *work_tree, const str_vec *args,
 		  const struct budget *budget, struct arena *arena, struct error *err);
 

@@ -4,6 +4,7 @@
 #include "build/stamp.h"
 #include "repo/filetype.h"
 #include "util/folder.h"
+#include "util/limits.h"
 #include "util/path.h"
 #include "util/str.h"
 
@@ -17,7 +18,6 @@
 
 enum {
 	DEPTH_LIMIT = 3, /* as deep as "out/build/debug/" */
-	DATABASE_SIZE_LIMIT = 1 << 30,
 	SIBLINGS_LIMIT = 500,
 	HEAD_SIZE = 1 << 16, /* of a file that may tell which project a folder builds */
 };
@@ -69,7 +69,7 @@ static int try_database(struct listing *listing, const struct finder *finder,
 		return read_database(listing, text, size, candidate->folder, err) ? -1 : 1;
 	if (stat(path, &status))
 		return 0;
-	if (status.st_size > DATABASE_SIZE_LIMIT)
+	if ((size_t)status.st_size > MEGABYTES(MAX_DATABASE_MB))
 		return error_set(err, "%s", strerror(EFBIG));
 
 	const int failed = buffer_read_file(&bytes, path)

@@ -1,5 +1,5 @@
 /*
- * Compile flags come from files that a stranger may have written, and some make a compiler write
+ * Compile flags come from files that may be untrusted, and some make a compiler write
  * files or load plugins. Only those are kept that are known to do no more than shape the program.
  */
 #ifndef BUILD_FLAGS_H

@@ -3,6 +3,7 @@
 
 #include "build/makefile.h"
 #include "repo/filetype.h"
+#include "util/limits.h"
 #include "util/path.h"
 #include "util/str.h"
 #include "util/words.h"
@@ -216,7 +217,7 @@ struct makefile *make_new(struct build_reader *reader, const char *path)
 	make->reader = reader;
 	make->folder = path_dirname(&reader->arena, path);
 	make->is_template = *path_extension(path);
-	make->fuel = READING_FUEL;
+	make->fuel = MEGABYTES(MAX_EXPANSION_MB);
 	define(make, "CC", "cc");
 	define(make, "CURDIR PWD", path_join(&make->scratch, BUILD_ROOT, make->folder));
 	make_assign(make, &(struct make_assignment){ "COMPILE.c", BUILT_IN_RECIPE, '=' });

@@ -2,6 +2,7 @@
 #include "build/formats.h"
 #include "repo/filetype.h"
 #include "util/buffer.h"
+#include "util/limits.h"
 #include "util/str.h"
 #include "util/words.h"
 
@@ -58,7 +59,7 @@ static void add_variable(struct buffer *out, const struct ninja *ninja, const ch
 
 static void expand(struct buffer *out, const struct ninja *ninja, const char *text, unsigned depth)
 {
-	while (*text && out->size < FILE_SIZE_LIMIT) {
+	while (*text && out->size < MEGABYTES(MAX_FILE_MB)) {
 		const size_t plain = strcspn(text, "$");
 		size_t length = 0;
 

@@ -66,7 +66,6 @@ static inline bool fuel_spend(int64_t *fuel, size_t amount)
 	return (*fuel -= (int64_t)amount + 1) > 0;
 }
 
-#define READING_FUEL (32 << 20)
 #define READING_DEPTH_LIMIT 64
 
 #endif

@@ -2,6 +2,7 @@
 
 #include "config/keys.h"
 #include "util/intern.h"
+#include "util/limits.h"
 #include "util/path.h"
 #include "util/str.h"
 #include "util/words.h"
@@ -9,15 +10,10 @@
 #include <errno.h>
 #include <sys/stat.h>
 
-#define DEFAULT_BUDGET_MS 10000
-#define DEFAULT_MEMORY ((int64_t)2 << 30)
-#define PUSH_BUDGET_MS 5000
-#define COMMIT_BUDGET_MS 2000
-
 void config_init(struct config *config)
 {
 	*config = (struct config){ .budget_ms = DEFAULT_BUDGET_MS,
-				   .memory = DEFAULT_MEMORY,
+				   .memory = MEGABYTES(DEFAULT_MEMORY_MB),
 				   .depth = DEPTH_MAX,
 				   .effort = 1 };
 	for (enum hook hook = 0; hook < NR_HOOKS; hook++) {
@@ -197,7 +193,7 @@ static int read_from_work_tree(struct buffer *out, const char *top, struct arena
 		return 0;
 	if (S_ISLNK(status.st_mode) && check_link(path, top, err))
 		return -1;
-	if (!stat(path, &status) && status.st_size > CONFIG_SIZE_LIMIT)
+	if (!stat(path, &status) && (size_t)status.st_size > MEGABYTES(MAX_SETTINGS_MB))
 		return error_set(err, CONFIG_TOO_LARGE);
 	if (buffer_read_file(out, path))
 		return error_set(err, "cannot read " CONFIG_FILE ": %s", strerror(errno));

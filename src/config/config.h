@@ -11,10 +11,8 @@
 #include <stdbool.h>
 
 #define DEPTH_MAX INT_MAX
-#define EFFORT_MAX 100
 #define BLOCK_NEVER INT_MAX
 #define CONFIG_FILE ".cia.yml"
-#define CONFIG_SIZE_LIMIT (1 << 20)
 #define CONFIG_TOO_LARGE CONFIG_FILE " is over the limit of 1 MB"
 
 enum entry_mode {

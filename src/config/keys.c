@@ -1,6 +1,7 @@
 #include "config/keys.h"
 
 #include "util/budget.h"
+#include "util/limits.h"
 #include "util/str.h"
 #include "util/suggest.h"
 #include "util/words.h"
@@ -195,9 +196,9 @@ int parse_depth(int *depth, const char *text, struct error *err)
 
 int parse_effort(int *effort, const char *text, struct error *err)
 {
-	if (!read_count(effort, text) || *effort < 1 || *effort > EFFORT_MAX)
+	if (!read_count(effort, text) || *effort < 1 || *effort > MAX_EFFORT)
 		return error_set(err, "'%s' is not an effort; use a number from 1 to %d", text,
-				 EFFORT_MAX);
+				 MAX_EFFORT);
 	return 0;
 }
 

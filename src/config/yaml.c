@@ -2,13 +2,11 @@
 #include "config/keys.h"
 #include "util/encoding.h"
 #include "util/intern.h"
+#include "util/limits.h"
 #include "util/str.h"
 #include "util/words.h"
 
 #include <yaml.h>
-
-#define NESTING_LIMIT 16
-#define ALIASES_LIMIT 100
 
 enum test_key {
 	TEST_NAME,
@@ -382,12 +380,12 @@ static int check_shape(struct reader *reader)
 		depth -= type == YAML_SEQUENCE_END_EVENT || type == YAML_MAPPING_END_EVENT;
 		nr_aliases += type == YAML_ALIAS_EVENT;
 		nr_documents += type == YAML_DOCUMENT_START_EVENT;
-		if (depth > NESTING_LIMIT)
+		if (depth > MAX_SETTINGS_DEPTH)
 			status = FAIL(reader, &event, "nested over the limit of %d levels",
-				      NESTING_LIMIT);
-		else if (nr_aliases > ALIASES_LIMIT)
-			status =
-				FAIL(reader, &event, "over the limit of %d aliases", ALIASES_LIMIT);
+				      MAX_SETTINGS_DEPTH);
+		else if (nr_aliases > MAX_SETTINGS_ALIASES)
+			status = FAIL(reader, &event, "over the limit of %d aliases",
+				      MAX_SETTINGS_ALIASES);
 		else if (nr_documents > 1 && type == YAML_SCALAR_EVENT && event.data.scalar.length)
 			status = fail_at(reader, event.start_mark.line,
 					 "a second document; remove the '---' above");
@@ -420,7 +418,7 @@ int config_parse(struct config *config, const char *bytes, size_t size, struct e
 	struct buffer text = { 0 };
 	struct reader reader = { .config = config, .text = &text, .err = err };
 
-	if (size > CONFIG_SIZE_LIMIT)
+	if (size > MEGABYTES(MAX_SETTINGS_MB))
 		return error_set(err, CONFIG_TOO_LARGE);
 	decode_text(&text, bytes, size);
 

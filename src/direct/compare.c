@@ -51,7 +51,7 @@ static bool same_details(const struct slice *slice, const struct ir_instr *a,
 	const struct body *old = slice->side[OLD].routine->body;
 	const struct body *new = slice->side[NEW].routine->body;
 
-	if (a->flags & b->flags & IR_PLACE)
+	if (a->flags & b->flags & IR_SOURCE_INFO)
 		return true;
 	switch (a->op) {
 	case IR_GLOBAL:

@@ -94,7 +94,7 @@ static uint32_t resume_after(const struct slice *slice, const struct routine *ro
 					      : slice->side[NEW].routine->fn->nr_instrs - 1;
 }
 
-static void plan_schedule(struct finder *finder, const struct slice *slice,
+static void make_schedule(struct finder *finder, const struct slice *slice,
 			  const output_vec *outputs)
 {
 	id_vec starts = { 0 };
@@ -143,7 +143,7 @@ static void follow_outputs(struct finder *finder, const struct slice *slice)
 	struct edit *edit = finder->edit;
 
 	if (finder->work_left)
-		plan_schedule(finder, slice, &outputs);
+		make_schedule(finder, slice, &outputs);
 	ARENA_NEW(&finder->out->arena, edit->differences, groups.nr);
 	vec_each(output, &outputs)
 		output->cost += cost_of_crowd(COST_OUTPUT_CROWD, groups.nr);

@@ -18,8 +18,8 @@ enum difference_kind {
 
 enum manner {
 	MANNER_VALUE = 1 << 0,	   /* both versions do it, with other values */
-	MANNER_GAINED = 1 << 1,	   /* somewhere only the new version does it */
-	MANNER_LOST = 1 << 2,	   /* or only the old one */
+	MANNER_ADDED = 1 << 1,	   /* somewhere only the new version does it */
+	MANNER_DROPPED = 1 << 2,   /* or only the old one */
 	MANNER_CONDITION = 1 << 3, /* both do it, in other cases */
 };
 

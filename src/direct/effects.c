@@ -3,7 +3,7 @@
 #include <string.h>
 
 enum {
-	MAX_WRAPPERS = 3
+	DEEPEST_FREEING_CALL = 3
 };
 
 enum purity {
@@ -156,7 +156,7 @@ bool write_is_freed(struct xref *xref, const struct routine *routine, uint32_t w
 		    routine_at(routine, i)->ref == base->ref)
 			break;
 		if (routine_at(routine, i)->op == IR_CALL &&
-		    frees_register(xref, routine, i, base->ref, MAX_WRAPPERS))
+		    frees_register(xref, routine, i, base->ref, DEEPEST_FREEING_CALL))
 			return true;
 	}
 	return false;

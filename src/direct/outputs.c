@@ -44,9 +44,9 @@ static bool is_alone(const struct collector *collector, uint32_t instr)
 static struct output output_at(const struct collector *collector, uint32_t instr, bool by_value)
 {
 	const struct taint taint =
-		by_value ? collector->own->differs[instr] : collector->own->astray[instr];
+		by_value ? collector->own->differs[instr] : collector->own->unaligned[instr];
 	const enum manner manner = is_alone(collector, instr)
-					   ? collector->side == NEW ? MANNER_GAINED : MANNER_LOST
+					   ? collector->side == NEW ? MANNER_ADDED : MANNER_DROPPED
 				   : by_value ? MANNER_VALUE
 					      : MANNER_CONDITION;
 
@@ -280,7 +280,7 @@ static void add_call(struct collector *collector, uint32_t instr)
 {
 	const struct routine *routine = collector->routine;
 	const struct entity *callee = callee_of(collector, instr);
-	const bool is_astray = collector->own->astray[instr].step;
+	const bool is_unaligned = collector->own->unaligned[instr].step;
 	const bool is_same = is_proved_same(collector, instr);
 	const bool stops = callee->flags & IR_NORETURN ||
 			   (callee->model && callee->model->flags & MODEL_NORETURN);
@@ -294,9 +294,9 @@ static void add_call(struct collector *collector, uint32_t instr)
 		add_arguments(collector, instr);
 	if (is_same || (!stops && call_is_pure(&collector->finder->xref, routine, instr)))
 		return;
-	if (is_astray || (collector->own->differs[instr].step &&
-			  slice_operand_differs(collector->slice, collector->side, instr, 0))) {
-		struct output output = output_at(collector, instr, !is_astray);
+	if (is_unaligned || (collector->own->differs[instr].step &&
+			     slice_operand_differs(collector->slice, collector->side, instr, 0))) {
+		struct output output = output_at(collector, instr, !is_unaligned);
 
 		add(collector, output, stops ? DIFFERENCE_STOP : DIFFERENCE_CALL,
 		    callee_phrase(collector->arena, routine->body, instr));
@@ -329,7 +329,7 @@ static bool returns_one_constant(const struct slice *slice)
 			const struct ir_instr *instr = routine_at(own->routine, i);
 
 			if (instr->op != IR_RET || instr->a == IR_NONE ||
-			    (!own->differs[i].step && !own->astray[i].step))
+			    (!own->differs[i].step && !own->unaligned[i].step))
 				continue;
 			instr = routine_at(own->routine, instr->a);
 			first = first ? first : instr;
@@ -352,7 +352,7 @@ static void collect(struct collector *collector, bool may_return_other)
 	for (uint32_t i = 0; i < own->routine->fn->nr_instrs; i++) {
 		const struct ir_instr *instr = routine_at(own->routine, i);
 
-		if ((!own->differs[i].step && !own->astray[i].step) ||
+		if ((!own->differs[i].step && !own->unaligned[i].step) ||
 		    (collector->side == OLD && !is_alone(collector, i)))
 			continue;
 		if (is_write(instr->op))

@@ -83,43 +83,43 @@ static void follow_register(struct slice *slice, struct point set, struct taint 
 }
 
 /* What tells memory apart within one function. */
-struct place {
+struct cell {
 	uint32_t local;	  /* that it lies in, or IR_NONE */
 	uint32_t key;	  /* or 0 */
 	uint32_t pointer; /* without either: the register or the key that points at it */
 };
 
-static struct place place_of(struct slice *slice, const struct routine *routine, uint32_t address)
+static struct cell cell_of(struct slice *slice, const struct routine *routine, uint32_t address)
 {
 	struct xref *xref = &slice->finder->xref;
-	struct place place = { routine_own_memory(routine, address),
-			       xref_key(xref, routine->body, address), 0 };
+	struct cell cell = { routine_own_memory(routine, address),
+			     xref_key(xref, routine->body, address), 0 };
 	const struct ir_instr *base = routine_at(routine, address);
 
 	while (base->op == IR_INDEX)
 		base = routine_at(routine, base->a);
 	if (base->op == IR_GET)
-		place.pointer = 2 * base->ref + 1;
+		cell.pointer = 2 * base->ref + 1;
 	else if (base->op == IR_LOAD)
-		place.pointer = 2 * xref_key(xref, routine->body, base->a);
-	return place;
+		cell.pointer = 2 * xref_key(xref, routine->body, base->a);
+	return cell;
 }
 
-static bool may_overlap(struct place a, struct place b)
+static bool may_overlap(struct cell a, struct cell b)
 {
 	if (a.local != IR_NONE || b.local != IR_NONE)
 		return a.local == b.local && (!a.key || !b.key || a.key == b.key);
 	return a.key ? a.key == b.key : a.pointer && a.pointer == b.pointer;
 }
 
-static bool reads_place(struct slice *slice, const struct routine *routine, uint32_t index,
-			struct place place)
+static bool reads_cell(struct slice *slice, const struct routine *routine, uint32_t index,
+		       struct cell cell)
 {
 	const struct ir_instr *instr = routine_at(routine, index);
 
 	if (instr->op != IR_CALL && instr->op != IR_OPAQUE)
-		return may_overlap(place, place_of(slice, routine,
-						   instr->op == IR_COPY ? instr->b : instr->a));
+		return may_overlap(
+			cell, cell_of(slice, routine, instr->op == IR_COPY ? instr->b : instr->a));
 
 	const struct entity *callee =
 		&slice->finder->program->entities
@@ -130,7 +130,7 @@ static bool reads_place(struct slice *slice, const struct routine *routine, uint
 
 		if (routine_at(routine, arg)->type == IR_PTR &&
 		    model_reads_through(callee->model, n) &&
-		    may_overlap(place, place_of(slice, routine, arg)))
+		    may_overlap(cell, cell_of(slice, routine, arg)))
 			return true;
 	}
 	return false;
@@ -140,9 +140,9 @@ static void follow_memory(struct slice *slice, struct point write, uint32_t addr
 			  struct taint taint, const uint64_t *region)
 {
 	const struct slice_side *own = &slice->side[write.side];
-	const struct place place = place_of(slice, own->routine, address);
+	const struct cell cell = cell_of(slice, own->routine, address);
 	const uint64_t key = hash_mix(
-		hash_pair(map_key(place.local, place.key), map_key(place.pointer, write.side)),
+		hash_pair(map_key(cell.local, cell.key), map_key(cell.pointer, write.side)),
 		map_key(own->routine->cfg->block_of[write.instr], !region));
 	uint32_t nr_before = 0;
 
@@ -152,7 +152,7 @@ static void follow_memory(struct slice *slice, struct point write, uint32_t addr
 	vec_each(i, &own->accesses)
 		if (!own->differs[*i].step && !is_within(own->routine, region, *i) &&
 		    routine_follows(own->routine, write.instr, *i) &&
-		    reads_place(slice, own->routine, *i, place))
+		    reads_cell(slice, own->routine, *i, cell))
 			mark_read(slice, (struct point){ write.side, *i }, taint,
 				  memory_word(own->routine->arena, own->routine->body, address),
 				  nr_before++);
@@ -201,29 +201,29 @@ static bool acts(enum ir_op op)
 	return is_write(op) || op == IR_CALL || op == IR_OPAQUE || op == IR_RET;
 }
 
-static void mark_astray(struct slice *slice, struct point at, struct taint taint)
+static void mark_unaligned(struct slice *slice, struct point at, struct taint taint)
 {
-	if (at.instr == IR_NONE || slice->side[at.side].astray[at.instr].step)
+	if (at.instr == IR_NONE || slice->side[at.side].unaligned[at.instr].step)
 		return;
-	slice->side[at.side].astray[at.instr] = taint;
-	mark_astray(slice, partner_of(slice, at), taint);
+	slice->side[at.side].unaligned[at.instr] = taint;
+	mark_unaligned(slice, partner_of(slice, at), taint);
 }
 
-static void lead_astray(struct slice *slice, struct point at, struct taint cause,
-			struct region *region)
+static void make_unaligned(struct slice *slice, struct point at, struct taint cause,
+			   struct region *region)
 {
 	const struct slice_side *own = &slice->side[at.side];
 
-	if (!own->astray[at.instr].step) {
-		const bool goes_on = at.instr && own->astray[at.instr - 1].step &&
+	if (!own->unaligned[at.instr].step) {
+		const bool goes_on = at.instr && own->unaligned[at.instr - 1].step &&
 				     instr_at(slice, at)[-1].stmt == instr_at(slice, at)->stmt;
 
-		mark_astray(slice, at,
-			    goes_on ? own->astray[at.instr - 1]
-				    : step_to(slice, at, cause, LINK_BRANCH, "", region->cost));
+		mark_unaligned(slice, at,
+			       goes_on ? own->unaligned[at.instr - 1]
+				       : step_to(slice, at, cause, LINK_BRANCH, "", region->cost));
 		region->cost += goes_on ? 0 : COST_LOCAL_LATER;
 	}
-	follow_writes(slice, at, own->astray[at.instr], region->members);
+	follow_writes(slice, at, own->unaligned[at.instr], region->members);
 }
 
 static void follow_region(struct slice *slice, enum side side, struct taint cause,
@@ -233,7 +233,7 @@ static void follow_region(struct slice *slice, enum side side, struct taint caus
 
 	vec_each(b, &region->blocks)
 		for (uint32_t i = blocks[*b].first; i < blocks[*b].first + blocks[*b].nr; i++)
-			lead_astray(slice, (struct point){ side, i }, cause, region);
+			make_unaligned(slice, (struct point){ side, i }, cause, region);
 }
 
 static bool is_branch(enum ir_op op)
@@ -241,7 +241,7 @@ static bool is_branch(enum ir_op op)
 	return op == IR_BRANCH || op == IR_SWITCH;
 }
 
-/* The matcher leaves adrift all that is under an edited SWITCH; its cases have said more. */
+/* The matcher leaves misaligned all that is under an edited SWITCH; its cases have said more. */
 static void account_for(struct slice *slice, struct point branch)
 {
 	const struct slice_side *own = &slice->side[branch.side];
@@ -370,7 +370,7 @@ static void sow(struct slice *slice, enum side side)
 			finder_receive(slice->finder, own->routine, i, KIND_MEANING,
 				       start_at(slice, at).step, COST_RESIZED);
 		if (own->pairing->partner[i] == IR_NONE)
-			own->astray[i] = own->differs[i];
+			own->unaligned[i] = own->differs[i];
 	}
 }
 
@@ -432,32 +432,32 @@ static struct taint nearest_start(const struct slice *slice, struct point at)
 }
 
 /* A moved statement, brace or jump changes when code runs, though no condition differs. */
-static void sow_adrift(struct slice *slice, enum side side)
+static void seed_misaligned(struct slice *slice, enum side side)
 {
 	const struct slice_side *own = &slice->side[side];
 	struct region region = region_open(own->routine);
-	id_vec adrift = { 0 };
+	id_vec misaligned = { 0 };
 
 	for (uint32_t i = 0; i < own->routine->fn->nr_instrs; i++) {
-		if (!own->pairing->is_adrift[i] || own->astray[i].step ||
+		if (!own->pairing->is_misaligned[i] || own->unaligned[i].step ||
 		    bits_has(own->accounted, own->routine->cfg->block_of[i]))
 			continue;
-		vec_push(&adrift, i);
+		vec_push(&misaligned, i);
 		if (is_branch(routine_at(own->routine, i)->op))
 			region_add_branch(&region, i);
 	}
 	region_spread(&region);
-	vec_each(i, &adrift)
+	vec_each(i, &misaligned)
 		bits_add(region.members, own->routine->cfg->block_of[*i]);
 
 	const struct taint start =
-		adrift.nr ? nearest_start(slice, (struct point){ side, adrift.at[0] })
-			  : (struct taint){ 0 };
+		misaligned.nr ? nearest_start(slice, (struct point){ side, misaligned.at[0] })
+			      : (struct taint){ 0 };
 
-	vec_each(i, &adrift)
-		lead_astray(slice, (struct point){ side, *i }, start, &region);
+	vec_each(i, &misaligned)
+		make_unaligned(slice, (struct point){ side, *i }, start, &region);
 	follow_region(slice, side, start, &region);
-	vec_release(&adrift);
+	vec_release(&misaligned);
 	region_close(&region);
 }
 
@@ -476,7 +476,7 @@ static void note_receivers(struct slice *slice)
 
 	for (uint32_t i = 0; i < own->routine->fn->nr_instrs; i++) {
 		const struct ir_instr *instr = routine_at(own->routine, i);
-		const struct taint differs = own->differs[i], astray = own->astray[i];
+		const struct taint differs = own->differs[i], unaligned = own->unaligned[i];
 
 		if (differs.step && !differs.step->cause)
 			finder_receive(slice->finder, own->routine, i, KIND_MEANING, differs.step,
@@ -484,9 +484,9 @@ static void note_receivers(struct slice *slice)
 		else if (differs.step)
 			finder_receive(slice->finder, own->routine, i, KIND_VALUE, differs.step,
 				       differs.cost);
-		else if (astray.step && instr->op != IR_END)
-			finder_receive(slice->finder, own->routine, i, KIND_CONTROL, astray.step,
-				       astray.cost + (acts(instr->op) ? 0 : COST_LOCAL_IDLE));
+		else if (unaligned.step && instr->op != IR_END)
+			finder_receive(slice->finder, own->routine, i, KIND_CONTROL, unaligned.step,
+				       unaligned.cost + (acts(instr->op) ? 0 : COST_LOCAL_IDLE));
 	}
 }
 
@@ -501,7 +501,7 @@ static void open_side(struct slice *slice, enum side side)
 	const struct ir_func *fn = own->routine->fn;
 
 	ARENA_NEW(&slice->arena, own->differs, fn->nr_instrs);
-	ARENA_NEW(&slice->arena, own->astray, fn->nr_instrs);
+	ARENA_NEW(&slice->arena, own->unaligned, fn->nr_instrs);
 	ARENA_NEW(&slice->arena, own->accounted, bits_words(fn->nr_blocks));
 	ARENA_NEW(&slice->arena, own->reads, fn->nr_instrs);
 	for (uint32_t i = 0; i < fn->nr_instrs; i++)
@@ -519,8 +519,8 @@ void slice_make(struct slice *slice, struct finder *finder)
 	sow(slice, OLD);
 	sow_parameters(slice);
 	settle(slice);
-	sow_adrift(slice, NEW);
-	sow_adrift(slice, OLD);
+	seed_misaligned(slice, NEW);
+	seed_misaligned(slice, OLD);
 	settle(slice);
 	note_receivers(slice);
 }

@@ -16,12 +16,12 @@ struct taint {
 struct slice_side {
 	const struct routine *routine;
 	const struct pairing_side *pairing;
-	struct taint *differs; /* it yields or takes another value */
-	struct taint *astray;  /* it runs in other cases, or only in this version */
-	uint64_t *accounted;   /* blocks that are astray only if they are marked so */
-	use_vec *reads;	       /* of each SET, once asked for */
-	id_vec accesses;       /* the instructions that read memory */
-	struct map entered;    /* see routine_reads() */
+	struct taint *differs;	 /* it yields or takes another value */
+	struct taint *unaligned; /* it runs in other cases, or only in this version */
+	uint64_t *accounted;	 /* blocks that are unaligned only if they are marked so */
+	use_vec *reads;		 /* of each SET, once asked for */
+	id_vec accesses;	 /* the instructions that read memory */
+	struct map entered;	 /* see routine_reads() */
 };
 
 struct slice {

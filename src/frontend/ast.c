@@ -6,8 +6,8 @@
  */
 #include "frontend/ast.h"
 
-#include "frontend/limits.h"
 #include "frontend/source.h"
+#include "util/limits.h"
 
 #include <string.h>
 
@@ -84,7 +84,7 @@ static void read_node(struct reader *reader, struct node *node, unsigned depth)
 		node->type = type_of(tu, cx.getCursorType(node->cursor));
 	else
 		node->type = &type_void;
-	if (depth >= MAX_TREE_DEPTH)
+	if (depth >= MAX_SYNTAX_DEPTH)
 		tu->excess = "the code nests too deeply";
 	else if (kind != CXCursor_IntegerLiteral && kind != CXCursor_DeclRefExpr)
 		cx.visitChildren(node->cursor, visit_kid, &reader->stack);

@@ -1,7 +1,7 @@
 /* Conditions, and the operators that evaluate an operand only at times. */
 #include "frontend/lower.h"
 
-enum outcome {
+enum folding {
 	NEVER, /* for these two, nothing has jumped yet */
 	ALWAYS,
 	BRANCHED,
@@ -12,7 +12,7 @@ struct fork {
 	uint32_t to[2];
 };
 
-static enum outcome branch_on(struct lowering *lw, uint32_t value, struct fork fork)
+static enum folding branch_on(struct lowering *lw, uint32_t value, struct fork fork)
 {
 	ir_bits bits;
 
@@ -22,24 +22,24 @@ static enum outcome branch_on(struct lowering *lw, uint32_t value, struct fork f
 	return BRANCHED;
 }
 
-static enum outcome test(struct lowering *lw, const struct node *node, bool negate,
+static enum folding test(struct lowering *lw, const struct node *node, bool negate,
 			 struct fork fork);
 
 /* "settles" is the truth of the left operand with which the right one is skipped. */
-static enum outcome test_both(struct lowering *lw, const struct node *node, bool negate,
+static enum folding test_both(struct lowering *lw, const struct node *node, bool negate,
 			      bool settles, struct fork fork)
 {
 	struct fork first = fork;
 
 	first.to[!settles] = emit_label(lw->out);
 
-	const enum outcome left = test(lw, &node->kids[0], negate, first);
+	const enum folding left = test(lw, &node->kids[0], negate, first);
 
 	if (left == (settles ? ALWAYS : NEVER))
 		return left;
 	emit_join(lw->out, first.to[!settles]);
 
-	const enum outcome right = test(lw, &node->kids[1], negate, fork);
+	const enum folding right = test(lw, &node->kids[1], negate, fork);
 
 	if (left != BRANCHED)
 		return right;
@@ -62,7 +62,7 @@ static const struct node *strip_hints(struct lowering *lw, const struct node *no
 }
 
 /* A negation sinks to the operands, so the first edge of a branch always follows its text. */
-static enum outcome test(struct lowering *lw, const struct node *node, bool negate,
+static enum folding test(struct lowering *lw, const struct node *node, bool negate,
 			 struct fork fork)
 {
 	node = strip_hints(lw, node);
@@ -86,10 +86,10 @@ static enum outcome test(struct lowering *lw, const struct node *node, bool nega
 void lower_branch(struct lowering *lw, const struct node *node, uint32_t if_true, uint32_t if_false)
 {
 	const struct fork fork = { { if_false, if_true } };
-	const enum outcome outcome = test(lw, node, false, fork);
+	const enum folding folded = test(lw, node, false, fork);
 
-	if (outcome != BRANCHED)
-		emit_jump(lw->out, fork.to[outcome]);
+	if (folded != BRANCHED)
+		emit_jump(lw->out, fork.to[folded]);
 }
 
 static struct fork new_fork(struct emitter *out)
@@ -103,19 +103,19 @@ uint32_t lower_logical(struct lowering *lw, const struct node *node)
 {
 	struct emitter *out = lw->out;
 	const struct fork fork = new_fork(out);
-	const enum outcome outcome = test(lw, node, false, fork);
+	const enum folding folded = test(lw, node, false, fork);
 
-	if (outcome != BRANCHED)
-		return emit_constant(out, IR_I32, outcome);
+	if (folded != BRANCHED)
+		return emit_constant(out, IR_I32, folded);
 
 	const uint32_t result = emit_register(out, IR_I32), end = emit_label(out);
 
 	for (int value = 1; value >= 0; value--) {
-		emit_place(out, fork.to[value]);
+		emit_lvalue(out, fork.to[value]);
 		emit_set(out, result, emit_constant(out, IR_I32, (ir_bits)value));
 		emit_jump(out, end);
 	}
-	emit_place(out, end);
+	emit_lvalue(out, end);
 	return emit_get(out, result);
 }
 
@@ -136,7 +136,7 @@ static uint32_t join_arms(struct lowering *lw, const struct node *node, struct f
 	const uint32_t end = emit_label(out);
 
 	for (int which = 1; which >= 0; which--) {
-		emit_place(out, fork.to[which]);
+		emit_lvalue(out, fork.to[which]);
 
 		const uint32_t value = lower_arm(lw, node, which, tested);
 
@@ -144,7 +144,7 @@ static uint32_t join_arms(struct lowering *lw, const struct node *node, struct f
 			emit_set(out, result, value);
 		emit_jump(out, end);
 	}
-	emit_place(out, end);
+	emit_lvalue(out, end);
 	return has_value ? emit_get(out, result) : IR_NONE;
 }
 
@@ -153,14 +153,14 @@ uint32_t lower_conditional(struct lowering *lw, const struct node *node)
 	const struct node *condition = node->kids;
 	const struct fork fork = new_fork(lw->out);
 	uint32_t tested = IR_NONE;
-	enum outcome outcome;
+	enum folding folded;
 
 	if (node->kind == AST_ELVIS) {
 		tested = lower_value(lw, condition);
-		outcome = branch_on(lw, truth(lw, tested, condition->type, false), fork);
+		folded = branch_on(lw, truth(lw, tested, condition->type, false), fork);
 	} else {
-		outcome = test(lw, condition, false, fork);
+		folded = test(lw, condition, false, fork);
 	}
-	return outcome == BRANCHED ? join_arms(lw, node, fork, tested)
-				   : lower_arm(lw, node, outcome, tested);
+	return folded == BRANCHED ? join_arms(lw, node, fork, tested)
+				  : lower_arm(lw, node, folded, tested);
 }

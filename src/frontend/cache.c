@@ -6,9 +6,9 @@
 
 #include "frontend/entry.h"
 #include "frontend/evict.h"
-#include "frontend/limits.h"
-#include "frontend/oracle.h"
+#include "frontend/resolver.h"
 #include "ir/serial.h"
+#include "util/limits.h"
 #include "util/str.h"
 #include "util/write.h"
 
@@ -31,7 +31,7 @@ struct cache {
 	const char *folder;
 	uint64_t limit;
 	struct digest tools;
-	struct oracle oracle;
+	struct resolver resolver;
 	VEC(struct mapping) mappings;
 	struct buffer path;
 	struct arena arena;
@@ -185,7 +185,7 @@ static const struct ir_unit *try_entry(struct cache *cache, struct view *view, s
 
 const struct ir_unit *cache_find(struct cache *cache, const struct parse_job *job)
 {
-	struct view *view = cache ? oracle_view(&cache->oracle, job) : NULL;
+	struct view *view = cache ? resolver_view(&cache->resolver, job) : NULL;
 	const struct ir_unit *unit = NULL;
 	struct digest key;
 
@@ -231,7 +231,7 @@ static bool gather_facts(struct buffer *facts, struct view *view, const struct r
 
 void cache_store(struct cache *cache, const struct parse_job *job, const struct reply *reply)
 {
-	struct view *view = cache ? oracle_view(&cache->oracle, job) : NULL;
+	struct view *view = cache ? resolver_view(&cache->resolver, job) : NULL;
 	struct buffer facts = { 0 }, file = { 0 };
 	struct digest key;
 
@@ -257,7 +257,7 @@ void cache_close(struct cache *cache)
 	vec_each(mapping, &cache->mappings)
 		munmap(mapping->bytes, mapping->size);
 	vec_release(&cache->mappings);
-	oracle_release(&cache->oracle);
+	resolver_release(&cache->resolver);
 	buffer_release(&cache->path);
 	arena_release(&cache->arena);
 	free(cache);

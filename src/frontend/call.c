@@ -72,8 +72,8 @@ static uint32_t lower_transparent(struct lowering *lw, const struct node *node,
 
 	if (list && list->nr_kids == 1 && list->kids->type->ir == member->type->ir)
 		return lower_value(lw, list->kids);
-	return place_load(lw,
-			  place_member(lw, place_at(lower_value(lw, node), node->type), member));
+	return lvalue_load(lw,
+			   lvalue_member(lw, lvalue_at(lower_value(lw, node), node->type), member));
 }
 
 static uint32_t lower_argument(struct lowering *lw, const struct node *call, uint32_t kid)
@@ -89,9 +89,9 @@ static uint32_t lower_argument(struct lowering *lw, const struct node *call, uin
 	if (!type_is_aggregate(node->type))
 		return value;
 
-	const struct place copy = local_temporary(lw, node->type);
+	const struct lvalue copy = local_temporary(lw, node->type);
 
-	place_store(lw, copy, value);
+	lvalue_store(lw, copy, value);
 	view_set(lw->tu, lw->out, copy.address, node->type);
 	return copy.address;
 }
@@ -101,7 +101,7 @@ static void mark_assertion(struct lowering *lw, const struct node *argument, uin
 {
 	if (lw->out->instrs.at[value].op == IR_STRING &&
 	    source_is_made_up(ast_strip(lw->tu, argument)->cursor))
-		lw->out->instrs.at[value].flags |= IR_PLACE;
+		lw->out->instrs.at[value].flags |= IR_SOURCE_INFO;
 }
 
 static uint32_t call_address(struct lowering *lw, const struct node *node, uint32_t callee,
@@ -157,8 +157,8 @@ static uint32_t lower_va_builtin(struct lowering *lw, const struct node *node, c
 	if (equals(name, "va_start"))
 		emit(lw->out, IR_VA_START, IR_VOID, list, IR_NONE);
 	if (equals(name, "va_copy"))
-		place_store(lw, place_at(list, type->element ? type->element : type),
-			    lower_value(lw, &node->kids[2]));
+		lvalue_store(lw, lvalue_at(list, type->element ? type->element : type),
+			     lower_value(lw, &node->kids[2]));
 	return IR_NONE;
 }
 

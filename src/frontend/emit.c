@@ -193,10 +193,10 @@ uint32_t emit_scalar(struct emitter *out, enum ir_op op, enum ir_type type, uint
 		return emit(out, op, type, a, b);
 
 	const struct ir_instr first = out->instrs.at[a];
-	const bool is_place =
+	const bool is_lvalue =
 		first.op == IR_CONST && first.flags && op >= IR_TRUNC && op <= IR_SEXT;
 
-	if (is_place)
+	if (is_lvalue)
 		x = bits_of(out, a);
 	else if (!emit_is_constant(out, a, &x) || (b != IR_NONE && !emit_is_constant(out, b, &y)))
 		return emit(out, op, type, a, b);
@@ -209,7 +209,7 @@ uint32_t emit_scalar(struct emitter *out, enum ir_op op, enum ir_type type, uint
 
 	const uint32_t value = emit_constant(out, type, result);
 
-	emit_last(out)->flags = is_place ? IR_PLACE : 0;
+	emit_last(out)->flags = is_lvalue ? IR_SOURCE_INFO : 0;
 	return value;
 }
 
@@ -249,7 +249,7 @@ uint32_t emit_label(struct emitter *out)
 	return out->labels.nr - 1;
 }
 
-void emit_place(struct emitter *out, uint32_t label)
+void emit_lvalue(struct emitter *out, uint32_t label)
 {
 	if (!out->is_open || out->blocks.nr == 1 ||
 	    vec_last(&out->blocks).first != out->instrs.nr) {
@@ -262,7 +262,7 @@ void emit_place(struct emitter *out, uint32_t label)
 void emit_join(struct emitter *out, uint32_t label)
 {
 	if (out->labels.at[label].is_used)
-		emit_place(out, label);
+		emit_lvalue(out, label);
 }
 
 uint32_t emit_terminator(struct emitter *out, enum ir_op op, uint32_t value)

@@ -80,13 +80,13 @@ static inline enum ir_type emit_type(const struct emitter *out, uint32_t value)
 	return value == IR_NONE ? IR_VOID : out->instrs.at[value].type;
 }
 
-/* An IR_PLACE is not taken for a constant, since its value must not show elsewhere. */
+/* An IR_SOURCE_INFO is not taken for a constant, since its value must not show elsewhere. */
 bool emit_is_constant(const struct emitter *out, uint32_t value, ir_bits *bits);
 
 uint32_t emit_label(struct emitter *out);
 
 /* Control falls into the label. emit_join() is for one that no later edge will lead to. */
-void emit_place(struct emitter *out, uint32_t label);
+void emit_lvalue(struct emitter *out, uint32_t label);
 void emit_join(struct emitter *out, uint32_t label);
 
 /* Ends the block, and returns it. All its edges must be added in a row, now or later. */

@@ -1,4 +1,4 @@
-/* A stranger's commit may name any file of this machine, whose text must not reach a report. */
+/* An untrusted commit may name any file of this machine, whose text must not reach a report. */
 #include "frontend/errors.h"
 
 #include "frontend/annotations.h"

@@ -22,17 +22,17 @@ bool is_lvalue(struct lowering *lw, const struct node *node)
 	}
 }
 
-static struct place find_member(struct lowering *lw, struct place place, const void *field,
-				const struct type *type)
+static struct lvalue find_member(struct lowering *lw, struct lvalue lvalue, const void *field,
+				 const struct type *type)
 {
 	for (;;) {
-		const struct member *member = record_find(lw->tu, place.type, field);
+		const struct member *member = record_find(lw->tu, lvalue.type, field);
 
 		if (!member)
-			return place_at(lower_fail(lw, &type_pointer, "this member"), type);
-		place = place_member(lw, place, member);
+			return lvalue_at(lower_fail(lw, &type_pointer, "this member"), type);
+		lvalue = lvalue_member(lw, lvalue, member);
 		if (member->cursor.data[0] == field)
-			return place;
+			return lvalue;
 	}
 }
 
@@ -63,25 +63,25 @@ static uint16_t looseness_of(struct lowering *lw, const struct node *pointer,
 
 	if (!was || type->size == 1 || equals(without_sign(lw, was), without_sign(lw, type)))
 		return 0;
-	return was->kind == TYPE_ARRAY && type_is_same(lw->tu, was->element, type) ? IR_UNALIGNED
+	return was->kind == TYPE_ARRAY && type_is_same(lw->tu, was->element, type) ? IR_PACKED
 										   : IR_PUNNED;
 }
 
-static void note_cast(struct lowering *lw, struct place *place, const struct node *pointer)
+static void note_cast(struct lowering *lw, struct lvalue *lvalue, const struct node *pointer)
 {
-	place->looseness = looseness_of(lw, pointer, place->type);
-	if (ast_unwrap(lw->tu, pointer)->kind == CXCursor_CStyleCastExpr && place->type->size > 1)
-		place->cast = draft_string(&lw->tu->draft, without_sign(lw, place->type));
+	lvalue->looseness = looseness_of(lw, pointer, lvalue->type);
+	if (ast_unwrap(lw->tu, pointer)->kind == CXCursor_CStyleCastExpr && lvalue->type->size > 1)
+		lvalue->cast = draft_string(&lw->tu->draft, without_sign(lw, lvalue->type));
 }
 
 /* An access promises the compiler that an object of its type lies there, aligned as such. */
-static struct place pointee(struct lowering *lw, const struct node *node,
-			    const struct node *pointer, uint32_t address)
+static struct lvalue pointee(struct lowering *lw, const struct node *node,
+			     const struct node *pointer, uint32_t address)
 {
-	struct place place = place_at(address, node->type);
+	struct lvalue lvalue = lvalue_at(address, node->type);
 
 	if (!type_is_scalar(node->type) && node->type->kind != TYPE_EXOTIC)
-		return place;
+		return lvalue;
 
 	const long long alignment = cx.Type_getAlignOf(cx.getCursorType(node->cursor));
 
@@ -89,18 +89,18 @@ static struct place pointee(struct lowering *lw, const struct node *node,
 		opaque_promise(lw, arena_printf(&lw->tu->scratch, "aligned %lld", alignment),
 			       address);
 	else if (type_is_scalar(node->type) && alignment < cx.Type_getAlignOf(node->type->clang))
-		place.looseness = IR_UNALIGNED;
+		lvalue.looseness = IR_PACKED;
 	else if (type_is_scalar(node->type))
-		note_cast(lw, &place, pointer);
-	return place;
+		note_cast(lw, &lvalue, pointer);
+	return lvalue;
 }
 
-static struct place member_place(struct lowering *lw, const struct node *node)
+static struct lvalue member_lvalue(struct lowering *lw, const struct node *node)
 {
 	const struct node *base = node->kids;
-	struct place record = base->type->kind == TYPE_POINTER
-				      ? place_at(lower_value(lw, base), base->type->element)
-				      : lower_place(lw, base);
+	struct lvalue record = base->type->kind == TYPE_POINTER
+				       ? lvalue_at(lower_value(lw, base), base->type->element)
+				       : lower_lvalue(lw, base);
 
 	if (base->type->kind == TYPE_POINTER)
 		note_cast(lw, &record, base);
@@ -108,7 +108,7 @@ static struct place member_place(struct lowering *lw, const struct node *node)
 }
 
 /* A vector's value is its address, so its elements are found like an array's. */
-static struct place element_place(struct lowering *lw, const struct node *node)
+static struct lvalue element_lvalue(struct lowering *lw, const struct node *node)
 {
 	const struct node *left = &node->kids[0], *right = &node->kids[1];
 	const bool is_reversed = right->type->kind == TYPE_POINTER;
@@ -123,47 +123,47 @@ static struct place element_place(struct lowering *lw, const struct node *node)
 }
 
 /* The real part of a complex number comes first, and that of a real one is all of it. */
-static struct place part_place(struct lowering *lw, const struct node *node, bool is_imaginary)
+static struct lvalue part_lvalue(struct lowering *lw, const struct node *node, bool is_imaginary)
 {
-	struct place whole = lower_place(lw, node->kids);
+	struct lvalue whole = lower_lvalue(lw, node->kids);
 
 	if (type_is_scalar(whole.type) && !is_imaginary)
 		return whole;
 	if (type_is_scalar(whole.type)) {
 		whole = local_temporary(lw, whole.type);
-		place_zero(lw, whole);
+		lvalue_zero(lw, whole);
 		return whole;
 	}
-	return place_at(pointer_add(lw, place_address(lw, whole),
-				    emit_constant(lw->out, IR_I64, is_imaginary), node->type),
-			node->type);
+	return lvalue_at(pointer_add(lw, lvalue_address(lw, whole),
+				     emit_constant(lw->out, IR_I64, is_imaginary), node->type),
+			 node->type);
 }
 
-static struct place value_place(struct lowering *lw, const struct node *node)
+static struct lvalue value_lvalue(struct lowering *lw, const struct node *node)
 {
 	const uint32_t value = lower_value(lw, node);
 
 	if (!type_is_scalar(node->type))
-		return place_at(value, node->type);
+		return lvalue_at(value, node->type);
 
-	const struct place place = local_temporary(lw, node->type);
+	const struct lvalue lvalue = local_temporary(lw, node->type);
 
-	place_store(lw, place, value);
-	return place;
+	lvalue_store(lw, lvalue, value);
+	return lvalue;
 }
 
-struct place lower_place(struct lowering *lw, const struct node *node)
+struct lvalue lower_lvalue(struct lowering *lw, const struct node *node)
 {
 	node = ast_unwrap(lw->tu, node);
 	switch (node->kind) {
 	case CXCursor_DeclRefExpr:
 		if (!is_lvalue(lw, node))
-			return value_place(lw, node);
-		return local_place(lw, cx.getCursorReferenced(node->cursor), node->type);
+			return value_lvalue(lw, node);
+		return local_lvalue(lw, cx.getCursorReferenced(node->cursor), node->type);
 	case CXCursor_MemberRefExpr:
-		return member_place(lw, node);
+		return member_lvalue(lw, node);
 	case CXCursor_ArraySubscriptExpr:
-		return element_place(lw, node);
+		return element_lvalue(lw, node);
 	case CXCursor_CompoundLiteralExpr:
 		return local_literal(lw, node);
 	case CXCursor_UnaryOperator:
@@ -171,19 +171,19 @@ struct place lower_place(struct lowering *lw, const struct node *node)
 		case CXUnaryOperator_Deref:
 			return pointee(lw, node, node->kids, lower_value(lw, node->kids));
 		case CXUnaryOperator_Real:
-			return part_place(lw, node, false);
+			return part_lvalue(lw, node, false);
 		case CXUnaryOperator_Imag:
-			return part_place(lw, node, true);
+			return part_lvalue(lw, node, true);
 		default:
-			return value_place(lw, node);
+			return value_lvalue(lw, node);
 		}
 	case CXCursor_UnexposedExpr:
 		if (node->nr_kids == 1 && node->kids->type->kind == TYPE_EXOTIC)
-			return place_at(lower_fail(lw, &type_pointer, "a vector's named elements"),
-					node->type);
-		return value_place(lw, node);
+			return lvalue_at(lower_fail(lw, &type_pointer, "a vector's named elements"),
+					 node->type);
+		return value_lvalue(lw, node);
 	default:
-		return value_place(lw, node);
+		return value_lvalue(lw, node);
 	}
 }
 
@@ -192,7 +192,7 @@ static uint32_t lower_name(struct lowering *lw, const struct node *node)
 	const CXCursor decl = cx.getCursorReferenced(node->cursor);
 
 	if (decl.kind != CXCursor_EnumConstantDecl)
-		return place_load(lw, local_place(lw, decl, node->type));
+		return lvalue_load(lw, local_lvalue(lw, decl, node->type));
 	return emit_constant(lw->out, node->type->ir, (ir_bits)cx.getEnumConstantDeclValue(decl));
 }
 
@@ -205,7 +205,7 @@ static uint32_t lower_cast(struct lowering *lw, const struct node *node)
 
 	/* No cast yields an array: this is __func__ around its text. */
 	if (node->type->kind == TYPE_ARRAY && node->kids->kind == CXCursor_StringLiteral)
-		lw->out->instrs.at[value].flags |= IR_PLACE;
+		lw->out->instrs.at[value].flags |= IR_SOURCE_INFO;
 	return value;
 }
 
@@ -228,26 +228,27 @@ static uint32_t lower_size_of(struct lowering *lw, const struct node *node)
 /* Its kids are the members and the indices on the way. The first member tells the record. */
 uint32_t lower_offset_of(struct lowering *lw, const struct node *node)
 {
-	struct place place = { .type = NULL };
+	struct lvalue lvalue = { .type = NULL };
 
 	for (const struct node *kid = node->kids; kid <= ast_last(node); kid++) {
 		if (kid->kind == CXCursor_MemberRef) {
 			const CXCursor field = cx.getCursorReferenced(kid->cursor);
 			const CXType record = cx.getCursorType(cx.getCursorSemanticParent(field));
 
-			if (!place.type)
-				place = place_at(emit_constant(lw->out, IR_PTR, 0),
-						 type_of(lw->tu, record));
-			place = find_member(lw, place, field.data[0], &type_int);
-		} else if (place.type && place.type->element) {
+			if (!lvalue.type)
+				lvalue = lvalue_at(emit_constant(lw->out, IR_PTR, 0),
+						   type_of(lw->tu, record));
+			lvalue = find_member(lw, lvalue, field.data[0], &type_int);
+		} else if (lvalue.type && lvalue.type->element) {
 			const uint32_t index = lower_as(lw, kid, &type_long);
 
-			place = place_at(pointer_add(lw, place.address, index, place.type->element),
-					 place.type->element);
+			lvalue = lvalue_at(
+				pointer_add(lw, lvalue.address, index, lvalue.type->element),
+				lvalue.type->element);
 		}
 	}
-	return place.type ? emit_address_value(lw->out, place.address)
-			  : lower_fail(lw, node->type, "this offsetof");
+	return lvalue.type ? emit_address_value(lw->out, lvalue.address)
+			   : lower_fail(lw, node->type, "this offsetof");
 }
 
 static uint32_t lower_label_address(struct lowering *lw, const struct node *node)
@@ -262,10 +263,10 @@ static uint32_t lower_label_address(struct lowering *lw, const struct node *node
 
 static uint32_t lower_list(struct lowering *lw, const struct node *node)
 {
-	const struct place place = local_temporary(lw, node->type);
+	const struct lvalue lvalue = local_temporary(lw, node->type);
 
-	lower_initialiser(lw, place, node, false);
-	return place_load(lw, place);
+	lower_initialiser(lw, lvalue, node, false);
+	return lvalue_load(lw, lvalue);
 }
 
 static uint32_t lower_by_kind(struct lowering *lw, const struct node *node)
@@ -276,7 +277,7 @@ static uint32_t lower_by_kind(struct lowering *lw, const struct node *node)
 	case CXCursor_MemberRefExpr:
 	case CXCursor_ArraySubscriptExpr:
 	case CXCursor_CompoundLiteralExpr:
-		return place_load(lw, lower_place(lw, node));
+		return lvalue_load(lw, lower_lvalue(lw, node));
 	case CXCursor_IntegerLiteral:
 	case CXCursor_CharacterLiteral:
 	case CXCursor_FloatingLiteral:

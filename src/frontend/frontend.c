@@ -1,11 +1,12 @@
 #include "frontend/frontend.h"
 
 #include "frontend/cache.h"
+#include "frontend/crashed.h"
 #include "frontend/libclang.h"
-#include "frontend/lost.h"
 #include "frontend/question.h"
 #include "frontend/worker.h"
 #include "ir/serial.h"
+#include "util/limits.h"
 #include "util/vec.h"
 
 #include <errno.h>
@@ -68,7 +69,7 @@ static const struct ir_unit *give_up(struct frontend *frontend, struct slot *slo
 {
 	size_t size;
 
-	vec_push(&frontend->answers, lost_unit(slot->job, worker_stop(&slot->worker), &size));
+	vec_push(&frontend->answers, crashed_unit(slot->job, worker_stop(&slot->worker), &size));
 	return read_unit(frontend, vec_last(&frontend->answers), size);
 }
 

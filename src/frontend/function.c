@@ -58,13 +58,13 @@ static void lower_object(struct lowering *lw)
 	lw->fn->flags = IR_INITIALISER;
 	stmt_begin(lw, root->cursor, root->cursor);
 	if (value) {
-		struct place place =
-			place_at(emit_ref(lw->out, IR_GLOBAL, IR_PTR, IR_NONE, symbol), root->type);
+		struct lvalue lvalue = lvalue_at(
+			emit_ref(lw->out, IR_GLOBAL, IR_PTR, IR_NONE, symbol), root->type);
 
-		place.access = 0;
+		lvalue.access = 0;
 
 		/* A flexible array member may reach past the type's end. */
-		const uint64_t size = lower_initialiser(lw, place, value, true);
+		const uint64_t size = lower_initialiser(lw, lvalue, value, true);
 		struct ir_symbol *object = &lw->tu->draft.symbols.at[symbol];
 
 		object->size = MAX(object->size, size);

@@ -1,12 +1,12 @@
 /*
  * Initialisers. libclang shows a list as it was written, so the walk over the current object
- * (C11 6.7.9) is done here. It yields a plan, whose entries are then stored in order.
+ * (C11 6.7.9) is done here. It yields a list of entries, which are then stored in order.
  */
 #include "frontend/annotations.h"
-#include "frontend/limits.h"
 #include "frontend/lower.h"
 #include "frontend/source.h"
 #include "util/hash.h"
+#include "util/limits.h"
 
 /* From this length on, a static table of numbers is copied from a string. */
 enum {
@@ -20,8 +20,8 @@ struct part {
 	const struct member *member; /* NULL for an element */
 	uint64_t index;
 	uint64_t offset; /* in bits, within the whole */
-	struct place place;
-	bool has_place;
+	struct lvalue lvalue;
+	bool has_lvalue;
 };
 
 struct entry {
@@ -31,7 +31,7 @@ struct entry {
 	const struct node *row; /* the entry of the outermost braces that it comes from, or NULL */
 };
 
-struct plan {
+struct flattener {
 	struct lowering *lw;
 	bool is_static;
 	const struct node *braces, *row; /* the outermost */
@@ -50,45 +50,45 @@ static bool has_parts(const struct type *type)
 	return type->kind == TYPE_ARRAY || type->kind == TYPE_RECORD;
 }
 
-static uint64_t count_parts(struct plan *plan, const struct type *type)
+static uint64_t count_parts(struct flattener *flattener, const struct type *type)
 {
 	if (type->kind == TYPE_RECORD)
-		return record_of(plan->lw->tu, type)->nr_members;
+		return record_of(flattener->lw->tu, type)->nr_members;
 	return type->clang.kind == CXType_IncompleteArray ? UINT64_MAX : type->count;
 }
 
-static void add_entry(struct plan *plan, struct part *part, const struct node *value)
+static void add_entry(struct flattener *flattener, struct part *part, const struct node *value)
 {
 	const bool is_bit_field = part->member && part->member->width;
 	const uint64_t size = is_bit_field		   ? part->member->width
 			      : value && !part->type->size ? 8 * value->type->size
 							   : 8 * part->type->size;
-	const bool overrides = part->offset < plan->reached;
+	const bool overrides = part->offset < flattener->reached;
 
 	if (!value && !overrides)
 		return;
-	if (plan->entries.nr >= MAX_INITIALISER_ENTRIES)
-		plan->lw->tu->excess = "an initialiser has too many entries";
-	vec_push(&plan->entries, (struct entry){ part, value, overrides, plan->row });
-	plan->reached = MAX(plan->reached, part->offset + size);
+	if (flattener->entries.nr >= MAX_INITIALISER_ENTRIES)
+		flattener->lw->tu->excess = "an initialiser has too many entries";
+	vec_push(&flattener->entries, (struct entry){ part, value, overrides, flattener->row });
+	flattener->reached = MAX(flattener->reached, part->offset + size);
 }
 
 /* To name another member of a union discards what the last one held. */
-static void choose_member(struct plan *plan, struct part *whole, uint64_t index)
+static void choose_member(struct flattener *flattener, struct part *whole, uint64_t index)
 {
 	const uint64_t key = hash_pair(whole->offset, (uintptr_t)whole->type->record);
-	const uint32_t last = map_get(&plan->union_members, key);
+	const uint32_t last = map_get(&flattener->union_members, key);
 
 	if (last && last != index + 1)
-		add_entry(plan, whole, NULL);
-	map_put(&plan->union_members, key, (uint32_t)index + 1);
+		add_entry(flattener, whole, NULL);
+	map_put(&flattener->union_members, key, (uint32_t)index + 1);
 }
 
-static struct part *part_of(struct plan *plan, struct part *whole, uint64_t index)
+static struct part *part_of(struct flattener *flattener, struct part *whole, uint64_t index)
 {
 	struct part *part;
 
-	ARENA_NEW(&plan->lw->tu->scratch, part, 1);
+	ARENA_NEW(&flattener->lw->tu->scratch, part, 1);
 	part->parent = whole;
 	part->index = index;
 	if (whole->type->kind == TYPE_ARRAY) {
@@ -96,22 +96,23 @@ static struct part *part_of(struct plan *plan, struct part *whole, uint64_t inde
 		part->offset = whole->offset + 8 * index * part->type->size;
 		return part;
 	}
-	part->member = &record_of(plan->lw->tu, whole->type)->members[index];
+	part->member = &record_of(flattener->lw->tu, whole->type)->members[index];
 	part->type = part->member->type;
 	part->offset = whole->offset + member_offset(part->member);
 	if (whole->type->record->is_union)
-		choose_member(plan, whole, index);
+		choose_member(flattener, whole, index);
 	return part;
 }
 
-static bool fills_whole(struct plan *plan, const struct type *type, const struct node *value)
+static bool fills_whole(struct flattener *flattener, const struct type *type,
+			const struct node *value)
 {
 	if (type->kind == TYPE_RECORD)
 		return value->type->record == type->record;
 	return type->kind != TYPE_ARRAY ||
-	       (ast_unwrap(plan->lw->tu, value)->type->kind == TYPE_ARRAY &&
+	       (ast_unwrap(flattener->lw->tu, value)->type->kind == TYPE_ARRAY &&
 		(type->element->kind == TYPE_INTEGER ||
-		 type_is_same(plan->lw->tu, type, value->type)));
+		 type_is_same(flattener->lw->tu, type, value->type)));
 }
 
 static bool is_number(struct tu *tu, const struct node *node)
@@ -132,44 +133,47 @@ static bool is_number(struct tu *tu, const struct node *node)
 	}
 }
 
-static bool is_packable(struct plan *plan, const struct type *type, const struct node *list)
+static bool is_packable(struct flattener *flattener, const struct type *type,
+			const struct node *list)
 {
-	if (!plan->is_static || type->kind != TYPE_ARRAY || list->nr_kids < MIN_PACKED_LIST ||
+	if (!flattener->is_static || type->kind != TYPE_ARRAY || list->nr_kids < MIN_PACKED_LIST ||
 	    list->nr_kids > type->count || !type_is_scalar(type->element) ||
 	    type->element->kind == TYPE_POINTER)
 		return false;
 	for (uint32_t i = 0; i < list->nr_kids; i++)
-		if (!is_number(plan->lw->tu, &list->kids[i]))
+		if (!is_number(flattener->lw->tu, &list->kids[i]))
 			return false;
 	return true;
 }
 
-static void plan_value(struct plan *plan, struct part *part, const struct node *value,
-		       struct list *rest);
+static void flatten_value(struct flattener *flattener, struct part *part, const struct node *value,
+			  struct list *rest);
 
-static bool goes_on(const struct plan *plan, const struct list *list)
+static bool goes_on(const struct flattener *flattener, const struct list *list)
 {
-	return list->next < list->end && !plan->lw->tu->excess;
+	return list->next < list->end && !flattener->lw->tu->excess;
 }
 
-static const struct node *take_entry(struct plan *plan, struct list *list)
+static const struct node *take_entry(struct flattener *flattener, struct list *list)
 {
-	if (list->end == plan->braces->kids + plan->braces->nr_kids)
-		plan->row = list->next;
+	if (list->end == flattener->braces->kids + flattener->braces->nr_kids)
+		flattener->row = list->next;
 	return list->next++;
 }
 
 /* Fills the parts from "index" on, until a designator comes. */
-static void plan_parts(struct plan *plan, struct part *whole, uint64_t index, struct list *list)
+static void flatten_parts(struct flattener *flattener, struct part *whole, uint64_t index,
+			  struct list *list)
 {
-	uint64_t nr = count_parts(plan, whole->type);
+	uint64_t nr = count_parts(flattener, whole->type);
 
 	if (whole->type->record && whole->type->record->is_union)
 		nr = MIN(nr, 1);
-	for (; index < nr && goes_on(plan, list) && list->next->kind != AST_DESIGNATED; index++) {
-		const struct node *value = take_entry(plan, list);
+	for (; index < nr && goes_on(flattener, list) && list->next->kind != AST_DESIGNATED;
+	     index++) {
+		const struct node *value = take_entry(flattener, list);
 
-		plan_value(plan, part_of(plan, whole, index), value, list);
+		flatten_value(flattener, part_of(flattener, whole, index), value, list);
 	}
 }
 
@@ -178,19 +182,19 @@ struct designation {
 	const struct node *value;
 };
 
-static void plan_designated(struct plan *plan, struct part *whole, struct designation path,
-			    struct list *rest)
+static void flatten_designated(struct flattener *flattener, struct part *whole,
+			       struct designation path, struct list *rest)
 {
 	const struct designator *step = path.at;
 	int64_t first = 0, last = 0;
 
 	if (step == path.end) {
-		plan_value(plan, whole, path.value, rest);
+		flatten_value(flattener, whole, path.value, rest);
 		return;
 	}
 	if (step->first->kind == CXCursor_MemberRef) {
 		const void *field = cx.getCursorReferenced(step->first->cursor).data[0];
-		const struct member *member = record_find(plan->lw->tu, whole->type, field);
+		const struct member *member = record_find(flattener->lw->tu, whole->type, field);
 
 		first = last = member ? member - whole->type->record->members : -1;
 		path.at += member && member->cursor.data[0] == field;
@@ -201,96 +205,98 @@ static void plan_designated(struct plan *plan, struct part *whole, struct design
 		first = -1;
 	}
 	if (first < 0) {
-		lower_fail(plan->lw, &type_void, "this designator");
+		lower_fail(flattener->lw, &type_void, "this designator");
 		return;
 	}
 
 	const struct list start = *rest;
 
-	for (int64_t index = first; index <= last && !plan->lw->tu->excess; index++) {
+	for (int64_t index = first; index <= last && !flattener->lw->tu->excess; index++) {
 		*rest = start;
-		plan_designated(plan, part_of(plan, whole, (uint64_t)index), path, rest);
+		flatten_designated(flattener, part_of(flattener, whole, (uint64_t)index), path,
+				   rest);
 	}
-	plan_parts(plan, whole, (uint64_t)last + 1, rest);
+	flatten_parts(flattener, whole, (uint64_t)last + 1, rest);
 }
 
-static void plan_entries(struct plan *plan, struct part *whole, struct list list)
+static void flatten_entries(struct flattener *flattener, struct part *whole, struct list list)
 {
-	plan_parts(plan, whole, 0, &list);
-	while (goes_on(plan, &list)) {
-		const struct node *entry = take_entry(plan, &list);
+	flatten_parts(flattener, whole, 0, &list);
+	while (goes_on(flattener, &list)) {
+		const struct node *entry = take_entry(flattener, &list);
 		designator_vec steps = { 0 };
 
 		/* Any other is one too many, and is dropped. */
 		if (entry->kind != AST_DESIGNATED)
 			continue;
 		if (ast_designators(entry, &steps))
-			plan_designated(plan, whole,
-					(struct designation){ steps.at, steps.at + steps.nr,
-							      ast_last(entry) },
-					&list);
+			flatten_designated(flattener, whole,
+					   (struct designation){ steps.at, steps.at + steps.nr,
+								 ast_last(entry) },
+					   &list);
 		else
-			lower_fail(plan->lw, &type_void, "this designator");
+			lower_fail(flattener->lw, &type_void, "this designator");
 		vec_release(&steps);
 	}
 }
 
-static void plan_braces(struct plan *plan, struct part *part, const struct node *braces)
+static void flatten_braces(struct flattener *flattener, struct part *part,
+			   const struct node *braces)
 {
 	const struct type *type = part->type;
 	const struct node *first = braces->kids;
 
 	if (!braces->nr_kids) {
-		add_entry(plan, part, NULL);
-	} else if (type->kind == TYPE_EXOTIC || is_packable(plan, type, braces)) {
-		add_entry(plan, part, braces);
+		add_entry(flattener, part, NULL);
+	} else if (type->kind == TYPE_EXOTIC || is_packable(flattener, type, braces)) {
+		add_entry(flattener, part, braces);
 	} else if (!has_parts(type)) {
-		plan_value(plan, part, first, &(struct list){ first + 1, first + 1 });
+		flatten_value(flattener, part, first, &(struct list){ first + 1, first + 1 });
 	} else if (type->kind == TYPE_ARRAY && first->kind != CXCursor_InitListExpr &&
-		   fills_whole(plan, type, first)) {
-		add_entry(plan, part, first);
+		   fills_whole(flattener, type, first)) {
+		add_entry(flattener, part, first);
 	} else {
-		add_entry(plan, part, NULL);
-		plan_entries(plan, part, (struct list){ first, first + braces->nr_kids });
+		add_entry(flattener, part, NULL);
+		flatten_entries(flattener, part, (struct list){ first, first + braces->nr_kids });
 	}
 }
 
 /* A value that is too small for its part starts it, as if a brace had been left out. */
-static void plan_value(struct plan *plan, struct part *part, const struct node *value,
-		       struct list *rest)
+static void flatten_value(struct flattener *flattener, struct part *part, const struct node *value,
+			  struct list *rest)
 {
 	if (value->kind == CXCursor_InitListExpr) {
-		plan_braces(plan, part, value);
+		flatten_braces(flattener, part, value);
 	} else if (part->type->kind == TYPE_EXOTIC && part->parent &&
 		   part->type->clang.kind == CXType_Vector && value->type->kind != TYPE_EXOTIC) {
-		lower_fail(plan->lw, &type_void, "a vector without braces");
-	} else if (fills_whole(plan, part->type, value)) {
-		add_entry(plan, part, value);
-	} else if (count_parts(plan, part->type)) {
-		plan_value(plan, part_of(plan, part, 0), value, rest);
-		plan_parts(plan, part, 1, rest);
+		lower_fail(flattener->lw, &type_void, "a vector without braces");
+	} else if (fills_whole(flattener, part->type, value)) {
+		add_entry(flattener, part, value);
+	} else if (count_parts(flattener, part->type)) {
+		flatten_value(flattener, part_of(flattener, part, 0), value, rest);
+		flatten_parts(flattener, part, 1, rest);
 	}
 }
 
-static struct place place_of(struct lowering *lw, struct part *part)
+static struct lvalue lvalue_of(struct lowering *lw, struct part *part)
 {
-	if (part->has_place)
-		return part->place;
+	if (part->has_lvalue)
+		return part->lvalue;
 
-	const struct place whole = place_of(lw, part->parent);
+	const struct lvalue whole = lvalue_of(lw, part->parent);
 
 	if (part->member) {
-		part->place = place_member(lw, whole, part->member);
+		part->lvalue = lvalue_member(lw, whole, part->member);
 	} else {
 		const uint32_t index = emit_constant(lw->out, IR_I64, part->index);
 
-		part->place =
-			place_at(pointer_add(lw, whole.address, index, part->type), part->type);
+		part->lvalue =
+			lvalue_at(pointer_add(lw, whole.address, index, part->type), part->type);
 	}
 	if (!lw->body)
-		part->place.access = 0;
-	part->has_place = true;
-	return part->place;
+		part->lvalue.access = 0;
+	part->has_lvalue = true;
+	return part->lvalue;
 }
 
 static uint32_t pack_numbers(struct lowering *lw, const struct type *element,
@@ -303,7 +309,7 @@ static uint32_t pack_numbers(struct lowering *lw, const struct type *element,
 		ir_bits bits = 0;
 
 		if (!emit_is_constant(lw->out, lower_as(lw, &list->kids[i], element), &bits) &&
-		    emit_last(lw->out)->flags != IR_PLACE)
+		    emit_last(lw->out)->flags != IR_SOURCE_INFO)
 			lower_fail(lw, &type_void, "this number");
 		for (uint32_t at = 0, size = (uint32_t)element->size; at < size; at++)
 			buffer_add_char(&bytes, (char)(bits >> 8 * ir_byte_at(lw->tu->draft.target,
@@ -325,13 +331,13 @@ static void store_array(struct lowering *lw, const struct entry *entry)
 					: lower_value(lw, entry->value);
 	const struct ir_instr instr = lw->out->instrs.at[source];
 	uint64_t size = instr.op == IR_STRING ? (uint64_t)instr.imm : entry->value->type->size;
-	const struct place place = place_of(lw, entry->part);
+	const struct lvalue lvalue = lvalue_of(lw, entry->part);
 
 	if (type->clang.kind != CXType_IncompleteArray)
 		size = MIN(size, type->size);
 	if (size < type->size && (entry->overrides || lw->body))
-		place_zero(lw, place);
-	memory_copy(lw, place.address, source, type, size);
+		lvalue_zero(lw, lvalue);
+	memory_copy(lw, lvalue.address, source, type, size);
 }
 
 static uint32_t entry_value(struct lowering *lw, const struct entry *entry)
@@ -369,18 +375,18 @@ static void begin_row(struct lowering *lw, const struct node *row)
 	lw->out->stmt = lw->out->stmts.nr - 1;
 }
 
-static void store_entries(struct plan *plan)
+static void store_entries(struct flattener *flattener)
 {
-	struct lowering *lw = plan->lw;
+	struct lowering *lw = flattener->lw;
 	struct map values = { 0 }; /* the value of a range is evaluated once */
 	struct emit_mark first = { 0 };
 	bool has_effects = false, has_record = false;
 
-	vec_each(entry, &plan->entries) {
+	vec_each(entry, &flattener->entries) {
 		ir_bits bits;
 
 		if (!lw->body && entry->row &&
-		    (entry == plan->entries.at || entry->row != entry[-1].row))
+		    (entry == flattener->entries.at || entry->row != entry[-1].row))
 			begin_row(lw, entry->row);
 
 		/* Of a record that was given whole, gcc then drops the rest, and clang keeps it. */
@@ -389,7 +395,7 @@ static void store_entries(struct plan *plan)
 					   "an initialiser that overrides part of a record");
 		has_record |= entry->value && entry->part->type->kind == TYPE_RECORD;
 		if (!entry->value) {
-			place_zero(lw, place_of(lw, entry->part));
+			lvalue_zero(lw, lvalue_of(lw, entry->part));
 			continue;
 		}
 		if (entry->part->type->kind == TYPE_ARRAY) {
@@ -403,16 +409,16 @@ static void store_entries(struct plan *plan)
 			const struct emit_mark middle = emit_mark(lw->out);
 
 			value = entry_value(lw, entry);
-			if (!plan->is_static && ast_has_effects(entry->value)) {
+			if (!flattener->is_static && ast_has_effects(entry->value)) {
 				emit_unordered(lw->out, has_effects ? first : middle, middle);
 				first = has_effects ? first : middle;
 				has_effects = true;
 			}
 			map_put(&values, (uintptr_t)entry->value, value + 1);
 		}
-		if (!plan->is_static || entry->overrides ||
+		if (!flattener->is_static || entry->overrides ||
 		    !emit_is_constant(lw->out, value, &bits) || bits)
-			place_store(lw, place_of(lw, entry->part), value);
+			lvalue_store(lw, lvalue_of(lw, entry->part), value);
 	}
 	map_release(&values);
 }
@@ -434,30 +440,30 @@ static uint64_t data_size(struct tu *tu, const struct type *type)
 	return size;
 }
 
-static bool is_complete(const struct plan *plan, const struct type *type)
+static bool is_complete(const struct flattener *flattener, const struct type *type)
 {
 	uint64_t size = 0;
 
-	vec_each(entry, &plan->entries) {
+	vec_each(entry, &flattener->entries) {
 		if (entry->overrides || (entry->part->member && entry->part->member->width))
 			return false;
-		size += data_size(plan->lw->tu, entry->part->type);
+		size += data_size(flattener->lw->tu, entry->part->type);
 	}
-	return size == data_size(plan->lw->tu, type);
+	return size == data_size(flattener->lw->tu, type);
 }
 
-uint64_t lower_initialiser(struct lowering *lw, struct place place, const struct node *node,
+uint64_t lower_initialiser(struct lowering *lw, struct lvalue lvalue, const struct node *node,
 			   bool is_static)
 {
-	struct part whole = { .type = place.type, .place = place, .has_place = true };
-	struct plan plan = { .lw = lw, .is_static = is_static, .braces = node };
+	struct part whole = { .type = lvalue.type, .lvalue = lvalue, .has_lvalue = true };
+	struct flattener flattener = { .lw = lw, .is_static = is_static, .braces = node };
 
-	plan_value(&plan, &whole, node, &(struct list){ node + 1, node + 1 });
-	if (!is_static && !is_complete(&plan, place.type))
-		place_zero(lw, place);
+	flatten_value(&flattener, &whole, node, &(struct list){ node + 1, node + 1 });
+	if (!is_static && !is_complete(&flattener, lvalue.type))
+		lvalue_zero(lw, lvalue);
 	if (!lw->tu->excess)
-		store_entries(&plan);
-	vec_release(&plan.entries);
-	map_release(&plan.union_members);
-	return (plan.reached + 7) / 8;
+		store_entries(&flattener);
+	vec_release(&flattener.entries);
+	map_release(&flattener.union_members);
+	return (flattener.reached + 7) / 8;
 }

@@ -148,7 +148,7 @@ void lower_dispatch(struct lowering *lw)
 	if (lw->dispatch == IR_NONE)
 		return;
 	labels_collect(lw);
-	emit_place(out, lw->dispatch);
+	emit_lvalue(out, lw->dispatch);
 	stmt_begin_hidden(lw, lw->span.end_line);
 
 	const uint32_t block = emit_terminator(out, IR_SWITCH, emit_get(out, lw->destination));
@@ -168,10 +168,10 @@ void lower_return(struct lowering *lw, const struct node *value)
 	uint32_t result = value ? lower_as(lw, value, lw->result) : IR_NONE;
 
 	if (result != IR_NONE && type_is_aggregate(lw->result)) {
-		struct place place = place_at(emit_get(lw->out, 0), lw->result);
+		struct lvalue lvalue = lvalue_at(emit_get(lw->out, 0), lw->result);
 
-		place.access = 0;
-		place_store(lw, place, result);
+		lvalue.access = 0;
+		lvalue_store(lw, lvalue, result);
 		result = IR_NONE;
 	}
 	for (uint32_t i = lw->live.nr; i--;)

@@ -38,7 +38,7 @@ uint32_t lower_number(struct lowering *lw, const struct node *node)
 
 	if (node->kind == CXCursor_IntegerLiteral &&
 	    source_is_line(lw->tu, node->cursor, (uint64_t)number))
-		emit_last(lw->out)->flags = IR_PLACE;
+		emit_last(lw->out)->flags = IR_SOURCE_INFO;
 	return value;
 }
 
@@ -96,8 +96,8 @@ uint32_t lower_string(struct lowering *lw, const struct node *node)
 
 	const uint32_t value = emit_string(lw->out, bytes.bytes, bytes.size);
 
-	if (source_is_place(lw->tu, node->cursor, bytes.bytes))
-		emit_last(lw->out)->flags = IR_PLACE;
+	if (source_is_info(lw->tu, node->cursor, bytes.bytes))
+		emit_last(lw->out)->flags = IR_SOURCE_INFO;
 	buffer_release(&bytes);
 	return value;
 }

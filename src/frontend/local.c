@@ -31,52 +31,54 @@ static void begin_local(struct lowering *lw, uint32_t local)
 	emit_last(lw->out)->imm = (int64_t)lw->out->locals.at[local].size;
 }
 
-static struct place place_of(struct lowering *lw, struct variable variable, const struct type *type)
+static struct lvalue lvalue_of(struct lowering *lw, struct variable variable,
+			       const struct type *type)
 {
 	if (variable.is_indirect)
-		return place_at(emit_get(lw->out, variable.local), type);
+		return lvalue_at(emit_get(lw->out, variable.local), type);
 	if (lw->out->locals.at[variable.local].flags & IR_IN_MEMORY)
-		return place_at(emit_ref(lw->out, IR_LOCAL, IR_PTR, IR_NONE, variable.local), type);
-	return (struct place){ .type = type, .local = variable.local };
+		return lvalue_at(emit_ref(lw->out, IR_LOCAL, IR_PTR, IR_NONE, variable.local),
+				 type);
+	return (struct lvalue){ .type = type, .local = variable.local };
 }
 
-struct place local_temporary(struct lowering *lw, const struct type *type)
+struct lvalue local_temporary(struct lowering *lw, const struct type *type)
 {
 	const uint32_t local = add_local(lw, NULL, "", type, true);
 
 	begin_local(lw, local);
 
-	struct place place = place_of(lw, (struct variable){ local, false }, type);
+	struct lvalue lvalue = lvalue_of(lw, (struct variable){ local, false }, type);
 
-	place.access = 0;
-	return place;
+	lvalue.access = 0;
+	return lvalue;
 }
 
-struct place local_literal(struct lowering *lw, const struct node *node)
+struct lvalue local_literal(struct lowering *lw, const struct node *node)
 {
 	if (!lw->body) {
 		const uint32_t symbol = symbol_of_literal(lw->tu, lw->fn->symbol, node->cursor);
 
-		return place_at(emit_ref(lw->out, IR_GLOBAL, IR_PTR, IR_NONE, symbol), node->type);
+		return lvalue_at(emit_ref(lw->out, IR_GLOBAL, IR_PTR, IR_NONE, symbol), node->type);
 	}
 	array_bind_sizes(lw, node, node->type);
 
-	const struct place place = local_temporary(lw, node->type);
+	const struct lvalue lvalue = local_temporary(lw, node->type);
 
 	vec_push(&lw->live,
 		 (struct live_local){ lw->out->locals.nr - 1, IR_NONE, node, lw->scope });
-	lower_initialiser(lw, place, ast_last(node), false);
-	return place;
+	lower_initialiser(lw, lvalue, ast_last(node), false);
+	return lvalue;
 }
 
-struct place local_place(struct lowering *lw, CXCursor decl, const struct type *type)
+struct lvalue local_lvalue(struct lowering *lw, CXCursor decl, const struct type *type)
 {
 	const struct variable *variable = side_get(&lw->variables, decl.data[0]);
 
 	if (variable)
-		return place_of(lw, *variable, type);
+		return lvalue_of(lw, *variable, type);
 	if (decl.kind == CXCursor_FunctionDecl || cx.Cursor_hasVarDeclGlobalStorage(decl) == 1)
-		return place_at(
+		return lvalue_at(
 			emit_ref(lw->out, IR_GLOBAL, IR_PTR, IR_NONE, symbol_of(lw->tu, decl)),
 			type);
 
@@ -84,12 +86,13 @@ struct place local_place(struct lowering *lw, CXCursor decl, const struct type *
 	const CXCursor value = cx.Cursor_getVarDeclInitializer(decl);
 
 	if (lw->body || cx.Cursor_isNull(value))
-		return place_at(lower_fail(lw, &type_pointer, "a variable of another scope"), type);
+		return lvalue_at(lower_fail(lw, &type_pointer, "a variable of another scope"),
+				 type);
 
-	const struct place place = local_temporary(lw, type);
+	const struct lvalue lvalue = local_temporary(lw, type);
 
-	lower_initialiser(lw, place, ast_read(lw->tu, value), false);
-	return place;
+	lower_initialiser(lw, lvalue, ast_read(lw->tu, value), false);
+	return lvalue;
 }
 
 static void bind(struct lowering *lw, CXCursor decl, struct variable variable)
@@ -172,10 +175,10 @@ void lower_declaration(struct lowering *lw, const struct node *node)
 
 		opaque_operation(lw, "zero", IR_ARGS_ONLY, &type_void, operands, 2);
 	} else if (value) {
-		const struct place place = place_of(lw, variable, node->type);
+		const struct lvalue lvalue = lvalue_of(lw, variable, node->type);
 
-		lower_initialiser(lw, place, value, false);
-		quote_definition(lw, place, value);
+		lower_initialiser(lw, lvalue, value, false);
+		quote_definition(lw, lvalue, value);
 	}
 	if (in_memory)
 		vec_push(&lw->live,
@@ -206,16 +209,16 @@ static void receive_parameter(struct lowering *lw, unsigned index, uint32_t loca
 	const struct member *member = record_passed_as(lw->tu, type);
 
 	if (member) {
-		const struct place copy = place_of(lw, declare(lw, decl, type, true), type);
+		const struct lvalue copy = lvalue_of(lw, declare(lw, decl, type, true), type);
 
-		place_store(lw, place_member(lw, copy, member), emit_get(lw->out, local));
+		lvalue_store(lw, lvalue_member(lw, copy, member), emit_get(lw->out, local));
 	} else if (type_is_aggregate(type) || (!in_memory && passed->ir == type->ir)) {
 		bind(lw, decl, (struct variable){ local, type_is_aggregate(type) });
 	} else {
 		const struct variable copy = declare(lw, decl, type, in_memory);
 		const uint32_t value = convert(lw, emit_get(lw->out, local), passed, type);
 
-		place_store(lw, place_of(lw, copy, type), value);
+		lvalue_store(lw, lvalue_of(lw, copy, type), value);
 	}
 	for (const struct type *at = type; at; at = at->element) {
 		if (at->is_variable) {

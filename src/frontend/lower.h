@@ -10,12 +10,12 @@
 #include "frontend/ctypes.h"
 
 /* What an lvalue denotes. */
-struct place {
+struct lvalue {
 	const struct type *type;
 	uint32_t local;	    /* a register, or IR_NONE */
 	uint32_t address;   /* of the object; or of "owner", where there is one */
 	uint16_t access;    /* the flags of its loads and stores */
-	uint16_t looseness; /* and IR_UNALIGNED or IR_PUNNED, for a scalar */
+	uint16_t looseness; /* and IR_PACKED or IR_PUNNED, for a scalar */
 	uint32_t cast;	    /* string: the type that its address was cast to point at */
 
 	/* A bit-field or an anonymous member is known by its bit offset in a named record. */
@@ -110,9 +110,9 @@ void scope_leave(struct lowering *lw, uint32_t nr_live);
 /* local.c */
 void lower_declaration(struct lowering *lw, const struct node *node);
 void lower_parameters(struct lowering *lw);
-struct place local_place(struct lowering *lw, CXCursor decl, const struct type *type);
-struct place local_temporary(struct lowering *lw, const struct type *type);
-struct place local_literal(struct lowering *lw, const struct node *node);
+struct lvalue local_lvalue(struct lowering *lw, CXCursor decl, const struct type *type);
+struct lvalue local_temporary(struct lowering *lw, const struct type *type);
+struct lvalue local_literal(struct lowering *lw, const struct node *node);
 
 /* Evaluates the sizes of the variable arrays that "node" spells in "type". */
 void array_bind_sizes(struct lowering *lw, const struct node *node, const struct type *type);
@@ -121,16 +121,16 @@ void array_bind_sizes(struct lowering *lw, const struct node *node, const struct
 uint32_t array_scale(struct lowering *lw, uint32_t count, const struct type **type);
 uint32_t lower_size(struct lowering *lw, const struct type *type);
 
-/* place.c */
-struct place place_at(uint32_t address, const struct type *type);
-struct place place_member(struct lowering *lw, struct place record, const struct member *member);
-uint32_t place_address(struct lowering *lw, struct place place);
-uint32_t place_load(struct lowering *lw, struct place place);
-void place_store(struct lowering *lw, struct place place, uint32_t value);
-void place_zero(struct lowering *lw, struct place place);
+/* lvalue.c */
+struct lvalue lvalue_at(uint32_t address, const struct type *type);
+struct lvalue lvalue_member(struct lowering *lw, struct lvalue record, const struct member *member);
+uint32_t lvalue_address(struct lowering *lw, struct lvalue lvalue);
+uint32_t lvalue_load(struct lowering *lw, struct lvalue lvalue);
+void lvalue_store(struct lowering *lw, struct lvalue lvalue, uint32_t value);
+void lvalue_zero(struct lowering *lw, struct lvalue lvalue);
 
 /* What a load would give after "value" was stored. */
-uint32_t place_narrow(struct lowering *lw, struct place place, uint32_t value);
+uint32_t lvalue_narrow(struct lowering *lw, struct lvalue lvalue, uint32_t value);
 uint32_t pointer_add(struct lowering *lw, uint32_t base, uint32_t index,
 		     const struct type *element);
 uint32_t pointer_diff(struct lowering *lw, uint32_t a, uint32_t b, const struct type *element);
@@ -140,7 +140,7 @@ void memory_copy(struct lowering *lw, uint32_t to, uint32_t from, const struct t
 /* expr.c */
 uint32_t lower_value(struct lowering *lw, const struct node *node);
 uint32_t lower_as(struct lowering *lw, const struct node *node, const struct type *type);
-struct place lower_place(struct lowering *lw, const struct node *node);
+struct lvalue lower_lvalue(struct lowering *lw, const struct node *node);
 uint32_t lower_offset_of(struct lowering *lw, const struct node *node);
 bool is_lvalue(struct lowering *lw, const struct node *node);
 
@@ -171,7 +171,7 @@ uint32_t lower_call(struct lowering *lw, const struct node *node);
 bool is_hint(struct lowering *lw, const struct node *node);
 
 /* initialiser.c: the object is all zeros beforehand if "is_static". Returns the bytes reached. */
-uint64_t lower_initialiser(struct lowering *lw, struct place place, const struct node *node,
+uint64_t lower_initialiser(struct lowering *lw, struct lvalue lvalue, const struct node *node,
 			   bool is_static);
 
 /* opaque.c */
@@ -203,6 +203,6 @@ void lower_asm(struct lowering *lw, const struct node *node);
  */
 void quote_test(struct lowering *lw, const struct node *node, uint32_t value);
 void quote_case(struct lowering *lw, const struct node *label, int64_t value);
-void quote_definition(struct lowering *lw, struct place place, const struct node *node);
+void quote_definition(struct lowering *lw, struct lvalue lvalue, const struct node *node);
 
 #endif

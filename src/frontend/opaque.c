@@ -46,8 +46,9 @@ static uint32_t lower_operands(struct lowering *lw, const struct node *node, uin
 		if (!ast_is_expression(kid) || kid->kind == CXCursor_AddrLabelExpr)
 			continue;
 
-		const uint32_t value = is_lvalue(lw, kid) ? place_address(lw, lower_place(lw, kid))
-							  : lower_value(lw, kid);
+		const uint32_t value = is_lvalue(lw, kid)
+					       ? lvalue_address(lw, lower_lvalue(lw, kid))
+					       : lower_value(lw, kid);
 
 		view_set(lw->tu, lw->out, value, kid->type);
 		(*operands)[nr++] = (struct operand){ value, kid->type };
@@ -107,7 +108,7 @@ static uint32_t lower_position(struct lowering *lw, const struct node *node)
 		ast_integer(node->cursor, &number);
 		emit_constant(lw->out, node->type->ir, (ir_bits)number);
 	}
-	emit_last(lw->out)->flags = IR_PLACE;
+	emit_last(lw->out)->flags = IR_SOURCE_INFO;
 	return lw->out->instrs.nr - 1;
 }
 
@@ -176,7 +177,7 @@ static void lower_asm_jumps(struct lowering *lw, uint32_t choice, const char *te
 		}
 	}
 	emit_edge(out, block, (struct ir_edge){ .to = next });
-	emit_place(out, next);
+	emit_lvalue(out, next);
 }
 
 /* Assembly may use any symbol by its name. */

@@ -61,10 +61,10 @@ static uint32_t convert_to_union(struct lowering *lw, uint32_t value, const stru
 
 	for (uint32_t i = 0; i < record->nr_members; i++) {
 		if (type_is_same(lw->tu, record->members[i].type, from)) {
-			const struct place place = local_temporary(lw, to);
+			const struct lvalue lvalue = local_temporary(lw, to);
 
-			place_store(lw, place_member(lw, place, &record->members[i]), value);
-			return place.address;
+			lvalue_store(lw, lvalue_member(lw, lvalue, &record->members[i]), value);
+			return lvalue.address;
 		}
 	}
 	return lower_fail(lw, to, "this cast");
@@ -206,15 +206,15 @@ static struct operand amount_of(struct lowering *lw, const struct update *update
 }
 
 static uint32_t update_atomically(struct lowering *lw, const struct update *update,
-				  struct place place, struct operand amount)
+				  struct lvalue lvalue, struct operand amount)
 {
 	const char *name =
 		arena_printf(&lw->tu->scratch, "atomic %s=%s", operations[update->kind].text,
 			     update->yields_old ? " old" : "");
-	const struct operand object = { place_address(lw, place),
-					type_pointer_to(lw->tu, place.type) };
+	const struct operand object = { lvalue_address(lw, lvalue),
+					type_pointer_to(lw->tu, lvalue.type) };
 
-	return opaque_operation(lw, name, IR_ARGS_ONLY | place.access, place.type,
+	return opaque_operation(lw, name, IR_ARGS_ONLY | lvalue.access, lvalue.type,
 				(struct operand[]){ object, amount }, 2);
 }
 
@@ -229,17 +229,17 @@ static uint32_t lower_update(struct lowering *lw, const struct update *update)
 	const struct emit_mark first = emit_mark(lw->out);
 	struct operand amount = is_early ? amount_of(lw, update) : (struct operand){ 0 };
 	struct emit_mark middle = emit_mark(lw->out);
-	const struct place place = lower_place(lw, update->target);
+	const struct lvalue lvalue = lower_lvalue(lw, update->target);
 
 	if (own->access & IR_ATOMIC)
-		return update_atomically(lw, update, place, amount);
+		return update_atomically(lw, update, lvalue, amount);
 
-	uint32_t old = place_load(lw, place);
+	uint32_t old = lvalue_load(lw, lvalue);
 
 	if (update->yields_old && type_is_aggregate(own)) {
-		const struct place copy = local_temporary(lw, own);
+		const struct lvalue copy = local_temporary(lw, own);
 
-		place_store(lw, copy, old);
+		lvalue_store(lw, copy, old);
 		old = copy.address;
 	}
 
@@ -254,8 +254,8 @@ static uint32_t lower_update(struct lowering *lw, const struct update *update)
 	const uint32_t value =
 		convert(lw, operate(lw, update->kind, left, amount, type), type, own);
 
-	place_store(lw, place, value);
-	return update->yields_old ? old : place_narrow(lw, place, value);
+	lvalue_store(lw, lvalue, value);
+	return update->yields_old ? old : lvalue_narrow(lw, lvalue, value);
 }
 
 uint32_t lower_compound_assignment(struct lowering *lw, const struct node *node)
@@ -277,12 +277,12 @@ static uint32_t lower_assignment(struct lowering *lw, const struct node *node)
 	const struct emit_mark first = emit_mark(lw->out);
 	const uint32_t value = lower_as(lw, &node->kids[1], node->kids->type);
 	const struct emit_mark middle = emit_mark(lw->out);
-	const struct place place = lower_place(lw, node->kids);
+	const struct lvalue lvalue = lower_lvalue(lw, node->kids);
 
 	emit_unordered(lw->out, first, middle);
-	place_store(lw, place, value);
-	quote_definition(lw, place, &node->kids[1]);
-	return place_narrow(lw, place, value);
+	lvalue_store(lw, lvalue, value);
+	quote_definition(lw, lvalue, &node->kids[1]);
+	return lvalue_narrow(lw, lvalue, value);
 }
 
 /*
@@ -379,11 +379,11 @@ uint32_t lower_unary(struct lowering *lw, const struct node *node)
 				    .yields_old = kind <= CXUnaryOperator_PostDec,
 			    });
 	case CXUnaryOperator_AddrOf:
-		return place_address(lw, lower_place(lw, node->kids));
+		return lvalue_address(lw, lower_lvalue(lw, node->kids));
 	case CXUnaryOperator_Deref:
 	case CXUnaryOperator_Real:
 	case CXUnaryOperator_Imag:
-		return place_load(lw, lower_place(lw, node));
+		return lvalue_load(lw, lower_lvalue(lw, node));
 	case CXUnaryOperator_Plus:
 		return lower_value(lw, node->kids);
 	default:

@@ -191,20 +191,20 @@ static bool is_bit_field(const struct node *node)
 }
 
 /* The conversion that an assignment makes by the way is spelt out as a cast. */
-void quote_definition(struct lowering *lw, struct place place, const struct node *node)
+void quote_definition(struct lowering *lw, struct lvalue lvalue, const struct node *node)
 {
 	const struct ir_instr *set = lw->out->instrs.nr ? emit_last(lw->out) : NULL;
 
-	if (place.local == IR_NONE || !set || set->op != IR_SET || set->ref != place.local ||
+	if (lvalue.local == IR_NONE || !set || set->op != IR_SET || set->ref != lvalue.local ||
 	    !is_worth_a_text(lw, node, set->a) || ast_has_effects(node))
 		return;
 
 	const struct node *plain = ast_strip(lw->tu, node);
 	const char *text = plain->kind == CXCursor_InitListExpr ? NULL : quote(lw->tu, node, false);
 
-	if (text && (!is_same_type(plain->type, place.type) || is_bit_field(plain))) {
+	if (text && (!is_same_type(plain->type, lvalue.type) || is_bit_field(plain))) {
 		const char *type =
-			libclang_string(&lw->tu->scratch, cx.getTypeSpelling(place.type->clang));
+			libclang_string(&lw->tu->scratch, cx.getTypeSpelling(lvalue.type->clang));
 		const bool is_tight = is_operand(node) || is_postfix(plain);
 
 		text = strchr(type, '(')
@@ -213,6 +213,7 @@ void quote_definition(struct lowering *lw, struct place place, const struct node
 					      is_tight ? "" : "(", text, is_tight ? "" : ")");
 	}
 	if (text)
-		add_quote(lw, (struct ir_quote){ place.local, set->a, .kind = IR_QUOTE_DEFINITION },
+		add_quote(lw,
+			  (struct ir_quote){ lvalue.local, set->a, .kind = IR_QUOTE_DEFINITION },
 			  text);
 }

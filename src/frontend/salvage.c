@@ -9,8 +9,8 @@ struct item {
 	unsigned start, end; /* offsets */
 	unsigned body;	     /* where a function's starts; else "end" */
 	struct intern head_names, body_names;
-	bool is_lost;	/* its definition is */
-	bool is_broken; /* and so is all that uses it */
+	bool is_discarded; /* its definition is */
+	bool is_broken;	   /* and so is all that uses it */
 };
 
 struct salvage {
@@ -77,7 +77,7 @@ static void break_item(struct salvage *salvage, struct item *item)
 {
 	if (item->is_broken)
 		return;
-	item->is_lost = item->is_broken = true;
+	item->is_discarded = item->is_broken = true;
 	intern_add_string(&salvage->broken, tu_spelling(salvage->tu, item->cursor));
 	cx.visitChildren(item->cursor, add_inner_name, salvage);
 }
@@ -100,7 +100,7 @@ static void place_fault(struct salvage *salvage, CXSourceLocation fault)
 			next = item;
 		if (offset < item->start || offset > item->end)
 			continue;
-		is_placed = item->is_lost = true;
+		is_placed = item->is_discarded = true;
 		if (offset <= item->body)
 			break_item(salvage, item);
 	}
@@ -141,8 +141,8 @@ static void judge_alone(struct salvage *salvage, struct item *item)
 	if (cx.isInvalidDeclaration(item->cursor))
 		break_item(salvage, item);
 	else if (salvage->tu->lacks_header && item->body < item->end)
-		item->is_lost |= holds_conditional(salvage, item) ||
-				 cx.visitChildren(item->cursor, find_undeclared, salvage);
+		item->is_discarded |= holds_conditional(salvage, item) ||
+				      cx.visitChildren(item->cursor, find_undeclared, salvage);
 }
 
 static bool spells_broken(const struct salvage *salvage, const struct intern *names)
@@ -171,7 +171,8 @@ static void spread(struct salvage *salvage)
 			if (!item->is_broken &&
 			    (spells_broken(salvage, &item->head_names) || may_paste(salvage, item)))
 				break_item(salvage, item);
-			item->is_lost = item->is_lost || spells_broken(salvage, &item->body_names);
+			item->is_discarded =
+				item->is_discarded || spells_broken(salvage, &item->body_names);
 		}
 	}
 }
@@ -206,11 +207,11 @@ static void add_names_between(CXFile file, CXSourceLocation *stack, unsigned dep
 			       &tu->draft.names);
 }
 
-static void note_lost(struct tu *tu, const struct item *item)
+static void note_discarded(struct tu *tu, const struct item *item)
 {
 	const enum CXCursorKind kind = item->cursor.kind;
 
-	map_put(&tu->lost, (uintptr_t)item->cursor.data[0], 1);
+	map_put(&tu->discarded, (uintptr_t)item->cursor.data[0], 1);
 
 	/* A header declares far more than the unit uses. */
 	if ((kind == CXCursor_FunctionDecl || kind == CXCursor_VarDecl) &&
@@ -220,7 +221,7 @@ static void note_lost(struct tu *tu, const struct item *item)
 	}
 }
 
-void salvage_find_lost(struct tu *tu)
+void salvage_find_discarded(struct tu *tu)
 {
 	struct salvage salvage = { .tu = tu };
 
@@ -235,8 +236,8 @@ void salvage_find_lost(struct tu *tu)
 	spread(&salvage);
 	cx.getInclusions(tu->clang, add_names_between, &salvage);
 	vec_each(item, &salvage.items) {
-		if (item->is_lost)
-			note_lost(tu, item);
+		if (item->is_discarded)
+			note_discarded(tu, item);
 		intern_release(&item->head_names);
 		intern_release(&item->body_names);
 	}
@@ -255,7 +256,7 @@ void salvage_finish(struct tu *tu)
 		    symbol->flags & IR_EXTERNAL)
 			continue;
 
-		const char *name = arena_printf(&tu->scratch, "%s" IR_LOST_SUFFIX,
+		const char *name = arena_printf(&tu->scratch, "%s" IR_UNPARSED_SUFFIX,
 						draft->strings.bytes + symbol->name);
 
 		symbol->name = draft_string(draft, name);

@@ -279,7 +279,7 @@ void source_add_identifiers(struct tu *tu, CXSourceRange range, struct intern *n
 struct macro {
 	CXCursor cursor;
 	struct macro *next;
-	bool is_examined, makes_place;
+	bool is_examined, makes_source_info;
 };
 
 static struct macro *find_macro(struct tu *tu, const char *name, size_t length)
@@ -312,7 +312,7 @@ void source_expand_names(struct tu *tu, struct intern *names, uint32_t first)
 	}
 }
 
-static bool expands_to_place(struct tu *tu, const char *word, size_t length)
+static bool expands_to_source_info(struct tu *tu, const char *word, size_t length)
 {
 	static const char places[] = "__LINE__ __FILE__ __FILE_NAME__ __BASE_FILE__ __DATE__ "
 				     "__TIME__ __TIMESTAMP__";
@@ -322,14 +322,14 @@ static bool expands_to_place(struct tu *tu, const char *word, size_t length)
 	if (!macro)
 		macro = &unknown;
 	if (macro->is_examined)
-		return macro->makes_place;
+		return macro->makes_source_info;
 	intern_add(&names, word, length);
 	source_expand_names(tu, &names, 1);
 	vec_each(name, &names.items)
-		macro->makes_place |= has_word(places, name->bytes);
+		macro->makes_source_info |= has_word(places, name->bytes);
 	macro->is_examined = true;
 	intern_release(&names);
-	return macro->makes_place;
+	return macro->makes_source_info;
 }
 
 /*
@@ -344,14 +344,15 @@ static bool is_made_up(CXSourceLocation location)
 	return !file;
 }
 
-static bool comes_from_place(struct tu *tu, CXSourceLocation location)
+static bool comes_from_source_info(struct tu *tu, CXSourceLocation location)
 {
 	size_t offset, size;
 	const char *text = source_text(tu, location, &offset, &size);
 
 	/* A sketch cannot look into the macros of its image. */
-	return text && (tu->sketches ||
-			expands_to_place(tu, text + offset, text_word(text + offset, text + size)));
+	return text &&
+	       (tu->sketches ||
+		expands_to_source_info(tu, text + offset, text_word(text + offset, text + size)));
 }
 
 bool source_is_line(struct tu *tu, CXCursor literal, uint64_t value)
@@ -367,10 +368,10 @@ bool source_is_line(struct tu *tu, CXCursor literal, uint64_t value)
 
 	cx.getPresumedLocation(location, NULL, &line, NULL);
 	return value >= line && value - line <= use.end_line - use.line &&
-	       !token[strspn(token, "0123456789")] && comes_from_place(tu, location);
+	       !token[strspn(token, "0123456789")] && comes_from_source_info(tu, location);
 }
 
-bool source_is_place(struct tu *tu, CXCursor literal, const char *value)
+bool source_is_info(struct tu *tu, CXCursor literal, const char *value)
 {
 	const CXSourceLocation location = cx.getCursorLocation(literal);
 	CXString presumed;
@@ -385,7 +386,7 @@ bool source_is_place(struct tu *tu, CXCursor literal, const char *value)
 
 	for (size_t i = 0; i < ARRAY_SIZE(places); i++)
 		if (!strcmp(value, places[i]))
-			return comes_from_place(tu, location);
+			return comes_from_source_info(tu, location);
 	return false;
 }
 

@@ -52,6 +52,6 @@ bool source_is_made_up(CXCursor cursor);
 
 /* Whether the preprocessor made the literal from __LINE__, or from __FILE__ and its like. */
 bool source_is_line(struct tu *tu, CXCursor literal, uint64_t value);
-bool source_is_place(struct tu *tu, CXCursor literal, const char *value);
+bool source_is_info(struct tu *tu, CXCursor literal, const char *value);
 
 #endif

@@ -65,26 +65,26 @@ static void lower_block(struct lowering *lw, const struct node *node)
 	close_scope(lw, scope);
 }
 
-static void place_user_label(struct lowering *lw, const struct node *node)
+static void lvalue_user_label(struct lowering *lw, const struct node *node)
 {
 	labels_collect(lw);
-	emit_place(lw->out, label_find(lw, node->cursor.data[1])->label);
+	emit_lvalue(lw->out, label_find(lw, node->cursor.data[1])->label);
 }
 
 /* Returns the register that holds the value of the last statement, or its copy's address. */
 static uint32_t lower_yield(struct lowering *lw, const struct node *node, const struct type *type)
 {
 	for (; node->kind == CXCursor_LabelStmt; node = ast_last(node))
-		place_user_label(lw, node);
+		lvalue_user_label(lw, node);
 	stmt_begin(lw, node->cursor, node->cursor);
 
 	uint32_t value = ast_is_expression(node) ? lower_as(lw, node, type)
 						 : lower_fail(lw, type, "this statement's value");
 
 	if (type_is_aggregate(type)) {
-		const struct place copy = local_temporary(lw, type);
+		const struct lvalue copy = local_temporary(lw, type);
 
-		place_store(lw, copy, value);
+		lvalue_store(lw, copy, value);
 		value = copy.address;
 	}
 
@@ -163,7 +163,7 @@ static void lower_loop(struct lowering *lw, const struct node *node, const struc
 	const uint32_t top = emit_label(out), body = emit_label(out), end = emit_label(out);
 	const uint32_t next = step ? emit_label(out) : top;
 
-	emit_place(out, top);
+	emit_lvalue(out, top);
 	begin_heading(lw, node, heading);
 	if (condition)
 		lower_branch(lw, condition, body, end);
@@ -212,7 +212,7 @@ static void lower_do(struct lowering *lw, const struct node *node)
 	struct emitter *out = lw->out;
 	const uint32_t top = emit_label(out), next = emit_label(out), end = emit_label(out);
 
-	emit_place(out, top);
+	emit_lvalue(out, top);
 	lower_loop_body(lw, node->kids, next, end);
 	emit_join(out, next);
 	stmt_begin(lw, ast_last(node)->cursor, node->cursor);
@@ -249,7 +249,7 @@ static void lower_case(struct lowering *lw, const struct node *node)
 		if (node->nr_kids == 2)
 			quote_case(lw, node->kids, edge.low);
 	}
-	emit_place(lw->out, edge.to);
+	emit_lvalue(lw->out, edge.to);
 	lower_stmt(lw, ast_last(node));
 }
 
@@ -347,7 +347,7 @@ void lower_stmt(struct lowering *lw, const struct node *node)
 			lower_stmt(lw, &node->kids[i]);
 		break;
 	case CXCursor_LabelStmt:
-		place_user_label(lw, node);
+		lvalue_user_label(lw, node);
 		lower_stmt(lw, ast_last(node));
 		break;
 	case CXCursor_CaseStmt:

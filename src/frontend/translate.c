@@ -5,7 +5,6 @@
 #include "frontend/frontend.h"
 #include "frontend/inputs.h"
 #include "frontend/interface.h"
-#include "frontend/limits.h"
 #include "frontend/lower.h"
 #include "frontend/records.h"
 #include "frontend/salvage.h"
@@ -13,6 +12,7 @@
 #include "frontend/symbol.h"
 #include "frontend/target.h"
 #include "ir/serial.h"
+#include "util/limits.h"
 
 #include <unistd.h>
 
@@ -177,7 +177,7 @@ static void lower_unit(struct tu *tu)
 
 		if (decl.kind == CXCursor_UnexposedDecl && source_file_of(tu, decl) != IR_NONE)
 			buffer_add_string(&assembly, tu_print(tu, decl, true));
-		else if (!salvage_is_lost(tu, decl) && symbol_is_defined_by(tu, decl))
+		else if (!salvage_is_discarded(tu, decl) && symbol_is_defined_by(tu, decl))
 			add_definition(tu, decl);
 		lower_pending(tu, &out);
 	}
@@ -240,7 +240,7 @@ void *translate(const struct request *request, size_t *size, struct buffer *ques
 		inputs_list(questions, &tu, request);
 		errors_find(&tu);
 		if (tu.error && !has_failed(&tu))
-			salvage_find_lost(&tu);
+			salvage_find_discarded(&tu);
 		if (!has_failed(&tu))
 			(tu.precompiles ? save_image
 			 : tu.describes ? interface_describe

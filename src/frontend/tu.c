@@ -42,7 +42,7 @@ void tu_release(struct tu *tu)
 	arena_release(&tu->arena);
 	arena_release(&tu->scratch);
 	vec_release(&tu->faults);
-	map_release(&tu->lost);
+	map_release(&tu->discarded);
 	vec_release(&tu->decls);
 	vec_release(&tu->macros);
 	vec_release(&tu->directives);

@@ -40,7 +40,7 @@ struct tu {
 	bool is_ruined;	      /* no definition can be trusted */
 	bool lacks_header;
 	VEC(CXSourceLocation) faults; /* the errors in the repository's files */
-	struct map lost; /* the top-level declarations that they touch, by clang's address */
+	struct map discarded; /* the top-level declarations that they touch, by clang's address */
 
 	bool has_x87_long_double;
 	bool wraps, has_gnu_inline, hides_by_default, describes; /* as the flags say */

@@ -2,7 +2,11 @@
 #ifndef FRONTEND_WATCHDOG_H
 #define FRONTEND_WATCHDOG_H
 
-#include "frontend/limits.h"
+#include "util/limits.h"
+
+struct worker_limits {
+	unsigned memory_mb, cpu_ms;
+};
 
 /* The thread that parses calls these around each file. */
 void watchdog_begin(void);

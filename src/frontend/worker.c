@@ -7,6 +7,7 @@
 #include "frontend/libclang.h"
 #include "frontend/translate.h"
 #include "frontend/watchdog.h"
+#include "util/limits.h"
 #include "util/vec.h"
 
 #include <errno.h>

@@ -2,8 +2,8 @@
 #ifndef FRONTEND_WORKER_H
 #define FRONTEND_WORKER_H
 
-#include "frontend/limits.h"
 #include "frontend/request.h"
+#include "frontend/watchdog.h"
 #include "util/buffer.h"
 #include "util/error.h"
 

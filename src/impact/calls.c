@@ -52,7 +52,7 @@ unsigned marks_after_leaving(const struct engine *engine, set_id state)
 	return set_meets(engine->sets, state, engine->leaves) ? MARK_EXIT : 0;
 }
 
-struct outcome gone_astray(struct context *context, set_id state, set_id writes)
+struct outcome unaligned_outcome(struct context *context, set_id state, set_id writes)
 {
 	const struct memory *memory = context->engine->memory;
 	struct sets *sets = context->engine->sets;
@@ -64,10 +64,10 @@ struct outcome gone_astray(struct context *context, set_id state, set_id writes)
 	return outcome;
 }
 
-struct outcome call_astray(struct context *context, uint32_t id, set_id state)
+struct outcome call_unaligned(struct context *context, uint32_t id, set_id state)
 {
 	context_mark_closure(context, id, MARK_CONTROL);
-	return gone_astray(context, state, context->engine->memory->summaries[id].writes);
+	return unaligned_outcome(context, state, context->engine->memory->summaries[id].writes);
 }
 
 static bool arg_differs(const struct aligned_call *call, uint32_t old, uint32_t new)
@@ -157,7 +157,7 @@ struct outcome call_outside(struct context *context)
 		if (!outcome.result && !set_meets(engine->sets, outcome.out, memory->outside))
 			return outcome;
 	}
-	return call_astray(context, OUTSIDE_CODE, state);
+	return call_unaligned(context, OUTSIDE_CODE, state);
 }
 
 static struct outcome call_target(struct context *context, const struct aligned_call *call,
@@ -175,7 +175,7 @@ static struct outcome call_target(struct context *context, const struct aligned_
 		inputs.params = differing_params(callee, call);
 	} else {
 		/* Equal pointers cannot lead here, but a name that the linker resolves can. */
-		return callee->is_ambiguous ? call_astray(context, id, call->state)
+		return callee->is_ambiguous ? call_unaligned(context, id, call->state)
 					    : (struct outcome){ 0 };
 	}
 	return context_call(context, inputs);
@@ -219,7 +219,7 @@ static bool operands_differ(const struct aligned_call *call)
 }
 
 /* In a vast program: whether a call has many callbacks, and all are marked whole already. */
-static bool are_callbacks_lost(struct engine *engine, const struct access *access)
+static bool are_callbacks_all_marked(struct engine *engine, const struct access *access)
 {
 	const struct call_site *site = site_of(engine->memory, access);
 
@@ -245,9 +245,10 @@ static struct call_outcome call_own_effects(struct context *context,
 	set_id writes = set_union(sets, old->writes, new->writes);
 	struct call_outcome found = { .outcome.out = call->state };
 
-	if (are_callbacks_lost(engine, new)) {
+	if (are_callbacks_all_marked(engine, new)) {
 		call_mark_targets(context, new, MARK_CONTROL);
-		found.outcome = gone_astray(context, call->state, call_writes(engine->memory, new));
+		found.outcome =
+			unaligned_outcome(context, call->state, call_writes(engine->memory, new));
 		outcome_leak(engine, &found.outcome, engine->leaves, found.outcome.out);
 	} else if (site->callbacks.nr && site->calls_system)
 		found.outcome = call_back(context, &site->callbacks, call->state);
@@ -269,7 +270,7 @@ static struct call_outcome call_own_effects(struct context *context,
 		call_mark_targets(context, call->access[side], MARK_CONTROL);
 		writes = set_union(sets, writes, call_writes(engine->memory, call->access[side]));
 	}
-	outcome_join(sets, &found.outcome, gone_astray(context, call->state, writes));
+	outcome_join(sets, &found.outcome, unaligned_outcome(context, call->state, writes));
 	found.outcome.result = result_follows_inputs(engine, call);
 	return found;
 }
@@ -302,7 +303,7 @@ struct call_outcome call_aligned(struct context *context, const struct aligned_c
 		found = call_own_effects(context, call);
 	vec_each(id, &site->targets) {
 		outcome_join(&memory->sets, &found.outcome,
-			     is_relinked ? call_astray(context, *id, call->state)
+			     is_relinked ? call_unaligned(context, *id, call->state)
 					 : call_target(context, call, *id));
 		if (*id == OUTSIDE_CODE)
 			found.reads_differ |=

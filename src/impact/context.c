@@ -1,9 +1,9 @@
 /* The table of contexts, and the work list that settles recursion. */
 #include "impact/context.h"
 #include "match/match.h"
+#include "util/limits.h"
 
 enum {
-	MAX_CONTEXTS = 16,	 /* of one function, beside its overflow */
 	SHARED_INSTRS = 1 << 19, /* a larger program has fewer, so as to analyse about so many */
 	MAX_PROBED = 12,	 /* calls, for one question */
 	PROBE_WORK = 1 << 20,	 /* for all its questions */
@@ -210,7 +210,7 @@ static struct outcome worst_outcome(struct engine *engine, struct inputs inputs)
  * In a vast program: some difference enters a function whose statements are all impacted already.
  * Which of them also read other values is left open.
  */
-static bool is_lost(const struct engine *engine, struct inputs inputs)
+static bool is_marked_whole(const struct engine *engine, struct inputs inputs)
 {
 	return engine->controlled && bits_has(engine->controlled, inputs.entity) &&
 	       !bits_has(engine->nearby, inputs.entity) &&
@@ -235,7 +235,7 @@ static void analyse(struct context *context)
 		return;
 	engine->depth++;
 	context_restart(context);
-	if (is_lost(engine, context->inputs))
+	if (is_marked_whole(engine, context->inputs))
 		outcome = give_up(context, context->inputs);
 	else if (context->inputs.entity == OUTSIDE_CODE)
 		outcome = call_outside(context);
@@ -336,7 +336,7 @@ static struct outcome ask(struct context *caller, struct inputs inputs)
 	if (engine->is_probe && (inputs.params || inputs.state) && ++engine->nr_probed > MAX_PROBED)
 		return worst_outcome(engine, inputs);
 
-	if (is_lost(engine, inputs))
+	if (is_marked_whole(engine, inputs))
 		return give_up(caller, inputs);
 
 	struct context *callee = find_context(engine, inputs);

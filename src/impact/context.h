@@ -153,10 +153,10 @@ struct outcome call_from_outside(struct context *context, uint32_t entity, set_i
 				 bool is_start);
 
 /* The outcome of code that runs in one version only, or at other times, and writes "writes". */
-struct outcome gone_astray(struct context *context, set_id state, set_id writes);
+struct outcome unaligned_outcome(struct context *context, set_id state, set_id writes);
 
 /* A call that one version may make without the other. */
-struct outcome call_astray(struct context *context, uint32_t id, set_id state);
+struct outcome call_unaligned(struct context *context, uint32_t id, set_id state);
 
 /* The part of "state" that such a call can tell. It reads errno only after a call of its own. */
 set_id found_by_callback(const struct engine *engine, set_id state);

@@ -143,7 +143,7 @@ static struct outcome run_out_of_turn(const struct world *world, const id_vec *i
 		if (!pairing || !pairing->is_out_of_turn)
 			continue;
 		blame(world, *id, "may run at another time");
-		outcome_join(world->sets, &outcome, call_astray(world->context, *id, state));
+		outcome_join(world->sets, &outcome, call_unaligned(world->context, *id, state));
 	}
 	return outcome;
 }
@@ -164,7 +164,7 @@ static void run_to_the_end(const struct world *world, struct outcome outcome)
 
 	vec_each(id, &world->memory->at_exit)
 		if (set_meets(world->sets, state, world->memory->exit_handlers))
-			state = call_astray(world->context, *id, state).out;
+			state = call_unaligned(world->context, *id, state).out;
 	state = run_out_of_turn(world, &world->roots->destructors, state).out;
 	for (size_t i = 0; i < ARRAY_SIZE(lists); i++)
 		vec_each(id, lists[i])
@@ -308,7 +308,7 @@ static set_id collect(const struct world *world)
 		context->is_collected = true;
 		raced = set_union(world->sets, raced, context->notes.raced);
 		if (context->notes.instrs.nr || context->outcome.result || context->outcome.out)
-			bits_add(world->impact->troubled, context->inputs.entity);
+			bits_add(world->impact->affected, context->inputs.entity);
 		vec_each(note, &context->notes.instrs)
 			world->impact->marks[note->subject] |= note->marks;
 		vec_each(note, &context->notes.closures)
@@ -350,7 +350,7 @@ void impact_find(struct impact *impact, struct memory *memory, const struct orac
 
 	*impact = (struct impact){
 		.marks = xcalloc(memory->nr_instrs, sizeof(uint8_t)),
-		.troubled = xcalloc(bits_words(memory->program->entities.nr), sizeof(uint64_t)),
+		.affected = xcalloc(bits_words(memory->program->entities.nr), sizeof(uint64_t)),
 	};
 	do {
 		if (impact->first)
@@ -393,7 +393,7 @@ void impact_release(struct impact *impact)
 	if (impact->first)
 		engine_close(impact->first);
 	free(impact->marks);
-	free(impact->troubled);
+	free(impact->affected);
 	*impact = (struct impact){ 0 };
 }
 

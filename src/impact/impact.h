@@ -35,7 +35,7 @@ struct oracle {
 
 struct impact {
 	uint8_t *marks;	       /* enum mark_flag, by instruction number */
-	uint64_t *troubled;    /* the functions that some difference enters or leaves */
+	uint64_t *affected;    /* the functions that some difference enters or leaves */
 	uint32_t culprit;      /* an entry point that may behave differently, or 0 */
 	const char *symptom;   /* and how, as a clause that follows its name */
 	bool is_finished;      /* else the budget ended, and the marks are only some */

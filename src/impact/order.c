@@ -46,8 +46,8 @@ static void unpair(struct pairing *pairing, enum side side, const struct ir_unor
 		const uint32_t partner = pairing->side[side].partner[i];
 
 		if (partner != IR_NONE)
-			pairing->side[side].is_adrift[i] =
-				pairing->side[other_side(side)].is_adrift[partner] = true;
+			pairing->side[side].is_misaligned[i] =
+				pairing->side[other_side(side)].is_misaligned[partner] = true;
 	}
 }
 

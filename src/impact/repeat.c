@@ -110,7 +110,7 @@ static void add_skipped_calls(struct context *context, const id_vec *ids, struct
 
 	for (uint32_t i = 0; marks && i < ids->nr; i++) {
 		const set_id writes = engine->memory->summaries[ids->at[i]].writes;
-		const struct outcome skipped = gone_astray(context, 0, writes);
+		const struct outcome skipped = unaligned_outcome(context, 0, writes);
 
 		context_mark_closure(context, ids->at[i], marks);
 		if (engine->memory->watches_stops)

@@ -10,7 +10,7 @@
 
 /* Beside the marks: one version may run it when the other does not, and both go on afterwards. */
 enum {
-	ASTRAY = 1 << 7
+	UNALIGNED = 1 << 7
 };
 
 enum {
@@ -19,8 +19,8 @@ enum {
 
 /* Bits that follow those of the registers. */
 enum flow_bit {
-	FLOW_ALIVE,    /* no call that never returns came before */
-	FLOW_DERAILED, /* a setjmp came before, which may return more often in one version */
+	FLOW_ALIVE,	   /* no call that never returns came before */
+	FLOW_AFTER_SETJMP, /* a setjmp came before, which may return more often in one version */
 	NR_FLOW_BITS
 };
 
@@ -97,7 +97,7 @@ static bool values_differ(const struct half *half, uint32_t value, uint32_t othe
 {
 	if (value == IR_NONE || other == IR_NONE)
 		return value != other;
-	return partner_of(half, value) != other || half->marks[value] & (MARK_DIFFERS | ASTRAY);
+	return partner_of(half, value) != other || half->marks[value] & (MARK_DIFFERS | UNALIGNED);
 }
 
 static bool operand_differs(const struct cursor *at, uint32_t n)
@@ -148,7 +148,7 @@ static void set_state(const struct cursor *at, set_id state)
 	at->flow->state = set_subtract(sweep->sets, state, lasting);
 }
 
-static void spoil(const struct cursor *at, set_id writes)
+static void taint(const struct cursor *at, set_id writes)
 {
 	struct sweep *sweep = at->sweep;
 
@@ -167,7 +167,7 @@ static void leak(struct sweep *sweep, set_id ways, set_id regions)
 	join_outcome(sweep, outcome);
 }
 
-static void step_astray_call(const struct cursor *at, const struct access *access)
+static void step_unaligned_call(const struct cursor *at, const struct access *access)
 {
 	struct sweep *sweep = at->sweep;
 	const struct half *half = &sweep->half[at->side];
@@ -175,10 +175,10 @@ static void step_astray_call(const struct cursor *at, const struct access *acces
 
 	if (reads_differ(at, access->reads))
 		add_marks(at, MARK_VALUE);
-	if (at->partner == IR_NONE || !(half->marks[at->index] & ASTRAY))
+	if (at->partner == IR_NONE || !(half->marks[at->index] & UNALIGNED))
 		add_marks(at, MARK_DIFFERS);
 	call_mark_targets(sweep->context, access, MARK_CONTROL);
-	spoil(at, writes);
+	taint(at, writes);
 	leak(sweep, writes, at->flow->state);
 }
 
@@ -224,7 +224,7 @@ static void step_setjmp(const struct cursor *at)
 	bits_merge(at->flow->bits, half->caught, half->words);
 	set_state(at, set_union(sweep->sets, at->flow->state, sweep->landed));
 	if (set_has(sweep->sets, sweep->landed, REGION_JUMP)) {
-		bits_add(at->flow->bits, half->fn->nr_locals + FLOW_DERAILED);
+		bits_add(at->flow->bits, half->fn->nr_locals + FLOW_AFTER_SETJMP);
 		add_marks(at, MARK_VALUE | MARK_DIFFERS);
 	}
 }
@@ -237,12 +237,13 @@ static void step_call(const struct cursor *at, unsigned marks)
 	const struct access *access = &half->accesses[at->index];
 	const struct call_site *site = &sweep->memory->sites.at[access->site];
 	const unsigned after_leaving = marks_after_leaving(sweep->engine, at->flow->state);
-	const bool is_astray = marks & ASTRAY || (instr->op == IR_CALL && operand_differs(at, 0));
+	const bool is_unaligned =
+		marks & UNALIGNED || (instr->op == IR_CALL && operand_differs(at, 0));
 
 	if (after_leaving)
 		call_mark_targets(sweep->context, access, after_leaving);
-	if (is_astray)
-		step_astray_call(at, access);
+	if (is_unaligned)
+		step_unaligned_call(at, access);
 	else
 		step_aligned_call(at);
 	if (site->model_flags & MODEL_SETJMP)
@@ -255,9 +256,9 @@ static void step_call(const struct cursor *at, unsigned marks)
 		const set_id ways =
 			set_intersect(sweep->sets, at->flow->state, sweep->engine->leaves);
 
-		at->flow->state = is_astray ? ways : 0;
+		at->flow->state = is_unaligned ? ways : 0;
 		memset(at->flow->bits, 0, half->words * sizeof(uint64_t));
-		if (is_astray)
+		if (is_unaligned)
 			bits_add(at->flow->bits, half->fn->nr_locals + FLOW_ALIVE);
 	}
 }
@@ -291,11 +292,11 @@ static void step_access(const struct cursor *at, const struct ir_instr *instr, u
 					   sweep->memory->distant_error_number))) ||
 	    (instr->op == IR_VA_START && sweep->context->inputs.params & param_bit(LAST_PARAM_BIT)))
 		marks = add_marks(at, MARK_VALUE | MARK_DIFFERS);
-	if (marks & ASTRAY && (set_meets(sweep->sets, access->reads, sweep->memory->shared) ||
-			       set_meets(sweep->sets, access->writes, sweep->memory->shared)))
-		spoil(at, sweep->memory->specials[REGION_EFFECT]);
-	if (marks & (MARK_DIFFERS | ASTRAY))
-		spoil(at, access->writes);
+	if (marks & UNALIGNED && (set_meets(sweep->sets, access->reads, sweep->memory->shared) ||
+				  set_meets(sweep->sets, access->writes, sweep->memory->shared)))
+		taint(at, sweep->memory->specials[REGION_EFFECT]);
+	if (marks & (MARK_DIFFERS | UNALIGNED))
+		taint(at, access->writes);
 	else if (access->kills)
 		at->flow->state = set_subtract(
 			sweep->sets, at->flow->state,
@@ -310,11 +311,11 @@ static bool may_fault_anew(const struct cursor *at, const struct ir_instr *instr
 	if (at->side == OLD || !marks)
 		return false;
 	if (instr->op >= IR_JUMP)
-		return marks & (ASTRAY | MARK_DIFFERS) &&
+		return marks & (UNALIGNED | MARK_DIFFERS) &&
 		       cfg_closes_loop(half->cfg, half->cfg->block_of[at->index]);
 	if (!memory_may_fault(half->fn, instr))
 		return false;
-	return marks & ASTRAY || operand_differs(at, 0) ||
+	return marks & UNALIGNED || operand_differs(at, 0) ||
 	       (instr->op != IR_STORE && operand_differs(at, 1));
 }
 
@@ -322,15 +323,15 @@ static void step_plain(const struct cursor *at, const struct ir_instr *instr, un
 {
 	struct sweep *sweep = at->sweep;
 	const struct half *half = &sweep->half[at->side];
-	const bool is_astray = marks & ASTRAY;
+	const bool is_unaligned = marks & UNALIGNED;
 
-	if (is_astray ? (instr->a != IR_NONE && half->marks[instr->a] & MARK_DIFFERS) ||
-				(instr->b != IR_NONE && half->marks[instr->b] & MARK_DIFFERS)
-		      : operand_differs(at, 0) || operand_differs(at, 1))
+	if (is_unaligned ? (instr->a != IR_NONE && half->marks[instr->a] & MARK_DIFFERS) ||
+				   (instr->b != IR_NONE && half->marks[instr->b] & MARK_DIFFERS)
+			 : operand_differs(at, 0) || operand_differs(at, 1))
 		marks = add_marks(at, MARK_DIFFERS);
 	if (may_fault_anew(at, instr, marks))
-		spoil(at, sweep->memory->specials[REGION_FAULT]);
-	if (is_astray && instr->op == IR_JUMP &&
+		taint(at, sweep->memory->specials[REGION_FAULT]);
+	if (is_unaligned && instr->op == IR_JUMP &&
 	    !bits_has(half->cfg->may_return, half->cfg->block_of[at->index]))
 		sweep->outcome.out = set_union(sweep->sets, sweep->outcome.out,
 					       sweep->memory->specials[REGION_STOP]);
@@ -338,14 +339,14 @@ static void step_plain(const struct cursor *at, const struct ir_instr *instr, un
 	case IR_GET:
 		if (bits_has(at->flow->bits, instr->ref))
 			add_marks(at, half->fn->locals[instr->ref].name ? MARK_VALUE | MARK_DIFFERS
-				      : is_astray			? 0
+				      : is_unaligned			? 0
 									: MARK_DIFFERS);
 		break;
 	case IR_SET:
-		step_set(at, instr->ref, marks & (MARK_DIFFERS | ASTRAY));
+		step_set(at, instr->ref, marks & (MARK_DIFFERS | UNALIGNED));
 		break;
 	case IR_RET:
-		sweep->outcome.result |= instr->a != IR_NONE && marks & (MARK_DIFFERS | ASTRAY);
+		sweep->outcome.result |= instr->a != IR_NONE && marks & (MARK_DIFFERS | UNALIGNED);
 		break;
 	default:
 		step_access(at, instr, marks);
@@ -372,7 +373,7 @@ static void step_unordered(const struct cursor *at)
 }
 
 static void step(struct sweep *sweep, enum side side, uint32_t index, struct flow *flow,
-		 bool is_swayed)
+		 bool is_control_dependent)
 {
 	const struct half *half = &sweep->half[side];
 	const struct ir_instr *instr = &half->fn->instrs[index];
@@ -392,11 +393,11 @@ static void step(struct sweep *sweep, enum side side, uint32_t index, struct flo
 	if (marks && sweep->memory->watches_stops && (access->writes || access->site))
 		leak(sweep, flow->state, call_writes(sweep->memory, access));
 	if (at.partner == IR_NONE)
-		marks |= instr->op == IR_JUMP ? ASTRAY : MARK_DIFFERS | ASTRAY;
-	else if (half->pairs && half->pairs->is_adrift[index])
-		is_swayed = true;
-	if (is_swayed || bits_has(flow->bits, half->fn->nr_locals + FLOW_DERAILED))
-		marks |= MARK_CONTROL | ASTRAY;
+		marks |= instr->op == IR_JUMP ? UNALIGNED : MARK_DIFFERS | UNALIGNED;
+	else if (half->pairs && half->pairs->is_misaligned[index])
+		is_control_dependent = true;
+	if (is_control_dependent || bits_has(flow->bits, half->fn->nr_locals + FLOW_AFTER_SETJMP))
+		marks |= MARK_CONTROL | UNALIGNED;
 	marks = add_marks(&at, marks);
 	if (access->site || instr->op == IR_ALLOCA)
 		step_call(&at, marks);
@@ -404,14 +405,14 @@ static void step(struct sweep *sweep, enum side side, uint32_t index, struct flo
 		step_plain(&at, instr, marks);
 }
 
-static bool is_swayed(const struct half *half, uint32_t block)
+static bool is_control_dependent(const struct half *half, uint32_t block)
 {
 	graph_each(edge, &half->cfg->controllers, block) {
 		const uint32_t source = half->cfg->edge_source[*edge];
 		const unsigned marks = half->marks[ir_terminator(half->fn, source)];
 
-		if (marks &
-		    (half->fn->blocks[source].nr_edges > 1 ? MARK_DIFFERS | ASTRAY : MARK_CONTROL))
+		if (marks & (half->fn->blocks[source].nr_edges > 1 ? MARK_DIFFERS | UNALIGNED
+								   : MARK_CONTROL))
 			return true;
 	}
 	return false;
@@ -445,13 +446,13 @@ static void sweep_body(struct sweep *sweep, enum side side, uint64_t *scratch)
 			return;
 
 		const uint32_t b = half->cfg->order.nodes[n];
-		const bool swayed = is_swayed(half, b);
+		const bool control_dependent = is_control_dependent(half, b);
 		struct flow flow = { half->entries[b].state, scratch };
 
 		memcpy(scratch, half->entries[b].bits, half->words * sizeof(*scratch));
 		for (uint32_t i = half->fn->blocks[b].first; i <= ir_terminator(half->fn, b); i++)
 			if (bits_has(flow.bits, alive))
-				step(sweep, side, i, &flow, swayed);
+				step(sweep, side, i, &flow, control_dependent);
 		pass_on(sweep, half, b, &flow);
 	}
 }
@@ -511,7 +512,7 @@ static void note_marks(struct sweep *sweep, uint32_t id, enum side side)
 
 	for (uint32_t i = 0; i < half->fn->nr_instrs; i++) {
 		const uint32_t stmt = half->fn->instrs[i].stmt;
-		unsigned marks = half->marks[i] & ~ASTRAY;
+		unsigned marks = half->marks[i] & ~UNALIGNED;
 
 		if (half->pairs && stmt != IR_NONE && half->pairs->is_altered[stmt])
 			marks |= MARK_MEANING;

@@ -16,12 +16,13 @@ static enum interp_stream stream_of(struct request *request, uint32_t i,
 	if (!(request->variant & NAMES_STREAM))
 		return otherwise;
 
-	const struct interp_place place = interp_locate(request->interp, request_word(request, i));
+	const struct interp_location location =
+		interp_locate(request->interp, request_word(request, i));
 
 	/* A stream that was given as an input may be any, so let it be standard output. */
-	if (place.object && place.kind == INTERP_INPUT)
+	if (location.object && location.kind == INTERP_INPUT)
 		return INTERP_STDOUT;
-	return place.object && place.kind == INTERP_STREAM ? place.tag : INTERP_NR_STREAMS;
+	return location.object && location.kind == INTERP_STREAM ? location.tag : INTERP_NR_STREAMS;
 }
 
 static struct buffer *output_of(struct request *request, uint32_t i)

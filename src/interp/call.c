@@ -133,12 +133,12 @@ struct interp_value interp_call(struct interp *interp, uint32_t function,
 
 static bool find_callee(struct interp *interp, uint64_t address, uint32_t *callee)
 {
-	const struct interp_place place = interp_locate(interp, address);
+	const struct interp_location location = interp_locate(interp, address);
 
-	if (!place.object || place.offset ||
-	    (place.kind != INTERP_FUNCTION && place.kind != INTERP_INPUT))
+	if (!location.object || location.offset ||
+	    (location.kind != INTERP_FUNCTION && location.kind != INTERP_INPUT))
 		interp_halt(interp, INTERP_FAULT, "calls what is no function");
-	*callee = place.kind == INTERP_FUNCTION ? place.tag : IR_NONE;
+	*callee = location.kind == INTERP_FUNCTION ? location.tag : IR_NONE;
 	return is_running(interp);
 }
 

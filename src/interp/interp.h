@@ -124,7 +124,7 @@ enum interp_kind {
 };
 
 /* Where a pointer points. */
-struct interp_place {
+struct interp_location {
 	uint32_t object; /* numbered from 1 within a run; 0 if it points at none */
 	enum interp_kind kind;
 	uint32_t tag; /* the global, the stream, or what interp_new_input() was given */
@@ -171,7 +171,7 @@ uint64_t interp_global_address(struct interp *interp, uint32_t global);
 uint64_t interp_new_heap(struct interp *interp, uint64_t size);
 uint64_t interp_new_input(struct interp *interp, uint64_t size, uint32_t tag);
 
-struct interp_place interp_locate(const struct interp *interp, uint64_t address);
+struct interp_location interp_locate(const struct interp *interp, uint64_t address);
 
 /* The addresses of the objects that the run made are those of 1 to interp_nr_objects(). */
 uint32_t interp_nr_objects(const struct interp *interp);

@@ -71,19 +71,19 @@ static int64_t offset_of(const struct interp *interp, uint64_t address)
 	return (int64_t)(low_part(interp, address) - bias(interp));
 }
 
-struct interp_place interp_locate(const struct interp *interp, uint64_t address)
+struct interp_location interp_locate(const struct interp *interp, uint64_t address)
 {
 	const struct object *object = object_at(interp, address);
 
 	if (!object)
-		return (struct interp_place){ 0 };
-	return (struct interp_place){ .object = number_of(interp, address),
-				      .kind = object->kind,
-				      .tag = object->tag,
-				      .offset = offset_of(interp, address),
-				      .size = object->size,
-				      .is_alive = !object->is_dead,
-				      .written_end = object->written_end };
+		return (struct interp_location){ 0 };
+	return (struct interp_location){ .object = number_of(interp, address),
+					 .kind = object->kind,
+					 .tag = object->tag,
+					 .offset = offset_of(interp, address),
+					 .size = object->size,
+					 .is_alive = !object->is_dead,
+					 .written_end = object->written_end };
 }
 
 bool machine_same_object(const struct interp *interp, uint64_t a, uint64_t b)
@@ -422,14 +422,14 @@ void machine_end(struct interp *interp, uint64_t address)
 
 void machine_free(struct interp *interp, uint64_t address)
 {
-	const struct interp_place place = interp_locate(interp, address);
+	const struct interp_location location = interp_locate(interp, address);
 
 	if (!address)
 		return;
-	if (!place.object || place.offset ||
-	    (place.kind != INTERP_HEAP && place.kind != INTERP_INPUT))
+	if (!location.object || location.offset ||
+	    (location.kind != INTERP_HEAP && location.kind != INTERP_INPUT))
 		interp_halt(interp, INTERP_FAULT, "frees what was not allocated");
-	else if (!place.is_alive)
+	else if (!location.is_alive)
 		interp_halt(interp, INTERP_FAULT, "frees memory twice");
 	else
 		machine_end(interp, address);

@@ -131,7 +131,7 @@ static void put_instr(const struct dump *d, uint32_t index)
 	fputs(ir_op_name(instr->op), d->out);
 	put_flags(d, instr->flags,
 		  "volatile place sret pure args-only atomic no-wrap unaligned punned boolean");
-	if (d->has_positions || !(instr->flags & IR_PLACE))
+	if (d->has_positions || !(instr->flags & IR_SOURCE_INFO))
 		put_detail(d, instr);
 	for (uint32_t i = 0; i < ir_nr_operands(instr); i++)
 		if (ir_operand(d->fn, instr, i) != IR_NONE)

@@ -42,17 +42,17 @@ enum ir_type {
 };
 
 enum ir_instr_flag {
-	IR_VOLATILE = 1 << 0,  /* LOAD, STORE, COPY, ZERO, OPAQUE: volatile or atomic */
-	IR_PLACE = 1 << 1,     /* CONST, STRING: a line, name, date or assert message that the
-				* compiler filled in, and so is no behaviour */
-	IR_SRET = 1 << 2,      /* CALL: argument 0 receives a returned record */
-	IR_PURE = 1 << 3,      /* OPAQUE: a function of its arguments' values alone */
-	IR_ARGS_ONLY = 1 << 4, /* OPAQUE: touches only what its arguments point at, and returns */
-	IR_ATOMIC = 1 << 5,    /* tells an atomic access from one that is only IR_VOLATILE */
-	IR_NO_WRAP = 1 << 6,   /* ADD, SUB, MUL: the compiler may take it that no sign overflows */
-	IR_UNALIGNED = 1 << 7, /* LOAD, STORE: as of a packed member: it may lie anywhere */
-	IR_PUNNED = 1 << 8,    /* LOAD, STORE: through a pointer that is cast from another type */
-	IR_BOOLEAN = 1 << 9,   /* LOAD, CALL: of a _Bool, which is 0 or 1 */
+	IR_VOLATILE = 1 << 0,	 /* LOAD, STORE, COPY, ZERO, OPAQUE: volatile or atomic */
+	IR_SOURCE_INFO = 1 << 1, /* CONST, STRING: a line, name, date or assert message that the
+				  * compiler filled in, and so is no behaviour */
+	IR_SRET = 1 << 2,	 /* CALL: argument 0 receives a returned record */
+	IR_PURE = 1 << 3,	 /* OPAQUE: a function of its arguments' values alone */
+	IR_ARGS_ONLY = 1 << 4,	 /* OPAQUE: touches only what its arguments point at, and returns */
+	IR_ATOMIC = 1 << 5,	 /* tells an atomic access from one that is only IR_VOLATILE */
+	IR_NO_WRAP = 1 << 6, /* ADD, SUB, MUL: the compiler may take it that no sign overflows */
+	IR_PACKED = 1 << 7,  /* LOAD, STORE: as of a packed member: it may lie anywhere */
+	IR_PUNNED = 1 << 8,  /* LOAD, STORE: through a pointer that is cast from another type */
+	IR_BOOLEAN = 1 << 9, /* LOAD, CALL: of a _Bool, which is 0 or 1 */
 };
 
 struct ir_instr {
@@ -309,7 +309,7 @@ struct ir_target {
 #define IR_USUAL_TARGET ((struct ir_target){ .pointer_size = 8 })
 
 /* Ends the name of a static definition that an error has cost, so that nothing links with it. */
-#define IR_LOST_SUFFIX " (not parsed)"
+#define IR_UNPARSED_SUFFIX " (not parsed)"
 
 struct ir_unit {
 	struct ir_target target;

@@ -2,7 +2,8 @@
 #ifndef LOAD_EXPOSURE_H
 #define LOAD_EXPOSURE_H
 
-#include "load/load.h"
+#include "load/sources.h"
+#include "util/arena.h"
 
 /*
  * Whether a pointer that leads to the record is ever seen as another type: by a conversion, in a

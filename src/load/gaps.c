@@ -2,6 +2,7 @@
 #include "build/file-lists.h"
 #include "load/names.h"
 #include "repo/filetype.h"
+#include "util/limits.h"
 #include "util/path.h"
 #include "util/str.h"
 
@@ -231,7 +232,7 @@ static void check_sizes(struct loader *loader)
 	vec_each(node, &loader->graph.nodes)
 		if (node->is_too_large && !is_ignored(loader, node->path))
 			ADD_GAP(loader, node->path, GAP_LIMIT, "it is over the limit of %zu MB",
-				FILE_SIZE_LIMIT >> 20);
+				(size_t)MAX_FILE_MB);
 }
 
 static bool touches_code(const struct change *change)

@@ -16,7 +16,7 @@ enum {
 static struct loader *start(struct loader *loader, struct error *err)
 {
 	phase_begin("load");
-	if (plan_start(loader, err)) {
+	if (units_start(loader, err)) {
 		loader_close(loader);
 		loader = NULL;
 	}
@@ -70,7 +70,7 @@ static int load_scope(struct loader *loader, enum load_scope scope, const struct
 	if (scope != LOAD_ALL && !loader->change->nr_files)
 		return 1;
 
-	int status = plan_units(loader, budget, err);
+	int status = units_list(loader, budget, err);
 	id_vec lone = { 0 };
 
 	if (status > 0 && loader->is_large && !loader->has_nearest)
@@ -210,7 +210,7 @@ static void list_sources(struct loader *loader, const struct reading *readings)
 	sources->list.nr = 0;
 	sources->nr_uncompared = 0;
 	sources->has_sketches = false;
-	sources->is_whole = loader->is_planned;
+	sources->is_whole = loader->is_listed;
 	vec_each(unit, &loader->units) {
 		const struct source source = make_source(loader, unit, readings);
 

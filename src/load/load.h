@@ -4,45 +4,10 @@
 
 #include "config/config.h"
 #include "frontend/frontend.h"
-#include "load/gap.h"
 #include "load/lead.h"
+#include "load/sources.h"
 #include "load/warning.h"
-
 #include "util/intern.h"
-/* One translation unit, followed across the change (and across a rename of its file). */
-struct source {
-	/*
-	 * NULL on a side that lacks it. Both are one pointer if it reads no changed file and keeps
-	 * its flags. A unit that failed to parse is here too.
-	 */
-	const struct ir_unit *unit[NR_SIDES];
-	str_vec reshaped;    /* its own records, which have one layout here but two in truth; see
-				shapes.h */
-	const char *cure;    /* for a failure, as in struct gap */
-	const char *targets; /* of the build, as in struct command */
-	bool is_copy;	     /* of another source, under other flags */
-	bool is_auxiliary;   /* by its path: a test, an example, a benchmark or a fuzzer */
-};
-
-typedef VEC(struct source) source_vec;
-
-struct sources {
-	source_vec list;	/* sorted by path; all are for one target */
-	bool is_whole;		/* no unit of the repository is left unparsed */
-	uint32_t nr_uncompared; /* units that the change may alter, and that lack a parse of each
-				   side */
-	bool has_sketches;	/* of what changed, and then they prove nothing */
-	bool builds_library;	/* the build files make a library that others may link with */
-
-	/* Identifiers in the repository's outside code: excluded C, assembly, grammars, C++. */
-	str_vec outside_names;
-
-	/*
-	 * What changed and was not seen: files that are not C, edits in false #if branches, and
-	 * failed units that read a changed file. The "budget" gaps are the caller's to add.
-	 */
-	gap_vec gaps;
-};
 
 enum load_scope {
 	LOAD_SKETCHES, /* as the next, and as sketches where that is quicker */

@@ -9,10 +9,6 @@
 #include "scan/outline.h"
 #include "util/map.h"
 
-enum {
-	COMMANDS_LIMIT = 8, /* of one file */
-};
-
 enum role {
 	ROLE_NONE,
 	ROLE_UNIT,
@@ -70,8 +66,8 @@ struct loader {
 	const struct config *config;
 	struct frontend_options options;
 	struct frontend *frontend;
-	uint32_t nr_planned; /* nodes */
-	bool is_planned, is_large;
+	uint32_t nr_listed; /* nodes */
+	bool is_listed, is_large;
 	bool knows_build;     /* some unit is seen to be built */
 	bool has_nearest;     /* every unit of LOAD_NEAREST is done */
 	uint32_t nr_follows;  /* calls of loader_follow() */
@@ -121,12 +117,12 @@ static inline enum side unit_side(const struct unit *unit)
 	return unit->node[NEW] ? NEW : OLD;
 }
 
-/* plan.c: lists the files and opens the build. */
-int plan_start(struct loader *loader, struct error *err);
+/* units.c: lists the files and opens the build. */
+int units_start(struct loader *loader, struct error *err);
 
 /* Finds the units and their given flags, and what each may read. Like graph_scan(). */
-int plan_units(struct loader *loader, const struct budget *budget, struct error *err);
-void plan_add_unit(struct loader *loader, uint32_t old, uint32_t new, bool is_alone);
+int units_list(struct loader *loader, const struct budget *budget, struct error *err);
+void units_add(struct loader *loader, uint32_t old, uint32_t new, bool is_alone);
 
 /* The same file on the other side, under its name there; zero if there is none. */
 uint32_t counterpart(const struct loader *loader, uint32_t number, enum side side);

@@ -240,7 +240,7 @@ void add_lone_files(struct loader *loader, id_vec *added)
 			}
 		if (is_alone) {
 			vec_push(added, loader->units.nr);
-			plan_add_unit(loader, node[OLD], node[NEW], true);
+			units_add(loader, node[OLD], node[NEW], true);
 		}
 	}
 	readings_free(readings, loader);

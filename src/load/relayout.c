@@ -288,7 +288,7 @@ static bool find_record(struct record *out, const struct ir_unit *unit, const ch
 }
 
 /* A field that only the new version uses is no change of shape, but news. */
-static bool has_lost_or_moved_fields(const struct record records[NR_SIDES])
+static bool has_dropped_or_moved_fields(const struct record records[NR_SIDES])
 {
 	const struct ir_unit *unit = records[NEW].unit;
 	bool has_moved = records[OLD].size != records[NEW].size;
@@ -315,7 +315,7 @@ void relayout_records(const struct ir_unit *units[NR_SIDES], str_vec *names, str
 
 		if (units[OLD]->ctypes[i].is_own && find_record(&records[OLD], units[OLD], name) &&
 		    find_record(&records[NEW], units[NEW], name) &&
-		    has_lost_or_moved_fields(records) && may_have_any_layout(&records[OLD]) &&
+		    has_dropped_or_moved_fields(records) && may_have_any_layout(&records[OLD]) &&
 		    may_have_any_layout(&records[NEW])) {
 			relayout(units, records, arena);
 			vec_push(names, name);

@@ -1,5 +1,6 @@
 #include "load/survey.h"
 
+#include "util/limits.h"
 #include "util/str.h"
 #include "util/words.h"
 
@@ -43,18 +44,18 @@ static void add_commands(struct variants *out, struct loader *loader)
 				? unit->given[unit_side(unit)].nr_commands
 				: 0;
 
-		for (; next < MIN(nr, COMMANDS_LIMIT); next++)
+		for (; next < MIN(nr, MAX_COMMANDS_OF_FILE); next++)
 			vec_push(&out->list,
 				 (struct variant){ tell_apart(loader, unit, next, &out->arena),
 						   CAUSE_COMMAND, path, .command = next });
-		if (nr > COMMANDS_LIMIT)
+		if (nr > MAX_COMMANDS_OF_FILE)
 			vec_push(&out->gaps,
 				 (struct gap){
 					 path, GAP_INACTIVE,
 					 arena_printf(
 						 &out->arena,
 						 "only %d of its %u compile commands are analysed",
-						 COMMANDS_LIMIT, nr),
+						 MAX_COMMANDS_OF_FILE, nr),
 					 .cure = "name a build with fewer under "
 						 "'compile_commands'" });
 	}

@@ -124,7 +124,7 @@ static struct attributes attributes_of(const struct program *program, const stru
 	const uint32_t moved = match_moved_record(program, body, instr);
 	struct attributes found = with_text(0, "");
 
-	if (instr->flags & IR_PLACE)
+	if (instr->flags & IR_SOURCE_INFO)
 		return found;
 	switch (instr->op) {
 	case IR_CONST:

@@ -5,23 +5,23 @@
 struct stepper {
 	const struct program *program;
 	const struct entity *entity;
-	bool *const *exempt;
+	bool *const *skipped;
 	divergence_vec *out;
 	divergence_vec pending;
 	bool *is_done; /* by new instruction */
 	const struct cfg *cfg[NR_SIDES];
 };
 
-static bool is_exempt(const struct stepper *stepper, enum side side, uint32_t instr)
+static bool is_skipped(const struct stepper *stepper, enum side side, uint32_t instr)
 {
-	return stepper->exempt[side] && stepper->exempt[side][instr];
+	return stepper->skipped[side] && stepper->skipped[side][instr];
 }
 
 static bool is_stepped_over(const struct stepper *stepper, enum side side, uint32_t instr)
 {
 	const enum ir_op op = stepper->entity->body[side].fn->instrs[instr].op;
 
-	return op == IR_JUMP || op == IR_END || (op != IR_RET && is_exempt(stepper, side, instr));
+	return op == IR_JUMP || op == IR_END || (op != IR_RET && is_skipped(stepper, side, instr));
 }
 
 static uint32_t nr_followers(const struct stepper *stepper, enum side side, uint32_t instr)
@@ -85,7 +85,7 @@ static bool do_the_same(const struct stepper *stepper, uint32_t old, uint32_t ne
 		if (x == IR_NONE || y == IR_NONE
 			    ? x != y
 			    : partner[y] != x &&
-				      !(is_exempt(stepper, OLD, x) && is_exempt(stepper, NEW, y)))
+				      !(is_skipped(stepper, OLD, x) && is_skipped(stepper, NEW, y)))
 			return false;
 	}
 	return true;
@@ -124,7 +124,7 @@ static void walk_in_step(struct differences *differences, uint32_t id)
 {
 	struct entity *entity = &differences->program.entities.at[id];
 	const struct divergence entry = { { IR_NONE, IR_NONE }, { 0, 0 } };
-	struct stepper stepper = { &differences->program, entity, differences->exempt[id],
+	struct stepper stepper = { &differences->program, entity, differences->skipped[id],
 				   .out = &differences->divergences[id] };
 
 	if (!start_alike(entity)) {
@@ -151,7 +151,7 @@ void differences_link(struct differences *out, const struct sources *sources,
 	match_program(program, false, &(str_vec){ 0 });
 	ARENA_NEW(&program->arena, out->divergences, program->entities.nr);
 	ARENA_NEW(&program->arena, out->is_altered, program->entities.nr);
-	ARENA_NEW(&program->arena, out->exempt, program->entities.nr);
+	ARENA_NEW(&program->arena, out->skipped, program->entities.nr);
 }
 
 static void compare_entity(struct differences *differences, uint32_t id, bool is_proved)

@@ -20,13 +20,13 @@ struct differences {
 	divergence_vec *divergences; /* by entity; only functions have any */
 	bool *is_altered; /* an object with another first value or size, or a name bound otherwise
 			   */
-	bool *(*exempt)[NR_SIDES]; /* by entity: NULL, or the instructions to step over */
+	bool *(*skipped)[NR_SIDES]; /* by entity: NULL, or the instructions to step over */
 
 	/* A change that takes effect though no code names what changed; or NULL. */
 	const char *ambient;
 };
 
-/* Links and matches the sources. Set "exempt" before the second step, which passes over the
+/* Links and matches the sources. Set "skipped" before the second step, which passes over the
  * entities that are proved. */
 void differences_link(struct differences *out, const struct sources *sources,
 		      const struct change *change, const struct config *config);

@@ -49,7 +49,7 @@ void find_twins(struct program *program);
 /* align.c: finds partners for locals and instructions, and which statements are altered. */
 void align_bodies(struct program *program, uint32_t entity);
 
-/* lockstep.c: sets is_adrift so that the invariant of match.h holds. */
+/* lockstep.c: sets is_misaligned so that the invariant of match.h holds. */
 void enforce_lockstep(struct program *program, struct entity *entity);
 
 #endif

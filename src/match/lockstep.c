@@ -1,10 +1,10 @@
 /*
  * Text proposes partners; control flow has to confirm them.
  *
- * First an instruction is set adrift if it hangs under other conditions than its partner. That
+ * First an instruction is set misaligned if it hangs under other conditions than its partner. That
  * names the culprit of a moved brace or an added jump exactly. What makes the mapping sound is the
  * second check: from each steady instruction, along each edge, both versions must come to the same
- * steady instruction next. Whatever breaks that is set adrift too, until it holds.
+ * steady instruction next. Whatever breaks that is set misaligned too, until it holds.
  */
 #include "match/internal.h"
 
@@ -21,12 +21,13 @@ struct half {
 	const struct ir_func *fn;
 	const struct cfg *cfg;
 	struct pairing_side *pairs;
-	bool *is_swayed; /* for each block: a branch that is not steady decides whether it runs */
+	bool *is_control_dependent; /* for each block: a branch that is not steady decides whether
+				       it runs */
 };
 
 static bool has_place(const struct half *v, uint32_t instr)
 {
-	return v->pairs->partner[instr] != IR_NONE && !v->pairs->is_adrift[instr];
+	return v->pairs->partner[instr] != IR_NONE && !v->pairs->is_misaligned[instr];
 }
 
 /* A constant is the same whenever it is computed. */
@@ -36,10 +37,10 @@ static bool is_steady(const struct half *v, uint32_t instr)
 	       !is_constant(&v->fn->instrs[instr]);
 }
 
-static void set_adrift(struct half *v, enum side side, uint32_t instr)
+static void set_misaligned(struct half *v, enum side side, uint32_t instr)
 {
-	v[side].pairs->is_adrift[instr] = true;
-	v[other_side(side)].pairs->is_adrift[v[side].pairs->partner[instr]] = true;
+	v[side].pairs->is_misaligned[instr] = true;
+	v[other_side(side)].pairs->is_misaligned[v[side].pairs->partner[instr]] = true;
 }
 
 /* A block's conditions, as a sum in which the old side's branches go by their partners' numbers. */
@@ -72,25 +73,26 @@ static void compare_conditions(struct half *v)
 
 		if (old != IR_NONE && conditions[OLD][v[OLD].cfg->block_of[old]] !=
 					      conditions[NEW][v[NEW].cfg->block_of[i]])
-			set_adrift(v, NEW, i);
+			set_misaligned(v, NEW, i);
 	}
 	side_each(side)
 		free(conditions[side]);
 }
 
-static bool should_sway(const struct half *v, uint32_t block)
+static bool becomes_control_dependent(const struct half *v, uint32_t block)
 {
 	graph_each(edge, &v->cfg->controllers, block) {
 		const uint32_t source = v->cfg->edge_source[*edge];
 
-		if (v->is_swayed[source] || (v->fn->blocks[source].nr_edges > 1 &&
-					     !has_place(v, ir_terminator(v->fn, source))))
+		if (v->is_control_dependent[source] ||
+		    (v->fn->blocks[source].nr_edges > 1 &&
+		     !has_place(v, ir_terminator(v->fn, source))))
 			return true;
 	}
 	return false;
 }
 
-static bool sway_blocks(struct half *v, enum side side)
+static bool spread_control_dependence(struct half *v, enum side side)
 {
 	bool changed = false;
 
@@ -98,12 +100,12 @@ static bool sway_blocks(struct half *v, enum side side)
 		const uint32_t b = v[side].cfg->order.nodes[n];
 		const struct ir_block *block = &v[side].fn->blocks[b];
 
-		if (v[side].is_swayed[b] || !should_sway(&v[side], b))
+		if (v[side].is_control_dependent[b] || !becomes_control_dependent(&v[side], b))
 			continue;
-		changed = v[side].is_swayed[b] = true;
+		changed = v[side].is_control_dependent[b] = true;
 		for (uint32_t i = block->first; i < block->first + block->nr; i++)
 			if (has_place(&v[side], i))
-				set_adrift(v, side, i);
+				set_misaligned(v, side, i);
 	}
 	return changed;
 }
@@ -128,17 +130,17 @@ static uint32_t next_steady(const struct half *v, uint32_t instr)
 	return IR_NONE;
 }
 
-static void set_statement_adrift(struct half *v, enum side side, uint32_t instr)
+static void set_statement_misaligned(struct half *v, enum side side, uint32_t instr)
 {
 	const struct ir_func *fn = v[side].fn;
 
 	for (uint32_t i = instr; i < fn->nr_instrs && fn->instrs[i].stmt == fn->instrs[instr].stmt;
 	     i++)
 		if (has_place(&v[side], i))
-			set_adrift(v, side, i);
+			set_misaligned(v, side, i);
 }
 
-/* Returns whether something had to be set adrift. */
+/* Returns whether something had to be set misaligned. */
 static bool repair_step(struct half *v, uint32_t from_old, uint32_t from_new)
 {
 	const uint32_t old = next_steady(&v[OLD], from_old), new = next_steady(&v[NEW], from_new);
@@ -146,9 +148,9 @@ static bool repair_step(struct half *v, uint32_t from_old, uint32_t from_new)
 	if ((old == IR_NONE ? old : v[OLD].pairs->partner[old]) == new)
 		return false;
 	if (old != IR_NONE)
-		set_statement_adrift(v, OLD, old);
+		set_statement_misaligned(v, OLD, old);
 	if (new != IR_NONE)
-		set_statement_adrift(v, NEW, new);
+		set_statement_misaligned(v, NEW, new);
 	return true;
 }
 
@@ -168,7 +170,7 @@ static bool repair_after(struct half *v, uint32_t old, uint32_t new)
 
 static bool repair_one(struct half *v)
 {
-	while (sway_blocks(v, OLD) || sway_blocks(v, NEW))
+	while (spread_control_dependence(v, OLD) || spread_control_dependence(v, NEW))
 		;
 	if (repair_step(v, 0, 0))
 		return true;
@@ -196,7 +198,7 @@ void enforce_lockstep(struct program *program, struct entity *entity)
 		repairs++;
 	for (uint32_t i = 0; repairs == MAX_REPAIRS && i < v[NEW].fn->nr_instrs; i++)
 		if (has_place(&v[NEW], i))
-			set_adrift(v, NEW, i);
+			set_misaligned(v, NEW, i);
 	side_each(side)
-		free(v[side].is_swayed);
+		free(v[side].is_control_dependent);
 }

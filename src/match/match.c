@@ -21,7 +21,7 @@ static struct pairing *empty_pairing(struct arena *arena, const struct entity *e
 			continue;
 		forget(ARENA_NEW(arena, half->partner, fn->nr_instrs), fn->nr_instrs);
 		forget(ARENA_NEW(arena, half->local_partner, fn->nr_locals), fn->nr_locals);
-		ARENA_NEW(arena, half->is_adrift, fn->nr_instrs);
+		ARENA_NEW(arena, half->is_misaligned, fn->nr_instrs);
 		ARENA_NEW(arena, half->is_open_order, fn->nr_unordered);
 		ARENA_NEW(arena, half->twins, fn->nr_stmts);
 		memset(ARENA_NEW(arena, half->is_altered, fn->nr_stmts), true, fn->nr_stmts);

@@ -1,10 +1,10 @@
 /*
  * Which definitions, locals, statements and instructions of the two versions correspond.
  *
- * The dataflow relies on one invariant. Take the instructions that have a partner, are not adrift,
- * and do not depend on a branch that is neither. As long as those branches see equal values, both
- * versions run these instructions the same number of times, and all but constants in the same
- * order.
+ * The dataflow relies on one invariant. Take the instructions that have a partner, are not
+ * misaligned, and do not depend on a branch that is neither. As long as those branches see equal
+ * values, both versions run these instructions the same number of times, and all but constants in
+ * the same order.
  */
 #ifndef MATCH_MATCH_H
 #define MATCH_MATCH_H
@@ -19,7 +19,7 @@ struct twin {
 
 struct pairing_side {
 	uint32_t *partner;	 /* for each instruction: one that does the same, or IR_NONE */
-	bool *is_adrift;	 /* it has a partner, but may run at other times */
+	bool *is_misaligned;	 /* it has a partner, but may run at other times */
 	uint32_t *local_partner; /* of the same kind and type, or IR_NONE */
 	bool *is_open_order;	 /* for each pair of unordered operands: the other side lacks it */
 	struct twin *twins;	 /* for each statement */

@@ -60,13 +60,13 @@ void pointers_touch(struct pointers *pointers, struct spot spot, uint32_t node, 
 					 address, 0 });
 }
 
-const id_vec *pointers_places(const struct pointers *pointers, const struct touch *touch)
+const id_vec *pointers_locations(const struct pointers *pointers, const struct touch *touch)
 {
-	const id_vec *places = &pointers->solver.nodes.at[touch->node].places;
+	const id_vec *locations = &pointers->solver.nodes.at[touch->node].locations;
 
-	if (places->nr || !(touch->flags & (TOUCH_SURELY | TOUCH_STREAM | TOUCH_SOMETHING)))
-		return places;
-	return &pointers->solver.nodes.at[pointers->solver.outside].places;
+	if (locations->nr || !(touch->flags & (TOUCH_SURELY | TOUCH_STREAM | TOUCH_SOMETHING)))
+		return locations;
+	return &pointers->solver.nodes.at[pointers->solver.outside].locations;
 }
 
 struct spot spot_from(const struct pointers *pointers, struct spot spot)
@@ -210,8 +210,8 @@ static void declare_local(struct pointers *pointers, uint32_t id, enum side side
 					 ? entity->pairing->side[NEW].local_partner[local]
 					 : IR_NONE;
 	const uint32_t type = types_of(&memory->types, entity->body[side].unit, about->ctype);
-	const uint32_t place = map_get(&memory->moved_at, number);
-	const struct moved_local *moved = place ? &memory->moved_locals.at[place - 1] : NULL;
+	const uint32_t location = map_get(&memory->moved_at, number);
+	const struct moved_local *moved = location ? &memory->moved_locals.at[location - 1] : NULL;
 
 	if (partner != IR_NONE) {
 		const uint32_t old = memory->first_local[OLD][id] + partner;
@@ -301,7 +301,7 @@ static uint32_t state_index(struct pointers *pointers, struct spot spot,
 	const struct ir_instr *instrs = spot_body(pointers, spot)->fn->instrs;
 	const struct ir_instr *index = &instrs[instr->b];
 	const uint32_t base = pointers_operand(pointers, spot, instr->a);
-	const bool is_constant = index->op == IR_CONST && !(index->flags & IR_PLACE);
+	const bool is_constant = index->op == IR_CONST && !(index->flags & IR_SOURCE_INFO);
 
 	if (!base)
 		return pointers_operand(pointers, spot,
@@ -347,12 +347,13 @@ static void add_embeddings(struct pointers *pointers, const struct ir_unit *unit
 		const struct ir_embedding *it = &unit->embeddings[i];
 		const uint32_t record =
 			intern_add_string(&pointers->embedded, ir_string(unit, it->record));
-		const struct place home = { OUTSIDE_OBJECT, (uint32_t)MIN(it->offset, TO_THE_END),
-					    .span = (uint32_t)MIN(it->span, TO_THE_END) };
+		const struct location home = { OUTSIDE_OBJECT,
+					       (uint32_t)MIN(it->offset, TO_THE_END),
+					       .span = (uint32_t)MIN(it->span, TO_THE_END) };
 		bool is_known = false;
 
 		if (record > pointers->homes.nr)
-			vec_push(&pointers->homes, (place_vec){ 0 });
+			vec_push(&pointers->homes, (location_vec){ 0 });
 		vec_each(known, &pointers->homes.at[record - 1])
 			is_known |= known->offset == home.offset && known->span == home.span;
 		if (!is_known)

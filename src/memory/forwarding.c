@@ -8,7 +8,7 @@
 
 static bool function_forwards(struct pointers *pointers, uint32_t id);
 
-/* What a user sets in place of malloc() or free() is taken for an allocator too. */
+/* What a user sets in location of malloc() or free() is taken for an allocator too. */
 bool call_forwards(struct pointers *pointers, struct spot spot)
 {
 	const struct call_site *site = site_of(pointers, spot);

@@ -1,4 +1,4 @@
-/* What a program does in one place that alters what the library does in all others. */
+/* What a program does in one location that alters what the library does in all others. */
 #include "memory/pointers.h"
 
 #include <string.h>

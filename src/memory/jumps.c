@@ -12,8 +12,8 @@ static set_id find_escaped(const struct pointers *pointers, set_id *all)
 	vec_each(jump, &pointers->jumps) {
 		if (!(memory->sites.at[jump->site].model_flags & MODEL_SETJMP))
 			continue;
-		vec_each(place, &pointers->solver.nodes.at[jump->node].places) {
-			const uint32_t id = solver_place(&pointers->solver, *place).object;
+		vec_each(location, &pointers->solver.nodes.at[jump->node].locations) {
+			const uint32_t id = solver_location(&pointers->solver, *location).object;
 
 			*all = set_union(&memory->sets, *all, set_of(&memory->sets, id));
 			if (pointers->solver.objects.at[id].has_escaped)
@@ -34,12 +34,12 @@ static void find_sites(const struct pointers *pointers, set_id all, set_id escap
 			site->landings = escaped;
 	vec_each(jump, &pointers->jumps) {
 		struct call_site *site = &memory->sites.at[jump->site];
-		const id_vec *places = &pointers->solver.nodes.at[jump->node].places;
+		const id_vec *locations = &pointers->solver.nodes.at[jump->node].locations;
 
-		if (!places->nr)
+		if (!locations->nr)
 			site->landings = all;
-		vec_each(place, places) {
-			const uint32_t id = solver_place(&pointers->solver, *place).object;
+		vec_each(location, locations) {
+			const uint32_t id = solver_location(&pointers->solver, *location).object;
 
 			site->landings = set_union(
 				sets, site->landings,

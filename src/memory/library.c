@@ -373,7 +373,7 @@ static uint64_t size_after(const struct modelled_call *call, uint32_t n)
 		const struct ir_instr *size = argument_instr(call->pointers, call->spot, n);
 
 		if (model_use(call->callee->model, n - call->first) == USE_SIZE &&
-		    size->op == IR_CONST && !(size->flags & IR_PLACE))
+		    size->op == IR_CONST && !(size->flags & IR_SOURCE_INFO))
 			return (uint64_t)size->imm;
 	}
 	return TO_THE_END;

@@ -4,10 +4,10 @@
 #include <string.h>
 
 /*
- * The solver is tried with ever fewer places allowed in a node, until it ends within its share of
- * work. Counting work, not time, keeps the result the same on every run.
+ * The solver is tried with ever fewer locations allowed in a node, until it ends within its share
+ * of work. Counting work, not time, keeps the result the same on every run.
  */
-static const uint32_t place_limits[] = { 1000, 48, 6 };
+static const uint32_t location_limits[] = { 1000, 48, 6 };
 
 /* What is made of the solver's result, in order. */
 static void (*const steps[])(struct pointers *) = {
@@ -59,12 +59,12 @@ static void forget_calls(struct memory *memory)
 }
 
 static void pointers_init(struct pointers *pointers, struct memory *memory, uint32_t nr_locals,
-			  uint32_t max_places)
+			  uint32_t max_locations)
 {
 	*pointers = (struct pointers){ .memory = memory,
 				       .program = memory->program,
 				       .nr_locals = nr_locals };
-	solver_init(&pointers->solver, max_places);
+	solver_init(&pointers->solver, max_locations);
 	pointers->solver.on_call = pointers_on_call;
 	pointers->solver.on_escape = pointers_on_escape;
 	pointers->solver.data = pointers;
@@ -85,8 +85,8 @@ static void pointers_release(struct pointers *pointers)
 {
 	solver_release(&pointers->solver);
 	intern_release(&pointers->embedded);
-	vec_each(places, &pointers->homes)
-		vec_release(places);
+	vec_each(locations, &pointers->homes)
+		vec_release(locations);
 	vec_release(&pointers->homes);
 	map_release(&pointers->heap_objects);
 	map_release(&pointers->connected);
@@ -108,11 +108,11 @@ bool memory_analyse(struct memory *memory, struct program *program, const struct
 	moved_locals_find(memory);
 	types_collect(&memory->types, program);
 	for (size_t i = memory->nr_instrs > LARGE_PROGRAM;
-	     i < ARRAY_SIZE(place_limits) && !solved && !budget_spent(budget); i++) {
-		const bool is_last = i + 1 == ARRAY_SIZE(place_limits);
+	     i < ARRAY_SIZE(location_limits) && !solved && !budget_spent(budget); i++) {
+		const bool is_last = i + 1 == ARRAY_SIZE(location_limits);
 		struct pointers pointers;
 
-		pointers_init(&pointers, memory, nr_locals, place_limits[i]);
+		pointers_init(&pointers, memory, nr_locals, location_limits[i]);
 		pointers_state(&pointers);
 		solved = solver_run(&pointers.solver,
 				    is_last ? UINT64_MAX

@@ -10,6 +10,7 @@
 
 #include "memory/types.h"
 #include "program/roots.h"
+#include "util/budget.h"
 #include "util/sets.h"
 
 enum special_region {

@@ -36,7 +36,7 @@ static uint32_t *count_uses(const struct memory *memory)
 	return nr_uses;
 }
 
-/* It is called in one place, and so runs only within the function that has that place. */
+/* It is called in one location, and so runs only within the function that has that location. */
 static bool is_helper(const struct lister *lister, uint32_t id)
 {
 	const struct entity *entity = &lister->memory->program->entities.at[id];

@@ -141,12 +141,12 @@ static void survey_touch(struct outside *outside, const struct touch *touch)
 	const struct solver *solver = &outside->pointers->solver;
 	struct target target = { NR_REACHES, 0, 0 };
 
-	vec_each(id, pointers_places(outside->pointers, touch)) {
-		const struct place place = solver_place(solver, *id);
+	vec_each(id, pointers_locations(outside->pointers, touch)) {
+		const struct location location = solver_location(solver, *id);
 		const struct extent extent =
-			place_extent(place, touch->size, touch->flags & TOUCH_SCALAR);
+			location_extent(location, touch->size, touch->flags & TOUCH_SCALAR);
 
-		if (place.object != OUTSIDE_OBJECT)
+		if (location.object != OUTSIDE_OBJECT)
 			continue;
 		if (target.reach == NR_REACHES)
 			target = target_of(outside, touch);
@@ -377,7 +377,7 @@ static set_id member_set(struct outside *outside, struct target target, struct e
 	return set_of_range(sets, class->first + low, high - low);
 }
 
-set_id outside_touched(struct outside *outside, const struct touch *touch, struct place place)
+set_id outside_touched(struct outside *outside, const struct touch *touch, struct location location)
 {
 	struct sets *sets = &outside->memory->sets;
 	const struct target target = target_of(outside, touch);
@@ -385,8 +385,9 @@ set_id outside_touched(struct outside *outside, const struct touch *touch, struc
 	set_id set = outside->all;
 
 	if (target.reach == REACH_MEMBER)
-		set = member_set(outside, target,
-				 place_extent(place, touch->size, touch->flags & TOUCH_SCALAR));
+		set = member_set(
+			outside, target,
+			location_extent(location, touch->size, touch->flags & TOUCH_SCALAR));
 	else if (target.reach != REACH_ANYTHING)
 		set = class_set(outside, target.type, target.reach);
 	if (target.reach == REACH_MEMBER && is_overlaid(outside, member))

@@ -20,8 +20,9 @@ void outside_release(struct outside *outside);
 /* Comes next, once the other objects have their regions. */
 void outside_add_escaped(struct outside *outside);
 
-/* What the touch reaches at a place in outside memory. */
-set_id outside_touched(struct outside *outside, const struct touch *touch, struct place place);
+/* What the touch reaches at a location in outside memory. */
+set_id outside_touched(struct outside *outside, const struct touch *touch,
+		       struct location location);
 
 /* What the system's libraries reach beyond the objects that they are handed. */
 set_id outside_of_system(struct outside *outside);

@@ -102,7 +102,7 @@ static void give_operands(struct parties *parties, uint64_t *party, struct spot 
 			give(parties, party,
 			     types_own(parties->types, body, ir_arg(body->fn, call, n)));
 		if (arg->type == IR_PTR || !pointers->has_numeric_pointers ||
-		    !pointers->solver.nodes.at[argument(pointers, spot, n)].places.nr)
+		    !pointers->solver.nodes.at[argument(pointers, spot, n)].locations.nr)
 			continue;
 		give(parties, party, VOID_TYPE);
 		if (party == parties->system)
@@ -156,11 +156,11 @@ static void survey_store(struct parties *parties, struct spot spot)
 
 	if (!member || (value->op == IR_LOAD && member_at(parties, body, value->a) == member))
 		return;
-	vec_each(place,
-		 &pointers->solver.nodes.at[pointers_operand(pointers, spot, store->b)].places) {
+	vec_each(location,
+		 &pointers->solver.nodes.at[pointers_operand(pointers, spot, store->b)].locations) {
 		const struct object *object =
 			&pointers->solver.objects
-				 .at[solver_place(&pointers->solver, *place).object];
+				 .at[solver_location(&pointers->solver, *location).object];
 		const bool is_own = object->kind == OBJECT_FUNCTION &&
 				    entity_is_defined(&parties->entities[object->entity]);
 

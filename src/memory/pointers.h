@@ -95,7 +95,7 @@ struct pointers {
 	uint32_t kept;		   /* a node: the memory that the library's state points at */
 	uint32_t sent;		   /* a node: the pointers that are written to a pipe or file */
 	struct intern embedded;	   /* the records that lie within others */
-	VEC(place_vec) homes;	   /* and where, by their number less one */
+	VEC(location_vec) homes;   /* and where, by their number less one */
 	struct map heap_objects, connected;
 	VEC(struct touch) touches;
 	VEC(struct call_rule) call_rules;
@@ -137,7 +137,7 @@ struct spot spot_from(const struct pointers *pointers, struct spot spot);
 	     spot.instr++, spot = spot_from(pointers, spot))
 
 /* Where a touch may be. A pointer of which nothing is known points outside. */
-const id_vec *pointers_places(const struct pointers *pointers, const struct touch *touch);
+const id_vec *pointers_locations(const struct pointers *pointers, const struct touch *touch);
 
 /* As in p - n and p[-n]. */
 bool index_is_backward(const struct ir_func *fn, const struct ir_instr *instr);

@@ -37,19 +37,20 @@ static bool has_contents(const struct object *object)
 	       object->kind != OBJECT_OUTSIDE && !object->is_folded;
 }
 
-static const id_vec *places_of(const struct cutter *cutter, const struct touch *touch)
+static const id_vec *locations_of(const struct cutter *cutter, const struct touch *touch)
 {
-	return pointers_places(cutter->pointers, touch);
+	return pointers_locations(cutter->pointers, touch);
 }
 
 /* Returns 0 for an object that has no regions. */
-static uint32_t piece_of(struct cutter *cutter, const struct touch *touch, uint32_t place_id)
+static uint32_t piece_of(struct cutter *cutter, const struct touch *touch, uint32_t location_id)
 {
-	const struct place place = solver_place(cutter->solver, place_id);
-	const struct piece piece = { place.object, place_extent(place, touch->size,
-								touch->flags & TOUCH_SCALAR) };
+	const struct location location = solver_location(cutter->solver, location_id);
+	const struct piece piece = {
+		location.object, location_extent(location, touch->size, touch->flags & TOUCH_SCALAR)
+	};
 
-	if (!has_contents(&cutter->solver->objects.at[place.object]))
+	if (!has_contents(&cutter->solver->objects.at[location.object]))
 		return 0;
 	return intern_add(&cutter->extents, &piece, sizeof(piece));
 }
@@ -63,8 +64,8 @@ static void collect_extents(struct cutter *cutter)
 {
 	vec_each(touch, &cutter->pointers->touches)
 		if (!(touch->flags & TOUCH_STREAM))
-			vec_each(place, places_of(cutter, touch))
-				piece_of(cutter, touch, *place);
+			vec_each(location, locations_of(cutter, touch))
+				piece_of(cutter, touch, *location);
 	for (uint32_t id = 1; id <= cutter->extents.items.nr; id++) {
 		const struct piece *piece = piece_at(cutter, id);
 		struct cutting *cutting = &cutter->objects[piece->object];
@@ -144,8 +145,8 @@ static set_id regions_within(struct cutter *cutter, struct piece piece)
 
 static void mark_holders(const struct solver *solver, uint32_t node, uint32_t entity, bool *is_held)
 {
-	vec_each(place, &solver->nodes.at[node].places) {
-		const uint32_t object = solver_place(solver, *place).object;
+	vec_each(location, &solver->nodes.at[node].locations) {
+		const uint32_t object = solver_location(solver, *location).object;
 
 		is_held[object] |= !entity || solver->objects.at[object].entity == entity;
 	}
@@ -240,7 +241,7 @@ static bool is_shared_stream(const struct cutter *cutter, const struct object *o
 	if (object->kind != OBJECT_STREAM || object->has_escaped || cutter->pointers->forks)
 		return true;
 	vec_each(cell, &object->cells)
-		if (cutter->solver->nodes.at[cell->stored].places.nr)
+		if (cutter->solver->nodes.at[cell->stored].locations.nr)
 			return true;
 	return false;
 }
@@ -254,8 +255,8 @@ static set_id files_behind(struct cutter *cutter, const struct touch *touch)
 	struct memory *memory = cutter->memory;
 	set_id regions = 0;
 
-	vec_each(place, places_of(cutter, touch)) {
-		const uint32_t id = solver_place(cutter->solver, *place).object;
+	vec_each(location, locations_of(cutter, touch)) {
+		const uint32_t id = solver_location(cutter->solver, *location).object;
 		const bool is_shared = is_shared_stream(cutter, &cutter->solver->objects.at[id]);
 
 		if (id == cutter->pointers->terminal)
@@ -270,30 +271,30 @@ static set_id files_behind(struct cutter *cutter, const struct touch *touch)
 	return regions;
 }
 
-static set_id regions_at(struct cutter *cutter, const struct touch *touch, uint32_t place_id)
+static set_id regions_at(struct cutter *cutter, const struct touch *touch, uint32_t location_id)
 {
-	const struct place place = solver_place(cutter->solver, place_id);
+	const struct location location = solver_location(cutter->solver, location_id);
 
-	if (place.object == OUTSIDE_OBJECT)
-		return outside_touched(cutter->outside, touch, place);
-	return cutter->extent_sets.at[piece_of(cutter, touch, place_id)];
+	if (location.object == OUTSIDE_OBJECT)
+		return outside_touched(cutter->outside, touch, location);
+	return cutter->extent_sets.at[piece_of(cutter, touch, location_id)];
 }
 
 static set_id regions_touched(struct cutter *cutter, const struct touch *touch)
 {
-	const id_vec *places = places_of(cutter, touch);
+	const id_vec *locations = locations_of(cutter, touch);
 	struct sets *sets = &cutter->memory->sets;
 
 	if (touch->flags & TOUCH_STREAM)
 		return files_behind(cutter, touch);
-	if (places->nr == 1)
-		return regions_at(cutter, touch, places->at[0]);
+	if (locations->nr == 1)
+		return regions_at(cutter, touch, locations->at[0]);
 
 	const uint32_t words = bits_words(cutter->memory->nr_regions);
 	uint64_t *bits = xcalloc(words, sizeof(*bits));
 
-	vec_each(place, places) {
-		const set_id set = regions_at(cutter, touch, *place);
+	vec_each(location, locations) {
+		const set_id set = regions_at(cutter, touch, *location);
 
 		set_add_to(bits, sets, set);
 	}
@@ -306,16 +307,17 @@ static set_id regions_touched(struct cutter *cutter, const struct touch *touch)
 
 static bool overwrites(const struct cutter *cutter, const struct touch *touch)
 {
-	const id_vec *places = places_of(cutter, touch);
+	const id_vec *locations = locations_of(cutter, touch);
 
-	if (!(touch->flags & TOUCH_SURELY) || touch->flags & TOUCH_READ || places->nr != 1)
+	if (!(touch->flags & TOUCH_SURELY) || touch->flags & TOUCH_READ || locations->nr != 1)
 		return false;
 
-	const struct place place = solver_place(cutter->solver, places->at[0]);
-	const uint64_t size = cutter->solver->objects.at[place.object].size;
+	const struct location location = solver_location(cutter->solver, locations->at[0]);
+	const uint64_t size = cutter->solver->objects.at[location.object].size;
 
-	return !place.stride && !place.span && place.offset + (uint64_t)touch->size <= size &&
-	       (!cutter->objects[place.object].period || touch->size == size);
+	return !location.stride && !location.span &&
+	       location.offset + (uint64_t)touch->size <= size &&
+	       (!cutter->objects[location.object].period || touch->size == size);
 }
 
 static void fill_accesses(struct cutter *cutter)
@@ -336,7 +338,7 @@ static void fill_accesses(struct cutter *cutter)
 			continue;
 
 		/* Only an initialiser writes a constant, and it does so by name. */
-		const bool by_name = places_of(cutter, touch)->nr == 1 &&
+		const bool by_name = locations_of(cutter, touch)->nr == 1 &&
 				     !(touch->flags & TOUCH_GIVEN) &&
 				     !set_subtract(sets, regions, memory->constants);
 
@@ -360,10 +362,11 @@ static void find_layout_seen(struct cutter *cutter)
 
 	vec_each(touch, &cutter->pointers->touches)
 		if (touch->flags & TOUCH_MOVED)
-			vec_each(place, places_of(cutter, touch))
+			vec_each(location, locations_of(cutter, touch))
 				moved = set_union(
 					sets, moved,
-					memory->object_regions[solver_place(cutter->solver, *place)
+					memory->object_regions[solver_location(cutter->solver,
+									       *location)
 								       .object]);
 	vec_each(touch, &cutter->pointers->touches)
 		if (!(touch->flags & (TOUCH_FIELD | TOUCH_ZERO)) &&

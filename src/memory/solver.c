@@ -3,8 +3,8 @@
 #include <string.h>
 
 enum {
-	MAX_PLACES_IN_OBJECT = 200,
-	MAX_PLACES_IN_EDITED = 1 << 14,
+	MAX_LOCATIONS_IN_OBJECT = 200,
+	MAX_LOCATIONS_IN_EDITED = 1 << 14,
 };
 
 uint32_t solver_node(struct solver *solver)
@@ -13,26 +13,26 @@ uint32_t solver_node(struct solver *solver)
 	return solver->nodes.nr - 1;
 }
 
-static uint32_t place_id(struct solver *solver, struct place place)
+static uint32_t location_id(struct solver *solver, struct location location)
 {
-	struct object *object = &solver->objects.at[place.object];
-	const bool is_outside = place.object == OUTSIDE_OBJECT;
+	struct object *object = &solver->objects.at[location.object];
+	const bool is_outside = location.object == OUTSIDE_OBJECT;
 
 	if (object->kind == OBJECT_FUNCTION || object->kind == OBJECT_CONSTANT)
-		place = (struct place){ .object = place.object };
+		location = (struct location){ .object = location.object };
 	else if (object->kind == OBJECT_STATE || object->kind == OBJECT_STREAM ||
-		 (object->size && place.offset >= object->size))
-		place = place_anywhere(place.object);
+		 (object->size && location.offset >= object->size))
+		location = location_anywhere(location.object);
 
-	const uint32_t id = intern_find(&solver->places, &place, sizeof(place));
+	const uint32_t id = intern_find(&solver->locations, &location, sizeof(location));
 
 	if (id)
 		return id;
-	if (++object->nr_places >
-		    (object->is_edited ? MAX_PLACES_IN_EDITED : MAX_PLACES_IN_OBJECT) &&
+	if (++object->nr_locations >
+		    (object->is_edited ? MAX_LOCATIONS_IN_EDITED : MAX_LOCATIONS_IN_OBJECT) &&
 	    !is_outside)
-		place = place_anywhere(place.object);
-	return intern_add(&solver->places, &place, sizeof(place));
+		location = location_anywhere(location.object);
+	return intern_add(&solver->locations, &location, sizeof(location));
 }
 
 static void escape(struct solver *solver, uint32_t id)
@@ -68,18 +68,18 @@ static bool insert_sorted(id_vec *ids, uint32_t id)
 	return true;
 }
 
-static uint32_t outside_place(const struct solver *solver)
+static uint32_t outside_location(const struct solver *solver)
 {
-	return solver->nodes.at[solver->outside].places.at[0];
+	return solver->nodes.at[solver->outside].locations.at[0];
 }
 
-static void announce(struct solver *solver, uint32_t id, uint32_t place)
+static void announce(struct solver *solver, uint32_t id, uint32_t location)
 {
 	struct node *node = &solver->nodes.at[id];
 
 	if (!node->fresh.nr)
 		vec_push(&solver->queue, id);
-	vec_push(&node->fresh, place);
+	vec_push(&node->fresh, location);
 }
 
 static void saturate(struct solver *solver, uint32_t id)
@@ -87,29 +87,29 @@ static void saturate(struct solver *solver, uint32_t id)
 	struct node *node = &solver->nodes.at[id];
 
 	node->is_saturated = true;
-	vec_each(place, &node->places)
-		escape(solver, solver_place(solver, *place).object);
-	node->places.nr = node->fresh.nr = 0;
-	vec_push(&node->places, outside_place(solver));
-	announce(solver, id, outside_place(solver));
+	vec_each(location, &node->locations)
+		escape(solver, solver_location(solver, *location).object);
+	node->locations.nr = node->fresh.nr = 0;
+	vec_push(&node->locations, outside_location(solver));
+	announce(solver, id, outside_location(solver));
 }
 
-static void add_place(struct solver *solver, uint32_t id, uint32_t place)
+static void add_location(struct solver *solver, uint32_t id, uint32_t location)
 {
 	struct node *node = &solver->nodes.at[id];
-	const uint32_t object = solver_place(solver, place).object;
+	const uint32_t object = solver_location(solver, location).object;
 
 	solver->work++;
 	if (node->is_saturated)
 		escape(solver, object);
 	else if (solver->objects.at[object].is_folded)
-		add_place(solver, id, outside_place(solver));
-	else if (!insert_sorted(&node->places, place))
+		add_location(solver, id, outside_location(solver));
+	else if (!insert_sorted(&node->locations, location))
 		return;
-	else if (node->places.nr > solver->max_places)
+	else if (node->locations.nr > solver->max_locations)
 		saturate(solver, id);
 	else
-		announce(solver, id, place);
+		announce(solver, id, location);
 }
 
 uint32_t solver_object(struct solver *solver, struct object object)
@@ -118,9 +118,9 @@ uint32_t solver_object(struct solver *solver, struct object object)
 
 	object.address = solver_node(solver);
 	vec_push(&solver->objects, object);
-	add_place(solver, object.address,
-		  place_id(solver, id == OUTSIDE_OBJECT ? place_anywhere(id)
-							: (struct place){ .object = id }));
+	add_location(solver, object.address,
+		     location_id(solver, id == OUTSIDE_OBJECT ? location_anywhere(id)
+							      : (struct location){ .object = id }));
 	return id;
 }
 
@@ -158,62 +158,68 @@ static uint32_t cell_node(struct solver *solver, uint32_t id, struct extent exte
 	return node;
 }
 
-static void apply_access(struct solver *solver, struct rule rule, struct place place)
+static void apply_access(struct solver *solver, struct rule rule, struct location location)
 {
-	const enum object_kind kind = solver->objects.at[place.object].kind;
+	const enum object_kind kind = solver->objects.at[location.object].kind;
 	const bool is_store = rule.kind == RULE_STORE;
 	uint32_t cell = is_store ? solver->sink : solver->outside;
 
 	if (kind == OBJECT_FUNCTION || kind == OBJECT_CONSTANT)
 		return;
 	if (kind != OBJECT_OUTSIDE)
-		cell = cell_node(solver, place.object, place_extent(place, rule.size, true),
-				 is_store);
+		cell = cell_node(solver, location.object,
+				 location_extent(location, rule.size, true), is_store);
 	solver_copy(solver, is_store ? rule.node : cell, is_store ? cell : rule.node);
 }
 
-static void apply_field(struct solver *solver, struct rule rule, struct place base)
+static void apply_field(struct solver *solver, struct rule rule, struct location base)
 {
 	const bool is_outside = base.object == OUTSIDE_OBJECT;
 
 	if (is_outside)
-		add_place(solver, rule.node,
-			  place_id(solver, place_field((struct place){ .object = OUTSIDE_OBJECT },
-						       rule.field)));
+		add_location(
+			solver, rule.node,
+			location_id(solver,
+				    location_field((struct location){ .object = OUTSIDE_OBJECT },
+						   rule.field)));
 	if (!is_outside || base.span || (rule.is_chained && !base.stride))
-		add_place(solver, rule.node, place_id(solver, place_field(base, rule.field)));
+		add_location(solver, rule.node,
+			     location_id(solver, location_field(base, rule.field)));
 }
 
 static void apply(struct solver *solver, struct rule rule, uint32_t id)
 {
-	const struct place place = solver_place(solver, id);
+	const struct location location = solver_location(solver, id);
 
-	if (solver->objects.at[place.object].is_folded)
+	if (solver->objects.at[location.object].is_folded)
 		return; /* outside memory will come the same way */
 	switch (rule.kind) {
 	case RULE_COPY:
-		add_place(solver, rule.node, id);
+		add_location(solver, rule.node, id);
 		break;
 	case RULE_FIELD:
-		apply_field(solver, rule, place);
+		apply_field(solver, rule, location);
 		break;
 	case RULE_EMBED:
-		for (uint32_t i = 0; place.object == OUTSIDE_OBJECT && i < rule.homes->nr; i++)
-			add_place(solver, rule.node,
-				  place_id(solver, place_field(rule.homes->at[i], rule.field)));
+		for (uint32_t i = 0; location.object == OUTSIDE_OBJECT && i < rule.homes->nr; i++)
+			add_location(
+				solver, rule.node,
+				location_id(solver, location_field(rule.homes->at[i], rule.field)));
 		break;
 	case RULE_INDEX:
-		add_place(solver, rule.node, place_id(solver, place_index(place, rule.step)));
+		add_location(solver, rule.node,
+			     location_id(solver, location_index(location, rule.step)));
 		break;
 	case RULE_BLUR:
-		add_place(solver, rule.node, place_id(solver, place_anywhere(place.object)));
+		add_location(solver, rule.node,
+			     location_id(solver, location_anywhere(location.object)));
 		break;
 	case RULE_LOAD:
 	case RULE_STORE:
-		apply_access(solver, rule, place);
+		apply_access(solver, rule, location);
 		break;
 	case RULE_CALL:
-		solver->on_call(solver->data, rule.node, place.object);
+		solver->on_call(solver->data, rule.node, location.object);
 		break;
 	}
 }
@@ -224,14 +230,15 @@ void solver_rule(struct solver *solver, uint32_t id, struct rule rule)
 		return;
 
 	struct node *node = &solver->nodes.at[id];
-	const uint32_t nr = node->places.nr;
+	const uint32_t nr = node->locations.nr;
 
 	vec_push(&node->rules, rule);
 	if (nr == node->fresh.nr)
 		return;
 
-	/* Applying the rule may move the node, and alter its places. */
-	uint32_t *known = memcpy(xcalloc(nr, sizeof(*known)), node->places.at, nr * sizeof(*known));
+	/* Applying the rule may move the node, and alter its locations. */
+	uint32_t *known =
+		memcpy(xcalloc(nr, sizeof(*known)), node->locations.at, nr * sizeof(*known));
 
 	for (uint32_t i = 0; i < nr; i++)
 		apply(solver, rule, known[i]);
@@ -250,7 +257,7 @@ uint32_t solver_derive(struct solver *solver, uint32_t from, struct rule rule)
 static void spread_escape(struct solver *solver, uint32_t id)
 {
 	const struct object object = solver->objects.at[id];
-	const struct extent whole = place_extent(place_anywhere(id), 1, true);
+	const struct extent whole = location_extent(location_anywhere(id), 1, true);
 
 	if (object.kind != OBJECT_FUNCTION && object.kind != OBJECT_CONSTANT) {
 		solver_copy(solver, cell_node(solver, id, whole, false), solver->sink);
@@ -258,7 +265,7 @@ static void spread_escape(struct solver *solver, uint32_t id)
 			solver_copy(solver, solver->outside, cell_node(solver, id, whole, true));
 	}
 	if (object.is_folded)
-		add_place(solver, object.address, outside_place(solver));
+		add_location(solver, object.address, outside_location(solver));
 	solver->on_escape(solver->data, id);
 }
 
@@ -268,8 +275,8 @@ static void propagate(struct solver *solver, uint32_t id)
 
 	solver->nodes.at[id].fresh = (id_vec){ 0 };
 	for (uint32_t r = 0; r < solver->nodes.at[id].rules.nr; r++)
-		vec_each(place, &fresh)
-			apply(solver, solver->nodes.at[id].rules.at[r], *place);
+		vec_each(location, &fresh)
+			apply(solver, solver->nodes.at[id].rules.at[r], *location);
 	vec_release(&fresh);
 }
 
@@ -294,9 +301,9 @@ bool solver_run(struct solver *solver, uint64_t max_work, const struct budget *b
 	return !gave_up;
 }
 
-void solver_init(struct solver *solver, uint32_t max_places)
+void solver_init(struct solver *solver, uint32_t max_locations)
 {
-	*solver = (struct solver){ .max_places = max_places };
+	*solver = (struct solver){ .max_locations = max_locations };
 	solver_node(solver);
 	vec_push(&solver->objects, (struct object){ .kind = OBJECT_CONSTANT });
 	solver_object(solver, (struct object){ .kind = OBJECT_OUTSIDE, .has_escaped = true });
@@ -310,7 +317,7 @@ void solver_release(struct solver *solver)
 	vec_each(object, &solver->objects)
 		vec_release(&object->cells);
 	vec_each(node, &solver->nodes) {
-		vec_release(&node->places);
+		vec_release(&node->locations);
 		vec_release(&node->fresh);
 		vec_release(&node->rules);
 	}
@@ -318,6 +325,6 @@ void solver_release(struct solver *solver)
 	vec_release(&solver->nodes);
 	vec_release(&solver->queue);
 	vec_release(&solver->escaping);
-	intern_release(&solver->places);
+	intern_release(&solver->locations);
 	map_release(&solver->copies);
 }

@@ -1,15 +1,15 @@
 /*
- * Inclusion-based points-to analysis, after Andersen, over the places of place.h.
+ * Inclusion-based points-to analysis, after Andersen, over the locations of location.h.
  *
  * An object escapes when outside code may get its address. What it holds then escapes too, and it
  * may hold any outside pointer. An escaped scalar, constant or function keeps its identity; any
- * other object is folded into outside memory, and its own places no longer count. A node with too
- * many places lets them all escape, which bounds the work on large programs.
+ * other object is folded into outside memory, and its own locations no longer count. A node with
+ * too many locations lets them all escape, which bounds the work on large programs.
  */
 #ifndef MEMORY_SOLVER_H
 #define MEMORY_SOLVER_H
 
-#include "memory/place.h"
+#include "memory/location.h"
 #include "util/budget.h"
 #include "util/intern.h"
 #include "util/map.h"
@@ -25,7 +25,7 @@ enum object_kind {
 	OBJECT_STREAM,	 /* the position and the buffer of one that was opened by name */
 };
 
-typedef VEC(struct place) place_vec;
+typedef VEC(struct location) location_vec;
 
 struct cell {
 	struct extent extent;
@@ -39,12 +39,12 @@ struct object {
 	uint32_t type;	 /* of a variable or a function: see types.h */
 	const char *name;
 	uint32_t address;
-	uint32_t nr_places;
+	uint32_t nr_locations;
 	bool is_scalar, is_read_only, is_edited, has_escaped, is_folded;
 	VEC(struct cell) cells;
 };
 
-/* What follows for each place of the node that has the rule. */
+/* What follows for each location of the node that has the rule. */
 enum rule_kind {
 	RULE_COPY,  /* "node" has it too */
 	RULE_FIELD, /* "node" has its field */
@@ -64,7 +64,7 @@ struct rule {
 			const struct ir_field *field;
 			union {
 				bool is_chained; /* its base is itself a field */
-				const place_vec *homes;
+				const location_vec *homes;
 			};
 		};
 		const struct index_step *step;
@@ -73,8 +73,8 @@ struct rule {
 };
 
 struct node {
-	id_vec places; /* sorted */
-	id_vec fresh;  /* those that the rules have not seen */
+	id_vec locations; /* sorted */
+	id_vec fresh;	  /* those that the rules have not seen */
 	VEC(struct rule) rules;
 	bool is_saturated;
 };
@@ -83,12 +83,12 @@ struct node {
 struct solver {
 	VEC(struct object) objects;
 	VEC(struct node) nodes;
-	struct intern places;
+	struct intern locations;
 	struct map copies;
 	id_vec queue, escaping;
 	uint32_t outside; /* the node of any outside pointer */
 	uint32_t sink;	  /* what reaches this node escapes */
-	uint32_t max_places;
+	uint32_t max_locations;
 	uint64_t work;
 
 	void (*on_call)(void *data, uint32_t cookie, uint32_t object);
@@ -96,7 +96,7 @@ struct solver {
 	void *data;
 };
 
-void solver_init(struct solver *solver, uint32_t max_places);
+void solver_init(struct solver *solver, uint32_t max_locations);
 void solver_release(struct solver *solver);
 uint32_t solver_node(struct solver *solver);
 uint32_t solver_object(struct solver *solver, struct object object);
@@ -109,9 +109,9 @@ uint32_t solver_derive(struct solver *solver, uint32_t from, struct rule rule);
 /* Returns false if it gives up, past "max_work" or the budget. */
 bool solver_run(struct solver *solver, uint64_t max_work, const struct budget *budget);
 
-static inline struct place solver_place(const struct solver *solver, uint32_t id)
+static inline struct location solver_location(const struct solver *solver, uint32_t id)
 {
-	return *(const struct place *)intern_bytes(&solver->places, id);
+	return *(const struct location *)intern_bytes(&solver->locations, id);
 }
 
 #endif

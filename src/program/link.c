@@ -14,7 +14,7 @@ struct linker {
 	struct map conflicts;  /* pairs of sources that cannot be in one program */
 	struct intern choices; /* lists of entities */
 	id_vec choice_entities;
-	bool has_wrappers;
+	bool uses_linker_wrap;
 };
 
 static uint32_t add_entity(struct program *program, enum entity_kind kind, const char *name)
@@ -121,7 +121,7 @@ static uint32_t storage_of(struct program *program, uint32_t entity)
 }
 
 /* Objects of one name share their storage. Functions of one name keep their units apart. */
-static void note_twins(struct linker *linker, const struct export *a, const struct export *b)
+static void note_duplicates(struct linker *linker, const struct export *a, const struct export *b)
 {
 	struct program *program = linker->program;
 	struct entity *first = &program->entities.at[a->entity];
@@ -139,14 +139,14 @@ static void note_twins(struct linker *linker, const struct export *a, const stru
 	}
 }
 
-static void find_twins(struct linker *linker, enum side side)
+static void find_duplicates(struct linker *linker, enum side side)
 {
 	const struct export *exports = linker->program->exports.at;
 
 	vec_each(name, &linker->program->externals)
 		for (uint32_t a = name->first_export[side]; a; a = exports[a].next)
 			for (uint32_t b = exports[a].next; b; b = exports[b].next)
-				note_twins(linker, &exports[a], &exports[b]);
+				note_duplicates(linker, &exports[a], &exports[b]);
 }
 
 static uint32_t choice_among(struct linker *linker, const char *name, id_vec *candidates)
@@ -296,7 +296,7 @@ static uint32_t resolve_undefined(struct linker *linker, const char *text,
 	const char *real = skip_prefix(text, "__real_");
 	const uint32_t plain = resolve_external(linker, real ? real : text, symbol, side, source);
 	const uint32_t wrapper =
-		real || !linker->has_wrappers || !(symbol->flags & IR_FUNCTION)
+		real || !linker->uses_linker_wrap || !(symbol->flags & IR_FUNCTION)
 			? 0
 			: intern_find_string(&program->names,
 					     arena_printf(&program->arena, "__wrap_%s", text));
@@ -450,10 +450,10 @@ void program_link(struct program *program)
 		for (uint32_t i = 0; i < nr_sources; i++)
 			if (program->resolved[side][i])
 				export_unit(program, i, side);
-		find_twins(&linker, side);
+		find_duplicates(&linker, side);
 	}
 	vec_each(name, &program->names.items)
-		linker.has_wrappers |= starts_with(name->bytes, "__wrap_");
+		linker.uses_linker_wrap |= starts_with(name->bytes, "__wrap_");
 	for (uint32_t i = 0; i < program->entities.nr; i++)
 		program->entities.at[i].storage = storage_of(program, i);
 	side_each(side)

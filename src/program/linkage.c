@@ -121,7 +121,7 @@ static void need_symbols(struct closure *closure, const struct ir_unit *unit, en
 
 		if (id)
 			vec_push(&closure->contested, id);
-		closure->out.has_wrappers |= id != 0;
+		closure->out.uses_linker_wrap |= id != 0;
 	}
 	buffer_release(&wrapper);
 }

@@ -22,8 +22,8 @@ struct linkage {
 };
 
 struct members {
-	id_vec sources;	      /* sorted; the caller releases it */
-	bool has_wrappers;    /* for the linker's --wrap */
+	id_vec sources;	       /* sorted; the caller releases it */
+	bool uses_linker_wrap; /* for the linker's --wrap */
 	const char *unlinked; /* a name that has lost its definition, or gained a second; or NULL */
 };
 

@@ -8,7 +8,7 @@
 #ifndef PROGRAM_PROGRAM_H
 #define PROGRAM_PROGRAM_H
 
-#include "load/load.h"
+#include "load/sources.h"
 #include "program/cfg.h"
 #include "program/models.h"
 #include "util/bits.h"
@@ -16,6 +16,9 @@
 #include "util/str.h"
 
 #include <string.h>
+
+struct change;
+struct config;
 
 /* One version of a function, or of an object's initialiser. */
 struct body {

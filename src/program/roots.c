@@ -1,5 +1,6 @@
 #include "program/roots.h"
 
+#include "load/load.h"
 #include "program/declarations.h"
 #include "program/finder.h"
 #include "program/references.h"
@@ -387,11 +388,11 @@ int roots_find(struct roots *roots, struct program *program, const struct loader
 
 void roots_release(struct roots *roots)
 {
-	vec_each(stranger, &roots->strangers) {
-		vec_release(&stranger->named);
-		vec_release(&stranger->provided);
+	vec_each(unparsed, &roots->unparsed_units) {
+		vec_release(&unparsed->named);
+		vec_release(&unparsed->provided);
 	}
-	vec_release(&roots->strangers);
+	vec_release(&roots->unparsed_units);
 	vec_release(&roots->programs);
 	vec_release(&roots->library);
 	vec_release(&roots->constructors);

@@ -7,8 +7,10 @@
 
 #include "program/program.h"
 
+struct loader;
+
 /* A unit that failed to parse, and the definitions that it may use. */
-struct stranger {
+struct unparsed_unit {
 	const struct ir_unit *unit;
 	const struct source *source;
 	id_vec named;
@@ -25,7 +27,7 @@ struct roots {
 	bool offers_library;
 	bool has_parties; /* the system's libraries are told from other outside code */
 	id_vec all_programs, all_library; /* with those that were left out */
-	VEC(struct stranger) strangers;
+	VEC(struct unparsed_unit) unparsed_units;
 
 	struct graph references; /* from each entity to those that it names */
 	uint64_t *live;		 /* what the roots can involve */

@@ -18,7 +18,7 @@ static uint32_t look_up(const struct program *program, const char *name, id_vec 
 	side_each(side)
 		for (uint32_t e = external->first_export[side]; e; e = program->exports.at[e].next)
 			vec_push(named, program->exports.at[e].entity);
-	if (!external->outside[1] && ends_with(name, IR_LOST_SUFFIX))
+	if (!external->outside[1] && ends_with(name, IR_UNPARSED_SUFFIX))
 		return external->outside[0];
 	return outside->model || outside->flags & IR_SYSTEM ? 0 : external->outside[1];
 }
@@ -37,7 +37,7 @@ static void expose_statics(const struct finder *finder, uint32_t source, enum si
 					 finder->program->resolved[side][source][s]);
 }
 
-static void find_strangers(struct finder *finder)
+static void find_unparsed_units(struct finder *finder)
 {
 	const struct program *program = finder->program;
 	struct roots *roots = finder->roots;
@@ -50,29 +50,29 @@ static void find_strangers(struct finder *finder)
 	vec_each(source, &program->sources->list) {
 		side_each(side) {
 			const struct ir_unit *unit = source->unit[side];
-			struct stranger stranger = { .unit = unit, .source = source };
+			struct unparsed_unit unparsed = { .unit = unit, .source = source };
 
 			if (!unit || (side == OLD && unit == source->unit[NEW]))
 				continue;
 			for (uint32_t i = 0; i < unit->nr_names; i++) {
 				const uint32_t used = look_up(
-					program, ir_string(unit, unit->names[i]), &stranger.named);
+					program, ir_string(unit, unit->names[i]), &unparsed.named);
 
 				if (used && unit->failure)
-					vec_push(&stranger.provided, used);
+					vec_push(&unparsed.provided, used);
 			}
-			id_vec_sort(&stranger.named);
-			vec_each(id, &stranger.named) {
-				if (stranger.provided.nr || !unit->failure)
+			id_vec_sort(&unparsed.named);
+			vec_each(id, &unparsed.named) {
+				if (unparsed.provided.nr || !unit->failure)
 					vec_push(&roots->exposed, *id);
 				else if (!finder->has_main[entity_body(&program->entities.at[*id])
 								   ->source])
 					bits_add(finder->is_entry, *id);
 			}
 			if (unit->failure)
-				vec_push(&roots->strangers, stranger);
+				vec_push(&roots->unparsed_units, unparsed);
 			else
-				vec_release(&stranger.named);
+				vec_release(&unparsed.named);
 		}
 	}
 }
@@ -178,7 +178,8 @@ static bool lacks_part(const struct finder *finder)
 		    !entity->model &&
 		    (entity->flags & (IR_PROTOTYPED | IR_SYSTEM)) == IR_PROTOTYPED &&
 		    bits_has(finder->reached[NEW], (uint32_t)(entity - program->entities.at)))
-			return !finder->roots->strangers.nr && !program->sources->outside_names.nr;
+			return !finder->roots->unparsed_units.nr &&
+			       !program->sources->outside_names.nr;
 	return false;
 }
 
@@ -204,7 +205,7 @@ static void expose_externals(struct finder *finder)
 
 void find_unseen_users(struct finder *finder)
 {
-	find_strangers(finder);
+	find_unparsed_units(finder);
 	find_implicit(finder);
 	expose_unreached(finder);
 	if (finder->program->config->entry_mode != ENTRY_LISTED)

@@ -2,6 +2,7 @@
 #include "prove/product.h"
 
 #include "match/match.h"
+#include "util/limits.h"
 
 enum {
 	MAX_INITIALISER = 2000,	 /* instructions */
@@ -109,7 +110,7 @@ static term_id address_in_literal(struct product *product, term_id address)
 	if (!copy || copy->op != IR_COPY || entity->kind != ENTITY_OBJECT || entity->is_ambiguous ||
 	    (entity->flags & (IR_READ_ONLY | IR_WEAK)) != IR_READ_ONLY ||
 	    body_global(body, copy->a) != id || body->fn->instrs[copy->b].op != IR_STRING ||
-	    body->fn->instrs[copy->b].flags & IR_PLACE ||
+	    body->fn->instrs[copy->b].flags & IR_SOURCE_INFO ||
 	    (uint64_t)copy->imm != body->symbol->size || body->fn->instrs[copy->b].imm < copy->imm)
 		return address;
 	return term_binary(terms, IR_ADD, term_binary(terms, IR_SUB, address, base),
@@ -222,7 +223,7 @@ static void note_hazard(const struct frame *frame, uint32_t index, const struct 
 	safety_note(
 		frame->product, state,
 		(struct hazard){ kind, .address = frame->values[address],
-				 .looseness = instr->flags & (IR_UNALIGNED | IR_PUNNED),
+				 .looseness = instr->flags & (IR_PACKED | IR_PUNNED),
 				 .cast = instr->op <= IR_STORE && instr->ref
 						 ? ir_string(frame->body->unit, instr->ref)
 						 : NULL,

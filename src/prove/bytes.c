@@ -4,6 +4,7 @@
  * only the same primitive.
  */
 #include "prove/library.h"
+#include "util/limits.h"
 
 enum {
 	MAX_SPELT_STRING = 16
@@ -91,7 +92,7 @@ static void require_range(const struct library_call *call, enum hazard_kind kind
 					     .looseness = product->side == OLD &&
 									  is_record(call, address)
 								  ? 0
-								  : IR_UNALIGNED,
+								  : IR_PACKED,
 					     .size = short_size(&product->terms, size),
 					     .regions = kind == HAZARD_LOAD ? access->reads
 									    : access->writes });

@@ -1,8 +1,9 @@
 #include "prove/cover.h"
 
+#include "util/limits.h"
+
 enum {
 	MOST_PATHS = 48,
-	MOST_CUBES = 4,
 };
 
 struct builder {
@@ -272,7 +273,7 @@ bool cover_add(struct cover *cover, term_id cond)
 		make_cubes(&builder, whole);
 
 	const term_id after = union_of(&builder, IR_NONE);
-	const bool is_taken = builder.cubes.nr && builder.cubes.nr <= MOST_CUBES &&
+	const bool is_taken = builder.cubes.nr && builder.cubes.nr <= MAX_ALTERNATIVES_SAID &&
 			      after != before && !is_within(cover, TERM_TRUE, after);
 
 	if (is_taken) {

@@ -78,10 +78,10 @@ static bool ask_solver(struct decider *decider, struct premise premise, const id
 		decider->share->spent += cost;
 		decider->share->may_waste -= answer == SMT_NEVER ? 0 : cost;
 		if (answer != SMT_POSSIBLE || query.needed <= query.detail ||
-		    decider->left.patience <= 0 || holds(model, decider->terms, premise))
+		    decider->left.exact_queries <= 0 || holds(model, decider->terms, premise))
 			break;
 	}
-	decider->left.patience -= answer != SMT_NEVER && query.detail != SMT_COARSE;
+	decider->left.exact_queries -= answer != SMT_NEVER && query.detail != SMT_COARSE;
 	decider->has_met_limit |= answer == SMT_UNKNOWN;
 	decider->nr_models += answer == SMT_POSSIBLE;
 	return answer == SMT_NEVER;
@@ -231,7 +231,7 @@ bool proves_equal(struct decider *decider, struct premise premise, term_id a, te
 		return false;
 	if (term_sort(terms, a) == SORT_BOOL) {
 		if ((terms->facts.at[a].is_tainted || terms->facts.at[b].is_tainted) &&
-		    decider->left.patience < MUCH_PATIENCE)
+		    decider->left.exact_queries < MANY_EXACT_QUERIES)
 			return false;
 		return proves_never(decider,
 				    premise_with(premise, cond_and(terms, premise.cond,

@@ -10,7 +10,7 @@
 enum {
 	NR_RANDOM_SAMPLES = 12,
 	NR_MODEL_SAMPLES = 20,
-	MUCH_PATIENCE = 3, /* from which even unlikely questions are asked */
+	MANY_EXACT_QUERIES = 3, /* from which even unlikely questions are asked */
 };
 
 /* What lasts from one function's proof to the next. */
@@ -23,8 +23,8 @@ struct solver_share {
 };
 
 struct allowance {
-	int effort;   /* in thousands of the solver's units */
-	int patience; /* how often a question may be asked in full detail, in vain */
+	int effort;	   /* in thousands of the solver's units */
+	int exact_queries; /* how often a question may be asked in full detail, in vain */
 };
 
 struct decider {

@@ -210,7 +210,7 @@ static void leak_everything(struct product *product, const struct event *event)
 }
 
 /* The event runs where the other version has nothing like it. */
-static void go_astray(struct product *product, const struct event *event, enum side side)
+static void lose_alignment(struct product *product, const struct event *event, enum side side)
 {
 	struct context *context = product->context;
 
@@ -401,15 +401,15 @@ static struct event adopt(const struct frame *frame, const struct event *new,
 	const struct call_outcome found =
 		new->primitive ? compare_primitives(&comparison) : ask_dataflow(&comparison);
 	const set_id differing = set_subtract(sets, found.outcome.out, product->memory->special);
-	const set_id spoilt = set_intersect(sets, differing, new->writes);
+	const set_id tainted = set_intersect(sets, differing, new->writes);
 	const uint32_t name = new->at.instr + piece * frame->fn->nr_instrs;
 	struct event adopted = *new;
 
 	*reads_differ |= found.reads_differ;
-	adopted.after = term_havoc(&product->terms, old->after, spoilt,
+	adopted.after = term_havoc(&product->terms, old->after, tainted,
 				   product_symbol(frame, SORT_MEMORY, name, ROLE_MEMORY));
 	adopted.after =
-		term_overlay(&product->terms, adopted.after, set_subtract(sets, differing, spoilt),
+		term_overlay(&product->terms, adopted.after, set_subtract(sets, differing, tainted),
 			     new->before, product_symbol(frame, SORT_MEMORY, name, ROLE_OVERLAY));
 	if (!found.outcome.result)
 		adopted.result = old->result;
@@ -459,21 +459,21 @@ static void run_new(struct frame *frame, struct event *event, struct state *stat
 	struct product *product = frame->product;
 	struct terms *terms = &product->terms;
 	struct event_pair pairs[MAX_PIECES];
-	const uint32_t nr = pairing_find(product, event, pairs);
+	const uint32_t nr = partners_find(product, event, pairs);
 	const struct event own = *event;
 
 	if (!nr && never_runs(product, event->pc, event->facts)) {
 		event->stops = TERM_FALSE;
 		event->after = event->before;
 	} else if (!nr) {
-		go_astray(product, event, NEW);
+		lose_alignment(product, event, NEW);
 		note_hazard(product, event, state);
 	}
 	for (uint32_t i = 0; i < nr; i++) {
 		const struct event piece = adopt(frame, &own, pairs[i], i, &seen->reads_differ);
 		const term_id cond = i ? cond_given(terms, pairs[i].pc, own.pc) : TERM_TRUE;
 
-		pairing_commit(product, pairs[i]);
+		partners_commit(product, pairs[i]);
 		event->after = term_ite(terms, cond, piece.after, event->after);
 		event->stops = term_ite(terms, cond, piece.stops, event->stops);
 		if (event->result)
@@ -559,8 +559,8 @@ void event_enter(struct frame *frame, uint32_t index, uint32_t callee, const str
 		vec_push(&product->events, event);
 		return;
 	}
-	for (uint32_t i = 0, nr = pairing_find(product, &event, pairs); i < nr; i++)
-		pairing_commit(product, pairs[i]);
+	for (uint32_t i = 0, nr = partners_find(product, &event, pairs); i < nr; i++)
+		partners_commit(product, pairs[i]);
 }
 
 void event_finish(struct product *product)
@@ -568,5 +568,5 @@ void event_finish(struct product *product)
 	vec_each(event, &product->events)
 		if (event->kind == EVENT_CALL &&
 		    !never_runs(product, event->unpaired, event->facts))
-			go_astray(product, event, OLD);
+			lose_alignment(product, event, OLD);
 }

@@ -77,7 +77,7 @@ static term_id compute(const struct frame *frame, const struct ir_instr *instr,
 	const term_id a = operand(frame, instr->a), b = operand(frame, instr->b);
 	const unsigned op = instr->op, sort = sort_of_type(terms, instr->type);
 
-	if (instr->flags & IR_PLACE)
+	if (instr->flags & IR_SOURCE_INFO)
 		return term_symbol(terms, sort, 0, ROLE_PLACE, false);
 	if (op == IR_CONST)
 		return term_const(terms, sort, ir_constant(frame->body->unit, instr));

@@ -288,13 +288,13 @@ static void assume_memory(struct loop_match *match, struct premise entry, struct
 				     memory_difference(product, entry, old->before, state->memory,
 						       product->memory->all));
 
-	const set_id spoilt = set_intersect(product->sets, match->differing, writes);
+	const set_id tainted = set_intersect(product->sets, match->differing, writes);
 	const term_id memory =
-		term_havoc(&product->terms, old->after, spoilt,
+		term_havoc(&product->terms, old->after, tainted,
 			   product_symbol(frame, SORT_MEMORY, 0, ROLE_HEADER_MEMORY));
 
 	state->memory = term_overlay(
-		&product->terms, memory, set_subtract(product->sets, match->differing, spoilt),
+		&product->terms, memory, set_subtract(product->sets, match->differing, tainted),
 		state->memory, product_symbol(frame, SORT_MEMORY, 0, ROLE_HEADER_OVERLAY));
 	if (set_has(product->sets, writes, REGION_FREE))
 		state->last_free = MAX(state->last_free, match->event + 1);
@@ -325,7 +325,7 @@ bool invariant_assume(struct loop_match *match, struct state *state)
 	const struct event *old = old_event(match);
 	const struct premise entry = { state->pc, { old->facts, product->facts } };
 
-	pairing_commit(product, (struct event_pair){ match->event, state->pc, true });
+	partners_commit(product, (struct event_pair){ match->event, state->pc, true });
 	ARENA_NEW(&product->passing, match->relations, match->nr_variables + 1);
 	ARENA_NEW(&product->passing, match->is_related, match->nr_variables + 1);
 	for (uint32_t i = 0; i < match->nr_variables; i++)

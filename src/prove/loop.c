@@ -1,9 +1,8 @@
 /* A loop is evaluated for one iteration that stands for all, after any that the tactic unrolls. */
 #include "prove/product.h"
+#include "util/limits.h"
 
 enum {
-	MAX_UNROLLED = 130,
-	MAX_UNCERTAIN = 34, /* of those, iterations that may or may not run */
 	LONE_NEST = 1 << 30,
 };
 

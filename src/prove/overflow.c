@@ -109,7 +109,7 @@ bool overflow_is_old(struct product *product, const struct hazard *new)
 	return proves_never(&product->decider, (struct premise){ open, { new->facts } });
 }
 
-bool overflow_spoils_values(struct product *product)
+bool overflow_taints_values(struct product *product)
 {
 	vec_each(new, &product->hazards[NEW])
 		if (new->kind == HAZARD_OVERFLOW && was_left_to_wrap(product, new->result) &&

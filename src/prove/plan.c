@@ -1,9 +1,9 @@
 #include "prove/plan.h"
 
 #include "match/match.h"
+#include "util/limits.h"
 
 enum {
-	MAX_OWN_SIZE = 30000, /* instructions, here and below */
 	SMALL_CALLEE = 150,
 	MAX_INLINED = 40, /* functions */
 };
@@ -30,7 +30,7 @@ static enum obstacle_kind find_refusal(const struct plan *plan, uint32_t id)
 	side_each(side) {
 		if (!entity_has_own(entity, side))
 			continue;
-		if (entity->body[side].fn->nr_instrs > MAX_OWN_SIZE * plan->planner->effort)
+		if (entity->body[side].fn->nr_instrs > MAX_PROVED_INSTRS * plan->planner->effort)
 			return OBSTACLE_SIZE_LIMIT;
 		if (match_rests_on_order(entity, side, IR_NONE))
 			return OBSTACLE_OPEN_ORDER;
@@ -87,7 +87,7 @@ static uint32_t count_calls(const struct body *body, uint32_t callee)
 enum interest {
 	INTEREST_NEEDED, /* the versions cannot call it in step */
 	INTEREST_MOVED,	 /* a change calls it more or less often */
-	INTEREST_TROUBLED,
+	INTEREST_AFFECTED,
 	INTEREST_SMALL,
 	INTEREST_NONE,
 };
@@ -104,8 +104,8 @@ static enum interest interest_in(const struct plan *plan, const struct entity *c
 	if (entity_is_in_both(caller) && caller->pairing &&
 	    count_calls(&caller->body[OLD], id) != count_calls(&caller->body[NEW], id))
 		return INTEREST_MOVED;
-	if (bits_has(plan->planner->troubled, id))
-		return INTEREST_TROUBLED;
+	if (bits_has(plan->planner->affected, id))
+		return INTEREST_AFFECTED;
 	return entity_body(callee)->fn->nr_instrs <= SMALL_CALLEE ? INTEREST_SMALL : INTEREST_NONE;
 }
 
@@ -168,7 +168,7 @@ static void grow_from(struct growth *growth, uint32_t id, uint32_t depth, enum i
 enum obstacle_kind plan_make(struct plan *plan, struct planner *planner, uint32_t entity, int round)
 {
 	struct growth growth = { plan, entity, .round = round };
-	const enum interest last = round >= 2 ? INTEREST_SMALL : INTEREST_TROUBLED;
+	const enum interest last = round >= 2 ? INTEREST_SMALL : INTEREST_AFFECTED;
 
 	*plan = (struct plan){ .planner = planner };
 	if (find_refusal(plan, entity))

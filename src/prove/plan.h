@@ -3,8 +3,8 @@
 #define PROVE_PLAN_H
 
 #include "program/condition.h"
+#include "program/counterexample.h"
 #include "program/obstacle.h"
-#include "program/suspect.h"
 #include "prove/decide.h"
 #include "prove/shape.h"
 
@@ -24,11 +24,11 @@ struct tactic {
 struct planner {
 	struct memory *memory;
 	const struct shape **shapes[NR_SIDES];
-	uint64_t *troubled; /* by the rounds so far */
+	uint64_t *affected; /* by the rounds so far */
 	struct solver_share share;
 	uint32_t effort;   /* as in the settings */
 	uint64_t nr_steps; /* instructions evaluated in this round */
-	suspect_vec *suspects;
+	counterexample_vec *counterexamples;
 	struct entry_condition **conditions; /* by entity; or NULL */
 	struct entry_condition *candidate;   /* the last that was found, and is not yet confirmed */
 	struct map ranges;		     /* by entity and side: where its two bounds end */

@@ -252,7 +252,7 @@ bool product_run(struct product *product, const struct outcome *to_beat)
 		product->endings[side] =
 			(struct ending){ states[side].pc, results[side], states[side].memory };
 	event_finish(product);
-	if (product->has_failed || overflow_spoils_values(product))
+	if (product->has_failed || overflow_taints_values(product))
 		return false;
 	compare_endings(product, always, states, results);
 	if (to_beat && !beats(product, to_beat))
@@ -296,7 +296,7 @@ void product_close(struct product *product)
  * The solver's models are no counterexamples, since loops and calls are cut; but they may lead to
  * one.
  */
-static void note_suspects(struct product *product)
+static void note_counterexamples(struct product *product)
 {
 	const uint32_t id = product->context->inputs.entity;
 	const struct ir_func *fn = product->entities[id].body[OLD].fn;
@@ -309,12 +309,12 @@ static void note_suspects(struct product *product)
 	const term_id *args = parameters(product);
 
 	for (uint32_t n = 0; n < MIN(decider->nr_models, NR_MODEL_SAMPLES); n++) {
-		struct suspect suspect = { .entity = id };
+		struct counterexample counterexample = { .entity = id };
 
-		for (uint32_t i = 0; i < MIN(fn->nr_params, MAX_SUSPECT_ARGS); i++)
-			suspect.args[i] = (uint64_t)sample_value(
+		for (uint32_t i = 0; i < MIN(fn->nr_params, MAX_COUNTEREXAMPLE_ARGS); i++)
+			counterexample.args[i] = (uint64_t)sample_value(
 				&decider->samples[NR_RANDOM_SAMPLES + n], &product->terms, args[i]);
-		vec_push(product->plan->planner->suspects, suspect);
+		vec_push(product->plan->planner->counterexamples, counterexample);
 	}
 }
 
@@ -350,7 +350,7 @@ bool product_prove(struct context *context, const struct plan *plan, struct tact
 			event->kind == EVENT_LOOP && event->unpaired != TERM_FALSE;
 	vec_each(guess, &product->guesses)
 		proof->has_unmatched_loops |= guess->has_failed;
-	note_suspects(product);
+	note_counterexamples(product);
 	product_close(product);
 	if (!is_done)
 		context_restart(context);

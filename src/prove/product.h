@@ -71,7 +71,6 @@ enum primitive {
 
 enum {
 	NR_PRIMITIVE_OPERANDS = 3,
-	MAX_SPELT_BYTES = 128, /* that are copied or filled word by word */
 };
 
 struct event {
@@ -140,7 +139,7 @@ struct hazard {
 	struct point at;
 	term_id pc, facts, address, other, result;
 	enum ir_op op;
-	uint16_t looseness; /* IR_UNALIGNED or IR_PUNNED */
+	uint16_t looseness; /* IR_PACKED or IR_PUNNED */
 	const char *cast;   /* the type that a cast gave the access, or NULL */
 	uint64_t size;
 	set_id regions, dead;
@@ -337,9 +336,10 @@ term_id event_run_primitive(struct frame *frame, uint32_t instr, struct state *s
 void event_enter(struct frame *frame, uint32_t instr, uint32_t callee, const struct state *state);
 void event_finish(struct product *product);
 
-/* pairing.c: finds old events that together run just when this new one does. */
-uint32_t pairing_find(struct product *product, const struct event *event, struct event_pair *pairs);
-void pairing_commit(struct product *product, struct event_pair pair);
+/* partners.c: finds old events that together run just when this new one does. */
+uint32_t partners_find(struct product *product, const struct event *event,
+		       struct event_pair *pairs);
+void partners_commit(struct product *product, struct event_pair pair);
 
 enum {
 	MAX_PIECES = 8
@@ -423,7 +423,7 @@ void overflow_note(const struct frame *frame, uint32_t instr, const struct state
 bool overflow_is_old(struct product *product, const struct hazard *new);
 
 /* Whether a value that the terms call equal is one that only the old version lets wrap. */
-bool overflow_spoils_values(struct product *product);
+bool overflow_taints_values(struct product *product);
 
 /* safety.c */
 void safety_note(struct product *product, const struct state *state, struct hazard hazard);

@@ -6,6 +6,7 @@
 
 #include "match/match.h"
 #include "prove/product.h"
+#include "util/limits.h"
 
 #include <string.h>
 
@@ -16,11 +17,10 @@ enum {
 	IDLE_EFFORT = 450,    /* in rounds that gain nothing, after which the next get less */
 	ROUND_STEPS = 100000, /* instructions evaluated, likewise */
 	HASTY_WASTE = 120,    /* effort on questions that prove nothing, in all of a hasty prover */
-	CONDITION_STEPS = 400000, /* for all conditions */
-	CONDITION_SIZE = 20000,	  /* instructions, of a function that may get one */
-	CONDITION_WASTE = 200,	  /* as HASTY_WASTE, for one condition */
-	HASTE = 16,		  /* by which a hasty prover divides these three */
-	MANY_FINDINGS = 150,
+	CONDITION_STEPS = 400000,  /* for all conditions */
+	CONDITION_SIZE = 20000,	   /* instructions, of a function that may get one */
+	CONDITION_WASTE = 200,	   /* as HASTY_WASTE, for one condition */
+	HASTE = 16,		   /* by which a hasty prover divides these three */
 	MAX_PEELED = 3,		   /* loops */
 	MAX_TACTIC_STEPS = 2500,   /* in a larger proof, loops are cut in one way only */
 	MAX_RETRIED_STEPS = 30000, /* and a larger one still is tried just once */
@@ -74,8 +74,8 @@ static void find_distances(struct prover *prover)
 	vec_release(&queue);
 }
 
-struct prover *prover_open(struct memory *memory, suspect_vec *suspects, struct obstacle *obstacles,
-			   bool is_hasty, const struct budget *budget)
+struct prover *prover_open(struct memory *memory, counterexample_vec *counterexamples,
+			   struct obstacle *obstacles, bool is_hasty, const struct budget *budget)
 {
 	struct prover *prover = xcalloc(1, sizeof(*prover));
 	struct planner *planner = &prover->planner;
@@ -85,14 +85,14 @@ struct prover *prover_open(struct memory *memory, suspect_vec *suspects, struct 
 	prover->is_hasty = is_hasty && planner->effort == 1;
 	prover->obstacles = obstacles;
 	planner->memory = memory;
-	planner->suspects = suspects;
+	planner->counterexamples = counterexamples;
 	planner->share.smt = smt_open(budget);
 	planner->share.budget = budget;
 	planner->share.may_waste = prover->is_hasty ? HASTY_WASTE : INT64_MAX;
 	side_each(side)
 		ARENA_NEW(&planner->arena, planner->shapes[side], nr);
 	ARENA_NEW(&planner->arena, planner->conditions, nr);
-	ARENA_NEW(&planner->arena, planner->troubled, bits_words(nr));
+	ARENA_NEW(&planner->arena, planner->affected, bits_words(nr));
 	ARENA_NEW(&planner->arena, prover->has_obstacle, bits_words(nr));
 	find_distances(prover);
 	return prover;
@@ -115,18 +115,18 @@ static bool is_clean_call(const struct context *context)
 }
 
 /* A large impact is seldom proved away, and neither is one on which rounds were spent in vain. */
-static unsigned thrift(const struct prover *prover)
+static unsigned effort_divisor(const struct prover *prover)
 {
 	const bool is_partial = !prover->planner.memory->program->sources->is_whole;
 
 	if (prover->idle_effort > IDLE_EFFORT)
 		return 4;
-	return prover->nr_findings > MANY_FINDINGS || is_partial ? 2 : 1;
+	return prover->nr_findings > IMPACT_HALF_EFFORT || is_partial ? 2 : 1;
 }
 
 static bool has_work_left(const struct prover *prover, uint32_t times)
 {
-	const uint64_t effort = ROUND_EFFORT / thrift(prover);
+	const uint64_t effort = ROUND_EFFORT / effort_divisor(prover);
 
 	times *= prover->planner.effort;
 	return prover->planner.share.spent < times * effort &&
@@ -140,7 +140,7 @@ static bool is_worth_a_proof(const struct prover *prover, const struct context *
 
 	if (!prover->distances[id])
 		return is_clean_call(context) || has_work_left(prover, 2);
-	return bits_has(prover->planner.troubled, id) && has_work_left(prover, 1) &&
+	return bits_has(prover->planner.affected, id) && has_work_left(prover, 1) &&
 	       (prover->distances[id] <= prover->round || prover->round == LAST_ROUND);
 }
 
@@ -194,10 +194,10 @@ static bool try_tactics(struct prover *prover, struct context *context, const st
 	struct plan eager = *plan;
 	bool is_better = false;
 
-	eager.allowance.patience = MAX(eager.allowance.patience, MUCH_PATIENCE);
+	eager.allowance.exact_queries = MAX(eager.allowance.exact_queries, MANY_EXACT_QUERIES);
 
-	for (uint32_t i = 0;
-	     i < tactics.nr && !is_better && has_work_left(prover, thrift(prover) == 1 ? 3 : 2);
+	for (uint32_t i = 0; i < tactics.nr && !is_better &&
+			     has_work_left(prover, effort_divisor(prover) == 1 ? 3 : 2);
 	     i++)
 		is_better = product_prove(context, &eager, tactics.at[i], &plain, proof);
 	vec_release(&tactics);
@@ -272,7 +272,7 @@ static bool analyse_with(struct prover *prover, struct context *context, bool an
 	plan.allowance = (struct allowance){ OWN_EFFORT / 8, 0 };
 	if (plan.sees_change && is_clean_call(context) && has_work_left(prover, 3))
 		plan.allowance = (struct allowance){ (int)(OWN_EFFORT * prover->planner.effort /
-							   thrift(prover)),
+							   effort_divisor(prover)),
 						     (int)(1 + prover->planner.effort) };
 
 	const bool is_done = product_prove(context, &plan, (struct tactic){ 0 }, NULL, &proof);
@@ -298,21 +298,21 @@ static bool analyse_for_any_caller(void *data, struct context *context, struct o
 	return analyse_with(data, context, true, outcome);
 }
 
-struct oracle prover_start_round(struct prover *prover, int round, const uint64_t *troubled,
+struct oracle prover_start_round(struct prover *prover, int round, const uint64_t *affected,
 				 uint32_t nr_findings)
 {
 	struct planner *planner = &prover->planner;
 	const uint32_t words = bits_words(planner->memory->program->entities.nr);
 
-	/* What a later round inlines has no context, and so would seem to have no trouble. */
+	/* What a later round inlines has no context, and so would seem to have no difference. */
 	if (round <= 1)
-		memset(planner->troubled, 0, words * sizeof(*troubled));
-	memset(prover->has_obstacle, 0, words * sizeof(*troubled));
-	bits_merge(planner->troubled, troubled, words);
+		memset(planner->affected, 0, words * sizeof(*affected));
+	memset(prover->has_obstacle, 0, words * sizeof(*affected));
+	bits_merge(planner->affected, affected, words);
 	if (nr_findings + nr_findings / 32 < prover->nr_findings)
 		prover->idle_effort = 0;
 	else
-		prover->idle_effort += planner->share.spent * thrift(prover);
+		prover->idle_effort += planner->share.spent * effort_divisor(prover);
 	prover->nr_findings = nr_findings;
 	prover->round = round;
 	planner->share.effort =
@@ -323,7 +323,7 @@ struct oracle prover_start_round(struct prover *prover, int round, const uint64_
 
 struct oracle prover_for_any_caller(struct prover *prover)
 {
-	prover->idle_effort += prover->planner.share.spent * thrift(prover);
+	prover->idle_effort += prover->planner.share.spent * effort_divisor(prover);
 	prover->planner.share.spent = prover->planner.nr_steps = 0;
 	return (struct oracle){ analyse_for_any_caller, prover };
 }

@@ -4,8 +4,9 @@
 
 #include "impact/impact.h"
 #include "program/condition.h"
+#include "program/counterexample.h"
 #include "program/obstacle.h"
-#include "program/suspect.h"
+#include "util/budget.h"
 
 /* Round k looks k calls away from the change. The last has no such limit. */
 enum {
@@ -13,15 +14,16 @@ enum {
 };
 
 /*
- * What the solver finds against a changed function is added to "suspects", and where its proof
- * sticks goes to "obstacles", by entity. A hasty prover soon stops asking it, if it asks in vain.
+ * What the solver finds against a changed function is added to "counterexamples", and where its
+ * proof sticks goes to "obstacles", by entity. A hasty prover soon stops asking it, if it asks in
+ * vain.
  */
-struct prover *prover_open(struct memory *memory, suspect_vec *suspects, struct obstacle *obstacles,
-			   bool is_hasty, const struct budget *budget);
+struct prover *prover_open(struct memory *memory, counterexample_vec *counterexamples,
+			   struct obstacle *obstacles, bool is_hasty, const struct budget *budget);
 void prover_close(struct prover *prover);
 
-/* Makes the oracle of a round, given the troubled functions and the findings that are left. */
-struct oracle prover_start_round(struct prover *prover, int round, const uint64_t *troubled,
+/* Makes the oracle of a round, given the affected functions and the findings that are left. */
+struct oracle prover_start_round(struct prover *prover, int round, const uint64_t *affected,
 				 uint32_t nr_findings);
 
 /* The same round's oracle, but for callers that may pass pointers to anything. */

@@ -66,7 +66,7 @@ static bool may_vouch(const struct product *product, const struct hazard *old,
 	if (new->kind == HAZARD_DIVISION || old->kind == HAZARD_DIVISION)
 		return old->kind == new->kind;
 	if ((new->looseness &IR_PUNNED && !(old->looseness & IR_PUNNED)) ||
-	    (old->looseness & ~new->looseness &IR_UNALIGNED &&new->size > 1))
+	    (old->looseness & ~new->looseness &IR_PACKED &&new->size > 1))
 		return false;
 	return (old->kind == new->kind ||
 		(old->kind == HAZARD_STORE && new->kind == HAZARD_LOAD)) &&
@@ -119,7 +119,7 @@ static bool is_recast(const struct product *product, const struct hazard *new)
 			return false;
 		has_other = true;
 	}
-	return has_other && !(new->looseness &IR_UNALIGNED);
+	return has_other && !(new->looseness &IR_PACKED);
 }
 
 static bool is_safe(struct product *product, const struct hazard *new)

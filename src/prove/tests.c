@@ -77,7 +77,7 @@ static bool is_at_entry(struct expansion *expansion, uint32_t index, unsigned de
 	const struct entity *entities = frame->product->entities;
 
 	if (!instr || instr->op == IR_CONST)
-		return !instr || !(instr->flags & IR_PLACE);
+		return !instr || !(instr->flags & IR_SOURCE_INFO);
 	if (instr->op == IR_GET)
 		return (instr->ref < frame->fn->nr_params &&
 			param_has_own_name(frame->product, instr->ref) &&

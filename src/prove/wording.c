@@ -2,11 +2,8 @@
 #include "prove/cover.h"
 
 #include "repo/filetype.h"
+#include "util/limits.h"
 #include "util/words.h"
-
-enum {
-	LONGEST_CONDITION = 160
-};
 
 /* The outcomes of comparing two numbers that a relation allows. */
 enum relation_bit {

@@ -6,6 +6,7 @@
 #include "repo/listing.h"
 #include "repo/objects.h"
 #include "util/intern.h"
+#include "util/limits.h"
 #include "util/phase.h"
 #include "util/str.h"
 
@@ -33,11 +34,11 @@ static int load_text(struct file_change *out, struct open_change *open, enum sid
 	struct buffer text = { 0 };
 	int status = file_read(&text, file, err);
 
-	if ((open->total_size += text.size) > TOTAL_SIZE_LIMIT)
+	if ((open->total_size += text.size) > MEGABYTES(MAX_VERSION_MB))
 		status = error_set(
 			err,
 			"the changed files are over the limit of %zu GB; compare a smaller change",
-			TOTAL_SIZE_LIMIT >> 30);
+			(size_t)MAX_VERSION_MB / 1024);
 	out->path[side] = file->path;
 	if (status > 0 && (file_is_c(file->path) ||
 			   !memchr(buffer_string(&text), 0, MIN(text.size, BINARY_PROBE)))) {

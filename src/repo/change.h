@@ -8,14 +8,6 @@
 #include <stddef.h>
 #include <stdint.h>
 
-/* No larger file is ever read. */
-#define FILE_SIZE_LIMIT ((size_t)64 << 20)
-/*
- * Nor more than this of changed files, or of those that a parser needs: equal blobs cost
- * nothing.
- */
-#define TOTAL_SIZE_LIMIT ((size_t)1 << 30)
-
 enum file_mode {
 	MODE_REGULAR,
 	MODE_LINK,	/* its content is its target */

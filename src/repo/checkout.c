@@ -1,6 +1,7 @@
 #include "repo/checkout.h"
 
 #include "repo/links.h"
+#include "util/limits.h"
 #include "util/path.h"
 #include "util/str.h"
 #include "util/tempdir.h"
@@ -131,11 +132,11 @@ int checkout_write(struct checkout *checkout, const char *path, const char *text
 	struct buffer full = { 0 };
 	int status = 0;
 
-	if ((checkout->written_size += size) > TOTAL_SIZE_LIMIT)
+	if ((checkout->written_size += size) > MEGABYTES(MAX_VERSION_MB))
 		return error_set(err,
 				 "the files to parse are over the limit of %zu GB; list some under "
 				 "'exclude'",
-				 TOTAL_SIZE_LIMIT >> 30);
+				 (size_t)MAX_VERSION_MB / 1024);
 	if (make_folders(checkout, path, err))
 		return -1;
 	buffer_printf(&full, "%s/%s", checkout->snapshot.root, path);

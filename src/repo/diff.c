@@ -25,13 +25,13 @@ struct orphan {
 	VEC(struct line) lines; /* sorted */
 };
 
-struct pairing {
+struct rename_candidate {
 	struct file_change *removed, *added;
 	size_t score;
 };
 
 typedef VEC(struct orphan) orphan_vec;
-typedef VEC(struct pairing) pairing_vec;
+typedef VEC(struct rename_candidate) rename_candidate_vec;
 typedef VEC(struct hunk) hunk_vec;
 
 static int compare_lines(const void *a, const void *b)
@@ -82,9 +82,9 @@ static size_t similarity(const struct orphan *a, const struct orphan *b, bool in
 	return score >= SCORE_NEEDED ? score + same_name : 0;
 }
 
-static int compare_pairings(const void *left, const void *right)
+static int compare_renames(const void *left, const void *right)
 {
-	const struct pairing *a = left, *b = right;
+	const struct rename_candidate *a = left, *b = right;
 
 	if (a->score != b->score)
 		return a->score > b->score ? -1 : 1;
@@ -93,10 +93,10 @@ static int compare_pairings(const void *left, const void *right)
 	return (a->added > b->added) - (a->added < b->added);
 }
 
-static pairing_vec rank_pairings(orphan_vec orphans[NR_SIDES])
+static rename_candidate_vec rank_renames(orphan_vec orphans[NR_SIDES])
 {
 	const bool in_haste = (uint64_t)orphans[OLD].nr * orphans[NEW].nr > PAIRS_LIMIT;
-	pairing_vec pairings = { 0 };
+	rename_candidate_vec renames = { 0 };
 
 	for (enum side side = OLD; side < NR_SIDES && orphans[!side].nr; side++)
 		vec_each(orphan, &orphans[side])
@@ -105,12 +105,12 @@ static pairing_vec rank_pairings(orphan_vec orphans[NR_SIDES])
 		vec_each(added, &orphans[NEW]) {
 			const size_t score = similarity(removed, added, in_haste);
 
-			if (score && pairings.nr < PAIRS_LIMIT)
-				vec_push(&pairings,
-					 (struct pairing){ removed->file, added->file, score });
+			if (score && renames.nr < PAIRS_LIMIT)
+				vec_push(&renames, (struct rename_candidate){ removed->file,
+									      added->file, score });
 		}
-	vec_sort(&pairings, compare_pairings);
-	return pairings;
+	vec_sort(&renames, compare_renames);
+	return renames;
 }
 
 void diff_find_renames(file_change_vec *files)
@@ -126,9 +126,9 @@ void diff_find_renames(file_change_vec *files)
 							  .path = file->path[side],
 							  .size = file->size[side] });
 
-	pairing_vec pairings = rank_pairings(orphans);
+	rename_candidate_vec renames = rank_renames(orphans);
 
-	vec_each(pair, &pairings) {
+	vec_each(pair, &renames) {
 		if (!pair->removed->path[OLD] || pair->added->path[OLD])
 			continue;
 		pair->added->path[OLD] = pair->removed->path[OLD];
@@ -140,7 +140,7 @@ void diff_find_renames(file_change_vec *files)
 		if (file->path[OLD] || file->path[NEW])
 			files->at[kept++] = *file;
 	files->nr = kept;
-	vec_release(&pairings);
+	vec_release(&renames);
 	for (enum side side = OLD; side < NR_SIDES; side++) {
 		vec_each(orphan, &orphans[side])
 			vec_release(&orphan->lines);

@@ -2,6 +2,7 @@
 
 #include "repo/git.h"
 #include "repo/objects.h"
+#include "util/limits.h"
 #include "util/path.h"
 #include "util/str.h"
 #include "util/tempdir.h"
@@ -10,8 +11,6 @@
 #include <unistd.h>
 
 /* A few small trees that name each other can spell billions of paths. */
-#define ENTRIES_LIMIT 2000000
-#define TREE_DEPTH_LIMIT 200
 
 struct tree_walk {
 	file_vec *out;
@@ -67,7 +66,7 @@ static char *concatenate(struct arena *arena, const char *first, const char *sec
 static int over_limit(const struct tree_walk *walk)
 {
 	return error_set(walk->err, "the tree is over the limit of %d files or %d levels",
-			 ENTRIES_LIMIT, TREE_DEPTH_LIMIT);
+			 MAX_TREE_ENTRIES, MAX_FOLDER_DEPTH);
 }
 
 /* A folder that the other version has too is not read again. */
@@ -81,7 +80,7 @@ static int add_folder(struct tree_walk *walk, const char *id, const char *prefix
 	if (known) {
 		const struct file_range range = lister->ranges.at[known - 1];
 
-		if ((walk->nr_entries += range.nr) > ENTRIES_LIMIT)
+		if ((walk->nr_entries += range.nr) > MAX_TREE_ENTRIES)
 			return over_limit(walk);
 		for (uint32_t i = 0; i < range.nr; i++)
 			vec_push(walk->out, walk->out->at[range.first + i]);
@@ -99,7 +98,7 @@ static int add_folder(struct tree_walk *walk, const char *id, const char *prefix
 static int add_entry(struct tree_walk *walk, unsigned long mode, const char *path, const char *id,
 		     unsigned depth)
 {
-	if (++walk->nr_entries > ENTRIES_LIMIT || depth > TREE_DEPTH_LIMIT)
+	if (++walk->nr_entries > MAX_TREE_ENTRIES || depth > MAX_FOLDER_DEPTH)
 		return over_limit(walk);
 	if (!S_ISDIR(mode))
 		vec_push(walk->out, (struct snapshot_file){ path, id, file_mode_of(mode),

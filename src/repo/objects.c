@@ -1,5 +1,6 @@
 #include "repo/objects.h"
 
+#include "util/limits.h"
 #include "util/process.h"
 #include "util/str.h"
 
@@ -83,7 +84,7 @@ static int read_directly(struct buffer *out, git_odb *odb, const char *id)
 	if (!odb || strlen(id) != SHA1_DIGITS || git_oid_fromstr(&oid, id) ||
 	    git_odb_read_header(&size, &type, odb, &oid))
 		return -1;
-	if (size > FILE_SIZE_LIMIT)
+	if (size > MEGABYTES(MAX_FILE_MB))
 		return OBJECT_TOO_LARGE;
 	if (git_odb_read(&object, odb, &oid))
 		return -1;
@@ -108,7 +109,7 @@ static int read_answer(struct buffer *out, struct buffer *answer, int socket)
 
 	const size_t size = strtoull(name + 1 + strcspn(name + 1, " "), NULL, 10);
 
-	if (size > FILE_SIZE_LIMIT)
+	if (size > MEGABYTES(MAX_FILE_MB))
 		return OBJECT_TOO_LARGE;
 	while (answer->size <= start + size)
 		if (buffer_read(answer, socket) <= 0)

@@ -12,7 +12,7 @@ enum object_type {
 	OBJECT_TREE,
 	OBJECT_BLOB,
 	OBJECT_TAG,
-	OBJECT_TOO_LARGE, /* over FILE_SIZE_LIMIT, and so not read */
+	OBJECT_TOO_LARGE, /* over MEGABYTES(MAX_FILE_MB), and so not read */
 };
 
 /*

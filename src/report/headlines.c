@@ -120,10 +120,10 @@ static struct clause clause_of(const struct difference *difference)
 		return (struct clause){ "returns another ", "" };
 	if (difference->kind == DIFFERENCE_ARGUMENT)
 		return (struct clause){ "passes another ", "" };
-	return clauses[difference->kind][edited == MANNER_GAINED ? 0
-					 : edited == MANNER_LOST ? 1
-					 : !edited		 ? 2
-								 : 3];
+	return clauses[difference->kind][edited == MANNER_ADDED	    ? 0
+					 : edited == MANNER_DROPPED ? 1
+					 : !edited		    ? 2
+								    : 3];
 }
 
 static bool share_clause(const struct edit *edit, uint32_t a, uint32_t b)

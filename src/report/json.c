@@ -128,9 +128,9 @@ static json_t *describe_witness(const struct witness *witness)
 	return json_pack(
 		"{so so so so so so sb so*}", "function", jsonout_string(witness->function),
 		"inputs", inputs, "subject", jsonout_string(witness->subject), "old",
-		jsonout_string(witness->outcome[OLD]), "new", jsonout_string(witness->outcome[NEW]),
-		"text", jsonout_string(witness->sentence), "entry", witness->is_entry, "from_entry",
-		describe_witness(witness->from_entry));
+		jsonout_string(witness->observed[OLD]), "new",
+		jsonout_string(witness->observed[NEW]), "text", jsonout_string(witness->sentence),
+		"entry", witness->is_entry, "from_entry", describe_witness(witness->from_entry));
 }
 
 static json_t *describe_differences(const struct edit *edit)

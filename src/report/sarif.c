@@ -4,6 +4,7 @@
 #include "report/lines.h"
 #include "report/words.h"
 #include "util/hash.h"
+#include "util/limits.h"
 #include "util/map.h"
 
 #include <ctype.h>
@@ -13,7 +14,6 @@
 #define SCHEMA "https://json.schemastore.org/sarif-2.1.0.json"
 
 enum {
-	MOST_RESULTS = 5000, /* GitHub shows no more */
 	MOST_GAPS = 500,
 	MOST_STEPS = 16,    /* keeps the file far below its limit of 10 MB, compressed */
 	MOST_RELATED = 100, /* likewise, for one result */
@@ -322,7 +322,8 @@ static void add_headlines(struct sarif *sarif, const struct marks *marks)
 	const struct mark **order = marks_in_order(marks);
 
 	vec_each(headline, &headlines) {
-		if (headline->class != HEADLINE_DIFFERS || sarif->nr_results + 2 > MOST_RESULTS)
+		if (headline->class != HEADLINE_DIFFERS ||
+		    sarif->nr_results + 2 > MAX_SARIF_RESULTS)
 			break;
 		if (edit_differs(headline->edit))
 			add_edit(sarif, headline, marks, order);
@@ -351,7 +352,7 @@ static void add_impact(struct sarif *sarif, const struct marks *marks)
 
 		if (order[i]->is_continued)
 			continue;
-		if (sarif->nr_results < MOST_RESULTS)
+		if (sarif->nr_results < MAX_SARIF_RESULTS)
 			add_result(sarif, describe_impact(sarif, order[i], fingerprint));
 		else
 			left_out++;

@@ -4,6 +4,7 @@
 #include "repo/links.h"
 #include "repo/objects.h"
 #include "util/bits.h"
+#include "util/limits.h"
 #include "util/parallel.h"
 #include "util/path.h"
 #include "util/str.h"
@@ -260,7 +261,7 @@ void graph_borrow(struct include_graph *graph, struct node *node)
 	char id[OBJECT_ID_SIZE];
 
 	if (node->is_untracked && !node->file[NEW] && !lstat(node->disk_path, &status) &&
-	    S_ISREG(status.st_mode) && (size_t)status.st_size <= FILE_SIZE_LIMIT &&
+	    S_ISREG(status.st_mode) && (size_t)status.st_size <= MEGABYTES(MAX_FILE_MB) &&
 	    !buffer_read_file(&raw, node->disk_path)) {
 		lent_adapt(&text, &raw, node->path, &graph->lending);
 		object_id_of(id, &text);

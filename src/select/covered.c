@@ -11,9 +11,9 @@
 struct comparison {
 	struct change *change; /* NULL where it is the change itself */
 	struct loader *loader;
-	struct concerns concerns;
-	struct hazards own;
-	const struct hazards *hazards;
+	struct unanalysed_changes unanalysed;
+	struct change_points own;
+	const struct change_points *change_points;
 };
 
 struct review {
@@ -46,9 +46,10 @@ static bool ran_any(const struct review *review, const struct recorded_job *job,
 }
 
 /* A program that no test runs may be one that the build runs, to write code. */
-static const char *find_generator(const struct review *review, const struct hazards *hazards)
+static const char *find_generator(const struct review *review,
+				  const struct change_points *change_points)
 {
-	vec_each(span, &hazards->generators) {
+	vec_each(span, &change_points->generators) {
 		const struct line_range range = { intern_find_string(&review->recording->paths,
 								     span->path),
 						  span->first, span->last };
@@ -63,27 +64,27 @@ static const char *find_generator(const struct review *review, const struct haza
 }
 
 /* Why the recorded run may have met the change, or NULL. */
-static const char *find_hazard(const struct review *review, const struct recorded_job *job,
-			       const struct hazards *hazards)
+static const char *find_change_point(const struct review *review, const struct recorded_job *job,
+				     const struct change_points *change_points)
 {
 	struct arena *arena = &review->suite->selection->arena;
 	const bool is_blurred =
-		job->quality == COVERAGE_ROUGH && ran_any(review, job, &hazards->leaves);
-	const char *generator = find_generator(review, hazards);
+		job->quality == COVERAGE_ROUGH && ran_any(review, job, &change_points->leaves);
+	const char *generator = find_generator(review, change_points);
 
-	vec_each(hazard, &hazards->list)
-		if ((is_blurred && hazard->can_be_left) ||
-		    (may_have_run(review, job, hazard->function) &&
-		     may_have_run(review, job, hazard->last) &&
-		     may_have_run(review, job, hazard->next)))
+	vec_each(change_point, &change_points->list)
+		if ((is_blurred && change_point->can_be_left) ||
+		    (may_have_run(review, job, change_point->function) &&
+		     may_have_run(review, job, change_point->last) &&
+		     may_have_run(review, job, change_point->next)))
 			return arena_printf(arena, "%s, which its recorded run may have reached",
-					    hazard->what);
+					    change_point->what);
 	if (generator)
 		return arena_printf(arena, "'%s' changed, and may generate code", generator);
-	if (hazards->summary && ran_any(review, job, &hazards->forks))
+	if (change_points->summary && ran_any(review, job, &change_points->forks))
 		return arena_printf(arena, "%s, and a process that it forks may leave no coverage",
-				    hazards->summary);
-	return hazards->blanket ? arena_strdup(arena, hazards->blanket) : NULL;
+				    change_points->summary);
+	return change_points->blanket ? arena_strdup(arena, change_points->blanket) : NULL;
 }
 
 static struct version version_of(const struct snapshot *snapshot)
@@ -116,16 +117,17 @@ static int compare(struct comparison *out, const struct review *review, enum sid
 		return -1;
 	if (!finished)
 		return 0;
-	concerns_find(&out->concerns, suite, out->change, sources);
-	hazards_find(&out->own, sources, out->change, request->config, &suite->binaries, NULL);
-	out->hazards = &out->own;
+	unanalysed_find(&out->unanalysed, suite, out->change, sources);
+	change_points_find(&out->own, sources, out->change, request->config, &suite->binaries,
+			   NULL);
+	out->change_points = &out->own;
 	return 1;
 }
 
 static void comparison_release(struct comparison *comparison)
 {
-	hazards_release(&comparison->own);
-	vec_release(&comparison->concerns.list);
+	change_points_release(&comparison->own);
+	vec_release(&comparison->unanalysed.list);
 	if (comparison->loader)
 		loader_close(comparison->loader);
 	change_release(comparison->change);
@@ -141,12 +143,14 @@ static const struct recorded_job *job_to_review(const struct review *review, uin
 static const char *why_met(const struct review *review, const struct comparison *comparison,
 			   uint32_t t)
 {
-	const char *reason =
-		comparison->change ? concerns_for(&comparison->concerns, review->suite, t) : NULL;
+	const char *reason = comparison->change ? unanalysed_reason_for(&comparison->unanalysed,
+									review->suite, t)
+						: NULL;
 
-	return reason || !comparison->hazards
+	return reason || !comparison->change_points
 		       ? reason
-		       : find_hazard(review, job_to_review(review, t), comparison->hazards);
+		       : find_change_point(review, job_to_review(review, t),
+					   comparison->change_points);
 }
 
 static const char *why_needed(const struct review *review, const struct comparison to[NR_SIDES],
@@ -209,10 +213,10 @@ static int review_take(const struct review *review, struct error *err)
 
 	for (uint32_t t = 0; t < suite->subjects.nr; t++)
 		is_needed |= job_to_review(review, t) != NULL;
-	if (!is_needed || !suite_hazards(suite)->summary)
+	if (!is_needed || !suite_change_points(suite)->summary)
 		return 0;
 	if (equals(review->take->commit, suite->request->change->side[OLD].label))
-		to[NEW].hazards = suite_hazards(suite);
+		to[NEW].change_points = suite_change_points(suite);
 	else if (!has_commit(review))
 		return 0;
 	else if ((status = compare(&to[OLD], review, OLD, err)) > 0)

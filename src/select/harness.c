@@ -229,10 +229,10 @@ void harness_open(struct harness *out, const struct binaries *binaries, const st
 	out->tallies = find_tallies(out);
 	find_relauncher(out, binaries);
 	out->forks_each_test |= out->relauncher != 0;
-	exempt_registrations(out);
+	skip_registrations(out);
 	differences_find(&out->differences, find_proved(out->program, proofs));
 	out->conditions = find_conditions(out->program, proofs);
-	exempt_objects(out);
+	skip_test_tables(out);
 }
 
 bool harness_is_near_change(const struct harness *harness)

@@ -62,7 +62,7 @@ struct harness {
 	bool has_memory;
 	struct map constants;		 /* see values.c */
 	set_id statics, framework_state; /* regions */
-	id_vec kept_tables;		 /* see exempt_objects() */
+	id_vec kept_tables;		 /* see skip_test_tables() */
 	bool forks_each_test;
 	uint32_t relauncher; /* the function by which it starts itself for each test, or 0 */
 	bool **is_side_mode; /* by entity and block, or NULL: no test runs in a process that gets
@@ -84,11 +84,11 @@ bool harness_trace(struct harness *harness, const struct budget *budget);
 
 void harness_release(struct harness *harness);
 
-/* exempt.c: lets the frame step over the registration of each test that is new or gone. */
-void exempt_registrations(struct harness *harness);
+/* registrations.c: lets the frame step over the registration of each test that is new or gone. */
+void skip_registrations(struct harness *harness);
 
 /* Once the differences are found, takes back those of tables that only gain or lose such tests. */
-void exempt_objects(struct harness *harness);
+void skip_test_tables(struct harness *harness);
 
 /* tallies.c: the variables in which tests only report to the harness. A bit set in the arena. */
 const uint64_t *find_tallies(struct harness *harness);

@@ -55,7 +55,7 @@ static bool may_start_itself(const struct binaries *binaries, const struct body 
 	     at < body->fn->instrs + body->fn->nr_instrs; at++) {
 		const char *callee = callee_name(body->unit, body->fn, at);
 
-		if (at->op == IR_STRING && !(at->flags & IR_PLACE) &&
+		if (at->op == IR_STRING && !(at->flags & IR_SOURCE_INFO) &&
 		    names_other_program(binaries, ir_string(body->unit, at->ref)))
 			return false;
 		starts |= is_launcher(callee) &&

@@ -2,19 +2,19 @@
 #include "util/path.h"
 #include "util/str.h"
 
-const struct hazards *suite_hazards(struct suite *suite)
+const struct change_points *suite_change_points(struct suite *suite)
 {
 	const struct select_request *request = suite->request;
 	const struct result *proofs = suite->proofs;
 
-	if (suite->hazards)
-		return suite->hazards;
+	if (suite->change_points)
+		return suite->change_points;
 	vec_each(binary, &suite->binaries.list)
-		proofs = (*binary)->has_wrappers ? NULL : proofs;
-	ARENA_NEW(&suite->selection->arena, suite->hazards, 1);
-	hazards_find(suite->hazards, suite->sources, request->change, request->config,
-		     &suite->binaries, proofs);
-	return suite->hazards;
+		proofs = (*binary)->uses_linker_wrap ? NULL : proofs;
+	ARENA_NEW(&suite->selection->arena, suite->change_points, 1);
+	change_points_find(suite->change_points, suite->sources, request->change, request->config,
+			   &suite->binaries, proofs);
+	return suite->change_points;
 }
 
 void suite_select(struct suite *suite, uint32_t index, const char *reason, uint32_t distance,
@@ -67,21 +67,21 @@ static void select_edited_settings(struct suite *suite)
 
 static void select_by_files(struct suite *suite)
 {
-	struct concerns concerns;
+	struct unanalysed_changes unanalysed;
 
-	concerns_find(&concerns, suite, suite->request->change, suite->sources);
+	unanalysed_find(&unanalysed, suite, suite->request->change, suite->sources);
 	for (uint32_t t = 0; t < suite->subjects.nr; t++) {
 		const struct subject *subject = &suite->subjects.at[t];
 		const char *reason = suite->selection->is_partial
 					     ? "the budget ended before all files were parsed"
-					     : concerns_for(&concerns, suite, t);
+					     : unanalysed_reason_for(&unanalysed, suite, t);
 		const bool is_own = subject->script &&
 				    change_find(suite->request->change, NEW, subject->script);
 
 		if (reason)
 			suite_select(suite, t, reason, is_own ? 0 : DISTANCE_UNKNOWN, true);
 	}
-	vec_release(&concerns.list);
+	vec_release(&unanalysed.list);
 }
 
 /* CTest's tests may hand each other files, and say so by DEPENDS or by a fixture. */
@@ -227,8 +227,8 @@ int select_tests(struct selection *out, const struct select_request *request, st
 				   ? -1
 				   : decide(&suite, err);
 
-	if (suite.hazards)
-		hazards_release(suite.hazards);
+	if (suite.change_points)
+		change_points_release(suite.change_points);
 	suite_release(&suite);
 	return status;
 }

@@ -2,7 +2,7 @@
 #ifndef SELECT_SELECTOR_H
 #define SELECT_SELECTOR_H
 
-#include "select/hazards.h"
+#include "select/change-points.h"
 #include "select/select.h"
 #include "tests/suite.h"
 
@@ -13,7 +13,7 @@ enum {
 	DISTANCE_UNKNOWN = 2000,
 };
 
-const struct hazards *suite_hazards(struct suite *suite);
+const struct change_points *suite_change_points(struct suite *suite);
 
 /* Selects a test, unless it already is for a reason that is as firm and as near. */
 void suite_select(struct suite *suite, uint32_t test, const char *reason, uint32_t distance,
@@ -33,29 +33,30 @@ void select_statically(struct suite *suite);
 /* An independence_test. */
 bool tests_are_independent(const struct suite *suite, const struct binary *binary);
 
-/* concerns.c: the changed files whose effect is not to be had from the C. */
-enum concern_kind {
-	CONCERN_ALL,
-	CONCERN_READERS, /* C that was not analysed: the programs that are made of it */
-	CONCERN_SCRIPT,	 /* a test script: itself, and what may run it */
-	CONCERN_DATA,	 /* a file among the tests that they may read */
+/* unanalysed.c: the changed files whose effect is not to be had from the C. */
+enum unanalysed_kind {
+	UNANALYSED_ALL,
+	UNANALYSED_READERS, /* C that was not analysed: the programs that are made of it */
+	UNANALYSED_SCRIPT,  /* a test script: itself, and what may run it */
+	UNANALYSED_DATA,    /* a file among the tests that they may read */
 };
 
-struct concern {
-	enum concern_kind kind;
+struct unanalysed_change {
+	enum unanalysed_kind kind;
 	const char *path, *reason;
 };
 
-struct concerns {
+struct unanalysed_changes {
 	const struct change *change;
-	VEC(struct concern) list;
+	VEC(struct unanalysed_change) list;
 };
 
-void concerns_find(struct concerns *out, struct suite *suite, const struct change *change,
-		   const struct sources *sources);
+void unanalysed_find(struct unanalysed_changes *out, struct suite *suite,
+		     const struct change *change, const struct sources *sources);
 
 /* Why the files concern a test, or NULL. */
-const char *concerns_for(const struct concerns *concerns, struct suite *suite, uint32_t test);
+const char *unanalysed_reason_for(const struct unanalysed_changes *unanalysed, struct suite *suite,
+				  uint32_t test);
 
 /* covered.c: gives each subject the answer of the recording. */
 int consult_recording(struct suite *suite, struct error *err);

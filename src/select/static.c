@@ -59,13 +59,14 @@ static void judge_alone(struct judge *judge, uint32_t index)
 		     (struct verdict){ arena_printf(judge->arena, "%s %s", who,
 						    describe_change(judge, trace)),
 				       trace->calls.nr, .calls = &trace->calls });
-	if (trace->unseen && !judge->verdicts[index].reason && suite_hazards(judge->suite)->summary)
+	if (trace->unseen && !judge->verdicts[index].reason &&
+	    suite_change_points(judge->suite)->summary)
 		give(judge, index,
 		     (struct verdict){
 			     arena_printf(judge->arena,
 					  "%s uses '%s', which may lead to any code, and %s", who,
 					  harness_entity(judge->harness, trace->unseen)->name,
-					  suite_hazards(judge->suite)->summary),
+					  suite_change_points(judge->suite)->summary),
 			     .distance = DISTANCE_UNKNOWN });
 }
 
@@ -201,7 +202,7 @@ static bool needs_a_look(struct suite *suite, const struct harness *harness)
 		return true;
 	bits_each(id, harness->roots.live, harness_words(harness))
 		if (leads_to_unseen_code(harness, id))
-			return suite_hazards(suite)->summary;
+			return suite_change_points(suite)->summary;
 	return false;
 }
 
@@ -244,15 +245,16 @@ static void judge_binary(struct suite *suite, const struct binary *binary)
 	struct harness harness;
 
 	if (binary->is_unparsed) {
-		if (suite_hazards(suite)->summary)
+		if (suite_change_points(suite)->summary)
 			select_all_of(suite, binary,
 				      arena_printf(arena, "'%s' does not compile here, and %s",
-						   binary->path, suite_hazards(suite)->summary),
+						   binary->path,
+						   suite_change_points(suite)->summary),
 				      false);
 		return;
 	}
 	harness_open(&harness, &suite->binaries, binary, request->config,
-		     binary->has_wrappers ? NULL : suite->proofs);
+		     binary->uses_linker_wrap ? NULL : suite->proofs);
 	if (harness.differences.ambient) {
 		select_all_of(suite, binary, harness.differences.ambient, false);
 	} else if (needs_a_look(suite, &harness)) {
@@ -263,11 +265,11 @@ static void judge_binary(struct suite *suite, const struct binary *binary)
 				      false);
 	}
 	harness_release(&harness);
-	if (binary->reads_generated_header && suite_hazards(suite)->generators.nr)
+	if (binary->reads_generated_header && suite_change_points(suite)->generators.nr)
 		select_all_of(suite, binary,
 			      arena_printf(arena,
 					   "it includes a generated file, which '%s' may write",
-					   suite_hazards(suite)->generators.at[0].path),
+					   suite_change_points(suite)->generators.at[0].path),
 			      false);
 }
 
@@ -293,17 +295,17 @@ void select_statically(struct suite *suite)
 			select_all_of(suite, *binary,
 				      "the text that its runner is generated from changed", true);
 		else if (has_open_test(suite, *binary) &&
-			 (!suite->selection->is_proved || (*binary)->has_wrappers))
+			 (!suite->selection->is_proved || (*binary)->uses_linker_wrap))
 			judge_binary(suite, *binary);
 	}
 	for (uint32_t t = 0; !suite->selection->is_proved && t < suite->subjects.nr; t++)
 		if (!suite->subjects.at[t].binaries.nr && !suite->subjects.at[t].is_firm &&
-		    suite_hazards(suite)->summary)
+		    suite_change_points(suite)->summary)
 			suite_select(
 				suite, t,
 				arena_printf(&suite->selection->arena,
 					     "%s, and nothing is recorded of what the test runs",
-					     suite_hazards(suite)->summary),
+					     suite_change_points(suite)->summary),
 				DISTANCE_UNKNOWN, false);
 }
 

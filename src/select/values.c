@@ -131,7 +131,7 @@ struct value value_of(struct harness *harness, const struct body *body, uint32_t
 {
 	const struct ir_instr *instr = &body->fn->instrs[index];
 
-	if (!fits(instr->type) || instr->flags & IR_PLACE)
+	if (!fits(instr->type) || instr->flags & IR_SOURCE_INFO)
 		return ANY_VALUE;
 	switch (instr->op) {
 	case IR_CONST:

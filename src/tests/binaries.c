@@ -153,7 +153,7 @@ struct binary *binaries_add(struct binaries *binaries, uint32_t root)
 	binary->is_gone = !source->unit[NEW];
 	binary->is_unparsed = source_unit(source)->failure;
 	binary->sources = members.sources;
-	binary->has_wrappers = members.has_wrappers;
+	binary->uses_linker_wrap = members.uses_linker_wrap;
 	binary->unlinked = members.unlinked;
 	vec_each(id, &binary->sources)
 		take_in(binaries, binary, *id);
@@ -220,7 +220,7 @@ static bool needs_runner(const struct binaries *binaries, uint32_t source)
 }
 
 /* It lies among the tests and does not compile here, so nothing is seen to use it. */
-static bool is_lost_test(const struct binaries *binaries, uint32_t source)
+static bool is_unparsed_test(const struct binaries *binaries, uint32_t source)
 {
 	const struct ir_unit *unit = binaries->sources->list.at[source].unit[NEW];
 
@@ -260,7 +260,7 @@ void binaries_find(struct binaries *out, const struct sources *sources, const st
 		if (out->facts[i].needs_runner)
 			add_root(out, i);
 	for (uint32_t i = 0; i < sources->list.nr; i++) {
-		if (is_lost_test(out, i)) {
+		if (is_unparsed_test(out, i)) {
 			roles[i].is_root = true;
 			add_root(out, i);
 		}

@@ -23,7 +23,7 @@ struct binary {
 	bool misses_tests;	    /* it registers some that were not made out */
 	bool opens_files, launches; /* it names a function that does, or that starts other code */
 	bool runs_apart;	    /* each of its tests has a command of its own */
-	bool has_wrappers;	    /* for the linker's --wrap, of which the proofs know nothing */
+	bool uses_linker_wrap;	    /* for the linker's --wrap, of which the proofs know nothing */
 	bool has_generated_code;    /* it reads or needs C that is not in the repository */
 	bool reads_generated_header;
 };

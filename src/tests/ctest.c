@@ -6,6 +6,7 @@
 #include "tests/lists.h"
 #include "util/folder.h"
 #include "util/intern.h"
+#include "util/limits.h"
 #include "util/path.h"
 #include "util/str.h"
 #include "util/words.h"
@@ -189,7 +190,8 @@ static void read_configuration(struct builds *builds, const char *configuration)
 	struct reader reader = { builds, .configuration = configuration };
 	struct buffer rules = { 0 };
 
-	reader.script = (struct cmake_script){ &reader.files_reader, .fuel = READING_FUEL };
+	reader.script =
+		(struct cmake_script){ &reader.files_reader, .fuel = MEGABYTES(MAX_EXPANSION_MB) };
 	read_list(&reader, builds->folder, "CTestTestfile.cmake");
 	buffer_read_file(&rules,
 			 configuration ? arena_printf(builds->arena, "%s/CMakeFiles/impl-%s.ninja",

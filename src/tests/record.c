@@ -112,14 +112,14 @@ int recorder_start(struct recorder *recorder, uint32_t job, str_vec *env, struct
 	return 0;
 }
 
-static const char *find_flaw(struct recorder *recorder, const struct outcome *outcome,
+static const char *find_flaw(struct recorder *recorder, const struct test_run *test_run,
 			     const struct counters *counters, const char *folder)
 {
-	if (outcome->has_failed || outcome->is_skipped)
-		return outcome->is_skipped ? "it was skipped" : "it failed";
+	if (test_run->has_failed || test_run->is_skipped)
+		return test_run->is_skipped ? "it was skipped" : "it failed";
 	if (counters_were_lost(&recorder->exits, folder))
 		return "one of its processes ended without writing its counters";
-	if (recorder->stray_states[outcome->job] != stray_state(recorder))
+	if (recorder->stray_states[test_run->job] != stray_state(recorder))
 		return "counters were written elsewhere, as if GCOV_PREFIX was unset";
 	return counters->nr_files ? NULL : "it ran nothing that was built with --coverage";
 }
@@ -131,23 +131,23 @@ static int remove_entry(const char *path, const struct stat *file, int kind, str
 	return 0;
 }
 
-int recorder_finish(struct recorder *recorder, const struct outcome *outcome, const char **flaw,
+int recorder_finish(struct recorder *recorder, const struct test_run *test_run, const char **flaw,
 		    struct error *err)
 {
-	const struct job *job = &recorder->selection->jobs.at[outcome->job];
-	const char *folder = job_folder(recorder, outcome->job);
+	const struct job *job = &recorder->selection->jobs.at[test_run->job];
+	const char *folder = job_folder(recorder, test_run->job);
 	struct counters counters = { 0 };
 	int status = gcov_read(&counters, &recorder->gcov, folder, err);
 
 	if (!status && recorder->gcov.newer_source)
 		status = error_set(err, "'%s' is newer than what was built from it; build again",
 				   recorder->gcov.newer_source);
-	*flaw = find_flaw(recorder, outcome, &counters, folder);
+	*flaw = find_flaw(recorder, test_run, &counters, folder);
 	recorder->has_counters |= counters.nr_files > 0;
 	vec_push(&recorder->take->jobs,
 		 (struct recorded_job){ job->name,
 					recording_hash(job->definition, strlen(job->definition)),
-					outcome->ms,
+					test_run->ms,
 					*flaw		    ? COVERAGE_PARTIAL
 					: counters.is_rough ? COVERAGE_ROUGH
 							    : COVERAGE_EXACT,

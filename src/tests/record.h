@@ -11,7 +11,7 @@ struct recorder *recorder_open(const struct selection *selection, const struct c
 int recorder_start(struct recorder *recorder, uint32_t job, str_vec *env, struct error *err);
 
 /* Sets "flaw" to a clause on why the job will always be selected, or to NULL. */
-int recorder_finish(struct recorder *recorder, const struct outcome *outcome, const char **flaw,
+int recorder_finish(struct recorder *recorder, const struct test_run *test_run, const char **flaw,
 		    struct error *err);
 
 /* With "keeps_others", what is stored of the jobs that did not run stays. Returns the path. */

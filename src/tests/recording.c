@@ -22,7 +22,7 @@ enum {
 
 static const char *const quality_names[NR_COVERAGE_QUALITIES] = { "exact", "rough", "partial" };
 
-/* FNV-1a */
+/* FNV-1a, which version 1 of the format prescribes. */
 uint64_t recording_hash(const char *bytes, size_t size)
 {
 	uint64_t hash = 0xcbf29ce484222325u;

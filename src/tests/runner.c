@@ -43,21 +43,21 @@ struct pool {
 	struct error *err;
 };
 
-static void report(struct pool *pool, struct outcome *outcome)
+static void report(struct pool *pool, struct test_run *test_run)
 {
 	const struct runner *runner = pool->runner;
-	const struct job *job = &runner->selection->jobs.at[outcome->job];
-	const int status = outcome->status;
+	const struct job *job = &runner->selection->jobs.at[test_run->job];
+	const int status = test_run->status;
 	struct error ignored;
 
-	outcome->is_skipped = job->may_skip && status == STATUS_SKIPPED;
-	outcome->has_failed =
-		!outcome->is_skipped && (job->must_fail ? !status || status == STATUS_HARD_ERROR ||
-								  status == STATUS_NOT_STARTED
-							: status);
-	if (runner->finish(runner->data, outcome, pool->status ? &ignored : pool->err))
+	test_run->is_skipped = job->may_skip && status == STATUS_SKIPPED;
+	test_run->has_failed =
+		!test_run->is_skipped && (job->must_fail ? !status || status == STATUS_HARD_ERROR ||
+								   status == STATUS_NOT_STARTED
+							 : status);
+	if (runner->finish(runner->data, test_run, pool->status ? &ignored : pool->err))
 		pool->status = -1;
-	buffer_release(&outcome->output);
+	buffer_release(&test_run->output);
 }
 
 static void spawn_job(struct pool *pool, uint32_t index, const str_vec *env)
@@ -73,12 +73,12 @@ static void spawn_job(struct pool *pool, uint32_t index, const str_vec *env)
 		return;
 	}
 
-	struct outcome outcome = { index, .status = STATUS_NOT_STARTED };
+	struct test_run test_run = { index, .status = STATUS_NOT_STARTED };
 
-	buffer_printf(&outcome.output, "cannot run '%s': %s\n", job->args[0], strerror(errno));
+	buffer_printf(&test_run.output, "cannot run '%s': %s\n", job->args[0], strerror(errno));
 	if (child.output >= 0)
 		close(child.output);
-	report(pool, &outcome);
+	report(pool, &test_run);
 }
 
 static void start_job(struct pool *pool, uint32_t index)
@@ -98,16 +98,17 @@ static void start_job(struct pool *pool, uint32_t index)
 
 static void finish_child(struct pool *pool, struct child child, int status)
 {
-	struct outcome outcome = { child.job,
-				   WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status),
-				   .ms = now_ms() - child.started_ms };
+	struct test_run test_run = { child.job,
+				     WIFEXITED(status) ? WEXITSTATUS(status)
+						       : 128 + WTERMSIG(status),
+				     .ms = now_ms() - child.started_ms };
 
 	lseek(child.output, MAX(lseek(child.output, 0, SEEK_END) - LONGEST_OUTPUT, 0), SEEK_SET);
-	while (outcome.output.size < LONGEST_OUTPUT &&
-	       buffer_read(&outcome.output, child.output) > 0)
+	while (test_run.output.size < LONGEST_OUTPUT &&
+	       buffer_read(&test_run.output, child.output) > 0)
 		continue;
 	close(child.output);
-	report(pool, &outcome);
+	report(pool, &test_run);
 }
 
 /* Other children, such as a pager, are not its to reap. */

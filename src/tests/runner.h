@@ -7,7 +7,7 @@
 
 #include "tests/tests.h"
 
-struct outcome {
+struct test_run {
 	uint32_t job;
 	int status; /* the exit status, 128 plus a signal, or 127 if it did not start */
 	bool has_failed, is_skipped; /* by that status, as the job reads it */
@@ -22,7 +22,7 @@ struct runner {
 
 	/* "start" may append settings of the environment, and a failure of either ends the run. */
 	int (*start)(void *data, uint32_t job, str_vec *env, struct error *err);
-	int (*finish)(void *data, const struct outcome *outcome, struct error *err);
+	int (*finish)(void *data, const struct test_run *test_run, struct error *err);
 	void *data;
 };
 

@@ -186,7 +186,7 @@ static const char *text_in(const struct search *search, const struct group *grou
 	vec_each(cell, &group->cells) {
 		const struct ir_instr *value = &group->fn->instrs[cell->value];
 
-		if (value->op == IR_STRING && !(value->flags & IR_PLACE) && !nr_before--)
+		if (value->op == IR_STRING && !(value->flags & IR_SOURCE_INFO) && !nr_before--)
 			return ir_string(unit_at(search, group->source), value->ref);
 	}
 	return NULL;

@@ -41,8 +41,8 @@ struct suite {
 	VEC(struct subject) subjects; /* one for each test */
 
 	/* For src/select/. */
-	const struct result *proofs; /* NULL unless they hold for the tests */
-	struct hazards *hazards;     /* made on demand */
+	const struct result *proofs;	     /* NULL unless they hold for the tests */
+	struct change_points *change_points; /* made on demand */
 };
 
 /* Whether no test of a program needs another to run before it. */

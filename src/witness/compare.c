@@ -30,13 +30,13 @@ static void add_visit(struct difference *found, struct visit visit)
 		found->visits[found->nr_visits++] = visit;
 }
 
-static bool is_shared(const struct comparer *comparer, const struct interp_place *place)
+static bool is_shared(const struct comparer *comparer, const struct interp_location *location)
 {
 	const struct entity *entities = comparer->trial->versions->program->entities.at;
 
-	if (place->kind == INTERP_GLOBAL || place->kind == INTERP_FUNCTION)
-		return entity_is_in_both(&entities[place->tag]);
-	return place->kind == INTERP_INPUT;
+	if (location->kind == INTERP_GLOBAL || location->kind == INTERP_FUNCTION)
+		return entity_is_in_both(&entities[location->tag]);
+	return location->kind == INTERP_INPUT;
 }
 
 static bool strings_differ(const struct comparer *comparer, const uint64_t *address)
@@ -54,8 +54,10 @@ static bool strings_differ(const struct comparer *comparer, const uint64_t *addr
 /* Objects that the runs made have no identity but their contents, and are left for a visit. */
 static bool pointers_differ(struct comparer *comparer, const struct visit *visit)
 {
-	const struct interp_place old = interp_locate(comparer->interp[OLD], visit->address[OLD]);
-	const struct interp_place new = interp_locate(comparer->interp[NEW], visit->address[NEW]);
+	const struct interp_location old =
+		interp_locate(comparer->interp[OLD], visit->address[OLD]);
+	const struct interp_location new =
+		interp_locate(comparer->interp[NEW], visit->address[NEW]);
 
 	if (!visit->address[OLD] || !visit->address[NEW])
 		return visit->address[OLD] != visit->address[NEW];
@@ -122,8 +124,8 @@ static int64_t moved_offset(const struct comparer *comparer, const struct visit 
 static bool contents_differ(struct comparer *comparer, uint32_t index)
 {
 	const struct visit visit = comparer->found->visits[index];
-	const struct interp_place old = interp_locate(comparer->interp[OLD], visit.address[OLD]);
-	const struct interp_place new = interp_locate(comparer->interp[NEW], visit.address[NEW]);
+	const struct interp_location old = interp_locate(comparer->interp[OLD], visit.address[OLD]);
+	const struct interp_location new = interp_locate(comparer->interp[NEW], visit.address[NEW]);
 	const bool has_moved = layout_has_moved(&comparer->trial->layout, old.object, new.object);
 	const uint64_t end = MIN(has_moved ? old.size : MIN(old.size, new.size),
 				 MAX(old.written_end, new.written_end));
@@ -150,20 +152,20 @@ static bool contents_differ(struct comparer *comparer, uint32_t index)
 }
 
 /* Whether the caller can see an object, and has the same one in the other version. */
-static bool is_root(const struct comparer *comparer, const struct interp_place *place)
+static bool is_root(const struct comparer *comparer, const struct interp_location *location)
 {
 	const struct trial *trial = comparer->trial;
 
-	if (place->kind == INTERP_GLOBAL)
-		return place->written_end &&
-		       !entity_is_renamed(&trial->versions->program->entities.at[place->tag]) &&
-		       trial->versions->image[OLD].globals[place->tag].size ==
-			       trial->versions->image[NEW].globals[place->tag].size &&
-		       is_shared(comparer, place);
-	if (place->kind != INTERP_INPUT || (place->is_alive && !place->written_end))
+	if (location->kind == INTERP_GLOBAL)
+		return location->written_end &&
+		       !entity_is_renamed(&trial->versions->program->entities.at[location->tag]) &&
+		       trial->versions->image[OLD].globals[location->tag].size ==
+			       trial->versions->image[NEW].globals[location->tag].size &&
+		       is_shared(comparer, location);
+	if (location->kind != INTERP_INPUT || (location->is_alive && !location->written_end))
 		return false;
 
-	const struct slot *slot = slot_at(&trial->slots, place->tag);
+	const struct slot *slot = slot_at(&trial->slots, location->tag);
 
 	return slot->kind != SLOT_PARAMETER ||
 	       !parameter_is_record(&trial->target->params[slot->offset]);
@@ -174,18 +176,19 @@ static void add_roots(struct comparer *comparer, enum side from)
 	const uint32_t nr_objects = interp_nr_objects(comparer->interp[from]);
 
 	for (uint32_t object = 1; object <= nr_objects; object++) {
-		const struct interp_place place =
+		const struct interp_location location =
 			interp_locate(comparer->interp[from],
 				      interp_object_address(comparer->interp[from], object));
 		struct visit visit = { .from = VISIT_ROOT };
 
-		if (!is_root(comparer, &place))
+		if (!is_root(comparer, &location))
 			continue;
 		side_each(side)
 			visit.address[side] =
-				place.kind == INTERP_GLOBAL
-					? interp_global_address(comparer->interp[side], place.tag)
-					: trial_object(&comparer->trial->run[side], place.tag);
+				location.kind == INTERP_GLOBAL
+					? interp_global_address(comparer->interp[side],
+								location.tag)
+					: trial_object(&comparer->trial->run[side], location.tag);
 		add_visit(comparer->found, visit);
 	}
 }

@@ -202,7 +202,7 @@ static void describe_output(struct describer *describer)
 		buffer_add_string(&describer->text, start ? "..." : "");
 		spell_string(&describer->text, text, size);
 		buffer_add_string(&describer->text, size < left ? "..." : "");
-		describer->witness->outcome[side] = take_text(describer);
+		describer->witness->observed[side] = take_text(describer);
 	}
 }
 
@@ -215,7 +215,7 @@ static void describe_calls(struct describer *describer)
 	side_each(side) {
 		const char *text = buffer_string(&run[side].calls) + start;
 
-		describer->witness->outcome[side] =
+		describer->witness->observed[side] =
 			*text	? arena_strndup(describer->arena, text, strcspn(text, "\n"))
 			: start ? "nothing more"
 				: "nothing";
@@ -228,7 +228,7 @@ static void describe_values(struct describer *describer, const char *subject, bo
 
 	describer->witness->subject = subject;
 	side_each(side)
-		describer->witness->outcome[side] = spell_value(
+		describer->witness->observed[side] = spell_value(
 			describer, side, difference->type, difference->bits[side], is_unsigned);
 }
 
@@ -240,7 +240,7 @@ static void describe_life(struct describer *describer)
 	side_each(side) {
 		const uint64_t address = difference->visits[difference->visit].address[side];
 
-		describer->witness->outcome[side] =
+		describer->witness->observed[side] =
 			interp_locate(describer->trial->run[side].interp, address).is_alive
 				? "allocated"
 				: "freed";
@@ -259,59 +259,59 @@ static bool is_in_result(const struct difference *difference)
 static const char *describe_memory(struct describer *describer)
 {
 	const struct difference *difference = &describer->difference;
-	const char *place = name_in_visit(&describer->names, difference, difference->visit,
-					  difference->offset, difference->type);
-	const char **outcome = describer->witness->outcome;
+	const char *location = name_in_visit(&describer->names, difference, difference->visit,
+					     difference->offset, difference->type);
+	const char **observed = describer->witness->observed;
 
-	describe_values(describer, place, false);
+	describe_values(describer, location, false);
 	if (is_in_result(difference))
-		return arena_printf(describer->arena, "returned %s = %s and now returns %s", place,
-				    outcome[OLD], outcome[NEW]);
+		return arena_printf(describer->arena, "returned %s = %s and now returns %s",
+				    location, observed[OLD], observed[NEW]);
 	side_each(side)
-		outcome[side] = equals(outcome[side], place) ? "unchanged" : outcome[side];
-	return arena_printf(describer->arena, "left %s %s%s and now leaves it %s", place,
-			    equals(outcome[OLD], "unchanged") ? "" : "= ", outcome[OLD],
-			    outcome[NEW]);
+		observed[side] = equals(observed[side], location) ? "unchanged" : observed[side];
+	return arena_printf(describer->arena, "left %s %s%s and now leaves it %s", location,
+			    equals(observed[OLD], "unchanged") ? "" : "= ", observed[OLD],
+			    observed[NEW]);
 }
 
 /*
  * Fills in the subject and the outcomes, and returns the clause that follows the function's
  * name.
  */
-static const char *describe_outcomes(struct describer *describer)
+static const char *describe_observations(struct describer *describer)
 {
 	const struct difference *difference = &describer->difference;
 	struct witness *witness = describer->witness;
-	const char **outcome = witness->outcome;
+	const char **observed = witness->observed;
 	struct arena *arena = describer->arena;
 
 	switch (difference->kind) {
 	case DIFFERS_IN_RESULT:
 		describe_values(describer, "result",
 				parameter_is_unsigned(&describer->trial->target->result));
-		return arena_printf(arena, "returned %s and now returns %s", outcome[OLD],
-				    outcome[NEW]);
+		return arena_printf(arena, "returned %s and now returns %s", observed[OLD],
+				    observed[NEW]);
 	case DIFFERS_IN_OUTPUT:
 		describe_output(describer);
-		return arena_printf(arena, "printed %s%s and now prints %s", outcome[OLD],
+		return arena_printf(arena, "printed %s%s and now prints %s", observed[OLD],
 				    difference->stream == INTERP_STDERR ? " to stderr" : "",
-				    outcome[NEW]);
+				    observed[NEW]);
 	case DIFFERS_IN_CALLS:
 		describe_calls(describer);
-		return arena_printf(arena, "called %s and now calls %s", outcome[OLD],
-				    outcome[NEW]);
+		return arena_printf(arena, "called %s and now calls %s", observed[OLD],
+				    observed[NEW]);
 	case DIFFERS_IN_MEMORY:
 		return describe_memory(describer);
 	case DIFFERS_IN_LIFE:
 		describe_life(describer);
 		return arena_printf(arena, "left %s %s and now leaves it %s", witness->subject,
-				    outcome[OLD], outcome[NEW]);
+				    observed[OLD], observed[NEW]);
 	default:
 		witness->subject = "end";
 		side_each(side)
-			outcome[side] = arena_strdup(arena, spell_end(describer, side));
-		return arena_printf(arena, "%s and now %s", in_the_past(describer, outcome[OLD]),
-				    outcome[NEW]);
+			observed[side] = arena_strdup(arena, spell_end(describer, side));
+		return arena_printf(arena, "%s and now %s", in_the_past(describer, observed[OLD]),
+				    observed[NEW]);
 	}
 }
 
@@ -359,7 +359,7 @@ struct witness *describe_witness(struct arena *arena, struct trial *trial, const
 			arena, trial->versions->program->entities.at[target->entity].name);
 		describer.witness->is_entry = target->is_entry && trial_keeps_globals(trial);
 		describe_inputs(&describer);
-		write_sentence(&describer, describe_outcomes(&describer));
+		write_sentence(&describer, describe_observations(&describer));
 	}
 	names_release(&describer.names);
 	return describer.witness;

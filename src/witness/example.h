@@ -19,7 +19,7 @@ struct witness {
 	uint32_t nr_inputs;
 	const char
 		*subject; /* "result", "stdout", "stderr", "calls", "end", or a place in memory */
-	const char *outcome[NR_SIDES];
+	const char *observed[NR_SIDES];
 	const char *sentence; /* "with n = -1, half returned -1 and now returns 0" */
 
 	/* An input of an entry point; else of the function alone, which callers may never pass. */

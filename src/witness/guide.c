@@ -4,11 +4,11 @@
 
 #include <math.h>
 
-enum outcome {
+enum ordering {
 	LESS,
 	EQUAL,
 	GREATER,
-	NR_OUTCOMES
+	NR_ORDERINGS
 };
 
 enum {
@@ -22,18 +22,18 @@ static void approach(struct guide *guide, uint64_t key, long double a, long doub
 	if (!isfinite(a - b))
 		return;
 	if (!map_get(&guide->goal_of, key)) {
-		for (uint32_t i = 0; guide->is_in_wanted && i < NR_OUTCOMES; i++)
+		for (uint32_t i = 0; guide->is_in_wanted && i < NR_ORDERINGS; i++)
 			vec_push(&guide->wanted, guide->goals.nr + i);
 		map_put(&guide->goal_of, key, guide->goals.nr + 1);
-		for (int i = 0; i < NR_OUTCOMES; i++)
+		for (int i = 0; i < NR_ORDERINGS; i++)
 			vec_push(&guide->goals, (struct goal){ .distance = INFINITY });
 	}
 
 	struct goal *goals = &guide->goals.at[map_get(&guide->goal_of, key) - 1];
-	const enum outcome outcome = a < b ? LESS : a > b ? GREATER : EQUAL;
+	const enum ordering ordering = a < b ? LESS : a > b ? GREATER : EQUAL;
 
-	for (enum outcome i = LESS; i < NR_OUTCOMES; i++) {
-		const long double distance = i == outcome ? 0 : fabsl(a - b) + 0x1p-1000L;
+	for (enum ordering i = LESS; i < NR_ORDERINGS; i++) {
+		const long double distance = i == ordering ? 0 : fabsl(a - b) + 0x1p-1000L;
 
 		if (distance < goals[i].distance) {
 			goals[i] = (struct goal){

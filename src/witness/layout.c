@@ -92,9 +92,9 @@ int64_t layout_shift(const struct layout *layout, uint64_t address, uint64_t siz
 	return span ? span->shift : 0;
 }
 
-static uint64_t input_key(struct interp_place place)
+static uint64_t input_key(struct interp_location location)
 {
-	return map_key(place.kind, place.tag);
+	return map_key(location.kind, location.tag);
 }
 
 static void add_span(struct layout *layout, struct interp *interp, const struct ir_unit *unit,
@@ -136,26 +136,26 @@ void layout_see(struct layout *layout, struct interp *interp, enum side side,
 		return;
 
 	const uint64_t start = (uint64_t)event->values[event->index].bits;
-	const struct interp_place place = interp_locate(interp, start);
+	const struct interp_location location = interp_locate(interp, start);
 
-	map_put(&layout->moved[side], place.object, 1);
-	if (place.kind == INTERP_INPUT || place.kind == INTERP_GLOBAL) {
-		map_put(&layout->moved_inputs, input_key(place), 1);
-		layout->is_misread |= map_get(&layout->raw_inputs, input_key(place)) != 0;
+	map_put(&layout->moved[side], location.object, 1);
+	if (location.kind == INTERP_INPUT || location.kind == INTERP_GLOBAL) {
+		map_put(&layout->moved_inputs, input_key(location), 1);
+		layout->is_misread |= map_get(&layout->raw_inputs, input_key(location)) != 0;
 	}
 	if (side == NEW)
 		add_span(layout, interp, body->unit, &body->unit->fields[event->instr->ref], start);
 }
 
-uint32_t layout_read(struct layout *layout, struct interp_place place, uint64_t address)
+uint32_t layout_read(struct layout *layout, struct interp_location location, uint64_t address)
 {
 	const struct field_span *span = innermost(layout, address, 1);
 
 	if (!span) {
-		map_put(&layout->raw_inputs, input_key(place), 1);
-		layout->is_misread |= map_get(&layout->moved_inputs, input_key(place)) != 0;
+		map_put(&layout->raw_inputs, input_key(location), 1);
+		layout->is_misread |= map_get(&layout->moved_inputs, input_key(location)) != 0;
 	}
-	return (uint32_t)(place.offset + (span ? span->shift : 0));
+	return (uint32_t)(location.offset + (span ? span->shift : 0));
 }
 
 bool layout_has_moved(const struct layout *layout, uint32_t old_object, uint32_t new_object)

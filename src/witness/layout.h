@@ -44,7 +44,7 @@ const struct ir_field *layout_old_field(struct layout *layout, const struct ir_u
 int64_t layout_shift(const struct layout *layout, uint64_t address, uint64_t size);
 
 /* The offset of the slot that the new run reads at an address. */
-uint32_t layout_read(struct layout *layout, struct interp_place place, uint64_t address);
+uint32_t layout_read(struct layout *layout, struct interp_location location, uint64_t address);
 
 /* Whether the bytes of two objects do not correspond by offset. */
 bool layout_has_moved(const struct layout *layout, uint32_t old_object, uint32_t new_object);

@@ -248,15 +248,15 @@ static struct holder hold_visit(const struct names *names, const struct differen
 				uint32_t index)
 {
 	const struct visit *visit = &difference->visits[index];
-	const struct interp_place place =
+	const struct interp_location location =
 		interp_locate(names->trial->run[OLD].interp, visit->address[OLD]);
 	struct holder holder = { .name = "result",
 				 .is_pointer = true,
 				 .address = { visit->address[OLD], visit->address[NEW] } };
 
 	if (visit->from == VISIT_ROOT)
-		return place.kind == INTERP_GLOBAL ? hold_global(names, place.tag)
-						   : hold_pointee(names, place.tag);
+		return location.kind == INTERP_GLOBAL ? hold_global(names, location.tag)
+						      : hold_pointee(names, location.tag);
 	if (visit->from != VISIT_RESULT)
 		holder.name = name_in_visit(names, difference, visit->from, visit->offset, IR_PTR);
 	holder.is_record = visit->from == VISIT_RESULT && names->trial->target->returns_record;
@@ -280,21 +280,22 @@ const char *name_in_visit(const struct names *names, const struct difference *di
 const char *name_address(const struct names *names, enum side side, uint64_t address)
 {
 	struct interp *interp = names->trial->run[side].interp;
-	const struct interp_place place = interp_locate(interp, address);
+	const struct interp_location location = interp_locate(interp, address);
 	struct buffer text = { 0 };
 
 	if (!address)
 		return "NULL";
-	if (place.object && place.kind == INTERP_INPUT)
-		buffer_add_string(&text, name_slot(names, place.tag));
-	else if (place.object && !spell_string_at(&text, interp, address) &&
-		 place.kind <= INTERP_FUNCTION)
-		buffer_printf(&text, "&%s", hold_global(names, place.tag).name);
+	if (location.object && location.kind == INTERP_INPUT)
+		buffer_add_string(&text, name_slot(names, location.tag));
+	else if (location.object && !spell_string_at(&text, interp, address) &&
+		 location.kind <= INTERP_FUNCTION)
+		buffer_printf(&text, "&%s", hold_global(names, location.tag).name);
 	if (!text.size)
-		return place.object && place.kind == INTERP_HEAP ? "a new object" : "not NULL";
-	if (place.offset && text.bytes[0] != '"')
-		buffer_printf(&text, " + %lld byte%s", (long long)place.offset,
-			      place.offset == 1 ? "" : "s");
+		return location.object && location.kind == INTERP_HEAP ? "a new object"
+								       : "not NULL";
+	if (location.offset && text.bytes[0] != '"')
+		buffer_printf(&text, " + %lld byte%s", (long long)location.offset,
+			      location.offset == 1 ? "" : "s");
 
 	const char *name = arena_strdup(names->arena, text.bytes);
 

@@ -19,8 +19,8 @@ struct search {
 	struct guide guide;
 	cell_vec input;
 	uint32_t nr_trials, nr_too_long, last_lengthened;
-	const suspect_vec *suspects;
-	uint32_t nr_suspects_seen;
+	const counterexample_vec *counterexamples;
+	uint32_t nr_counterexamples_seen;
 };
 
 static bool same_difference(const struct difference *a, const struct difference *b)
@@ -165,32 +165,34 @@ static void mutate(struct search *search, const struct goal *goal)
 }
 
 /* Takes the numbers among the arguments of the solver's next model, if there is one. */
-static bool take_suspect(struct search *search)
+static bool take_counterexample(struct search *search)
 {
 	const struct target *target = search->trial->target;
-	const struct suspect *suspect = NULL;
+	const struct counterexample *counterexample = NULL;
 
-	while (!suspect && search->nr_suspects_seen < search->suspects->nr) {
-		suspect = &search->suspects->at[search->nr_suspects_seen++];
-		suspect = suspect->entity == target->entity ? suspect : NULL;
+	while (!counterexample && search->nr_counterexamples_seen < search->counterexamples->nr) {
+		counterexample = &search->counterexamples->at[search->nr_counterexamples_seen++];
+		counterexample = counterexample->entity == target->entity ? counterexample : NULL;
 	}
-	for (uint32_t i = 0; suspect && i < target->nr_params; i++) {
+	for (uint32_t i = 0; counterexample && i < target->nr_params; i++) {
 		const struct parameter *param = &target->params[i];
 		const struct slot slot = { SLOT_PARAMETER, 0, i, param->type };
 
-		if (param->type != IR_PTR && param->index[OLD] < MAX_SUSPECT_ARGS)
-			vec_push(&search->input, (struct cell){ suspect->args[param->index[OLD]],
-								intern_add(&search->trial->slots,
-									   &slot, sizeof(slot)),
-								false });
+		if (param->type != IR_PTR && param->index[OLD] < MAX_COUNTEREXAMPLE_ARGS)
+			vec_push(&search->input,
+				 (struct cell){
+					 counterexample->args[param->index[OLD]],
+					 intern_add(&search->trial->slots, &slot, sizeof(slot)),
+					 false });
 	}
-	return suspect;
+	return counterexample;
 }
 
 static void choose_input(struct search *search)
 {
 	search->input.nr = 0;
-	if (search->nr_trials >= NR_FIRST_TRIALS && search->nr_trials % 2 && take_suspect(search))
+	if (search->nr_trials >= NR_FIRST_TRIALS && search->nr_trials % 2 &&
+	    take_counterexample(search))
 		return;
 
 	const bool is_guided =
@@ -232,7 +234,7 @@ static void explore(struct search *search, cell_vec *found, enum difference_kind
 	const uint64_t usual = (end - trial->steps) / RUNS_PER_SEARCH;
 	uint64_t max_steps = usual;
 
-	trial->nr_compared = search->nr_trials = search->nr_suspects_seen = 0;
+	trial->nr_compared = search->nr_trials = search->nr_counterexamples_seen = 0;
 	search->nr_too_long = search->last_lengthened = 0;
 	guide_watch(&search->guide, trial);
 	while (trial->steps < end && *best <= DIFFERS_BY_FAULT && !budget_spent(budget) &&
@@ -256,10 +258,11 @@ static void explore(struct search *search, cell_vec *found, enum difference_kind
 	guide_release(&search->guide, trial);
 }
 
-enum difference_kind search_input(cell_vec *found, struct trial *trial, const suspect_vec *suspects,
-				  uint64_t steps, const struct budget *budget)
+enum difference_kind search_input(cell_vec *found, struct trial *trial,
+				  const counterexample_vec *counterexamples, uint64_t steps,
+				  const struct budget *budget)
 {
-	struct search search = { .trial = trial, .suspects = suspects };
+	struct search search = { .trial = trial, .counterexamples = counterexamples };
 	enum difference_kind best = DIFFERS_NOT;
 
 	values_open(&search.values, trial->versions, trial->wanted);

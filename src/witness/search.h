@@ -2,12 +2,14 @@
 #ifndef WITNESS_SEARCH_H
 #define WITNESS_SEARCH_H
 
-#include "program/suspect.h"
+#include "program/counterexample.h"
+#include "util/budget.h"
 #include "witness/compare.h"
 
 /* Spends about "steps" on the trial's target. Returns the kind of difference that "found" shows. */
-enum difference_kind search_input(cell_vec *found, struct trial *trial, const suspect_vec *suspects,
-				  uint64_t steps, const struct budget *budget);
+enum difference_kind search_input(cell_vec *found, struct trial *trial,
+				  const counterexample_vec *counterexamples, uint64_t steps,
+				  const struct budget *budget);
 
 /* Makes the values simpler, for as long as the difference stays as telling. */
 void shrink_input(cell_vec *input, struct trial *trial, enum difference_kind kind, uint64_t steps);

@@ -67,12 +67,12 @@ void spell_string(struct buffer *out, const char *bytes, size_t size)
 
 bool spell_string_at(struct buffer *out, struct interp *interp, uint64_t address)
 {
-	const struct interp_place place = interp_locate(interp, address);
+	const struct interp_location location = interp_locate(interp, address);
 	char text[MAX_STRING];
 
-	if (!place.is_alive || place.offset < 0)
+	if (!location.is_alive || location.offset < 0)
 		return false;
-	for (uint32_t i = 0; i < MAX_STRING && (uint64_t)place.offset + i < place.size; i++) {
+	for (uint32_t i = 0; i < MAX_STRING && (uint64_t)location.offset + i < location.size; i++) {
 		const struct interp_byte byte = interp_peek(interp, address + i);
 
 		if (byte.is_undecided || byte.is_inner || byte.starts > IR_I8 ||

@@ -117,23 +117,23 @@ ir_bits trial_read(struct run *run, struct slot slot, ir_bits initial)
 static ir_bits read_input(void *data, uint64_t origin, enum ir_type type, ir_bits initial)
 {
 	struct run *run = data;
-	const struct interp_place place = interp_locate(run->interp, origin);
-	const enum slot_kind kind = place.kind == INTERP_GLOBAL ? SLOT_GLOBAL : SLOT_POINTEE;
+	const struct interp_location location = interp_locate(run->interp, origin);
+	const enum slot_kind kind = location.kind == INTERP_GLOBAL ? SLOT_GLOBAL : SLOT_POINTEE;
 
 	run->trial->reads_globals |= kind == SLOT_GLOBAL;
 
 	/* Where globals do not vary, a table may be read whole without becoming an input. */
-	if (kind == SLOT_GLOBAL && run->trial->versions->image[OLD].globals[place.tag].fn &&
+	if (kind == SLOT_GLOBAL && run->trial->versions->image[OLD].globals[location.tag].fn &&
 	    (!run->trial->varies_globals ||
-	     entity_is_renamed(&run->trial->versions->program->entities.at[place.tag])))
+	     entity_is_renamed(&run->trial->versions->program->entities.at[location.tag])))
 		return initial;
 
 	const uint32_t offset =
 		run->side == NEW && run->trial->versions->program->moved_records.items.nr
-			? layout_read(&run->trial->layout, place, origin)
-			: (uint32_t)place.offset;
+			? layout_read(&run->trial->layout, location, origin)
+			: (uint32_t)location.offset;
 
-	return trial_read(run, (struct slot){ kind, place.tag, offset, type }, initial);
+	return trial_read(run, (struct slot){ kind, location.tag, offset, type }, initial);
 }
 
 static int read_byte(void *data, uint32_t offset)

@@ -40,7 +40,7 @@ static void harvest(struct values *values, const struct body *body, id_vec *func
 	for (uint32_t i = 0; fn && i < fn->nr_instrs; i++) {
 		const struct ir_instr *instr = &fn->instrs[i];
 
-		if (instr->flags & IR_PLACE)
+		if (instr->flags & IR_SOURCE_INFO)
 			continue;
 		if (instr->op == IR_CONST)
 			add_constant(values,

@@ -1,11 +1,10 @@
 #include "witness/witness.h"
 
+#include "util/limits.h"
 #include "witness/describe.h"
 #include "witness/search.h"
 
 enum {
-	STEPS_PER_FUNCTION = 2000000,
-	STEPS_IN_ALL = 12000000,
 	LEAST_STEPS = 60000,
 	HASTE = 4,
 	MAX_ENTRIES = 2, /* that are tried for one function */
@@ -14,7 +13,7 @@ enum {
 struct witness_finder {
 	const struct roots *roots;
 	const struct budget *budget;
-	const suspect_vec *suspects;
+	const counterexample_vec *counterexamples;
 	struct arena *arena, scratch;
 	struct versions versions;
 	struct trial trial;
@@ -34,7 +33,7 @@ struct witness_finder *witness_open(const struct program *program, const struct 
 	finder->versions = versions_make(&finder->scratch, program);
 	finder->callers = graph_reverse(&finder->scratch, &roots->references);
 	finder->steps =
-		MAX(LEAST_STEPS, MIN(STEPS_PER_FUNCTION, STEPS_IN_ALL / MAX(nr_functions, 1)) /
+		MAX(LEAST_STEPS, MIN(WITNESS_STEPS, WITNESS_STEPS_IN_ALL / MAX(nr_functions, 1)) /
 					 (is_hasty ? HASTE : 1));
 	trial_open(&finder->trial, &finder->versions);
 	return finder;
@@ -60,8 +59,8 @@ static struct witness *find_from(struct witness_finder *finder, uint32_t entity,
 		return NULL;
 	trial_aim(&finder->trial, &target, wanted);
 
-	const enum difference_kind kind =
-		search_input(&input, &finder->trial, finder->suspects, steps, finder->budget);
+	const enum difference_kind kind = search_input(
+		&input, &finder->trial, finder->counterexamples, steps, finder->budget);
 
 	/* Constructors are not run, so what the globals hold is not known. */
 	if (kind && !(finder->roots->constructors.nr && finder->trial.reads_globals)) {
@@ -103,9 +102,9 @@ static struct witness *find_from_entries(struct witness_finder *finder, uint32_t
 }
 
 const struct witness *witness_find(struct witness_finder *finder, uint32_t entity,
-				   const suspect_vec *suspects)
+				   const counterexample_vec *counterexamples)
 {
-	finder->suspects = suspects;
+	finder->counterexamples = counterexamples;
 
 	struct witness *witness = find_from(finder, entity, entity, finder->steps);
 

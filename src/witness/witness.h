@@ -5,8 +5,9 @@
 #ifndef WITNESS_WITNESS_H
 #define WITNESS_WITNESS_H
 
+#include "program/counterexample.h"
 #include "program/roots.h"
-#include "program/suspect.h"
+#include "util/budget.h"
 #include "witness/example.h"
 
 /*
@@ -19,7 +20,7 @@ struct witness_finder *witness_open(const struct program *program, const struct 
 
 /* A confirmed witness for a function that both versions have, or NULL. */
 const struct witness *witness_find(struct witness_finder *finder, uint32_t entity,
-				   const suspect_vec *suspects);
+				   const counterexample_vec *counterexamples);
 
 void witness_close(struct witness_finder *finder);
 

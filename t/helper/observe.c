@@ -92,7 +92,7 @@ static void note_string(struct observer *observer, struct line *line, uint64_t a
 static void note_call(struct observer *observer, struct line *line, const struct ir_func *fn,
 		      const struct interp_event *event)
 {
-	const struct interp_place callee =
+	const struct interp_location callee =
 		interp_locate(observer->interp, (uint64_t)event->values[event->instr->a].bits);
 
 	for (uint32_t i = 0; i < event->instr->nr_args; i++)

@@ -212,10 +212,10 @@ static void knock_on_lines_are_one_count(void **state)
 static void alike_differences_share_a_clause(void **state)
 {
 	struct difference differences[] = {
-		{ DIFFERENCE_CALL, MANNER_LOST, "free", "", 0 },
+		{ DIFFERENCE_CALL, MANNER_DROPPED, "free", "", 0 },
 		{ DIFFERENCE_ARGUMENT, MANNER_VALUE, "grow", "size", 0 },
 		{ DIFFERENCE_ARGUMENT, MANNER_VALUE, "grow", "2nd argument", 0 },
-		{ DIFFERENCE_CALL, MANNER_LOST | MANNER_CONDITION, "close", "", 0 },
+		{ DIFFERENCE_CALL, MANNER_DROPPED | MANNER_CONDITION, "close", "", 0 },
 		{ DIFFERENCE_WRITE, MANNER_CONDITION, "list.head", "", 0 },
 		{ DIFFERENCE_STOP, MANNER_CONDITION, "abort", "", 0 },
 	};
@@ -289,7 +289,7 @@ static void every_format_shows_a_witness(void **state)
 		report_sarif, report_html, report_markdown
 	};
 	static const struct witness_input input = { "n", "-1" };
-	static const struct witness entry = { "main", .subject = "stdout", .outcome = { "1", "2" },
+	static const struct witness entry = { "main", .subject = "stdout", .observed = { "1", "2" },
 					      .sentence = "main printed 1", .is_entry = true };
 	struct witness witness = {
 		"level",  &input,	1,

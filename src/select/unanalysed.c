@@ -60,38 +60,39 @@ static bool is_test_script(const struct suite *suite, const struct change *chang
 	return !snapshot_find(&change->side[NEW], path) && is_script(change, OLD, path);
 }
 
-static void add_gap(struct concerns *out, struct suite *suite, const struct gap *gap)
+static void add_gap(struct unanalysed_changes *out, struct suite *suite, const struct gap *gap)
 {
 	struct arena *arena = &suite->selection->arena;
 	const char *path = arena_strdup(arena, gap->file);
 	const char *reason = arena_printf(arena, "%s: %s", path, gap->message);
-	enum concern_kind kind = CONCERN_ALL;
+	enum unanalysed_kind kind = UNANALYSED_ALL;
 
 	if (gap->reason == GAP_NOT_C && !file_is_c(path) && is_placed(suite, path))
 		return;
 	if (gap->reason == GAP_PARSE_ERROR && path_is_framework_sample(out->change, path))
 		return;
 	if (gap->reason == GAP_NOT_C && is_test_script(suite, out->change, path)) {
-		kind = CONCERN_SCRIPT;
+		kind = UNANALYSED_SCRIPT;
 		reason = arena_printf(arena, "the script '%s' changed", path);
 	} else if (gap->reason == GAP_INACTIVE
 			   ? is_read_by_program(suite, path, false)
 			   : gap->reason != GAP_NOT_C && is_root_of_program(suite, path)) {
-		kind = CONCERN_READERS;
+		kind = UNANALYSED_READERS;
 	}
-	vec_push(&out->list, (struct concern){ kind, path, reason });
+	vec_push(&out->list, (struct unanalysed_change){ kind, path, reason });
 }
 
 /* Among the tests, a document or a C file that is part of none may well be what one reads. */
-static void add_data(struct concerns *out, struct suite *suite, const char *path)
+static void add_data(struct unanalysed_changes *out, struct suite *suite, const char *path)
 {
 	struct arena *arena = &suite->selection->arena;
 	const char *name = path_basename(path);
 
 	if (is_test_script(suite, out->change, path) && file_is_inert(path))
 		vec_push(&out->list,
-			 (struct concern){ CONCERN_SCRIPT, arena_strdup(arena, path),
-					   arena_printf(arena, "the script '%s' changed", path) });
+			 (struct unanalysed_change){
+				 UNANALYSED_SCRIPT, arena_strdup(arena, path),
+				 arena_printf(arena, "the script '%s' changed", path) });
 	if (is_test_script(suite, out->change, path) || !file_is_of_tests(path) ||
 	    matches_any(&suite->request->config->ignore, path) || is_placed(suite, path))
 		return;
@@ -100,8 +101,8 @@ static void add_data(struct concerns *out, struct suite *suite, const char *path
 				      path_has_folder(path, ".github .ci doc docs documentation"))
 		return;
 	vec_push(&out->list,
-		 (struct concern){
-			 CONCERN_DATA, arena_strdup(arena, path),
+		 (struct unanalysed_change){
+			 UNANALYSED_DATA, arena_strdup(arena, path),
 			 arena_printf(arena, "'%s' changed, and a test may read it", path) });
 }
 
@@ -136,27 +137,28 @@ static const char *script_text(const struct suite *suite, const struct subject *
 }
 
 /* A script that may take in a changed one counts as changed too. */
-static void add_runners(struct concerns *out, struct suite *suite)
+static void add_runners(struct unanalysed_changes *out, struct suite *suite)
 {
 	struct intern changed = { 0 };
 
 	for (uint32_t i = 0; i < out->list.nr; i++) {
-		const struct concern concern = out->list.at[i];
+		const struct unanalysed_change entry = out->list.at[i];
 
-		if (concern.kind != CONCERN_SCRIPT)
+		if (entry.kind != UNANALYSED_SCRIPT)
 			continue;
-		intern_add_string(&changed, concern.path);
+		intern_add_string(&changed, entry.path);
 		vec_each(subject, &suite->subjects) {
 			const char *text = script_text(suite, subject);
 
 			if (!text || intern_find_string(&changed, subject->script) ||
-			    !may_name_file(text, concern.path,
+			    !may_name_file(text, entry.path,
 					   subject->setting && subject->setting->each,
 					   &suite->selection->arena))
 				continue;
 			intern_add_string(&changed, subject->script);
-			vec_push(&out->list, (struct concern){ CONCERN_SCRIPT, subject->script,
-							       concern.reason });
+			vec_push(&out->list,
+				 (struct unanalysed_change){ UNANALYSED_SCRIPT, subject->script,
+							     entry.reason });
 		}
 	}
 	intern_release(&changed);
@@ -164,7 +166,7 @@ static void add_runners(struct concerns *out, struct suite *suite)
 
 /* A build may copy a header to where its tests include it, and the copy stands for both versions.
  */
-static void add_copies(struct concerns *out, struct suite *suite, const char *path)
+static void add_copies(struct unanalysed_changes *out, struct suite *suite, const char *path)
 {
 	struct arena *arena = &suite->selection->arena;
 
@@ -175,8 +177,8 @@ static void add_copies(struct concerns *out, struct suite *suite, const char *pa
 			    snapshot_find(&out->change->side[OLD], file->bytes))
 				continue;
 			vec_push(&out->list,
-				 (struct concern){
-					 CONCERN_READERS, arena_strdup(arena, file->bytes),
+				 (struct unanalysed_change){
+					 UNANALYSED_READERS, arena_strdup(arena, file->bytes),
 					 arena_printf(
 						 arena,
 						 "'%s' changed, and the build may copy it to '%s'",
@@ -186,10 +188,10 @@ static void add_copies(struct concerns *out, struct suite *suite, const char *pa
 	}
 }
 
-void concerns_find(struct concerns *out, struct suite *suite, const struct change *change,
-		   const struct sources *sources)
+void unanalysed_find(struct unanalysed_changes *out, struct suite *suite,
+		     const struct change *change, const struct sources *sources)
 {
-	*out = (struct concerns){ .change = change };
+	*out = (struct unanalysed_changes){ .change = change };
 	vec_each(gap, &sources->gaps)
 		add_gap(out, suite, gap);
 	for (uint32_t i = 0; i < change->nr_files; i++)
@@ -209,42 +211,43 @@ static bool may_run_script(const struct suite *suite, const struct subject *subj
 	       strstr(subject->command, path_basename(path));
 }
 
-static bool touches(const struct suite *suite, const struct concern *concern,
+static bool touches(const struct suite *suite, const struct unanalysed_change *entry,
 		    const struct subject *subject)
 {
-	if (concern->kind == CONCERN_ALL)
+	if (entry->kind == UNANALYSED_ALL)
 		return true;
-	if (!subject->binaries.nr || (subject->script && concern->kind == CONCERN_SCRIPT))
-		return concern->kind != CONCERN_SCRIPT ||
-		       may_run_script(suite, subject, concern->path);
+	if (!subject->binaries.nr || (subject->script && entry->kind == UNANALYSED_SCRIPT))
+		return entry->kind != UNANALYSED_SCRIPT ||
+		       may_run_script(suite, subject, entry->path);
 	vec_each(own, &subject->binaries) {
 		const struct binary *binary = *own;
 
 		if (binary->is_unparsed || binary->launches ||
-		    (concern->kind == CONCERN_READERS
+		    (entry->kind == UNANALYSED_READERS
 			     ? binary->has_generated_code ||
-				       intern_find_string(&binary->files, concern->path)
+				       intern_find_string(&binary->files, entry->path)
 			     : binary->opens_files))
 			return true;
 	}
-	return strstr(subject->command, path_basename(concern->path));
+	return strstr(subject->command, path_basename(entry->path));
 }
 
-const char *concerns_for(const struct concerns *concerns, struct suite *suite, uint32_t test)
+const char *unanalysed_reason_for(const struct unanalysed_changes *unanalysed, struct suite *suite,
+				  uint32_t test)
 {
 	const struct subject *subject = &suite->subjects.at[test];
 
-	for (uint32_t i = 0; subject->setting && i < concerns->change->nr_files; i++) {
+	for (uint32_t i = 0; subject->setting && i < unanalysed->change->nr_files; i++) {
 		side_each(side) {
-			const char *path = concerns->change->files[i].path[side];
+			const char *path = unanalysed->change->files[i].path[side];
 
 			if (path && matches_any(&subject->setting->inputs, path))
 				return arena_printf(&suite->selection->arena,
 						    "its input '%s' changed", path);
 		}
 	}
-	vec_each(concern, &concerns->list)
-		if (touches(suite, concern, subject))
-			return concern->reason;
+	vec_each(entry, &unanalysed->list)
+		if (touches(suite, entry, subject))
+			return entry->reason;
 	return NULL;
 }

@@ -1,7 +1,8 @@
-#include "frontend/oracle.h"
+#include "frontend/resolver.h"
 
 #include "frontend/question.h"
 #include "repo/links.h"
+#include "util/limits.h"
 #include "util/path.h"
 #include "util/str.h"
 
@@ -9,7 +10,7 @@
 #include <sys/stat.h>
 
 struct view {
-	struct oracle *oracle;
+	struct resolver *resolver;
 	const struct snapshot *snapshot;
 	struct buffer given;   /* the outside folders that flags name, each ended by a NUL */
 	struct buffer folders; /* all the outside folders that are searched, likewise */
@@ -78,25 +79,25 @@ static void index_files(struct view *view, struct buffer *links)
 	}
 }
 
-static struct view *new_view(struct oracle *oracle, const struct snapshot *snapshot,
+static struct view *new_view(struct resolver *resolver, const struct snapshot *snapshot,
 			     struct buffer given)
 {
 	struct buffer basis = { 0 };
 	struct view *view;
 
-	ARENA_NEW(&oracle->arena, view, 1);
-	*view = (struct view){ .oracle = oracle, .snapshot = snapshot, .given = given };
+	ARENA_NEW(&resolver->arena, view, 1);
+	*view = (struct view){ .resolver = resolver, .snapshot = snapshot, .given = given };
 	buffer_add(&view->folders, given.bytes, given.size);
 	add_system_folders(&view->folders);
 	buffer_add(&basis, view->folders.bytes, view->folders.size);
 	index_files(view, &basis);
 	view->basis = digest_of(basis.bytes, basis.size);
 	buffer_release(&basis);
-	vec_push(&oracle->views, view);
+	vec_push(&resolver->views, view);
 	return view;
 }
 
-struct view *oracle_view(struct oracle *oracle, const struct parse_job *job)
+struct view *resolver_view(struct resolver *resolver, const struct parse_job *job)
 {
 	struct buffer given = { 0 };
 
@@ -108,14 +109,14 @@ struct view *oracle_view(struct oracle *oracle, const struct parse_job *job)
 		if (*path == '/')
 			add_word(&given, path);
 	}
-	vec_each(view, &oracle->views) {
+	vec_each(view, &resolver->views) {
 		if ((*view)->snapshot == job->snapshot && (*view)->given.size == given.size &&
 		    !memcmp(buffer_string(&(*view)->given), buffer_string(&given), given.size)) {
 			buffer_release(&given);
 			return *view;
 		}
 	}
-	return new_view(oracle, job->snapshot, given);
+	return new_view(resolver, job->snapshot, given);
 }
 
 struct digest view_basis(const struct view *view)
@@ -165,7 +166,8 @@ static bool describe(struct buffer *out, const struct view *view, const char *qu
 		return file && file->mode == MODE_REGULAR;
 	case ASKS_OUTSIDE:
 		return *subject == '/' && !stat(subject, &status) && S_ISREG(status.st_mode) &&
-		       (size_t)status.st_size <= FILE_SIZE_LIMIT && !buffer_read_file(out, subject);
+		       (size_t)status.st_size <= MEGABYTES(MAX_FILE_MB) &&
+		       !buffer_read_file(out, subject);
 	case ASKS_NAME:
 		describe_name(out, view, subject);
 		return true;
@@ -180,7 +182,8 @@ static bool describe(struct buffer *out, const struct view *view, const char *qu
 
 bool view_answer(struct view *view, const char *question, struct digest *answer)
 {
-	struct answers *known = *question == ASKS_OUTSIDE ? &view->oracle->outside : &view->answers;
+	struct answers *known =
+		*question == ASKS_OUTSIDE ? &view->resolver->outside : &view->answers;
 	const uint32_t id = intern_add_string(&known->questions, question);
 
 	if (id > known->digests.nr) {
@@ -201,9 +204,9 @@ static void answers_release(struct answers *answers)
 	vec_release(&answers->digests);
 }
 
-void oracle_release(struct oracle *oracle)
+void resolver_release(struct resolver *resolver)
 {
-	vec_each(view, &oracle->views) {
+	vec_each(view, &resolver->views) {
 		buffer_release(&(*view)->given);
 		buffer_release(&(*view)->folders);
 		answers_release(&(*view)->answers);
@@ -211,7 +214,7 @@ void oracle_release(struct oracle *oracle)
 		vec_release(&(*view)->first);
 		vec_release(&(*view)->next);
 	}
-	vec_release(&oracle->views);
-	answers_release(&oracle->outside);
-	arena_release(&oracle->arena);
+	vec_release(&resolver->views);
+	answers_release(&resolver->outside);
+	arena_release(&resolver->arena);
 }

@@ -1,7 +1,7 @@
 /*
  * Where within an object a pointer may point, and how pointer arithmetic moves that.
  *
- * A place is the addresses offset + k * stride + j, for any k, and any j below span. The stride
+ * A location is the addresses offset + k * stride + j, for any k, and any j below span. The stride
  * comes from indexing the object as a whole, so an array of records keeps its fields apart. The
  * span comes from an array inside a record, which is not told apart any further. Stride 1 is
  * anywhere in the object.
@@ -9,8 +9,8 @@
  * Outside memory is one object of unknown records. There an offset counts from the start of some
  * record around the field, and every access includes the innermost one's.
  */
-#ifndef MEMORY_PLACE_H
-#define MEMORY_PLACE_H
+#ifndef MEMORY_LOCATION_H
+#define MEMORY_LOCATION_H
 
 #include "ir/ir.h"
 
@@ -19,7 +19,7 @@ enum {
 	TO_THE_END = 1 << 30, /* as a span or a size */
 };
 
-struct place {
+struct location {
 	uint32_t object;
 	uint32_t offset, stride, span;
 	uint32_t is_bytewise; /* moved within its span as a char pointer, perhaps out of it */
@@ -36,16 +36,16 @@ struct index_step {
 	bool is_exact, is_backward;
 };
 
-static inline struct place place_anywhere(uint32_t object)
+static inline struct location location_anywhere(uint32_t object)
 {
-	return (struct place){ .object = object, .stride = 1 };
+	return (struct location){ .object = object, .stride = 1 };
 }
 
-struct place place_field(struct place base, const struct ir_field *field);
-struct place place_index(struct place base, const struct index_step *step);
+struct location location_field(struct location base, const struct ir_field *field);
+struct location location_index(struct location base, const struct index_step *step);
 
 /* "is_scalar" is for a load or store, as against a copy or a library function. */
-struct extent place_extent(struct place place, uint64_t size, bool is_scalar);
+struct extent location_extent(struct location location, uint64_t size, bool is_scalar);
 
 static inline bool extent_is_whole(struct extent extent)
 {

@@ -73,7 +73,7 @@ static enum affinity affinity_of(struct product *product, const struct event *ol
 		pairing ? pairing->side[OLD].partner[old->at.instr] : old->at.instr;
 	const bool is_partner = old->at.entity == new->at.entity &&partner == new->at.instr;
 	const bool is_taken =
-		partner != IR_NONE && !(pairing && pairing->side[OLD].is_adrift[old->at.instr]);
+		partner != IR_NONE && !(pairing && pairing->side[OLD].is_misaligned[old->at.instr]);
 
 	if (!product->tactic.splits_calls && (is_partner || is_taken))
 		return is_partner ? AFFINITY_PARTNER : AFFINITY_NONE;
@@ -155,7 +155,7 @@ static bool keeps_partner(struct product *product, const struct event *new, stru
 	return false;
 }
 
-uint32_t pairing_find(struct product *product, const struct event *new, struct event_pair *pairs)
+uint32_t partners_find(struct product *product, const struct event *new, struct event_pair *pairs)
 {
 	id_vec ranked[AFFINITY_PARTNER + 1] = { 0 }, candidates = { 0 };
 
@@ -234,7 +234,7 @@ static void cross(struct product *product, uint32_t first, uint32_t second)
 	free(b.functions);
 }
 
-void pairing_commit(struct product *product, struct event_pair pair)
+void partners_commit(struct product *product, struct event_pair pair)
 {
 	struct event *old = &product->events.at[pair.event];
 

@@ -1,4 +1,4 @@
-#include "frontend/lost.h"
+#include "frontend/crashed.h"
 
 #include "frontend/draft.h"
 #include "ir/serial.h"
@@ -29,7 +29,7 @@ static void add_mentioned_files(struct draft *draft, const struct snapshot *snap
 			draft_file(draft, snapshot->files[i].path);
 }
 
-void *lost_unit(const struct parse_job *job, const char *why, size_t *size)
+void *crashed_unit(const struct parse_job *job, const char *why, size_t *size)
 {
 	struct intern mentions = { 0 };
 	struct buffer text = { 0 };

@@ -1,4 +1,4 @@
-#include "select/hazards.h"
+#include "select/change-points.h"
 
 #include "match/diverge.h"
 #include "program/references.h"
@@ -7,7 +7,7 @@
 #include "util/str.h"
 
 struct surveyor {
-	struct hazards *out;
+	struct change_points *out;
 	struct differences differences;
 	struct program *program;
 	const struct binaries *binaries;
@@ -84,16 +84,16 @@ static struct span statement_span(struct surveyor *surveyor, const struct body *
 	return make_span(surveyor, ir_path(body->unit, stmt->file), stmt->line, stmt->end_line);
 }
 
-static void add_hazard(struct surveyor *surveyor, uint32_t id, uint32_t last, uint32_t next,
-		       const char *what)
+static void add_change_point(struct surveyor *surveyor, uint32_t id, uint32_t last, uint32_t next,
+			     const char *what)
 {
 	const struct body *body = &entity_at(surveyor, id)->body[OLD];
 
 	vec_push(&surveyor->out->list,
-		 (struct hazard){ function_span(surveyor, body),
-				  statement_span(surveyor, body, last),
-				  statement_span(surveyor, body, next),
-				  bits_has(surveyor->can_be_left, id), what });
+		 (struct change_point){ function_span(surveyor, body),
+					statement_span(surveyor, body, last),
+					statement_span(surveyor, body, next),
+					bits_has(surveyor->can_be_left, id), what });
 }
 
 static bool is_old_function(const struct entity *entity)
@@ -170,7 +170,7 @@ static void add_uses(struct surveyor *surveyor, uint32_t user, uint32_t used, co
 
 	for (uint32_t i = 0; i < body->fn->nr_instrs; i++)
 		if (body_global(body, i) == used)
-			add_hazard(surveyor, user, IR_NONE, i, what);
+			add_change_point(surveyor, user, IR_NONE, i, what);
 }
 
 /* Whoever names an object that holds the address of an altered one may come to use that. */
@@ -219,8 +219,8 @@ static void check_presence(struct surveyor *surveyor, uint32_t id)
 	if (is_old_function(entity) && old->symbol->flags & IR_EXTERNAL &&
 	    (!new->fn || !(new->symbol->flags &IR_EXTERNAL) ||
 	     !equals(body_name(old), body_name(new))))
-		add_hazard(surveyor, id, IR_NONE, IR_NONE,
-			   arena_printf(arena, "'%s' is gone", body_name(old)));
+		add_change_point(surveyor, id, IR_NONE, IR_NONE,
+				 arena_printf(arena, "'%s' is gone", body_name(old)));
 }
 
 static void add_changes(struct surveyor *surveyor, uint32_t id)
@@ -229,9 +229,10 @@ static void add_changes(struct surveyor *surveyor, uint32_t id)
 	struct arena *arena = &surveyor->out->arena;
 
 	vec_each(step, &surveyor->differences.divergences[id])
-		add_hazard(surveyor, id, step->last[OLD], step->next[OLD],
-			   arena_printf(arena, "%s changed",
-					place_of(arena, &entity->body[NEW], step->next[NEW])));
+		add_change_point(
+			surveyor, id, step->last[OLD], step->next[OLD],
+			arena_printf(arena, "%s changed",
+				     place_of(arena, &entity->body[NEW], step->next[NEW])));
 	if (surveyor->differences.is_altered[id])
 		add_altered(surveyor, id);
 	check_presence(surveyor, id);
@@ -272,13 +273,13 @@ static void find_generators(struct surveyor *surveyor)
 	}
 }
 
-void hazards_find(struct hazards *out, const struct sources *sources, const struct change *change,
-		  const struct config *config, const struct binaries *binaries,
-		  const struct result *proofs)
+void change_points_find(struct change_points *out, const struct sources *sources,
+			const struct change *change, const struct config *config,
+			const struct binaries *binaries, const struct result *proofs)
 {
 	struct surveyor surveyor = { out, .binaries = binaries };
 
-	*out = (struct hazards){ 0 };
+	*out = (struct change_points){ 0 };
 	vec_each(binary, &binaries->list)
 		surveyor.has_generated_code |= (*binary)->has_generated_code;
 	differences_link(&surveyor.differences, sources, change, config);
@@ -302,11 +303,11 @@ void hazards_find(struct hazards *out, const struct sources *sources, const stru
 	arena_release(&surveyor.arena);
 }
 
-void hazards_release(struct hazards *hazards)
+void change_points_release(struct change_points *change_points)
 {
-	vec_release(&hazards->list);
-	vec_release(&hazards->forks);
-	vec_release(&hazards->leaves);
-	vec_release(&hazards->generators);
-	arena_release(&hazards->arena);
+	vec_release(&change_points->list);
+	vec_release(&change_points->forks);
+	vec_release(&change_points->leaves);
+	vec_release(&change_points->generators);
+	arena_release(&change_points->arena);
 }

@@ -3,7 +3,7 @@
  * program. That matters most where tests include a library's source, to get at its static
  * functions, and a proof would be tried for every such copy.
  */
-#include "analysis/study.h"
+#include "analysis/analysis.h"
 #include "match/match.h"
 #include "repo/filetype.h"
 #include "select/select.h"
@@ -20,33 +20,34 @@ static bool includes_changed_source(const struct change *change, const struct so
 }
 
 /* Such functions may be the same only together with their callers. */
-static bool moves_work_across_calls(const struct study *study)
+static bool moves_work_across_calls(const struct analysis *analysis)
 {
-	for (uint32_t id = 0; id < study->program.entities.nr; id++) {
-		const struct entity *entity = &study->program.entities.at[id];
+	for (uint32_t id = 0; id < analysis->program.entities.nr; id++) {
+		const struct entity *entity = &analysis->program.entities.at[id];
 
-		if (study_is_changed(study, id) && entity_is_in_both(entity) &&
+		if (analysis_is_changed(analysis, id) && entity_is_in_both(entity) &&
 		    !match_same_signature(entity))
 			return true;
 	}
 	return false;
 }
 
-static bool proves_nothing(struct study *study, bool wants_conditions, const struct budget *budget)
+static bool proves_nothing(struct analysis *analysis, bool wants_conditions,
+			   const struct budget *budget)
 {
 	const struct analysis_options options = { 0 };
 	bool has_tried = false;
 
-	study->seeks_conditions = wants_conditions;
-	study_dataflow(study, &options, budget);
-	if (study->is_finished)
-		study_prove(study, 0, budget);
-	for (uint32_t id = 0; id < study->program.entities.nr; id++) {
-		const struct entity *entity = &study->program.entities.at[id];
+	analysis->seeks_conditions = wants_conditions;
+	analysis_run_dataflow(analysis, &options, budget);
+	if (analysis->is_finished)
+		analysis_prove(analysis, 0, budget);
+	for (uint32_t id = 0; id < analysis->program.entities.nr; id++) {
+		const struct entity *entity = &analysis->program.entities.at[id];
 
-		if (!entity_is_in_both(entity) || !study_is_changed(study, id))
+		if (!entity_is_in_both(entity) || !analysis_is_changed(analysis, id))
 			continue;
-		if (study->statuses[id] != STATUS_UNPROVED || study->conditions[id].nr_steps)
+		if (analysis->statuses[id] != STATUS_UNPROVED || analysis->conditions[id].nr_steps)
 			return false;
 		has_tried = true;
 	}
@@ -71,7 +72,7 @@ int select_wants_proofs(const struct select_request *request, const struct selec
 		return -1;
 
 	struct sources sample = { .builds_library = all->builds_library };
-	struct study *study = NULL;
+	struct analysis *analysis = NULL;
 	bool has_copies = false;
 
 	vec_each(source, &all->list) {
@@ -81,17 +82,17 @@ int select_wants_proofs(const struct select_request *request, const struct selec
 			vec_push(&sample.list, *source);
 	}
 	if (has_copies || is_hasty)
-		study = study_open(&sample, request->loader, request->change, request->config,
-				   &options, err);
+		analysis = analysis_open(&sample, request->loader, request->change, request->config,
+					 &options, err);
 	vec_release(&sample.list);
-	if (!study)
+	if (!analysis)
 		return has_copies || is_hasty ? -1 : 1;
-	study->is_hasty = is_hasty;
+	analysis->is_hasty = is_hasty;
 
 	const bool is_hopeless =
-		(has_copies || !moves_work_across_calls(study)) &&
-		proves_nothing(study, without->conditions_could_help, request->budget);
+		(has_copies || !moves_work_across_calls(analysis)) &&
+		proves_nothing(analysis, without->conditions_could_help, request->budget);
 
-	study_close(study);
+	analysis_close(analysis);
 	return !is_hopeless;
 }

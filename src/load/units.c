@@ -2,12 +2,12 @@
 #include "load/loader.h"
 #include "repo/filetype.h"
 #include "util/bits.h"
+#include "util/limits.h"
 #include "util/path.h"
 #include "util/str.h"
 
 enum {
 	BUNDLED_TESTS_LIMIT = 100,
-	SMALL_TREE_MS = 600, /* of parsing */
 };
 
 static bool matches_any(const str_vec *patterns, const char *path)
@@ -68,7 +68,7 @@ static struct given_flags flags_of(struct loader *loader, const struct unit *uni
 			   loader->variant ? loader->variant->command : 0);
 }
 
-void plan_add_unit(struct loader *loader, uint32_t old, uint32_t new, bool is_alone)
+void units_add(struct loader *loader, uint32_t old, uint32_t new, bool is_alone)
 {
 	struct unit unit = { .node = { old, new }, .is_alone = is_alone };
 
@@ -92,7 +92,7 @@ void plan_add_unit(struct loader *loader, uint32_t old, uint32_t new, bool is_al
 				loader->units.nr);
 }
 
-static void plan_node(struct loader *loader, uint32_t number)
+static void list_node(struct loader *loader, uint32_t number)
 {
 	struct node *node = loader_node(loader, number);
 
@@ -113,11 +113,11 @@ static void plan_node(struct loader *loader, uint32_t number)
 	if (new == ROLE_UNIT) {
 		const uint32_t before = counterpart(loader, number, NEW);
 
-		plan_add_unit(loader, role_of(loader, before, OLD) == ROLE_UNIT ? before : 0,
-			      number, false);
+		units_add(loader, role_of(loader, before, OLD) == ROLE_UNIT ? before : 0, number,
+			  false);
 	}
 	if (old == ROLE_UNIT && role_of(loader, counterpart(loader, number, OLD), NEW) != ROLE_UNIT)
-		plan_add_unit(loader, number, 0, false);
+		units_add(loader, number, 0, false);
 }
 
 static struct build *open_build(struct loader *loader, struct error *err)
@@ -131,7 +131,7 @@ static struct build *open_build(struct loader *loader, struct error *err)
 	return build_open(loader->change, &settings, loader->options.cache_dir, err);
 }
 
-int plan_start(struct loader *loader, struct error *err)
+int units_start(struct loader *loader, struct error *err)
 {
 	loader->build = open_build(loader, err);
 	if (!loader->build)
@@ -248,7 +248,7 @@ static void settle_bundles(struct loader *loader)
 	free(dropped);
 }
 
-static void finish_plan(struct loader *loader)
+static void finish_listing(struct loader *loader)
 {
 	settle_bundles(loader);
 	loader->is_large = !loader_fits(loader, LOAD_ALL, SMALL_TREE_MS);
@@ -261,19 +261,19 @@ static void finish_plan(struct loader *loader)
 	find_outside_readers(loader);
 	find_public_headers(loader);
 	list_inputs(loader);
-	loader->is_planned = true;
+	loader->is_listed = true;
 }
 
-int plan_units(struct loader *loader, const struct budget *budget, struct error *err)
+int units_list(struct loader *loader, const struct budget *budget, struct error *err)
 {
-	if (loader->is_planned)
+	if (loader->is_listed)
 		return 1;
-	while (loader->nr_planned < loader->graph.nodes.nr) {
+	while (loader->nr_listed < loader->graph.nodes.nr) {
 		const uint32_t first = loader->units.nr;
 
 		if (budget_spent(budget))
 			return 0;
-		plan_node(loader, ++loader->nr_planned);
+		list_node(loader, ++loader->nr_listed);
 		for (uint32_t i = first; i < loader->units.nr; i++)
 			add_flags_to_graph(loader, &loader->units.at[i]);
 	}
@@ -281,6 +281,6 @@ int plan_units(struct loader *loader, const struct budget *budget, struct error 
 	const int status = graph_scan(&loader->graph, budget, err);
 
 	if (status > 0)
-		finish_plan(loader);
+		finish_listing(loader);
 	return status;
 }

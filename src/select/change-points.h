@@ -1,6 +1,6 @@
 /* A change in the terms of line coverage: the old lines that a run must pass to be affected. */
-#ifndef SELECT_HAZARDS_H
-#define SELECT_HAZARDS_H
+#ifndef SELECT_CHANGE_POINTS_H
+#define SELECT_CHANGE_POINTS_H
 
 #include "analysis/result.h"
 #include "tests/binaries.h"
@@ -14,14 +14,14 @@ struct span {
 typedef VEC(struct span) span_vec;
 
 /* A run meets it only if it runs some line of each span. */
-struct hazard {
+struct change_point {
 	struct span function, last, next;
 	bool can_be_left; /* exit or longjmp may cut a call of the function short */
 	const char *what; /* a clause, such as "a.c:3 changed" */
 };
 
-struct hazards {
-	VEC(struct hazard) list;
+struct change_points {
+	VEC(struct change_point) list;
 	const char *blanket; /* a change that any run may meet, whatever lines it runs; or NULL */
 	const char *summary; /* one of all these; NULL if no run can differ */
 
@@ -32,9 +32,9 @@ struct hazards {
 };
 
 /* "binaries" may be those of another comparison. "proofs" may be NULL. */
-void hazards_find(struct hazards *out, const struct sources *sources, const struct change *change,
-		  const struct config *config, const struct binaries *binaries,
-		  const struct result *proofs);
-void hazards_release(struct hazards *hazards);
+void change_points_find(struct change_points *out, const struct sources *sources,
+			const struct change *change, const struct config *config,
+			const struct binaries *binaries, const struct result *proofs);
+void change_points_release(struct change_points *change_points);
 
 #endif

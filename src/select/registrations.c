@@ -8,14 +8,14 @@
 #include "ir/eval.h"
 #include "util/str.h"
 
-static bool *exemptions(struct harness *harness, uint32_t id, enum side side)
+static bool *skipped_instrs(struct harness *harness, uint32_t id, enum side side)
 {
-	bool **exempt = &harness->differences.exempt[id][side];
+	bool **skipped = &harness->differences.skipped[id][side];
 
-	if (!*exempt)
-		ARENA_NEW(&harness->arena, *exempt,
+	if (!*skipped)
+		ARENA_NEW(&harness->arena, *skipped,
 			  harness_entity(harness, id)->body[side].fn->nr_instrs);
-	return *exempt;
+	return *skipped;
 }
 
 /* The statements of one macro all lie where it is used. */
@@ -54,7 +54,7 @@ static bool only_registers(const struct harness *harness, const struct registrat
 	}
 }
 
-static void exempt_call(struct harness *harness, enum side side, const struct registration *test)
+static void skip_call(struct harness *harness, enum side side, const struct registration *test)
 {
 	const uint32_t id = harness_registrar(harness, side, test);
 	const struct body *body = &harness_entity(harness, id)->body[side];
@@ -64,7 +64,7 @@ static void exempt_call(struct harness *harness, enum side side, const struct re
 		if (lies_with(body, i, site) && !only_registers(harness, test, body, i))
 			return;
 	for (uint32_t i = 0; site && i < body->fn->nr_instrs; i++)
-		exemptions(harness, id, side)[i] |= lies_with(body, i, site);
+		skipped_instrs(harness, id, side)[i] |= lies_with(body, i, site);
 }
 
 struct versioned_table {
@@ -106,7 +106,7 @@ static bool is_same_cell(const struct versioned_table tables[NR_SIDES], uint32_t
 
 	if (x->offset != y->offset || a->op != b->op || a->type != b->type)
 		return false;
-	if (a->flags & b->flags & IR_PLACE)
+	if (a->flags & b->flags & IR_SOURCE_INFO)
 		return true;
 	if (a->op == IR_STRING)
 		return equals(ir_string(from->unit, a->ref), ir_string(to->unit, b->ref));
@@ -142,8 +142,8 @@ static bool keeps_other_rows(const struct harness *harness,
 }
 
 /* Its length, as "sizeof" gives it. */
-static void exempt_length(struct harness *harness, uint32_t id, enum side side,
-			  const struct table *table)
+static void skip_length(struct harness *harness, uint32_t id, enum side side,
+			const struct table *table)
 {
 	const struct entity *entity = harness_entity(harness, id);
 	const struct ir_func *fn = entity->pairing ? entity->body[side].fn : NULL;
@@ -152,7 +152,7 @@ static void exempt_length(struct harness *harness, uint32_t id, enum side side,
 		if (fn->instrs[i].op == IR_CONST &&
 		    (uint64_t)fn->instrs[i].imm == table->size / table->row_size &&
 		    entity->pairing->side[side].partner[i] == IR_NONE)
-			exemptions(harness, id, side)[i] = true;
+			skipped_instrs(harness, id, side)[i] = true;
 }
 
 static bool has_call_or_copy(const struct ir_func *fn, uint32_t stmt)
@@ -164,7 +164,7 @@ static bool has_call_or_copy(const struct ir_func *fn, uint32_t stmt)
 	return false;
 }
 
-static void exempt_declaration(struct harness *harness, uint32_t id, enum side side, uint32_t local)
+static void skip_declaration(struct harness *harness, uint32_t id, enum side side, uint32_t local)
 {
 	const struct ir_func *fn = harness_entity(harness, id)->body[side].fn;
 	uint32_t stmt = IR_NONE;
@@ -175,7 +175,7 @@ static void exempt_declaration(struct harness *harness, uint32_t id, enum side s
 	if (stmt == IR_NONE || has_call_or_copy(fn, stmt))
 		return;
 	for (uint32_t i = 0; i < fn->nr_instrs; i++)
-		exemptions(harness, id, side)[i] |= fn->instrs[i].stmt == stmt;
+		skipped_instrs(harness, id, side)[i] |= fn->instrs[i].stmt == stmt;
 }
 
 /* The same table in the other version, by its name. */
@@ -194,7 +194,7 @@ static uint32_t other_local(const struct entity *entity, enum side side, uint32_
 	return nr == 1 ? found : IR_NONE;
 }
 
-static void exempt_local_table(struct harness *harness, uint32_t id, enum side side, uint32_t local)
+static void skip_local_table(struct harness *harness, uint32_t id, enum side side, uint32_t local)
 {
 	const struct entity *entity = harness_entity(harness, id);
 	struct versioned_table tables[NR_SIDES];
@@ -213,14 +213,14 @@ static void exempt_local_table(struct harness *harness, uint32_t id, enum side s
 
 	side_each(each) {
 		if (is_kept) {
-			exempt_declaration(harness, id, each, locals[each]);
-			exempt_length(harness, id, each, &tables[each].table);
+			skip_declaration(harness, id, each, locals[each]);
+			skip_length(harness, id, each, &tables[each].table);
 		}
 		vec_release(&tables[each].table.cells);
 	}
 }
 
-static void exempt_static_table(struct harness *harness, uint32_t id)
+static void skip_static_table(struct harness *harness, uint32_t id)
 {
 	const struct entity *entity = harness_entity(harness, id);
 	struct versioned_table tables[NR_SIDES];
@@ -238,14 +238,14 @@ static void exempt_static_table(struct harness *harness, uint32_t id)
 			graph_each(used, &harness->roots.references, user)
 				side_each(side)
 					if (*used == id)
-						exempt_length(harness, user, side,
-							      &tables[side].table);
+						skip_length(harness, user, side,
+							    &tables[side].table);
 	}
 	side_each(side)
 		vec_release(&tables[side].table.cells);
 }
 
-void exempt_registrations(struct harness *harness)
+void skip_registrations(struct harness *harness)
 {
 	vec_each(part, &harness->parts) {
 		const struct registration *test = part->registration;
@@ -259,17 +259,17 @@ void exempt_registrations(struct harness *harness)
 		const struct entity *registrar = harness_entity(harness, id);
 
 		if (entity_is_in_both(harness_entity(harness, object)))
-			exempt_static_table(harness, object);
+			skip_static_table(harness, object);
 		else if (!registrar->pairing || !entity_is_in_both(registrar))
 			continue;
 		else if (test->local != IR_NONE)
-			exempt_local_table(harness, id, side, test->local);
+			skip_local_table(harness, id, side, test->local);
 		else if (test->role == ROLE_TEST)
-			exempt_call(harness, side, test);
+			skip_call(harness, side, test);
 	}
 }
 
-void exempt_objects(struct harness *harness)
+void skip_test_tables(struct harness *harness)
 {
 	vec_each(id, &harness->kept_tables)
 		harness->differences.is_altered[*id] =
