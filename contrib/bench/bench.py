@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Time git cia on the last commits of repositories, beside the compiler.
 
-Run it through "make bench". Documentation/benchmark.adoc gives the method.
+Run it through "make bench". Documentation/evaluation.adoc gives the method.
 """
 import argparse
 import os
