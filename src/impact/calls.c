@@ -185,10 +185,7 @@ static struct outcome call_target(struct context *context, const struct aligned_
 static bool result_follows_inputs(const struct engine *engine, const struct aligned_call *call)
 {
 	const struct ir_instr *instr = call->instr[NEW];
-	const struct model *model =
-		instr->op == IR_CALL
-			? engine->entities[body_global(call->body[NEW], instr->a)].model
-			: NULL;
+	const struct model *model = called_model(engine->memory->program, call->body[NEW], instr);
 
 	if (instr->op == IR_ALLOCA)
 		return false;

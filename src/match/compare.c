@@ -11,7 +11,7 @@
 
 #include <string.h>
 
-static uint64_t field_name_key(const struct ir_unit *unit, const struct ir_field *field)
+uint64_t match_field_key(const struct ir_unit *unit, const struct ir_field *field)
 {
 	return hash_mix(hash_string(ir_string(unit, field->record)),
 			hash_string(ir_string(unit, field->name)));
@@ -26,7 +26,7 @@ static void compare_layouts(struct program *program, const struct ir_unit *old,
 	/* Two records of a unit may share a name, so one equal layout is enough. */
 	for (uint32_t i = 0; i < old->nr_fields; i++) {
 		const struct ir_field *field = &old->fields[i];
-		const uint64_t layout[] = { field_name_key(old, field), field->offset,
+		const uint64_t layout[] = { match_field_key(old, field), field->offset,
 					    field->record_size };
 
 		map_put(&by_name, layout[0], 1);
@@ -34,7 +34,7 @@ static void compare_layouts(struct program *program, const struct ir_unit *old,
 	}
 	for (uint32_t i = 0; i < new->nr_fields; i++) {
 		const struct ir_field *field = &new->fields[i];
-		const uint64_t layout[] = { field_name_key(new, field), field->offset,
+		const uint64_t layout[] = { match_field_key(new, field), field->offset,
 					    field->record_size };
 
 		if (map_get(&by_name, layout[0]) && !intern_find(&layouts, layout, sizeof(layout)))

@@ -1,5 +1,6 @@
 #include "match/diverge.h"
 
+#include "program/declarations.h"
 #include "util/str.h"
 
 struct stepper {
@@ -194,16 +195,9 @@ static void find_ambient_change(struct differences *differences)
 			differences->ambient = arena_printf(
 				&program->arena, "'%s' changed, and is used without being named",
 				entity->name);
-	vec_each(source, &program->sources->list) {
-		const char *text[NR_SIDES];
-
-		side_each(side)
-			text[side] = source->unit[side] ? ir_string(source->unit[side],
-								    source->unit[side]->assembly)
-							: "";
-		if (!equals(text[OLD], text[NEW]))
+	vec_each(source, &program->sources->list)
+		if (source_assembly_differs(source))
 			differences->ambient = "assembly changed";
-	}
 }
 
 void differences_find(struct differences *differences, const bool *is_proved)

@@ -71,6 +71,9 @@ bool match_text_changed(const struct program *program, const struct entity *enti
 uint32_t match_unchanged_line(const struct program *program, const struct body *body,
 			      enum side side, uint32_t stmt, enum side as);
 
+/* A hash of the names of a field and of its record. */
+uint64_t match_field_key(const struct ir_unit *unit, const struct ir_field *field);
+
 /* For a difference or comparison of addresses, what the offsets of moved fields add to it. */
 uint64_t match_seen_offset(const struct program *program, const struct body *body,
 			   const struct ir_instr *instr);

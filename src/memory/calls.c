@@ -32,16 +32,13 @@ static void enter(struct pointers *pointers, uint32_t id, uint32_t node)
 
 static void call_own(struct pointers *pointers, struct spot spot, uint32_t id)
 {
-	const struct entity *caller = &pointers->program->entities.at[spot.entity];
 	const struct entity *callee = &pointers->program->entities.at[id];
 	const struct function_nodes *function = &pointers->functions[id];
 	const uint32_t nr_args = spot_instr(pointers, spot)->nr_args;
 
 	id_vec_add(&site_of(pointers, spot)->targets, id);
 	side_each(side) {
-		if (!entity_has_own(callee, side) ||
-		    (caller->pairing && entity_is_in_both(callee) &&
-		     side != entity_side(callee, spot.side)))
+		if (!call_reaches_body(pointers, spot, callee, side))
 			continue;
 		for (uint32_t i = 0; i < nr_args; i++)
 			pass(pointers, argument(pointers, spot, i), id, side, i);

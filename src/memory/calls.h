@@ -28,6 +28,16 @@ static inline const struct ir_instr *argument_instr(const struct pointers *point
 	return &fn->instrs[ir_arg(fn, spot_instr(pointers, spot), n)];
 }
 
+/* Whether the call may run this body of the callee. Between changed functions, versions stay apart.
+ */
+static inline bool call_reaches_body(const struct pointers *pointers, struct spot spot,
+				     const struct entity *callee, enum side side)
+{
+	return entity_has_own(callee, side) &&
+	       (!pointers->program->entities.at[spot.entity].pairing ||
+		!entity_is_in_both(callee) || side == entity_side(callee, spot.side));
+}
+
 static inline void give_result(struct pointers *pointers, struct spot spot, uint32_t node)
 {
 	solver_copy(&pointers->solver, node, pointers_operand(pointers, spot, spot.instr));

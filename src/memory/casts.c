@@ -184,9 +184,7 @@ static void survey_call(struct survey *survey, struct spot spot)
 		const struct entity *callee = &survey->entities[*id];
 
 		side_each(side)
-			if (entity_has_own(callee, side) &&
-			    (!survey->entities[spot.entity].pairing || !entity_is_in_both(callee) ||
-			     side == entity_side(callee, spot.side)))
+			if (call_reaches_body(survey->pointers, spot, callee, side))
 				survey_arguments(survey, spot, *id, side);
 		if (*id != OUTSIDE_CODE && call->type != IR_VOID && !(forwards && is_void) &&
 		    (call->type == IR_PTR || entity_body(callee)->fn->type == IR_PTR))

@@ -28,12 +28,8 @@ static inline bool is_untyped(const struct body *body, uint32_t value)
 
 static inline const struct model *model_at(const struct pointers *pointers, struct spot spot)
 {
-	const struct ir_instr *instr = spot_instr(pointers, spot);
-
-	return instr->op == IR_CALL ? pointers->program->entities
-					      .at[body_global(spot_body(pointers, spot), instr->a)]
-					      .model
-				    : NULL;
+	return called_model(pointers->program, spot_body(pointers, spot),
+			    spot_instr(pointers, spot));
 }
 
 /* forwarding.c */

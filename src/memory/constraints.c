@@ -8,272 +8,12 @@
 #include "memory/pointers.h"
 
 #include "match/match.h"
-#include "util/hash.h"
 
 #include <string.h>
-
-static bool holds_pointer(const struct pointers *pointers, enum ir_type type)
-{
-	return type == IR_PTR || type == IR_F64 ||
-	       (type >= ir_address_type(pointers->program->target) && type <= IR_I128);
-}
 
 static uint32_t stored_size(const struct pointers *pointers, enum ir_type type)
 {
 	return ir_stored_size(pointers->program->target, type);
-}
-
-uint32_t pointers_load(struct pointers *pointers, uint32_t address, uint64_t size)
-{
-	return solver_derive(&pointers->solver, address,
-			     (struct rule){ .kind = RULE_LOAD, .size = size });
-}
-
-void pointers_store(struct pointers *pointers, uint32_t address, uint32_t value, uint64_t size)
-{
-	solver_rule(&pointers->solver, address,
-		    (struct rule){ .kind = RULE_STORE, .node = value, .size = size });
-}
-
-static uint32_t value_with(struct pointers *pointers, struct spot spot, uint32_t node)
-{
-	const struct ir_func *fn = spot_body(pointers, spot)->fn;
-	const struct ir_instr *instr = spot_instr(pointers, spot);
-
-	for (uint32_t n = 0; node && n < ir_nr_operands(instr); n++)
-		if (pointers_operand(pointers, spot, ir_operand(fn, instr, n)) == node)
-			return ir_operand(fn, instr, n);
-	return IR_NONE;
-}
-
-void pointers_touch(struct pointers *pointers, struct spot spot, uint32_t node, uint64_t size,
-		    unsigned flags)
-{
-	const uint32_t address =
-		flags & TOUCH_RESULT ? spot.instr : value_with(pointers, spot, node);
-
-	if (pointers->program->entities.at[spot.entity].pairing)
-		flags |= spot.side == OLD ? TOUCH_ONLY_OLD : TOUCH_ONLY_NEW;
-	if (size && (node || flags & (TOUCH_SURELY | TOUCH_STREAM)))
-		vec_push(&pointers->touches,
-			 (struct touch){ spot, node, (uint32_t)MIN(size, TO_THE_END), flags,
-					 address, 0 });
-}
-
-const id_vec *pointers_locations(const struct pointers *pointers, const struct touch *touch)
-{
-	const id_vec *locations = &pointers->solver.nodes.at[touch->node].locations;
-
-	if (locations->nr || !(touch->flags & (TOUCH_SURELY | TOUCH_STREAM | TOUCH_SOMETHING)))
-		return locations;
-	return &pointers->solver.nodes.at[pointers->solver.outside].locations;
-}
-
-struct spot spot_from(const struct pointers *pointers, struct spot spot)
-{
-	for (; spot.entity < pointers->program->entities.nr;
-	     spot = spot.side == OLD ? (struct spot){ spot.entity, NEW, 0 }
-				     : (struct spot){ spot.entity + 1, OLD, 0 })
-		if (bits_has(pointers->memory->roots->live, spot.entity) &&
-		    entity_has_own(&pointers->program->entities.at[spot.entity], spot.side) &&
-		    spot.instr < spot_body(pointers, spot)->fn->nr_instrs)
-			return spot;
-	return (struct spot){ 0 };
-}
-
-uint32_t pointers_operand(struct pointers *pointers, struct spot spot, uint32_t value)
-{
-	if (value == IR_NONE)
-		return 0;
-	spot.instr = value;
-	return pointers->values[spot_number(pointers, spot)];
-}
-
-/*
- * Sites without a partner share one object for each allocator, so that a moved one is itself. Those
- * that may stand for malloc() count as that.
- */
-static uint32_t object_of_site(struct pointers *pointers, struct spot spot, const char *allocator,
-			       enum object_kind kind)
-{
-	const struct pairing *pairing = pointers->program->entities.at[spot.entity].pairing;
-	const uint32_t partner =
-		pairing ? pairing->side[spot.side].partner[spot.instr] : spot.instr;
-	const uint64_t site =
-		partner == IR_NONE
-			? hash_string(has_word("calloc strdup", allocator) ? "malloc" : allocator)
-			: map_key(spot.entity, spot.side == NEW ? spot.instr : partner);
-	const uint64_t key = hash_mix(site, kind);
-	uint32_t object = map_get(&pointers->heap_objects, key);
-
-	if (!object) {
-		object = solver_object(
-			&pointers->solver,
-			(struct object){
-				.kind = kind,
-				.name = arena_printf(
-					&pointers->memory->arena, "%s at %s:%u", allocator,
-					pointers->program->entities.at[spot.entity].name,
-					spot_body(pointers, spot)
-						->fn->stmts[spot_instr(pointers, spot)->stmt]
-						.line) });
-		map_put(&pointers->heap_objects, key, object);
-	}
-	return object_address(pointers, object);
-}
-
-uint32_t pointers_heap(struct pointers *pointers, struct spot spot, const char *allocator)
-{
-	if (pointers->is_returned[spot_number(pointers, spot)])
-		return pointers->functions[spot.entity].fresh;
-	return object_of_site(pointers, spot, allocator, OBJECT_HEAP);
-}
-
-uint32_t pointers_stream(struct pointers *pointers, struct spot spot)
-{
-	return object_of_site(pointers, spot, "stream", OBJECT_STREAM);
-}
-
-uint32_t pointers_landing(struct pointers *pointers, struct spot spot)
-{
-	return object_of_site(pointers, spot, "setjmp", OBJECT_CONSTANT);
-}
-
-uint32_t pointers_varargs(struct pointers *pointers, uint32_t entity)
-{
-	uint32_t *object = &pointers->functions[entity].varargs;
-
-	if (!*object)
-		*object = solver_object(
-			&pointers->solver,
-			(struct object){ .kind = OBJECT_HEAP, .name = "variable arguments" });
-	return object_address(pointers, *object);
-}
-
-/* What a variable of the library points at. */
-static uint32_t library_object(const struct pointers *pointers, const char *name)
-{
-	if (!strcmp(name, "stdout") || !strcmp(name, "stderr"))
-		return pointers->terminal;
-	if (!strcmp(name, "environ") || !strcmp(name, "__environ"))
-		return pointers->states[STATE_ENV];
-	return strcmp(name, "stdin") ? 0 : pointers->states[STATE_FILES];
-}
-
-static void declare_global(struct pointers *pointers, uint32_t id)
-{
-	const struct entity *entity = &pointers->program->entities.at[id];
-	const bool is_object = entity->kind == ENTITY_OBJECT;
-	const uint32_t object =
-		solver_object(&pointers->solver,
-			      (struct object){ .kind = is_object ? OBJECT_GLOBAL : OBJECT_FUNCTION,
-					       .entity = id,
-					       .size = entity->size,
-					       .name = entity->name,
-					       .is_scalar = entity->type != IR_VOID,
-					       .is_edited = entity->pairing,
-					       .is_read_only = entity->flags & IR_READ_ONLY &&
-							       (entity_is_defined(entity) ||
-								entity->flags & IR_SYSTEM) });
-	const uint32_t address = object_address(pointers, object);
-
-	pointers->memory->global_objects[id] = object;
-	pointers->functions[id].result = solver_node(&pointers->solver);
-	if (!is_object || entity_is_in_both(entity) ||
-	    (entity_is_defined(entity) && !(entity->flags & IR_EXTERNAL)))
-		return;
-
-	/* An object without a definition here belongs to outside code. */
-	const uint32_t name = intern_find_string(&pointers->program->names, entity->name);
-	const uint32_t stream = library_object(pointers, entity->name);
-
-	if (entity_is_defined(entity) && !pointers->program->externals.at[name].outside[0])
-		return;
-	pointers_store(pointers, address,
-		       stream ? object_address(pointers, stream) : pointers->solver.outside,
-		       TO_THE_END);
-	if (!stream)
-		solver_copy(&pointers->solver, address, pointers->solver.sink);
-	if (!stream && entity->flags & IR_SYSTEM &&
-	    (entity->type != IR_VOID || strstr(entity->name, "tzname")))
-		solver_copy(&pointers->solver, address, pointers->library_globals);
-}
-
-static void declare_local(struct pointers *pointers, uint32_t id, enum side side, uint32_t local,
-			  bool is_copied)
-{
-	struct memory *memory = pointers->memory;
-	const struct entity *entity = &pointers->program->entities.at[id];
-	const struct ir_local *about = &entity->body[side].fn->locals[local];
-	const uint32_t number = memory->first_local[side][id] + local;
-	const uint32_t partner = side == NEW && entity->pairing
-					 ? entity->pairing->side[NEW].local_partner[local]
-					 : IR_NONE;
-	const uint32_t type = types_of(&memory->types, entity->body[side].unit, about->ctype);
-	const uint32_t location = map_get(&memory->moved_at, number);
-	const struct moved_local *moved = location ? &memory->moved_locals.at[location - 1] : NULL;
-
-	if (partner != IR_NONE) {
-		const uint32_t old = memory->first_local[OLD][id] + partner;
-		struct object *object = &pointers->solver.objects.at[memory->local_objects[old]];
-
-		pointers->registers[number] = pointers->registers[old];
-		if (is_copied && !pointers->registers[number])
-			pointers->registers[number] = solver_node(&pointers->solver);
-		memory->local_objects[number] = memory->local_objects[old];
-		object->size = MAX(object->size, about->size);
-		if (about->flags & IR_IN_MEMORY)
-			types_join(&memory->types, object->type, type);
-	} else if (moved && memory->local_objects[moved->number[other_side(side)]]) {
-		memory->local_objects[number] =
-			memory->local_objects[moved->number[other_side(side)]];
-		types_join(&memory->types,
-			   pointers->solver.objects.at[memory->local_objects[number]].type, type);
-	} else if (about->flags & IR_IN_MEMORY) {
-		memory->local_objects[number] = solver_object(
-			&pointers->solver,
-			(struct object){ .kind = OBJECT_LOCAL,
-					 .entity = moved ? moved->owner : id,
-					 .size = about->size,
-					 .type = type,
-					 .name = ir_string(entity->body[side].unit, about->name),
-					 .is_scalar = about->type != IR_VOID });
-	} else if (holds_pointer(pointers, about->type) || about->type == IR_I8 || is_copied) {
-		pointers->registers[number] = solver_node(&pointers->solver);
-	}
-}
-
-bool index_is_backward(const struct ir_func *fn, const struct ir_instr *instr)
-{
-	const struct ir_instr *instrs = fn->instrs, *index = &instrs[instr->b];
-
-	if (index->op == IR_CONST)
-		return index->imm < 0;
-	if (index->op == IR_SEXT)
-		index = &instrs[index->a];
-	return index->op == IR_SUB && instrs[index->a].op == IR_CONST && !instrs[index->a].imm;
-}
-
-/* A narrow register that is loaded and stored again as it is may carry a piece of a pointer. */
-static void declare_locals(struct pointers *pointers, uint32_t id, enum side side)
-{
-	enum {
-		LOADED = 1,
-		STORED = 2
-	};
-	const struct ir_func *fn = pointers->program->entities.at[id].body[side].fn;
-	uint8_t *uses = xcalloc(fn->nr_locals + 1, sizeof(*uses));
-
-	for (const struct ir_instr *instr = fn->instrs; instr < fn->instrs + fn->nr_instrs;
-	     instr++) {
-		if (instr->op == IR_SET && fn->instrs[instr->a].op == IR_LOAD)
-			uses[instr->ref] |= LOADED;
-		if (instr->op == IR_STORE && fn->instrs[instr->b].op == IR_GET)
-			uses[fn->instrs[instr->b].ref] |= STORED;
-	}
-	for (uint32_t i = 0; i < fn->nr_locals; i++)
-		declare_local(pointers, id, side, i, uses[i] == (LOADED | STORED));
-	free(uses);
 }
 
 /* How many rows of the variable that an index leads into are told apart; 0 if it is none. */
@@ -386,9 +126,7 @@ static void describe_touch(struct pointers *pointers, const struct body *body, u
 			const struct ir_field *field = &body->unit->fields[step->ref];
 
 			touch->flags |= TOUCH_FIELD;
-			touch->field = (uint32_t)hash_mix(
-				hash_string(ir_string(body->unit, field->record)),
-				hash_string(ir_string(body->unit, field->name)));
+			touch->field = (uint32_t)match_field_key(body->unit, field);
 		}
 	}
 }
@@ -481,7 +219,7 @@ static void note_assigned(struct pointers *pointers, struct spot spot, uint32_t 
 	const uint32_t address = pointers_operand(pointers, spot, value);
 
 	if (entity->kind != ENTITY_OBJECT || entity_is_defined(entity) || entity->type == IR_VOID ||
-	    !(entity->flags & IR_SYSTEM || library_object(pointers, entity->name)))
+	    !(entity->flags & IR_SYSTEM || pointers_library_object(pointers, entity->name)))
 		return;
 	solver_copy(&pointers->solver, address, pointers->solver.sink);
 	solver_copy(&pointers->solver, address, pointers->assigned_globals);
@@ -582,16 +320,6 @@ static void state_body(struct pointers *pointers, uint32_t id, enum side side)
 	}
 }
 
-static uint32_t self_contained(struct pointers *pointers, enum object_kind kind, const char *name)
-{
-	const uint32_t object =
-		solver_object(&pointers->solver, (struct object){ .kind = kind, .name = name });
-	const uint32_t address = object_address(pointers, object);
-
-	pointers_store(pointers, address, address, TO_THE_END);
-	return object;
-}
-
 void pointers_state(struct pointers *pointers)
 {
 	const struct memory *memory = pointers->memory;
@@ -603,20 +331,7 @@ void pointers_state(struct pointers *pointers)
 	vec_each(source, &pointers->program->sources->list)
 		side_each(side)
 			add_embeddings(pointers, source->unit[side]);
-	pointers->literals = self_contained(pointers, OBJECT_CONSTANT, "literals");
-	pointers->terminal = self_contained(pointers, OBJECT_CONSTANT, "terminal");
-	pointers->arguments = self_contained(pointers, OBJECT_STATE, "arguments");
-	for (unsigned s = 0; s < NR_STATES; s++)
-		pointers->states[s] = self_contained(pointers, OBJECT_STATE, model_state_name(s));
-	bits_each(id, memory->roots->live, words) {
-		const struct entity *entity = &pointers->program->entities.at[id];
-
-		if (entity->storage == id)
-			declare_global(pointers, id);
-		side_each(side)
-			if (entity_has_own(entity, side))
-				declare_locals(pointers, id, side);
-	}
+	pointers_declare_objects(pointers);
 	bits_each(id, memory->roots->live, words)
 		pointers_is_wrapper(pointers, id);
 	bits_each(id, memory->roots->live, words)

@@ -16,10 +16,7 @@
 
 static bool overwrites(const struct memory *memory, const struct body *body, uint32_t index)
 {
-	const struct ir_instr *instr = &body->fn->instrs[index];
-	const struct model *model =
-		memory->program->entities.at[instr->op == IR_CALL ? body_global(body, instr->a) : 0]
-			.model;
+	const struct model *model = called_model(memory->program, body, &body->fn->instrs[index]);
 
 	return model && model->flags & MODEL_FAILS && ir_is_used(body->fn, index);
 }

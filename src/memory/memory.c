@@ -11,7 +11,7 @@ static const uint32_t location_limits[] = { 1000, 48, 6 };
 
 /* What is made of the solver's result, in order. */
 static void (*const steps[])(struct pointers *) = {
-	casts_survey, parties_find, summaries_find_calls, jumps_find, regions_make, summaries_make,
+	casts_survey, parties_find, callgraph_make, jumps_find, regions_make, summaries_make,
 };
 
 enum {

@@ -129,6 +129,12 @@ static inline uint32_t object_address(const struct pointers *pointers, uint32_t 
 	return pointers->solver.objects.at[object].address;
 }
 
+static inline bool holds_pointer(const struct pointers *pointers, enum ir_type type)
+{
+	return type == IR_PTR || type == IR_F64 ||
+	       (type >= ir_address_type(pointers->program->target) && type <= IR_I128);
+}
+
 /* The first instruction of a live body from this one on; or one of entity 0. */
 struct spot spot_from(const struct pointers *pointers, struct spot spot);
 
@@ -142,13 +148,27 @@ const id_vec *pointers_locations(const struct pointers *pointers, const struct t
 /* As in p - n and p[-n]. */
 bool index_is_backward(const struct ir_func *fn, const struct ir_instr *instr);
 
-/* constraints.c: states the problem for every live body. */
-void pointers_state(struct pointers *pointers);
+/* The node of an operand of the instruction at "spot", or 0 if it carries no pointer. */
 uint32_t pointers_operand(struct pointers *pointers, struct spot spot, uint32_t value);
+
+/* These add a load or a store constraint on nodes. The load returns the node of its result. */
 uint32_t pointers_load(struct pointers *pointers, uint32_t address, uint64_t size);
 void pointers_store(struct pointers *pointers, uint32_t address, uint32_t value, uint64_t size);
+
+/* Records a struct touch, which adds no constraint. */
 void pointers_touch(struct pointers *pointers, struct spot spot, uint32_t node, uint64_t size,
 		    unsigned flags);
+
+/* constraints.c: generates the constraints of every live body. */
+void pointers_state(struct pointers *pointers);
+
+/* objects.c: makes the objects of globals, locals and hidden state, and the nodes of registers. */
+void pointers_declare_objects(struct pointers *pointers);
+
+/* The object that a library variable such as stdout or environ points at, or 0. */
+uint32_t pointers_library_object(const struct pointers *pointers, const char *name);
+
+/* Each returns a node that points at the object of a call site or function, made on first use. */
 uint32_t pointers_heap(struct pointers *pointers, struct spot spot, const char *allocator);
 uint32_t pointers_stream(struct pointers *pointers, struct spot spot);
 uint32_t pointers_landing(struct pointers *pointers, struct spot spot); /* what setjmp() saves */
@@ -182,8 +202,13 @@ void errno_complete(struct memory *memory, uint32_t id, enum side side);
 /* regions.c: cuts memory up, and fills in the accesses. */
 void regions_make(struct pointers *pointers);
 
+/* callgraph.c: also allocates the summaries. */
+void callgraph_make(struct pointers *pointers);
+
 /* summaries.c */
-void summaries_find_calls(struct pointers *pointers);
 void summaries_make(struct pointers *pointers);
+
+/* sharing.c: sets memory->shared and memory->guarded, from the finished summaries. */
+void sharing_find(struct pointers *pointers);
 
 #endif

@@ -3,74 +3,6 @@
 
 #include <string.h>
 
-static void add_calls(const struct memory *memory, uint32_t id, enum side side, arc_vec *arcs)
-{
-	const struct ir_func *fn = memory->program->entities.at[id].body[side].fn;
-	const struct access *accesses = memory_accesses(memory, id, side);
-
-	for (uint32_t i = 0; i < fn->nr_instrs; i++) {
-		struct call_site *site = &memory->sites.at[accesses[i].site];
-
-		/* A call through a pointer that was never seen to hold anything. */
-		if (accesses[i].site && !site->targets.nr && !site->is_modelled)
-			vec_push(&site->targets, OUTSIDE_CODE);
-		id_vec_sort(&site->targets);
-		id_vec_sort(&site->callbacks);
-		vec_each(target, &site->targets)
-			vec_push(arcs, (struct arc){ id, *target });
-		vec_each(target, &site->callbacks)
-			vec_push(arcs, (struct arc){ id, *target });
-	}
-}
-
-/* To raise a signal or to wake a thread, as outside code may too, is as good as a call. */
-static void add_wakers(const struct pointers *pointers, arc_vec *arcs)
-{
-	vec_each(id, &pointers->async) {
-		vec_push(arcs, (struct arc){ OUTSIDE_CODE, *id });
-		vec_each(site, &pointers->memory->sites)
-			if (site->model_flags & MODEL_WAKES)
-				id_vec_add(&site->callbacks, *id);
-	}
-}
-
-void summaries_find_calls(struct pointers *pointers)
-{
-	struct memory *memory = pointers->memory;
-	const uint32_t nr = memory->program->entities.nr;
-	arc_vec arcs = { 0 };
-
-	/* A library's user may call it again from a callback. */
-	vec_each(id, &memory->roots->library)
-		if (pointers->calls_outside_pointer)
-			vec_push(&memory->escaped_functions, *id);
-	id_vec_sort(&memory->escaped_functions);
-
-	/* These run what they are given beside the caller, or resume it halfway. */
-	if (program_find_outside(
-		    memory->program,
-		    "makecontext clone timer_create mq_notify aio_read aio_write lio_listio sigset",
-		    memory->roots->live))
-		vec_each(id, &memory->escaped_functions)
-			id_vec_add(&pointers->async, *id);
-	vec_each(id, &memory->escaped_functions)
-		vec_push(&arcs, (struct arc){ OUTSIDE_CODE, *id });
-	add_wakers(pointers, &arcs);
-	bits_each(id, memory->roots->live, bits_words(nr))
-		side_each(side)
-			if (entity_has_own(&memory->program->entities.at[id], side))
-				add_calls(memory, id, side, &arcs);
-	memory->calls = graph_make(&memory->arena, nr, &arcs);
-	memory->callers = graph_reverse(&memory->arena, &memory->calls);
-	memory->components = graph_components(&memory->arena, &memory->calls);
-
-	ARENA_NEW(&memory->arena, memory->summaries, nr);
-	vec_each(arc, &arcs)
-		if (memory->components[arc->from] == memory->components[arc->to])
-			memory->summaries[arc->from].is_recursive = true;
-	vec_release(&arcs);
-}
-
 bool memory_is_variable(const struct ir_func *fn, uint32_t address)
 {
 	while (fn->instrs[address].op == IR_FIELD)
@@ -311,45 +243,6 @@ static void summarise_bottom_up(struct memory *memory)
 	arena_release(&scratch);
 }
 
-/* A function that no "main" reaches may be a handler, which speaks through volatile objects. */
-static set_id shared_with_unreached(struct memory *memory)
-{
-	struct sets *sets = &memory->sets;
-	set_id touched = 0, shared = 0;
-
-	vec_each(id, &memory->roots->unreached)
-		touched = set_union(sets, touched,
-				    set_union(sets, memory->summaries[*id].inputs,
-					      memory->summaries[*id].writes));
-	bits_each(id, memory->roots->live, touched ? bits_words(memory->program->entities.nr) : 0) {
-		const struct ir_func *fn = memory->program->entities.at[id].body[NEW].fn;
-
-		for (uint32_t i = 0; fn && i < fn->nr_instrs; i++) {
-			const struct access *access = &memory_accesses(memory, id, NEW)[i];
-
-			if (fn->instrs[i].flags & IR_VOLATILE && fn->instrs[i].op <= IR_STORE &&
-			    memory_is_variable(fn, fn->instrs[i].a))
-				shared = set_union(sets, shared,
-						   set_union(sets, access->reads, access->writes));
-		}
-	}
-	return set_intersect(sets, shared, touched);
-}
-
-/* Another process shares the files and their mappings, and after vfork() all memory. */
-static set_id shared_with_processes(const struct pointers *pointers)
-{
-	struct memory *memory = pointers->memory;
-	const set_id files = memory->object_regions[pointers->states[STATE_FILES]];
-
-	if (program_find_outside(memory->program, "vfork", memory->roots->live))
-		return memory->all;
-	if (pointers->forks)
-		memory->child_status = memory->object_regions[pointers->states[STATE_PROCESS]];
-	return set_union(&memory->sets, memory->child_status,
-			 pointers->forks || pointers->has_mapping ? files : 0);
-}
-
 static void find_pointer_calls(struct memory *memory)
 {
 	const uint32_t nr = memory->program->entities.nr;
@@ -362,46 +255,6 @@ static void find_pointer_calls(struct memory *memory)
 	bits_each(id, callers, bits_words(nr))
 		memory->summaries[id].calls_pointer = true;
 	free(callers);
-}
-
-static void find_shared(struct pointers *pointers)
-{
-	struct memory *memory = pointers->memory;
-	struct sets *sets = &memory->sets;
-
-	vec_each(id, &pointers->async)
-		memory->shared = set_union(sets, memory->shared,
-					   set_union(sets, memory->summaries[*id].inputs,
-						     memory->summaries[*id].writes));
-	memory->shared = set_union(sets, memory->shared, shared_with_unreached(memory));
-	memory->shared = set_union(sets, memory->shared, shared_with_processes(pointers));
-	memory->shared = set_subtract(sets, memory->shared, memory->special);
-	memory->shared = set_subtract(sets, memory->shared, memory->error_number);
-	memory->shared = set_subtract(sets, memory->shared, memory->own_error_number);
-	memory->shared = set_intersect(sets, memory->shared, memory->written);
-	for (uint32_t i = 0; memory->shared && i < memory->nr_instrs; i++)
-		memory->accesses[i].kills =
-			set_subtract(sets, memory->accesses[i].kills, memory->shared);
-}
-
-static void find_guarded(struct memory *memory)
-{
-	const uint32_t nr = memory->program->entities.nr;
-	struct sets *sets = &memory->sets;
-	uint64_t *syncing = xcalloc(bits_words(nr), sizeof(*syncing));
-
-	for (uint32_t id = 0; id < nr; id++)
-		if (memory->summaries[id].syncs)
-			bits_add(syncing, id);
-	graph_spread(&memory->callers, syncing);
-	bits_each(id, syncing, bits_words(nr)) {
-		memory->summaries[id].syncs = true;
-		memory->guarded = set_intersect(sets, memory->written, memory->all);
-	}
-	memory->guarded = set_subtract(sets, memory->guarded, memory->hidden);
-	for (uint32_t id = 0; memory->guarded && id < nr; id++)
-		memory->guarded = set_subtract(sets, memory->guarded, memory->summaries[id].locals);
-	free(syncing);
 }
 
 /*
@@ -478,9 +331,7 @@ void summaries_make(struct pointers *pointers)
 	summarise_bottom_up(memory);
 	memory->unknown = memory->object_regions[OUTSIDE_OBJECT];
 	find_pointer_calls(memory);
-	find_shared(pointers);
-	if (roots->library.nr)
-		find_guarded(memory);
+	sharing_find(pointers);
 	memory->catches_jumps =
 		memory->has_setjmp || roots->library.nr || memory->escaped_functions.nr;
 	memory->watches_stops =

@@ -294,7 +294,7 @@ static void add_float_gap(gap_vec *out, struct program *program)
 	}
 }
 
-static void add_assembly_gap(gap_vec *out, struct program *program, const struct source *source)
+bool source_assembly_differs(const struct source *source)
 {
 	const char *text[NR_SIDES];
 
@@ -302,7 +302,12 @@ static void add_assembly_gap(gap_vec *out, struct program *program, const struct
 		text[side] = source->unit[side]
 				     ? ir_string(source->unit[side], source->unit[side]->assembly)
 				     : "";
-	if (!equals(text[OLD], text[NEW]))
+	return !equals(text[OLD], text[NEW]);
+}
+
+static void add_assembly_gap(gap_vec *out, struct program *program, const struct source *source)
+{
+	if (source_assembly_differs(source))
 		add_gap(out, program, ir_path(source->unit[source->unit[NEW] ? NEW : OLD], 0), "it",
 			"has other", "assembly");
 }

@@ -10,4 +10,7 @@ const char *declarations_find_difference(struct program *program);
 /* Appends a gap for each change to something that is not modelled. */
 void declarations_add_gaps(gap_vec *out, struct program *program);
 
+/* Whether the two versions of a unit differ in their assembly text. */
+bool source_assembly_differs(const struct source *source);
+
 #endif

@@ -120,6 +120,14 @@ static inline uint32_t body_global(const struct body *body, uint32_t value)
 	return instr->op == IR_GLOBAL ? body->entities[instr->ref] : 0;
 }
 
+/* The model of the library function that the instruction calls by name, or NULL. */
+static inline const struct model *
+called_model(const struct program *program, const struct body *body, const struct ir_instr *instr)
+{
+	return instr->op == IR_CALL ? program->entities.at[body_global(body, instr->a)].model
+				    : NULL;
+}
+
 static inline bool entity_is_defined(const struct entity *entity)
 {
 	return entity->body[OLD].fn || entity->body[NEW].fn;
