@@ -60,7 +60,7 @@ struct outcome unaligned_outcome(struct context *context, set_id state, set_id w
 
 	context->notes.raced =
 		set_union(sets, context->notes.raced, set_intersect(sets, writes, memory->shared));
-	outcome_leak(context->engine, &outcome, writes, outcome.out);
+	outcome_add_at_exits(context->engine, &outcome, writes, outcome.out);
 	return outcome;
 }
 
@@ -117,7 +117,7 @@ struct outcome call_from_outside(struct context *context, uint32_t id, set_id st
 	return context_call(context, inputs);
 }
 
-set_id found_by_callback(const struct engine *engine, set_id state)
+set_id callback_inputs(const struct engine *engine, set_id state)
 {
 	return set_subtract(engine->sets,
 			    set_subtract(engine->sets, state, engine->memory->special),
@@ -136,10 +136,10 @@ static struct outcome call_back(struct context *context, const id_vec *ids, set_
 		outcome_join(engine->sets, &outcome, call_repeatedly(context, ids, outcome.out));
 		state = outcome.out;
 		outcome.out = set_union(engine->sets, outcome.out, outcome.at_jump);
-	} while (found_by_callback(engine, state) != found_by_callback(engine, outcome.out));
+	} while (callback_inputs(engine, state) != callback_inputs(engine, outcome.out));
 	outcome.result |= set_has(engine->sets, outcome.out, REGION_JUMP);
-	outcome_leak(engine, &outcome, engine->leaves,
-		     set_subtract(engine->sets, outcome.out, engine->memory->special));
+	outcome_add_at_exits(engine, &outcome, engine->leaves,
+			     set_subtract(engine->sets, outcome.out, engine->memory->special));
 	return outcome;
 }
 
@@ -220,13 +220,13 @@ static bool are_callbacks_all_marked(struct engine *engine, const struct access 
 {
 	const struct call_site *site = site_of(engine->memory, access);
 
-	if (!engine->controlled || site->callbacks.nr < MANY_CALLBACKS)
+	if (!engine->marked_whole || site->callbacks.nr < MANY_CALLBACKS)
 		return false;
 	for (uint32_t i = 0; !engine->site_states[access->site] && i < site->callbacks.nr; i++)
 		if (site->callbacks.at[i] != OUTSIDE_CODE &&
-		    !bits_has(engine->controlled, site->callbacks.at[i]))
+		    !bits_has(engine->marked_whole, site->callbacks.at[i]))
 			return false;
-	engine->site_states[access->site] |= SITE_CONTROLLED;
+	engine->site_states[access->site] |= SITE_CALLBACKS_MARKED;
 	return true;
 }
 
@@ -246,7 +246,7 @@ static struct call_outcome call_own_effects(struct context *context,
 		call_mark_targets(context, new, MARK_CONTROL);
 		found.outcome =
 			unaligned_outcome(context, call->state, call_writes(engine->memory, new));
-		outcome_leak(engine, &found.outcome, engine->leaves, found.outcome.out);
+		outcome_add_at_exits(engine, &found.outcome, engine->leaves, found.outcome.out);
 	} else if (site->callbacks.nr && site->calls_system)
 		found.outcome = call_back(context, &site->callbacks, call->state);
 	else if (site->callbacks.nr)
@@ -256,7 +256,7 @@ static struct call_outcome call_own_effects(struct context *context,
 	if (!found.reads_differ && !operands_differ(call)) {
 		found.outcome.out = set_subtract(sets, found.outcome.out,
 						 set_intersect(sets, old->kills, new->kills));
-		outcome_leak(engine, &found.outcome, writes, call->state);
+		outcome_add_at_exits(engine, &found.outcome, writes, call->state);
 		return found;
 	}
 	side_each(side) {
@@ -275,7 +275,7 @@ static struct call_outcome call_own_effects(struct context *context,
 /* A weak or inline definition runs or not, as another of its name comes or goes. */
 static bool has_other_override(const struct engine *engine, const struct call_site *site)
 {
-	bool has_weak = false, has_news = false;
+	bool has_weak = false, has_changed = false;
 
 	vec_each(id, &site->targets) {
 		const struct entity *callee = &engine->entities[*id];
@@ -283,10 +283,10 @@ static bool has_other_override(const struct engine *engine, const struct call_si
 		if (!callee->is_ambiguous)
 			continue;
 		has_weak |= callee->flags & IR_WEAK;
-		has_news |= !entity_is_in_both(callee) ||
-			    (!(callee->flags & IR_INLINE) && !match_same_declaration(callee));
+		has_changed |= !entity_is_in_both(callee) ||
+			       (!(callee->flags & IR_INLINE) && !match_same_declaration(callee));
 	}
-	return has_weak && has_news;
+	return has_weak && has_changed;
 }
 
 struct call_outcome call_aligned(struct context *context, const struct aligned_call *call)

@@ -4,10 +4,11 @@
 #include "util/limits.h"
 
 enum {
-	SHARED_INSTRS = 1 << 19, /* a larger program has fewer, so as to analyse about so many */
-	MAX_PROBED = 12,	 /* calls, for one question */
-	PROBE_WORK = 1 << 20,	 /* for all its questions */
-	MAX_DEPTH = 100,	 /* of nested analyses; a deeper one waits its turn */
+	LARGE_PROGRAM_INSTRS =
+		1 << 19,      /* a larger program has fewer, so as to analyse about so many */
+	MAX_PROBED = 12,      /* calls, for one question */
+	PROBE_WORK = 1 << 20, /* for all its questions */
+	MAX_DEPTH = 100,      /* of nested analyses; a deeper one waits its turn */
 };
 
 /* The units that changed, and what their changed functions call directly. */
@@ -33,7 +34,7 @@ static uint64_t *find_nearby(const struct memory *memory)
 }
 
 /* Any other object's value is state, which is the same for any question about a function. */
-static set_id find_first_values(struct memory *memory)
+static set_id find_edited_tables(struct memory *memory)
 {
 	set_id regions = 0;
 
@@ -64,19 +65,20 @@ struct engine *engine_open(struct memory *memory, const struct oracle *oracle, s
 		.budget = budget,
 		.reaches_change = xcalloc(bits_words(nr), sizeof(uint64_t)),
 		.always = always,
-		.first_values = find_first_values(memory),
-		.max_contexts = MAX(1, MIN(MAX_CONTEXTS, SHARED_INSTRS / (memory->nr_instrs + 1))),
+		.edited_tables = find_edited_tables(memory),
+		.max_contexts =
+			MAX(1, MIN(MAX_CONTEXTS, LARGE_PROGRAM_INSTRS / (memory->nr_instrs + 1))),
 		.leaves = set_union(&memory->sets, memory->specials[REGION_STOP],
 				    memory->specials[REGION_JUMP]),
 		.nr_contexts = xcalloc(nr, sizeof(uint32_t)),
-		.overflows = xcalloc(nr, sizeof(struct context *)),
+		.merged_contexts = xcalloc(nr, sizeof(struct context *)),
 	};
-	if (memory->nr_instrs > SHARED_INSTRS) {
-		engine->controlled = xcalloc(bits_words(nr), sizeof(uint64_t));
+	if (memory->nr_instrs > LARGE_PROGRAM_INSTRS) {
+		engine->marked_whole = xcalloc(bits_words(nr), sizeof(uint64_t));
 		engine->nearby = find_nearby(memory);
 		engine->site_states = xcalloc(memory->sites.nr, sizeof(uint8_t));
 	}
-	engine->lasting = set_subtract(engine->sets, memory->special, engine->leaves);
+	engine->cumulative = set_subtract(engine->sets, memory->special, engine->leaves);
 	for (uint32_t id = 0; id < nr; id++)
 		if (engine->entities[id].pairing)
 			bits_add(engine->reaches_change, id);
@@ -105,11 +107,11 @@ void engine_close(struct engine *engine)
 	intern_release(&engine->keys);
 	map_release(&engine->uses);
 	free(engine->reaches_change);
-	free(engine->controlled);
+	free(engine->marked_whole);
 	free(engine->nearby);
 	free(engine->site_states);
 	free(engine->nr_contexts);
-	free(engine->overflows);
+	free(engine->merged_contexts);
 	free(engine);
 }
 
@@ -141,11 +143,11 @@ void context_mark(struct context *context, uint32_t entity, enum side side, uint
 
 void context_mark_closure(struct context *context, uint32_t entity, unsigned marks)
 {
-	uint64_t *controlled = context->engine->controlled;
+	uint64_t *marked_whole = context->engine->marked_whole;
 
 	vec_push(&context->notes.closures, (struct note){ entity, (uint8_t)marks });
-	if (controlled && marks & MARK_CONTROL)
-		graph_spread_from(&context->engine->memory->calls, controlled, entity);
+	if (marked_whole && marks & MARK_CONTROL)
+		graph_spread_from(&context->engine->memory->calls, marked_whole, entity);
 }
 
 void context_mark_site(struct context *context, uint32_t number, unsigned marks)
@@ -155,13 +157,13 @@ void context_mark_site(struct context *context, uint32_t number, unsigned marks)
 	const id_vec *const lists[] = { &site->targets, &site->callbacks, &site->at_exit };
 
 	vec_push(&context->notes.sites, (struct note){ number, (uint8_t)marks });
-	if (!engine->controlled || !(marks & MARK_CONTROL) ||
+	if (!engine->marked_whole || !(marks & MARK_CONTROL) ||
 	    engine->site_states[number] & SITE_MARKED)
 		return;
 	engine->site_states[number] |= SITE_MARKED;
 	for (size_t i = 0; i < ARRAY_SIZE(lists); i++)
 		vec_each(id, lists[i])
-			graph_spread_from(&engine->memory->calls, engine->controlled, *id);
+			graph_spread_from(&engine->memory->calls, engine->marked_whole, *id);
 }
 
 bool engine_must_stop(struct engine *engine)
@@ -182,7 +184,8 @@ bool outcome_join(struct sets *sets, struct outcome *into, struct outcome from)
 	       into->at_stop != before.at_stop || into->at_jump != before.at_jump;
 }
 
-void outcome_leak(const struct engine *engine, struct outcome *outcome, set_id ways, set_id regions)
+void outcome_add_at_exits(const struct engine *engine, struct outcome *outcome, set_id ways,
+			  set_id regions)
 {
 	if (engine->memory->watches_stops && set_has(engine->sets, ways, REGION_STOP))
 		outcome->at_stop = set_union(engine->sets, outcome->at_stop, regions);
@@ -202,7 +205,7 @@ static struct outcome worst_outcome(struct engine *engine, struct inputs inputs)
 	const set_id writes = engine->memory->summaries[inputs.entity].writes;
 	struct outcome outcome = { true, .out = set_union(engine->sets, inputs.state, writes) };
 
-	outcome_leak(engine, &outcome, writes, outcome.out);
+	outcome_add_at_exits(engine, &outcome, writes, outcome.out);
 	return outcome;
 }
 
@@ -212,14 +215,14 @@ static struct outcome worst_outcome(struct engine *engine, struct inputs inputs)
  */
 static bool is_marked_whole(const struct engine *engine, struct inputs inputs)
 {
-	return engine->controlled && bits_has(engine->controlled, inputs.entity) &&
+	return engine->marked_whole && bits_has(engine->marked_whole, inputs.entity) &&
 	       !bits_has(engine->nearby, inputs.entity) &&
 	       (inputs.params || inputs.state ||
 		set_meets(engine->sets, engine->always,
 			  engine->memory->summaries[inputs.entity].inputs));
 }
 
-static struct outcome give_up(struct context *context, struct inputs inputs)
+static struct outcome mark_whole(struct context *context, struct inputs inputs)
 {
 	context_mark_closure(context, inputs.entity, MARK_CONTROL);
 	return worst_outcome(context->engine, inputs);
@@ -236,7 +239,7 @@ static void analyse(struct context *context)
 	engine->depth++;
 	context_restart(context);
 	if (is_marked_whole(engine, context->inputs))
-		outcome = give_up(context, context->inputs);
+		outcome = mark_whole(context, context->inputs);
 	else if (context->inputs.entity == OUTSIDE_CODE)
 		outcome = call_outside(context);
 	else if (!oracle || !oracle->analyse(oracle->data, context, &outcome))
@@ -285,13 +288,13 @@ static void widen(struct context *context)
 			enqueue(*user);
 }
 
-static struct context *overflow_context(struct engine *engine, struct inputs inputs)
+static struct context *merged_context(struct engine *engine, struct inputs inputs)
 {
-	struct context *context = engine->overflows[inputs.entity];
+	struct context *context = engine->merged_contexts[inputs.entity];
 
 	inputs.is_start = false;
 	if (!context)
-		return start_context(engine->overflows[inputs.entity] =
+		return start_context(engine->merged_contexts[inputs.entity] =
 					     context_new(engine, inputs));
 
 	inputs.params |= context->inputs.params;
@@ -313,7 +316,7 @@ static struct context *find_context(struct engine *engine, struct inputs inputs)
 		return engine->by_key.at[key - 1];
 	if ((inputs.params || inputs.state) &&
 	    engine->nr_contexts[inputs.entity] >= engine->max_contexts)
-		return overflow_context(engine, inputs);
+		return merged_context(engine, inputs);
 
 	struct context *context = context_new(engine, inputs);
 
@@ -323,7 +326,7 @@ static struct context *find_context(struct engine *engine, struct inputs inputs)
 	return start_context(context);
 }
 
-static struct outcome ask(struct context *caller, struct inputs inputs)
+static struct outcome callee_outcome(struct context *caller, struct inputs inputs)
 {
 	struct engine *engine = caller->engine;
 
@@ -337,7 +340,7 @@ static struct outcome ask(struct context *caller, struct inputs inputs)
 		return worst_outcome(engine, inputs);
 
 	if (is_marked_whole(engine, inputs))
-		return give_up(caller, inputs);
+		return mark_whole(caller, inputs);
 
 	struct context *callee = find_context(engine, inputs);
 
@@ -359,7 +362,7 @@ struct outcome context_call(struct context *caller, struct inputs inputs)
 
 	inputs.state = set_intersect(sets, state, summary->inputs);
 
-	struct outcome outcome = ask(caller, inputs);
+	struct outcome outcome = callee_outcome(caller, inputs);
 
 	/* An overflow also passes on what differs for its other callers. */
 	outcome.out = set_intersect(sets, outcome.out, set_union(sets, possible, memory->special));
@@ -368,6 +371,6 @@ struct outcome context_call(struct context *caller, struct inputs inputs)
 		outcome.out = set_subtract(sets, outcome.out, memory->output_error_number);
 		outcome.at_jump = set_subtract(sets, outcome.at_jump, memory->output_error_number);
 	}
-	outcome_leak(caller->engine, &outcome, summary->writes, state);
+	outcome_add_at_exits(caller->engine, &outcome, summary->writes, state);
 	return outcome;
 }

@@ -48,8 +48,8 @@ struct context {
 };
 
 enum site_state {
-	SITE_MARKED = 1 << 0,	  /* all that it may call is marked whole */
-	SITE_CONTROLLED = 1 << 1, /* its callbacks are, at least */
+	SITE_MARKED = 1 << 0,		/* all that it may call is marked whole */
+	SITE_CALLBACKS_MARKED = 1 << 1, /* its callbacks are, at least */
 };
 
 struct engine {
@@ -60,10 +60,10 @@ struct engine {
 	const struct budget *budget;
 	uint64_t *reaches_change; /* by calls */
 	set_id always;		  /* regions that may differ whenever they are read */
-	set_id first_values; /* of the edited objects that are a part of some function: its tables
-			      */
-	set_id leaves;	     /* REGION_STOP and REGION_JUMP */
-	set_id lasting;	     /* the other special regions */
+	set_id edited_tables; /* of the edited objects that are a part of some function: its tables
+			       */
+	set_id leaves;	      /* REGION_STOP and REGION_JUMP */
+	set_id cumulative;    /* the other special regions */
 
 	struct intern keys; /* of struct inputs */
 	VEC(struct context *) by_key, contexts, queue;
@@ -71,17 +71,17 @@ struct engine {
 	 * Only in a vast program: the functions that are marked whole so far, and those near enough
 	 * to the change to be analysed all the same.
 	 */
-	uint64_t *controlled, *nearby;
+	uint64_t *marked_whole, *nearby;
 	uint8_t *site_states; /* enum site_state, by call site; likewise */
 	uint32_t max_contexts;
-	uint32_t *nr_contexts;	    /* by entity */
-	struct context **overflows; /* by entity: takes in all further inputs */
+	uint32_t *nr_contexts;		  /* by entity */
+	struct context **merged_contexts; /* by entity: takes in all further inputs */
 	struct map uses;
 	unsigned depth;
 	bool is_cut_short;
-	const uint64_t *apart; /* see impact_set_apart(); or NULL */
-	bool has_left_out;     /* a call of one of those, that may have differed */
-	bool is_probe;	       /* it soon takes the worst for a call that some difference enters */
+	const uint64_t *skipped_callbacks; /* see impact_set_apart(); or NULL */
+	bool has_left_out;		   /* a call of one of those, that may have differed */
+	bool is_probe; /* it soon takes the worst for a call that some difference enters */
 	uint32_t nr_probed;
 	uint64_t work; /* instructions and calls that it has looked at */
 };
@@ -116,8 +116,8 @@ void context_mark_site(struct context *context, uint32_t site, unsigned marks);
 bool outcome_join(struct sets *sets, struct outcome *into, struct outcome from);
 
 /* Adds "regions" to what is left behind on those of the "ways" out that something runs after. */
-void outcome_leak(const struct engine *engine, struct outcome *outcome, set_id ways,
-		  set_id regions);
+void outcome_add_at_exits(const struct engine *engine, struct outcome *outcome, set_id ways,
+			  set_id regions);
 
 /* calls.c: a call, or another instruction that touches memory, that both versions run in step. */
 struct aligned_call {
@@ -159,7 +159,7 @@ struct outcome unaligned_outcome(struct context *context, set_id state, set_id w
 struct outcome call_unaligned(struct context *context, uint32_t id, set_id state);
 
 /* The part of "state" that such a call can tell. It reads errno only after a call of its own. */
-set_id found_by_callback(const struct engine *engine, set_id state);
+set_id callback_inputs(const struct engine *engine, set_id state);
 
 /* The outcome of the pseudo-function OUTSIDE_CODE. */
 struct outcome call_outside(struct context *context);

@@ -6,7 +6,7 @@
 #include <string.h>
 
 /* All that runs before, between and after the entry points. Its callees are the roots. */
-struct world {
+struct driver {
 	struct impact *impact;
 	struct context *context;
 	struct memory *memory;
@@ -14,7 +14,8 @@ struct world {
 	const struct roots *roots;
 };
 
-static const char *symptom_of(struct memory *memory, struct outcome outcome, set_id visible)
+static const char *describe_difference(struct memory *memory, struct outcome outcome,
+				       set_id visible)
 {
 	struct sets *sets = &memory->sets;
 
@@ -32,30 +33,31 @@ static const char *symptom_of(struct memory *memory, struct outcome outcome, set
 	return NULL;
 }
 
-static void blame(const struct world *world, uint32_t id, const char *symptom)
+static void note_difference(const struct driver *driver, uint32_t id, const char *symptom)
 {
-	if (symptom && !world->impact->symptom) {
-		world->impact->culprit = id;
-		world->impact->symptom = symptom;
+	if (symptom && !driver->impact->symptom) {
+		driver->impact->culprit = id;
+		driver->impact->symptom = symptom;
 	}
 }
 
-static void judge(const struct world *world, uint32_t id, struct outcome outcome, set_id visible)
+static void check_outcome(const struct driver *driver, uint32_t id, struct outcome outcome,
+			  set_id visible)
 {
-	const struct entity *entity = &world->memory->program->entities.at[id];
+	const struct entity *entity = &driver->memory->program->entities.at[id];
 
 	if (entity->pairing && entity_is_in_both(entity) && !match_same_signature(entity))
-		blame(world, id, "has another signature");
-	blame(world, id, symptom_of(world->memory, outcome, visible));
+		note_difference(driver, id, "has another signature");
+	note_difference(driver, id, describe_difference(driver->memory, outcome, visible));
 }
 
-static set_id plain(const struct world *world, set_id state)
+static set_id without_special(const struct driver *driver, set_id state)
 {
-	return set_subtract(world->sets, state, world->memory->special);
+	return set_subtract(driver->sets, state, driver->memory->special);
 }
 
 /* The objects that threads share in only one version. */
-static set_id find_resettled(struct memory *memory)
+static set_id find_thread_local_changes(struct memory *memory)
 {
 	set_id regions = 0;
 
@@ -72,9 +74,9 @@ static set_id find_resettled(struct memory *memory)
 }
 
 /* The object, if the linker may take its first value from another definition than it did. */
-static set_id relinked(const struct world *world, const struct entity *entity)
+static set_id relinked(const struct driver *driver, const struct entity *entity)
 {
-	const struct memory *memory = world->memory;
+	const struct memory *memory = driver->memory;
 
 	if (!entity->is_ambiguous ||
 	    !(memory->program->entities.at[entity->storage].flags & IR_WEAK) ||
@@ -83,183 +85,190 @@ static set_id relinked(const struct world *world, const struct entity *entity)
 	return memory_regions_of(memory, entity);
 }
 
-static set_id run_initialisers(const struct world *world)
+static set_id run_initialisers(const struct driver *driver)
 {
-	const struct program *program = world->memory->program;
+	const struct program *program = driver->memory->program;
 	set_id state = 0;
 
-	bits_each(id, world->roots->live, bits_words(program->entities.nr)) {
+	bits_each(id, driver->roots->live, bits_words(program->entities.nr)) {
 		const struct entity *entity = &program->entities.at[id];
 
 		if (entity->kind != ENTITY_OBJECT || !entity->pairing)
 			continue;
-		state = set_union(world->sets, state, relinked(world, entity));
+		state = set_union(driver->sets, state, relinked(driver, entity));
 		if (entity_is_in_both(entity)) {
-			state = set_union(world->sets, state,
-					  call_from_outside(world->context, id, 0, false).out);
+			state = set_union(driver->sets, state,
+					  call_from_outside(driver->context, id, 0, false).out);
 			continue;
 		}
-		context_mark_closure(world->context, id, MARK_CONTROL | MARK_DIFFERS);
+		context_mark_closure(driver->context, id, MARK_CONTROL | MARK_DIFFERS);
 		if (entity->flags & IR_EXTERNAL)
-			state = set_union(world->sets, state, world->memory->summaries[id].writes);
+			state = set_union(driver->sets, state,
+					  driver->memory->summaries[id].writes);
 	}
-	return plain(world, state);
+	return without_special(driver, state);
 }
 
 /* Calls each in any order, and again after any longjmp out of one. */
-static struct outcome run_in_any_order(const struct world *world, const id_vec *ids, set_id state,
+static struct outcome run_in_any_order(const struct driver *driver, const id_vec *ids, set_id state,
 				       set_id visible)
 {
-	const uint32_t nr_callees = world->context->notes.callees.nr;
+	const uint32_t nr_callees = driver->context->notes.callees.nr;
 	struct outcome outcome = { .out = state };
 
 	do {
-		state = plain(world, set_union(world->sets, outcome.out, outcome.at_jump));
-		world->context->notes.callees.nr = nr_callees;
-		outcome_join(world->sets, &outcome, call_repeatedly(world->context, ids, state));
-	} while (state != plain(world, set_union(world->sets, outcome.out, outcome.at_jump)));
+		state = without_special(driver,
+					set_union(driver->sets, outcome.out, outcome.at_jump));
+		driver->context->notes.callees.nr = nr_callees;
+		outcome_join(driver->sets, &outcome, call_repeatedly(driver->context, ids, state));
+	} while (state !=
+		 without_special(driver, set_union(driver->sets, outcome.out, outcome.at_jump)));
 
 	/* Those that changed are the likelier to be at fault. */
 	for (int changed = 1; changed >= 0; changed--)
 		vec_each(id, ids)
-			if (changed == !!world->memory->program->entities.at[*id].pairing)
-				judge(world, *id,
-				      call_from_outside(
-					      world->context, *id,
-					      found_by_callback(world->context->engine, state),
-					      false),
-				      visible);
+			if (changed == !!driver->memory->program->entities.at[*id].pairing)
+				check_outcome(
+					driver, *id,
+					call_from_outside(
+						driver->context, *id,
+						callback_inputs(driver->context->engine, state),
+						false),
+					visible);
 	return outcome;
 }
 
 /* Calls the constructors or destructors that only one version runs, or runs at another time. */
-static struct outcome run_out_of_turn(const struct world *world, const id_vec *ids, set_id state)
+static struct outcome run_reordered(const struct driver *driver, const id_vec *ids, set_id state)
 {
 	struct outcome outcome = { .out = state };
 
 	vec_each(id, ids) {
-		const struct pairing *pairing = world->memory->program->entities.at[*id].pairing;
+		const struct pairing *pairing = driver->memory->program->entities.at[*id].pairing;
 
-		if (!pairing || !pairing->is_out_of_turn)
+		if (!pairing || !pairing->is_reordered)
 			continue;
-		blame(world, *id, "may run at another time");
-		outcome_join(world->sets, &outcome, call_unaligned(world->context, *id, state));
+		note_difference(driver, *id, "may run at another time");
+		outcome_join(driver->sets, &outcome, call_unaligned(driver->context, *id, state));
 	}
 	return outcome;
 }
 
 /* Adds the functions whose addresses outside code may have kept. */
-static void add_escaped(const struct world *world, id_vec *ids)
+static void add_escaped(const struct driver *driver, id_vec *ids)
 {
-	vec_each(id, &world->memory->escaped_functions)
+	vec_each(id, &driver->memory->escaped_functions)
 		vec_push(ids, *id);
 	id_vec_sort(ids);
 }
 
-static void run_to_the_end(const struct world *world, struct outcome outcome)
+static void run_exit_code(const struct driver *driver, struct outcome outcome)
 {
-	const id_vec *const lists[] = { &world->memory->at_exit, &world->roots->destructors };
-	set_id state = set_union(world->sets, outcome.out, outcome.at_stop);
+	const id_vec *const lists[] = { &driver->memory->at_exit, &driver->roots->destructors };
+	set_id state = set_union(driver->sets, outcome.out, outcome.at_stop);
 	id_vec last = { 0 };
 
-	vec_each(id, &world->memory->at_exit)
-		if (set_meets(world->sets, state, world->memory->exit_handlers))
-			state = call_unaligned(world->context, *id, state).out;
-	state = run_out_of_turn(world, &world->roots->destructors, state).out;
+	vec_each(id, &driver->memory->at_exit)
+		if (set_meets(driver->sets, state, driver->memory->exit_handlers))
+			state = call_unaligned(driver->context, *id, state).out;
+	state = run_reordered(driver, &driver->roots->destructors, state).out;
 	for (size_t i = 0; i < ARRAY_SIZE(lists); i++)
 		vec_each(id, lists[i])
 			vec_push(&last, *id);
-	add_escaped(world, &last);
+	add_escaped(driver, &last);
 	vec_each(id, &last)
-		if (set_meets(world->sets, state, world->context->engine->leaves))
-			context_mark_closure(world->context, *id, MARK_EXIT);
-	run_in_any_order(world, &last, plain(world, state), 0);
+		if (set_meets(driver->sets, state, driver->context->engine->leaves))
+			context_mark_closure(driver->context, *id, MARK_EXIT);
+	run_in_any_order(driver, &last, without_special(driver, state), 0);
 	vec_release(&last);
 }
 
-static void run_program(const struct world *world, uint32_t id, struct outcome before)
+static void run_program(const struct driver *driver, uint32_t id, struct outcome before)
 {
-	struct memory *memory = world->memory;
+	struct memory *memory = driver->memory;
 	const bool is_main = !strcmp(memory->program->entities.at[id].name, "main");
-	const unsigned marks = marks_after_leaving(world->context->engine, before.out);
-	struct outcome outcome = call_from_outside(world->context, id, plain(world, before.out),
-						   !world->roots->constructors.nr);
+	const unsigned marks = marks_after_leaving(driver->context->engine, before.out);
+	struct outcome outcome =
+		call_from_outside(driver->context, id, without_special(driver, before.out),
+				  !driver->roots->constructors.nr);
 
 	if (marks)
-		context_mark_closure(world->context, id, marks);
-	judge(world, id, outcome,
-	      is_main ? set_subtract(world->sets,
-				     set_intersect(world->sets, memory->visible, memory->outside),
-				     memory->hidden)
-		      : memory->visible);
+		context_mark_closure(driver->context, id, marks);
+	check_outcome(driver, id, outcome,
+		      is_main ? set_subtract(driver->sets,
+					     set_intersect(driver->sets, memory->visible,
+							   memory->outside),
+					     memory->hidden)
+			      : memory->visible);
 	if (outcome.result)
-		world->context->notes.raced =
-			set_union(world->sets, world->context->notes.raced, memory->child_status);
-	if (outcome.result && program_find_outside(memory->program, "on_exit", world->roots->live))
-		outcome.out = set_union(world->sets, outcome.out, memory->exit_handlers);
-	outcome_join(world->sets, &outcome, (struct outcome){ .at_stop = before.at_stop });
-	run_to_the_end(world, outcome);
+		driver->context->notes.raced =
+			set_union(driver->sets, driver->context->notes.raced, memory->child_status);
+	if (outcome.result && program_find_outside(memory->program, "on_exit", driver->roots->live))
+		outcome.out = set_union(driver->sets, outcome.out, memory->exit_handlers);
+	outcome_join(driver->sets, &outcome, (struct outcome){ .at_stop = before.at_stop });
+	run_exit_code(driver, outcome);
 }
 
-static void run_library(const struct world *world, struct outcome before)
+static void run_library(const struct driver *driver, struct outcome before)
 {
-	const unsigned marks = marks_after_leaving(world->context->engine, before.out);
+	const unsigned marks = marks_after_leaving(driver->context->engine, before.out);
 	id_vec library = { 0 };
 
-	vec_each(id, &world->roots->library)
+	vec_each(id, &driver->roots->library)
 		vec_push(&library, *id);
-	add_escaped(world, &library);
+	add_escaped(driver, &library);
 	vec_each(id, &library)
 		if (marks)
-			context_mark_closure(world->context, *id, marks);
-	vec_each(id, &world->roots->exposed) {
-		const struct memory *memory = world->memory;
+			context_mark_closure(driver->context, *id, marks);
+	vec_each(id, &driver->roots->exposed) {
+		const struct memory *memory = driver->memory;
 		const struct entity *entity = &memory->program->entities.at[*id];
 
 		if (entity->kind == ENTITY_OBJECT && entity->pairing &&
-		    set_meets(world->sets, before.out, memory->summaries[*id].writes))
-			blame(world, *id, "may start with another value");
+		    set_meets(driver->sets, before.out, memory->summaries[*id].writes))
+			note_difference(driver, *id, "may start with another value");
 	}
 
-	const struct outcome outcome =
-		run_in_any_order(world, &library, plain(world, before.out), world->memory->visible);
+	const struct outcome outcome = run_in_any_order(
+		driver, &library, without_special(driver, before.out), driver->memory->visible);
 
 	/* A unit that is not loaded may have an exit handler. */
-	if (!world->memory->program->sources->is_whole &&
-	    set_meets(world->sets, outcome.at_stop, world->memory->visible))
-		blame(world, OUTSIDE_CODE, "may find other values in memory at exit");
-	run_to_the_end(world, outcome);
+	if (!driver->memory->program->sources->is_whole &&
+	    set_meets(driver->sets, outcome.at_stop, driver->memory->visible))
+		note_difference(driver, OUTSIDE_CODE, "may find other values in memory at exit");
+	run_exit_code(driver, outcome);
 	vec_release(&library);
 }
 
-static void run_world(const struct world *world)
+static void run_entry_points(const struct driver *driver)
 {
-	context_restart(world->context);
-	world->impact->culprit = 0;
-	world->impact->symptom = NULL;
+	context_restart(driver->context);
+	driver->impact->culprit = 0;
+	driver->impact->symptom = NULL;
 
-	bits_each(id, world->roots->live, bits_words(world->memory->program->entities.nr))
-		if (writes_new_constant(world->memory, id))
-			blame(world, id, "makes a constant of what may be written");
+	bits_each(id, driver->roots->live, bits_words(driver->memory->program->entities.nr))
+		if (writes_new_constant(driver->memory, id))
+			note_difference(driver, id, "makes a constant of what may be written");
 
-	const id_vec *constructors = &world->roots->constructors;
-	struct outcome before = run_out_of_turn(world, constructors, run_initialisers(world));
+	const id_vec *constructors = &driver->roots->constructors;
+	struct outcome before = run_reordered(driver, constructors, run_initialisers(driver));
 
-	outcome_join(world->sets, &before,
-		     run_in_any_order(world, constructors, plain(world, before.out), 0));
-	vec_each(id, &world->roots->programs)
-		run_program(world, *id, before);
-	if (world->roots->library.nr || !world->roots->programs.nr)
-		run_library(world, before);
+	outcome_join(
+		driver->sets, &before,
+		run_in_any_order(driver, constructors, without_special(driver, before.out), 0));
+	vec_each(id, &driver->roots->programs)
+		run_program(driver, *id, before);
+	if (driver->roots->library.nr || !driver->roots->programs.nr)
+		run_library(driver, before);
 }
 
-static void mark_function(const struct world *world, uint32_t id, unsigned marks)
+static void mark_function(const struct driver *driver, uint32_t id, unsigned marks)
 {
-	const struct entity *entity = &world->memory->program->entities.at[id];
+	const struct entity *entity = &driver->memory->program->entities.at[id];
 
 	side_each(side) {
 		const struct ir_func *fn = entity->body[side].fn;
-		uint8_t *own = world->impact->marks + world->memory->first_instr[side][id];
+		uint8_t *own = driver->impact->marks + driver->memory->first_instr[side][id];
 
 		for (uint32_t i = 0; entity_has_own(entity, side) && i < fn->nr_instrs; i++) {
 			const uint32_t stmt = fn->instrs[i].stmt;
@@ -272,12 +281,12 @@ static void mark_function(const struct world *world, uint32_t id, unsigned marks
 	}
 }
 
-static void mark_closures(const struct world *world, uint64_t *closure, unsigned marks)
+static void mark_closures(const struct driver *driver, uint64_t *closure, unsigned marks)
 {
-	graph_spread(&world->memory->calls, closure);
-	bits_each(id, closure, bits_words(world->memory->program->entities.nr))
-		if (memory_is_live(world->memory, id))
-			mark_function(world, id, marks);
+	graph_spread(&driver->memory->calls, closure);
+	bits_each(id, closure, bits_words(driver->memory->program->entities.nr))
+		if (memory_is_live(driver->memory, id))
+			mark_function(driver, id, marks);
 }
 
 static void add_callees(uint64_t *set, const struct call_site *site)
@@ -290,46 +299,46 @@ static void add_callees(uint64_t *set, const struct call_site *site)
 }
 
 /* Returns the shared regions that may come to differ. */
-static set_id collect(const struct world *world)
+static set_id collect(const struct driver *driver)
 {
-	const uint32_t words = bits_words(world->memory->program->entities.nr);
-	uint64_t *controlled = xcalloc(2 * (size_t)words, sizeof(uint64_t));
-	uint64_t *exited = controlled + words;
-	uint8_t *site_marks = xcalloc(world->memory->sites.nr, sizeof(*site_marks));
+	const uint32_t words = bits_words(driver->memory->program->entities.nr);
+	uint64_t *marked_whole = xcalloc(2 * (size_t)words, sizeof(uint64_t));
+	uint64_t *exited = marked_whole + words;
+	uint8_t *site_marks = xcalloc(driver->memory->sites.nr, sizeof(*site_marks));
 	VEC(struct context *) pending = { 0 };
 	set_id raced = 0;
 
-	vec_push(&pending, world->context);
+	vec_push(&pending, driver->context);
 	while (pending.nr) {
 		struct context *context = vec_pop(&pending);
 
 		if (context->is_collected)
 			continue;
 		context->is_collected = true;
-		raced = set_union(world->sets, raced, context->notes.raced);
+		raced = set_union(driver->sets, raced, context->notes.raced);
 		if (context->notes.instrs.nr || context->outcome.result || context->outcome.out)
-			bits_add(world->impact->affected, context->inputs.entity);
+			bits_add(driver->impact->affected, context->inputs.entity);
 		vec_each(note, &context->notes.instrs)
-			world->impact->marks[note->subject] |= note->marks;
+			driver->impact->marks[note->subject] |= note->marks;
 		vec_each(note, &context->notes.closures)
-			bits_add(note->marks & MARK_CONTROL ? controlled : exited, note->subject);
+			bits_add(note->marks & MARK_CONTROL ? marked_whole : exited, note->subject);
 		vec_each(note, &context->notes.sites)
 			site_marks[note->subject] |=
 				note->marks & MARK_CONTROL ? MARK_CONTROL : MARK_EXIT;
 		vec_each(callee, &context->notes.callees)
 			vec_push(&pending, *callee);
 	}
-	for (uint32_t site = 0; site < world->memory->sites.nr; site++) {
+	for (uint32_t site = 0; site < driver->memory->sites.nr; site++) {
 		if (site_marks[site] & MARK_CONTROL)
-			add_callees(controlled, &world->memory->sites.at[site]);
+			add_callees(marked_whole, &driver->memory->sites.at[site]);
 		if (site_marks[site] & MARK_EXIT)
-			add_callees(exited, &world->memory->sites.at[site]);
+			add_callees(exited, &driver->memory->sites.at[site]);
 	}
 	free(site_marks);
-	mark_closures(world, controlled, MARK_CONTROL);
-	mark_closures(world, exited, MARK_EXIT);
+	mark_closures(driver, marked_whole, MARK_CONTROL);
+	mark_closures(driver, exited, MARK_EXIT);
 	vec_release(&pending);
-	free(controlled);
+	free(marked_whole);
 	return raced;
 }
 
@@ -345,8 +354,9 @@ static struct context *outermost_context(struct engine *engine)
 void impact_find(struct impact *impact, struct memory *memory, const struct oracle *oracle,
 		 const struct budget *budget)
 {
-	struct world world = { impact, NULL, memory, &memory->sets, memory->roots };
-	set_id always = set_union(&memory->sets, memory->layout_seen, find_resettled(memory));
+	struct driver driver = { impact, NULL, memory, &memory->sets, memory->roots };
+	set_id always =
+		set_union(&memory->sets, memory->layout_seen, find_thread_local_changes(memory));
 
 	*impact = (struct impact){
 		.marks = xcalloc(memory->nr_instrs, sizeof(uint8_t)),
@@ -358,11 +368,11 @@ void impact_find(struct impact *impact, struct memory *memory, const struct orac
 		else
 			impact->first = impact->engine;
 		impact->engine = engine_open(memory, oracle, always, budget);
-		world.context = outermost_context(impact->engine);
+		driver.context = outermost_context(impact->engine);
 		do
-			run_world(&world);
+			run_entry_points(&driver);
 		while (engine_settle(impact->engine) && !impact->engine->is_cut_short);
-		always = set_union(&memory->sets, always, collect(&world));
+		always = set_union(&memory->sets, always, collect(&driver));
 
 		impact->is_finished = !impact->engine->is_cut_short;
 	} while (always != impact->engine->always && impact->is_finished);
@@ -378,7 +388,7 @@ void impact_probe(struct impact *impact, struct memory *memory, const struct ora
 
 void impact_set_apart(struct impact *impact, const uint64_t *functions)
 {
-	impact->engine->apart = functions;
+	impact->engine->skipped_callbacks = functions;
 }
 
 bool impact_has_left_out(const struct impact *impact)
@@ -402,14 +412,14 @@ bool impact_shows_nothing(struct impact *impact, uint32_t id, struct outcome out
 	struct engine *engine = impact->engine;
 	const struct entity *entity = &engine->entities[id];
 	const set_id unseen = set_union(engine->sets, engine->memory->error_number,
-					set_subtract(engine->sets, engine->first_values,
+					set_subtract(engine->sets, engine->edited_tables,
 						     engine->memory->summaries[id].writes));
 
 	return !engine->is_cut_short && !writes_new_constant(engine->memory, id) &&
 	       (!entity->pairing ||
 		(match_same_signature(entity) && match_same_declaration(entity))) &&
-	       !symptom_of(engine->memory, outcome,
-			   set_subtract(engine->sets, engine->memory->all, unseen));
+	       !describe_difference(engine->memory, outcome,
+				    set_subtract(engine->sets, engine->memory->all, unseen));
 }
 
 bool impact_outcome(struct impact *impact, uint32_t id, struct outcome *out)
@@ -418,7 +428,7 @@ bool impact_outcome(struct impact *impact, uint32_t id, struct outcome *out)
 
 	impact->engine->nr_probed = 0;
 	do
-		*out = call_from_outside(context, id, impact->engine->first_values, false);
+		*out = call_from_outside(context, id, impact->engine->edited_tables, false);
 	while (engine_settle(impact->engine) && !impact->engine->is_cut_short);
 	return !impact->engine->is_cut_short;
 }
@@ -430,7 +440,7 @@ bool impact_is_harmless_by(struct impact *impact, uint32_t id, const struct orac
 
 	context->inputs = (struct inputs){
 		.entity = id,
-		.state = set_intersect(impact->engine->sets, impact->engine->first_values,
+		.state = set_intersect(impact->engine->sets, impact->engine->edited_tables,
 				       impact->engine->memory->summaries[id].inputs)
 	};
 	do {

@@ -29,7 +29,8 @@ static struct footprint footprint_of(struct memory *memory, uint32_t id, enum si
 }
 
 /* Two calls that only set errno by the way do not disturb each other. */
-static bool disturbs(struct memory *memory, const struct footprint *a, const struct footprint *b)
+static bool conflicts_with(struct memory *memory, const struct footprint *a,
+			   const struct footprint *b)
 {
 	struct sets *sets = &memory->sets;
 
@@ -40,7 +41,7 @@ static bool disturbs(struct memory *memory, const struct footprint *a, const str
 	       set_meets(sets, a->sets, b->gets) || set_meets(sets, a->sets, b->sets);
 }
 
-static void unpair(struct pairing *pairing, enum side side, const struct ir_unordered *pair)
+static void set_misaligned(struct pairing *pairing, enum side side, const struct ir_unordered *pair)
 {
 	for (uint32_t i = pair->first; i < pair->end; i++) {
 		const uint32_t partner = pairing->side[side].partner[i];
@@ -67,9 +68,9 @@ static void settle_body(struct memory *memory, uint32_t id, enum side side)
 							pair->middle),
 				       b = footprint_of(memory, id, side, pair->middle, pair->end);
 
-		is_open[i] = disturbs(memory, &a, &b) || disturbs(memory, &b, &a);
+		is_open[i] = conflicts_with(memory, &a, &b) || conflicts_with(memory, &b, &a);
 		if (is_open[i])
-			unpair(entity->pairing, side, pair);
+			set_misaligned(entity->pairing, side, pair);
 	}
 }
 

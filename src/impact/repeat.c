@@ -2,7 +2,8 @@
 #include "impact/context.h"
 
 enum {
-	PLAIN_PASSES = 8, /* over all the functions, before only those with new inputs are called */
+	PASSES_PER_WORKLIST =
+		8, /* over all the functions, before only those with new inputs are called */
 };
 
 /* What the function cannot read is left out, so that no set is made of the rest of the state. */
@@ -11,7 +12,8 @@ static struct outcome call_once(struct context *context, uint32_t id, set_id sta
 	struct engine *engine = context->engine;
 	const struct summary *summary = &engine->memory->summaries[id];
 
-	if (engine->apart && bits_has(engine->apart, id) && !state && !engine->always) {
+	if (engine->skipped_callbacks && bits_has(engine->skipped_callbacks, id) && !state &&
+	    !engine->always) {
 		engine->has_left_out |= bits_has(engine->reaches_change, id);
 		return (struct outcome){ 0 };
 	}
@@ -20,7 +22,7 @@ static struct outcome call_once(struct context *context, uint32_t id, set_id sta
 		context, id, set_intersect(engine->sets, state, summary->inputs), false);
 
 	if (id == OUTSIDE_CODE || entity_is_in_both(&engine->entities[id]))
-		outcome_leak(engine, &outcome, summary->writes, state);
+		outcome_add_at_exits(engine, &outcome, summary->writes, state);
 	return outcome;
 }
 
@@ -28,8 +30,8 @@ static struct outcome call_once(struct context *context, uint32_t id, set_id sta
 static struct graph index_readers(struct arena *arena, const struct engine *engine,
 				  const id_vec *ids, set_id state)
 {
-	const set_id open = set_subtract(engine->sets,
-					 found_by_callback(engine, engine->memory->written), state);
+	const set_id open =
+		set_subtract(engine->sets, callback_inputs(engine, engine->memory->written), state);
 	arc_vec arcs = { 0 };
 
 	vec_each(id, ids) {
@@ -63,7 +65,7 @@ static set_id members_among(struct sets *sets, set_id set, const uint64_t *bits)
  * time. This follows the chain with a work list, and returns some state that the passes would
  * reach.
  */
-static set_id chase(struct context *context, const id_vec *ids, set_id state)
+static set_id propagate_by_worklist(struct context *context, const id_vec *ids, set_id state)
 {
 	struct engine *engine = context->engine;
 	const uint32_t words = bits_words(engine->memory->nr_regions);
@@ -81,8 +83,8 @@ static set_id chase(struct context *context, const id_vec *ids, set_id state)
 		const uint32_t id = queue.at[i];
 		const set_id inputs =
 			members_among(engine->sets, engine->memory->summaries[id].inputs, differs);
-		const set_id out = found_by_callback(
-			engine, call_from_outside(context, id, inputs, false).out);
+		const set_id out =
+			callback_inputs(engine, call_from_outside(context, id, inputs, false).out);
 
 		is_queued[id] = false;
 		set_each(region, engine->sets, out) {
@@ -129,15 +131,16 @@ struct outcome call_repeatedly(struct context *context, const id_vec *ids, set_i
 	uint32_t nr_passes = 0;
 
 	do {
-		if (++nr_passes % PLAIN_PASSES == 0)
+		if (++nr_passes % PASSES_PER_WORKLIST == 0)
 			outcome.out = set_union(
 				engine->sets, outcome.out,
-				chase(context, ids, found_by_callback(engine, outcome.out)));
-		state = found_by_callback(engine, outcome.out);
+				propagate_by_worklist(context, ids,
+						      callback_inputs(engine, outcome.out)));
+		state = callback_inputs(engine, outcome.out);
 		context->notes.callees.nr = nr_callees;
 		vec_each(id, ids)
 			outcome_join(engine->sets, &outcome, call_once(context, *id, state));
-	} while (state != found_by_callback(engine, outcome.out) && !engine->is_cut_short);
+	} while (state != callback_inputs(engine, outcome.out) && !engine->is_cut_short);
 	add_skipped_calls(context, ids, &outcome);
 	return outcome;
 }

@@ -14,7 +14,7 @@ enum {
 };
 
 enum {
-	BLOCKS_PER_LOOK = 64 /* at the budget */
+	BLOCKS_PER_BUDGET_CHECK = 64 /* at the budget */
 };
 
 /* Bits that follow those of the registers. */
@@ -29,7 +29,7 @@ struct flow {
 	uint64_t *bits;
 };
 
-struct half {
+struct body_state {
 	const struct body *body;
 	const struct ir_func *fn;
 	const struct cfg *cfg;
@@ -51,7 +51,7 @@ struct sweep {
 	struct engine *engine;
 	struct memory *memory;
 	struct sets *sets;
-	struct half half[NR_SIDES];
+	struct body_state version[NR_SIDES];
 	struct outcome outcome;
 	set_id landed; /* what differs when a longjmp comes back to this function */
 	bool may_land; /* a jump from the instruction at hand */
@@ -68,47 +68,49 @@ struct cursor {
 	struct flow *flow;
 };
 
-static struct half *opposite(struct sweep *sweep, enum side side)
+static struct body_state *opposite(struct sweep *sweep, enum side side)
 {
-	return &sweep->half[sweep->half[side].pairs ? other_side(side) : side];
+	return &sweep->version[sweep->version[side].pairs ? other_side(side) : side];
 }
 
-static uint32_t partner_of(const struct half *half, uint32_t instr)
+static uint32_t partner_of(const struct body_state *version, uint32_t instr)
 {
-	return half->pairs ? half->pairs->partner[instr] : instr;
+	return version->pairs ? version->pairs->partner[instr] : instr;
 }
 
 static unsigned add_marks(const struct cursor *at, unsigned marks)
 {
-	struct half *half = &at->sweep->half[at->side];
-	const uint32_t partner = partner_of(half, at->index);
+	struct body_state *version = &at->sweep->version[at->side];
+	const uint32_t partner = partner_of(version, at->index);
 
-	if (marks & ~half->marks[at->index]) {
-		half->marks[at->index] |= marks;
-		at->sweep->again |= half->pairs ||
-				    (half->has_loop && half->fn->instrs[at->index].op >= IR_JUMP);
+	if (marks & ~version->marks[at->index]) {
+		version->marks[at->index] |= marks;
+		at->sweep->again |=
+			version->pairs ||
+			(version->has_loop && version->fn->instrs[at->index].op >= IR_JUMP);
 		if (partner != IR_NONE)
 			opposite(at->sweep, at->side)->marks[partner] |= marks;
 	}
-	return half->marks[at->index];
+	return version->marks[at->index];
 }
 
-static bool values_differ(const struct half *half, uint32_t value, uint32_t other)
+static bool values_differ(const struct body_state *version, uint32_t value, uint32_t other)
 {
 	if (value == IR_NONE || other == IR_NONE)
 		return value != other;
-	return partner_of(half, value) != other || half->marks[value] & (MARK_DIFFERS | UNALIGNED);
+	return partner_of(version, value) != other ||
+	       version->marks[value] & (MARK_DIFFERS | UNALIGNED);
 }
 
 static bool operand_differs(const struct cursor *at, uint32_t n)
 {
-	const struct half *half = &at->sweep->half[at->side],
-			  *other = opposite(at->sweep, at->side);
-	const uint32_t value = ir_operand(half->fn, &half->fn->instrs[at->index], n);
+	const struct body_state *version = &at->sweep->version[at->side],
+				*other = opposite(at->sweep, at->side);
+	const uint32_t value = ir_operand(version->fn, &version->fn->instrs[at->index], n);
 
 	if (at->partner == IR_NONE)
-		return value != IR_NONE && half->marks[value] & MARK_DIFFERS;
-	return values_differ(half, value,
+		return value != IR_NONE && version->marks[value] & MARK_DIFFERS;
+	return values_differ(version, value,
 			     ir_operand(other->fn, &other->fn->instrs[at->partner], n));
 }
 
@@ -138,14 +140,14 @@ static void join_outcome(struct sweep *sweep, struct outcome outcome)
 static void set_state(const struct cursor *at, set_id state)
 {
 	struct sweep *sweep = at->sweep;
-	const set_id lasting = sweep->engine->lasting;
+	const set_id cumulative = sweep->engine->cumulative;
 
 	if (state == at->flow->state)
 		return;
 
 	sweep->outcome.out = set_union(sweep->sets, sweep->outcome.out,
-				       set_intersect(sweep->sets, state, lasting));
-	at->flow->state = set_subtract(sweep->sets, state, lasting);
+				       set_intersect(sweep->sets, state, cumulative));
+	at->flow->state = set_subtract(sweep->sets, state, cumulative);
 }
 
 static void taint(const struct cursor *at, set_id writes)
@@ -159,44 +161,44 @@ static void taint(const struct cursor *at, set_id writes)
 }
 
 /* Whoever runs after an exit or a longjmp finds "regions" as each version left them. */
-static void leak(struct sweep *sweep, set_id ways, set_id regions)
+static void join_at_exits(struct sweep *sweep, set_id ways, set_id regions)
 {
 	struct outcome outcome = { 0 };
 
-	outcome_leak(sweep->engine, &outcome, ways, regions);
+	outcome_add_at_exits(sweep->engine, &outcome, ways, regions);
 	join_outcome(sweep, outcome);
 }
 
 static void step_unaligned_call(const struct cursor *at, const struct access *access)
 {
 	struct sweep *sweep = at->sweep;
-	const struct half *half = &sweep->half[at->side];
+	const struct body_state *version = &sweep->version[at->side];
 	const set_id writes = call_writes(sweep->memory, access);
 
 	if (reads_differ(at, access->reads))
 		add_marks(at, MARK_VALUE);
-	if (at->partner == IR_NONE || !(half->marks[at->index] & UNALIGNED))
+	if (at->partner == IR_NONE || !(version->marks[at->index] & UNALIGNED))
 		add_marks(at, MARK_DIFFERS);
 	call_mark_targets(sweep->context, access, MARK_CONTROL);
 	taint(at, writes);
-	leak(sweep, writes, at->flow->state);
+	join_at_exits(sweep, writes, at->flow->state);
 }
 
 static void step_aligned_call(const struct cursor *at)
 {
 	struct sweep *sweep = at->sweep;
-	struct half *half = &sweep->half[at->side], *other = opposite(sweep, at->side);
+	struct body_state *version = &sweep->version[at->side], *other = opposite(sweep, at->side);
 	const set_id left = set_intersect(sweep->sets, at->flow->state, sweep->engine->leaves);
-	const set_id state = set_union(sweep->sets, half->states[at->index],
+	const set_id state = set_union(sweep->sets, version->states[at->index],
 				       set_subtract(sweep->sets, at->flow->state, left));
 	struct aligned_call call = { .state = state,
 				     .differs = call_operands_differ,
-				     .data = &sweep->half[NEW] };
+				     .data = &sweep->version[NEW] };
 
-	sweep->again |= half->pairs && state != half->states[at->index];
-	half->states[at->index] = other->states[at->partner] = state;
+	sweep->again |= version->pairs && state != version->states[at->index];
+	version->states[at->index] = other->states[at->partner] = state;
 	side_each(side) {
-		const struct half *from = side == at->side ? half : other;
+		const struct body_state *from = side == at->side ? version : other;
 		const uint32_t index = side == at->side ? at->index : at->partner;
 
 		call.body[side] = from->body;
@@ -206,12 +208,12 @@ static void step_aligned_call(const struct cursor *at)
 
 	struct call_outcome found = call_aligned(sweep->context, &call);
 
-	if (found.reads_differ || (found.outcome.result && half->is_used[at->index]))
+	if (found.reads_differ || (found.outcome.result && version->is_used[at->index]))
 		add_marks(at, MARK_VALUE);
 	if (found.outcome.result)
 		add_marks(at, MARK_DIFFERS);
 	set_state(at, set_union(sweep->sets, found.outcome.out, left));
-	leak(sweep, call_writes(sweep->memory, call.access[at->side]), left);
+	join_at_exits(sweep, call_writes(sweep->memory, call.access[at->side]), left);
 	join_outcome(sweep, (struct outcome){ .at_stop = found.outcome.at_stop,
 					      .at_jump = found.outcome.at_jump });
 }
@@ -219,12 +221,12 @@ static void step_aligned_call(const struct cursor *at)
 static void step_setjmp(const struct cursor *at)
 {
 	struct sweep *sweep = at->sweep;
-	const struct half *half = &sweep->half[at->side];
+	const struct body_state *version = &sweep->version[at->side];
 
-	bits_merge(at->flow->bits, half->caught, half->words);
+	bits_merge(at->flow->bits, version->caught, version->words);
 	set_state(at, set_union(sweep->sets, at->flow->state, sweep->landed));
 	if (set_has(sweep->sets, sweep->landed, REGION_JUMP)) {
-		bits_add(at->flow->bits, half->fn->nr_locals + FLOW_AFTER_SETJMP);
+		bits_add(at->flow->bits, version->fn->nr_locals + FLOW_AFTER_SETJMP);
 		add_marks(at, MARK_VALUE | MARK_DIFFERS);
 	}
 }
@@ -232,9 +234,9 @@ static void step_setjmp(const struct cursor *at)
 static void step_call(const struct cursor *at, unsigned marks)
 {
 	struct sweep *sweep = at->sweep;
-	const struct half *half = &sweep->half[at->side];
-	const struct ir_instr *instr = &half->fn->instrs[at->index];
-	const struct access *access = &half->accesses[at->index];
+	const struct body_state *version = &sweep->version[at->side];
+	const struct ir_instr *instr = &version->fn->instrs[at->index];
+	const struct access *access = &version->accesses[at->index];
 	const struct call_site *site = &sweep->memory->sites.at[access->site];
 	const unsigned after_leaving = marks_after_leaving(sweep->engine, at->flow->state);
 	const bool is_unaligned =
@@ -257,24 +259,24 @@ static void step_call(const struct cursor *at, unsigned marks)
 			set_intersect(sweep->sets, at->flow->state, sweep->engine->leaves);
 
 		at->flow->state = is_unaligned ? ways : 0;
-		memset(at->flow->bits, 0, half->words * sizeof(uint64_t));
+		memset(at->flow->bits, 0, version->words * sizeof(uint64_t));
 		if (is_unaligned)
-			bits_add(at->flow->bits, half->fn->nr_locals + FLOW_ALIVE);
+			bits_add(at->flow->bits, version->fn->nr_locals + FLOW_ALIVE);
 	}
 }
 
 static void step_set(const struct cursor *at, uint32_t local, bool differs)
 {
 	struct sweep *sweep = at->sweep;
-	const struct half *half = &sweep->half[at->side];
+	const struct body_state *version = &sweep->version[at->side];
 
 	if (differs)
 		bits_add(at->flow->bits, local);
 	else
 		bits_remove(at->flow->bits, local);
-	if (half->caught && !bits_has(half->caught, local) &&
+	if (version->caught && !bits_has(version->caught, local) &&
 	    (differs || set_has(sweep->sets, at->flow->state, REGION_JUMP))) {
-		bits_add(half->caught, local);
+		bits_add(version->caught, local);
 		sweep->again = true;
 	}
 }
@@ -282,8 +284,8 @@ static void step_set(const struct cursor *at, uint32_t local, bool differs)
 static void step_access(const struct cursor *at, const struct ir_instr *instr, unsigned marks)
 {
 	struct sweep *sweep = at->sweep;
-	const struct half *half = &sweep->half[at->side];
-	const struct access *access = &half->accesses[at->index];
+	const struct body_state *version = &sweep->version[at->side];
+	const struct access *access = &version->accesses[at->index];
 
 	if (reads_differ(at, access->reads))
 		marks = add_marks(at, MARK_VALUE);
@@ -306,14 +308,14 @@ static void step_access(const struct cursor *at, const struct ir_instr *instr, u
 
 static bool may_fault_anew(const struct cursor *at, const struct ir_instr *instr, unsigned marks)
 {
-	const struct half *half = &at->sweep->half[NEW];
+	const struct body_state *version = &at->sweep->version[NEW];
 
 	if (at->side == OLD || !marks)
 		return false;
 	if (instr->op >= IR_JUMP)
 		return marks & (UNALIGNED | MARK_DIFFERS) &&
-		       cfg_closes_loop(half->cfg, half->cfg->block_of[at->index]);
-	if (!memory_may_fault(half->fn, instr))
+		       cfg_closes_loop(version->cfg, version->cfg->block_of[at->index]);
+	if (!memory_may_fault(version->fn, instr))
 		return false;
 	return marks & UNALIGNED || operand_differs(at, 0) ||
 	       (instr->op != IR_STORE && operand_differs(at, 1));
@@ -322,25 +324,26 @@ static bool may_fault_anew(const struct cursor *at, const struct ir_instr *instr
 static void step_plain(const struct cursor *at, const struct ir_instr *instr, unsigned marks)
 {
 	struct sweep *sweep = at->sweep;
-	const struct half *half = &sweep->half[at->side];
+	const struct body_state *version = &sweep->version[at->side];
 	const bool is_unaligned = marks & UNALIGNED;
 
-	if (is_unaligned ? (instr->a != IR_NONE && half->marks[instr->a] & MARK_DIFFERS) ||
-				   (instr->b != IR_NONE && half->marks[instr->b] & MARK_DIFFERS)
+	if (is_unaligned ? (instr->a != IR_NONE && version->marks[instr->a] & MARK_DIFFERS) ||
+				   (instr->b != IR_NONE && version->marks[instr->b] & MARK_DIFFERS)
 			 : operand_differs(at, 0) || operand_differs(at, 1))
 		marks = add_marks(at, MARK_DIFFERS);
 	if (may_fault_anew(at, instr, marks))
 		taint(at, sweep->memory->specials[REGION_FAULT]);
 	if (is_unaligned && instr->op == IR_JUMP &&
-	    !bits_has(half->cfg->may_return, half->cfg->block_of[at->index]))
+	    !bits_has(version->cfg->may_return, version->cfg->block_of[at->index]))
 		sweep->outcome.out = set_union(sweep->sets, sweep->outcome.out,
 					       sweep->memory->specials[REGION_STOP]);
 	switch (instr->op) {
 	case IR_GET:
 		if (bits_has(at->flow->bits, instr->ref))
-			add_marks(at, half->fn->locals[instr->ref].name ? MARK_VALUE | MARK_DIFFERS
-				      : is_unaligned			? 0
-									: MARK_DIFFERS);
+			add_marks(at, version->fn->locals[instr->ref].name
+					      ? MARK_VALUE | MARK_DIFFERS
+				      : is_unaligned ? 0
+						     : MARK_DIFFERS);
 		break;
 	case IR_SET:
 		step_set(at, instr->ref, marks & (MARK_DIFFERS | UNALIGNED));
@@ -356,33 +359,33 @@ static void step_plain(const struct cursor *at, const struct ir_instr *instr, un
 /* Either operand may run first, so each finds what differs before both and after both. */
 static void step_unordered(const struct cursor *at)
 {
-	const struct half *half = &at->sweep->half[at->side];
+	const struct body_state *version = &at->sweep->version[at->side];
 
-	for (uint32_t i = 0; i < half->fn->nr_unordered; i++) {
-		const struct ir_unordered *pair = &half->fn->unordered[i];
+	for (uint32_t i = 0; i < version->fn->nr_unordered; i++) {
+		const struct ir_unordered *pair = &version->fn->unordered[i];
 
 		if (at->index != pair->first && at->index != pair->middle && at->index != pair->end)
 			continue;
 
 		const set_id state =
-			set_union(at->sweep->sets, half->unordered[i], at->flow->state);
+			set_union(at->sweep->sets, version->unordered[i], at->flow->state);
 
-		at->sweep->again |= at->index == pair->end && state != half->unordered[i];
-		half->unordered[i] = at->flow->state = state;
+		at->sweep->again |= at->index == pair->end && state != version->unordered[i];
+		version->unordered[i] = at->flow->state = state;
 	}
 }
 
 static void step(struct sweep *sweep, enum side side, uint32_t index, struct flow *flow,
 		 bool is_control_dependent)
 {
-	const struct half *half = &sweep->half[side];
-	const struct ir_instr *instr = &half->fn->instrs[index];
-	const struct access *access = &half->accesses[index];
-	struct cursor at = { sweep, side, index, partner_of(half, index), flow };
+	const struct body_state *version = &sweep->version[side];
+	const struct ir_instr *instr = &version->fn->instrs[index];
+	const struct access *access = &version->accesses[index];
+	struct cursor at = { sweep, side, index, partner_of(version, index), flow };
 
-	if (half->is_unordered[index])
+	if (version->is_unordered[index])
 		step_unordered(&at);
-	sweep->may_land = half->caught &&
+	sweep->may_land = version->caught &&
 			  (set_has(sweep->sets, sweep->landed, REGION_JUMP) ||
 			   memory_may_land(sweep->memory, access, sweep->context->inputs.entity));
 
@@ -391,12 +394,13 @@ static void step(struct sweep *sweep, enum side side, uint32_t index, struct flo
 	if (instr->op == IR_END)
 		return;
 	if (marks && sweep->memory->watches_stops && (access->writes || access->site))
-		leak(sweep, flow->state, call_writes(sweep->memory, access));
+		join_at_exits(sweep, flow->state, call_writes(sweep->memory, access));
 	if (at.partner == IR_NONE)
 		marks |= instr->op == IR_JUMP ? UNALIGNED : MARK_DIFFERS | UNALIGNED;
-	else if (half->pairs && half->pairs->is_misaligned[index])
+	else if (version->pairs && version->pairs->is_misaligned[index])
 		is_control_dependent = true;
-	if (is_control_dependent || bits_has(flow->bits, half->fn->nr_locals + FLOW_AFTER_SETJMP))
+	if (is_control_dependent ||
+	    bits_has(flow->bits, version->fn->nr_locals + FLOW_AFTER_SETJMP))
 		marks |= MARK_CONTROL | UNALIGNED;
 	marks = add_marks(&at, marks);
 	if (access->site || instr->op == IR_ALLOCA)
@@ -405,116 +409,119 @@ static void step(struct sweep *sweep, enum side side, uint32_t index, struct flo
 		step_plain(&at, instr, marks);
 }
 
-static bool is_control_dependent(const struct half *half, uint32_t block)
+static bool is_control_dependent(const struct body_state *version, uint32_t block)
 {
-	graph_each(edge, &half->cfg->controllers, block) {
-		const uint32_t source = half->cfg->edge_source[*edge];
-		const unsigned marks = half->marks[ir_terminator(half->fn, source)];
+	graph_each(edge, &version->cfg->controllers, block) {
+		const uint32_t source = version->cfg->edge_source[*edge];
+		const unsigned marks = version->marks[ir_terminator(version->fn, source)];
 
-		if (marks & (half->fn->blocks[source].nr_edges > 1 ? MARK_DIFFERS | UNALIGNED
-								   : MARK_CONTROL))
+		if (marks & (version->fn->blocks[source].nr_edges > 1 ? MARK_DIFFERS | UNALIGNED
+								      : MARK_CONTROL))
 			return true;
 	}
 	return false;
 }
 
-static void pass_on(struct sweep *sweep, const struct half *half, uint32_t block,
-		    const struct flow *flow)
+static void propagate_to_successors(struct sweep *sweep, const struct body_state *version,
+				    uint32_t block, const struct flow *flow)
 {
-	if (!half->fn->blocks[block].nr_edges)
+	if (!version->fn->blocks[block].nr_edges)
 		sweep->outcome.out = set_union(sweep->sets, sweep->outcome.out, flow->state);
-	graph_each(next, &half->cfg->successors, block) {
-		struct flow *entry = &half->entries[*next];
+	graph_each(next, &version->cfg->successors, block) {
+		struct flow *entry = &version->entries[*next];
 		const set_id state = set_union(sweep->sets, entry->state, flow->state);
-		const bool grew =
-			bits_merge(entry->bits, flow->bits, half->words) || state != entry->state;
+		const bool grew = bits_merge(entry->bits, flow->bits, version->words) ||
+				  state != entry->state;
 
 		entry->state = state;
 		sweep->again |=
-			grew && half->cfg->order.rank[*next] <= half->cfg->order.rank[block];
+			grew && version->cfg->order.rank[*next] <= version->cfg->order.rank[block];
 	}
 }
 
 static void sweep_body(struct sweep *sweep, enum side side, uint64_t *scratch)
 {
-	const struct half *half = &sweep->half[side];
-	const uint32_t alive = half->fn->nr_locals + FLOW_ALIVE;
+	const struct body_state *version = &sweep->version[side];
+	const uint32_t alive = version->fn->nr_locals + FLOW_ALIVE;
 
-	sweep->engine->work += half->fn->nr_instrs;
-	for (uint32_t n = 0; n < half->cfg->order.nr; n++) {
-		if (n % BLOCKS_PER_LOOK == BLOCKS_PER_LOOK - 1 && engine_must_stop(sweep->engine))
+	sweep->engine->work += version->fn->nr_instrs;
+	for (uint32_t n = 0; n < version->cfg->order.nr; n++) {
+		if (n % BLOCKS_PER_BUDGET_CHECK == BLOCKS_PER_BUDGET_CHECK - 1 &&
+		    engine_must_stop(sweep->engine))
 			return;
 
-		const uint32_t b = half->cfg->order.nodes[n];
-		const bool control_dependent = is_control_dependent(half, b);
-		struct flow flow = { half->entries[b].state, scratch };
+		const uint32_t b = version->cfg->order.nodes[n];
+		const bool control_dependent = is_control_dependent(version, b);
+		struct flow flow = { version->entries[b].state, scratch };
 
-		memcpy(scratch, half->entries[b].bits, half->words * sizeof(*scratch));
-		for (uint32_t i = half->fn->blocks[b].first; i <= ir_terminator(half->fn, b); i++)
+		memcpy(scratch, version->entries[b].bits, version->words * sizeof(*scratch));
+		for (uint32_t i = version->fn->blocks[b].first; i <= ir_terminator(version->fn, b);
+		     i++)
 			if (bits_has(flow.bits, alive))
 				step(sweep, side, i, &flow, control_dependent);
-		pass_on(sweep, half, b, &flow);
+		propagate_to_successors(sweep, version, b, &flow);
 	}
 }
 
 static void enter(struct sweep *sweep, const struct entity *entity, enum side side)
 {
 	const struct inputs *inputs = &sweep->context->inputs;
-	struct half *half = &sweep->half[side];
+	struct body_state *version = &sweep->version[side];
 
-	half->entries[0].state = inputs->state;
-	for (uint32_t i = 0; i < half->fn->nr_params; i++) {
+	version->entries[0].state = inputs->state;
+	for (uint32_t i = 0; i < version->fn->nr_params; i++) {
 		const uint32_t partner = match_param(entity, side, i);
 
 		if (partner == IR_NONE || inputs->params & param_bit(side == NEW ? i : partner))
-			bits_add(half->entries[0].bits, i);
+			bits_add(version->entries[0].bits, i);
 	}
-	bits_add(half->entries[0].bits, half->fn->nr_locals + FLOW_ALIVE);
+	bits_add(version->entries[0].bits, version->fn->nr_locals + FLOW_ALIVE);
 }
 
 static void prepare(struct sweep *sweep, uint32_t id, enum side side)
 {
 	struct entity *entity = &sweep->memory->program->entities.at[id];
 	const struct ir_func *fn = entity->body[side].fn;
-	struct half *half = &sweep->half[side];
+	struct body_state *version = &sweep->version[side];
 
-	*half = (struct half){ .body = &entity->body[side],
-			       .fn = fn,
-			       .cfg = body_cfg(sweep->memory->program, &entity->body[side]),
-			       .accesses = memory_accesses(sweep->memory, id, side),
-			       .pairs = entity->pairing ? &entity->pairing->side[side] : NULL,
-			       .words = bits_words(fn->nr_locals + NR_FLOW_BITS) };
-	ARENA_NEW(&sweep->arena, half->entries, fn->nr_blocks);
-	ARENA_NEW(&sweep->arena, half->marks, fn->nr_instrs);
-	ARENA_NEW(&sweep->arena, half->states, fn->nr_instrs);
-	ARENA_NEW(&sweep->arena, half->is_used, fn->nr_instrs);
+	*version =
+		(struct body_state){ .body = &entity->body[side],
+				     .fn = fn,
+				     .cfg = body_cfg(sweep->memory->program, &entity->body[side]),
+				     .accesses = memory_accesses(sweep->memory, id, side),
+				     .pairs = entity->pairing ? &entity->pairing->side[side] : NULL,
+				     .words = bits_words(fn->nr_locals + NR_FLOW_BITS) };
+	ARENA_NEW(&sweep->arena, version->entries, fn->nr_blocks);
+	ARENA_NEW(&sweep->arena, version->marks, fn->nr_instrs);
+	ARENA_NEW(&sweep->arena, version->states, fn->nr_instrs);
+	ARENA_NEW(&sweep->arena, version->is_used, fn->nr_instrs);
 	if (sweep->memory->summaries[id].has_setjmp)
-		ARENA_NEW(&sweep->arena, half->caught, half->words);
-	half->has_loop = cfg_has_loop(half->cfg);
+		ARENA_NEW(&sweep->arena, version->caught, version->words);
+	version->has_loop = cfg_has_loop(version->cfg);
 	for (uint32_t b = 0; b < fn->nr_blocks; b++)
-		ARENA_NEW(&sweep->arena, half->entries[b].bits, half->words);
-	ARENA_NEW(&sweep->arena, half->is_unordered, fn->nr_instrs + 1);
-	ARENA_NEW(&sweep->arena, half->unordered, fn->nr_unordered);
+		ARENA_NEW(&sweep->arena, version->entries[b].bits, version->words);
+	ARENA_NEW(&sweep->arena, version->is_unordered, fn->nr_instrs + 1);
+	ARENA_NEW(&sweep->arena, version->unordered, fn->nr_unordered);
 	for (const struct ir_unordered *pair = fn->unordered;
 	     pair < fn->unordered + fn->nr_unordered; pair++)
-		half->is_unordered[pair->first] = half->is_unordered[pair->middle] =
-			half->is_unordered[pair->end] = true;
+		version->is_unordered[pair->first] = version->is_unordered[pair->middle] =
+			version->is_unordered[pair->end] = true;
 	for (uint32_t i = 0; i < fn->nr_instrs; i++)
 		for (uint32_t n = 0; n < ir_nr_operands(&fn->instrs[i]); n++)
 			if (ir_operand(fn, &fn->instrs[i], n) != IR_NONE)
-				half->is_used[ir_operand(fn, &fn->instrs[i], n)] = true;
+				version->is_used[ir_operand(fn, &fn->instrs[i], n)] = true;
 	enter(sweep, entity, side);
 }
 
 static void note_marks(struct sweep *sweep, uint32_t id, enum side side)
 {
-	const struct half *half = &sweep->half[side];
+	const struct body_state *version = &sweep->version[side];
 
-	for (uint32_t i = 0; i < half->fn->nr_instrs; i++) {
-		const uint32_t stmt = half->fn->instrs[i].stmt;
-		unsigned marks = half->marks[i] & ~UNALIGNED;
+	for (uint32_t i = 0; i < version->fn->nr_instrs; i++) {
+		const uint32_t stmt = version->fn->instrs[i].stmt;
+		unsigned marks = version->marks[i] & ~UNALIGNED;
 
-		if (half->pairs && stmt != IR_NONE && half->pairs->is_altered[stmt])
+		if (version->pairs && stmt != IR_NONE && version->pairs->is_altered[stmt])
 			marks |= MARK_MEANING;
 		context_mark(sweep->context, id, side, i, marks);
 	}
@@ -531,16 +538,16 @@ struct outcome sweep_function(struct context *context)
 	side_each(side)
 		if (entity_has_own(entity, side))
 			prepare(&sweep, id, side);
-	ARENA_NEW(&sweep.arena, scratch, MAX(sweep.half[OLD].words, sweep.half[NEW].words));
+	ARENA_NEW(&sweep.arena, scratch, MAX(sweep.version[OLD].words, sweep.version[NEW].words));
 	while (sweep.again && !engine->is_cut_short) {
 		sweep.again = false;
 		context_restart(context);
 		side_each(side)
-			if (sweep.half[side].fn)
+			if (sweep.version[side].fn)
 				sweep_body(&sweep, side, scratch);
 	}
 	side_each(side)
-		if (sweep.half[side].fn)
+		if (sweep.version[side].fn)
 			note_marks(&sweep, id, side);
 	arena_release(&sweep.arena);
 

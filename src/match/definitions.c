@@ -111,13 +111,13 @@ static void join_by(struct program *program, key_fn *key_of)
 	map_release(&first);
 }
 
-struct loners {
+struct unmatched {
 	struct map by_name[NR_SIDES]; /* the external ones */
 };
 
 /* The definitions that a body names and the other side lacks, in order of first use. */
-static void list_loners(const struct program *program, const struct loners *loners,
-			const struct body *body, enum side side, id_vec *out)
+static void list_unmatched(const struct program *program, const struct unmatched *unmatched,
+			   const struct body *body, enum side side, id_vec *out)
 {
 	out->nr = 0;
 	for (uint32_t i = 0; i < body->fn->nr_instrs; i++) {
@@ -129,7 +129,7 @@ static void list_loners(const struct program *program, const struct loners *lone
 		uint32_t id = body->entities[instr->ref];
 
 		if (!id)
-			id = map_get(&loners->by_name[side],
+			id = map_get(&unmatched->by_name[side],
 				     hash_string(ir_symbol_name(body->unit, instr->ref)));
 		if (is_only_on(&program->entities.at[id], side))
 			id_vec_add(out, id);
@@ -146,7 +146,7 @@ static bool could_be_renamed(const struct entity *old, const struct entity *new)
 }
 
 /* What two versions of a function use in the same places is one thing under two names. */
-static bool join_by_use(struct program *program, const struct loners *loners)
+static bool join_by_use(struct program *program, const struct unmatched *unmatched)
 {
 	id_vec used[NR_SIDES] = { 0 };
 	bool joined = false;
@@ -155,7 +155,7 @@ static bool join_by_use(struct program *program, const struct loners *loners)
 		if (!entity_is_in_both(entity) || entity->body[OLD].unit == entity->body[NEW].unit)
 			continue;
 		side_each(side)
-			list_loners(program, loners, &entity->body[side], side, &used[side]);
+			list_unmatched(program, unmatched, &entity->body[side], side, &used[side]);
 		for (uint32_t i = 0; used[OLD].nr == used[NEW].nr && i < used[OLD].nr; i++) {
 			if (could_be_renamed(&program->entities.at[used[OLD].at[i]],
 					     &program->entities.at[used[NEW].at[i]])) {
@@ -171,7 +171,7 @@ static bool join_by_use(struct program *program, const struct loners *loners)
 
 void join_definitions(struct program *program)
 {
-	struct loners loners = { 0 };
+	struct unmatched unmatched = { 0 };
 
 	join_by(program, key_in_unit);
 	join_by(program, key_across_units);
@@ -181,15 +181,15 @@ void join_definitions(struct program *program)
 		side_each(side)
 			if (is_only_on(entity, side) &&
 			    entity->body[side].symbol->flags & IR_EXTERNAL)
-				map_put(&loners.by_name[side], hash_string(entity->name), id);
+				map_put(&unmatched.by_name[side], hash_string(entity->name), id);
 	}
 	join_by(program, key_of_last_line);
-	while (join_by_use(program, &loners))
+	while (join_by_use(program, &unmatched))
 		;
 	join_by(program, key_of_code);
-	while (join_by_use(program, &loners))
+	while (join_by_use(program, &unmatched))
 		;
 	join_by(program, key_of_static_last_line);
 	side_each(side)
-		map_release(&loners.by_name[side]);
+		map_release(&unmatched.by_name[side]);
 }

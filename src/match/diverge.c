@@ -25,7 +25,7 @@ static bool is_stepped_over(const struct stepper *stepper, enum side side, uint3
 	return op == IR_JUMP || op == IR_END || (op != IR_RET && is_skipped(stepper, side, instr));
 }
 
-static uint32_t nr_followers(const struct stepper *stepper, enum side side, uint32_t instr)
+static uint32_t nr_successors(const struct stepper *stepper, enum side side, uint32_t instr)
 {
 	const struct ir_func *fn = stepper->entity->body[side].fn;
 	const uint32_t block = stepper->cfg[side]->block_of[instr];
@@ -33,7 +33,7 @@ static uint32_t nr_followers(const struct stepper *stepper, enum side side, uint
 	return instr == ir_terminator(fn, block) ? fn->blocks[block].nr_edges : 1;
 }
 
-static uint32_t follower(const struct stepper *stepper, enum side side, uint32_t instr, uint32_t n)
+static uint32_t successor(const struct stepper *stepper, enum side side, uint32_t instr, uint32_t n)
 {
 	const struct ir_func *fn = stepper->entity->body[side].fn;
 	const uint32_t block = stepper->cfg[side]->block_of[instr];
@@ -43,7 +43,7 @@ static uint32_t follower(const struct stepper *stepper, enum side side, uint32_t
 }
 
 /* The one instruction that counts and comes first from "start" on; without one, "start". */
-static uint32_t settle(const struct stepper *stepper, enum side side, uint32_t start)
+static uint32_t next_significant(const struct stepper *stepper, enum side side, uint32_t start)
 {
 	if (!is_stepped_over(stepper, side, start))
 		return start;
@@ -60,8 +60,8 @@ static uint32_t settle(const struct stepper *stepper, enum side side, uint32_t s
 			nr_found++;
 			continue;
 		}
-		for (uint32_t n = 0; n < nr_followers(stepper, side, at); n++)
-			id_vec_add(&seen, follower(stepper, side, at, n));
+		for (uint32_t n = 0; n < nr_successors(stepper, side, at); n++)
+			id_vec_add(&seen, successor(stepper, side, at, n));
 	}
 	vec_release(&seen);
 	return nr_found == 1 ? found : start;
@@ -95,7 +95,7 @@ static bool do_the_same(const struct stepper *stepper, uint32_t old, uint32_t ne
 static void step(struct stepper *stepper, struct divergence at)
 {
 	side_each(side)
-		at.next[side] = settle(stepper, side, at.next[side]);
+		at.next[side] = next_significant(stepper, side, at.next[side]);
 
 	const uint32_t old = at.next[OLD], new = at.next[NEW];
 
@@ -103,11 +103,11 @@ static void step(struct stepper *stepper, struct divergence at)
 		vec_push(stepper->out, at);
 		return;
 	}
-	for (uint32_t n = 0; !stepper->is_done[new] && n < nr_followers(stepper, NEW, new); n++)
+	for (uint32_t n = 0; !stepper->is_done[new] && n < nr_successors(stepper, NEW, new); n++)
 		vec_push(&stepper->pending,
 			 (struct divergence){ { old, new },
-					      { follower(stepper, OLD, old, n),
-						follower(stepper, NEW, new, n) } });
+					      { successor(stepper, OLD, old, n),
+						successor(stepper, NEW, new, n) } });
 	stepper->is_done[new] = true;
 }
 
@@ -178,7 +178,7 @@ static bool is_ambient_change(const struct entity *entity)
 {
 	if (!entity->pairing)
 		return false;
-	if (entity->pairing->is_out_of_turn)
+	if (entity->pairing->is_reordered)
 		return true;
 	if (entity_is_in_both(entity))
 		return !match_same_declaration(entity) &&

@@ -68,7 +68,7 @@ static void pair_tree(struct hoist *hoist, struct arc pair)
 	}
 }
 
-static uint32_t lone_callee(const struct hoist *hoist, enum side side, uint32_t instr)
+static uint32_t unpaired_callee(const struct hoist *hoist, enum side side, uint32_t instr)
 {
 	const struct ir_instr *call = &hoist->fn[side]->instrs[instr];
 
@@ -83,16 +83,17 @@ void pair_hoisted_calls(const struct program *program, struct entity *entity)
 			       entity,
 			       { entity->body[OLD].fn, entity->body[NEW].fn },
 			       entity->pairing->side };
-	id_vec lone = { 0 };
+	id_vec unpaired = { 0 };
 
 	for (uint32_t old = 0; old < hoist.fn[OLD]->nr_instrs; old++)
-		if (lone_callee(&hoist, OLD, old))
-			vec_push(&lone, old);
+		if (unpaired_callee(&hoist, OLD, old))
+			vec_push(&unpaired, old);
 	for (uint32_t new = 0; new < hoist.fn[NEW]->nr_instrs; new ++)
-		vec_each(old, &lone)
-			if (lone_callee(&hoist, NEW, new) &&
-			    lone_callee(&hoist, NEW, new) == lone_callee(&hoist, OLD, *old) &&
+		vec_each(old, &unpaired)
+			if (unpaired_callee(&hoist, NEW, new) &&
+			    unpaired_callee(&hoist, NEW, new) ==
+				    unpaired_callee(&hoist, OLD, *old) &&
 			    can_pair(&hoist, (struct arc){ *old, new }))
 				pair_tree(&hoist, (struct arc){ *old, new });
-	vec_release(&lone);
+	vec_release(&unpaired);
 }

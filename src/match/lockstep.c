@@ -17,7 +17,7 @@ enum {
 	MAX_REPAIRS = 300
 };
 
-struct half {
+struct body_state {
 	const struct ir_func *fn;
 	const struct cfg *cfg;
 	struct pairing_side *pairs;
@@ -25,26 +25,26 @@ struct half {
 				       it runs */
 };
 
-static bool has_place(const struct half *v, uint32_t instr)
+static bool is_aligned(const struct body_state *v, uint32_t instr)
 {
 	return v->pairs->partner[instr] != IR_NONE && !v->pairs->is_misaligned[instr];
 }
 
 /* A constant is the same whenever it is computed. */
-static bool is_steady(const struct half *v, uint32_t instr)
+static bool is_sync_point(const struct body_state *v, uint32_t instr)
 {
-	return has_place(v, instr) && v->fn->instrs[instr].op != IR_JUMP &&
+	return is_aligned(v, instr) && v->fn->instrs[instr].op != IR_JUMP &&
 	       !is_constant(&v->fn->instrs[instr]);
 }
 
-static void set_misaligned(struct half *v, enum side side, uint32_t instr)
+static void set_misaligned(struct body_state *v, enum side side, uint32_t instr)
 {
 	v[side].pairs->is_misaligned[instr] = true;
 	v[other_side(side)].pairs->is_misaligned[v[side].pairs->partner[instr]] = true;
 }
 
 /* A block's conditions, as a sum in which the old side's branches go by their partners' numbers. */
-static uint64_t conditions_of(const struct half *v, enum side side, uint32_t block)
+static uint64_t conditions_of(const struct body_state *v, enum side side, uint32_t block)
 {
 	uint64_t sum = v->cfg->order.rank[block] == GRAPH_NONE;
 
@@ -59,7 +59,7 @@ static uint64_t conditions_of(const struct half *v, enum side side, uint32_t blo
 	return sum;
 }
 
-static void compare_conditions(struct half *v)
+static void compare_conditions(struct body_state *v)
 {
 	uint64_t *conditions[NR_SIDES];
 
@@ -79,20 +79,20 @@ static void compare_conditions(struct half *v)
 		free(conditions[side]);
 }
 
-static bool becomes_control_dependent(const struct half *v, uint32_t block)
+static bool becomes_control_dependent(const struct body_state *v, uint32_t block)
 {
 	graph_each(edge, &v->cfg->controllers, block) {
 		const uint32_t source = v->cfg->edge_source[*edge];
 
 		if (v->is_control_dependent[source] ||
 		    (v->fn->blocks[source].nr_edges > 1 &&
-		     !has_place(v, ir_terminator(v->fn, source))))
+		     !is_aligned(v, ir_terminator(v->fn, source))))
 			return true;
 	}
 	return false;
 }
 
-static bool spread_control_dependence(struct half *v, enum side side)
+static bool spread_control_dependence(struct body_state *v, enum side side)
 {
 	bool changed = false;
 
@@ -104,20 +104,20 @@ static bool spread_control_dependence(struct half *v, enum side side)
 			continue;
 		changed = v[side].is_control_dependent[b] = true;
 		for (uint32_t i = block->first; i < block->first + block->nr; i++)
-			if (has_place(&v[side], i))
+			if (is_aligned(&v[side], i))
 				set_misaligned(v, side, i);
 	}
 	return changed;
 }
 
 /* The first steady instruction that runs from "instr" on, or IR_NONE. */
-static uint32_t next_steady(const struct half *v, uint32_t instr)
+static uint32_t next_sync_point(const struct body_state *v, uint32_t instr)
 {
 	for (uint32_t hops = 0; hops <= v->fn->nr_blocks; hops++) {
 		const uint32_t b = v->cfg->block_of[instr];
 
 		for (; instr <= ir_terminator(v->fn, b); instr++)
-			if (is_steady(v, instr))
+			if (is_sync_point(v, instr))
 				return instr;
 
 		const uint32_t next = v->fn->blocks[b].nr_edges == 1 ? ir_successor(v->fn, b, 0)
@@ -130,20 +130,21 @@ static uint32_t next_steady(const struct half *v, uint32_t instr)
 	return IR_NONE;
 }
 
-static void set_statement_misaligned(struct half *v, enum side side, uint32_t instr)
+static void set_statement_misaligned(struct body_state *v, enum side side, uint32_t instr)
 {
 	const struct ir_func *fn = v[side].fn;
 
 	for (uint32_t i = instr; i < fn->nr_instrs && fn->instrs[i].stmt == fn->instrs[instr].stmt;
 	     i++)
-		if (has_place(&v[side], i))
+		if (is_aligned(&v[side], i))
 			set_misaligned(v, side, i);
 }
 
 /* Returns whether something had to be set misaligned. */
-static bool repair_step(struct half *v, uint32_t from_old, uint32_t from_new)
+static bool repair_step(struct body_state *v, uint32_t from_old, uint32_t from_new)
 {
-	const uint32_t old = next_steady(&v[OLD], from_old), new = next_steady(&v[NEW], from_new);
+	const uint32_t old = next_sync_point(&v[OLD], from_old),
+		       new = next_sync_point(&v[NEW], from_new);
 
 	if ((old == IR_NONE ? old : v[OLD].pairs->partner[old]) == new)
 		return false;
@@ -154,7 +155,7 @@ static bool repair_step(struct half *v, uint32_t from_old, uint32_t from_new)
 	return true;
 }
 
-static bool repair_after(struct half *v, uint32_t old, uint32_t new)
+static bool repair_after(struct body_state *v, uint32_t old, uint32_t new)
 {
 	const struct ir_func *f = v[OLD].fn, *g = v[NEW].fn;
 	const uint32_t a = v[OLD].cfg->block_of[old], b = v[NEW].cfg->block_of[new];
@@ -168,14 +169,14 @@ static bool repair_after(struct half *v, uint32_t old, uint32_t new)
 	return false;
 }
 
-static bool repair_one(struct half *v)
+static bool repair_one(struct body_state *v)
 {
 	while (spread_control_dependence(v, OLD) || spread_control_dependence(v, NEW))
 		;
 	if (repair_step(v, 0, 0))
 		return true;
 	for (uint32_t i = 0; i < v[NEW].fn->nr_instrs; i++)
-		if (is_steady(&v[NEW], i) && cfg_reaches(v[NEW].cfg, i) &&
+		if (is_sync_point(&v[NEW], i) && cfg_reaches(v[NEW].cfg, i) &&
 		    repair_after(v, v[NEW].pairs->partner[i], i))
 			return true;
 	return false;
@@ -183,21 +184,21 @@ static bool repair_one(struct half *v)
 
 void enforce_lockstep(struct program *program, struct entity *entity)
 {
-	struct half v[NR_SIDES];
+	struct body_state v[NR_SIDES];
 	unsigned repairs = 0;
 
 	side_each(side) {
 		const struct ir_func *fn = entity->body[side].fn;
 
-		v[side] = (struct half){ fn, body_cfg(program, &entity->body[side]),
-					 &entity->pairing->side[side],
-					 xcalloc(fn->nr_blocks, sizeof(bool)) };
+		v[side] = (struct body_state){ fn, body_cfg(program, &entity->body[side]),
+					       &entity->pairing->side[side],
+					       xcalloc(fn->nr_blocks, sizeof(bool)) };
 	}
 	compare_conditions(v);
 	while (repairs < MAX_REPAIRS && repair_one(v))
 		repairs++;
 	for (uint32_t i = 0; repairs == MAX_REPAIRS && i < v[NEW].fn->nr_instrs; i++)
-		if (has_place(&v[NEW], i))
+		if (is_aligned(&v[NEW], i))
 			set_misaligned(v, NEW, i);
 	side_each(side)
 		free(v[side].is_control_dependent);

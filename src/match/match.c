@@ -4,7 +4,7 @@
 
 #include <string.h>
 
-static void forget(uint32_t *table, uint32_t nr)
+static void clear_partners(uint32_t *table, uint32_t nr)
 {
 	memset(table, 0xff, nr * sizeof(*table));
 }
@@ -15,16 +15,17 @@ static struct pairing *empty_pairing(struct arena *arena, const struct entity *e
 
 	side_each(side) {
 		const struct ir_func *fn = entity->body[side].fn;
-		struct pairing_side *half = &pairing->side[side];
+		struct pairing_side *pairs = &pairing->side[side];
 
 		if (!fn)
 			continue;
-		forget(ARENA_NEW(arena, half->partner, fn->nr_instrs), fn->nr_instrs);
-		forget(ARENA_NEW(arena, half->local_partner, fn->nr_locals), fn->nr_locals);
-		ARENA_NEW(arena, half->is_misaligned, fn->nr_instrs);
-		ARENA_NEW(arena, half->is_open_order, fn->nr_unordered);
-		ARENA_NEW(arena, half->twins, fn->nr_stmts);
-		memset(ARENA_NEW(arena, half->is_altered, fn->nr_stmts), true, fn->nr_stmts);
+		clear_partners(ARENA_NEW(arena, pairs->partner, fn->nr_instrs), fn->nr_instrs);
+		clear_partners(ARENA_NEW(arena, pairs->local_partner, fn->nr_locals),
+			       fn->nr_locals);
+		ARENA_NEW(arena, pairs->is_misaligned, fn->nr_instrs);
+		ARENA_NEW(arena, pairs->is_open_order, fn->nr_unordered);
+		ARENA_NEW(arena, pairs->twins, fn->nr_stmts);
+		memset(ARENA_NEW(arena, pairs->is_altered, fn->nr_stmts), true, fn->nr_stmts);
 	}
 	return pairing;
 }
@@ -40,7 +41,7 @@ static bool lines_agree(const struct program *program, const struct entity *enti
 }
 
 /* Constructors run in the order of their definitions, which unchanged lines keep. */
-static bool is_out_of_turn(const struct program *program, const struct entity *entity)
+static bool is_reordered(const struct program *program, const struct entity *entity)
 {
 	const struct body *old = &entity->body[OLD], *new = &entity->body[NEW];
 
@@ -105,14 +106,14 @@ void match_program(struct program *program, bool by_text, const str_vec *excepte
 			continue;
 		}
 		if (is_same_code && lines_agree(program, entity) &&
-		    !is_out_of_turn(program, entity) &&
+		    !is_reordered(program, entity) &&
 		    !(by_text && match_text_changed(program, entity)))
 			continue;
 		if (!is_same_code && entity_is_in_both(entity))
 			promote_registers(program, entity);
 		entity->pairing = empty_pairing(&program->arena, entity);
 		entity->pairing->is_same_code = is_same_code;
-		entity->pairing->is_out_of_turn = is_out_of_turn(program, entity);
+		entity->pairing->is_reordered = is_reordered(program, entity);
 	}
 	find_twins(program);
 	find_open_orders(program);
@@ -154,7 +155,7 @@ void match_whole_functions(struct program *program)
 		side_each(side) {
 			const struct ir_func *fn = entity->body[side].fn;
 
-			forget(entity->pairing->side[side].partner, fn->nr_instrs);
+			clear_partners(entity->pairing->side[side].partner, fn->nr_instrs);
 			memset(entity->pairing->side[side].is_altered, true, fn->nr_stmts);
 		}
 	}

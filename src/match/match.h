@@ -28,8 +28,8 @@ struct pairing_side {
 
 struct pairing {
 	struct pairing_side side[NR_SIDES];
-	bool is_same_code;   /* only its text, or the way git pairs its lines, differs */
-	bool is_out_of_turn; /* a constructor or destructor that may not run when it did */
+	bool is_same_code; /* only its text, or the way git pairs its lines, differs */
+	bool is_reordered; /* a constructor or destructor that may not run when it did */
 };
 
 /*

@@ -23,8 +23,8 @@ static uint32_t local_named(const struct body *body, const char *name)
 	return found;
 }
 
-static bool is_kept_otherwise(const struct body *here, const struct body *there, uint32_t local,
-			      const struct intern *in_memory)
+static bool storage_differs(const struct body *here, const struct body *there, uint32_t local,
+			    const struct intern *in_memory)
 {
 	const struct ir_local *ours = &here->fn->locals[local];
 	const char *name = ir_string(here->unit, ours->name);
@@ -91,8 +91,8 @@ void promote_registers(struct program *program, struct entity *entity)
 		bool *is_chosen = xcalloc(fn.nr_locals + 1, sizeof(*is_chosen));
 
 		for (uint32_t i = 0; i < fn.nr_locals; i++) {
-			is_chosen[i] = is_kept_otherwise(&before[side], &before[other_side(side)],
-							 i, &in_memory);
+			is_chosen[i] = storage_differs(&before[side], &before[other_side(side)], i,
+						       &in_memory);
 			if (is_chosen[i] && !locals)
 				locals = arena_copy(&program->arena, fn.locals, fn.nr_locals,
 						    sizeof(*locals));

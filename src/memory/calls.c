@@ -3,8 +3,8 @@
 
 #include <string.h>
 
-static void pass(struct pointers *pointers, uint32_t node, uint32_t callee, enum side side,
-		 uint32_t param)
+static void pass_argument(struct pointers *pointers, uint32_t node, uint32_t callee, enum side side,
+			  uint32_t param)
 {
 	const struct ir_func *fn = pointers->program->entities.at[callee].body[side].fn;
 
@@ -17,14 +17,14 @@ static void pass(struct pointers *pointers, uint32_t node, uint32_t callee, enum
 }
 
 /* Outside code calls the function with "node" for every argument. */
-static void enter(struct pointers *pointers, uint32_t id, uint32_t node)
+static void enter_from_outside(struct pointers *pointers, uint32_t id, uint32_t node)
 {
 	const struct entity *entity = &pointers->program->entities.at[id];
 
 	side_each(side)
 		for (uint32_t i = 0;
 		     entity_has_own(entity, side) && i <= entity->body[side].fn->nr_params; i++)
-			pass(pointers, node, id, side, i);
+			pass_argument(pointers, node, id, side, i);
 	pointers->functions[id].is_entered = true;
 	solver_copy(&pointers->solver, pointers->solver.outside, pointers->functions[id].fresh);
 	solver_copy(&pointers->solver, pointers->functions[id].result, pointers->solver.sink);
@@ -41,7 +41,7 @@ static void call_own(struct pointers *pointers, struct spot spot, uint32_t id)
 		if (!call_reaches_body(pointers, spot, callee, side))
 			continue;
 		for (uint32_t i = 0; i < nr_args; i++)
-			pass(pointers, argument(pointers, spot, i), id, side, i);
+			pass_argument(pointers, argument(pointers, spot, i), id, side, i);
 	}
 	if (function->wrapper != ANSWER_YES) {
 		give_result(pointers, spot, function->result);
@@ -135,18 +135,18 @@ static void call_back(struct pointers *pointers, struct call_rule rule, uint32_t
 	if (rule.role == ROLE_ASYNC)
 		id_vec_add(&pointers->async, target);
 	if (is_own && rule.role != ROLE_CALLBACK)
-		enter(pointers, id, pointers->solver.outside);
+		enter_from_outside(pointers, id, pointers->solver.outside);
 	for (uint32_t n = 0; rule.role == ROLE_CALLBACK && n < 2; n++) {
 		const uint32_t element = argument(pointers, rule.spot, n);
 
 		if (is_own)
-			enter(pointers, id, blurred(pointers, element));
+			enter_from_outside(pointers, id, at_any_offset(pointers, element));
 		else
 			solver_copy(&pointers->solver, element, pointers->solver.sink);
 	}
 }
 
-static void reach(struct pointers *pointers, uint32_t cookie, uint32_t id)
+static void connect_callee(struct pointers *pointers, uint32_t cookie, uint32_t id)
 {
 	const struct call_rule rule = pointers->call_rules.at[cookie];
 	const struct entity *entity = &pointers->program->entities.at[id];
@@ -156,7 +156,7 @@ static void reach(struct pointers *pointers, uint32_t cookie, uint32_t id)
 	map_put(&pointers->connected, map_key(cookie, id), 1);
 	if (entity->kind == ENTITY_CHOICE) {
 		vec_each(choice, &entity->choices)
-			reach(pointers, cookie, *choice);
+			connect_callee(pointers, cookie, *choice);
 	} else if (rule.role == ROLE_CALLEE) {
 		call_entity(pointers, rule.spot, id);
 	} else {
@@ -172,7 +172,7 @@ void pointers_on_call(void *data, uint32_t cookie, uint32_t id)
 	if (object->kind == OBJECT_OUTSIDE && pointers->call_rules.at[cookie].role != ROLE_CALLEE)
 		pointers->calls_outside_pointer = true;
 	if (object->kind == OBJECT_OUTSIDE || object->kind == OBJECT_FUNCTION)
-		reach(pointers, cookie, object->entity);
+		connect_callee(pointers, cookie, object->entity);
 }
 
 void pointers_on_escape(void *data, uint32_t object)
@@ -189,7 +189,7 @@ void pointers_on_escape(void *data, uint32_t object)
 			    pointers->solver.sink);
 	if (entity_is_defined(entity)) {
 		vec_push(&pointers->memory->escaped_functions, id);
-		enter(pointers, id, pointers->solver.outside);
+		enter_from_outside(pointers, id, pointers->solver.outside);
 	}
 }
 
@@ -210,12 +210,13 @@ static void call_args_only(struct pointers *pointers, struct spot spot)
 		solver_copy(&pointers->solver, pointers_load(pointers, node, TO_THE_END), pool);
 		pointers_store(pointers, node, pool, TO_THE_END);
 	}
-	solver_rule(&pointers->solver, pool, (struct rule){ .kind = RULE_BLUR, .node = pool });
+	solver_rule(&pointers->solver, pool,
+		    (struct rule){ .kind = RULE_ANY_OFFSET, .node = pool });
 	give_result(pointers, spot, pool);
 	site_of(pointers, spot)->is_modelled = true;
 }
 
-void pointers_state_call(struct pointers *pointers, struct spot spot)
+void pointers_constrain_call(struct pointers *pointers, struct spot spot)
 {
 	struct memory *memory = pointers->memory;
 	const struct ir_instr *instr = spot_instr(pointers, spot);
@@ -235,32 +236,34 @@ void pointers_state_call(struct pointers *pointers, struct spot spot)
 	if (pointers->program->entities.at[callee].kind == ENTITY_FUNCTION)
 		call_entity(pointers, spot, callee);
 	else
-		watch(pointers, spot, pointers_operand(pointers, spot, instr->a), ROLE_CALLEE);
+		add_call_rule(pointers, spot, pointers_operand(pointers, spot, instr->a),
+			      ROLE_CALLEE);
 }
 
-void pointers_state_roots(struct pointers *pointers)
+void pointers_constrain_roots(struct pointers *pointers)
 {
 	const struct roots *roots = pointers->memory->roots;
 	const struct entity *entities = pointers->program->entities.at;
 	const uint32_t arguments = object_address(pointers, pointers->arguments);
 
 	vec_each(id, &roots->programs)
-		enter(pointers, *id,
-		      strcmp(entities[*id].name, "main") ? pointers->solver.outside : arguments);
+		enter_from_outside(pointers, *id,
+				   strcmp(entities[*id].name, "main") ? pointers->solver.outside
+								      : arguments);
 	vec_each(id, &roots->programs)
 		side_each(side)
 			if (entity_has_own(&entities[*id], side))
-				pass(pointers,
-				     object_address(pointers, pointers->states[STATE_ENV]), *id,
-				     side, 2);
+				pass_argument(pointers,
+					      object_address(pointers, pointers->states[STATE_ENV]),
+					      *id, side, 2);
 	vec_each(id, &roots->handlers)
 		id_vec_add(&pointers->async, *id);
 	vec_each(id, &roots->constructors)
-		enter(pointers, *id, arguments);
+		enter_from_outside(pointers, *id, arguments);
 	vec_each(id, &roots->destructors)
-		enter(pointers, *id, 0);
+		enter_from_outside(pointers, *id, 0);
 	vec_each(id, &roots->library)
-		enter(pointers, *id, pointers->solver.outside);
+		enter_from_outside(pointers, *id, pointers->solver.outside);
 	vec_each(id, &roots->exposed)
 		solver_copy(&pointers->solver,
 			    object_address(pointers,

@@ -43,13 +43,13 @@ static inline void give_result(struct pointers *pointers, struct spot spot, uint
 	solver_copy(&pointers->solver, node, pointers_operand(pointers, spot, spot.instr));
 }
 
-static inline uint32_t blurred(struct pointers *pointers, uint32_t node)
+static inline uint32_t at_any_offset(struct pointers *pointers, uint32_t node)
 {
-	return solver_derive(&pointers->solver, node, (struct rule){ .kind = RULE_BLUR });
+	return solver_derive(&pointers->solver, node, (struct rule){ .kind = RULE_ANY_OFFSET });
 }
 
-static inline void watch(struct pointers *pointers, struct spot spot, uint32_t node,
-			 enum call_role role)
+static inline void add_call_rule(struct pointers *pointers, struct spot spot, uint32_t node,
+				 enum call_role role)
 {
 	vec_push(&pointers->call_rules, (struct call_rule){ spot, role });
 	solver_rule(&pointers->solver, node,

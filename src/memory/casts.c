@@ -264,7 +264,7 @@ static void survey_step(struct survey *survey, const struct body *body, uint32_t
 }
 
 /* Not so for a pointer into one of our own variables or records. */
-static bool may_be_users(const struct body *body, uint32_t value)
+static bool may_be_user_object(const struct body *body, uint32_t value)
 {
 	while (body->fn->instrs[value].op == IR_INDEX)
 		value = body->fn->instrs[value].a;
@@ -291,7 +291,7 @@ static void survey_conversion(struct survey *survey, struct spot spot, uint32_t 
 	types_join(survey->types, source, as);
 	take_address(survey, body, value);
 	survey_overlay(survey, body, value);
-	if (may_be_users(body, value))
+	if (may_be_user_object(body, value))
 		vec_push(&survey->conversions, (struct arc){ source, as });
 }
 

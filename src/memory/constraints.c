@@ -35,8 +35,8 @@ static int64_t rows_apart(const struct pointers *pointers, const struct body *bo
 		       : 0;
 }
 
-static uint32_t state_index(struct pointers *pointers, struct spot spot,
-			    const struct ir_instr *instr)
+static uint32_t constrain_index(struct pointers *pointers, struct spot spot,
+				const struct ir_instr *instr)
 {
 	const struct ir_instr *instrs = spot_body(pointers, spot)->fn->instrs;
 	const struct ir_instr *index = &instrs[instr->b];
@@ -61,8 +61,8 @@ static uint32_t state_index(struct pointers *pointers, struct spot spot,
 }
 
 /* In outside memory, the record may lie within any that embeds it, and so at that one's offsets. */
-static uint32_t state_field(struct pointers *pointers, const struct body *body,
-			    const struct ir_instr *instr, uint32_t base)
+static uint32_t constrain_field(struct pointers *pointers, const struct body *body,
+				const struct ir_instr *instr, uint32_t base)
 {
 	const struct ir_field *field = &body->unit->fields[instr->ref];
 	const uint32_t record =
@@ -77,7 +77,7 @@ static uint32_t state_field(struct pointers *pointers, const struct body *body,
 			    (struct rule){ .kind = RULE_EMBED,
 					   .node = node,
 					   .field = field,
-					   .homes = &pointers->homes.at[record - 1] });
+					   .embedded_at = &pointers->embedded_at.at[record - 1] });
 	return node;
 }
 
@@ -87,28 +87,29 @@ static void add_embeddings(struct pointers *pointers, const struct ir_unit *unit
 		const struct ir_embedding *it = &unit->embeddings[i];
 		const uint32_t record =
 			intern_add_string(&pointers->embedded, ir_string(unit, it->record));
-		const struct location home = { OUTSIDE_OBJECT,
-					       (uint32_t)MIN(it->offset, TO_THE_END),
-					       .span = (uint32_t)MIN(it->span, TO_THE_END) };
+		const struct location position = { OUTSIDE_OBJECT,
+						   (uint32_t)MIN(it->offset, TO_THE_END),
+						   .span = (uint32_t)MIN(it->span, TO_THE_END) };
 		bool is_known = false;
 
-		if (record > pointers->homes.nr)
-			vec_push(&pointers->homes, (location_vec){ 0 });
-		vec_each(known, &pointers->homes.at[record - 1])
-			is_known |= known->offset == home.offset && known->span == home.span;
+		if (record > pointers->embedded_at.nr)
+			vec_push(&pointers->embedded_at, (location_vec){ 0 });
+		vec_each(known, &pointers->embedded_at.at[record - 1])
+			is_known |=
+				known->offset == position.offset && known->span == position.span;
 		if (!is_known)
-			vec_push(&pointers->homes.at[record - 1], home);
+			vec_push(&pointers->embedded_at.at[record - 1], position);
 	}
 }
 
-static uint32_t state_arithmetic(struct pointers *pointers, uint32_t a, uint32_t b)
+static uint32_t constrain_arithmetic(struct pointers *pointers, uint32_t a, uint32_t b)
 {
-	const struct rule blur = { .kind = RULE_BLUR };
-	const uint32_t result = solver_derive(&pointers->solver, a ? a : b, blur);
+	const struct rule any_offset = { .kind = RULE_ANY_OFFSET };
+	const uint32_t result = solver_derive(&pointers->solver, a ? a : b, any_offset);
 
 	if (a)
 		solver_rule(&pointers->solver, b,
-			    (struct rule){ .kind = RULE_BLUR, .node = result });
+			    (struct rule){ .kind = RULE_ANY_OFFSET, .node = result });
 	return result;
 }
 
@@ -155,8 +156,8 @@ static uint32_t stored_value(struct pointers *pointers, struct spot spot, uint32
 			     stored_size(pointers, instrs[value].type));
 }
 
-static uint32_t state_memory(struct pointers *pointers, struct spot spot,
-			     const struct ir_instr *instr, uint32_t a, uint32_t b)
+static uint32_t constrain_memory(struct pointers *pointers, struct spot spot,
+				 const struct ir_instr *instr, uint32_t a, uint32_t b)
 {
 	const struct ir_instr *instrs = spot_body(pointers, spot)->fn->instrs;
 	const uint64_t size = (uint64_t)instr->imm;
@@ -196,18 +197,18 @@ static uint32_t state_memory(struct pointers *pointers, struct spot spot,
 	}
 }
 
-static uint32_t state_conversion(struct pointers *pointers, const struct ir_func *fn,
-				 const struct ir_instr *instr, uint32_t whole)
+static uint32_t constrain_conversion(struct pointers *pointers, const struct ir_func *fn,
+				     const struct ir_instr *instr, uint32_t whole)
 {
 	struct solver *solver = &pointers->solver;
 
-	if (!pointers->joins_pieces || fn->instrs[instr->a].op == IR_PTOI)
+	if (!pointers->rebuilds_pointers || fn->instrs[instr->a].op == IR_PTOI)
 		return whole ? whole : solver->outside;
 
 	const uint32_t node = solver_node(solver);
 
 	solver_copy(solver, whole ? whole : solver->outside, node);
-	solver_copy(solver, pointers->pieces, node);
+	solver_copy(solver, pointers->fragments, node);
 	return node;
 }
 
@@ -229,7 +230,7 @@ static void note_assigned(struct pointers *pointers, struct spot spot, uint32_t 
 }
 
 /* Returns the node of the instruction's value. */
-static uint32_t state_instr(struct pointers *pointers, struct spot spot)
+static uint32_t constrain_instr(struct pointers *pointers, struct spot spot)
 {
 	const struct memory *memory = pointers->memory;
 	const struct body *body = spot_body(pointers, spot);
@@ -265,20 +266,21 @@ static uint32_t state_instr(struct pointers *pointers, struct spot spot)
 	case IR_SITOF:
 	case IR_FTOUI:
 	case IR_FTOSI:
-		if (pointers->joins_pieces &&
+		if (pointers->rebuilds_pointers &&
 		    (ir_is_float(instr->type) || !holds_pointer(pointers, instr->type)))
 			solver_rule(solver, a,
-				    (struct rule){ .kind = RULE_BLUR, .node = pointers->pieces });
+				    (struct rule){ .kind = RULE_ANY_OFFSET,
+						   .node = pointers->fragments });
 		return holds_pointer(pointers, instr->type) &&
 				       holds_pointer(pointers, body->fn->instrs[instr->a].type)
 			       ? a
 			       : 0;
 	case IR_ITOP:
-		return state_conversion(pointers, body->fn, instr, a);
+		return constrain_conversion(pointers, body->fn, instr, a);
 	case IR_FIELD:
-		return state_field(pointers, body, instr, a);
+		return constrain_field(pointers, body, instr, a);
 	case IR_INDEX:
-		return state_index(pointers, spot, instr);
+		return constrain_index(pointers, spot, instr);
 	case IR_ALLOCA:
 		return pointers_heap(pointers, spot, "alloca");
 	case IR_RET:
@@ -290,13 +292,13 @@ static uint32_t state_instr(struct pointers *pointers, struct spot spot)
 	default:
 		if (instr->op >= IR_ADD && instr->op <= IR_ASHR)
 			return holds_pointer(pointers, instr->type)
-				       ? state_arithmetic(pointers, a, b)
+				       ? constrain_arithmetic(pointers, a, b)
 				       : 0;
-		return state_memory(pointers, spot, instr, a, b);
+		return constrain_memory(pointers, spot, instr, a, b);
 	}
 }
 
-static void state_body(struct pointers *pointers, uint32_t id, enum side side)
+static void constrain_body(struct pointers *pointers, uint32_t id, enum side side)
 {
 	const struct entity *entity = &pointers->program->entities.at[id];
 	const struct ir_func *fn = entity->body[side].fn;
@@ -310,24 +312,25 @@ static void state_body(struct pointers *pointers, uint32_t id, enum side side)
 		for (uint32_t i = block->first; i < block->first + block->nr; i++) {
 			const struct spot spot = { id, side, i };
 
-			pointers->values[spot_number(pointers, spot)] = state_instr(pointers, spot);
+			pointers->values[spot_number(pointers, spot)] =
+				constrain_instr(pointers, spot);
 			for (uint32_t k = fn->instrs[i].op == IR_LOAD;
 			     k < ir_nr_operands(&fn->instrs[i]); k++)
 				note_assigned(pointers, spot, ir_operand(fn, &fn->instrs[i], k));
 			if (fn->instrs[i].op == IR_CALL || fn->instrs[i].op == IR_OPAQUE)
-				pointers_state_call(pointers, spot);
+				pointers_constrain_call(pointers, spot);
 		}
 	}
 }
 
-void pointers_state(struct pointers *pointers)
+void pointers_constrain(struct pointers *pointers)
 {
 	const struct memory *memory = pointers->memory;
 	const uint32_t words = bits_words(pointers->program->entities.nr);
 
-	pointers_find_habits(pointers);
+	pointers_scan_usage(pointers);
 	pointers->assigned_globals = solver_node(&pointers->solver);
-	pointers->pieces = solver_node(&pointers->solver);
+	pointers->fragments = solver_node(&pointers->solver);
 	vec_each(source, &pointers->program->sources->list)
 		side_each(side)
 			add_embeddings(pointers, source->unit[side]);
@@ -337,6 +340,6 @@ void pointers_state(struct pointers *pointers)
 	bits_each(id, memory->roots->live, words)
 		side_each(side)
 			if (entity_has_own(&pointers->program->entities.at[id], side))
-				state_body(pointers, id, side);
-	pointers_state_roots(pointers);
+				constrain_body(pointers, id, side);
+	pointers_constrain_roots(pointers);
 }

@@ -117,7 +117,7 @@ static void use_argument(struct modelled_call *call, uint32_t n, enum model_use 
 		if (call->has_p &&
 		    program_find_outside(pointers->program,
 					 "sscanf __isoc99_sscanf __isoc23_sscanf", NULL))
-			solver_copy(&pointers->solver, node, pointers->pieces);
+			solver_copy(&pointers->solver, node, pointers->fragments);
 		send_or_receive(call, node, use);
 		break;
 	case USE_WRITE:
@@ -126,7 +126,7 @@ static void use_argument(struct modelled_call *call, uint32_t n, enum model_use 
 			       TOUCH_SOMETHING | (use == USE_WRITE ? TOUCH_WRITE : both));
 		send_or_receive(call, node, use);
 		if (call->has_p)
-			pointers_store(pointers, node, pointers->pieces, pointer_size(pointers));
+			pointers_store(pointers, node, pointers->fragments, pointer_size(pointers));
 		if (call->has_m)
 			store_new_object(call, node);
 		break;
@@ -182,18 +182,18 @@ static void use_argument(struct modelled_call *call, uint32_t n, enum model_use 
 		pointers_touch(pointers, spot, node, 1, TOUCH_STREAM | both);
 		break;
 	case USE_CALL:
-		watch(pointers, spot, node, ROLE_CALLBACK);
+		add_call_rule(pointers, spot, node, ROLE_CALLBACK);
 		break;
 	case USE_CALL_LATER:
-		watch(pointers, spot, node, ROLE_ASYNC);
+		add_call_rule(pointers, spot, node, ROLE_ASYNC);
 		break;
 	case USE_CALL_LATER_INSIDE:
 		pointers_touch(pointers, spot, node, TO_THE_END, TOUCH_READ);
-		watch(pointers, spot, pointers_load(pointers, node, pointer_size(pointers)),
-		      ROLE_ASYNC);
+		add_call_rule(pointers, spot, pointers_load(pointers, node, pointer_size(pointers)),
+			      ROLE_ASYNC);
 		break;
 	case USE_CALL_AT_EXIT:
-		watch(pointers, spot, node, ROLE_AT_EXIT);
+		add_call_rule(pointers, spot, node, ROLE_AT_EXIT);
 		break;
 	case USE_VALUE:
 	case USE_SIZE:
@@ -402,10 +402,10 @@ void call_modelled(struct pointers *pointers, struct spot spot, const struct ent
 		call.size = size_after(&call, n);
 		if (argument_instr(pointers, spot, n)->type == IR_PTR)
 			use_argument(&call, n, model_use(model, n - call.first));
-		else if (pointers->joins_pieces && strchr(model->uses, USE_FORMAT))
+		else if (pointers->rebuilds_pointers && strchr(model->uses, USE_FORMAT))
 			solver_copy(&pointers->solver,
-				    blurred(pointers, argument(pointers, spot, n)),
-				    pointers->pieces);
+				    at_any_offset(pointers, argument(pointers, spot, n)),
+				    pointers->fragments);
 	}
 	if (model->flags & MODEL_COPIES)
 		pointers_store(

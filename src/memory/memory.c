@@ -85,9 +85,9 @@ static void pointers_release(struct pointers *pointers)
 {
 	solver_release(&pointers->solver);
 	intern_release(&pointers->embedded);
-	vec_each(locations, &pointers->homes)
+	vec_each(locations, &pointers->embedded_at)
 		vec_release(locations);
-	vec_release(&pointers->homes);
+	vec_release(&pointers->embedded_at);
 	map_release(&pointers->heap_objects);
 	map_release(&pointers->connected);
 	vec_release(&pointers->touches);
@@ -113,7 +113,7 @@ bool memory_analyse(struct memory *memory, struct program *program, const struct
 		struct pointers pointers;
 
 		pointers_init(&pointers, memory, nr_locals, location_limits[i]);
-		pointers_state(&pointers);
+		pointers_constrain(&pointers);
 		solved = solver_run(&pointers.solver,
 				    is_last ? UINT64_MAX
 					    : WORK_PER_ATTEMPT + 8 * (uint64_t)memory->nr_instrs,

@@ -6,19 +6,19 @@ enum {
 	DEEPEST_HELPER = 3
 };
 
-struct lone_local {
+struct unpaired_local {
 	uint32_t number;
 	const struct ir_local *local;
 	const char *name;
 };
 
-typedef VEC(struct lone_local) lone_vec;
+typedef VEC(struct unpaired_local) unpaired_vec;
 
 struct lister {
 	const struct memory *memory;
 	const uint32_t *nr_uses; /* by entity, of those that only one version has */
 	enum side side;
-	lone_vec locals;
+	unpaired_vec locals;
 };
 
 static uint32_t *count_uses(const struct memory *memory)
@@ -93,7 +93,7 @@ static void list_locals(struct lister *lister, uint32_t id, int depth)
 			continue;
 		is_listed[instr->ref] = true;
 		vec_push(&lister->locals,
-			 (struct lone_local){
+			 (struct unpaired_local){
 				 lister->memory->first_local[lister->side][id] + instr->ref,
 				 &body->fn->locals[instr->ref],
 				 ir_string(body->unit, body->fn->locals[instr->ref].name) });
@@ -101,7 +101,7 @@ static void list_locals(struct lister *lister, uint32_t id, int depth)
 	free(is_listed);
 }
 
-static bool are_alike(const struct lone_local *a, const struct lone_local *b, bool by_name)
+static bool are_alike(const struct unpaired_local *a, const struct unpaired_local *b, bool by_name)
 {
 	return a->local && b->local && a->local->size == b->local->size &&
 	       a->local->type == b->local->type && a->local->flags == b->local->flags &&

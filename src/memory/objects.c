@@ -131,8 +131,9 @@ static void declare_local(struct pointers *pointers, uint32_t id, enum side side
 					 ? entity->pairing->side[NEW].local_partner[local]
 					 : IR_NONE;
 	const uint32_t type = types_of(&memory->types, entity->body[side].unit, about->ctype);
-	const uint32_t location = map_get(&memory->moved_at, number);
-	const struct moved_local *moved = location ? &memory->moved_locals.at[location - 1] : NULL;
+	const uint32_t moved_index = map_get(&memory->moved_at, number);
+	const struct moved_local *moved =
+		moved_index ? &memory->moved_locals.at[moved_index - 1] : NULL;
 
 	if (partner != IR_NONE) {
 		const uint32_t old = memory->first_local[OLD][id] + partner;

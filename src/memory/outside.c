@@ -16,7 +16,7 @@ struct target {
 
 struct class_regions {
 	uint32_t first, nr;
-	bool is_wanted, has_records, has_numbers, is_cut;
+	bool needs_regions, has_records, has_numbers, is_cut;
 	id_vec cuts;
 	id_vec holders; /* the members that have a type of this class */
 	set_id sets[NR_REACHES];
@@ -101,16 +101,16 @@ static struct target target_of(struct outside *outside, const struct touch *touc
 	return (struct target){ goes_on ? REACH_AROUND : REACH_POINTEE, type, 0 };
 }
 
-static void want(struct outside *outside, uint32_t type)
+static void require_regions(struct outside *outside, uint32_t type)
 {
-	if (class_of(outside, type)->is_wanted)
+	if (class_of(outside, type)->needs_regions)
 		return;
-	class_of(outside, type)->is_wanted = true;
+	class_of(outside, type)->needs_regions = true;
 	class_each(id, outside->types, type)
 		vec_each(member, &outside->types->list.at[id].members)
 			if (is_record(outside, id) &&
 			    is_record(outside, outside->types->members.at[*member].type))
-				want(outside, outside->types->members.at[*member].type);
+				require_regions(outside, outside->types->members.at[*member].type);
 }
 
 static void survey_types(struct outside *outside)
@@ -150,7 +150,7 @@ static void survey_touch(struct outside *outside, const struct touch *touch)
 			continue;
 		if (target.reach == NR_REACHES)
 			target = target_of(outside, touch);
-		want(outside, target.type);
+		require_regions(outside, target.type);
 		if (target.reach != REACH_MEMBER || !class_of(outside, target.type)->is_cut ||
 		    extent_is_whole(extent))
 			continue;
@@ -208,19 +208,20 @@ struct outside *outside_cut(struct pointers *pointers)
 	ARENA_NEW(&pointers->arena, outside->classes, memory->types.list.nr);
 	ARENA_NEW(&pointers->arena, outside->member_regions, memory->types.members.nr);
 	survey_types(outside);
-	want(outside, VOID_TYPE);
+	require_regions(outside, VOID_TYPE);
 	vec_each(touch, &pointers->touches)
 		if (!(touch->flags & TOUCH_STREAM))
 			survey_touch(outside, touch);
 	vec_each(object, &pointers->solver.objects)
 		if (keeps_identity(object))
-			want(outside, object->type);
+			require_regions(outside, object->type);
 	vec_each(member, &memory->types.members)
 		if ((member->is_taken || class_of(outside, member->owner)->is_cut) &&
-		    is_record(outside, member->owner) && class_of(outside, member->type)->is_wanted)
-			want(outside, member->owner);
+		    is_record(outside, member->owner) &&
+		    class_of(outside, member->type)->needs_regions)
+			require_regions(outside, member->owner);
 	for (uint32_t id = 0; id < memory->types.list.nr; id++)
-		if (outside->classes[id].is_wanted)
+		if (outside->classes[id].needs_regions)
 			number_class(outside, id);
 	outside->all = set_of_range(&memory->sets, first, memory->nr_regions - first);
 	return outside;

@@ -90,19 +90,19 @@ struct pointers {
 	uint32_t library_globals;  /* a node: the scalars that system headers declare */
 	uint32_t assigned_globals; /* a node: those of the library that the program sets, and their
 				      text */
-	uint32_t pieces;	   /* a node: the pointers that are cut up, or printed */
+	uint32_t fragments;	   /* a node: the pointers that are cut up, or printed */
 	uint32_t stream_buffers;   /* a node: the memory behind streams */
 	uint32_t kept;		   /* a node: the memory that the library's state points at */
 	uint32_t sent;		   /* a node: the pointers that are written to a pipe or file */
 	struct intern embedded;	   /* the records that lie within others */
-	VEC(location_vec) homes;   /* and where, by their number less one */
+	VEC(location_vec) embedded_at; /* and where, by their number less one */
 	struct map heap_objects, connected;
 	VEC(struct touch) touches;
 	VEC(struct call_rule) call_rules;
 	VEC(struct jump) jumps;
 	id_vec async;
 	bool calls_outside_pointer;
-	bool has_mapping, forks, has_percent_n, has_percent_m, joins_pieces;
+	bool has_mapping, forks, has_percent_n, has_percent_m, rebuilds_pointers;
 	uint64_t *system_pointees, *system_results; /* classes: see parties.c */
 	bool stores_errno, has_numeric_pointers;
 	bool redirects_output; /* so that what is printed may be read back */
@@ -160,7 +160,7 @@ void pointers_touch(struct pointers *pointers, struct spot spot, uint32_t node, 
 		    unsigned flags);
 
 /* constraints.c: generates the constraints of every live body. */
-void pointers_state(struct pointers *pointers);
+void pointers_constrain(struct pointers *pointers);
 
 /* objects.c: makes the objects of globals, locals and hidden state, and the nodes of registers. */
 void pointers_declare_objects(struct pointers *pointers);
@@ -175,13 +175,13 @@ uint32_t pointers_landing(struct pointers *pointers, struct spot spot); /* what 
 uint32_t pointers_varargs(struct pointers *pointers, uint32_t entity);
 
 /* calls.c */
-void pointers_state_call(struct pointers *pointers, struct spot spot);
-void pointers_state_roots(struct pointers *pointers);
+void pointers_constrain_call(struct pointers *pointers, struct spot spot);
+void pointers_constrain_roots(struct pointers *pointers);
 void pointers_on_call(void *data, uint32_t cookie, uint32_t object);
 void pointers_on_escape(void *data, uint32_t object);
 
-/* habits.c: what the program does anywhere that alters what the library's functions do. */
-void pointers_find_habits(struct pointers *pointers);
+/* usage.c: what the program does anywhere that alters what the library's functions do. */
+void pointers_scan_usage(struct pointers *pointers);
 bool format_has(const char *format, char letter);
 
 /* wrappers.c */

@@ -73,13 +73,13 @@ static uint32_t outside_location(const struct solver *solver)
 	return solver->nodes.at[solver->outside].locations.at[0];
 }
 
-static void announce(struct solver *solver, uint32_t id, uint32_t location)
+static void add_to_delta(struct solver *solver, uint32_t id, uint32_t location)
 {
 	struct node *node = &solver->nodes.at[id];
 
-	if (!node->fresh.nr)
+	if (!node->delta.nr)
 		vec_push(&solver->queue, id);
-	vec_push(&node->fresh, location);
+	vec_push(&node->delta, location);
 }
 
 static void saturate(struct solver *solver, uint32_t id)
@@ -89,9 +89,9 @@ static void saturate(struct solver *solver, uint32_t id)
 	node->is_saturated = true;
 	vec_each(location, &node->locations)
 		escape(solver, solver_location(solver, *location).object);
-	node->locations.nr = node->fresh.nr = 0;
+	node->locations.nr = node->delta.nr = 0;
 	vec_push(&node->locations, outside_location(solver));
-	announce(solver, id, outside_location(solver));
+	add_to_delta(solver, id, outside_location(solver));
 }
 
 static void add_location(struct solver *solver, uint32_t id, uint32_t location)
@@ -109,7 +109,7 @@ static void add_location(struct solver *solver, uint32_t id, uint32_t location)
 	else if (node->locations.nr > solver->max_locations)
 		saturate(solver, id);
 	else
-		announce(solver, id, location);
+		add_to_delta(solver, id, location);
 }
 
 uint32_t solver_object(struct solver *solver, struct object object)
@@ -201,16 +201,17 @@ static void apply(struct solver *solver, struct rule rule, uint32_t id)
 		apply_field(solver, rule, location);
 		break;
 	case RULE_EMBED:
-		for (uint32_t i = 0; location.object == OUTSIDE_OBJECT && i < rule.homes->nr; i++)
-			add_location(
-				solver, rule.node,
-				location_id(solver, location_field(rule.homes->at[i], rule.field)));
+		for (uint32_t i = 0; location.object == OUTSIDE_OBJECT && i < rule.embedded_at->nr;
+		     i++)
+			add_location(solver, rule.node,
+				     location_id(solver, location_field(rule.embedded_at->at[i],
+									rule.field)));
 		break;
 	case RULE_INDEX:
 		add_location(solver, rule.node,
 			     location_id(solver, location_index(location, rule.step)));
 		break;
-	case RULE_BLUR:
+	case RULE_ANY_OFFSET:
 		add_location(solver, rule.node,
 			     location_id(solver, location_anywhere(location.object)));
 		break;
@@ -233,7 +234,7 @@ void solver_rule(struct solver *solver, uint32_t id, struct rule rule)
 	const uint32_t nr = node->locations.nr;
 
 	vec_push(&node->rules, rule);
-	if (nr == node->fresh.nr)
+	if (nr == node->delta.nr)
 		return;
 
 	/* Applying the rule may move the node, and alter its locations. */
@@ -271,13 +272,13 @@ static void spread_escape(struct solver *solver, uint32_t id)
 
 static void propagate(struct solver *solver, uint32_t id)
 {
-	id_vec fresh = solver->nodes.at[id].fresh;
+	id_vec delta = solver->nodes.at[id].delta;
 
-	solver->nodes.at[id].fresh = (id_vec){ 0 };
+	solver->nodes.at[id].delta = (id_vec){ 0 };
 	for (uint32_t r = 0; r < solver->nodes.at[id].rules.nr; r++)
-		vec_each(location, &fresh)
+		vec_each(location, &delta)
 			apply(solver, solver->nodes.at[id].rules.at[r], *location);
-	vec_release(&fresh);
+	vec_release(&delta);
 }
 
 bool solver_run(struct solver *solver, uint64_t max_work, const struct budget *budget)
@@ -318,7 +319,7 @@ void solver_release(struct solver *solver)
 		vec_release(&object->cells);
 	vec_each(node, &solver->nodes) {
 		vec_release(&node->locations);
-		vec_release(&node->fresh);
+		vec_release(&node->delta);
 		vec_release(&node->rules);
 	}
 	vec_release(&solver->objects);

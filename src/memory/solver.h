@@ -46,14 +46,14 @@ struct object {
 
 /* What follows for each location of the node that has the rule. */
 enum rule_kind {
-	RULE_COPY,  /* "node" has it too */
-	RULE_FIELD, /* "node" has its field */
-	RULE_EMBED, /* if it is outside, "node" has the field of each of the record's homes */
-	RULE_INDEX, /* "node" has it, moved */
-	RULE_BLUR,  /* "node" has all of its object */
-	RULE_LOAD,  /* "node" has what is there */
-	RULE_STORE, /* what "node" has is there */
-	RULE_CALL,  /* on_call() hears of it, with "node" as its cookie */
+	RULE_COPY,	 /* "node" has it too */
+	RULE_FIELD,	 /* "node" has its field */
+	RULE_EMBED,	 /* if it is outside, "node" has the field of each of the record's homes */
+	RULE_INDEX,	 /* "node" has it, moved */
+	RULE_ANY_OFFSET, /* "node" has all of its object */
+	RULE_LOAD,	 /* "node" has what is there */
+	RULE_STORE,	 /* what "node" has is there */
+	RULE_CALL,	 /* on_call() hears of it, with "node" as its cookie */
 };
 
 struct rule {
@@ -64,7 +64,7 @@ struct rule {
 			const struct ir_field *field;
 			union {
 				bool is_chained; /* its base is itself a field */
-				const location_vec *homes;
+				const location_vec *embedded_at;
 			};
 		};
 		const struct index_step *step;
@@ -74,7 +74,7 @@ struct rule {
 
 struct node {
 	id_vec locations; /* sorted */
-	id_vec fresh;	  /* those that the rules have not seen */
+	id_vec delta;	  /* those that the rules have not seen */
 	VEC(struct rule) rules;
 	bool is_saturated;
 };

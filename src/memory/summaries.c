@@ -48,7 +48,8 @@ set_id memory_guarded(const struct memory *memory, const struct ir_instr *instr,
 	return memory->guarded && syncs(memory, instr, access) ? memory->guarded : 0;
 }
 
-static set_id with(struct memory *memory, set_id set, enum special_region region, bool wanted)
+static set_id with_special(struct memory *memory, set_id set, enum special_region region,
+			   bool wanted)
 {
 	return wanted ? set_union(&memory->sets, set, memory->specials[region]) : set;
 }
@@ -76,14 +77,16 @@ static void add_special_effects(struct memory *memory, const struct ir_func *fn,
 	if (is_volatile && instr->op == IR_LOAD)
 		access->writes = set_intersect(&memory->sets, access->reads,
 					       memory->object_regions[OUTSIDE_OBJECT]);
-	access->writes = with(memory, access->writes, REGION_EFFECT,
-			      site->model_flags & (MODEL_EFFECT | MODEL_SYNCS) || is_volatile ||
-				      instr->op == IR_ALLOCA);
-	access->writes = with(memory, access->writes, REGION_STOP, site->model_flags & MODEL_STOPS);
-	access->writes = with(memory, access->writes, REGION_JUMP, site->model_flags & MODEL_JUMPS);
+	access->writes = with_special(memory, access->writes, REGION_EFFECT,
+				      site->model_flags & (MODEL_EFFECT | MODEL_SYNCS) ||
+					      is_volatile || instr->op == IR_ALLOCA);
 	access->writes =
-		with(memory, access->writes, REGION_FAULT, has_pointer || instr->op == IR_VA_ARG);
-	access->writes = with(memory, access->writes, REGION_FREE, site->may_free);
+		with_special(memory, access->writes, REGION_STOP, site->model_flags & MODEL_STOPS);
+	access->writes =
+		with_special(memory, access->writes, REGION_JUMP, site->model_flags & MODEL_JUMPS);
+	access->writes = with_special(memory, access->writes, REGION_FAULT,
+				      has_pointer || instr->op == IR_VA_ARG);
+	access->writes = with_special(memory, access->writes, REGION_FREE, site->may_free);
 }
 
 static void summarise_body(struct memory *memory, uint32_t id, enum side side)
@@ -100,8 +103,9 @@ static void summarise_body(struct memory *memory, uint32_t id, enum side side)
 		add_special_effects(memory, fn, &fn->instrs[i], access);
 		summary->inputs = set_union(sets, summary->inputs, access->reads);
 		summary->inputs = set_union(sets, summary->inputs, access->kills);
-		summary->writes = with(memory, set_union(sets, summary->writes, access->writes),
-				       REGION_FAULT, memory_may_fault(fn, &fn->instrs[i]));
+		summary->writes =
+			with_special(memory, set_union(sets, summary->writes, access->writes),
+				     REGION_FAULT, memory_may_fault(fn, &fn->instrs[i]));
 		summary->syncs |= syncs(memory, &fn->instrs[i], access);
 		summary->calls_pointer |= memory->sites.at[access->site].callbacks.nr ||
 					  (fn->instrs[i].op == IR_CALL &&
@@ -110,12 +114,12 @@ static void summarise_body(struct memory *memory, uint32_t id, enum side side)
 			!!(memory->sites.at[access->site].model_flags & MODEL_SETJMP);
 	}
 	summary->writes =
-		with(memory, summary->writes, REGION_FAULT,
-		     summary->is_recursive ||
-			     cfg_has_loop(memory->program->entities.at[id].body[side].cfg));
+		with_special(memory, summary->writes, REGION_FAULT,
+			     summary->is_recursive ||
+				     cfg_has_loop(memory->program->entities.at[id].body[side].cfg));
 	summary->writes =
-		with(memory, summary->writes, REGION_STOP,
-		     cfg_has_endless_loop(memory->program->entities.at[id].body[side].cfg));
+		with_special(memory, summary->writes, REGION_STOP,
+			     cfg_has_endless_loop(memory->program->entities.at[id].body[side].cfg));
 	memory->has_setjmp |= summary->has_setjmp;
 	if (!(fn->flags & IR_INITIALISER))
 		memory->written = set_union(sets, memory->written, summary->writes);

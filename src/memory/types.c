@@ -210,9 +210,9 @@ void types_join(struct types *types, uint32_t a, uint32_t b)
 {
 	const struct program_type *x = &types->list.at[types_class(types, a)],
 				  *y = &types->list.at[types_class(types, b)];
-	const bool are_rivals = x == y ? a != b && types->list.at[a].kind != IR_CTYPE_VOID &&
-						 types->list.at[b].kind != IR_CTYPE_VOID
-				       : x->has_type && y->has_type;
+	const bool are_distinct = x == y ? a != b && types->list.at[a].kind != IR_CTYPE_VOID &&
+						   types->list.at[b].kind != IR_CTYPE_VOID
+					 : x->has_type && y->has_type;
 
 	if (types->where && x != y && (x->has_type || x == types->list.at) &&
 	    (y->has_type || y == types->list.at))
@@ -222,8 +222,8 @@ void types_join(struct types *types, uint32_t a, uint32_t b)
 
 	struct program_type *first = unite(types, a, b);
 
-	types->has_joined |= are_rivals && !first->is_cast;
-	first->is_cast |= are_rivals;
+	types->has_joined |= are_distinct && !first->is_cast;
+	first->is_cast |= are_distinct;
 }
 
 /* What lies in the bytes that the types of a class share. */

@@ -295,17 +295,17 @@ static uint32_t resolve_undefined(struct linker *linker, const char *text,
 	struct program *program = linker->program;
 	const char *real = skip_prefix(text, "__real_");
 	const uint32_t plain = resolve_external(linker, real ? real : text, symbol, side, source);
-	const uint32_t wrapper =
+	const uint32_t wrap_name =
 		real || !linker->uses_linker_wrap || !(symbol->flags & IR_FUNCTION)
 			? 0
 			: intern_find_string(&program->names,
 					     arena_printf(&program->arena, "__wrap_%s", text));
 	id_vec candidates = { 0 };
 
-	if (!wrapper)
+	if (!wrap_name)
 		return plain;
 	program->entities.at[plain].flags |= symbol->flags & (IR_SYSTEM | IR_FUNCTION);
-	find_candidates(linker, &program->externals.at[wrapper], side, source, &candidates);
+	find_candidates(linker, &program->externals.at[wrap_name], side, source, &candidates);
 	vec_push(&candidates, plain);
 
 	const uint32_t choice = choice_among(linker, text, &candidates);
@@ -370,8 +370,8 @@ uint32_t program_find_outside(const struct program *program, const char *names,
 }
 
 /* One that no system header declares may be the project's own, in code that is unseen. */
-static bool is_the_librarys(const struct program *program, const struct entity *entity,
-			    const struct model *model)
+static bool is_library_function(const struct program *program, const struct entity *entity,
+				const struct model *model)
 {
 	if (entity->flags & IR_SYSTEM || starts_with(entity->name, "__"))
 		return true;
@@ -403,7 +403,7 @@ static void attach_models(struct program *program)
 				: NULL;
 
 		if (model &&
-		    (model->is_configured || (is_the_librarys(program, entity, model) &&
+		    (model->is_configured || (is_library_function(program, entity, model) &&
 					      !(is_replaced && model->flags & MODEL_EFFECT) &&
 					      !(has_streams && (strpbrk(model->uses, "io%") ||
 								model->flags & MODEL_PRINTS)))))
@@ -411,7 +411,7 @@ static void attach_models(struct program *program)
 	}
 }
 
-static uint64_t place_in_section(const struct body *body)
+static uint64_t section_entry_key(const struct body *body)
 {
 	if (!body->fn || body->symbol->flags & IR_FUNCTION || !(body->symbol->flags & IR_KEPT) ||
 	    !body->symbol->placement)
@@ -430,11 +430,11 @@ static uint64_t sections_key(const struct program *program, enum side side)
 
 		for (uint32_t f = 0; unit && f < unit->nr_funcs; f++) {
 			const uint32_t id = program->resolved[side][i][unit->funcs[f].symbol];
-			const uint64_t place =
-				place_in_section(&program->entities.at[id].body[side]);
+			const uint64_t entry =
+				section_entry_key(&program->entities.at[id].body[side]);
 
-			if (place)
-				key = hash_mix(hash_mix(key, place), map_key(i, id));
+			if (entry)
+				key = hash_mix(hash_mix(key, entry), map_key(i, id));
 		}
 	}
 	return key;

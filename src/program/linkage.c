@@ -103,7 +103,7 @@ static void need_name(struct closure *closure, const char *name, enum certainty 
 /* The linker's --wrap sends calls of x to __wrap_x, and those of __real_x to x. */
 static void need_symbols(struct closure *closure, const struct ir_unit *unit, enum certainty how)
 {
-	struct buffer wrapper = { 0 };
+	struct buffer wrap_name = { 0 };
 
 	for (uint32_t s = 0; s < unit->nr_symbols; s++) {
 		const struct ir_symbol *symbol = &unit->symbols[s];
@@ -113,17 +113,17 @@ static void need_symbols(struct closure *closure, const struct ir_unit *unit, en
 		    (symbol->func != IR_NONE && !(symbol->flags & IR_WEAK)))
 			continue;
 		need_name(closure, real ? real : name, how);
-		buffer_truncate(&wrapper, 0);
-		buffer_add_string(&wrapper, "__wrap_");
-		buffer_add_string(&wrapper, name);
+		buffer_truncate(&wrap_name, 0);
+		buffer_add_string(&wrap_name, "__wrap_");
+		buffer_add_string(&wrap_name, name);
 
-		const uint32_t id = intern_find_string(&closure->linkage->names, wrapper.bytes);
+		const uint32_t id = intern_find_string(&closure->linkage->names, wrap_name.bytes);
 
 		if (id)
 			vec_push(&closure->contested, id);
 		closure->out.uses_linker_wrap |= id != 0;
 	}
-	buffer_release(&wrapper);
+	buffer_release(&wrap_name);
 }
 
 static void settle_name(struct closure *closure, uint32_t name)

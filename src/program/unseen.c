@@ -169,7 +169,7 @@ static void expose_unreached(struct finder *finder)
 }
 
 /* The project's own function, by its header, of which the repository has no definition. */
-static bool lacks_part(const struct finder *finder)
+static bool has_missing_definition(const struct finder *finder)
 {
 	const struct program *program = finder->program;
 
@@ -190,7 +190,7 @@ static void expose_externals(struct finder *finder)
 	const bool loads =
 		program_find_outside(program, "dlopen dlmopen dlsym", finder->reached[NEW]);
 
-	if (finder->is_library || (!loads && !lacks_part(finder)))
+	if (finder->is_library || (!loads && !has_missing_definition(finder)))
 		return;
 	for (uint32_t id = 0; id < program->entities.nr; id++) {
 		const struct entity *entity = &program->entities.at[id];

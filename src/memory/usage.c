@@ -71,14 +71,14 @@ bool format_has(const char *format, char letter)
 }
 
 /* Not so where the integer is a constant, or plainly comes from one pointer. */
-static bool may_be_pieces(const struct ir_func *fn, uint32_t value)
+static bool may_be_fragments(const struct ir_func *fn, uint32_t value)
 {
 	const struct ir_instr *instr = &fn->instrs[value];
 
 	if (instr->op >= IR_ADD && instr->op <= IR_XOR)
-		return may_be_pieces(fn, instr->a) &&
+		return may_be_fragments(fn, instr->a) &&
 		       (instr->op != IR_AND || fn->instrs[instr->b].op == IR_CONST ||
-			may_be_pieces(fn, instr->b));
+			may_be_fragments(fn, instr->b));
 	return instr->op != IR_PTOI && instr->op != IR_CONST && instr->op != IR_SEXT;
 }
 
@@ -97,14 +97,14 @@ static void survey_instr(struct pointers *pointers, const struct body *body,
 		pointers->stores_errno |=
 			is_named(program, body, body->fn->instrs[instr->a].a, "__errno_location");
 	if (instr->op == IR_ITOP)
-		pointers->joins_pieces |= may_be_pieces(body->fn, instr->a);
+		pointers->rebuilds_pointers |= may_be_fragments(body->fn, instr->a);
 	if (instr->op == IR_STRING) {
 		pointers->has_percent_n |= format_has(ir_string(body->unit, instr->ref), 'n');
 		pointers->has_percent_m |= format_has(ir_string(body->unit, instr->ref), 'm');
 	}
 }
 
-void pointers_find_habits(struct pointers *pointers)
+void pointers_scan_usage(struct pointers *pointers)
 {
 	const struct program *program = pointers->program;
 	const uint64_t *live = pointers->memory->roots->live;
