@@ -1,4 +1,4 @@
-/* What a call passes on: to our own functions, to modelled ones, and to unknown code. */
+/* Transfer functions for calls: of defined functions, of modelled ones, and of unknown code. */
 #include "impact/context.h"
 
 #include "match/match.h"
@@ -87,7 +87,10 @@ static bool rest_differs(const struct aligned_call *call, uint32_t old, uint32_t
 	return false;
 }
 
-/* Without a call, each parameter gets what the one in its place got before. */
+/*
+ * CALL-IMPACT: a parameter differs if its argument does. "call" is NULL for an unseen caller, which
+ * passes the same value at each position in both versions.
+ */
 static uint64_t differing_params(const struct entity *callee, const struct aligned_call *call)
 {
 	const struct ir_func *new = callee->body[NEW].fn, *old = callee->body[OLD].fn;
@@ -124,7 +127,7 @@ set_id callback_inputs(const struct engine *engine, set_id state)
 			    engine->memory->error_number);
 }
 
-/* Unseen code may catch what its callbacks throw, call them again, and leave after any. */
+/* Unseen code may catch a callback's longjmp, call back again, and exit after any callback. */
 static struct outcome call_back(struct context *context, const id_vec *ids, set_id state)
 {
 	const struct engine *engine = context->engine;
@@ -174,14 +177,20 @@ static struct outcome call_target(struct context *context, const struct aligned_
 		   (!callee->is_ambiguous || match_same_declaration(callee))) {
 		inputs.params = differing_params(callee, call);
 	} else {
-		/* Equal pointers cannot lead here, but a name that the linker resolves can. */
+		/*
+		 * Equal pointers never lead to a function of one version only, but an ambiguous
+		 * name may be linked to one.
+		 */
 		return callee->is_ambiguous ? call_unaligned(context, id, call->state)
 					    : (struct outcome){ 0 };
 	}
 	return context_call(context, inputs);
 }
 
-/* Addresses are the same up to renaming, so a new object is itself whatever its size. */
+/*
+ * Whether the result may differ, given that some input does. Addresses are compared up to renaming,
+ * so an allocation returns the same pointer even if its size differs.
+ */
 static bool result_follows_inputs(const struct engine *engine, const struct aligned_call *call)
 {
 	const struct ir_instr *instr = call->instr[NEW];
@@ -215,7 +224,7 @@ static bool operands_differ(const struct aligned_call *call)
 	       (instr->b != IR_NONE && call->differs(call, 1, 1)) || rest_differs(call, 0, 0);
 }
 
-/* In a vast program: whether a call has many callbacks, and all are marked whole already. */
+/* In a large program: whether a call has many callbacks, and all are marked whole already. */
 static bool are_callbacks_all_marked(struct engine *engine, const struct access *access)
 {
 	const struct call_site *site = site_of(engine->memory, access);
@@ -272,7 +281,7 @@ static struct call_outcome call_own_effects(struct context *context,
 	return found;
 }
 
-/* A weak or inline definition runs or not, as another of its name comes or goes. */
+/* Whether a weak or inline target may be overridden in one version and not in the other. */
 static bool has_other_override(const struct engine *engine, const struct call_site *site)
 {
 	bool has_weak = false, has_changed = false;
@@ -289,6 +298,10 @@ static bool has_other_override(const struct engine *engine, const struct call_si
 	return has_weak && has_changed;
 }
 
+/*
+ * Joins the outcomes of all targets. A callee's outcome in this context covers both RETURN-IMPACT
+ * (the callee changed) and SUMMARY-IMPACT (an output depends on an input that differs).
+ */
 struct call_outcome call_aligned(struct context *context, const struct aligned_call *call)
 {
 	struct memory *memory = context->engine->memory;

@@ -1,8 +1,11 @@
-/* A compiler takes a constant to keep its value, so what is written must not turn into one. */
+/*
+ * Finds variables that have become const although they may be written. A compiler assumes that a
+ * constant keeps its value, so this can change behaviour.
+ */
 #include "impact/context.h"
 #include "match/match.h"
 
-/* By anything but the statement that declares it. */
+/* Whether any statement but its declaration may write the local. */
 static bool is_local_written(struct memory *memory, uint32_t id, uint32_t local)
 {
 	const struct ir_func *fn = memory->program->entities.at[id].body[NEW].fn;

@@ -1,17 +1,21 @@
-/* The table of contexts, and the work list that settles recursion. */
+/*
+ * The table of contexts, and the work list that brings their outcomes to a fixed point. An outcome
+ * starts empty and only grows; when it does, the contexts that used it are analysed again.
+ */
 #include "impact/context.h"
 #include "match/match.h"
 #include "util/limits.h"
 
 enum {
 	LARGE_PROGRAM_INSTRS =
-		1 << 19,      /* a larger program has fewer, so as to analyse about so many */
-	MAX_PROBED = 12,      /* calls, for one question */
-	PROBE_WORK = 1 << 20, /* for all its questions */
-	MAX_DEPTH = 100,      /* of nested analyses; a deeper one waits its turn */
+		/* a program is large past this; max_contexts aims to analyse about so many */
+		1 << 19,
+	MAX_PROBED = 12,      /* calls with differing inputs, per query of a probe */
+	PROBE_WORK = 1 << 20, /* the limit on engine->work in a probe */
+	MAX_DEPTH = 100,      /* of nested analyses; a deeper one is queued */
 };
 
-/* The units that changed, and what their changed functions call directly. */
+/* All that the changed units define, and what the changed functions call directly. */
 static uint64_t *find_nearby(const struct memory *memory)
 {
 	const struct program *program = memory->program;
@@ -33,7 +37,10 @@ static uint64_t *find_nearby(const struct memory *memory)
 	return nearby;
 }
 
-/* Any other object's value is state, which is the same for any question about a function. */
+/*
+ * The edited objects that are constant, static or never written. A query about one function takes
+ * their initial values to differ; any other object is an input, and equal in both versions.
+ */
 static set_id find_edited_tables(struct memory *memory)
 {
 	set_id regions = 0;
@@ -210,8 +217,8 @@ static struct outcome worst_outcome(struct engine *engine, struct inputs inputs)
 }
 
 /*
- * In a vast program: some difference enters a function whose statements are all impacted already.
- * Which of them also read other values is left open.
+ * In a large program: whether a difference enters a function that is marked whole already. It is
+ * not swept, so its statements get no MARK_VALUE from this context.
  */
 static bool is_marked_whole(const struct engine *engine, struct inputs inputs)
 {
@@ -228,6 +235,7 @@ static struct outcome mark_whole(struct context *context, struct inputs inputs)
 	return worst_outcome(context->engine, inputs);
 }
 
+/* Computes the outcome of a context: the paper's impacted summary, for these inputs only. */
 static void analyse(struct context *context)
 {
 	struct engine *engine = context->engine;
@@ -273,7 +281,10 @@ static struct context *start_context(struct context *context)
 	return context;
 }
 
-/* All that is ever written is taken to differ. In a recursion, so is all that comes out. */
+/*
+ * Widening: every input that the program ever writes is taken to differ, and so is every output of
+ * a recursive function.
+ */
 static void widen(struct context *context)
 {
 	struct engine *engine = context->engine;
@@ -364,7 +375,7 @@ struct outcome context_call(struct context *caller, struct inputs inputs)
 
 	struct outcome outcome = callee_outcome(caller, inputs);
 
-	/* An overflow also passes on what differs for its other callers. */
+	/* A merged context also reports what differs only for its other callers. Drop that. */
 	outcome.out = set_intersect(sets, outcome.out, set_union(sets, possible, memory->special));
 	outcome.out = set_union(sets, outcome.out, set_subtract(sets, state, summary->inputs));
 	if (summary->is_recursive && !set_meets(sets, state, memory->output_error_number)) {

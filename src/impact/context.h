@@ -1,6 +1,7 @@
 /*
- * A context is a function together with what differs on entry to it. Each is analysed once, on
- * demand, by dataflow or by an oracle, so that calls stay apart and cost follows the impact.
+ * A context is a function together with what differs on entry to it. Each is analysed on demand, by
+ * dataflow or by an oracle, and its outcome is kept for all calls with those inputs. So the
+ * analysis is context-sensitive, and its cost follows the size of the impact.
  */
 #ifndef IMPACT_CONTEXT_H
 #define IMPACT_CONTEXT_H
@@ -17,14 +18,15 @@ static inline uint64_t param_bit(uint32_t param)
 	return (uint64_t)1 << MIN(param, LAST_PARAM_BIT);
 }
 
+/* What differs on entry to a function: the key of a context. */
 struct inputs {
 	uint64_t params; /* numbered as in the new version */
-	set_id state;	 /* without special regions */
+	set_id state;	 /* the regions that differ; no special ones */
 	uint32_t entity : 31;
-	uint32_t is_start : 1; /* the globals hold their first values */
+	uint32_t is_start : 1; /* the globals still hold their initial values */
 };
 
-/* Of an instruction by its number, of a function and all that it calls, or of a call site. */
+/* Marks for an instruction, a function or a call site, by its number. */
 struct note {
 	uint32_t subject;
 	uint8_t marks;
@@ -32,9 +34,13 @@ struct note {
 
 /* What an analysis of a context found, beside its outcome. */
 struct notes {
-	VEC(struct note) instrs, closures, sites; /* the last: of all that a call site may call */
+	/*
+	 * marks on single instructions; on functions and all that they may call; and on all that
+	 * call sites may call
+	 */
+	VEC(struct note) instrs, closures, sites;
 	VEC(struct context *) callees;
-	set_id raced; /* shared regions that it makes differ */
+	set_id raced; /* the regions of memory->shared that come to differ */
 };
 
 struct context {
@@ -49,41 +55,45 @@ struct context {
 
 enum site_state {
 	SITE_MARKED = 1 << 0,		/* all that it may call is marked whole */
-	SITE_CALLBACKS_MARKED = 1 << 1, /* its callbacks are, at least */
+	SITE_CALLBACKS_MARKED = 1 << 1, /* at least its callbacks are marked whole */
 };
 
+/*
+ * The contexts of one analysis. A function is "marked whole" if every instruction in it has
+ * MARK_CONTROL, because one version may call it where the other does not.
+ */
 struct engine {
 	struct memory *memory;
 	struct sets *sets;
 	const struct entity *entities;
 	const struct oracle *oracle;
 	const struct budget *budget;
-	uint64_t *reaches_change; /* by calls */
+	uint64_t *reaches_change; /* the functions that are changed, or may call a changed one */
 	set_id always;		  /* regions that may differ whenever they are read */
-	set_id edited_tables; /* of the edited objects that are a part of some function: its tables
-			       */
+	set_id edited_tables; /* the regions of edited objects that count as code, not as state */
 	set_id leaves;	      /* REGION_STOP and REGION_JUMP */
-	set_id cumulative;    /* the other special regions */
+	set_id cumulative;    /* the other special regions, which never become equal again */
 
 	struct intern keys; /* of struct inputs */
 	VEC(struct context *) by_key, contexts, queue;
 	/*
-	 * Only in a vast program: the functions that are marked whole so far, and those near enough
-	 * to the change to be analysed all the same.
+	 * NULL unless the program is large: the functions that are marked whole so far, and those
+	 * near enough to the change to be analysed all the same.
 	 */
 	uint64_t *marked_whole, *nearby;
-	uint8_t *site_states; /* enum site_state, by call site; likewise */
+	uint8_t *site_states; /* enum site_state, by call site; NULL unless it is large */
 	uint32_t max_contexts;
-	uint32_t *nr_contexts;		  /* by entity */
-	struct context **merged_contexts; /* by entity: takes in all further inputs */
+	uint32_t *nr_contexts; /* by entity */
+	/* by entity: the one context for all inputs past max_contexts */
+	struct context **merged_contexts;
 	struct map uses;
 	unsigned depth;
 	bool is_cut_short;
 	const uint64_t *skipped_callbacks; /* see impact_set_apart(); or NULL */
-	bool has_left_out;		   /* a call of one of those, that may have differed */
-	bool is_probe; /* it soon takes the worst for a call that some difference enters */
+	bool has_left_out;		   /* a skipped call could have reached the change */
+	bool is_probe;			   /* see impact_probe() */
 	uint32_t nr_probed;
-	uint64_t work; /* instructions and calls that it has looked at */
+	uint64_t work; /* instructions and calls visited so far */
 };
 
 /* context.c */
@@ -91,49 +101,55 @@ struct engine *engine_open(struct memory *memory, const struct oracle *oracle, s
 			   const struct budget *budget);
 void engine_close(struct engine *engine);
 
-/* Analyses again whatever relied on an outcome that has grown. Returns whether there was any. */
+/* Iterates the work list to a fixed point. Returns whether the list held anything. */
 bool engine_settle(struct engine *engine);
 struct context *context_new(struct engine *engine, struct inputs inputs);
 
-/* Whether the budget, or a probe's share of work, has ended. It is then cut short. */
+/* Whether the budget, or a probe's limit on work, has run out. If so, sets is_cut_short. */
 bool engine_must_stop(struct engine *engine);
 
-/* Forgets what was noted so far. */
+/* Clears the notes of the context, before it is analysed again. */
 void context_restart(struct context *context);
 void notes_release(struct notes *notes);
 
-/* The outcome of a call, whose "out" is all of the caller's state afterwards. */
+/* The outcome of a call. Its "out" is the caller's whole state after the call. */
 struct outcome context_call(struct context *caller, struct inputs inputs);
 
 void context_mark(struct context *context, uint32_t entity, enum side side, uint32_t instr,
 		  unsigned marks);
 void context_mark_closure(struct context *context, uint32_t entity, unsigned marks);
 
-/* Likewise for all that a call site may call. */
+/* Marks all the functions that a call site may reach. */
 void context_mark_site(struct context *context, uint32_t site, unsigned marks);
 
 /* Returns whether "into" grew. */
 bool outcome_join(struct sets *sets, struct outcome *into, struct outcome from);
 
-/* Adds "regions" to what is left behind on those of the "ways" out that something runs after. */
+/*
+ * Adds "regions" to at_stop if "ways" has REGION_STOP, and to at_jump if it has REGION_JUMP. Either
+ * is left empty in a program where no code runs after such an exit.
+ */
 void outcome_add_at_exits(const struct engine *engine, struct outcome *outcome, set_id ways,
 			  set_id regions);
 
-/* calls.c: a call, or another instruction that touches memory, that both versions run in step. */
+/*
+ * calls.c: a call, or another instruction that touches memory, that is aligned: each version runs
+ * it exactly when the other does.
+ */
 struct aligned_call {
 	const struct body *body[NR_SIDES];
 	const struct ir_instr *instr[NR_SIDES];
 	const struct access *access[NR_SIDES];
 	set_id state;
 
-	/* Compares two operands by their numbers, which both exist. */
+	/* Whether an old and a new operand, given by their positions, may differ. Both exist. */
 	bool (*differs)(const struct aligned_call *call, uint32_t old, uint32_t new);
 	void *data;
 };
 
 struct call_outcome {
 	struct outcome outcome;
-	bool reads_differ; /* memory that it reads itself */
+	bool reads_differ; /* the instruction itself reads memory that differs */
 };
 
 struct call_outcome call_aligned(struct context *context, const struct aligned_call *call);
@@ -145,10 +161,10 @@ set_id call_writes(struct memory *memory, const struct access *access);
 /* Marks all that an instruction may call. */
 void call_mark_targets(struct context *context, const struct access *access, unsigned marks);
 
-/* How a statement is marked that runs after one version has left, as "state" says. */
+/* The marks for a statement, if "state" says that one version may have exited or jumped away. */
 unsigned marks_after_leaving(const struct engine *engine, set_id state);
 
-/* A call by code that we do not see, with the same arguments in both versions. */
+/* A call from unseen code, with the same arguments in both versions. */
 struct outcome call_from_outside(struct context *context, uint32_t entity, set_id state,
 				 bool is_start);
 
@@ -158,16 +174,16 @@ struct outcome unaligned_outcome(struct context *context, set_id state, set_id w
 /* A call that one version may make without the other. */
 struct outcome call_unaligned(struct context *context, uint32_t id, set_id state);
 
-/* The part of "state" that such a call can tell. It reads errno only after a call of its own. */
+/*
+ * The part of "state" that a function called from unseen code can observe. That excludes errno,
+ * which it is assumed to read only after a call of its own.
+ */
 set_id callback_inputs(const struct engine *engine, set_id state);
 
 /* The outcome of the pseudo-function OUTSIDE_CODE. */
 struct outcome call_outside(struct context *context);
 
-/*
- * constants.c: whether an object, or a local of a function, is newly constant and may be
- * written.
- */
+/* constants.c: whether an object, or a function's local, has become const and may be written. */
 bool writes_new_constant(struct memory *memory, uint32_t entity);
 
 /* repeat.c: any number of calls from outside, in any order. */

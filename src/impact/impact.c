@@ -5,7 +5,10 @@
 
 #include <string.h>
 
-/* All that runs before, between and after the entry points. Its callees are the roots. */
+/*
+ * Models the caller of the entry points. It runs the initialisers, the constructors, each program
+ * or the library's functions, and then the exit handlers and destructors.
+ */
 struct driver {
 	struct impact *impact;
 	struct context *context;
@@ -56,7 +59,7 @@ static set_id without_special(const struct driver *driver, set_id state)
 	return set_subtract(driver->sets, state, driver->memory->special);
 }
 
-/* The objects that threads share in only one version. */
+/* The regions of the objects that are thread-local in only one version. */
 static set_id find_thread_local_changes(struct memory *memory)
 {
 	set_id regions = 0;
@@ -73,7 +76,7 @@ static set_id find_thread_local_changes(struct memory *memory)
 	return regions;
 }
 
-/* The object, if the linker may take its first value from another definition than it did. */
+/* The object's regions, if the linker may now take its initial value from another definition. */
 static set_id relinked(const struct driver *driver, const struct entity *entity)
 {
 	const struct memory *memory = driver->memory;
@@ -124,7 +127,7 @@ static struct outcome run_in_any_order(const struct driver *driver, const id_vec
 	} while (state !=
 		 without_special(driver, set_union(driver->sets, outcome.out, outcome.at_jump)));
 
-	/* Those that changed are the likelier to be at fault. */
+	/* Check the changed functions first, so that the report names one of them if it can. */
 	for (int changed = 1; changed >= 0; changed--)
 		vec_each(id, ids)
 			if (changed == !!driver->memory->program->entities.at[*id].pairing)
@@ -298,7 +301,10 @@ static void add_callees(uint64_t *set, const struct call_site *site)
 			bits_add(set, *id);
 }
 
-/* Returns the shared regions that may come to differ. */
+/*
+ * Copies the marks of every context that the entry points use into the result. Returns the shared
+ * regions that may come to differ.
+ */
 static set_id collect(const struct driver *driver)
 {
 	const uint32_t words = bits_words(driver->memory->program->entities.nr);
@@ -342,7 +348,7 @@ static set_id collect(const struct driver *driver)
 	return raced;
 }
 
-/* A caller that is no function, and so is never analysed on behalf of its callees. */
+/* A root context with no function. It looks queued, so that the work list never takes it. */
 static struct context *outermost_context(struct engine *engine)
 {
 	struct context *context = context_new(engine, (struct inputs){ 0 });
@@ -351,6 +357,7 @@ static struct context *outermost_context(struct engine *engine)
 	return context;
 }
 
+/* A shared region that differs anywhere differs everywhere, so repeat until "always" is stable. */
 void impact_find(struct impact *impact, struct memory *memory, const struct oracle *oracle,
 		 const struct budget *budget)
 {

@@ -1,4 +1,7 @@
-/* Settles which of the edited operands, whose order C leaves open, can tell that order. */
+/*
+ * C leaves the order of evaluation of some operands open. Of the pairs of such operands that an
+ * edit adds or removes, this keeps those whose effects conflict, and marks them as misaligned.
+ */
 #include "impact/context.h"
 #include "match/match.h"
 
@@ -28,7 +31,7 @@ static struct footprint footprint_of(struct memory *memory, uint32_t id, enum si
 	return print;
 }
 
-/* Two calls that only set errno by the way do not disturb each other. */
+/* Whether running "a" first can matter to "b". Two incidental writes of errno do not count. */
 static bool conflicts_with(struct memory *memory, const struct footprint *a,
 			   const struct footprint *b)
 {

@@ -2,11 +2,10 @@
 #include "impact/context.h"
 
 enum {
-	PASSES_PER_WORKLIST =
-		8, /* over all the functions, before only those with new inputs are called */
+	PASSES_PER_WORKLIST = 8, /* every so many passes, propagate_by_worklist() runs */
 };
 
-/* What the function cannot read is left out, so that no set is made of the rest of the state. */
+/* Passes only the function's inputs, to avoid building a set for the rest of the state. */
 static struct outcome call_once(struct context *context, uint32_t id, set_id state)
 {
 	struct engine *engine = context->engine;
@@ -61,9 +60,8 @@ static set_id members_among(struct sets *sets, set_id set, const uint64_t *bits)
 }
 
 /*
- * Where each function passes the difference on to one more, a pass for each would take quadratic
- * time. This follows the chain with a work list, and returns some state that the passes would
- * reach.
+ * If each function passes a difference on to the next, whole passes take quadratic time. This
+ * follows such a chain with a work list, and returns a state at or below the fixed point.
  */
 static set_id propagate_by_worklist(struct context *context, const id_vec *ids, set_id state)
 {
@@ -104,7 +102,7 @@ static set_id propagate_by_worklist(struct context *context, const id_vec *ids, 
 	return state;
 }
 
-/* Once one version may have left, each function may run in the other alone. */
+/* Once one version may have exited or jumped away, the other alone may call each function. */
 static void add_skipped_calls(struct context *context, const id_vec *ids, struct outcome *outcome)
 {
 	const struct engine *engine = context->engine;

@@ -1,6 +1,30 @@
 /*
- * Dataflow through one function, in one fixed point over both of its bodies. Partners share their
- * marks, so what is impacted in either version passes impact along the edges of both.
+ * Forward dataflow through one function, in one fixed point over both of its bodies. Partners (see
+ * match/match.h) share their marks, so impact in either version flows along the edges of both.
+ *
+ * The state at a program point is (R, M): the registers and the memory regions that may differ
+ * between the two runs. It is ordered by inclusion and joined by union, with the empty sets as
+ * bottom. The regions of engine->always count as part of every M. Each instruction also has marks,
+ * which only grow. Two of them drive the rules: it "differs" if its value may, and is "unaligned"
+ * if one version may run it where the other does not.
+ *
+ *   Instruction                          Effect                             Rule in the paper
+ *   has no partner                       differs, and is unaligned          SYNT-CHANGED
+ *   is misaligned, or control dependent  is unaligned                       CONTROL-DEPENDS
+ *     on an impacted branch
+ *   has an operand that differs          differs                            VAR-2-EXPR
+ *   get r                                differs if r is in R               VAR-2-NODE
+ *   load                                 differs if it may read from M      VAR-2-NODE
+ *   set r                                R + r if impacted, else R - r      NODE-2-VAR
+ *   store                                M + may-writes if impacted,        NODE-2-VAR
+ *                                        else M - must-writes
+ *   return                               the result differs if impacted     IMPACT-SUMMARY
+ *   aligned call                         M = the callee's outcome           see calls.c
+ *   unaligned call, or one through a     M + all that it may write, and
+ *     pointer that differs               its callees are marked whole
+ *
+ * "Impacted" here means that it differs or is unaligned. Unlike the paper's rules these are
+ * flow-sensitive: an aligned write of equal values makes its target equal again.
  */
 #include "impact/context.h"
 
@@ -8,27 +32,32 @@
 
 #include <string.h>
 
-/* Beside the marks: one version may run it when the other does not, and both go on afterwards. */
+/*
+ * A mark that stays within this file: one version may run the instruction where the other does not.
+ * Code that is skipped only by an exit has MARK_EXIT instead.
+ */
 enum {
 	UNALIGNED = 1 << 7
 };
 
 enum {
-	BLOCKS_PER_BUDGET_CHECK = 64 /* at the budget */
+	BLOCKS_PER_BUDGET_CHECK = 64
 };
 
 /* Bits that follow those of the registers. */
 enum flow_bit {
-	FLOW_ALIVE,	   /* no call that never returns came before */
-	FLOW_AFTER_SETJMP, /* a setjmp came before, which may return more often in one version */
+	FLOW_ALIVE,	   /* reachable without passing a call that never returns */
+	FLOW_AFTER_SETJMP, /* after a setjmp that may return more often in one version */
 	NR_FLOW_BITS
 };
 
+/* The state at one program point: M, and then R with the bits of enum flow_bit. */
 struct flow {
 	set_id state;
 	uint64_t *bits;
 };
 
+/* One version's body, and the facts about it. */
 struct body_state {
 	const struct body *body;
 	const struct ir_func *fn;
@@ -41,8 +70,8 @@ struct body_state {
 	uint8_t *marks;	      /* for each instruction */
 	set_id *states;	      /* for each instruction that touches memory: what differs before it */
 	bool *is_used;	      /* for each instruction */
-	bool *is_unordered;   /* likewise: it starts or ends some unordered operands */
-	set_id *unordered;    /* for each pair of those: what differs before or after them */
+	bool *is_unordered;   /* for each instruction: it starts or ends unordered operands */
+	set_id *unordered;    /* for each pair of such operands: what differs before or after */
 	uint64_t *caught;     /* the registers that may differ when a longjmp comes back */
 };
 
@@ -54,17 +83,17 @@ struct sweep {
 	struct body_state version[NR_SIDES];
 	struct outcome outcome;
 	set_id landed; /* what differs when a longjmp comes back to this function */
-	bool may_land; /* a jump from the instruction at hand */
+	bool may_land; /* a longjmp from the current instruction may come back here */
 	bool again;
 	struct arena arena;
 };
 
-/* The instruction that is being looked at. */
+/* The current instruction, and the state before it. */
 struct cursor {
 	struct sweep *sweep;
 	enum side side;
 	uint32_t index;
-	uint32_t partner; /* IR_NONE unless it runs in step with one */
+	uint32_t partner; /* IR_NONE without one; itself where one body stands for both */
 	struct flow *flow;
 };
 
@@ -94,6 +123,7 @@ static unsigned add_marks(const struct cursor *at, unsigned marks)
 	return version->marks[at->index];
 }
 
+/* VAR-2-EXPR: two operands are equal only if they are aligned partners that do not differ. */
 static bool values_differ(const struct body_state *version, uint32_t value, uint32_t other)
 {
 	if (value == IR_NONE || other == IR_NONE)
@@ -136,7 +166,7 @@ static void join_outcome(struct sweep *sweep, struct outcome outcome)
 	sweep->landed = landed;
 }
 
-/* Effects and faults are not undone by anything, and need no place in the flow. */
+/* Nothing undoes an effect or a fault, so those regions go straight to the outcome. */
 static void set_state(const struct cursor *at, set_id state)
 {
 	struct sweep *sweep = at->sweep;
@@ -150,6 +180,7 @@ static void set_state(const struct cursor *at, set_id state)
 	at->flow->state = set_subtract(sweep->sets, state, cumulative);
 }
 
+/* NODE-2-VAR for memory: the written regions now differ. */
 static void taint(const struct cursor *at, set_id writes)
 {
 	struct sweep *sweep = at->sweep;
@@ -160,7 +191,7 @@ static void taint(const struct cursor *at, set_id writes)
 	set_state(at, set_union(sweep->sets, at->flow->state, writes));
 }
 
-/* Whoever runs after an exit or a longjmp finds "regions" as each version left them. */
+/* Notes that "regions" differ for the code that runs after an exit or a longjmp among "ways". */
 static void join_at_exits(struct sweep *sweep, set_id ways, set_id regions)
 {
 	struct outcome outcome = { 0 };
@@ -252,7 +283,8 @@ static void step_call(const struct cursor *at, unsigned marks)
 		step_setjmp(at);
 
 	/*
-	 * Only that one version ends here while the other goes on is of any concern further down.
+	 * Nothing flows past an aligned call that never returns. Past an unaligned one, only the
+	 * fact that one version may have left does.
 	 */
 	if (site->never_returns) {
 		const set_id ways =
@@ -265,6 +297,7 @@ static void step_call(const struct cursor *at, unsigned marks)
 	}
 }
 
+/* NODE-2-VAR for a register, as a strong update. */
 static void step_set(const struct cursor *at, uint32_t local, bool differs)
 {
 	struct sweep *sweep = at->sweep;
@@ -281,6 +314,7 @@ static void step_set(const struct cursor *at, uint32_t local, bool differs)
 	}
 }
 
+/* VAR-2-NODE for what it reads, and NODE-2-VAR for what it writes. See errno.c in memory/ too. */
 static void step_access(const struct cursor *at, const struct ir_instr *instr, unsigned marks)
 {
 	struct sweep *sweep = at->sweep;
@@ -349,6 +383,7 @@ static void step_plain(const struct cursor *at, const struct ir_instr *instr, un
 		step_set(at, instr->ref, marks & (MARK_DIFFERS | UNALIGNED));
 		break;
 	case IR_RET:
+		/* IMPACT-SUMMARY; IMPACT-SUMMARY-PROP if the value comes from a call. */
 		sweep->outcome.result |= instr->a != IR_NONE && marks & (MARK_DIFFERS | UNALIGNED);
 		break;
 	default:
@@ -356,7 +391,7 @@ static void step_plain(const struct cursor *at, const struct ir_instr *instr, un
 	}
 }
 
-/* Either operand may run first, so each finds what differs before both and after both. */
+/* Either operand may run first, so each sees the join of the states around both. */
 static void step_unordered(const struct cursor *at)
 {
 	const struct body_state *version = &at->sweep->version[at->side];
@@ -395,6 +430,7 @@ static void step(struct sweep *sweep, enum side side, uint32_t index, struct flo
 		return;
 	if (marks && sweep->memory->watches_stops && (access->writes || access->site))
 		join_at_exits(sweep, flow->state, call_writes(sweep->memory, access));
+	/* SYNT-CHANGED, and then CONTROL-DEPENDS. */
 	if (at.partner == IR_NONE)
 		marks |= instr->op == IR_JUMP ? UNALIGNED : MARK_DIFFERS | UNALIGNED;
 	else if (version->pairs && version->pairs->is_misaligned[index])
@@ -409,6 +445,7 @@ static void step(struct sweep *sweep, enum side side, uint32_t index, struct flo
 		step_plain(&at, instr, marks);
 }
 
+/* Whether the block is control dependent on a branch that differs or is unaligned. */
 static bool is_control_dependent(const struct body_state *version, uint32_t block)
 {
 	graph_each(edge, &version->cfg->controllers, block) {

@@ -1,7 +1,7 @@
 /*
- * Lines up two versions of a body. Twins are the anchors. Between them, statements that lower
- * alike are paired, which absorbs reformatting, and then the single instructions of the rest, so
- * that a call with one changed argument keeps its partner.
+ * Aligns two versions of a body. Twins are the anchors. Between them, statements with the same IR
+ * are paired by a longest common subsequence, which absorbs reformatting. Then so are the single
+ * instructions of the rest, so that a call with one changed argument keeps its partner.
  */
 #include "match/internal.h"
 
@@ -144,7 +144,7 @@ static const uint32_t *instrs_of(const struct aligner *aligner, enum side side, 
 	return aligner->instrs[side].to + aligner->instrs[side].first[stmt];
 }
 
-/* Locals that stand in the same places of alike statements were renamed, or never had a name. */
+/* Locals at the same positions of paired statements were renamed, or never had a name. */
 static void pair_locals_by_use(struct aligner *aligner)
 {
 	const struct ir_func *f = aligner->entity->body[OLD].fn, *g = aligner->entity->body[NEW].fn;

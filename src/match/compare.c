@@ -1,8 +1,8 @@
 /*
- * Whether two pieces of IR do the same.
+ * Whether an old and a new piece of IR do the same.
  *
- * A field is known by its offset, which makes a renamed field the same field. In a record whose
- * layout changed it is known by its name instead, and so is itself wherever it lies.
+ * A field is identified by its offset, so renaming it changes nothing. In a record whose layout
+ * changed (a "moved" record) it is identified by its name, so moving it changes nothing either.
  */
 #include "match/internal.h"
 
@@ -105,7 +105,7 @@ uint64_t match_seen_offset(const struct program *program, const struct body *bod
 	return moved_offset(program, body, instr->a) - moved_offset(program, body, instr->b);
 }
 
-/* All that tells an instruction from another of its opcode, type and flags. */
+/* What distinguishes two instructions with the same opcode, type and flags. */
 struct attributes {
 	uint64_t number, moved;
 	const char *text;

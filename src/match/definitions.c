@@ -59,7 +59,7 @@ static uint64_t key_of_last_line(const struct program *program, const struct bod
 	return line ? hash_mix(line, hash_string(ir_string(body->unit, body->fn->signature))) : 0;
 }
 
-/* A static one may get other parameters along with its name. */
+/* A static function may change its parameters along with its name. */
 static uint64_t key_of_static_last_line(const struct program *program, const struct body *body,
 					enum side side)
 {
@@ -112,7 +112,7 @@ static void join_by(struct program *program, key_fn *key_of)
 }
 
 struct unmatched {
-	struct map by_name[NR_SIDES]; /* the external ones */
+	struct map by_name[NR_SIDES]; /* the external definitions that only one side has */
 };
 
 /* The definitions that a body names and the other side lacks, in order of first use. */
@@ -145,7 +145,7 @@ static bool could_be_renamed(const struct entity *old, const struct entity *new)
 	       !strcmp(ir_string(a->unit, a->fn->signature), ir_string(b->unit, b->fn->signature));
 }
 
-/* What two versions of a function use in the same places is one thing under two names. */
+/* Unmatched definitions that both versions of a function use in the same order were renamed. */
 static bool join_by_use(struct program *program, const struct unmatched *unmatched)
 {
 	id_vec used[NR_SIDES] = { 0 };

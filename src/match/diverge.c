@@ -42,7 +42,7 @@ static uint32_t successor(const struct stepper *stepper, enum side side, uint32_
 						 : instr + 1;
 }
 
-/* The one instruction that counts and comes first from "start" on; without one, "start". */
+/* The next instruction from "start" on that is not stepped over; "start" unless it is unique. */
 static uint32_t next_significant(const struct stepper *stepper, enum side side, uint32_t start)
 {
 	if (!is_stepped_over(stepper, side, start))

@@ -1,7 +1,7 @@
 /*
- * Where the two versions of a program first part ways, after Rothermel and Harrold. Both bodies of
- * a function are walked in step. A run that takes none of the steps found here, and names no
- * altered entity, is the same run in both versions.
+ * Where runs of the two versions can first diverge: the "dangerous edges" of Rothermel and Harrold.
+ * Both bodies of a function are walked in step from the entry. A run that takes none of the edges
+ * found here, and names no altered entity, is the same in both versions.
  */
 #ifndef MATCH_DIVERGE_H
 #define MATCH_DIVERGE_H
@@ -18,16 +18,17 @@ typedef VEC(struct divergence) divergence_vec;
 struct differences {
 	struct program program;
 	divergence_vec *divergences; /* by entity; only functions have any */
-	bool *is_altered; /* an object with another first value or size, or a name bound otherwise
-			   */
-	bool *(*skipped)[NR_SIDES]; /* by entity: NULL, or the instructions to step over */
+	bool *is_altered;	     /* by entity: its initial value, size or binding differs */
+	bool *(*skipped)[NR_SIDES];  /* by entity: NULL, or the instructions to step over */
 
 	/* A change that takes effect though no code names what changed; or NULL. */
 	const char *ambient;
 };
 
-/* Links and matches the sources. Set "skipped" before the second step, which passes over the
- * entities that are proved. */
+/*
+ * First call differences_link(), which links and matches the sources. Then fill in "skipped", and
+ * call differences_find(), which does not walk the entities that are proved equivalent.
+ */
 void differences_link(struct differences *out, const struct sources *sources,
 		      const struct change *change, const struct config *config);
 void differences_find(struct differences *differences, const bool *is_proved);

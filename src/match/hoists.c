@@ -1,6 +1,7 @@
 /*
- * A call that moves from an argument into a variable of its own changes its statement, and so has
- * no partner yet. It gets one if it passes nothing but operands on the way, which lose theirs.
+ * A call that is hoisted from an argument into a variable of its own moves to another statement,
+ * and so has no partner yet. It gets one if it moves only past loads and pure operations of the two
+ * statements. Those lose their partners instead.
  */
 #include "match/internal.h"
 

@@ -40,7 +40,7 @@ void common_subsequence(const uint64_t *old, uint32_t nr_old, const uint64_t *ne
 /* order.c: sets is_open_order. */
 void find_open_orders(struct program *program);
 
-/* promote.c */
+/* promote.c: puts a variable in memory in both versions, if it is in either. */
 void promote_registers(struct program *program, struct entity *entity);
 
 /* twins.c: for all paired entities at once. */

@@ -1,10 +1,11 @@
 /*
- * Text proposes partners; control flow has to confirm them.
+ * Checks the partners, which were chosen by text and shape, against control flow.
  *
- * First an instruction is set misaligned if it hangs under other conditions than its partner. That
- * names the culprit of a moved brace or an added jump exactly. What makes the mapping sound is the
- * second check: from each steady instruction, along each edge, both versions must come to the same
- * steady instruction next. Whatever breaks that is set misaligned too, until it holds.
+ * First an instruction is marked misaligned if its control dependences differ from its partner's.
+ * That pins down what a moved brace or an added jump affects. The second check makes the alignment
+ * sound. A sync point is an aligned instruction other than a jump or a constant. From each sync
+ * point, along each edge, both versions must reach the same sync point next. Any that break this
+ * are marked misaligned too, until it holds.
  */
 #include "match/internal.h"
 
@@ -12,7 +13,7 @@
 
 #include <string.h>
 
-/* After this many repairs, nothing is left steady. */
+/* After this many repairs, every instruction is marked misaligned. */
 enum {
 	MAX_REPAIRS = 300
 };
@@ -21,8 +22,7 @@ struct body_state {
 	const struct ir_func *fn;
 	const struct cfg *cfg;
 	struct pairing_side *pairs;
-	bool *is_control_dependent; /* for each block: a branch that is not steady decides whether
-				       it runs */
+	bool *is_control_dependent; /* by block: on a branch that is not aligned */
 };
 
 static bool is_aligned(const struct body_state *v, uint32_t instr)
@@ -43,7 +43,7 @@ static void set_misaligned(struct body_state *v, enum side side, uint32_t instr)
 	v[other_side(side)].pairs->is_misaligned[v[side].pairs->partner[instr]] = true;
 }
 
-/* A block's conditions, as a sum in which the old side's branches go by their partners' numbers. */
+/* A hash of a block's control dependences. Old branches go by their partners' numbers. */
 static uint64_t conditions_of(const struct body_state *v, enum side side, uint32_t block)
 {
 	uint64_t sum = v->cfg->order.rank[block] == GRAPH_NONE;
@@ -110,7 +110,7 @@ static bool spread_control_dependence(struct body_state *v, enum side side)
 	return changed;
 }
 
-/* The first steady instruction that runs from "instr" on, or IR_NONE. */
+/* The first sync point that runs from "instr" on, or IR_NONE. */
 static uint32_t next_sync_point(const struct body_state *v, uint32_t instr)
 {
 	for (uint32_t hops = 0; hops <= v->fn->nr_blocks; hops++) {
@@ -140,7 +140,7 @@ static void set_statement_misaligned(struct body_state *v, enum side side, uint3
 			set_misaligned(v, side, i);
 }
 
-/* Returns whether something had to be set misaligned. */
+/* Misaligns the next sync points unless they are partners. Returns whether it did. */
 static bool repair_step(struct body_state *v, uint32_t from_old, uint32_t from_new)
 {
 	const uint32_t old = next_sync_point(&v[OLD], from_old),

@@ -30,7 +30,7 @@ static struct pairing *empty_pairing(struct arena *arena, const struct entity *e
 	return pairing;
 }
 
-/* Equal bodies may still lie so that git pairs their lines with other statements. */
+/* Even where the bodies are equal, git's diff may pair their lines with other statements. */
 static bool lines_agree(const struct program *program, const struct entity *entity)
 {
 	for (uint32_t s = 0; s < entity->body[NEW].fn->nr_stmts; s++)
@@ -74,7 +74,7 @@ static bool defines_function(const struct ir_unit *unit, const char *name)
 	return symbol != IR_NONE && unit->symbols[symbol].flags & IR_FUNCTION;
 }
 
-/* A function's static locals go with it. */
+/* Whether it is one of the named functions, or a static local of one. */
 static bool is_among(const struct entity *entity, const str_vec *names)
 {
 	vec_each(name, names)

@@ -1,19 +1,20 @@
 /*
- * Which definitions, locals, statements and instructions of the two versions correspond.
+ * The alignment of the two versions: which definitions, locals, statements and instructions
+ * correspond. Corresponding instructions, or locals, are "partners": the paper's mapped nodes.
  *
- * The dataflow relies on one invariant. Take the instructions that have a partner, are not
- * misaligned, and do not depend on a branch that is neither. As long as those branches see equal
- * values, both versions run these instructions the same number of times, and all but constants in
- * the same order.
+ * The dataflow relies on one invariant. Call an instruction aligned if it has a partner and is not
+ * misaligned, and take those aligned instructions that are control dependent only on aligned
+ * branches. As long as these branches see equal values, both versions run these instructions the
+ * same number of times, and all but constants in the same order.
  */
 #ifndef MATCH_MATCH_H
 #define MATCH_MATCH_H
 
 #include "program/program.h"
 
-/* The statement that git's unchanged lines put in this one's place. It may be in any function. */
+/* The other version's statement on the same unchanged line. It may be in another function. */
 struct twin {
-	uint32_t entity; /* 0 without one */
+	uint32_t entity; /* 0 if there is no twin */
 	uint32_t stmt;
 };
 
@@ -21,20 +22,22 @@ struct pairing_side {
 	uint32_t *partner;	 /* for each instruction: one that does the same, or IR_NONE */
 	bool *is_misaligned;	 /* it has a partner, but may run at other times */
 	uint32_t *local_partner; /* of the same kind and type, or IR_NONE */
-	bool *is_open_order;	 /* for each pair of unordered operands: the other side lacks it */
+	bool *is_open_order;	 /* by pair of unordered operands: see order.c */
 	struct twin *twins;	 /* for each statement */
-	bool *is_altered;	 /* the statement does not lower to just what its twin does */
+	bool *is_altered;	 /* for each statement: its IR differs from the other version's */
 };
 
+/* The alignment of an entity that differs. Each table is indexed by that side's numbers. */
 struct pairing {
 	struct pairing_side side[NR_SIDES];
 	bool is_same_code; /* only its text, or the way git pairs its lines, differs */
-	bool is_reordered; /* a constructor or destructor that may not run when it did */
+	bool is_reordered; /* a constructor or destructor that may run at another time */
 };
 
 /*
  * Joins and links a collected program, and gives a pairing to each entity that differs. With
- * "by_text", a function also differs if only its text does. Those in "excepted" never do.
+ * "by_text", a function also differs if only its text does. Those named in "excepted" are treated
+ * as unchanged.
  */
 void match_program(struct program *program, bool by_text, const str_vec *excepted);
 
@@ -61,7 +64,7 @@ bool match_turns_constant(const struct entity *entity);
 /* Whether the locals in memory that both versions have keep their sizes. */
 bool match_same_sizes(const struct entity *entity);
 
-/* Whether the statement, or with IR_NONE any, may rest on an order that C leaves open. */
+/* Whether the statement, or any if it is IR_NONE, may depend on an unspecified evaluation order. */
 bool match_rests_on_order(const struct entity *entity, enum side side, uint32_t stmt);
 
 /* Whether a hunk touches the lines of the definition. */
@@ -74,7 +77,7 @@ uint32_t match_unchanged_line(const struct program *program, const struct body *
 /* A hash of the names of a field and of its record. */
 uint64_t match_field_key(const struct ir_unit *unit, const struct ir_field *field);
 
-/* For a difference or comparison of addresses, what the offsets of moved fields add to it. */
+/* For a difference or comparison of addresses: the part due to fields of changed layouts. */
 uint64_t match_seen_offset(const struct program *program, const struct body *body,
 			   const struct ir_instr *instr);
 

@@ -1,6 +1,7 @@
 /*
- * Operands whose order C leaves open. Where both versions have the same expression, a compiler is
- * taken to choose the same order for both. Of any other, nothing can be taken.
+ * Finds edited operands whose order of evaluation C leaves open. Where both versions have the same
+ * expression, the compiler is assumed to choose the same order for both. For any other, either
+ * order is possible. impact/order.c then drops those where the order cannot matter.
  */
 #include "match/internal.h"
 #include "util/hash.h"

@@ -1,6 +1,6 @@
 /*
- * A variable whose address only one version takes is a register in the other, so that no statement
- * that uses it would lower alike. The register is moved into memory too.
+ * A variable whose address only one version takes is in memory there and a register in the other,
+ * so no statement that uses it would have the same IR. This moves the register into memory too.
  */
 #include "match/internal.h"
 

@@ -1,3 +1,4 @@
+/* The longest common subsequence of two lists of hashes, by dynamic programming. */
 #include "match/internal.h"
 
 /* Past this many cells, only the common beginning and end are paired. */

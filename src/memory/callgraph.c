@@ -9,7 +9,7 @@ static void add_calls(const struct memory *memory, uint32_t id, enum side side, 
 	for (uint32_t i = 0; i < fn->nr_instrs; i++) {
 		struct call_site *site = &memory->sites.at[accesses[i].site];
 
-		/* A call through a pointer that was never seen to hold anything. */
+		/* An indirect call with an empty points-to set is taken to call outside code. */
 		if (accesses[i].site && !site->targets.nr && !site->is_modelled)
 			vec_push(&site->targets, OUTSIDE_CODE);
 		id_vec_sort(&site->targets);
@@ -21,7 +21,7 @@ static void add_calls(const struct memory *memory, uint32_t id, enum side side, 
 	}
 }
 
-/* To raise a signal or to wake a thread, as outside code may too, is as good as a call. */
+/* Raising a signal or waking a thread counts as a call of every handler and thread. */
 static void add_wakers(const struct pointers *pointers, arc_vec *arcs)
 {
 	vec_each(id, &pointers->async) {
@@ -44,7 +44,7 @@ void callgraph_make(struct pointers *pointers)
 			vec_push(&memory->escaped_functions, *id);
 	id_vec_sort(&memory->escaped_functions);
 
-	/* These run what they are given beside the caller, or resume it halfway. */
+	/* These run a function concurrently with the caller, or resume it halfway. */
 	if (program_find_outside(
 		    memory->program,
 		    "makecontext clone timer_create mq_notify aio_read aio_write lio_listio sigset",

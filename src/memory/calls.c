@@ -1,4 +1,9 @@
-/* States what calls of our own functions, and of the unknown, do with pointers. */
+/*
+ * Points-to constraints for calls of defined functions, of system libraries and of unknown code,
+ * and for the entry points. Arguments are copied to parameters, and the result to the call.
+ * Whatever unknown code is given escapes. Indirect calls are connected as the solver finds their
+ * targets.
+ */
 #include "memory/calls.h"
 
 #include <string.h>
@@ -57,7 +62,7 @@ static void call_own(struct pointers *pointers, struct spot spot, uint32_t id)
 			give_result(pointers, spot, argument(pointers, spot, i));
 }
 
-/* Through the C library, outside code reads what that has kept, as from putenv(). */
+/* Outside code may reach memory that the C library has kept, as from putenv() or setvbuf(). */
 static void touch_kept(struct pointers *pointers, struct spot spot)
 {
 	pointers_touch(pointers, spot, pointers->kept, TO_THE_END, TOUCH_READ);
@@ -75,7 +80,10 @@ static void call_unknown(struct pointers *pointers, struct spot spot)
 	give_result(pointers, spot, pointers->solver.outside);
 }
 
-/* These load code, run ours a second time, or take addresses as numbers. */
+/*
+ * System functions that types cannot bound: they load code, run ours again, or take addresses as
+ * numbers.
+ */
 static const char unbounded_functions[] =
 	"_Fork clone daemon dlclose dlmopen dlopen dlsym dlvsym fork forkpty killpg makecontext "
 	"prctl pthread_kill ptrace reboot setcontext sigqueue swapcontext syscall tgkill vfork";
@@ -87,7 +95,10 @@ static bool is_of_system(const struct pointers *pointers, const struct entity *c
 	       !models_find(pointers->program->models, callee->name);
 }
 
-/* One that takes no pointer, and whose result is wanted, tells of a failure by that. */
+/*
+ * A system function without a model. If it takes no pointer and its result is used, it is assumed
+ * to report failure by that result, and not to exit or jump.
+ */
 static void call_system(struct pointers *pointers, struct spot spot, const struct entity *callee)
 {
 	struct call_site *site = site_of(pointers, spot);
@@ -193,7 +204,7 @@ void pointers_on_escape(void *data, uint32_t object)
 	}
 }
 
-/* An atomic or vector operation: anything that it can reach may go anywhere else that it can. */
+/* An atomic or vector operation: any pointer that it can read may go wherever it can write. */
 static void call_args_only(struct pointers *pointers, struct spot spot)
 {
 	const struct ir_instr *instr = spot_instr(pointers, spot);

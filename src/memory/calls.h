@@ -1,4 +1,4 @@
-/* What the files that state calls share. */
+/* What the files that generate constraints for calls share. */
 #ifndef MEMORY_CALLS_H
 #define MEMORY_CALLS_H
 

@@ -1,10 +1,10 @@
 /*
- * The evidence on which two types are joined: a conversion of a pointer, a pointer that becomes an
- * integer, and two declarations that disagree.
+ * Finds the evidence on which two types are joined: a conversion of a pointer, a pointer that
+ * becomes an integer, and two declarations that disagree.
  *
  * A conversion to or from "void *" is no evidence where it only serves a call that forwards the
- * pointer. What meets in one such call is joined, and so is what meets in one register or result
- * of that type.
+ * pointer (see forwarding.c). The types that meet in one such call are joined, and so are those
+ * that meet in one "void *" register or result, through its carrier (see types.h).
  */
 #include "memory/casts.h"
 
@@ -21,7 +21,7 @@ struct survey {
 	uint32_t *results;	     /* by entity: what its result points at, or 0 */
 	uint32_t *register_carriers; /* by local number, or 0 */
 	uint32_t *call_carriers;     /* by instruction number, or 0 */
-	arc_vec conversions;	     /* of what may be a library user's object */
+	arc_vec conversions;	     /* (from, to), where the object may be a library user's */
 	id_vec variadic;	     /* the types that are passed as variable arguments */
 	bool fetches_pointers;
 };
@@ -132,7 +132,7 @@ static uint32_t used_as(struct survey *survey, struct spot spot, uint32_t value)
 					: source_of(survey, spot, value);
 }
 
-/* The caller may have been told other types than the callee has. */
+/* The caller's declaration may have other types than the callee's definition. */
 static void survey_arguments(struct survey *survey, struct spot spot, uint32_t id, enum side side)
 {
 	const struct body *body = spot_body(survey->pointers, spot),
@@ -200,7 +200,7 @@ static struct type_member *member_of(struct survey *survey, const struct body *b
 						       &body->unit->fields[field->ref])];
 }
 
-/* Marks the members on the way to an address. */
+/* Marks each member in an address expression as address-taken. */
 static void take_address(struct survey *survey, const struct body *body, uint32_t value)
 {
 	for (const struct ir_instr *step = &body->fn->instrs[value];
@@ -243,9 +243,7 @@ static uint32_t record_behind(const struct types *types, const struct body *body
 	return types->list.at[type].kind == IR_CTYPE_RECORD ? type : VOID_TYPE;
 }
 
-/*
- * A pointer to some bytes into a record may become one to another, at an offset that is not known.
- */
+/* Byte arithmetic on a record's address may give another record, at an unknown offset. */
 static void survey_step(struct survey *survey, const struct body *body, uint32_t value)
 {
 	struct types *types = survey->types;
@@ -263,7 +261,7 @@ static void survey_step(struct survey *survey, const struct body *body, uint32_t
 		shift(types, record, as);
 }
 
-/* Not so for a pointer into one of our own variables or records. */
+/* Whether it may point at a library user's object, as one into our variables or records cannot. */
 static bool may_be_user_object(const struct body *body, uint32_t value)
 {
 	while (body->fn->instrs[value].op == IR_INDEX)
@@ -295,7 +293,7 @@ static void survey_conversion(struct survey *survey, struct spot spot, uint32_t 
 		vec_push(&survey->conversions, (struct arc){ source, as });
 }
 
-/* Where a "void *" goes. Our own callee's parameters are joined with the call. */
+/* Joins a "void *" with its destination. survey_arguments() handles calls of defined functions. */
 static void survey_destination(struct survey *survey, struct spot spot, uint32_t value)
 {
 	const struct ir_instr *user = spot_instr(survey->pointers, spot);
@@ -392,9 +390,9 @@ static uint32_t first_leaf(const struct types *types, uint32_t type)
 }
 
 /*
- * A library's user may pass any object as a "void *", or as bytes. A record that is laid over such
- * a one is taken for the common start of those that begin like it; or, if it holds only one number,
- * for a way to read any.
+ * A library's user may pass any object as a "void *", or as bytes. A record that such a pointer is
+ * cast to is joined with all records that start with the same type; or, if it holds only one
+ * number, with all records.
  */
 static void survey_user_objects(struct survey *survey)
 {
@@ -425,7 +423,10 @@ static void survey_user_objects(struct survey *survey)
 	vec_release(&starts);
 }
 
-/* A direct call of our own function is checked argument by argument instead. */
+/*
+ * Whether the symbol's declarations must agree in type. Not for a defined function that neither
+ * escapes nor is an entry point: its calls are checked argument by argument.
+ */
 static bool is_known_by_type(const struct survey *survey, uint32_t id)
 {
 	const struct pointers *pointers = survey->pointers;
@@ -438,7 +439,10 @@ static bool is_known_by_type(const struct survey *survey, uint32_t id)
 		id_vec_has_sorted(&pointers->memory->roots->library, id));
 }
 
-/* The linker lays out, and names, the objects of a section as it likes. */
+/*
+ * Joins the types with which units declare a symbol. An object that is undefined, or that the
+ * linker may place in a section, is joined with void.
+ */
 static void survey_symbols(struct survey *survey, uint32_t source, enum side side)
 {
 	const struct pointers *pointers = survey->pointers;

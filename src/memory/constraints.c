@@ -1,6 +1,7 @@
 /*
- * States what each instruction does with pointers. Both versions go into one problem, in which
- * partners share their nodes and objects, so a region means the same on both sides.
+ * Generates the points-to constraints (see solver.h) of each instruction, and records its accesses.
+ * Both versions go into one problem, in which partners share their registers' nodes and their
+ * objects.
  *
  * Pointers are followed through numbers as wide as they are, and through narrower ones as far as
  * these are only copied, as in a handwritten memcpy().
@@ -16,7 +17,7 @@ static uint32_t stored_size(const struct pointers *pointers, enum ir_type type)
 	return ir_stored_size(pointers->program->target, type);
 }
 
-/* How many rows of the variable that an index leads into are told apart; 0 if it is none. */
+/* How many rows of the indexed variable are told apart; 0 if the base is not a variable. */
 static int64_t rows_apart(const struct pointers *pointers, const struct body *body,
 			  const struct ir_instr *index)
 {

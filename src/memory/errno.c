@@ -1,14 +1,15 @@
 /*
- * Who reads errno, and who overwrites it.
+ * Which instructions read errno, and which overwrite it. It is split into four regions.
  *
- * What the library's calls leave there by the way is one region. Code looks at that only after a
- * call has failed, so such a call overwrites it, and it does not outlast a return to unseen code.
- * What the program puts there on purpose is another, which lasts until it does so again.
+ * error_number is what library calls leave there as a side effect. Code is assumed to read that
+ * only after a call has failed, so such a call kills it, and it does not outlast a return to unseen
+ * code. own_error_number is what the program stores there on purpose, and lasts until the next
+ * store.
  *
- * Output whose result is ignored sets errno only if it fails, and has two regions more. The first
- * is dropped on a return from a recursion. A load that finds only the second to differ is marked
- * and not followed, and the report names it as a gap. Else one log line anywhere in an interpreter
- * would mark all of it.
+ * Output whose result is ignored sets errno only if it fails, and writes two separate parts of
+ * error_number. output_error_number is dropped on return from a recursive function. A load that
+ * finds only distant_error_number to differ is marked but not propagated, and the report names it
+ * as a gap. Otherwise one log line anywhere in an interpreter would mark all of it.
  */
 #include "memory/pointers.h"
 
@@ -22,8 +23,8 @@ static bool overwrites(const struct memory *memory, const struct body *body, uin
 }
 
 /*
- * A function that reports errno gives no result, or takes no argument. One of the system's also
- * takes a message, as error() does.
+ * Whether an outside function may report errno, as perror() does. It is assumed to if its result is
+ * unused or it has no arguments; a system function, if its result is unused and it takes a string.
  */
 static bool may_report(const struct memory *memory, const struct body *body, uint32_t index)
 {
@@ -50,7 +51,7 @@ static bool sets_errno(const struct memory *memory, const struct access *access)
 				set_meets(&memory->sets, access->writes, memory->error_number));
 }
 
-/* Whether the value is the result of such a call by name, or a variable that is given one. */
+/* Whether the value comes from a direct call that sets errno, perhaps through a variable. */
 static bool tells_of_failure(const struct memory *memory, const struct body *body,
 			     const struct access *accesses, uint32_t value)
 {
@@ -77,7 +78,7 @@ static bool tells_of_failure(const struct memory *memory, const struct body *bod
 }
 
 /*
- * The edge that a branch takes if such a call gives null, -1 or what was not hoped for; or IR_NONE.
+ * The edge that a branch takes if a call that sets errno has failed, as by null or -1; or IR_NONE.
  */
 static uint32_t failing_edge(const struct memory *memory, const struct body *body,
 			     const struct access *accesses, uint32_t condition)
@@ -98,7 +99,7 @@ static uint32_t failing_edge(const struct memory *memory, const struct body *bod
 	       (other->op == IR_CONST && (other->type == IR_PTR || other->imm < 0));
 }
 
-/* The blocks that handle such a failure, up to where the two ways join. */
+/* The blocks that handle a failed call: from the failing edge to the branch's post-dominator. */
 static uint64_t *find_handlers(const struct memory *memory, const struct body *body,
 			       const struct access *accesses)
 {

@@ -8,7 +8,7 @@
 
 static bool function_forwards(struct pointers *pointers, uint32_t id);
 
-/* What a user sets in location of malloc() or free() is taken for an allocator too. */
+/* A function pointer that may hold malloc() or free() is assumed to hold only allocators. */
 bool call_forwards(struct pointers *pointers, struct spot spot)
 {
 	const struct call_site *site = site_of(pointers, spot);
@@ -49,7 +49,7 @@ static bool body_forwards(struct pointers *pointers, uint32_t id, enum side side
 	return true;
 }
 
-/* Whether it does nothing with a "void *" but to test it, return it, or give it to such a call. */
+/* Whether the function only compares its "void *" values, returns them or forwards them. */
 static bool function_forwards(struct pointers *pointers, uint32_t id)
 {
 	if (pointers->functions[id].forwarding != ANSWER_UNKNOWN)

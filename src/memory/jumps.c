@@ -1,6 +1,7 @@
 /*
- * At which setjmp a longjmp may land. Each setjmp stores the address of an object of its own in its
- * buffer, so points-to follows that through copies of the buffer, and tells whether it escapes.
+ * At which setjmp a longjmp may land. Each setjmp has an abstract object, its "landing", whose
+ * address it stores in its buffer. Points-to then follows the landing through copies of the buffer,
+ * and tells whether it escapes.
  */
 #include "memory/pointers.h"
 

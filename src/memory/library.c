@@ -1,4 +1,4 @@
-/* States what a call of a function with a row in library.tsv does with memory. */
+/* Points-to constraints and accesses for a call of a function that library.tsv models. */
 #include "memory/calls.h"
 
 #include <string.h>
@@ -21,7 +21,7 @@ static uint32_t somewhere_after(struct pointers *pointers, uint32_t node)
 			     (struct rule){ .kind = RULE_INDEX, .step = &bytes });
 }
 
-/* "otherwise" is the answer for a format that is no literal. */
+/* Whether format argument "n" has the conversion; "otherwise" if it is not a literal. */
 static bool may_have(const struct pointers *pointers, struct spot spot, uint32_t n, char letter,
 		     bool otherwise)
 {
@@ -32,7 +32,7 @@ static bool may_have(const struct pointers *pointers, struct spot spot, uint32_t
 	return format_has(ir_string(spot_body(pointers, spot)->unit, format->ref), letter);
 }
 
-/* A format from outside the program may hold %n too, but no string is passed for that. */
+/* An unknown format may hold %n, but is assumed to write only through the address of a scalar. */
 static bool is_address_of_number(const struct pointers *pointers, struct spot spot, uint32_t n)
 {
 	const struct body *body = spot_body(pointers, spot);
@@ -46,7 +46,9 @@ static bool is_address_of_number(const struct pointers *pointers, struct spot sp
 	       !(body->unit->fields[address->ref].flags & IR_FIELD_ARRAY);
 }
 
-/* One call of a modelled function. A returned record comes before its own arguments. */
+/*
+ * One call of a modelled function. "first" is 1 if the address of a returned record is argument 0.
+ */
 struct modelled_call {
 	struct pointers *pointers;
 	struct spot spot;
@@ -261,8 +263,7 @@ static void use_result(const struct modelled_call *call)
 	case RESULT_NEW:
 		fresh = pointers_heap(pointers, spot, call->callee->name);
 		give_result(pointers, spot, fresh);
-		/* Where calloc() may stand for a memset(), the prover has to know what it clears.
-		 */
+		/* An edit may swap memset() for calloc(), so the prover must see it write. */
 		if (model->uses[0] != USE_VALUE ||
 		    (equals(call->callee->name, "calloc") &&
 		     pointers->program->entities.at[spot.entity].pairing))
@@ -286,7 +287,7 @@ static void use_result(const struct modelled_call *call)
 	}
 }
 
-/* Whether output succeeds depends on the state of its file, which matters only if it is asked. */
+/* Whether output succeeds depends on its file, which matters only if the result is used. */
 static bool is_result_used(const struct modelled_call *call)
 {
 	return ir_is_used(spot_body(call->pointers, call->spot)->fn, call->spot.instr);
@@ -366,7 +367,7 @@ static void use_jump_buffer(const struct modelled_call *call)
 	vec_push(&pointers->jumps, jump);
 }
 
-/* How many bytes it touches through an argument, if a later one says so by a constant. */
+/* The bytes accessed through argument "n", if a later argument gives that as a constant. */
 static uint64_t size_after(const struct modelled_call *call, uint32_t n)
 {
 	while (++n < spot_instr(call->pointers, call->spot)->nr_args) {

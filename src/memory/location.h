@@ -1,13 +1,14 @@
 /*
- * Where within an object a pointer may point, and how pointer arithmetic moves that.
+ * Where within an object a pointer may point, and how pointer arithmetic moves that. Locations are
+ * the elements of points-to sets.
  *
  * A location is the addresses offset + k * stride + j, for any k, and any j below span. The stride
  * comes from indexing the object as a whole, so an array of records keeps its fields apart. The
- * span comes from an array inside a record, which is not told apart any further. Stride 1 is
- * anywhere in the object.
+ * span comes from an array inside a record, whose elements are not told apart. Stride 1 is anywhere
+ * in the object.
  *
  * Outside memory is one object of unknown records. There an offset counts from the start of some
- * record around the field, and every access includes the innermost one's.
+ * record that contains the field, and every access includes the offset within the innermost record.
  */
 #ifndef MEMORY_LOCATION_H
 #define MEMORY_LOCATION_H
@@ -22,7 +23,7 @@ enum {
 struct location {
 	uint32_t object;
 	uint32_t offset, stride, span;
-	uint32_t is_bytewise; /* moved within its span as a char pointer, perhaps out of it */
+	uint32_t is_bytewise; /* indexed as a char pointer, so it may have left its span */
 };
 
 /* The bytes that an access may touch: "size" of them at offset + k * stride. */

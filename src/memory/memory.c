@@ -4,12 +4,12 @@
 #include <string.h>
 
 /*
- * The solver is tried with ever fewer locations allowed in a node, until it ends within its share
- * of work. Counting work, not time, keeps the result the same on every run.
+ * The solver is tried with ever smaller limits on a points-to set, until it ends within its limit
+ * on work. Counting work, not time, keeps the result the same on every run.
  */
 static const uint32_t location_limits[] = { 1000, 48, 6 };
 
-/* What is made of the solver's result, in order. */
+/* The passes that follow the solver, in order. */
 static void (*const steps[])(struct pointers *) = {
 	casts_survey, parties_find, callgraph_make, jumps_find, regions_make, summaries_make,
 };

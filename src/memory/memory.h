@@ -3,7 +3,8 @@
  *
  * Memory is cut into disjoint regions, by object or allocation site and then by offset. A few
  * regions hold no memory but stand for something else that can differ, so that one kind of set
- * carries it all.
+ * carries it all. "Outside memory" is all that outside code may own or reach; see solver.h and
+ * outside.h.
  */
 #ifndef MEMORY_MEMORY_H
 #define MEMORY_MEMORY_H
@@ -28,17 +29,18 @@ enum {
 };
 
 struct call_site {
-	id_vec targets;	  /* defined functions, and OUTSIDE_CODE; sorted, as the next are */
-	id_vec callbacks; /* called by a modelled target, now or at any later time */
+	id_vec targets;	  /* defined functions, and OUTSIDE_CODE; sorted */
+	id_vec callbacks; /* called by a modelled target, now or at any later time; sorted */
 	id_vec at_exit;
-	unsigned model_flags; /* over the modelled targets */
-	bool is_modelled;     /* some target is */
+	unsigned model_flags; /* the union over the modelled targets */
+	bool is_modelled;     /* some target has a model */
 	bool allocates, may_free;
 	bool never_returns;
 	bool calls_system; /* a function of a system library that has no model */
 	bool is_summarised;
-	set_id inputs, writes; /* of all its targets and callbacks, once that is so */
-	set_id landings;       /* for a setjmp, itself; else those at which its own jump may land */
+	set_id inputs, writes; /* of all its targets and callbacks, once is_summarised */
+	/* the setjmp that it is, or those that it may jump to: see jumps.c */
+	set_id landings;
 };
 
 static inline bool site_calls_outside(const struct call_site *site)
@@ -49,19 +51,24 @@ static inline bool site_calls_outside(const struct call_site *site)
 /* What an instruction does itself, apart from the functions that it calls. */
 struct access {
 	set_id reads, writes;
-	set_id kills;  /* surely overwritten whole */
+	set_id kills;  /* must-writes: surely overwritten whole */
 	uint32_t site; /* for a CALL or OPAQUE */
 };
 
+/*
+ * The mod/ref summary of a function: one for both versions and all calling contexts. Its domain is
+ * sets of regions, ordered by inclusion and joined by union. A summary is the join of the
+ * function's own accesses and of its callees' summaries, less its own locals.
+ */
 struct summary {
-	set_id inputs; /* read, or perhaps overwritten whole, by it or its callees */
+	set_id inputs; /* what it or its callees may read, or may kill */
 	set_id writes;
-	set_id setjmps, landings; /* its own; and where it or its callees may jump to */
-	set_id locals;		  /* its own, of which no other activation is ever in view */
+	set_id setjmps, landings; /* its own setjmps; those that it or its callees may jump to */
+	set_id locals;		  /* its locals, where no other activation's copy is reachable */
 	bool is_recursive;
 	bool has_setjmp;
 	bool never_returns;
-	bool calls_pointer; /* it or a callee calls through one, or calls outside code */
+	bool calls_pointer; /* it or a callee makes an indirect call, or calls outside code */
 	bool syncs;	    /* it or a callee takes a lock, waits, or has an atomic access */
 };
 
@@ -74,7 +81,7 @@ struct region_name {
 /* See moved-locals.h. */
 struct moved_local {
 	uint32_t number[NR_SIDES];
-	uint32_t owner; /* the function of both versions within which either lives */
+	uint32_t owner; /* a function of both versions, during whose calls both locals live */
 };
 
 struct memory {
@@ -85,13 +92,13 @@ struct memory {
 	uint32_t nr_regions;
 	VEC(struct region_name) region_names;
 
-	uint32_t nr_instrs;		 /* in live bodies, which are numbered through */
+	uint32_t nr_instrs;		 /* in all live bodies, which share one numbering */
 	uint32_t *first_instr[NR_SIDES]; /* by entity; equal where one body stands for both */
-	uint32_t *first_local[NR_SIDES]; /* likewise */
+	uint32_t *first_local[NR_SIDES]; /* by entity, as first_instr is */
 	struct access *accesses;	 /* by instruction number */
 	uint32_t *local_objects;	 /* by local number: equal for partners; 0 for a register */
 	VEC(struct moved_local) moved_locals;
-	struct map moved_at;	  /* by local number: in that list, plus one */
+	struct map moved_at;	  /* by local number: its index in moved_locals, plus one */
 	set_id *object_regions;	  /* by object; empty if it is part of outside memory */
 	uint32_t *global_objects; /* by entity */
 	VEC(struct call_site) sites;
@@ -101,28 +108,29 @@ struct memory {
 	id_vec escaped_functions, at_exit;
 
 	set_id specials[NR_SPECIAL_REGIONS], special; /* each alone, and together */
-	set_id all;				      /* the rest */
+	set_id all;				      /* every region that is not special */
 	set_id constants;
 	set_id system;		     /* what the system's libraries can reach */
 	set_id unknown;		     /* outside memory, and all that is folded into it */
-	set_id hidden, error_number; /* the library's state, and errno within it */
-	set_id output_error_number, distant_error_number; /* within that: see errno.c */
-	set_id child_status;				  /* of a process, if the program forks */
+	set_id hidden, error_number; /* the library's hidden state; errno, a part of that */
+	set_id output_error_number, distant_error_number; /* parts of error_number: see errno.c */
+	set_id child_status;				  /* exit statuses, if the program forks */
 	set_id own_error_number, exit_handlers;		  /* see enum model_state */
-	set_id outside;	    /* what outside code can reach, and the library's state but for errno */
-	set_id visible;	    /* what the caller of an entry point can see */
-	set_id shared;	    /* touched by a thread or a signal handler */
-	set_id guarded;	    /* what the threads of unseen callers may share under a lock */
-	set_id written;	    /* by anything but an initialiser */
-	set_id layout_seen; /* of changed layout, and also accessed other than by field */
-	set_id async_landings; /* where a handler may jump to */
+	set_id outside; /* what outside code can reach, and the library's state but for errno */
+	set_id visible; /* what the caller of an entry point can see */
+	set_id shared;	/* touched by a thread or a signal handler */
+	set_id guarded; /* what the threads of unseen callers may share under a lock */
+	set_id written; /* by anything but an initialiser */
+	/* records whose layout changed, and that are also accessed other than by field */
+	set_id layout_seen;
+	set_id async_landings; /* the setjmps that a thread or handler may jump to */
 	bool watches_stops;    /* something runs after an exit or a longjmp */
 	bool catches_jumps;    /* something runs after a longjmp */
 	bool has_setjmp;
 	struct arena arena;
 };
 
-/* Returns false, with nothing usable made, if the budget ends first. Release it either way. */
+/* Returns false, with no usable result, if the budget runs out. Release "memory" either way. */
 bool memory_analyse(struct memory *memory, struct program *program, const struct roots *roots,
 		    const struct budget *budget);
 void memory_release(struct memory *memory);
@@ -158,7 +166,7 @@ static inline const struct access *memory_accesses(const struct memory *memory, 
 	return memory->accesses + memory->first_instr[side][entity];
 }
 
-/* Those of outside memory, if the object is a part of that. */
+/* The regions of a global: all of outside memory, if it was folded into that. */
 static inline set_id memory_regions_of(const struct memory *memory, const struct entity *object)
 {
 	const set_id regions = memory->object_regions[memory->global_objects[object->storage]];

@@ -16,7 +16,8 @@ typedef VEC(struct unpaired_local) unpaired_vec;
 
 struct lister {
 	const struct memory *memory;
-	const uint32_t *nr_uses; /* by entity, of those that only one version has */
+	/* by entity, in changed code; a use other than a call counts twice */
+	const uint32_t *nr_uses;
 	enum side side;
 	unpaired_vec locals;
 };
@@ -36,7 +37,7 @@ static uint32_t *count_uses(const struct memory *memory)
 	return nr_uses;
 }
 
-/* It is called in one location, and so runs only within the function that has that location. */
+/* Whether it is a static function of one version, whose only use is a single call. */
 static bool is_helper(const struct lister *lister, uint32_t id)
 {
 	const struct entity *entity = &lister->memory->program->entities.at[id];
@@ -74,7 +75,7 @@ static bool may_skip_begin(const struct lister *lister, uint32_t id, uint32_t lo
 	return is_used;
 }
 
-/* In the order in which the code names them. */
+/* Lists the unpaired locals of a function and of its helpers, in order of first use. */
 static void list_locals(struct lister *lister, uint32_t id, int depth)
 {
 	const struct entity *entity = &lister->memory->program->entities.at[id];

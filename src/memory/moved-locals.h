@@ -1,8 +1,8 @@
 /*
- * Locals in memory that the matching left without a partner, and that are taken for one object all
- * the same: the temporaries of an edited statement, and what has moved into or out of a helper.
- * Addresses are the same up to renaming, so any such pairing is sound while each version has the
- * object once.
+ * Locals in memory that have no partner, but are treated as one object all the same: the
+ * temporaries of an edited statement, and variables that have moved into or out of a helper
+ * function. Addresses are compared up to renaming, so any such pairing is sound as long as each
+ * version has only one instance of the object.
  */
 #ifndef MEMORY_MOVED_LOCALS_H
 #define MEMORY_MOVED_LOCALS_H

@@ -11,8 +11,8 @@
 #include <string.h>
 
 /*
- * Sites without a partner share one object for each allocator, so that a moved one is itself. Those
- * that may stand for malloc() count as that.
+ * The object of an allocation site. Sites without a partner share one for each allocator, so that a
+ * moved site has the same object in both versions. calloc() and strdup() count as malloc() there.
  */
 static uint32_t object_of_site(struct pointers *pointers, struct spot spot, const char *allocator,
 			       enum object_kind kind)
@@ -71,7 +71,6 @@ uint32_t pointers_varargs(struct pointers *pointers, uint32_t entity)
 	return object_address(pointers, *object);
 }
 
-/* What a variable of the library points at. */
 uint32_t pointers_library_object(const struct pointers *pointers, const char *name)
 {
 	if (!strcmp(name, "stdout") || !strcmp(name, "stderr"))

@@ -1,11 +1,12 @@
 #include "memory/outside.h"
 
+/* What an access to outside memory may alias. */
 enum reach {
 	REACH_ANYTHING,
 	REACH_MEMBER,  /* one member of a record */
 	REACH_OBJECT,  /* an object of the type that is no member, or all of a record */
 	REACH_POINTEE, /* any object of the type */
-	REACH_AROUND,  /* and the records in which one lies whose address is taken */
+	REACH_AROUND,  /* those, and records that have one as an address-taken member */
 	NR_REACHES
 };
 
@@ -20,14 +21,14 @@ struct class_regions {
 	id_vec cuts;
 	id_vec holders; /* the members that have a type of this class */
 	set_id sets[NR_REACHES];
-	set_id escaped; /* the regions of the objects of this class that keep their identity */
+	set_id escaped; /* the regions of its escaped objects that are not folded */
 };
 
 struct outside {
 	struct pointers *pointers;
 	struct memory *memory;
 	struct types *types;
-	struct class_regions *classes; /* by the first type of each */
+	struct class_regions *classes; /* by the representative type of each */
 	uint32_t *member_regions;      /* 0 where the class is cut, or the member is a record */
 	id_vec with_escaped;	       /* classes */
 	set_id all, untyped;	       /* "untyped": the library's state, where it has escaped */
@@ -52,7 +53,7 @@ static uint32_t outermost_record(const struct outside *outside, const struct bod
 	return types_record(outside->types, body->unit, &body->unit->fields[field->ref]);
 }
 
-/* A function of the library that takes a "void *" may go on past the field. */
+/* The target of an access by field. A library function that takes a "void *" may overrun it. */
 static struct target field_target(struct outside *outside, const struct touch *touch,
 				  const struct ir_instr *step)
 {
@@ -344,7 +345,7 @@ void outside_add_escaped(struct outside *outside)
 	}
 }
 
-/* Adds the escaped objects that may be among those in the regions. */
+/* Adds the escaped, unfolded objects that an access to these regions may alias by type. */
 static set_id with_escaped(struct outside *outside, set_id regions)
 {
 	struct sets *sets = &outside->memory->sets;

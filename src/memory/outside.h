@@ -1,10 +1,12 @@
 /*
- * The regions of outside memory, and of all that is folded into it.
+ * The regions of outside memory, and of all that is folded into it. Points-to says nothing there,
+ * so types decide what may alias (see types.h).
  *
- * A record that is never seen as another type has a region for each member. A class of records
- * that are is cut by offset. Any other class is one region, for the objects that lie in no record.
- * A pointer to a number may point at any member of that type too, since outside code may take its
- * address, and one to bytes that has been a "void *" may point anywhere.
+ * A record that is never seen as another type has a region for each member. A class of records that
+ * may be seen as each other is cut by offset. Any other class is one region, for the objects that
+ * lie in no record. A pointer to a number may also point at any member of that type, since outside
+ * code may take the member's address. A pointer to bytes that has been a "void *" may point
+ * anywhere.
  */
 #ifndef MEMORY_OUTSIDE_H
 #define MEMORY_OUTSIDE_H
@@ -13,11 +15,11 @@
 
 struct outside;
 
-/* Numbers its regions from memory->nr_regions on, and adds them to that. */
+/* Adds the regions of outside memory to pointers->memory. */
 struct outside *outside_cut(struct pointers *pointers);
 void outside_release(struct outside *outside);
 
-/* Comes next, once the other objects have their regions. */
+/* Call this after outside_cut(), once the other objects have their regions. */
 void outside_add_escaped(struct outside *outside);
 
 /* What the touch reaches at a location in outside memory. */

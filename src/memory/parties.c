@@ -1,10 +1,11 @@
 /*
- * What each party of outside code can get hold of, by the types that it is given, and so which
- * functions it can call and where a call through a pointer from outside memory can lead.
+ * Type-based escape analysis for outside code, which is split into two parties. From the types that
+ * each party is given, this finds which functions it can call, and where a call through a pointer
+ * from outside memory can lead.
  *
  * One party is the system's libraries. They count as one because a header does not tell which
- * library it belongs to, nor which others that one calls. The other party is all remaining outside
- * code: a library's user, and the units that were not analysed.
+ * library it belongs to, nor which others that one calls. The other party, "user", is all remaining
+ * outside code: a library's user, and the units that were not analysed.
  */
 #include "memory/calls.h"
 
@@ -15,9 +16,10 @@ struct parties {
 	struct memory *memory;
 	struct types *types;
 	const struct entity *entities;
-	uint64_t *user, *system; /* the classes that each has */
-	bool has_unseen_code;	 /* which may give the system's libraries whatever it has */
-	id_vec *stored;		 /* by member: the functions, or OUTSIDE_CODE for any */
+	uint64_t *user, *system; /* the type classes that each party can reach */
+	bool has_unseen_code;	 /* if so, it may pass all that it has to the system's libraries */
+	/* by member: the functions stored there, or OUTSIDE_CODE for any */
+	id_vec *stored;
 };
 
 static const struct object *object_of(const struct parties *parties, uint32_t id)
@@ -45,7 +47,10 @@ static bool is_seen_otherwise(struct parties *parties, uint32_t record)
 	       list[types_class(parties->types, record)].is_cast;
 }
 
-/* The system gets only what our code puts into a record. The user cannot see into an opaque one. */
+/*
+ * Whether a party can follow the member. The system follows only members that our code names, and
+ * the user only those of records that are not opaque.
+ */
 static bool can_follow(struct parties *parties, const uint64_t *party,
 		       const struct type_member *member)
 {
@@ -56,7 +61,10 @@ static bool can_follow(struct parties *parties, const uint64_t *party,
 	return party == parties->system ? member->is_used : !owner->is_opaque;
 }
 
-/* Notes in "pointees", if it is given, what is reached through a pointer. */
+/*
+ * Closes a party's types over members and pointers. "pointees", unless NULL, gets the types that
+ * are reached through a pointer.
+ */
 static void spread(struct parties *parties, uint64_t *party, uint64_t *pointees)
 {
 	struct types *types = parties->types;
@@ -202,7 +210,7 @@ static bool is_held(struct parties *parties, uint32_t type)
 	return has(parties, parties->user, type) || has(parties, parties->system, type);
 }
 
-/* Whether only our own stores, by its name, put anything into the member. */
+/* Whether the member is written only by our own stores that name it. */
 static bool is_private(struct parties *parties, uint32_t number)
 {
 	const struct type_member *member = &parties->types->members.at[number];
@@ -262,7 +270,7 @@ static void add_system_callbacks(struct parties *parties)
 	vec_release(&callbacks);
 }
 
-/* A function whose address only lies in outside memory is no party's to call. */
+/* Keeps only those escaped functions whose type some party can reach. */
 static void keep_held_functions(struct parties *parties)
 {
 	id_vec *escaped = &parties->memory->escaped_functions;

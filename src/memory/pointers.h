@@ -1,4 +1,4 @@
-/* The points-to problem of a program while it is being stated, solved and read off. */
+/* The points-to problem of a program, while its constraints are generated, solved and used. */
 #ifndef MEMORY_POINTERS_H
 #define MEMORY_POINTERS_H
 
@@ -14,26 +14,26 @@ enum touch_flag {
 	TOUCH_READ = 1 << 0,
 	TOUCH_WRITE = 1 << 1,
 	TOUCH_SCALAR = 1 << 2,
-	TOUCH_SURELY = 1 << 3, /* it does happen, whatever the node holds */
+	TOUCH_SURELY = 1 << 3, /* the access happens even if the points-to set is empty */
 	TOUCH_STREAM = 1 << 4, /* not the memory but the files behind a stream */
 	TOUCH_FIELD = 1 << 5,  /* through a named field */
 	TOUCH_MOVED = 1 << 6,  /* of a record whose layout changed */
 	TOUCH_ZERO = 1 << 7,   /* clears all of it */
 	TOUCH_ONLY_OLD = 1 << 8,
 	TOUCH_ONLY_NEW = 1 << 9,
-	TOUCH_SOMETHING = 1 << 10, /* the node is a pointer, even if none is known to reach it */
+	TOUCH_SOMETHING = 1 << 10, /* the node is a pointer, even if its set is empty */
 	TOUCH_RESULT = 1 << 11,	   /* where the instruction's own value points */
 	TOUCH_GIVEN = 1 << 12,	   /* a system library may keep the pointer */
 };
 
-/* An instruction of one version of an entity. */
+/* A program point: an instruction of one version of an entity. */
 struct spot {
 	uint32_t entity;
 	enum side side;
 	uint32_t instr;
 };
 
-/* An instruction touches "size" bytes where a node points. */
+/* An access of "size" bytes through a node. regions.c turns it into regions, once solved. */
 struct touch {
 	struct spot spot;
 	uint32_t node, size, flags;
@@ -41,6 +41,7 @@ struct touch {
 	uint32_t field;	  /* with TOUCH_FIELD, a hash of its record's and its own name */
 };
 
+/* How a call site uses a function pointer. */
 enum call_role {
 	ROLE_CALLEE,
 	ROLE_CALLBACK,
@@ -53,12 +54,12 @@ struct call_rule {
 	enum call_role role;
 };
 
-/* A call of setjmp or longjmp, and the node of the landings that it makes or goes to. */
+/* A call of setjmp or longjmp, and the node of the landings (see jumps.c) that it sets or uses. */
 struct jump {
 	uint32_t site, node;
 };
 
-/* About a function, found on first need. */
+/* A property of a function, computed on first use. */
 enum answer {
 	ANSWER_UNKNOWN,
 	ANSWER_NO,
@@ -67,13 +68,13 @@ enum answer {
 
 struct function_nodes {
 	uint32_t result;
-	uint32_t varargs;	/* an object */
+	uint32_t varargs;	/* the object that holds its variable arguments */
 	enum answer forwarding; /* see forwarding.c */
-	bool is_entered;	/* by outside code */
+	bool is_entered;	/* outside code may call it */
 
 	/* An allocator's wrapper returns a new object for each call site, or an argument. */
 	enum answer wrapper;
-	uint32_t fresh; /* the node of those objects */
+	uint32_t fresh; /* for a wrapper: the node of all its callers' objects */
 	uint64_t returned_params;
 };
 
@@ -84,18 +85,19 @@ struct pointers {
 	uint32_t nr_locals;
 	uint32_t *values;    /* the node of each instruction, by number */
 	uint32_t *registers; /* by local number */
-	bool *is_returned;   /* by instruction number: its new object is its wrapper's */
+	bool *is_returned;   /* by instruction number: a wrapper returns this allocation */
 	struct function_nodes *functions;
 	uint32_t states[NR_STATES], literals, terminal, arguments; /* objects */
-	uint32_t library_globals;  /* a node: the scalars that system headers declare */
-	uint32_t assigned_globals; /* a node: those of the library that the program sets, and their
-				      text */
-	uint32_t fragments;	   /* a node: the pointers that are cut up, or printed */
-	uint32_t stream_buffers;   /* a node: the memory behind streams */
-	uint32_t kept;		   /* a node: the memory that the library's state points at */
-	uint32_t sent;		   /* a node: the pointers that are written to a pipe or file */
-	struct intern embedded;	   /* the records that lie within others */
-	VEC(location_vec) embedded_at; /* and where, by their number less one */
+	uint32_t library_globals; /* a node: the scalars that system headers declare */
+	/* a node: the library's variables that the program sets, and their strings */
+	uint32_t assigned_globals;
+	/* a node: the pointers that are cut into smaller numbers, or printed */
+	uint32_t fragments;
+	uint32_t stream_buffers;       /* a node: the memory behind streams */
+	uint32_t kept;		       /* a node: the memory that the library's state points at */
+	uint32_t sent;		       /* a node: the pointers that are written to a pipe or file */
+	struct intern embedded;	       /* the names of the records that lie within others */
+	VEC(location_vec) embedded_at; /* their offsets there, by id in "embedded" less one */
 	struct map heap_objects, connected;
 	VEC(struct touch) touches;
 	VEC(struct call_rule) call_rules;
@@ -103,7 +105,7 @@ struct pointers {
 	id_vec async;
 	bool calls_outside_pointer;
 	bool has_mapping, forks, has_percent_n, has_percent_m, rebuilds_pointers;
-	uint64_t *system_pointees, *system_results; /* classes: see parties.c */
+	uint64_t *system_pointees, *system_results; /* sets of type classes: see parties.c */
 	bool stores_errno, has_numeric_pointers;
 	bool redirects_output; /* so that what is printed may be read back */
 	struct arena arena;
@@ -142,7 +144,7 @@ struct spot spot_from(const struct pointers *pointers, struct spot spot);
 	for (struct spot spot = spot_from(pointers, (struct spot){ 1, OLD, 0 }); spot.entity; \
 	     spot.instr++, spot = spot_from(pointers, spot))
 
-/* Where a touch may be. A pointer of which nothing is known points outside. */
+/* The points-to set of a touch. If it is empty but must be a pointer's, it is outside memory. */
 const id_vec *pointers_locations(const struct pointers *pointers, const struct touch *touch);
 
 /* As in p - n and p[-n]. */
@@ -180,7 +182,7 @@ void pointers_constrain_roots(struct pointers *pointers);
 void pointers_on_call(void *data, uint32_t cookie, uint32_t object);
 void pointers_on_escape(void *data, uint32_t object);
 
-/* usage.c: what the program does anywhere that alters what the library's functions do. */
+/* usage.c: sets the flags, such as "forks", that library models depend on. */
 void pointers_scan_usage(struct pointers *pointers);
 bool format_has(const char *format, char letter);
 

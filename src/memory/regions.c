@@ -22,7 +22,7 @@ struct cutter {
 	struct cutting *objects;
 	struct intern extents; /* of struct piece */
 	id_vec extent_sets;
-	set_id single; /* regions of objects that have one instance in view */
+	set_id single; /* regions with only one instance, which allow strong updates */
 	struct outside *outside;
 };
 
@@ -77,7 +77,7 @@ static void collect_extents(struct cutter *cutter)
 	}
 }
 
-/* Repeats the cuts of one row in all. */
+/* Repeats the cuts of the first row in every row. */
 static void cut_rows(struct cutting *cutting, uint64_t size)
 {
 	enum {
@@ -305,6 +305,7 @@ static set_id regions_touched(struct cutter *cutter, const struct touch *touch)
 	return set;
 }
 
+/* Whether the touch is a must-write: it has one exact location, and surely happens. */
 static bool overwrites(const struct cutter *cutter, const struct touch *touch)
 {
 	const id_vec *locations = locations_of(cutter, touch);

@@ -1,7 +1,7 @@
 /* Which regions threads, signal handlers and other processes may share with the running code. */
 #include "memory/pointers.h"
 
-/* A function that no "main" reaches may be a handler, which speaks through volatile objects. */
+/* A function that no "main" reaches may be an interrupt handler, sharing volatile variables. */
 static set_id shared_with_unreached(struct memory *memory)
 {
 	struct sets *sets = &memory->sets;

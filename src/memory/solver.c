@@ -132,7 +132,7 @@ void solver_copy(struct solver *solver, uint32_t from, uint32_t to)
 	solver_rule(solver, from, (struct rule){ .kind = RULE_COPY, .node = to });
 }
 
-/* The node for what is stored to, or loaded from, an extent. Overlapping ones are joined up. */
+/* The node for what is stored to, or loaded from, an extent. Stores flow to overlapping loads. */
 static uint32_t cell_node(struct solver *solver, uint32_t id, struct extent extent, bool is_store)
 {
 	struct object *object = &solver->objects.at[id];
@@ -192,7 +192,7 @@ static void apply(struct solver *solver, struct rule rule, uint32_t id)
 	const struct location location = solver_location(solver, id);
 
 	if (solver->objects.at[location.object].is_folded)
-		return; /* outside memory will come the same way */
+		return; /* the node gets outside memory in this object's stead */
 	switch (rule.kind) {
 	case RULE_COPY:
 		add_location(solver, rule.node, id);

@@ -1,10 +1,25 @@
 /*
- * Inclusion-based points-to analysis, after Andersen, over the locations of location.h.
+ * Inclusion-based points-to analysis, after Andersen: flow- and context-insensitive, and
+ * field-sensitive by the locations of location.h. Each node p has a points-to set pts(p), and the
+ * solver finds the least sets that satisfy these constraints:
+ *
+ *   p = &x         pts(p) has x                                       solver_object()
+ *   p = q          pts(p) includes pts(q)                             RULE_COPY
+ *   p = &q->f      pts(p) has l + offset of f, for each l in pts(q)   RULE_FIELD, RULE_EMBED
+ *   p = &q[i]      pts(p) has l moved by i, for each l in pts(q)      RULE_INDEX
+ *   p = q op n     pts(p) has all of the object of each l in pts(q)   RULE_ANY_OFFSET
+ *   p = *q         pts(p) includes contents(l), for each l in pts(q)  RULE_LOAD
+ *   *q = p         contents(l) includes pts(p), for each l in pts(q)  RULE_STORE
+ *   (*q)(...)      a call of each function in pts(q) is added         RULE_CALL
+ *
+ * A load sees every store whose bytes overlap its own. The work list propagates only the locations
+ * that are new to a node.
  *
  * An object escapes when outside code may get its address. What it holds then escapes too, and it
- * may hold any outside pointer. An escaped scalar, constant or function keeps its identity; any
- * other object is folded into outside memory, and its own locations no longer count. A node with
- * too many locations lets them all escape, which bounds the work on large programs.
+ * may hold any outside pointer. An escaped scalar, constant or function keeps its identity; an
+ * array, record or heap object is folded into outside memory, and its own locations no longer
+ * count. A node with too many locations is saturated: they all escape, which bounds the work on
+ * large programs.
  */
 #ifndef MEMORY_SOLVER_H
 #define MEMORY_SOLVER_H
@@ -22,11 +37,12 @@ enum object_kind {
 	OBJECT_FUNCTION,
 	OBJECT_CONSTANT, /* string literals, and the standard output streams */
 	OBJECT_STATE,	 /* hidden in the library */
-	OBJECT_STREAM,	 /* the position and the buffer of one that was opened by name */
+	OBJECT_STREAM,	 /* the position and buffer of a stream that was opened by name */
 };
 
 typedef VEC(struct location) location_vec;
 
+/* The contents of some bytes of an object. */
 struct cell {
 	struct extent extent;
 	uint32_t stored, loaded; /* nodes, or 0 */
@@ -44,16 +60,16 @@ struct object {
 	VEC(struct cell) cells;
 };
 
-/* What follows for each location of the node that has the rule. */
+/* A constraint is stored on its source node (q above), and applied to each location there. */
 enum rule_kind {
-	RULE_COPY,	 /* "node" has it too */
-	RULE_FIELD,	 /* "node" has its field */
-	RULE_EMBED,	 /* if it is outside, "node" has the field of each of the record's homes */
-	RULE_INDEX,	 /* "node" has it, moved */
-	RULE_ANY_OFFSET, /* "node" has all of its object */
-	RULE_LOAD,	 /* "node" has what is there */
-	RULE_STORE,	 /* what "node" has is there */
-	RULE_CALL,	 /* on_call() hears of it, with "node" as its cookie */
+	RULE_COPY,
+	RULE_FIELD,
+	RULE_EMBED, /* in outside memory: the field, wherever its record is embedded */
+	RULE_INDEX,
+	RULE_ANY_OFFSET,
+	RULE_LOAD,
+	RULE_STORE,
+	RULE_CALL, /* on_call() gets the object, with "node" as its cookie */
 };
 
 struct rule {
@@ -73,13 +89,13 @@ struct rule {
 };
 
 struct node {
-	id_vec locations; /* sorted */
-	id_vec delta;	  /* those that the rules have not seen */
+	id_vec locations; /* the points-to set, sorted */
+	id_vec delta;	  /* the part of it that is not propagated yet */
 	VEC(struct rule) rules;
 	bool is_saturated;
 };
 
-/* Node 0 is no pointer. */
+/* Node 0 stands for a value that carries no pointer. */
 struct solver {
 	VEC(struct object) objects;
 	VEC(struct node) nodes;
@@ -103,7 +119,7 @@ uint32_t solver_object(struct solver *solver, struct object object);
 void solver_rule(struct solver *solver, uint32_t node, struct rule rule);
 void solver_copy(struct solver *solver, uint32_t from, uint32_t to);
 
-/* Returns a new node for the rule's result, or 0 if "from" is. */
+/* Adds the rule with a new node as its target, and returns that. Returns 0 if "from" is 0. */
 uint32_t solver_derive(struct solver *solver, uint32_t from, struct rule rule);
 
 /* Returns false if it gives up, past "max_work" or the budget. */

@@ -1,4 +1,7 @@
-/* The call graph, and what each function reads and writes together with all that it calls. */
+/*
+ * Mod/ref summaries (see struct summary): what each function reads and writes together with all
+ * that it calls. They are computed bottom-up over the components of the call graph.
+ */
 #include "memory/pointers.h"
 
 #include <string.h>
@@ -73,7 +76,7 @@ static void add_special_effects(struct memory *memory, const struct ir_func *fn,
 				  set_subtract(&memory->sets, memory->system, memory->constants)));
 	}
 
-	/* A device may answer one read more with other values ever after. */
+	/* A volatile read may change a device's state, so it counts as a write. */
 	if (is_volatile && instr->op == IR_LOAD)
 		access->writes = set_intersect(&memory->sets, access->reads,
 					       memory->object_regions[OUTSIDE_OBJECT]);
@@ -186,7 +189,7 @@ static bool is_declared_noreturn(const struct entity *entity)
 	return entity_is_defined(entity);
 }
 
-/* The members of a component reach each other, so they do the same but for their own locals. */
+/* The members of a recursive component share one summary, apart from their own locals. */
 static void summarise_component(struct memory *memory, const uint32_t *members, const uint32_t *end)
 {
 	struct sets *sets = &memory->sets;
@@ -262,8 +265,8 @@ static void find_pointer_calls(struct memory *memory)
 }
 
 /*
- * Callers can see the library's state. What it leaves in errno by the way counts only where a unit
- * that is not loaded could read it.
+ * Finds the regions of the library's hidden state, which callers can see. Incidental values of
+ * errno are visible only if a unit that is not loaded could read them.
  */
 static void find_hidden(const struct pointers *pointers)
 {
@@ -286,7 +289,7 @@ static void find_hidden(const struct pointers *pointers)
 		memory->visible = set_subtract(sets, memory->visible, memory->error_number);
 }
 
-/* Beside what they are given, they have the C library's state, its variables and its streams. */
+/* Beside their arguments, system libraries reach the C library's state, variables and streams. */
 static void complete_system(const struct pointers *pointers)
 {
 	struct memory *memory = pointers->memory;

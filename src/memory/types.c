@@ -173,7 +173,7 @@ uint32_t types_class(struct types *types, uint32_t type)
 	return type;
 }
 
-/* The lower number stays first, so that void heads its class. */
+/* The lower number becomes the representative, so void represents its class. */
 static struct program_type *unite(struct types *types, uint32_t a, uint32_t b)
 {
 	a = types_class(types, a);
@@ -195,7 +195,7 @@ static struct program_type *unite(struct types *types, uint32_t a, uint32_t b)
 	return first;
 }
 
-/* A carrier goes by what it carries. */
+/* For dumps: a carrier is shown as a real type of its class. */
 static uint32_t shown_as(struct types *types, uint32_t type)
 {
 	if (types->list.at[type].kind != IR_CTYPE_VOID || types_class(types, type) == VOID_TYPE)
@@ -205,7 +205,7 @@ static uint32_t shown_as(struct types *types, uint32_t type)
 	return type;
 }
 
-/* One type that only goes to void and back is never seen as another. */
+/* A class is cast only once two real types meet in it: to void and back is no cast. */
 void types_join(struct types *types, uint32_t a, uint32_t b)
 {
 	const struct program_type *x = &types->list.at[types_class(types, a)],

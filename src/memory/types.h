@@ -1,11 +1,11 @@
 /*
- * The C types of all units of both versions, in classes: two types are of one class if the same
- * bytes may be seen as either.
+ * The C types of all units of both versions, in equivalence classes (union-find): two types are of
+ * one class if the same bytes may be seen as either.
  *
  * Types start apart, and are joined on the evidence that casts.c finds. Whatever then overlaps is
  * joined as well: the records that lie within them, and what the pointers in them point at. The
- * class of VOID_TYPE is that of all that passes through an integer, or through a "void *" in memory
- * or in the hands of outside code.
+ * class of VOID_TYPE holds every type whose pointers pass through an integer, or through a "void *"
+ * that is in memory or is given to outside code.
  */
 #ifndef MEMORY_TYPES_H
 #define MEMORY_TYPES_H
@@ -22,7 +22,7 @@ struct type_member {
 	uint32_t owner, type;
 	unsigned flags; /* enum ir_member_flag */
 	bool is_used;	/* some code names it */
-	bool is_taken;	/* its address serves for more than an access */
+	bool is_taken;	/* its address is taken, other than for a direct access */
 };
 
 struct program_type {
@@ -34,11 +34,12 @@ struct program_type {
 	bool is_overlaid; /* it lies within a union */
 	bool is_punned;	  /* its bytes are copied to or from another type */
 
-	uint32_t parent, next; /* towards the first of its class, and round the class */
+	/* towards the representative of its class; the class as a circular list */
+	uint32_t parent, next;
 
-	/* These hold for the first of a class. */
-	bool has_type;	 /* other than void */
-	bool is_cast;	 /* by evidence, and not only by a union */
+	/* These are valid only in the representative of a class, which is its first type. */
+	bool has_type;	 /* the class has a type other than void */
+	bool is_cast;	 /* its types are joined by evidence, and not only by a union */
 	bool is_shifted; /* its records may overlap at offsets that are not known */
 };
 
@@ -53,9 +54,9 @@ struct types {
 	VEC(struct type_member) members; /* from 1 */
 	struct intern names, member_names;
 	struct map member_index, unit_index;
-	VEC(const uint32_t *) units; /* the number here of each of a unit's types */
+	VEC(const uint32_t *) units; /* for each unit: the index in "list" of each of its types */
 	VEC(struct type_evidence) evidence;
-	const char *where; /* of the joins that are being made; NULL for those that follow */
+	const char *where; /* the cause of the current joins; NULL for derived ones */
 	bool has_joined;
 	struct arena arena;
 };
@@ -71,13 +72,16 @@ uint32_t types_record(const struct types *types, const struct ir_unit *unit,
 uint32_t types_member(const struct types *types, const struct ir_unit *unit,
 		      const struct ir_field *field);
 
-/* A further "void", for one variable or result. It joins only what that one carries. */
+/*
+ * Adds a carrier: a type variable for what one "void *" register or result points at. It joins only
+ * the types that pass through that one value.
+ */
 uint32_t types_add_carrier(struct types *types);
 
 uint32_t types_class(struct types *types, uint32_t type);
 void types_join(struct types *types, uint32_t a, uint32_t b);
 
-/* Draws all that follows from the joins so far. */
+/* Derives every join that follows from those so far, to a fixed point. */
 void types_close(struct types *types);
 
 /* Visits each type of the class that "first" is in. */

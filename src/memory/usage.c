@@ -1,4 +1,7 @@
-/* What a program does in one location that alters what the library does in all others. */
+/*
+ * Scans the program for what changes the effects of library calls everywhere: forking, redirecting
+ * output, storing to errno, %n and %m in formats, and making pointers from integers.
+ */
 #include "memory/pointers.h"
 
 #include <string.h>
@@ -39,7 +42,7 @@ static bool redirects(const struct program *program, const struct body *body,
 	return stream->op != IR_LOAD || !is_named(program, body, stream->a, "stdin");
 }
 
-/* What has been printed shows in the position and the buffer of a standard stream. */
+/* Whether the call observes earlier output, through a stream's position or buffer. */
 static bool asks_about_output(const struct program *program, const struct body *body,
 			      const struct ir_instr *call)
 {
@@ -70,7 +73,10 @@ bool format_has(const char *format, char letter)
 	return false;
 }
 
-/* Not so where the integer is a constant, or plainly comes from one pointer. */
+/*
+ * Whether an integer may be put together from fragments of pointers. It is not if it is a constant,
+ * or plainly comes from one pointer.
+ */
 static bool may_be_fragments(const struct ir_func *fn, uint32_t value)
 {
 	const struct ir_instr *instr = &fn->instrs[value];

@@ -1,4 +1,7 @@
-/* When the versions of a function differ. Wherever it does not hold, they are proved the same. */
+/*
+ * A necessary condition for the versions of a function to differ. Wherever it is false, they are
+ * proved equivalent.
+ */
 #ifndef PROGRAM_CONDITION_H
 #define PROGRAM_CONDITION_H
 
@@ -7,10 +10,10 @@
 
 enum condition_kind {
 	CONDITION_PLAIN,
-	CONDITION_OLD_DEREFERENCES_NULL, /* wherever it holds */
+	CONDITION_OLD_DEREFERENCES_NULL, /* whenever the condition holds */
 	CONDITION_OLD_DIVIDES_BY_ZERO,
-	CONDITION_TURNED_AWAY, /* there the new version returns at once */
-	CONDITION_NEVER,       /* only a call that outside code makes meanwhile may differ */
+	CONDITION_TURNED_AWAY, /* whenever it holds, the new version returns at once */
+	CONDITION_NEVER,       /* only a call back from outside code may differ */
 };
 
 enum {
@@ -20,7 +23,7 @@ enum {
 
 /* These continue enum ir_op, whose scalar opcodes and IR_CONST are used as they are. */
 enum formula_op {
-	FORMULA_PARAM = IR_NR_OPS, /* number "bits" */
+	FORMULA_PARAM = IR_NR_OPS, /* the parameter whose number is "bits" */
 	FORMULA_UNKNOWN,	   /* such as what is in memory */
 	FORMULA_CHOICE,		   /* a ? b : c */
 };
@@ -32,23 +35,24 @@ struct formula_step {
 	uint8_t unused[3];
 };
 
-/* A test that either version makes on the way, with the outcome on which they may differ. */
+/* A condition inside the function: a branch test, which must hold for the versions to differ. */
 struct midway {
 	const char *test; /* in C; NULL if there is none */
 	const char *file;
 	uint32_t line;
 	enum side side;
-	bool is_routine; /* as below */
+	bool is_routine; /* as in struct condition */
 };
 
 struct condition {
 	const char *text; /* at entry, in C; NULL if there is none */
 	enum condition_kind kind;
-	bool is_routine; /* only that pointers which both versions test are not null: no news to a
-			    reader */
+	bool is_routine; /* it only says that pointers which both versions test are not null */
 
-	/* The same as code, whose last step gives it; empty unless arguments alone can make it
-	 * false. */
+	/*
+	 * The condition as straight-line code, whose last step gives its value. Empty unless the
+	 * arguments alone can make it false.
+	 */
 	const struct formula_step *formula;
 	uint32_t nr_steps;
 

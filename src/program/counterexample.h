@@ -1,4 +1,4 @@
-/* Arguments on which the solver says that the versions of a function may differ. */
+/* A candidate counterexample: arguments on which the solver says that two versions may differ. */
 #ifndef PROGRAM_COUNTEREXAMPLE_H
 #define PROGRAM_COUNTEREXAMPLE_H
 

@@ -105,7 +105,7 @@ static void add_declared(redeclared_vec *out, const struct program *program, uin
 	map_release(&old);
 }
 
-/* Definitions, wherever they have moved, and what each changed unit is told of the others. */
+/* The definitions in changed units, and the symbols that both versions of such a unit declare. */
 static redeclared_vec list_redeclared(const struct program *program)
 {
 	redeclared_vec list = { 0 };
@@ -156,7 +156,10 @@ static const char *find_false_declaration(struct program *program)
 	return clause;
 }
 
-/* A compiler drops a call behind a constant condition, and the linker then misses nothing. */
+/*
+ * Finds an undefined name that only dead code used before, and that reachable code uses now. The
+ * compiler dropped the old use, so the linker did not need the name.
+ */
 static const char *find_revived_call(struct program *program, struct entity *entity)
 {
 	enum {
@@ -250,7 +253,10 @@ static uint32_t count_annotation(const struct ir_unit *unit, const char *text)
 	return count;
 }
 
-/* One in an unchanged header that only one version includes is no change. */
+/*
+ * Gaps for annotations that only this side has. One in an unchanged header that only this side
+ * includes does not count, unless it is a pragma.
+ */
 static void add_unit_gaps(gap_vec *out, struct program *program, const struct source *source,
 			  enum side side)
 {
@@ -277,7 +283,7 @@ static bool has_floats(const struct entity *entity)
 	return false;
 }
 
-/* Proofs take floats to round to nearest, and to raise nothing. */
+/* Proofs assume that floats round to nearest, and raise no exceptions. */
 static void add_float_gap(gap_vec *out, struct program *program)
 {
 	const uint32_t id = program_find_outside(
@@ -312,10 +318,7 @@ static void add_assembly_gap(gap_vec *out, struct program *program, const struct
 			"has other", "assembly");
 }
 
-/*
- * No name leads to a section such as .init_array, so what it does is the linker's and the
- * loader's.
- */
+/* The linker and the loader use a section such as .init_array without naming its objects. */
 static void add_section_gap(gap_vec *out, struct program *program, const struct entity *entity)
 {
 	const struct body *body = entity_body(entity);
@@ -327,10 +330,7 @@ static void add_section_gap(gap_vec *out, struct program *program, const struct 
 			arena_printf(&program->arena, "'%s'", entity->name), "has", placement);
 }
 
-/*
- * An object that stays as it is, but that the linker no longer merges with others, or newly
- * does.
- */
+/* An object with several definitions, whose new name or linkage changes which ones are merged. */
 static void add_override_gap(gap_vec *out, struct program *program, const struct entity *entity)
 {
 	if (entity->kind == ENTITY_OBJECT && entity->is_ambiguous && entity_is_in_both(entity) &&

@@ -9,8 +9,8 @@ struct finder {
 	struct program *program;
 	const struct loader *loader;
 	uint32_t words;
-	uint64_t *reached[NR_SIDES]; /* by a program */
-	uint64_t *is_entry;	     /* of a library */
+	uint64_t *reached[NR_SIDES]; /* the entities that some "main" or listed entry reaches */
+	uint64_t *is_entry;	     /* the entry points of a library */
 	bool *has_main;		     /* by source */
 	bool is_library;
 };

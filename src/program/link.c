@@ -120,7 +120,9 @@ static uint32_t storage_of(struct program *program, uint32_t entity)
 	return entity;
 }
 
-/* Objects of one name share their storage. Functions of one name keep their units apart. */
+/*
+ * Objects of one name share storage. Units with strong functions of one name never link together.
+ */
 static void note_duplicates(struct linker *linker, const struct export *a, const struct export *b)
 {
 	struct program *program = linker->program;
@@ -199,7 +201,7 @@ static uint32_t stand_in(struct program *program, struct external_name *name, co
 	return *outside;
 }
 
-/* By a unit that is not loaded, or by the code that a weak default is meant for. */
+/* Whether a weak definition may be replaced, by a unit that is not loaded or by a user's code. */
 static bool may_be_overridden(const struct program *program, const struct external_name *name,
 			      enum side side)
 {
@@ -235,10 +237,7 @@ static bool are_copies(const struct body *a, const struct body *b)
 	       equals(body_path(a), body_path(b)) && same_instructions(a->fn, b->fn);
 }
 
-/*
- * Copies of one inline function in a header are all the same, so one that both versions have
- * serves.
- */
+/* If all candidates are copies of one inline function, keeps one that both versions have. */
 static void choose_copy(const struct program *program, enum side side, uint32_t source,
 			id_vec *candidates)
 {
@@ -288,7 +287,7 @@ static uint32_t resolve_external(struct linker *linker, const char *text,
 	return entity;
 }
 
-/* Whether the linker is given --wrap is not known, so a call may reach the wrapper or not. */
+/* Whether the linker is given --wrap is not known, so a call of x may reach x or __wrap_x. */
 static uint32_t resolve_undefined(struct linker *linker, const char *text,
 				  const struct ir_symbol *symbol, enum side side, uint32_t source)
 {
@@ -369,7 +368,10 @@ uint32_t program_find_outside(const struct program *program, const char *names,
 	return found;
 }
 
-/* One that no system header declares may be the project's own, in code that is unseen. */
+/*
+ * Whether the model applies. A function that no system header declares may be the project's own,
+ * defined in unseen code.
+ */
 static bool is_library_function(const struct program *program, const struct entity *entity,
 				const struct model *model)
 {
@@ -388,7 +390,10 @@ static bool has_replacement(const struct program *program)
 	return false;
 }
 
-/* The library calls the project's own malloc(), and the functions behind a stream of its own. */
+/*
+ * Gives library functions their models, except where they may call back into the project: through
+ * its own malloc(), or through custom streams and printf handlers.
+ */
 static void attach_models(struct program *program)
 {
 	const bool is_replaced = has_replacement(program);

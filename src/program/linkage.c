@@ -14,7 +14,7 @@ struct closure {
 	const struct linkage *linkage;
 	struct members out;
 	uint8_t *linked;   /* enum certainty, by source */
-	bool *is_excluded; /* it is built for other programs than this */
+	bool *is_excluded; /* by source: it is built only for other programs */
 	id_vec pending;
 	id_vec contested; /* names that several units define */
 };
@@ -147,7 +147,7 @@ static void settle_name(struct closure *closure, uint32_t name)
 			link_source(closure, *definer / 2, MAYBE_LINKED);
 }
 
-/* What is sure comes first, since it settles which of several definitions is meant. */
+/* Names with one definition come first: the units that they link decide the contested ones. */
 static void close_over_names(struct closure *closure)
 {
 	while (closure->pending.nr || closure->contested.nr) {
@@ -182,7 +182,9 @@ static bool is_built_into(const struct source *source, const struct source *root
 	return is_in_each;
 }
 
-/* The copies of a file lie side by side. One that is compiled for the program rules out the rest.
+/*
+ * A file that is compiled several ways has adjacent copies in the list. If one of them is built for
+ * this program, the rest are excluded.
  */
 static void exclude_other_copies(struct closure *closure, uint32_t root)
 {

@@ -10,7 +10,7 @@
 
 struct link_role {
 	bool is_root;	       /* it starts a program, and so is part of no other */
-	bool is_apart;	       /* it is linked only if no other unit will do */
+	bool is_apart;	       /* it is linked only if no other unit defines a needed name */
 	bool registers_itself; /* by a constructor or a section, so that nothing need name it */
 };
 
@@ -23,7 +23,7 @@ struct linkage {
 
 struct members {
 	id_vec sources;	       /* sorted; the caller releases it */
-	bool uses_linker_wrap; /* for the linker's --wrap */
+	bool uses_linker_wrap; /* some name that it needs has a __wrap_ definition */
 	const char *unlinked; /* a name that has lost its definition, or gained a second; or NULL */
 };
 
@@ -39,7 +39,7 @@ static inline bool linkage_defines(const struct linkage *linkage, const char *na
 /* Whether the C library itself calls a function of this name, if a program defines one. */
 bool is_interposed(const char *name);
 
-/* Whether code that failed to parse spells one of the names. */
+/* Whether code that failed to parse mentions one of these space-separated names. */
 bool unit_mentions(const struct ir_unit *unit, const char *names);
 
 /* The newest of a source's units. */

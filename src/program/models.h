@@ -86,7 +86,7 @@ struct model {
 	const char *uses; /* an enum model_use for each argument; the last one repeats */
 	enum model_result result;
 	uint32_t result_arg;
-	enum model_state own_state; /* the first that it names */
+	enum model_state own_state; /* the first state in its row of the table */
 	unsigned flags;
 	unsigned reads, writes; /* bit sets of enum model_state */
 	bool is_configured;

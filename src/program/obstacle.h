@@ -1,4 +1,4 @@
-/* Where the proof of a function stuck: the first operation without a partner, or a limit. */
+/* Why the proof of a function failed: the first operation without a partner, or a limit. */
 #ifndef PROGRAM_OBSTACLE_H
 #define PROGRAM_OBSTACLE_H
 
@@ -11,11 +11,11 @@ enum obstacle_kind {
 	OBSTACLE_NONE,
 	OBSTACLE_LONE_CALL, /* one version makes it where the other does not */
 	OBSTACLE_ARGUMENTS, /* a paired call gets other values */
-	OBSTACLE_CALLEE,    /* it gets the same, and the callee is not proved */
+	OBSTACLE_CALLEE,    /* its arguments are equal, but the callee is not proved */
 	OBSTACLE_ORDER,	    /* two effects have traded places */
-	OBSTACLE_LOOP,	    /* it keeps step with no loop of the other version */
+	OBSTACLE_LOOP,	    /* a loop is aligned with none of the other version */
 	OBSTACLE_VALUE,	    /* the other version computes nothing equal */
-	OBSTACLE_FAULT,	    /* the old version has nothing that faults wherever it does */
+	OBSTACLE_FAULT,	    /* the new version may fault where the old one does not */
 
 	/* These have no line. */
 	OBSTACLE_LOCAL_SIZE,

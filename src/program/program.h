@@ -47,9 +47,10 @@ struct entity {
 
 	const struct model *model; /* for an outside function whose effects are known */
 	id_vec choices;
-	uint32_t storage;  /* for an object: the first of the definitions that share its name */
-	bool is_in_doubt;  /* something that is not modelled bears on it, so no proof holds */
-	bool is_excepted;  /* it is meant to differ, so its new body stands for both */
+	/* for an object: the first definition of its name, whose memory it shares */
+	uint32_t storage;
+	bool is_in_doubt;  /* something unmodelled affects it, so no proof holds */
+	bool is_excepted;  /* its change is intended, so its new body stands for both */
 	bool is_ambiguous; /* it is one of several external definitions of its name */
 
 	/* NULL if the bodies are the same, or absent. Then the new one stands for both. */
@@ -66,7 +67,7 @@ struct export
 
 struct external_name {
 	uint32_t first_export[NR_SIDES];
-	uint32_t outside[2]; /* the object and the function that stand in without a definition */
+	uint32_t outside[2]; /* the entities for an undefined object [0] and function [1] */
 };
 
 struct program {
@@ -90,11 +91,14 @@ struct program {
 void program_collect(struct program *program, const struct sources *sources,
 		     const struct change *change, const struct config *config);
 
-/* Makes an entity that only the old side has, and one that only the new has, into the latter. */
+/* Merges an entity that only the old side has into one that only the new side has. */
 void program_join(struct program *program, uint32_t old, uint32_t new);
 
 void program_link(struct program *program);
-/* An undefined function that has one of these names and is among "live", if that is given; or 0. */
+/*
+ * An undefined function with one of these space-separated names, or 0. "live" may be NULL;
+ * otherwise the function must be in it.
+ */
 uint32_t program_find_outside(const struct program *program, const char *names,
 			      const uint64_t *live);
 
@@ -144,7 +148,7 @@ static inline bool entity_is_renamed(const struct entity *entity)
 	       strcmp(body_name(&entity->body[OLD]), body_name(&entity->body[NEW])) != 0;
 }
 
-/* The project's own malloc() or puts(), which the library or the compiler may call unasked. */
+/* Whether it is the project's own malloc() or puts(), which may be called implicitly. */
 static inline bool entity_replaces_library(const struct entity *entity)
 {
 	return entity_is_defined(entity) && entity->flags & IR_EXTERNAL &&
@@ -153,7 +157,7 @@ static inline bool entity_replaces_library(const struct entity *entity)
 			entity->name);
 }
 
-/* Whether this side's body needs a look of its own. */
+/* Whether this side has a body to analyse. An unchanged entity is analysed on the new side. */
 static inline bool entity_has_own(const struct entity *entity, enum side side)
 {
 	return entity->body[side].fn && (side == NEW || entity->pairing);
@@ -171,7 +175,7 @@ static inline const struct body *entity_body(const struct entity *entity)
 	return &entity->body[entity->body[NEW].fn ? NEW : OLD];
 }
 
-/* A unit that fails on one side seems to gain or lose definitions. Its gap tells why. */
+/* A unit that fails to parse on one side only seems to gain or lose definitions. */
 static inline bool entity_is_in_failed_unit(const struct program *program,
 					    const struct entity *entity)
 {

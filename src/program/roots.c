@@ -23,7 +23,7 @@ static void note_addition(struct finder *finder, const char *name)
 						       "'%s' is new to outside callers", name);
 }
 
-/* Callers know an entry point by its name. */
+/* Notes an entry point that is new, gone, renamed or linked differently. */
 static void check_entry(struct finder *finder, const struct entity *entity, bool by_linkage)
 {
 	const struct body *old = &entity->body[OLD], *new = &entity->body[NEW];
@@ -161,7 +161,10 @@ static void consider_external(struct finder *finder, uint32_t id)
 		vec_push(&finder->roots->unreached, id);
 }
 
-/* Every unit that includes a header has a copy of its static definitions. One of each will do. */
+/*
+ * A static definition in a public header is an entry point. Every unit that includes the header has
+ * a copy, and one copy is enough.
+ */
 static void consider_inline(struct finder *finder, uint32_t id, struct intern *seen)
 {
 	const struct program *program = finder->program;
@@ -216,7 +219,10 @@ static void consider_aliases(struct finder *finder, uint32_t name, enum side sid
 	}
 }
 
-/* A unit that defines no external name is a fragment, whose includer calls what it does not. */
+/*
+ * A unit with no external definition is taken for a fragment that another file includes. Its
+ * functions that nothing refers to are entry points.
+ */
 static void consider_fragment(struct finder *finder, uint32_t source, const struct graph *users)
 {
 	const struct ir_unit *unit = finder->program->sources->list.at[source].unit[NEW];
@@ -278,7 +284,7 @@ static bool any_near_change(const struct roots *roots, const id_vec *ids)
 	return false;
 }
 
-/* A test's helper that has nothing to do with the product, nor with the change, is left out. */
+/* The entities that reach the product or the change. That leaves out unrelated test helpers. */
 static uint64_t *find_related(const struct finder *finder)
 {
 	const struct program *program = finder->program;

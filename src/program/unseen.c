@@ -4,7 +4,10 @@
  */
 #include "program/finder.h"
 
-/* Adds what an unseen user of "name" may get. Returns what we use and it may define, or 0. */
+/*
+ * Adds the definitions of "name" to "named". Returns the undefined entity of that name, if analysed
+ * code uses one that unseen code may define; or 0.
+ */
 static uint32_t look_up(const struct program *program, const char *name, id_vec *named)
 {
 	const uint32_t id = intern_find_string(&program->names, name);
@@ -77,7 +80,7 @@ static void find_unparsed_units(struct finder *finder)
 	}
 }
 
-/* Such as argp_program_version, which a library declares and its user defines. */
+/* An object such as argp_program_version, which a system library declares and its user defines. */
 static bool is_read_by_the_system(const struct entity *entity)
 {
 	return entity->kind == ENTITY_OBJECT && entity->flags & IR_EXTERNAL &&
@@ -168,7 +171,7 @@ static void expose_unreached(struct finder *finder)
 	}
 }
 
-/* The project's own function, by its header, of which the repository has no definition. */
+/* Whether a function that the project declares and uses is defined nowhere in the repository. */
 static bool has_missing_definition(const struct finder *finder)
 {
 	const struct program *program = finder->program;
