@@ -1,7 +1,10 @@
 /* Addresses, loads and stores, and the values that globals start with. */
-#include "prove/product.h"
+#include "prove/access.h"
 
 #include "match/match.h"
+#include "prove/observe.h"
+#include "prove/ranges.h"
+#include "prove/safety.h"
 #include "util/limits.h"
 
 enum {

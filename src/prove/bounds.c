@@ -3,7 +3,7 @@
  * loop compares it with, and keeps pace with other counters. Another variable may keep its first
  * value.
  */
-#include "prove/product.h"
+#include "prove/invariant.h"
 
 struct bound {
 	enum ir_op op; /* IR_SLE or IR_ULE */

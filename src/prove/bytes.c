@@ -4,6 +4,10 @@
  * only the same primitive.
  */
 #include "prove/library.h"
+
+#include "prove/access.h"
+#include "prove/observe.h"
+#include "prove/safety.h"
 #include "util/limits.h"
 
 enum {

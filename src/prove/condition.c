@@ -3,9 +3,12 @@
  * whole proof is run again with that condition false. Only that second run counts, so a guess may
  * be rough.
  */
-#include "prove/cover.h"
+#include "prove/condition.h"
 
 #include "match/match.h"
+#include "prove/cover.h"
+#include "prove/invariant.h"
+#include "prove/safety.h"
 
 enum {
 	MOST_WIDENINGS = 4,

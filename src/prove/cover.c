@@ -1,5 +1,6 @@
 #include "prove/cover.h"
 
+#include "prove/safety.h"
 #include "util/limits.h"
 
 enum {

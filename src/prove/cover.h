@@ -5,7 +5,7 @@
 #ifndef PROVE_COVER_H
 #define PROVE_COVER_H
 
-#include "prove/product.h"
+#include "prove/tests.h"
 
 struct literal {
 	uint32_t test; /* in the cover's list */

@@ -2,7 +2,7 @@
  * Where two memories may differ. Only what was written since their common past can, and that is cut
  * into parts which every such write covers whole or not at all. Each part is compared on its own.
  */
-#include "prove/product.h"
+#include "prove/difference.h"
 
 enum {
 	MAX_PARTS = 96,

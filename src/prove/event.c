@@ -3,9 +3,14 @@
  * recorded. A new one that is paired takes over its partner's symbols wherever the dataflow, asked
  * with what differs before the two, says that they come out the same.
  */
-#include "prove/product.h"
+#include "prove/event.h"
 
 #include "match/match.h"
+#include "prove/condition.h"
+#include "prove/difference.h"
+#include "prove/observe.h"
+#include "prove/obstacle.h"
+#include "prove/safety.h"
 
 static const struct call_site *site_of(const struct product *product, const struct event *event)
 {

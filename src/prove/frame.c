@@ -1,7 +1,10 @@
 /* Evaluates a body block by block. Paths that meet are merged, so each block is evaluated once. */
-#include "prove/product.h"
+#include "prove/frame.h"
 
 #include "match/match.h"
+#include "prove/loop.h"
+#include "prove/observe.h"
+#include "prove/tests.h"
 
 enum {
 	MAX_STEPS = 60000

@@ -1,7 +1,11 @@
 /* The value of each instruction, as a term. */
-#include "prove/product.h"
+#include "prove/frame.h"
 
 #include "match/match.h"
+#include "prove/access.h"
+#include "prove/library.h"
+#include "prove/observe.h"
+#include "prove/safety.h"
 
 #include <string.h>
 

@@ -3,9 +3,10 @@
  * have not failed yet are assumed for one iteration, and checked for the next. If one fails, the
  * new version is evaluated again without it.
  */
-#include "prove/product.h"
+#include "prove/invariant.h"
 
 #include "match/match.h"
+#include "prove/difference.h"
 
 #include <string.h>
 

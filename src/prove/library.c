@@ -2,6 +2,7 @@
 #include "prove/library.h"
 
 #include "match/match.h"
+#include "prove/observe.h"
 #include "util/limits.h"
 
 term_id library_apply(struct terms *terms, enum library_function function, unsigned sort,

@@ -6,7 +6,10 @@
 #ifndef PROVE_LIBRARY_H
 #define PROVE_LIBRARY_H
 
-#include "prove/product.h"
+#include "prove/event.h"
+
+/* Evaluates a call by its meaning. Returns false for a call that has to be an event. */
+bool library_run(struct frame *frame, uint32_t instr, struct state *state);
 
 /* The unknown functions of TERM_APPLY. The first two are those of event.c. */
 enum library_function {

@@ -1,5 +1,8 @@
 /* A loop is evaluated for one iteration that stands for all, after any that the tactic unrolls. */
-#include "prove/product.h"
+#include "prove/loop.h"
+
+#include "prove/invariant.h"
+#include "prove/obstacle.h"
 #include "util/limits.h"
 
 enum {

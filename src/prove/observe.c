@@ -2,7 +2,7 @@
  * Clears single statements. Each version lists what each statement reads, writes and decides, and
  * under which condition. A statement is clear if the two lists are equal, item for item.
  */
-#include "prove/product.h"
+#include "prove/observe.h"
 
 #include "match/match.h"
 

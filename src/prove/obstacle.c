@@ -1,5 +1,5 @@
 /* Notes where a proof first came apart. This only explains a failure: no result rests on it. */
-#include "prove/product.h"
+#include "prove/obstacle.h"
 
 #include "match/match.h"
 

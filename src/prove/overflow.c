@@ -3,7 +3,9 @@
  * result decides a comparison, the new version may overflow only in runs in which the old one does.
  * The same goes wherever it computes with a sign what the old one let wrap.
  */
-#include "prove/product.h"
+#include "prove/safety.h"
+
+#include "prove/obstacle.h"
 
 enum {
 	MAX_EXCUSES = 12,

@@ -1,7 +1,8 @@
 /* Which old event a new one stands for, and what follows if two pairs are in another order. */
-#include "prove/product.h"
+#include "prove/event.h"
 
 #include "match/match.h"
+#include "prove/obstacle.h"
 
 #include <string.h>
 

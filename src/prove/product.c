@@ -1,6 +1,13 @@
 #include "prove/product.h"
 
 #include "match/match.h"
+#include "prove/access.h"
+#include "prove/difference.h"
+#include "prove/invariant.h"
+#include "prove/observe.h"
+#include "prove/obstacle.h"
+#include "prove/safety.h"
+#include "prove/tests.h"
 
 enum {
 	MAX_PASSES = 24

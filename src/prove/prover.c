@@ -5,7 +5,7 @@
 #include "prove/prover.h"
 
 #include "match/match.h"
-#include "prove/product.h"
+#include "prove/condition.h"
 #include "util/limits.h"
 
 #include <string.h>

@@ -2,7 +2,7 @@
  * An invariant of each private integer: it lies between the least and the greatest value that its
  * version ever stores in it. So every entry point keeps it, and any load may take it as a fact.
  */
-#include "prove/product.h"
+#include "prove/ranges.h"
 
 #include "ir/private.h"
 

@@ -2,7 +2,9 @@
  * The new version may fault only where the old one does. So each of its accesses needs one of the
  * old version to the same place, in the same run, while the object lives at least as long.
  */
-#include "prove/product.h"
+#include "prove/safety.h"
+
+#include "prove/obstacle.h"
 
 #include <string.h>
 

@@ -1,7 +1,8 @@
 /* The tests that a function makes, and which of them would have the same outcome on entry. */
-#include "prove/cover.h"
+#include "prove/tests.h"
 
 #include "match/match.h"
+#include "prove/cover.h"
 
 enum {
 	MOST_LOADS = 8,

@@ -1,5 +1,5 @@
 /* A callee's condition outside its own proof: in the terms of one call, or as a formula. */
-#include "prove/product.h"
+#include "prove/condition.h"
 
 struct transfer {
 	const struct terms *from;
