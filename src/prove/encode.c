@@ -30,7 +30,7 @@ static Z3_sort z3_sort(const struct encoder *encoder, unsigned sort)
 	return sort == SORT_BOOL ? Z3_mk_bool_sort(z3) : Z3_mk_bv_sort(z3, width_of(sort));
 }
 
-Z3_ast encode_bits(const struct encoder *encoder, unsigned sort, ir_bits bits)
+static Z3_ast encode_bits(const struct encoder *encoder, unsigned sort, ir_bits bits)
 {
 	Z3_context z3 = encoder->z3;
 	const unsigned width = width_of(sort);

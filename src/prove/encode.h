@@ -19,7 +19,6 @@ struct encoder {
 };
 
 Z3_ast encode(struct encoder *encoder, term_id term);
-Z3_ast encode_bits(const struct encoder *encoder, unsigned sort, ir_bits bits);
 void encoder_release(struct encoder *encoder);
 
 #endif

@@ -3,7 +3,7 @@
 #define HELPER_LOOSE_FILES_H
 
 #include "frontend/frontend.h"
-#include "interp/link.h"
+#include "link.h"
 #include "util/str.h"
 
 static inline int compare_loose_files(const void *a, const void *b)

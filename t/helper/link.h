@@ -1,5 +1,9 @@
-#include "interp/link.h"
+/* Links the units of one program by name, into an image for the interpreter. */
+#ifndef HELPER_LINK_H
+#define HELPER_LINK_H
 
+#include "interp/interp.h"
+#include "util/arena.h"
 #include "util/intern.h"
 #include "util/str.h"
 
@@ -10,7 +14,8 @@ struct linker {
 	id_vec externals; /* the global of each name */
 };
 
-static uint32_t global_for(struct linker *linker, const char *name, const struct ir_symbol *symbol)
+static inline uint32_t global_for(struct linker *linker, const char *name,
+				  const struct ir_symbol *symbol)
 {
 	if (symbol->flags & IR_EXTERNAL) {
 		const uint32_t id = intern_add_string(&linker->names, name);
@@ -25,7 +30,8 @@ static uint32_t global_for(struct linker *linker, const char *name, const struct
 	return linker->nr_globals++;
 }
 
-static uint32_t *link_unit(struct linker *linker, struct arena *arena, const struct ir_unit *unit)
+static inline uint32_t *link_unit(struct linker *linker, struct arena *arena,
+				  const struct ir_unit *unit)
 {
 	uint32_t *links = arena_array(arena, unit->nr_symbols, sizeof(*links));
 
@@ -48,8 +54,9 @@ static uint32_t *link_unit(struct linker *linker, struct arena *arena, const str
 	return links;
 }
 
-struct interp_image interp_link(struct arena *arena, const struct ir_unit *const *units,
-				uint32_t nr_units)
+/* Of several definitions, the first that is not weak stands. The image lives in the arena. */
+static inline struct interp_image interp_link(struct arena *arena,
+					      const struct ir_unit *const *units, uint32_t nr_units)
 {
 	struct linker linker = { 0 };
 	uint32_t **links = arena_array(arena, nr_units, sizeof(*links));
@@ -79,7 +86,8 @@ struct interp_image interp_link(struct arena *arena, const struct ir_unit *const
 				      nr_units ? units[0]->target : IR_USUAL_TARGET };
 }
 
-uint32_t interp_find_function(const struct interp_image *image, const char *name)
+/* The external function of that name, or IR_NONE if no unit defines one. */
+static inline uint32_t interp_find_function(const struct interp_image *image, const char *name)
 {
 	const uint32_t wanted = IR_FUNCTION | IR_EXTERNAL;
 
@@ -91,3 +99,5 @@ uint32_t interp_find_function(const struct interp_image *image, const char *name
 	}
 	return IR_NONE;
 }
+
+#endif
