@@ -204,7 +204,7 @@ static bool materialise(struct interp *interp, struct object *object)
 	return is_running(interp);
 }
 
-static void refuse(struct interp *interp, const struct object *object, uint64_t address)
+static void halt_on_bad_access(struct interp *interp, const struct object *object, uint64_t address)
 {
 	if (!object)
 		interp_halt(interp, INTERP_FAULT,
@@ -222,21 +222,21 @@ static void refuse(struct interp *interp, const struct object *object, uint64_t 
 }
 
 /* The object that holds the bytes, or NULL if the run stops. */
-static struct object *reach(struct interp *interp, uint64_t address, uint64_t size)
+static struct object *check_access(struct interp *interp, uint64_t address, uint64_t size)
 {
 	struct object *object = object_at(interp, address);
 	const uint64_t offset = (uint64_t)offset_of(interp, address);
 
 	if (!object || object->is_dead || offset > object->size || size > object->size - offset) {
-		refuse(interp, object, address);
+		halt_on_bad_access(interp, object, address);
 		return NULL;
 	}
 	return is_running(interp) && (object->bytes || materialise(interp, object)) ? object : NULL;
 }
 
-static struct object *reach_to_write(struct interp *interp, uint64_t address, uint64_t size)
+static struct object *check_write(struct interp *interp, uint64_t address, uint64_t size)
 {
-	struct object *object = reach(interp, address, size);
+	struct object *object = check_access(interp, address, size);
 
 	if (object && object->is_read_only)
 		interp_halt(interp, INTERP_FAULT, "writes to a constant");
@@ -308,7 +308,7 @@ static void decide(struct interp *interp, struct object *object, uint64_t addres
 struct interp_value interp_load(struct interp *interp, uint64_t address, enum ir_type type)
 {
 	const uint32_t size = machine_size_of(interp, type);
-	struct object *object = reach(interp, address, size);
+	struct object *object = check_access(interp, address, size);
 	const int64_t offset = offset_of(interp, address);
 
 	if (!object)
@@ -321,7 +321,7 @@ struct interp_value interp_load(struct interp *interp, uint64_t address, enum ir
 void interp_store(struct interp *interp, uint64_t address, enum ir_type type,
 		  struct interp_value value)
 {
-	struct object *object = reach_to_write(interp, address, machine_size_of(interp, type));
+	struct object *object = check_write(interp, address, machine_size_of(interp, type));
 
 	if (object)
 		put(interp, object, offset_of(interp, address), type, value);
@@ -329,7 +329,7 @@ void interp_store(struct interp *interp, uint64_t address, enum ir_type type,
 
 struct interp_byte interp_peek(struct interp *interp, uint64_t address)
 {
-	const struct object *object = reach(interp, address, 1);
+	const struct object *object = check_access(interp, address, 1);
 	const uint8_t mark = object ? object->marks[offset_of(interp, address)] : IR_VOID;
 
 	return (struct interp_byte){ mark < MARK_INNER ? mark : IR_VOID, mark == MARK_INNER,
@@ -355,8 +355,8 @@ static void copy_origins(struct interp *interp, uint64_t to, uint64_t from, uint
 
 void machine_copy(struct interp *interp, uint64_t to, uint64_t from, uint64_t size)
 {
-	const struct object *source = size ? reach(interp, from, size) : NULL;
-	struct object *target = source ? reach_to_write(interp, to, size) : NULL;
+	const struct object *source = size ? check_access(interp, from, size) : NULL;
+	struct object *target = source ? check_write(interp, to, size) : NULL;
 	const int64_t at = offset_of(interp, to), start = offset_of(interp, from);
 
 	if (!target)
@@ -371,7 +371,7 @@ void machine_copy(struct interp *interp, uint64_t to, uint64_t from, uint64_t si
 /* The bytes to fill in, now counted as initialised; or NULL. */
 static uint8_t *overwrite(struct interp *interp, uint64_t to, uint64_t size, enum ir_type mark)
 {
-	struct object *object = size ? reach_to_write(interp, to, size) : NULL;
+	struct object *object = size ? check_write(interp, to, size) : NULL;
 	const int64_t offset = offset_of(interp, to);
 
 	if (!object)

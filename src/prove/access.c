@@ -72,16 +72,16 @@ static term_id first_memory(struct product *product, uint32_t id, uint32_t max_i
 	     (!(entity->flags & IR_TENTATIVE) || !product->memory->program->sources->is_whole)))
 		return 0;
 	if (!map_get(known, id)) {
-		const bool was_shadow = product->is_shadow;
+		const bool was_values_only = product->values_only;
 		struct state state = { TERM_TRUE,
 				       term_make(&product->terms,
 						 (struct term){ TERM_ZEROS, .sort = SORT_MEMORY }),
 				       .epoch = TERM_TRUE };
 
 		map_put(known, id, TERM_FALSE);
-		product->is_shadow = true;
+		product->values_only = true;
 		frame_run(product, NULL, id, 0, NULL, &state);
-		product->is_shadow = was_shadow;
+		product->values_only = was_values_only;
 		if (state.pc == TERM_TRUE)
 			map_put(known, id,
 				term_project(&product->terms, state.memory, product->memory->all));
@@ -226,7 +226,7 @@ static void note_hazard(const struct frame *frame, uint32_t index, const struct 
 	safety_note(
 		frame->product, state,
 		(struct hazard){ kind, .address = frame->values[address],
-				 .looseness = instr->flags & (IR_PACKED | IR_PUNNED),
+				 .access_flags = instr->flags & (IR_PACKED | IR_PUNNED),
 				 .cast = instr->op <= IR_STORE && instr->ref
 						 ? ir_string(frame->body->unit, instr->ref)
 						 : NULL,
@@ -245,8 +245,8 @@ static void write_words(const struct frame *frame, uint32_t index, struct state 
 	if (copies)
 		note_hazard(frame, index, state, HAZARD_LOAD, size);
 	note_hazard(frame, index, state, HAZARD_STORE, size);
-	frame->product->spanned = set_union(frame->product->sets, frame->product->spanned,
-					    regions_touched(frame, index, HAZARD_STORE));
+	frame->product->bulk_written = set_union(frame->product->sets, frame->product->bulk_written,
+						 regions_touched(frame, index, HAZARD_STORE));
 	for (uint64_t at = 0; at < size;) {
 		const unsigned sort = size - at >= 8 ? IR_I64 : size - at >= 4 ? IR_I32 : IR_I8;
 		const term_id offset = term_const(terms, address_sort(terms), at);

@@ -9,7 +9,7 @@ struct bound {
 	enum ir_op op; /* IR_SLE or IR_ULE */
 	bool is_upper;
 	term_id limit;
-	bool spares_first; /* the first value may lie beyond it */
+	bool allows_first; /* the first value may lie beyond it */
 };
 
 struct bounder {
@@ -20,13 +20,13 @@ struct bounder {
 	struct map seen;
 };
 
-static term_id keeps(const struct bounder *bounder, struct bound bound, term_id value)
+static term_id within_bound(const struct bounder *bounder, struct bound bound, term_id value)
 {
 	struct terms *terms = &bounder->product->terms;
 	const term_id within = term_compare(terms, bound.op, bound.is_upper ? value : bound.limit,
 					    bound.is_upper ? bound.limit : value);
 
-	if (!bound.spares_first)
+	if (!bound.allows_first)
 		return within;
 	return cond_or(terms, within, term_compare(terms, IR_EQ, value, bounder->variable->first));
 }
@@ -56,15 +56,15 @@ static bool try_invariant(const struct bounder *bounder, term_id at_first, term_
 
 static bool try_bound(const struct bounder *bounder, struct bound bound)
 {
-	const term_id at_first = keeps(bounder, bound, bounder->variable->first);
-	const term_id now = keeps(bounder, bound, bounder->variable->current);
+	const term_id at_first = within_bound(bounder, bound, bounder->variable->first);
+	const term_id now = within_bound(bounder, bound, bounder->variable->current);
 
 	return try_invariant(bounder, at_first, now,
-			     keeps(bounder, bound, bounder->variable->next));
+			     within_bound(bounder, bound, bounder->variable->next));
 }
 
-static term_id keeps_pace(struct terms *terms, const struct loop_variable *follower,
-			  const struct relation *relation, term_id value, term_id of_leader)
+static term_id linear_relation(struct terms *terms, const struct loop_variable *follower,
+			       const struct relation *relation, term_id value, term_id of_leader)
 {
 	return term_compare(terms, IR_EQ, value,
 			    invariant_related(terms, relation, follower, of_leader));
@@ -82,7 +82,7 @@ static void try_constant(const struct bounder *bounder)
 }
 
 /* Two counters that move together, such as an index and a pointer. */
-static void try_pace(const struct bounder *bounder, const struct loop_variable *leader)
+static void try_linear_relation(const struct bounder *bounder, const struct loop_variable *leader)
 {
 	struct terms *terms = &bounder->product->terms;
 	const struct old_loop *loop = bounder->event->loop;
@@ -97,12 +97,12 @@ static void try_pace(const struct bounder *bounder, const struct loop_variable *
 			leader, (ir_bits)(steps[follower->local] / steps[leader->local]),
 			.conversion = conversion
 		};
-		const term_id now =
-			keeps_pace(terms, follower, &relation, follower->current, leader->current);
+		const term_id now = linear_relation(terms, follower, &relation, follower->current,
+						    leader->current);
 
-		if (try_invariant(
-			    bounder, TERM_TRUE, now,
-			    keeps_pace(terms, follower, &relation, follower->next, leader->next)))
+		if (try_invariant(bounder, TERM_TRUE, now,
+				  linear_relation(terms, follower, &relation, follower->next,
+						  leader->next)))
 			return;
 	}
 }
@@ -180,6 +180,6 @@ void bounds_find(struct product *product, const struct event *event)
 				     loop->shape->loops[loop->index].steps[bounder.variable->local];
 		     j++)
 			if (j != i)
-				try_pace(&bounder, &loop->variables[j]);
+				try_linear_relation(&bounder, &loop->variables[j]);
 	}
 }

@@ -91,15 +91,15 @@ static void require_range(const struct library_call *call, enum hazard_kind kind
 	const term_id range[3] = { address, size };
 
 	if (short_size(&product->terms, size)) {
-		safety_note(product, call->state,
-			    (struct hazard){ kind, .address = address,
-					     .looseness = product->side == OLD &&
-									  is_record(call, address)
-								  ? 0
-								  : IR_PACKED,
-					     .size = short_size(&product->terms, size),
-					     .regions = kind == HAZARD_LOAD ? access->reads
-									    : access->writes });
+		safety_note(
+			product, call->state,
+			(struct hazard){
+				kind, .address = address,
+				.access_flags = product->side == OLD && is_record(call, address)
+							? 0
+							: IR_PACKED,
+				.size = short_size(&product->terms, size),
+				.regions = kind == HAZARD_LOAD ? access->reads : access->writes });
 		return;
 	}
 	if (kind == HAZARD_STORE)
@@ -109,20 +109,20 @@ static void require_range(const struct library_call *call, enum hazard_kind kind
 }
 
 /* A new object is aligned for any type, and vouches for any access of the other version. */
-static void offer_new_object(const struct library_call *call, term_id object, term_id size)
+static void note_new_object(const struct library_call *call, term_id object, term_id size)
 {
 	struct product *product = call->frame->product;
 
 	if (product->side == NEW)
 		return;
 	require_range(call, HAZARD_STORE, object, size);
-	if (short_size(&product->terms, size) && !product->is_shadow)
-		vec_last(&product->hazards[OLD]).looseness = 0;
+	if (short_size(&product->terms, size) && !product->values_only)
+		vec_last(&product->hazards[OLD]).access_flags = 0;
 }
 
 /* Two functions may name one object by different regions, so each takes those of all edited calls.
  */
-static set_id add_like_writes(const struct library_call *call)
+static set_id merged_writes(const struct library_call *call)
 {
 	struct product *product = call->frame->product;
 	const struct entity *entity = &product->entities[call->frame->entity];
@@ -155,7 +155,7 @@ static void transform(const struct library_call *call, enum library_function fun
 {
 	struct product *product = call->frame->product;
 	struct terms *terms = &product->terms;
-	const set_id writes = add_like_writes(call);
+	const set_id writes = merged_writes(call);
 	const term_id before = call->state->memory;
 	const term_id near = term_project(
 		terms, before,
@@ -176,13 +176,14 @@ void bytes_fill(struct library_call *call, term_id to, term_id byte, term_id siz
 	const uint64_t bytes = short_size(terms, size);
 
 	if (is_new)
-		offer_new_object(call, to, size);
+		note_new_object(call, to, size);
 	else
 		require_range(call, HAZARD_STORE, to, size);
 	if (!bytes)
 		transform(call, FUNCTION_FILLED, (term_id[3]){ to, byte, size });
 	else
-		product->spanned = set_union(product->sets, product->spanned, call->writes);
+		product->bulk_written =
+			set_union(product->sets, product->bulk_written, call->writes);
 	for (uint64_t at = 0; at < bytes; at += ir_type_size(word_for(bytes - at))) {
 		const unsigned sort = word_for(bytes - at);
 
@@ -226,7 +227,7 @@ void bytes_copy(struct library_call *call, term_id to, term_id from, term_id siz
 	const term_id source = memory_read(call);
 
 	if (rule == TARGET_IS_NEW)
-		offer_new_object(call, to, size);
+		note_new_object(call, to, size);
 	else
 		require_range(call, HAZARD_STORE, to, size);
 	require_range(call, HAZARD_LOAD, from, size);
@@ -234,7 +235,8 @@ void bytes_copy(struct library_call *call, term_id to, term_id from, term_id siz
 	if (!bytes)
 		transform(call, FUNCTION_COPIED, (term_id[3]){ to, from, size });
 	else
-		product->spanned = set_union(product->sets, product->spanned, call->writes);
+		product->bulk_written =
+			set_union(product->sets, product->bulk_written, call->writes);
 	for (uint64_t at = 0; at < bytes; at += ir_type_size(word_for(bytes - at)))
 		store(call, offset_by(terms, to, at),
 		      load(call, source, offset_by(terms, from, at), word_for(bytes - at)));

@@ -11,7 +11,7 @@
 #include "prove/safety.h"
 
 enum {
-	MOST_WIDENINGS = 4,
+	MOST_WEAKENINGS = 4,
 	MOST_MIDWAY_TRIES = 5,
 	DEEPEST_TERM = 200,
 };
@@ -171,7 +171,7 @@ static term_id guess_from_nulls(struct product *product)
 }
 
 /* By the narrowest guess that adds anything. */
-static bool widen(struct cover *cover, bool is_first)
+static bool weaken(struct cover *cover, bool is_first)
 {
 	struct product *product = cover->product;
 	const term_id outputs = guess_from_outputs(product), control = guess_from_control(product);
@@ -309,19 +309,19 @@ static const struct ir_quote *partner_of(const struct product *product,
 	return NULL;
 }
 
-static bool says_not_null(struct product *product, const struct test_seen *seen, bool outcome)
+static bool says_not_null(struct product *product, const struct test_seen *seen, bool truth)
 {
 	const struct ir_func *fn =
 		product->entities[product->context->inputs.entity].body[seen->side].fn;
 
 	if (seen->test->value == IR_NONE)
-		return outcome;
+		return truth;
 
 	const struct ir_instr *test = &fn->instrs[seen->test->value];
 
 	if (test->op != IR_EQ && test->op != IR_NE)
-		return test->type == IR_PTR && outcome;
-	return fn->instrs[test->a].type == IR_PTR && outcome == (test->op == IR_NE) &&
+		return test->type == IR_PTR && truth;
+	return fn->instrs[test->a].type == IR_PTR && truth == (test->op == IR_NE) &&
 	       (fn->instrs[test->a].op == IR_CONST || fn->instrs[test->b].op == IR_CONST);
 }
 
@@ -355,48 +355,47 @@ static bool find_at_entry(struct product *product, const struct first_run *run,
 
 	cover_start(&cover);
 	for (int nr = 0;
-	     nr < MOST_WIDENINGS && !is_proved && !product->has_failed && widen(&cover, !nr);
+	     nr < MOST_WEAKENINGS && !is_proved && !product->has_failed && weaken(&cover, !nr);
 	     nr++) {
 		cover_assume_false(&cover);
 		is_proved = is_same(product);
 	}
 	product->assumed = TERM_TRUE;
-	product->sure_loads.nr = 0;
+	product->safe_loads.nr = 0;
 	if (is_proved && (out->text = cover_text(&product->plan->planner->arena, &cover)))
 		out->kind = kind_of(product, run, new, cover.cond);
 	if (product->terms.is_full)
 		out->text = NULL;
 	*cond = cover.cond;
 
-	const bool is_sharp = out->text && (out->kind || !only_reaches_edit(&cover));
+	const bool is_informative = out->text && (out->kind || !only_reaches_edit(&cover));
 
-	out->is_routine = out->text && !is_sharp && only_says_not_null(&cover);
+	out->is_routine = out->text && !is_informative && only_says_not_null(&cover);
 	cover_release(&cover);
-	return is_sharp;
+	return is_informative;
 }
 
 /* A run in which the test never has that outcome is a run of the code with the other one put in. */
-static bool try_midway(struct product *product, const struct test_seen *seen, bool outcome,
+static bool try_midway(struct product *product, const struct test_seen *seen, bool truth,
 		       struct midway *out)
 {
 	const struct body *body =
 		&product->entities[product->context->inputs.entity].body[seen->side];
 	const struct ir_stmt *stmt = &body->fn->stmts[body->fn->instrs[seen->test->value].stmt];
 
-	product->forced = (struct forced_test){ .outcome = !outcome };
+	product->forced = (struct forced_test){ .truth = !truth };
 	product->forced.test[seen->side] = seen->test;
 	product->forced.test[other_side(seen->side)] = partner_of(product, seen);
 	if (!is_same(product))
 		return false;
-	*out = (struct midway){ test_text(&product->plan->planner->arena, product, seen, outcome),
+	*out = (struct midway){ test_text(&product->plan->planner->arena, product, seen, truth),
 				ir_path(body->unit, stmt->file), stmt->line, seen->side,
-				partner_of(product, seen) &&
-					says_not_null(product, seen, outcome) };
+				partner_of(product, seen) && says_not_null(product, seen, truth) };
 	return true;
 }
 
 /* Returns the outcome that a test has wherever the guess holds, or -1. */
-static int outcome_under(struct terms *terms, const struct test_seen *seen, term_id guess)
+static int truth_under(struct terms *terms, const struct test_seen *seen, term_id guess)
 {
 	if (seen->cond <= TERM_TRUE || cond_unless(terms, guess, seen->pc) != TERM_FALSE)
 		return -1;
@@ -406,15 +405,15 @@ static int outcome_under(struct terms *terms, const struct test_seen *seen, term
 }
 
 /* By the first guess that decides it; or -1. */
-static int likely_outcome(struct product *product, const struct first_run *run,
-			  const struct test_seen *seen)
+static int likely_truth(struct product *product, const struct first_run *run,
+			const struct test_seen *seen)
 {
-	int outcome = -1;
+	int truth = -1;
 
-	for (size_t i = 0; i < ARRAY_SIZE(run->guesses) && outcome < 0; i++)
+	for (size_t i = 0; i < ARRAY_SIZE(run->guesses) && truth < 0; i++)
 		if (run->guesses[i] > TERM_TRUE)
-			outcome = outcome_under(&product->terms, seen, run->guesses[i]);
-	return outcome;
+			truth = truth_under(&product->terms, seen, run->guesses[i]);
+	return truth;
 }
 
 /* A test that the edit brought or took says most, and after that the latest. */
@@ -430,13 +429,13 @@ static bool find_midway(struct product *product, const struct first_run *run, st
 			    (is_shared && (seen->entry_text || seen->side == OLD)))
 				continue;
 
-			const int likely = likely_outcome(product, run, seen);
+			const int likely = likely_truth(product, run, seen);
 
-			for (int outcome = 1; outcome >= 0; outcome--) {
-				if (likely < 0 ? is_shared : likely != outcome)
+			for (int truth = 1; truth >= 0; truth--) {
+				if (likely < 0 ? is_shared : likely != truth)
 					continue;
 				nr_tries++;
-				if (try_midway(product, seen, outcome, &out->midway))
+				if (try_midway(product, seen, truth, &out->midway))
 					return true;
 			}
 		}

@@ -24,7 +24,8 @@ bool condition_find(struct context *context, const struct plan *plan, struct con
 void condition_note_operands(struct product *product, term_id pc, term_id old, term_id new);
 
 /* transfer.c: whether the callee's condition is proved false at this call. */
-bool condition_spares(struct product *product, struct premise premise, const struct event *call);
+bool condition_is_false_at(struct product *product, struct premise premise,
+			   const struct event *call);
 
 /* Gives "out" the condition as a formula, if it is short enough and reads a parameter. */
 void condition_flatten(struct condition *out, const struct entry_condition *from,

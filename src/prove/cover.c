@@ -78,7 +78,7 @@ void cover_start(struct cover *cover)
 	vec_each(hazard, &product->hazards[NEW])
 		if (hazard->kind <= HAZARD_STORE)
 			vec_push(&cover->accesses,
-				 (struct sure_access){ hazard->address, hazard->pc });
+				 (struct must_access){ hazard->address, hazard->pc });
 }
 
 /* The least condition over the tests alone that takes it in. */
@@ -305,8 +305,8 @@ static void note_loads(const struct cover *cover, const struct test_seen *seen, 
 		const term_id base = term_split_constant(terms, load->address, &(ir_bits){ 0 });
 
 		if (base && (term_is(terms, base, TERM_SYMBOL) || term_is(terms, base, TERM_LOAD)))
-			vec_push(&product->sure_loads,
-				 (struct sure_load){
+			vec_push(&product->safe_loads,
+				 (struct safe_load){
 					 load->address,
 					 cond_and(terms, pc, term_is_nonzero(terms, base)),
 					 ir_stored_size(product->memory->program->target,
@@ -319,7 +319,7 @@ void cover_assume_false(const struct cover *cover)
 	struct product *product = cover->product;
 
 	product->assumed = cond_not(&product->terms, cover->cond);
-	product->sure_loads.nr = 0;
+	product->safe_loads.nr = 0;
 	vec_each(literals, &cover->cubes) {
 		term_id guard = TERM_TRUE;
 

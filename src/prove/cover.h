@@ -15,7 +15,7 @@ struct literal {
 typedef VEC(struct literal) cube;
 
 /* Where the new version surely accesses an address, or the record that starts there. */
-struct sure_access {
+struct must_access {
 	term_id address, pc;
 };
 
@@ -23,7 +23,7 @@ struct sure_access {
 struct cover {
 	struct product *product;
 	VEC(struct test_seen) tests; /* of single atoms, at entry, in the order of the source */
-	VEC(struct sure_access) accesses;
+	VEC(struct must_access) accesses;
 	VEC(cube) cubes;
 	term_id cond; /* just what the cubes say; 0 for none */
 };

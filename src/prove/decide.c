@@ -65,7 +65,7 @@ static bool ask_solver(struct decider *decider, struct premise premise, const id
 	struct sample *model =
 		&decider->samples[NR_RANDOM_SAMPLES + decider->nr_models % NR_MODEL_SAMPLES];
 	struct smt_query query = { decider->terms, conds, decider->share->effort, .model = model,
-				   .spares_floats = decider->terms->facts.nr > FEW_TERMS };
+				   .abstracts_floats = decider->terms->facts.nr > FEW_TERMS };
 	enum smt_answer answer = SMT_POSSIBLE;
 
 	for (;; query.detail++) {
@@ -165,7 +165,7 @@ static term_id first_memory(const struct terms *terms, term_id memory)
 }
 
 /* Whether they come from unrelated unknowns, so that no condition is likely to make them equal. */
-static bool is_hopeless(struct decider *decider, term_id a, term_id b)
+static bool are_unrelated(struct decider *decider, term_id a, term_id b)
 {
 	const struct terms *terms = decider->terms;
 
@@ -201,7 +201,7 @@ static term_id where_unequal(struct splitter *splitter, term_id cond, term_id a,
 	}
 	if (splitter->fuel > 0 && are_congruent(splitter, cond, left, right))
 		return TERM_FALSE;
-	if (is_hopeless(splitter->decider, a, b))
+	if (are_unrelated(splitter->decider, a, b))
 		return cond;
 	if (splitter->nr_atoms == MAX_NEW_ATOMS) {
 		splitter->fuel = 0;

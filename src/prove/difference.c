@@ -10,7 +10,7 @@ enum {
 	MAX_SINGLED = 16,  /* regions that are told apart one by one */
 };
 
-struct differ {
+struct partition {
 	struct product *product;
 	struct premise premise;
 	id_vec parts;
@@ -18,42 +18,43 @@ struct differ {
 	set_id covered;
 };
 
-static void refine(struct differ *differ, set_id regions)
+static void refine(struct partition *partition, set_id regions)
 {
-	struct sets *sets = differ->product->sets;
-	const set_id fresh = set_subtract(sets, regions, differ->covered);
+	struct sets *sets = partition->product->sets;
+	const set_id fresh = set_subtract(sets, regions, partition->covered);
 
-	for (uint32_t i = 0, nr = differ->parts.nr; i < nr && differ->parts.nr < MAX_PARTS; i++) {
-		const set_id inside = set_intersect(sets, differ->parts.at[i], regions);
+	for (uint32_t i = 0, nr = partition->parts.nr; i < nr && partition->parts.nr < MAX_PARTS;
+	     i++) {
+		const set_id inside = set_intersect(sets, partition->parts.at[i], regions);
 
-		if (inside && inside != differ->parts.at[i]) {
-			differ->parts.at[i] = set_subtract(sets, differ->parts.at[i], inside);
-			vec_push(&differ->parts, inside);
+		if (inside && inside != partition->parts.at[i]) {
+			partition->parts.at[i] = set_subtract(sets, partition->parts.at[i], inside);
+			vec_push(&partition->parts, inside);
 		}
 	}
 	if (fresh)
-		vec_push(&differ->parts, fresh);
-	differ->covered = set_union(sets, differ->covered, fresh);
+		vec_push(&partition->parts, fresh);
+	partition->covered = set_union(sets, partition->covered, fresh);
 }
 
-static void note_write(struct differ *differ, term_id id)
+static void note_write(struct partition *partition, term_id id)
 {
-	const struct terms *terms = &differ->product->terms;
-	struct sets *sets = differ->product->sets;
+	const struct terms *terms = &partition->product->terms;
+	struct sets *sets = partition->product->sets;
 	const struct term *term = term_at(terms, id);
 	const set_id regions = (set_id)term->imm;
 	ir_bits offset = 0;
 
-	refine(differ, regions);
+	refine(partition, regions);
 	if (term->op == TERM_OVERLAY && set_size(sets, regions) <= MAX_SINGLED)
 		set_each(region, sets, regions)
-			refine(differ, set_of(sets, region));
+			refine(partition, set_of(sets, region));
 
 	const term_id base =
 		term->op == TERM_STORE ? term_split_constant(terms, term->b, &offset) : 0;
 
 	if (base && term->high && term_is(terms, base, TERM_OBJECT))
-		vec_push(&differ->cells, id);
+		vec_push(&partition->cells, id);
 }
 
 /*
@@ -83,26 +84,26 @@ static id_vec list_writes(const struct terms *terms, term_id old, term_id new)
 	return writes;
 }
 
-static void find_parts(struct differ *differ, term_id old, term_id new)
+static void find_parts(struct partition *partition, term_id old, term_id new)
 {
-	id_vec writes = list_writes(&differ->product->terms, old, new);
+	id_vec writes = list_writes(&partition->product->terms, old, new);
 
 	vec_each(id, &writes)
-		if (term_at(&differ->product->terms, *id)->op >= TERM_STORE)
-			note_write(differ, *id);
+		if (term_at(&partition->product->terms, *id)->op >= TERM_STORE)
+			note_write(partition, *id);
 		else
-			refine(differ, differ->product->memory->all);
+			refine(partition, partition->product->memory->all);
 	vec_release(&writes);
 }
 
-static bool is_same_within(struct differ *differ, term_id old, term_id new, set_id part,
+static bool is_same_within(struct partition *partition, term_id old, term_id new, set_id part,
 			   bool is_worth_a_solver)
 {
-	struct product *product = differ->product;
+	struct product *product = partition->product;
 	struct terms *terms = &product->terms;
 	const struct term *cell = NULL;
 
-	vec_each(id, &differ->cells)
+	vec_each(id, &partition->cells)
 		if (!cell && !set_subtract(product->sets, part, (set_id)term_at(terms, *id)->imm))
 			cell = term_at(terms, *id);
 	old = term_project(terms, old, cell ? (set_id)cell->imm : part);
@@ -111,14 +112,14 @@ static bool is_same_within(struct differ *differ, term_id old, term_id new, set_
 		old = term_load(terms, old, cell->b, term_sort(terms, cell->c));
 		new = term_load(terms, new, cell->b, term_sort(terms, cell->c));
 	}
-	return is_worth_a_solver ? proves_equal(&product->decider, differ->premise, old, new)
+	return is_worth_a_solver ? proves_equal(&product->decider, partition->premise, old, new)
 				 : old == new;
 }
 
 /* Two runs of stores to one memory are equal if they are wherever either has stored. */
-static bool agree_where_stored(struct differ *differ, term_id old, term_id new)
+static bool agree_where_stored(struct partition *partition, term_id old, term_id new)
 {
-	struct product *product = differ->product;
+	struct product *product = partition->product;
 	struct terms *terms = &product->terms;
 	id_vec stores = list_writes(terms, old, new);
 	bool agree = stores.nr <= MAX_COMPARED;
@@ -129,7 +130,7 @@ static bool agree_where_stored(struct differ *differ, term_id old, term_id new)
 		const struct term store = *term_at(terms, stores.at[i]);
 		const unsigned sort = term_sort(terms, store.c);
 
-		agree = proves_equal(&product->decider, differ->premise,
+		agree = proves_equal(&product->decider, partition->premise,
 				     term_load(terms, old, store.b, sort),
 				     term_load(terms, new, store.b, sort));
 	}
@@ -140,23 +141,24 @@ static bool agree_where_stored(struct differ *differ, term_id old, term_id new)
 set_id memory_difference(struct product *product, struct premise premise, term_id old, term_id new,
 			 set_id care)
 {
-	struct differ differ = { product, .premise = premise };
+	struct partition partition = { product, .premise = premise };
 	set_id differing = 0;
 
-	find_parts(&differ, old, new);
-	vec_each(part, &differ.parts)
-		if (!is_same_within(&differ, old, new, *part,
+	find_parts(&partition, old, new);
+	vec_each(part, &partition.parts)
+		if (!is_same_within(&partition, old, new, *part,
 				    set_meets(product->sets, *part, care)))
 			differing = set_union(product->sets, differing, *part);
 
 	/* Each word of a copy may touch all its regions, so it equals assignments only as a whole.
 	 */
 	if (set_meets(product->sets, set_intersect(product->sets, differing, care),
-		      product->spanned) &&
-	    agree_where_stored(&differ, term_project(&product->terms, old, product->spanned),
-			       term_project(&product->terms, new, product->spanned)))
-		differing = set_subtract(product->sets, differing, product->spanned);
-	vec_release(&differ.parts);
-	vec_release(&differ.cells);
+		      product->bulk_written) &&
+	    agree_where_stored(&partition,
+			       term_project(&product->terms, old, product->bulk_written),
+			       term_project(&product->terms, new, product->bulk_written)))
+		differing = set_subtract(product->sets, differing, product->bulk_written);
+	vec_release(&partition.parts);
+	vec_release(&partition.cells);
 	return differing;
 }

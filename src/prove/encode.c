@@ -61,7 +61,7 @@ static Z3_ast free_load(struct encoder *encoder, term_id memory, const struct te
 }
 
 /* Functions of one name but other sorts are other functions to Z3. */
-static Z3_ast unknown(struct encoder *encoder, const struct term *term)
+static Z3_ast uninterpreted(struct encoder *encoder, const struct term *term)
 {
 	const bool has_list = term->op == TERM_APPLY;
 	VEC(Z3_ast) args = { 0 };
@@ -95,7 +95,7 @@ static Z3_ast unknown(struct encoder *encoder, const struct term *term)
 static Z3_ast abstracted(struct encoder *encoder, const struct term *term)
 {
 	encoder->needed = SMT_EXACT;
-	return unknown(encoder, term);
+	return uninterpreted(encoder, term);
 }
 
 static Z3_ast both(const struct encoder *encoder, Z3_ast a, Z3_ast b)
@@ -119,7 +119,7 @@ static Z3_ast encode_integer(struct encoder *encoder, const struct term *term)
 	const ir_bits constant = term_bits(encoder->terms, term->b);
 
 	if (encoder->detail == SMT_COARSE && term_sort(encoder->terms, term->a) == SORT_MEMORY)
-		return unknown(encoder, term);
+		return uninterpreted(encoder, term);
 	if (encoder->detail != SMT_EXACT && (divides || (term->op == IR_MUL && !by_constant)))
 		return abstracted(encoder, term);
 
@@ -128,12 +128,12 @@ static Z3_ast encode_integer(struct encoder *encoder, const struct term *term)
 
 	if (divides && !(by_constant && constant))
 		return Z3_mk_ite(z3, Z3_mk_eq(z3, b, encode_bits(encoder, term->sort, 0)),
-				 unknown(encoder, term), result);
+				 uninterpreted(encoder, term), result);
 	if (shifts && !(by_constant && constant < width_of(term->sort)))
 		return Z3_mk_ite(
 			z3,
 			Z3_mk_bvult(z3, b, encode_bits(encoder, term->sort, width_of(term->sort))),
-			result, unknown(encoder, term));
+			result, uninterpreted(encoder, term));
 	return result;
 }
 
@@ -188,7 +188,7 @@ static Z3_ast encode_to_integer(struct encoder *encoder, const struct term *term
 	Z3_sort sort = Z3_get_sort(z3, value);
 
 	if (term->sort == IR_I128)
-		return unknown(encoder, term);
+		return uninterpreted(encoder, term);
 
 	Z3_ast above =
 		is_signed ? Z3_mk_fpa_geq(z3, value, Z3_mk_fpa_numeral_double(z3, -limit, sort))
@@ -198,7 +198,7 @@ static Z3_ast encode_to_integer(struct encoder *encoder, const struct term *term
 	return Z3_mk_ite(z3, both(encoder, above, below),
 			 (is_signed ? Z3_mk_fpa_to_sbv : Z3_mk_fpa_to_ubv)(
 				 z3, Z3_mk_fpa_rtz(z3), value, width_of(term->sort)),
-			 unknown(encoder, term));
+			 uninterpreted(encoder, term));
 }
 
 static Z3_ast float_result(struct encoder *encoder, const struct term *term)
@@ -227,14 +227,14 @@ static Z3_ast encode_float(struct encoder *encoder, const struct term *term)
 	Z3_context z3 = encoder->z3;
 
 	if (term->sort == IR_F80 || term_sort(encoder->terms, term->a) == IR_F80)
-		return unknown(encoder, term);
+		return uninterpreted(encoder, term);
 	if (term->sort == SORT_BOOL)
 		return encode_float_order(encoder, term);
 	if (term->op == IR_FNEG)
 		return Z3_mk_bvxor(z3, encode(encoder, term->a),
 				   encode_bits(encoder, term->sort, sign_bit(term->sort)));
-	if (encoder->spares_floats && (term->op == IR_FMUL || term->op == IR_FDIV))
-		return unknown(encoder, term);
+	if (encoder->abstracts_floats && (term->op == IR_FMUL || term->op == IR_FDIV))
+		return uninterpreted(encoder, term);
 	if (encoder->detail != SMT_EXACT)
 		return abstracted(encoder, term);
 	encoder->has_other_theories = true;
@@ -245,10 +245,10 @@ static Z3_ast encode_float(struct encoder *encoder, const struct term *term)
 		ir_from_float(term->sort, __builtin_nanl("")) & (sign_bit(term->sort) - 1);
 	Z3_ast result = float_result(encoder, term);
 
-	return Z3_mk_ite(
-		z3, Z3_mk_fpa_is_nan(z3, result),
-		Z3_mk_bvor(z3, unknown(encoder, term), encode_bits(encoder, term->sort, quiet_nan)),
-		Z3_mk_fpa_to_ieee_bv(z3, result));
+	return Z3_mk_ite(z3, Z3_mk_fpa_is_nan(z3, result),
+			 Z3_mk_bvor(z3, uninterpreted(encoder, term),
+				    encode_bits(encoder, term->sort, quiet_nan)),
+			 Z3_mk_fpa_to_ieee_bv(z3, result));
 }
 
 static Z3_ast byte_address(struct encoder *encoder, term_id address, uint32_t offset)
@@ -280,8 +280,8 @@ static Z3_ast encode_word(struct encoder *encoder, term_id memory, const struct 
 
 	const uint32_t size = ir_type_size(load->sort),
 		       stored = ir_type_size(term_sort(encoder->terms, top->c));
-	Z3_ast address = encode(encoder, load->b), place = encode(encoder, top->b);
-	Z3_ast reach = Z3_mk_bvsub(z3, byte_address(encoder, load->b, size - 1), place);
+	Z3_ast address = encode(encoder, load->b), stored_at = encode(encoder, top->b);
+	Z3_ast reach = Z3_mk_bvsub(z3, byte_address(encoder, load->b, size - 1), stored_at);
 	Z3_ast value = encode_word(encoder, top->a, load, fuel);
 
 	if (size > 1 || stored > 1)
@@ -290,9 +290,9 @@ static Z3_ast encode_word(struct encoder *encoder, term_id memory, const struct 
 					      encode_bits(encoder, address_sort(encoder->terms),
 							  size + stored - 1)),
 				  free_load(encoder, memory, load, true), value);
-	return size == stored
-		       ? Z3_mk_ite(z3, Z3_mk_eq(z3, address, place), encode(encoder, top->c), value)
-		       : value;
+	return size == stored ? Z3_mk_ite(z3, Z3_mk_eq(z3, address, stored_at),
+					  encode(encoder, top->c), value)
+			      : value;
 }
 
 static Z3_ast encode_load(struct encoder *encoder, const struct term *term)
@@ -379,7 +379,7 @@ static Z3_ast encode_anew(struct encoder *encoder, term_id id)
 			encode(encoder, term->a));
 	default:
 		if (term->op >= TERM_CONST)
-			return unknown(encoder, term);
+			return uninterpreted(encoder, term);
 		return term->op <= IR_ULE ? encode_integer(encoder, term)
 					  : encode_float(encoder, term);
 	}

@@ -10,7 +10,7 @@ struct encoder {
 	Z3_context z3;
 	const struct terms *terms;
 	enum smt_detail detail;
-	bool spares_floats;
+	bool abstracts_floats;
 
 	enum smt_detail needed;
 	bool has_other_theories; /* than those of bit-vectors, arrays and functions */

@@ -59,12 +59,13 @@ static bool is_unbounded(const struct product *product, struct point at)
 	return site->callbacks.nr || !body_global(point_body(product, at), instr->a);
 }
 
-static struct event describe(struct frame *frame, uint32_t index, const struct state *state)
+static struct event make_event(struct frame *frame, uint32_t index, const struct state *state)
 {
 	struct product *product = frame->product;
 	const struct ir_instr *instr = &frame->fn->instrs[index];
-	term_id *operands = arena_array(product->side == OLD ? &product->arena : &product->passing,
-					ir_nr_operands(instr), sizeof(*operands));
+	term_id *operands =
+		arena_array(product->side == OLD ? &product->arena : &product->pass_arena,
+			    ir_nr_operands(instr), sizeof(*operands));
 
 	for (uint32_t n = 0; n < ir_nr_operands(instr); n++)
 		if (ir_operand(frame->fn, instr, n) != IR_NONE)
@@ -148,13 +149,13 @@ static void unfold(const struct frame *frame, const struct event *event, uint32_
 		if (sort_of_type(&frame->product->terms, fn->locals[n].type) !=
 		    term_sort(&product->terms, event->operands[2 + n]))
 			return;
-	product->is_shadow = true;
+	product->values_only = true;
 
 	const term_id value = frame_run(product, NULL, id,
 					product_scope(product, frame->scope, event->at.instr, 0),
 					event->operands + 2, &state);
 
-	product->is_shadow = false;
+	product->values_only = false;
 	if (value)
 		product_learn(product, cond_implies(&product->terms, state.pc,
 						    term_compare(&product->terms, IR_EQ, value,
@@ -174,7 +175,7 @@ static bool allocates(const struct product *product, const struct event *event)
 }
 
 /* What the event does as far as its own version knows. */
-static void invent_outputs(const struct frame *frame, struct event *event)
+static void havoc_outputs(const struct frame *frame, struct event *event)
 {
 	struct product *product = frame->product;
 	const uint32_t index = event->at.instr, function = function_of(product, event);
@@ -215,7 +216,7 @@ static void leak_everything(struct product *product, const struct event *event)
 }
 
 /* The event runs where the other version has nothing like it. */
-static void lose_alignment(struct product *product, const struct event *event, enum side side)
+static void note_lone_event(struct product *product, const struct event *event, enum side side)
 {
 	struct context *context = product->context;
 
@@ -296,15 +297,15 @@ static bool any_operand_differs(const struct aligned_call *call)
 
 /* The versions make the same call, and it cannot meet the condition under which the callee's
  * differ. */
-static bool is_spared(const struct comparison *comparison, const struct aligned_call *call,
-		      set_id care)
+static bool avoids_condition(const struct comparison *comparison, const struct aligned_call *call,
+			     set_id care)
 {
 	struct product *product = comparison->product;
 
 	return !set_meets(product->sets,
 			  set_union(product->sets, call->state, product->context->engine->always),
 			  care) &&
-	       condition_spares(product, comparison->premise, comparison->new) &&
+	       condition_is_false_at(product, comparison->premise, comparison->new) &&
 	       !any_operand_differs(call);
 }
 
@@ -342,7 +343,7 @@ static struct call_outcome ask_dataflow(struct comparison *comparison)
 	struct call_outcome found = call_aligned(product->context, &call);
 
 	/* The call was followed even so: lines within the callee may differ to no effect. */
-	if (is_spared(comparison, &call, care))
+	if (avoids_condition(comparison, &call, care))
 		return (struct call_outcome){
 			.outcome.out = set_union(product->sets, call.state,
 						 set_intersect(product->sets, events[NEW]->writes,
@@ -471,7 +472,7 @@ static void run_new(struct frame *frame, struct event *event, struct state *stat
 		event->stops = TERM_FALSE;
 		event->after = event->before;
 	} else if (!nr) {
-		lose_alignment(product, event, NEW);
+		note_lone_event(product, event, NEW);
 		note_hazard(product, event, state);
 	}
 	for (uint32_t i = 0; i < nr; i++) {
@@ -497,12 +498,12 @@ void event_run(struct frame *frame, uint32_t index, struct state *state)
 {
 	struct product *product = frame->product;
 
-	if (product->is_shadow) {
+	if (product->values_only) {
 		state->pc = TERM_FALSE;
 		return;
 	}
 
-	struct event event = describe(frame, index, state);
+	struct event event = make_event(frame, index, state);
 
 	event.writes = set_union(product->sets, event.writes, guarded_by(product, &event));
 	if (is_unbounded(product, event.at)) {
@@ -513,7 +514,7 @@ void event_run(struct frame *frame, uint32_t index, struct state *state)
 		event.writes = set_union(product->sets, set_union(product->sets, event.writes, all),
 					 product->memory->special);
 	}
-	invent_outputs(frame, &event);
+	havoc_outputs(frame, &event);
 
 	struct observation *seen = observe(frame, index, state, 0, operand_list(product, &event));
 
@@ -529,10 +530,10 @@ term_id event_run_primitive(struct frame *frame, uint32_t index, struct state *s
 			    enum primitive primitive, const term_id operands[NR_PRIMITIVE_OPERANDS])
 {
 	struct product *product = frame->product;
-	struct event event = describe(frame, index, state);
+	struct event event = make_event(frame, index, state);
 
 	event.primitive = primitive;
-	event.operands = arena_copy(product->side == OLD ? &product->arena : &product->passing,
+	event.operands = arena_copy(product->side == OLD ? &product->arena : &product->pass_arena,
 				    operands, NR_PRIMITIVE_OPERANDS, sizeof(*operands));
 	if (primitive == PRIMITIVE_ALLOCATE) {
 		event.reads = 0;
@@ -540,8 +541,8 @@ term_id event_run_primitive(struct frame *frame, uint32_t index, struct state *s
 					     set_union(product->sets, product->memory->special,
 						       product->memory->hidden));
 	}
-	invent_outputs(frame, &event);
-	(product->side == OLD ? run_old : run_new)(frame, &event, state, &product->unheeded);
+	havoc_outputs(frame, &event);
+	(product->side == OLD ? run_old : run_new)(frame, &event, state, &product->discarded);
 	state->memory = event.after;
 	observe(frame, index, state,
 		event.result && primitive == PRIMITIVE_ALLOCATE ? event.result : 0, operands[0]);
@@ -552,10 +553,10 @@ void event_enter(struct frame *frame, uint32_t index, uint32_t callee, const str
 {
 	struct product *product = frame->product;
 
-	if (product->is_shadow || !entity_is_in_both(&product->entities[callee]))
+	if (product->values_only || !entity_is_in_both(&product->entities[callee]))
 		return;
 
-	struct event event = describe(frame, index, state);
+	struct event event = make_event(frame, index, state);
 	struct event_pair pairs[MAX_PIECES];
 
 	event.kind = EVENT_ENTER;
@@ -573,5 +574,5 @@ void event_finish(struct product *product)
 	vec_each(event, &product->events)
 		if (event->kind == EVENT_CALL &&
 		    !never_runs(product, event->unpaired, event->facts))
-			lose_alignment(product, event, OLD);
+			note_lone_event(product, event, OLD);
 }

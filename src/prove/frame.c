@@ -34,7 +34,7 @@ void frame_send(struct frame *frame, uint32_t loop, uint32_t block, struct state
 	const struct arrival arrival = { *list, block, .state = state };
 
 	if (state.pc != TERM_FALSE)
-		*list = arena_copy(&frame->product->passing, &arrival, 1, sizeof(arrival));
+		*list = arena_copy(&frame->product->pass_arena, &arrival, 1, sizeof(arrival));
 }
 
 /* Merges "other" into "into". "live" names the registers that matter, if any do. */
@@ -127,7 +127,7 @@ static void run_terminator(struct frame *frame, uint32_t loop, uint32_t b, struc
 					: cond_given(terms, case_holds(terms, value, edge), given);
 
 			taken.pc = cond_and(terms, state.pc, cond);
-			taken.registers = arena_copy(&frame->product->passing, state.registers,
+			taken.registers = arena_copy(&frame->product->pass_arena, state.registers,
 						     frame->fn->nr_locals + 1, sizeof(term_id));
 			state.pc = cond_unless(terms, state.pc, cond);
 		}
@@ -153,7 +153,7 @@ static void run_block(struct frame *frame, uint32_t loop, uint32_t block)
 		}
 		product->current = frame_point(frame, i);
 		instr_run(frame, i, &state);
-		if (product->seeks_condition && !frame->caller && !product->is_shadow)
+		if (product->seeks_condition && !frame->caller && !product->values_only)
 			tests_note(frame, i, &state);
 	}
 }
@@ -168,7 +168,7 @@ void frame_run_members(struct frame *frame, uint32_t loop, uint32_t first, uint3
 
 		if (frame->shape->loop_of[block] == loop)
 			run_block(frame, loop, block);
-		else if (!frame->product->is_shadow)
+		else if (!frame->product->values_only)
 			loop_run(frame, frame->shape->loop_of[block]);
 	}
 }
@@ -203,10 +203,10 @@ term_id frame_run(struct product *product, const struct frame *caller, uint32_t 
 			       memory_accesses(product->memory, entity, side),
 			       .scope = scope };
 
-	ARENA_NEW(&product->passing, frame.values, frame.fn->nr_instrs);
-	ARENA_NEW(&product->passing, frame.arrivals, frame.fn->nr_blocks);
-	ARENA_NEW(&product->passing, frame.exits, frame.shape->nr_loops);
-	ARENA_NEW(&product->passing, state->registers, frame.fn->nr_locals + 1);
+	ARENA_NEW(&product->pass_arena, frame.values, frame.fn->nr_instrs);
+	ARENA_NEW(&product->pass_arena, frame.arrivals, frame.fn->nr_blocks);
+	ARENA_NEW(&product->pass_arena, frame.exits, frame.shape->nr_loops);
+	ARENA_NEW(&product->pass_arena, state->registers, frame.fn->nr_locals + 1);
 	for (uint32_t i = 0; i < frame.fn->nr_params; i++)
 		state->registers[i] = args[i];
 	state->dead = set_subtract(product->sets, state->dead, objects_of(&frame));

@@ -132,7 +132,7 @@ static void run_inlined(struct frame *frame, uint32_t index, uint32_t callee, st
 {
 	struct product *product = frame->product;
 	const struct ir_instr *call = &frame->fn->instrs[index];
-	term_id *args = arena_array(&product->passing, call->nr_args + 1, sizeof(*args));
+	term_id *args = arena_array(&product->pass_arena, call->nr_args + 1, sizeof(*args));
 	term_id list = 0;
 
 	for (uint32_t n = 0; n < call->nr_args; n++) {

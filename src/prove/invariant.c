@@ -13,8 +13,8 @@
 enum {
 	MAX_PARTNERS = 2,
 	MAX_RELATIONS = 4,
-	KINSHIP_OF_PARTNER = 16,
-	KINSHIP_OF_NAME = 8,
+	SCORE_OF_PARTNER = 16,
+	SCORE_OF_NAME = 8,
 };
 
 struct ranked {
@@ -74,7 +74,7 @@ static void count_partners(struct partner_count *count, const struct loop_match 
 }
 
 /* How much the loops share. Negative if most of the old one lives on in some other loop. */
-static int likeness(const struct loop_match *match, const struct event *old)
+static int loop_similarity(const struct loop_match *match, const struct event *old)
 {
 	const struct frame *frame = match->frame;
 	const uint64_t ours = frame->shape->loops[match->loop].signature;
@@ -104,7 +104,7 @@ static bool choose_partner(struct loop_match *match, term_id pc)
 
 		if (old->kind == EVENT_LOOP && old->nest == product->nest &&
 		    old->unpaired != TERM_FALSE)
-			vec_push(&ranked, (struct ranked){ likeness(match, old), i });
+			vec_push(&ranked, (struct ranked){ loop_similarity(match, old), i });
 	}
 	vec_sort(&ranked, compare_ranked);
 	for (uint32_t i = 0; i < ranked.nr && ranked.at[i].score >= 0 && !is_found; i++) {
@@ -192,8 +192,8 @@ static void list_relations_to(const struct loop_match *match, const struct loop_
 			old_sort > sort);
 }
 
-static int kinship(const struct loop_match *match, const struct loop_variable *new,
-		   const struct loop_variable *old)
+static int variable_similarity(const struct loop_match *match, const struct loop_variable *new,
+			       const struct loop_variable *old)
 {
 	const struct frame *frame = match->frame;
 	const struct event *event = old_event(match);
@@ -206,8 +206,8 @@ static int kinship(const struct loop_match *match, const struct loop_variable *n
 		event->at.entity == frame->entity &&
 		old->local == (pairing ? pairing->side[NEW].local_partner[new->local] : new->local);
 
-	return KINSHIP_OF_PARTNER * is_partner +
-	       KINSHIP_OF_NAME *
+	return SCORE_OF_PARTNER * is_partner +
+	       SCORE_OF_NAME *
 		       !strcmp(name, ir_string(body->unit, body->fn->locals[old->local].name)) +
 	       4 * (!step == !old_step) + 2 * (step == old_step) + (new->first == old->first);
 }
@@ -224,10 +224,12 @@ static relation_vec list_relations(const struct loop_match *match, const struct 
 	ranked_vec ranked = { 0 };
 
 	for (uint32_t i = 0; i < loop->nr_variables; i++)
-		vec_push(&ranked, (struct ranked){ kinship(match, new, &loop->variables[i]), i });
+		vec_push(
+			&ranked,
+			(struct ranked){ variable_similarity(match, new, &loop->variables[i]), i });
 	vec_sort(&ranked, compare_ranked);
 
-	const bool has_partner = ranked.nr && ranked.at[0].score >= KINSHIP_OF_PARTNER;
+	const bool has_partner = ranked.nr && ranked.at[0].score >= SCORE_OF_PARTNER;
 	const bool looks_further =
 		is_changed && (!has_partner || match->frame->product->tactic.finds_bounds);
 
@@ -327,8 +329,8 @@ bool invariant_assume(struct loop_match *match, struct state *state)
 	const struct premise entry = { state->pc, { old->facts, product->facts } };
 
 	partners_commit(product, (struct event_pair){ match->event, state->pc, true });
-	ARENA_NEW(&product->passing, match->relations, match->nr_variables + 1);
-	ARENA_NEW(&product->passing, match->is_related, match->nr_variables + 1);
+	ARENA_NEW(&product->pass_arena, match->relations, match->nr_variables + 1);
+	ARENA_NEW(&product->pass_arena, match->is_related, match->nr_variables + 1);
 	for (uint32_t i = 0; i < match->nr_variables; i++)
 		assume_variable(match, i, entry, state);
 	assume_memory(match, entry, state);
@@ -337,7 +339,7 @@ bool invariant_assume(struct loop_match *match, struct state *state)
 	return true;
 }
 
-static bool relation_lasts(const struct loop_match *match, uint32_t i, struct premise again)
+static bool is_preserved(const struct loop_match *match, uint32_t i, struct premise again)
 {
 	struct product *product = match->frame->product;
 	const struct relation *relation = &match->relations[i];
@@ -352,7 +354,8 @@ static bool relation_lasts(const struct loop_match *match, uint32_t i, struct pr
 static bool is_own_partner(const struct loop_match *match, uint32_t i)
 {
 	return match->relations[i].old &&
-	       kinship(match, &match->variables[i], match->relations[i].old) >= KINSHIP_OF_NAME;
+	       variable_similarity(match, &match->variables[i], match->relations[i].old) >=
+		       SCORE_OF_NAME;
 }
 
 void invariant_check(struct loop_match *match, const struct state *back, term_id leaves)
@@ -363,16 +366,16 @@ void invariant_check(struct loop_match *match, const struct state *back, term_id
 	const struct premise again =
 		premise_with(always, cond_and(&product->terms, old->goes_on, back->pc));
 	struct guess *guess = guess_of(match);
-	bool relations_last = true;
+	bool all_preserved = true;
 
 	/* A wrong guess about one variable may fail the sure one about another, so those go first.
 	 */
-	for (int are_sure = 0; are_sure < 2 && relations_last; are_sure++) {
+	for (int are_likely = 0; are_likely < 2 && all_preserved; are_likely++) {
 		for (uint32_t i = 0; i < match->nr_variables && again.cond != TERM_FALSE; i++) {
-			if (match->is_related[i] && is_own_partner(match, i) == are_sure &&
-			    !relation_lasts(match, i, again)) {
+			if (match->is_related[i] && is_own_partner(match, i) == are_likely &&
+			    !is_preserved(match, i, again)) {
 				guess->nr_relations[match->variables[i].local]++;
-				relations_last = false;
+				all_preserved = false;
 			}
 		}
 	}
@@ -386,16 +389,16 @@ void invariant_check(struct loop_match *match, const struct state *back, term_id
 		guess->differing = set_union(product->sets, guess->differing, more);
 		product->must_retry |= more != 0;
 	}
-	if (relations_last && !(proves_equal(&product->decider, always, old->goes_on, back->pc) &&
-				proves_equal(&product->decider, always, old->leaves, leaves))) {
+	if (all_preserved && !(proves_equal(&product->decider, always, old->goes_on, back->pc) &&
+			       proves_equal(&product->decider, always, old->leaves, leaves))) {
 		guess->nr_partners++;
 		guess->differing = 0;
 		memset(guess->nr_relations, 0, match->frame->fn->nr_locals * sizeof(uint32_t));
-		relations_last = false;
+		all_preserved = false;
 	}
-	product->must_retry |= !relations_last;
+	product->must_retry |= !all_preserved;
 
 	/* Later loops were judged on the strength of a guess that another may now replace. */
-	if (!relations_last && product->tactic.finds_bounds)
+	if (!all_preserved && product->tactic.finds_bounds)
 		product->nr_kept_guesses = MIN(product->nr_kept_guesses, match->guess + 1);
 }

@@ -313,7 +313,7 @@ static bool is_in_reach(const struct library_call *call, enum reach reach)
 	    !term_split_constant(&product->terms, call->args[2], &size) && size &&
 	    size <= MAX_SPELT_BYTES)
 		return true;
-	return product->tactic.knows_library && !product->is_shadow &&
+	return product->tactic.knows_library && !product->values_only &&
 	       (reach == REACH_TACTIC || frame->caller ||
 		point_is_edited(product, frame_point(frame, call->index)));
 }
@@ -337,10 +337,10 @@ static term_id run_meaning(struct library_call *call)
 	     meaning++) {
 		if (!has_word(meaning->names, call->name) || !fits(call, meaning->params))
 			continue;
-		call->frame->product->knows_more |= meaning->reach != REACH_ALWAYS;
+		call->frame->product->has_unused_knowledge |= meaning->reach != REACH_ALWAYS;
 		return is_in_reach(call, meaning->reach) ? meaning->run(call) : 0;
 	}
-	call->frame->product->knows_more |= output_is_known(call->name);
+	call->frame->product->has_unused_knowledge |= output_is_known(call->name);
 	return is_in_reach(call, REACH_EDITED) && output_run(call) ? TERM_TRUE : 0;
 }
 
@@ -356,7 +356,8 @@ bool library_run(struct frame *frame, uint32_t index, struct state *state)
 	if (!is_plain(frame, index, callee))
 		return false;
 
-	term_id *args = arena_array(&product->passing, instr->nr_args + 1, sizeof(*args)), list = 0;
+	term_id *args = arena_array(&product->pass_arena, instr->nr_args + 1, sizeof(*args)),
+		list = 0;
 	const set_id writes = set_subtract(product->sets, access->writes, others);
 	struct library_call call = { frame,
 				     index,

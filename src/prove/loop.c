@@ -47,8 +47,8 @@ static uint32_t list_variables(const struct cut *cut, const struct state *state,
 	return nr;
 }
 
-static void forget(const struct cut *cut, const struct loop_variable *variables, uint32_t nr,
-		   struct state *state)
+static void havoc_loop_state(const struct cut *cut, const struct loop_variable *variables,
+			     uint32_t nr, struct state *state)
 {
 	struct product *product = cut->frame->product;
 	const set_id writes =
@@ -91,7 +91,7 @@ static term_id run_old(const struct cut *cut, struct state state)
 	*loop = (struct old_loop){ frame->shape, cut->loop, .first_term = product->terms.facts.nr };
 	ARENA_NEW(&product->arena, loop->variables, frame->fn->nr_locals + 1);
 	loop->nr_variables = list_variables(cut, &state, loop->variables);
-	forget(cut, loop->variables, loop->nr_variables, &state);
+	havoc_loop_state(cut, loop->variables, loop->nr_variables, &state);
 	event.after = state.memory;
 	vec_push(&product->events, event);
 	product->nest = id + 1;
@@ -112,7 +112,7 @@ static term_id run_new(const struct cut *cut, struct state state)
 	struct product *product = frame->product;
 	struct loop_match match = { frame, .loop = cut->loop };
 
-	ARENA_NEW(&product->passing, match.variables, frame->fn->nr_locals + 1);
+	ARENA_NEW(&product->pass_arena, match.variables, frame->fn->nr_locals + 1);
 	match.nr_variables = list_variables(cut, &state, match.variables);
 
 	const bool is_paired = product->pairs_loops && invariant_assume(&match, &state);
@@ -124,7 +124,7 @@ static term_id run_new(const struct cut *cut, struct state state)
 	if (is_paired)
 		product->hazard_limit = product->events.at[match.event].loop->end_of_hazards;
 	else
-		forget(cut, match.variables, match.nr_variables, &state);
+		havoc_loop_state(cut, match.variables, match.nr_variables, &state);
 
 	/* Only a loop that keeps step with an old one is known to end where that did. */
 	if (!is_paired)

@@ -46,10 +46,10 @@ struct observation *observe(const struct frame *frame, uint32_t index, const str
 
 	if (is_register && !frame->fn->locals[instr->ref].name)
 		value = 0;
-	if (product->is_shadow || instr->stmt == IR_NONE ||
+	if (product->values_only || instr->stmt == IR_NONE ||
 	    (!value && !address && frame->shape->first_instrs[instr->stmt] != index &&
 	     instr->op != IR_OPAQUE))
-		return &product->unheeded;
+		return &product->discarded;
 	vec_push(
 		&product->observations[product->side],
 		(struct observation){
@@ -79,7 +79,7 @@ static int compare_observations(const void *left, const void *right)
 }
 
 /* One statement's observations in both versions. */
-struct account {
+struct traces {
 	struct product *product;
 	const struct observation *first[NR_SIDES];
 	uint32_t nr[NR_SIDES];
@@ -87,11 +87,11 @@ struct account {
 	bool is_altered;
 };
 
-static void mark(const struct account *account, const struct observation *seen, unsigned marks)
+static void mark(const struct traces *traces, const struct observation *seen, unsigned marks)
 {
-	if (marks && account->is_altered && !(seen->statement & WITHOUT_TWIN))
+	if (marks && traces->is_altered && !(seen->statement & WITHOUT_TWIN))
 		marks |= MARK_MEANING;
-	context_mark(account->product->context, seen->at.entity, seen->at.side, seen->at.instr,
+	context_mark(traces->product->context, seen->at.entity, seen->at.side, seen->at.instr,
 		     marks);
 }
 
@@ -120,10 +120,10 @@ static bool does_the_same(const struct product *product, const struct observatio
 }
 
 /* Once a statement is marked, what else differs in it only serves to explain. */
-static unsigned compare_pair(const struct account *account, const struct observation *old,
+static unsigned compare_pair(const struct traces *traces, const struct observation *old,
 			     const struct observation *new, unsigned so_far)
 {
-	struct decider *decider = &account->product->decider;
+	struct decider *decider = &traces->product->decider;
 	const struct premise always = { TERM_TRUE, { old->facts, new->facts } };
 	const bool is_in_step =
 		old->nest == new->nest &&
@@ -131,7 +131,7 @@ static unsigned compare_pair(const struct account *account, const struct observa
 		 (!(so_far & MARK_CONTROL) && proves_equal(decider, always, old->pc, new->pc)));
 	const struct premise both = premise_with(always, old->pc);
 	const bool matters =
-		!(so_far & (MARK_VALUE | MARK_CONTROL)) && (account->is_altered || !new->is_write);
+		!(so_far & (MARK_VALUE | MARK_CONTROL)) && (traces->is_altered || !new->is_write);
 	unsigned marks = new->reads_differ ? MARK_VALUE : 0;
 
 	if (!is_in_step)
@@ -143,8 +143,8 @@ static unsigned compare_pair(const struct account *account, const struct observa
 			      : (so_far || marks) && !is_plainly_equal(decider, both.cond,
 								       old->value, new->value))
 		marks |= marks_of_other_value(new);
-	if (account->is_altered && !marks && !so_far &&
-	    (!does_the_same(account->product, old, new) ||
+	if (traces->is_altered && !marks && !so_far &&
+	    (!does_the_same(traces->product, old, new) ||
 	     !proves_equal(decider, both, old->address, new->address)))
 		marks |= MARK_DIFFERS;
 	if (new->is_write && so_far &MARK_VALUE && old->address != new->address)
@@ -153,17 +153,17 @@ static unsigned compare_pair(const struct account *account, const struct observa
 }
 
 /* Inlining and unrolling list a statement more often, and not always in the same order. */
-static void mark_unmatched(const struct account *account)
+static void mark_unmatched(const struct traces *traces)
 {
 	const bool has_twin =
-		!(account->first[account->nr[OLD] ? OLD : NEW]->statement & WITHOUT_TWIN);
+		!(traces->first[traces->nr[OLD] ? OLD : NEW]->statement & WITHOUT_TWIN);
 
 	side_each(side) {
-		for (uint32_t i = 0; i < account->nr[side]; i++) {
-			const struct observation *seen = &account->first[side][i];
-			const struct pairing_side *pairs = pairs_at(account->product, seen->at);
-			const uint32_t stmt = point_instr(account->product, seen->at)->stmt;
-			const struct map *others = &account->values[other_side(side)];
+		for (uint32_t i = 0; i < traces->nr[side]; i++) {
+			const struct observation *seen = &traces->first[side][i];
+			const struct pairing_side *pairs = pairs_at(traces->product, seen->at);
+			const uint32_t stmt = point_instr(traces->product, seen->at)->stmt;
+			const struct map *others = &traces->values[other_side(side)];
 			const bool is_novel = (seen->value && !map_get(others, seen->value)) ||
 					      seen->reads_differ;
 			unsigned marks = is_novel ? marks_of_other_value(seen) : 0;
@@ -173,52 +173,51 @@ static void mark_unmatched(const struct account *account)
 			else if (seen->is_write && (pairs->partner[seen->at.instr] == IR_NONE ||
 						    !map_get(others, seen->pc)))
 				marks |= MARK_DIFFERS;
-			if (!has_twin &&
-			    match_unchanged_line(account->product->memory->program,
-						 point_body(account->product, seen->at),
-						 seen->at.side, stmt, NEW))
+			if (!has_twin && match_unchanged_line(traces->product->memory->program,
+							      point_body(traces->product, seen->at),
+							      seen->at.side, stmt, NEW))
 				marks |= MARK_MEANING;
-			mark(account, seen, marks);
+			mark(traces, seen, marks);
 		}
 	}
 }
 
-static bool never_runs(const struct account *account)
+static bool never_runs(const struct traces *traces)
 {
 	side_each(side)
-		for (uint32_t i = 0; i < account->nr[side]; i++)
-			if (!proves_never(&account->product->decider,
-					  (struct premise){ account->first[side][i].pc,
-							    { account->first[side][i].facts } }))
+		for (uint32_t i = 0; i < traces->nr[side]; i++)
+			if (!proves_never(&traces->product->decider,
+					  (struct premise){ traces->first[side][i].pc,
+							    { traces->first[side][i].facts } }))
 				return false;
 	return true;
 }
 
-static void settle_account(struct account *account)
+static void compare_traces(struct traces *traces)
 {
-	const struct observation *any = account->first[account->nr[OLD] ? OLD : NEW];
+	const struct observation *any = traces->first[traces->nr[OLD] ? OLD : NEW];
 	unsigned so_far = 0;
 
 	side_each(side) {
-		const struct observation *seen = account->first[side];
+		const struct observation *seen = traces->first[side];
 		const struct pairing_side *pairs =
-			account->nr[side] ? pairs_at(account->product, seen->at) : NULL;
+			traces->nr[side] ? pairs_at(traces->product, seen->at) : NULL;
 
-		account->is_altered |=
-			pairs && pairs->is_altered[point_instr(account->product, seen->at)->stmt];
+		traces->is_altered |=
+			pairs && pairs->is_altered[point_instr(traces->product, seen->at)->stmt];
 	}
-	if (account->nr[OLD] != account->nr[NEW]) {
-		if (any->statement & WITHOUT_TWIN || !never_runs(account))
-			mark_unmatched(account);
+	if (traces->nr[OLD] != traces->nr[NEW]) {
+		if (any->statement & WITHOUT_TWIN || !never_runs(traces))
+			mark_unmatched(traces);
 		return;
 	}
-	for (uint32_t i = 0; i < account->nr[NEW]; i++) {
-		const unsigned marks = compare_pair(account, &account->first[OLD][i],
-						    &account->first[NEW][i], so_far);
+	for (uint32_t i = 0; i < traces->nr[NEW]; i++) {
+		const unsigned marks = compare_pair(traces, &traces->first[OLD][i],
+						    &traces->first[NEW][i], so_far);
 
 		so_far |= marks;
 		side_each(side)
-			mark(account, &account->first[side][i], marks);
+			mark(traces, &traces->first[side][i], marks);
 	}
 }
 
@@ -235,7 +234,7 @@ void observe_compare(struct product *product)
 		}
 	}
 	while (at[OLD] < product->observations[OLD].nr || at[NEW] < product->observations[NEW].nr) {
-		struct account account = { product, .values = values };
+		struct traces traces = { product, .values = values };
 		uint64_t statement = UINT64_MAX;
 
 		side_each(side)
@@ -246,11 +245,11 @@ void observe_compare(struct product *product)
 			for (; at[side] < product->observations[side].nr &&
 			       product->observations[side].at[at[side]].statement == statement;
 			     at[side]++)
-				if (!account.nr[side]++)
-					account.first[side] =
+				if (!traces.nr[side]++)
+					traces.first[side] =
 						&product->observations[side].at[at[side]];
 		}
-		settle_account(&account);
+		compare_traces(&traces);
 	}
 	side_each(side)
 		map_release(&values[side]);

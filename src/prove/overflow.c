@@ -8,7 +8,7 @@
 #include "prove/obstacle.h"
 
 enum {
-	MAX_EXCUSES = 12,
+	MAX_OLD_OVERFLOWS = 12,
 };
 
 static term_id is_negative(struct terms *terms, term_id value)
@@ -101,7 +101,7 @@ bool overflow_is_old(struct product *product, const struct hazard *new)
 	open = cond_and(terms, open, overflows(terms, new));
 	if (proves_never(&product->decider, (struct premise){ open, { new->facts } }))
 		return true;
-	for (uint32_t i = limit, nr = 0; i-- && nr < MAX_EXCUSES;) {
+	for (uint32_t i = limit, nr = 0; i-- && nr < MAX_OLD_OVERFLOWS;) {
 		if (olds[i].kind != HAZARD_OVERFLOW || (olds[i].op == IR_MUL && new->op != IR_MUL))
 			continue;
 		open = cond_unless(terms, open,

@@ -217,7 +217,7 @@ static struct reach reach_of(const struct product *product, uint32_t first)
 }
 
 /* A function that both call sees its calls in another order. */
-static void cross(struct product *product, uint32_t first, uint32_t second)
+static void note_reordering(struct product *product, uint32_t first, uint32_t second)
 {
 	const struct reach a = reach_of(product, first), b = reach_of(product, second);
 
@@ -250,7 +250,7 @@ void partners_commit(struct product *product, struct event_pair pair)
 							       pair.pc) };
 
 		if (!proves_never(&product->decider, both))
-			cross(product, pair.event, earlier->event);
+			note_reordering(product, pair.event, earlier->event);
 	}
 	vec_push(&product->pairs, pair);
 }

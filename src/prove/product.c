@@ -92,7 +92,7 @@ static term_id *parameters(struct product *product)
 	const struct entity *entity = &product->entities[inputs->entity];
 	const enum side side = product->side;
 	const struct ir_func *fn = entity->body[side].fn;
-	term_id *args = arena_array(&product->passing, fn->nr_params + 1, sizeof(*args));
+	term_id *args = arena_array(&product->pass_arena, fn->nr_params + 1, sizeof(*args));
 
 	for (uint32_t i = 0; i < fn->nr_params; i++) {
 		const uint32_t partner = match_param(entity, side, i);
@@ -125,7 +125,7 @@ static term_id run_version(struct product *product, enum side side, struct state
 	const struct inputs *inputs = &product->context->inputs;
 	struct terms *terms = &product->terms;
 
-	arena_release(&product->passing);
+	arena_release(&product->pass_arena);
 	map_release(&product->begun[side]);
 	product->side = side;
 	product->facts = 0;
@@ -182,10 +182,10 @@ static void compare_endings(struct product *product, struct premise always,
 	const struct summary *summary = &memory->summaries[context->inputs.entity];
 	const bool end_alike =
 		proves_equal(&product->decider, always, states[OLD].pc, states[NEW].pc);
-	const bool is_tangled =
+	const bool has_tainted_pc =
 		product->terms.facts.at[states[NEW].pc].is_tainted && states[OLD].pc != TERM_FALSE;
 	const struct premise both = premise_with(
-		always, end_alike || is_tangled
+		always, end_alike || has_tainted_pc
 				? states[OLD].pc
 				: cond_and(&product->terms, states[OLD].pc, states[NEW].pc));
 	struct sets *sets = product->sets;
@@ -290,12 +290,12 @@ void product_close(struct product *product)
 	vec_release(&product->guesses);
 	vec_release(&product->tests);
 	vec_release(&product->definitions);
-	vec_release(&product->sure_loads);
+	vec_release(&product->safe_loads);
 	intern_release(&product->scopes);
 	decider_release(&product->decider);
 	terms_release(&product->terms);
 	arena_release(&product->arena);
-	arena_release(&product->passing);
+	arena_release(&product->pass_arena);
 	free(product);
 }
 
@@ -346,10 +346,13 @@ bool product_prove(struct context *context, const struct plan *plan, struct tact
 	struct product *product = product_open(context, plan, tactic);
 	const bool is_done = product_run(product, to_beat);
 
-	*proof =
-		(struct proof){ product->outcome,   product->obstacle,	     product->nr_steps,
-				product->nr_loops,  product->has_lone_calls, product->nr_lone_loops,
-				product->knows_more };
+	*proof = (struct proof){ product->outcome,
+				 product->obstacle,
+				 product->nr_steps,
+				 product->nr_loops,
+				 product->has_lone_calls,
+				 product->nr_lone_loops,
+				 product->has_unused_knowledge };
 	if (product->terms.is_full || (!is_done && !proof->obstacle.kind))
 		proof->obstacle = (struct obstacle){ .kind = OBSTACLE_SIZE_LIMIT };
 	vec_each(event, &product->events)

@@ -63,7 +63,7 @@ struct observation {
 /* A test that is assumed to have one truth value, wherever either version makes it. */
 struct forced_test {
 	const struct ir_quote *test[NR_SIDES]; /* either may be NULL */
-	bool outcome;
+	bool truth;
 };
 
 struct product {
@@ -78,7 +78,7 @@ struct product {
 	struct intern scopes;
 	set_id locals;		    /* the regions of the locals, inlined ones included */
 	set_id old_objects;	    /* the objects of those locals in the old version */
-	set_id spanned;		    /* the regions that some block copy or fill writes */
+	set_id bulk_written;	    /* the regions that some block copy or fill writes */
 	struct map begun[NR_SIDES]; /* by moved local: the nest of its IR_BEGIN, plus one */
 	struct map first_memories[NR_SIDES]; /* by entity */
 
@@ -87,7 +87,7 @@ struct product {
 	term_id facts; /* a list of conditions that hold in every run */
 	uint32_t nest, nr_loops, nr_lone_loops, hazard_limit;
 	uint32_t nr_steps;
-	bool is_shadow; /* no hazards or observations; a path ends at an event or loop */
+	bool values_only; /* no hazards or observations; a path ends at an event or loop */
 
 	VEC(struct event) events; /* of the old version */
 	VEC(struct event_pair) pairs;
@@ -99,7 +99,7 @@ struct product {
 	term_id other_operands; /* the same: when a paired call's operands differ */
 	term_id unsafe;		/* when the last hazard that was left open may fault */
 	term_id assumed;	/* the path condition at entry */
-	VEC(struct sure_load) sure_loads;
+	VEC(struct safe_load) safe_loads;
 	term_id given; /* what the forced test implies, until the block ends; or 0 */
 	struct forced_test forced;
 	struct outcome where_same; /* joined over the runs that proved a condition */
@@ -107,14 +107,14 @@ struct product {
 		term_id pc, result, memory;
 	} endings[NR_SIDES];
 	bool seeks_condition;
-	struct observation unheeded;
+	struct observation discarded;
 	struct outcome outcome;
 	struct obstacle obstacle;
 	struct point current;	/* the instruction that is being evaluated */
 	bool must_retry;	/* a candidate invariant failed, so this pass is void */
 	bool is_all_or_nothing; /* give up as soon as a special region is flagged */
-	bool pairs_loops, has_lone_calls, knows_more, has_failed;
-	struct arena arena, passing; /* the second lasts for one pass over a version */
+	bool pairs_loops, has_lone_calls, has_unused_knowledge, has_failed;
+	struct arena arena, pass_arena; /* the second lasts for one pass over a version */
 };
 
 /* The result of a proof, and what prover.c needs to choose further tactics. */
@@ -124,7 +124,7 @@ struct proof {
 	uint32_t nr_steps;
 	uint32_t nr_loops;
 	bool has_lone_calls, has_unmatched_loops;
-	bool knows_more; /* a library meaning or an interval could apply */
+	bool has_unused_knowledge; /* a library meaning or an interval could apply */
 };
 
 /*

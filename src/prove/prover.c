@@ -20,7 +20,7 @@ enum {
 	CONDITION_STEPS = 400000,  /* for all conditions */
 	CONDITION_SIZE = 20000,	   /* instructions, of a function that may get one */
 	CONDITION_WASTE = 200,	   /* as HASTY_WASTE, for one condition */
-	HASTE = 16,		   /* by which a hasty prover divides these three */
+	HASTY_DIVISOR = 16,	   /* by which a hasty prover divides these three */
 	MAX_PEELED = 3,		   /* loops */
 	MAX_TACTIC_STEPS = 2500,   /* in a larger proof, loops are cut in one way only */
 	MAX_RETRIED_STEPS = 30000, /* and a larger one still is tried just once */
@@ -162,7 +162,7 @@ static tactic_vec list_tactics(const struct prover *prover, const struct context
 	if (proof->has_unmatched_loops || proof->has_lone_calls || has_effect)
 		vec_push(&tactics, (struct tactic){ true, proof->has_unmatched_loops,
 						    .unfolds = is_recursive });
-	if (proof->knows_more)
+	if (proof->has_unused_knowledge)
 		vec_push(&tactics,
 			 (struct tactic){ true, proof->has_unmatched_loops,
 					  .knows_library = is_whole, .uses_ranges = true });
@@ -379,18 +379,18 @@ bool prover_find_condition(struct prover *prover, uint32_t id, const struct budg
 	const struct oracle oracle = { analyse_where_same, prover };
 	const struct solver_share share = planner->share;
 	const uint64_t nr_steps = planner->nr_steps;
-	const uint32_t haste = prover->is_hasty ? HASTE : 1;
+	const uint32_t divisor = prover->is_hasty ? HASTY_DIVISOR : 1;
 	struct impact probe;
 
 	if (entity->is_in_doubt || (entity->pairing && !match_same_signature(entity)) ||
-	    entity->body[NEW].fn->nr_instrs > CONDITION_SIZE / haste ||
-	    prover->condition_steps > CONDITION_STEPS / haste)
+	    entity->body[NEW].fn->nr_instrs > CONDITION_SIZE / divisor ||
+	    prover->condition_steps > CONDITION_STEPS / divisor)
 		return false;
 	for (uint32_t i = 0; i < entity->body[NEW].fn->nr_params; i++)
 		if (match_param(entity, NEW, i) != i)
 			return false;
 	planner->share.effort = efforts[0];
-	planner->share.may_waste = CONDITION_WASTE / MIN(haste, 4);
+	planner->share.may_waste = CONDITION_WASTE / MIN(divisor, 4);
 	impact_probe(&probe, planner->memory, NULL, budget);
 	impact_set_apart(&probe, find_named_only(prover));
 

@@ -135,7 +135,7 @@ void range_learn(const struct frame *frame, uint32_t load, const struct state *s
 	const uint32_t id = body_global(frame->body, instr->a);
 	const struct body *object = &product->entities[id].body[product->side];
 
-	if (!object->fn || product->is_shadow ||
+	if (!object->fn || product->values_only ||
 	    object->symbol->flags & (IR_EXTERNAL | IR_FUNCTION) ||
 	    object->symbol->type != instr->type || instr->type > IR_I64)
 		return;
@@ -145,7 +145,7 @@ void range_learn(const struct frame *frame, uint32_t load, const struct state *s
 
 	if (range.low <= any.low && range.high >= any.high)
 		return;
-	product->knows_more = true;
+	product->has_unused_knowledge = true;
 	if (product->tactic.uses_ranges)
 		product_learn(product,
 			      cond_implies(terms, state->pc,

@@ -20,7 +20,7 @@ void safety_note(struct product *product, const struct state *state, struct haza
 	hazard.dead = state->dead;
 	hazard.events = product->side == OLD ? product->events.nr : state->last_free;
 	hazard.limit = product->hazard_limit;
-	if (!product->is_shadow)
+	if (!product->values_only)
 		vec_push(&product->hazards[product->side], hazard);
 }
 
@@ -46,7 +46,7 @@ static term_id where_out_of_bounds(struct product *product, const struct hazard 
 	struct terms *terms = &product->terms;
 	const term_id base = hazard->kind <= HAZARD_STORE ? term_base(terms, hazard->address) : 0;
 
-	if (!base || hazard->looseness & IR_PUNNED || hazard->size > term_at(terms, base)->high)
+	if (!base || hazard->access_flags & IR_PUNNED || hazard->size > term_at(terms, base)->high)
 		return TERM_TRUE;
 
 	const struct term object = *term_at(terms, base);
@@ -62,13 +62,13 @@ static term_id where_out_of_bounds(struct product *product, const struct hazard 
 			    term_binary(terms, IR_SUB, hazard->address, base));
 }
 
-static bool may_vouch(const struct product *product, const struct hazard *old,
+static bool may_cover(const struct product *product, const struct hazard *old,
 		      const struct hazard *new)
 {
 	if (new->kind == HAZARD_DIVISION || old->kind == HAZARD_DIVISION)
 		return old->kind == new->kind;
-	if ((new->looseness &IR_PUNNED && !(old->looseness & IR_PUNNED)) ||
-	    (old->looseness & ~new->looseness &IR_PACKED &&new->size > 1))
+	if ((new->access_flags &IR_PUNNED && !(old->access_flags & IR_PUNNED)) ||
+	    (old->access_flags & ~new->access_flags &IR_PACKED &&new->size > 1))
 		return false;
 	return (old->kind == new->kind ||
 		(old->kind == HAZARD_STORE && new->kind == HAZARD_LOAD)) &&
@@ -121,7 +121,7 @@ static bool is_recast(const struct product *product, const struct hazard *new)
 			return false;
 		has_other = true;
 	}
-	return has_other && !(new->looseness &IR_PACKED);
+	return has_other && !(new->access_flags &IR_PACKED);
 }
 
 static bool is_safe(struct product *product, const struct hazard *new)
@@ -139,10 +139,10 @@ static bool is_safe(struct product *product, const struct hazard *new)
 
 	if (outside == TERM_FALSE)
 		return true;
-	vec_each(load, &product->sure_loads)
+	vec_each(load, &product->safe_loads)
 		if (new->kind == HAZARD_LOAD &&new->address ==
 			    load->address &&new->size <= load->size &&
-		    !new->events && !new->looseness && !new->dead)
+		    !new->events && !new->access_flags && !new->dead)
 			open = cond_unless(terms, open, load->pc);
 	for (int plainly = 1; plainly >= 0; plainly--) {
 		const term_id before = open;
@@ -151,7 +151,7 @@ static bool is_safe(struct product *product, const struct hazard *new)
 		     i < limit && open != TERM_FALSE && nr_alternatives < MAX_ALTERNATIVES; i++) {
 			const struct hazard *old = &product->hazards[OLD].at[i];
 
-			if (!may_vouch(product, old, new))
+			if (!may_cover(product, old, new))
 				continue;
 
 			const term_id cond = covers(product, old, new, plainly);

@@ -94,7 +94,7 @@ static bool model_value(void *data, term_id term, ir_bits *bits)
 	return true;
 }
 
-static void prime(const struct smt_query *query, struct encoder *encoder, Z3_model model)
+static void read_model(const struct smt_query *query, struct encoder *encoder, Z3_model model)
 {
 	struct model_reader reader = { encoder, model };
 	const struct sample_source source = { model_value, &reader };
@@ -192,7 +192,7 @@ enum smt_answer smt_check(struct smt *smt, struct smt_query *query)
 	phase_begin("solver");
 
 	struct encoder encoder = { context_of(smt), query->terms, .detail = query->detail,
-				   .spares_floats = query->spares_floats };
+				   .abstracts_floats = query->abstracts_floats };
 	struct reply reply = { .answer = SMT_UNKNOWN };
 	VEC(Z3_ast) conds = { 0 };
 
@@ -206,7 +206,7 @@ enum smt_answer smt_check(struct smt *smt, struct smt_query *query)
 		reply = reply_to(smt, &encoder, formula, query);
 	query->needed = encoder.needed;
 	if (reply.model && query->model)
-		prime(query, &encoder, reply.model);
+		read_model(query, &encoder, reply.model);
 	vec_release(&conds);
 	encoder_release(&encoder);
 	phase_end();

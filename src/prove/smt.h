@@ -25,7 +25,7 @@ struct smt_query {
 	struct sample *model; /* optional: primed with the values that make the conditions hold */
 	enum smt_detail detail;
 
-	bool spares_floats; /* their products and quotients stay unknown even so */
+	bool abstracts_floats; /* their products and quotients stay unknown even so */
 
 	/* These are set by the answer. */
 	enum smt_detail needed; /* for nothing to be left out */

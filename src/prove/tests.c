@@ -119,7 +119,7 @@ static const char *expand(const struct expansion *expansion)
 	return text_substitute(&frame->product->arena, text, list, expansion->nr_definitions);
 }
 
-static term_id outcome_of(struct terms *terms, const struct ir_quote *test, term_id value)
+static term_id term_of_quote(struct terms *terms, const struct ir_quote *test, term_id value)
 {
 	if (test->kind == IR_QUOTE_DEFINITION)
 		return value;
@@ -140,7 +140,7 @@ void tests_note(const struct frame *frame, uint32_t instr, const struct state *s
 			continue;
 
 		struct test_seen seen = { product->side, test,
-					  outcome_of(terms, test, frame->values[instr]),
+					  term_of_quote(terms, test, frame->values[instr]),
 					  .pc = state->pc };
 		struct expansion expansion = { frame, .seen = &seen };
 
@@ -152,7 +152,7 @@ void tests_note(const struct frame *frame, uint32_t instr, const struct state *s
 			vec_push(&product->definitions, seen);
 		if (test != product->forced.test[product->side])
 			continue;
-		product->given = product->forced.outcome ? seen.cond : cond_not(terms, seen.cond);
+		product->given = product->forced.truth ? seen.cond : cond_not(terms, seen.cond);
 		product->has_failed |= product->given == TERM_FALSE;
 		product_learn(product, cond_implies(terms, state->pc, product->given));
 	}

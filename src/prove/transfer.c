@@ -40,7 +40,8 @@ static term_id transfer_term(struct transfer *transfer, term_id id)
 	return map_get(&transfer->done, id);
 }
 
-bool condition_spares(struct product *product, struct premise premise, const struct event *call)
+bool condition_is_false_at(struct product *product, struct premise premise,
+			   const struct event *call)
 {
 	const struct ir_instr *instr = point_instr(product, call->at);
 	const uint32_t callee =

@@ -206,7 +206,7 @@ static enum difference_kind compare_visits(struct comparer *comparer, uint32_t f
 						 .is_alive;
 		found->visit = i;
 		if (is_alive[OLD] != is_alive[NEW])
-			return DIFFERS_IN_LIFE;
+			return DIFFERS_IN_LIFETIME;
 		if (is_alive[OLD] && contents_differ(comparer, i))
 			return DIFFERS_IN_MEMORY;
 	}

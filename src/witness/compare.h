@@ -11,7 +11,7 @@
 enum difference_kind {
 	DIFFERS_NOT,
 	DIFFERS_BY_FAULT,
-	DIFFERS_IN_LIFE, /* one version frees an input object */
+	DIFFERS_IN_LIFETIME, /* one version frees an input object */
 	DIFFERS_IN_MEMORY,
 	DIFFERS_IN_CALLS,
 	DIFFERS_IN_OUTPUT,

@@ -107,7 +107,7 @@ static const char *spell_cell(struct describer *describer, const struct cell *ce
 }
 
 /* An outside function's result that is zero, or a global as it starts, goes without saying. */
-static bool goes_without_saying(const struct describer *describer, const struct cell *cell)
+static bool is_default(const struct describer *describer, const struct cell *cell)
 {
 	return cell->is_initial || (slot_of(describer, cell)->kind == SLOT_RESULT && !cell->bits);
 }
@@ -120,7 +120,7 @@ static void describe_inputs(struct describer *describer)
 
 	vec_each(cell, used) {
 		const char *value =
-			goes_without_saying(describer, cell) ? NULL : spell_cell(describer, cell);
+			is_default(describer, cell) ? NULL : spell_cell(describer, cell);
 
 		if (value)
 			inputs[witness->nr_inputs++] =
@@ -232,7 +232,7 @@ static void describe_values(struct describer *describer, const char *subject, bo
 			describer, side, difference->type, difference->bits[side], is_unsigned);
 }
 
-static void describe_life(struct describer *describer)
+static void describe_lifetime(struct describer *describer)
 {
 	const struct difference *difference = &describer->difference;
 
@@ -302,8 +302,8 @@ static const char *describe_observations(struct describer *describer)
 				    observed[NEW]);
 	case DIFFERS_IN_MEMORY:
 		return describe_memory(describer);
-	case DIFFERS_IN_LIFE:
-		describe_life(describer);
+	case DIFFERS_IN_LIFETIME:
+		describe_lifetime(describer);
 		return arena_printf(arena, "left %s %s and now leaves it %s", witness->subject,
 				    observed[OLD], observed[NEW]);
 	default:

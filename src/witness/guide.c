@@ -17,7 +17,7 @@ enum {
 	STEPS_PER_COMPARISON = 3,
 };
 
-static void approach(struct guide *guide, uint64_t key, long double a, long double b)
+static void update_distances(struct guide *guide, uint64_t key, long double a, long double b)
 {
 	if (!isfinite(a - b))
 		return;
@@ -63,14 +63,14 @@ static void see(void *data, const struct run *run, const struct interp_event *ev
 		while (block->first + block->nr <= event->index)
 			block++;
 		for (uint32_t i = 0; i + 1 < MIN(block->nr_edges, MAX_CASES); i++)
-			approach(guide, hash_mix(key, i), value_to_number(type, a),
-				 fn->edges[block->first_edge + i].low);
+			update_distances(guide, hash_mix(key, i), value_to_number(type, a),
+					 fn->edges[block->first_edge + i].low);
 		run->trial->steps += block->nr_edges;
 	} else if (type == IR_PTR) {
-		approach(guide, key, a == event->values[instr->b].bits, 1);
+		update_distances(guide, key, a == event->values[instr->b].bits, 1);
 	} else {
-		approach(guide, key, value_to_number(type, a),
-			 value_to_number(type, event->values[instr->b].bits));
+		update_distances(guide, key, value_to_number(type, a),
+				 value_to_number(type, event->values[instr->b].bits));
 	}
 }
 

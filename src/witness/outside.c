@@ -29,8 +29,8 @@ static bool is_defined_elsewhere(const struct program *program, const struct ent
 	return name->first_export[OLD] || name->first_export[NEW];
 }
 
-static bool can_stand_in(const struct program *program, const struct entity *entity,
-			 const struct interp_call *call)
+static bool can_stub(const struct program *program, const struct entity *entity,
+		     const struct interp_call *call)
 {
 	const struct model *model = entity->model;
 	const unsigned fixed = 1u << STATE_LOCALE | 1u << STATE_ERRNO;
@@ -106,7 +106,7 @@ ir_bits trial_call_outside(void *data, const struct interp_call *call)
 	const size_t start = run->calls.size;
 	struct slot slot = { SLOT_RESULT, callee, map_get(&run->nr_calls, callee), call->type };
 
-	if (callee && !can_stand_in(program, entity, call)) {
+	if (callee && !can_stub(program, entity, call)) {
 		interp_halt(run->interp, INTERP_UNSUPPORTED,
 			    "calls a function that is not built in");
 		return 0;

@@ -5,11 +5,11 @@
 #include "witness/guide.h"
 
 enum {
-	NR_FIRST_TRIALS = 24,  /* are random, and the guide only learns */
-	NR_HOPELESS = 600,     /* trials without two runs to compare */
-	RUNS_PER_SEARCH = 150, /* of the usual greatest length */
-	NR_TOO_LONG = 8,       /* runs, after which a greater length is considered */
-	LEAST_BOLDNESS = 4,
+	NR_FIRST_TRIALS = 24,	 /* are random, and the guide only learns */
+	MAX_FUTILE_TRIALS = 600, /* trials without two runs to compare */
+	RUNS_PER_SEARCH = 150,	 /* of the usual greatest length */
+	NR_TOO_LONG = 8,	 /* runs, after which a greater length is considered */
+	MIN_LARGE_PERCENT = 4,
 	SKEW = 341,
 };
 
@@ -93,7 +93,7 @@ static void set_number(const struct search *search, struct cell *cell, long doub
 }
 
 /* Moves a cell by the goal's distance: one that is an operand itself, if there is such. */
-static void close_in(struct search *search, const struct goal *goal)
+static void reduce_distance(struct search *search, const struct goal *goal)
 {
 	const uint32_t from = values_below(&search->values, 2);
 	const long double gap = goal->operands[!from] - goal->operands[from];
@@ -115,7 +115,7 @@ static void close_in(struct search *search, const struct goal *goal)
 }
 
 /* Writes one of the code's own strings where text starts. */
-static void plant_string(struct search *search, const struct cell *cell)
+static void insert_string(struct search *search, const struct cell *cell)
 {
 	struct slot slot = *slot_at(&search->trial->slots, cell->slot);
 	const char *text =
@@ -151,10 +151,10 @@ static void mutate(struct search *search, const struct goal *goal)
 	const uint32_t roll = values_below(values, 100);
 
 	if (roll < 35 && goal && goal->distance > 0)
-		close_in(search, goal);
+		reduce_distance(search, goal);
 	else if (roll < 45 && slot->type == IR_I8 && slot->kind != SLOT_PARAMETER &&
 		 values->strings.nr)
-		plant_string(search, cell);
+		insert_string(search, cell);
 	else if (roll < 60)
 		*cell = (struct cell){ values_nudge(values, slot->type, cell->bits), cell->slot,
 				       false };
@@ -215,8 +215,8 @@ static bool met_limit(const struct trial *trial, uint64_t max_steps)
 /* Large numbers make long loops; but where many runs are too long, they need more time. */
 static uint64_t lengthen(struct search *search, uint64_t max_steps)
 {
-	if (search->values.boldness > LEAST_BOLDNESS)
-		search->values.boldness--;
+	if (search->values.large_percent > MIN_LARGE_PERCENT)
+		search->values.large_percent--;
 	if (search->trial->used.nr && ++search->nr_too_long % NR_TOO_LONG)
 		return max_steps;
 
@@ -238,7 +238,7 @@ static void explore(struct search *search, cell_vec *found, enum difference_kind
 	search->nr_too_long = search->last_lengthened = 0;
 	guide_watch(&search->guide, trial);
 	while (trial->steps < end && *best <= DIFFERS_BY_FAULT && !budget_spent(budget) &&
-	       (trial->nr_compared || search->nr_trials < NR_HOPELESS)) {
+	       (trial->nr_compared || search->nr_trials < MAX_FUTILE_TRIALS)) {
 		choose_input(search);
 
 		const enum difference_kind kind = try_input(trial, &search->input, max_steps);

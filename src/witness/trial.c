@@ -18,7 +18,7 @@ static bool is_argv(const struct trial *trial, const struct slot *slot)
 	return trial->target->is_main && slot->kind == SLOT_PARAMETER && slot->offset == 1;
 }
 
-static bool is_librarys(const struct trial *trial, const struct slot *slot)
+static bool is_library_result(const struct trial *trial, const struct slot *slot)
 {
 	const struct entity *entities = trial->versions->program->entities.at;
 
@@ -48,9 +48,10 @@ static ir_bits constrain(struct run *run, const struct slot *slot, ir_bits bits)
 			interp_halt(run->interp, INTERP_LIMIT, "reads past the end of argv");
 		return slot->offset < end ? POINTER_OWN : POINTER_NULL;
 	}
-	if (slot->kind == SLOT_POINTEE && is_librarys(trial, slot_at(&trial->slots, slot->owner)))
+	if (slot->kind == SLOT_POINTEE &&
+	    is_library_result(trial, slot_at(&trial->slots, slot->owner)))
 		interp_halt(run->interp, INTERP_UNSUPPORTED, "reads what the library has made");
-	if (is_librarys(trial, slot) && ir_is_integer(slot->type))
+	if (is_library_result(trial, slot) && ir_is_integer(slot->type))
 		return possible_result(trial->versions->program->entities.at[slot->owner].model,
 				       slot->type, bits);
 	if (slot->kind != SLOT_PARAMETER)
@@ -223,7 +224,7 @@ static void forget_runs(struct trial *trial)
 	trial->used.nr = 0;
 }
 
-void trial_aim(struct trial *trial, const struct target *target, uint32_t wanted)
+void trial_set_target(struct trial *trial, const struct target *target, uint32_t wanted)
 {
 	intern_release(&trial->slots);
 	trial->target = target;

@@ -60,7 +60,7 @@ void trial_open(struct trial *trial, const struct versions *versions);
 void trial_close(struct trial *trial);
 
 /* Forgets the slots and steps of the last target. */
-void trial_aim(struct trial *trial, const struct target *target, uint32_t wanted);
+void trial_set_target(struct trial *trial, const struct target *target, uint32_t wanted);
 
 /*
  * Runs the old version and, if that ends without an error, the new one. Returns whether the ends

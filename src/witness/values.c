@@ -8,7 +8,7 @@
 enum {
 	MAX_CONSTANTS = 256,
 	MAX_FUNCTIONS = 12,
-	BOLDNESS = 20,
+	LARGE_PERCENT = 20,
 };
 
 long double value_to_number(enum ir_type type, ir_bits bits)
@@ -33,7 +33,7 @@ static void add_constant(struct values *values, long double number)
 		vec_push(&values->constants, number);
 }
 
-static void harvest(struct values *values, const struct body *body, id_vec *functions)
+static void collect_constants(struct values *values, const struct body *body, id_vec *functions)
 {
 	const struct ir_func *fn = body->fn;
 
@@ -58,12 +58,13 @@ void values_open(struct values *values, const struct versions *versions, uint32_
 {
 	id_vec functions = { 0 };
 
-	*values = (struct values){ .boldness = BOLDNESS };
+	*values = (struct values){ .large_percent = LARGE_PERCENT };
 	vec_push(&functions, entity);
 	add_constant(values, 0);
 	for (uint32_t i = 0; i < functions.nr; i++)
 		side_each(side)
-			harvest(values, &versions->program->entities.at[functions.at[i]].body[side],
+			collect_constants(
+				values, &versions->program->entities.at[functions.at[i]].body[side],
 				&functions);
 	vec_release(&functions);
 }
@@ -112,13 +113,13 @@ static ir_bits fresh_integer(struct values *values, enum ir_type type)
 	const uint32_t roll = values_below(values, 100);
 	const int near = random_between(values, -1, 1);
 
-	if (roll < values->boldness / 2) {
+	if (roll < values->large_percent / 2) {
 		const int power = values_chance(values, 60) ? width - 1
 							    : random_between(values, 4, width - 1);
 
 		return ((ir_bits)1 << power) + (ir_bits)near;
 	}
-	if (roll < values->boldness) {
+	if (roll < values->large_percent) {
 		const uint64_t magnitude =
 			random_word(values) >> random_between(values, 64 - width, 58);
 
@@ -137,9 +138,9 @@ static long double fresh_float(struct values *values, enum ir_type type)
 	const int sign = random_sign(values);
 	const long double fraction = random_fraction(values);
 
-	if (roll < values->boldness / 2)
+	if (roll < values->large_percent / 2)
 		return sign * edges[values_below(values, ARRAY_SIZE(edges))];
-	if (roll < values->boldness)
+	if (roll < values->large_percent)
 		return sign *
 		       ldexpl(fraction, random_between(values, -30, type == IR_F32 ? 40 : 100));
 	if (roll < 35)

@@ -7,7 +7,7 @@
 
 struct values {
 	uint64_t seed;
-	unsigned boldness; /* the share of large numbers, in percent */
+	unsigned large_percent; /* the share of large numbers, in percent */
 	VEC(long double) constants;
 	str_vec strings;
 };

@@ -6,7 +6,7 @@
 
 enum {
 	LEAST_STEPS = 60000,
-	HASTE = 4,
+	HASTY_DIVISOR = 4,
 	MAX_ENTRIES = 2, /* that are tried for one function */
 };
 
@@ -34,7 +34,7 @@ struct witness_finder *witness_open(const struct program *program, const struct 
 	finder->callers = graph_reverse(&finder->scratch, &roots->references);
 	finder->steps =
 		MAX(LEAST_STEPS, MIN(WITNESS_STEPS, WITNESS_STEPS_IN_ALL / MAX(nr_functions, 1)) /
-					 (is_hasty ? HASTE : 1));
+					 (is_hasty ? HASTY_DIVISOR : 1));
 	trial_open(&finder->trial, &finder->versions);
 	return finder;
 }
@@ -57,7 +57,7 @@ static struct witness *find_from(struct witness_finder *finder, uint32_t entity,
 	if (!target_make(&target, &finder->scratch, finder->versions.program, finder->roots,
 			 entity))
 		return NULL;
-	trial_aim(&finder->trial, &target, wanted);
+	trial_set_target(&finder->trial, &target, wanted);
 
 	const enum difference_kind kind = search_input(
 		&input, &finder->trial, finder->counterexamples, steps, finder->budget);
