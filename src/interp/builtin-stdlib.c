@@ -181,7 +181,7 @@ static int compare(struct interp *interp, uint64_t function, uint64_t a, uint64_
 				machine_call_pointer(interp, function, args, ARRAY_SIZE(args)));
 }
 
-/* By insertion, which is stable like glibc's merging. */
+/* An insertion sort, which is stable like glibc's merge sort. */
 static ir_bits run_qsort(struct request *request)
 {
 	struct interp *interp = request->interp;

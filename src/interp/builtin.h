@@ -25,7 +25,7 @@ const struct builtin *builtin_of_opaque(struct interp *interp, const char *finge
 ir_bits builtin_run(struct interp *interp, const struct builtin *builtin,
 		    const struct interp_call *call);
 
-/* Leaves a call to the "outside" hook. */
+/* Passes a call on to the "outside" hook. */
 ir_bits builtin_decline(struct interp *interp, const struct interp_call *call);
 
 /* A missing argument stops the run. */
@@ -36,7 +36,7 @@ int64_t request_signed(struct request *request, uint32_t i);
 /* A copy of the string that argument 0 or 1 points at, of at most "limit" bytes. */
 const char *request_string(struct request *request, uint32_t i, uint64_t limit);
 
-/* Zero once the run has stopped. */
+/* Reads a byte of the program's memory. Zero once the run has stopped. */
 uint8_t builtin_byte(struct interp *interp, uint64_t address);
 void builtin_read_string(struct interp *interp, struct buffer *out, uint64_t address,
 			 uint64_t limit);

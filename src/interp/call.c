@@ -183,7 +183,10 @@ void machine_call(struct interp *interp, struct frame *frame, const struct ir_in
 			machine_check_boolean(interp, instr, call_outside(interp, &call));
 }
 
-/* A pure one may be a function of the compiler's, which its fingerprint then names. */
+/*
+ * A pure or volatile opaque instruction may be a compiler builtin, which its fingerprint then
+ * names.
+ */
 struct interp_value machine_opaque(struct interp *interp, const struct frame *frame,
 				   const struct ir_instr *instr)
 {

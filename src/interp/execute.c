@@ -150,7 +150,10 @@ static void mark_lifetime(struct interp *interp, struct frame *frame, const stru
 	}
 }
 
-/* An array inside a record has bounds of its own, which show where the access spells it out. */
+/*
+ * Checks the bounds of an array within a record, where the access's own address computation names
+ * it.
+ */
 static void check_member(struct interp *interp, const struct frame *frame,
 			 const struct ir_instr *instr)
 {
@@ -282,7 +285,7 @@ static void deliver(struct interp *interp, struct interp_value value)
 				       ir_truncate(type, value.undefined) };
 }
 
-/* Ends a longjmp, if its frame is one of those that this loop runs. */
+/* Completes a longjmp, if its target frame belongs to this call of machine_execute(). */
 static bool land(struct interp *interp, uint32_t base)
 {
 	const struct landing *landing = &interp->landing;

@@ -99,7 +99,7 @@ struct interp_hooks {
 struct interp_limits {
 	uint64_t steps, bytes;
 	bool stops_at_overflow; /* of a signed integer, which otherwise wraps */
-	uint32_t skew; /* below 1024. It moves every address, to show what depends on one. */
+	uint32_t skew; /* below 1024; shifts every address, to expose dependence on addresses */
 };
 
 struct interp_state {
@@ -162,7 +162,9 @@ void interp_withhold_result(struct interp *interp);
 /* Does nothing for zero. */
 void interp_set_errno(struct interp *interp, int error);
 
-/* Lets a stopped run's memory be read, or a run go on after a failed read. */
+/*
+ * Clears the stop, so that a finished run's memory can be read, or a run go on after a failed read.
+ */
 void interp_resume(struct interp *interp);
 
 uint64_t interp_global_address(struct interp *interp, uint32_t global);

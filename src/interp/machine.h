@@ -14,6 +14,7 @@ enum {
 	STACK_SIZE = 1 << 20, /* in values */
 };
 
+/* An allocation. A byte is "undecided" if it is an input whose value has not been asked for yet. */
 struct object {
 	uint8_t *bytes;	    /* NULL until it is first touched */
 	uint8_t *undefined; /* a mask for each byte */
@@ -43,7 +44,7 @@ struct landing {
 
 struct builtin;
 
-/* What outlasts a run, and then what does not. */
+/* The first group of members outlasts a run; the rest belong to one run. */
 struct interp {
 	const struct interp_image *image;
 	struct interp_hooks hooks;
@@ -108,8 +109,12 @@ static inline ir_bits machine_use(struct interp *interp, struct interp_value val
 uint64_t machine_allocate(struct interp *interp, enum interp_kind kind, uint64_t size,
 			  uint32_t tag);
 uint64_t machine_literal(struct interp *interp, const char *bytes, uint64_t size);
+
+/* Ends an object's lifetime. */
 void machine_end(struct interp *interp, uint64_t address);
 void machine_free(struct interp *interp, uint64_t address);
+
+/* Makes a live object uninitialised again. */
 void machine_forget(struct interp *interp, uint64_t address);
 void machine_copy(struct interp *interp, uint64_t to, uint64_t from, uint64_t size);
 void machine_fill(struct interp *interp, uint64_t to, uint8_t byte, uint64_t size);

@@ -30,7 +30,7 @@ static uint64_t largest_object(const struct interp *interp)
 	return (uint64_t)1 << (offset_bits(interp) - 2);
 }
 
-/* It lets a pointer stray below its object, and come back. */
+/* Added to every offset, so that a pointer can go below its object and come back. */
 static uint64_t bias(const struct interp *interp)
 {
 	return largest_object(interp) +
@@ -282,7 +282,7 @@ static uint64_t origin_of(const struct object *object, int64_t offset, uint64_t 
 	return object->origins && object->origins[offset] ? object->origins[offset] : address;
 }
 
-/* Asks for an undecided scalar as a whole, or else for the bytes that are left of one. */
+/* Asks the "input" hook for an undecided scalar: whole if possible, and else byte by byte. */
 static void decide(struct interp *interp, struct object *object, uint64_t address,
 		   enum ir_type type)
 {

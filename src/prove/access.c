@@ -1,4 +1,3 @@
-/* Addresses, loads and stores, and the values that globals start with. */
 #include "prove/access.h"
 
 #include "match/match.h"
@@ -9,7 +8,7 @@
 
 enum {
 	MAX_INITIALISER = 2000,	 /* instructions */
-	MAX_INDEXED_TABLE = 400, /* the same, where the index is not known */
+	MAX_INDEXED_TABLE = 400, /* instructions, where the index is not a constant */
 	LOCAL_OBJECT = 1,	 /* in the high half of an object's name */
 };
 
@@ -17,7 +16,7 @@ static term_id global_address(struct product *product, uint32_t id)
 {
 	const struct entity *entity = &product->entities[id];
 
-	/* These may be null, or may be another's. */
+	/* Such an address may be null, or equal to that of another object. */
 	if (entity->kind == ENTITY_CHOICE ||
 	    (entity->flags & IR_WEAK && !entity_is_defined(entity)))
 		return term_symbol(&product->terms, address_sort(&product->terms), id, ROLE_ADDRESS,
@@ -58,7 +57,7 @@ static set_id global_regions(const struct product *product, uint32_t id)
 	return product->memory->object_regions[product->memory->global_objects[id]];
 }
 
-/* An object's first value as a memory, or 0 if that is not certain. */
+/* A global's initial value as a memory, or 0 if that is not certain. */
 static term_id first_memory(struct product *product, uint32_t id, uint32_t max_instrs)
 {
 	const struct entity *entity = &product->entities[id];
@@ -98,7 +97,10 @@ static bool is_never_written(const struct product *product, uint32_t id)
 		!set_meets(product->sets, global_regions(product, id), product->memory->written));
 }
 
-/* The same address in the literal that a long table of numbers is copied from; or as it is. */
+/*
+ * If a constant table is initialised by copying a literal, returns the matching address in that
+ * literal. Any other address is returned as it is.
+ */
 static term_id address_in_literal(struct product *product, term_id address)
 {
 	struct terms *terms = &product->terms;
@@ -207,7 +209,7 @@ static void store(const struct frame *frame, uint32_t index, struct state *state
 				   instr->op == IR_STORE && access->kills == writes);
 }
 
-/* That one field of a record can be accessed shows that all of the record can. */
+/* In the old version, an access to one field shows that the whole record is accessible. */
 static void note_hazard(const struct frame *frame, uint32_t index, const struct state *state,
 			enum hazard_kind kind, uint64_t size)
 {
@@ -226,7 +228,7 @@ static void note_hazard(const struct frame *frame, uint32_t index, const struct 
 	safety_note(
 		frame->product, state,
 		(struct hazard){ kind, .address = frame->values[address],
-				 .access_flags = instr->flags & (IR_PACKED | IR_PUNNED),
+				 .looseness = instr->flags & (IR_PACKED | IR_PUNNED),
 				 .cast = instr->op <= IR_STORE && instr->ref
 						 ? ir_string(frame->body->unit, instr->ref)
 						 : NULL,
@@ -234,7 +236,9 @@ static void note_hazard(const struct frame *frame, uint32_t index, const struct 
 				 .regions = kind == HAZARD_LOAD ? access->reads : access->writes });
 }
 
-/* Word by word, as a compiler may, so that records which overlap show. */
+/*
+ * Copies or clears word by word, as a compiler may, so that overlapping records make a difference.
+ */
 static void write_words(const struct frame *frame, uint32_t index, struct state *state,
 			uint64_t size, bool copies)
 {
@@ -315,8 +319,10 @@ static bool is_renewed_more_often(const struct frame *frame, uint32_t local)
 		       depth_of_begin(frame->product, frame->entity, OLD, partner);
 }
 
-/* One that has moved into a helper keeps its bytes only if it begins once, and where the old one
- * did. */
+/*
+ * A local that was moved to another function keeps its contents only if its lifetime begins once,
+ * and in the same loop as before. Returns true if it does not.
+ */
 static bool is_moved_and_renewed(const struct frame *frame, uint32_t local)
 {
 	struct product *product = frame->product;

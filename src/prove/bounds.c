@@ -1,7 +1,14 @@
 /*
- * Invariants of an old loop by itself. A counter stays between its first value and whatever the
- * loop compares it with, and keeps pace with other counters. Another variable may keep its first
- * value.
+ * Invariants of an old loop by itself. A counter is a variable that each assignment changes by one
+ * constant. The candidates come from three templates:
+ *
+ * - x <= limit or x >= limit, for a counter x, signed or unsigned, perhaps with "|| x == x.first".
+ *   The limit is x.first, or within 1 of a loop-invariant value that the loop compares x with.
+ * - y - y.first == k * (x - x.first), for two counters.
+ * - x == x.first, for any other variable.
+ *
+ * A candidate that holds on entry, and that an iteration preserves, becomes a fact for the next
+ * ones.
  */
 #include "prove/invariant.h"
 
@@ -31,7 +38,10 @@ static term_id within_bound(const struct bounder *bounder, struct bound bound, t
 	return cond_or(terms, within, term_compare(terms, IR_EQ, value, bounder->variable->first));
 }
 
-/* Each of the three says the invariant: of the first values, the current ones, and the next. */
+/*
+ * Checks initiation and consecution. The three terms are the candidate over the variables' first,
+ * current and next values.
+ */
 static bool try_invariant(const struct bounder *bounder, term_id at_first, term_id now,
 			  term_id next)
 {
@@ -70,7 +80,7 @@ static term_id linear_relation(struct terms *terms, const struct loop_variable *
 			    invariant_related(terms, relation, follower, of_leader));
 }
 
-/* Such as a flag whose setting ends the loop. */
+/* A variable may keep its first value while the loop goes on, as a flag that ends the loop does. */
 static void try_constant(const struct bounder *bounder)
 {
 	struct terms *terms = &bounder->product->terms;
@@ -107,7 +117,10 @@ static void try_linear_relation(const struct bounder *bounder, const struct loop
 	}
 }
 
-/* "atom" compares the counter, perhaps moved by a constant, with what the loop does not change. */
+/*
+ * Tries the bounds that an atom suggests, if it compares the counter, plus any constant, with a
+ * loop-invariant value.
+ */
 static void try_atom(const struct bounder *bounder, const struct term *atom)
 {
 	struct terms *terms = &bounder->product->terms;

@@ -1,7 +1,7 @@
 /*
- * Ranges of bytes, and strings. A short range is spelt out as loads and stores, so that it can
- * equal assignments. Any other is an unknown function of the memory and the operands, and so equals
- * only the same primitive.
+ * Ranges of bytes, and strings. A short range is expanded into loads and stores, so that it can
+ * equal assignments. Any other is an uninterpreted function of the memory and the operands, and so
+ * equals only the same primitive.
  */
 #include "prove/library.h"
 
@@ -19,7 +19,7 @@ static term_id offset_by(struct terms *terms, term_id address, uint64_t offset)
 	return term_add(terms, address, term_const(terms, address_sort(terms), offset), 1);
 }
 
-/* Or 0. */
+/* The size if it is a constant small enough to expand, and else 0. */
 static uint64_t short_size(const struct terms *terms, term_id size)
 {
 	ir_bits bytes = 0;
@@ -56,7 +56,7 @@ static void store(const struct library_call *call, term_id address, term_id valu
 					 call->writes, false);
 }
 
-/* The new version may do it only where the old one does something of the same name. */
+/* Records a hazard that only an old hazard with an equal "name" term can cover. */
 static void require(const struct library_call *call, term_id name)
 {
 	safety_note(call->frame->product, call->state,
@@ -65,8 +65,7 @@ static void require(const struct library_call *call, term_id name)
 							  call->writes) });
 }
 
-/* Whether the address is an argument that has the type of a pointer to a record, and so is aligned.
- */
+/* Whether the address is an argument that points at a record by its type, and so is aligned. */
 static bool is_record(const struct library_call *call, term_id address)
 {
 	const struct ir_unit *unit = call->frame->body->unit;
@@ -91,15 +90,15 @@ static void require_range(const struct library_call *call, enum hazard_kind kind
 	const term_id range[3] = { address, size };
 
 	if (short_size(&product->terms, size)) {
-		safety_note(
-			product, call->state,
-			(struct hazard){
-				kind, .address = address,
-				.access_flags = product->side == OLD && is_record(call, address)
-							? 0
-							: IR_PACKED,
-				.size = short_size(&product->terms, size),
-				.regions = kind == HAZARD_LOAD ? access->reads : access->writes });
+		safety_note(product, call->state,
+			    (struct hazard){ kind, .address = address,
+					     .looseness = product->side == OLD &&
+									  is_record(call, address)
+								  ? 0
+								  : IR_PACKED,
+					     .size = short_size(&product->terms, size),
+					     .regions = kind == HAZARD_LOAD ? access->reads
+									    : access->writes });
 		return;
 	}
 	if (kind == HAZARD_STORE)
@@ -108,7 +107,10 @@ static void require_range(const struct library_call *call, enum hazard_kind kind
 		require(call, library_apply(&product->terms, FUNCTION_READABLE, IR_I8, 0, range));
 }
 
-/* A new object is aligned for any type, and vouches for any access of the other version. */
+/*
+ * A newly allocated object is aligned for any type, so in the old version its hazard covers any
+ * access within it.
+ */
 static void note_new_object(const struct library_call *call, term_id object, term_id size)
 {
 	struct product *product = call->frame->product;
@@ -117,10 +119,12 @@ static void note_new_object(const struct library_call *call, term_id object, ter
 		return;
 	require_range(call, HAZARD_STORE, object, size);
 	if (short_size(&product->terms, size) && !product->values_only)
-		vec_last(&product->hazards[OLD]).access_flags = 0;
+		vec_last(&product->hazards[OLD]).looseness = 0;
 }
 
-/* Two functions may name one object by different regions, so each takes those of all edited calls.
+/*
+ * The regions that the call writes, with those of each edited library call that overlaps them. Two
+ * library functions may describe one object by different regions, and their terms must still agree.
  */
 static set_id merged_writes(const struct library_call *call)
 {
@@ -149,7 +153,10 @@ static set_id merged_writes(const struct library_call *call)
 	return writes;
 }
 
-/* Within the regions that it writes, the result depends only on those and on what it reads. */
+/*
+ * Applies an uninterpreted function to the regions that the call writes. Their new contents depend
+ * only on the old ones, on the operands and on what the call reads.
+ */
 static void transform(const struct library_call *call, enum library_function function,
 		      const term_id operands[3])
 {
@@ -193,7 +200,7 @@ void bytes_fill(struct library_call *call, term_id to, term_id byte, term_id siz
 	}
 }
 
-/* The old version has no such fault, so there it is a fact. */
+/* Overlap is a hazard. The old version is assumed not to fault, so there its absence is a fact. */
 static void require_disjoint(const struct library_call *call, term_id to, term_id from,
 			     term_id size, enum overlap_rule rule)
 {

@@ -1,4 +1,7 @@
-/* Comparisons, brought down to few kinds of atom: equal, less, and the three of floats. */
+/*
+ * Comparisons, normalised to a few kinds of atom: ==, signed and unsigned <, and float ==, < and
+ * <=.
+ */
 #include "prove/term.h"
 
 enum {

@@ -1,7 +1,7 @@
 /*
- * When two versions differ. A condition is guessed from where a proof came apart, and then the
- * whole proof is run again with that condition false. Only that second run counts, so a guess may
- * be rough.
+ * Guess and check. A candidate condition is guessed from where a proof failed, and then the whole
+ * proof is run again with that condition assumed false. Only that second run counts, so a guess may
+ * be rough. If no condition at entry says enough, single tests within the body are tried.
  */
 #include "prove/condition.h"
 
@@ -86,7 +86,7 @@ static bool has_effect(const struct product *product, const struct observation *
 	return op == IR_RET || op == IR_CALL || op == IR_OPAQUE || (seen->is_write && op < IR_JUMP);
 }
 
-/* Where an instruction with an effect runs in one version, and has no like in the other. */
+/* Where an edited instruction with an effect runs, in either version. */
 static term_id guess_from_edits(struct product *product)
 {
 	struct terms *terms = &product->terms;
@@ -101,7 +101,7 @@ static term_id guess_from_edits(struct product *product)
 	return cond;
 }
 
-/* Where the first statement that both versions have, and that runs out of step, does so. */
+/* Where the two path conditions disagree, for the first common statement at which they do. */
 static term_id guess_from_control(struct product *product)
 {
 	struct map pcs = { 0 };
@@ -124,7 +124,7 @@ static term_id guess_from_control(struct product *product)
 	return cond;
 }
 
-/* Where a call runs in step, and yet the dataflow may find a difference in it. */
+/* Where a function is called that can reach the change. */
 static term_id guess_from_callees(struct product *product)
 {
 	term_id cond = TERM_FALSE;
@@ -149,7 +149,7 @@ static term_id where_accessed(struct product *product, enum side side, term_id b
 	return cond;
 }
 
-/* Where only one version goes through a parameter that is null. */
+/* Where a parameter is null, and only one version dereferences it. */
 static term_id guess_from_nulls(struct product *product)
 {
 	const struct ir_func *fn = product->entities[product->context->inputs.entity].body[NEW].fn;
@@ -170,7 +170,7 @@ static term_id guess_from_nulls(struct product *product)
 	return cond;
 }
 
-/* By the narrowest guess that adds anything. */
+/* Weakens the cover by the first guess that adds anything. The narrowest come first. */
 static bool weaken(struct cover *cover, bool is_first)
 {
 	struct product *product = cover->product;
@@ -192,9 +192,9 @@ static bool is_same(struct product *product)
 	return true;
 }
 
-/* What a run with no assumption shows, and later ones no longer do. */
+/* What is kept of the first run, which assumes nothing. */
 struct first_run {
-	term_id null_access, zero_divisor; /* where the old version faults so */
+	term_id null_access, zero_divisor; /* where the old version has these faults */
 	term_id new_effects;
 	term_id guesses[3];
 	VEC(struct test_seen) tests;
@@ -335,7 +335,10 @@ static bool only_says_not_null(const struct cover *cover)
 	return true;
 }
 
-/* Whether it says no more than that the edit is reached: both versions make each of its tests. */
+/*
+ * Whether both versions make each of the cover's tests, so that it only says that the edit is
+ * reached.
+ */
 static bool only_reaches_edit(const struct cover *cover)
 {
 	vec_each(literals, &cover->cubes)
@@ -345,7 +348,10 @@ static bool only_reaches_edit(const struct cover *cover)
 	return true;
 }
 
-/* Returns whether it has found one that a test made midway cannot better. */
+/*
+ * Looks for a condition at entry. Returns true if it is so informative that no test within the body
+ * need be tried.
+ */
 static bool find_at_entry(struct product *product, const struct first_run *run,
 			  struct condition *out, term_id *cond)
 {
@@ -375,7 +381,10 @@ static bool find_at_entry(struct product *product, const struct first_run *run,
 	return is_informative;
 }
 
-/* A run in which the test never has that outcome is a run of the code with the other one put in. */
+/*
+ * Tries to prove that the versions differ only if the test has this truth value at some time, by
+ * forcing it to the opposite one.
+ */
 static bool try_midway(struct product *product, const struct test_seen *seen, bool truth,
 		       struct midway *out)
 {
@@ -394,7 +403,7 @@ static bool try_midway(struct product *product, const struct test_seen *seen, bo
 	return true;
 }
 
-/* Returns the outcome that a test has wherever the guess holds, or -1. */
+/* The truth value that a test has wherever the guess holds, or -1. */
 static int truth_under(struct terms *terms, const struct test_seen *seen, term_id guess)
 {
 	if (seen->cond <= TERM_TRUE || cond_unless(terms, guess, seen->pc) != TERM_FALSE)
@@ -404,7 +413,7 @@ static int truth_under(struct terms *terms, const struct test_seen *seen, term_i
 	return cond_and(terms, guess, seen->cond) == TERM_FALSE ? false : -1;
 }
 
-/* By the first guess that decides it; or -1. */
+/* The test's truth value under the first guess that decides it, or -1. */
 static int likely_truth(struct product *product, const struct first_run *run,
 			const struct test_seen *seen)
 {
@@ -416,7 +425,7 @@ static int likely_truth(struct product *product, const struct first_run *run,
 	return truth;
 }
 
-/* A test that the edit brought or took says most, and after that the latest. */
+/* Tries the tests that only one version has, and then the shared ones; each from last to first. */
 static bool find_midway(struct product *product, const struct first_run *run, struct condition *out)
 {
 	int nr_tries = 0;

@@ -16,7 +16,7 @@ struct entry_condition {
 	id_vec params;
 };
 
-/* Returns false if no condition is proved. Else "outcome" holds wherever the condition is false. */
+/* Returns false if no condition is proved. Else "outcome" holds where the condition is false. */
 bool condition_find(struct context *context, const struct plan *plan, struct condition *out,
 		    struct outcome *outcome);
 

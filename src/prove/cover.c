@@ -81,7 +81,7 @@ void cover_start(struct cover *cover)
 				 (struct must_access){ hazard->address, hazard->pc });
 }
 
-/* The least condition over the tests alone that takes it in. */
+/* Existentially quantifies every atom that is not one of the cover's tests. */
 static term_id project(struct builder *builder, term_id cond)
 {
 	struct terms *terms = builder->terms;
@@ -106,7 +106,7 @@ static term_id literal_cond(const struct cover *cover, struct literal literal)
 	return literal.is_true ? cond : cond_not(&cover->product->terms, cond);
 }
 
-/* Of its literals but for number "without". */
+/* The conjunction of a cube's literals, leaving out number "without". */
 static term_id cube_cond(const struct cover *cover, const cube *literals, uint32_t without)
 {
 	term_id cond = TERM_TRUE;
@@ -125,7 +125,7 @@ static bool is_within(const struct cover *cover, term_id part, term_id whole)
 		(struct premise){ .cond = cond_unless(&cover->product->terms, part, whole) });
 }
 
-/* Evaluating a test may fault only where the new version would. */
+/* Whether, under "guard", evaluating the test can fault only where the new version would. */
 static bool is_safe_under(const struct cover *cover, const struct test_seen *seen, term_id guard)
 {
 	struct terms *terms = &cover->product->terms;
@@ -196,7 +196,9 @@ static void list_paths(struct builder *builder, term_id cond, uint32_t test)
 	vec_push(&builder->cubes, copy);
 }
 
-/* Drops what is unsafe, and then what says nothing: the negations first, which read worst. */
+/*
+ * Drops the unsafe literals, and then the redundant ones: negations first, since they read worst.
+ */
 static void simplify(const struct cover *cover, cube *literals, term_id whole)
 {
 	for (uint32_t unsafe; (unsafe = find_unsafe(cover, literals, IR_NONE)) != IR_NONE;)
@@ -228,7 +230,10 @@ static void drop_cube(struct builder *builder, uint32_t index)
 		(--builder->cubes.nr - index) * sizeof(cube));
 }
 
-/* Where two part at one test, the shorter comes first, since it may then guard the other. */
+/*
+ * If two cubes first differ in one test's sign, one that ends there comes first: it may guard the
+ * other.
+ */
 static int by_first_test(const void *left, const void *right)
 {
 	const cube *a = left, *b = right;
@@ -294,7 +299,10 @@ bool cover_add(struct cover *cover, term_id cond)
 	return is_taken;
 }
 
-/* A load through null would be a fault that the condition does not tell of. */
+/*
+ * Notes the test's loads as safe, but only through a pointer that is not null: the condition says
+ * nothing about that fault.
+ */
 static void note_loads(const struct cover *cover, const struct test_seen *seen, term_id pc)
 {
 	struct product *product = cover->product;

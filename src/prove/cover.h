@@ -1,6 +1,6 @@
 /*
- * A condition as a sum of products of the function's own tests: short, safe to evaluate from left
- * to right, and printed in the source's words.
+ * A condition in disjunctive normal form over the function's own tests: short, safe to evaluate
+ * from left to right, and printed in the source's words. A cube is a conjunction of literals.
  */
 #ifndef PROVE_COVER_H
 #define PROVE_COVER_H
@@ -14,32 +14,34 @@ struct literal {
 
 typedef VEC(struct literal) cube;
 
-/* Where the new version surely accesses an address, or the record that starts there. */
+/* Under "pc", the new version is certain to access "address". */
 struct must_access {
 	term_id address, pc;
 };
 
-/* A zeroed one with its product is false. */
+/* With only "product" set, a cover is the condition false. */
 struct cover {
 	struct product *product;
-	VEC(struct test_seen) tests; /* of single atoms, at entry, in the order of the source */
+	VEC(struct test_seen) tests; /* those that are one atom, and can be evaluated on entry */
 	VEC(struct must_access) accesses;
 	VEC(cube) cubes;
-	term_id cond; /* just what the cubes say; 0 for none */
+	term_id cond; /* the disjunction of the cubes; 0 for none */
 };
 
-/* Takes the tests and accesses of a run with no assumption. */
+/* Collects the tests and accesses from the product's last run, which must have assumed nothing. */
 void cover_start(struct cover *cover);
 
-/* Widens it to take in "cond" too. Returns false, with no change, if it would be always true, no
- * wider, or too long. */
+/*
+ * Weakens the cover so that "cond" implies it. Returns false, with no change, if the cover would be
+ * always true, no weaker, or too long.
+ */
 bool cover_add(struct cover *cover, term_id cond);
 
-/* For the product's next run. */
+/* Makes the product's next run assume that the cover is false on entry. */
 void cover_assume_false(const struct cover *cover);
 void cover_release(struct cover *cover);
 
-/* wording.c. NULL if it is too long to read. */
+/* wording.c: the cover as C, or NULL if that is too long to read. */
 const char *cover_text(struct arena *arena, const struct cover *cover);
 const char *test_text(struct arena *arena, const struct product *product,
 		      const struct test_seen *seen, bool is_true);
@@ -48,7 +50,7 @@ struct substitution {
 	const char *name, *text;
 };
 
-/* Puts each text in the place of its variable. NULL if one of those is not spelt in "text". */
+/* Replaces each name by its text. NULL if a name does not occur, or if the result is too long. */
 const char *text_substitute(struct arena *arena, const char *text, const struct substitution *list,
 			    uint32_t nr);
 

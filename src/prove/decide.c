@@ -4,7 +4,7 @@ enum {
 	SPLITTING_FUEL = 200,
 	MAX_NEW_ATOMS = 4,
 	FEW_TERMS = 100,    /* only so small a function is worth multiplying floats bit by bit */
-	COST_OF_ASKING = 2, /* beside the effort */
+	COST_OF_ASKING = 2, /* charged for each question, on top of the solver's effort */
 };
 
 enum known_answer {
@@ -59,7 +59,7 @@ static bool differ_on_a_sample(struct decider *decider, struct premise premise, 
 	return false;
 }
 
-/* Details are added only while the solver's model turns out to be no real counterexample. */
+/* Abstraction refinement: the level of detail rises only while the solver's model is spurious. */
 static bool ask_solver(struct decider *decider, struct premise premise, const id_vec *conds)
 {
 	struct sample *model =
@@ -164,7 +164,9 @@ static term_id first_memory(const struct terms *terms, term_id memory)
 	return memory;
 }
 
-/* Whether they come from unrelated unknowns, so that no condition is likely to make them equal. */
+/*
+ * A heuristic: whether the terms come from unrelated symbols, and so are unlikely ever to be equal.
+ */
 static bool are_unrelated(struct decider *decider, term_id a, term_id b)
 {
 	const struct terms *terms = decider->terms;
@@ -180,7 +182,7 @@ static bool are_unrelated(struct decider *decider, term_id a, term_id b)
 	       differ_on_a_sample(decider, (struct premise){ .cond = TERM_TRUE }, a, b);
 }
 
-/* A condition within "cond" that holds wherever the terms differ. Choices are taken apart. */
+/* Over-approximates where the terms differ within "cond", by splitting on their if-then-elses. */
 static term_id where_unequal(struct splitter *splitter, term_id cond, term_id a, term_id b)
 {
 	struct terms *terms = splitter->decider->terms;
@@ -240,7 +242,7 @@ bool proves_equal(struct decider *decider, struct premise premise, term_id a, te
 
 	term_id unequal = where_unequal(&splitter, premise.cond, a, b);
 
-	/* A tangle of choices is better left to the solver whole. */
+	/* If splitting ran out of fuel, the solver does better with the whole equation. */
 	if (unequal != TERM_FALSE && splitter.fuel <= 0 && term_sort(terms, a) != SORT_LIST)
 		unequal = cond_unless(terms, premise.cond, term_compare(terms, IR_EQ, a, b));
 	return proves_never(decider, premise_with(premise, unequal));

@@ -1,6 +1,6 @@
 /*
- * Answers questions about terms by the cheapest means that can: identity, decision diagrams,
- * samples, and only then the solver. "True" is a proof; "false" only means that none was found.
+ * Answers questions about terms by the cheapest means that can: identity, BDDs, concrete samples,
+ * and only then the solver. "True" is a proof; "false" only means that none was found.
  */
 #ifndef PROVE_DECIDE_H
 #define PROVE_DECIDE_H
@@ -10,21 +10,22 @@
 enum {
 	NR_RANDOM_SAMPLES = 12,
 	NR_MODEL_SAMPLES = 20,
-	MANY_EXACT_QUERIES = 3, /* from which even unlikely questions are asked */
+	MANY_EXACT_QUERIES = 3, /* with this many left, tainted conditions are compared too */
 };
 
-/* What lasts from one function's proof to the next. */
+/* The solver and its accounts, which all proofs share. */
 struct solver_share {
 	struct smt *smt;
 	const struct budget *budget;
 	uint32_t effort;   /* for one question */
-	uint64_t spent;	   /* as in struct allowance */
+	uint64_t spent;	   /* in thousands of the solver's units */
 	int64_t may_waste; /* the effort that is left for questions which prove nothing */
 };
 
+/* How much one proof may use the solver. */
 struct allowance {
 	int effort;	   /* in thousands of the solver's units */
-	int exact_queries; /* how often a question may be asked in full detail, in vain */
+	int exact_queries; /* how many questions may go beyond SMT_COARSE and prove nothing */
 };
 
 struct decider {
@@ -37,7 +38,7 @@ struct decider {
 	struct map answers;
 };
 
-/* A condition, and lists of further conditions that hold, which are kept out of its diagram. */
+/* The conjunction of "cond" and two lists of facts. The facts are kept out of the BDD. */
 struct premise {
 	term_id cond;
 	term_id facts[2];
@@ -47,13 +48,16 @@ void decider_init(struct decider *decider, struct terms *terms, struct solver_sh
 		  struct allowance allowance);
 void decider_release(struct decider *decider);
 
-/* Whether the terms are full or the budget has ended. No answer then counts, nor does the proof. */
+/*
+ * Whether the term table is full or the budget has ended. Every answer, and the proof, is then
+ * void.
+ */
 bool decider_gives_up(struct decider *decider);
 
 bool proves_never(struct decider *decider, struct premise premise);
 bool proves_equal(struct decider *decider, struct premise premise, term_id a, term_id b);
 
-/* The same without the solver. */
+/* As proves_equal(), but without facts or the solver. */
 bool is_plainly_equal(struct decider *decider, term_id cond, term_id a, term_id b);
 
 static inline struct premise premise_with(struct premise premise, term_id cond)

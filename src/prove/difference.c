@@ -1,6 +1,7 @@
 /*
- * Where two memories may differ. Only what was written since their common past can, and that is cut
- * into parts which every such write covers whole or not at all. Each part is compared on its own.
+ * Two memories can differ only in what was written since their common ancestor. Those regions are
+ * partitioned so that each such write covers a part wholly or not at all, and each part is compared
+ * on its own.
  */
 #include "prove/difference.h"
 
@@ -58,8 +59,8 @@ static void note_write(struct partition *partition, term_id id)
 }
 
 /*
- * Walks both memories back, newest first, until all ways have met. Lists what was written on them,
- * and each memory at which one ended too soon.
+ * Walks both memories back, newest first, to their common ancestor. Lists the writes on the way,
+ * and each base memory that is reached before the two have met.
  */
 static id_vec list_writes(const struct terms *terms, term_id old, term_id new)
 {
@@ -116,7 +117,9 @@ static bool is_same_within(struct partition *partition, term_id old, term_id new
 				 : old == new;
 }
 
-/* Two runs of stores to one memory are equal if they are wherever either has stored. */
+/*
+ * Two sequences of stores to one memory are equal if they agree at each address that either writes.
+ */
 static bool agree_where_stored(struct partition *partition, term_id old, term_id new)
 {
 	struct product *product = partition->product;
@@ -150,7 +153,9 @@ set_id memory_difference(struct product *product, struct premise premise, term_i
 				    set_meets(product->sets, *part, care)))
 			differing = set_union(product->sets, differing, *part);
 
-	/* Each word of a copy may touch all its regions, so it equals assignments only as a whole.
+	/*
+	 * Each word of a block copy may touch all the copy's regions, so compare those regions
+	 * together.
 	 */
 	if (set_meets(product->sets, set_intersect(product->sets, differing, care),
 		      product->bulk_written) &&

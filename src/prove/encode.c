@@ -1,6 +1,6 @@
 /*
- * Where C leaves a result undefined, it is an unknown function of the operands, so that no proof
- * leans on what SMT-LIB happens to define.
+ * Where C leaves a result undefined, it is an uninterpreted function of the operands, so that no
+ * proof depends on what SMT-LIB happens to define.
  */
 #include "prove/encode.h"
 
@@ -60,7 +60,10 @@ static Z3_ast free_load(struct encoder *encoder, term_id memory, const struct te
 	return constant_for(encoder, load->sort, map_key(2 * memory + is_torn, load->b));
 }
 
-/* Functions of one name but other sorts are other functions to Z3. */
+/*
+ * The term as an uninterpreted function of its operands, or at SMT_COARSE as a constant. Z3 tells
+ * functions of one name apart by their sorts.
+ */
 static Z3_ast uninterpreted(struct encoder *encoder, const struct term *term)
 {
 	const bool has_list = term->op == TERM_APPLY;
@@ -260,7 +263,10 @@ static Z3_ast byte_address(struct encoder *encoder, term_id address, uint32_t of
 		      : start;
 }
 
-/* A load gives what the last store put at just that place, or else sees past it. */
+/*
+ * A load without the theory of arrays: the value of the last store to exactly that address. A
+ * partial overlap, or the base memory, gives a free constant.
+ */
 static Z3_ast encode_word(struct encoder *encoder, term_id memory, const struct term *load,
 			  int *fuel)
 {

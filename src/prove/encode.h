@@ -13,7 +13,7 @@ struct encoder {
 	bool abstracts_floats;
 
 	enum smt_detail needed;
-	bool has_other_theories; /* than those of bit-vectors, arrays and functions */
+	bool has_other_theories; /* beyond bit-vectors, arrays and functions */
 	struct map known, names;
 	VEC(Z3_ast) asts;
 };

@@ -1,8 +1,3 @@
-/*
- * Calls, and the other instructions whose effect is not spelt out in terms. The old version's are
- * recorded. A new one that is paired takes over its partner's symbols wherever the dataflow, asked
- * with what differs before the two, says that they come out the same.
- */
 #include "prove/event.h"
 
 #include "match/match.h"
@@ -45,7 +40,10 @@ static set_id written_memory(const struct product *product, const struct event *
 	return set_subtract(product->sets, event->writes, product->memory->special);
 }
 
-/* For any caller, what is called through a pointer may do anything. */
+/*
+ * Whether the call may do anything: under "any_alias", the targets of function pointers are
+ * unknown.
+ */
 static bool is_unbounded(const struct product *product, struct point at)
 {
 	const struct ir_instr *instr = point_instr(product, at);
@@ -131,7 +129,7 @@ static term_id application(struct product *product, const struct event *event, u
 	return term_make(terms, (struct term){ TERM_APPLY, sort, inputs, .imm = is_other });
 }
 
-/* Wherever a recursive function returns without a further call, its result is known. */
+/* Unfolds a recursive call once, and learns its result on the paths that make no further call. */
 static void unfold(const struct frame *frame, const struct event *event, uint32_t id)
 {
 	struct product *product = frame->product;
@@ -174,7 +172,10 @@ static bool allocates(const struct product *product, const struct event *event)
 	       callee->model->result == RESULT_NEW;
 }
 
-/* What the event does as far as its own version knows. */
+/*
+ * Gives the event unconstrained outputs: its result, the memory that it writes, and whether it
+ * returns.
+ */
 static void havoc_outputs(const struct frame *frame, struct event *event)
 {
 	struct product *product = frame->product;
@@ -197,6 +198,7 @@ static void havoc_outputs(const struct frame *frame, struct event *event)
 		unfold(frame, event, function);
 }
 
+/* If the event may exit or longjmp, all that the function writes may differ at that time. */
 static void leak_everything(struct product *product, const struct event *event)
 {
 	const struct context *context = product->context;
@@ -215,7 +217,7 @@ static void leak_everything(struct product *product, const struct event *event)
 		     });
 }
 
-/* The event runs where the other version has nothing like it. */
+/* Accounts for an event that may run without a partner in the other version. */
 static void note_lone_event(struct product *product, const struct event *event, enum side side)
 {
 	struct context *context = product->context;
@@ -235,7 +237,7 @@ static void note_lone_event(struct product *product, const struct event *event, 
 	product->has_lone_calls = true;
 }
 
-/* Once one effect differs, the rest are not worth a question each. */
+/* Once an outside effect is known to differ, the solver is not asked about further events. */
 static bool never_runs(struct product *product, term_id pc, term_id facts)
 {
 	if (set_has(product->sets, product->outcome.out, REGION_EFFECT))
@@ -266,6 +268,7 @@ struct comparison {
 	bool has_other_operand; /* among those that were asked about */
 };
 
+/* PreEquiv for one argument: it holds at this call if this returns false. */
 static bool operands_differ(const struct aligned_call *call, uint32_t old, uint32_t new)
 {
 	struct comparison *comparison = call->data;
@@ -295,8 +298,10 @@ static bool any_operand_differs(const struct aligned_call *call)
 	return nr != ir_nr_operands(call->instr[OLD]);
 }
 
-/* The versions make the same call, and it cannot meet the condition under which the callee's
- * differ. */
+/*
+ * Whether both versions make the call with equal inputs, and the condition under which the callee's
+ * versions differ is false there.
+ */
 static bool avoids_condition(const struct comparison *comparison, const struct aligned_call *call,
 			     set_id care)
 {
@@ -320,6 +325,11 @@ static void note_obstacle(const struct comparison *comparison, const struct alig
 		      &comparison->old->at, &comparison->new->at);
 }
 
+/*
+ * Computes PreEquiv for a pair of calls: which regions, and through operands_differ() which
+ * arguments, are equal on entry to the callee. The dataflow analysis takes the rest as the callee's
+ * context, and returns what may differ afterwards.
+ */
 static struct call_outcome ask_dataflow(struct comparison *comparison)
 {
 	struct product *product = comparison->product;
@@ -342,7 +352,10 @@ static struct call_outcome ask_dataflow(struct comparison *comparison)
 
 	struct call_outcome found = call_aligned(product->context, &call);
 
-	/* The call was followed even so: lines within the callee may differ to no effect. */
+	/*
+	 * call_aligned() had to run first: lines in the callee may differ though its outputs do
+	 * not.
+	 */
 	if (avoids_condition(comparison, &call, care))
 		return (struct call_outcome){
 			.outcome.out = set_union(product->sets, call.state,
@@ -358,7 +371,7 @@ static struct call_outcome ask_dataflow(struct comparison *comparison)
 	if (set_meets(product->sets, call.state, guarded_by(product, events[NEW])))
 		product_flag(product, REGION_EFFECT);
 
-	/* Dataflow's own regions are those of today's callers. */
+	/* The dataflow analysis knows only the aliasing that the present callers cause. */
 	if (product->plan->any_alias &&
 	    (set_meets(product->sets, call.state, care) ||
 	     (is_unbounded(product, events[NEW]->at) && any_operand_differs(&call))))
@@ -395,7 +408,10 @@ static struct call_outcome compare_primitives(const struct comparison *compariso
 	return found;
 }
 
-/* The outputs of a new event wherever it runs in step with one old event. */
+/*
+ * The outputs of a new event under one pair's condition: the old event's, except for what may
+ * differ.
+ */
 static struct event adopt(const struct frame *frame, const struct event *new,
 			  struct event_pair pair, uint32_t piece, bool *reads_differ)
 {

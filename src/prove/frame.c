@@ -1,4 +1,3 @@
-/* Evaluates a body block by block. Paths that meet are merged, so each block is evaluated once. */
 #include "prove/frame.h"
 
 #include "match/match.h"
@@ -15,7 +14,10 @@ term_id frame_register(const struct frame *frame, const struct state *state, uin
 	if (state->registers[local])
 		return state->registers[local];
 
-	/* Partners that are read before they are set hold the same rubbish. */
+	/*
+	 * An uninitialised local holds an arbitrary value, but the same as its partner in the other
+	 * version.
+	 */
 	const struct pairing *pairing = frame->product->entities[frame->entity].pairing;
 	const uint32_t partner = pairing ? pairing->side[frame->side].local_partner[local] : local;
 	const bool as_old = frame->side == OLD || partner != IR_NONE;
@@ -90,7 +92,7 @@ static term_id case_holds(struct terms *terms, term_id value, const struct ir_ed
 			    term_const(terms, sort, (ir_bits)edge->high - (ir_bits)edge->low));
 }
 
-/* A path that ends without a value, in a function that has one, returns rubbish. */
+/* A path that returns no value from a non-void function returns an arbitrary one. */
 static void run_return(struct frame *frame, term_id value, struct state state)
 {
 	if (!value && frame->fn->type != IR_VOID)

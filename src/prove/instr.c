@@ -1,4 +1,7 @@
-/* The value of each instruction, as a term. */
+/*
+ * Evaluates one instruction: computes its term, inlines its callee, or hands it to access.c,
+ * library.c or event.c.
+ */
 #include "prove/frame.h"
 
 #include "match/match.h"
@@ -14,7 +17,9 @@ static term_id operand(const struct frame *frame, uint32_t value)
 	return value == IR_NONE ? 0 : frame->values[value];
 }
 
-/* In a record whose layout changed, offsets and sizes are unknowns that both versions share. */
+/*
+ * An offset or a size. In a record whose layout changed, it is a symbol that both versions share.
+ */
 static term_id layout_number(const struct frame *frame, const struct ir_instr *instr)
 {
 	struct terms *terms = &frame->product->terms;
@@ -47,7 +52,9 @@ static term_id pointer_arithmetic(const struct frame *frame, const struct ir_ins
 					       term_unary(terms, IR_TRUNC, address_sort(terms), b),
 					       number));
 
-	/* The real offsets keep a distance that shows the layout from being proved the same. */
+	/*
+	 * If the difference exposes a record's layout, add the real offset, so that a change shows.
+	 */
 	const uint64_t seen =
 		match_seen_offset(frame->product->memory->program, frame->body, instr);
 

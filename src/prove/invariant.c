@@ -1,7 +1,18 @@
 /*
- * Pairs a new loop with an old one, after Houdini. The best relations between their variables that
- * have not failed yet are assumed for one iteration, and checked for the next. If one fails, the
- * new version is evaluated again without it.
+ * Finds an inductive invariant that relates a new loop to an old one, after Flanagan and Leino's
+ * Houdini. The candidates are ranked relations for each new variable, and the equality of each
+ * region. Only those that hold on entry are used.
+ *
+ * 1. Pick an old loop that is entered under the same condition.
+ * 2. Assume each variable's best candidate that is not yet refuted, and equal memory outside the
+ *    regions that are known to differ. A variable without a candidate is havocked.
+ * 3. Evaluate one iteration, and check each assumption on the back edge.
+ * 4. Drop those that fail. If the relations hold but the loops do not repeat and exit under the
+ *    same conditions, drop the old loop instead.
+ * 5. If anything was dropped, product.c evaluates the new version again.
+ *
+ * When a pass drops nothing, the assumptions are inductive. Unlike Houdini, this tries a variable's
+ * candidates one at a time, since each defines the variable's term.
  */
 #include "prove/invariant.h"
 
@@ -41,7 +52,8 @@ static struct guess *guess_of(const struct loop_match *match)
 	return &match->frame->product->guesses.at[match->guess];
 }
 
-/* Where the instructions of an old loop lie in the new version: in the loop at hand, or in another.
+/*
+ * How many of an old loop's instructions have partners in the new loop at hand, and in other loops.
  */
 struct partner_count {
 	int here, elsewhere;
@@ -73,7 +85,7 @@ static void count_partners(struct partner_count *count, const struct loop_match 
 	}
 }
 
-/* How much the loops share. Negative if most of the old one lives on in some other loop. */
+/* A score for pairing the loops. Negative if the old one seems to belong with another new loop. */
 static int loop_similarity(const struct loop_match *match, const struct event *old)
 {
 	const struct frame *frame = match->frame;
@@ -212,7 +224,9 @@ static int variable_similarity(const struct loop_match *match, const struct loop
 	       4 * (!step == !old_step) + 2 * (step == old_step) + (new->first == old->first);
 }
 
-/* In a function that is the same in both versions, a variable can only be itself. */
+/*
+ * A variable's candidates, best first. In an unchanged function only its own old version is tried.
+ */
 static relation_vec list_relations(const struct loop_match *match, const struct loop_variable *new,
 				   struct premise entry)
 {
@@ -269,7 +283,7 @@ static void assume_variable(struct loop_match *match, uint32_t i, struct premise
 		return;
 	}
 
-	/* It is the old variable in other units, and so is not unrelated to the old version. */
+	/* The old variable is a function of the new one, so the new one's symbol is not tainted. */
 	const term_id value = term_symbol(terms, term_sort(terms, new->current),
 					  term_at(terms, new->current)->imm, ROLE_RELATED, false);
 	const term_id holds = term_compare(terms, IR_EQ, relation->old->current,
@@ -368,7 +382,9 @@ void invariant_check(struct loop_match *match, const struct state *back, term_id
 	struct guess *guess = guess_of(match);
 	bool all_preserved = true;
 
-	/* A wrong guess about one variable may fail the sure one about another, so those go first.
+	/*
+	 * A wrong candidate may make a right one fail, so first check the less likely: those
+	 * between variables that are neither partners nor of one name.
 	 */
 	for (int are_likely = 0; are_likely < 2 && all_preserved; are_likely++) {
 		for (uint32_t i = 0; i < match->nr_variables && again.cond != TERM_FALSE; i++) {
@@ -398,7 +414,7 @@ void invariant_check(struct loop_match *match, const struct state *back, term_id
 	}
 	product->must_retry |= !all_preserved;
 
-	/* Later loops were judged on the strength of a guess that another may now replace. */
+	/* Candidates of later loops were refuted under an assumption that is now replaced. */
 	if (!all_preserved && product->tactic.finds_bounds)
 		product->nr_kept_guesses = MIN(product->nr_kept_guesses, match->guess + 1);
 }

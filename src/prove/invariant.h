@@ -18,9 +18,10 @@ struct guess {
 };
 
 /*
- * A candidate relation between a new variable and an old one. With a factor it is new - new.first =
- * factor * (old - old.first), and without one new = old. "conversion" extends the narrower
- * variable.
+ * A candidate relation between a new variable and an old one, where "conversion" extends the
+ * narrower of the two:
+ *
+ *     new - new.first == factor * (old - old.first), or new == old if "factor" is 0
  */
 struct relation {
 	const struct loop_variable *old; /* NULL if the variable keeps its first value */

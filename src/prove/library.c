@@ -1,4 +1,7 @@
-/* Which calls get a meaning, and that of the allocators and the string functions. */
+/*
+ * Decides which library calls are reduced to primitives, and reduces the allocation and string
+ * functions.
+ */
 #include "prove/library.h"
 
 #include "match/match.h"
@@ -87,7 +90,7 @@ static term_id run_free(struct library_call *call)
 	return TERM_TRUE;
 }
 
-/* No object has more than half of all addresses, so all larger requests are one. */
+/* No object can fill half the address space, so all larger requests are treated as the same one. */
 static term_id allocate(struct library_call *call, term_id size, term_id is_too_large)
 {
 	struct terms *terms = call_terms(call);
@@ -200,7 +203,7 @@ static term_id run_strcpy(struct library_call *call)
 	return equals(call->name, "stpcpy") ? plus(call, call->args[0], length) : call->args[0];
 }
 
-/* Only where it copies one string. */
+/* Handles only a sprintf() that copies one string, and whose result is unused. */
 static term_id run_sprintf(struct library_call *call)
 {
 	size_t length;
@@ -235,7 +238,7 @@ static term_id run_strncmp(struct library_call *call)
 	return bytes_compare(call, call->args[0], call->args[1], (size_t)limit);
 }
 
-/* People trade these for comparisons. */
+/* abs() and fabs() are expanded because edits often replace them with a comparison. */
 static term_id run_abs(struct library_call *call)
 {
 	struct terms *terms = call_terms(call);
@@ -255,12 +258,12 @@ static term_id run_abs(struct library_call *call)
 			negated, value);
 }
 
+/* Which calls of a function are reduced. "The tactic" is knows_library. */
 enum reach {
 	REACH_ALWAYS,
-	REACH_IF_SHORT, /* as the next; and without the tactic where it has no partner and few bytes
-			 */
-	REACH_EDITED,	/* under the tactic, in a statement that the other version lacks */
-	REACH_TACTIC,	/* in any statement, since an edited one may lean on it */
+	REACH_IF_SHORT, /* as REACH_EDITED, and any short call without a partner */
+	REACH_EDITED,	/* under the tactic, in an edited statement or inlined code */
+	REACH_TACTIC,	/* under the tactic, in any statement */
 };
 
 /*
@@ -380,7 +383,7 @@ bool library_run(struct frame *frame, uint32_t index, struct state *state)
 		return false;
 	frame->values[index] = result == TERM_TRUE ? 0 : result;
 
-	/* A declaration of the project's own may give it another type. */
+	/* The project may declare the function with another result type. */
 	if (frame->shape->is_used[index] &&
 	    (!frame->values[index] || term_sort(&product->terms, result) != sort))
 		product->has_failed = true;

@@ -11,15 +11,15 @@
 /* Evaluates a call by its meaning. Returns false for a call that has to be an event. */
 bool library_run(struct frame *frame, uint32_t instr, struct state *state);
 
-/* The unknown functions of TERM_APPLY. The first two are those of event.c. */
+/* The uninterpreted functions of TERM_APPLY. Numbers 0 and 1 belong to event.c. */
 enum library_function {
 	FUNCTION_LENGTH = 2, /* of the string at an address */
-	FUNCTION_DIFFERS,    /* whether two strings do */
-	FUNCTION_ORDER,	     /* and how */
+	FUNCTION_DIFFERS,    /* whether two strings differ */
+	FUNCTION_ORDER,	     /* what strcmp() returns if they do */
 	FUNCTION_FILLED,     /* these two give a memory */
 	FUNCTION_COPIED,
 
-	/* These only name what a hazard asks for. */
+	/* Predicates that only serve to match a HAZARD_CALL with one of the other version. */
 	FUNCTION_READABLE,
 	FUNCTION_WRITABLE,
 	FUNCTION_DISJOINT,
@@ -44,7 +44,7 @@ static inline struct terms *call_terms(const struct library_call *call)
 term_id library_apply(struct terms *terms, enum library_function function, unsigned sort,
 		      term_id memory, const term_id operands[3]);
 
-/* Its bytes without the final zero, if the address is that of a literal. Else NULL. */
+/* The string at the address, if it lies in a literal; else NULL. "length" omits the final zero. */
 const char *library_literal(const struct terms *terms, term_id address, size_t *length);
 
 /* Runs one primitive as an event, and returns its result. */
@@ -57,7 +57,7 @@ struct guard {
 	struct state outside;
 };
 
-/* Returns whether that can hold. Call the second either way. */
+/* Returns whether "cond" can hold here. Call library_leave() either way. */
 bool library_enter(struct guard *guard, const struct library_call *call, term_id cond);
 void library_leave(const struct guard *guard, const struct library_call *call);
 
@@ -65,7 +65,7 @@ void library_leave(const struct guard *guard, const struct library_call *call);
 enum overlap_rule {
 	MAY_OVERLAP,
 	MUST_NOT_OVERLAP,
-	TARGET_IS_NEW, /* so nothing can go wrong with it */
+	TARGET_IS_NEW, /* freshly allocated, so it is writable and overlaps nothing */
 };
 
 void bytes_fill(struct library_call *call, term_id to, term_id byte, term_id size, bool is_new);
@@ -76,7 +76,9 @@ term_id bytes_length(struct library_call *call, term_id string);
 /* As strcmp() where "limit" is SIZE_MAX, and else as strncmp(). */
 term_id bytes_compare(struct library_call *call, term_id a, term_id b, size_t limit);
 
-/* output.c. Returns false, having done nothing, unless it is printf() or one of its like. */
+/*
+ * output.c. Returns false, having done nothing, unless it can reduce the call to output primitives.
+ */
 bool output_run(struct library_call *call);
 bool output_is_known(const char *name);
 

@@ -172,7 +172,7 @@ term_id cond_given(struct terms *terms, term_id cond, term_id given)
 	return result;
 }
 
-/* Of a condition and its negation, a choice takes the one that is false when all atoms are. */
+/* Of a condition and its negation, an ITE always uses the one that is false when all atoms are. */
 static bool is_normal(const struct terms *terms, term_id cond)
 {
 	while (cond > TERM_TRUE)
@@ -210,7 +210,7 @@ term_id term_ite(struct terms *terms, term_id cond, term_id then, term_id otherw
 	if (then == otherwise)
 		return then;
 
-	/* Two ways to one value become one. */
+	/* Merge nested ITEs that share a value: c ? x : (d ? x : y) becomes c || d ? x : y. */
 	for (int way = 0; way < 2; way++) {
 		const struct term *inner = term_at(terms, way ? then : otherwise);
 		const term_id value = way ? otherwise : then;

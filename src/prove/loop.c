@@ -1,4 +1,3 @@
-/* A loop is evaluated for one iteration that stands for all, after any that the tactic unrolls. */
 #include "prove/loop.h"
 
 #include "prove/invariant.h"
@@ -61,7 +60,7 @@ static void havoc_loop_state(const struct cut *cut, const struct loop_variable *
 				   product_symbol(cut->frame, SORT_MEMORY, 0, ROLE_HEADER_MEMORY));
 }
 
-/* Evaluates the iteration, and notes each variable's next value. Returns when the loop is left. */
+/* Evaluates the iteration, and notes each variable's next value. Returns the exit condition. */
 static term_id run_any_iteration(const struct cut *cut, struct loop_variable *variables,
 				 uint32_t nr, struct state *state)
 {
@@ -126,7 +125,7 @@ static term_id run_new(const struct cut *cut, struct state state)
 	else
 		havoc_loop_state(cut, match.variables, match.nr_variables, &state);
 
-	/* Only a loop that keeps step with an old one is known to end where that did. */
+	/* Only a paired loop is known to terminate whenever the old version does. */
 	if (!is_paired)
 		product_flag(product, REGION_FAULT);
 
@@ -138,8 +137,9 @@ static term_id run_new(const struct cut *cut, struct state state)
 }
 
 /*
- * From here on the symbols stand for the last iteration, which does not go on. So one exit may
- * take that case in as well, and the exits then add up to the entry's own condition.
+ * After the loop, the symbols stand for the last iteration, so the back edge's condition is false.
+ * Adding it to one exit thus changes nothing, but makes the exits' path conditions add up to that
+ * of the entry.
  */
 static void run_to_the_end(const struct cut *cut, struct state state)
 {
@@ -178,7 +178,7 @@ static void enter_scope(const struct cut *cut, uint32_t outer, uint32_t iteratio
 	cut->frame->scope = product_scope(cut->frame->product, outer, cut->loop, iteration + 1);
 }
 
-/* Unrolling proves something only if no run can go on beyond it. */
+/* Unrolls until no run can go on. If that takes too many iterations, the proof fails. */
 static void unroll(const struct cut *cut, uint32_t scope, struct state state)
 {
 	struct product *product = cut->frame->product;

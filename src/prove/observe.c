@@ -1,7 +1,3 @@
-/*
- * Clears single statements. Each version lists what each statement reads, writes and decides, and
- * under which condition. A statement is clear if the two lists are equal, item for item.
- */
 #include "prove/observe.h"
 
 #include "match/match.h"
@@ -78,12 +74,12 @@ static int compare_observations(const void *left, const void *right)
 	return (a->order > b->order) - (a->order < b->order);
 }
 
-/* One statement's observations in both versions. */
+/* One statement's trace in each version. */
 struct traces {
 	struct product *product;
 	const struct observation *first[NR_SIDES];
 	uint32_t nr[NR_SIDES];
-	struct map *values; /* of each version, anywhere */
+	struct map *values; /* by side: every value and path condition that is observed */
 	bool is_altered;
 };
 
@@ -119,7 +115,10 @@ static bool does_the_same(const struct product *product, const struct observatio
 		       ir_string(g->unit, g->fn->locals[b->ref].name));
 }
 
-/* Once a statement is marked, what else differs in it only serves to explain. */
+/*
+ * Returns the marks for one pair of items. Once the statement has a mark, further ones only serve
+ * to explain it, and cheaper checks do.
+ */
 static unsigned compare_pair(const struct traces *traces, const struct observation *old,
 			     const struct observation *new, unsigned so_far)
 {
@@ -152,7 +151,10 @@ static unsigned compare_pair(const struct traces *traces, const struct observati
 	return marks;
 }
 
-/* Inlining and unrolling list a statement more often, and not always in the same order. */
+/*
+ * Marks traces of unequal length, as inlining and unrolling may cause. Their items cannot be
+ * paired.
+ */
 static void mark_unmatched(const struct traces *traces)
 {
 	const bool has_twin =

@@ -1,4 +1,3 @@
-/* Notes where a proof first came apart. This only explains a failure: no result rests on it. */
 #include "prove/obstacle.h"
 
 #include "match/match.h"
@@ -68,8 +67,7 @@ void obstacle_note_lone_loop(struct product *product, struct point at)
 	obstacle_note(product, OBSTACLE_LOOP, like, &at);
 }
 
-/* The first edited write or test whose value the other version lacks; else the first of them all.
- */
+/* The first edited write or test whose value the other version lacks; else the first edited one. */
 static const struct point *first_unmatched(const struct product *product, enum side side)
 {
 	const struct point *first = NULL, *found = NULL;

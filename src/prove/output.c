@@ -1,6 +1,6 @@
 /*
- * printf(), puts() and their like, as the characters and conversions that they put on a stream. So
- * calls may be merged, split or traded, where no result of theirs is used.
+ * Reduces printf(), puts() and their like to the characters and conversions that they put on a
+ * stream. Calls whose results are unused may thus be merged, split or replaced by one another.
  */
 #include "prove/library.h"
 
@@ -13,8 +13,8 @@ enum {
 
 static const struct printer {
 	const char *names;
-	int stream;	    /* the argument */
-	const char *format; /* NULL if the first other argument is one */
+	int stream;	    /* the number of the stream's argument */
+	const char *format; /* NULL if the format is an argument */
 } printers[] = {
 	{ "printf", STANDARD_OUTPUT, NULL },
 	{ "puts", STANDARD_OUTPUT, "%s\n" },
@@ -27,7 +27,7 @@ static const struct printer {
 /* A conversion with its argument. A plain character is "%c". */
 struct piece {
 	term_id conversion, value;
-	term_id cond; /* under which it is put out */
+	term_id cond; /* under which it is printed */
 };
 
 struct writer {

@@ -1,7 +1,8 @@
 /*
- * Integers wrap in our terms, but a compiler folds a test as if signed ones never did. So where the
- * result decides a comparison, the new version may overflow only in runs in which the old one does.
- * The same goes wherever it computes with a sign what the old one let wrap.
+ * Signed overflow. Terms wrap, but a compiler folds comparisons as if signed integers never did. So
+ * where a signed result flows into a comparison, the new version may overflow only in runs in which
+ * the old one does. The same applies where it uses signed arithmetic for a value that the old
+ * version computed with wrapping.
  */
 #include "prove/safety.h"
 

@@ -1,4 +1,7 @@
-/* Which old event a new one stands for, and what follows if two pairs are in another order. */
+/*
+ * Pairs each new event with old ones, and accounts for pairs that the versions run in a different
+ * order.
+ */
 #include "prove/event.h"
 
 #include "match/match.h"
@@ -136,7 +139,10 @@ static uint32_t find_pieces(struct product *product, const struct event *new,
 	return 0;
 }
 
-/* Unchanged code that plainly runs in step needs no search. */
+/*
+ * A shortcut: an unedited call keeps its partner if their conditions and operands are plainly
+ * equal.
+ */
 static bool keeps_partner(struct product *product, const struct event *new, struct event_pair *pair)
 {
 	const struct pairing *pairing = product->entities[new->at.entity].pairing;
@@ -182,7 +188,7 @@ uint32_t partners_find(struct product *product, const struct event *new, struct 
 	return nr;
 }
 
-/* All that an old event, with those inside it, may do. */
+/* All that an old event may do; for a loop, all that the events in it may do. */
 struct reach {
 	uint64_t *functions;
 	bool has_effect, is_shared;
@@ -216,7 +222,10 @@ static struct reach reach_of(const struct product *product, uint32_t first)
 	return reach;
 }
 
-/* A function that both call sees its calls in another order. */
+/*
+ * Two events have swapped order. That reorders their effects, and the calls of any function that
+ * both reach.
+ */
 static void note_reordering(struct product *product, uint32_t first, uint32_t second)
 {
 	const struct reach a = reach_of(product, first), b = reach_of(product, second);

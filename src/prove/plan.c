@@ -55,7 +55,7 @@ static uint32_t callee_at(const struct body *body, uint32_t instr)
 	return call->op == IR_CALL ? body_global(body, call->a) : 0;
 }
 
-/* The instructions of a function with all that is inlined, or some number above "limit". */
+/* A function's size in instructions after inlining, or some number above "limit". */
 static uint32_t expanded_size(const struct plan *plan, uint32_t id, enum side side, id_vec *stack,
 			      uint32_t limit)
 {
@@ -85,8 +85,8 @@ static uint32_t count_calls(const struct body *body, uint32_t callee)
 
 /* In order of how much inlining is likely to gain. */
 enum interest {
-	INTEREST_NEEDED, /* the versions cannot call it in step */
-	INTEREST_MOVED,	 /* a change calls it more or less often */
+	INTEREST_NEEDED, /* only one version has it, or its signature changed */
+	INTEREST_MOVED,	 /* the number of its call sites changed */
 	INTEREST_AFFECTED,
 	INTEREST_SMALL,
 	INTEREST_NONE,

@@ -59,7 +59,7 @@ set_id product_regions(const struct product *product, set_id regions, bool is_va
 				      set_union(product->sets, memory->hidden, product->locals)));
 }
 
-/* The function itself comes last. */
+/* Numbers the inlined functions, and last the one that is being proved. */
 static uint32_t nth_function(const struct product *product, uint32_t n)
 {
 	return n < product->plan->inlined.nr ? product->plan->inlined.at[n]
@@ -148,6 +148,9 @@ static term_id run_version(struct product *product, enum side side, struct state
 			 parameters(product), state);
 }
 
+/*
+ * The outer loop of Houdini (see invariant.c): evaluates the new version until no candidate fails.
+ */
 static term_id run_new_until_stable(struct product *product, struct state *state)
 {
 	term_id result = 0;
@@ -174,6 +177,10 @@ static term_id run_new_until_stable(struct product *product, struct state *state
 	return result;
 }
 
+/*
+ * Computes SummaryEquiv: it holds for the result, and for each region, that this does not add to
+ * the outcome.
+ */
 static void compare_endings(struct product *product, struct premise always,
 			    const struct state *states, const term_id *results)
 {
@@ -218,6 +225,9 @@ static void compare_endings(struct product *product, struct premise always,
 	}
 }
 
+/*
+ * Whether the outcome is strictly better than "other", with an equal result and no special region.
+ */
 static bool beats(const struct product *product, const struct outcome *other)
 {
 	const struct outcome *outcome = &product->outcome;
@@ -265,7 +275,7 @@ bool product_run(struct product *product, const struct outcome *to_beat)
 	if (to_beat && !beats(product, to_beat))
 		return false;
 
-	/* A fault matters only to the verdict, which an effect has settled. */
+	/* Safety matters only to the verdict, so do not prove it once an effect differs. */
 	if (product->hazards[NEW].nr &&
 	    (set_has(product->sets, product->outcome.out, REGION_EFFECT) ||
 	     !safety_is_proved(product)))
@@ -300,8 +310,8 @@ void product_close(struct product *product)
 }
 
 /*
- * The solver's models are no counterexamples, since loops and calls are cut; but they may lead to
- * one.
+ * Passes on the solver's models as candidate counterexamples. They may be spurious, since loops and
+ * calls are abstracted.
  */
 static void note_counterexamples(struct product *product)
 {

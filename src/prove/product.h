@@ -96,7 +96,7 @@ struct product {
 	VEC(struct guess) guesses;
 	uint32_t nr_kept_guesses;		  /* for the next pass */
 	VEC(struct test_seen) tests, definitions; /* only with "seeks_condition" */
-	term_id other_operands; /* the same: when a paired call's operands differ */
+	term_id other_operands; /* when a paired call's operands differ; for condition.c */
 	term_id unsafe;		/* when the last hazard that was left open may fault */
 	term_id assumed;	/* the path condition at entry */
 	VEC(struct safe_load) safe_loads;
@@ -134,9 +134,7 @@ struct proof {
 bool product_prove(struct context *context, const struct plan *plan, struct tactic tactic,
 		   const struct outcome *to_beat, struct proof *proof);
 
-/*
- * product_prove() in steps. A product keeps its terms, and may be run again with other assumptions.
- */
+/* product_prove() in steps. A product keeps its terms, and may run again with other assumptions. */
 struct product *product_open(struct context *context, const struct plan *plan,
 			     struct tactic tactic);
 bool product_run(struct product *product, const struct outcome *to_beat);
@@ -161,9 +159,7 @@ void product_learn(struct product *product, term_id fact);
 void product_flag(struct product *product, enum special_region region);
 void product_flag_fault(struct product *product, struct point at);
 
-/*
- * The regions of an access. Under "any_alias", one through a pointer may touch nearly any region.
- */
+/* An access's regions. Under "any_alias", one through a pointer may touch nearly any region. */
 set_id product_regions(const struct product *product, set_id regions, bool is_variable);
 
 static inline const struct body *point_body(const struct product *product, struct point at)

@@ -12,18 +12,18 @@
 
 enum {
 	FAR = UINT8_MAX,
-	OWN_EFFORT = 400,     /* of the solver, for one proof */
-	ROUND_EFFORT = 300,   /* and for a round; past it only changed functions get any */
-	IDLE_EFFORT = 450,    /* in rounds that gain nothing, after which the next get less */
-	ROUND_STEPS = 100000, /* instructions evaluated, likewise */
-	HASTY_WASTE = 120,    /* effort on questions that prove nothing, in all of a hasty prover */
+	OWN_EFFORT = 400,	   /* solver effort for one proof */
+	ROUND_EFFORT = 300,	   /* for a round; past it only changed functions get any */
+	IDLE_EFFORT = 450,	   /* once spent in fruitless rounds, later rounds get less */
+	ROUND_STEPS = 100000,	   /* as ROUND_EFFORT, in instructions evaluated */
+	HASTY_WASTE = 120,	   /* all the effort that a hasty prover may spend in vain */
 	CONDITION_STEPS = 400000,  /* for all conditions */
 	CONDITION_SIZE = 20000,	   /* instructions, of a function that may get one */
 	CONDITION_WASTE = 200,	   /* as HASTY_WASTE, for one condition */
-	HASTY_DIVISOR = 16,	   /* by which a hasty prover divides these three */
+	HASTY_DIVISOR = 16,	   /* divides the three limits above, for a hasty prover */
 	MAX_PEELED = 3,		   /* loops */
 	MAX_TACTIC_STEPS = 2500,   /* in a larger proof, loops are cut in one way only */
-	MAX_RETRIED_STEPS = 30000, /* and a larger one still is tried just once */
+	MAX_RETRIED_STEPS = 30000, /* a larger proof is never retried with tactics */
 };
 
 static const uint32_t efforts[LAST_ROUND + 1] = { 60000, 60000, 60000, 200000 };
@@ -36,7 +36,7 @@ struct prover {
 	uint32_t nr_findings;
 	bool is_hasty;
 	struct obstacle *obstacles;
-	uint64_t *has_obstacle; /* from this round */
+	uint64_t *has_obstacle; /* the functions whose obstacle is from this round */
 	struct condition sought;
 	uint64_t *named_only;	  /* functions whose address is never taken; found on demand */
 	uint64_t condition_steps; /* spent so far */
@@ -114,7 +114,9 @@ static bool is_clean_call(const struct context *context)
 	return context->inputs.is_start || (!context->inputs.params && !context->inputs.state);
 }
 
-/* A large impact is seldom proved away, and neither is one on which rounds were spent in vain. */
+/*
+ * Effort is cut where proofs seldom help: a large impact, a partial program, or fruitless rounds.
+ */
 static unsigned effort_divisor(const struct prover *prover)
 {
 	const bool is_partial = !prover->planner.memory->program->sources->is_whole;
@@ -133,7 +135,7 @@ static bool has_work_left(const struct prover *prover, uint32_t times)
 	       prover->planner.nr_steps < (uint64_t)times * ROUND_STEPS;
 }
 
-/* Hard proofs far away never starve the one that matters most: a changed function by itself. */
+/* A changed function with equal inputs is always tried. Other contexts need work to be left. */
 static bool is_worth_a_proof(const struct prover *prover, const struct context *context)
 {
 	const uint32_t id = context->inputs.entity;
@@ -155,8 +157,7 @@ static tactic_vec list_tactics(const struct prover *prover, const struct context
 	const struct tactic bounded = { .splits_calls = true, .finds_bounds = true };
 	tactic_vec tactics = { 0 };
 
-	/* A unit that is not loaded may have a function of its own by one of the library's names.
-	 */
+	/* A unit that is not loaded may define a function with the name of a library function. */
 	const bool is_whole = prover->planner.memory->program->sources->is_whole;
 
 	if (proof->has_unmatched_loops || proof->has_lone_calls || has_effect)
@@ -222,8 +223,9 @@ static void improve(struct prover *prover, struct context *context, const struct
 }
 
 /*
- * The first in a round counts, since what follows from a difference soon hides its cause. A later
- * round looks further, so its obstacle is the truer, unless it was merely too large.
+ * Keeps a round's first obstacle, since the consequences of a difference soon hide its cause. A
+ * later round inlines more, so its obstacle replaces an earlier one, unless it only blames size or
+ * a callee.
  */
 static void note_obstacle(struct prover *prover, const struct context *context,
 			  struct obstacle obstacle)
@@ -304,7 +306,9 @@ struct oracle prover_start_round(struct prover *prover, int round, const uint64_
 	struct planner *planner = &prover->planner;
 	const uint32_t words = bits_words(planner->memory->program->entities.nr);
 
-	/* What a later round inlines has no context, and so would seem to have no difference. */
+	/*
+	 * An inlined function has no context and would seem unaffected, so later rounds only add.
+	 */
 	if (round <= 1)
 		memset(planner->affected, 0, words * sizeof(*affected));
 	memset(prover->has_obstacle, 0, words * sizeof(*affected));
@@ -354,7 +358,10 @@ static void drop_taken(uint64_t *functions, const struct body *body)
 			bits_remove(functions, body_global(body, i));
 }
 
-/* A call that outside code makes back into a library, by name, has a condition of its own. */
+/*
+ * The functions whose address is never taken. Outside code can call one of these only by name, and
+ * that call is judged by the function's own condition.
+ */
 static const uint64_t *find_named_only(struct prover *prover)
 {
 	const struct program *program = prover->planner.memory->program;

@@ -14,9 +14,9 @@ enum {
 };
 
 /*
- * What the solver finds against a changed function is added to "counterexamples", and where its
- * proof sticks goes to "obstacles", by entity. A hasty prover soon stops asking it, if it asks in
- * vain.
+ * The solver's models for a changed function are added to "counterexamples", and the reason why a
+ * proof fails goes to "obstacles", by entity. With "is_hasty", little solver effort is allowed for
+ * questions that prove nothing.
  */
 struct prover *prover_open(struct memory *memory, counterexample_vec *counterexamples,
 			   struct obstacle *obstacles, bool is_hasty, const struct budget *budget);
@@ -31,7 +31,7 @@ struct oracle prover_for_any_caller(struct prover *prover);
 
 /*
  * Looks for the condition under which a changed function differs, for any caller. Its text goes
- * into the arena. Later rounds clear the calls that cannot meet it.
+ * into the arena. Later rounds treat a call at which the condition is false as unchanged.
  */
 bool prover_find_condition(struct prover *prover, uint32_t id, const struct budget *budget,
 			   struct arena *arena, struct condition *out);

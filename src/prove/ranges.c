@@ -1,6 +1,11 @@
 /*
- * An invariant of each private integer: it lies between the least and the greatest value that its
- * version ever stores in it. So every entry point keeps it, and any load may take it as a fact.
+ * A flow-insensitive interval analysis. The domain is the signed 64-bit intervals, with the hull as
+ * join and the type's whole range as top. Constants, comparisons, integer conversions, "&" and
+ * unsigned "%" have transfer functions, and a register joins all its assignments. Anything else, or
+ * deeper than DEEPEST_VALUE, is top, so no fixed point is needed.
+ *
+ * A private integer's interval joins its initial value with every value that its version stores in
+ * it. It thus holds at all times, and any load may take it as a fact.
  */
 #include "prove/ranges.h"
 
@@ -10,7 +15,7 @@ enum {
 	DEEPEST_VALUE = 6
 };
 
-/* Of signed values. */
+/* Signed and inclusive. */
 struct range {
 	int64_t low, high;
 };
@@ -97,7 +102,7 @@ static struct range range_of_object(const struct body *object)
 	return range;
 }
 
-/* Where the old version runs a function's new body, its own stores are not all that there are. */
+/* If a function is excepted, the old version runs its new body, whose stores the old unit lacks. */
 static bool has_exception(const struct program *program)
 {
 	vec_each(entity, &program->entities)

@@ -1,6 +1,6 @@
 /*
- * The new version may fault only where the old one does. So each of its accesses needs one of the
- * old version to the same place, in the same run, while the object lives at least as long.
+ * A new access is covered by an old access to the same bytes, in the same run, if the object lives
+ * at least as long. One that is proved to lie within a live variable needs no cover.
  */
 #include "prove/safety.h"
 
@@ -40,13 +40,16 @@ bool safety_outlives(const struct product *product, set_id old_dead, set_id new_
 	return false;
 }
 
-/* Where it may miss the live variable or the string that its address counts from. */
+/*
+ * When the access may lie outside its base, a live variable or a string. True if it has no such
+ * base.
+ */
 static term_id where_out_of_bounds(struct product *product, const struct hazard *hazard)
 {
 	struct terms *terms = &product->terms;
 	const term_id base = hazard->kind <= HAZARD_STORE ? term_base(terms, hazard->address) : 0;
 
-	if (!base || hazard->access_flags & IR_PUNNED || hazard->size > term_at(terms, base)->high)
+	if (!base || hazard->looseness & IR_PUNNED || hazard->size > term_at(terms, base)->high)
 		return TERM_TRUE;
 
 	const struct term object = *term_at(terms, base);
@@ -67,8 +70,8 @@ static bool may_cover(const struct product *product, const struct hazard *old,
 {
 	if (new->kind == HAZARD_DIVISION || old->kind == HAZARD_DIVISION)
 		return old->kind == new->kind;
-	if ((new->access_flags &IR_PUNNED && !(old->access_flags & IR_PUNNED)) ||
-	    (old->access_flags & ~new->access_flags &IR_PACKED &&new->size > 1))
+	if ((new->looseness &IR_PUNNED && !(old->looseness & IR_PUNNED)) ||
+	    (old->looseness & ~new->looseness &IR_PACKED &&new->size > 1))
 		return false;
 	return (old->kind == new->kind ||
 		(old->kind == HAZARD_STORE && new->kind == HAZARD_LOAD)) &&
@@ -109,7 +112,10 @@ static term_id covers(struct product *product, const struct hazard *old, const s
 			    term_const(terms, address_sort(terms), old->size - new->size));
 }
 
-/* A compiler takes accesses of two types for accesses to two objects. */
+/*
+ * Whether the versions access an address through different casts. Under strict aliasing, a compiler
+ * may take those for different objects.
+ */
 static bool is_recast(const struct product *product, const struct hazard *new)
 {
 	bool has_other = false;
@@ -121,7 +127,7 @@ static bool is_recast(const struct product *product, const struct hazard *new)
 			return false;
 		has_other = true;
 	}
-	return has_other && !(new->access_flags &IR_PACKED);
+	return has_other && !(new->looseness &IR_PACKED);
 }
 
 static bool is_safe(struct product *product, const struct hazard *new)
@@ -142,7 +148,7 @@ static bool is_safe(struct product *product, const struct hazard *new)
 	vec_each(load, &product->safe_loads)
 		if (new->kind == HAZARD_LOAD &&new->address ==
 			    load->address &&new->size <= load->size &&
-		    !new->events && !new->access_flags && !new->dead)
+		    !new->events && !new->looseness && !new->dead)
 			open = cond_unless(terms, open, load->pc);
 	for (int plainly = 1; plainly >= 0; plainly--) {
 		const term_id before = open;

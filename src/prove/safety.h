@@ -1,7 +1,7 @@
 /*
- * Relative safety: the new version may fault, or overflow a signed integer, only in runs in which
- * the old one does. Both versions record their hazards, and each new hazard must be covered by old
- * ones or be shown to be harmless.
+ * Relative safety: the new version may fault only in runs in which the old one does. The same goes
+ * for the signed overflows that overflow.c selects. Both versions record their hazards, and each
+ * new hazard must be covered by old ones or be shown to be harmless.
  */
 #ifndef PROVE_SAFETY_H
 #define PROVE_SAFETY_H
@@ -23,8 +23,8 @@ struct hazard {
 	struct point at;
 	term_id pc, facts, address, other, result;
 	enum ir_op op;
-	uint16_t access_flags; /* IR_PACKED or IR_PUNNED */
-	const char *cast;      /* the type that a cast gave the access, or NULL */
+	uint16_t looseness; /* IR_PACKED or IR_PUNNED */
+	const char *cast;   /* the type that a cast gave the access, or NULL */
 	uint64_t size;
 	set_id regions, dead;
 	uint32_t events; /* old: the events before it. New: its state's last_free */

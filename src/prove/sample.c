@@ -67,7 +67,7 @@ static uint8_t first_byte(struct sample *sample, const struct terms *terms, term
 			 8 * ir_byte_at(terms->target, 4, address % 4));
 }
 
-/* Goes down the choices that the sample takes. */
+/* Follows a memory's ITEs as the sample decides them. */
 static term_id chosen(struct sample *sample, const struct terms *terms, term_id memory)
 {
 	for (const struct term *term; (term = term_at(terms, memory))->op == TERM_ITE;)
@@ -75,14 +75,14 @@ static term_id chosen(struct sample *sample, const struct terms *terms, term_id 
 	return memory;
 }
 
-/* Of a value's byte number "i", counted from the least significant. */
+/* The address of a value's byte number "i", counted from the least significant. */
 static uint64_t byte_address(const struct terms *terms, uint64_t address, uint32_t size, uint32_t i)
 {
 	return (uint64_t)ir_truncate(address_sort(terms),
 				     address + ir_byte_at(terms->target, size, i));
 }
 
-/* "wanted" is optional: the value for those of its bytes that nothing has settled yet. */
+/* If "wanted" is given, it supplies the bytes that have no value yet. */
 static ir_bits load(struct sample *sample, const struct terms *terms, term_id memory,
 		    uint64_t address, uint32_t size, const ir_bits *wanted)
 {
@@ -120,7 +120,7 @@ static ir_bits load(struct sample *sample, const struct terms *terms, term_id me
 	return value;
 }
 
-/* The same for memories with the same bytes, in whatever order these were written. */
+/* A hash that is equal for memories with the same bytes, in whatever order these were written. */
 static uint64_t digest(struct sample *sample, const struct terms *terms, term_id memory)
 {
 	const struct term *store = term_at(terms, memory);

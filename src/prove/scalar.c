@@ -8,7 +8,7 @@ static bool is_constant(const struct terms *terms, term_id id)
 	return term_is(terms, id, TERM_CONST);
 }
 
-/* Such as the 0 or 1 of a comparison. */
+/* An ITE of two constants, such as the 0 or 1 of a comparison. */
 static bool is_constant_choice(const struct terms *terms, term_id id)
 {
 	const struct term *term = term_at(terms, id);
@@ -83,7 +83,7 @@ static term_id by_constant(struct terms *terms, enum ir_op op, term_id a, term_i
 	return node(terms, op, a, b);
 }
 
-/* Which NaN an operation yields is not defined, so none of these rules minds. */
+/* Which NaN an operation yields is unspecified, so these rules need not preserve it. */
 static term_id float_binary(struct terms *terms, enum ir_op op, term_id a, term_id b)
 {
 	const unsigned sort = term_sort(terms, a);

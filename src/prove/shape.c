@@ -28,7 +28,10 @@ static uint32_t outermost(const struct shape *shape, uint32_t loop)
 	return loop;
 }
 
-/* Inner loops are found first, and are taken in whole. */
+/*
+ * Finds the natural loop of a header, if any. Inner loops must have been found, and become its
+ * children.
+ */
 static void find_loop(struct shaper *shaper, uint32_t header)
 {
 	struct shape *shape = shaper->shape;
@@ -79,7 +82,10 @@ static void list_members(struct shaper *shaper)
 	vec_release(&arcs);
 }
 
-/* The leading members that belong to the header's statement, if they all lead to the next one. */
+/*
+ * Counts the blocks of a test at the top of a loop: the leading members that belong to the header's
+ * statement, if they only leave the loop or lead to the next member.
+ */
 static uint32_t count_tests(const struct shaper *shaper, uint32_t loop)
 {
 	const struct shape *shape = shaper->shape;
@@ -222,7 +228,10 @@ static bool passes_order_on(enum ir_op op)
 	       op == IR_SEXT;
 }
 
-/* What goes into or out of a function that only one version has may be compared over there. */
+/*
+ * Whether the operands are compared. The arguments and result of a function that only one version
+ * has count too, since they may be compared beyond the call.
+ */
 static bool tests(const struct program *program, const struct entity *entity, enum side side,
 		  const struct ir_instr *instr)
 {

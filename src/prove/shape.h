@@ -7,11 +7,11 @@
 /* Loop 0 is the whole body. */
 struct shape_loop {
 	uint32_t header, parent;
-	uint32_t nr_tests;  /* of its members, those that make up a test at the top; or 0 */
+	uint32_t nr_tests;  /* how many leading members make up a test at the top; or 0 */
 	uint64_t *modified; /* registers */
 	int64_t *steps;	    /* by register: the constant that each assignment adds, or 0 */
 	set_id writes;
-	uint64_t signature; /* a bit for each kind of instruction in it */
+	uint64_t signature; /* a Bloom filter of its instructions */
 };
 
 struct shape {
@@ -25,7 +25,7 @@ struct shape {
 	uint64_t *live;	      /* by block: the registers that may be read from its start on */
 	uint32_t *first_instrs; /* by statement */
 	bool *is_used;		/* by instruction */
-	bool *decides;		/* likewise: its value may go, by arithmetic, into a comparison */
+	bool *decides;		/* by instruction: its value may flow into a comparison */
 };
 
 const struct shape *shape_make(struct arena *arena, struct memory *memory, uint32_t entity,

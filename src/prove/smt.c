@@ -5,7 +5,7 @@
 
 #include <string.h>
 
-/* Z3 stores each formula once, so its id tells a question that was asked before. */
+/* A cached answer. Z3 hash-conses formulas, so a formula's id identifies a repeated question. */
 struct reply {
 	enum smt_answer answer;
 	uint32_t effort; /* that was allowed */
@@ -21,10 +21,9 @@ struct smt {
 };
 
 enum {
-	QUICK_EFFORT = 12000, /* for the plain solver, which starts faster than the tuned ones */
-	LARGEST_FORMULA =
-		5000,	  /* terms. Z3 counts no effort for taking them in, which is not linear. */
-	FLOAT_WEIGHT = 6, /* how much longer a unit of effort takes with floats */
+	QUICK_EFFORT = 12000,	/* for the plain solver, which starts faster than the tuned ones */
+	LARGEST_FORMULA = 5000, /* terms; Z3 does not count the effort of reading them */
+	FLOAT_WEIGHT = 6,	/* how much longer a unit of effort takes with floats */
 };
 
 struct model_reader {
@@ -73,7 +72,10 @@ static Z3_context context_of(struct smt *smt)
 	return smt->z3;
 }
 
-/* What the model leaves open is left to chance, which keeps pointers apart. */
+/*
+ * A value that the model leaves open is not completed, so the sample picks one and pointers stay
+ * distinct.
+ */
 static bool model_value(void *data, term_id term, ir_bits *bits)
 {
 	const struct model_reader *reader = data;

@@ -11,10 +11,10 @@ enum smt_answer {
 	SMT_UNKNOWN,
 };
 
-/* What is left out becomes an unknown, so a coarser question proves less, and costs far less. */
+/* Levels of abstraction. A coarser question proves less, and costs far less. */
 enum smt_detail {
 	SMT_COARSE, /* loads and hard arithmetic are unrelated constants: plain bit-vectors */
-	SMT_MEMORY, /* memory is exact, and hard arithmetic is an unknown function */
+	SMT_MEMORY, /* memory is exact, and hard arithmetic is uninterpreted */
 	SMT_EXACT,
 };
 
@@ -22,14 +22,14 @@ struct smt_query {
 	const struct terms *terms;
 	const id_vec *conds;
 	uint32_t effort;      /* in Z3's own units, so that the answer never depends on the clock */
-	struct sample *model; /* optional: primed with the values that make the conditions hold */
+	struct sample *model; /* optional: receives a satisfying assignment */
 	enum smt_detail detail;
 
-	bool abstracts_floats; /* their products and quotients stay unknown even so */
+	bool abstracts_floats; /* their products and quotients are always uninterpreted */
 
 	/* These are set by the answer. */
-	enum smt_detail needed; /* for nothing to be left out */
-	uint32_t spent;		/* 0 if the answer was known */
+	enum smt_detail needed; /* the level at which nothing would be abstracted */
+	uint32_t spent;		/* 0 if the answer was cached */
 };
 
 /* Z3 is started by the first question. */

@@ -62,7 +62,7 @@ bool term_lie_apart(const struct terms *terms, term_id a, term_id b)
 		     term_at(terms, a)->imm != term_at(terms, b)->imm);
 }
 
-/* How "size" bytes at an address lie to a store, and at which offset into it. */
+/* How "size" bytes at an address overlap a store, and at which offset into that store. */
 static enum overlap overlap_of(const struct terms *terms, const struct term *store, term_id address,
 			       uint32_t size, int64_t *offset)
 {
@@ -161,7 +161,9 @@ static term_id extract(struct terms *terms, term_id value, int64_t offset, unsig
 	return term_unary(terms, TERM_CAST, sort, term_unary(terms, IR_TRUNC, part, value));
 }
 
-/* At an unknown offset it is a choice among the runs of equal bytes. */
+/*
+ * A byte of a string literal, or 0. At an unknown offset it is an ITE over the runs of equal bytes.
+ */
 static term_id load_from_string(struct terms *terms, term_id memory, term_id address, unsigned sort)
 {
 	const term_id base = sort == IR_I8 ? term_base(terms, address) : 0;

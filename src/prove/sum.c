@@ -104,7 +104,7 @@ term_id term_scale(struct terms *terms, term_id term, ir_bits factor)
 	return build_sum(terms, &sum);
 }
 
-/* With a | b = a + b - (a & b) and a ^ b = a + b - 2 * (a & b), mixed sums become plain ones. */
+/* Whether the sum is zero, given a | b = a + b - (a & b) and a ^ b = a + b - 2 * (a & b). */
 static bool cancels_out(struct terms *terms, const struct sum *sum)
 {
 	term_id total = term_const(terms, sum->sort, sum->constant);

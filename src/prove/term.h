@@ -1,5 +1,5 @@
 /*
- * Terms over bit-vectors, IEEE floats and memory. Each is stored once, so equal ids mean equal
+ * Terms over bit-vectors, IEEE floats and memory. They are hash-consed, so equal ids mean equal
  * values, and the constructors simplify so that most equal values get equal ids.
  */
 #ifndef PROVE_TERM_H
@@ -29,18 +29,19 @@ enum term_op {
 	TERM_OBJECT,		/* the address of object imm, of "high" bytes */
 	TERM_STRING,		/* the address of string imm */
 	TERM_CAST,		/* the bits of a */
-	TERM_DECISION,		/* a node of a decision diagram: atom a ? b : c */
+	TERM_DECISION,		/* a BDD node: atom a ? b : c */
 	TERM_ITE,		/* condition a ? b : c */
 	TERM_LIST,		/* a, then list b, which may be none */
-	TERM_APPLY,		/* unknown function imm of list a */
-	TERM_EITHER,  /* an atom: condition a or condition b, where their diagram would explode */
-	TERM_LOAD,    /* in memory a, at b */
-	TERM_ZEROS,   /* a memory */
-	TERM_STORE,   /* memory a, with c at b, which lies in regions imm */
-	TERM_HAVOC,   /* memory b, which is a outside regions imm */
-	TERM_OVERLAY, /* memory c, which is b within regions imm and a outside them */
+	TERM_APPLY,		/* uninterpreted function imm of list a */
+	TERM_EITHER,		/* an atom for a || b, where their BDD would be too large */
+	TERM_LOAD,		/* in memory a, at b */
+	TERM_ZEROS,		/* a memory that is all zeros */
+	TERM_STORE,		/* memory a, with c at b, which lies in regions imm */
+	TERM_HAVOC,		/* memory a with regions imm havocked; symbol b names the result */
+	TERM_OVERLAY,		/* b within regions imm and a elsewhere; c names the result */
 };
 
+/* What a symbol stands for. Symbols of one name and different roles are unrelated. */
 enum symbol_role {
 	ROLE_INPUT,
 	ROLE_MEMORY,
@@ -67,8 +68,7 @@ struct term {
 struct term_facts {
 	uint64_t hash; /* of its structure: the same in every table */
 	term_id newest_symbol;
-	bool is_tainted; /* computed, past any choice of values, from what only the new version has
-			  */
+	bool is_tainted; /* depends on a new-only symbol, other than through ITE or STORE */
 };
 
 struct terms {
@@ -78,8 +78,8 @@ struct terms {
 	struct ir_target target;
 	struct sets *sets; /* of regions */
 	struct map ands, nots, sizes, cofactors, projections, loads, comparisons;
-	uint32_t effort; /* multiplies the limits on its size; 1 at first */
-	bool is_full;	 /* conditions have grown too large, and are wrong from here on */
+	uint32_t effort; /* multiplies the limits on the table's size; 1 at first */
+	bool is_full;	 /* a limit was passed, and conditions are wrong from here on */
 };
 
 void terms_init(struct terms *terms, struct sets *sets, struct ir_target target);
@@ -122,7 +122,7 @@ static inline unsigned sort_of_type(const struct terms *terms, unsigned type)
 	return type == IR_PTR ? address_sort(terms) : type;
 }
 
-/* logic.c: conditions are reduced ordered decision diagrams over atoms, the newest on top. */
+/* logic.c: conditions are reduced ordered BDDs over atoms, with the newest atom on top. */
 term_id cond_of_atom(struct terms *terms, term_id atom);
 term_id cond_not(struct terms *terms, term_id cond);
 term_id cond_and(struct terms *terms, term_id a, term_id b);
@@ -132,19 +132,19 @@ term_id cond_xor(struct terms *terms, term_id a, term_id b);
 term_id cond_implies(struct terms *terms, term_id a, term_id b);
 
 /*
- * As cond_or(), for paths that meet. Where the diagram starts to explode it gives one new atom
- * instead, which code that is the same in both versions makes alike.
+ * As cond_or(), for paths that join. Where the BDD grows too large it returns one new atom instead.
+ * Code that is the same in both versions gets the same atom.
  */
 term_id cond_join(struct terms *terms, term_id a, term_id b);
 
-/* Likewise one atom for a condition that has grown large. */
+/* Returns "cond", or one atom that stands for it if its BDD is large. */
 term_id cond_bound(struct terms *terms, term_id cond);
 
 /* A small condition that agrees with "cond" wherever "given" holds. */
 term_id cond_given(struct terms *terms, term_id cond, term_id given);
 term_id term_ite(struct terms *terms, term_id cond, term_id then, term_id otherwise);
 
-/* sum.c: sums of multiples, in one normal form. */
+/* sum.c: linear combinations, in a normal form. */
 term_id term_add(struct terms *terms, term_id a, term_id b, ir_bits factor_of_b);
 term_id term_scale(struct terms *terms, term_id term, ir_bits factor);
 
@@ -157,7 +157,7 @@ void term_balance(struct terms *terms, term_id *a, term_id *b);
 /* Returns "term" less its constant part, or 0 if nothing else is left. */
 term_id term_split_constant(const struct terms *terms, term_id term, ir_bits *constant);
 
-/* The object or string that an address counts from, or 0. */
+/* The object or string that an address is an offset from, or 0. */
 term_id term_base(const struct terms *terms, term_id address);
 
 /* scalar.c */
@@ -175,10 +175,10 @@ term_id term_havoc(struct terms *terms, term_id memory, set_id regions, term_id 
 term_id term_overlay(struct terms *terms, term_id memory, set_id regions, term_id overlay,
 		     term_id symbol);
 
-/* A memory that agrees with "memory" within "regions", made of stores and choices alone. */
+/* Projects a memory: the result agrees with it within "regions", and has no HAVOC or OVERLAY. */
 term_id term_project(struct terms *terms, term_id memory, set_id regions);
 
-/* From a projected memory. */
+/* "memory" must come from term_project(). */
 term_id term_load(struct terms *terms, term_id memory, term_id address, unsigned sort);
 
 /* Whether two addresses are known to lie in different objects. */

@@ -1,4 +1,3 @@
-/* The tests that a function makes, and which of them would have the same outcome on entry. */
 #include "prove/tests.h"
 
 #include "match/match.h"
@@ -7,7 +6,7 @@
 enum {
 	MOST_LOADS = 8,
 	DEEPEST_OPERAND = 24,
-	MOST_DEFINITIONS = 4, /* that one text can stand on */
+	MOST_DEFINITIONS = 4, /* that are substituted into one text */
 };
 
 /* A text, and the definitions of the locals that it names. */
@@ -45,7 +44,7 @@ static bool loads_first_value(const struct frame *frame, struct test_seen *seen,
 						 sort_of_type(&product->terms, instr->type));
 }
 
-/* Whether a local still holds what it was last given, and that could be computed on entry. */
+/* Uses a local's definition, if that still gives its value and could be evaluated on entry. */
 static bool take_definition(struct expansion *expansion, uint32_t get)
 {
 	const struct frame *frame = expansion->frame;
@@ -106,7 +105,7 @@ static const char *name_of(const struct frame *frame, const struct test_seen *de
 	return ir_string(frame->body->unit, frame->fn->locals[definition->test->label].name);
 }
 
-/* NULL if a macro hides the name of one of the locals. */
+/* The text with each local replaced by its definition. NULL if a macro hides a local's name. */
 static const char *expand(const struct expansion *expansion)
 {
 	const struct frame *frame = expansion->frame;

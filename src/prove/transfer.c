@@ -1,4 +1,7 @@
-/* A callee's condition outside its own proof: in the terms of one call, or as a formula. */
+/*
+ * Takes an entry condition out of its proof: substitutes a call's arguments into it, or flattens it
+ * to a formula.
+ */
 #include "prove/condition.h"
 
 struct transfer {

@@ -5,7 +5,7 @@
 #include "util/limits.h"
 #include "util/words.h"
 
-/* The outcomes of comparing two numbers that a relation allows. */
+/* A relational operator, as the set of orderings for which it is true. */
 enum relation_bit {
 	LESS = 1,
 	EQUAL = 2,
@@ -18,7 +18,7 @@ static const char *const operators[] = {
 	[GREATER] = ">", [LESS | GREATER] = "!=", [GREATER | EQUAL] = ">=",
 };
 
-/* A comparison of integers or pointers has all three parts, and any other test only the first. */
+/* A test as text. A comparison of integers or pointers is split; any other test has only "left". */
 struct phrase {
 	const char *left, *right;
 	unsigned relation;
@@ -117,7 +117,7 @@ static bool is_member_at(const char *text, const char *at)
 	return (at > text && at[-1] == '.') || (at > text + 1 && starts_with(at - 2, "->"));
 }
 
-/* Whether an expression needs brackets before what follows it, where it takes a name's place. */
+/* Whether "text" needs brackets when it replaces a name that "rest" follows. */
 static bool needs_brackets(const char *text, const char *rest)
 {
 	const bool is_unary = strchr("(*&!~-+", *text) && *next_outside(text);
@@ -170,7 +170,9 @@ static bool merge_into(struct phrase *earlier, struct phrase later)
 	return is_mergeable;
 }
 
-/* How many literals all of several cubes start with, and end with. Each keeps one of its own. */
+/*
+ * How many leading and trailing literals all cubes share. Each cube keeps at least one of its own.
+ */
 struct common {
 	uint32_t first, last;
 };
@@ -214,7 +216,7 @@ static bool is_ruled_out_before(const struct printer *printer, const cube *liter
 	return false;
 }
 
-/* Literals "first" to "end" of a cube. */
+/* Prints the conjunction of a cube's literals from "first" up to "end". */
 static void add_product(struct printer *printer, const cube *literals, uint32_t first, uint32_t end,
 			bool is_alternative)
 {
@@ -294,7 +296,10 @@ static bool is_part_of(const struct ir_unit *unit, const char *path)
 	return false;
 }
 
-/* Whether the edits to a file may change what a name means in a unit, as one of its flags may. */
+/*
+ * Whether the edits to a file may change what a name means in a unit. A file that is not C may set
+ * flags.
+ */
 static bool may_redefine(const struct file_change *file, enum side side, const struct ir_unit *unit)
 {
 	const char *path = file->path[side], *at = file->text[side];
@@ -319,7 +324,7 @@ static bool may_redefine(const struct file_change *file, enum side side, const s
 
 enum name_bit {
 	NAMES_LOCAL = 1, /* as sizeof may, without reading it */
-	NAMES_OTHER = 2, /* than a parameter or NULL */
+	NAMES_OTHER = 2, /* anything but a local, a parameter or NULL */
 };
 
 static unsigned kind_of_name(const struct body *body, const char *name, size_t length)
@@ -347,7 +352,10 @@ static unsigned kinds_of_names(const struct body *body, const char *text)
 	return kinds;
 }
 
-/* An old name, unless it is a parameter's, keeps its meaning if all edits lie within functions. */
+/*
+ * A name from the old version, other than a parameter, keeps its meaning only if all edits lie
+ * within functions.
+ */
 bool text_holds_at_entry(const struct product *product, const struct test_seen *seen)
 {
 	const struct entity *entity = &product->entities[product->context->inputs.entity];

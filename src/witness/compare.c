@@ -51,7 +51,9 @@ static bool strings_differ(const struct comparer *comparer, const uint64_t *addr
 	return differ;
 }
 
-/* Objects that the runs made have no identity but their contents, and are left for a visit. */
+/*
+ * Heap objects have no identity across runs, so they are queued to be compared by their contents.
+ */
 static bool pointers_differ(struct comparer *comparer, const struct visit *visit)
 {
 	const struct interp_location old =
@@ -107,7 +109,7 @@ static enum ir_type type_at(const struct comparer *comparer, const uint64_t addr
 	return MAX(old.starts, new.starts);
 }
 
-/* In a record whose layout changed, the new version has to have named the field. Else -1. */
+/* The new offset for an old one, in a moved record. -1 unless the new run addressed that field. */
 static int64_t moved_offset(const struct comparer *comparer, const struct visit *visit,
 			    uint32_t offset)
 {
@@ -226,8 +228,8 @@ static enum difference_kind compare_results(struct comparer *comparer)
 }
 
 /*
- * One function of the library may do just what another does, and their stand-ins would not
- * agree.
+ * Whether "run" calls a library function that "other" does not. If each run does, the two functions
+ * may do the same, and their stubs would still disagree.
  */
 static bool calls_other_functions(const struct run *run, const struct run *other)
 {
@@ -278,7 +280,9 @@ enum difference_kind compare_runs(struct difference *difference, struct trial *t
 	difference->nr_visits = 0;
 	difference->kind = compare(&comparer);
 
-	/* Reading memory can itself meet a limit, and then yields nothing true. */
+	/*
+	 * Reading memory can itself stop the interpreter, and the values read are then meaningless.
+	 */
 	side_each(side)
 		if (interp_state(comparer.interp[side])->stop != INTERP_RUNNING)
 			difference->kind = DIFFERS_NOT;

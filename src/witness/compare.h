@@ -1,5 +1,5 @@
 /*
- * The first thing that differs between the two runs of a trial. What is in doubt counts as
+ * Finds the first observable difference between the two runs of a trial. What is in doubt counts as
  * equal.
  */
 #ifndef WITNESS_COMPARE_H
@@ -7,7 +7,7 @@
 
 #include "witness/trial.h"
 
-/* From the least telling to the most. */
+/* From the least informative to the most. */
 enum difference_kind {
 	DIFFERS_NOT,
 	DIFFERS_BY_FAULT,
@@ -25,7 +25,10 @@ enum {
 	VISIT_RESULT,
 };
 
-/* Two objects that stand for each other. The visit "from" holds pointers to them at "offset". */
+/*
+ * A pair of corresponding objects, one from each run. Visit number "from" points at them, at
+ * "offset".
+ */
 struct visit {
 	uint64_t address[NR_SIDES];
 	uint32_t from, offset;
@@ -35,7 +38,7 @@ struct difference {
 	enum difference_kind kind;
 	enum interp_stream stream;
 
-	/* A place in memory, and what it holds; or the result. */
+	/* A location in memory and its two values; or the two results. */
 	uint32_t visit, offset;
 	enum ir_type type;
 	ir_bits bits[NR_SIDES];

@@ -36,7 +36,7 @@ static bool lies_in(const struct slot *slot, const struct slot *object)
 	return slot->kind == object->kind && slot->owner == object->owner;
 }
 
-/* Whether the slots that lie with "object" are all characters. */
+/* Whether all the slots in the same object as "object" are characters. */
 static bool is_text(struct describer *describer, const struct slot *object)
 {
 	uint64_t address[NR_SIDES];
@@ -52,7 +52,7 @@ static bool is_text(struct describer *describer, const struct slot *object)
 	return !names_has_fields(&describer->names, address);
 }
 
-/* A byte that nothing read may be any, and is shown as a dot. */
+/* A byte that no run read may have any value, and is shown as a dot. */
 static const char *spell_text(struct describer *describer, const struct slot *object)
 {
 	struct buffer bytes = { 0 };
@@ -106,7 +106,7 @@ static const char *spell_cell(struct describer *describer, const struct cell *ce
 	return param && (target->is_main || parameter_is_record(param)) ? NULL : "not NULL";
 }
 
-/* An outside function's result that is zero, or a global as it starts, goes without saying. */
+/* A global at its initial value, and an outside function's result of zero, are not shown. */
 static bool is_default(const struct describer *describer, const struct cell *cell)
 {
 	return cell->is_initial || (slot_of(describer, cell)->kind == SLOT_RESULT && !cell->bits);
@@ -139,7 +139,7 @@ static const char *spell_value(struct describer *describer, enum side side, enum
 	return take_text(describer);
 }
 
-/* How a run ended, as what the function does. */
+/* How a run ended, as a verb phrase in the present tense. */
 static const char *spell_end(struct describer *describer, enum side side)
 {
 	const struct run *run = &describer->trial->run[side];
@@ -259,25 +259,22 @@ static bool is_in_result(const struct difference *difference)
 static const char *describe_memory(struct describer *describer)
 {
 	const struct difference *difference = &describer->difference;
-	const char *location = name_in_visit(&describer->names, difference, difference->visit,
-					     difference->offset, difference->type);
+	const char *lvalue = name_in_visit(&describer->names, difference, difference->visit,
+					   difference->offset, difference->type);
 	const char **observed = describer->witness->observed;
 
-	describe_values(describer, location, false);
+	describe_values(describer, lvalue, false);
 	if (is_in_result(difference))
-		return arena_printf(describer->arena, "returned %s = %s and now returns %s",
-				    location, observed[OLD], observed[NEW]);
+		return arena_printf(describer->arena, "returned %s = %s and now returns %s", lvalue,
+				    observed[OLD], observed[NEW]);
 	side_each(side)
-		observed[side] = equals(observed[side], location) ? "unchanged" : observed[side];
-	return arena_printf(describer->arena, "left %s %s%s and now leaves it %s", location,
+		observed[side] = equals(observed[side], lvalue) ? "unchanged" : observed[side];
+	return arena_printf(describer->arena, "left %s %s%s and now leaves it %s", lvalue,
 			    equals(observed[OLD], "unchanged") ? "" : "= ", observed[OLD],
 			    observed[NEW]);
 }
 
-/*
- * Fills in the subject and the outcomes, and returns the clause that follows the function's
- * name.
- */
+/* Fills in "subject" and "observed", and returns the clause that follows the function's name. */
 static const char *describe_observations(struct describer *describer)
 {
 	const struct difference *difference = &describer->difference;
@@ -320,7 +317,7 @@ static bool is_zero(const struct witness_input *input)
 	return has_word("0 0.0 NULL", input->value);
 }
 
-/* A long input names what is not zero. */
+/* Of a long input, only the values that are not zero are named. */
 static void write_sentence(struct describer *describer, const char *clause)
 {
 	struct witness *witness = describer->witness;

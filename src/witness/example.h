@@ -17,15 +17,18 @@ struct witness {
 	const char *function; /* the one that was called */
 	const struct witness_input *inputs;
 	uint32_t nr_inputs;
-	const char
-		*subject; /* "result", "stdout", "stderr", "calls", "end", or a place in memory */
+	const char *subject; /* "result", "stdout", "stderr", "calls", "end", or an lvalue */
 	const char *observed[NR_SIDES];
 	const char *sentence; /* "with n = -1, half returned -1 and now returns 0" */
 
-	/* An input of an entry point; else of the function alone, which callers may never pass. */
+	/*
+	 * Whether "function" is an entry point, with its globals as they start. If not, the input
+	 * may never occur.
+	 */
 	bool is_entry;
 	/*
-	 * For the latter: an entry point's input that runs the function and differs too, or NULL.
+	 * Without "is_entry": an entry point's input that runs the function and differs too, or
+	 * NULL.
 	 */
 	const struct witness *from_entry;
 };

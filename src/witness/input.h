@@ -1,7 +1,7 @@
 /*
- * An input gives a value to each slot that a run reads. Slots come into being as they are first
- * read, so nothing needs to know the shape of the data: a pointer that is not null leads to an
- * object of its own, and whatever is loaded from there is a further slot.
+ * An input gives a value to each slot that a run reads. This is lazy initialisation: slots come
+ * into being as they are first read, so nothing needs to know the shape of the data. A pointer that
+ * is not null leads to an object of its own, and whatever is loaded from there is a further slot.
  */
 #ifndef WITNESS_INPUT_H
 #define WITNESS_INPUT_H
@@ -23,13 +23,14 @@ struct slot {
 	uint32_t type; /* enum ir_type */
 };
 
-/* The value of a pointer. From POINTER_ALIAS on, it equals the slot whose id is the excess. */
+/* The value of a pointer slot. POINTER_ALIAS + n points at the same object as slot n. */
 enum {
 	POINTER_NULL,
 	POINTER_OWN,
 	POINTER_ALIAS,
 };
 
+/* A slot with its value. */
 struct cell {
 	ir_bits bits;
 	uint32_t slot;	 /* an id in a table of slots */

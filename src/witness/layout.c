@@ -3,7 +3,7 @@
 #include "match/match.h"
 
 enum {
-	NEW_FIELDS = 1 << 16, /* the offset from which those lie that the old version lacks */
+	NEW_FIELDS = 1 << 16, /* added to the offset of a field that the old version lacks */
 	MAX_SPANS = 512,
 };
 
@@ -173,7 +173,7 @@ int64_t layout_new_offset(const struct layout *layout, uint64_t object, uint32_t
 	return -1;
 }
 
-/* A copy keeps the offsets of its source, of which no field need have been named. */
+/* A block copy moves bytes without addressing their fields, so its offsets cannot be translated. */
 bool layout_is_faithful(const struct layout *layout)
 {
 	return !layout->is_misread &&

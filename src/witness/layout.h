@@ -1,6 +1,6 @@
 /*
- * Inputs in a record whose layout changed. A slot is known by the offset that its field has in the
- * old version, so the new version's reads are translated, by the fields that its run has named.
+ * Inputs in a "moved" record: one whose layout changed. A slot is known by its field's offset in
+ * the old version, so the new run's reads are translated, using the fields that it has addressed.
  */
 #ifndef WITNESS_LAYOUT_H
 #define WITNESS_LAYOUT_H
@@ -23,7 +23,7 @@ struct layout {
 	/* Of the present trial. */
 	VEC(struct field_span) spans;
 	struct map moved[NR_SIDES]; /* the objects in which a field of a moved record was named */
-	struct map moved_inputs, raw_inputs; /* by kind and tag; the latter were read by no field */
+	struct map moved_inputs, raw_inputs; /* by kind and tag: accessed by field, or not */
 	bool is_misread;		     /* some input is in both */
 	bool has_copied;		     /* in the new version's run */
 };
@@ -36,11 +36,16 @@ void layout_forget_trial(struct layout *layout);
 void layout_see(struct layout *layout, struct interp *interp, enum side side,
 		const struct interp_event *event);
 
-/* A field of the new version as the old has it. A new one lies beyond all others. */
+/*
+ * The old version's field for a new one. A field that was added gets an offset beyond all others.
+ */
 const struct ir_field *layout_old_field(struct layout *layout, const struct ir_unit *unit,
 					const struct ir_field *field);
 
-/* What takes an address of the new run to the old offset, in a field of at least "size" bytes. */
+/*
+ * What to add to a new run's address to get the old offset, within a field of at least "size"
+ * bytes.
+ */
 int64_t layout_shift(const struct layout *layout, uint64_t address, uint64_t size);
 
 /* The offset of the slot that the new run reads at an address. */

@@ -5,7 +5,7 @@
 
 enum {
 	MAX_FACTS = 4096,
-	MAX_COPIES = 2, /* that a layout is followed through */
+	MAX_COPIES = 2, /* through which an object's layout is traced */
 	MAX_NESTING = 8,
 };
 

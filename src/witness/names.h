@@ -1,6 +1,6 @@
 /*
- * Names for places in memory. The IR has no types for objects, so their layout is pieced together
- * from the fields that the runs picked out of them, or out of copies of them.
+ * C expressions for locations in memory. The IR has no types for objects, so an object's layout is
+ * inferred from the fields that the runs addressed in it, or in copies of it.
  */
 #ifndef WITNESS_NAMES_H
 #define WITNESS_NAMES_H
@@ -22,7 +22,7 @@ bool names_has_fields(const struct names *names, const uint64_t address[NR_SIDES
 
 const char *name_slot(const struct names *names, uint32_t id);
 
-/* What points at a visit's objects, and a scalar in them. */
+/* Name the pointer to a visit's objects, and a scalar in those objects. */
 const char *name_visit(const struct names *names, const struct difference *difference,
 		       uint32_t visit);
 const char *name_in_visit(const struct names *names, const struct difference *difference,

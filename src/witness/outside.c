@@ -1,5 +1,5 @@
 /*
- * Calls of functions that have no body. Such a call is noted, writes nothing, and returns what the
+ * Stubs for functions that have no body. A stub logs the call, writes nothing, and returns what the
  * input says. Where the real function is known to do more than that, the run is given up.
  */
 #include "witness/spell.h"
@@ -67,7 +67,7 @@ const char *trial_callee_name(const struct trial *trial, uint32_t function)
 	return function ? trial->versions->program->entities.at[function].name : "callback";
 }
 
-/* "start" is where the call is spelled in the run's list. */
+/* "start" is the offset of this call's text in the run's "calls". */
 static void note_library_call(struct run *run, uint32_t callee, size_t start)
 {
 	const struct model *model = run->trial->versions->program->entities.at[callee].model;
@@ -115,7 +115,7 @@ ir_bits trial_call_outside(void *data, const struct interp_call *call)
 	spell_call(&run->calls, run, trial_callee_name(run->trial, callee), call);
 	run->trial->steps += run->calls.size - start;
 	if (model && !(model->flags & MODEL_EFFECT)) {
-		/* What changes no state gives one answer to one question. */
+		/* A function that writes no state gives equal results for equal arguments. */
 		if (!model->writes)
 			slot.offset = (uint32_t)hash_string(run->calls.bytes + start) | 1u << 31;
 		buffer_truncate(&run->calls, start);

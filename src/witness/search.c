@@ -5,10 +5,10 @@
 #include "witness/guide.h"
 
 enum {
-	NR_FIRST_TRIALS = 24,	 /* are random, and the guide only learns */
-	MAX_FUTILE_TRIALS = 600, /* trials without two runs to compare */
-	RUNS_PER_SEARCH = 150,	 /* of the usual greatest length */
-	NR_TOO_LONG = 8,	 /* runs, after which a greater length is considered */
+	NR_FIRST_TRIALS = 24,	 /* random trials, before the guide is used */
+	MAX_FUTILE_TRIALS = 600, /* after which to give up, if no trial could be compared */
+	RUNS_PER_SEARCH = 150,	 /* a run's first step limit is this share of the search */
+	NR_TOO_LONG = 8,	 /* runs at the step limit, after which it may be raised */
 	MIN_LARGE_PERCENT = 4,
 	SKEW = 341,
 };
@@ -47,7 +47,7 @@ static uint64_t hash_effects(const struct trial *trial)
 	return hash;
 }
 
-/* Whether the trial that just differed does so again, and alike, with every object moved. */
+/* Whether the last trial's difference recurs unchanged when every object has another address. */
 static bool is_confirmed(struct trial *trial, const struct difference *first, uint64_t max_steps)
 {
 	const uint64_t effects = hash_effects(trial);
@@ -92,7 +92,7 @@ static void set_number(const struct search *search, struct cell *cell, long doub
 				       cell->slot, false };
 }
 
-/* Moves a cell by the goal's distance: one that is an operand itself, if there is such. */
+/* Moves one cell by the goal's branch distance, preferring a cell that equals an operand. */
 static void reduce_distance(struct search *search, const struct goal *goal)
 {
 	const uint32_t from = values_below(&search->values, 2);
@@ -114,7 +114,7 @@ static void reduce_distance(struct search *search, const struct goal *goal)
 	set_number(search, cell, number + gap / slope + beyond);
 }
 
-/* Writes one of the code's own strings where text starts. */
+/* Writes one of the code's string literals into the input, starting at this cell. */
 static void insert_string(struct search *search, const struct cell *cell)
 {
 	struct slot slot = *slot_at(&search->trial->slots, cell->slot);
@@ -164,7 +164,7 @@ static void mutate(struct search *search, const struct goal *goal)
 		*cell = (struct cell){ values_fresh(values, slot), cell->slot, false };
 }
 
-/* Takes the numbers among the arguments of the solver's next model, if there is one. */
+/* Takes the numeric arguments of the next candidate counterexample, if there is one. */
 static bool take_counterexample(struct search *search)
 {
 	const struct target *target = search->trial->target;
@@ -212,7 +212,10 @@ static bool met_limit(const struct trial *trial, uint64_t max_steps)
 	       (trial->run[NEW].end.stop == INTERP_LIMIT && trial->run[NEW].end.steps > max_steps);
 }
 
-/* Large numbers make long loops; but where many runs are too long, they need more time. */
+/*
+ * After a run met the step limit: makes large numbers rarer, since they make long loops, and
+ * returns a higher limit if many runs meet it.
+ */
 static uint64_t lengthen(struct search *search, uint64_t max_steps)
 {
 	if (search->values.large_percent > MIN_LARGE_PERCENT)
@@ -226,7 +229,7 @@ static uint64_t lengthen(struct search *search, uint64_t max_steps)
 	return is_common ? 3 * max_steps : max_steps;
 }
 
-/* Searches until the trial has spent "end" steps, or a difference in values is found. */
+/* Searches until the trial has spent "end" steps, or a difference other than a fault is found. */
 static void explore(struct search *search, cell_vec *found, enum difference_kind *best,
 		    uint64_t end, const struct budget *budget)
 {

@@ -11,10 +11,15 @@ enum difference_kind search_input(cell_vec *found, struct trial *trial,
 				  const counterexample_vec *counterexamples, uint64_t steps,
 				  const struct budget *budget);
 
-/* Makes the values simpler, for as long as the difference stays as telling. */
+/*
+ * Shrinks the input's values, for as long as the difference is of this kind or a more informative
+ * one.
+ */
 void shrink_input(cell_vec *input, struct trial *trial, enum difference_kind kind, uint64_t steps);
 
-/* Runs an input. A difference counts only if the input can exist, and at any addresses. */
+/*
+ * Runs an input. A difference counts only if the input can exist, and it recurs at other addresses.
+ */
 enum difference_kind try_input(struct trial *trial, const cell_vec *input, uint64_t max_steps);
 
 #endif

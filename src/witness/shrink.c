@@ -1,3 +1,7 @@
+/*
+ * Shrinks a witness's input: replaces each value by a simpler one for as long as the difference
+ * stays.
+ */
 #include "witness/search.h"
 
 #include <math.h>
@@ -42,7 +46,7 @@ static bool accepts_number(struct shrinker *shrinker, uint32_t slot, long double
 	return accepts(shrinker, (struct cell){ value_from_number(type, number), slot, false });
 }
 
-/* Halves the way towards zero. */
+/* Bisects between zero and "works", for a value nearer to zero that still shows the difference. */
 static void bisect(struct shrinker *shrinker, uint32_t slot, long double works)
 {
 	for (long double fails = 0; fabsl(works - fails) > 1;) {

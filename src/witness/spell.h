@@ -4,7 +4,7 @@
 
 #include "interp/interp.h"
 
-/* A float gets the fewest digits that give it back. */
+/* A float gets the fewest digits that read back as the same value. */
 void spell_number(struct buffer *out, enum ir_type type, ir_bits bits, bool is_unsigned);
 
 /* In quotes, and in printable ASCII. */

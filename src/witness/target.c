@@ -60,7 +60,9 @@ static bool is_boolean(const char *c_type)
 	return has_word("_Bool bool", c_type);
 }
 
-/* Gives it the wider of the two types. Returns false if they differ, and are not numbers of a kind.
+/*
+ * Gives "param" the wider type. Returns false unless the types are equal, both integers or both
+ * floats.
  */
 static bool unify(struct parameter *param, const char *const c_types[NR_SIDES],
 		  const enum ir_type types[NR_SIDES])

@@ -9,14 +9,17 @@ enum {
 	MAX_PARAMS = 64
 };
 
-/* Where the versions have two types of number, it has one that holds the values of both. */
+/*
+ * A parameter or the result. If its numeric type changed, "type" is the wider, and "own" each
+ * version's.
+ */
 struct parameter {
 	const char *name, *c_type;
 	enum ir_type type;
 	uint32_t index[NR_SIDES];
 	struct own_type {
 		enum ir_type type;
-		bool is_boolean, is_signed; /* the latter is known only of a result */
+		bool is_boolean, is_signed; /* "is_signed" is known only of a result */
 	} own[NR_SIDES];
 };
 
@@ -30,11 +33,16 @@ struct target {
 	bool returns_record;
 };
 
-/* False if the versions do not take and return the same things, or numbers, in whatever order. */
+/*
+ * False if the parameters or results do not correspond. Their order and numeric widths may differ.
+ */
 bool target_make(struct target *target, struct arena *arena, const struct program *program,
 		 const struct roots *roots, uint32_t entity);
 
-/* As C converts an argument for one version's parameter, and that version's result for a caller. */
+/*
+ * Convert an argument to one version's parameter type, and that version's result to the common
+ * type.
+ */
 ir_bits parameter_pass(const struct parameter *param, enum side side, ir_bits bits);
 ir_bits parameter_widen(const struct parameter *result, enum side side, ir_bits bits);
 

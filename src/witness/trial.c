@@ -36,7 +36,7 @@ static ir_bits possible_result(const struct model *model, enum ir_type type, ir_
 									  : bits & INT8_MAX;
 }
 
-/* Bends a value to what the slot can really hold. */
+/* Restricts a value to those that the slot can really hold. */
 static ir_bits constrain(struct run *run, const struct slot *slot, ir_bits bits)
 {
 	const struct trial *trial = run->trial;
@@ -147,13 +147,13 @@ static int read_byte(void *data, uint32_t offset)
 	}
 }
 
-/* A program's own run makes all its records itself. */
+/* A run of main() builds all its records itself, unless globals are varied. */
 static bool has_record_inputs(const struct trial *trial)
 {
 	return !trial->target->is_main || trial->varies_globals;
 }
 
-/* Only fields are translated, and so not the elements of an array of such records. */
+/* Only field offsets are translated, so indexing an array of moved records ends the run. */
 static void watch_layout(struct run *run, const struct interp_event *event)
 {
 	struct trial *trial = run->trial;

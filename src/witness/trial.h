@@ -15,11 +15,10 @@ struct run {
 
 	struct interp_state end; /* INTERP_RUNNING if the call returned; its output is borrowed */
 	struct interp_value result; /* or the address of a record */
-	struct buffer
-		outputs;     /* the calls that print or write, of which two may come to the same */
-	id_vec library;	     /* the modelled functions that it has called */
-	struct buffer calls; /* of outside functions, one a line */
-	bool reached;	     /* the trial's "wanted" function ran */
+	struct buffer outputs; /* outside calls that print or write; two lists may mean the same */
+	id_vec library;	       /* the modelled functions that it has called */
+	struct buffer calls;   /* of outside functions, one a line */
+	bool reached;	       /* the trial's "wanted" function ran */
 
 	struct map objects;  /* what each pointer slot points at */
 	struct map nr_calls; /* of each outside function */
@@ -41,15 +40,18 @@ struct trial {
 	uint32_t wanted; /* a function that must run, for a difference to count */
 	struct watcher watcher;
 
-	/* Gives values to the slots that an input lacks. Without it they get the simplest. */
+	/*
+	 * Gives values to the slots that an input lacks. If it is NULL, they get zero or their
+	 * initial value.
+	 */
 	struct values *values;
 	bool varies_globals;
-	bool reads_globals;   /* some run read one that could vary */
+	bool reads_globals;   /* some run read a global that could vary */
 	uint32_t nr_compared; /* trials whose runs could be compared */
 
 	struct intern slots;
 	cell_vec used;	       /* the input as it was read */
-	const cell_vec *given; /* and as it was asked for */
+	const cell_vec *given; /* the input as it was passed in */
 	struct map given_at, used_at;
 	uint64_t steps; /* spent on the target so far */
 	struct layout layout;
@@ -63,8 +65,9 @@ void trial_close(struct trial *trial);
 void trial_set_target(struct trial *trial, const struct target *target, uint32_t wanted);
 
 /*
- * Runs the old version and, if that ends without an error, the new one. Returns whether the ends
- * can be compared: the new one may have a fault, but must not have met a limit.
+ * Runs the old version and, if that ends without an error, the new one. Returns whether the runs
+ * can be compared: the new one may fault, but must not have met a limit. "skew" moves all
+ * addresses.
  */
 bool trial_run(struct trial *trial, const cell_vec *input, uint64_t max_steps, uint32_t skew);
 
@@ -80,10 +83,10 @@ bool trial_keeps_globals(const struct trial *trial);
 /* Whether no two slots that were used share a byte, so that the input can really exist. */
 bool trial_is_consistent(const struct trial *trial);
 
-/* outside.c: the hook that stands in for functions without a body. */
+/* outside.c: the hook that stubs functions without a body. */
 ir_bits trial_call_outside(void *data, const struct interp_call *call);
 
-/* Function 0 stands for any that an input points at. */
+/* Function 0 stands for any callback that is part of the input. */
 const char *trial_callee_name(const struct trial *trial, uint32_t function);
 
 static inline uint32_t trial_size_of(const struct trial *trial, enum ir_type type)

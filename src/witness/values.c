@@ -150,7 +150,7 @@ static long double fresh_float(struct values *values, enum ir_type type)
 	return sign * fraction * (roll < 80 ? 1 : roll < 93 ? 10 : 200);
 }
 
-/* Text ends sooner the longer it grows. */
+/* The chance of a terminating zero grows with the offset. */
 static ir_bits fresh_character(struct values *values, uint32_t offset)
 {
 	static const char common[] = "0123456789012345 -.,\n\"\\/aAbzZ";

@@ -25,7 +25,7 @@ static inline bool values_chance(struct values *values, unsigned percent)
 
 ir_bits values_fresh(struct values *values, const struct slot *slot);
 
-/* A value near "bits". */
+/* A mutation of "bits": mostly a value near it. */
 ir_bits values_nudge(struct values *values, enum ir_type type, ir_bits bits);
 
 /* Integers count as signed, and wrap. */

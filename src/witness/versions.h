@@ -11,8 +11,8 @@ struct versions {
 };
 
 /*
- * An object is an input if it lies outside, or if it is alike in both versions and may be
- * written.
+ * A global is an input if it is defined outside the program, or if it may be written and has the
+ * same size and type in both versions.
  */
 struct versions versions_make(struct arena *arena, const struct program *program);
 

@@ -11,8 +11,8 @@
 #include "witness/example.h"
 
 /*
- * "nr_functions" will be asked about, and share the effort, of which a hasty search spends a part.
- * Witnesses go into the arena.
+ * The effort is divided among the "nr_functions" that will be asked about, and "is_hasty" reduces
+ * it. Witnesses go into the arena.
  */
 struct witness_finder *witness_open(const struct program *program, const struct roots *roots,
 				    uint32_t nr_functions, bool is_hasty,

@@ -1,3 +1,4 @@
+/* The readers of make, automake, CMake and Meson files, on trees that are held in memory. */
 #include "../helper/memory-tree.h"
 #include "util/buffer.h"
 

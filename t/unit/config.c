@@ -1,3 +1,4 @@
+/* The settings: parsing .cia.yml, its error messages and limits, durations and path patterns. */
 #include "config/config.h"
 #include "util/budget.h"
 #include "util/path.h"

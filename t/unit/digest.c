@@ -1,3 +1,4 @@
+/* The digest must agree with b2sum. */
 #include "util/digest.h"
 
 #include <setjmp.h>

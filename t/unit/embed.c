@@ -1,3 +1,4 @@
+/* EMBED() must give the whole of a file as a string. */
 #include "util/embed.h"
 
 #include <setjmp.h>
