@@ -6,7 +6,10 @@
 
 #include <ctype.h>
 
-/* Without their spaces. They bear on warnings or speed, or clang has obeyed them in our sight. */
+/*
+ * Pragmas, with spaces removed, that affect only warnings or speed, or whose effect already shows
+ * in the AST.
+ */
 static const char *const inert_pragmas[] = {
 	"GCCdependency",    "GCCdiagnostic",   "GCCerror",
 	"GCCnovector",
@@ -70,7 +73,10 @@ static void add_to_unit(struct tu *tu, uint32_t file, uint32_t line, const char 
 		 (struct ir_remark){ file, line, draft_string(&tu->draft, text) });
 }
 
-/* "next" is the code that follows, on which a pragma within a function bears. */
+/*
+ * Attaches "text" to the definition around the line, or else to the unit. "next" is the line that a
+ * pragma applies to, or NULL.
+ */
 static void add(struct tu *tu, uint32_t file, uint32_t line, const char *text, const char *next)
 {
 	vec_each(fn, &tu->draft.funcs) {
@@ -95,7 +101,7 @@ void annotations_add_type(struct tu *tu, CXCursor decl)
 			    cx.Cursor_isAnonymous(decl) ? "" : tu_spelling(tu, decl));
 }
 
-/* The rest of a line, with those that are spliced to it and with single spaces. Moves "at" on. */
+/* Returns the rest of a logical line, with each run of blanks as one space. Advances "at". */
 static const char *take_line(struct tu *tu, const char **at, const char *end)
 {
 	struct buffer line = { 0 };
@@ -135,7 +141,9 @@ static const char *line_start(struct file_text text, const char *at)
 	return newline ? newline + 1 : text.start;
 }
 
-/* The words of a directive or of the operator, or NULL. An operator with no literal has none. */
+/*
+ * The text that follows #pragma, or the string literal of a _Pragma. NULL if the line has neither.
+ */
 static const char *pragma_words(const char *line)
 {
 	const char *words =
@@ -172,7 +180,7 @@ static void scan_pragmas(CXFile file, CXSourceLocation *stack, unsigned depth, v
 	}
 }
 
-/* An attribute's name and arguments, where they are spelled. NULL if it is inert. */
+/* The source text of an attribute's name and arguments. NULL if it is inert. */
 static const char *spell_attribute(struct tu *tu, CXSourceLocation location)
 {
 	const char *name = source_token(tu, location);
@@ -220,7 +228,7 @@ static void add_dropped(struct tu *tu, CXDiagnostic diagnostic)
 	const char *at = line_start((struct file_text){ start, start + size }, start + offset);
 	const char *line = take_line(tu, &at, start + size);
 
-	/* The scan has those that no macro brings. */
+	/* scan_pragmas() has already added those that do not come from a macro. */
 	if (!pragma_words(line))
 		add(tu, source_file(tu, file), number, line, take_line(tu, &at, start + size));
 }

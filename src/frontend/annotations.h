@@ -7,19 +7,20 @@
 
 #include "frontend/tu.h"
 
-/* The flags that make clang tell what it drops. */
+/* The flags that make clang warn of each attribute or pragma that it ignores. */
 #define ANNOTATION_WARNINGS \
 	"-Wunknown-attributes", "-Wignored-attributes", "-Wunknown-pragmas", "-Wsource-uses-openmp"
 
+/* Whether the diagnostic is one of ANNOTATION_WARNINGS. */
 bool annotations_claim(struct tu *tu, CXDiagnostic diagnostic);
 
-/* Adds to what a symbol has that is not modelled. "text" may be NULL. */
+/* Appends to the symbol's "unmodelled" string. "text" may be NULL. */
 void annotations_add_to(struct tu *tu, uint32_t symbol, const char *text);
 
-/* Of a type, a field, or a typedef. */
+/* Records the unmodelled attributes of a type, a field or a typedef. */
 void annotations_add_type(struct tu *tu, CXCursor decl);
 
-/* Comes after the lowering. */
+/* Records the pragmas, and the attributes that clang ignored. Call it after the lowering. */
 void annotations_find(struct tu *tu);
 
 #endif

@@ -1,8 +1,8 @@
 /*
- * Some answers come from the layout of clang's own objects, which data[1] of a cursor points at,
- * because libclang offers none: the true type of a decayed parameter, the parts of a "for", the
- * choice of a _Generic, the kinds of designators and the sizes of variable arrays. They are all in
- * this file, and each is checked against what libclang does show.
+ * libclang has no API for the true type of a decayed parameter, the parts of a "for", the choice of
+ * a _Generic, the kinds of designators or the sizes of VLAs. These are read from the memory layout
+ * of clang's own objects, which data[1] of a cursor points at. All such reads are in this file, and
+ * each is checked against what libclang does show.
  */
 #include "frontend/ast.h"
 
@@ -22,7 +22,9 @@ static const void *word_of(CXCursor cursor, unsigned index)
 	return ((const void *const *)cursor.data[1])[index];
 }
 
-/* libclang shows whatever has the type of a parameter "int a[3]" as an array, not a pointer. */
+/*
+ * libclang gives a use of the parameter "int a[3]" an array type. This recovers the pointer type.
+ */
 static const struct type *expression_type(struct tu *tu, CXCursor cursor)
 {
 	CXType clang = cx.getCursorType(cursor);
@@ -97,7 +99,7 @@ static void read_node(struct reader *reader, struct node *node, unsigned depth)
 	for (uint32_t i = 0; i < node->nr_kids && !tu->excess; i++) {
 		struct node *kid = &node->kids[i];
 
-		/* The first operand of ?: is shown again and again. */
+		/* In "a ?: b", libclang visits "a" several times. Keep only the first. */
 		if (i && kid->cursor.data[1] == node->kids->cursor.data[1] &&
 		    kind == CXCursor_UnexposedExpr && cx.isExpression(kid->cursor.kind)) {
 			*kid = node->kids[0];
@@ -127,7 +129,10 @@ struct node *ast_read(struct tu *tu, CXCursor cursor)
 	return root;
 }
 
-/* After its type come 15 bits that count the arms, and 15 that choose one. */
+/*
+ * In clang's GenericSelectionExpr, the type is followed by 15 bits that count the associations, and
+ * 15 that select one.
+ */
 static const struct node *generic_choice(const struct node *node)
 {
 	uint32_t bits;
@@ -188,7 +193,10 @@ const struct node *ast_initialiser(const struct node *variable)
 	return ast_last(variable);
 }
 
-/* Its words are: bits, init, a variable of C++, condition, increment, body. */
+/*
+ * The words of clang's ForStmt are: bits, init, a C++ condition variable, condition, increment,
+ * body.
+ */
 bool ast_for_parts(const struct node *loop, const struct node *parts[3])
 {
 	static const unsigned words[] = { 1, 3, 4 };
@@ -207,7 +215,10 @@ bool ast_for_parts(const struct node *loop, const struct node *parts[3])
 	return next + 1 == loop->nr_kids;
 }
 
-/* After its type come a location, 16 bits whose upper 15 count the designators, and their table. */
+/*
+ * In clang's DesignatedInitExpr, the type is followed by a location, 16 bits whose upper 15 count
+ * the designators, and their table.
+ */
 bool ast_designators(const struct node *entry, designator_vec *designators)
 {
 	enum {
@@ -232,7 +243,10 @@ bool ast_designators(const struct node *entry, designator_vec *designators)
 	return kid == ast_last(entry) && designators->nr == nr;
 }
 
-/* The low bits of a type's address hold qualifiers, and its first word is the type without them. */
+/*
+ * The low bits of a clang QualType hold qualifiers. The rest points at an object whose first word
+ * is the unqualified type.
+ */
 const void *ast_array_key(const struct type *array)
 {
 	const char *qualified = array->clang.data[0];
@@ -241,7 +255,7 @@ const void *ast_array_key(const struct type *array)
 	return (*common)[5];
 }
 
-/* The type holds the expression as it was written, or a cast whose third word is that. */
+/* The type holds the size expression itself, or an implicit cast whose third word points at it. */
 const struct node *ast_array_size(const struct node *node, const struct type *array)
 {
 	const void *const *size = ast_array_key(array);
@@ -255,7 +269,7 @@ const struct node *ast_array_size(const struct node *node, const struct type *ar
 	return NULL;
 }
 
-/* Its third word is its operand, or else points at the type. */
+/* The third word of clang's node is the operand expression, or else points at the operand type. */
 const struct type *ast_measured_type(struct tu *tu, const struct node *size_of)
 {
 	const void *operand = word_of(size_of->cursor, 2);

@@ -1,4 +1,4 @@
-/* clang's syntax tree as plain nodes, with the answers that libclang makes hard to get. */
+/* clang's AST as a plain tree, with the queries that libclang makes hard. */
 #ifndef FRONTEND_AST_H
 #define FRONTEND_AST_H
 
@@ -11,17 +11,22 @@ enum {
 	AST_DESIGNATED,
 };
 
-/* The kids are expressions, statements, variables, typedefs and references to members or labels. */
+/*
+ * The children ("kids") are expressions, statements, variables, typedefs and references to members
+ * or labels.
+ */
 struct node {
 	CXCursor cursor;
 	const struct type *type; /* void for a statement */
 	struct node *kids;
 	uint32_t nr_kids;
 	uint32_t kind;	      /* enum CXCursorKind, or one of the above */
-	uint32_t order, last; /* its place in pre-order, and that of its last descendant */
+	uint32_t order, last; /* its pre-order number, and that of its last descendant */
 };
 
-/* The tree lies in the scratch arena. Past the greatest depth it is cut, and the unit is marked. */
+/*
+ * The tree lies in the scratch arena. Past MAX_SYNTAX_DEPTH it is cut, and tu->over_limit is set.
+ */
 struct node *ast_read(struct tu *tu, CXCursor cursor);
 
 static inline const struct node *ast_last(const struct node *node)
@@ -34,10 +39,10 @@ static inline bool ast_is_expression(const struct node *node)
 	return node->kind >= AST_IMPLICIT_CAST || cx.isExpression(node->cursor.kind);
 }
 
-/* Looks through what only selects or wraps: parentheses, _Generic and the like. */
+/* Skips parentheses, __extension__, _Generic and __builtin_choose_expr. */
 const struct node *ast_unwrap(struct tu *tu, const struct node *node);
 
-/* The same, and through implicit casts too. */
+/* Like ast_unwrap(), and skips implicit casts too. */
 const struct node *ast_strip(struct tu *tu, const struct node *node);
 
 /* A variable's initialiser, or NULL. */
@@ -56,23 +61,24 @@ typedef VEC(struct designator) designator_vec;
 /* Fills an empty vector from an AST_DESIGNATED. Returns whether it could. */
 bool ast_designators(const struct node *entry, designator_vec *designators);
 
-/* What the variable array types that one pair of brackets made have in common. */
+/* Identifies a variable-length array (VLA) type by its size expression, whatever its qualifiers. */
 const void *ast_array_key(const struct type *array);
 
-/* The kid that stands in those brackets, or NULL. */
+/* The child of "node" that is the size expression of the VLA type, or NULL. */
 const struct node *ast_array_size(const struct node *node, const struct type *array);
 
+/* The type that a sizeof or _Alignof applies to. */
 const struct type *ast_measured_type(struct tu *tu, const struct node *size_of);
 
-/* Whether evaluating it may call or write. */
+/* Whether evaluating the node may have a side effect. */
 bool ast_has_effects(const struct node *node);
 
-/* Whether its first token is that of its first kid. */
+/* Whether the node starts at the same token as its first child. */
 bool ast_starts_with_kid(const struct node *node);
 
 const char *ast_token(struct tu *tu, const struct node *node);
 
-/* clang's own value for an expression of at most 64 bits. It ignores side effects. */
+/* Constant evaluation by clang, to at most 64 bits. It ignores side effects. */
 bool ast_integer(CXCursor cursor, int64_t *value);
 bool ast_double(CXCursor cursor, double *value);
 

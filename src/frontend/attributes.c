@@ -109,7 +109,7 @@ static void add_printed(struct attributes *found, struct tu *tu, CXCursor decl)
 	}
 }
 
-/* A pragma's attribute is not printed. It lies on the pragma's line, which says it all. */
+/* clang does not print an attribute that a pragma implies, so this reads the pragma's line. */
 static void add_pragma(struct attributes *found, struct tu *tu, CXSourceLocation location)
 {
 	size_t offset, size;
@@ -174,7 +174,10 @@ void attributes_read(struct attributes *found, struct tu *tu, CXCursor decl)
 		add_printed(found, tu, decl);
 }
 
-/* The brackets of an array parameter, if they hold a qualifier, a promise or an effect. */
+/*
+ * The brackets of an array parameter, if they hold a qualifier, "static" or a side effect; else
+ * NULL.
+ */
 static const char *find_in_brackets(struct tu *tu, CXCursor parameter)
 {
 	static const char *const signs[] = { "static", "restrict", "volatile", "_Atomic",

@@ -1,13 +1,12 @@
 /*
- * What a declaration's attributes say. Each is known to be inert, is modelled, or else is kept as
- * text, so that a change to it is never taken for no change.
+ * Reads a declaration's attributes. Each is inert (has no effect on behaviour), is modelled, or
+ * else is kept as text, so that a change to it is never taken for no change.
  */
 #ifndef FRONTEND_ATTRIBUTES_H
 #define FRONTEND_ATTRIBUTES_H
 
 #include "frontend/tu.h"
 
-/* Zeroed, it holds none. */
 struct attributes {
 	uint32_t flags; /* enum ir_symbol_flag */
 	const char *label, *alias, *cleanup;
@@ -15,10 +14,13 @@ struct attributes {
 	const char *placement, *unmodelled; /* as in struct ir_symbol, or NULL */
 };
 
-/* Adds those of one declaration. The strings lie in the scratch arena. */
+/*
+ * Adds the attributes of one declaration to "found", which starts zeroed. The strings lie in the
+ * scratch arena.
+ */
 void attributes_read(struct attributes *found, struct tu *tu, CXCursor decl);
 
-/* All that is not modelled about a local, a parameter, a field or a type; or NULL. */
+/* The unmodelled attributes and qualifiers of a local, a parameter, a field or a type; or NULL. */
 const char *attributes_unmodelled(struct tu *tu, CXCursor decl);
 
 /* The name may be spelled with underscores around it. */

@@ -1,13 +1,13 @@
-/* Conditions, and the operators that evaluate an operand only at times. */
+/* Lowers conditions and the short-circuit operators (&&, || and ?:) to branches. */
 #include "frontend/lower.h"
 
 enum folding {
-	NEVER, /* for these two, nothing has jumped yet */
+	NEVER, /* NEVER and ALWAYS: the condition is constant, and no branch was emitted */
 	ALWAYS,
 	BRANCHED,
 };
 
-/* Where control goes on, by the truth of a condition. */
+/* The labels to jump to, indexed by the truth of a condition. */
 struct fork {
 	uint32_t to[2];
 };
@@ -25,7 +25,7 @@ static enum folding branch_on(struct lowering *lw, uint32_t value, struct fork f
 static enum folding test(struct lowering *lw, const struct node *node, bool negate,
 			 struct fork fork);
 
-/* "settles" is the truth of the left operand with which the right one is skipped. */
+/* Lowers && or ||. The right operand is skipped when the left one has the truth "skips_on". */
 static enum folding test_both(struct lowering *lw, const struct node *node, bool negate,
 			      bool settles, struct fork fork)
 {
@@ -61,7 +61,10 @@ static const struct node *strip_hints(struct lowering *lw, const struct node *no
 	return strip_hints(lw, hinted);
 }
 
-/* A negation sinks to the operands, so the first edge of a branch always follows its text. */
+/*
+ * Negations are pushed down to the operands (De Morgan), so the first edge of a branch always means
+ * that the condition as written holds.
+ */
 static enum folding test(struct lowering *lw, const struct node *node, bool negate,
 			 struct fork fork)
 {

@@ -50,7 +50,7 @@ static size_t read_head(char head[HEAD_SIZE + 1], const char *path)
 	return (size_t)MAX(size, 0);
 }
 
-/* A library's first page holds its build id, so libclang need not be loaded to be known. */
+/* A library's first page holds its build id, which identifies libclang without loading it. */
 static struct digest identify_tools(void)
 {
 	struct buffer text = { 0 };
@@ -160,7 +160,7 @@ static const struct ir_unit *take_unit(struct cache *cache, struct view *view, s
 	return ir_deserialise(entry.unit, entry.unit_size, &cache->arena, &ignored);
 }
 
-/* An entry's time of change is when it was last used. */
+/* An entry's mtime records when it was last used. */
 static const struct ir_unit *try_entry(struct cache *cache, struct view *view, struct digest key,
 				       unsigned index)
 {
@@ -196,7 +196,7 @@ const struct ir_unit *cache_find(struct cache *cache, const struct parse_job *jo
 	return unit;
 }
 
-/* A free one, or else the one that was used longest ago. */
+/* A free slot under the key, or else the least recently used. */
 static unsigned choose_index(struct cache *cache, struct digest key)
 {
 	int64_t oldest = INT64_MAX;

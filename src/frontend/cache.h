@@ -1,4 +1,4 @@
-/* Units that earlier runs parsed. No failure here is an error: it only costs time. */
+/* The on-disk cache of parsed units. No failure here is an error: it only costs time. */
 #ifndef FRONTEND_CACHE_H
 #define FRONTEND_CACHE_H
 
@@ -13,7 +13,7 @@ const struct ir_unit *cache_find(struct cache *cache, const struct parse_job *jo
 
 void cache_store(struct cache *cache, const struct parse_job *job, const struct reply *reply);
 
-/* If anything was stored, this removes what was used longest ago until the rest fits. */
+/* If anything was stored, evicts the least recently used entries until the rest fit. */
 void cache_close(struct cache *cache);
 
 #endif

@@ -1,4 +1,4 @@
-/* Calls, and the builtins that look like them. Kid 0 of a call is what it calls. */
+/* Lowers calls, and the builtins that look like them. Child 0 of a call is the callee. */
 #include "frontend/lower.h"
 #include "frontend/source.h"
 #include "frontend/symbol.h"
@@ -37,7 +37,7 @@ static bool is_in_family(const char *list, const char *name, struct arena *arena
 		has_word(list, arena_strndup(arena, name, strlen(name) - 1)));
 }
 
-/* The name of the function that a call names, or "". */
+/* The name of the callee of a direct call, or "". */
 static const char *callee_name(struct lowering *lw, const struct node *call)
 {
 	const struct node *callee = ast_strip(lw->tu, call->kids);
@@ -62,7 +62,10 @@ bool is_hint(struct lowering *lw, const struct node *node)
 	return true;
 }
 
-/* clang wraps the argument in a compound literal, unless it is such a union already. */
+/*
+ * Lowers an argument for a transparent union. clang wraps it in a compound literal, unless it is
+ * such a union already.
+ */
 static uint32_t lower_transparent(struct lowering *lw, const struct node *node,
 				  const struct member *member)
 {
@@ -96,7 +99,7 @@ static uint32_t lower_argument(struct lowering *lw, const struct node *call, uin
 	return copy.address;
 }
 
-/* The first argument of these is the text of a condition, if the macro "assert" wrote the call. */
+/* Marks the message that assert() makes by stringifying its condition as IR_SOURCE_INFO. */
 static void mark_assertion(struct lowering *lw, const struct node *argument, uint32_t value)
 {
 	if (lw->out->instrs.at[value].op == IR_STRING &&
@@ -162,7 +165,7 @@ static uint32_t lower_va_builtin(struct lowering *lw, const struct node *node, c
 	return IR_NONE;
 }
 
-/* These ask the compiler, and evaluate no operand. */
+/* For __builtin_constant_p and the like, which do not evaluate their operands. */
 static uint32_t lower_question(struct lowering *lw, const struct node *node, const char *name)
 {
 	int64_t answer = 0, kind = 0;
@@ -205,7 +208,7 @@ static uint32_t lower_assumption(struct lowering *lw, const struct node *node, c
 {
 	uint32_t first = IR_NONE;
 
-	/* clang ignores one that has effects. */
+	/* clang ignores an assumption that has side effects. */
 	if (equals(name, "assume") && ast_has_effects(&node->kids[1]))
 		return IR_NONE;
 	for (uint32_t i = 1; i < node->nr_kids; i++) {
@@ -250,7 +253,10 @@ static uint32_t lower_builtin(struct lowering *lw, const struct node *node, cons
 	if (has_word("return_address frame_address dwarf_cfa", name))
 		full = arena_printf(arena, "%s in %s", full, tu_spelling(lw->tu, lw->root->cursor));
 
-	/* One that clang lacks has its arguments promoted, and gcc's may go by their own types. */
+	/*
+	 * clang promotes the arguments of a builtin that it does not know, while gcc may treat it
+	 * as type-generic. So their unpromoted types go into the fingerprint.
+	 */
 	for (uint32_t i = 1; i < node->nr_kids; i++)
 		if (ast_strip(lw->tu, &node->kids[i])->type->ir != node->kids[i].type->ir &&
 		    type_is_scalar(ast_strip(lw->tu, &node->kids[i])->type))

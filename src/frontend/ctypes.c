@@ -7,7 +7,7 @@ typedef VEC(struct ir_member) member_vec;
 
 static uint16_t named_ctype(struct tu *tu, const struct type *type);
 
-/* A unit with more than the IR can number is over the limit, and none of it is used. */
+/* Types and views have 16-bit indexes. A unit with more is over the limit, and is dropped. */
 static uint16_t checked(struct tu *tu, uint32_t number)
 {
 	if (number <= UINT16_MAX)
@@ -92,7 +92,7 @@ static bool is_own(struct tu *tu, const struct record *record)
 	return !cx.Cursor_isNull(definition) && !source_file_of(tu, definition);
 }
 
-/* The record that is, or that anonymously holds, the type's element. */
+/* Strips array types, and goes from an anonymous member's record to the record that holds it. */
 static const struct type *named_element(struct tu *tu, const struct type *type)
 {
 	while (type->kind == TYPE_ARRAY)

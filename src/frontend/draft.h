@@ -1,4 +1,4 @@
-/* An ir_unit while its tables grow. */
+/* An ir_unit under construction. */
 #ifndef FRONTEND_DRAFT_H
 #define FRONTEND_DRAFT_H
 
@@ -44,7 +44,7 @@ static inline const char *draft_path(const struct draft *draft, uint32_t file)
 	return draft->strings.bytes + draft->files.at[file].path;
 }
 
-/* Drops all definitions. */
+/* Marks the unit as failed, and drops all its definitions. */
 void draft_fail(struct draft *draft, enum ir_failure failure, const char *message);
 
 /* Valid until the draft next changes. */

@@ -203,7 +203,9 @@ uint32_t emit_scalar(struct emitter *out, enum ir_op op, enum ir_type type, uint
 	if (ir_eval(op, type, first.type, x, y, &result) != IR_EVAL_OK)
 		return emit(out, op, type, a, b);
 
-	/* The NaN that the processor makes has its sign set, and the one of a compiler has not. */
+	/*
+	 * The NaN that an x86 makes has its sign bit set; the one that a compiler folds to has not.
+	 */
 	if (op >= IR_FADD && op <= IR_FDIV && isnan(ir_to_float(type, result)))
 		result = ir_from_float(type, NAN);
 
@@ -312,7 +314,7 @@ static uint32_t *operand_at(struct emitter *out, struct ir_instr *instr, uint32_
 	return i == 0 ? &instr->a : i == 1 ? &instr->b : &out->args.at[instr->first_arg + i - 2];
 }
 
-/* Turns marks into the number of marks that lie before each entry. */
+/* An exclusive prefix sum: replaces each 0 or 1 by the number of 1s before it. */
 static void count_marks(uint32_t *marks, uint32_t nr)
 {
 	for (uint32_t i = 0, total = 0; i <= nr; i++) {

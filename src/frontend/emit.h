@@ -9,15 +9,15 @@
 #include "ir/eval.h"
 
 struct label {
-	uint32_t block; /* IR_NONE until it is placed */
+	uint32_t block; /* IR_NONE until the label is bound */
 	bool is_used;
 };
 
-/* How far the emitter has come, and how many of its instructions so far do each of these. */
+/* A position in the instruction stream, with running counts of the effects before it. */
 struct emit_mark {
 	uint32_t instr;
 	uint32_t writes, accesses; /* of memory; a call does both */
-	uint32_t sets, uses;	   /* of named registers; to set one is to use it */
+	uint32_t sets, uses;	   /* of named registers; a set also counts as a use */
 };
 
 struct emitter {
@@ -32,11 +32,11 @@ struct emitter {
 	VEC(struct ir_quote) quotes;
 	VEC(struct label) labels;
 	struct emit_mark counts;
-	uint32_t stmt; /* that new instructions belong to */
+	uint32_t stmt; /* the statement that new instructions belong to */
 	bool is_open;  /* the last block has no terminator yet */
 };
 
-/* Starts a function, and keeps the memory of the last. */
+/* Starts a function, reusing the previous one's memory. */
 void emit_start(struct emitter *out, struct draft *draft);
 void emit_release(struct emitter *out);
 
@@ -60,11 +60,16 @@ uint32_t emit_string(struct emitter *out, const void *bytes, size_t size);
 /* For the opcodes from ADD to ITOP. */
 uint32_t emit_scalar(struct emitter *out, enum ir_op op, enum ir_type type, uint32_t a, uint32_t b);
 
-/* An integer operation whose second operand is a constant; nothing, if that changes no value. */
+/*
+ * An integer operation with a constant second operand. Returns "a" if the constant is the identity.
+ */
 uint32_t emit_with(struct emitter *out, enum ir_op op, uint32_t a, ir_bits b);
 uint32_t emit_resize(struct emitter *out, uint32_t value, enum ir_type type, bool is_signed);
 
-/* A pointer as an i64. One that counts from a constant, as in offsetof(), becomes arithmetic. */
+/*
+ * Converts a pointer to an i64. An address with a constant base, as in offsetof(), becomes integer
+ * arithmetic.
+ */
 uint32_t emit_address_value(struct emitter *out, uint32_t address);
 
 /* Gives the last instruction its arguments. */
@@ -80,30 +85,33 @@ static inline enum ir_type emit_type(const struct emitter *out, uint32_t value)
 	return value == IR_NONE ? IR_VOID : out->instrs.at[value].type;
 }
 
-/* An IR_SOURCE_INFO is not taken for a constant, since its value must not show elsewhere. */
+/* An IR_SOURCE_INFO does not count as a constant, so that it is never folded into other values. */
 bool emit_is_constant(const struct emitter *out, uint32_t value, ir_bits *bits);
 
 uint32_t emit_label(struct emitter *out);
 
-/* Control falls into the label. emit_join() is for one that no later edge will lead to. */
+/*
+ * Binds the label to the current position; control falls through into it. emit_join() does so only
+ * if an edge already leads to the label, so it is not for the target of a later jump.
+ */
 void emit_lvalue(struct emitter *out, uint32_t label);
 void emit_join(struct emitter *out, uint32_t label);
 
-/* Ends the block, and returns it. All its edges must be added in a row, now or later. */
+/* Ends the block, and returns it. Its edges must be added consecutively, now or later. */
 uint32_t emit_terminator(struct emitter *out, enum ir_op op, uint32_t value);
 void emit_edge(struct emitter *out, uint32_t block, struct ir_edge edge);
 
 void emit_jump(struct emitter *out, uint32_t label);
 void emit_branch(struct emitter *out, uint32_t value, uint32_t if_true, uint32_t if_false);
 
-/* A jump that no statement spells; nothing where control cannot arrive. */
+/* An implicit jump, which belongs to no statement. Emits nothing after a terminator. */
 void emit_flow(struct emitter *out, uint32_t label);
 
 struct emit_mark emit_mark(const struct emitter *out);
 
 /*
- * What came since "middle" may run before what came from "first" to there. Noted if it can
- * matter.
+ * Records that the code since "middle" is unsequenced with the code from "first" to "middle", if
+ * their effects may conflict.
  */
 void emit_unordered(struct emitter *out, struct emit_mark first, struct emit_mark middle);
 

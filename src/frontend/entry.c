@@ -17,7 +17,10 @@ struct header {
 	uint64_t unit_size, checksum;
 };
 
-/* It finds accidents, at the speed of memory: the lanes do not wait for each other. */
+/*
+ * Detects accidental damage only. The lanes are independent, so that it runs at the speed of
+ * memory.
+ */
 static uint64_t checksum(const char *bytes, size_t size)
 {
 	uint64_t lanes[NR_LANES] = { 0 };

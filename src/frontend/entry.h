@@ -1,4 +1,7 @@
-/* The format of one file in the cache: a unit, and the answers that it was made under. */
+/*
+ * The format of one cache file: a unit, and the file-system facts that it depends on (see
+ * question.h).
+ */
 #ifndef FRONTEND_ENTRY_H
 #define FRONTEND_ENTRY_H
 
@@ -17,13 +20,13 @@ struct cache_entry {
 
 void entry_write(struct buffer *out, const struct cache_entry *entry);
 
-/* Takes any bytes that are aligned to 8, and points into them. It looks only at their frame. */
+/* Takes any bytes that are aligned to 8, and points into them. It checks only the header. */
 bool entry_read(struct cache_entry *entry, const void *bytes, size_t size);
 
-/* For bytes that entry_read() took. This is the step that reads them all. */
+/* Verifies the checksum of bytes that entry_read() accepted. */
 bool entry_is_intact(const void *bytes, size_t size);
 
-/* Takes the fact at "*at", and returns its question; or NULL if there is no whole one. */
+/* Reads the fact at "*at" and advances. Returns its question, or NULL if no whole fact is left. */
 const char *entry_next_fact(const struct cache_entry *entry, size_t *at, struct digest *answer);
 
 #endif

@@ -4,7 +4,7 @@
 #include "frontend/annotations.h"
 #include "frontend/source.h"
 
-/* Whether it holds the word, also if spliced lines break it up. */
+/* Whether the text contains the word, even if line splices break it up. */
 static bool may_spell(const char *text, size_t size, const char *word)
 {
 	const char *end = text + size;
@@ -102,7 +102,7 @@ static const char *describe(struct tu *tu, CXDiagnostic diagnostic)
 			    line, text);
 }
 
-/* A warning that a pragma has made an error still leaves the code whole. */
+/* A warning that a pragma has made an error does not count, since the AST is still complete. */
 static bool is_error(struct tu *tu, CXDiagnostic diagnostic)
 {
 	return cx.getDiagnosticSeverity(diagnostic) >= CXDiagnostic_Error &&
@@ -144,7 +144,7 @@ static bool is_in_directive(struct tu *tu, CXSourceLocation location)
 	return !line || *line == '#';
 }
 
-/* An error of the preprocessor's, or in a system header, puts all that follows in doubt. */
+/* An error in a directive, or outside the repository, makes the whole unit unusable. */
 static void note_error(struct tu *tu, CXDiagnostic diagnostic)
 {
 	const CXSourceLocation location = cx.getDiagnosticLocation(diagnostic);

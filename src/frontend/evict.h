@@ -11,7 +11,7 @@ static inline int64_t last_use(const struct stat *status)
 	return (int64_t)status->st_mtim.tv_sec * 1000000 + status->st_mtim.tv_nsec / 1000;
 }
 
-/* Removes the entries that were used longest ago. Another run may be doing the same. */
+/* Removes the least recently used entries. Another run may be doing the same. */
 void evict(const char *folder, uint64_t limit);
 
 #endif

@@ -1,4 +1,4 @@
-/* Expressions: which kind goes where, and the ones that denote objects. */
+/* Lowers expressions: the dispatch by kind of node, and lvalues. */
 #include "frontend/lower.h"
 
 static bool is_dereference(const struct node *node)
@@ -36,7 +36,7 @@ static struct lvalue find_member(struct lowering *lw, struct lvalue lvalue, cons
 	}
 }
 
-/* What the pointer pointed at before it was cast; NULL if it was not, or was to void. */
+/* The pointee type before any explicit casts; NULL if there is no cast, or only one from void *. */
 static const struct type *type_before_cast(struct lowering *lw, const struct node *pointer)
 {
 	for (pointer = ast_unwrap(lw->tu, pointer);
@@ -55,7 +55,10 @@ static const char *without_sign(struct lowering *lw, const struct type *type)
 	return rest && type->kind == TYPE_INTEGER ? rest : text;
 }
 
-/* A cast that flattens an array of arrays promises less than its rows' bounds do. */
+/*
+ * The flags of an access as "type" through a pointer that may be cast. Flattening an array of
+ * arrays is no type pun: it only weakens what the access implies about bounds.
+ */
 static uint16_t looseness_of(struct lowering *lw, const struct node *pointer,
 			     const struct type *type)
 {
@@ -74,7 +77,10 @@ static void note_cast(struct lowering *lw, struct lvalue *lvalue, const struct n
 		lvalue->cast = draft_string(&lw->tu->draft, without_sign(lw, lvalue->type));
 }
 
-/* An access promises the compiler that an object of its type lies there, aligned as such. */
+/*
+ * The lvalue of *p or p[i]. An access lets the compiler assume that a suitably aligned object of
+ * its type lies there.
+ */
 static struct lvalue pointee(struct lowering *lw, const struct node *node,
 			     const struct node *pointer, uint32_t address)
 {
@@ -122,7 +128,10 @@ static struct lvalue element_lvalue(struct lowering *lw, const struct node *node
 		       pointer_add(lw, is_reversed ? b : a, is_reversed ? a : b, node->type));
 }
 
-/* The real part of a complex number comes first, and that of a real one is all of it. */
+/*
+ * The lvalue of __real__ or __imag__. A complex number is laid out as an array of two; a real one
+ * has zero for its imaginary part.
+ */
 static struct lvalue part_lvalue(struct lowering *lw, const struct node *node, bool is_imaginary)
 {
 	struct lvalue whole = lower_lvalue(lw, node->kids);
@@ -203,7 +212,7 @@ static uint32_t lower_cast(struct lowering *lw, const struct node *node)
 
 	const uint32_t value = lower_as(lw, ast_last(node), node->type);
 
-	/* No cast yields an array: this is __func__ around its text. */
+	/* No real cast yields an array: this is how libclang shows __func__. */
 	if (node->type->kind == TYPE_ARRAY && node->kids->kind == CXCursor_StringLiteral)
 		lw->out->instrs.at[value].flags |= IR_SOURCE_INFO;
 	return value;
@@ -225,7 +234,7 @@ static uint32_t lower_size_of(struct lowering *lw, const struct node *node)
 	return type->is_variable ? lower_size(lw, type) : lower_unknown(lw, node);
 }
 
-/* Its kids are the members and the indices on the way. The first member tells the record. */
+/* The children are the members and indices of the designator. The first member gives the record. */
 uint32_t lower_offset_of(struct lowering *lw, const struct node *node)
 {
 	struct lvalue lvalue = { .type = NULL };
@@ -315,7 +324,10 @@ static uint32_t lower_by_kind(struct lowering *lw, const struct node *node)
 	}
 }
 
-/* The IR's truth values and distances keep their width where int or ptrdiff_t is narrower. */
+/*
+ * Comparisons yield an i32 and pointer differences an i64, so they are truncated here if the
+ * target's int or ptrdiff_t is narrower.
+ */
 uint32_t lower_value(struct lowering *lw, const struct node *node)
 {
 	node = ast_unwrap(lw->tu, node);

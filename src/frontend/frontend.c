@@ -85,7 +85,7 @@ static int start_job(struct slot *slot, struct parse_job *job, struct error *err
 	return worker_ask(&slot->worker, &request, err);
 }
 
-/* Returns like the job's own function. */
+/* Calls job->supply() for each name that the parse looked up. Returns as that does. */
 static int supply_inputs(const struct parse_job *job, const struct reply *reply, struct error *err)
 {
 	int status = 0;

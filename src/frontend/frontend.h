@@ -7,16 +7,19 @@
 #include "util/budget.h"
 #include "util/error.h"
 
-/* Among a job's flags, it asks for the unit's declarations instead of its code. */
+/* A pseudo-flag for a job: asks for the unit's declarations instead of its code. */
 #define FRONTEND_DESCRIBE "--describe"
 
-/* This one asks for the image of a header, which is empty if that has an error. */
+/*
+ * A pseudo-flag that asks for a precompiled header (an "image"). That is empty if the header has an
+ * error.
+ */
 #define FRONTEND_PRECOMPILE "--precompile"
 
 /*
- * And this one, with the path of a file that holds such an image after it, asks for a sketch. That
- * is a unit which has of that header only what it uses: a guide to reading, and no ground for a
- * proof.
+ * A pseudo-flag, followed by the path of a precompiled header, that asks for a sketch. That is a
+ * unit which has of that header only what it uses: good enough to find the direct lines, but not
+ * for a proof.
  */
 #define FRONTEND_SKETCH "--sketch="
 
@@ -34,30 +37,31 @@ struct parse_job {
 	int (*prepare)(struct parse_job *job, struct error *err);
 
 	/*
-	 * Optional: writes out what an #include of the name could find, or anything for NULL.
-	 * Returns 1 if some of that came too late for the parse, which is then done again; else 0,
-	 * or -1.
+	 * Optional: writes out the files that an #include of the name could find, or all candidates
+	 * for NULL. Returns 1 if the parse missed one and must be repeated; else 0, or -1.
 	 */
 	int (*supply)(const struct parse_job *job, const char *name, struct error *err);
 	void *context;
-	uint32_t started; /* for these two */
+	uint32_t started; /* for the use of "prepare" and "supply" */
 
-	/* The answer, owned by the front end. NULL if the budget ended first. */
+	/* The result, owned by the front end. NULL if the budget ended first. */
 	const struct ir_unit *unit;
-	bool is_cached; /* it was not parsed */
+	bool is_cached; /* the result came from the cache */
 };
 
 struct frontend_options {
 	unsigned jobs;
 	const char *cache_dir; /* NULL for no cache */
 
-	/* Where one is 0, that of limits.h holds. */
+	/* For each of these, 0 selects the default in util/limits.h. */
 	uint64_t cache_size;	    /* in bytes */
 	unsigned memory_mb, cpu_ms; /* of a worker, for one unit */
 };
 
-/* Starts to load the parser, which takes a while, beside whatever the caller does next. The second
- * waits for that, and must come before the process exits. */
+/*
+ * Starts loading libclang in the background. frontend_finish_warm_up() waits for that, and must be
+ * called before the process exits.
+ */
 void frontend_warm_up(void);
 void frontend_finish_warm_up(void);
 
@@ -67,7 +71,7 @@ struct frontend *frontend_open(const struct frontend_options *options);
 int frontend_parse(struct frontend *frontend, struct parse_job *jobs, uint32_t nr,
 		   const struct budget *budget, struct error *err);
 
-/* Frees every unit that it made. */
+/* Frees every unit that the front end made. */
 void frontend_close(struct frontend *frontend);
 
 #endif

@@ -1,4 +1,4 @@
-/* One definition: a function's body, or an object's first value. */
+/* Lowers one definition: a function's body, or the initialiser of a static object. */
 #include "frontend/lower.h"
 #include "frontend/source.h"
 #include "ir/verify.h"
@@ -82,7 +82,7 @@ static void lowering_release(struct lowering *lw)
 	map_release(&lw->label_index);
 }
 
-/* What a system header defines has no line to show. */
+/* A definition in a system header gets a hidden span, since no report can show its lines. */
 static struct ir_stmt span_of(struct tu *tu, CXCursor cursor)
 {
 	const struct ir_stmt span = source_span(tu, source_start(cursor), source_end(cursor));

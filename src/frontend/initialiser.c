@@ -1,6 +1,6 @@
 /*
- * Initialisers. libclang shows a list as it was written, so the walk over the current object
- * (C11 6.7.9) is done here. It yields a list of entries, which are then stored in order.
+ * Lowers initialisers. libclang shows a list as it was written, so the walk over the current object
+ * (C11 6.7.9) is done here. It flattens the list into entries, which are then stored in order.
  */
 #include "frontend/annotations.h"
 #include "frontend/lower.h"
@@ -13,7 +13,7 @@ enum {
 	MIN_PACKED_LIST = 256
 };
 
-/* The object, or a part of it. */
+/* The object being initialised, or a subobject of it. */
 struct part {
 	struct part *parent;
 	const struct type *type;
@@ -26,18 +26,19 @@ struct part {
 
 struct entry {
 	struct part *part;
-	const struct node *value; /* NULL to make it zero again */
+	const struct node *value; /* NULL to reset the part to zero */
 	bool overrides;
-	const struct node *row; /* the entry of the outermost braces that it comes from, or NULL */
+	const struct node *row; /* the element of the outermost list that it comes from, or NULL */
 };
 
 struct flattener {
 	struct lowering *lw;
 	bool is_static;
-	const struct node *braces, *row; /* the outermost */
+	const struct node *braces, *row; /* the outermost list, and its current element */
 	VEC(struct entry) entries;
-	uint64_t reached;	  /* in bits */
-	struct map union_members; /* by a union's offset and type, the last one used + 1 */
+	uint64_t reached; /* the highest end of any entry so far, in bits */
+	/* By a union's offset and type: the last member initialised + 1. */
+	struct map union_members;
 };
 
 /* The entries of one pair of braces. */
@@ -73,7 +74,7 @@ static void add_entry(struct flattener *flattener, struct part *part, const stru
 	flattener->reached = MAX(flattener->reached, part->offset + size);
 }
 
-/* To name another member of a union discards what the last one held. */
+/* Initialising another member of a union discards the previous member's value. */
 static void choose_member(struct flattener *flattener, struct part *whole, uint64_t index)
 {
 	const uint64_t key = hash_pair(whole->offset, (uintptr_t)whole->type->record);
@@ -226,7 +227,7 @@ static void flatten_entries(struct flattener *flattener, struct part *whole, str
 		const struct node *entry = take_entry(flattener, &list);
 		designator_vec steps = { 0 };
 
-		/* Any other is one too many, and is dropped. */
+		/* An excess element is dropped. */
 		if (entry->kind != AST_DESIGNATED)
 			continue;
 		if (ast_designators(entry, &steps))
@@ -261,7 +262,10 @@ static void flatten_braces(struct flattener *flattener, struct part *part,
 	}
 }
 
-/* A value that is too small for its part starts it, as if a brace had been left out. */
+/*
+ * Brace elision: a value that does not fill an aggregate initialises its first subobject, and
+ * "rest" supplies the others.
+ */
 static void flatten_value(struct flattener *flattener, struct part *part, const struct node *value,
 			  struct list *rest)
 {
@@ -389,7 +393,9 @@ static void store_entries(struct flattener *flattener)
 		    (entry == flattener->entries.at || entry->row != entry[-1].row))
 			begin_row(lw, entry->row);
 
-		/* Of a record that was given whole, gcc then drops the rest, and clang keeps it. */
+		/*
+		 * After overriding part of a whole record, gcc zeroes the rest and clang keeps it.
+		 */
 		if (entry->overrides && has_record)
 			annotations_add_to(lw->tu, lw->fn->symbol,
 					   "an initialiser that overrides part of a record");
@@ -423,7 +429,7 @@ static void store_entries(struct flattener *flattener)
 	map_release(&values);
 }
 
-/* The bits of an object that are no padding. */
+/* The size of a type in bits, without padding. */
 static uint64_t data_size(struct tu *tu, const struct type *type)
 {
 	uint64_t size = 0;

@@ -44,7 +44,7 @@ static void ask_about_probe(struct inputs *inputs, const char *at, const char *e
 		ask(inputs, ASKS_LISTING, "", 0);
 }
 
-/* Whether the word at "at" is only asked for, as in "#ifdef word" or "defined(word)". */
+/* Whether the word at "at" is only tested for existence, as in "#ifdef word" or "defined(word)". */
 static bool is_tested(const char *text, const char *at)
 {
 	while (at > text && strchr(" \t(", at[-1]))

@@ -1,4 +1,4 @@
-/* In a worker: lists the questions that a unit depends on. */
+/* In a worker: lists what a parse asked of the file system (see question.h), for the cache. */
 #ifndef FRONTEND_INPUTS_H
 #define FRONTEND_INPUTS_H
 

@@ -36,7 +36,9 @@ static void add(struct tu *tu, CXCursor cursor, struct description about)
 	add_at(tu, source_span(tu, source_start(cursor), source_end(cursor)), about);
 }
 
-/* Of each level, and of what the parameters of a function point at. */
+/*
+ * Appends the qualifiers of each level of the type, and of the pointees of a function's parameters.
+ */
 static void add_qualifiers(struct tu *tu, struct buffer *text, const struct type *type,
 			   bool is_declared)
 {
@@ -48,8 +50,8 @@ static void add_qualifiers(struct tu *tu, struct buffer *text, const struct type
 				type_of(tu, cx.getArgType(type->clang, (unsigned)i))->element;
 
 			/*
-			 * A caller's argument may gain "const" at the first level: see
-			 * const_params.
+			 * A parameter's pointee may gain "const" without breaking callers, so
+			 * const_params records that level.
 			 */
 			if (pointee && is_declared && pointee->kind != TYPE_FUNCTION)
 				pointee = pointee->element;
@@ -58,7 +60,7 @@ static void add_qualifiers(struct tu *tu, struct buffer *text, const struct type
 	}
 }
 
-/* Without the place that names an anonymous enum. */
+/* Spells a type without the source position by which clang names an anonymous enum. */
 static const char *spell_type(struct tu *tu, const struct type *type, bool is_declared)
 {
 	char *signature = arena_strdup(&tu->scratch, type_signature(tu, type));
@@ -78,8 +80,9 @@ static const char *spell_layout(struct tu *tu, CXType type)
 }
 
 /*
- * 16 and 0x10 are the same, unless they may be quoted or pasted; 0x80000000 and 2147483648
- * never.
+ * Normalises a token of a macro's body. Small numbers such as 16 and 0x10 get one spelling, unless
+ * "is_literal" says that they may be stringified or pasted. In large ones, the base can decide the
+ * type.
  */
 static const char *spell_token(struct tu *tu, const char *token, const str_vec *params,
 			       bool is_literal)
@@ -112,7 +115,7 @@ static str_vec list_tokens(struct tu *tu, CXCursor macro)
 	return words;
 }
 
-/* It is empty or 1, and the first thing that the file does is to test it. */
+/* Whether the macro is an include guard: it is empty or 1, and the file's first #if tests it. */
 static bool is_guard(struct tu *tu, CXCursor macro, const char *name, const char *body)
 {
 	size_t offset, size;
@@ -135,7 +138,10 @@ static struct description describe_guard(struct tu *tu, uint32_t file, const cha
 				     0 };
 }
 
-/* A caller may set a macro that is only a default, and so it matters where the header uses it. */
+/*
+ * A client may override a macro that is defined under #ifndef, so the number of its uses in the
+ * header matters too.
+ */
 static uint32_t count_uses_if_default(struct tu *tu, CXCursor macro, const char *name)
 {
 	size_t offset, size;
@@ -165,7 +171,10 @@ static uint32_t count_uses_if_default(struct tu *tu, CXCursor macro, const char 
 	return count;
 }
 
-/* Adds the macro if it makes a string of an argument, or uses one that is known to. */
+/*
+ * Adds the macro to "quoting" if it stringifies an argument, or uses a macro that does. Returns
+ * whether it uses one.
+ */
 static bool note_quoting(struct intern *quoting, const char *name, const str_vec *words)
 {
 	bool uses = false;
@@ -177,7 +186,7 @@ static bool note_quoting(struct intern *quoting, const char *name, const str_vec
 	return uses;
 }
 
-/* Which of its characters follow a space. */
+/* Appends which characters of the macro follow a space, since that shows when it is stringified. */
 static void add_spacing(struct buffer *out, struct tu *tu, CXCursor macro)
 {
 	size_t start, end, size;

@@ -1,4 +1,4 @@
-/* Labels, jumps, and what happens to locals when control leaves their scope. */
+/* Lowers labels and jumps, with the cleanups and ends of lifetime of the scopes that they leave. */
 #include "frontend/lower.h"
 
 struct user_label *label_find(struct lowering *lw, const void *statement)
@@ -31,7 +31,10 @@ static void mark_addresses(struct lowering *lw, const struct node *node)
 		mark_addresses(lw, &node->kids[i]);
 }
 
-/* The unit keeps the numbers, because the initialisers of static locals come later. */
+/*
+ * The numbers of address-taken labels are kept in the tu, because the initialisers of static locals
+ * are lowered later.
+ */
 void labels_collect(struct lowering *lw)
 {
 	uint32_t number = 0;
@@ -69,7 +72,7 @@ static void clean_up(struct lowering *lw, const struct live_local *live)
 	emit_args(out, &(id_vec){ &address, 1, 1 });
 }
 
-/* No proof may move a use of an array of variable size below this. */
+/* Ends a VLA's lifetime with an effect, so that no proof moves a use of the array past it. */
 static void end_array(struct lowering *lw, const struct live_local *live)
 {
 	const uint32_t stmt = lw->out->stmt;
@@ -139,7 +142,7 @@ void lower_computed_goto(struct lowering *lw, const struct node *node)
 	emit_jump(lw->out, lw->dispatch);
 }
 
-/* The last label is also where any other value leads. */
+/* Emits the switch that all computed gotos jump to. Its default edge leads to the last label. */
 void lower_dispatch(struct lowering *lw)
 {
 	struct emitter *out = lw->out;

@@ -1,4 +1,4 @@
-/* The functions of libclang that are used. Each reader defines FUNCTION first. */
+/* The functions of libclang that are used. Each includer defines FUNCTION first. */
 FUNCTION(Cursor_Evaluate)
 FUNCTION(Cursor_getArgument)
 FUNCTION(Cursor_getNumArguments)

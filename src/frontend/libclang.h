@@ -20,7 +20,7 @@ extern struct libclang cx;
 
 int libclang_load(struct error *err);
 
-/* Has another thread begin what that would do. */
+/* Starts loading the library on another thread. */
 void libclang_preload(void);
 void libclang_finish_preload(void);
 

@@ -1,4 +1,4 @@
-/* Numbers and strings. */
+/* Lowers numeric and string literals. */
 #include "frontend/lower.h"
 #include "frontend/source.h"
 
@@ -52,7 +52,7 @@ static uint32_t read_digits(const char **at, unsigned base, unsigned most)
 	return value;
 }
 
-/* Reads one character as clang prints it, which is in few of the ways that C allows. */
+/* Reads one character of a literal as clang prints it, which uses only some of C's escapes. */
 static uint32_t read_character(const char **at)
 {
 	static const char letters[] = "abfnrtv", codes[] = "\a\b\f\n\r\t\v";

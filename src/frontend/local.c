@@ -1,4 +1,4 @@
-/* Parameters, local variables, temporaries and arrays of variable size. */
+/* Lowers parameters, local variables, temporaries and variable-length arrays (VLAs). */
 #include "frontend/annotations.h"
 #include "frontend/attributes.h"
 #include "frontend/lower.h"
@@ -190,7 +190,7 @@ static const struct type *declared_type(struct lowering *lw, CXCursor parameter)
 	return type_decay(lw->tu, type_of(lw->tu, cx.getCursorType(parameter)));
 }
 
-/* A definition in the old style receives its arguments promoted (C11 6.9.1). */
+/* A K&R definition receives its arguments promoted (C11 6.9.1). */
 static const struct type *passed_type(struct lowering *lw, unsigned index, const struct type *own)
 {
 	const struct type *type = type_of(lw->tu, cx.getArgType(lw->root->type->clang, index));
@@ -269,7 +269,7 @@ static const char *size_name(struct lowering *lw, const struct node *node)
 
 void array_bind_sizes(struct lowering *lw, const struct node *node, const struct type *type)
 {
-	/* The operand of "typeof" is evaluated if it is such an array. */
+	/* The operand of "typeof" is evaluated if its type is variably modified. */
 	for (const struct node *kid = node->kids;
 	     !ast_is_expression(node) && kid && kid < node->kids + node->nr_kids; kid++)
 		if ((node->kind != CXCursor_VarDecl || kid != ast_initialiser(node)) &&

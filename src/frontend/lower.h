@@ -1,7 +1,7 @@
 /*
- * What the files that lower one definition share. An expression's value is an instruction: a
- * scalar itself, the address of an array, a function or an aggregate, and IR_NONE for void. The
- * order of evaluation is clang's.
+ * The lowering of one definition from AST to IR, shared by the files named below. An expression's
+ * value is an instruction: a scalar itself, the address of an array, a function or an aggregate,
+ * and IR_NONE for void. The order of evaluation is clang's.
  */
 #ifndef FRONTEND_LOWER_H
 #define FRONTEND_LOWER_H
@@ -15,7 +15,7 @@ struct lvalue {
 	uint32_t local;	    /* a register, or IR_NONE */
 	uint32_t address;   /* of the object; or of "owner", where there is one */
 	uint16_t access;    /* the flags of its loads and stores */
-	uint16_t looseness; /* and IR_PACKED or IR_PUNNED, for a scalar */
+	uint16_t looseness; /* further flags if it is a scalar: IR_PACKED or IR_PUNNED */
 	uint32_t cast;	    /* string: the type that its address was cast to point at */
 
 	/* A bit-field or an anonymous member is known by its bit offset in a named record. */
@@ -26,10 +26,10 @@ struct lvalue {
 
 struct variable {
 	uint32_t local;
-	bool is_indirect; /* the local is a register that holds its address */
+	bool is_indirect; /* the local is a register that holds the variable's address */
 };
 
-/* A local in memory whose scope the lowering is in. */
+/* A local in memory that is in scope at the current point. */
 struct live_local {
 	uint32_t local;
 	uint32_t cleanup; /* a symbol, or IR_NONE */
@@ -46,7 +46,7 @@ struct cases {
 	VEC(struct ir_edge) edges;
 	uint32_t otherwise; /* the label of "default", or IR_NONE */
 	const struct type *type;
-	const struct node *subject; /* that is switched on */
+	const struct node *subject; /* the controlling expression */
 	uint32_t value;
 };
 
@@ -82,13 +82,17 @@ struct lowering {
 	VEC(struct user_label) labels;
 	struct map label_index;
 	uint32_t dispatch, destination; /* the label and the register of computed gotos */
-	bool is_in_macro;		/* inner statements are parts of the current one */
+	/* In a macro's statement expression, whose statements count as the current one. */
+	bool is_in_macro;
 };
 
 /* function.c */
 void lower_definition(struct tu *tu, struct emitter *out, struct definition definition);
 
-/* Gives up on the unit, and returns a value of the type so that the caller can go on. */
+/*
+ * Marks the definition as unsupported, and returns a dummy value of the type so that the caller can
+ * go on.
+ */
 uint32_t lower_fail(struct lowering *lw, const struct type *type, const char *what);
 
 /* stmt.c */
@@ -114,7 +118,7 @@ struct lvalue local_lvalue(struct lowering *lw, CXCursor decl, const struct type
 struct lvalue local_temporary(struct lowering *lw, const struct type *type);
 struct lvalue local_literal(struct lowering *lw, const struct node *node);
 
-/* Evaluates the sizes of the variable arrays that "node" spells in "type". */
+/* Evaluates the sizes of the VLAs in "type" that "node" declares. */
 void array_bind_sizes(struct lowering *lw, const struct node *node, const struct type *type);
 
 /* Multiplies "count" by each variable size of "*type", and leaves the fixed element there. */
@@ -148,7 +152,7 @@ bool is_lvalue(struct lowering *lw, const struct node *node);
 uint32_t convert(struct lowering *lw, uint32_t value, const struct type *from,
 		 const struct type *to);
 
-/* An i32 that tells whether the value is not zero; or, with "negate", whether it is. */
+/* An i32 for "value != 0"; or, with "negate", for "value == 0". */
 uint32_t truth(struct lowering *lw, uint32_t value, const struct type *type, bool negate);
 uint32_t lower_unary(struct lowering *lw, const struct node *node);
 uint32_t lower_binary(struct lowering *lw, const struct node *node);
@@ -167,10 +171,13 @@ uint32_t lower_string(struct lowering *lw, const struct node *node);
 /* call.c */
 uint32_t lower_call(struct lowering *lw, const struct node *node);
 
-/* Whether it is a call that gives the compiler a hint, and is otherwise its first argument. */
+/* Whether the node is a call like __builtin_expect(), whose value is its first argument. */
 bool is_hint(struct lowering *lw, const struct node *node);
 
-/* initialiser.c: the object is all zeros beforehand if "is_static". Returns the bytes reached. */
+/*
+ * initialiser.c: "is_static" says that the object is already zeroed. Returns the end of the last
+ * initialised part, in bytes.
+ */
 uint64_t lower_initialiser(struct lowering *lw, struct lvalue lvalue, const struct node *node,
 			   bool is_static);
 
@@ -184,13 +191,13 @@ struct operand {
 uint32_t opaque_operation(struct lowering *lw, const char *name, uint16_t flags,
 			  const struct type *result, const struct operand *operands, uint32_t nr);
 
-/* The same, over the expressions among the node's kids from "first" on. */
+/* Like opaque_operation(), with the node's children from "first" on as the operands. */
 uint32_t opaque_node(struct lowering *lw, const char *name, uint16_t flags, const struct node *node,
 		     uint32_t first);
 
 /*
- * Something about a value that the compiler may rely on. It is an effect, so no edit adds one
- * unseen.
+ * Records an assumption about a value that the compiler may rely on. It counts as an effect, so
+ * that an edit which adds one is a difference.
  */
 void opaque_promise(struct lowering *lw, const char *text, uint32_t value);
 
@@ -198,8 +205,8 @@ uint32_t lower_unknown(struct lowering *lw, const struct node *node);
 void lower_asm(struct lowering *lw, const struct node *node);
 
 /*
- * quote.c: keeps the text of an expression that is tested, of a case of the present switch, and of
- * what has just been assigned to a place.
+ * quote.c: records the source text of a condition, of a case of the current switch, or of the
+ * expression that was just assigned to a register.
  */
 void quote_test(struct lowering *lw, const struct node *node, uint32_t value);
 void quote_case(struct lowering *lw, const struct node *label, int64_t value);

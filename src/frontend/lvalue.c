@@ -90,7 +90,7 @@ static void store(struct lowering *lw, uint32_t address, uint32_t value, uint16_
 	emit_last(lw->out)->flags = access;
 }
 
-/* A bit-field is reached in pieces that cover its own bytes, and no other member's. */
+/* A bit-field is accessed in pieces that cover only the bytes in which it has bits. */
 struct piece {
 	uint32_t address;
 	enum ir_type type;
@@ -113,7 +113,7 @@ static struct piece find_piece(struct lowering *lw, const struct lvalue *lvalue,
 	piece.width = MIN(8 * size - piece.shift, end - first);
 	piece.position = done;
 
-	/* There, bit-fields are laid out from the most significant bit. */
+	/* A big-endian target lays out bit-fields from the most significant bit. */
 	if (lw->tu->draft.target.is_big_endian) {
 		piece.shift = 8 * size - piece.shift - piece.width;
 		piece.position = lvalue->member->width - done - piece.width;
@@ -196,7 +196,9 @@ uint32_t lvalue_load(struct lowering *lw, struct lvalue lvalue)
 	if (!lvalue.access || !type_is_aggregate(lvalue.type))
 		return address;
 
-	/* Whoever takes the value sees only an address, so the volatile read is made here. */
+	/*
+	 * An aggregate's value is only its address, so the volatile read is made here, as a copy.
+	 */
 	const uint32_t copy = local_temporary(lw, lvalue.type).address;
 
 	memory_copy(lw, copy, address, lvalue.type, lvalue.type->size);

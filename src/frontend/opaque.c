@@ -1,4 +1,7 @@
-/* What the IR does not model, and what libclang does not name. */
+/*
+ * Lowers to IR_OPAQUE what the IR does not model, such as assembly, and handles the expressions
+ * that libclang leaves unexposed.
+ */
 #include "frontend/lower.h"
 #include "util/hash.h"
 
@@ -35,7 +38,7 @@ uint32_t opaque_operation(struct lowering *lw, const char *name, uint16_t flags,
 	return emit_type(lw->out, value) == IR_VOID ? object : value;
 }
 
-/* An operand that clang does not load is one that the operation may write. */
+/* An operand that is still an lvalue is passed by address, since the operation may write it. */
 static uint32_t lower_operands(struct lowering *lw, const struct node *node, uint32_t first,
 			       struct operand **operands)
 {
@@ -79,7 +82,10 @@ static const char *printed(struct lowering *lw)
 	return lw->printed;
 }
 
-/* For a node that may hide anything, all the text around it must serve. */
+/*
+ * A fingerprint for an unknown node. It hashes the whole definition, so that any edit there changes
+ * it.
+ */
 static const char *name_by_context(struct lowering *lw, const struct node *node, const char *word)
 {
 	const char *text = printed(lw);
@@ -147,7 +153,10 @@ static uint32_t count_asm(const struct node *node, uint32_t before)
 	return nr;
 }
 
-/* Only the printed function shows the template and the constraints. NULL if it is unclear where. */
+/*
+ * The text of an asm statement, or NULL if it cannot be located. Only the pretty-printed function
+ * shows the template and the constraints.
+ */
 static const char *asm_text(struct lowering *lw, const struct node *node)
 {
 	const char *code = printed(lw), *found = NULL;
@@ -162,7 +171,7 @@ static const char *asm_text(struct lowering *lw, const struct node *node)
 	return arena_strndup(&lw->tu->scratch, found, (size_t)(text_after_group(found) - found));
 }
 
-/* An "asm goto" may go on at any label that it names. */
+/* An "asm goto" may jump to any label that it names. */
 static void lower_asm_jumps(struct lowering *lw, uint32_t choice, const char *text)
 {
 	struct emitter *out = lw->out;

@@ -1,4 +1,4 @@
-/* Conversions, and the operators that do not branch. */
+/* Lowers conversions, and the operators that do not branch. */
 #include "frontend/lower.h"
 
 static bool is_comparison(enum ir_op op)
@@ -18,7 +18,7 @@ uint32_t truth(struct lowering *lw, uint32_t value, const struct type *type, boo
 	if (!negate && is_comparison(out->instrs.at[value].op))
 		return value;
 
-	/* As the comparison with 0 would be, so that "c" and "c != 0" lower alike. */
+	/* Promote as "c != 0" does, so that it lowers like "c". */
 	if (emit_type(out, value) < IR_I32)
 		value = emit_resize(out, value, IR_I32, type->is_signed);
 
@@ -218,7 +218,10 @@ static uint32_t update_atomically(struct lowering *lw, const struct update *upda
 				(struct operand[]){ object, amount }, 2);
 }
 
-/* An operand without effects comes last, so that "x += y" and "x = x + y" lower alike. */
+/*
+ * Lowers a compound assignment, ++ or --. An operand without side effects is evaluated last, so
+ * that "x += y" and "x = x + y" lower alike.
+ */
 static uint32_t lower_update(struct lowering *lw, const struct update *update)
 {
 	const bool is_early = update->target->type->access & IR_ATOMIC ||

@@ -1,7 +1,7 @@
 /*
- * The text of a test or a definition, as the source spells it. It must mean the same by itself, so
- * a macro at either end has to be a whole operand: a literal, a constant, or something in
- * parentheses.
+ * Records the source text of conditions and assigned expressions (see struct ir_quote). The text
+ * must mean the same out of context, so a macro at either end has to expand to a whole operand: a
+ * literal, a name, or something in parentheses.
  */
 #include "frontend/lower.h"
 #include "frontend/source.h"
@@ -16,7 +16,7 @@ enum {
 struct spot {
 	const char *text;
 	size_t offset, size;
-	bool is_in_macro; /* then it is where the macro is used */
+	bool is_in_macro; /* then the offset is that of the macro's use */
 };
 
 static struct spot spot_at(struct tu *tu, CXSourceLocation location)
@@ -58,7 +58,7 @@ static bool is_postfix(const struct node *node)
 	       node->kind == CXCursor_CallExpr;
 }
 
-/* Returns the operand that is the macro at its start, or NULL. */
+/* The leftmost operand of an expression, or NULL if is_operand() does not hold for it. */
 static const struct node *first_operand(const struct node *node)
 {
 	while (!is_operand(node) && node->nr_kids &&
@@ -68,7 +68,7 @@ static const struct node *first_operand(const struct node *node)
 	return is_operand(node) ? node : NULL;
 }
 
-/* Returns the offset past its last token, or 0. */
+/* The offset past the node's last token in "text", or 0 if that is unclear. */
 static size_t find_end(struct tu *tu, const struct node *node, const char *text)
 {
 	for (;; node = ast_last(node)) {
@@ -94,7 +94,10 @@ static size_t find_end(struct tu *tu, const struct node *node, const char *text)
 	}
 }
 
-/* On one line. NULL if it has a comment or a directive, or spans the arguments of a macro. */
+/*
+ * Copies the text onto one line. NULL if it has a comment or a directive, or spans the arguments of
+ * a macro.
+ */
 static const char *copy_text(struct tu *tu, const char *at, const char *end)
 {
 	char *copy = arena_array(&tu->scratch, (size_t)(end - at) + 1, 1), *to = copy;
@@ -190,7 +193,7 @@ static bool is_bit_field(const struct node *node)
 	       cx.getFieldDeclBitWidth(cx.getCursorReferenced(node->cursor)) > 0;
 }
 
-/* The conversion that an assignment makes by the way is spelt out as a cast. */
+/* The assignment's implicit conversion is written out as a cast. */
 void quote_definition(struct lowering *lw, struct lvalue lvalue, const struct node *node)
 {
 	const struct ir_instr *set = lw->out->instrs.nr ? emit_last(lw->out) : NULL;

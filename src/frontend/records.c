@@ -5,7 +5,7 @@
 #include "frontend/source.h"
 
 enum {
-	EMBEDDINGS_LIMIT = 256, /* in one record; past it, they may lie anywhere in it */
+	EMBEDDINGS_LIMIT = 256, /* per record; any further ones count as lying anywhere in it */
 };
 
 struct walk {
@@ -24,7 +24,10 @@ static void add_embedding(struct walk *walk, const struct type *inner, uint64_t 
 					draft_string(draft, record_of(walk->tu, inner)->name), 0 });
 }
 
-/* "span" is that of the outermost array around the record, which starts at "offset"; or zero. */
+/*
+ * "offset" is where the record starts. Inside an array, "offset" and "span" cover the outermost
+ * array; otherwise "span" is 0.
+ */
 static void walk_members(struct walk *walk, const struct type *type, uint64_t offset, uint64_t span,
 			 bool in_union)
 {

@@ -1,10 +1,10 @@
-/* What the repository's types say whether or not the unit's code uses them. */
+/* Facts about the repository's types that are kept even if the unit's code does not use them. */
 #ifndef FRONTEND_RECORDS_H
 #define FRONTEND_RECORDS_H
 
 #include "frontend/tu.h"
 
-/* Notes their attributes, and where each record lies within others. */
+/* Records their attributes, and the offsets at which records are nested in others. */
 void records_survey(struct tu *tu);
 
 #endif

@@ -13,7 +13,7 @@ struct view {
 	struct resolver *resolver;
 	const struct snapshot *snapshot;
 	struct buffer given;   /* the outside folders that flags name, each ended by a NUL */
-	struct buffer folders; /* all the outside folders that are searched, likewise */
+	struct buffer folders; /* all the outside folders that are searched, in the same format */
 	struct digest basis;
 	struct answers answers;
 
@@ -41,7 +41,7 @@ static void add_folders_of_variable(struct buffer *folders, const char *name)
 	add_word(folders, name);
 }
 
-/* clang does not tell where it searches. These are the places on Linux. */
+/* libclang does not report its include path, so this lists the usual folders on Linux. */
 static void add_system_folders(struct buffer *folders)
 {
 	glob_t found;

@@ -1,6 +1,7 @@
 /*
  * Answers the questions of question.h for a job, from its snapshot's list of files and from the
- * system's headers. It reads nothing under the snapshot's root, and works out each answer once.
+ * system's headers, to validate cache entries. It reads nothing under the snapshot's root, and
+ * works out each answer once.
  */
 #ifndef FRONTEND_RESOLVER_H
 #define FRONTEND_RESOLVER_H
@@ -21,13 +22,13 @@ struct resolver {
 	struct arena arena;
 };
 
-/* The files as one job sees them. */
+/* The file system as one job sees it: a snapshot, and the include folders outside it. */
 struct view *resolver_view(struct resolver *resolver, const struct parse_job *job);
 
-/* What all of the view's units depend on: the links, and where the system's headers are sought. */
+/* A digest of what all the view's units depend on: symbolic links, and the system include path. */
 struct digest view_basis(const struct view *view);
 
-/* Returns false if nothing can be relied on, as for a file that is absent or a device. */
+/* Returns false if there is no stable answer, as for a file that is absent or a device. */
 bool view_answer(struct view *view, const char *question, struct digest *answer);
 
 void resolver_release(struct resolver *resolver);

@@ -7,10 +7,10 @@ struct item {
 	CXCursor cursor;
 	CXFile file;
 	unsigned start, end; /* offsets */
-	unsigned body;	     /* where a function's starts; else "end" */
+	unsigned body;	     /* the offset of a function's body; else equal to "end" */
 	struct intern head_names, body_names;
-	bool is_discarded; /* its definition is */
-	bool is_broken;	   /* and so is all that uses it */
+	bool is_discarded; /* its definition cannot be used */
+	bool is_broken;	   /* nor can its declaration, so all that mentions it is discarded too */
 };
 
 struct salvage {
@@ -82,7 +82,10 @@ static void break_item(struct salvage *salvage, struct item *item)
 	cx.visitChildren(item->cursor, add_inner_name, salvage);
 }
 
-/* The parser may have skipped the start of what follows an error between two declarations. */
+/*
+ * Discards the item that contains the error. An error between two declarations breaks the next one,
+ * since the parser may have skipped its start.
+ */
 static void place_fault(struct salvage *salvage, CXSourceLocation fault)
 {
 	struct item *next = NULL;
@@ -183,7 +186,10 @@ static void add_names(struct intern *out, const struct intern *names)
 		intern_add(out, name->bytes, name->size);
 }
 
-/* The parser may have skipped whole definitions, and the preprocessor may have been wrong to. */
+/*
+ * Adds the identifiers between the declarations: the parser may have skipped whole definitions, and
+ * an #if may have gone the wrong way.
+ */
 static void add_names_between(CXFile file, CXSourceLocation *stack, unsigned depth, void *data)
 {
 	struct salvage *salvage = data;

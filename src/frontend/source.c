@@ -5,7 +5,10 @@
 #include <limits.h>
 #include <string.h>
 
-/* clang numbers the locations of an image down from twice this, and is slow to look them up. */
+/*
+ * clang numbers the locations in a precompiled header down from twice this, and is slow to look
+ * them up.
+ */
 #define FIRST_IN_IMAGE (1U << 30)
 
 static bool is_system_path(const char *path)
@@ -333,8 +336,9 @@ static bool expands_to_source_info(struct tu *tu, const char *word, size_t lengt
 }
 
 /*
- * libclang does not tell which macro made a token. A place is one that no file spells, that has
- * the very value of the place, and that comes from a macro which mentions one.
+ * libclang does not tell which macro made a token. So a literal counts as IR_SOURCE_INFO if no file
+ * spells it, it has the value that __LINE__, __FILE__ or the like would have there, and it comes
+ * from a macro which mentions one of those.
  */
 static bool is_made_up(CXSourceLocation location)
 {
@@ -349,7 +353,7 @@ static bool comes_from_source_info(struct tu *tu, CXSourceLocation location)
 	size_t offset, size;
 	const char *text = source_text(tu, location, &offset, &size);
 
-	/* A sketch cannot look into the macros of its image. */
+	/* A sketch cannot look into the macros of its precompiled header. */
 	return text &&
 	       (tu->sketches ||
 		expands_to_source_info(tu, text + offset, text_word(text + offset, text + size)));

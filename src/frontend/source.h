@@ -14,11 +14,11 @@ uint32_t source_file_of(struct tu *tu, CXCursor cursor);
 /* Whether every inclusion of the file left the line out. */
 bool source_is_skipped(const struct tu *tu, uint32_t index, unsigned line);
 
-/* libclang's own calls for these two walk over every macro expansion of the unit. */
+/* Memoised, since libclang's own calls for these walk over every macro expansion of the unit. */
 const char *source_contents(struct tu *tu, CXFile file, size_t *size);
 CXSourceLocation source_location(struct tu *tu, CXFile file, unsigned offset);
 
-/* Not so for what the command line declares. */
+/* False for a declaration that is built in or comes from the command line. */
 bool source_is_in_file(CXCursor cursor);
 
 /* From "start" to "end", widened to whole macro uses. The file may be IR_NONE. */
@@ -40,17 +40,21 @@ const char *source_text(struct tu *tu, CXSourceLocation location, size_t *offset
 
 void source_add_identifiers(struct tu *tu, CXSourceRange range, struct intern *names);
 
-/* Adds the identifiers in the macros that the names from "first" on stand for, to any depth. */
+/*
+ * Adds the identifiers in the macros that the names from id "first" on stand for, transitively.
+ * This and the last four functions below are in macros.c.
+ */
 void source_expand_names(struct tu *tu, struct intern *names, uint32_t first);
 
 /* For a unit that failed: adds to the draft every name that its code may use. */
 void source_add_names(struct tu *tu);
 
-/* Whether a node's first token comes from a macro's body, or from no file at all. */
+/* Whether a node's token comes from a macro's body. */
 bool source_is_from_macro(CXCursor cursor);
+/* Whether the preprocessor made a node's token, as by # or ##, so that no file spells it. */
 bool source_is_made_up(CXCursor cursor);
 
-/* Whether the preprocessor made the literal from __LINE__, or from __FILE__ and its like. */
+/* Whether the literal is the expansion of __LINE__; or of __FILE__, __DATE__ and the like. */
 bool source_is_line(struct tu *tu, CXCursor literal, uint64_t value);
 bool source_is_info(struct tu *tu, CXCursor literal, const char *value);
 

@@ -1,4 +1,4 @@
-/* Statements. */
+/* Lowers statements. */
 #include "frontend/lower.h"
 #include "frontend/source.h"
 
@@ -10,7 +10,7 @@ static void add_stmt(struct lowering *lw, struct ir_stmt stmt)
 	vec_push(&lw->out->stmts, stmt);
 }
 
-/* What lies outside the repository is counted to the heading of its function. */
+/* A statement from outside the repository is attributed to the first line of its function. */
 void stmt_begin(struct lowering *lw, CXCursor first, CXCursor last)
 {
 	if (lw->is_in_macro)
@@ -71,7 +71,10 @@ static void lvalue_user_label(struct lowering *lw, const struct node *node)
 	emit_lvalue(lw->out, label_find(lw, node->cursor.data[1])->label);
 }
 
-/* Returns the register that holds the value of the last statement, or its copy's address. */
+/*
+ * Lowers the last statement of a statement expression. Returns the register that holds its value,
+ * or for an aggregate the address of a copy.
+ */
 static uint32_t lower_yield(struct lowering *lw, const struct node *node, const struct type *type)
 {
 	for (; node->kind == CXCursor_LabelStmt; node = ast_last(node))
@@ -147,7 +150,10 @@ static void lower_loop_body(struct lowering *lw, const struct node *body, uint32
 	lw->to_continue = to_continue;
 }
 
-/* "heading" is the last thing between the parentheses, or NULL. */
+/*
+ * Starts the statement for a loop's header. "heading" is the last node between its parentheses, or
+ * NULL.
+ */
 static void begin_heading(struct lowering *lw, const struct node *loop, const struct node *heading)
 {
 	stmt_begin(lw, loop->cursor, heading ? heading->cursor : loop->cursor);

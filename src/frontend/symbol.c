@@ -7,7 +7,10 @@
 
 #include <string.h>
 
-/* No project has a function of its own by one of these names, so it may declare the library's. */
+/*
+ * No project defines its own function under one of these names, so a prototype for one declares the
+ * C library's.
+ */
 static const char reserved_names[] =
 	"abort atexit atof atoi atol calloc clock time exit fclose fflush fgetc fgets fopen "
 	"fprintf fputc "
@@ -211,7 +214,10 @@ static bool is_tentative(const struct entity *entity)
 	return definition && !has_initialiser(definition->cursor);
 }
 
-/* C11 6.7.4. In GNU C89 it is the other way round, and only the definition counts. */
+/*
+ * Whether this is an inline definition only (C11 6.7.4). GNU C89 reverses the meaning of "extern",
+ * and looks only at the definition.
+ */
 static bool is_inline_only(struct tu *tu, const struct entity *entity, bool is_gnu)
 {
 	for (const struct declaration *at = entity->latest; at; at = at->earlier) {
@@ -246,7 +252,10 @@ static void add_parameters(struct attributes *found, struct tu *tu, CXCursor dec
 	}
 }
 
-/* What a system header or an image defines as static is lowered with its user. */
+/*
+ * Queues a static definition from a system header or a precompiled header, which is lowered only if
+ * it is used.
+ */
 static void want_system_definition(struct tu *tu, uint32_t symbol, CXCursor decl)
 {
 	const CXCursor definition = cx.getCursorDefinition(decl);

@@ -4,7 +4,10 @@
 
 #include "frontend/tu.h"
 
-/* Fills in the draft's target, once the macros are listed. Fails the unit if the IR has no such. */
+/*
+ * Fills in the draft's target. Needs source_survey(). Fails the unit if the IR does not support its
+ * pointer size.
+ */
 void target_survey(struct tu *tu);
 
 #endif

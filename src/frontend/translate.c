@@ -23,7 +23,10 @@ static bool names_processor(const char *flag)
 	       equals(flag, "-mno-align-double");
 }
 
-/* The cache has checked what the image was made of, and clang would go by the files' times. */
+/*
+ * The cache has validated the precompiled header's inputs. clang's own check would go by their
+ * mtimes.
+ */
 static void add_image(str_vec *out, const char *path)
 {
 	vec_push(out, "-include-pch");
@@ -41,7 +44,7 @@ static unsigned parse_options(const struct tu *tu)
 				: 0);
 }
 
-/* What the build makes errors of stays a warning here, and all else is silent. */
+/* Warnings that the build makes errors of stay warnings here, and all others are turned off. */
 static void add_flags(str_vec *out, struct tu *tu, const struct request *request)
 {
 	bool warns_of_all = false;
@@ -91,7 +94,7 @@ static CXTranslationUnit parse(struct tu *tu, const struct request *request, con
 	str_vec flags = { 0 };
 
 	if (!index)
-		index = cx.createIndex(1, 0); /* what an image holds is not visited */
+		index = cx.createIndex(1, 0); /* skips the declarations of a precompiled header */
 	add_flags(&flags, tu, request);
 	vec_push(&flags, tu->precompiles ? "-xc-header" : "-xc");
 	vec_push(&flags, arena_printf(&tu->arena, "-fbracket-depth=%d", MAX_BRACKET_DEPTH));
@@ -115,7 +118,10 @@ static void parse_leniently(struct tu *tu, const struct request *request)
 
 	tu->clang = parse(tu, request, NULL);
 
-	/* clang does not know every processor that gcc does, and none alters the types. */
+	/*
+	 * clang does not know every CPU that gcc does, so retry without those flags. They alter no
+	 * types.
+	 */
 	if (!tu->clang || errors_exist(tu, tu->clang, true)) {
 		if (tu->clang)
 			cx.disposeTranslationUnit(tu->clang);
@@ -198,7 +204,7 @@ static void save_image(struct tu *tu)
 	unlink(path);
 }
 
-/* What libclang does not tell. */
+/* Reads the pseudo-flags, and the language options that libclang does not report. */
 static void read_flags(struct tu *tu, const struct request *request)
 {
 	for (uint32_t i = 0; i < request->nr_flags; i++) {
@@ -227,7 +233,7 @@ void *translate(const struct request *request, size_t *size, struct buffer *ques
 	if (strchr("-@", *tu.path))
 		tu.path = arena_printf(&tu.arena, "./%s", tu.path);
 
-	/* An image knows its files by absolute paths, and outlasts the checkout. */
+	/* A precompiled header stores absolute paths, and outlives the temporary checkout. */
 	if (tu.precompiles)
 		setenv("PWD", "/proc/self/cwd", 1);
 	else

@@ -6,7 +6,7 @@
 #include "frontend/libclang.h"
 #include "util/map.h"
 
-/* The same in every run, and every version. */
+/* The values of __DATE__, __TIME__ and __TIMESTAMP__, the same in every run. */
 #define FIXED_DATE "Jan  1 1970"
 #define FIXED_TIME "00:00:00"
 #define FIXED_TIMESTAMP "Thu Jan  1 00:00:00 1970"
@@ -34,34 +34,37 @@ struct tu {
 	const char *path, *root; /* the root has no symbolic link in it */
 	struct draft draft;
 	struct arena arena;
-	struct arena scratch; /* emptied after each top-level definition */
-	const char *error;    /* the first, which costs some definitions or all */
-	const char *excess;   /* which limit it is past */
-	bool is_ruined;	      /* no definition can be trusted */
-	bool lacks_header;
-	VEC(CXSourceLocation) faults; /* the errors in the repository's files */
-	struct map discarded; /* the top-level declarations that they touch, by clang's address */
+	struct arena scratch;	      /* emptied after each top-level definition */
+	const char *error;	      /* the first error; some or all definitions are dropped */
+	const char *excess;	      /* the limit that the unit exceeds, or NULL */
+	bool is_ruined;		      /* no definition can be trusted */
+	bool lacks_header;	      /* an included file was not found */
+	VEC(CXSourceLocation) faults; /* of the errors in the repository's files */
+	/* The top-level declarations that errors affect, by clang's address. */
+	struct map discarded;
 
 	bool has_x87_long_double;
-	bool wraps, has_gnu_inline, hides_by_default, describes; /* as the flags say */
-	bool precompiles, sketches;				 /* likewise */
-	bool has_plain_processor; /* the flags that name one are left out */
-	bool reads_private_file;  /* one that is neither the repository's nor the system's */
-	bool reads_private_data;  /* and is not even a header */
-	cursor_vec decls, macros, directives; /* the last are each #include */
+	bool wraps, has_gnu_inline, hides_by_default, describes; /* from -fwrapv and the like */
+	bool precompiles, sketches; /* from the pseudo-flags of frontend.h */
+	bool has_plain_processor;   /* -march and the like are left out */
+	/* It includes a file that is neither the repository's nor the system's. */
+	bool reads_private_file;
+	bool reads_private_data; /* such a file is not even a header */
+	/* top-level cursors; "directives" are the #includes. */
+	cursor_vec decls, macros, directives;
 	struct map files;	    /* CXFile to its index + 1, or to IR_NONE if it is outside */
 	struct side_table contents; /* by CXFile */
 	cursor_vec expansions;	    /* of macros, in the repository's files */
 	struct map expansion_at;    /* file and offset, to the index + 1 */
-	struct intern macro_names;  /* these two are filled on first need */
+	struct intern macro_names;  /* this and the next are filled on first need */
 	struct side_table macro_uses;
 
 	struct side_table types, records, anonymous_names;
-	struct map ctypes, views;	 /* their numbers in the draft */
+	struct map ctypes, views;	 /* map types and views to their indexes in the draft */
 	struct side_table entities;	 /* by canonical declaration */
 	struct intern symbol_names;	 /* the symbol's index + 1 */
 	struct side_table label_numbers; /* of the labels whose address is taken */
-	struct map name_counts;
+	struct map name_counts; /* by symbol name: how often static locals have repeated it */
 	VEC(struct definition) pending;
 };
 

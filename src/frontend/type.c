@@ -46,7 +46,10 @@ static void fill_record(struct tu *tu, struct type *type)
 	side_put(&tu->records, decl.data[0], type->record);
 }
 
-/* Takes all but the qualifiers and the size from the type that this one stands for. */
+/*
+ * For an enum or an atomic type: copies all but the qualifiers and the size from the underlying
+ * type.
+ */
 static void fill_like(struct tu *tu, struct type *type, CXType other)
 {
 	const struct type own = *type;
@@ -120,7 +123,7 @@ static uint64_t size_of(CXType clang)
 	return size > 0 ? (uint64_t)size : 0;
 }
 
-/* The name of a builtin has such a type, and to ask for its size crashes libclang. */
+/* A builtin's name has a placeholder type, and asking for its size crashes libclang. */
 static bool is_placeholder(struct tu *tu, CXType clang)
 {
 	return clang.kind == CXType_Unexposed &&
@@ -187,7 +190,10 @@ void type_suggest_name(struct tu *tu, const struct type *type, const char *name)
 		side_put(&tu->anonymous_names, record, arena_strdup(&tu->arena, name));
 }
 
-/* What an anonymous record types is declared right after it. */
+/*
+ * Names each anonymous top-level record after the declaration that follows it, as in "struct { ...
+ * } x;".
+ */
 static void suggest_top_level_names(struct tu *tu)
 {
 	for (uint32_t i = 0; i + 1 < tu->decls.nr; i++) {
@@ -300,7 +306,7 @@ const struct member *record_find(struct tu *tu, const struct type *type, const v
 	return NULL;
 }
 
-/* Each answer costs libclang a walk over the whole record, so it is asked only once. */
+/* Memoised, since libclang walks over the whole record for each offset. */
 uint64_t member_offset(const struct member *member)
 {
 	if (member->offset < 0)

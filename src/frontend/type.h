@@ -20,7 +20,7 @@ struct type {
 	enum type_kind kind;
 	enum ir_type ir; /* IR_VOID unless it is a scalar */
 	bool is_signed, is_const;
-	bool is_variable;	    /* an array whose size only the run knows */
+	bool is_variable;	    /* a variable-length array */
 	uint16_t access;	    /* the flags of its loads and stores */
 	uint64_t size, count;	    /* 0 if unknown */
 	const struct type *element; /* of an array or a pointer; a function's result */
@@ -33,7 +33,7 @@ struct member {
 	CXCursor cursor;
 	const char *name; /* "" for an anonymous record; unnamed bit-fields are left out */
 	unsigned width;	  /* of a bit-field, else 0 */
-	int64_t offset;	  /* in bits; negative until member_offset() is asked */
+	int64_t offset;	  /* in bits; negative until member_offset() computes it */
 };
 
 /* Only record_of() fills in the members. */
@@ -74,14 +74,14 @@ const char *type_signature(struct tu *tu, const struct type *type);
 /* Whether they differ in their qualifiers at most. */
 bool type_is_same(struct tu *tu, const struct type *a, const struct type *b);
 
-/* Lends "name" to the record that "type" is made of, if that has none yet. */
+/* Offers "name" for the anonymous record that "type" is built from, if that has none yet. */
 void type_suggest_name(struct tu *tu, const struct type *type, const char *name);
 
 const char *record_name(struct tu *tu, struct record *record);
 const struct record *record_of(struct tu *tu, const struct type *type);
 uint64_t member_offset(const struct member *member);
 
-/* The member that is, or anonymously holds, the field that clang has at "field"; or NULL. */
+/* The member that is, or anonymously contains, clang's declaration "field"; or NULL. */
 const struct member *record_find(struct tu *tu, const struct type *type, const void *field);
 
 /* The member that a transparent union is passed as; NULL for any other type. */

@@ -106,7 +106,7 @@ static enum verdict judge(struct watch *watch, const struct usage *now)
 		now->read_kb < 0 ? ASSUMED_INPUT_MB * 1024 : now->read_kb - watch->before.read_kb;
 	const int64_t allowed_ms = watch->limits->cpu_ms + watch->limits->cpu_ms * input_kb / 2048;
 
-	/* To open a pipe that nobody writes to is to sleep for ever. */
+	/* Opening a FIFO that has no writer blocks for ever. */
 	watch->asleep_ms = now->is_asleep ? watch->asleep_ms + TICK_MS : 0;
 	if (watch->asleep_ms >= MAX_ASLEEP_MS)
 		return NOT_A_FILE;

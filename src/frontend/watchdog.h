@@ -12,10 +12,10 @@ struct worker_limits {
 void watchdog_begin(void);
 void watchdog_end(void);
 
-/* For another thread. Descriptors from "first_fd" on are clang's. */
+/* Runs on a thread other than the parser's. Descriptors from "first_fd" on are clang's. */
 _Noreturn void watchdog_run(const struct worker_limits *limits, int first_fd);
 
-/* What a worker's exit status means, or NULL if the watchdog did not give it. */
+/* What a worker's exit status means, or NULL if the watchdog did not cause the exit. */
 const char *watchdog_verdict(int status);
 
 #endif

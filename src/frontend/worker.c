@@ -54,7 +54,7 @@ static bool send_message(int socket, const struct reply *parts)
 	       send_all(socket, parts->questions, parts->questions_size);
 }
 
-/* Only one message is ever on its way. */
+/* At most one message is in flight. */
 static enum worker_state receive(int socket, struct buffer *message)
 {
 	if (buffer_read(message, socket) <= 0)

@@ -1,4 +1,7 @@
-/* A process that parses one file after another. Whatever befalls it, the run goes on. */
+/*
+ * A child process that parses one file after another, so that a crash in clang does not end the
+ * run.
+ */
 #ifndef FRONTEND_WORKER_H
 #define FRONTEND_WORKER_H
 
@@ -22,16 +25,16 @@ enum worker_state {
 	WORKER_DEAD,
 };
 
-/* Starts the process if need be. One that dies meanwhile shows when its answer is read. */
+/* Starts the process if need be. If it dies meanwhile, worker_read() reports that. */
 int worker_ask(struct worker *worker, const struct request *request, struct error *err);
 
 /* Reads what has arrived. */
 enum worker_state worker_read(struct worker *worker);
 
-/* Once it has answered. Returns the memory that the reply lies in, to be freed. */
+/* After WORKER_ANSWERED. Returns the memory that the reply lies in, to be freed. */
 void *worker_take(struct worker *worker, struct reply *reply);
 
-/* Ends the process. Returns in words why it died, in case it did so of itself. */
+/* Ends the process. Returns why it died, for the case that it was already dead. */
 const char *worker_stop(struct worker *worker);
 
 /* Does not wait, so that several can end at once. worker_stop() must follow. */

@@ -7,8 +7,7 @@
 #include <stdio.h>
 
 enum ir_dump_flag {
-	IR_DUMP_NO_POSITIONS =
-		1 << 0, /* nor the values of IR_SOURCE_INFO: only what has a meaning */
+	IR_DUMP_NO_POSITIONS = 1 << 0, /* omits files, lines and the values of IR_SOURCE_INFO */
 };
 
 const char *ir_op_name(enum ir_op op);

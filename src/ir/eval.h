@@ -1,4 +1,4 @@
-/* What the opcodes from ADD to ITOP compute. Constant folding and the interpreter both ask here. */
+/* Evaluates the opcodes from ADD to ITOP, for constant folding and the interpreter. */
 #ifndef IR_EVAL_H
 #define IR_EVAL_H
 

@@ -1,15 +1,15 @@
 /*
- * The intermediate representation: one ir_unit for each translation unit. See
+ * The intermediate representation: one ir_unit for each translation unit ("unit" for short). See
  * Documentation/ir.adoc.
  *
  * A unit is a handful of flat tables that refer to each other by index, so it crosses a pipe or the
  * cache as plain bytes and is never changed afterwards. An instruction's index within its function
  * is also the name of its value, and IR_NONE is no index. A value is defined before it is used, in
- * a block that dominates the use; what flows between statements or around a loop goes through a
- * local. Strings are offsets into the unit's pool, and offset 0 is "".
+ * a block that dominates the use. There are no phi nodes: what flows between statements or around a
+ * loop goes through a local. Strings are offsets into the unit's pool, and offset 0 is "".
  *
- * Values are scalars. A struct or union argument is passed as the address of a copy that the caller
- * makes, and one that is returned is written through an extra first argument.
+ * Values are scalars. A record (a struct or union) is passed as the address of a copy that the
+ * caller makes, and is returned through an extra first argument.
  */
 #ifndef IR_IR_H
 #define IR_IR_H
@@ -42,29 +42,31 @@ enum ir_type {
 };
 
 enum ir_instr_flag {
-	IR_VOLATILE = 1 << 0,	 /* LOAD, STORE, COPY, ZERO, OPAQUE: volatile or atomic */
-	IR_SOURCE_INFO = 1 << 1, /* CONST, STRING: a line, name, date or assert message that the
-				  * compiler filled in, and so is no behaviour */
-	IR_SRET = 1 << 2,	 /* CALL: argument 0 receives a returned record */
-	IR_PURE = 1 << 3,	 /* OPAQUE: a function of its arguments' values alone */
-	IR_ARGS_ONLY = 1 << 4,	 /* OPAQUE: touches only what its arguments point at, and returns */
-	IR_ATOMIC = 1 << 5,	 /* tells an atomic access from one that is only IR_VOLATILE */
-	IR_NO_WRAP = 1 << 6, /* ADD, SUB, MUL: the compiler may take it that no sign overflows */
-	IR_PACKED = 1 << 7,  /* LOAD, STORE: as of a packed member: it may lie anywhere */
-	IR_PUNNED = 1 << 8,  /* LOAD, STORE: through a pointer that is cast from another type */
-	IR_BOOLEAN = 1 << 9, /* LOAD, CALL: of a _Bool, which is 0 or 1 */
+	IR_VOLATILE = 1 << 0, /* LOAD, STORE, COPY, ZERO, OPAQUE: volatile or atomic */
+	/*
+	 * CONST, STRING: from __LINE__, __FILE__, __DATE__ and the like, or an assert message. A
+	 * change in it does not count as a change in behaviour.
+	 */
+	IR_SOURCE_INFO = 1 << 1,
+	IR_SRET = 1 << 2,      /* CALL: argument 0 receives a returned record */
+	IR_PURE = 1 << 3,      /* OPAQUE: a function of its arguments' values alone */
+	IR_ARGS_ONLY = 1 << 4, /* OPAQUE: touches only what its arguments point at, and returns */
+	IR_ATOMIC = 1 << 5,    /* tells an atomic access from one that is only IR_VOLATILE */
+	IR_NO_WRAP = 1 << 6,   /* ADD, SUB, MUL: signed overflow is undefined */
+	IR_PACKED = 1 << 7,    /* LOAD, STORE: may be unaligned, as for a packed member */
+	IR_PUNNED = 1 << 8,    /* LOAD, STORE: through a pointer that is cast from another type */
+	IR_BOOLEAN = 1 << 9,   /* LOAD, CALL: of a _Bool, which is 0 or 1 */
 };
 
 struct ir_instr {
 	uint8_t op;   /* enum ir_op */
 	uint8_t type; /* enum ir_type of the result; IR_VOID without one */
 	uint16_t flags;
-	uint32_t
-		stmt; /* IR_NONE only for JUMP, END and a RET of nothing that no statement spells */
+	uint32_t stmt; /* IR_NONE only for an implicit JUMP, END or RET without a value */
 	uint32_t a, b; /* IR_NONE where absent */
 	uint32_t ref;  /* 0 where unused */
 	uint16_t nr_args;
-	uint16_t view; /* of a pointer; 0 for most that only lead to a field or a variable */
+	uint16_t view; /* of a pointer: index into the unit's views, or 0 for none */
 	union {
 		int64_t imm;
 		uint32_t first_arg; /* CALL, OPAQUE: into the function's args */
@@ -77,7 +79,10 @@ struct ir_block {
 	uint32_t first_edge, nr_edges;
 };
 
-/* The range is a SWITCH case's: a is in it if a - low <= high - low, unsigned, at a's width. */
+/*
+ * "low" and "high" are for a SWITCH: operand a takes the edge if a - low <= high - low, compared as
+ * unsigned at a's width.
+ */
 struct ir_edge {
 	int64_t low, high;
 	uint32_t to;
@@ -88,7 +93,7 @@ enum ir_local_flag {
 	IR_IN_MEMORY =
 		1 << 0, /* else a register: a scalar, not volatile, its address never taken */
 	IR_LOCAL_ARRAY = 1 << 1,
-	IR_LOCAL_CONSTANT = 1 << 2, /* only of one in memory */
+	IR_LOCAL_CONSTANT = 1 << 2, /* const-qualified; only set with IR_IN_MEMORY */
 };
 
 struct ir_local {
@@ -96,7 +101,7 @@ struct ir_local {
 	uint32_t name; /* "" for a temporary */
 	uint8_t type;  /* IR_VOID for an aggregate */
 	uint8_t flags;
-	uint16_t ctype; /* of one in memory; or of what a parameter points at */
+	uint16_t ctype; /* of a local in memory; for a pointer parameter, of the pointee */
 };
 
 enum ir_stmt_flag {
@@ -115,18 +120,20 @@ struct ir_stmt {
 	uint32_t flags;
 };
 
-/* C leaves open whether the instructions from "first" run before or after those from "middle". */
+/*
+ * Unsequenced operands: C lets the instructions [first, middle) run before or after [middle, end).
+ */
 struct ir_unordered {
 	uint32_t first, middle, end;
 };
 
 enum ir_quote_kind {
-	IR_QUOTE_TEST,	     /* true where the value is not zero */
-	IR_QUOTE_CASE,	     /* true where it equals "label" */
-	IR_QUOTE_DEFINITION, /* what is assigned to register number "label" */
+	IR_QUOTE_TEST,	     /* a condition, true where the value is not zero */
+	IR_QUOTE_CASE,	     /* a case of a switch, true where the value equals "label" */
+	IR_QUOTE_DEFINITION, /* the expression assigned to register number "label" */
 };
 
-/* The source's own text for a value. */
+/* The source text of the expression that computes a value. */
 struct ir_quote {
 	int64_t label;
 	uint32_t value;
@@ -136,7 +143,7 @@ struct ir_quote {
 
 enum ir_func_flag {
 	IR_VARIADIC = 1 << 0,
-	IR_INITIALISER = 1 << 1, /* stores the non-zero parts of a global's first value */
+	IR_INITIALISER = 1 << 1, /* stores the non-zero parts of a global's initial value */
 	IR_RETURNS_RECORD = 1 << 2,
 	IR_RETURNS_SIGNED = 1 << 3,
 };
@@ -164,7 +171,7 @@ struct ir_func {
 enum ir_symbol_flag {
 	IR_FUNCTION = 1 << 0,
 	IR_EXTERNAL = 1 << 1, /* has external linkage */
-	IR_WEAK = 1 << 2,     /* weak, tentative or inline: another definition may stand in */
+	IR_WEAK = 1 << 2,     /* weak, tentative or inline: another definition may override it */
 	IR_READ_ONLY = 1 << 3,
 	IR_THREAD_LOCAL = 1 << 4,
 	IR_NORETURN = 1 << 5,
@@ -176,10 +183,11 @@ enum ir_symbol_flag {
 	IR_IN_HEADER = 1 << 11,	  /* declared in a repository file other than the unit's own */
 	IR_SYMBOL_ARRAY = 1 << 12,
 	IR_INLINE = 1 << 13,
-	IR_INLINE_ONLY = 1 << 14, /* its body gives the linker no definition */
+	IR_INLINE_ONLY = 1 << 14, /* an inline definition, which the linker never sees */
 	IR_TENTATIVE = 1 << 15,
-	IR_EXPORTED = 1 << 16,	 /* it has default visibility, whatever the flags say */
-	IR_PROTOTYPED = 1 << 17, /* by the repository, and not as ISO C has it */
+	IR_EXPORTED = 1 << 16, /* explicitly has default visibility, whatever -fvisibility says */
+	/* The repository has a prototype for it, and it is not a well-known ISO C function. */
+	IR_PROTOTYPED = 1 << 17,
 };
 
 /* A function or an object of static storage that the unit defines or uses. */
@@ -189,7 +197,7 @@ struct ir_symbol {
 	uint32_t func;	     /* its body or initialiser; IR_NONE if the unit does not define it */
 	uint32_t alias;	     /* the symbol that this is another name for, or IR_NONE */
 	uint32_t placement;  /* string: attributes such as section and alignment */
-	uint32_t unmodelled; /* string: other attributes, and pragmas, of it or within it */
+	uint32_t unmodelled; /* string: its other attributes, and the pragmas on or in it */
 	uint32_t file;	     /* of its first declaration in the repository, or IR_NONE */
 	uint32_t flags;
 	uint16_t type; /* enum ir_type of a scalar object, else IR_VOID */
@@ -198,7 +206,7 @@ struct ir_symbol {
 
 enum ir_field_flag {
 	IR_FIELD_ARRAY = 1 << 0,
-	IR_FIELD_OPEN = 1 << 1, /* an array that ends its record, and so may reach past it */
+	IR_FIELD_OPEN = 1 << 1, /* a trailing array, which may extend past its record */
 };
 
 struct ir_field {
@@ -217,15 +225,17 @@ enum ir_ctype_kind {
 	IR_CTYPE_RECORD,   /* it has members only in a unit that holds a pointer to one */
 };
 
-/* A type of C without signs and qualifiers. An array is its element. Number 0 is void. */
+/*
+ * A C type without signedness or qualifiers. An array counts as its element type. Type 0 is void.
+ */
 struct ir_ctype {
 	uint64_t size;
 	uint32_t name; /* string: the same in every unit. A record's is as in struct ir_field. */
 	uint32_t first_member, nr_members;
 	uint8_t kind;
-	uint8_t is_own;	   /* a record that the unit's own file defines */
-	uint8_t is_opaque; /* and that a header declares */
-	uint8_t is_system; /* a header from outside the repository defines it */
+	uint8_t is_own;	   /* a record defined in the unit's main file */
+	uint8_t is_opaque; /* such a record, first declared in a header */
+	uint8_t is_system; /* a record from a header outside the repository */
 };
 
 enum ir_member_flag {
@@ -234,15 +244,16 @@ enum ir_member_flag {
 	IR_MEMBER_IN_UNION = 1 << 2,
 };
 
-/* Those of an anonymous member count as the record's own. */
+/* The members of an anonymous struct or union are listed as those of the enclosing record. */
 struct ir_member {
 	uint32_t name; /* string */
 	uint16_t ctype, flags;
 };
 
 /*
- * What a pointer points at: by its own type, and as it is converted. A cast is no instruction, so
- * this is all that tells of it. "earlier" is the view under which it was used before, or 0.
+ * The pointee type of a pointer value: "own" before any cast, and "as" after. A pointer cast lowers
+ * to no instruction, so this is its only trace. "earlier" is the view that the value had at an
+ * earlier use, or 0.
  */
 struct ir_view {
 	uint16_t own, as, earlier, unused;
@@ -252,19 +263,22 @@ struct ir_lines {
 	uint32_t first, last;
 };
 
-/* A repository file that the unit read. File 0 is the unit's own. */
+/* A repository file that the unit read. File 0 is the unit's main file. */
 struct ir_file {
 	uint32_t path;			    /* string, from the repository's root */
 	uint32_t first_skipped, nr_skipped; /* lines that every inclusion left out by #if */
 };
 
-/* A text about a line. */
+/* A message about a source line. */
 struct ir_remark {
 	uint32_t file, line;
 	uint32_t message; /* string */
 };
 
-/* A record lies within another: at "offset", or else anywhere in the "span" bytes from there. */
+/*
+ * A record that is nested in another: at "offset", or anywhere in the "span" bytes from there if
+ * "span" is not 0.
+ */
 struct ir_embedding {
 	uint64_t offset, span;
 	uint32_t record; /* string, as in struct ir_field */
@@ -275,22 +289,24 @@ enum ir_declaration_kind {
 	IR_DECLARES_MACRO,
 	IR_DECLARES_UNDEF,
 	IR_DECLARES_DEMAND,  /* a static assertion */
-	IR_DECLARES_INCLUDE, /* or the guard against a second one */
+	IR_DECLARES_INCLUDE, /* an #include, or an include guard */
 	IR_DECLARES_CONSTANT,
 	IR_DECLARES_TYPE,
 	IR_DECLARES_MEMBER,
 	IR_DECLARES_SYMBOL,
-	IR_DECLARES_HIDDEN, /* a symbol that is not visible */
+	IR_DECLARES_HIDDEN, /* a symbol with hidden visibility */
 };
 
-/* Something that a file offers to code that includes it. */
+/* A declaration or macro in a header, for comparing the two versions of a library's API. */
 struct ir_declaration {
 	uint32_t kind;
 	uint32_t file, line, end_line;
-	uint32_t key, subject; /* strings: what it is known by, and what a report names */
-	uint32_t form;	       /* string: what that code must be written to fit, such as a type */
-	uint32_t meaning;      /* string: what it is compiled to, such as a value or an offset */
-	uint32_t const_params; /* a bit for each parameter that points at constants */
+	/* Strings: the key that matches it across versions, and its name in a report. */
+	uint32_t key, subject;
+	uint32_t form; /* string: what client source depends on, such as a type */
+	/* String: what client object code depends on, such as a value or an offset. */
+	uint32_t meaning;
+	uint32_t const_params; /* a bit for each parameter that is a pointer to const */
 };
 
 enum ir_failure {
@@ -299,7 +315,7 @@ enum ir_failure {
 	IR_OVER_LIMIT,
 };
 
-/* What the IR's meaning owes to the machine. The rest shows in its types and offsets. */
+/* The properties of the target machine that do not already show in types and offsets. */
 struct ir_target {
 	uint8_t pointer_size; /* 2, 4 or 8 */
 	uint8_t is_big_endian;
@@ -308,14 +324,18 @@ struct ir_target {
 
 #define IR_USUAL_TARGET ((struct ir_target){ .pointer_size = 8 })
 
-/* Ends the name of a static definition that an error has cost, so that nothing links with it. */
+/*
+ * Appended to the name of a static symbol whose definition was dropped after a parse error, so that
+ * nothing links with it.
+ */
 #define IR_UNPARSED_SUFFIX " (not parsed)"
 
 struct ir_unit {
 	struct ir_target target;
-	uint32_t triple;  /* string: the target's name */
-	uint32_t failure; /* enum ir_failure. It still has the definitions that no error touches. */
-	uint32_t message; /* string: why it failed */
+	uint32_t triple; /* string: the target's name */
+	/* Enum ir_failure. A failed unit may keep the definitions that no error touches. */
+	uint32_t failure;
+	uint32_t message;  /* string: why it failed */
 	uint32_t assembly; /* string: its file-scope asm */
 	uint32_t nr_files, nr_skipped, nr_symbols, nr_funcs, nr_fields, nr_names, nr_warnings;
 	uint32_t nr_annotations, nr_embeddings, nr_declarations, nr_ctypes, nr_members, nr_views;
@@ -325,15 +345,18 @@ struct ir_unit {
 	const struct ir_symbol *symbols;
 	const struct ir_func *funcs;
 	const struct ir_field *fields;
-	const uint32_t *names; /* strings: identifiers in failed code, its macros, or assembly */
-	const struct ir_remark *warnings;    /* of clang's, where the build makes errors of them */
-	const struct ir_remark *annotations; /* what is not modelled, and belongs to no symbol */
+	/* Strings: identifiers that assembly or unparsed code may refer to. */
+	const uint32_t *names;
+	const struct ir_remark *warnings; /* clang's warnings that the build treats as errors */
+	/* Unmodelled attributes and pragmas that belong to no symbol. */
+	const struct ir_remark *annotations;
 	const struct ir_embedding *embeddings;
 	const struct ir_ctype *ctypes;
 	const struct ir_member *members;
 	const struct ir_view *views;
-	const struct ir_declaration *declarations; /* only on request, and then there is no code */
-	const char *image;			   /* likewise: the file as a precompiled header */
+	/* Only for FRONTEND_DESCRIBE, which yields no code. */
+	const struct ir_declaration *declarations;
+	const char *image; /* only for FRONTEND_PRECOMPILE: the precompiled header */
 	const char *strings;
 };
 
@@ -415,7 +438,7 @@ static inline uint32_t ir_operand(const struct ir_func *fn, const struct ir_inst
 	return i == 0 ? instr->a : i == 1 ? instr->b : ir_arg(fn, instr, i - 2);
 }
 
-/* Whether the statement that computes the value does anything with it. */
+/* Counts the uses of a value within the statement that computes it. */
 static inline uint32_t ir_nr_uses(const struct ir_func *fn, uint32_t value)
 {
 	uint32_t nr = 0;
@@ -432,7 +455,7 @@ static inline bool ir_is_used(const struct ir_func *fn, uint32_t value)
 	return ir_nr_uses(fn, value);
 }
 
-/* Whether the value is what a call calls. */
+/* Whether the value is the target of a call in its own statement. */
 static inline bool ir_is_callee(const struct ir_func *fn, uint32_t value)
 {
 	for (uint32_t i = value + 1;

@@ -1,6 +1,6 @@
 /*
  * The one list of opcodes: OP(NAME, "text", value operands). It has no include guard, because each
- * reader defines OP first. "a" and "b" are the value operands, and "args" the further ones.
+ * includer defines OP first. "a" and "b" are the value operands, and "args" the further ones.
  * Integers wrap. A comparison yields an i32 that is 0 or 1.
  */
 OP(CONST, "const", 0)	/* imm: an integer or pointer, sign-extended to 64 bits and beyond; or the

@@ -1,4 +1,4 @@
-/* Objects that only their own unit can reach, and how it uses them. */
+/* Escape checks within one unit: for static objects, and for the addresses of fields. */
 #ifndef IR_PRIVATE_H
 #define IR_PRIVATE_H
 
@@ -7,7 +7,9 @@
 /* Whether nothing but the unit's own instructions can name the object. */
 bool ir_object_is_private(const struct ir_unit *unit, uint32_t symbol);
 
-/* Whether it is such an integer, whose address serves only for plain loads and stores of all of it.
+/*
+ * Whether the symbol is a private integer whose address is only used for plain loads and stores of
+ * the whole object.
  */
 bool ir_is_private_integer(const struct ir_unit *unit, uint32_t symbol);
 
@@ -20,9 +22,9 @@ static inline bool ir_accesses(const struct ir_func *fn, const struct ir_instr *
 }
 
 /*
- * Whether a use of a field's address keeps to that field, and makes no pointer that could be
- * turned back into the record: the user is an access, or a system function that gets no larger
- * size.
+ * Whether this use of a field's address stays within the field, and makes no pointer from which the
+ * record could be recovered. That holds for an access that fits, and for a call of a system
+ * function that is passed no larger size.
  */
 bool ir_stays_in_field(const struct ir_unit *unit, const struct ir_func *fn,
 		       const struct ir_instr *user, uint32_t operand, const struct ir_field *field);

@@ -6,7 +6,7 @@ void ir_rewrite_begin(struct ir_rewriter *rewriter, const struct ir_func *fn)
 		(struct ir_rewriter){ *fn, .first = xcalloc(fn->nr_instrs + 1, sizeof(uint32_t)) };
 }
 
-/* Of an old instruction that is done with. */
+/* The new value of an old instruction that has been rewritten, or IR_NONE if it was dropped. */
 static uint32_t value_of(const struct ir_rewriter *rewriter, uint32_t old)
 {
 	return old == IR_NONE || rewriter->first[old] == rewriter->first[old + 1]
@@ -98,7 +98,7 @@ struct ir_func ir_rewrite_end(struct ir_rewriter *rewriter, struct arena *arena)
 {
 	const struct ir_func rough = finish(rewriter, arena);
 	bool *is_needed = find_needed(&rough);
-	uint32_t *numbers = xcalloc(rough.nr_stmts + 1, sizeof(*numbers)); /* plus one */
+	uint32_t *numbers = xcalloc(rough.nr_stmts + 1, sizeof(*numbers)); /* new index + 1 */
 	struct ir_stmt *stmts = arena_array(arena, rough.nr_stmts + 1, sizeof(*stmts));
 	struct ir_rewriter pruner;
 

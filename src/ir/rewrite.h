@@ -1,6 +1,6 @@
 /*
  * Makes a changed copy of a function or a unit. Take each instruction in turn, and emit none, one
- * or several in its place: the last of those gives its value. The blocks stay as they are.
+ * or several instead: the last of those gives its value. The control-flow graph stays as it is.
  */
 #ifndef IR_REWRITE_H
 #define IR_REWRITE_H
@@ -13,20 +13,23 @@
 struct ir_rewriter {
 	struct ir_func fn;
 	VEC(struct ir_instr) instrs;
-	uint32_t *first; /* by old instruction, and one more: where what stands for it starts */
+	/* By old instruction, plus an end marker: the index of its first replacement. */
+	uint32_t *first;
 };
 
 void ir_rewrite_begin(struct ir_rewriter *rewriter, const struct ir_func *fn);
 
-/* Returns the instruction with "a" and "b" in the new numbers. Its arguments follow by themselves.
- */
+/* Returns the old instruction with "a" and "b" renumbered. Its args are renumbered at the end. */
 struct ir_instr ir_rewrite_take(struct ir_rewriter *rewriter, uint32_t index);
 uint32_t ir_rewrite_emit(struct ir_rewriter *rewriter, struct ir_instr instr);
 
 /* Drops the constants and addresses that nothing uses, and the statements that are left empty. */
 struct ir_func ir_rewrite_end(struct ir_rewriter *rewriter, struct arena *arena);
 
-/* "unit" is up to date after each call, and its functions, symbols and fields may be changed. */
+/*
+ * A mutable copy of a unit. "unit" is up to date after each call, and its functions, symbols and
+ * fields may be changed.
+ */
 struct ir_editor {
 	struct ir_unit unit;
 	VEC(struct ir_func) funcs;

@@ -16,7 +16,7 @@ void *ir_serialise(const struct ir_unit *unit, size_t *size);
 const struct ir_unit *ir_deserialise(const void *bytes, size_t size, struct arena *arena,
 				     struct error *err);
 
-/* The same for two units with the same code, whichever lines they skip. */
+/* Serialises a unit without its files, skipped lines and warnings, for comparing code. */
 void *ir_serialise_code(const struct ir_unit *unit, size_t *size);
 
 #endif

@@ -178,7 +178,7 @@ static const char *check_blocks(const struct ir_unit *unit, const struct ir_func
 	return next && next == fn->nr_instrs ? NULL : "instructions outside the blocks";
 }
 
-/* For each block, the lowest and the highest block that a run can enter it from. */
+/* For each block, its lowest and its highest reachable predecessor. */
 struct entries {
 	uint32_t low, high;
 };
@@ -208,8 +208,9 @@ static struct entries *find_entries(const struct ir_func *fn)
 }
 
 /*
- * Whether the block that defines "value" dominates "use". It does if some run of the blocks that
- * follow it holds "use" and can be entered from that block alone, which is how expressions lower.
+ * Whether the block that defines "value" dominates block "use". It tests a sufficient condition
+ * that all lowered expressions meet: "use" lies in a contiguous range of blocks that follows the
+ * defining block and can be entered only from there.
  */
 static bool is_dominated(const struct ir_func *fn, const struct entries *entries, uint32_t value,
 			 uint32_t use)

@@ -1,4 +1,7 @@
-/* The branches of the preprocessor that are skipped by default, and that the change bears on. */
+/*
+ * Finds the #if branches that the default configuration skips and that the change bears on, and
+ * requests a variant that compiles each.
+ */
 #include "load/survey.h"
 #include "util/str.h"
 #include "util/words.h"
@@ -32,7 +35,7 @@ static uint32_t taken_sibling(const struct text *text, uint32_t number)
 	return 0;
 }
 
-/* Zero stands for the whole file. An arm with no lines is known only by the others. */
+/* Arm zero stands for the whole file. An arm with no lines is taken if no sibling is. */
 static bool is_taken(const struct text *text, uint32_t number)
 {
 	if (!number)
@@ -78,7 +81,10 @@ static bool is_defined(const struct macro_state *state, const char *name)
 	return false;
 }
 
-/* The worse of two. A condition that is not understood may be as wanted already. */
+/*
+ * Adds the flags that give an arm's condition this value, and returns the worse of that solution
+ * and "so_far". A condition that is not understood may already have the value.
+ */
 static enum solution require(str_vec *flags, struct survey *survey, const struct arm *arm,
 			     bool value, bool is_other_now, enum solution so_far)
 {
@@ -91,7 +97,10 @@ static enum solution require(str_vec *flags, struct survey *survey, const struct
 	return solution == SOLUTION_UNKNOWN && is_other_now ? solution : so_far;
 }
 
-/* Only the conditions of the outermost group that is skipped are known to have been evaluated. */
+/*
+ * Adds the flags that make the preprocessor take an arm. Only the conditions of the outermost
+ * skipped group are known to have been evaluated.
+ */
 static enum solution enable(str_vec *flags, struct survey *survey, const struct text *text,
 			    uint32_t number)
 {
@@ -109,7 +118,7 @@ static enum solution enable(str_vec *flags, struct survey *survey, const struct 
 		       solution);
 }
 
-/* The first condition on the way to an arm that is not as it would need to be. */
+/* The outermost arm whose condition keeps the given arm from being taken. */
 static const struct arm *deciding_arm(const struct text *text, uint32_t number)
 {
 	while (!is_taken(text, arm_at(text, number)->parent))
@@ -138,7 +147,7 @@ static void add_gap(struct survey *survey, const struct text *text, uint32_t num
 							   "flags under 'configurations'" });
 }
 
-/* No C is built that way, but a header's users may be in C++. */
+/* No C unit takes a branch under __cplusplus, but a header's users may be in C++. */
 static bool is_for_cplusplus(const struct text *text, uint32_t number)
 {
 	return ends_with(text->path, ".h") &&
@@ -200,7 +209,10 @@ static void ask_for_edits(struct survey *survey)
 	}
 }
 
-/* A group with no #else, whose one arm is skipped, needs nothing for the arm that it lacks. */
+/*
+ * Requests the skipped arms that start on these lines. The implicit empty #else of a group counts
+ * only if the group is reached.
+ */
 static void ask_for_lines(struct survey *survey, const struct text *text, uint32_t first,
 			  uint32_t last)
 {
@@ -227,7 +239,10 @@ static void add_edited_data(struct intern *names, const struct survey *survey,
 			intern_add_string(names, ir_string(unit, unit->fields[i].name));
 }
 
-/* A proof may rest on there being no reader of something that the edit writes. */
+/*
+ * Lists the names whose use in a skipped branch matters. For a proof they include the data that the
+ * edit mentions, since it may rest on that having no other reader.
+ */
 static void list_changed(struct intern *names, const struct survey *survey)
 {
 	const struct ir_unit *last = NULL;
@@ -262,7 +277,10 @@ static bool is_parameter(const char *list, const char *name, size_t length)
 	return false;
 }
 
-/* To define a macro in another way is no use of it, and its parameters are its own. */
+/*
+ * Whether the line uses one of the names. Redefining a macro is no use of it, nor is a macro's
+ * parameter of the same name.
+ */
 static bool uses_any(const char *line, const struct intern *names)
 {
 	const char *at = line + strspn(line, " \t"), *parameters = NULL;

@@ -1,4 +1,7 @@
-/* A file that is built in several ways, once for each: a test program may hold any of them. */
+/*
+ * For test selection: parses a file once for each way in which it is built, since a test program
+ * may link any of these copies.
+ */
 #include "ir/serial.h"
 #include "load/loader.h"
 #include "util/str.h"
@@ -102,7 +105,7 @@ static void add_copy(struct loader *loader, uint32_t index, uint32_t command, co
 	unit_release(&copy);
 }
 
-/* A Makefile may give a macro to some program in a way that its reader did not follow. */
+/* A Makefile may pass a macro to some program in a way that src/build could not follow. */
 static void add_guessed_copies(struct loader *loader, uint32_t index)
 {
 	const struct unit unit = loader->units.at[index];
@@ -176,7 +179,7 @@ static bool is_worth_keeping(struct loader *loader, const struct unit *copy)
 	return true;
 }
 
-/* They are units only while they are parsed, so that no analysis meets them. */
+/* Copies stay in loader->units only while they are parsed, so that no analysis meets them. */
 static int parse_copies(struct loader *loader, const struct budget *budget, struct error *err)
 {
 	const uint32_t nr = loader->units.nr;

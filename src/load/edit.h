@@ -17,7 +17,9 @@ typedef VEC(struct edited_line) edited_line_vec;
 /* Appends the lines that hold code, of each hunk whose code differs between the sides. */
 void find_edited_lines(edited_line_vec *out, const struct file_change *file);
 
-/* Whether a compiler would count its lines differently from git: it has a CR without an LF. */
+/*
+ * Whether the file has a CR without an LF, so that a compiler and git count its lines differently.
+ */
 bool has_bare_return(const struct file_change *file);
 
 #endif

@@ -4,7 +4,9 @@
 #include "util/str.h"
 #include "util/words.h"
 
-/* By type: whether it is the record, or has a member, target, parameter or result that leads there.
+/*
+ * By type: whether it is the record, or reaches it through members, pointees, parameters or
+ * results.
  */
 static bool *find_leading_types(const struct ir_unit *unit, const char *record)
 {
@@ -48,7 +50,7 @@ static bool is_typed_argument(const struct ir_unit *unit, const struct ir_func *
 		&unit->ctypes[callee->op == IR_GLOBAL ? unit->symbols[callee->ref].ctype
 						      : unit->views[callee->view].as];
 	const uint32_t member =
-		operand - 1 - !!(call->flags & IR_SRET); /* the result is the first */
+		operand - 1 - !!(call->flags & IR_SRET); /* member 0 is the result */
 
 	return type->kind == IR_CTYPE_FUNCTION && member < type->nr_members;
 }
@@ -95,8 +97,7 @@ bool unit_exposes_record(const struct ir_unit *unit, const char *record)
 	return exposes;
 }
 
-/* Adds the external symbols whose types lead to the record to one table, and the rest to the other.
- */
+/* Adds each external symbol to tables[1] if its type reaches the record, and else to tables[0]. */
 static void sort_symbols(struct intern tables[2], const struct ir_unit *unit, const char *record)
 {
 	bool *leads = find_leading_types(unit, record);
@@ -108,7 +109,7 @@ static void sort_symbols(struct intern tables[2], const struct ir_unit *unit, co
 	free(leads);
 }
 
-/* Two declarations of a symbol that disagree convert a pointer too. */
+/* Two declarations of a symbol that disagree count as a cast too. */
 static bool program_exposes(const struct sources *sources, const char *record)
 {
 	struct intern tables[2] = { 0 };

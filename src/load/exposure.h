@@ -1,4 +1,7 @@
-/* Whether code can get at the bytes of a record that it reaches only through pointers. */
+/*
+ * Whether code can observe the layout of a record that it reaches only through pointers. See
+ * relayout.c.
+ */
 #ifndef LOAD_EXPOSURE_H
 #define LOAD_EXPOSURE_H
 
@@ -6,8 +9,8 @@
 #include "util/arena.h"
 
 /*
- * Whether a pointer that leads to the record is ever seen as another type: by a conversion, in a
- * union, as an integer or as an untyped argument. To allocate, clear or free does not count.
+ * Whether a pointer from which the record is reachable is ever seen as another type: by a cast, in
+ * a union, as an integer or as an untyped argument. Allocating, clearing and freeing do not count.
  */
 bool unit_exposes_record(const struct ir_unit *unit, const char *record);
 

@@ -20,8 +20,9 @@ struct gap {
 	enum gap_reason reason;
 	const char *message;
 	const char *cure; /* what the user can do, or NULL. Gaps that share one are shown as one. */
-	bool is_of_branch; /* it is for an edit in a skipped branch, which a variant may take */
-	bool is_of_file;   /* or for an edited file that nothing compiles */
+	/* It is for an edit in a skipped #if branch, which a variant may cover. */
+	bool is_of_branch;
+	bool is_of_file; /* it is for an edited file that nothing compiles */
 };
 
 typedef VEC(struct gap) gap_vec;

@@ -1,4 +1,4 @@
-/* What changed and was not seen. A file has at most one gap for each reason. */
+/* Finds the gaps: what changed and was not analysed. A file has at most one gap for each reason. */
 #include "build/file-lists.h"
 #include "load/names.h"
 #include "repo/filetype.h"
@@ -41,7 +41,7 @@ static bool is_failed(const struct ir_unit *ir)
 	return ir && ir->failure != IR_PARSED;
 }
 
-/* Whether the edits of the headers that it reads can bear on the code that did not parse. */
+/* Whether the change can affect the part of a failed unit that did not parse. */
 static bool is_touched(const struct loader *loader, const struct changed_names *names,
 		       const struct source *source)
 {
@@ -123,7 +123,10 @@ static bool is_read(const struct changed *changed)
 	return changed->reading[OLD]->is_read || changed->reading[NEW]->is_read;
 }
 
-/* Parsing a header by itself shows its functions, but not its macros or what others make of it. */
+/*
+ * Whether parsing a header by itself covers its edits. That shows its functions, but not its macros
+ * or its effect on includers.
+ */
 static bool is_seen_alone(const struct loader *loader, const struct changed *changed)
 {
 	vec_each(edit, &changed->edits) {
@@ -173,7 +176,7 @@ static bool is_built_in(const struct loader *loader, uint32_t number, enum side 
 	return node->includers.nr;
 }
 
-/* Why a file is beyond the analysis whoever reads it, or NULL. */
+/* Why a changed file cannot be analysed, whichever units read it; or NULL. */
 static const char *why_opaque(const struct loader *loader, const struct changed *changed,
 			      enum side side)
 {
@@ -245,7 +248,7 @@ static bool touches_code(const struct change *change)
 	return false;
 }
 
-/* The settings are the new version's, so a change could use them to vouch for itself. */
+/* The settings come from the new version, so a change could edit them to hide its own impact. */
 static void check_settings(struct loader *loader)
 {
 	struct config settings[NR_SIDES];

@@ -1,6 +1,6 @@
 /*
- * A flag that was guessed or dropped is tried, or is a gap, only if the edited code can depend on
- * it.
+ * Checks the compiler flags that were guessed or dropped. If the edited code can depend on one, it
+ * is tried as a variant or reported as a gap.
  */
 #include "load/survey.h"
 #include "util/str.h"
@@ -9,7 +9,7 @@
 struct doubter {
 	struct survey *survey;
 	struct influences influences;
-	const char *path; /* of the unit at hand */
+	const char *path; /* of the current unit */
 	const struct unit *unit;
 	const struct given_flags *given;
 };
@@ -67,7 +67,7 @@ static void check_unmodelled(struct doubter *doubter, const char *flag)
 			"the build has %s, whose effect on the edited code is not analysed", flag);
 }
 
-/* One that no compiler defines, and that the user has not settled. */
+/* A macro that an #if tests, and that neither the compiler nor a flag sets; or NULL. */
 static const char *find_open_macro(const struct doubter *doubter)
 {
 	vec_each(item, &doubter->influences.tested.items) {
@@ -127,7 +127,7 @@ static void check_possible(struct doubter *doubter, const char *flag)
 		check_given(doubter, flag);
 }
 
-/* Work that moves into an assert, or out of one, is done only in some builds. */
+/* Code that moves into or out of an assert runs only in some builds, so try the other NDEBUG. */
 static void check_asserts(struct doubter *doubter)
 {
 	const char *flag =

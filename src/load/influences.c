@@ -1,7 +1,7 @@
 /*
- * From the edited lines to every macro, type and function that they use, to any depth, within the
- * units that the change affects. The rest of an edited function leads on only to macros and types:
- * a proof takes a call that is not edited to be the same call.
+ * The textual dependencies of an edit: every macro, type and function that the edited lines use,
+ * transitively, within the affected units. From the unedited lines of an edited function, only
+ * macros and types are followed, since a proof takes an unedited call to be the same call.
  */
 #include "load/survey.h"
 #include "scan/outline.h"
@@ -11,7 +11,7 @@ struct origin {
 	const struct text *text;
 	uint32_t line, end_line;
 	bool is_body;
-	uint32_t next; /* another of the name, counted from 1; or zero */
+	uint32_t next; /* the next origin of the same name, counted from 1; or zero */
 };
 
 struct closure {
@@ -88,7 +88,7 @@ static void add_words(struct closure *closure, struct intern *set, const char *c
 	vec_release(&words);
 }
 
-/* Of the arm itself, and of those before it in its group. */
+/* Adds the identifiers in the conditions of an arm and of the earlier arms of its group. */
 static void add_tests(struct closure *closure, const struct text *text, uint32_t number)
 {
 	for (; number; number = text->arms.at[number - 1].previous) {
@@ -114,7 +114,10 @@ static void add_lines(struct closure *closure, const struct text *text, uint32_t
 			add_tests(closure, text, number);
 }
 
-/* Follows the names from number "first" on. Returns the number after the last. */
+/*
+ * Adds what the names from number "first" on depend on, transitively. Returns the number after the
+ * last name.
+ */
 static uint32_t spread(struct closure *closure, uint32_t first, bool enters_bodies)
 {
 	for (; first <= closure->out->names.items.nr; first++) {

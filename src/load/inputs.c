@@ -1,4 +1,7 @@
-/* The files that the parser reads. They are written out only for units that the cache lacks. */
+/*
+ * Writes the files that the parser reads to a temporary checkout, but only for units that the cache
+ * lacks.
+ */
 #include "load/loader.h"
 #include "repo/filetype.h"
 #include "util/bits.h"

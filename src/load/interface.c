@@ -1,6 +1,6 @@
 /*
- * Each changed public header is described through one small unit that reads it, so that it has the
- * flags and the headers before it that it needs.
+ * Each changed public header is described through one small unit that includes it, which supplies
+ * the flags and the earlier headers that it needs.
  */
 #include "load/interface.h"
 
@@ -23,7 +23,7 @@ struct comparer {
 	interface_vec *out;
 	struct loader *loader;
 	uint64_t *is_public; /* by node */
-	id_vec units;	     /* that are described */
+	id_vec units;	     /* the indexes of those chosen to be described */
 	struct offer offers[NR_SIDES];
 };
 
@@ -44,7 +44,10 @@ static bool reads(const struct loader *loader, const struct unit *unit, enum sid
 	return false;
 }
 
-/* One that is chosen already, that parses, that reads it on both sides, and that reads least. */
+/*
+ * Chooses a unit that includes the header. It prefers, in order, one that is already chosen, that
+ * parses, that includes it on both sides, and that reads the fewest files.
+ */
 static void choose_reader(struct comparer *comparer, uint32_t node, enum side side)
 {
 	const struct loader *loader = comparer->loader;
@@ -122,7 +125,7 @@ static int describe_units(struct comparer *comparer, const struct budget *budget
 	return status;
 }
 
-/* For a line that is gone, the one that now stands in its place. */
+/* Maps an old line to the new version. A deleted line maps to where its hunk now lies. */
 static uint32_t line_now(const struct file_change *file, uint32_t line)
 {
 	for (uint32_t i = 0; file && file->path[NEW] && i < file->nr_hunks; i++) {
@@ -161,7 +164,10 @@ static void add_change(struct comparer *comparer, struct declared declared, enum
 	vec_push(comparer->out, change);
 }
 
-/* A guard may have any name that no other header has. */
+/*
+ * Whether another public header uses the same include guard. Otherwise, renaming a guard is
+ * harmless.
+ */
 static bool is_guard_taken(const struct comparer *comparer, struct declared guard)
 {
 	const struct loader *loader = comparer->loader;
@@ -218,7 +224,10 @@ static bool steers_system_headers(const char *macro)
 	       has_word("NDEBUG _FILE_OFFSET_BITS _TIME_BITS _REENTRANT", macro);
 }
 
-/* Whether a new macro takes over a name that callers already use, and stands for more than that. */
+/*
+ * Whether a new macro changes the meaning of a name that clients already use. "#define x x" does
+ * not.
+ */
 static bool shadows(const struct comparer *comparer, struct declared macro)
 {
 	const char *name = ir_string(macro.unit, macro.it->subject);
@@ -240,7 +249,10 @@ static bool shadows(const struct comparer *comparer, struct declared macro)
 	return false;
 }
 
-/* A name in an unchanged header that only one side's readers include is offered by both. */
+/*
+ * The effect of a declaration that only one side has. It has none if its header is unchanged and
+ * merely was not read on the other side.
+ */
 static enum interface_effect judge_lone(const struct comparer *comparer, struct declared declared,
 					enum side side)
 {

@@ -4,7 +4,7 @@
 
 #include "load/load.h"
 
-/* What it asks of the library's users, the least first. */
+/* What a change requires of the library's users, mildest first. */
 enum interface_effect {
 	INTERFACE_SAME,
 	INTERFACE_ADDED,

@@ -1,6 +1,7 @@
 /*
- * From names to the units that are worth parsing for them, by the index. A unit gains by each name
- * that it spells, itself or through a macro: the more, the cheaper the lead and the rarer the name.
+ * Ranks the unloaded units by the leads that they mention, according to the index. A unit's score
+ * ("gain") grows with each such name, whether it is used directly or through a macro. Cheap leads
+ * and rare names count for more.
  */
 #include "load/names.h"
 #include "repo/filetype.h"
@@ -9,17 +10,19 @@
 
 #include <math.h>
 
-/* Costs are as a lead's own. */
+/* Costs are in the same units as a lead's. */
 enum {
-	COST_CROWD = 25,   /* for each doubling of the units that a lead points to */
-	COST_POPULAR = 35, /* and of those that use a function, whose body is then little news */
+	COST_CROWD = 25, /* for each doubling of the units that match a lead */
+	/* For each doubling of the units that use a function whose definition is sought. */
+	COST_POPULAR = 35,
 	COST_OTHER_RECORD =
-		100,	     /* to a unit that spells a field, and not its record as others do */
-	COST_ELSEWHERE = 40, /* to another folder than the change's */
+		/* For a unit that mentions a field but not its record, if others mention both. */
+		100,
+	COST_ELSEWHERE = 40, /* for a unit outside the folders of the change */
 	COST_AUXILIARY = 100,
-	COST_PER_HALVING = 70, /* of what a unit gains */
+	COST_PER_HALVING = 70, /* this much more cost halves the gain */
 	LEADS_LIMIT = 400,
-	MACROS_LIMIT = 48, /* that are followed for one name */
+	MACROS_LIMIT = 48, /* the most macros that are followed for one name */
 };
 
 struct candidate {
@@ -49,7 +52,7 @@ static bool is_beside_change(const struct change *change, const char *path)
 	return false;
 }
 
-/* Of a header only what the change or a loaded unit may include can be of any concern. */
+/* Lists the headers that a changed file or a loaded unit may include. No others can matter. */
 static void list_headers(struct ranking *ranking)
 {
 	const struct loader *loader = ranking->loader;
@@ -97,7 +100,7 @@ static void add_macros_using(str_vec *names, const struct ranking *ranking, cons
 	}
 }
 
-/* The hashes by any of which a unit may have the name. */
+/* The hashes of the lead's name and, when users are sought, of the macros that expand to it. */
 static id_vec list_spellings(const struct ranking *ranking, const struct lead *lead)
 {
 	str_vec names = { 0 };

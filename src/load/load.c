@@ -9,8 +9,9 @@
 
 enum {
 	FOLLOWS_LIMIT = 3,
-	COUNTED_MS = 90, /* of one unit at most, so that a few are followed however slow they are */
-	DEAREST_PASSED = 250, /* a unit that is not followed is worth a mention up to this cost */
+	/* The most that one unit counts for, so that a few are parsed however slow. */
+	COUNTED_MS = 90,
+	DEAREST_PASSED = 250, /* a skipped unit up to this cost is counted in the report */
 };
 
 static struct loader *start(struct loader *loader, struct error *err)
@@ -63,7 +64,7 @@ static int parse_scope(struct loader *loader, enum load_scope scope, const struc
 	return status;
 }
 
-/* Like graph_scan(). */
+/* Returns 1, 0 if the budget ended, or -1. */
 static int load_scope(struct loader *loader, enum load_scope scope, const struct budget *budget,
 		      struct error *err)
 {
@@ -102,8 +103,8 @@ static const char *find_cure(const struct loader *loader, const struct unit *uni
 }
 
 /*
- * A file that fails by itself is no unit where it is a part of others. If it is a header that
- * nothing reads, check_unread() speaks for it.
+ * A file that does not parse by itself is dropped if another unit includes it. So is a standalone
+ * header that does not parse: check_unread() reports its gap.
  */
 static struct source make_source(const struct loader *loader, const struct unit *unit,
 				 const struct reading *readings)
@@ -144,7 +145,10 @@ static const struct ir_unit *newest_ir(const struct unit *unit)
 	return ir && ir->triple ? ir : NULL;
 }
 
-/* One that the change affects, and no test if that can be. */
+/*
+ * The unit whose target and flags stand for the build. It prefers one that the change affects, and
+ * that is not a test.
+ */
 static const struct unit *leading_unit(const struct loader *loader)
 {
 	const struct unit *best = NULL;
@@ -163,7 +167,10 @@ static const struct unit *leading_unit(const struct loader *loader)
 	return best;
 }
 
-/* Units for machines with other pointers are never linked into one program. */
+/*
+ * Marks the units whose pointer size or byte order differs from the representative's, as they
+ * cannot be in the same program.
+ */
 static void choose_target(struct loader *loader)
 {
 	const struct unit *leader = leading_unit(loader);
@@ -178,7 +185,10 @@ static void choose_target(struct loader *loader)
 	}
 }
 
-/* Once for each pair of units, since later stages know a function by its address. */
+/*
+ * Applies the rewrites of shapes.h. Memoised for each pair of units, since later stages identify a
+ * function by its address.
+ */
 static struct source align_state(struct loader *loader, struct source source)
 {
 	const uintptr_t key = hash_pair((uintptr_t)source.unit[OLD], (uintptr_t)source.unit[NEW]);
@@ -268,7 +278,10 @@ const struct sources *loader_load(struct loader *loader, enum load_scope scope,
 	return sources;
 }
 
-/* Each millisecond of parsing makes further leads dearer by one, so only good ones go far. */
+/*
+ * Decides whether to parse a ranked unit. Each estimated millisecond of parsing adds one to the
+ * cost of all further leads.
+ */
 static bool take_prospect(struct loader *loader, const struct prospect *prospect)
 {
 	struct unit *unit = &loader->units.at[prospect->index];

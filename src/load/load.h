@@ -1,4 +1,7 @@
-/* Which units each version has, with which flags, parsed as far as the analysis asks. */
+/*
+ * The loader: finds the translation units of each version and their flags, and parses as many as
+ * the analysis asks for.
+ */
 #ifndef LOAD_LOAD_H
 #define LOAD_LOAD_H
 
@@ -10,7 +13,7 @@
 #include "util/intern.h"
 
 enum load_scope {
-	LOAD_SKETCHES, /* as the next, and as sketches where that is quicker */
+	LOAD_SKETCHES, /* like LOAD_NEAREST, but as sketches where that is quicker */
 	LOAD_NEAREST,  /* in a large tree, the edited units and some users of changed headers */
 	LOAD_CHANGED,  /* every unit that may read a changed file, or whose flags changed */
 	LOAD_ALL,      /* then the rest, nearest to the change first */
@@ -28,8 +31,8 @@ const struct sources *loader_load(struct loader *loader, enum load_scope scope,
 				  const struct budget *budget, bool *finished, struct error *err);
 
 /*
- * Like loader_load() for LOAD_ALL. After each source come its copies: the same file under each
- * other command or configuration that makes other code of it.
+ * Like loader_load() for LOAD_ALL. Each source is followed by its copies: the same file under each
+ * other compile command or configuration that yields different IR.
  */
 const struct sources *loader_load_copies(struct loader *loader, const struct budget *budget,
 					 bool *finished, struct error *err);
@@ -48,20 +51,24 @@ struct following {
 };
 
 /*
- * Like loader_load(), for the units that the leads make likeliest. The more the calls have
- * parsed, the better a lead must be. Most such units are parsed in the new version only, which then
- * stands for both.
+ * Like loader_load(), for the units that match the leads best. The more that earlier calls have
+ * parsed, the cheaper a lead must be. Most such units are parsed in the new version only, which
+ * then stands for both.
  */
 const struct sources *loader_follow(struct loader *loader, const lead_vec *leads,
 				    const struct budget *budget, struct following *out,
 				    struct error *err);
 
-/* Whether a unit that is not loaded, or code that is not C, spells a name, itself or through a
- * macro. */
+/*
+ * Whether a name occurs, directly or through a macro, in a unit that is not loaded or in code that
+ * is not C.
+ */
 bool loader_has_unseen_user(struct loader *loader, const char *name);
 
-/* Adds the files of the loaded units that are no test, example or the like, and of those that they
- * link with. */
+/*
+ * Adds the files of the product: of the loaded units that are not tests, examples or the like, and
+ * of those that they link with.
+ */
 void loader_list_product(struct intern *files, const struct loader *loader);
 
 /* Whether a header is one that a library built here offers to its users. */

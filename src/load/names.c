@@ -52,7 +52,10 @@ static const struct definition *find_alike(const definition_vec *definitions,
 	return NULL;
 }
 
-/* A record's own name means what it did, whatever became of its members. */
+/*
+ * Adds the names of a definition that differs from all on the other side. A record that exists on
+ * both sides counts as reshaped, not as redefined.
+ */
 static void add_definition(struct changed_names *names, const struct definition *definition,
 			   const definition_vec *others)
 {
@@ -65,7 +68,7 @@ static void add_definition(struct changed_names *names, const struct definition 
 		add_all(&names->reshaped, &definition->names);
 }
 
-/* Of the words on one line of a record, those that do not look like types. */
+/* Adds the member names on one line of a record: the words that do not look like types. */
 static void add_members(struct changed_names *names, const str_vec *words,
 			const struct definition *record)
 {
@@ -97,7 +100,7 @@ static void add_line(struct changed_names *names, const char *code, const struct
 	arena_release(&arena);
 }
 
-/* What is made of something changed changes too. */
+/* A definition that uses a changed name has changed too. */
 static void spread(struct changed_names *names, const definition_vec *definitions)
 {
 	for (bool has_grown = true; has_grown;) {

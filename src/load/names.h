@@ -4,14 +4,15 @@
 
 #include "load/loader.h"
 
-/* A zeroed one is yet to be found. */
+/* Starts zeroed; changed_names_find() fills it. */
 struct changed_names {
 	bool is_found;
-	struct intern defined; /* macros, types, members and constants that are not as they were */
+	/* The macros, types, members and constants whose definitions changed. */
+	struct intern defined;
 	struct intern mentioned; /* those, and every identifier on an edited line */
-	struct intern reshaped;	 /* the records that have other members */
-	id_vec restructured;	 /* the files, by node, that came, went or have an #if or #include
-				    edited */
+	struct intern reshaped;	 /* the records whose members changed */
+	/* The nodes that were added, removed or renamed, or have an edited #if or #include. */
+	id_vec restructured;
 };
 
 /* Does nothing the second time. */

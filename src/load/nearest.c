@@ -1,7 +1,7 @@
 /*
- * The first units of a large tree: those that are edited, a few that use what a header has changed,
- * and one reader of every other changed file. They show what differs. That nothing does, only all
- * the units that the change may affect can show.
+ * Chooses the first units to parse in a large tree: those that are edited, a few that use what a
+ * header has changed, and one includer of every other changed file. These can show a difference. To
+ * show that there is none takes every unit that the change may affect.
  */
 #include "load/names.h"
 #include "repo/filetype.h"
@@ -60,7 +60,10 @@ static bool is_declared_in_changed_header(const struct loader *loader, const cha
 	return false;
 }
 
-/* A record or a function shows its change in any one user, and the search finds the others. */
+/*
+ * Makes leads of the changed names. A changed record or prototype needs none if an edited unit uses
+ * it: one user shows the change, and the search for direct lines finds the others.
+ */
 static lead_vec list_changed_names(const struct loader *loader, const struct changed_names *names)
 {
 	lead_vec leads = { 0 };
@@ -75,7 +78,7 @@ static lead_vec list_changed_names(const struct loader *loader, const struct cha
 	return leads;
 }
 
-/* Marks them all, and appends those that the quota allows. */
+/* Sets uses_change on every user of a changed name, and appends those that the quota allows. */
 static void choose_users(id_vec *out, struct loader *loader, const id_vec *pending)
 {
 	struct changed_names names = { 0 };
@@ -114,7 +117,7 @@ static bool has_same_stem(const char *a, const char *b)
 	return !strncmp(a, b, (size_t)(path_extension(a) - a) + 1);
 }
 
-/* Lower is likelier to read the file, and then quicker. */
+/* A sort key: units that are likelier to include the file come first, and then smaller ones. */
 static uint64_t remoteness(const struct loader *loader, const struct unit *unit, uint32_t file,
 			   uint32_t nr_steps)
 {

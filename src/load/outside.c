@@ -1,4 +1,7 @@
-/* What code that is not parsed may use: the repository's own, and that of a library's users. */
+/*
+ * Outside code in the repository, such as C++, assembly or excluded C: what it may include, and
+ * which names it may use.
+ */
 #include "load/loader.h"
 #include "repo/filetype.h"
 #include "util/bits.h"
@@ -18,7 +21,10 @@ static int add_names(struct loader *loader, const struct node *node, enum side s
 
 	const int status = node_read(&text, node, side, err);
 
-	/* Other languages have other comments, so theirs are kept. A prototype is no use. */
+	/*
+	 * Other languages have other comments, so theirs are kept. A prototype does not count as a
+	 * use.
+	 */
 	if (type == TYPE_FOREIGN)
 		buffer_add(&code, text.bytes, text.size);
 	else
@@ -109,7 +115,7 @@ enum header_trait {
 	DECLARES_VISIBLE = 1 << 0,
 	DECLARES_HIDDEN = 1 << 1,
 	IS_INCLUDED = 1 << 2,	  /* by another header */
-	INCLUDES_HIDDEN = 1 << 3, /* a header that declares only what is hidden */
+	INCLUDES_HIDDEN = 1 << 3, /* it includes a header that declares only hidden symbols */
 };
 
 static void note_symbols(uint8_t *traits, const struct loader *loader, const struct ir_unit *unit)
@@ -148,7 +154,9 @@ static void note_includes(uint8_t *traits, const struct loader *loader, uint32_t
 			traits[header] |= INCLUDES_HIDDEN;
 }
 
-/* One that declares nothing to link with is as public as those that include it, or that it needs.
+/*
+ * A header that declares no external symbol looks public unless another header includes it, or it
+ * includes one that declares only hidden symbols.
  */
 static bool looks_public(const struct node *node, uint8_t traits)
 {

@@ -15,7 +15,7 @@ struct fallback {
 };
 
 static const struct fallback fallbacks[] = {
-	{ NULL, NULL }, /* the code may use what only the build's own compiler has */
+	{ NULL, NULL }, /* no imitation of the build's compiler, whose extensions clang may lack */
 	{ "-std=gnu17", NULL },
 	{ "-std=gnu2x", "bool true false nullptr constexpr static_assert alignas thread_local" },
 };
@@ -178,7 +178,10 @@ struct parse_job parse_job_of(struct loader *loader, const struct unit *unit, en
 				   .context = loader };
 }
 
-/* Returns false if the image is not there yet. Without one that serves, the unit is no sketch. */
+/*
+ * Adds the flag for a sketch's precompiled header. Returns false if that is still to be built. If
+ * it is unusable, the unit is parsed in full.
+ */
 static bool add_image(struct round *round, struct loader *loader, struct unit *unit, str_vec *args)
 {
 	struct prefix *prefix = prefix_of(loader, unit, args);
@@ -256,7 +259,8 @@ static bool needs_other_system(const struct ir_unit *ir)
 
 /*
  * Like code in a false #if, a file that does not compile and that the build leaves out is no part
- * of this configuration. Where the build is only guessed, it must look like a port too.
+ * of this configuration. Where the build is only guessed, it must also look like a port to another
+ * system.
  */
 static bool is_port(const struct loader *loader, const struct unit *unit)
 {

@@ -1,6 +1,7 @@
 /*
- * Many projects start each unit with one header that takes in most of the system's, and that costs
- * several times what the unit does. It is precompiled once, for the units that are only sketched.
+ * Precompiled headers. Many projects start each unit with one header, its "prefix", that includes
+ * most of the system's and costs several times what the unit does. It is precompiled once, for the
+ * units that are only sketched.
  */
 #include "load/names.h"
 #include "util/hash.h"
@@ -15,7 +16,7 @@ enum {
 	CHAIN_LIMIT = 4, /* of headers that each start with the next */
 };
 
-/* The file that a name in quotes stands for, if that is plain; or zero. */
+/* The file that a quoted #include names, if that is unambiguous; or zero. */
 static uint32_t find_included(struct loader *loader, const char *from, const char *quoted)
 {
 	const char *name = arena_strndup(&loader->arena, quoted + 1, strcspn(quoted + 1, "\"\n"));
@@ -29,7 +30,10 @@ static uint32_t find_included(struct loader *loader, const char *from, const cha
 		       : graph_follow(&loader->graph, NEW, loader_node(loader, *matches.at)->path);
 }
 
-/* The header that a file includes before all but a guard and macros, which are added as flags. */
+/*
+ * The header that a file includes first, or zero. Only a guard and object-like macros may precede
+ * it, and those macros are appended as -D flags.
+ */
 static uint32_t find_first_header(str_vec *macros, struct loader *loader, uint32_t file,
 				  enum side side)
 {
@@ -56,7 +60,9 @@ static uint32_t find_first_header(str_vec *macros, struct loader *loader, uint32
 	return 0;
 }
 
-/* The last that is still heavy serves the most units. */
+/*
+ * Follows the chain of first includes. The last header that is still heavy serves the most units.
+ */
 static uint32_t find_prefix(str_vec *macros, struct loader *loader, const struct unit *unit,
 			    enum side side)
 {
@@ -112,7 +118,10 @@ bool prefix_serves_both_sides(struct loader *loader, const struct unit *unit)
 	return serves;
 }
 
-/* Units whose own macros mean nothing to the header share one image. */
+/*
+ * Drops the -D flags that the header's files do not mention, so that more units share one
+ * precompiled header.
+ */
 static void add_arguments(str_vec *out, struct loader *loader, const str_vec *args,
 			  const id_vec *files)
 {
@@ -158,7 +167,10 @@ struct prefix *prefix_of(struct loader *loader, const struct unit *unit, const s
 	return vec_last(&loader->prefixes);
 }
 
-/* The name tells the image, so that the cache keeps the sketches of each apart. */
+/*
+ * The name holds a hash of the precompiled header, so that the cache keeps the sketches of each
+ * apart.
+ */
 const char *prefix_flag(struct loader *loader, struct prefix *prefix)
 {
 	const struct ir_unit *ir = prefix->ir;

@@ -25,8 +25,8 @@ static void add_names(struct linked_names *names, const struct source *source)
 }
 
 /*
- * Whether it defines what the product lacks. Where not all units are loaded, so may any file
- * without a main() that only its name, and not its folder, makes a test.
+ * Whether an auxiliary source defines a symbol that the product needs. If not all units are loaded,
+ * assume so for any file without a main() that only its name, and not its folder, marks as a test.
  */
 static bool is_needed(const struct linked_names *names, const struct source *source, bool is_whole)
 {

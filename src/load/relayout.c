@@ -1,8 +1,8 @@
 /*
- * A record that only its own file defines, that lives only in what malloc() or calloc() return, and
- * that is only ever touched by field, can have any layout. Where the new version uses no new field,
- * it gets the old layout. A field that is gone, and that the old version only wrote, is not
- * written.
+ * The layout of a record is unobservable if only its own file defines it, it lives only in what
+ * malloc() or calloc() return, and it is only accessed by field. If the new version uses no new
+ * field, it is then given the old layout. Stores to a removed field that the old version never read
+ * are deleted.
  */
 #include "load/shapes.h"
 
@@ -52,7 +52,7 @@ static const struct ir_field *field_around(const struct record *record, const st
 	return field_at(record, fn, value);
 }
 
-/* Whether the value is a pointer to the record that is made of another, or is turned into one. */
+/* Whether the value is a pointer that is cast to or from a pointer to the record. */
 static bool is_converted(const struct record *record, const struct ir_instr *instr)
 {
 	for (uint16_t view = instr->view; view; view = record->unit->views[view].earlier)
@@ -189,7 +189,7 @@ static bool may_have_any_layout(const struct record *record)
 	return true;
 }
 
-/* Whether the statement does no more with the field than to store in it, as "p->calls++". */
+/* Whether the statement only stores to the field or updates it in place, as in "p->calls++". */
 static bool only_updates(const struct record *record, const struct ir_func *fn, uint32_t stmt,
 			 const struct ir_field *field)
 {
@@ -223,7 +223,10 @@ static bool is_dead(const struct record *record, const struct ir_field *field)
 	return true;
 }
 
-/* "other" is the new version's, if dead stores are to go. */
+/*
+ * Sets the record's size to "size" in allocations and memsets. If "other", the new version's
+ * record, is given, also deletes dead stores to the fields that it lacks.
+ */
 static struct ir_func rewrite(const struct record *record, const struct record *other,
 			      const struct ir_func *fn, uint64_t size, struct arena *arena)
 {
@@ -272,7 +275,7 @@ static void relayout(const struct ir_unit *units[NR_SIDES], const struct record 
 	}
 }
 
-/* Fails for a name that two records have. */
+/* Fails if the name is ambiguous, or the unit's main file does not define the record. */
 static bool find_record(struct record *out, const struct ir_unit *unit, const char *name)
 {
 	uint32_t nr = 0;
@@ -287,7 +290,10 @@ static bool find_record(struct record *out, const struct ir_unit *unit, const ch
 	return nr == 1 && unit->ctypes[out->ctype].is_own;
 }
 
-/* A field that only the new version uses is no change of shape, but news. */
+/*
+ * False if the new version uses a field that the old one lacks: that is more than a change of
+ * layout.
+ */
 static bool has_dropped_or_moved_fields(const struct record records[NR_SIDES])
 {
 	const struct ir_unit *unit = records[NEW].unit;

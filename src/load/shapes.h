@@ -1,9 +1,9 @@
 /*
- * A unit's private state may change its shape: variables are gathered into a struct, a field is
- * dropped, a flag gets another type. Each version is then rewritten into one that does just the
- * same, but keeps its state as the other does. That amounts to guessing a relation between the old
- * state and the new. No result rests on the guess: a wrong one leaves values that the prover cannot
- * show equal.
+ * A refactoring may change how a unit represents its private state: variables are gathered into a
+ * struct, a field is dropped, a flag gets another type. These passes rewrite each version into an
+ * equivalent one that represents its state as the other does. That amounts to guessing a coupling
+ * relation between the old state and the new. No result rests on the guess: a wrong one leaves
+ * values that the prover cannot show equal.
  */
 #ifndef LOAD_SHAPES_H
 #define LOAD_SHAPES_H
@@ -20,8 +20,10 @@ void split_structs(const struct ir_unit *units[NR_SIDES], struct arena *arena);
 /* widen.c: gives a static integer the wider of its two types. */
 void widen_integers(const struct ir_unit *units[NR_SIDES], struct arena *arena);
 
-/* relayout.c: gives the old layout to each record on the heap that only the unit defines, and lists
- * those. */
+/*
+ * relayout.c: gives the old layout to each heap record that only the unit defines, and appends its
+ * name.
+ */
 void relayout_records(const struct ir_unit *units[NR_SIDES], str_vec *names, struct arena *arena);
 
 /* The object or function that a unit defines under a name, or IR_NONE. */

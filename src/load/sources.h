@@ -12,8 +12,7 @@ struct source {
 	 * its flags. A unit that failed to parse is here too.
 	 */
 	const struct ir_unit *unit[NR_SIDES];
-	str_vec reshaped;    /* its own records, which have one layout here but two in truth; see
-				shapes.h */
+	str_vec reshaped;    /* its own records whose two layouts were made one; see shapes.h */
 	const char *cure;    /* for a failure, as in struct gap */
 	const char *targets; /* of the build, as in struct command */
 	bool is_copy;	     /* of another source, under other flags */
@@ -23,12 +22,12 @@ struct source {
 typedef VEC(struct source) source_vec;
 
 struct sources {
-	source_vec list;	/* sorted by path; all are for one target */
-	bool is_whole;		/* no unit of the repository is left unparsed */
-	uint32_t nr_uncompared; /* units that the change may alter, and that lack a parse of each
-				   side */
-	bool has_sketches;	/* of what changed, and then they prove nothing */
-	bool builds_library;	/* the build files make a library that others may link with */
+	source_vec list; /* sorted by path; all are for one target */
+	bool is_whole;	 /* no unit of the repository is left unparsed */
+	/* Units that the change may alter, and that are not parsed on both sides. */
+	uint32_t nr_uncompared;
+	bool has_sketches;   /* some changed unit is only a sketch, so no proof may rest on these */
+	bool builds_library; /* the build files make a library that others may link with */
 
 	/* Identifiers in the repository's outside code: excluded C, assembly, grammars, C++. */
 	str_vec outside_names;

@@ -1,4 +1,6 @@
-/* Scalar replacement of static structs, whose fields then pair with the other version's variables.
+/*
+ * Scalar replacement of static structs, so that their fields can be matched with the other
+ * version's variables.
  */
 #include "load/shapes.h"
 
@@ -13,10 +15,10 @@ struct cell {
 	uint32_t object;	      /* symbol */
 	const struct ir_field *field; /* or NULL */
 	enum ir_type type;
-	bool is_mixed; /* it is accessed otherwise than whole and as one type */
+	bool is_mixed; /* it is accessed in part, or as more than one type */
 	const char *name;
 	bool is_paired;
-	uint32_t symbol; /* once it is made */
+	uint32_t symbol; /* the variable that replaces a field */
 };
 
 struct half {
@@ -97,7 +99,7 @@ static bool survey_use(struct half *half, uint32_t object, const struct ir_func 
 	return ir_stays_in_field(half->unit, fn, user, operand, cell->field);
 }
 
-/* Adds its cells, unless the program could tell that they no longer lie together. */
+/* Adds a cell for each field of the struct, unless the program could observe the split. */
 static bool survey_struct(struct half *half, uint32_t object)
 {
 	const struct ir_unit *unit = half->unit;
@@ -161,7 +163,10 @@ static bool has_same_fields(const struct ir_unit *old, const struct ir_unit *new
 	return old->nr_fields == new->nr_fields;
 }
 
-/* One that is as large as another of the other version's has more likely been renamed. */
+/*
+ * Whether the other version has an unmatched object of the same size and type, which suggests a
+ * rename rather than a split.
+ */
 static bool has_like(const struct half halves[NR_SIDES], const id_vec lone[NR_SIDES],
 		     enum side side, uint32_t object)
 {
@@ -224,7 +229,7 @@ static const char *full_name(const struct half *half, const struct cell *cell, s
 			   : cell->name;
 }
 
-/* A field takes its partner's name, by which the two are matched later. */
+/* Gives both cells one name, by which src/match pairs them later. */
 static void pair(const struct half halves[NR_SIDES], struct cell *old, struct cell *new,
 		 struct arena *arena)
 {
@@ -244,7 +249,10 @@ static id_vec list_uses(const struct half *half, const struct ir_func *fn)
 	return uses;
 }
 
-/* By name; and then by standing in the same place in a function that uses as many. */
+/*
+ * Relates cells by name, and then by the order of their uses in a function that has equally many in
+ * both versions.
+ */
 static void pair_cells(const struct half halves[NR_SIDES], struct arena *arena)
 {
 	const struct ir_unit *old = halves[OLD].unit, *new = halves[NEW].unit;
@@ -271,7 +279,10 @@ static void pair_cells(const struct half halves[NR_SIDES], struct arena *arena)
 	}
 }
 
-/* Of the writes to the cells of object "initialised", only those to "only" are kept. */
+/*
+ * Replaces the addresses of fields by their variables. Of the writes to the cells of object
+ * "initialised", only those to "only" are kept.
+ */
 static struct ir_func rewrite(const struct half *half, const struct ir_func *fn,
 			      uint32_t initialised, const struct cell *only, struct arena *arena)
 {

@@ -37,7 +37,10 @@ static uint32_t line_across(const struct file_change *file, const struct edited_
 	return 0;
 }
 
-/* A line that only the other side has counts where its hunk lies on this one. */
+/*
+ * Whether an edit lies in the function. A line of the other side counts at the position of its hunk
+ * on this side.
+ */
 static bool holds_edit(const struct survey *survey, uint32_t first_edit, const struct text *text,
 		       const struct ir_func *fn)
 {

@@ -1,4 +1,4 @@
-/* What the parts of the search for variants share. */
+/* The state of the search for variants (see variants.h), shared by the files named below. */
 #ifndef LOAD_SURVEY_H
 #define LOAD_SURVEY_H
 
@@ -51,17 +51,19 @@ struct variant *survey_add_variant(struct survey *survey, enum variant_cause cau
 /* branches.c */
 void survey_branches(struct survey *survey);
 
-/* influences.c: what the edited code is made of, by its text and under any macros. */
+/*
+ * influences.c: the names that the edited code depends on, going by its text and under any flags.
+ */
 struct influences {
 	struct intern names;
-	struct intern tested; /* the macros that choose between its lines and definitions */
-	id_vec files;	      /* the nodes that define any of it */
+	struct intern tested; /* the macros in the #if conditions that select that code */
+	id_vec files;	      /* the nodes that define any of the names */
 };
 
 void influences_find(struct influences *out, struct survey *survey);
 void influences_release(struct influences *influences);
 
-/* guesses.c: what a proof may rest on and the build does not settle. */
+/* guesses.c: checks the flags that a proof may rest on and that the build leaves uncertain. */
 void survey_guesses(struct survey *survey);
 
 #endif

@@ -194,7 +194,10 @@ static void adopt_flags(struct unit *member, const struct unit *bundle)
 	}
 }
 
-/* Adds to "dropped" the members of a generated unit, or else the unit itself. */
+/*
+ * For a generated unit that includes other units (a "bundle"), adds either its members or itself to
+ * "dropped".
+ */
 static void choose_parts(struct loader *loader, const struct unit *bundle, uint64_t *dropped)
 {
 	uint64_t *included = graph_new_set(&loader->graph);
@@ -222,7 +225,8 @@ static void choose_parts(struct loader *loader, const struct unit *bundle, uint6
 
 /*
  * A file that the build compiles only within a generated one, as a unity build does, is no unit.
- * But a vast bundle of tests would be parsed anew for an edit of any, so its members are the units.
+ * But a vast bundle of tests would be parsed again for an edit to any of them, so there the members
+ * are the units.
  */
 static void settle_bundles(struct loader *loader)
 {

@@ -15,7 +15,7 @@ static void add_settings(struct variants *out, struct loader *loader)
 	}
 }
 
-/* The first flag that only the later command has. */
+/* Names a compile command by its number, and by its first flag that the default command lacks. */
 static const char *tell_apart(struct loader *loader, const struct unit *unit, uint32_t command,
 			      struct arena *arena)
 {

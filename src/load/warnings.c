@@ -1,6 +1,6 @@
 /*
- * The warnings that a change brings. Lines move, so two are the same if their files and
- * words are.
+ * Finds the compiler warnings that a change introduces. Lines move, so warnings are matched by file
+ * and message.
  */
 #include "load/loader.h"
 #include "util/str.h"
@@ -25,7 +25,10 @@ static void add_warning(warning_vec *out, struct warning warning)
 	vec_push(out, warning);
 }
 
-/* Of several alike, those on edited lines are the new ones, if any is. */
+/*
+ * A warning is new if its file now has more with that message, and the old version had none on the
+ * corresponding line.
+ */
 static bool is_new(const struct change *change, const struct ir_unit *old,
 		   const struct ir_unit *new, uint32_t index)
 {

@@ -1,6 +1,7 @@
 /*
- * A static integer of two types is kept in the wider. The narrower version extends what it stores,
- * and cuts what it loads. One that a version only ever tests for zero is kept there as 0 or 1.
+ * A static integer whose type changed is given the wider type in both versions. The narrower
+ * version extends what it stores, and truncates what it loads. A version that only tests it for
+ * zero may store just 0 or 1.
  */
 #include "load/shapes.h"
 

@@ -12,7 +12,7 @@ enum {
 
 struct lister {
 	arm_vec arms;
-	uint32_t open; /* the arm at hand */
+	uint32_t open; /* the current arm, counted from 1; or zero */
 	struct arena *arena;
 };
 
@@ -159,7 +159,7 @@ static enum solution solve_name(str_vec *flags, const struct solver *solver, con
 	return SOLUTION_FOUND;
 }
 
-/* A macro against a number. */
+/* Solves a comparison of a macro with a number. */
 static enum solution solve_comparison(str_vec *flags, const struct solver *solver, const char *text,
 				      bool value)
 {
@@ -197,7 +197,9 @@ static enum solution solve_comparison(str_vec *flags, const struct solver *solve
 static enum solution solve(str_vec *flags, const struct solver *solver, const char *text,
 			   size_t length, bool value, unsigned depth);
 
-/* Lower is better. A name with an underscore first is likely another system's. */
+/*
+ * Lower is better. A macro that starts with an underscore is likely predefined on another system.
+ */
 static unsigned cost_of(enum solution solution, const str_vec *flags, const struct solver *solver)
 {
 	unsigned cost = solution == SOLUTION_NONE	     ? 3000
@@ -232,7 +234,9 @@ static enum solution solve_pair(str_vec *flags, const struct solver *solver, con
 	if (!needs_both)
 		return solutions[is_second];
 
-	/* What is not understood may be as wanted already, which the parse will show. */
+	/*
+	 * An operand that is not understood may already have the wanted value. The parse will show.
+	 */
 	if (solutions[0] == SOLUTION_NONE || solutions[1] == SOLUTION_NONE)
 		return SOLUTION_NONE;
 	return solutions[0] == SOLUTION_UNKNOWN ? solutions[1] : SOLUTION_FOUND;

@@ -36,7 +36,10 @@ struct macro_state {
 	void *context;
 };
 
-/* Appends -D and -U flags that give a condition this value. "is_other_now" says that it has not. */
+/*
+ * Appends the -D and -U flags that give a condition this value. "is_opposite_now" says that it is
+ * known to have the other value at present.
+ */
 enum solution condition_solve(str_vec *flags, const char *condition, bool value, bool is_other_now,
 			      const struct macro_state *state, struct arena *arena);
 

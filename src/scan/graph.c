@@ -151,7 +151,10 @@ static bool is_link(const struct node *node, enum side side)
 	return node->file[side] && node->file[side]->mode == MODE_LINK;
 }
 
-/* The end of a name that any file it stands for must have: past each ".." and possible link. */
+/*
+ * The suffix of an include name that every matching path must have: what follows the last ".." or
+ * possible symbolic link.
+ */
 static const char *certain_tail(const struct include_graph *graph, const char *name)
 {
 	const char *tail = name;
@@ -329,7 +332,7 @@ static void read_quietly(void *list, uint32_t number)
 	read_entry((struct missing *)list + number, &ignored);
 }
 
-/* Brings the files of the queue into the index, up to place "end". */
+/* Brings the queued files before position "end" into the index. */
 static void index_batch(struct include_graph *graph, uint32_t end)
 {
 	VEC(struct missing) list = { 0 };
@@ -393,7 +396,10 @@ static int scan_node(struct include_graph *graph, uint32_t number, struct error 
 	return 0;
 }
 
-/* A macro that no file and no flag defines is a system header's, or its #include is never seen. */
+/*
+ * Adds the edges for "#include MACRO". A macro that no file and no flag defines is a system
+ * header's, or its #include is never reached.
+ */
 static void expand_macros(struct include_graph *graph, uint32_t number, enum side side)
 {
 	vec_each(mention, &graph_node(graph, number)->mentions[side]) {

@@ -1,6 +1,7 @@
 /*
- * Which file may include which, in either version and under any flags: a name in an #include line
- * stands for every file whose path ends that way. So all that a unit reads is reachable from it.
+ * The include graph: which file may include which, in either version and under any flags. A name in
+ * an #include line stands for every file whose path ends that way, so the graph over-approximates
+ * what a unit reads.
  */
 #ifndef SCAN_GRAPH_H
 #define SCAN_GRAPH_H
@@ -14,19 +15,20 @@ struct node {
 	const char *path;
 	const struct snapshot_file *file[NR_SIDES]; /* NULL on a side that lacks it */
 	const struct file_change *change[NR_SIDES]; /* NULL unless the diff shows it */
-	mention_vec mentions[NR_SIDES];		    /* one and the same, if it is unchanged */
-	struct vocabulary vocabulary;		    /* of the newest version */
+	mention_vec mentions[NR_SIDES]; /* shared by both sides if the file is unchanged */
+	struct vocabulary vocabulary;	/* of the newest version */
 	id_vec includes, includers;
 	uint32_t next_namesake; /* another node with the same last component, or zero */
-	bool is_untracked;	/* generated in the work tree, and lent to both versions */
+	bool is_untracked;	/* a generated file, which both versions share; see lent.h */
 	const char *disk_path, *untracked_text;
 	size_t untracked_size;
 	bool is_changed;
 	bool is_queued, is_too_large;
-	bool includes_anything;
-	bool sees_change;      /* a changed file is reachable, or it is one */
-	bool sees_code_change; /* so is one that is no header with the same tokens as before */
-	bool sees_move;	       /* so is one that came or went, and may hide or uncover another */
+	bool includes_anything; /* it has an #include that only the preprocessor can resolve */
+	bool sees_change;	/* it is, or may include, a changed file */
+	bool sees_code_change;	/* the same, but not counting a header whose tokens are unchanged */
+	/* The same, for an added or removed file, which may shadow another or stop doing so. */
+	bool sees_move;
 };
 
 /* Nodes are numbered from 1. */
@@ -58,7 +60,7 @@ static inline struct node *graph_node(const struct include_graph *graph, uint32_
 void graph_init(struct include_graph *graph, const struct change *change, struct lending lending);
 void graph_release(struct include_graph *graph);
 
-/* These return zero for what is not there. The second follows links. */
+/* These return a node's number, or zero if there is none. graph_follow() follows symbolic links. */
 uint32_t graph_find(const struct include_graph *graph, const char *path);
 uint32_t graph_follow(const struct include_graph *graph, enum side side, const char *path);
 

@@ -11,7 +11,7 @@
 #include "util/write.h"
 
 #define FILE_NAME "index"
-/* Raise the number whenever a scan learns something. */
+/* Raise the number whenever the result of a scan changes. */
 #define FORMAT "git-cia " CIA_VERSION " index 1\n"
 #define HEADER_SIZE (aligned(sizeof(FORMAT) - 1) + sizeof(uint64_t))
 #define FRESH_ENTRIES_WORTH_SAVING 24

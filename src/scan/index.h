@@ -1,6 +1,6 @@
 /*
- * What each file includes and which identifiers it spells, by the id of its content. It is kept in
- * the cache, so that a warm run reads only the files that changed. A zeroed index is empty, and is
+ * What each file includes and which identifiers it contains, by its git blob id. It is kept in the
+ * cache, so that a warm run reads only the files that changed. A zeroed index is empty, and is
  * never saved.
  */
 #ifndef SCAN_INDEX_H
@@ -26,7 +26,9 @@ struct index {
 /* Reads the index in a folder. One that is absent, damaged or of another format is empty. */
 void index_open(struct index *index, const char *folder);
 
-/* Takes in the entries that follow a checked header. The bytes are aligned, and outlast it. */
+/*
+ * Adds the entries that follow a checked header. The bytes must be aligned, and outlast the index.
+ */
 void index_parse(struct index *index, const char *bytes, size_t size);
 
 /* Makes the entry of a text in an empty buffer. Any thread may call it. */
@@ -38,7 +40,9 @@ static inline bool index_has(const struct index *index, const char *id)
 	return intern_find_string(&index->ids, id);
 }
 
-/* Of an id that it has: appends the mentions, and returns the rest. Both last as long as it does.
+/*
+ * For an id that the index has: appends the file's mentions, and returns its vocabulary. Both last
+ * as long as the index.
  */
 struct vocabulary index_recall(mention_vec *out, struct index *index, const char *id);
 

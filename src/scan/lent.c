@@ -23,7 +23,10 @@ static bool is_overridden(const str_vec *flags, const char *name)
 	return false;
 }
 
-/* "name" follows the opening quote. A list of sources was made for one version, and serves all. */
+/*
+ * "name" follows the opening quote. An included .c file is made optional, since the list of sources
+ * was generated for one version only.
+ */
 static void add_include(struct buffer *out, const char *name, const char *path,
 			const struct lending *lending)
 {

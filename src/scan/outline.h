@@ -16,7 +16,7 @@ struct definition {
 	const char *name;
 	uint32_t line, end_line;
 	uint64_t hash; /* of its tokens */
-	str_vec names; /* that it defines: a tag, a typedef, the constants of an enumeration */
+	str_vec names; /* those it defines: a tag, a typedef, the constants of an enumeration */
 	str_vec uses;  /* its other identifiers */
 };
 

@@ -139,7 +139,7 @@ void scan_mentions(mention_vec *out, const char *text, size_t size, struct arena
 	}
 }
 
-/* A literal that its line leaves open, as prose in "#if 0" does, ends there. */
+/* An unterminated literal, such as an apostrophe in "#if 0" prose, ends with its line. */
 static const char *end_of_literal(const char *at, const char *end)
 {
 	const char quote = *at++;

@@ -10,7 +10,7 @@
 enum mention_kind {
 	MENTION_QUOTED,
 	MENTION_ANGLED,
-	MENTION_MACRO,	  /* "name" is a macro's */
+	MENTION_MACRO,	  /* "name" is a macro, as in "#include MACRO" */
 	MENTION_ANYTHING, /* what only the preprocessor can work out */
 };
 
@@ -31,15 +31,15 @@ typedef VEC(struct mention) mention_vec;
  */
 void scan_mentions(mention_vec *out, const char *text, size_t size, struct arena *arena);
 
-/* Appends what the body of a macro would name, if it can name anything. */
+/* Appends the file that a macro's body would name in an #include, if it can name one. */
 void scan_definition(mention_vec *out, const char *macro, const char *body, struct arena *arena);
 
 /* Appends the text with a space for each comment and each NUL. The lines keep their numbers. */
 void strip_comments(struct buffer *out, const char *text, size_t size);
 
 /*
- * Whether two texts differ in no more than comments, blank lines and the width of spaces. It says
- * no of any that might make something of its line numbers. A NUL must follow each.
+ * Whether two texts differ in no more than comments, blank lines and the width of spaces. False if
+ * either has __LINE__, or syntax that this scan may misread. A NUL must follow each.
  */
 bool scan_same_tokens(const char *const text[2], const size_t size[2]);
 

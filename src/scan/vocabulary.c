@@ -21,7 +21,7 @@ uint32_t vocabulary_hash(const char *name, enum word_role role)
 	return hash_word(name, strlen(name), role);
 }
 
-/* Hashes are spread evenly, so each lies near the place that its value suggests. */
+/* Hashes are spread evenly, so the search starts at the interpolated index. */
 bool vocabulary_has(const struct vocabulary *vocabulary, uint32_t hash)
 {
 	uint32_t at = (uint32_t)((uint64_t)hash * vocabulary->nr >> 32);
@@ -62,7 +62,7 @@ static const char *after_literal(const char *at)
 	return at + (*at == quote);
 }
 
-/* Arms of an #if may each open a brace, so one that starts a line closes all. */
+/* The arms of an #if may each open a brace, so a "}" in the first column resets the depth. */
 uint32_t vocabulary_scan(id_vec *hashes, const char *code)
 {
 	struct scanner scanner = { .hashes = hashes };

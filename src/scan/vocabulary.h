@@ -1,6 +1,6 @@
 /*
- * The identifiers that a text spells, as a set of hashes. It tells which files are worth parsing
- * first, and no verdict rests on it: a macro may paste a name together.
+ * The identifiers in a text, as a set of hashes. It tells which files are worth parsing first, and
+ * no verdict rests on it: a macro may paste a name together.
  */
 #ifndef SCAN_VOCABULARY_H
 #define SCAN_VOCABULARY_H

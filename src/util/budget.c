@@ -8,7 +8,7 @@
 #include <unistd.h>
 
 enum {
-	MS_PER_LOOK = 10, /* at the memory */
+	MS_PER_LOOK = 10, /* between two checks of the memory in use */
 	MAPPED_MB = 768,  /* of address space, that libraries, stacks and files may take */
 	LEAST_MB = 64,
 };

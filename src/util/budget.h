@@ -1,5 +1,4 @@
-/* The time and the memory that a run may take, and how it tells the user what it is doing
- * meanwhile. */
+/* The time and the memory that a run may take, and its progress messages. */
 #ifndef UTIL_BUDGET_H
 #define UTIL_BUDGET_H
 
@@ -11,7 +10,7 @@
 
 #define BUDGET_NONE INT64_MAX
 
-/* Of this process's own memory: mapped files and the parsers do not count. */
+/* A limit on this process's own memory: mapped files and the parser processes do not count. */
 struct memory_limit {
 	int64_t bytes; /* or BUDGET_NONE */
 	int64_t next_look_ms;
@@ -28,7 +27,7 @@ struct budget {
 /* A monotonic clock. */
 int64_t now_ms(void);
 
-/* It is lowered to what "ulimit -v" and "ulimit -d" leave safe. */
+/* Lowers "bytes" to what is safe under "ulimit -v" and "ulimit -d". */
 struct memory_limit memory_limit_of(int64_t bytes);
 
 /* Never negative; BUDGET_NONE without a deadline. */

@@ -45,7 +45,9 @@ uint32_t *graph_dominators(struct arena *arena, const struct graph *predecessors
 /* Adds to the bit set "seen" all that its members reach. */
 void graph_spread(const struct graph *graph, uint64_t *seen);
 
-/* The same for one more member of a set that has been spread. */
+/*
+ * Adds "node" and all that it reaches to "seen", which must already be closed under reachability.
+ */
 void graph_spread_from(const struct graph *graph, uint64_t *seen, uint32_t node);
 
 /* Numbers the strongly connected components so that no arc leads to a higher number. */

@@ -6,7 +6,7 @@
 #include <stdint.h>
 #include <string.h>
 
-/* "hash" must be one already, or a small number: two raw words can cancel each other. */
+/* "hash" must already be a hash, or a small number: two raw words can cancel each other. */
 static inline uint64_t hash_mix(uint64_t hash, uint64_t value)
 {
 	hash = ((hash << 23 | hash >> 41) + 0x632be59bd9b4e019u) ^ value;

@@ -6,7 +6,7 @@
 #include <sys/resource.h>
 #include <time.h>
 
-/* These bound what the program's own text may do, not any input. */
+/* These depend on the calls in our source, not on any input. */
 #define PHASES_LIMIT 64
 #define NESTING_LIMIT 16
 

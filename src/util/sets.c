@@ -17,14 +17,14 @@ enum {
 	RECENT_BITS = 13
 };
 
-/* Room for so many words, after one that is kept for their place. */
+/* Scratch room for "nr" words, after one that is reserved for the index of the first. */
 static uint64_t *scratch_words(struct sets *sets, uint32_t nr)
 {
 	vec_reserve(&sets->scratch, nr + 1);
 	return sets->scratch.at + 1;
 }
 
-/* Of the words in the scratch room, which are those from number "first" on. */
+/* Interns the "nr" scratch words, which are words "first" and up of the bit set. */
 static set_id set_from_scratch(struct sets *sets, uint32_t first, uint32_t nr)
 {
 	uint64_t *words = sets->scratch.at + 1;
@@ -94,7 +94,7 @@ static bool has_member(struct set_span a, struct set_span b, bool lacks)
 	return false;
 }
 
-/* Most results are one of the operands, which is told without making a set. */
+/* Most results equal one of the operands, which is detected without building a set. */
 static set_id compute(struct sets *sets, enum set_operation operation, set_id a, set_id b)
 {
 	const struct set_span left = set_span(sets, a), right = set_span(sets, b);

@@ -14,8 +14,8 @@ typedef uint32_t set_id;
 
 struct sets {
 	struct intern table;
-	struct map unions, intersections, differences; /* results so far, plus one */
-	struct set_result *recent; /* a few of those, where they are quicker to find */
+	struct map unions, intersections, differences; /* memoised results, plus one */
+	struct set_result *recent; /* a direct-mapped cache in front of those maps */
 	VEC(uint64_t) scratch;
 };
 

@@ -1,4 +1,4 @@
-/* Small questions about strings. */
+/* String predicates, and vectors of strings. */
 #ifndef UTIL_STR_H
 #define UTIL_STR_H
 

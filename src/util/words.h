@@ -16,7 +16,7 @@ void split_at(str_vec *out, const char *text, const char *separators, struct are
 
 #define BLANKS " \t\r\n"
 
-/* Of the letters, digits and underscores with which a text starts. */
+/* The length of the run of letters, digits and underscores with which the text starts. */
 size_t identifier_length(const char *text);
 
 /* A copy without blanks at either end. */
