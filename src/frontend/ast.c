@@ -87,7 +87,7 @@ static void read_node(struct reader *reader, struct node *node, unsigned depth)
 	else
 		node->type = &type_void;
 	if (depth >= MAX_SYNTAX_DEPTH)
-		tu->excess = "the code nests too deeply";
+		tu->over_limit = "the code nests too deeply";
 	else if (kind != CXCursor_IntegerLiteral && kind != CXCursor_DeclRefExpr)
 		cx.visitChildren(node->cursor, visit_kid, &reader->stack);
 	node->nr_kids = reader->stack.nr - base;
@@ -96,7 +96,7 @@ static void read_node(struct reader *reader, struct node *node, unsigned depth)
 	for (uint32_t i = 0; i < node->nr_kids; i++)
 		node->kids[i].cursor = reader->stack.at[base + i];
 	reader->stack.nr = base;
-	for (uint32_t i = 0; i < node->nr_kids && !tu->excess; i++) {
+	for (uint32_t i = 0; i < node->nr_kids && !tu->over_limit; i++) {
 		struct node *kid = &node->kids[i];
 
 		/* In "a ?: b", libclang visits "a" several times. Keep only the first. */
@@ -112,7 +112,7 @@ static void read_node(struct reader *reader, struct node *node, unsigned depth)
 		    kid->type->kind == TYPE_VOID && kid->nr_kids > 1)
 			kid->kind = AST_DESIGNATED;
 	}
-	if (kind == CXCursor_UnexposedExpr && !tu->excess)
+	if (kind == CXCursor_UnexposedExpr && !tu->over_limit)
 		node->kind = classify_unexposed(node);
 	node->last = reader->order - 1;
 }

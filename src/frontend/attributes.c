@@ -18,8 +18,9 @@ static const char modelled[] = "_Noreturn always_inline gnu_inline mode ms_struc
 			       "transparent_union vector_size visibility";
 
 /* These say where a definition lies, how it is linked or when it runs. */
-static const char placing[] = "_Alignas alignas aligned common constructor destructor ifunc "
-			      "interrupt nocommon retain section selectany tls_model weakref";
+static const char placement_attributes[] =
+	"_Alignas alignas aligned common constructor destructor ifunc "
+	"interrupt nocommon retain section selectany tls_model weakref";
 
 struct reader {
 	struct attributes *found;
@@ -82,7 +83,7 @@ static void add_attribute(struct attributes *found, struct tu *tu, const char *t
 		found->alias = argument;
 	else if (has_word("weak used", name) || ends_with(text, "structor(65535)"))
 		return;
-	else if (has_word(placing, name))
+	else if (has_word(placement_attributes, name))
 		found->placement = attributes_join(tu, found->placement, text);
 	else if (!has_word(inert, name) && !has_word(modelled, name))
 		found->unmodelled = attributes_join(tu, found->unmodelled, text);

@@ -27,17 +27,17 @@ static enum folding test(struct lowering *lw, const struct node *node, bool nega
 
 /* Lowers && or ||. The right operand is skipped when the left one has the truth "skips_on". */
 static enum folding test_both(struct lowering *lw, const struct node *node, bool negate,
-			      bool settles, struct fork fork)
+			      bool skips_on, struct fork fork)
 {
 	struct fork first = fork;
 
-	first.to[!settles] = emit_label(lw->out);
+	first.to[!skips_on] = emit_label(lw->out);
 
 	const enum folding left = test(lw, &node->kids[0], negate, first);
 
-	if (left == (settles ? ALWAYS : NEVER))
+	if (left == (skips_on ? ALWAYS : NEVER))
 		return left;
-	emit_join(lw->out, first.to[!settles]);
+	emit_join(lw->out, first.to[!skips_on]);
 
 	const enum folding right = test(lw, &node->kids[1], negate, fork);
 
@@ -114,11 +114,11 @@ uint32_t lower_logical(struct lowering *lw, const struct node *node)
 	const uint32_t result = emit_register(out, IR_I32), end = emit_label(out);
 
 	for (int value = 1; value >= 0; value--) {
-		emit_lvalue(out, fork.to[value]);
+		emit_bind_label(out, fork.to[value]);
 		emit_set(out, result, emit_constant(out, IR_I32, (ir_bits)value));
 		emit_jump(out, end);
 	}
-	emit_lvalue(out, end);
+	emit_bind_label(out, end);
 	return emit_get(out, result);
 }
 
@@ -139,7 +139,7 @@ static uint32_t join_arms(struct lowering *lw, const struct node *node, struct f
 	const uint32_t end = emit_label(out);
 
 	for (int which = 1; which >= 0; which--) {
-		emit_lvalue(out, fork.to[which]);
+		emit_bind_label(out, fork.to[which]);
 
 		const uint32_t value = lower_arm(lw, node, which, tested);
 
@@ -147,7 +147,7 @@ static uint32_t join_arms(struct lowering *lw, const struct node *node, struct f
 			emit_set(out, result, value);
 		emit_jump(out, end);
 	}
-	emit_lvalue(out, end);
+	emit_bind_label(out, end);
 	return has_value ? emit_get(out, result) : IR_NONE;
 }
 

@@ -103,7 +103,7 @@ static uint32_t lower_argument(struct lowering *lw, const struct node *call, uin
 static void mark_assertion(struct lowering *lw, const struct node *argument, uint32_t value)
 {
 	if (lw->out->instrs.at[value].op == IR_STRING &&
-	    source_is_made_up(ast_strip(lw->tu, argument)->cursor))
+	    source_is_synthesised(ast_strip(lw->tu, argument)->cursor))
 		lw->out->instrs.at[value].flags |= IR_SOURCE_INFO;
 }
 
@@ -166,7 +166,8 @@ static uint32_t lower_va_builtin(struct lowering *lw, const struct node *node, c
 }
 
 /* For __builtin_constant_p and the like, which do not evaluate their operands. */
-static uint32_t lower_question(struct lowering *lw, const struct node *node, const char *name)
+static uint32_t lower_compile_time_query(struct lowering *lw, const struct node *node,
+					 const char *name)
 {
 	int64_t answer = 0, kind = 0;
 
@@ -214,7 +215,7 @@ static uint32_t lower_assumption(struct lowering *lw, const struct node *node, c
 	for (uint32_t i = 1; i < node->nr_kids; i++) {
 		const uint32_t value = lower_value(lw, &node->kids[i]);
 
-		opaque_promise(lw, name, value);
+		opaque_assume(lw, name, value);
 		first = i == 1 ? value : first;
 	}
 	return node->type->kind == TYPE_VOID ? IR_NONE : first;
@@ -233,7 +234,7 @@ static uint32_t lower_builtin(struct lowering *lw, const struct node *node, cons
 	if (starts_with(name, "alloca"))
 		return lower_alloca(lw, node);
 	if (has_word("constant_p classify_type object_size dynamic_object_size", name))
-		return lower_question(lw, node, name);
+		return lower_compile_time_query(lw, node, name);
 	if (is_in_family("inf huge_val nan", name, arena) && ast_double(node->cursor, &number) &&
 	    type_is_scalar(node->type))
 		return emit_constant(lw->out, node->type->ir,

@@ -53,7 +53,7 @@ void *crashed_unit(const struct parse_job *job, const char *why, size_t *size)
 	}
 	draft_fail(&draft, IR_OVER_LIMIT, why);
 
-	const struct ir_unit unit = draft_view(&draft);
+	const struct ir_unit unit = draft_as_unit(&draft);
 	void *bytes = ir_serialise(&unit, size);
 
 	intern_release(&mentions);

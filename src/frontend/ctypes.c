@@ -12,7 +12,7 @@ static uint16_t checked(struct tu *tu, uint32_t number)
 {
 	if (number <= UINT16_MAX)
 		return (uint16_t)number;
-	tu->excess = "it has too many types";
+	tu->over_limit = "it has too many types";
 	return 0;
 }
 

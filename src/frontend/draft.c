@@ -77,7 +77,7 @@ void draft_fail(struct draft *draft, enum ir_failure failure, const char *messag
 	draft->symbols.nr = draft->funcs.nr = 0;
 }
 
-struct ir_unit draft_view(struct draft *draft)
+struct ir_unit draft_as_unit(struct draft *draft)
 {
 	while (draft->name_offsets.nr < draft->names.items.nr) {
 		const char *name = intern_bytes(&draft->names, draft->name_offsets.nr + 1);

@@ -48,6 +48,6 @@ static inline const char *draft_path(const struct draft *draft, uint32_t file)
 void draft_fail(struct draft *draft, enum ir_failure failure, const char *message);
 
 /* Valid until the draft next changes. */
-struct ir_unit draft_view(struct draft *draft);
+struct ir_unit draft_as_unit(struct draft *draft);
 
 #endif

@@ -193,10 +193,10 @@ uint32_t emit_scalar(struct emitter *out, enum ir_op op, enum ir_type type, uint
 		return emit(out, op, type, a, b);
 
 	const struct ir_instr first = out->instrs.at[a];
-	const bool is_lvalue =
+	const bool is_source_info =
 		first.op == IR_CONST && first.flags && op >= IR_TRUNC && op <= IR_SEXT;
 
-	if (is_lvalue)
+	if (is_source_info)
 		x = bits_of(out, a);
 	else if (!emit_is_constant(out, a, &x) || (b != IR_NONE && !emit_is_constant(out, b, &y)))
 		return emit(out, op, type, a, b);
@@ -211,7 +211,7 @@ uint32_t emit_scalar(struct emitter *out, enum ir_op op, enum ir_type type, uint
 
 	const uint32_t value = emit_constant(out, type, result);
 
-	emit_last(out)->flags = is_lvalue ? IR_SOURCE_INFO : 0;
+	emit_last(out)->flags = is_source_info ? IR_SOURCE_INFO : 0;
 	return value;
 }
 
@@ -251,7 +251,7 @@ uint32_t emit_label(struct emitter *out)
 	return out->labels.nr - 1;
 }
 
-void emit_lvalue(struct emitter *out, uint32_t label)
+void emit_bind_label(struct emitter *out, uint32_t label)
 {
 	if (!out->is_open || out->blocks.nr == 1 ||
 	    vec_last(&out->blocks).first != out->instrs.nr) {
@@ -264,7 +264,7 @@ void emit_lvalue(struct emitter *out, uint32_t label)
 void emit_join(struct emitter *out, uint32_t label)
 {
 	if (out->labels.at[label].is_used)
-		emit_lvalue(out, label);
+		emit_bind_label(out, label);
 }
 
 uint32_t emit_terminator(struct emitter *out, enum ir_op op, uint32_t value)
@@ -360,12 +360,12 @@ static void renumber_quotes(struct emitter *out, const uint32_t *numbers)
 {
 	uint32_t kept = 0;
 
-	vec_each(test, &out->quotes) {
-		if (test->value >= out->instrs.nr ||
-		    numbers[test->value] == numbers[test->value + 1])
+	vec_each(quote, &out->quotes) {
+		if (quote->value >= out->instrs.nr ||
+		    numbers[quote->value] == numbers[quote->value + 1])
 			continue;
-		test->value = numbers[test->value];
-		out->quotes.at[kept++] = *test;
+		quote->value = numbers[quote->value];
+		out->quotes.at[kept++] = *quote;
 	}
 	out->quotes.nr = kept;
 }

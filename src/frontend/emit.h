@@ -94,7 +94,7 @@ uint32_t emit_label(struct emitter *out);
  * Binds the label to the current position; control falls through into it. emit_join() does so only
  * if an edge already leads to the label, so it is not for the target of a later jump.
  */
-void emit_lvalue(struct emitter *out, uint32_t label);
+void emit_bind_label(struct emitter *out, uint32_t label);
 void emit_join(struct emitter *out, uint32_t label);
 
 /* Ends the block, and returns it. Its edges must be added consecutively, now or later. */

@@ -157,9 +157,9 @@ static void note_error(struct tu *tu, CXDiagnostic diagnostic)
 	tu->lacks_header |= lacks_header;
 	if (file_of(tu, diagnostic, NULL) == IR_NONE ||
 	    (!lacks_header && is_in_directive(tu, location)))
-		tu->is_ruined = true;
+		tu->is_unusable = true;
 	else
-		vec_push(&tu->faults, location);
+		vec_push(&tu->error_locations, location);
 }
 
 static void note_warning(struct tu *tu, CXDiagnostic diagnostic)
@@ -185,8 +185,8 @@ void errors_find(struct tu *tu)
 	cx.getInclusions(tu->clang, examine_file, tu);
 	if (tu->reads_private_data)
 		tu->error = "it includes a file from outside the repository that is no header";
-	tu->is_ruined = tu->error;
-	for (unsigned i = 0; i < nr && !tu->is_ruined; i++) {
+	tu->is_unusable = tu->error;
+	for (unsigned i = 0; i < nr && !tu->is_unusable; i++) {
 		CXDiagnostic diagnostic = cx.getDiagnostic(tu->clang, i);
 
 		if (is_error(tu, diagnostic))
@@ -198,10 +198,10 @@ void errors_find(struct tu *tu)
 	if (tu->error && (strstr(tu->error, "nesting level exceeded") ||
 			  strstr(tu->error, "nested too deeply") ||
 			  strstr(tu->error, "ran out of source locations")))
-		tu->excess = tu->error;
+		tu->over_limit = tu->error;
 }
 
-static bool blames_implicit_declaration(struct tu *tu, CXDiagnostic diagnostic)
+static bool conflicts_with_implicit(struct tu *tu, CXDiagnostic diagnostic)
 {
 	CXDiagnosticSet notes = cx.getChildDiagnostics(diagnostic);
 
@@ -221,7 +221,7 @@ void errors_predeclare(struct tu *tu, struct buffer *declarations)
 			libclang_string(&tu->scratch, cx.getDiagnosticSpelling(diagnostic)),
 			"conflicting types for '");
 
-		if (name && blames_implicit_declaration(tu, diagnostic))
+		if (name && conflicts_with_implicit(tu, diagnostic))
 			buffer_printf(declarations, "void %.*s();",
 				      (int)text_word(name, name + strlen(name)), name);
 		cx.disposeDiagnostic(diagnostic);

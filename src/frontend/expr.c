@@ -59,8 +59,8 @@ static const char *without_sign(struct lowering *lw, const struct type *type)
  * The flags of an access as "type" through a pointer that may be cast. Flattening an array of
  * arrays is no type pun: it only weakens what the access implies about bounds.
  */
-static uint16_t looseness_of(struct lowering *lw, const struct node *pointer,
-			     const struct type *type)
+static uint16_t flags_of_cast(struct lowering *lw, const struct node *pointer,
+			      const struct type *type)
 {
 	const struct type *was = type_before_cast(lw, pointer);
 
@@ -72,7 +72,7 @@ static uint16_t looseness_of(struct lowering *lw, const struct node *pointer,
 
 static void note_cast(struct lowering *lw, struct lvalue *lvalue, const struct node *pointer)
 {
-	lvalue->looseness = looseness_of(lw, pointer, lvalue->type);
+	lvalue->scalar_flags = flags_of_cast(lw, pointer, lvalue->type);
 	if (ast_unwrap(lw->tu, pointer)->kind == CXCursor_CStyleCastExpr && lvalue->type->size > 1)
 		lvalue->cast = draft_string(&lw->tu->draft, without_sign(lw, lvalue->type));
 }
@@ -92,10 +92,10 @@ static struct lvalue pointee(struct lowering *lw, const struct node *node,
 	const long long alignment = cx.Type_getAlignOf(cx.getCursorType(node->cursor));
 
 	if (node->type->kind == TYPE_EXOTIC && alignment > 1)
-		opaque_promise(lw, arena_printf(&lw->tu->scratch, "aligned %lld", alignment),
-			       address);
+		opaque_assume(lw, arena_printf(&lw->tu->scratch, "aligned %lld", alignment),
+			      address);
 	else if (type_is_scalar(node->type) && alignment < cx.Type_getAlignOf(node->type->clang))
-		lvalue.looseness = IR_PACKED;
+		lvalue.scalar_flags = IR_PACKED;
 	else if (type_is_scalar(node->type))
 		note_cast(lw, &lvalue, pointer);
 	return lvalue;
@@ -264,7 +264,7 @@ static uint32_t lower_label_address(struct lowering *lw, const struct node *node
 {
 	labels_collect(lw);
 
-	const uint32_t *number = side_get(&lw->tu->label_numbers, node->kids->cursor.data[0]);
+	const uint32_t *number = side_table_get(&lw->tu->label_numbers, node->kids->cursor.data[0]);
 
 	return number ? emit_constant(lw->out, IR_PTR, *number)
 		      : lower_fail(lw, node->type, "this label");

@@ -5,8 +5,8 @@
 
 uint32_t lower_fail(struct lowering *lw, const struct type *type, const char *what)
 {
-	if (!lw->fault) {
-		lw->fault = what;
+	if (!lw->unsupported) {
+		lw->unsupported = what;
 		if (lw->out->stmt != IR_NONE)
 			lw->span = lw->out->stmts.at[lw->out->stmt];
 	}
@@ -75,7 +75,7 @@ static void lower_object(struct lowering *lw)
 static void lowering_release(struct lowering *lw)
 {
 	vec_release(&lw->declarations);
-	side_release(&lw->variables);
+	side_table_release(&lw->variables);
 	map_release(&lw->array_sizes);
 	vec_release(&lw->live);
 	vec_release(&lw->labels);
@@ -94,20 +94,21 @@ static void finish(struct lowering *lw)
 {
 	struct tu *tu = lw->tu;
 
-	if (!lw->fault && !emit_finish(lw->out, lw->fn))
-		lw->fault = "a jump into code that is never evaluated";
-	if (!lw->fault) {
-		const struct ir_unit unit = draft_view(&tu->draft);
+	if (!lw->unsupported && !emit_finish(lw->out, lw->fn))
+		lw->unsupported = "a jump into code that is never evaluated";
+	if (!lw->unsupported) {
+		const struct ir_unit unit = draft_as_unit(&tu->draft);
 		const char *rule = ir_verify_func(&unit, lw->fn);
 
-		lw->fault = rule ? arena_printf(&tu->scratch, "this code, whose IR has %s", rule)
-				 : NULL;
+		lw->unsupported =
+			rule ? arena_printf(&tu->scratch, "this code, whose IR has %s", rule)
+			     : NULL;
 	}
-	if (lw->fault) {
+	if (lw->unsupported) {
 		if (!tu->error)
 			tu->error = arena_printf(&tu->arena, "%s:%u: cannot analyse %s",
 						 draft_path(&tu->draft, lw->span.file),
-						 lw->span.line, lw->fault);
+						 lw->span.line, lw->unsupported);
 		source_add_identifiers(tu, source_extent(tu, lw->root->cursor), &tu->draft.names);
 		return;
 	}
@@ -128,7 +129,7 @@ void lower_definition(struct tu *tu, struct emitter *out, struct definition defi
 	};
 	struct map in_memory = { 0 };
 
-	for (bool is_done = false; !is_done && !tu->excess;) {
+	for (bool is_done = false; !is_done && !tu->over_limit;) {
 		const uint32_t nr_in_memory = in_memory.nr;
 		struct lowering lw = {
 			.tu = tu,
@@ -148,7 +149,7 @@ void lower_definition(struct tu *tu, struct emitter *out, struct definition defi
 		else
 			lower_object(&lw);
 		is_done = in_memory.nr == nr_in_memory;
-		if (is_done && !tu->excess)
+		if (is_done && !tu->over_limit)
 			finish(&lw);
 		lowering_release(&lw);
 	}

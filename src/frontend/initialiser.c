@@ -69,7 +69,7 @@ static void add_entry(struct flattener *flattener, struct part *part, const stru
 	if (!value && !overrides)
 		return;
 	if (flattener->entries.nr >= MAX_INITIALISER_ENTRIES)
-		flattener->lw->tu->excess = "an initialiser has too many entries";
+		flattener->lw->tu->over_limit = "an initialiser has too many entries";
 	vec_push(&flattener->entries, (struct entry){ part, value, overrides, flattener->row });
 	flattener->reached = MAX(flattener->reached, part->offset + size);
 }
@@ -152,7 +152,7 @@ static void flatten_value(struct flattener *flattener, struct part *part, const 
 
 static bool goes_on(const struct flattener *flattener, const struct list *list)
 {
-	return list->next < list->end && !flattener->lw->tu->excess;
+	return list->next < list->end && !flattener->lw->tu->over_limit;
 }
 
 static const struct node *take_entry(struct flattener *flattener, struct list *list)
@@ -212,7 +212,7 @@ static void flatten_designated(struct flattener *flattener, struct part *whole,
 
 	const struct list start = *rest;
 
-	for (int64_t index = first; index <= last && !flattener->lw->tu->excess; index++) {
+	for (int64_t index = first; index <= last && !flattener->lw->tu->over_limit; index++) {
 		*rest = start;
 		flatten_designated(flattener, part_of(flattener, whole, (uint64_t)index), path,
 				   rest);
@@ -467,7 +467,7 @@ uint64_t lower_initialiser(struct lowering *lw, struct lvalue lvalue, const stru
 	flatten_value(&flattener, &whole, node, &(struct list){ node + 1, node + 1 });
 	if (!is_static && !is_complete(&flattener, lvalue.type))
 		lvalue_zero(lw, lvalue);
-	if (!lw->tu->excess)
+	if (!lw->tu->over_limit)
 		store_entries(&flattener);
 	vec_release(&flattener.entries);
 	map_release(&flattener.union_members);

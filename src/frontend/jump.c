@@ -47,8 +47,8 @@ void labels_collect(struct lowering *lw)
 		if (!label->number)
 			continue;
 		label->number = ++number;
-		side_put(&lw->tu->label_numbers, label->node->cursor.data[1],
-			 arena_copy(&lw->tu->arena, &number, 1, sizeof(number)));
+		side_table_put(&lw->tu->label_numbers, label->node->cursor.data[1],
+			       arena_copy(&lw->tu->arena, &number, 1, sizeof(number)));
 	}
 }
 
@@ -103,7 +103,7 @@ void scope_leave(struct lowering *lw, uint32_t nr_live)
 		end_life(lw, &lw->live.at[i - 1]);
 }
 
-void lower_leave(struct lowering *lw, struct target target)
+void lower_leave(struct lowering *lw, struct jump_target target)
 {
 	if (target.label == IR_NONE) {
 		lower_fail(lw, &type_void, "a jump in a loop's heading");
@@ -151,7 +151,7 @@ void lower_dispatch(struct lowering *lw)
 	if (lw->dispatch == IR_NONE)
 		return;
 	labels_collect(lw);
-	emit_lvalue(out, lw->dispatch);
+	emit_bind_label(out, lw->dispatch);
 	stmt_begin_hidden(lw, lw->span.end_line);
 
 	const uint32_t block = emit_terminator(out, IR_SWITCH, emit_get(out, lw->destination));

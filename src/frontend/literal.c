@@ -96,7 +96,7 @@ uint32_t lower_string(struct lowering *lw, const struct node *node)
 
 	const uint32_t value = emit_string(lw->out, bytes.bytes, bytes.size);
 
-	if (source_is_info(lw->tu, node->cursor, bytes.bytes))
+	if (source_is_file_or_date(lw->tu, node->cursor, bytes.bytes))
 		emit_last(lw->out)->flags = IR_SOURCE_INFO;
 	buffer_release(&bytes);
 	return value;

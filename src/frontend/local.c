@@ -73,7 +73,7 @@ struct lvalue local_literal(struct lowering *lw, const struct node *node)
 
 struct lvalue local_lvalue(struct lowering *lw, CXCursor decl, const struct type *type)
 {
-	const struct variable *variable = side_get(&lw->variables, decl.data[0]);
+	const struct variable *variable = side_table_get(&lw->variables, decl.data[0]);
 
 	if (variable)
 		return lvalue_of(lw, *variable, type);
@@ -97,8 +97,8 @@ struct lvalue local_lvalue(struct lowering *lw, CXCursor decl, const struct type
 
 static void bind(struct lowering *lw, CXCursor decl, struct variable variable)
 {
-	side_put(&lw->variables, decl.data[0],
-		 arena_copy(&lw->tu->scratch, &variable, 1, sizeof(variable)));
+	side_table_put(&lw->variables, decl.data[0],
+		       arena_copy(&lw->tu->scratch, &variable, 1, sizeof(variable)));
 }
 
 static bool needs_memory(const struct lowering *lw, CXCursor decl, const struct type *type)

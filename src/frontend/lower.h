@@ -12,11 +12,11 @@
 /* What an lvalue denotes. */
 struct lvalue {
 	const struct type *type;
-	uint32_t local;	    /* a register, or IR_NONE */
-	uint32_t address;   /* of the object; or of "owner", where there is one */
-	uint16_t access;    /* the flags of its loads and stores */
-	uint16_t looseness; /* further flags if it is a scalar: IR_PACKED or IR_PUNNED */
-	uint32_t cast;	    /* string: the type that its address was cast to point at */
+	uint32_t local;	       /* a register, or IR_NONE */
+	uint32_t address;      /* of the object; or of "owner", where there is one */
+	uint16_t access;       /* the flags of its loads and stores */
+	uint16_t scalar_flags; /* further flags if it is a scalar: IR_PACKED or IR_PUNNED */
+	uint32_t cast;	       /* string: the type that its address was cast to point at */
 
 	/* A bit-field or an anonymous member is known by its bit offset in a named record. */
 	const struct type *owner;
@@ -37,7 +37,7 @@ struct live_local {
 };
 
 /* Where "break" or "continue" leads. */
-struct target {
+struct jump_target {
 	uint32_t label;
 	uint32_t nr_live;
 };
@@ -63,8 +63,8 @@ struct lowering {
 	const struct node *root, *body;
 	struct ir_stmt span;
 	const struct type *result;
-	const char *printed; /* the definition as clang prints it, on first need */
-	const char *fault;   /* why it cannot be lowered */
+	const char *printed;	 /* the definition as clang prints it, on first need */
+	const char *unsupported; /* why it cannot be lowered */
 
 	/*
 	 * A variable is a register until its address is asked for. Then it is noted here, and the
@@ -77,7 +77,7 @@ struct lowering {
 	struct map array_sizes; /* by ast_array_key(), a register + 1 */
 	const struct node *scope;
 	VEC(struct live_local) live;
-	struct target to_break, to_continue;
+	struct jump_target to_break, to_continue;
 	struct cases *cases;
 	VEC(struct user_label) labels;
 	struct map label_index;
@@ -107,7 +107,7 @@ struct user_label *label_find(struct lowering *lw, const void *statement);
 void lower_goto(struct lowering *lw, const struct user_label *label);
 void lower_computed_goto(struct lowering *lw, const struct node *node);
 void lower_dispatch(struct lowering *lw);
-void lower_leave(struct lowering *lw, struct target target);
+void lower_leave(struct lowering *lw, struct jump_target target);
 void lower_return(struct lowering *lw, const struct node *value);
 void scope_leave(struct lowering *lw, uint32_t nr_live);
 
@@ -199,7 +199,7 @@ uint32_t opaque_node(struct lowering *lw, const char *name, uint16_t flags, cons
  * Records an assumption about a value that the compiler may rely on. It counts as an effect, so
  * that an edit which adds one is a difference.
  */
-void opaque_promise(struct lowering *lw, const char *text, uint32_t value);
+void opaque_assume(struct lowering *lw, const char *text, uint32_t value);
 
 uint32_t lower_unknown(struct lowering *lw, const struct node *node);
 void lower_asm(struct lowering *lw, const struct node *node);

@@ -56,7 +56,8 @@ struct lvalue lvalue_member(struct lowering *lw, struct lvalue record, const str
 
 	lvalue.access |= record.access;
 	lvalue.cast = record.cast;
-	lvalue.looseness = record_of(lw->tu, record.type)->is_packed ? IR_PACKED : record.looseness;
+	lvalue.scalar_flags =
+		record_of(lw->tu, record.type)->is_packed ? IR_PACKED : record.scalar_flags;
 	lvalue.owner = record.owner ? record.owner : record.type;
 	lvalue.member = member;
 	lvalue.offset = record.offset + member_offset(member);
@@ -66,7 +67,7 @@ struct lvalue lvalue_member(struct lowering *lw, struct lvalue record, const str
 	struct lvalue named = lvalue_at(lvalue_address(lw, lvalue), member->type);
 
 	named.access = lvalue.access;
-	named.looseness = lvalue.looseness;
+	named.scalar_flags = lvalue.scalar_flags;
 	named.cast = lvalue.cast;
 	return named;
 }
@@ -185,7 +186,7 @@ uint32_t lvalue_load(struct lowering *lw, struct lvalue lvalue)
 		return load_bits(lw, &lvalue);
 	if (type_is_scalar(lvalue.type)) {
 		load(lw, lvalue.address, lvalue.type->ir,
-		     lvalue.access | lvalue.looseness |
+		     lvalue.access | lvalue.scalar_flags |
 			     (lvalue.type->kind == TYPE_BOOL ? IR_BOOLEAN : 0));
 		emit_last(lw->out)->ref = lvalue.cast;
 		return lw->out->instrs.nr - 1;
@@ -241,7 +242,7 @@ void lvalue_store(struct lowering *lw, struct lvalue lvalue, uint32_t value)
 	} else if (is_bit_field(&lvalue)) {
 		store_bits(lw, &lvalue, value);
 	} else if (type_is_scalar(lvalue.type)) {
-		store(lw, lvalue.address, value, lvalue.access | lvalue.looseness);
+		store(lw, lvalue.address, value, lvalue.access | lvalue.scalar_flags);
 		emit_last(lw->out)->ref = lvalue.cast;
 	} else if (record_is_small(lw->tu, lvalue.type)) {
 		struct lvalue source = lvalue_at(value, lvalue.type);

@@ -68,7 +68,7 @@ uint32_t opaque_node(struct lowering *lw, const char *name, uint16_t flags, cons
 	return opaque_operation(lw, name, flags, node->type, operands, nr);
 }
 
-void opaque_promise(struct lowering *lw, const char *text, uint32_t value)
+void opaque_assume(struct lowering *lw, const char *text, uint32_t value)
 {
 	opaque_operation(lw, arena_printf(&lw->tu->scratch, "__builtin_assume: %s", text),
 			 IR_PURE | IR_VOLATILE, &type_void, &(struct operand){ value, &type_void },
@@ -186,7 +186,7 @@ static void lower_asm_jumps(struct lowering *lw, uint32_t choice, const char *te
 		}
 	}
 	emit_edge(out, block, (struct ir_edge){ .to = next });
-	emit_lvalue(out, next);
+	emit_bind_label(out, next);
 }
 
 /* Assembly may use any symbol by its name. */

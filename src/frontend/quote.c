@@ -13,31 +13,32 @@ enum {
 	LONGEST_QUOTE = 120
 };
 
-struct spot {
+struct position {
 	const char *text;
 	size_t offset, size;
 	bool is_in_macro; /* then the offset is that of the macro's use */
 };
 
-static struct spot spot_at(struct tu *tu, CXSourceLocation location)
+static struct position position_at(struct tu *tu, CXSourceLocation location)
 {
-	struct spot spot = { 0 };
+	struct position position = { 0 };
 	unsigned spelled, written;
 	CXFile spelled_in, written_in;
 
 	cx.getSpellingLocation(location, &spelled_in, NULL, NULL, &spelled);
 	cx.getFileLocation(location, &written_in, NULL, NULL, &written);
-	spot.text = source_text(tu, location, &spot.offset, &spot.size);
-	spot.is_in_macro = spelled_in != written_in || spelled != written;
-	return spot;
+	position.text = source_text(tu, location, &position.offset, &position.size);
+	position.is_in_macro = spelled_in != written_in || spelled != written;
+	return position;
 }
 
-static size_t end_of_use(struct spot spot)
+static size_t end_of_use(struct position position)
 {
-	size_t at = spot.offset + text_word(spot.text + spot.offset, spot.text + spot.size);
+	size_t at = position.offset +
+		    text_word(position.text + position.offset, position.text + position.size);
 
-	for (int depth = 0; at < spot.size && (depth || spot.text[at] == '(');) {
-		depth += (spot.text[at] == '(') - (spot.text[at] == ')');
+	for (int depth = 0; at < position.size && (depth || position.text[at] == '(');) {
+		depth += (position.text[at] == '(') - (position.text[at] == ')');
 		if (at++, !depth)
 			break;
 	}
@@ -72,7 +73,7 @@ static const struct node *first_operand(const struct node *node)
 static size_t find_end(struct tu *tu, const struct node *node, const char *text)
 {
 	for (;; node = ast_last(node)) {
-		const struct spot start = spot_at(tu, source_start(node->cursor));
+		const struct position start = position_at(tu, source_start(node->cursor));
 		const bool is_prefix =
 			node->kind == CXCursor_CStyleCastExpr ||
 			(node->kind == CXCursor_UnaryOperator && !ast_starts_with_kid(node));
@@ -85,7 +86,7 @@ static size_t find_end(struct tu *tu, const struct node *node, const char *text)
 		    (is_prefix && !start.is_in_macro))
 			continue;
 
-		const struct spot end = spot_at(tu, source_end(node->cursor));
+		const struct position end = position_at(tu, source_end(node->cursor));
 
 		return end.text == text && !end.is_in_macro &&
 				       (!start.is_in_macro || end.offset > end_of_use(start))
@@ -125,7 +126,7 @@ static const char *copy_text(struct tu *tu, const char *at, const char *end)
 
 static const char *quote(struct tu *tu, const struct node *node, bool may_be_macro)
 {
-	const struct spot start = spot_at(tu, source_start(node->cursor));
+	const struct position start = position_at(tu, source_start(node->cursor));
 	const size_t end = start.text ? find_end(tu, node, start.text) : 0;
 
 	if (end <= start.offset || end > start.size ||
@@ -143,7 +144,7 @@ static void add_quote(struct lowering *lw, struct ir_quote test, const char *tex
 	vec_push(&lw->out->quotes, test);
 }
 
-static bool is_worth_a_text(const struct lowering *lw, const struct node *node, uint32_t value)
+static bool is_worth_quoting(const struct lowering *lw, const struct node *node, uint32_t value)
 {
 	const enum ir_type type = emit_type(lw->out, value);
 
@@ -156,7 +157,7 @@ void quote_test(struct lowering *lw, const struct node *node, uint32_t value)
 	const bool is_known = lw->out->quotes.nr && vec_last(&lw->out->quotes).value == value &&
 			      vec_last(&lw->out->quotes).kind != IR_QUOTE_DEFINITION;
 	const char *text =
-		!is_known && is_worth_a_text(lw, node, value) ? quote(lw->tu, node, false) : NULL;
+		!is_known && is_worth_quoting(lw, node, value) ? quote(lw->tu, node, false) : NULL;
 
 	if (text)
 		add_quote(lw, (struct ir_quote){ .value = value }, text);
@@ -165,7 +166,7 @@ void quote_test(struct lowering *lw, const struct node *node, uint32_t value)
 void quote_case(struct lowering *lw, const struct node *label, int64_t value)
 {
 	const struct node *subject = lw->cases->subject, *plain = ast_strip(lw->tu, subject);
-	const char *left = is_worth_a_text(lw, subject, lw->cases->value)
+	const char *left = is_worth_quoting(lw, subject, lw->cases->value)
 				   ? quote(lw->tu, subject, false)
 				   : NULL;
 	const char *right = left ? quote(lw->tu, ast_strip(lw->tu, label), true) : NULL;
@@ -199,7 +200,7 @@ void quote_definition(struct lowering *lw, struct lvalue lvalue, const struct no
 	const struct ir_instr *set = lw->out->instrs.nr ? emit_last(lw->out) : NULL;
 
 	if (lvalue.local == IR_NONE || !set || set->op != IR_SET || set->ref != lvalue.local ||
-	    !is_worth_a_text(lw, node, set->a) || ast_has_effects(node))
+	    !is_worth_quoting(lw, node, set->a) || ast_has_effects(node))
 		return;
 
 	const struct node *plain = ast_strip(lw->tu, node);

@@ -43,18 +43,18 @@ static void walk_members(struct walk *walk, const struct type *type, uint64_t of
 		if (!inner->record || (inner != member->type && !in_union))
 			continue;
 
-		const bool is_vague = ++walk->nr > EMBEDDINGS_LIMIT;
-		const uint64_t start = is_vague ? 0
-				       : span	? offset
-						: offset + member_offset(member) / 8;
-		const uint64_t reach = is_vague ? walk->outer->size
+		const bool is_over_limit = ++walk->nr > EMBEDDINGS_LIMIT;
+		const uint64_t start = is_over_limit ? 0
+				       : span	     ? offset
+						     : offset + member_offset(member) / 8;
+		const uint64_t reach = is_over_limit ? walk->outer->size
 				       : span || inner == member->type
 					       ? span
 					       : MAX(member->type->size, inner->size);
 
 		if (*member->name && (start || reach))
 			add_embedding(walk, inner, start, reach);
-		if (!is_vague)
+		if (!is_over_limit)
 			walk_members(walk, inner, start, reach, in_union);
 	}
 }

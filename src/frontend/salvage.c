@@ -86,12 +86,12 @@ static void break_item(struct salvage *salvage, struct item *item)
  * Discards the item that contains the error. An error between two declarations breaks the next one,
  * since the parser may have skipped its start.
  */
-static void place_fault(struct salvage *salvage, CXSourceLocation fault)
+static void discard_at_error(struct salvage *salvage, CXSourceLocation location)
 {
 	struct item *next = NULL;
-	bool is_placed = false;
+	bool is_inside = false;
 	CXFile file;
-	const unsigned offset = offset_of(fault, &file);
+	const unsigned offset = offset_of(location, &file);
 	size_t size = 0;
 	const char *text = source_contents(salvage->tu, file, &size);
 	const bool is_header_name = text && offset < size && strchr("\"<", text[offset]);
@@ -103,11 +103,11 @@ static void place_fault(struct salvage *salvage, CXSourceLocation fault)
 			next = item;
 		if (offset < item->start || offset > item->end)
 			continue;
-		is_placed = item->is_discarded = true;
+		is_inside = item->is_discarded = true;
 		if (offset <= item->body)
 			break_item(salvage, item);
 	}
-	if (!is_placed && next && !is_header_name)
+	if (!is_inside && next && !is_header_name)
 		break_item(salvage, next);
 }
 
@@ -137,7 +137,7 @@ static bool holds_conditional(const struct salvage *salvage, const struct item *
 }
 
 /* A missing header may have defined what looks like a function, or what an #if tests. */
-static void judge_alone(struct salvage *salvage, struct item *item)
+static void check_item(struct salvage *salvage, struct item *item)
 {
 	if (item->cursor.kind == CXCursor_MacroDefinition)
 		return;
@@ -148,7 +148,7 @@ static void judge_alone(struct salvage *salvage, struct item *item)
 				      cx.visitChildren(item->cursor, find_undeclared, salvage);
 }
 
-static bool spells_broken(const struct salvage *salvage, const struct intern *names)
+static bool mentions_broken(const struct salvage *salvage, const struct intern *names)
 {
 	vec_each(name, &names->items)
 		if (intern_find(&salvage->broken, name->bytes, name->size))
@@ -171,11 +171,11 @@ static void spread(struct salvage *salvage)
 	for (uint32_t known = 0; known < salvage->broken.items.nr;) {
 		known = salvage->broken.items.nr;
 		vec_each(item, &salvage->items) {
-			if (!item->is_broken &&
-			    (spells_broken(salvage, &item->head_names) || may_paste(salvage, item)))
+			if (!item->is_broken && (mentions_broken(salvage, &item->head_names) ||
+						 may_paste(salvage, item)))
 				break_item(salvage, item);
 			item->is_discarded =
-				item->is_discarded || spells_broken(salvage, &item->body_names);
+				item->is_discarded || mentions_broken(salvage, &item->body_names);
 		}
 	}
 }
@@ -235,10 +235,10 @@ void salvage_find_discarded(struct tu *tu)
 		add_item(&salvage, *decl);
 	vec_each(macro, &tu->macros)
 		add_item(&salvage, *macro);
-	vec_each(fault, &tu->faults)
-		place_fault(&salvage, *fault);
+	vec_each(location, &tu->error_locations)
+		discard_at_error(&salvage, *location);
 	vec_each(item, &salvage.items)
-		judge_alone(&salvage, item);
+		check_item(&salvage, item);
 	spread(&salvage);
 	cx.getInclusions(tu->clang, add_names_between, &salvage);
 	vec_each(item, &salvage.items) {

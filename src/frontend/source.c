@@ -287,7 +287,7 @@ struct macro {
 
 static struct macro *find_macro(struct tu *tu, const char *name, size_t length)
 {
-	for (uint32_t i = tu->macro_uses.items.nr; i < tu->macros.nr; i++) {
+	for (uint32_t i = tu->macro_definitions.items.nr; i < tu->macros.nr; i++) {
 		const char *spelling = tu_spelling(tu, tu->macros.at[i]);
 		const void *key = intern_bytes(&tu->macro_names,
 					       intern_add_string(&tu->macro_names, spelling));
@@ -295,13 +295,14 @@ static struct macro *find_macro(struct tu *tu, const char *name, size_t length)
 
 		ARENA_NEW(&tu->arena, macro, 1);
 		macro->cursor = tu->macros.at[i];
-		macro->next = side_get(&tu->macro_uses, key);
-		side_put(&tu->macro_uses, key, macro);
+		macro->next = side_table_get(&tu->macro_definitions, key);
+		side_table_put(&tu->macro_definitions, key, macro);
 	}
 
 	const uint32_t id = intern_find(&tu->macro_names, name, length);
 
-	return id ? side_get(&tu->macro_uses, intern_bytes(&tu->macro_names, id)) : NULL;
+	return id ? side_table_get(&tu->macro_definitions, intern_bytes(&tu->macro_names, id))
+		  : NULL;
 }
 
 void source_expand_names(struct tu *tu, struct intern *names, uint32_t first)
@@ -317,8 +318,8 @@ void source_expand_names(struct tu *tu, struct intern *names, uint32_t first)
 
 static bool expands_to_source_info(struct tu *tu, const char *word, size_t length)
 {
-	static const char places[] = "__LINE__ __FILE__ __FILE_NAME__ __BASE_FILE__ __DATE__ "
-				     "__TIME__ __TIMESTAMP__";
+	static const char builtins[] = "__LINE__ __FILE__ __FILE_NAME__ __BASE_FILE__ __DATE__ "
+				       "__TIME__ __TIMESTAMP__";
 	struct macro unknown = { 0 }, *macro = find_macro(tu, word, length);
 	struct intern names = { 0 };
 
@@ -329,7 +330,7 @@ static bool expands_to_source_info(struct tu *tu, const char *word, size_t lengt
 	intern_add(&names, word, length);
 	source_expand_names(tu, &names, 1);
 	vec_each(name, &names.items)
-		macro->makes_source_info |= has_word(places, name->bytes);
+		macro->makes_source_info |= has_word(builtins, name->bytes);
 	macro->is_examined = true;
 	intern_release(&names);
 	return macro->makes_source_info;
@@ -340,7 +341,7 @@ static bool expands_to_source_info(struct tu *tu, const char *word, size_t lengt
  * spells it, it has the value that __LINE__, __FILE__ or the like would have there, and it comes
  * from a macro which mentions one of those.
  */
-static bool is_made_up(CXSourceLocation location)
+static bool is_synthesised(CXSourceLocation location)
 {
 	CXFile file;
 
@@ -364,7 +365,7 @@ bool source_is_line(struct tu *tu, CXCursor literal, uint64_t value)
 	const CXSourceLocation location = cx.getCursorLocation(literal);
 	unsigned line;
 
-	if (!value || !is_made_up(location))
+	if (!value || !is_synthesised(location))
 		return false;
 
 	const struct ir_stmt use = source_span(tu, location, source_end(literal));
@@ -375,28 +376,28 @@ bool source_is_line(struct tu *tu, CXCursor literal, uint64_t value)
 	       !token[strspn(token, "0123456789")] && comes_from_source_info(tu, location);
 }
 
-bool source_is_info(struct tu *tu, CXCursor literal, const char *value)
+bool source_is_file_or_date(struct tu *tu, CXCursor literal, const char *value)
 {
 	const CXSourceLocation location = cx.getCursorLocation(literal);
 	CXString presumed;
 
-	if (!is_made_up(location))
+	if (!is_synthesised(location))
 		return false;
 	cx.getPresumedLocation(location, &presumed, NULL, NULL);
 
 	const char *file = libclang_string(&tu->scratch, presumed), *slash = strrchr(file, '/');
-	const char *const places[] = { file,	   slash ? slash + 1 : file, tu->path, FIXED_DATE,
+	const char *const values[] = { file,	   slash ? slash + 1 : file, tu->path, FIXED_DATE,
 				       FIXED_TIME, FIXED_TIMESTAMP };
 
-	for (size_t i = 0; i < ARRAY_SIZE(places); i++)
-		if (!strcmp(value, places[i]))
+	for (size_t i = 0; i < ARRAY_SIZE(values); i++)
+		if (!strcmp(value, values[i]))
 			return comes_from_source_info(tu, location);
 	return false;
 }
 
-bool source_is_made_up(CXCursor cursor)
+bool source_is_synthesised(CXCursor cursor)
 {
-	return is_made_up(cx.getCursorLocation(cursor));
+	return is_synthesised(cx.getCursorLocation(cursor));
 }
 
 bool source_is_from_macro(CXCursor cursor)
@@ -469,13 +470,13 @@ struct contents {
 
 static const struct contents *contents_of(struct tu *tu, CXFile file)
 {
-	struct contents *contents = side_get(&tu->contents, file);
+	struct contents *contents = side_table_get(&tu->contents, file);
 
 	if (!contents) {
 		ARENA_NEW(&tu->arena, contents, 1);
 		contents->text = cx.getFileContents(tu->clang, file, &contents->size);
 		contents->start = cx.getLocationForOffset(tu->clang, file, 0);
-		side_put(&tu->contents, file, contents);
+		side_table_put(&tu->contents, file, contents);
 	}
 	return contents;
 }

@@ -52,10 +52,10 @@ void source_add_names(struct tu *tu);
 /* Whether a node's token comes from a macro's body. */
 bool source_is_from_macro(CXCursor cursor);
 /* Whether the preprocessor made a node's token, as by # or ##, so that no file spells it. */
-bool source_is_made_up(CXCursor cursor);
+bool source_is_synthesised(CXCursor cursor);
 
 /* Whether the literal is the expansion of __LINE__; or of __FILE__, __DATE__ and the like. */
 bool source_is_line(struct tu *tu, CXCursor literal, uint64_t value);
-bool source_is_info(struct tu *tu, CXCursor literal, const char *value);
+bool source_is_file_or_date(struct tu *tu, CXCursor literal, const char *value);
 
 #endif

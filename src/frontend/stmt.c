@@ -65,20 +65,21 @@ static void lower_block(struct lowering *lw, const struct node *node)
 	close_scope(lw, scope);
 }
 
-static void lvalue_user_label(struct lowering *lw, const struct node *node)
+static void bind_user_label(struct lowering *lw, const struct node *node)
 {
 	labels_collect(lw);
-	emit_lvalue(lw->out, label_find(lw, node->cursor.data[1])->label);
+	emit_bind_label(lw->out, label_find(lw, node->cursor.data[1])->label);
 }
 
 /*
  * Lowers the last statement of a statement expression. Returns the register that holds its value,
  * or for an aggregate the address of a copy.
  */
-static uint32_t lower_yield(struct lowering *lw, const struct node *node, const struct type *type)
+static uint32_t lower_last_stmt(struct lowering *lw, const struct node *node,
+				const struct type *type)
 {
 	for (; node->kind == CXCursor_LabelStmt; node = ast_last(node))
-		lvalue_user_label(lw, node);
+		bind_user_label(lw, node);
 	stmt_begin(lw, node->cursor, node->cursor);
 
 	uint32_t value = ast_is_expression(node) ? lower_as(lw, node, type)
@@ -112,7 +113,7 @@ uint32_t lower_stmt_expr(struct lowering *lw, const struct node *node)
 		if (i + 1 < nr || node->type->kind == TYPE_VOID)
 			lower_stmt(lw, &block->kids[i]);
 		else
-			result = lower_yield(lw, &block->kids[i], node->type);
+			result = lower_last_stmt(lw, &block->kids[i], node->type);
 	}
 	close_scope(lw, scope);
 	lw->is_in_macro = was_in_macro;
@@ -141,10 +142,10 @@ static void lower_if(struct lowering *lw, const struct node *node)
 static void lower_loop_body(struct lowering *lw, const struct node *body, uint32_t next,
 			    uint32_t end)
 {
-	const struct target to_break = lw->to_break, to_continue = lw->to_continue;
+	const struct jump_target to_break = lw->to_break, to_continue = lw->to_continue;
 
-	lw->to_break = (struct target){ end, lw->live.nr };
-	lw->to_continue = (struct target){ next, lw->live.nr };
+	lw->to_break = (struct jump_target){ end, lw->live.nr };
+	lw->to_continue = (struct jump_target){ next, lw->live.nr };
 	lower_stmt(lw, body);
 	lw->to_break = to_break;
 	lw->to_continue = to_continue;
@@ -169,7 +170,7 @@ static void lower_loop(struct lowering *lw, const struct node *node, const struc
 	const uint32_t top = emit_label(out), body = emit_label(out), end = emit_label(out);
 	const uint32_t next = step ? emit_label(out) : top;
 
-	emit_lvalue(out, top);
+	emit_bind_label(out, top);
 	begin_heading(lw, node, heading);
 	if (condition)
 		lower_branch(lw, condition, body, end);
@@ -218,7 +219,7 @@ static void lower_do(struct lowering *lw, const struct node *node)
 	struct emitter *out = lw->out;
 	const uint32_t top = emit_label(out), next = emit_label(out), end = emit_label(out);
 
-	emit_lvalue(out, top);
+	emit_bind_label(out, top);
 	lower_loop_body(lw, node->kids, next, end);
 	emit_join(out, next);
 	stmt_begin(lw, ast_last(node)->cursor, node->cursor);
@@ -255,7 +256,7 @@ static void lower_case(struct lowering *lw, const struct node *node)
 		if (node->nr_kids == 2)
 			quote_case(lw, node->kids, edge.low);
 	}
-	emit_lvalue(lw->out, edge.to);
+	emit_bind_label(lw->out, edge.to);
 	lower_stmt(lw, ast_last(node));
 }
 
@@ -281,7 +282,7 @@ static void lower_switch(struct lowering *lw, const struct node *node)
 {
 	struct emitter *out = lw->out;
 	const uint32_t end = emit_label(out);
-	const struct target to_break = lw->to_break;
+	const struct jump_target to_break = lw->to_break;
 	struct cases cases = { .otherwise = end, .type = node->kids->type }, *outer = lw->cases;
 	ir_bits bits;
 
@@ -295,7 +296,7 @@ static void lower_switch(struct lowering *lw, const struct node *node)
 	cases.subject = node->kids;
 	cases.value = value;
 	lw->cases = &cases;
-	lw->to_break = (struct target){ end, lw->live.nr };
+	lw->to_break = (struct jump_target){ end, lw->live.nr };
 	lower_stmt(lw, ast_last(node));
 	lw->to_break = to_break;
 	lw->cases = outer;
@@ -353,7 +354,7 @@ void lower_stmt(struct lowering *lw, const struct node *node)
 			lower_stmt(lw, &node->kids[i]);
 		break;
 	case CXCursor_LabelStmt:
-		lvalue_user_label(lw, node);
+		bind_user_label(lw, node);
 		lower_stmt(lw, ast_last(node));
 		break;
 	case CXCursor_CaseStmt:

@@ -35,12 +35,12 @@ struct entity {
 static struct entity *entity_of(struct tu *tu, CXCursor decl)
 {
 	const void *key = cx.getCanonicalCursor(decl).data[0];
-	struct entity *entity = side_get(&tu->entities, key);
+	struct entity *entity = side_table_get(&tu->entities, key);
 
 	if (!entity) {
 		ARENA_NEW(&tu->arena, entity, 1);
 		entity->symbol = IR_NONE;
-		side_put(&tu->entities, key, entity);
+		side_table_put(&tu->entities, key, entity);
 	}
 	return entity;
 }

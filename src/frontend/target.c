@@ -41,5 +41,6 @@ void target_survey(struct tu *tu)
 	if (width == 16 || width == 32 || width == 64)
 		tu->draft.target.pointer_size = (uint8_t)(width / 8);
 	else
-		tu->excess = arena_printf(&tu->arena, "its target has pointers of %d bits", width);
+		tu->over_limit =
+			arena_printf(&tu->arena, "its target has pointers of %d bits", width);
 }

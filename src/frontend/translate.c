@@ -16,7 +16,7 @@
 
 #include <unistd.h>
 
-static bool names_processor(const char *flag)
+static bool is_cpu_flag(const char *flag)
 {
 	return starts_with(flag, "-march=") || starts_with(flag, "-mcpu=") ||
 	       starts_with(flag, "-mfpu=") || starts_with(flag, "-mmcu=") ||
@@ -66,7 +66,7 @@ static void add_flags(str_vec *out, struct tu *tu, const struct request *request
 		else if (!has_word("-Werror -Wfatal-errors " FRONTEND_DESCRIBE
 				   " " FRONTEND_PRECOMPILE,
 				   flag) &&
-			 !(tu->has_plain_processor && names_processor(flag)))
+			 !(tu->omits_cpu_flags && is_cpu_flag(flag)))
 			vec_push(out, flag);
 	}
 }
@@ -125,7 +125,7 @@ static void parse_leniently(struct tu *tu, const struct request *request)
 	if (!tu->clang || errors_exist(tu, tu->clang, true)) {
 		if (tu->clang)
 			cx.disposeTranslationUnit(tu->clang);
-		tu->has_plain_processor = true;
+		tu->omits_cpu_flags = true;
 		tu->clang = parse(tu, request, NULL);
 	}
 	if (tu->clang)
@@ -144,7 +144,7 @@ static void parse_leniently(struct tu *tu, const struct request *request)
 
 static bool has_failed(const struct tu *tu)
 {
-	return tu->is_ruined || tu->excess;
+	return tu->is_unusable || tu->over_limit;
 }
 
 static void lower_pending(struct tu *tu, struct emitter *out)
@@ -257,13 +257,13 @@ void *translate(const struct request *request, size_t *size, struct buffer *ques
 			salvage_finish(&tu);
 	} else {
 		tu.error = "clang cannot read the file with its flags, or does not know its target";
-		tu.is_ruined = true;
+		tu.is_unusable = true;
 	}
 	if (has_failed(&tu))
-		draft_fail(&tu.draft, tu.excess ? IR_OVER_LIMIT : IR_PARSE_ERROR,
-			   tu.excess ? tu.excess : tu.error);
+		draft_fail(&tu.draft, tu.over_limit ? IR_OVER_LIMIT : IR_PARSE_ERROR,
+			   tu.over_limit ? tu.over_limit : tu.error);
 
-	const struct ir_unit unit = draft_view(&tu.draft);
+	const struct ir_unit unit = draft_as_unit(&tu.draft);
 	void *bytes = ir_serialise(&unit, size);
 
 	tu_release(&tu);

@@ -1,20 +1,20 @@
 #include "frontend/tu.h"
 
-void *side_get(const struct side_table *table, const void *key)
+void *side_table_get(const struct side_table *table, const void *key)
 {
 	const uint32_t id = map_get(&table->index, (uintptr_t)key);
 
 	return id ? table->items.at[id - 1] : NULL;
 }
 
-void side_put(struct side_table *table, const void *key, void *item)
+void side_table_put(struct side_table *table, const void *key, void *item)
 {
 	vec_reserve(&table->items, table->items.nr + 1);
 	table->items.at[table->items.nr++] = item;
 	map_put(&table->index, (uintptr_t)key, table->items.nr);
 }
 
-void side_release(struct side_table *table)
+void side_table_release(struct side_table *table)
 {
 	map_release(&table->index);
 	vec_release(&table->items);
@@ -41,22 +41,22 @@ void tu_release(struct tu *tu)
 	draft_release(&tu->draft);
 	arena_release(&tu->arena);
 	arena_release(&tu->scratch);
-	vec_release(&tu->faults);
+	vec_release(&tu->error_locations);
 	map_release(&tu->discarded);
 	vec_release(&tu->decls);
 	vec_release(&tu->macros);
 	vec_release(&tu->directives);
 	map_release(&tu->files);
-	side_release(&tu->contents);
+	side_table_release(&tu->contents);
 	vec_release(&tu->expansions);
 	map_release(&tu->expansion_at);
 	intern_release(&tu->macro_names);
-	side_release(&tu->macro_uses);
-	side_release(&tu->types);
-	side_release(&tu->records);
-	side_release(&tu->anonymous_names);
-	side_release(&tu->entities);
-	side_release(&tu->label_numbers);
+	side_table_release(&tu->macro_definitions);
+	side_table_release(&tu->types);
+	side_table_release(&tu->records);
+	side_table_release(&tu->anonymous_names);
+	side_table_release(&tu->entities);
+	side_table_release(&tu->label_numbers);
 	intern_release(&tu->symbol_names);
 	map_release(&tu->name_counts);
 	map_release(&tu->ctypes);

@@ -17,9 +17,9 @@ struct side_table {
 	VEC(void *) items;
 };
 
-void *side_get(const struct side_table *table, const void *key);
-void side_put(struct side_table *table, const void *key, void *item);
-void side_release(struct side_table *table);
+void *side_table_get(const struct side_table *table, const void *key);
+void side_table_put(struct side_table *table, const void *key, void *item);
+void side_table_release(struct side_table *table);
 
 typedef VEC(CXCursor) cursor_vec;
 
@@ -34,19 +34,19 @@ struct tu {
 	const char *path, *root; /* the root has no symbolic link in it */
 	struct draft draft;
 	struct arena arena;
-	struct arena scratch;	      /* emptied after each top-level definition */
-	const char *error;	      /* the first error; some or all definitions are dropped */
-	const char *excess;	      /* the limit that the unit exceeds, or NULL */
-	bool is_ruined;		      /* no definition can be trusted */
-	bool lacks_header;	      /* an included file was not found */
-	VEC(CXSourceLocation) faults; /* of the errors in the repository's files */
+	struct arena scratch;	/* emptied after each top-level definition */
+	const char *error;	/* the first error; some or all definitions are dropped */
+	const char *over_limit; /* the limit that the unit exceeds, or NULL */
+	bool is_unusable;	/* no definition can be trusted */
+	bool lacks_header;	/* an included file was not found */
+	VEC(CXSourceLocation) error_locations; /* of the errors in the repository's files */
 	/* The top-level declarations that errors affect, by clang's address. */
 	struct map discarded;
 
 	bool has_x87_long_double;
 	bool wraps, has_gnu_inline, hides_by_default, describes; /* from -fwrapv and the like */
 	bool precompiles, sketches; /* from the pseudo-flags of frontend.h */
-	bool has_plain_processor;   /* -march and the like are left out */
+	bool omits_cpu_flags;	    /* -march and the like are left out */
 	/* It includes a file that is neither the repository's nor the system's. */
 	bool reads_private_file;
 	bool reads_private_data; /* such a file is not even a header */
@@ -57,7 +57,7 @@ struct tu {
 	cursor_vec expansions;	    /* of macros, in the repository's files */
 	struct map expansion_at;    /* file and offset, to the index + 1 */
 	struct intern macro_names;  /* this and the next are filled on first need */
-	struct side_table macro_uses;
+	struct side_table macro_definitions;
 
 	struct side_table types, records, anonymous_names;
 	struct map ctypes, views;	 /* map types and views to their indexes in the draft */

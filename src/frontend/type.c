@@ -37,13 +37,13 @@ static void fill_record(struct tu *tu, struct type *type)
 	const CXCursor decl = cx.getTypeDeclaration(type->clang);
 
 	type->kind = TYPE_RECORD;
-	type->record = side_get(&tu->records, decl.data[0]);
+	type->record = side_table_get(&tu->records, decl.data[0]);
 	if (type->record)
 		return;
 	ARENA_NEW(&tu->arena, type->record, 1);
 	type->record->decl = decl;
 	type->record->is_union = decl.kind == CXCursor_UnionDecl;
-	side_put(&tu->records, decl.data[0], type->record);
+	side_table_put(&tu->records, decl.data[0], type->record);
 }
 
 /*
@@ -135,14 +135,14 @@ const struct type *type_of(struct tu *tu, CXType clang)
 	if (clang.kind == CXType_Invalid)
 		return &type_void;
 
-	struct type *type = side_get(&tu->types, clang.data[0]);
+	struct type *type = side_table_get(&tu->types, clang.data[0]);
 
 	if (type)
 		return type;
 
 	const CXType canonical = cx.getCanonicalType(clang);
 
-	type = side_get(&tu->types, canonical.data[0]);
+	type = side_table_get(&tu->types, canonical.data[0]);
 	if (!type && is_placeholder(tu, canonical)) {
 		ARENA_NEW(&tu->arena, type, 1);
 		*type = (struct type){ .kind = TYPE_FUNCTION, .element = &type_void };
@@ -153,9 +153,9 @@ const struct type *type_of(struct tu *tu, CXType clang)
 		type->is_const = cx.isConstQualifiedType(canonical);
 		type->access = cx.isVolatileQualifiedType(canonical) ? IR_VOLATILE : 0;
 		fill(tu, type);
-		side_put(&tu->types, canonical.data[0], type);
+		side_table_put(&tu->types, canonical.data[0], type);
 	}
-	side_put(&tu->types, clang.data[0], type);
+	side_table_put(&tu->types, clang.data[0], type);
 	return type;
 }
 
@@ -186,8 +186,8 @@ void type_suggest_name(struct tu *tu, const struct type *type, const char *name)
 {
 	const struct record *record = innermost_record(type);
 
-	if (record && !record->name && !side_get(&tu->anonymous_names, record))
-		side_put(&tu->anonymous_names, record, arena_strdup(&tu->arena, name));
+	if (record && !record->name && !side_table_get(&tu->anonymous_names, record))
+		side_table_put(&tu->anonymous_names, record, arena_strdup(&tu->arena, name));
 }
 
 /*
@@ -204,7 +204,7 @@ static void suggest_top_level_names(struct tu *tu)
 			type_suggest_name(tu, type_of(tu, cx.getCursorType(next)),
 					  tu_spelling(tu, next));
 	}
-	side_put(&tu->anonymous_names, tu, tu);
+	side_table_put(&tu->anonymous_names, tu, tu);
 }
 
 static const char *anonymous_name(struct tu *tu, const struct record *record)
@@ -222,10 +222,10 @@ static const char *anonymous_name(struct tu *tu, const struct record *record)
 						    *member->name ? "." : "", member->name);
 		}
 	}
-	if (!side_get(&tu->anonymous_names, tu))
+	if (!side_table_get(&tu->anonymous_names, tu))
 		suggest_top_level_names(tu);
 
-	const char *name = side_get(&tu->anonymous_names, record);
+	const char *name = side_table_get(&tu->anonymous_names, record);
 
 	return name ? name : "<anonymous>";
 }

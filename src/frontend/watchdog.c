@@ -19,7 +19,7 @@ enum {
 	ASSUMED_INPUT_MB = 64, /* where the system does not count what is read */
 };
 
-enum verdict {
+enum violation {
 	WITHIN_LIMITS,
 	TOO_LARGE = 80,
 	TOO_SLOW,
@@ -100,7 +100,7 @@ struct watch {
 	int64_t asleep_ms;
 };
 
-static enum verdict judge(struct watch *watch, const struct usage *now)
+static enum violation check_limits(struct watch *watch, const struct usage *now)
 {
 	const int64_t input_kb =
 		now->read_kb < 0 ? ASSUMED_INPUT_MB * 1024 : now->read_kb - watch->before.read_kb;
@@ -139,15 +139,15 @@ _Noreturn void watchdog_run(const struct worker_limits *limits, int first_fd)
 		watched = current;
 		last = now;
 
-		const enum verdict verdict =
-			reads_stream(first_fd) ? NOT_A_FILE : judge(&watch, &now);
+		const enum violation violation =
+			reads_stream(first_fd) ? NOT_A_FILE : check_limits(&watch, &now);
 
-		if (verdict && current % 2 && phase == current)
-			_exit(verdict);
+		if (violation && current % 2 && phase == current)
+			_exit(violation);
 	}
 }
 
-const char *watchdog_verdict(int status)
+const char *watchdog_reason(int status)
 {
 	switch (status) {
 	case TOO_LARGE:

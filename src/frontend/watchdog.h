@@ -16,6 +16,6 @@ void watchdog_end(void);
 _Noreturn void watchdog_run(const struct worker_limits *limits, int first_fd);
 
 /* What a worker's exit status means, or NULL if the watchdog did not cause the exit. */
-const char *watchdog_verdict(int status);
+const char *watchdog_reason(int status);
 
 #endif

@@ -251,8 +251,8 @@ const char *worker_stop(struct worker *worker)
 	close(worker->socket);
 	buffer_release(&worker->answer);
 	worker->pid = 0;
-	if (WIFEXITED(status) && watchdog_verdict(WEXITSTATUS(status)))
-		return watchdog_verdict(WEXITSTATUS(status));
+	if (WIFEXITED(status) && watchdog_reason(WEXITSTATUS(status)))
+		return watchdog_reason(WEXITSTATUS(status));
 	if (WIFSIGNALED(status) && WTERMSIG(status) == SIGKILL)
 		return "the parser was killed";
 	return "the parser crashed, or ran out of memory or stack";

@@ -86,15 +86,15 @@ static bool is_defined(const struct macro_state *state, const char *name)
  * and "so_far". A condition that is not understood may already have the value.
  */
 static enum solution require(str_vec *flags, struct survey *survey, const struct arm *arm,
-			     bool value, bool is_other_now, enum solution so_far)
+			     bool value, bool is_opposite_now, enum solution so_far)
 {
 	const struct macro_state state = { is_defined, survey };
-	const enum solution solution =
-		condition_solve(flags, arm->condition, value, is_other_now, &state, &survey->arena);
+	const enum solution solution = condition_solve(flags, arm->condition, value,
+						       is_opposite_now, &state, &survey->arena);
 
 	if (so_far == SOLUTION_NONE || solution == SOLUTION_NONE)
 		return SOLUTION_NONE;
-	return solution == SOLUTION_UNKNOWN && is_other_now ? solution : so_far;
+	return solution == SOLUTION_UNKNOWN && is_opposite_now ? solution : so_far;
 }
 
 /*
@@ -154,8 +154,8 @@ static bool is_for_cplusplus(const struct text *text, uint32_t number)
 	       strstr(deciding_arm(text, number)->condition, "__cplusplus");
 }
 
-static void ask_for(struct survey *survey, const struct text *text, uint32_t number,
-		    enum variant_cause cause)
+static void request_arm(struct survey *survey, const struct text *text, uint32_t number,
+			enum variant_cause cause)
 {
 	if (is_taken(text, number) || arm_at(text, number)->is_guard)
 		return;
@@ -183,7 +183,7 @@ static void ask_for(struct survey *survey, const struct text *text, uint32_t num
 					       !has_lines(arm) });
 }
 
-static void ask_for_edits(struct survey *survey)
+static void request_edited_arms(struct survey *survey)
 {
 	const struct text *last_text = NULL;
 	uint32_t last = 0;
@@ -196,7 +196,7 @@ static void ask_for_edits(struct survey *survey)
 		    (edit->text == last_text && number == last))
 			continue;
 		if (number && !is_taken(edit->text, number))
-			ask_for(survey, edit->text, number, CAUSE_EDIT);
+			request_arm(survey, edit->text, number, CAUSE_EDIT);
 		else
 			vec_push(&survey->out->gaps,
 				 (struct gap){ edit->text->path, GAP_INACTIVE,
@@ -213,8 +213,8 @@ static void ask_for_edits(struct survey *survey)
  * Requests the skipped arms that start on these lines. The implicit empty #else of a group counts
  * only if the group is reached.
  */
-static void ask_for_lines(struct survey *survey, const struct text *text, uint32_t first,
-			  uint32_t last)
+static void request_arms_in(struct survey *survey, const struct text *text, uint32_t first,
+			    uint32_t last)
 {
 	for (uint32_t number = 1; number <= text->arms.nr; number++) {
 		const struct arm *arm = arm_at(text, number);
@@ -222,7 +222,7 @@ static void ask_for_lines(struct survey *survey, const struct text *text, uint32
 		if (arm->line >= first && arm->line <= last &&
 		    (has_lines(arm) ||
 		     (is_taken(text, arm->parent) && equals(arm->condition, "1"))))
-			ask_for(survey, text, number, CAUSE_BRANCH);
+			request_arm(survey, text, number, CAUSE_BRANCH);
 	}
 }
 
@@ -306,7 +306,8 @@ static bool uses_any(const char *line, const struct intern *names)
 	return false;
 }
 
-static void ask_for_uses(struct survey *survey, const struct text *text, const struct intern *names)
+static void request_arms_using(struct survey *survey, const struct text *text,
+			       const struct intern *names)
 {
 	const char *line = text->code;
 	uint32_t last = 0;
@@ -317,7 +318,7 @@ static void ask_for_uses(struct survey *survey, const struct text *text, const s
 					     : 0;
 
 		if (arm && arm != last)
-			ask_for(survey, text, last = arm, CAUSE_BRANCH);
+			request_arm(survey, text, last = arm, CAUSE_BRANCH);
 	}
 }
 
@@ -325,17 +326,17 @@ void survey_branches(struct survey *survey)
 {
 	struct intern names = { 0 };
 
-	ask_for_edits(survey);
+	request_edited_arms(survey);
 	vec_each(body, &survey->bodies)
 		if (body->text->side == NEW)
-			ask_for_lines(survey, body->text, body->fn->line, body->fn->end_line);
+			request_arms_in(survey, body->text, body->fn->line, body->fn->end_line);
 	vec_each(edit, &survey->edits)
 		if (edit->line.is_conditional && edit->text->reading->readers.nr)
-			ask_for_lines(survey, edit->text, edit->line.number, edit->line.number);
+			request_arms_in(survey, edit->text, edit->line.number, edit->line.number);
 	list_changed(&names, survey);
 	for (uint32_t node = 1; names.items.nr && node <= survey->loader->graph.nodes.nr; node++)
 		if (has_skipped_lines(reading_of(survey->readings, node, NEW)) &&
 		    !loader_node(survey->loader, node)->is_untracked)
-			ask_for_uses(survey, survey_text(survey, node, NEW), &names);
+			request_arms_using(survey, survey_text(survey, node, NEW), &names);
 	intern_release(&names);
 }

@@ -58,8 +58,8 @@ static bool may_matter(struct loader *loader, const struct unit *unit, const cha
 	return *name == '_' || equals(name, "NDEBUG") || is_spelled(loader, unit, name, UINT32_MAX);
 }
 
-static bool has_flag_of_note(struct loader *loader, const struct unit *unit,
-			     const struct unit *other)
+static bool has_relevant_flag(struct loader *loader, const struct unit *unit,
+			      const struct unit *other)
 {
 	const enum side side = unit_side(unit);
 
@@ -97,7 +97,7 @@ static void add_copy(struct loader *loader, uint32_t index, uint32_t command, co
 			build_filter_settings(&copy.given[side].command.flags, loader->build,
 					      cflags);
 	}
-	if (has_flag_of_note(loader, &copy, unit) || has_flag_of_note(loader, unit, &copy)) {
+	if (has_relevant_flag(loader, &copy, unit) || has_relevant_flag(loader, unit, &copy)) {
 		vec_push(&loader->units, copy);
 		return;
 	}
@@ -130,7 +130,8 @@ static void add_copies(struct loader *loader, uint32_t index)
 {
 	const struct unit unit = loader->units.at[index];
 
-	if (unit.state != UNIT_DONE || unit.is_port || unit.is_alone || unit.has_other_target)
+	if (unit.state != UNIT_DONE || unit.is_not_built || unit.is_standalone ||
+	    unit.has_other_target)
 		return;
 	for (uint32_t command = 1; command < unit.given[unit_side(&unit)].nr_commands; command++)
 		add_copy(loader, index, command, NULL);
@@ -162,7 +163,7 @@ static bool is_worth_keeping(struct loader *loader, const struct unit *copy)
 	const enum side side = unit_side(copy);
 	const struct ir_unit *ir = copy->chosen.ir[side];
 
-	if (copy->state != UNIT_DONE || !ir || copy->is_port ||
+	if (copy->state != UNIT_DONE || !ir || copy->is_not_built ||
 	    (copy->is_optional && unit_failure(copy)) ||
 	    !ir_same_target(ir->target, original->chosen.ir[side]->target))
 		return false;

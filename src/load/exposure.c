@@ -8,28 +8,29 @@
  * By type: whether it is the record, or reaches it through members, pointees, parameters or
  * results.
  */
-static bool *find_leading_types(const struct ir_unit *unit, const char *record)
+static bool *find_reaching_types(const struct ir_unit *unit, const char *record)
 {
-	bool *leads = xcalloc(unit->nr_ctypes + 1, sizeof(*leads));
+	bool *reaches = xcalloc(unit->nr_ctypes + 1, sizeof(*reaches));
 	bool has_grown = false;
 
 	for (uint32_t type = 1; type < unit->nr_ctypes; type++) {
-		leads[type] = unit->ctypes[type].kind == IR_CTYPE_RECORD &&
-			      equals(ir_string(unit, unit->ctypes[type].name), record);
-		has_grown |= leads[type];
+		reaches[type] = unit->ctypes[type].kind == IR_CTYPE_RECORD &&
+				equals(ir_string(unit, unit->ctypes[type].name), record);
+		has_grown |= reaches[type];
 	}
 	while (has_grown) {
 		has_grown = false;
 		for (uint32_t type = 1; type < unit->nr_ctypes; type++) {
 			const struct ir_ctype *ctype = &unit->ctypes[type];
 
-			for (uint32_t i = 0; !leads[type] && i < ctype->nr_members; i++) {
-				leads[type] = leads[unit->members[ctype->first_member + i].ctype];
-				has_grown |= leads[type];
+			for (uint32_t i = 0; !reaches[type] && i < ctype->nr_members; i++) {
+				reaches[type] =
+					reaches[unit->members[ctype->first_member + i].ctype];
+				has_grown |= reaches[type];
 			}
 		}
 	}
-	return leads;
+	return reaches;
 }
 
 static bool calls_one_of(const struct ir_unit *unit, const struct ir_func *fn,
@@ -55,7 +56,7 @@ static bool is_typed_argument(const struct ir_unit *unit, const struct ir_func *
 	return type->kind == IR_CTYPE_FUNCTION && member < type->nr_members;
 }
 
-static bool use_exposes(const struct ir_unit *unit, const bool *leads, const struct ir_func *fn,
+static bool use_exposes(const struct ir_unit *unit, const bool *reaches, const struct ir_func *fn,
 			const struct ir_instr *user, uint32_t operand)
 {
 	const uint32_t value = ir_operand(fn, user, operand);
@@ -64,14 +65,14 @@ static bool use_exposes(const struct ir_unit *unit, const bool *leads, const str
 	const bool is_new = calls_one_of(unit, fn, used, "malloc calloc");
 	const bool is_consumed = calls_one_of(unit, fn, user, "free memset") &&
 				 !ir_is_used(fn, (uint32_t)(user - fn->instrs));
-	bool leads_there = false, is_converted = false, has_two_views = false;
+	bool reaches_record = false, is_converted = false, has_two_views = false;
 
 	for (uint16_t view = used->view; view; view = unit->views[view].earlier) {
-		leads_there |= leads[unit->views[view].own] || leads[unit->views[view].as];
+		reaches_record |= reaches[unit->views[view].own] || reaches[unit->views[view].as];
 		is_converted |= unit->views[view].own != unit->views[view].as;
 		has_two_views |= unit->views[view].as != last->as;
 	}
-	if (!leads_there || used->op == IR_CONST)
+	if (!reaches_record || used->op == IR_CONST)
 		return false;
 	if (is_converted)
 		return has_two_views || !(is_new || (is_consumed && !last->as));
@@ -81,32 +82,32 @@ static bool use_exposes(const struct ir_unit *unit, const bool *leads, const str
 
 bool unit_exposes_record(const struct ir_unit *unit, const char *record)
 {
-	bool *leads = find_leading_types(unit, record);
+	bool *reaches = find_reaching_types(unit, record);
 	bool exposes = false;
 
 	for (uint32_t i = 0; i < unit->nr_members; i++)
 		exposes |= unit->members[i].flags & IR_MEMBER_IN_UNION &&
-			   leads[unit->members[i].ctype];
+			   reaches[unit->members[i].ctype];
 	for (const struct ir_func *fn = unit->funcs; fn < unit->funcs + unit->nr_funcs; fn++)
 		for (const struct ir_instr *user = fn->instrs; user < fn->instrs + fn->nr_instrs;
 		     user++)
 			for (uint32_t n = 0; !exposes && n < ir_nr_operands(user); n++)
 				exposes = ir_operand(fn, user, n) != IR_NONE &&
-					  use_exposes(unit, leads, fn, user, n);
-	free(leads);
+					  use_exposes(unit, reaches, fn, user, n);
+	free(reaches);
 	return exposes;
 }
 
 /* Adds each external symbol to tables[1] if its type reaches the record, and else to tables[0]. */
 static void sort_symbols(struct intern tables[2], const struct ir_unit *unit, const char *record)
 {
-	bool *leads = find_leading_types(unit, record);
+	bool *reaches = find_reaching_types(unit, record);
 
 	for (uint32_t s = 0; s < unit->nr_symbols; s++)
 		if (unit->symbols[s].flags & IR_EXTERNAL)
-			intern_add_string(&tables[leads[unit->symbols[s].ctype]],
+			intern_add_string(&tables[reaches[unit->symbols[s].ctype]],
 					  ir_symbol_name(unit, s));
-	free(leads);
+	free(reaches);
 }
 
 /* Two declarations of a symbol that disagree count as a cast too. */

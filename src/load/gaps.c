@@ -142,16 +142,18 @@ static bool is_seen_alone(const struct loader *loader, const struct changed *cha
 
 static void check_unread(struct loader *loader, const struct changed *changed)
 {
-	const bool is_port = changed->reading[OLD]->is_port || changed->reading[NEW]->is_port;
+	const bool is_not_built =
+		changed->reading[OLD]->is_not_built || changed->reading[NEW]->is_not_built;
 
 	if (!is_read(changed) && !is_seen_alone(loader, changed))
-		keep_gap(loader, (struct gap){ changed->path, GAP_INACTIVE,
-					       is_port ? "it is not built here"
-						       : "no C file includes it with these flags",
-					       .cure = is_port ? "to analyse it, name a build that "
-								 "has it under 'configurations'"
-							       : NULL,
-					       .is_of_file = true });
+		keep_gap(loader,
+			 (struct gap){ changed->path, GAP_INACTIVE,
+				       is_not_built ? "it is not built here"
+						    : "no C file includes it with these flags",
+				       .cure = is_not_built ? "to analyse it, name a build that "
+							      "has it under 'configurations'"
+							    : NULL,
+				       .is_of_file = true });
 }
 
 static void check_outside_readers(struct loader *loader, const struct changed *changed)

@@ -6,7 +6,7 @@
 #include "util/str.h"
 #include "util/words.h"
 
-struct doubter {
+struct checker {
 	struct survey *survey;
 	struct influences influences;
 	const char *path; /* of the current unit */
@@ -14,34 +14,34 @@ struct doubter {
 	const struct given_flags *given;
 };
 
-#define ADD_GAP(doubter, cure, ...) \
-	add_gap(doubter, cure, arena_printf(&(doubter)->survey->out->arena, __VA_ARGS__))
+#define ADD_GAP(checker, cure, ...) \
+	add_gap(checker, cure, arena_printf(&(checker)->survey->out->arena, __VA_ARGS__))
 
-static void add_gap(struct doubter *doubter, const char *cure, const char *message)
+static void add_gap(struct checker *checker, const char *cure, const char *message)
 {
-	gap_vec *gaps = &doubter->survey->out->gaps;
+	gap_vec *gaps = &checker->survey->out->gaps;
 
 	vec_each(gap, gaps)
 		if (equals(gap->message, message))
 			return;
-	vec_push(gaps, (struct gap){ doubter->path, GAP_BUILD, message, .cure = cure });
+	vec_push(gaps, (struct gap){ checker->path, GAP_BUILD, message, .cure = cure });
 }
 
-static const char *cure_of_guess(const struct doubter *doubter)
+static const char *cure_of_guess(const struct checker *checker)
 {
-	const char *cure = build_cure(doubter->survey->loader->build);
+	const char *cure = build_cure(checker->survey->loader->build);
 
-	return cure && doubter->given->is_guessed
+	return cure && checker->given->is_guessed
 		       ? cure
 		       : "give the flags in a compile database, or under 'cflags'";
 }
 
-static void try_flag(struct doubter *doubter, enum variant_cause cause, const char *flag)
+static void try_flag(struct checker *checker, enum variant_cause cause, const char *flag)
 {
 	str_vec flags = { 0 };
 
 	vec_push(&flags, flag);
-	survey_add_variant(doubter->survey, cause, doubter->path, flags);
+	survey_add_variant(checker->survey, cause, checker->path, flags);
 }
 
 static bool has_floats(const struct survey *survey)
@@ -53,133 +53,133 @@ static bool has_floats(const struct survey *survey)
 	return false;
 }
 
-static void check_unmodelled(struct doubter *doubter, const char *flag)
+static void check_unmodelled(struct checker *checker, const char *flag)
 {
-	const struct intern *names = &doubter->influences.names;
+	const struct intern *names = &checker->influences.names;
 	const enum flag_reach reach = flag_reach_of(flag);
 
 	if (reach == REACH_ALL ||
 	    (reach == REACH_FLOATS
-		     ? has_floats(doubter->survey)
+		     ? has_floats(checker->survey)
 		     : intern_find_string(names, "omp") || intern_find_string(names, "acc") ||
 			       intern_find_string(names, "_Pragma")))
-		ADD_GAP(doubter, NULL,
+		ADD_GAP(checker, NULL,
 			"the build has %s, whose effect on the edited code is not analysed", flag);
 }
 
 /* A macro that an #if tests, and that neither the compiler nor a flag sets; or NULL. */
-static const char *find_open_macro(const struct doubter *doubter)
+static const char *find_open_macro(const struct checker *checker)
 {
-	vec_each(item, &doubter->influences.tested.items) {
+	vec_each(item, &checker->influences.tested.items) {
 		const char *name = item->bytes;
 
 		if (*name != '_' && !has_word("defined NDEBUG", name) &&
-		    !flags_find_macro(&doubter->given->command.flags, name, item->size))
+		    !flags_find_macro(&checker->given->command.flags, name, item->size))
 			return name;
 	}
 	return NULL;
 }
 
-static void check_unknown(struct doubter *doubter, const char *source)
+static void check_unknown(struct checker *checker, const char *source)
 {
-	const char *macro = find_open_macro(doubter);
+	const char *macro = find_open_macro(checker);
 
 	if (macro)
-		ADD_GAP(doubter, cure_of_guess(doubter),
+		ADD_GAP(checker, cure_of_guess(checker),
 			"the edit depends on %s, which %s may set by a flag that could not be "
 			"worked out",
 			macro, source);
 }
 
-static void check_given(struct doubter *doubter, const char *flag)
+static void check_given(struct checker *checker, const char *flag)
 {
 	const char *macro = skip_prefix(flag, "-D");
-	const char *source = doubter->given->origin ? doubter->given->origin : "the build";
+	const char *source = checker->given->origin ? checker->given->origin : "the build";
 
 	if (flag_class_of(flag) == FLAG_UNMODELLED)
-		check_unmodelled(doubter, flag);
+		check_unmodelled(checker, flag);
 	else if (flag_class_of(flag) == FLAG_UNKNOWN && !macro)
-		check_unknown(doubter, source);
+		check_unknown(checker, source);
 	else if (flag_class_of(flag) == FLAG_UNKNOWN &&
 		 intern_find(starts_with(macro + identifier_length(macro), "=\"")
-				     ? &doubter->survey->names.mentioned
-				     : &doubter->influences.names,
+				     ? &checker->survey->names.mentioned
+				     : &checker->influences.names,
 			     macro, identifier_length(macro)))
-		ADD_GAP(doubter, cure_of_guess(doubter),
+		ADD_GAP(checker, cure_of_guess(checker),
 			"the edit depends on %.*s, whose value in %s could not be worked out",
 			(int)identifier_length(macro), macro, source);
 }
 
-static void check_possible(struct doubter *doubter, const char *flag)
+static void check_possible(struct checker *checker, const char *flag)
 {
-	const str_vec *flags = &doubter->given->command.flags;
+	const str_vec *flags = &checker->given->command.flags;
 	const char *macro = skip_prefix(flag, "-D");
 	const size_t length = macro ? identifier_length(macro) : 0;
 
 	if (str_vec_has(flags, flag) ||
-	    (macro && !intern_find(&doubter->influences.names, macro, length)) ||
-	    (macro && flags_find_macro(&doubter->survey->loader->build->user_flags, macro, length)))
+	    (macro && !intern_find(&checker->influences.names, macro, length)) ||
+	    (macro && flags_find_macro(&checker->survey->loader->build->user_flags, macro, length)))
 		return;
 	if (flag_class_of(flag) == FLAG_PARSED)
-		try_flag(doubter, CAUSE_GUESS, flag);
+		try_flag(checker, CAUSE_GUESS, flag);
 	else if (!macro || (!flags_find_macro(flags, macro, length) &&
-			    intern_find(&doubter->influences.tested, macro, length)))
-		check_given(doubter, flag);
+			    intern_find(&checker->influences.tested, macro, length)))
+		check_given(checker, flag);
 }
 
 /* Code that moves into or out of an assert runs only in some builds, so try the other NDEBUG. */
-static void check_asserts(struct doubter *doubter)
+static void check_asserts(struct checker *checker)
 {
 	const char *flag =
-		flags_find_macro(&doubter->given->command.flags, "NDEBUG", strlen("NDEBUG"));
+		flags_find_macro(&checker->given->command.flags, "NDEBUG", strlen("NDEBUG"));
 
-	if (intern_find_string(&doubter->influences.names, "assert") ||
-	    intern_find_string(&doubter->influences.tested, "NDEBUG"))
-		try_flag(doubter, CAUSE_BRANCH, flag && flag[1] == 'D' ? "-UNDEBUG" : "-DNDEBUG");
+	if (intern_find_string(&checker->influences.names, "assert") ||
+	    intern_find_string(&checker->influences.tested, "NDEBUG"))
+		try_flag(checker, CAUSE_BRANCH, flag && flag[1] == 'D' ? "-UNDEBUG" : "-DNDEBUG");
 }
 
-static void check_unit(struct doubter *doubter, enum side side)
+static void check_unit(struct checker *checker, enum side side)
 {
-	const struct loader *loader = doubter->survey->loader;
+	const struct loader *loader = checker->survey->loader;
 	const struct build *build = loader->build;
 
-	check_asserts(doubter);
-	vec_each(flag, &doubter->given->command.flags)
-		check_given(doubter, *flag);
-	if (doubter->unit->compiler[side]->unknown)
-		ADD_GAP(doubter,
+	check_asserts(checker);
+	vec_each(flag, &checker->given->command.flags)
+		check_given(checker, *flag);
+	if (checker->unit->compiler[side]->unknown)
+		ADD_GAP(checker,
 			"give one that clang knows under 'cflags', as in --target=arm-none-eabi",
-			"%s", doubter->unit->compiler[side]->unknown);
-	vec_each(header, &doubter->unit->rivalled)
-		if (id_vec_has(&doubter->influences.files, *header))
-			ADD_GAP(doubter, cure_of_guess(doubter),
+			"%s", checker->unit->compiler[side]->unknown);
+	vec_each(header, &checker->unit->rivalled)
+		if (id_vec_has(&checker->influences.files, *header))
+			ADD_GAP(checker, cure_of_guess(checker),
 				"the edit depends on %s, which was guessed among headers of that "
 				"name",
 				loader_node(loader, *header)->path);
-	if (!doubter->given->is_guessed)
+	if (!checker->given->is_guessed)
 		return;
 	if (build->configured.unreadable.nr)
-		check_unknown(doubter, "the compile database");
+		check_unknown(checker, "the compile database");
 	vec_each(flag, &scripts_facts(build->scripts[side])->possible.items)
-		check_possible(doubter, flag->bytes);
+		check_possible(checker, flag->bytes);
 }
 
 void survey_guesses(struct survey *survey)
 {
-	struct doubter doubter = { .survey = survey };
+	struct checker checker = { .survey = survey };
 
 	if (!survey->edits.nr)
 		return;
-	influences_find(&doubter.influences, survey);
+	influences_find(&checker.influences, survey);
 	vec_each(unit, &survey->loader->units) {
 		const enum side side = unit_side(unit);
 
-		if (!unit->differs || unit->is_port || !unit->compiler[side])
+		if (!unit->differs || unit->is_not_built || !unit->compiler[side])
 			continue;
-		doubter.unit = unit;
-		doubter.given = &unit->given[side];
-		doubter.path = loader_node(survey->loader, unit->node[side])->path;
-		check_unit(&doubter, side);
+		checker.unit = unit;
+		checker.given = &unit->given[side];
+		checker.path = loader_node(survey->loader, unit->node[side])->path;
+		check_unit(&checker, side);
 	}
-	influences_release(&doubter.influences);
+	influences_release(&checker.influences);
 }

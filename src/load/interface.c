@@ -14,7 +14,7 @@ struct declared {
 };
 
 /* What the public headers declare on one side. */
-struct offer {
+struct api {
 	struct intern keys;
 	VEC(struct declared) list; /* by the number of the key, less one */
 };
@@ -24,7 +24,7 @@ struct comparer {
 	struct loader *loader;
 	uint64_t *is_public; /* by node */
 	id_vec units;	     /* the indexes of those chosen to be described */
-	struct offer offers[NR_SIDES];
+	struct api apis[NR_SIDES];
 };
 
 static uint32_t node_of(const struct loader *loader, const struct ir_unit *unit, uint32_t file,
@@ -57,7 +57,8 @@ static void choose_reader(struct comparer *comparer, uint32_t node, enum side si
 	for (uint32_t i = 0; i < loader->units.nr; i++) {
 		const struct unit *unit = &loader->units.at[i];
 
-		if (unit->state != UNIT_DONE || unit->is_port || !reads(loader, unit, side, node))
+		if (unit->state != UNIT_DONE || unit->is_not_built ||
+		    !reads(loader, unit, side, node))
 			continue;
 
 		const bool in_both =
@@ -75,9 +76,9 @@ static void choose_reader(struct comparer *comparer, uint32_t node, enum side si
 		id_vec_add(&comparer->units, best);
 }
 
-static void add_offer(struct comparer *comparer, const struct ir_unit *unit, enum side side)
+static void add_to_api(struct comparer *comparer, const struct ir_unit *unit, enum side side)
 {
-	struct offer *offer = &comparer->offers[side];
+	struct api *api = &comparer->apis[side];
 
 	for (uint32_t i = 0; i < unit->nr_declarations; i++) {
 		const struct ir_declaration *it = &unit->declarations[i];
@@ -85,8 +86,8 @@ static void add_offer(struct comparer *comparer, const struct ir_unit *unit, enu
 		if (it->kind != IR_DECLARES_HIDDEN &&
 		    bits_has(comparer->is_public,
 			     node_of(comparer->loader, unit, it->file, side)) &&
-		    intern_add_string(&offer->keys, ir_string(unit, it->key)) > offer->list.nr)
-			vec_push(&offer->list, (struct declared){ unit, it });
+		    intern_add_string(&api->keys, ir_string(unit, it->key)) > api->list.nr)
+			vec_push(&api->list, (struct declared){ unit, it });
 	}
 }
 
@@ -116,8 +117,8 @@ static int describe_units(struct comparer *comparer, const struct budget *budget
 		status = -1;
 	vec_each(job, &jobs) {
 		if (status > 0 && job->unit)
-			add_offer(comparer, job->unit,
-				  job->snapshot == &loader->checkout[OLD].snapshot ? OLD : NEW);
+			add_to_api(comparer, job->unit,
+				   job->snapshot == &loader->checkout[OLD].snapshot ? OLD : NEW);
 		else
 			status = MIN(status, 0);
 	}
@@ -213,11 +214,11 @@ static bool is_read(const struct comparer *comparer, uint32_t node, enum side si
 
 static bool defines(const struct comparer *comparer, enum side side, const char *macro)
 {
-	return intern_find_string(&comparer->offers[side].keys,
+	return intern_find_string(&comparer->apis[side].keys,
 				  arena_printf(&comparer->loader->arena, "#define %s", macro));
 }
 
-static bool steers_system_headers(const char *macro)
+static bool is_feature_test_macro(const char *macro)
 {
 	return (*macro == '_' &&
 		(ends_with(macro, "_SOURCE") || starts_with(macro, "__STDC_WANT_"))) ||
@@ -236,9 +237,9 @@ static bool shadows(const struct comparer *comparer, struct declared macro)
 
 	if (macro.it->kind != IR_DECLARES_MACRO || (rest && !rest[strspn(rest, " ")]))
 		return false;
-	if (steers_system_headers(name))
+	if (is_feature_test_macro(name))
 		return true;
-	vec_each(old, &comparer->offers[OLD].list) {
+	vec_each(old, &comparer->apis[OLD].list) {
 		const char *subject = ir_string(old->unit, old->it->subject),
 			   *member = strrchr(subject, '.');
 
@@ -253,8 +254,8 @@ static bool shadows(const struct comparer *comparer, struct declared macro)
  * The effect of a declaration that only one side has. It has none if its header is unchanged and
  * merely was not read on the other side.
  */
-static enum interface_effect judge_lone(const struct comparer *comparer, struct declared declared,
-					enum side side)
+static enum interface_effect effect_of_unmatched(const struct comparer *comparer,
+						 struct declared declared, enum side side)
 {
 	const struct loader *loader = comparer->loader;
 	const uint32_t node = node_of(loader, declared.unit, declared.it->file, side);
@@ -276,15 +277,15 @@ static enum interface_effect judge_lone(const struct comparer *comparer, struct 
 	return declared.it->kind == IR_DECLARES_MEMBER ? INTERFACE_EDIT : INTERFACE_REMOVED;
 }
 
-static void compare_offers(struct comparer *comparer, enum side side)
+static void compare_apis(struct comparer *comparer, enum side side)
 {
-	const struct offer *other = &comparer->offers[other_side(side)];
+	const struct api *other = &comparer->apis[other_side(side)];
 
-	vec_each(declared, &comparer->offers[side].list) {
+	vec_each(declared, &comparer->apis[side].list) {
 		const uint32_t number = intern_find_string(
 			&other->keys, ir_string(declared->unit, declared->it->key));
 		const enum interface_effect effect =
-			!number	      ? judge_lone(comparer, *declared, side)
+			!number	      ? effect_of_unmatched(comparer, *declared, side)
 			: side == NEW ? compare(comparer, other->list.at[number - 1], *declared)
 				      : INTERFACE_SAME;
 
@@ -306,12 +307,12 @@ int loader_compare_interface(interface_vec *out, struct loader *loader, const st
 	const int status = describe_units(&comparer, budget, err);
 
 	if (status > 0) {
-		compare_offers(&comparer, NEW);
-		compare_offers(&comparer, OLD);
+		compare_apis(&comparer, NEW);
+		compare_apis(&comparer, OLD);
 	}
 	side_each(side) {
-		intern_release(&comparer.offers[side].keys);
-		vec_release(&comparer.offers[side].list);
+		intern_release(&comparer.apis[side].keys);
+		vec_release(&comparer.apis[side].list);
 	}
 	vec_release(&comparer.units);
 	free(comparer.is_public);

@@ -5,7 +5,7 @@
 #include "util/vec.h"
 
 enum {
-	DEAREST_LEAD = 440 /* a lead that costs more is not followed */
+	MAX_LEAD_COST = 440 /* a lead that costs more is not followed */
 };
 
 enum lead_kind {

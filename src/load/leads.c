@@ -12,7 +12,7 @@
 
 /* Costs are in the same units as a lead's. */
 enum {
-	COST_CROWD = 25, /* for each doubling of the units that match a lead */
+	COST_FAN_OUT = 25, /* for each doubling of the units that match a lead */
 	/* For each doubling of the units that use a function whose definition is sought. */
 	COST_POPULAR = 35,
 	COST_OTHER_RECORD =
@@ -65,7 +65,7 @@ static void list_headers(struct ranking *ranking)
 				    graph_find(&loader->graph, loader->change->files[i].path[NEW]),
 				    seen);
 	vec_each(unit, &loader->units)
-		if (unit->state == UNIT_DONE && unit->node[NEW] && !unit->is_port)
+		if (unit->state == UNIT_DONE && unit->node[NEW] && !unit->is_not_built)
 			graph_reach(&files, &loader->graph, unit->node[NEW], seen);
 	vec_each(number, &files)
 		if (file_type_of(loader_node(loader, *number)->path) != TYPE_C_SOURCE)
@@ -160,13 +160,13 @@ static void follow_lead(struct ranking *ranking, const struct lead *lead)
 	vec_each(candidate, &found) {
 		const bool lacks_record =
 			nr_with_record && !vocabulary_has((*candidate)->vocabulary, record);
-		const uint32_t nr_rivals =
+		const uint32_t nr_matches =
 			nr_with_record && !lacks_record ? nr_with_record : found.nr;
 		const double cost =
 			lead->cost + (*candidate)->cost + (lacks_record ? COST_OTHER_RECORD : 0) +
-			COST_CROWD * log2(nr_rivals) + COST_POPULAR * log2(MAX(nr_users, 2) - 1);
+			COST_FAN_OUT * log2(nr_matches) + COST_POPULAR * log2(MAX(nr_users, 2) - 1);
 
-		if (cost <= DEAREST_LEAD)
+		if (cost <= MAX_LEAD_COST)
 			(*candidate)->gain += exp2(-cost / COST_PER_HALVING);
 	}
 	vec_release(&found);
@@ -182,7 +182,7 @@ static int by_gain(const void *left, const void *right)
 	return a->index < b->index ? -1 : 1;
 }
 
-void rank_by_leads(prospect_vec *out, struct loader *loader, const lead_vec *leads)
+void rank_by_leads(ranked_unit_vec *out, struct loader *loader, const lead_vec *leads)
 {
 	struct ranking ranking = { .loader = loader };
 
@@ -201,13 +201,13 @@ void rank_by_leads(prospect_vec *out, struct loader *loader, const lead_vec *lea
 	}
 	list_headers(&ranking);
 	for (uint32_t i = 0; i < MIN(leads->nr, LEADS_LIMIT); i++)
-		if (leads->at[i].cost <= DEAREST_LEAD &&
+		if (leads->at[i].cost <= MAX_LEAD_COST &&
 		    !(leads->at[i].record && is_private(&ranking, &leads->at[i])))
 			follow_lead(&ranking, &leads->at[i]);
 	vec_sort(&ranking.candidates, by_gain);
 	vec_each(candidate, &ranking.candidates)
 		if (candidate->gain > 0 && loader->units.at[candidate->index].state == UNIT_IDLE)
-			vec_push(out, (struct prospect){
+			vec_push(out, (struct ranked_unit){
 					      candidate->index,
 					      (int)(-COST_PER_HALVING * log2(candidate->gain)) });
 	vec_release(&ranking.candidates);

@@ -11,7 +11,7 @@ enum {
 	FOLLOWS_LIMIT = 3,
 	/* The most that one unit counts for, so that a few are parsed however slow. */
 	COUNTED_MS = 90,
-	DEAREST_PASSED = 250, /* a skipped unit up to this cost is counted in the report */
+	MAX_PASSED_COST = 250, /* a skipped unit up to this cost is counted in the report */
 };
 
 static struct loader *start(struct loader *loader, struct error *err)
@@ -79,7 +79,7 @@ static int load_scope(struct loader *loader, enum load_scope scope, const struct
 	if (status > 0 && (!loader->is_large || scope > LOAD_NEAREST))
 		status = parse_scope(loader, LOAD_CHANGED, budget, err);
 	if (status > 0) {
-		add_lone_files(loader, &lone);
+		add_standalone_files(loader, &lone);
 		status = parse_units(loader, &lone, budget, err);
 	}
 	vec_release(&lone);
@@ -120,8 +120,8 @@ static struct source make_source(const struct loader *loader, const struct unit 
 	if (has_failed)
 		source.cure = find_cure(loader, unit);
 	for (enum side side = OLD; side < NR_SIDES; side++)
-		if (!has_failed ||
-		    (!unit->is_alone && !reading_of(readings, unit->node[side], side)->is_included))
+		if (!has_failed || (!unit->is_standalone &&
+				    !reading_of(readings, unit->node[side], side)->is_included))
 			source.unit[side] = ir[side];
 	return source;
 }
@@ -138,7 +138,7 @@ static int compare_sources(const void *a, const void *b)
 
 static const struct ir_unit *newest_ir(const struct unit *unit)
 {
-	const struct ir_unit *ir = unit->state == UNIT_DONE && !unit->is_port
+	const struct ir_unit *ir = unit->state == UNIT_DONE && !unit->is_not_built
 					   ? unit->chosen.ir[unit_side(unit)]
 					   : NULL;
 
@@ -149,7 +149,7 @@ static const struct ir_unit *newest_ir(const struct unit *unit)
  * The unit whose target and flags stand for the build. It prefers one that the change affects, and
  * that is not a test.
  */
-static const struct unit *leading_unit(const struct loader *loader)
+static const struct unit *representative_unit(const struct loader *loader)
 {
 	const struct unit *best = NULL;
 	int most = -1;
@@ -173,15 +173,16 @@ static const struct unit *leading_unit(const struct loader *loader)
  */
 static void choose_target(struct loader *loader)
 {
-	const struct unit *leader = leading_unit(loader);
+	const struct unit *representative = representative_unit(loader);
 
 	vec_each(unit, &loader->units) {
 		unit->has_other_target = false;
 		side_each(side)
-			unit->has_other_target |= newest_ir(unit) && unit->chosen.ir[side] &&
-						  unit->chosen.ir[side]->triple &&
-						  !ir_same_target(unit->chosen.ir[side]->target,
-								  newest_ir(leader)->target);
+			unit->has_other_target |=
+				newest_ir(unit) && unit->chosen.ir[side] &&
+				unit->chosen.ir[side]->triple &&
+				!ir_same_target(unit->chosen.ir[side]->target,
+						newest_ir(representative)->target);
 	}
 }
 
@@ -228,19 +229,19 @@ static void list_sources(struct loader *loader, const struct reading *readings)
 		sources->nr_uncompared +=
 			unit->is_affected && !has_both_sides(unit) && !is_left_out(loader, unit);
 		sources->has_sketches |= unit->is_sketch && !unit->skips_old;
-		if (unit->state == UNIT_DONE && !unit->is_port && !unit->has_other_target &&
+		if (unit->state == UNIT_DONE && !unit->is_not_built && !unit->has_other_target &&
 		    (source.unit[OLD] || source.unit[NEW]))
 			vec_push(&sources->list, align_state(loader, source));
 	}
 	vec_sort(&sources->list, compare_sources);
 }
 
-static void note_ports(struct loader *loader)
+static void note_not_built(struct loader *loader)
 {
 	struct buffer paths = { 0 };
 
 	vec_each(unit, &loader->units)
-		if (unit->is_port && unit->node[NEW])
+		if (unit->is_not_built && unit->node[NEW])
 			buffer_printf(&paths, " %s", loader_node(loader, unit->node[NEW])->path);
 	if (paths.size)
 		str_vec_add(&loader->notes,
@@ -250,7 +251,7 @@ static void note_ports(struct loader *loader)
 	buffer_release(&paths);
 }
 
-static const struct sources *sum_up(struct loader *loader, struct error *err)
+static const struct sources *collect_sources(struct loader *loader, struct error *err)
 {
 	choose_target(loader);
 
@@ -258,7 +259,7 @@ static const struct sources *sum_up(struct loader *loader, struct error *err)
 
 	list_sources(loader, readings);
 	if (loader->sources.is_whole)
-		note_ports(loader);
+		note_not_built(loader);
 	find_gaps(loader, readings, loader->has_nearest);
 	readings_free(readings, loader);
 	return loader->sources.is_whole && find_outside_names(loader, err) ? NULL
@@ -271,7 +272,7 @@ const struct sources *loader_load(struct loader *loader, enum load_scope scope,
 	phase_begin("load");
 
 	const int status = load_scope(loader, scope, budget, err);
-	const struct sources *sources = status < 0 ? NULL : sum_up(loader, err);
+	const struct sources *sources = status < 0 ? NULL : collect_sources(loader, err);
 
 	*finished = status > 0;
 	phase_end();
@@ -282,15 +283,16 @@ const struct sources *loader_load(struct loader *loader, enum load_scope scope,
  * Decides whether to parse a ranked unit. Each estimated millisecond of parsing adds one to the
  * cost of all further leads.
  */
-static bool take_prospect(struct loader *loader, const struct prospect *prospect)
+static bool take_ranked_unit(struct loader *loader, const struct ranked_unit *ranked_unit)
 {
-	struct unit *unit = &loader->units.at[prospect->index];
+	struct unit *unit = &loader->units.at[ranked_unit->index];
 	const uint32_t header = unit->uses_change ? 0 : prefix_header(loader, unit);
 	const uint64_t work = unit_work(loader, unit) -
 			      (header ? reach_work(loader, header).of_system / 4 * 3 : 0);
 	const uint32_t ms = loader->followed_ms + (uint32_t)MIN(work / 700, COUNTED_MS);
 
-	if (loader->nr_follows > FOLLOWS_LIMIT || (int)ms + MAX(prospect->cost, 0) > DEAREST_LEAD)
+	if (loader->nr_follows > FOLLOWS_LIMIT ||
+	    (int)ms + MAX(ranked_unit->cost, 0) > MAX_LEAD_COST)
 		return false;
 	loader->followed_ms = ms;
 	unit->is_sketch = header;
@@ -303,26 +305,26 @@ const struct sources *loader_follow(struct loader *loader, const lead_vec *leads
 				    const struct budget *budget, struct following *out,
 				    struct error *err)
 {
-	prospect_vec prospects = { 0 };
+	ranked_unit_vec ranked_units = { 0 };
 	id_vec indexes = { 0 };
 	uint32_t nr_passed = 0;
 
 	phase_begin("load");
 	loader->nr_follows++;
-	rank_by_leads(&prospects, loader, leads);
-	vec_each(prospect, &prospects)
-		if (!nr_passed && take_prospect(loader, prospect))
-			vec_push(&indexes, prospect->index);
-		else if (prospect->cost <= DEAREST_PASSED)
+	rank_by_leads(&ranked_units, loader, leads);
+	vec_each(ranked_unit, &ranked_units)
+		if (!nr_passed && take_ranked_unit(loader, ranked_unit))
+			vec_push(&indexes, ranked_unit->index);
+		else if (ranked_unit->cost <= MAX_PASSED_COST)
 			nr_passed++;
 		else
 			break;
-	vec_release(&prospects);
+	vec_release(&ranked_units);
 	sort_longest_first(&indexes, loader);
 
 	const int status = parse_units(loader, &indexes, budget, err);
 	const struct sources *sources = status < 0   ? NULL
-					: indexes.nr ? sum_up(loader, err)
+					: indexes.nr ? collect_sources(loader, err)
 						     : &loader->sources;
 
 	*out = (struct following){ indexes.nr, nr_passed, status > 0 };
@@ -352,15 +354,15 @@ struct unit_flags loader_unit_flags(const struct loader *loader, enum side side,
 
 struct build_summary loader_summary(const struct loader *loader)
 {
-	const struct unit *leader = leading_unit(loader);
+	const struct unit *representative = representative_unit(loader);
 	const char *origin = loader->build->configured.origin;
 
-	if (leader && leader->given[unit_side(leader)].is_guessed)
-		origin = leader->given[unit_side(leader)].origin;
-	return (struct build_summary){
-		leader ? ir_string(newest_ir(leader), newest_ir(leader)->triple) : "",
-		origin ? origin : "the defaults"
-	};
+	if (representative && representative->given[unit_side(representative)].is_guessed)
+		origin = representative->given[unit_side(representative)].origin;
+	return (struct build_summary){ representative ? ir_string(newest_ir(representative),
+								  newest_ir(representative)->triple)
+						      : "",
+				       origin ? origin : "the defaults" };
 }
 
 const char *loader_build_folder(const struct loader *loader)

@@ -42,18 +42,20 @@ struct unit {
 	uint32_t node[NR_SIDES]; /* zero on a side that lacks it */
 	struct given_flags given[NR_SIDES];
 	const struct compiler *compiler[NR_SIDES];
-	id_vec rivalled; /* as in struct guess */
-	bool is_alone;	 /* a header or fragment that no unit reads, and that is parsed by itself */
-	bool is_affected; /* the change may alter it */
-	bool differs;	  /* each side is parsed; otherwise the new one stands for both */
-	bool uses_change; /* it mentions a name whose definition changed in a header */
+	id_vec rivalled;    /* as in struct guess */
+	bool is_standalone; /* a header or fragment that no unit reads, and that is parsed by itself
+			     */
+	bool is_affected;   /* the change may alter it */
+	bool differs;	    /* each side is parsed; otherwise the new one stands for both */
+	bool uses_change;   /* it mentions a name whose definition changed in a header */
 	/* Only the new side is parsed, to follow a lead, though the old may differ. */
 	bool skips_old;
 	bool is_sketch; /* it is parsed with its first header precompiled */
 	uint32_t work;	/* see unit_work(); zero until it is asked for */
 	bool is_guessed;
-	bool is_optional; /* a copy for a configuration that need not compile here */
-	bool is_port; /* this configuration does not compile it, as with a port to another system */
+	bool is_optional;      /* a copy for a configuration that need not compile here */
+	bool is_not_built;     /* this configuration does not compile it, as with a port to another
+				  system */
 	bool has_other_target; /* it is for another machine than the rest, and so is left out too */
 	enum unit_state state;
 	struct attempt chosen, trial; /* "trial" is a retry with fallback flags */
@@ -129,7 +131,7 @@ int units_start(struct loader *loader, struct error *err);
  * or -1.
  */
 int units_list(struct loader *loader, const struct budget *budget, struct error *err);
-void units_add(struct loader *loader, uint32_t old, uint32_t new, bool is_alone);
+void units_add(struct loader *loader, uint32_t old, uint32_t new, bool is_standalone);
 
 /* The same file on the other side, under its name there; zero if there is none. */
 uint32_t counterpart(const struct loader *loader, uint32_t number, enum side side);
@@ -192,18 +194,18 @@ int parse_nearest(struct loader *loader, enum load_scope scope, const struct bud
 		  struct error *err);
 
 /* Makes a unit of each changed header or fragment that no unit reads, or can read. */
-void add_lone_files(struct loader *loader, id_vec *added);
+void add_standalone_files(struct loader *loader, id_vec *added);
 
 /* A unit that leads point to. "cost" is that of a single lead with the same gain as all of them. */
-struct prospect {
+struct ranked_unit {
 	uint32_t index;
 	int cost;
 };
 
-typedef VEC(struct prospect) prospect_vec;
+typedef VEC(struct ranked_unit) ranked_unit_vec;
 
 /* leads.c: appends the idle units that the leads point to, likeliest first. */
-void rank_by_leads(prospect_vec *out, struct loader *loader, const lead_vec *leads);
+void rank_by_leads(ranked_unit_vec *out, struct loader *loader, const lead_vec *leads);
 
 /* prefix.c: the header that is worth precompiling for a unit, or zero. */
 uint32_t prefix_header(struct loader *loader, const struct unit *unit);
@@ -241,8 +243,8 @@ uint64_t *find_offered_headers(const struct loader *loader);
 struct reading {
 	/* Some unit reads it, even one that failed; its own standalone parse does not count. */
 	bool is_read;
-	bool is_port;	  /* it is itself a unit that is not built here */
-	bool is_included; /* by another unit, which parsed */
+	bool is_not_built; /* it is itself a unit that is not built here */
+	bool is_included;  /* by another unit, which parsed */
 	VEC(struct file_reader {
 		const struct ir_unit *ir;
 		uint32_t file;

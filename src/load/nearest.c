@@ -82,7 +82,7 @@ static lead_vec list_changed_names(const struct loader *loader, const struct cha
 static void choose_users(id_vec *out, struct loader *loader, const id_vec *pending)
 {
 	struct changed_names names = { 0 };
-	prospect_vec users = { 0 };
+	ranked_unit_vec users = { 0 };
 	uint64_t work = 0;
 	uint32_t nr = 0;
 
@@ -93,7 +93,7 @@ static void choose_users(id_vec *out, struct loader *loader, const id_vec *pendi
 	rank_by_leads(&users, loader, &leads);
 	vec_each(index, pending)
 		if (has_other_flags(&loader->units.at[*index]))
-			vec_push(&users, (struct prospect){ .index = *index });
+			vec_push(&users, (struct ranked_unit){ .index = *index });
 	vec_each(user, &users) {
 		struct unit *unit = &loader->units.at[user->index];
 
@@ -122,11 +122,11 @@ static uint64_t remoteness(const struct loader *loader, const struct unit *unit,
 			   uint32_t nr_steps)
 {
 	const struct node *node = loader_node(loader, unit->node[unit_side(unit)]);
-	const uint32_t doubts = 4 * file_is_auxiliary(node->path) +
-				2 * !is_built(&unit->given[unit_side(unit)]) +
-				!has_same_stem(node->path, loader_node(loader, file)->path);
+	const uint32_t penalty = 4 * file_is_auxiliary(node->path) +
+				 2 * !is_built(&unit->given[unit_side(unit)]) +
+				 !has_same_stem(node->path, loader_node(loader, file)->path);
 
-	return map_key(doubts << 24 | nr_steps, node->vocabulary.length);
+	return map_key(penalty << 24 | nr_steps, node->vocabulary.length);
 }
 
 /* The best unit that may include a file and is not yet compared, or NULL. */
@@ -227,21 +227,22 @@ static bool may_stand_alone(const struct loader *loader, const struct reading *r
 	       !unit_at(loader, node, side) && !find_reader(loader, node, side);
 }
 
-void add_lone_files(struct loader *loader, id_vec *added)
+void add_standalone_files(struct loader *loader, id_vec *added)
 {
 	struct reading *readings = readings_find(loader);
 
 	for (uint32_t i = 0; i < loader->change->nr_files; i++) {
 		const char *const *path = loader->change->files[i].path;
 		uint32_t node[NR_SIDES] = { 0 };
-		bool is_alone = true;
+		bool is_standalone = true;
 
 		for (enum side side = OLD; side < NR_SIDES; side++)
 			if (path[side]) {
 				node[side] = graph_find(&loader->graph, path[side]);
-				is_alone &= may_stand_alone(loader, readings, node[side], side);
+				is_standalone &=
+					may_stand_alone(loader, readings, node[side], side);
 			}
-		if (is_alone) {
+		if (is_standalone) {
 			vec_push(added, loader->units.nr);
 			units_add(loader, node[OLD], node[NEW], true);
 		}

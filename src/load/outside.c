@@ -141,7 +141,7 @@ static void note_included(uint8_t *traits, const struct loader *loader, uint32_t
 	free(seen);
 }
 
-static bool leads_to_change(const struct loader *loader, uint32_t number)
+static bool includes_change(const struct loader *loader, uint32_t number)
 {
 	return is_own_header(loader_node(loader, number)) &&
 	       loader_node(loader, number)->sees_change;
@@ -184,13 +184,13 @@ uint64_t *find_offered_headers(const struct loader *loader)
 		side_each(side)
 			note_symbols(traits, loader, unit->chosen.ir[side]);
 	for (uint32_t number = 1; number <= nr; number++) {
-		if (!leads_to_change(loader, number))
+		if (!includes_change(loader, number))
 			continue;
 		note_included(traits, loader, number);
 		note_includes(traits, loader, number);
 	}
 	for (uint32_t number = 1; number <= nr; number++)
-		if (leads_to_change(loader, number) &&
+		if (includes_change(loader, number) &&
 		    looks_public(loader_node(loader, number), traits[number]))
 			graph_reach(&reached, &loader->graph, number, offered);
 	vec_release(&reached);

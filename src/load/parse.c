@@ -141,7 +141,7 @@ static bool start_trial(struct unit *unit)
 {
 	const struct ir_unit *failed = first_failure(&unit->chosen);
 
-	while (failed && !unit->is_alone && unit->next_fallback < ARRAY_SIZE(fallbacks)) {
+	while (failed && !unit->is_standalone && unit->next_fallback < ARRAY_SIZE(fallbacks)) {
 		const struct fallback *fallback = &fallbacks[unit->next_fallback++];
 
 		if (!may_help(fallback, failed))
@@ -262,7 +262,7 @@ static bool needs_other_system(const struct ir_unit *ir)
  * of this configuration. Where the build is only guessed, it must also look like a port to another
  * system.
  */
-static bool is_port(const struct loader *loader, const struct unit *unit)
+static bool is_not_built(const struct loader *loader, const struct unit *unit)
 {
 	side_each(side) {
 		const struct ir_unit *ir = unit->chosen.ir[side];
@@ -273,7 +273,7 @@ static bool is_port(const struct loader *loader, const struct unit *unit)
 			    !(loader->knows_build && needs_other_system(ir)))))
 			return false;
 	}
-	return !unit->is_alone;
+	return !unit->is_standalone;
 }
 
 void unit_want_both_sides(struct unit *unit)
@@ -291,7 +291,7 @@ static void finish_unit(struct loader *loader, struct unit *unit)
 {
 	if (!unit->differs || unit->skips_old || fails_alike(loader, unit))
 		unit->chosen.ir[OLD] = unit->chosen.ir[NEW];
-	unit->is_port = is_port(loader, unit);
+	unit->is_not_built = is_not_built(loader, unit);
 	for (enum side side = OLD; side < NR_SIDES; side++) {
 		const char *const parts[] = {
 			unit->given[side].origin,
@@ -322,7 +322,7 @@ static bool is_too_large(const struct loader *loader, const struct unit *unit)
 static void advance(struct round *round, struct loader *loader, struct unit *unit)
 {
 	if (unit->state == UNIT_IDLE && is_left_out(loader, unit)) {
-		unit->is_port = true;
+		unit->is_not_built = true;
 		unit->state = UNIT_DONE;
 	} else if (unit->state == UNIT_IDLE) {
 		choose_flags(loader, unit);

@@ -6,8 +6,8 @@ static void note_readings(struct reading *readings, const struct loader *loader,
 {
 	const struct ir_unit *ir = unit->chosen.ir[side];
 
-	if (unit->node[side] && (unit->is_port || unit->has_other_target)) {
-		readings[unit->node[side] * NR_SIDES + side].is_port = true;
+	if (unit->node[side] && (unit->is_not_built || unit->has_other_target)) {
+		readings[unit->node[side] * NR_SIDES + side].is_not_built = true;
 		return;
 	}
 	for (uint32_t i = 0; ir && i < ir->nr_files; i++) {
@@ -16,8 +16,8 @@ static void note_readings(struct reading *readings, const struct loader *loader,
 
 		if (!node)
 			continue;
-		reading->is_read |= i || !unit->is_alone;
-		reading->is_included |= i && ir->failure == IR_PARSED && !unit->is_alone;
+		reading->is_read |= i || !unit->is_standalone;
+		reading->is_included |= i && ir->failure == IR_PARSED && !unit->is_standalone;
 		if (ir->failure == IR_PARSED)
 			vec_push(&reading->readers, (struct file_reader){ ir, i });
 	}

@@ -17,11 +17,11 @@ struct cell {
 	enum ir_type type;
 	bool is_mixed; /* it is accessed in part, or as more than one type */
 	const char *name;
-	bool is_paired;
+	bool is_related;
 	uint32_t symbol; /* the variable that replaces a field */
 };
 
-struct half {
+struct version {
 	const struct ir_unit *unit;
 	VEC(struct cell) cells;
 };
@@ -35,55 +35,57 @@ uint32_t find_definition(const struct ir_unit *unit, const char *name)
 }
 
 /* The cell whose address an instruction is, or NULL. */
-static struct cell *cell_at(const struct half *half, const struct ir_func *fn, uint32_t value)
+static struct cell *cell_at(const struct version *version, const struct ir_func *fn, uint32_t value)
 {
 	const struct ir_instr *instr = &fn->instrs[value];
 	const struct ir_instr *base = instr->op == IR_FIELD ? &fn->instrs[instr->a] : instr;
 
 	if (base->op != IR_GLOBAL)
 		return NULL;
-	vec_each(cell, &half->cells)
+	vec_each(cell, &version->cells)
 		if (cell->object == base->ref && !cell->field == (base == instr) &&
-		    (!cell->field || cell->field->offset == half->unit->fields[instr->ref].offset))
+		    (!cell->field ||
+		     cell->field->offset == version->unit->fields[instr->ref].offset))
 			return cell;
 	return NULL;
 }
 
-static bool add_field(struct half *half, uint32_t object, const struct ir_field *field)
+static bool add_field(struct version *version, uint32_t object, const struct ir_field *field)
 {
 	if (field->flags & IR_FIELD_OPEN &&
-	    field->offset + field->size != half->unit->symbols[object].size)
+	    field->offset + field->size != version->unit->symbols[object].size)
 		return false;
-	vec_each(cell, &half->cells)
+	vec_each(cell, &version->cells)
 		if (cell->object == object && cell->field->offset < field->offset + field->size &&
 		    field->offset < cell->field->offset + cell->field->size)
 			return cell->field->offset == field->offset &&
 			       cell->field->size == field->size;
-	vec_push(&half->cells, (struct cell){ object, .field = field });
-	return field->size && half->cells.nr <= MAX_CELLS;
+	vec_push(&version->cells, (struct cell){ object, .field = field });
+	return field->size && version->cells.nr <= MAX_CELLS;
 }
 
 /* The cell of the object that an address lies in, or NULL. */
-static struct cell *cell_around(const struct half *half, const struct ir_func *fn, uint32_t value)
+static struct cell *cell_around(const struct version *version, const struct ir_func *fn,
+				uint32_t value)
 {
-	while (!cell_at(half, fn, value) &&
+	while (!cell_at(version, fn, value) &&
 	       (fn->instrs[value].op == IR_FIELD || fn->instrs[value].op == IR_INDEX))
 		value = fn->instrs[value].a;
-	return cell_at(half, fn, value);
+	return cell_at(version, fn, value);
 }
 
-static bool survey_use(struct half *half, uint32_t object, const struct ir_func *fn,
+static bool survey_use(struct version *version, uint32_t object, const struct ir_func *fn,
 		       const struct ir_instr *user, uint32_t operand)
 {
 	const uint32_t value = ir_operand(fn, user, operand);
 
 	if (fn->instrs[value].op == IR_GLOBAL && fn->instrs[value].ref == object)
 		return user->op == IR_FIELD &&
-		       half->unit->fields[user->ref].record_size ==
-			       half->unit->symbols[object].size &&
-		       add_field(half, object, &half->unit->fields[user->ref]);
+		       version->unit->fields[user->ref].record_size ==
+			       version->unit->symbols[object].size &&
+		       add_field(version, object, &version->unit->fields[user->ref]);
 
-	struct cell *cell = cell_around(half, fn, value);
+	struct cell *cell = cell_around(version, fn, value);
 
 	if (!cell || cell->object != object)
 		return true;
@@ -94,16 +96,16 @@ static bool survey_use(struct half *half, uint32_t object, const struct ir_func 
 
 	cell->is_mixed |= user->op != IR_CALL &&
 			  (!type || (cell->type && cell->type != type) ||
-			   ir_stored_size(half->unit->target, type) != cell->field->size);
+			   ir_stored_size(version->unit->target, type) != cell->field->size);
 	cell->type = type ? type : cell->type;
-	return ir_stays_in_field(half->unit, fn, user, operand, cell->field);
+	return ir_stays_in_field(version->unit, fn, user, operand, cell->field);
 }
 
 /* Adds a cell for each field of the struct, unless the program could observe the split. */
-static bool survey_struct(struct half *half, uint32_t object)
+static bool survey_struct(struct version *version, uint32_t object)
 {
-	const struct ir_unit *unit = half->unit;
-	const uint32_t nr_before = half->cells.nr;
+	const struct ir_unit *unit = version->unit;
+	const uint32_t nr_before = version->cells.nr;
 	bool can_split = unit->symbols[object].type == IR_VOID &&
 			 !(unit->symbols[object].flags & IR_SYMBOL_ARRAY) &&
 			 ir_object_is_private(unit, object) &&
@@ -115,21 +117,22 @@ static bool survey_struct(struct half *half, uint32_t object)
 		     user++)
 			for (uint32_t n = 0; can_split && n < ir_nr_operands(user); n++)
 				can_split = ir_operand(fn, user, n) == IR_NONE ||
-					    survey_use(half, object, fn, user, n);
+					    survey_use(version, object, fn, user, n);
 	if (!can_split)
-		half->cells.nr = nr_before;
-	return half->cells.nr > nr_before;
+		version->cells.nr = nr_before;
+	return version->cells.nr > nr_before;
 }
 
-static bool has_other_layout(const struct half halves[NR_SIDES], const uint32_t firsts[NR_SIDES])
+static bool has_other_layout(const struct version versions[NR_SIDES],
+			     const uint32_t firsts[NR_SIDES])
 {
-	for (const struct cell *old = halves[OLD].cells.at + firsts[OLD];
-	     old < halves[OLD].cells.at + halves[OLD].cells.nr; old++)
-		for (const struct cell *new = halves[NEW].cells.at + firsts[NEW];
-		     new < halves[NEW].cells.at + halves[NEW].cells.nr; new ++)
+	for (const struct cell *old = versions[OLD].cells.at + firsts[OLD];
+	     old < versions[OLD].cells.at + versions[OLD].cells.nr; old++)
+		for (const struct cell *new = versions[NEW].cells.at + firsts[NEW];
+		     new < versions[NEW].cells.at + versions[NEW].cells.nr; new ++)
 			if (old->field->record_size != new->field->record_size ||
-			    (equals(ir_string(halves[OLD].unit, old->field->name),
-				    ir_string(halves[NEW].unit, new->field->name)) &&
+			    (equals(ir_string(versions[OLD].unit, old->field->name),
+				    ir_string(versions[NEW].unit, new->field->name)) &&
 			     (old->field->offset != new->field->offset ||
 			      old->field->size != new->field->size)))
 				return true;
@@ -137,15 +140,15 @@ static bool has_other_layout(const struct half halves[NR_SIDES], const uint32_t 
 }
 
 /* A struct of both versions is split in both or in neither. */
-static void survey_pair(struct half halves[NR_SIDES], uint32_t old, uint32_t new)
+static void survey_pair(struct version versions[NR_SIDES], uint32_t old, uint32_t new)
 {
-	const uint32_t firsts[] = { halves[OLD].cells.nr, halves[NEW].cells.nr };
+	const uint32_t firsts[] = { versions[OLD].cells.nr, versions[NEW].cells.nr };
 
-	if (survey_struct(&halves[OLD], old) && survey_struct(&halves[NEW], new) &&
-	    has_other_layout(halves, firsts))
+	if (survey_struct(&versions[OLD], old) && survey_struct(&versions[NEW], new) &&
+	    has_other_layout(versions, firsts))
 		return;
 	side_each(side)
-		halves[side].cells.nr = firsts[side];
+		versions[side].cells.nr = firsts[side];
 }
 
 static bool is_static_object(const struct ir_symbol *symbol)
@@ -167,13 +170,13 @@ static bool has_same_fields(const struct ir_unit *old, const struct ir_unit *new
  * Whether the other version has an unmatched object of the same size and type, which suggests a
  * rename rather than a split.
  */
-static bool has_like(const struct half halves[NR_SIDES], const id_vec lone[NR_SIDES],
-		     enum side side, uint32_t object)
+static bool has_lookalike(const struct version versions[NR_SIDES], const id_vec lone[NR_SIDES],
+			  enum side side, uint32_t object)
 {
-	const struct ir_symbol *own = &halves[side].unit->symbols[object];
+	const struct ir_symbol *own = &versions[side].unit->symbols[object];
 
 	vec_each(other, &lone[other_side(side)]) {
-		const struct ir_symbol *symbol = &halves[other_side(side)].unit->symbols[*other];
+		const struct ir_symbol *symbol = &versions[other_side(side)].unit->symbols[*other];
 
 		if (symbol->size == own->size && symbol->type == own->type &&
 		    !((symbol->flags ^ own->flags) & IR_SYMBOL_ARRAY))
@@ -182,70 +185,73 @@ static bool has_like(const struct half halves[NR_SIDES], const id_vec lone[NR_SI
 	return false;
 }
 
-static void list_cells(struct half halves[NR_SIDES])
+static void list_cells(struct version versions[NR_SIDES])
 {
-	const bool may_have_moved = !has_same_fields(halves[OLD].unit, halves[NEW].unit);
+	const bool may_have_moved = !has_same_fields(versions[OLD].unit, versions[NEW].unit);
 	id_vec lone[NR_SIDES] = { 0 };
 
 	side_each(side) {
-		const struct ir_unit *unit = halves[side].unit;
+		const struct ir_unit *unit = versions[side].unit;
 
 		for (uint32_t object = 0; may_have_moved && object < unit->nr_symbols; object++) {
 			if (!is_static_object(&unit->symbols[object]))
 				continue;
 
-			const uint32_t other = find_definition(halves[other_side(side)].unit,
+			const uint32_t other = find_definition(versions[other_side(side)].unit,
 							       ir_symbol_name(unit, object));
 
 			if (other == IR_NONE && ir_object_is_private(unit, object))
 				vec_push(&lone[side], object);
 			else if (other != IR_NONE && side == OLD)
-				survey_pair(halves, object, other);
+				survey_pair(versions, object, other);
 		}
 	}
 	side_each(side)
 		vec_each(object, &lone[side])
-			if (lone[other_side(side)].nr && (has_like(halves, lone, side, *object) ||
-							  !survey_struct(&halves[side], *object)))
-				vec_push(&halves[side].cells,
+			if (lone[other_side(side)].nr &&
+			    (has_lookalike(versions, lone, side, *object) ||
+			     !survey_struct(&versions[side], *object)))
+				vec_push(&versions[side].cells,
 					 (struct cell){ *object,
-							.name = ir_symbol_name(halves[side].unit,
+							.name = ir_symbol_name(versions[side].unit,
 									       *object) });
 	side_each(side)
 		vec_release(&lone[side]);
 }
 
-static const char *own_name(const struct half *half, const struct cell *cell)
+static const char *own_name(const struct version *version, const struct cell *cell)
 {
-	const char *name = cell->field ? ir_string(half->unit, cell->field->name) : cell->name;
+	const char *name = cell->field ? ir_string(version->unit, cell->field->name) : cell->name;
 
 	return strchr(name, '.') ? strrchr(name, '.') + 1 : name;
 }
 
-static const char *full_name(const struct half *half, const struct cell *cell, struct arena *arena)
+static const char *full_name(const struct version *version, const struct cell *cell,
+			     struct arena *arena)
 {
-	return cell->field ? arena_printf(arena, "%s.%s", ir_symbol_name(half->unit, cell->object),
-					  own_name(half, cell))
-			   : cell->name;
+	return cell->field
+		       ? arena_printf(arena, "%s.%s", ir_symbol_name(version->unit, cell->object),
+				      own_name(version, cell))
+		       : cell->name;
 }
 
 /* Gives both cells one name, by which src/match pairs them later. */
-static void pair(const struct half halves[NR_SIDES], struct cell *old, struct cell *new,
-		 struct arena *arena)
+static void relate(const struct version versions[NR_SIDES], struct cell *old, struct cell *new,
+		   struct arena *arena)
 {
-	if (old->is_paired || new->is_paired || (!old->field && !new->field))
+	if (old->is_related || new->is_related || (!old->field && !new->field))
 		return;
-	old->is_paired = new->is_paired = true;
-	old->name = new->name = new->field ? full_name(&halves[OLD], old, arena) : new->name;
+	old->is_related = new->is_related = true;
+	old->name = new->name = new->field ? full_name(&versions[OLD], old, arena) : new->name;
 }
 
-static id_vec list_uses(const struct half *half, const struct ir_func *fn)
+static id_vec list_uses(const struct version *version, const struct ir_func *fn)
 {
 	id_vec uses = { 0 };
 
 	for (uint32_t i = 0; i < fn->nr_instrs; i++)
-		if (cell_at(half, fn, i))
-			vec_push(&uses, (uint32_t)(cell_at(half, fn, i) - half->cells.at));
+		if (cell_at(version, fn, i))
+			vec_push(&uses, (uint32_t)(cell_at(version, fn, i) - version->cells.at));
 	return uses;
 }
 
@@ -253,27 +259,27 @@ static id_vec list_uses(const struct half *half, const struct ir_func *fn)
  * Relates cells by name, and then by the order of their uses in a function that has equally many in
  * both versions.
  */
-static void pair_cells(const struct half halves[NR_SIDES], struct arena *arena)
+static void relate_cells(const struct version versions[NR_SIDES], struct arena *arena)
 {
-	const struct ir_unit *old = halves[OLD].unit, *new = halves[NEW].unit;
+	const struct ir_unit *old = versions[OLD].unit, *new = versions[NEW].unit;
 
-	vec_each(a, &halves[OLD].cells)
-		vec_each(b, &halves[NEW].cells)
-			if (equals(own_name(&halves[OLD], a), own_name(&halves[NEW], b)))
-				pair(halves, a, b, arena);
+	vec_each(a, &versions[OLD].cells)
+		vec_each(b, &versions[NEW].cells)
+			if (equals(own_name(&versions[OLD], a), own_name(&versions[NEW], b)))
+				relate(versions, a, b, arena);
 	for (const struct ir_func *fn = old->funcs; fn < old->funcs + old->nr_funcs; fn++) {
-		id_vec ours = list_uses(&halves[OLD], fn);
+		id_vec ours = list_uses(&versions[OLD], fn);
 		const uint32_t other =
 			ours.nr && !(fn->flags & IR_INITIALISER)
 				? find_definition(new, ir_symbol_name(old, fn->symbol))
 				: IR_NONE;
 		id_vec theirs = other == IR_NONE ? (id_vec){ 0 }
-						 : list_uses(&halves[NEW],
+						 : list_uses(&versions[NEW],
 							     &new->funcs[new->symbols[other].func]);
 
 		for (uint32_t i = 0; ours.nr == theirs.nr && i < ours.nr; i++)
-			pair(halves, &halves[OLD].cells.at[ours.at[i]],
-			     &halves[NEW].cells.at[theirs.at[i]], arena);
+			relate(versions, &versions[OLD].cells.at[ours.at[i]],
+			       &versions[NEW].cells.at[theirs.at[i]], arena);
 		vec_release(&ours);
 		vec_release(&theirs);
 	}
@@ -283,7 +289,7 @@ static void pair_cells(const struct half halves[NR_SIDES], struct arena *arena)
  * Replaces the addresses of fields by their variables. Of the writes to the cells of object
  * "initialised", only those to "only" are kept.
  */
-static struct ir_func rewrite(const struct half *half, const struct ir_func *fn,
+static struct ir_func rewrite(const struct version *version, const struct ir_func *fn,
 			      uint32_t initialised, const struct cell *only, struct arena *arena)
 {
 	struct ir_rewriter rewriter;
@@ -291,9 +297,9 @@ static struct ir_func rewrite(const struct half *half, const struct ir_func *fn,
 	ir_rewrite_begin(&rewriter, fn);
 	for (uint32_t i = 0; i < fn->nr_instrs; i++) {
 		struct ir_instr instr = ir_rewrite_take(&rewriter, i);
-		const struct cell *cell = instr.op == IR_FIELD ? cell_at(half, fn, i) : NULL;
+		const struct cell *cell = instr.op == IR_FIELD ? cell_at(version, fn, i) : NULL;
 		const struct cell *written = instr.op >= IR_STORE && instr.op <= IR_ZERO
-						     ? cell_around(half, fn, fn->instrs[i].a)
+						     ? cell_around(version, fn, fn->instrs[i].a)
 						     : NULL;
 
 		if (cell)
@@ -325,10 +331,10 @@ static uint16_t ctype_of(const struct ir_unit *unit, const struct cell *cell)
 	return number;
 }
 
-static bool uses_fields(const struct half *half, const struct ir_func *fn)
+static bool uses_fields(const struct version *version, const struct ir_func *fn)
 {
 	for (uint32_t i = 0; i < fn->nr_instrs; i++)
-		if (fn->instrs[i].op == IR_FIELD && cell_at(half, fn, i))
+		if (fn->instrs[i].op == IR_FIELD && cell_at(version, fn, i))
 			return true;
 	return false;
 }
@@ -341,13 +347,13 @@ static const char *unique_name(const struct ir_unit *unit, const char *name, str
 	return name;
 }
 
-static const struct ir_unit *split(const struct half *half, struct arena *arena)
+static const struct ir_unit *split(const struct version *version, struct arena *arena)
 {
-	const struct ir_unit *unit = half->unit;
+	const struct ir_unit *unit = version->unit;
 	struct ir_editor editor;
 
 	ir_edit_begin(&editor, unit);
-	vec_each(cell, &half->cells) {
+	vec_each(cell, &version->cells) {
 		struct ir_symbol symbol = unit->symbols[cell->object];
 
 		if (!cell->field)
@@ -355,7 +361,8 @@ static const struct ir_unit *split(const struct half *half, struct arena *arena)
 		symbol.name = ir_edit_add_string(
 			&editor,
 			unique_name(&editor.unit,
-				    cell->name ? cell->name : full_name(half, cell, arena), arena));
+				    cell->name ? cell->name : full_name(version, cell, arena),
+				    arena));
 		symbol.size = cell->field->size;
 		symbol.type = cell->is_mixed ? IR_VOID : cell->type;
 		symbol.ctype = ctype_of(unit, cell);
@@ -363,34 +370,34 @@ static const struct ir_unit *split(const struct half *half, struct arena *arena)
 		cell->symbol = ir_edit_add_object(&editor, symbol, unit->funcs[symbol.func]);
 	}
 	for (uint32_t f = 0; f < unit->nr_funcs; f++)
-		if (uses_fields(half, &unit->funcs[f]))
-			editor.funcs.at[f] =
-				rewrite(half, &unit->funcs[f], unit->funcs[f].symbol, NULL, arena);
-	vec_each(cell, &half->cells) {
+		if (uses_fields(version, &unit->funcs[f]))
+			editor.funcs.at[f] = rewrite(version, &unit->funcs[f],
+						     unit->funcs[f].symbol, NULL, arena);
+	vec_each(cell, &version->cells) {
 		if (!cell->field)
 			continue;
 
 		struct ir_func *initialiser =
 			&editor.funcs.at[editor.symbols.at[cell->symbol].func];
 
-		*initialiser = rewrite(half, initialiser, cell->object, cell, arena);
+		*initialiser = rewrite(version, initialiser, cell->object, cell, arena);
 	}
 	return ir_edit_end(&editor, arena);
 }
 
 void split_structs(const struct ir_unit *units[NR_SIDES], struct arena *arena)
 {
-	struct half halves[] = { { .unit = units[OLD] }, { .unit = units[NEW] } };
-	bool has_pair = false;
+	struct version versions[] = { { .unit = units[OLD] }, { .unit = units[NEW] } };
+	bool has_relation = false;
 
-	list_cells(halves);
-	if (halves[OLD].cells.nr && halves[NEW].cells.nr)
-		pair_cells(halves, arena);
-	vec_each(cell, &halves[OLD].cells)
-		has_pair |= cell->is_paired;
+	list_cells(versions);
+	if (versions[OLD].cells.nr && versions[NEW].cells.nr)
+		relate_cells(versions, arena);
+	vec_each(cell, &versions[OLD].cells)
+		has_relation |= cell->is_related;
 	side_each(side) {
-		if (has_pair)
-			units[side] = split(&halves[side], arena);
-		vec_release(&halves[side].cells);
+		if (has_relation)
+			units[side] = split(&versions[side], arena);
+		vec_release(&versions[side].cells);
 	}
 }

@@ -68,9 +68,9 @@ static struct given_flags flags_of(struct loader *loader, const struct unit *uni
 			   loader->variant ? loader->variant->command : 0);
 }
 
-void units_add(struct loader *loader, uint32_t old, uint32_t new, bool is_alone)
+void units_add(struct loader *loader, uint32_t old, uint32_t new, bool is_standalone)
 {
-	struct unit unit = { .node = { old, new }, .is_alone = is_alone };
+	struct unit unit = { .node = { old, new }, .is_standalone = is_standalone };
 
 	if (new)
 		unit.given[NEW] = flags_of(loader, &unit, NEW);

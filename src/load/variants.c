@@ -16,8 +16,8 @@ static void add_settings(struct variants *out, struct loader *loader)
 }
 
 /* Names a compile command by its number, and by its first flag that the default command lacks. */
-static const char *tell_apart(struct loader *loader, const struct unit *unit, uint32_t command,
-			      struct arena *arena)
+static const char *name_command(struct loader *loader, const struct unit *unit, uint32_t command,
+				struct arena *arena)
 {
 	const enum side side = unit_side(unit);
 	struct given_flags other = build_flags(
@@ -39,14 +39,14 @@ static void add_commands(struct variants *out, struct loader *loader)
 
 	vec_each(unit, &loader->units) {
 		const char *path = loader_node(loader, unit->node[unit_side(unit)])->path;
-		const uint32_t nr =
-			unit->differs && !unit->is_port && is_built(&unit->given[unit_side(unit)])
-				? unit->given[unit_side(unit)].nr_commands
-				: 0;
+		const uint32_t nr = unit->differs && !unit->is_not_built &&
+						    is_built(&unit->given[unit_side(unit)])
+					    ? unit->given[unit_side(unit)].nr_commands
+					    : 0;
 
 		for (; next < MIN(nr, MAX_COMMANDS_OF_FILE); next++)
 			vec_push(&out->list,
-				 (struct variant){ tell_apart(loader, unit, next, &out->arena),
+				 (struct variant){ name_command(loader, unit, next, &out->arena),
 						   CAUSE_COMMAND, path, .command = next });
 		if (nr > MAX_COMMANDS_OF_FILE)
 			vec_push(&out->gaps,
@@ -145,12 +145,14 @@ static const struct unit *unit_by_default(const struct loader *loader, const str
 static const char *find_failure(struct loader *loader, const struct unit *unit)
 {
 	const struct unit *usual = unit_by_default(loader, unit);
-	const struct ir_unit *failed = unit->state == UNIT_DONE && unit->differs && !unit->is_alone
-					       ? unit_failure(unit)
-					       : NULL;
+	const struct ir_unit *failed =
+		unit->state == UNIT_DONE && unit->differs && !unit->is_standalone
+			? unit_failure(unit)
+			: NULL;
 	const struct ir_unit *old = unit->chosen.ir[OLD];
 
-	if (!failed || !usual || usual->state != UNIT_DONE || usual->is_port || unit_failure(usual))
+	if (!failed || !usual || usual->state != UNIT_DONE || usual->is_not_built ||
+	    unit_failure(usual))
 		return NULL;
 	return arena_printf(&loader->arena, "it %s: %s",
 			    old && !old->failure ? "no longer compiles" : "does not compile here",

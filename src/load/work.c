@@ -59,7 +59,7 @@ uint32_t unit_work(struct loader *loader, struct unit *unit)
 
 bool is_left_out(const struct loader *loader, const struct unit *unit)
 {
-	return unit->given[NEW].membership == MEMBER_LEFT_OUT && !unit->is_alone &&
+	return unit->given[NEW].membership == MEMBER_LEFT_OUT && !unit->is_standalone &&
 	       !loader_node(loader, unit->node[NEW])->is_changed;
 }
 

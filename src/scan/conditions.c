@@ -107,7 +107,7 @@ uint32_t conditions_find(const arm_vec *arms, uint32_t line)
 
 struct solver {
 	const struct macro_state *state;
-	bool is_other_now;
+	bool is_opposite_now;
 	struct arena *arena;
 };
 
@@ -154,7 +154,7 @@ static enum solution solve_name(str_vec *flags, const struct solver *solver, con
 
 	if (equals(name, "__cplusplus") || (value && !is_defined))
 		return solve_defined(flags, solver, name, value);
-	if (solver->is_other_now || (is_defined && !value))
+	if (solver->is_opposite_now || (is_defined && !value))
 		str_vec_add(flags, arena_printf(solver->arena, "-D%s=%d", name, value));
 	return SOLUTION_FOUND;
 }
@@ -202,10 +202,10 @@ static enum solution solve(str_vec *flags, const struct solver *solver, const ch
  */
 static unsigned cost_of(enum solution solution, const str_vec *flags, const struct solver *solver)
 {
-	unsigned cost = solution == SOLUTION_NONE	     ? 3000
-			: solution == SOLUTION_UNKNOWN	     ? 2000
-			: solver->is_other_now && !flags->nr ? 1000
-							     : 0;
+	unsigned cost = solution == SOLUTION_NONE		? 3000
+			: solution == SOLUTION_UNKNOWN		? 2000
+			: solver->is_opposite_now && !flags->nr ? 1000
+								: 0;
 
 	vec_each(flag, flags)
 		cost += (*flag)[2] == '_' ? 10 : 1;
@@ -263,10 +263,11 @@ static enum solution solve(str_vec *flags, const struct solver *solver, const ch
 			     : solve_comparison(flags, solver, text, value);
 }
 
-enum solution condition_solve(str_vec *flags, const char *condition, bool value, bool is_other_now,
-			      const struct macro_state *state, struct arena *arena)
+enum solution condition_solve(str_vec *flags, const char *condition, bool value,
+			      bool is_opposite_now, const struct macro_state *state,
+			      struct arena *arena)
 {
-	const struct solver solver = { state, is_other_now, arena };
+	const struct solver solver = { state, is_opposite_now, arena };
 
 	return solve(flags, &solver, condition, strlen(condition), value, 0);
 }

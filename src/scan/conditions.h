@@ -40,7 +40,8 @@ struct macro_state {
  * Appends the -D and -U flags that give a condition this value. "is_opposite_now" says that it is
  * known to have the other value at present.
  */
-enum solution condition_solve(str_vec *flags, const char *condition, bool value, bool is_other_now,
-			      const struct macro_state *state, struct arena *arena);
+enum solution condition_solve(str_vec *flags, const char *condition, bool value,
+			      bool is_opposite_now, const struct macro_state *state,
+			      struct arena *arena);
 
 #endif

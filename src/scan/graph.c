@@ -436,31 +436,31 @@ static bool has_other_code(const struct node *node)
 				    !file->text[NEW] || !scan_same_tokens(file->text, file->size));
 }
 
-enum sight {
-	SIGHT_CHANGE,
-	SIGHT_CODE_CHANGE,
-	SIGHT_MOVE,
-	NR_SIGHTS
+enum node_mark {
+	MARK_CHANGE,
+	MARK_CODE_CHANGE,
+	MARK_MOVE,
+	NR_MARKS
 };
 
-static bool *flag_of(struct node *node, enum sight sight)
+static bool *flag_of(struct node *node, enum node_mark mark)
 {
-	return sight == SIGHT_CHANGE ? &node->sees_change
-	       : sight == SIGHT_MOVE ? &node->sees_move
-				     : &node->sees_code_change;
+	return mark == MARK_CHANGE ? &node->sees_change
+	       : mark == MARK_MOVE ? &node->sees_move
+				   : &node->sees_code_change;
 }
 
-static void spread_sight(struct include_graph *graph, enum sight sight)
+static void mark_includers(struct include_graph *graph, enum node_mark mark)
 {
 	id_vec stack = { 0 };
 
 	for (uint32_t number = 1; number <= graph->nodes.nr; number++) {
 		struct node *node = graph_node(graph, number);
 
-		*flag_of(node, sight) = false;
-		if (sight == SIGHT_CHANGE ? node->is_changed
-		    : sight == SIGHT_MOVE ? is_moved(node)
-					  : has_other_code(node))
+		*flag_of(node, mark) = false;
+		if (mark == MARK_CHANGE ? node->is_changed
+		    : mark == MARK_MOVE ? is_moved(node)
+					: has_other_code(node))
 			vec_push(&stack, number);
 	}
 	for (uint32_t number = 1; stack.nr && number <= graph->nodes.nr; number++)
@@ -469,9 +469,9 @@ static void spread_sight(struct include_graph *graph, enum sight sight)
 	while (stack.nr) {
 		struct node *node = graph_node(graph, vec_pop(&stack));
 
-		if (*flag_of(node, sight))
+		if (*flag_of(node, mark))
 			continue;
-		*flag_of(node, sight) = true;
+		*flag_of(node, mark) = true;
 		vec_each(includer, &node->includers)
 			vec_push(&stack, *includer);
 	}
@@ -489,8 +489,8 @@ static void finish(struct include_graph *graph)
 		vec_each(included, includes)
 			vec_push(&graph_node(graph, *included)->includers, *number);
 	}
-	for (enum sight sight = 0; sight < NR_SIGHTS; sight++)
-		spread_sight(graph, sight);
+	for (enum node_mark mark = 0; mark < NR_MARKS; mark++)
+		mark_includers(graph, mark);
 }
 
 static int scan_batch(struct include_graph *graph, struct error *err)

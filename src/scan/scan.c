@@ -213,14 +213,16 @@ static void add_tokens(struct buffer *out, const char *text, size_t size)
 
 bool scan_same_tokens(const char *const text[2], const size_t size[2])
 {
-	static const char *const hazards[] = { "__LINE__", "?\?/", "R\"", "/\\\n", "/\\\r" };
+	static const char *const unsafe_spellings[] = { "__LINE__", "?\?/", "R\"", "/\\\n",
+							"/\\\r" };
 	struct buffer tokens[2] = { 0 };
 	bool is_same = true;
 
 	for (int i = 0; i < 2; i++) {
 		add_tokens(&tokens[i], text[i], size[i]);
-		for (size_t n = 0; n < ARRAY_SIZE(hazards); n++)
-			is_same &= !memmem(text[i], size[i], hazards[n], strlen(hazards[n]));
+		for (size_t n = 0; n < ARRAY_SIZE(unsafe_spellings); n++)
+			is_same &= !memmem(text[i], size[i], unsafe_spellings[n],
+					   strlen(unsafe_spellings[n]));
 	}
 	is_same &= tokens[0].size == tokens[1].size &&
 		   !memcmp(buffer_string(&tokens[0]), buffer_string(&tokens[1]), tokens[0].size);
