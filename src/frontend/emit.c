@@ -304,11 +304,6 @@ void emit_flow(struct emitter *out, uint32_t label)
 	emit_last(out)->stmt = IR_NONE;
 }
 
-static bool only_names_something(enum ir_op op)
-{
-	return op <= IR_LOCAL || op == IR_FIELD || op == IR_INDEX;
-}
-
 static uint32_t *operand_at(struct emitter *out, struct ir_instr *instr, uint32_t i)
 {
 	return i == 0 ? &instr->a : i == 1 ? &instr->b : &out->args.at[instr->first_arg + i - 2];
@@ -332,7 +327,7 @@ static uint32_t *number_live_instrs(struct emitter *out)
 	for (uint32_t i = out->instrs.nr; i--;) {
 		struct ir_instr *instr = &out->instrs.at[i];
 
-		numbers[i] |= !only_names_something(instr->op);
+		numbers[i] |= !ir_op_is_removable(instr->op);
 		for (uint32_t k = 0; numbers[i] && k < ir_nr_operands(instr); k++)
 			if (*operand_at(out, instr, k) != IR_NONE)
 				numbers[*operand_at(out, instr, k)] = 1;

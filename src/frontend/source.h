@@ -40,15 +40,13 @@ const char *source_text(struct tu *tu, CXSourceLocation location, size_t *offset
 
 void source_add_identifiers(struct tu *tu, CXSourceRange range, struct intern *names);
 
-/*
- * Adds the identifiers in the macros that the names from id "first" on stand for, transitively.
- * This and the last four functions below are in macros.c.
- */
-void source_expand_names(struct tu *tu, struct intern *names, uint32_t first);
-
 /* For a unit that failed: adds to the draft every name that its code may use. */
 void source_add_names(struct tu *tu);
 
+/* macros.c */
+
+/* Adds the identifiers in the macros that the names from id "first" on stand for, transitively. */
+void source_expand_names(struct tu *tu, struct intern *names, uint32_t first);
 /* Whether a node's token comes from a macro's body. */
 bool source_is_from_macro(CXCursor cursor);
 /* Whether the preprocessor made a node's token, as by # or ##, so that no file spells it. */

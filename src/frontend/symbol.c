@@ -196,6 +196,19 @@ static const char *inner_name(struct tu *tu, const char *outer, const char *inne
 	return arena_printf(&tu->scratch, "%s.%u", name, nr_repeats + 1);
 }
 
+/* The symbol of this name, or of its top-level declaration; IR_NONE if there is neither. */
+static uint32_t symbol_named(struct tu *tu, const char *name)
+{
+	const uint32_t id = intern_find_string(&tu->symbol_names, name);
+
+	if (id)
+		return id - 1;
+	vec_each(decl, &tu->decls)
+		if (declares_symbol(*decl) && !strcmp(tu_spelling(tu, *decl), name))
+			return symbol_of(tu, *decl);
+	return IR_NONE;
+}
+
 static uint32_t alias_target(struct tu *tu, const char *name, uint32_t flags)
 {
 	const uint32_t symbol = symbol_named(tu, name);
@@ -323,18 +336,6 @@ uint32_t symbol_of_library(struct tu *tu, const char *name, uint32_t flags)
 		return symbol;
 	flags |= IR_FUNCTION | IR_EXTERNAL | IR_SYSTEM;
 	return add_symbol(tu, name, (struct ir_symbol){ .file = IR_NONE, .flags = flags });
-}
-
-uint32_t symbol_named(struct tu *tu, const char *name)
-{
-	const uint32_t id = intern_find_string(&tu->symbol_names, name);
-
-	if (id)
-		return id - 1;
-	vec_each(decl, &tu->decls)
-		if (declares_symbol(*decl) && !strcmp(tu_spelling(tu, *decl), name))
-			return symbol_of(tu, *decl);
-	return IR_NONE;
 }
 
 uint32_t symbol_of_literal(struct tu *tu, uint32_t owner, CXCursor literal)

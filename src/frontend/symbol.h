@@ -16,8 +16,6 @@ bool symbol_has_body(CXCursor function);
 /* The symbol for a declaration, added on first use. A new static local is queued in tu->pending. */
 uint32_t symbol_of(struct tu *tu, CXCursor decl);
 
-uint32_t symbol_named(struct tu *tu, const char *name);
-
 /* The function that a builtin stands for. It gets "flags" if nothing declares it. */
 uint32_t symbol_of_library(struct tu *tu, const char *name, uint32_t flags);
 

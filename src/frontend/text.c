@@ -1,5 +1,7 @@
 #include "frontend/text.h"
 
+#include "util/words.h"
+
 #include <ctype.h>
 
 char *text_finish(struct buffer *text, struct arena *arena)
@@ -8,11 +10,6 @@ char *text_finish(struct buffer *text, struct arena *arena)
 
 	buffer_release(text);
 	return copy;
-}
-
-static bool is_word_byte(char c)
-{
-	return isalnum((unsigned char)c) || c == '_' || c == '$' || c & 0x80;
 }
 
 size_t text_word(const char *text, const char *end)

@@ -44,13 +44,13 @@ struct tu {
 	struct map discarded;
 
 	bool has_x87_long_double;
-	bool wraps, has_gnu_inline, hides_by_default, describes; /* from -fwrapv and the like */
-	bool precompiles, sketches; /* from the pseudo-flags of frontend.h */
-	bool omits_cpu_flags;	    /* -march and the like are left out */
+	bool wraps, has_gnu_inline, hides_by_default; /* from -fwrapv and the like */
+	bool describes, precompiles, sketches;	      /* from the pseudo-flags of frontend.h */
+	bool omits_cpu_flags;			      /* -march and the like are left out */
 	/* It includes a file that is neither the repository's nor the system's. */
 	bool reads_private_file;
 	bool reads_private_data; /* such a file is not even a header */
-	/* top-level cursors; "directives" are the #includes. */
+	/* Top-level cursors; "directives" are the #includes. */
 	cursor_vec decls, macros, directives;
 	struct map files;	    /* CXFile to its index + 1, or to IR_NONE if it is outside */
 	struct side_table contents; /* by CXFile */

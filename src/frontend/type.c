@@ -20,7 +20,6 @@ const struct type type_pointer = {
 const struct type type_int = INTEGER(IR_I32, 4, true);
 const struct type type_long = INTEGER(IR_I64, 8, true);
 const struct type type_size_t = INTEGER(IR_I64, 8, false);
-const struct type type_int128 = INTEGER(IR_I128, 16, true);
 
 const struct type *type_unsigned(uint64_t size)
 {

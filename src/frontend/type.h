@@ -47,7 +47,7 @@ struct record {
 	uint32_t nr_members;
 };
 
-extern const struct type type_void, type_pointer, type_int, type_long, type_size_t, type_int128;
+extern const struct type type_void, type_pointer, type_int, type_long, type_size_t;
 
 const struct type *type_of(struct tu *tu, CXType clang);
 const struct type *type_pointer_to(struct tu *tu, const struct type *element);

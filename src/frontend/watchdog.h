@@ -2,8 +2,6 @@
 #ifndef FRONTEND_WATCHDOG_H
 #define FRONTEND_WATCHDOG_H
 
-#include "util/limits.h"
-
 struct worker_limits {
 	unsigned memory_mb, cpu_ms;
 };

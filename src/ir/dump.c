@@ -257,16 +257,6 @@ static void put_line(const struct dump *d, const char *word, uint32_t string)
 	fputc('\n', d->out);
 }
 
-void ir_dump_instr(FILE *out, const struct ir_unit *unit, const struct ir_func *fn, uint32_t instr)
-{
-	put_instr(&(struct dump){ out, unit, fn, true }, instr);
-}
-
-void ir_dump_func(FILE *out, const struct ir_unit *unit, const struct ir_func *fn)
-{
-	put_func(&(struct dump){ out, unit, fn, true });
-}
-
 void ir_dump_unit(FILE *out, const struct ir_unit *unit, unsigned flags)
 {
 	struct dump d = { out, unit, NULL, !(flags & IR_DUMP_NO_POSITIONS) };

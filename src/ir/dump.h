@@ -13,8 +13,6 @@ enum ir_dump_flag {
 const char *ir_op_name(enum ir_op op);
 const char *ir_type_name(enum ir_type type);
 
-void ir_dump_instr(FILE *out, const struct ir_unit *unit, const struct ir_func *fn, uint32_t instr);
-void ir_dump_func(FILE *out, const struct ir_unit *unit, const struct ir_func *fn);
 void ir_dump_unit(FILE *out, const struct ir_unit *unit, unsigned flags);
 
 #endif

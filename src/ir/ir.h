@@ -90,8 +90,8 @@ struct ir_edge {
 };
 
 enum ir_local_flag {
-	IR_IN_MEMORY =
-		1 << 0, /* else a register: a scalar, not volatile, its address never taken */
+	/* Without it, a local is a register: a scalar, not volatile, its address never taken. */
+	IR_IN_MEMORY = 1 << 0,
 	IR_LOCAL_ARRAY = 1 << 1,
 	IR_LOCAL_CONSTANT = 1 << 2, /* const-qualified; only set with IR_IN_MEMORY */
 };
@@ -120,9 +120,7 @@ struct ir_stmt {
 	uint32_t flags;
 };
 
-/*
- * Unsequenced operands: C lets the instructions [first, middle) run before or after [middle, end).
- */
+/* Unsequenced operands: instructions [first, middle) may run before or after [middle, end). */
 struct ir_unordered {
 	uint32_t first, middle, end;
 };
@@ -424,6 +422,12 @@ static inline uint32_t ir_byte_at(struct ir_target target, uint32_t size, uint32
 static inline bool ir_same_target(struct ir_target a, struct ir_target b)
 {
 	return a.pointer_size == b.pointer_size && a.is_big_endian == b.is_big_endian;
+}
+
+/* Whether the opcode only yields a constant or an address, and so is dropped if that is unused. */
+static inline bool ir_op_is_removable(enum ir_op op)
+{
+	return op <= IR_LOCAL || op == IR_FIELD || op == IR_INDEX;
 }
 
 /* Operands are numbered a, b, then the args; the first two may be IR_NONE. */

@@ -85,8 +85,7 @@ static bool *find_needed(const struct ir_func *fn)
 	for (uint32_t i = fn->nr_instrs; i--;) {
 		const struct ir_instr *instr = &fn->instrs[i];
 
-		is_needed[i] |=
-			instr->op > IR_LOCAL && instr->op != IR_FIELD && instr->op != IR_INDEX;
+		is_needed[i] |= !ir_op_is_removable(instr->op);
 		for (uint32_t n = 0; is_needed[i] && n < ir_nr_operands(instr); n++)
 			if (ir_operand(fn, instr, n) != IR_NONE)
 				is_needed[ir_operand(fn, instr, n)] = true;

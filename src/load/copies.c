@@ -153,8 +153,7 @@ static struct unit *original_of(const struct loader *loader, const struct unit *
 {
 	const enum side side = unit_side(copy);
 
-	return &loader->units
-			.at[map_get(&loader->unit_numbers, map_key(copy->node[side], side)) - 1];
+	return unit_at(loader, copy->node[side], side);
 }
 
 static bool is_worth_keeping(struct loader *loader, const struct unit *copy)

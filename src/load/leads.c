@@ -15,9 +15,8 @@ enum {
 	COST_FAN_OUT = 25, /* for each doubling of the units that match a lead */
 	/* For each doubling of the units that use a function whose definition is sought. */
 	COST_POPULAR = 35,
-	COST_OTHER_RECORD =
-		/* For a unit that mentions a field but not its record, if others mention both. */
-		100,
+	/* For a unit that mentions a field but not its record, if others mention both. */
+	COST_OTHER_RECORD = 100,
 	COST_ELSEWHERE = 40, /* for a unit outside the folders of the change */
 	COST_AUXILIARY = 100,
 	COST_PER_HALVING = 70, /* this much more cost halves the gain */

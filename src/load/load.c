@@ -1,7 +1,6 @@
 #include "load/loader.h"
 #include "load/shapes.h"
 #include "repo/filetype.h"
-#include "util/bits.h"
 #include "util/hash.h"
 #include "util/path.h"
 #include "util/phase.h"
@@ -333,18 +332,9 @@ const struct sources *loader_follow(struct loader *loader, const lead_vec *leads
 	return sources;
 }
 
-bool loader_is_public_header(const struct loader *loader, const char *path)
-{
-	const uint32_t named = graph_find(&loader->graph, path);
-
-	return !loader->public_headers || !named || bits_has(loader->public_headers, named);
-}
-
 struct unit_flags loader_unit_flags(const struct loader *loader, enum side side, const char *path)
 {
-	const uint32_t number =
-		map_get(&loader->unit_numbers, map_key(graph_find(&loader->graph, path), side));
-	const struct unit *unit = number ? &loader->units.at[number - 1] : NULL;
+	const struct unit *unit = unit_at(loader, graph_find(&loader->graph, path), side);
 
 	if (!unit || !unit->origin[side])
 		return (struct unit_flags){ .origin = "" };

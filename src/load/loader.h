@@ -43,8 +43,7 @@ struct unit {
 	struct given_flags given[NR_SIDES];
 	const struct compiler *compiler[NR_SIDES];
 	id_vec rivalled;    /* as in struct guess */
-	bool is_standalone; /* a header or fragment that no unit reads, and that is parsed by itself
-			     */
+	bool is_standalone; /* a header or fragment that no unit reads, parsed by itself */
 	bool is_affected;   /* the change may alter it */
 	bool differs;	    /* each side is parsed; otherwise the new one stands for both */
 	bool uses_change;   /* it mentions a name whose definition changed in a header */
@@ -54,8 +53,7 @@ struct unit {
 	uint32_t work;	/* see unit_work(); zero until it is asked for */
 	bool is_guessed;
 	bool is_optional;      /* a copy for a configuration that need not compile here */
-	bool is_not_built;     /* this configuration does not compile it, as with a port to another
-				  system */
+	bool is_not_built;     /* by this configuration, like a port to another system */
 	bool has_other_target; /* it is for another machine than the rest, and so is left out too */
 	enum unit_state state;
 	struct attempt chosen, trial; /* "trial" is a retry with fallback flags */
@@ -82,9 +80,8 @@ struct loader {
 	const struct loader *parent; /* the default configuration's loader; NULL in that loader */
 	const struct variant *variant;
 	struct build *build; /* the parent's, unless the variant names another */
-	uint8_t *
-		/* By node: 0 if unknown, 2 if it mentions a macro of the variant, else 1. */
-		sees_variant;
+	/* By node: 0 if unknown, 2 if it mentions a macro of the variant, else 1. */
+	uint8_t *sees_variant;
 	str_vec notes;
 	struct include_graph graph;
 	struct guesser guesser;
@@ -115,6 +112,14 @@ struct loader {
 static inline struct node *loader_node(const struct loader *loader, uint32_t number)
 {
 	return graph_node(&loader->graph, number);
+}
+
+/* The unit whose main file is the node, or NULL. */
+static inline struct unit *unit_at(const struct loader *loader, uint32_t node, enum side side)
+{
+	const uint32_t number = map_get(&loader->unit_numbers, map_key(node, side));
+
+	return number ? &loader->units.at[number - 1] : NULL;
 }
 
 /* The side that names a unit: the new one, unless the unit was removed. */
@@ -148,7 +153,6 @@ int parse_units(struct loader *loader, const id_vec *indexes, const struct budge
 		struct error *err);
 struct parse_job parse_job_of(struct loader *loader, const struct unit *unit, enum side side,
 			      const char *const *args, uint32_t nr_args);
-bool reads_changed_file(const struct loader *loader, const struct ir_unit *ir, enum side side);
 const struct ir_unit *unit_failure(const struct unit *unit);
 
 /* Resets a unit whose old side was skipped, or that was sketched, so that it is parsed in full. */

@@ -14,13 +14,6 @@ enum {
 	READERS_TRIED = 3, /* for one file */
 };
 
-static struct unit *unit_at(const struct loader *loader, uint32_t node, enum side side)
-{
-	const uint32_t number = map_get(&loader->unit_numbers, map_key(node, side));
-
-	return number ? &loader->units.at[number - 1] : NULL;
-}
-
 static bool is_edited(const struct loader *loader, const struct unit *unit)
 {
 	return unit->node[OLD] != unit->node[NEW] ||

@@ -29,7 +29,8 @@ struct round {
 	VEC(const struct ir_unit **) answers; /* where each job's answer goes */
 };
 
-bool reads_changed_file(const struct loader *loader, const struct ir_unit *ir, enum side side)
+static bool reads_changed_file(const struct loader *loader, const struct ir_unit *ir,
+			       enum side side)
 {
 	for (uint32_t i = 0; i < ir->nr_files; i++) {
 		const uint32_t node = graph_follow(&loader->graph, side, ir_path(ir, i));

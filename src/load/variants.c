@@ -136,9 +136,8 @@ static const struct unit *unit_by_default(const struct loader *loader, const str
 	const enum side side = unit_side(unit);
 	const uint32_t node =
 		graph_find(&loader->parent->graph, loader_node(loader, unit->node[side])->path);
-	const uint32_t number = map_get(&loader->parent->unit_numbers, map_key(node, side));
 
-	return number ? &loader->parent->units.at[number - 1] : NULL;
+	return unit_at(loader->parent, node, side);
 }
 
 /* A unit that fails, and that the change does not affect, is outside code as it always is. */

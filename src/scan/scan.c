@@ -1,22 +1,18 @@
 #include "scan/scan.h"
 
 #include "util/str.h"
+#include "util/words.h"
 
 #include <ctype.h>
 
 /* Room for a directive up to the end of any path. */
 #define DIRECTIVE_SIZE 4200
 
-static bool is_word_char(char c)
-{
-	return isalnum((unsigned char)c) || c == '_' || c == '$' || !isascii(c);
-}
-
 static size_t word_length(const char *text)
 {
 	size_t length = 0;
 
-	while (is_word_char(text[length]))
+	while (is_word_byte(text[length]))
 		length++;
 	return length;
 }

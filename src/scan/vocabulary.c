@@ -1,6 +1,7 @@
 #include "scan/vocabulary.h"
 
 #include "util/hash.h"
+#include "util/words.h"
 
 enum {
 	NR_RECENT = 4096, /* hashes that are remembered, so that few repeats need sorting */
@@ -38,12 +39,6 @@ static bool is_digit(char c)
 	return c >= '0' && c <= '9';
 }
 
-static bool is_in_word(char c)
-{
-	return ((c | 0x20) >= 'a' && (c | 0x20) <= 'z') || c == '_' || is_digit(c) || c == '$' ||
-	       c & 0x80;
-}
-
 static void add_word(struct scanner *scanner, uint32_t hash)
 {
 	uint32_t *recent = &scanner->recent[(hash >> 1) % NR_RECENT];
@@ -70,7 +65,7 @@ uint32_t vocabulary_scan(id_vec *hashes, const char *code)
 	bool in_directive = false;
 
 	for (const char *at = code, *word; *(word = at);) {
-		while (is_in_word(*at))
+		while (is_word_byte(*at))
 			at++;
 		if (at == word) {
 			if (*at == '#')
