@@ -1,6 +1,6 @@
 /*
  * Reads the Makefiles that ./configure wrote from Automake's templates. Their conditionals are
- * settled, so the objects of each program and library are just the ones that are built.
+ * resolved, so they list exactly the objects that are built.
  */
 #include "build/formats.h"
 #include "build/make.h"
@@ -23,7 +23,7 @@ struct automake {
 	const char *folder, *name;
 	struct makefile *make;
 	struct intern targets; /* of the rules that have a recipe */
-	id_vec rules;	       /* by the number of the target, less one */
+	id_vec rules;	       /* by target id - 1 */
 };
 
 static str_vec words_of(struct automake *automake, const char *text)
@@ -53,7 +53,7 @@ static const struct make_rule *rule_for(const struct automake *automake, const c
 	return number ? &automake->make->rules.at[automake->rules.at[number - 1]] : NULL;
 }
 
-/* From the compiler's name up to -MT or -c, which leaves out libtool and the names of files. */
+/* The recipe from $(CC) up to -MT or -c, which leaves out libtool and the file names. */
 static const char *compile_part(struct arena *arena, const struct make_rule *rule)
 {
 	for (uint32_t i = 0; rule && i < rule->recipe.nr; i++) {
@@ -70,7 +70,10 @@ static const char *compile_part(struct arena *arena, const struct make_rule *rul
 	return "$(COMPILE)";
 }
 
-/* A rule names its source from the folder of the sources, unless that is generated. */
+/*
+ * Resolves a rule's source as VPATH does: in the build folder if it is there or is generated, and
+ * else under $(srcdir).
+ */
 static const char *locate(struct automake *automake, const char *source)
 {
 	struct arena *arena = &automake->out->arena;
@@ -182,7 +185,7 @@ static const char *read_text(const struct build_tree *tree, const char *path, si
 {
 	const struct automake *automake = tree->context;
 
-	/* All that it includes are lists of headers. */
+	/* Included files are not read: they only list header dependencies. */
 	const char *text = equals(path, automake->name)
 				   ? listing_read(automake->out, automake->folder, path)
 				   : NULL;

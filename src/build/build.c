@@ -28,7 +28,7 @@ static const char *read_script(const struct build_tree *tree, const char *path, 
 	return text;
 }
 
-/* Any file may be part of a Makefile, and any that comes or goes may alter a wildcard. */
+/* A Makefile may include any file, and an added or removed file may alter a wildcard. */
 static bool may_change_flags(const struct change *change)
 {
 	for (uint32_t i = 0; i < change->nr_files; i++) {
@@ -109,7 +109,7 @@ void build_close(struct build *build)
 	free(build);
 }
 
-/* The build says nothing of a file that is younger than itself, or that the work tree has lost. */
+/* The build says nothing about a file that is newer than it, or that is not in the work tree. */
 static enum membership judge_unlisted(struct build *build, const char *unit, bool is_named)
 {
 	const struct configured *configured = &build->configured;

@@ -1,6 +1,6 @@
 /*
- * How each unit is compiled: as the configured build says, or else as the version's build scripts
- * seem to; and then with the user's own flags.
+ * How each unit is compiled. Flags come from the configured build, or else are inferred from the
+ * version's build scripts. The user's own flags are appended.
  */
 #ifndef BUILD_BUILD_H
 #define BUILD_BUILD_H
@@ -15,7 +15,7 @@ struct build {
 	struct pkgconfig pkgconfig;
 	struct compilers compilers;
 
-	/* The sides have one and the same, where the change cannot affect flags. */
+	/* Both sides share one object if the change cannot affect flags. */
 	struct scripts *scripts[NR_SIDES];
 	struct build_tree trees[NR_SIDES];
 
@@ -24,21 +24,21 @@ struct build {
 	struct arena arena;
 };
 
-/* Whether the configured build has a unit. */
+/* Whether the configured build compiles a unit. */
 enum membership {
-	MEMBER_UNKNOWN,	 /* there is none, or it may be older than the file */
-	MEMBER_NAMED,	 /* only the scripts are seen to build it */
-	MEMBER_LISTED,	 /* it has */
-	MEMBER_UNLISTED, /* it has not, so the file is for another system if it does not compile */
-	MEMBER_LEFT_OUT, /* it surely has not */
+	MEMBER_UNKNOWN,	 /* there is no such build, or it may be older than the file */
+	MEMBER_NAMED,	 /* only the build scripts name the unit */
+	MEMBER_LISTED,	 /* the build has a command for it */
+	MEMBER_UNLISTED, /* no command; if it does not compile, it is for another system */
+	MEMBER_LEFT_OUT, /* no command, and the build is known to be complete */
 };
 
 struct given_flags {
 	struct command command;
-	const char *origin; /* NULL if no file gave any */
+	const char *origin; /* the file that the flags came from, or NULL */
 	enum membership membership;
 	uint32_t nr_commands;
-	bool is_guessed; /* no configured build gave them */
+	bool is_guessed; /* they do not come from a configured build */
 };
 
 static inline bool is_built(const struct given_flags *given)
@@ -52,27 +52,27 @@ struct build *build_open(const struct change *change, const struct config *confi
 void build_close(struct build *build);
 
 /*
- * "alias" is the unit's path in the other version, or NULL. A unit with no command of number
- * "which", from 0, gets its first. Release the flags.
+ * The flags of the unit's compile command number "which", from 0, or of its first if it has no such
+ * command. "alias" is the unit's path in the other version, or NULL. Release the flags.
  */
 struct given_flags build_flags(struct build *build, enum side side, const char *unit,
 			       const char *alias, uint32_t which);
 
-/* Whether the build tells of every source file, in any language, whether it is compiled. */
+/* Whether the build lists every object that it made, from any language. Only Kbuild does. */
 bool build_is_exhaustive(const struct build *build);
 
-/* Whether such a build has passed over a source file. */
+/* Whether an exhaustive build left a source file uncompiled. */
 bool build_passes_over(struct build *build, const char *path);
 
 const struct compiler *build_compiler(struct build *build, const struct given_flags *given);
 
-/* Appends the flags that are passed on, of some from the user's settings. */
+/* Filters flags from the user's settings into "out", and notes those that are dropped. */
 void build_filter_settings(str_vec *out, struct build *build, const str_vec *cflags);
 
-/* The command that would give the missing flags and headers, as a clause; or NULL. */
+/* Advice on how to get missing flags and generated headers, or NULL. */
 const char *build_cure(const struct build *build);
 
-/* Appends a sentence for each thing about the build that every report must say. */
+/* Appends the warnings about the build that every report must show. */
 void build_add_notices(str_vec *out, struct build *build);
 
 #endif

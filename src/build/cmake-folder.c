@@ -1,7 +1,4 @@
-/*
- * Reads the folder that CMake has configured. For each target it has a flags.make and a
- * build.make.
- */
+/* Reads a build folder of CMake's Makefile generator: each target's flags.make and build.make. */
 #include "build/formats.h"
 #include "util/buffer.h"
 #include "util/path.h"
@@ -48,7 +45,7 @@ static str_vec split_recipe(struct listing *out, const char *line, const char *f
 	return words;
 }
 
-/* It is "[cd <folder> &&] <compiler> <flags> -c <file>". */
+/* The recipe is "[cd <folder> &&] <compiler> <flags> -c <file>". */
 static void add_compilation(struct listing *out, const char *folder, str_vec words)
 {
 	if (words.nr > 3 && equals(words.at[0], "cd")) {

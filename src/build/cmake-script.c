@@ -13,7 +13,7 @@ const char *cmake_get(const struct cmake_script *script, const char *name)
 
 	if (number && number <= script->values.nr && script->values.at[number - 1])
 		return script->values.at[number - 1];
-	/* These are left by the commands that search the machine. */
+	/* find_package() and the like set these, and are not evaluated. */
 	return ends_with(name, "_FOUND") || ends_with(name, "_VERSION") || strstr(name, UNKNOWN)
 		       ? UNKNOWN
 		       : NULL;
@@ -202,7 +202,7 @@ enum truth cmake_truth(const char *constant)
 	return truth_of_value(constant, false);
 }
 
-/* Only alternatives of plain text are understood, which is what tests of the platform use. */
+/* Understands only alternatives of plain text, as platform checks use. */
 static enum truth test_match(const char *text, const char *pattern)
 {
 	struct arena arena = { 0 };

@@ -7,14 +7,14 @@
 struct cmake_script {
 	struct build_reader *reader;
 	struct intern names;
-	str_vec values; /* by the number of the name, less one; NULL if it is not set */
+	str_vec values; /* by name id - 1; NULL if the variable is not set */
 	int64_t fuel;
 };
 
 struct cmake_call {
 	const char *name; /* in lower case */
-	str_vec args;	  /* expanded, with lists taken apart */
-	id_vec quoted;	  /* the positions of those that were in quotes, in order */
+	str_vec args;	  /* expanded, with lists split */
+	id_vec quoted;	  /* the indices of the quoted arguments, ascending */
 };
 
 /* NULL for a variable that is not set. */
@@ -27,7 +27,7 @@ bool cmake_next_call(struct cmake_call *call, struct cmake_script *script, const
 /* Evaluates the arguments of if(). */
 enum truth cmake_test(const struct cmake_script *script, const struct cmake_call *call);
 
-/* Any text but ON, a number other than zero, and the like, is false. */
+/* A constant is true if it is ON, YES, a nonzero number or the like. */
 enum truth cmake_truth(const char *constant);
 
 #endif

@@ -1,4 +1,7 @@
-/* The CMake commands that bear on flags. Functions, macros and loops are passed over. */
+/*
+ * Follows the control flow of CMake files, and answers queries about their targets. The bodies of
+ * functions, macros and loops are not evaluated.
+ */
 #include "build/cmake.h"
 
 #include "build/cmake-script.h"
@@ -10,7 +13,7 @@
 
 #include <sys/utsname.h>
 
-/* Stands for the build folder, whose generated headers are sought in the work tree instead. */
+/* The build folder is unknown. Its generated headers are sought in the work tree instead. */
 #define BINARY_FOLDER UNKNOWN
 
 enum item_kind {
@@ -18,7 +21,7 @@ enum item_kind {
 	ITEM_FOLDER,
 	ITEM_DEFINITION,
 	ITEM_OPTION,
-	ITEM_HEADER, /* that is included before all else */
+	ITEM_HEADER, /* a forced include */
 	ITEM_LIBRARY,
 };
 
@@ -28,17 +31,17 @@ struct usage {
 
 struct target {
 	uint32_t folder;
-	struct usage own, offered; /* for its own units, and for those of targets that link it */
+	struct usage own, offered; /* CMake's PRIVATE and INTERFACE requirements */
 };
 
 struct cmake {
 	struct cmake_script script;
 	struct arena *arena;
 	struct intern folder_paths, target_names, source_paths;
-	VEC(str_vec) folder_flags; /* each vector by the number of the name, less one */
+	VEC(str_vec) folder_flags; /* these three are indexed by interned id - 1 */
 	VEC(struct target) targets;
 	id_vec source_targets;
-	uint32_t folder; /* that is being read */
+	uint32_t folder; /* the folder that is being read */
 	unsigned depth;
 };
 
@@ -73,7 +76,7 @@ static void set_list(struct cmake *cmake, const char *name, const char *const *i
 	buffer_release(&list);
 }
 
-/* Generator expressions are unknown, but for the one that only marks a path as the build's. */
+/* Unwraps $<BUILD_INTERFACE:...>. Returns NULL for other generator expressions and unknown text. */
 static const char *plain_item(struct cmake *cmake, const char *item)
 {
 	const char *inner = skip_prefix(item, "$<BUILD_INTERFACE:");
@@ -94,7 +97,7 @@ static const char *flag_for(struct cmake *cmake, enum item_kind kind, const char
 	return item;
 }
 
-/* The arguments from "first" on, without keywords that do not matter and what is unknown. */
+/* The list items in the arguments from "first" on, without unknown ones and irrelevant keywords. */
 static str_vec list_items(struct cmake *cmake, const str_vec *args, uint32_t first)
 {
 	str_vec items = { 0 };
@@ -285,7 +288,7 @@ static void add_standard_flags(struct cmake *cmake)
 					     year));
 }
 
-/* A folder starts with its parent's flags and variables, and changes neither. */
+/* A subdirectory inherits its parent's flags and variables, and changes neither. */
 static void read_folder(struct cmake *cmake, const char *path)
 {
 	const uint32_t parent = cmake->folder;
@@ -369,7 +372,7 @@ static void run_call(struct cmake *cmake, const struct cmake_call *call)
 			commands[i].add(cmake, &call->args, commands[i].kind);
 }
 
-/* What any configuration may offer to others counts, whether or not this one does. */
+/* Notes libraries, installed headers and generator inputs, whether or not the branch is taken. */
 static void note_products(struct cmake *cmake, const struct cmake_call *call)
 {
 	const str_vec *args = &call->args;
@@ -388,7 +391,9 @@ static void note_products(struct cmake *cmake, const struct cmake_call *call)
 		cmake->script.reader->facts.builds_library = true;
 }
 
-/* Whatever is not followed here may still give flags: a property, a function, an unknown branch. */
+/*
+ * Notes flags as possible, for what is not evaluated: properties, functions and unknown branches.
+ */
 static void note_flags(struct cmake *cmake, const struct cmake_call *call)
 {
 	struct build_reader *reader = cmake->script.reader;

@@ -1,4 +1,4 @@
-/* A CMakeLists.txt with the folders and files that it brings in. */
+/* Evaluates a CMakeLists.txt, with its subdirectories and includes, to infer compile flags. */
 #ifndef BUILD_CMAKE_H
 #define BUILD_CMAKE_H
 

@@ -66,7 +66,7 @@ const char *command_compiler(const str_vec *words)
 	return "cc";
 }
 
-/* A response file that cannot be read stays as it is, and so is unknown. */
+/* A response file that cannot be read stays as "@file", which the filter marks as unknown. */
 static void expand_responses(str_vec *out, const str_vec *words, const char *folder, unsigned depth,
 			     struct arena *arena)
 {
@@ -86,7 +86,7 @@ static void expand_responses(str_vec *out, const str_vec *words, const char *fol
 	}
 }
 
-/* Its objects lie in a folder of its own, such as "CMakeFiles/app.dir" or "app.p". */
+/* Identifies a target by the folder of its objects, such as "CMakeFiles/app.dir" or "app.p". */
 static const char *find_target(const struct invocation *invocation, const str_vec *words,
 			       struct arena *arena)
 {

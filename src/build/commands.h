@@ -13,41 +13,41 @@ struct invocation {
 
 typedef VEC(struct invocation) invocation_vec;
 
-/* Takes over "words". "file" counts from "folder". */
+/* Takes ownership of "words". "file" is relative to "folder". Only C files are kept. */
 void invocations_add(invocation_vec *out, const char *folder, const char *file, str_vec words,
 		     struct arena *arena);
 void invocations_release(invocation_vec *invocations);
 
 /*
- * The folder under which most of the files are the version's own: the build may have been made in a
- * copy of the repository that lay elsewhere. "top" wins a tie.
+ * The repository's root as the commands spell it: the folder under which most of their files are in
+ * the snapshot. The build may have been made in a copy that lay elsewhere. "top" wins a tie.
  */
 const char *invocations_root(const invocation_vec *invocations, const char *top,
 			     const struct snapshot *snapshot, struct arena *arena);
 
 struct command {
 	const char *compiler; /* as the build names it */
-	str_vec flags;	      /* filtered */
-	const char *targets; /* of CMake or Meson that it compiles for, as words; NULL if unknown */
+	str_vec flags;	      /* after flags_filter() */
+	const char *targets;  /* ids of its CMake or Meson targets, as words; NULL if unknown */
 };
 
 typedef VEC(struct command) command_vec;
 
-/* The program of a command line, past any wrapper such as ccache. */
+/* The compiler in a command line, past any launcher such as ccache. */
 const char *command_compiler(const str_vec *words);
 
-/* Of a command that stands for two. */
+/* The "targets" of two merged commands. NULL if either is unknown. */
 const char *targets_join(struct arena *arena, const char *a, const char *b);
 
 /* A zeroed table is empty. */
 struct commands {
-	struct intern paths;	/* from the repository's root */
-	VEC(command_vec) lists; /* by the number of the path, less one: those that differ */
-	uint32_t nr_own;	/* of the paths, those that the version has */
+	struct intern paths;	/* relative to the repository's root */
+	VEC(command_vec) lists; /* by path id - 1: its distinct commands */
+	uint32_t nr_own;	/* how many of the paths are in the snapshot */
 	struct arena arena;
 };
 
-/* Response files are read only if "is_users", since the commands may be untrusted. */
+/* Response files (@file) are read only if the commands are trusted. */
 void commands_fill(struct commands *commands, const invocation_vec *invocations,
 		   struct flag_base base, bool is_users);
 

@@ -9,9 +9,9 @@
 #include <jansson.h>
 
 /*
- * Paths and flags are bytes in any encoding, but Jansson takes only UTF-8. So each byte outside
- * ASCII goes in as U+F700 plus its value, which is for private use, and comes out as it was. The
- * comma that joining the output of "clang -MJ" leaves before the last bracket is dropped.
+ * Paths and flags may be in any encoding, but Jansson takes only UTF-8. So each non-ASCII byte is
+ * escaped as the private-use character U+F700 plus its value, which text_of() undoes. Also drops
+ * the trailing comma that concatenating the output of "clang -MJ" leaves.
  */
 static void prepare_text(struct buffer *out, const char *text, size_t size)
 {
@@ -94,8 +94,9 @@ int read_database(struct listing *out, const char *text, size_t size, const char
 
 	json_t *array = json_loadb(prepared.bytes, prepared.size, 0, &problem);
 
-	/* Jansson's own message quotes the text, and this file may be any that an untrusted commit
-	 * names. */
+	/*
+	 * Do not show Jansson's message: it quotes the file, which an untrusted commit may choose.
+	 */
 	if (json_is_array(array))
 		add_entries(out, array, folder);
 	else if (array)

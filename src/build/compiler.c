@@ -14,7 +14,7 @@ static const char *const architectures[] = {
 	"riscv",     "s390", "sh",	   "sparc", "thumb",   "wasm",	"x86_64", "xtensa",
 };
 
-/* Where no compiler says what its target is, a flag may. */
+/* Flags that imply a target, for when the compiler cannot be probed. */
 static const struct {
 	const char *prefix, *target;
 } telling_flags[] = {
@@ -28,14 +28,17 @@ static const struct {
 	{ "-march=rv64", "riscv64-unknown-elf" },
 };
 
-/* The parser's own are right for the target, and its headers rely on their form. */
+/*
+ * Prefixes of macros that are not copied from the compiler. libclang's own definitions are right
+ * for the target, and its headers rely on their form.
+ */
 static const char *const kept_macros[] = {
 	"__BFLT", "__CHAR16", "__CHAR32",  "__DBL",   "__DEC",	"__FLT",	"__INT",
 	"__LDBL", "__LONG",   "__PTRDIFF", "__SCHAR", "__SHRT", "__SIG_ATOMIC", "__SIZE_",
 	"__STDC", "_STDC",    "__UINT",	   "__WCHAR", "__WINT", "__has_",	"_FORTIFY_SOURCE",
 };
 
-/* The parser may define these where the compiler does not. */
+/* libclang may define these where the compiler does not. */
 static const char *const optional_macros[] = {
 	"__clang__",	     "__clang_major__", "__clang_minor__",   "__clang_patchlevel__",
 	"__clang_version__", "__llvm__",	"__PIC__",	     "__pic__",
@@ -43,12 +46,12 @@ static const char *const optional_macros[] = {
 	"__MMX__",	     "__SSE__",		"__SSE2__",
 };
 
-/* A value that depends on a function's variable arguments, in a way that is not known. */
+/* An opaque value that depends on the enclosing function's variable arguments. */
 #define FORWARDED_ARGUMENTS \
 	"({ __builtin_va_list __l; __builtin_va_start(__l, 0); int __n; __asm__(\"\" : " \
 	"\"=r\"(__n) : \"r\"(__l)); __n; })"
 
-/* What the C library takes for granted of gcc, and clang lacks. */
+/* Substitutes for GCC features that the C library uses and clang lacks. */
 static const char *const gcc_stand_ins[] = {
 	"-D_Float32=float",
 	"-D_Float64=double",
@@ -93,7 +96,7 @@ static bool is_driver(struct compiler_name name)
 	return has_word("cc gcc clang c99 c++ g++ clang++", name.driver);
 }
 
-/* Wrappers and other compilers for this machine share its types. */
+/* Whether the name is a usual driver, or a native compiler or script with the host's type sizes. */
 static bool has_known_target(struct compiler_name name)
 {
 	return is_driver(name) || strstr(name.driver, UNKNOWN) || strstr(name.prefix, "clang") ||
@@ -143,7 +146,7 @@ static void guess_target(struct compiler *compiler, struct compiler_name name, c
 			arena_printf(arena, "the target of the compiler '%s%s%s' is not known",
 				     name.prefix, *name.prefix ? "-" : "", name.driver);
 
-	/* Unlike clang, gcc follows ARM's rule for a system with no kernel. */
+	/* Unlike clang, GCC uses short enums on bare-metal ARM. */
 	if (target && starts_with(target, "arm") && strstr(target, "none") &&
 	    !starts_with(name.driver, "clang"))
 		vec_push(&compiler->target, "-fshort-enums");
@@ -186,7 +189,10 @@ static void add_stand_ins(struct compiler *compiler, const char *answer, struct 
 					    : "-D_Float128=long double");
 }
 
-/* The compiler's own come first. The parser has its like, and finds this machine's others. */
+/*
+ * The first folder holds the compiler's own headers. libclang finds the host's other folders by
+ * itself, so they are added only for a cross compiler.
+ */
 static void add_header_folder(struct compiler *compiler, const char *folder, bool is_cross)
 {
 	if (!compiler->own_headers) {
@@ -222,7 +228,7 @@ static void read_answer(struct compiler *compiler, char *answer, const str_vec *
 	}
 }
 
-/* Those that neither name a file or a macro nor are about warnings. */
+/* The flags to probe with: all but paths, macros, warnings and unknown text. */
 static str_vec machine_flags(const str_vec *flags)
 {
 	str_vec kept = { 0 };
@@ -238,7 +244,7 @@ static str_vec machine_flags(const str_vec *flags)
 	return kept;
 }
 
-/* A name that the repository gives is run only if it is one that would be tried anyway. */
+/* Probes the compiler, or returns NULL. An untrusted command may name only cc, gcc or clang. */
 static char *ask(struct compilers *compilers, const char *program, const str_vec *flags,
 		 bool is_users)
 {
@@ -302,6 +308,6 @@ void compiler_arguments(str_vec *out, const struct compiler *compiler, const str
 		str_vec_append(out, &compiler->macros);
 	str_vec_append(out, flags);
 
-	/* It only adds checks, through builtins that hide which function is called. */
+	/* Fortification only adds checks, through builtins that hide which function is called. */
 	vec_push(out, "-U_FORTIFY_SOURCE");
 }

@@ -20,7 +20,7 @@
 enum {
 	PROJECT_DEPTH_LIMIT = 2, /* as deep as "build/cmake/" */
 	LOG_LINES_SHOWN = 20,
-	NEEDS_LIMIT = 16, /* of the files that one generated file waits for */
+	NEEDS_LIMIT = 16, /* bounds the retries for a generated file's prerequisites */
 };
 
 enum system {
@@ -43,7 +43,7 @@ struct job {
 	const struct snapshot *files;
 	const struct budget *budget;
 	enum system system;
-	const char *project; /* its folder, from the root */
+	const char *project; /* the project's folder, relative to the root */
 	struct stamp stamp;
 	struct buffer log;
 	struct arena *arena;
@@ -94,7 +94,7 @@ static bool suits_arguments(const struct stamp *stamp, enum system system)
 	return true;
 }
 
-/* Of the systems that are nearest to the top, the first that suits and is installed. */
+/* Prefers a build system that suits the arguments, then an installed one, then the topmost. */
 static int choose_system(struct job *job)
 {
 	int least = INT_MAX;
@@ -122,7 +122,7 @@ static int choose_system(struct job *job)
 				 "for another build, make a compile database with 'bear -- make'");
 }
 
-/* Its time is kept, lest make think that what was generated from it is out of date. */
+/* Keeps the modification time, so that make does not think generated files are out of date. */
 static int copy_file(struct job *job, const char *path)
 {
 	const char *from = path_join(job->arena, job->repo->top, path),
@@ -182,7 +182,10 @@ static const char *last_lines(const struct buffer *text, unsigned nr)
 	return at;
 }
 
-/* Shows each line as progress. Git run in the copy finds no repository, and so alters none. */
+/*
+ * Shows each line of output as progress. The environment hides the repository from any git that
+ * runs in the copy.
+ */
 static int run(struct job *job, const char *folder, const char *const *args)
 {
 	const char *const env[] = { "GIT_DIR",
@@ -238,7 +241,7 @@ static int run_with_arguments(struct job *job, const char *folder, const char *c
 #define RUN_WITH_ARGUMENTS(job, folder, ...) \
 	run_with_arguments(job, folder, (const char *const[]){ __VA_ARGS__, NULL })
 
-/* A project's own script for this does more than autoreconf, such as making folders. */
+/* Prefers the project's bootstrap script, which may do more than autoreconf. */
 static int run_autotools(struct job *job, const char *folder)
 {
 	static const char *const scripts[] = { "./autogen.sh", "./bootstrap", "./bootstrap.sh",
@@ -273,7 +276,10 @@ static int run_system(struct job *job)
 	return run_autotools(job, source);
 }
 
-/* CMake gives each target a Makefile that takes for granted what the other targets make. */
+/*
+ * The generator of a missing prerequisite, from make's error message. CMake's Makefile for one
+ * target assumes that the other targets have been built.
+ */
 static const struct generator *find_needed(const struct listing *listing, const char *output)
 {
 	static const char complaint[] = "No rule to make target '";
@@ -308,7 +314,9 @@ static int make_file(struct job *job, const struct listing *listing,
 	return make_file(job, listing, generator, tries - 1);
 }
 
-/* A file that cannot be made costs only the code that needs it. */
+/*
+ * Builds the generated C files. A failure is not fatal: only the code that needs the file suffers.
+ */
 static void generate(struct configure_result *out, struct job *job)
 {
 	const char *folder = path_join(job->arena, job->stamp.copy, job->stamp.folder);
@@ -332,7 +340,7 @@ static bool is_generated(const char *path)
 	return file_is_c(path) && !path_has_folder(path, "cmakefiles meson-private");
 }
 
-/* The versions that are analysed bring their own files, so only what was generated stays. */
+/* Keeps only the generated files, since each analysed version brings its own sources. */
 static void remove_copies(struct configure_result *out, struct job *job)
 {
 	str_vec left = { 0 };

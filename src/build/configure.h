@@ -19,8 +19,8 @@ struct configure_result {
 };
 
 /*
- * "work_tree" lists the files to copy. Without arguments, those of the last time are used. On
- * failure, the build of the last time stays in use. Release "log_end" either way.
+ * "work_tree" lists the files to copy. If "args" is empty, those of the previous run are used. On
+ * failure, the previous build stays in use. Release "log_end" in both cases.
  */
 int configure_run(struct configure_result *out, const struct repo *repo,
 		  const struct snapshot *work_tree, const str_vec *args,

@@ -19,7 +19,7 @@
 enum {
 	DEPTH_LIMIT = 3, /* as deep as "out/build/debug/" */
 	SIBLINGS_LIMIT = 500,
-	HEAD_SIZE = 1 << 16, /* of a file that may tell which project a folder builds */
+	HEAD_SIZE = 1 << 16, /* bytes searched for the repository's name */
 };
 
 struct finder {
@@ -33,9 +33,9 @@ struct finder {
 /* A folder that may hold a build. */
 struct candidate {
 	const char *folder;   /* absolute */
-	const char *name;     /* for the user */
-	const char *database; /* the name of that file in it */
-	const char *root;     /* by which it must know the repository; NULL if it may have moved */
+	const char *name;     /* for messages */
+	const char *database; /* the file name of its compile database */
+	const char *root;     /* the repository's path in its commands; NULL to infer that */
 };
 
 static bool has_file(const struct finder *finder, const char *folder, const char *name)
@@ -54,7 +54,7 @@ static bool is_lent(const char *path)
 	       has_word("Makefile compile_flags.txt", path_basename(path));
 }
 
-/* The version's own text counts where it has the file. Returns 1, 0 if there is none, or -1. */
+/* A tracked database is read from the new version. Returns 1, 0 if there is none, or -1. */
 static int try_database(struct listing *listing, const struct finder *finder,
 			const struct candidate *candidate, struct error *err)
 {
@@ -81,7 +81,7 @@ static int try_database(struct listing *listing, const struct finder *finder,
 	return failed ? -1 : 1;
 }
 
-/* The note of the last step of Linux, BusyBox or U-Boot. */
+/* Looks for the .cmd file of the final link of Linux, BusyBox or U-Boot. */
 static bool has_run_to_its_end(const struct finder *finder, const char *folder)
 {
 	return has_file(finder, folder, ".vmlinux.cmd") ||
@@ -115,7 +115,7 @@ static void read_kbuild_notes(struct listing *listing, const struct finder *find
 	vec_release(&notes);
 }
 
-/* Returns the name of the file that speaks for the build, or NULL. */
+/* Returns the name of the file that the commands came from, "" for Kbuild, or NULL. */
 static const char *read_generated(struct listing *listing, const struct finder *finder,
 				  const char *folder)
 {
@@ -139,7 +139,7 @@ static bool is_users(const struct finder *finder, const char *path)
 	return is_untracked;
 }
 
-/* The first to lend a path keeps it. */
+/* Makes a build folder's generated files visible under "as". The first file for a path wins. */
 static void lend_folder(struct finder *finder, const char *folder, const char *as)
 {
 	str_vec paths = { 0 };
@@ -174,7 +174,7 @@ static bool take_commands(struct finder *finder, const struct candidate *candida
 	out->is_users = !*marker || !equals(marker, candidate->database) || is_users(finder, path);
 	commands_fill(&out->commands, &listing->invocations, base, out->is_users);
 
-	/* A unity build compiles only what it has generated. */
+	/* A unity build compiles only generated files, so its source folder must identify it. */
 	if (!out->commands.nr_own && !(scope && out->commands.lists.nr)) {
 		commands_release(&out->commands);
 		return false;
@@ -200,7 +200,7 @@ static const char *describe(const struct finder *finder, const struct candidate 
 			 starts_with(marker, "CMakeFiles") ? "CMakeCache.txt" : marker);
 }
 
-/* Returns 1 if the build is taken, 0 if not, or -1 if its database cannot be read. */
+/* Returns 1 if the build is used, 0 if not, or -1 if its database cannot be read. */
 static int try_folder(struct finder *finder, const struct candidate *candidate, struct error *err)
 {
 	struct configured *out = finder->out;
@@ -244,7 +244,7 @@ static void try_found(struct finder *finder, const char *name, const char *root)
 				      describe(finder, &candidate, DATABASE_NAME), cause.message));
 }
 
-/* It is a database, or a folder with any kind of build. */
+/* "name" is a compile database, or a folder with any kind of build. */
 static int open_named(struct finder *finder, const char *name, struct error *err)
 {
 	const char *path = path_join(finder->arena, finder->top, name),
@@ -269,7 +269,10 @@ static int open_named(struct finder *finder, const char *name, struct error *err
 			 cause.message);
 }
 
-/* The copy holds only what was generated. A plain configure script leaves no list of commands. */
+/*
+ * Uses the build made by --configure. Its generated files count even if it lists no commands, as
+ * with a hand-written configure script.
+ */
 static void try_own(struct finder *finder)
 {
 	struct configured *out = finder->out;
@@ -308,7 +311,7 @@ static int by_likelihood(const void *left, const void *right)
 	return a->time != b->time ? (a->time > b->time ? -1 : 1) : strcmp(a->folder, b->folder);
 }
 
-/* The folder of the build that an untracked file is a sign of, or NULL. */
+/* The build folder that an untracked file indicates, or NULL. */
 static const char *folder_marked_by(const struct finder *finder, const char *path)
 {
 	if (path_ends_with(path, "include/generated/autoconf.h"))
@@ -364,7 +367,9 @@ static bool mentions(const char *path, const char *word)
 	return found;
 }
 
-/* Only a folder of this user's, that is no repository and that names this one, is read. */
+/*
+ * A folder is read only if this user owns it, it is no repository, and it mentions the work tree.
+ */
 static void try_sibling(struct finder *finder, const char *name)
 {
 	static const char *const signs[] = { DATABASE_NAME, "CMakeCache.txt", "build.ninja",
@@ -403,7 +408,7 @@ static void search_beside(struct finder *finder)
 	vec_release(&names);
 }
 
-/* As make would judge it. */
+/* A build script that is newer than the configured build, or NULL. */
 static const char *find_stale(const struct finder *finder)
 {
 	const struct snapshot *snapshot = &finder->change->side[NEW];
@@ -418,7 +423,7 @@ static const char *find_stale(const struct finder *finder)
 	return NULL;
 }
 
-/* What an earlier configure step left in the work tree must not hide the chosen build's own. */
+/* Leftovers of an earlier configure step must not hide the chosen build's generated files. */
 static void lend_untracked(struct finder *finder)
 {
 	struct configured *out = finder->out;

@@ -1,4 +1,4 @@
-/* The build that the user has configured, in the work tree, beside it, or by --configure. */
+/* Finds and reads the configured build: in the work tree, beside it, or made by --configure. */
 #ifndef BUILD_CONFIGURED_H
 #define BUILD_CONFIGURED_H
 
@@ -10,20 +10,19 @@ struct configured {
 	const char *origin; /* such as "build/compile_commands.json"; NULL if there is none */
 	const char *folder; /* absolute */
 	struct commands commands;
-	const char *scope; /* the folder of the project that it builds, from the root */
-	bool is_users;	   /* git does not track it, so no commit can have written it */
+	const char *scope; /* the project's source folder, relative to the root */
+	bool is_users;	   /* no commit can have written the commands */
 	bool is_complete;  /* it lists all that is built, which a bare compile database may not */
-	struct intern
-		objects;   /* all that Kbuild has made, without ".o", if it has run to its end */
-	bool is_own;	   /* --configure made it */
-	int64_t time;	   /* when it was made, as by file_time() */
-	const char *stale; /* a build script that has changed since, or NULL */
+	struct intern objects; /* Kbuild's objects, without ".o", if the build finished */
+	bool is_own;	       /* --configure made it */
+	int64_t time;	       /* when it was made, as by file_time() */
+	const char *stale;     /* a build script that has changed since, or NULL */
 
-	const char *top; /* the folder by which generated files know the repository; may be NULL */
-	lent_vec lent;	 /* the files that git does not track */
+	const char *top; /* the repository's path in generated files; may be NULL */
+	lent_vec lent;	 /* untracked files that both versions may read */
 
-	str_vec unreadable;  /* a sentence for each build that was found and could not be read */
-	str_vec passed_over; /* and for each that is for other files */
+	str_vec unreadable;  /* a message for each build that could not be read */
+	str_vec passed_over; /* and for each that lists no file of this repository */
 	struct arena arena;
 };
 

@@ -7,9 +7,9 @@
 
 #define PUNCTUATION "(),[]=:;"
 
-/* A logical line of Make, or a command of the others. */
+/* A logical line of Make, or a command of CMake or Meson. */
 struct statement {
-	str_vec words;	 /* a string is one word, and so are a comment and a mark of punctuation */
+	str_vec words;	 /* a string, a comment or a punctuation mark is one word */
 	id_vec is_glued; /* by word: no blank stands before it */
 	bool is_recipe;
 };
@@ -20,7 +20,7 @@ struct comparer {
 	const struct change *change;
 	const char *folder;
 	bool is_make;
-	bool names_moved_file; /* one that is added, deleted or renamed */
+	bool names_moved_file; /* a list names an added, deleted or renamed file */
 	statement_vec lists[NR_SIDES];
 	struct arena arena;
 };
@@ -175,7 +175,10 @@ static void drop_dependencies(struct comparer *comparer, statement_vec *list)
 			list->at[s].words.nr = 0;
 }
 
-/* By changed file: the sources that are added or deleted, and the changed ones in their lists. */
+/*
+ * Marks, by changed file, the sources that code may have moved between: those that are added or
+ * deleted, and the changed sources that are listed with them.
+ */
 static bool *find_group(struct comparer *comparer)
 {
 	const struct file_change *files = comparer->change->files;
@@ -255,7 +258,7 @@ static bool keeps_code_together(struct comparer *comparer)
 		equals(old, listings_of(comparer, NEW, group)));
 }
 
-/* An option's argument is no entry of a list, and a precompiled header goes into every unit. */
+/* Whether the statement merely lists files. A forced or precompiled header affects every unit. */
 static bool is_plain_list(const struct statement *statement)
 {
 	vec_each(word, &statement->words)
@@ -265,7 +268,7 @@ static bool is_plain_list(const struct statement *statement)
 	return true;
 }
 
-/* The word, with the same name in both versions if it is that of a renamed file. */
+/* Normalises a word, so that a renamed file is spelled the same in both versions. */
 static const char *spelling_of(struct comparer *comparer, const struct file_change *file,
 			       const char *word)
 {
@@ -276,8 +279,8 @@ static const char *spelling_of(struct comparer *comparer, const struct file_chan
 }
 
 /*
- * The script without the names that come and go, with commas only between other words, and with
- * blanks only where they may matter.
+ * The script in a normal form: without the names of added and deleted files, with commas only
+ * between the remaining words, and with blanks only where they may matter.
  */
 static const char *remainder_of(struct comparer *comparer, enum side side)
 {

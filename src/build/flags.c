@@ -10,7 +10,7 @@
 
 #define REPEAT_DISTANCE 100
 
-/* Each of these has a "-fno-" or "-mno-" form too, and the later one counts. */
+/* Each of these has a "-fno-" or "-mno-" form too, and the last occurrence wins. */
 static const char type_switches[] = "-funsigned-char -fsigned-char -fshort-enums -fshort-wchar "
 				    "-fpack-struct -mms-bitfields -malign-double";
 static const char language_switches[] = "-fms-extensions -fgnu89-inline -fbuiltin -fblocks -fasm "
@@ -24,7 +24,7 @@ static const char language_flags[] =
 	"-ansi -pthread -trigraphs -ffreestanding -fhosted -nostdinc -mthumb -marm "
 	"-fvisibility=default -fvisibility=hidden -fvisibility=internal";
 
-/* These are joined to a name. */
+/* These are followed by a value in the same word. */
 static const char *const machine_prefixes[] = { "--target=", "-march=",	     "-mcpu=", "-mmcu=",
 						"-mfpu=",    "-mfloat-abi=", "-mabi=" };
 
@@ -135,7 +135,7 @@ static void add_path(struct filter *filter, const char *name, enum search_kind k
 
 	const char *path = rebase(filter, value);
 
-	/* A forced include that is not in the compiler's folder is sought like any other. */
+	/* A forced include that is not in the working folder is left to the include path. */
 	if (kind == SEARCH_FORCED && !path_escapes(value) && snapshot &&
 	    !snapshot_find(snapshot, path) && !exists_there(filter, value))
 		path = value;
@@ -149,7 +149,10 @@ static void add_path(struct filter *filter, const char *name, enum search_kind k
 	vec_push(filter->out, arena_strdup(filter->arena, path));
 }
 
-/* Of equal flags the last one counts. The search is short, so that a flood of flags stays cheap. */
+/*
+ * Appends a flag and removes its earlier duplicates. Looks back only a fixed distance, to stay
+ * linear.
+ */
 static void add_last(struct filter *filter, const char *flag)
 {
 	str_vec *out = filter->out;
@@ -160,7 +163,10 @@ static void add_last(struct filter *filter, const char *flag)
 	vec_push(out, flag);
 }
 
-/* A string whose text only the build knows, such as a version, still lets the unit compile. */
+/*
+ * A string macro with unknown text, such as a version, gets a placeholder so that the unit
+ * compiles.
+ */
 static void add_macro(struct filter *filter, char letter, const char *value)
 {
 	if (!value || isdigit((unsigned char)*value))
@@ -253,7 +259,7 @@ enum flag_reach flag_reach_of(const char *flag)
 	return find_unmodelled(flag) ? find_unmodelled(flag)->reach : REACH_ALL;
 }
 
-/* "-fno-fast-math" takes back "-ffast-math". */
+/* "-fno-fast-math" cancels "-ffast-math". */
 static void undo_unmodelled(struct filter *filter, const char *word)
 {
 	str_vec *out = filter->out;
@@ -318,7 +324,7 @@ static void add_warnings(struct filter *filter)
 	}
 }
 
-/* Takes off the wrappers by which a flag gets past the compiler's driver. */
+/* Unwraps the flags that are passed through the driver: -Wp, -Xclang and -Xpreprocessor. */
 static void unpack(str_vec *out, const str_vec *words, struct arena *arena)
 {
 	vec_each(word, words)

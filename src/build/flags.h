@@ -1,6 +1,6 @@
 /*
- * Compile flags come from files that may be untrusted, and some make a compiler write
- * files or load plugins. Only those are kept that are known to do no more than shape the program.
+ * Compile flags come from files that may be untrusted, and some make a compiler write files or load
+ * plugins. So flags pass an allowlist of those that only affect how the source is compiled.
  */
 #ifndef BUILD_FLAGS_H
 #define BUILD_FLAGS_H
@@ -9,16 +9,16 @@
 #include "util/arena.h"
 #include "util/vec.h"
 
-/* Where build files are told that the repository lies, so that no flag depends on where it does. */
+/* The repository's path as build scripts see it, so that no flag depends on its real location. */
 #define BUILD_ROOT "/.cia-root"
 
-/* Under this name, a build folder from outside the work tree is lent to both versions. */
+/* The path under which both versions see a build folder from outside the work tree. */
 #define BUILD_MOUNT ".cia-build"
 
 /* Where a command line was meant to run. */
 struct flag_base {
-	const char *root;    /* the absolute path by which it knows the repository */
-	const char *folder;  /* absolute, or from that root */
+	const char *root;    /* the repository's absolute path, as the command spells it */
+	const char *folder;  /* the working folder: absolute, or relative to "root" */
 	const char *top;     /* where the work tree is now; may be NULL */
 	const char *mounted; /* the absolute folder that BUILD_MOUNT stands for; may be NULL */
 	const struct snapshot *snapshot; /* may be NULL */
@@ -29,9 +29,9 @@ const char *flag_base_locate(const struct flag_base *base, const char *absolute,
 			     struct arena *arena);
 
 /*
- * Appends the flags among "words" that bear on the program. A path becomes relative to the
- * repository's root, or absolute if it lies outside. -I, -D, -U and --target come out joined to
- * their value, and the other paths apart.
+ * Appends the allowed flags among "words". A path becomes relative to the repository's root, or
+ * absolute if it lies outside. -I, -D, -U and --target are joined to their value; other options are
+ * followed by their path as a separate word.
  */
 void flags_filter(str_vec *out, const str_vec *words, const struct flag_base *base,
 		  struct arena *arena);
@@ -40,15 +40,14 @@ void flags_filter(str_vec *out, const str_vec *words, const struct flag_base *ba
 bool flags_filter_alike(const str_vec *a, const str_vec *b);
 
 enum flag_class {
-	FLAG_PARSED,	 /* the parser takes it, or it is the path after such a flag */
+	FLAG_PARSED,	 /* passed to libclang; also the path after such a flag */
 	FLAG_PROBED,	 /* it only alters the compiler's predefined macros */
-	FLAG_WARNING,	 /* -Werror, and the warnings that it makes errors of */
-	FLAG_UNMODELLED, /* it alters what the code means, in a way that the analysis does not
-			    follow */
+	FLAG_WARNING,	 /* -Werror, and the warnings that it turns into errors */
+	FLAG_UNMODELLED, /* it alters semantics in a way that is not modelled */
 	FLAG_UNKNOWN,	 /* it holds UNKNOWN: only running the build would tell what it is */
 };
 
-/* Of a filtered flag. */
+/* "flag" must have passed flags_filter(). */
 enum flag_class flag_class_of(const char *flag);
 
 /* The code whose meaning a flag of FLAG_UNMODELLED alters. */

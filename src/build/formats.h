@@ -1,6 +1,6 @@
 /*
- * The files in which a configure step leaves its commands. Each reader appends what it finds, with
- * its strings in the arena, and runs nothing. Folders are absolute.
+ * Readers for the files in which a configure step leaves its compile commands. Each appends what it
+ * finds to a listing, with strings in its arena, and runs nothing. Folders are absolute.
  */
 #ifndef BUILD_FORMATS_H
 #define BUILD_FORMATS_H
@@ -11,7 +11,7 @@
 /* A rule that makes a header or a source file, or a file that such a rule may need. */
 struct generator {
 	const char *folder;
-	const char *makefile; /* from that folder; NULL for Ninja */
+	const char *makefile; /* relative to "folder"; NULL for Ninja */
 	const char *target;
 };
 
@@ -19,7 +19,7 @@ struct generator {
 struct automake_test {
 	const char *name;
 	const char *folder, *source_folder; /* of its Makefile, and "srcdir" */
-	str_vec sources;		    /* from the latter, if it is a program */
+	str_vec sources;		    /* relative to "source_folder", if it is a program */
 	bool must_fail;
 };
 
@@ -37,7 +37,7 @@ void listing_release(struct listing *listing);
 /* The text of a file with a NUL after it, in the listing's arena; or NULL. */
 char *listing_read(struct listing *listing, const char *folder, const char *name);
 
-/* Reads whichever build a folder has generated. Returns the file that speaks for it, or NULL. */
+/* Tries each generated format. Returns the name of the file that gave commands, or NULL. */
 const char *listing_read_folder(struct listing *out, const char *folder);
 
 /* compdb.c: a compile_commands.json that lies in "folder". */
@@ -47,7 +47,7 @@ int read_database(struct listing *out, const char *text, size_t size, const char
 /* ninja.c: a build.ninja, as Meson, CMake and GN write it. */
 void read_ninja(struct listing *out, const char *folder);
 
-/* cmake-folder.c: the Makefiles of CMake; and where the source is, for any generator. */
+/* cmake-folder.c: CMake's Makefiles; and the source folder, from CMakeCache.txt. */
 void read_cmake_makefiles(struct listing *out, const char *folder);
 void read_cmake_cache(struct listing *out, const char *folder);
 

@@ -12,12 +12,12 @@
 #include <sys/utsname.h>
 #include <unistd.h>
 
-/* The compiler brings these itself. */
+/* Headers that come with the compiler. */
 static const char compiler_headers[] =
 	"stddef.h stdarg.h stdbool.h stdalign.h stdatomic.h stdnoreturn.h stdckdint.h float.h "
 	"iso646.h cpuid.h unwind.h";
 
-/* Those of the C library that system headers include, or that projects like to name theirs. */
+/* C library headers that system headers include, or whose names projects often reuse. */
 static const char library_headers[] =
 	"alloca.h assert.h byteswap.h complex.h ctype.h dirent.h dlfcn.h elf.h endian.h err.h "
 	"errno.h error.h fcntl.h features.h fenv.h fnmatch.h getopt.h glob.h grp.h iconv.h "
@@ -27,7 +27,7 @@ static const char library_headers[] =
 	"threads.h time.h unistd.h utime.h values.h wait.h wchar.h wctype.h sys/cdefs.h "
 	"sys/param.h sys/queue.h sys/socket.h sys/stat.h sys/time.h sys/types.h";
 
-/* Folders of headers for other machines, or of stand-ins for what this one has. */
+/* Folders that hold headers for other platforms, or replacements for system headers. */
 static const char foreign_folders[] =
 	"win win32 win64 windows msvc vcbuild mingw dos os2 vms amiga darwin macos osx android "
 	"compat stub stubs mock mocks fake fakes node_modules site-packages";
@@ -98,7 +98,7 @@ static uint32_t find_in(struct walk *walk, const char *folder, const char *name)
 	return graph_follow(walk->guesser->graph, walk->side, walk->path.bytes);
 }
 
-/* Returns whether the folder has the file, which is then followed in its turn. */
+/* Returns whether the folder has the header, and queues a header of the repository for the walk. */
 static bool try_folder(struct walk *walk, const char *folder, const char *name)
 {
 	if (*folder == '/')
@@ -121,7 +121,7 @@ static bool try_search(struct walk *walk, enum search_kind kind, const char *nam
 	return false;
 }
 
-/* A header like "config.h" that the build makes from a template is not some other "config.h". */
+/* A header that is generated from a template must not be confused with a tracked namesake. */
 static bool has_template(struct walk *walk, const char *name)
 {
 	struct include_graph *graph = walk->guesser->graph;
@@ -130,7 +130,7 @@ static bool has_template(struct walk *walk, const char *name)
 	       graph_matches(graph, arena_printf(&walk->arena, "%s.cmake", name)).nr;
 }
 
-/* Lower is likelier, and INT_MAX is out of the question. "prefix" is a folder with its slash. */
+/* Lower is likelier, and INT_MAX rules the folder out. "prefix" is the folder with its slash. */
 static int remoteness(struct walk *walk, const struct node *node, const char *prefix,
 		      const char *name)
 {
@@ -147,7 +147,7 @@ static int remoteness(struct walk *walk, const struct node *node, const char *pr
 	       node->is_untracked;
 }
 
-/* The folder, with its slash, that most likely is meant to offer "name"; or NULL. */
+/* The likeliest include folder for "name", with its slash; or NULL. */
 static const char *choose_folder(struct walk *walk, const char *name)
 {
 	struct include_graph *graph = walk->guesser->graph;
@@ -223,7 +223,9 @@ static int remoteness_of(struct walk *walk, const struct node *node, const char 
 		arena_strndup(&walk->arena, node->path, strlen(node->path) - strlen(name)), name);
 }
 
-/* Another header of the name, with other content, that lies no further up the tree. */
+/*
+ * Notes the choice as doubtful if a header with the same name and other content is about as near.
+ */
 static void note_rivals(struct walk *walk, uint32_t chosen, const char *name)
 {
 	struct include_graph *graph = walk->guesser->graph;
@@ -265,7 +267,10 @@ static void add_library(struct walk *walk, const char *name)
 		str_vec_add(&walk->out->libraries, flags);
 }
 
-/* They are added only on need, since some of gcc's would take the place of the parser's. */
+/*
+ * The compiler's own headers are added only on demand, since some of GCC's would replace
+ * libclang's.
+ */
 static bool add_own_headers(struct walk *walk, const char *name)
 {
 	if (!walk->own_headers || path_escapes(name) ||
@@ -337,7 +342,7 @@ static void read_flags(struct walk *walk, const str_vec *flags)
 	vec_release(&forced);
 }
 
-/* An adapter that is named after the header which it includes does not mean itself. */
+/* A header "x.h" that includes <x.h> means the library's header, not itself. */
 static bool wraps_library(const struct node *node, const struct mention *mention)
 {
 	return mention->kind == MENTION_ANGLED && equals(path_basename(node->path), mention->name);
@@ -373,7 +378,7 @@ static void settled_release(struct settled *settled)
 	*settled = (struct settled){ 0 };
 }
 
-/* All that a step of the walk depends on, other than the #include line itself. */
+/* Everything that a step of the walk depends on, other than the #include line itself. */
 static void describe_likeness(struct buffer *out, const struct walk *walk, const str_vec *flags)
 {
 	buffer_printf(out, "%d%p%.*s", walk->is_exact, (const void *)walk->own_headers,
@@ -392,7 +397,7 @@ static bool is_empty(const struct guess *guess)
 	return !guess->folders.nr && !guess->libraries.nr;
 }
 
-/* The parser's stdatomic.h gives way to any other, and it cannot compile gcc's. */
+/* libclang's stdatomic.h defers to any other on the path, and cannot compile GCC's. */
 static void drop_own_headers(struct guess *guess, const struct compiler *compiler)
 {
 	str_vec *words = &guess->folders;
@@ -407,8 +412,8 @@ static void drop_own_headers(struct guess *guess, const struct compiler *compile
 }
 
 /*
- * Neighbours share most of their headers, and those that needed nothing for one need nothing for
- * the next. A unit that does need something is walked afresh, so the order of units never matters.
+ * Units in one folder share most of their headers, so those that needed no flags are cached. A unit
+ * that does need flags is walked again without the cache, so the order of units never matters.
  */
 void guess_flags(struct guess *out, struct guesser *guesser, enum side side, uint32_t unit,
 		 const struct given_flags *given, const struct compiler *compiler)

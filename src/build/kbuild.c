@@ -1,6 +1,5 @@
 /*
- * Reads the note that Kbuild keeps of how it made an object file: "savedcmd_<object> :=
- * <command>".
+ * Reads a Kbuild .cmd file, which records how an object was made: "savedcmd_<object> := <command>".
  */
 #include "build/formats.h"
 #include "util/path.h"
@@ -44,7 +43,7 @@ static void unescape(char *command)
 	*to = '\0';
 }
 
-/* The object counts from the folder where make ran, and the note lies beside the object. */
+/* The object's path is relative to where make ran, and the .cmd file lies beside the object. */
 static const char *folder_of_make(struct arena *arena, const char *path, const char *object)
 {
 	const char *folder = path_dirname(arena, path);

@@ -1,4 +1,6 @@
-/* Make's variables, and the functions that decide what is expanded. */
+/*
+ * Expands Make's variables, and the functions that control expansion, such as "if" and "foreach".
+ */
 #include "build/makefile.h"
 #include "util/str.h"
 #include "util/words.h"
@@ -113,7 +115,7 @@ static const char *choose(struct makefile *make, const str_vec *args)
 	return taken < args->nr ? make_expand(make, args->at[taken]) : "";
 }
 
-/* "and" and "or": the first argument that is not "passes", or else the last. */
+/* $(and) and $(or): the first argument whose truth differs from "passes", or else the last. */
 static const char *short_circuit(struct makefile *make, const str_vec *args, enum truth passes)
 {
 	const char *value = "";

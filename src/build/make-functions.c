@@ -1,4 +1,4 @@
-/* Make's functions of text. What is made from unknown text is unknown. */
+/* Make's text functions. A result that depends on unknown text is unknown. */
 #include "build/makefile.h"
 #include "util/path.h"
 #include "util/str.h"
@@ -247,7 +247,7 @@ static void answer_pkgconfig(struct call *call)
 	}
 }
 
-/* No command is run. Those few that builds ask about the machine are answered here. */
+/* $(shell) runs no command of the Makefile's. Only uname, pwd and pkg-config are emulated. */
 static void apply_shell(struct call *call)
 {
 	const char *command = call->args[0], *pipe = strchr(command, '|');

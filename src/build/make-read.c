@@ -6,9 +6,9 @@
 
 struct parser {
 	struct makefile *make;
-	char *rest; /* of the file */
+	char *rest; /* the unread text */
 	struct branches branches;
-	uint32_t rule; /* that recipe lines belong to, from 1; zero if they are dropped */
+	uint32_t rule; /* the rule that recipe lines belong to, from 1; zero for none */
 };
 
 /* Joins continued lines in place, as make does outside recipes. */
@@ -142,7 +142,7 @@ static const char *skip_modifiers(const char *line)
 			return line;
 }
 
-/* The name lies in the scratch arena. Returns false if the text is no assignment. */
+/* The name is allocated in the scratch arena. Returns false if the text is not an assignment. */
 static bool parse_assignment(struct make_assignment *out, struct makefile *make, const char *text)
 {
 	const char *end = make_find(text, ":="), *equal = end + strspn(end, ":");

@@ -37,7 +37,7 @@ static bool runs(const char *line, const char *variable, const char *programs)
 	return has_word(programs, program);
 }
 
-/* The line of a recipe that runs the C compiler for more than a list of dependencies. */
+/* The recipe line that compiles C, and does not just preprocess or list dependencies; or NULL. */
 static const char *compile_line(const struct make_rule *rule)
 {
 	vec_each(line, &rule->recipe)
@@ -52,7 +52,7 @@ static uint32_t find_stem(const struct makefile *make, const char *path)
 	return intern_find(&make->stems, path, (size_t)(path_extension(path) - path));
 }
 
-/* For a C file or an object file, else NULL. The answer lasts until the next call. */
+/* The entry for a C file or an object file, or NULL. The pointer is valid until the next call. */
 static struct make_source *source_named(struct makefile *make, const char *name)
 {
 	if (strchr(name, '%') || (!is_object(name) && !ends_with(name, ".c")))
@@ -197,7 +197,7 @@ static void define(struct makefile *make, const char *names, const char *value)
 	vec_release(&words);
 }
 
-/* What a configure script would fill in is unknown, but for the folders. */
+/* In a Makefile.am or Makefile.in, @substitutions@ are unknown, except for the standard folders. */
 static void resolve_template(struct makefile *make)
 {
 	vec_each(variable, &make->variables)
@@ -275,7 +275,7 @@ bool make_names(const struct makefile *make, const char *unit)
 	return find_stem(make, unit);
 }
 
-/* As in make, the rule whose pattern says the most about the name wins. */
+/* As in make, the most specific pattern wins. */
 static uint32_t best_pattern_rule(const struct makefile *make, const char *name)
 {
 	uint32_t best = 0;
@@ -384,7 +384,7 @@ void make_command(str_vec *words, struct makefile *make, const char *unit, bool 
 	const char *name = path_within(unit, make->folder);
 	binding_vec bindings = { 0 };
 
-	/* A Makefile that once ran out of fuel is asked no more. */
+	/* A Makefile that has once exceeded its work limit is not evaluated again. */
 	if (make->fuel <= 0 || !name) {
 		vec_push(words, UNKNOWN);
 		return;

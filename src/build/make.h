@@ -15,7 +15,8 @@ bool make_names(const struct makefile *make, const char *unit);
 void make_command(str_vec *words, struct makefile *make, const char *unit, bool for_tests,
 		  struct arena *arena);
 
-/* Whether it assigns variables for the target that runs the tests, and so for all that this builds.
+/*
+ * Whether the "check" or "test" target has target-specific flags, which its prerequisites inherit.
  */
 bool make_varies_for_tests(const struct makefile *make);
 

@@ -9,7 +9,7 @@ struct make_variable {
 	struct buffer value;
 	bool is_defined;
 	bool is_expanded;    /* assigned with := */
-	bool is_in_use;	     /* being expanded, so that a use of it now is a circle */
+	bool is_in_use;	     /* being expanded, so that another use is a cycle */
 	bool is_bound;	     /* by make_bind() */
 	const char *settled; /* its expansion, if that is the same in every plain command */
 };
@@ -19,10 +19,13 @@ struct make_assignment {
 	char kind; /* what precedes the "=": one of ":+?!", or else "=" itself */
 };
 
-/* Names are expanded, and as the Makefile spells them. Recipes are not expanded. */
+/*
+ * Targets and prerequisites are expanded, but their paths are not resolved. Recipes are not
+ * expanded.
+ */
 struct make_rule {
 	str_vec targets, prerequisites, recipe;
-	struct make_assignment assignment; /* for these targets alone, if its name is set */
+	struct make_assignment assignment; /* a target-specific variable, if its name is set */
 };
 
 /* How the rules treat one source file. The rules are numbered from 1. */
@@ -37,34 +40,34 @@ struct make_source {
 struct makefile {
 	struct build_reader *reader;
 	const char *folder;
-	bool is_template; /* of Autotools */
+	bool is_template; /* a Makefile.am or Makefile.in */
 	struct intern names;
-	VEC(struct make_variable *) variables; /* by the number of the name, less one */
+	VEC(struct make_variable *) variables; /* by name id - 1 */
 	VEC(struct make_rule) rules;
 	struct intern stems;		 /* paths from the root, without extension */
-	VEC(struct make_source) sources; /* by the number of the stem, less one */
+	VEC(struct make_source) sources; /* by stem id - 1 */
 	id_vec pattern_rules, pattern_assignments, test_assignments;
-	bool is_in_plain_command; /* one that binds only the automatic variables */
+	bool is_in_plain_command; /* only automatic variables are bound, so results can be cached */
 	uint32_t nr_bound_uses;
 	int64_t fuel;
 	unsigned depth;
 	struct arena scratch;
 };
 
-/* An empty one, for the file at "path". Close it with make_close(). */
+/* An empty makefile for the file at "path". Close it with make_close(). */
 struct makefile *make_new(struct build_reader *reader, const char *path);
 
 void make_read(struct makefile *make, const char *path);
 void make_assign(struct makefile *make, const struct make_assignment *assignment);
 
-/* Never NULL, and never moves. */
+/* Creates the variable on first use. The pointer stays valid. */
 struct make_variable *make_variable(struct makefile *make, const char *name);
 
 /* Gives a variable a literal value, and returns what make_restore() needs to undo that. */
 struct make_variable make_bind(struct makefile *make, const char *name, const char *value);
 void make_restore(struct makefile *make, const char *name, struct make_variable saved);
 
-/* The answer lies in the scratch arena. */
+/* The result is allocated in the scratch arena. */
 const char *make_expand(struct makefile *make, const char *text);
 
 /* The first of the bytes "stops" that is outside every pair of brackets, or the end of "text". */
@@ -73,7 +76,7 @@ const char *make_find(const char *text, const char *stops);
 /* Whether "word" fits a pattern with at most one "%". */
 bool make_matches(const char *pattern, const char *word);
 
-/* Applies a function whose arguments are expanded first. Returns false if there is no such. */
+/* Applies a text function to expanded arguments. Returns false if the function is unknown. */
 bool make_apply(struct buffer *out, struct makefile *make, const char *name, const str_vec *args);
 
 #endif

@@ -9,7 +9,7 @@
 #include <ctype.h>
 
 enum {
-	DEPTH_LIMIT = 16 /* of files that include, and of variables that use, one another */
+	DEPTH_LIMIT = 16 /* of nested includes, and of nested variables */
 };
 
 struct binding {
@@ -23,7 +23,7 @@ struct ninja {
 	const char *folder;
 	scope globals;
 	struct intern rule_names;
-	VEC(scope) rules; /* by the number of the name, less one; not expanded */
+	VEC(scope) rules; /* by name id - 1; not expanded */
 
 	/* The statement that indented lines belong to. */
 	uint32_t rule;

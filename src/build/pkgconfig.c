@@ -48,7 +48,7 @@ static const struct {
 	{ "xf86drm.h", "libdrm" },
 };
 
-/* Anything else could be an option, or a .pc file of the repository. */
+/* Any other text could be an option, or a .pc file of the repository. */
 static bool is_package_name(const char *name)
 {
 	for (const char *at = name; *at; at++)

@@ -1,4 +1,4 @@
-/* The flags of installed libraries. Each is asked for once. A zeroed cache is empty. */
+/* Cached answers of pkg-config. A zeroed cache is empty. */
 #ifndef BUILD_PKGCONFIG_H
 #define BUILD_PKGCONFIG_H
 

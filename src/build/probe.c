@@ -41,7 +41,7 @@ const char *probe_locate(const struct repo *repo, const char *name, struct arena
 	return found;
 }
 
-/* It changes with the compiler's file. */
+/* The key includes the compiler's modification time, so an upgrade invalidates the entry. */
 static const char *cache_path(const char *cache_dir, const char *path, const str_vec *flags,
 			      struct arena *arena)
 {
@@ -56,7 +56,7 @@ static const char *cache_path(const char *cache_dir, const char *path, const str
 	return arena_printf(arena, "%s/compilers/%s", cache_dir, hex);
 }
 
-/* The answer ends in this, so that one which was cut short is not taken. */
+/* Ends a cached answer, so that a truncated one is detected. */
 #define LAST_LINE "\nend\n"
 
 static void ask(struct buffer *out, const char *path, const str_vec *flags)

@@ -112,7 +112,7 @@ const char *reader_path(struct arena *arena, const char *folder, const char *pat
 			   BUILD_ROOT);
 }
 
-/* The index of the first file whose path is not below the first "length" bytes of "prefix". */
+/* The index of the first file that does not sort before the first "length" bytes of "prefix". */
 static uint32_t lower_bound(const struct snapshot *snapshot, const char *prefix, size_t length)
 {
 	uint32_t low = 0, high = snapshot->nr_files;

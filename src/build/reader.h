@@ -20,10 +20,10 @@ static inline enum truth truth_not(enum truth truth)
 	return (enum truth)(TRUTH_YES - truth);
 }
 
-/* The conditionals that are open. A zeroed stack has none. */
+/* The stack of open conditionals, in three-valued logic. A zeroed stack is empty. */
 struct branches {
 	VEC(struct branch {
-		enum truth is_taken; /* the present branch, and all that enclose it */
+		enum truth is_taken; /* the current branch, and all that enclose it */
 		enum truth is_open;  /* whether a later branch may yet be taken */
 	}) stack;
 };
@@ -36,7 +36,7 @@ void branches_end(struct branches *branches);
 struct build_reader {
 	const struct build_tree *tree;
 	struct build_facts facts;
-	struct arena arena; /* lasts as long as the build */
+	struct arena arena; /* lasts as long as the reader */
 };
 
 void reader_release(struct build_reader *reader);
@@ -44,13 +44,15 @@ void reader_release(struct build_reader *reader);
 /* Notes a file, or a pattern of them, that the build turns into C or into an object. */
 void reader_note_input(struct build_reader *reader, const char *name);
 
-/* Notes each -D in some text as possible, and "with_types" each flag that alters types too. */
+/*
+ * Notes each -D in the text as a possible flag. With "with_types", also those that alter semantics.
+ */
 void reader_note_flags(struct build_reader *reader, const char *text, bool with_types);
 
 /* The decoded text of a build file, or NULL. */
 char *reader_text(struct build_reader *reader, const char *path);
 
-/* The path from the root for "path" as "folder" sees it; NULL if it is unknown or outside. */
+/* Resolves "path" in "folder", relative to the root. NULL if it is unknown or lies outside. */
 const char *reader_path(struct arena *arena, const char *folder, const char *path);
 
 /* Appends the files that a shell pattern, from the root, matches. */
@@ -60,7 +62,7 @@ void reader_glob(str_vec *out, const struct build_reader *reader, const char *pa
 /* Notes a header, a pattern of them or a folder that an install rule names. */
 void reader_install(struct build_reader *reader, const char *folder, const char *name);
 
-/* A bound on the bytes and steps that a build file may cost. Returns whether any is left. */
+/* Charges bytes or steps against a build file's work limit. Returns whether any work is left. */
 static inline bool fuel_spend(int64_t *fuel, size_t amount)
 {
 	return (*fuel -= (int64_t)amount + 1) > 0;

@@ -19,15 +19,15 @@ struct folder {
 	uint32_t parent; /* zero for the root */
 	const char *make_path, *cmake_path, *meson_path, *flags_path;
 	struct makefile *make;
-	struct cmake *cmake; /* only where no folder above has a CMakeLists.txt that leads here */
+	struct cmake *cmake; /* NULL if a parent's CMakeLists.txt adds this folder */
 	str_vec meson_words, listed_words;
-	str_vec last_words, last_flags; /* of the unit before, which the next is mostly like */
+	str_vec last_words, last_flags; /* caches the previous unit's filtered flags */
 };
 
 struct scripts {
 	struct build_reader reader;
 	struct intern paths;
-	VEC(struct folder) folders; /* by the number of the path, less one */
+	VEC(struct folder) folders; /* by path id - 1 */
 };
 
 struct scripts *scripts_open(const struct build_tree *tree)
@@ -130,7 +130,7 @@ static uint32_t open_folder(struct scripts *scripts, const char *path)
 	const bool built_library = scripts->reader.facts.builds_library;
 
 	read_folder(scripts, &folder);
-	/* A library that tests make for themselves has no other users. */
+	/* A library that is built in a test or example folder has no outside users. */
 	if (file_is_auxiliary(arena_printf(&scripts->reader.arena, "%s/", path)))
 		scripts->reader.facts.builds_library = built_library;
 	vec_push(&scripts->folders, folder);
@@ -160,7 +160,7 @@ bool scripts_vary_for_tests(struct scripts *scripts, const char *unit)
 	return false;
 }
 
-/* From the most to the least trusted. Each is tried in every folder above a unit, nearest first. */
+/* In order of preference. Each is tried in every folder above a unit, nearest first. */
 enum authority {
 	BY_FLAGS_FILE,
 	BY_MAKE_RULE,
@@ -170,7 +170,7 @@ enum authority {
 	NR_AUTHORITIES
 };
 
-/* Returns the build file that speaks for the unit, or NULL. */
+/* Appends the unit's command from one kind of build file. Returns that file's path, or NULL. */
 static const char *ask_folder(str_vec *words, const struct folder *folder, enum authority authority,
 			      const char *unit, bool for_tests, struct arena *arena)
 {
@@ -240,7 +240,7 @@ const char *scripts_command(struct command *out, struct scripts *scripts, const 
 			out->compiler = origin && origin == folder->make_path
 						? command_compiler(&words)
 						: "cc";
-			/* A Makefile with no flags of its own may be handed some from above. */
+			/* A Makefile with no flags of its own may inherit them from a parent. */
 			if (authority != BY_FLAGS_FILE && !says_anything(out))
 				origin = NULL;
 		}

@@ -1,4 +1,4 @@
-/* It is a list of records, each a letter, a text and a NUL. */
+/* The stamp file is a list of records, each a letter, a text and a NUL. */
 #include "build/stamp.h"
 
 #include "util/digest.h"

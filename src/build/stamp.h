@@ -1,13 +1,13 @@
-/* The note by which --configure is remembered: <git folder>/cia/configured. */
+/* The stamp file, <git folder>/cia/configured, records the last run of --configure. */
 #ifndef BUILD_STAMP_H
 #define BUILD_STAMP_H
 
 #include "repo/repo.h"
 
 struct stamp {
-	const char *copy;	 /* of the work tree, absolute */
-	const char *folder;	 /* of the build, from that copy */
-	const char *const *args; /* that the user gave */
+	const char *copy;	 /* the copy of the work tree; absolute */
+	const char *folder;	 /* the build folder, relative to that copy */
+	const char *const *args; /* the user's arguments */
 	uint32_t nr_args;
 	const char *const *scripts; /* each the digest of a build script, a space and its path */
 	uint32_t nr_scripts;
@@ -21,7 +21,7 @@ int stamp_write(const struct stamp *stamp, const struct repo *repo, struct error
 /* An item of "scripts", for a file of the work tree as it is now. */
 const char *stamp_describe_script(const struct repo *repo, const char *path, struct arena *arena);
 
-/* A build script of the work tree that is not as it was, or NULL. */
+/* A build script in the work tree that has changed since the stamp was written, or NULL. */
 const char *stamp_find_stale(const struct stamp *stamp, const struct change *change,
 			     struct arena *arena);
 

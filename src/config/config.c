@@ -171,7 +171,7 @@ static int load_git_config(struct config *config, struct error *err)
 	return status;
 }
 
-/* A commit can bring a link to any file, whose text an error message would then quote. */
+/* A commit can make .cia.yml a link to any file, which an error message would then quote. */
 static int check_link(const char *path, const char *top, struct error *err)
 {
 	char *real = realpath(path, NULL);

@@ -1,4 +1,4 @@
-/* Settings: options beat "git config cia.*", which beats .cia.yml. */
+/* Settings. Options override "git config cia.*", which overrides .cia.yml. */
 #ifndef CONFIG_CONFIG_H
 #define CONFIG_CONFIG_H
 
@@ -50,27 +50,26 @@ struct hook_setting {
 	int block_direct; /* the same for the direct lines alone */
 	/* commit-msg: extended regular expressions, to match against the message in any case */
 	str_vec patterns;
-	bool has_patterns; /* else the usual claims count */
+	bool has_patterns; /* if false, the default patterns apply */
 };
 
 /* "source", "entry" and "each" may be NULL. */
 struct test_setting {
 	const char *name, *run, *source, *entry, *each;
-	bool is_template; /* of a test for each file, or for each test in the source; named after
-			     that */
+	bool is_template; /* "run" has {}, for each file or each test of "source" */
 	str_vec inputs;
 };
 
 /* A build that is analysed beside the default one. */
 struct configuration_setting {
 	const char *name;
-	const char *compile_commands; /* NULL for the default one's */
+	const char *compile_commands; /* NULL to use the default build's */
 	str_vec cflags;
 };
 
 struct config {
 	int64_t budget_ms; /* or BUDGET_NONE */
-	int64_t memory;	   /* in bytes; likewise */
+	int64_t memory;	   /* in bytes, or BUDGET_NONE */
 	int depth;	   /* or DEPTH_MAX */
 	int effort;	   /* multiplies the limits on the work of proofs */
 	const char *compile_commands;
@@ -105,7 +104,7 @@ int config_set(struct config *config, const char *key, const char *value, struct
 /* Replaces the entry points by these functions, as --entry does. */
 void config_set_entries(struct config *config, const char *const *names, uint32_t nr);
 
-/* Whether "after" tells the analysis to overlook or to trust anything that "before" does not. */
+/* Whether "after" weakens the analysis: it ignores or assumes something that "before" does not. */
 bool config_trusts_more(const struct config *before, const struct config *after);
 
 /* "pre-push" and so on. */

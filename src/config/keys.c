@@ -317,7 +317,7 @@ int set_key(struct config *config, enum key key, const char *value, struct error
 	}
 }
 
-/* Counted and stacked repeats, and back references, can cost regcomp() all time and memory. */
+/* Counted or stacked repeats, and back references, can make regcomp() exhaust time and memory. */
 static bool is_cheap_pattern(const char *pattern)
 {
 	unsigned nr_repeats = 0;

@@ -31,8 +31,8 @@ enum hook_key {
 };
 
 /*
- * Finds a name, whatever its case, hyphens and underscores. Returns its index, or -1 with an error
- * that calls it an unknown "what" and suggests another.
+ * Finds a name, ignoring case, hyphens and underscores. Returns its index, or -1 with an error that
+ * calls it an unknown "what" and suggests a known name.
  */
 int find_name(const char *name, const char *const *known, size_t nr, const char *what,
 	      struct error *err);
@@ -42,7 +42,7 @@ int find_key(const char *name, struct error *err);
 int find_hook(const char *name, struct error *err);
 int find_hook_key(enum hook hook, const char *name, struct error *err);
 
-/* These add to a setting that is a list. */
+/* These parse and store a value. A setting that is a list is appended to. */
 int set_key(struct config *config, enum key key, const char *value, struct error *err);
 int set_hook_key(struct config *config, enum hook hook, enum hook_key key, const char *value,
 		 struct error *err);

@@ -28,7 +28,9 @@ struct reader {
 	struct error cause, *err;
 };
 
-/* Reads one pair of a mapping. Returns a number that is the same for equal keys, or -1. */
+/*
+ * Reads one pair of a mapping. Returns a number that identifies the key, to find duplicates; or -1.
+ */
 typedef int pair_reader(struct reader *reader, const yaml_node_t *key, const yaml_node_t *value);
 
 static int fail_at(struct reader *reader, size_t line, const char *message)
@@ -36,7 +38,7 @@ static int fail_at(struct reader *reader, size_t line, const char *message)
 	return error_set(reader->err, CONFIG_FILE ":%zu: %s", line + 1, message);
 }
 
-/* Passes on the result of a call that may have left a message in "cause". */
+/* Returns "result". If it is negative, reports "reader->cause" at the node's line. */
 static int located(struct reader *reader, const yaml_node_t *node, int result)
 {
 	return result < 0 ? fail_at(reader, node->start_mark.line, reader->cause.message) : result;
@@ -360,7 +362,7 @@ static void start_parser(yaml_parser_t *parser, const struct buffer *text)
 				     text->size);
 }
 
-/* A first pass, because loading a document costs the square of its depth. */
+/* Checks the limits in a streaming pass, because loading a document is quadratic in its depth. */
 static int check_shape(struct reader *reader)
 {
 	unsigned depth = 0, nr_aliases = 0, nr_documents = 0;

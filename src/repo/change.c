@@ -16,7 +16,7 @@
 /* The texts that change_read() has handed out. */
 struct text_cache {
 	struct intern ids;
-	VEC(struct buffer) texts; /* by the number of the id, less one */
+	VEC(struct buffer) texts; /* by interned id - 1 */
 };
 
 struct open_change {

@@ -1,4 +1,4 @@
-/* Two versions of a repository, and what differs between them. Paths count from its root. */
+/* Two versions of a repository, and what differs between them. Paths are relative to its root. */
 #ifndef REPO_CHANGE_H
 #define REPO_CHANGE_H
 
@@ -11,7 +11,7 @@
 enum file_mode {
 	MODE_REGULAR,
 	MODE_LINK,	/* its content is its target */
-	MODE_SUBMODULE, /* its id is a commit's; its files are listed too, if they are at hand */
+	MODE_SUBMODULE, /* its id is a commit's; its files are listed too, if available */
 };
 
 struct snapshot_file {
@@ -19,7 +19,7 @@ struct snapshot_file {
 	const char *id; /* of the content, in hex: equal ids mean equal bytes */
 	enum file_mode mode;
 	bool in_submodule;
-	struct object_store *store; /* that holds the content */
+	struct object_store *store; /* the store that holds the content */
 };
 
 /* One version. In a checkout, the files that a compiler may need are written out under "root". */
@@ -50,7 +50,7 @@ struct change {
 	const struct repo *repo;
 };
 
-/* These return NULL for a path that is absent, or unchanged. */
+/* snapshot_find() returns NULL for an absent path, and change_find() for an unchanged one. */
 const struct snapshot_file *snapshot_find(const struct snapshot *snapshot, const char *path);
 const struct file_change *change_find(const struct change *change, enum side side,
 				      const char *path);

@@ -11,7 +11,7 @@ struct checkout {
 	struct snapshot snapshot;
 	file_vec files;
 	size_t written_size;
-	struct intern folders; /* that are made */
+	struct intern folders; /* the folders created so far */
 	bool has_all_folders;
 };
 
@@ -19,12 +19,12 @@ struct checkout {
 void checkout_init(struct checkout *checkout, const struct snapshot *version,
 		   const file_vec *extra);
 
-/* Makes the root, a temporary folder, and the version's links in it. */
+/* Creates the temporary root folder, and the version's symbolic links in it. */
 int checkout_open(struct checkout *checkout, struct error *err);
 
 /*
- * A folder that holds nothing which is written matters only to a path that climbs out of it. This
- * makes those that a folder to be searched, or the name in an #include, may need.
+ * Creates the folders that an include folder or an #include name needs in order to resolve. A path
+ * like "a/../b.h" needs the folder "a" even if no file is written there.
  */
 int checkout_allow_path(struct checkout *checkout, const char *path, struct error *err);
 

@@ -67,7 +67,7 @@ static size_t shared_bytes(const struct orphan *a, const struct orphan *b)
 	return shared;
 }
 
-/* Zero for files that are no pair. A kept name breaks ties. */
+/* Zero if the files are too different for a rename. An equal base name breaks ties. */
 static size_t similarity(const struct orphan *a, const struct orphan *b, bool in_haste)
 {
 	const bool same_name = equals(path_basename(a->path), path_basename(b->path));

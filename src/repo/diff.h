@@ -6,10 +6,10 @@
 
 typedef VEC(struct file_change) file_change_vec;
 
-/* Joins each removed file with the added file that is most like it, if half of it is kept. */
+/* Joins each removed file with the most similar added file, if they are at least half alike. */
 void diff_find_renames(file_change_vec *files);
 
-/* Sets the hunks, which are those of "git diff -U0". A file without its text has none. */
+/* Sets the hunks, which are those of "git diff -U0". A file whose text was not loaded has none. */
 int diff_find_hunks(struct file_change *file, struct arena *arena, struct error *err);
 
 #endif

@@ -17,7 +17,7 @@ static const char inert_extensions[] =
 	".mdoc .ronn .scd .dox .png .jpg .jpeg .gif .svg .ico .webp .sublime-project "
 	".sublime-workspace .code-workspace .cff";
 
-/* In any case, with any extension that is not code's. */
+/* Matched in any case; see is_notice() for the extensions. */
 static const char inert_stems[] =
 	"readme license licence licenses unlicense copying copyright notice authors contributors "
 	"contributing credits thanks maintainers codeowners changelog changes news history todo "

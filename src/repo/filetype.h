@@ -24,19 +24,16 @@ bool file_is_inert(const char *path);
 /* Whether it belongs to a test, an example, a benchmark or a fuzzer. */
 bool file_is_auxiliary(const char *path);
 
-/* Whether its folder alone says so. */
+/* Like file_is_auxiliary(), but by the folders alone. */
 bool folder_is_auxiliary(const char *path);
 
 /* Whether it lies in a copy of another project. */
 bool file_is_vendored(const char *path);
 
-/*
- * Whether its name marks it as code for another operating system, or as a stand-in for use
- * there.
- */
+/* Whether its path marks it as code for another operating system, or as a compatibility layer. */
 bool file_is_port(const char *path);
 
-/* Whether it is named or placed as the project's own tests, and their data, are. */
+/* Whether its name or folder marks it as a test, or as test data. */
 bool file_is_of_tests(const char *path);
 
 #endif

@@ -1,10 +1,10 @@
-/* Running git in other places than the current folder. Results are those of git_run(). */
+/* Running git outside the current folder. The results are as for git_run(). */
 #ifndef REPO_GIT_H
 #define REPO_GIT_H
 
 #include "repo/repo.h"
 
-/* What would lead git back to this repository when it is asked about another. */
+/* Unset these when running git on another repository, or it would use this one. */
 #define LOCAL_GIT_VARIABLES \
 	"GIT_DIR", "GIT_WORK_TREE", "GIT_COMMON_DIR", "GIT_INDEX_FILE", "GIT_OBJECT_DIRECTORY", \
 		"GIT_ALTERNATE_OBJECT_DIRECTORIES"

@@ -6,8 +6,8 @@
 #include "util/buffer.h"
 
 /*
- * Sets "out" to the path, free of links, that "path" leads to, whether or not anything is there.
- * Returns false if it leaves the version or goes round in a circle.
+ * Sets "out" to "path" with all links resolved, whether or not that file exists. Returns false if
+ * it leaves the version or the links form a cycle.
  */
 bool snapshot_resolve(struct buffer *out, const struct snapshot *snapshot, const char *path);
 

@@ -10,11 +10,9 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-/* A few small trees that name each other can spell billions of paths. */
-
 struct tree_walk {
 	file_vec *out;
-	struct lister *sharer; /* NULL unless "out" is its list of all that was walked */
+	struct lister *sharer; /* caches subtrees; NULL unless "out" is its "walked" */
 	struct arena *arena;
 	struct object_store *store;
 	bool in_submodule;
@@ -165,7 +163,7 @@ static const char *find_submodule(struct lister *lister, const char *path)
 	return access(dir, F_OK) ? NULL : dir;
 }
 
-/* A submodule that is not at hand has no files, so what includes them fails to parse. */
+/* A submodule that is not available has no files, so a unit that includes them fails to parse. */
 static void open_submodule(file_vec *out, struct lister *lister, struct snapshot_file link)
 {
 	const char *git_dir = find_submodule(lister, link.path);

@@ -38,7 +38,7 @@ static git_index *merge_trees(git_repository *repository, git_tree *const trees[
 		       : index;
 }
 
-/* What is left are conflicts about whole files, such as one that only one side has deleted. */
+/* Resolves the remaining conflicts, which are about whole files, such as modify/delete. */
 static int keep_our_files(git_index *index)
 {
 	for (size_t i = 0; i < git_index_entrycount(index); i++) {

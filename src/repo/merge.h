@@ -1,6 +1,6 @@
 /*
- * Three-way merges of trees, for a baseline that no commit holds. This is the one place that writes
- * to the repository: objects that nothing refers to, as "git merge-tree --write-tree" leaves them.
+ * Three-way merges of trees, for a baseline that no commit holds. Only this code writes git objects
+ * to the repository. They are unreferenced, like those of "git merge-tree --write-tree".
  */
 #ifndef REPO_MERGE_H
 #define REPO_MERGE_H
@@ -10,7 +10,7 @@
 enum merge_status {
 	MERGE_FAILED, /* as in a repository that libgit2 cannot read */
 	MERGE_CLEAN,
-	MERGE_CONFLICTS, /* in which "ours" has won */
+	MERGE_CONFLICTS, /* resolved in favour of "ours" */
 };
 
 /*

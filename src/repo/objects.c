@@ -11,7 +11,7 @@
 #include <sys/socket.h>
 
 #define SHA1_DIGITS 40
-/* What is mapped of the packs counts as this process's memory. */
+/* Mapped pack files count as this process's memory, so limit them. */
 #define PACK_WINDOW_SIZE ((size_t)32 << 20)
 #define PACKS_MAPPED_LIMIT ((size_t)256 << 20)
 
@@ -22,7 +22,7 @@ struct object_store {
 	struct arena arena;
 };
 
-/* Any thread may read an object. */
+/* Any thread may read an object, but the "git cat-file" coprocess serves one at a time. */
 static pthread_mutex_t talking_to_git = PTHREAD_MUTEX_INITIALIZER;
 
 struct object_store *store_open(const char *object_dir, const char *const *env)
@@ -131,7 +131,7 @@ static int read_through_git(struct buffer *out, struct object_store *store, cons
 		return -1;
 	if (send(store->git.socket, request, size, MSG_NOSIGNAL) == (ssize_t)size)
 		type = read_answer(out, &answer, store->git.socket);
-	/* What is left of this answer must not pass for the next. */
+	/* Stop git, so that the unread rest of this answer is not taken for the next. */
 	if (type < 0 || type == OBJECT_TOO_LARGE)
 		coprocess_stop(&store->git);
 	buffer_release(&answer);

@@ -12,7 +12,7 @@ enum object_type {
 	OBJECT_TREE,
 	OBJECT_BLOB,
 	OBJECT_TAG,
-	OBJECT_TOO_LARGE, /* over MEGABYTES(MAX_FILE_MB), and so not read */
+	OBJECT_TOO_LARGE, /* over MAX_FILE_MB, and so not read */
 };
 
 /*
@@ -22,7 +22,7 @@ enum object_type {
 struct object_store *store_open(const char *object_dir, const char *const *env);
 void store_close(struct object_store *store);
 
-/* libgit2's, or NULL where all is left to git. */
+/* The libgit2 object database, or NULL if git reads all objects. */
 struct git_odb *store_database(struct object_store *store);
 
 /* Appends an object. Returns its type, or -1 with "err" set. */

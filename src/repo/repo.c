@@ -36,7 +36,7 @@ static const char *const questions[NR_QUESTIONS][2] = {
 
 struct answers {
 	const char *to[NR_QUESTIONS];
-	const char *replacements; /* their ids, each on a line */
+	const char *replacements; /* the ids of replacement objects, one a line */
 };
 
 /* Asks the questions from "first" to before "end". Returns the answers, or NULL. */

@@ -19,7 +19,7 @@ struct repo {
 	const char *prefix;	/* from the top to the current folder: "" or "sub/dir/" */
 	const char *empty_tree; /* its id, which stands for the parent of a root commit */
 	bool is_shallow;
-	bool has_replaced_blobs; /* so an id may stand for other bytes in another run */
+	bool has_replaced_blobs; /* "git replace" is in use, so an id may not identify its bytes */
 	struct object_store *objects;
 	struct arena arena;
 };
@@ -85,7 +85,7 @@ const char *change_read(const struct change *change, enum side side, const char 
 int repo_read_file(struct buffer *out, struct repo *repo, const struct version *version,
 		   const char *path, struct error *err);
 
-/* Appends the files of the work tree that git does not track, and that are C or a build's own. */
+/* Appends the untracked files of the work tree that are C or build files. */
 int repo_list_untracked(str_vec *out, const struct repo *repo, struct arena *arena,
 			struct error *err);
 

@@ -135,7 +135,7 @@ static int need_temp_objects(struct lister *lister, struct error *err)
 	return lister->temp_objects ? 0 : -1;
 }
 
-/* Git would hash what a link points at, so its target is first put in a file of its own. */
+/* Git would follow a symbolic link, so the link's text is first written to a regular file. */
 static int copy_link(struct edit *edit, struct lister *lister, const char *full, struct error *err)
 {
 	char target[PATH_MAX];

@@ -15,7 +15,7 @@ struct surveyor {
 	uint64_t *can_be_left;
 	bool has_generated_code;
 	struct intern paths;
-	VEC(bool) is_renumbered; /* by path, less one */
+	VEC(bool) is_renumbered; /* by path id - 1: the file has a #line directive */
 	struct arena arena;
 };
 
@@ -44,7 +44,7 @@ static bool has_line_directive(const char *text)
 	return false;
 }
 
-/* Coverage counts lines as #line says, and the IR as they lie. */
+/* Coverage follows #line directives and the IR does not, so such a file's spans get no path. */
 static struct span make_span(struct surveyor *surveyor, const char *path, uint32_t first,
 			     uint32_t last)
 {
@@ -65,7 +65,10 @@ static struct span function_span(struct surveyor *surveyor, const struct body *b
 	return make_span(surveyor, body_path(body), body->fn->line, body->fn->end_line);
 }
 
-/* A statement such as "while (1)" leaves no code, or code that does not run each time it does. */
+/*
+ * The span is empty where the line's counter is unreliable: a statement such as "while (1)"
+ * compiles to no code, or to code that does not run on every pass.
+ */
 static struct span statement_span(struct surveyor *surveyor, const struct body *body,
 				  uint32_t instr)
 {
@@ -108,7 +111,10 @@ static bool is_nonzero_argument(const struct ir_func *fn, const struct ir_instr 
 	return value && (value->op != IR_CONST || value->imm);
 }
 
-/* Check forks too, and may expect its child to die by a signal. */
+/*
+ * Notes the calls that make coverage unreliable: forks, and calls that may not return. The Check
+ * framework forks too, and a test may expect the child to die by a signal.
+ */
 static void note_call(struct surveyor *surveyor, uint32_t id, uint32_t index, bool has_quiet_exit)
 {
 	const struct entity *caller = entity_at(surveyor, id);
@@ -173,7 +179,7 @@ static void add_uses(struct surveyor *surveyor, uint32_t user, uint32_t used, co
 			add_change_point(surveyor, user, IR_NONE, i, what);
 }
 
-/* Whoever names an object that holds the address of an altered one may come to use that. */
+/* Adds a change point at each use of an altered entity, or of an object that holds its address. */
 static void add_altered(struct surveyor *surveyor, uint32_t altered)
 {
 	const char *what = arena_printf(&surveyor->out->arena, "the definition of '%s' changed",
@@ -202,7 +208,10 @@ static void add_altered(struct surveyor *surveyor, uint32_t altered)
 	vec_release(&users);
 }
 
-/* Code that is not analysed may find an entity by its name, or by the section that it lies in. */
+/*
+ * Handles entities that were added or removed. Unanalysed code may find such an entity by its name
+ * or by its linker section.
+ */
 static void check_presence(struct surveyor *surveyor, uint32_t id)
 {
 	const struct entity *entity = entity_at(surveyor, id);

@@ -1,11 +1,14 @@
-/* A change in the terms of line coverage: the old lines that a run must pass to be affected. */
+/*
+ * Translates a change into line coverage: the lines of the old version that a run must execute to
+ * be affected by it.
+ */
 #ifndef SELECT_CHANGE_POINTS_H
 #define SELECT_CHANGE_POINTS_H
 
 #include "analysis/result.h"
 #include "tests/binaries.h"
 
-/* Lines of the old version. With no path, coverage cannot tell whether they ran. */
+/* Lines of the old version. "path" is NULL if coverage cannot tell whether they ran. */
 struct span {
 	const char *path;
 	uint32_t first, last;
@@ -13,7 +16,10 @@ struct span {
 
 typedef VEC(struct span) span_vec;
 
-/* A run meets it only if it runs some line of each span. */
+/*
+ * A point where the versions diverge: in "function", between the statements "last" and "next". A
+ * run reaches it only if it executes some line of each of the three spans.
+ */
 struct change_point {
 	struct span function, last, next;
 	bool can_be_left; /* exit or longjmp may cut a call of the function short */
@@ -22,16 +28,16 @@ struct change_point {
 
 struct change_points {
 	VEC(struct change_point) list;
-	const char *blanket; /* a change that any run may meet, whatever lines it runs; or NULL */
-	const char *summary; /* one of all these; NULL if no run can differ */
+	const char *blanket; /* describes a change that coverage cannot rule out; or NULL */
+	const char *summary; /* describes any one change; NULL if no run can differ */
 
-	span_vec forks;	     /* past which counters may be lost without a sign */
+	span_vec forks;	     /* calls that fork a child whose counters may be lost unnoticed */
 	span_vec leaves;     /* calls of exit or longjmp, other than in "main" */
 	span_vec generators; /* "main" of each changed program that the build may run */
 	struct arena arena;
 };
 
-/* "binaries" may be those of another comparison. "proofs" may be NULL. */
+/* "binaries" may come from another pair of versions. "proofs" may be NULL. */
 void change_points_find(struct change_points *out, const struct sources *sources,
 			const struct change *change, const struct config *config,
 			const struct binaries *binaries, const struct result *proofs);

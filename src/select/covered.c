@@ -1,15 +1,21 @@
 /*
- * Selection by recorded coverage. A recording is carried forward without moving a line of it: a job
- * that meets no change between the recorded commit and the old version, and none between that
- * commit and the new one, makes the very same run in all three.
+ * Regression test selection by recorded line coverage.
+ *
+ * The rule: a test is left out if its job's coverage was recorded in full, its command is
+ * unchanged, and the recorded run reaches no change point (change-points.h) in either of two
+ * comparisons: the recorded commit with the old version, and the recorded commit with the new one.
+ * A deterministic test then makes the same run in all three versions. Since both comparisons start
+ * at the recorded commit, the recorded line numbers are never adjusted.
+ *
+ * Coverage never overrules a forced selection (see struct test_info).
  */
 #include "select/selector.h"
 #include "tests/recording.h"
 #include "util/str.h"
 
-/* From the recorded commit to one side of the change. */
+/* Compares the recorded commit with one side of the change. */
 struct comparison {
-	struct change *change; /* NULL where it is the change itself */
+	struct change *change; /* NULL if the recorded commit is the old version */
 	struct loader *loader;
 	struct unanalysed_changes unanalysed;
 	struct change_points own;
@@ -20,7 +26,8 @@ struct review {
 	struct suite *suite;
 	const struct recording *recording;
 	const struct take *take;
-	const struct recorded_job **jobs; /* of this take, by the selection's job */
+	/* by job of the selection; NULL if not recorded at this commit */
+	const struct recorded_job **jobs;
 };
 
 static bool may_have_run(const struct review *review, const struct recorded_job *job,
@@ -34,7 +41,7 @@ static bool may_have_run(const struct review *review, const struct recorded_job 
 	return !lines_meet(&review->take->counted, range) || lines_meet(&job->ran, range);
 }
 
-/* Unlike a change, a call in code that no recorded program holds is of no concern. */
+/* Ignores spans in files that the recording lacks: no recorded program contains those calls. */
 static bool ran_any(const struct review *review, const struct recorded_job *job,
 		    const span_vec *spans)
 {
@@ -45,7 +52,7 @@ static bool ran_any(const struct review *review, const struct recorded_job *job,
 	return false;
 }
 
-/* A program that no test runs may be one that the build runs, to write code. */
+/* A changed program that no test runs may be a code generator. Returns its path, or NULL. */
 static const char *find_generator(const struct review *review,
 				  const struct change_points *change_points)
 {
@@ -63,7 +70,7 @@ static const char *find_generator(const struct review *review,
 	return NULL;
 }
 
-/* Why the recorded run may have met the change, or NULL. */
+/* Why the recorded run may have reached a change point, or NULL. */
 static const char *find_change_point(const struct review *review, const struct recorded_job *job,
 				     const struct change_points *change_points)
 {
@@ -99,7 +106,7 @@ static struct version version_of(const struct snapshot *snapshot)
 	return version;
 }
 
-/* Returns 1, 0 if the budget ended first, or -1. Release it either way. */
+/* Returns 1, 0 if the budget ended first, or -1. Release "out" in every case. */
 static int compare(struct comparison *out, const struct review *review, enum side side,
 		   struct error *err)
 {
@@ -247,7 +254,7 @@ static int review_recording(struct suite *suite, const struct recording *recordi
 {
 	struct selection *selection = suite->selection;
 	struct intern names = { 0 };
-	id_vec named = { 0 }; /* the job of each name */
+	id_vec named = { 0 }; /* by name id - 1: the job */
 	int status = 0;
 
 	for (uint32_t j = 0; j < selection->jobs.nr; j++)

@@ -117,8 +117,9 @@ static void find_main(struct harness *harness)
 }
 
 /*
- * Without a "main", whatever runs the tests may call any function of their file. And a library may
- * read an external variable that no code here does.
+ * The driver starts at "main", constructors, destructors, and definitions that a library may use
+ * though no analysed code does. Without a "main", a generated runner may call any external function
+ * of the root file.
  */
 static bool is_entry_of_frame(const struct harness *harness, uint32_t id, const uint64_t *is_named)
 {
@@ -275,7 +276,10 @@ static void find_static_regions(struct harness *harness)
 	harness->statics = set_intersect(&memory->sets, harness->statics, memory->written);
 }
 
-/* A pointer comes from the part itself, from the frame, or through state that another part left. */
+/*
+ * Computes the addresses that each part may receive: from the driver, and transitively through the
+ * state that other parts leave.
+ */
 static void find_inherited(struct harness *harness, uint64_t *const *inherited)
 {
 	const uint32_t nr = harness->parts.nr, words = harness_words(harness);
@@ -299,7 +303,7 @@ static void find_inherited(struct harness *harness, uint64_t *const *inherited)
 	vec_release(&arcs);
 }
 
-/* No pointer gets from one process to another. */
+/* Each test has a process of its own, so it inherits addresses only from the driver. */
 static bool trace_apart(struct harness *harness, const struct budget *budget)
 {
 	struct part *frame = harness->parts.at;
@@ -310,7 +314,7 @@ static bool trace_apart(struct harness *harness, const struct budget *budget)
 	uint64_t *inherited = arena_copy(&harness->arena, frame->trace.named,
 					 harness_words(harness), sizeof(uint64_t));
 
-	/* The rows of the table are for other processes to call. */
+	/* The driver names every test in its table, but the others run in other processes. */
 	for (uint32_t id = 0; harness->relauncher && id < harness->program->entities.nr; id++)
 		if (harness->masks[id])
 			bits_remove(inherited, id);
@@ -322,7 +326,10 @@ static bool trace_apart(struct harness *harness, const struct budget *budget)
 	return true;
 }
 
-/* The first walk shows what each part can pass on, and the second makes use of that. */
+/*
+ * Walks twice. The first walk lets an indirect call reach every target, and shows which addresses
+ * each part can pass on. The second restricts indirect calls to those.
+ */
 bool harness_trace(struct harness *harness, const struct budget *budget)
 {
 	uint64_t **inherited = arena_array(&harness->arena, harness->parts.nr, sizeof(*inherited));

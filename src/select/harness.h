@@ -1,6 +1,6 @@
 /*
- * One test program, linked by itself and cut into parts: each test with its fixtures, and the
- * frame, which is all the code around them.
+ * One test program, linked by itself and divided into parts. Each test with its fixtures is a part.
+ * So is the driver: "main" and all other code around the tests.
  */
 #ifndef SELECT_HARNESS_H
 #define SELECT_HARNESS_H
@@ -12,35 +12,35 @@
 
 enum mask {
 	MASK_NONE,
-	MASK_FIXTURE, /* the frame does not follow the framework into it */
-	MASK_TEST,    /* nor anything else */
+	MASK_FIXTURE, /* not entered when the driver runs it as a fixture */
+	MASK_TEST,    /* never entered from the driver */
 };
 
-/* What a part may do, in either version. */
+/* An over-approximation of what a part may do, in either version. */
 struct trace {
-	uint64_t *named; /* the entities whose address it can have */
+	uint64_t *named; /* bit set of the entities whose address it can obtain */
 	set_id reads, writes;
-	unsigned states_read, states_written; /* of enum model_state */
-	bool touches_outside;		      /* memory that another part may reach too */
+	unsigned states_read, states_written; /* library state: a bit for each enum model_state */
+	bool touches_outside; /* it uses outside memory, which other parts may reach too */
 	bool frees;
-	bool has_guessed; /* it calls through a pointer that is not a constant */
-	uint32_t unseen;  /* an entity through which it may run any code of the repository, or 0 */
+	bool has_guessed; /* it calls through a non-constant pointer, or is called back */
+	uint32_t unseen;  /* an entity through which it may run unanalysed code, or 0 */
 
-	/* The nearest change that it may run or name. */
+	/* The nearest change, in calls, that the part may execute or refer to. */
 	uint32_t changed; /* an entity, or 0 */
 	uint32_t changed_instr;
-	bool passes_numbers; /* to each changed function, so that a condition might clear it */
-	id_vec calls;	     /* from an entry to that entity */
+	bool passes_numbers; /* every change is reached with a constant argument */
+	id_vec calls;	     /* the call chain from an entry point to that change */
 };
 
 struct part {
-	const struct registration *registration; /* NULL for the frame */
-	uint32_t function;			 /* 0 for the frame */
-	uint32_t setup;				 /* surely runs first; or 0 */
-	id_vec entries; /* functions, and objects that stand for those that they name */
+	const struct registration *registration; /* NULL for the driver */
+	uint32_t function;			 /* the test function; 0 for the driver */
+	uint32_t setup;				 /* a fixture that always runs first, or 0 */
+	id_vec entries; /* entry points: functions, or objects that list functions */
 	bool is_new, is_gone;
 	struct trace trace;
-	set_id resets; /* overwritten before anything reads them */
+	set_id resets; /* regions that it always overwrites before it reads them */
 };
 
 struct harness {
@@ -48,10 +48,10 @@ struct harness {
 	struct sources sources;
 	struct differences differences;
 	struct program *program;
-	VEC(struct part) parts; /* the frame comes first */
+	VEC(struct part) parts; /* the driver comes first */
 	uint32_t main;		/* or 0 */
 
-	/* By entity */
+	/* Indexed by entity. "masks" holds enum mask, and the last is a bit set. */
 	uint8_t *masks;
 	bool *is_framework;
 	const uint64_t *tallies;
@@ -60,23 +60,25 @@ struct harness {
 	const struct condition *const *conditions; /* see proved.h */
 	struct memory memory;
 	bool has_memory;
-	struct map constants;		 /* see values.c */
-	set_id statics, framework_state; /* regions */
+	struct map constants;		 /* cache of initialisers; see values.c */
+	set_id statics, framework_state; /* regions of variables */
 	id_vec kept_tables;		 /* see skip_test_tables() */
 	bool forks_each_test;
-	uint32_t relauncher; /* the function by which it starts itself for each test, or 0 */
-	bool **is_side_mode; /* by entity and block, or NULL: no test runs in a process that gets
-				there */
+	uint32_t relauncher; /* see relaunch.c; or 0 */
+	bool **is_side_mode; /* by entity and block; see relaunch.c. May be NULL. */
 	struct arena arena;
 };
 
 void harness_open(struct harness *out, const struct binaries *binaries, const struct binary *binary,
 		  const struct config *config, const struct result *proofs);
 
-/* Whether any part could name what changed. */
+/*
+ * A quick filter: whether a part is new or gone, or a changed entity is reachable in the reference
+ * graph.
+ */
 bool harness_is_near_change(const struct harness *harness);
 
-/* Whether the entity is defined by code that was not analysed, or starts such code. */
+/* Whether the entity is defined in code that was not analysed, or is a function like exec(). */
 bool leads_to_unseen_code(const struct harness *harness, uint32_t id);
 
 /* Gives each part its trace. Returns false if the budget ends first. */
@@ -84,27 +86,27 @@ bool harness_trace(struct harness *harness, const struct budget *budget);
 
 void harness_release(struct harness *harness);
 
-/* registrations.c: lets the frame step over the registration of each test that is new or gone. */
+/* registrations.c: makes the comparison skip the registration of each added or removed test. */
 void skip_registrations(struct harness *harness);
 
-/* Once the differences are found, takes back those of tables that only gain or lose such tests. */
+/* Call after differences_find(). Clears "is_altered" for tables that only gain or lose tests. */
 void skip_test_tables(struct harness *harness);
 
-/* tallies.c: the variables in which tests only report to the harness. A bit set in the arena. */
+/* counters.c: a bit set, in the arena, of the variables that only count or report failures. */
 const uint64_t *find_tallies(struct harness *harness);
 
-/* relaunch.c. The second needs the memory. */
+/* relaunch.c. find_helper_modes() needs the points-to analysis to have run. */
 void find_relauncher(struct harness *harness, const struct binaries *binaries);
 void find_side_modes(struct harness *harness);
 
 /*
- * walk.c: follows a part from its entries. A call through a pointer may go to what the part names
- * itself, or what is in "inherited"; with NULL, to anything that the pointer may hold.
+ * walk.c: computes a part's trace. An indirect call reaches only those of its targets whose address
+ * the part takes itself, or that are in the bit set "inherited". With NULL it reaches them all.
  */
 void walk_part(struct harness *harness, struct part *part, const uint64_t *inherited);
 void trace_release(struct trace *trace);
 
-/* sharing.c */
+/* sharing.c: sets the part's "resets". */
 void find_resets(struct harness *harness, struct part *part);
 
 /* Whether what "writer" does may alter what "reader" does after it. */

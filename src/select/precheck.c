@@ -1,7 +1,8 @@
 /*
- * Most changes are no refactorings, which the changed units alone show much sooner than the whole
- * program. That matters most where tests include a library's source, to get at its static
- * functions, and a proof would be tried for every such copy.
+ * The precheck decides whether to try proofs on the whole program. Most changes are not
+ * refactorings, and analysing only the changed units shows that much sooner. This matters most
+ * where tests #include a library's source to reach its static functions, since a proof would be
+ * tried for every such copy.
  */
 #include "analysis/analysis.h"
 #include "match/match.h"
@@ -19,7 +20,7 @@ static bool includes_changed_source(const struct change *change, const struct so
 	return false;
 }
 
-/* Such functions may be the same only together with their callers. */
+/* A function whose signature changed may be equivalent only together with its callers. */
 static bool moves_work_across_calls(const struct analysis *analysis)
 {
 	for (uint32_t id = 0; id < analysis->program.entities.nr; id++) {
@@ -54,7 +55,7 @@ static bool proves_nothing(struct analysis *analysis, bool wants_conditions,
 	return has_tried;
 }
 
-/* Some copy of a changed file will do, and a unit that holds many is the slowest. */
+/* One copy of each changed file is enough, so skip the slow units that #include changed sources. */
 static bool is_sample(const struct change *change, const struct source *source)
 {
 	return source->unit[OLD] != source->unit[NEW] && !includes_changed_source(change, source);

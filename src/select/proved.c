@@ -1,6 +1,9 @@
 #include "select/proved.h"
 
-/* Only a proof for any caller will do, and a test may look at the layout of a record. */
+/*
+ * The proof result that applies to an entity, or NULL. None applies if the layout of a record
+ * changed, since a test may inspect it.
+ */
 static const struct changed_function *find_function(const struct program *program,
 						    const struct entity *entity,
 						    const struct result *proofs)

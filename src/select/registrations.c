@@ -1,7 +1,7 @@
 /*
- * Adding a test changes the code that lists the tests, and that alone should not select the others.
- * So the comparison steps over a registration that only one version has, where it does nothing
- * else.
+ * Adding or removing a test changes the code that lists the tests, which should not select all the
+ * others. So the comparison of the versions skips a registration that only one version has,
+ * provided that it has no other effect.
  */
 #include "select/harness.h"
 
@@ -18,7 +18,7 @@ static bool *skipped_instrs(struct harness *harness, uint32_t id, enum side side
 	return *skipped;
 }
 
-/* The statements of one macro all lie where it is used. */
+/* All statements of a macro expansion have the position of the macro's use. */
 static bool lies_with(const struct body *body, uint32_t instr, const struct ir_stmt *site)
 {
 	const struct ir_stmt *stmt = statement_of(body, instr);
@@ -84,7 +84,7 @@ static bool comes_or_goes(const struct harness *harness, const struct versioned_
 	return false;
 }
 
-/* The first cell from "at" on that is not in the row of a test that comes or goes. */
+/* The first cell, from "at" on, that is not in the row of an added or removed test. */
 static uint32_t next_kept_row(const struct harness *harness, const struct versioned_table *own,
 			      uint32_t at, uint64_t *nr_rows)
 {
@@ -115,7 +115,7 @@ static bool is_same_cell(const struct versioned_table tables[NR_SIDES], uint32_t
 	return a->op == IR_CONST && ir_constant(from->unit, a) == ir_constant(to->unit, b);
 }
 
-/* Whether the other rows are the same, and in the same order. */
+/* Whether the tables are equal, row by row, apart from added and removed tests. */
 static bool keeps_other_rows(const struct harness *harness,
 			     const struct versioned_table tables[NR_SIDES])
 {
@@ -141,7 +141,7 @@ static bool keeps_other_rows(const struct harness *harness,
 	return false;
 }
 
-/* Its length, as "sizeof" gives it. */
+/* Skips unmatched constants that equal the table's number of rows, as computed with "sizeof". */
 static void skip_length(struct harness *harness, uint32_t id, enum side side,
 			const struct table *table)
 {
@@ -178,7 +178,7 @@ static void skip_declaration(struct harness *harness, uint32_t id, enum side sid
 		skipped_instrs(harness, id, side)[i] |= fn->instrs[i].stmt == stmt;
 }
 
-/* The same table in the other version, by its name. */
+/* The local of the same name in the other version; IR_NONE unless there is exactly one. */
 static uint32_t other_local(const struct entity *entity, enum side side, uint32_t local)
 {
 	const struct body *own = &entity->body[side], *other = &entity->body[other_side(side)];

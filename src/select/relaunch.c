@@ -1,6 +1,8 @@
 /*
- * Some harnesses start their own program anew for each test, and give it further modes that the
- * tests start as helpers. Such a mode concerns only the tests that start a program.
+ * Some harnesses execute their own program again for each test. The function that does so is the
+ * relauncher. Such a program often has helper modes as well: branches of "main" that run no test,
+ * and that tests start as subprocesses. A change in a helper mode affects only the tests that start
+ * a program.
  */
 #include "select/harness.h"
 
@@ -17,7 +19,7 @@ static bool names_other_program(const struct binaries *binaries, const char *tex
 	return strchr(text, '/') || has_word("sh bash make", text);
 }
 
-/* Whether a call of the function, or of a launcher within it, is given a field of a row. */
+/* Whether a field of a test table's row is passed to function "id", or to an exec call in it. */
 static bool is_given_a_row(const struct harness *harness, uint32_t id, const char *row_type)
 {
 	bits_each(caller, harness->roots.live, harness_words(harness)) {
@@ -64,7 +66,10 @@ static bool may_start_itself(const struct binaries *binaries, const struct body 
 	return starts;
 }
 
-/* It takes arguments, and passes a test's row to a program that it does not name. */
+/*
+ * Looks below a "main" with arguments for a function that passes a test's row to exec or
+ * posix_spawn, and names no other program.
+ */
 void find_relauncher(struct harness *harness, const struct binaries *binaries)
 {
 	const struct registration *first =
@@ -91,8 +96,7 @@ void find_relauncher(struct harness *harness, const struct binaries *binaries)
 	vec_release(&queue);
 }
 
-/* The tests, the function that starts them, and all that call these by name or as a row of the
- * table. */
+/* The tests, the relauncher, and every entity that refers to them, directly or not. */
 static uint64_t *find_dispatchers(struct harness *harness)
 {
 	uint64_t *found = arena_array(&harness->arena, harness_words(harness), sizeof(*found));
@@ -106,7 +110,7 @@ static uint64_t *find_dispatchers(struct harness *harness)
 	return found;
 }
 
-/* The blocks that may run in one call of the function with a block of "blocks". */
+/* The blocks that can reach, or be reached from, one of "blocks". */
 static uint64_t *find_companions(struct harness *harness, const struct cfg *cfg,
 				 const id_vec *blocks)
 {
@@ -127,7 +131,10 @@ static uint64_t *find_companions(struct harness *harness, const struct cfg *cfg,
 	return later;
 }
 
-/* Returns whether no call of the function dispatches twice. */
+/*
+ * Marks the blocks that share no path with a use of a dispatcher. Returns whether no path through
+ * the function has two such uses.
+ */
 static bool mark_side_modes(struct harness *harness, uint32_t id, const uint64_t *dispatchers)
 {
 	struct entity *entity = &harness->program->entities.at[id];

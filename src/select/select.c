@@ -84,7 +84,7 @@ static void select_by_files(struct suite *suite)
 	vec_release(&unanalysed.list);
 }
 
-/* CTest's tests may hand each other files, and say so by DEPENDS or by a fixture. */
+/* CTest's tests may pass files to each other, which they declare by DEPENDS or by a fixture. */
 static void select_dependents(struct suite *suite)
 {
 	struct selection *selection = suite->selection;
@@ -120,8 +120,10 @@ static bool is_named_after(const struct binary *binary, const char *executable)
 	return rest && equals(rest, ".c");
 }
 
-/* A test that drives a program runs the one that its executable is named after, or else the only
- * one. */
+/*
+ * Whether test "t" runs "binary". A black-box test is taken to run the program that its executable
+ * is named after, or else the project's only program.
+ */
 static bool is_built_from(const struct suite *suite, uint32_t t, const struct binary *binary)
 {
 	const struct subject *subject = &suite->subjects.at[t];
@@ -139,7 +141,9 @@ static bool is_built_from(const struct suite *suite, uint32_t t, const struct bi
 	return !file_is_auxiliary(binary->path);
 }
 
-/* An old executable would pass whatever the change does. */
+/*
+ * Notes an executable that is older than a changed source: its result says nothing of the change.
+ */
 static void find_unbuilt(struct suite *suite, uint32_t t)
 {
 	struct selection *selection = suite->selection;
@@ -195,7 +199,7 @@ static int decide(struct suite *suite, struct error *err)
 {
 	const struct select_request *request = suite->request;
 
-	/* With listed entry points, the analysis did not count the tests among the callers. */
+	/* With listed entry points, the proofs do not cover calls from tests. */
 	suite->proofs = request->config->entry_mode == ENTRY_LISTED ? NULL : request->result;
 
 	const bool is_proved = suite->proofs && suite->proofs->equivalent;

@@ -1,5 +1,5 @@
 /*
- * Which tests a change may affect. A test is left out only when it is shown that it runs no changed
+ * Regression test selection. A test is left out only when it is shown that it runs no changed
  * statement, or that it behaves the same. Nothing here runs a command from the repository.
  */
 #ifndef SELECT_SELECT_H
@@ -9,17 +9,22 @@
 #include "tests/tests.h"
 
 /*
- * These fill "out", which owns its strings, and return 0, or -1 with "err" set. Release it either
- * way. The first only finds the tests and their commands.
+ * These fill "out", which owns its strings, and return 0, or -1 with "err" set. Release "out" in
+ * both cases. select_find() only finds the tests and their commands, and selects none.
  */
 int select_find(struct selection *out, const struct select_request *request, struct error *err);
 int select_tests(struct selection *out, const struct select_request *request, struct error *err);
 
-/* Adds to what is untested in a result, by the recording if there is one that fits. */
+/*
+ * Adds to "result->untested" the edited lines that no recorded test ran, if there is a recording.
+ */
 void select_find_unrun(struct result *result, const struct change *change,
 		       const struct config *config);
 
-/* Returns 0 if a quick try shows that proofs are not worth their time, else 1; or -1. */
+/*
+ * The precheck. Returns 1 if proofs on the whole program are worth trying, 0 if not, or -1.
+ * "without" is the selection that was made without proofs.
+ */
 int select_wants_proofs(const struct select_request *request, const struct selection *without,
 			bool is_hasty, struct error *err);
 

@@ -1,4 +1,4 @@
-/* The steps that decide on the tests of a suite. */
+/* The steps of test selection, which select.c runs in turn. */
 #ifndef SELECT_SELECTOR_H
 #define SELECT_SELECTOR_H
 
@@ -6,7 +6,7 @@
 #include "select/select.h"
 #include "tests/suite.h"
 
-/* For tests that are not known to call the change, in the order in which they are run. */
+/* Distances for tests with no known call chain to the change. Nearer tests run first. */
 enum {
 	DISTANCE_RECORDED = 100,
 	DISTANCE_STATE = 1000,
@@ -15,11 +15,11 @@ enum {
 
 const struct change_points *suite_change_points(struct suite *suite);
 
-/* Selects a test, unless it already is for a reason that is as firm and as near. */
+/* Selects a test. If it is selected already, a forced reason wins, and then the nearer one. */
 void suite_select(struct suite *suite, uint32_t test, const char *reason, uint32_t distance,
 		  bool is_firm);
 
-/* Whether the recording leaves nothing for the source to tell. */
+/* Whether static selection could add nothing to the recording's answer. */
 static inline bool subject_is_settled(const struct suite *suite, const struct subject *subject)
 {
 	return subject->answer == RECORDED_CLEAR ||
@@ -30,15 +30,15 @@ static inline bool subject_is_settled(const struct suite *suite, const struct su
 /* static.c */
 void select_statically(struct suite *suite);
 
-/* An independence_test. */
+/* Implements independence_test. */
 bool tests_are_independent(const struct suite *suite, const struct binary *binary);
 
-/* unanalysed.c: the changed files whose effect is not to be had from the C. */
+/* unanalysed.c: changed files whose effect the analysis of C cannot follow. */
 enum unanalysed_kind {
 	UNANALYSED_ALL,
-	UNANALYSED_READERS, /* C that was not analysed: the programs that are made of it */
-	UNANALYSED_SCRIPT,  /* a test script: itself, and what may run it */
-	UNANALYSED_DATA,    /* a file among the tests that they may read */
+	UNANALYSED_READERS, /* unanalysed C: affects the programs that contain it */
+	UNANALYSED_SCRIPT,  /* a test script: affects itself and the tests that may run it */
+	UNANALYSED_DATA,    /* a data file: affects the tests that may read it */
 };
 
 struct unanalysed_change {
@@ -54,11 +54,11 @@ struct unanalysed_changes {
 void unanalysed_find(struct unanalysed_changes *out, struct suite *suite,
 		     const struct change *change, const struct sources *sources);
 
-/* Why the files concern a test, or NULL. */
+/* Why an unanalysed change selects the test, or NULL. */
 const char *unanalysed_reason_for(const struct unanalysed_changes *unanalysed, struct suite *suite,
 				  uint32_t test);
 
-/* covered.c: gives each subject the answer of the recording. */
+/* covered.c: sets the recording's answer for each test. */
 int consult_recording(struct suite *suite, struct error *err);
 
 #endif

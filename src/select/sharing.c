@@ -1,7 +1,8 @@
 /*
- * How the parts of one process pass state to each other. The heap and the stack are cut into
- * regions by where they are allocated, so two tests seem to share much that each has a copy of.
- * They really do only if both also have a way in: a static variable, an argument, or outside code.
+ * How the parts of one process pass state to each other. Heap and stack regions are named by
+ * allocation site, so two tests appear to share objects of which each has its own instance. They
+ * can share one only if both also have a root from which to reach it: a static variable, an
+ * argument from the driver, or outside code.
  */
 #include "select/harness.h"
 
@@ -38,14 +39,17 @@ static bool scan_instr(struct resetter *resetter, uint32_t id, uint32_t index, u
 	if (scan_start(resetter, callee, depth + 1))
 		return true;
 
-	/* It returns, or ends the test; either way it reads no more than its summary says. */
+	/* The callee returns or ends the test. Its summary bounds what it reads. */
 	resetter->read = set_union(&memory->sets, resetter->read, memory->summaries[callee].inputs);
 	return harness_entity(resetter->harness, callee)->kind == ENTITY_FUNCTION &&
 	       entity_is_defined(harness_entity(resetter->harness, callee)) &&
 	       !memory_writes(memory, callee, REGION_JUMP);
 }
 
-/* Follows a function for as long as it has no choice. Returns whether that is to its end. */
+/*
+ * Scans the straight-line start of a function for regions that are written before they are read.
+ * Returns whether the scan reached the return.
+ */
 static bool scan_start(struct resetter *resetter, uint32_t id, unsigned depth)
 {
 	const struct entity *entity = harness_entity(resetter->harness, id);
@@ -101,7 +105,9 @@ static bool block_reaches(const struct cfg *cfg, uint32_t from, uint32_t to)
 	return reaches;
 }
 
-/* The order is known only among the tests that "main" itself runs. */
+/*
+ * Whether "second" may run after "first". The order is known only for tests run by "main" itself.
+ */
 static bool may_follow(struct harness *harness, const struct part *first, const struct part *second)
 {
 	const struct registration *a = first->registration, *b = second->registration;
@@ -122,7 +128,7 @@ static bool may_follow(struct harness *harness, const struct part *first, const 
 
 static bool has_way_in(const struct harness *harness, const struct part *part, set_id touched)
 {
-	/* The frame can hand its own variables to a test that takes an argument. */
+	/* The driver can pass its own variables to a test that takes an argument. */
 	bool has_argument = part->registration && part->registration->gets_shared_argument;
 
 	vec_each(other, &harness->parts)
@@ -154,7 +160,10 @@ bool passes_state(struct harness *harness, const struct part *writer, const stru
 {
 	const unsigned states = writer->trace.states_written & reader->trace.states_read;
 
-	/* What a harness reads back of a process that it started is the test's output. */
+	/*
+	 * Separate processes share only files. A driver that relaunches reads just the test's
+	 * output.
+	 */
 	if (harness->forks_each_test && writer->registration)
 		return states & 1u << STATE_FILES && (reader->registration || !harness->relauncher);
 	return (states || shares_memory(harness, writer, reader)) &&

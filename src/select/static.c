@@ -1,4 +1,18 @@
-/* Selection with no build: each test program is followed from its own entry points. */
+/*
+ * Static regression test selection, which needs no build. Each test program is divided into parts
+ * (harness.h), and each part is traced from its own entry points (walk.c).
+ *
+ * The rule: a part is affected if
+ *   - it is new or gone;
+ *   - its trace reaches a point where the versions diverge, or names an altered object;
+ *   - it may run unanalysed code, and anything at all changed;
+ *   - an affected part controls it, as the driver controls every test; or
+ *   - it may read state that an affected part leaves (sharing.c).
+ * A test is left out if none of its parts is in the least set that is closed under these rules.
+ *
+ * If a program cannot be traced, all its tests are selected. A black-box test, which belongs to no
+ * program, is selected for any change that is not proved equivalent.
+ */
 #include "select/harness.h"
 #include "select/selector.h"
 #include "util/str.h"
@@ -15,7 +29,7 @@ struct judge {
 	struct harness *harness;
 	struct arena *arena;
 	struct verdict *verdicts; /* by part */
-	id_vec pending; /* selected, and not yet followed into the state that they leave */
+	id_vec pending; /* worklist: selected parts, whose effect on the others is propagated */
 };
 
 static void give(struct judge *judge, uint32_t part, struct verdict verdict)
@@ -70,7 +84,7 @@ static void judge_alone(struct judge *judge, uint32_t index)
 			     .distance = DISTANCE_UNKNOWN });
 }
 
-/* The frame decides which tests run, and how. So does a group's fixture, for its group. */
+/* The driver controls which tests run, and how. A group fixture controls the tests of its group. */
 static bool governs(const struct judge *judge, uint32_t index, const struct part *other)
 {
 	const struct part *part = &judge->harness->parts.at[index];
@@ -153,7 +167,10 @@ static bool is_subject_of(const struct subject *subject, const struct harness *h
 		(part->registration && equals(part->registration->name, subject->part)));
 }
 
-/* A test that only some build of the program has is no subject, and speaks through all that are. */
+/*
+ * Maps selected parts to tests. A part that is listed as no test, because only some build of the
+ * program has it, selects every test of the program.
+ */
 static void pass_on_verdicts(const struct judge *judge)
 {
 	const struct harness *harness = judge->harness;
@@ -215,7 +232,10 @@ static bool lies_in_function(const struct ir_unit *unit, uint32_t line)
 	return false;
 }
 
-/* Unity's generator reads macros such as TEST_CASE, which expand to nothing. */
+/*
+ * Unity's runner generator reads macros such as TEST_CASE. They expand to nothing, so the IR does
+ * not show a change to them.
+ */
 static bool directs_runner_otherwise(const struct suite *suite, const struct binary *binary)
 {
 	const struct file_change *file =

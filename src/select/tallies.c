@@ -1,7 +1,7 @@
 /*
- * A project's own harness counts failures in variables. Every test writes them, and yet they pass
- * nothing from one test to the next: tests only count in them, set them to a constant, or print
- * them.
+ * Finds the variables in which a project's own harness counts failures. Every test writes them, yet
+ * they carry no state between tests, as long as tests only update them from their own value, set
+ * them to a constant, or print them.
  */
 #include "select/harness.h"
 
@@ -12,8 +12,8 @@ struct use {
 	const struct body *body;
 	uint32_t object;
 	bool is_in_test;
-	bool *is_derived; /* by instruction: from the variable's value */
-	bool *holds;	  /* likewise, by register */
+	bool *is_derived; /* by instruction: its value derives from the variable */
+	bool *holds;	  /* by register: it holds such a value */
 };
 
 static bool is_address(const struct use *use, uint32_t value)
@@ -25,7 +25,7 @@ static bool is_address(const struct use *use, uint32_t value)
 						   &offset)) == use->object;
 }
 
-/* The harness may also decide by it, and end with it. */
+/* Whether the instruction prints the value. The driver may also branch on it, return it or exit. */
 static bool reports(const struct use *use, const struct ir_instr *instr)
 {
 	const struct model *model =

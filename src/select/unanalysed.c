@@ -1,7 +1,4 @@
-/*
- * Changed files that the analysis of C does not account for, and the tests that each could
- * touch.
- */
+/* Changed files that the analysis of C does not account for, and the tests that each may affect. */
 #include "repo/filetype.h"
 #include "select/selector.h"
 #include "tests/recording.h"
@@ -18,7 +15,10 @@ static bool matches_any(const str_vec *patterns, const char *path)
 	return false;
 }
 
-/* A file under some test's "inputs" concerns the tests that name it there, and no other. */
+/*
+ * Whether the file is the recording, or is among some test's "inputs" and so selects only the tests
+ * that list it.
+ */
 static bool is_placed(struct suite *suite, const char *path)
 {
 	const struct select_request *request = suite->request;
@@ -82,7 +82,7 @@ static void add_gap(struct unanalysed_changes *out, struct suite *suite, const s
 	vec_push(&out->list, (struct unanalysed_change){ kind, path, reason });
 }
 
-/* Among the tests, a document or a C file that is part of none may well be what one reads. */
+/* In a test folder, a document or a C file that no test program includes may be test data. */
 static void add_data(struct unanalysed_changes *out, struct suite *suite, const char *path)
 {
 	struct arena *arena = &suite->selection->arena;
@@ -106,7 +106,7 @@ static void add_data(struct unanalysed_changes *out, struct suite *suite, const 
 			 arena_printf(arena, "'%s' changed, and a test may read it", path) });
 }
 
-/* By its name without the extension, as in "require", or by a pattern. */
+/* Whether a script may refer to the file: by name, by a glob, or by its stem as in "require". */
 static bool may_name_file(const char *text, const char *path, bool is_sibling, struct arena *arena)
 {
 	const char *name = path_basename(path);
@@ -136,7 +136,7 @@ static const char *script_text(const struct suite *suite, const struct subject *
 		       : NULL;
 }
 
-/* A script that may take in a changed one counts as changed too. */
+/* A script that may source or run a changed script counts as changed too. */
 static void add_runners(struct unanalysed_changes *out, struct suite *suite)
 {
 	struct intern changed = { 0 };
@@ -164,7 +164,9 @@ static void add_runners(struct unanalysed_changes *out, struct suite *suite)
 	intern_release(&changed);
 }
 
-/* A build may copy a header to where its tests include it, and the copy stands for both versions.
+/*
+ * A build may copy a header to where the tests include it. Both versions then see the same
+ * untracked copy, which hides the change.
  */
 static void add_copies(struct unanalysed_changes *out, struct suite *suite, const char *path)
 {

@@ -8,10 +8,12 @@ struct finder {
 	struct result *result;
 	const struct change *change;
 	struct recording recording;
-	struct buffer *changed_since; /* by take: paths, each ended by a NUL */
+	struct buffer *changed_since; /* by recorded commit: NUL-terminated paths */
 };
 
-/* Returns false if that cannot be told. */
+/*
+ * Lists the files that differ between the recorded commit and "commit". Returns false if git fails.
+ */
 static bool list_changed_since(struct buffer *out, const struct take *take, const char *commit)
 {
 	return equals(take->commit, commit) ||
@@ -29,7 +31,9 @@ static bool is_current(const struct finder *finder, uint32_t take, const char *p
 	return true;
 }
 
-/* Code that is put in runs only with the lines around it. */
+/*
+ * Widens a range until it has a line with a counter: inserted code runs only if its neighbours do.
+ */
 static struct line_range lines_around(const struct take *take, struct line_range range,
 				      const struct changed_function *function)
 {

@@ -1,3 +1,18 @@
+/*
+ * The lattice and the transfer functions of constant propagation. The lattice is flat:
+ *
+ *     unset  <  each number, and each address (entity, offset)  <  any
+ *
+ * The join of two different constants is "any", so a value changes at most twice.
+ *
+ *   CONST          that number
+ *   GLOBAL         the address (entity, 0)
+ *   FIELD, INDEX   an address plus a known offset
+ *   LOAD           the number or address that initialises a never-written, unaltered object
+ *   arithmetic     folded if its operands are numbers; an object's address is not null
+ *
+ * All else is "any", as are floating-point values and those from __LINE__ and the like.
+ */
 #include "select/values.h"
 
 #include "ir/eval.h"
@@ -45,8 +60,9 @@ static bool is_constant_object(const struct harness *harness, uint32_t id)
 }
 
 /*
- * Notes, by entity and offset, one more than each STORE of an initialiser. Offset IR_NONE says
- * whether that can be relied on: 1 if the stores come in order and do not overlap, else 2.
+ * Fills "harness->constants", which maps (entity, offset) to 1 + the index of the STORE that
+ * initialises it. The entry at offset IR_NONE is 1 if the initialiser is just stores that are in
+ * order and do not overlap, and 2 if it is unusable.
  */
 static void read_initialiser(struct harness *harness, uint32_t id)
 {
@@ -96,7 +112,7 @@ static struct value load(struct harness *harness, const struct ir_instr *instr,
 	return value_of(harness, body, stored, &address);
 }
 
-/* A weak name that nothing defines is null. */
+/* An undefined weak symbol has the address null. */
 static bool is_surely_not_null(const struct harness *harness, struct value value)
 {
 	return value.kind == VALUE_ADDRESS && !value.bits &&
@@ -118,7 +134,7 @@ static struct value compute(const struct harness *harness, const struct ir_func 
 	    ir_eval(instr->op, instr->type, from, a.bits, b.bits, &result) != IR_EVAL_OK)
 		return ANY_VALUE;
 
-	/* A compiler may assume that a signed sum or product does not overflow. */
+	/* Signed overflow is undefined, so fold only operands that are too small to overflow. */
 	if ((instr->op == IR_ADD || instr->op == IR_MUL || instr->op == IR_SUB) &&
 	    (llabs((long long)(ir_signed(from, a.bits) / 2)) >= 1 << 14 ||
 	     llabs((long long)(ir_signed(from, b.bits) / 2)) >= 1 << 14))

@@ -1,16 +1,30 @@
 /*
- * Follows one part of a test program through the functions that it may call, in its own context.
- * Constants go down through arguments and come back as results, so that a branch which the test
- * never takes, or a row of a table which it never picks, does not count.
+ * Traces one part of a test program by conditional constant propagation across calls. A branch that
+ * the test never takes, or a row of a table that it never picks, is then not in its trace.
+ *
+ * Values lie in the flat lattice of values.c: unset, below each number and address, below any. A
+ * function is analysed once for each context, which is the values of its first arguments, and both
+ * its versions are joined. Within a body, values and reached blocks grow to a fixed point:
+ *
+ *   SET r, x    r = r join x; registers are flow-insensitive
+ *   GET r       r, or any if r is still unset
+ *   RET x       result = result join x
+ *   CALL f      f's result in the context of the arguments; any if f is not a constant,
+ *               has no body, or is being analysed in that context already
+ *   branch      an edge is reached unless the tested value is a number that rules it out
+ *   the rest    value_of()
+ *
+ * Memory is not tracked. The trace collects the regions, addresses and changes of the reached
+ * blocks.
  */
 #include "select/values.h"
 
 #include "util/str.h"
 
 enum {
-	CONTEXTS_PER_FUNCTION = 16,  /* further calls share one, in which nothing is known */
-	WORK_OF_ALL_PARTS = 1 << 26, /* instructions; a large suite has fewer contexts */
-	DEEPEST_CALL = 200,	     /* what lies deeper is put off, to spare the stack */
+	CONTEXTS_PER_FUNCTION = 16,  /* further calls share a context with unknown arguments */
+	WORK_OF_ALL_PARTS = 1 << 26, /* in instructions; a large suite gets fewer contexts */
+	DEEPEST_CALL = 200,	     /* deeper calls are deferred, to bound the stack */
 };
 
 struct context {
@@ -20,10 +34,10 @@ struct context {
 
 struct change_met {
 	uint32_t within, changed, instr;
-	bool has_number; /* among the arguments of that call */
+	bool has_number; /* the function has a constant argument in this context */
 };
 
-/* A union of many sets, most of which come again and again. */
+/* A union of region sets. "sets" remembers those already added, since most recur. */
 struct regions_seen {
 	uint64_t *regions;
 	struct map sets;
@@ -35,20 +49,19 @@ struct walker {
 	struct trace *trace;
 	const uint64_t *inherited;
 	id_vec entries;
-	uint32_t *passed_over; /* by a target of a pointer that was not named at the time: its
-				  caller */
+	uint32_t *passed_over; /* by entity: an indirect caller, until the part takes its address */
 	struct regions_seen reads, writes;
 
 	struct intern contexts;
-	VEC(struct value) results; /* by context, less one */
+	VEC(struct value) results; /* by context id - 1 */
 	uint8_t *nr_contexts;	   /* by entity */
 	uint32_t max_contexts, depth;
 	id_vec put_off;
 
-	struct map sites;	 /* whose guesses are made */
-	bool has_called_back[2]; /* from outside code, and from a framework */
+	struct map sites;	 /* call sites whose indirect targets have been entered */
+	bool has_called_back[2]; /* [0] from outside code, [1] from a framework */
 	struct map is_arc;
-	arc_vec arcs; /* from caller to callee; entity 0 calls the entries */
+	arc_vec arcs; /* the call graph; entity 0 calls the entry points */
 	VEC(struct change_met) met;
 };
 
@@ -106,7 +119,7 @@ static void name_undefined(struct walker *walker, uint32_t user, uint32_t id)
 		walker->trace->unseen = id;
 }
 
-/* A variable that escapes has no regions of its own, and is known only as outside memory. */
+/* A variable that escapes has no regions of its own: it is folded into outside memory. */
 static bool is_folded(const struct harness *harness, uint32_t id)
 {
 	const struct entity *entity = harness_entity(harness, id);
@@ -117,7 +130,7 @@ static bool is_folded(const struct harness *harness, uint32_t id)
 	       !memory->object_regions[memory->global_objects[entity->storage]];
 }
 
-/* Whoever has an object's address can have all that its initialiser names. */
+/* Notes that the part has an entity's address, and so every address in its initialiser. */
 static void name(struct walker *walker, uint32_t user, uint32_t first)
 {
 	const struct harness *harness = walker->harness;
@@ -156,7 +169,7 @@ static bool is_masked(const struct walker *walker, uint32_t caller, uint32_t id,
 	       has_word("setUp tearDown", harness_entity(harness, id)->name);
 }
 
-/* A call through a pointer reaches only what the part can have the address of. */
+/* An indirect call reaches a target only if the part can have its address. */
 static void call_guessed(struct walker *walker, uint32_t caller, uint32_t id)
 {
 	walker->trace->has_guessed = true;
@@ -186,13 +199,13 @@ static void call_outside(struct walker *walker, uint32_t caller, bool is_framewo
 		note_states(walker, ~0u, ~0u);
 	}
 
-	/* A framework runs tests and fixtures only from the frame. */
+	/* A framework calls tests and fixtures too, but those are parts of their own. */
 	vec_each(id, &memory->escaped_functions)
 		if (!harness->masks[*id] || !is_framework)
 			call_guessed(walker, caller, *id);
 }
 
-/* Its pointer comes from the linker's list of tests, which no unit defines. */
+/* Whether the driver iterates over a linker section of tests, from a "__start_" symbol. */
 static bool walks_section(const struct walker *walker, uint32_t caller)
 {
 	const struct harness *harness = walker->harness;
@@ -269,7 +282,7 @@ static struct value call(struct walker *walker, const struct activation *caller,
 
 	walker->trace->frees |= site->may_free;
 
-	/* Which functions a pointer may lead to is the same in every context. */
+	/* Indirect targets and callbacks are the same in every context, so enter them once. */
 	const bool is_known =
 		instr->op == IR_CALL && caller->values[instr->a].kind == VALUE_ADDRESS;
 	const uint64_t key = map_key(caller->accesses[index].site, is_known);
@@ -372,10 +385,7 @@ static void note_divergences(struct walker *walker, const struct activation *at,
 	}
 }
 
-/*
- * A register holds all that is ever set in it, whatever the order, which is right after a
- * longjmp.
- */
+/* Iterates one body to its fixed point. Flow-insensitive registers stay sound after a longjmp. */
 static struct value run_body(struct walker *walker, const struct context *context, enum side side)
 {
 	struct harness *harness = walker->harness;
@@ -404,10 +414,7 @@ static struct value run_body(struct walker *walker, const struct context *contex
 	return at.result.kind ? at.result : ANY_VALUE;
 }
 
-/*
- * Both versions count, since what the old one wrote and the new one does not is a difference
- * too.
- */
+/* Both versions are walked, since a write that only the old one makes is a difference too. */
 static struct value run_context(struct walker *walker, const struct context *context)
 {
 	const struct entity *entity = harness_entity(walker->harness, (uint32_t)context->entity);
@@ -416,7 +423,7 @@ static struct value run_context(struct walker *walker, const struct context *con
 
 	if (number <= walker->results.nr)
 		return walker->results.at[number - 1];
-	vec_push(&walker->results, ANY_VALUE); /* for a recursive call */
+	vec_push(&walker->results, ANY_VALUE); /* the result that a recursive call sees */
 	walker->nr_contexts[context->entity]++;
 	walker->depth++;
 	side_each(side)
@@ -447,7 +454,7 @@ static struct value enter(struct walker *walker, uint32_t caller, uint32_t id,
 	return run_context(walker, &context);
 }
 
-/* An object among the entries stands for the functions that it names. */
+/* An object among the entry points stands for the functions in its initialiser. */
 static void find_entries(struct walker *walker)
 {
 	const struct harness *harness = walker->harness;

@@ -1,6 +1,6 @@
 /*
- * A configured Automake runs a test itself, with its environment, its driver and its statuses. With
- * only a Makefile.am, a test gets its folder, "srcdir", and what the statuses mean.
+ * Commands for Automake's TESTS. In a configured tree "make check-TESTS" runs a test. With only a
+ * Makefile.am it is run directly, in its folder, with "srcdir" and Automake's exit statuses.
  */
 #include "tests/finder.h"
 #include "util/path.h"
@@ -63,7 +63,7 @@ static void set_command(struct finder *finder, struct job *job, const struct aut
 	vec_release(&args);
 }
 
-/* Another program of the same source is another test. */
+/* Adds an entry of TESTS that has no job yet, such as a second program built from one source. */
 static uint32_t add_unfound(struct finder *finder, const struct automake_test *test,
 			    const struct subject *like)
 {
@@ -100,7 +100,7 @@ static void apply_test(struct finder *finder, const struct automake_test *test)
 			continue;
 		like = &finder->suite->subjects.at[t];
 		if (found->function && equals(found->name, selection->jobs.at[found->job].name))
-			return; /* its tests run singly */
+			return; /* its tests have a job each */
 		if (selection->jobs.at[found->job].kind != TEST_AUTOMAKE)
 			job = found->job;
 	}

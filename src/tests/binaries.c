@@ -51,7 +51,10 @@ bool is_launcher(const char *name)
 			name);
 }
 
-/* Some frameworks bring their own "main", and a test that does not compile may have had one. */
+/*
+ * Whether a unit without "main" is the root of a test program: Criterion supplies its own "main",
+ * and a test file that does not compile may have had one.
+ */
 static bool starts_tests(const struct ir_unit *unit)
 {
 	return find_symbol(unit, "criterion_internal_test_main") != IR_NONE ||
@@ -59,7 +62,7 @@ static bool starts_tests(const struct ir_unit *unit)
 		unit_mentions(unit, "Test ParameterizedTest Theory setUp"));
 }
 
-/* What a library that has no model does is not known. */
+/* A library function without a model may do anything. */
 static bool may_read_files(const struct model *model, const char *name)
 {
 	if (!model)
@@ -90,7 +93,7 @@ static void note_needs(const struct binaries *binaries, struct binary *binary,
 	}
 }
 
-/* Headers that a configure step writes hold what it found out, and no program's output. */
+/* Whether a header may be a code generator's output. Those of the configure step are not. */
 static bool is_generated_header(const struct change *change, const char *path)
 {
 	const char *name = path_basename(path);
@@ -219,7 +222,7 @@ static bool needs_runner(const struct binaries *binaries, uint32_t source)
 	return is_needed;
 }
 
-/* It lies among the tests and does not compile here, so nothing is seen to use it. */
+/* A test file that does not compile, and that no program links, counts as a program by itself. */
 static bool is_unparsed_test(const struct binaries *binaries, uint32_t source)
 {
 	const struct ir_unit *unit = binaries->sources->list.at[source].unit[NEW];

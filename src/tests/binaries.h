@@ -1,4 +1,4 @@
-/* The programs of a repository, and what bears on the tests in each. */
+/* The executables of a repository: the sources of each, and the tests that it registers. */
 #ifndef TESTS_BINARIES_H
 #define TESTS_BINARIES_H
 
@@ -10,21 +10,22 @@ struct binary {
 	uint32_t root;	     /* the source with "main", or with tests that need none */
 	const char *path;    /* of that source */
 	id_vec sources;	     /* sorted */
-	struct intern files; /* that they read */
+	struct intern files; /* every file that those sources read */
 	registration_vec registrations[NR_SIDES];
 	unsigned kinds; /* a bit for each framework that it uses */
 
-	const char *unlinked; /* as in struct members */
+	const char *unlinked; /* a symbol that is now undefined or defined twice, or NULL */
 
 	bool is_test;
-	bool needs_runner;	    /* the build generates its "main", from the text of its root */
-	bool is_gone;		    /* only the old version has it */
-	bool is_unparsed;	    /* its root does not compile */
-	bool misses_tests;	    /* it registers some that were not made out */
-	bool opens_files, launches; /* it names a function that does, or that starts other code */
-	bool runs_apart;	    /* each of its tests has a command of its own */
-	bool uses_linker_wrap;	    /* for the linker's --wrap, of which the proofs know nothing */
-	bool has_generated_code;    /* it reads or needs C that is not in the repository */
+	bool needs_runner; /* the build generates its "main" from the root source */
+	bool is_gone;	   /* only the old version has it */
+	bool is_unparsed;  /* its root does not compile */
+	bool misses_tests; /* it registers tests that were not recognised */
+	/* it names a function that may read files; or one like exec() */
+	bool opens_files, launches;
+	bool runs_apart;	 /* each of its tests has a command of its own */
+	bool uses_linker_wrap;	 /* the linker's --wrap, which the proofs do not model */
+	bool has_generated_code; /* it reads or needs C that is not in the repository */
 	bool reads_generated_header;
 };
 
@@ -43,10 +44,10 @@ struct binaries {
 void binaries_find(struct binaries *out, const struct sources *sources, const struct change *change,
 		   const struct config *config);
 
-/* The program that starts at a source, which is made if none does yet. */
+/* The program whose root is "source". It is created on first use. */
 struct binary *binaries_at(struct binaries *binaries, uint32_t source);
 
-/* Another program that starts there, and is entered only where its caller says. */
+/* A further program with that root, for the caller to give other entry points. */
 struct binary *binaries_add(struct binaries *binaries, uint32_t source);
 
 bool binaries_is_root(const struct binaries *binaries, uint32_t source);
@@ -56,13 +57,13 @@ bool binary_names(const struct binaries *binaries, const struct binary *binary, 
 
 void binaries_release(struct binaries *binaries);
 
-/* Whether it lies in a copy of a framework, and is not part of its library. */
+/* Whether the file is an example or self-test in a vendored test framework. */
 bool path_is_framework_sample(const struct change *change, const char *path);
 
-/* Whether a function starts another program, or loads a library. */
+/* Whether a library function starts another program, or loads code. */
 bool is_launcher(const char *name);
 
-/* Whether it lies among the helpers or data of tests, or in a project that was copied in. */
+/* Whether the file is a helper, test data, a benchmark, a fuzzer or vendored code. */
 bool path_holds_no_test(const struct change *change, const char *path);
 
 #endif

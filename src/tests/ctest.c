@@ -1,7 +1,4 @@
-/*
- * CTest's tests, from the files that CMake writes for it. Asking ctest would run those files, and
- * they are code.
- */
+/* Reads CTest's tests from CTestTestfile.cmake. Asking ctest instead would execute those files. */
 #include "build/cmake-script.h"
 #include "tests/lists.h"
 #include "util/folder.h"
@@ -22,8 +19,8 @@ struct reader {
 	const char *configuration; /* or NULL */
 	struct intern files;	   /* read so far */
 	str_vec folders;
-	listed_vec tests;   /* each folder has names of its own */
-	struct intern keys; /* of those, by folder and name */
+	listed_vec tests;   /* names are unique only within a folder */
+	struct intern keys; /* folder and name of each test */
 };
 
 static const char *key_of(struct reader *reader, const char *folder, const char *name)
@@ -76,7 +73,7 @@ static void set_properties(struct reader *reader, const char *folder, const str_
 	}
 }
 
-/* The condition of a branch for one configuration ends with a pattern such as "^([Dd][Ee]...)$". */
+/* Matches the configuration against the pattern of an if(), such as "^([Dd][Ee][Bb][Uu][Gg])$". */
 static bool is_for_configuration(const struct reader *reader, const struct cmake_call *call)
 {
 	const char *name = reader->configuration;
@@ -130,7 +127,7 @@ static void read_list(struct reader *reader, const char *folder, const char *nam
 	buffer_release(&text);
 }
 
-/* With Makefiles, each target has a file that lists its sources in quotes. */
+/* With the Makefile generator, a target's DependInfo.cmake lists its sources. */
 static void find_made_sources(struct reader *reader, struct listed_test *test, const char *folder)
 {
 	struct arena *arena = reader->builds->arena;

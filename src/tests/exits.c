@@ -6,7 +6,7 @@
 #include <dirent.h>
 #include <unistd.h>
 
-/* A file that cannot be read may be anything. */
+/* A file that cannot be read counts as instrumented. */
 static bool is_instrumented(struct exit_reader *reader, const char *path)
 {
 	const uint32_t id = intern_add_string(&reader->paths, path);
@@ -46,7 +46,7 @@ static bool is_system_library(const char *path)
 	return starts_with(path, "/lib") || starts_with(path, "/usr/lib");
 }
 
-/* Each line starts with the id of its process. Those of a forked child are not about its parent. */
+/* Each line starts with a process id. A forked child writes to the same log, and is ignored. */
 static bool log_shows_loss(struct exit_reader *reader, char *text, long pid)
 {
 	bool has_counters = false;

@@ -1,7 +1,7 @@
 /*
- * Whether each process of a test lived to write its counters. A script may well pass although a
- * program that it ran crashed. With LD_DEBUG=files, the GNU loader logs the start of each program
- * and its orderly end, and that is read here. Where there is no such log, nothing is found.
+ * Detects test processes that died before writing their coverage counters. A script may pass
+ * although a program that it ran crashed. With LD_DEBUG=files, the GNU loader logs the start and
+ * the orderly end of each program. Without such a log, no loss is detected.
  */
 #ifndef TESTS_EXITS_H
 #define TESTS_EXITS_H
@@ -12,13 +12,13 @@
 
 #define EXIT_LOG_NAME "loader"
 
-/* Remembers which files were built with --coverage. A zeroed one is ready. */
+/* Caches which files were built with --coverage. Zero it to start. */
 struct exit_reader {
 	struct intern paths;
-	VEC(bool) is_instrumented; /* by path, less one */
+	VEC(bool) is_instrumented; /* by path id - 1 */
 };
 
-/* Reads the logs in a folder. */
+/* Whether the loader's logs in "folder" show an instrumented process that did not end normally. */
 bool counters_were_lost(struct exit_reader *reader, const char *folder);
 
 void exit_reader_release(struct exit_reader *reader);

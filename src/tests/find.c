@@ -1,4 +1,7 @@
-/* Puts together the tests and their commands: the configured, the listed, the found. */
+/*
+ * Test discovery: collects the tests and their commands from .cia.yml, the build's test lists, the
+ * programs and the scripts, in that order.
+ */
 #include "tests/finder.h"
 #include "tests/scripts.h"
 #include "util/path.h"
@@ -105,7 +108,10 @@ static const char *join_words(struct arena *arena, const str_vec *words)
 	return joined;
 }
 
-/* Where it just runs a program whose tests are named singly, it is only their job. */
+/*
+ * Adds a test from CTest or Meson. If it only runs a program whose test functions are known, it
+ * becomes their job and is no test itself.
+ */
 static void add_listed(struct finder *finder, const struct listed_test *listed)
 {
 	const uint32_t job = finder_add_job(finder, listed_job(finder, listed));
@@ -147,7 +153,7 @@ static const char *without_extension(struct arena *arena, const char *path)
 	return arena_strndup(arena, path, (size_t)(path_extension(path) - path));
 }
 
-/* The other programs whose files have the same name. */
+/* The other test programs whose root files have the same base name. */
 static str_vec list_namesakes(const struct finder *finder, const struct binary *binary)
 {
 	str_vec paths = { 0 };
@@ -161,8 +167,8 @@ static str_vec list_namesakes(const struct finder *finder, const struct binary *
 }
 
 /*
- * A program is named after its file, with the folders if that alone would not tell it apart. It
- * starts at the top, unless a Makefile of its own builds it where it lies.
+ * The job is named after the root file's stem, or its path if that is ambiguous. It runs at the top
+ * of the work tree, unless there is a Makefile beside the executable.
  */
 struct job finder_program_job(struct finder *finder, const struct binary *binary)
 {
@@ -236,7 +242,10 @@ static void add_single_tests(struct finder *finder, const struct binary *binary)
 	}
 }
 
-/* Where a list runs it only with arguments, functions that merely look like tests add nothing. */
+/*
+ * Whether to list the program's test functions one by one. Not if they were only inferred from
+ * their shape, and the known commands all pass arguments.
+ */
 static bool names_its_tests(const struct binding *binding, const struct binary *binary)
 {
 	return has_single_tests(binary) &&
@@ -302,7 +311,7 @@ static void add_other_builds(struct finder *finder, const struct binary *binary)
 	}
 }
 
-/* A program that is built in several ways is run in any of them. */
+/* A source with several compile commands gives several programs. Its tests may run any of them. */
 static void add_copies(struct suite *suite)
 {
 	vec_each(copy, &suite->binaries.list)
@@ -321,7 +330,7 @@ static void add_scripts(struct finder *finder)
 	vec_each(path, &scripts) {
 		struct job job = { *path, .kind = TEST_SCRIPT };
 
-		/* Where the build lists its tests, what it leaves out there are its own tools. */
+		/* If the build lists its tests, an unlisted script in such a folder is a tool. */
 		if ((finder->selection->has_build_list &&
 		     path_has_folder(*path, "scripts tools util utils")) ||
 		    str_vec_has(&finder->run_scripts, *path) ||

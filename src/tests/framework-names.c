@@ -1,4 +1,4 @@
-/* The names by which frameworks are known. */
+/* Recognises test frameworks by the names of their symbols and files. */
 #include "tests/frameworks.h"
 
 #include "util/path.h"
@@ -7,7 +7,7 @@
 static const struct framework {
 	enum test_kind kind;
 	const char *signs;    /* prefixes of names that no other code would use */
-	const char *prefixes; /* of the rest of its names */
+	const char *prefixes; /* prefixes of its other names */
 } frameworks[] = {
 	{ TEST_UNITY, "Unity", "" },
 	{ TEST_CMOCKA, "_cmocka_ cmocka_",

@@ -2,7 +2,7 @@
 
 #include "util/str.h"
 
-/* A fixture applies to the tests that were added in the same function, to the same "owner". */
+/* A fixture applies to the tests added in the same function, to the same "owner": Check's TCase. */
 struct fixture {
 	struct unit_symbol function;
 	uint32_t func, owner;
@@ -74,7 +74,8 @@ static bool is_given_only_to_check(struct call call, uint32_t value)
 	return true;
 }
 
-/* The local variable that holds a case of Check, if the case is made there and goes nowhere else.
+/*
+ * The local that holds the call's TCase, if that is created here and does not escape; or IR_NONE.
  */
 static uint32_t find_case(struct scanner *scanner, struct call call)
 {
@@ -120,7 +121,7 @@ static bool is_called_directly(const struct ir_unit *unit, uint32_t func)
 	return false;
 }
 
-/* Where it is not clear which tests a fixture belongs to, it belongs to all. */
+/* A fixture whose tests cannot be determined is attached to all of them. */
 static void attach_fixtures(struct scanner *scanner, struct registration *test)
 {
 	const bool has_site = test->func != IR_NONE && test->instr != IR_NONE;
@@ -143,7 +144,9 @@ static void attach_fixtures(struct scanner *scanner, struct registration *test)
 		test->kind == TEST_GREATEST && (test->gets_shared_argument || test->fixtures.nr);
 }
 
-/* The fixture's TEST(a, b) makes the function TEST_a_b_, and hands it on after its set-up. */
+/*
+ * In Unity Fixture, TEST(a, b) defines TEST_a_b_, which is passed right after its set-up function.
+ */
 static void complete_unity(struct scanner *scanner, struct registration *test, const char *callee)
 {
 	const char *function = ir_symbol_name(unit_of(scanner, test->source), test->symbol);
@@ -179,7 +182,7 @@ static void add_group_fixture(struct scanner *scanner, const struct registration
 	vec_push(scanner->tests, fixture);
 }
 
-/* The call takes a name, the table, its length, and the set-up and tear-down of the group. */
+/* _cmocka_run_group_tests() takes a name, the table, its length, and the group's two fixtures. */
 static void complete_cmocka(struct scanner *scanner, uint32_t index)
 {
 	struct registration *test = &scanner->tests->at[index];

@@ -16,13 +16,13 @@ enum {
 	NEWEST_LLVM = 30,
 };
 
-/* One file of counters, and the source whose lines are being read from it. */
+/* One .gcda file, and the source whose lines are being read from it. */
 struct reading {
 	struct counters *out;
 	struct gcov_reader *reader;
-	const char *data;  /* in the temporary folder */
-	const char *notes; /* where the compiler left them */
-	id_vec files;	   /* that the source's name may mean */
+	const char *data;  /* the .gcda file, in the temporary folder */
+	const char *notes; /* the .gcno file, in the build */
+	id_vec files;	   /* the files that the source's name may refer to */
 	struct arena arena;
 };
 
@@ -41,7 +41,7 @@ static void try_source(struct reading *reading, const char *folder, const char *
 	free(real);
 }
 
-/* Clang does not say where it ran, which is most often the object's folder or one above it. */
+/* Clang does not record its working folder, so try the object's folder and those above it. */
 static void begin_source(struct reading *reading, const char *folder, const char *name)
 {
 	reading->files.nr = 0;
@@ -56,7 +56,9 @@ static void begin_source(struct reading *reading, const char *folder, const char
 	try_source(reading, reading->reader->top, name);
 }
 
-/* Where the name is ambiguous, a line may have run in each file, and is known to count in none. */
+/*
+ * If the name is ambiguous, the line counts as run in every candidate, and as instrumented in none.
+ */
 static void add_line(struct reading *reading, long long line, bool has_run)
 {
 	vec_each(file, &reading->files) {
@@ -102,7 +104,7 @@ static bool read_with_gcov(struct reading *reading, const char *tool)
 					   .env = GIT_ARGS("LC_ALL=C") };
 	struct buffer text = { 0 }, errors = { 0 };
 
-	/* It complains of another compiler's counters, or of stale ones, and yet succeeds. */
+	/* gcov exits with 0 even when it complains of foreign or stale counters. */
 	const bool is_read = !process_run(&spec, &text, &errors) &&
 			     !strstr(buffer_string(&errors), ":version '") &&
 			     !strstr(buffer_string(&errors), "mismatch") &&
@@ -114,7 +116,7 @@ static bool read_with_gcov(struct reading *reading, const char *tool)
 	return is_read;
 }
 
-/* It has no JSON. Its lines are "file:<name>" and "lcount:<line>,<count>". */
+/* llvm-cov has no JSON format. Its lines are "file:<name>" and "lcount:<line>,<count>". */
 static bool read_with_llvm(struct reading *reading, const char *tool)
 {
 	const struct process_spec spec = { GIT_ARGS(tool, "gcov", "-i", reading->data),
@@ -187,7 +189,7 @@ static int read_counters(struct reading *reading, const char *stamp, struct erro
 		reading->notes);
 }
 
-/* Both tools look for the compiler's notes beside the counters. */
+/* Both tools expect the .gcno file beside the .gcda file, so link it there. */
 static int read_data_file(struct counters *out, struct gcov_reader *reader, const char *prefix,
 			  const char *data, struct error *err)
 {

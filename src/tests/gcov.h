@@ -6,15 +6,15 @@
 
 struct gcov_reader {
 	const char *top;
-	const struct snapshot *files; /* no other source counts */
-	struct recording *recording;  /* for its paths */
+	const struct snapshot *files; /* sources outside this version are ignored */
+	struct recording *recording;  /* interns the paths */
 
-	struct intern stamps; /* of the compilers that were met */
+	struct intern stamps; /* the compiler version stamps seen so far */
 	VEC(struct gcov_tool {
 		const char *name;
 		bool is_llvm;
-	}) tools;		  /* by stamp, less one */
-	const char *newer_source; /* than what was built from it; or NULL */
+	}) tools;		  /* by stamp id - 1 */
+	const char *newer_source; /* a source that is newer than its object, or NULL */
 	struct arena arena;
 };
 

@@ -43,7 +43,7 @@ static int64_t mean_time(const struct selection *selection)
 	return nr ? sum / nr : 0;
 }
 
-/* The longest job goes first, and each to the shard that has least so far. */
+/* Greedy balancing: longest job first, each to the shard with the least time so far. */
 void selection_shard(struct selection *selection, unsigned shard, unsigned nr_shards)
 {
 	const int64_t unknown = mean_time(selection);
@@ -95,7 +95,9 @@ void add_quoted(struct buffer *out, const char *word)
 	buffer_add_char(out, '\'');
 }
 
-/* From "folder" where it lies within, with "./" so that it is taken for no option and no name. */
+/*
+ * A path inside "folder" is made relative, with "./" so that it is neither an option nor a command.
+ */
 static void add_path(struct buffer *out, const char *path, const char *folder)
 {
 	const char *inside = *path == '/' && folder ? path_within(path, folder) : NULL;

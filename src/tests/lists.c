@@ -239,7 +239,7 @@ static bool names_library(const char *executable, const char *library)
 	return found;
 }
 
-/* A program need not be linked again for a change to a shared library that it loads. */
+/* A change to a shared library does not require relinking the programs that load it. */
 bool builds_predate(const struct builds *builds, const char *executable, const char *path)
 {
 	const char *source = path_join(builds->arena, builds->top, path);

@@ -1,4 +1,4 @@
-/* What a build has left behind: lists of tests, and executables. It is read, and never run. */
+/* Reads what a build has left behind: test lists and executables. Nothing of the build is run. */
 #ifndef TESTS_LISTS_H
 #define TESTS_LISTS_H
 
@@ -8,9 +8,9 @@
 /* A test that CTest or Meson knows. */
 struct listed_test {
 	const char *name;
-	const char *folder; /* of the build, where it was listed */
+	const char *folder; /* the build folder that lists it */
 	str_vec command;
-	str_vec sources; /* absolute, of the target that the command runs, if it is one */
+	str_vec sources; /* of the target that the command runs, if any; absolute */
 	const char *executable;
 	str_vec needs, provides; /* names of tests and fixtures */
 	bool is_disabled;
@@ -31,19 +31,22 @@ struct builds {
 int builds_find(struct builds *out, const struct select_request *request, struct arena *arena,
 		struct error *err);
 
-/* The absolute path of the executable that is named after a source file and none of its "rivals",
- * or NULL. */
+/*
+ * The absolute path of the executable that is named after "source", and is nearer to it than to any
+ * of its "namesakes"; or NULL.
+ */
 const char *builds_executable(const struct builds *builds, const char *source,
 			      const str_vec *rivals);
 
 /* The absolute path of the untracked executable that a shell command runs, or NULL. */
 const char *builds_executable_in(const struct builds *builds, const char *command);
 
-/* Whether the executable, and every shared library of the build that it names, is older than the
- * file. */
+/*
+ * Whether "path" is newer than the executable, and than the build's shared libraries that it uses.
+ */
 bool builds_predate(const struct builds *builds, const char *executable, const char *path);
 
-/* All the tests of a name are run together, and so are one test. Takes over "test". */
+/* Takes ownership of "test". Tests with the same name are run together, and so are merged. */
 void builds_add_test(struct builds *builds, struct listed_test *test);
 
 void builds_release(struct builds *builds);

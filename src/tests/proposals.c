@@ -1,4 +1,4 @@
-/* Lines for .cia.yml, where tests seem to be there that no command is known for. */
+/* Suggests lines for .cia.yml where there seem to be tests with no known command. */
 #include "tests/finder.h"
 #include "util/map.h"
 #include "util/path.h"
@@ -27,7 +27,9 @@ static void propose(struct finder *finder, const char *key, const char *value,
 		 arena_printf(finder->arena, "  run: %s {}", command_of(finder, binary)));
 }
 
-/* The project's program that is named as the files end, or else its largest. */
+/*
+ * The program likeliest to read such files: the one named like the extension, or else the largest.
+ */
 static const struct binary *find_reader(const struct finder *finder, const char *extension)
 {
 	const struct binary *best = NULL;

@@ -26,7 +26,10 @@ struct recorder {
 	struct exit_reader exits;
 	bool has_counters;
 
-	/* Where counters go if a test clears its environment, and their state as each job began. */
+	/*
+	 * The .gcda files that are written if a test unsets GCOV_PREFIX, and a hash of their times
+	 * at the start of each job.
+	 */
 	str_vec stray_files;
 	uint64_t *stray_states;
 	struct arena arena;
@@ -169,7 +172,7 @@ const char *recorder_save(struct recorder *recorder, bool keeps_others, struct e
 		return NULL;
 	}
 
-	/* Two runs that each record one test must not lose the other's. */
+	/* Lock, so that two concurrent runs do not drop each other's results. */
 	const int lock = open(path_dirname(&recorder->arena, recorder->path), O_RDONLY | O_CLOEXEC);
 
 	if (lock >= 0)

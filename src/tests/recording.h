@@ -8,7 +8,7 @@
 #include "config/config.h"
 #include "util/intern.h"
 
-/* Sorted by file and then by line, without overlaps, once lines_sort() has been called. */
+/* A line_set is sorted by file and line, without overlaps, once lines_sort() has been called. */
 struct line_range {
 	uint32_t file; /* an id in the recording's paths */
 	uint32_t first, last;
@@ -18,20 +18,20 @@ typedef VEC(struct line_range) line_set;
 
 enum coverage_quality {
 	COVERAGE_EXACT,
-	COVERAGE_ROUGH,	  /* not to be trusted in a function that exit or longjmp cut short */
+	COVERAGE_ROUGH,	  /* unreliable in a function that exit or longjmp cut short */
 	COVERAGE_PARTIAL, /* the job failed, or some process did not write its counters */
 	NR_COVERAGE_QUALITIES
 };
 
 struct recorded_job {
 	const char *name;
-	uint64_t definition; /* recording_hash() of the job's */
+	uint64_t definition; /* recording_hash() of the job's definition */
 	int64_t ms;
 	enum coverage_quality quality;
 	line_set ran;
 };
 
-/* What was recorded at one commit. */
+/* The coverage that was recorded at one commit. */
 struct take {
 	char commit[OBJECT_ID_SIZE];
 	line_set counted; /* the lines that have a counter */
@@ -39,16 +39,16 @@ struct take {
 };
 
 struct recording {
-	VEC(struct take) takes; /* a job is in one of them */
+	VEC(struct take) takes; /* each job is in exactly one */
 	struct intern paths;
 	struct arena arena;
 };
 
-/* Absolute. */
+/* The absolute path of the recording. */
 const char *recording_path(struct arena *arena, const struct repo *repo,
 			   const struct config *config);
 
-/* These fill a zeroed recording. Release it even after a failure, which means damage. */
+/* These fill a zeroed recording. A failure means that it is damaged; release it even then. */
 int recording_parse(struct recording *out, const char *bytes, size_t size, struct error *err);
 
 /* Returns 1, 0 if there is no such file, or -1. */
@@ -56,21 +56,21 @@ int recording_read(struct recording *out, const char *path, struct error *err);
 
 void recording_format(struct buffer *out, const struct recording *recording);
 
-/* Replaces the file in one step, or not at all. */
+/* Replaces the file atomically. */
 int recording_write(const struct recording *recording, const char *path, struct error *err);
 
-/* Appends the last line of a recording whose other lines are in "text". */
+/* Appends the checksum line to the text of a recording. */
 void recording_seal(struct buffer *text);
 
-/* Adds the jobs of "older" that "recording" has none of the same name for. */
+/* Adds the jobs of "older" whose names "recording" lacks. */
 void recording_merge(struct recording *recording, const struct recording *older);
 
-/* Makes it if need be. The answer lasts until another is made. */
+/* Finds or adds the entry for a commit. The pointer is valid until another is added. */
 struct take *recording_take(struct recording *recording, const char *commit);
 
 void recording_release(struct recording *recording);
 
-/* Part of the format, so it never changes. */
+/* Part of the file format, so it must never change. */
 uint64_t recording_hash(const char *bytes, size_t size);
 
 void lines_sort(line_set *lines);

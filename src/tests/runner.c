@@ -15,10 +15,10 @@ enum {
 	STATUS_HARD_ERROR = 99,
 	STATUS_NOT_STARTED = 127,
 	LONGEST_PAUSE_MS = 8,
-	LONGEST_OUTPUT = 1 << 20, /* that is kept; the end says most */
+	LONGEST_OUTPUT = 1 << 20, /* bytes kept, from the end of the output */
 };
 
-/* Git sets these for its hooks and aliases. They would turn a test's own git on this repository. */
+/* Git sets these for hooks and aliases. They would point a test's own git at this repository. */
 static const char *const git_variables[] = {
 	LOCAL_GIT_VARIABLES,	 "GIT_PREFIX",	      "GIT_CONFIG",
 	"GIT_CONFIG_PARAMETERS", "GIT_CONFIG_COUNT",  "GIT_IMPLICIT_WORK_TREE",
@@ -111,7 +111,7 @@ static void finish_child(struct pool *pool, struct child child, int status)
 	report(pool, &test_run);
 }
 
-/* Other children, such as a pager, are not its to reap. */
+/* Waits for the pool's children only: others, such as the pager, must not be reaped. */
 static void wait_for_one(struct pool *pool)
 {
 	for (long pause_ms = 1;; pause_ms = MIN(2 * pause_ms, LONGEST_PAUSE_MS)) {

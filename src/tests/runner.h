@@ -1,7 +1,4 @@
-/*
- * Runs jobs, several at a time. This and record.h are all that ever starts a repository's
- * command.
- */
+/* Runs jobs in parallel. No other code starts a test command of the repository. */
 #ifndef TESTS_RUNNER_H
 #define TESTS_RUNNER_H
 
@@ -10,7 +7,7 @@
 struct test_run {
 	uint32_t job;
 	int status; /* the exit status, 128 plus a signal, or 127 if it did not start */
-	bool has_failed, is_skipped; /* by that status, as the job reads it */
+	bool has_failed, is_skipped; /* the status, as the job's conventions interpret it */
 	int64_t ms;
 	struct buffer output;
 };
@@ -20,7 +17,10 @@ struct runner {
 	unsigned parallel;
 	const volatile sig_atomic_t *interrupted; /* once it is set, no further job starts */
 
-	/* "start" may append settings of the environment, and a failure of either ends the run. */
+	/*
+	 * Called around each job. "start" may append environment settings. If either fails, no
+	 * further job starts.
+	 */
 	int (*start)(void *data, uint32_t job, str_vec *env, struct error *err);
 	int (*finish)(void *data, const struct test_run *test_run, struct error *err);
 	void *data;

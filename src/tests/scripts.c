@@ -61,7 +61,7 @@ static const char *next_sourced(const char **at)
 	return NULL;
 }
 
-/* Adds the last component of each path on a line that takes a file in. */
+/* Adds every word and path component on the lines that source a file. */
 static void add_sourced(struct intern *names, const char *text)
 {
 	for (const char *line; (line = next_sourced(&text));) {
@@ -95,7 +95,7 @@ void find_scripts(str_vec *out, const struct change *change)
 	intern_release(&sourced);
 }
 
-/* A script that takes in "./file", or names "../file", expects to start in its own folder. */
+/* A script that sources "./file", or names "../file", expects to start in its own folder. */
 static bool starts_beside_itself(const struct change *change, const char *path, const char *text,
 				 struct arena *arena)
 {

@@ -4,10 +4,10 @@
 
 #include "tests/tests.h"
 
-/* Appends the paths of the new version's, without the files that they take in as libraries. */
+/* Appends the test scripts of the new version, except those that other scripts source. */
 void find_scripts(str_vec *out, const struct change *change);
 
-/* Whether a file of one side is named and placed as a test script is. */
+/* Whether a file has the name and location of a test script. */
 bool is_script(const struct change *change, enum side side, const char *path);
 
 /* Sets the job's arguments and folder. */

@@ -1,4 +1,4 @@
-/* The tests that .cia.yml lists: singly, by a pattern of files, or as those of one program. */
+/* The tests that .cia.yml lists: by name, by a pattern of files, or as the tests of one program. */
 #include "tests/finder.h"
 #include "util/path.h"
 #include "util/str.h"

@@ -1,6 +1,6 @@
 /*
- * The search starts at "main", the constructors and the sections, and goes through the code of the
- * tests' own files. It does not enter what it has taken for a test.
+ * The search starts at "main", the constructors and the linker sections, and follows references
+ * through the test files. It does not enter a function that it has recognised as a test.
  */
 #include "tests/shapes.h"
 
@@ -13,37 +13,37 @@
 #include <ctype.h>
 
 enum {
-	SUITE_DEPTH = 3, /* of calls, within which a suite lists its tests */
+	SUITE_DEPTH = 3, /* how many calls deep a suite may list its tests */
 	LEAST_IN_TURN = 2,
-	SHORTEST_NAME = 3, /* that means anything as part of another */
+	SHORTEST_NAME = 3, /* a shorter string may occur in a name by chance */
 };
 
 struct index {
 	const struct sources *sources;
 	enum side side;
 	struct intern names;
-	VEC(struct unit_symbol) definitions; /* by name, less one */
+	VEC(struct unit_symbol) definitions; /* by name id - 1 */
 };
 
 struct search {
 	const struct index *index;
 	registration_vec *out;
-	unsigned depth; /* zero for the real search; else it only looks whether there is a test */
+	unsigned depth; /* zero for the main search; nonzero within is_suite() */
 	VEC(struct unit_symbol) queue;
 	struct map seen;
 };
 
-/* Values that stand side by side, in a row or as arguments. */
+/* The fields of one row, or the arguments of one call. */
 struct group {
 	uint32_t source;
 	const struct ir_func *fn;
 	VEC(struct table_cell) cells;
-	bool is_expected; /* the name of the table or the callee says that it is for tests */
+	bool is_expected; /* the name of the table or callee suggests tests */
 };
 
 static const struct unit_symbol nowhere = { IR_NONE, IR_NONE };
 
-/* At the start of a word, and so not "test" in "latest". */
+/* Matches only at the start of a word, and so not "test" in "latest". */
 static bool has_part(const char *name, const char *const *parts)
 {
 	for (; *parts; parts++)
@@ -54,7 +54,7 @@ static bool has_part(const char *name, const char *const *parts)
 	return false;
 }
 
-/* Of a table, a type, or a function that takes tests. */
+/* For the name of a table, a type, or a function that takes tests. */
 static bool is_named_for_tests(const char *name)
 {
 	static const char *const parts[] = { "test",	"unittest", "selftest",
@@ -83,7 +83,7 @@ static const struct ir_unit *unit_at(const struct search *search, uint32_t sourc
 	return search->index->sources->list.at[source].unit[search->index->side];
 }
 
-/* Only the definitions in files that may hold tests count. */
+/* The definition of a symbol, if it is in a file that may hold tests; or else "nowhere". */
 static struct unit_symbol resolve(const struct search *search, uint32_t source, uint32_t symbol)
 {
 	const struct ir_unit *unit = unit_at(search, source);
@@ -166,7 +166,7 @@ static bool may_be_test(const struct search *search, uint32_t source, uint32_t s
 				  ir_symbol_name(unit_at(search, source), symbol));
 }
 
-/* The answer lasts until the next one is added. */
+/* The pointer is valid until the next test is added. */
 static struct registration *add_test(struct search *search, uint32_t source, uint32_t symbol,
 				     enum test_shape shape)
 {
@@ -291,7 +291,7 @@ static bool lists_tests(const struct search *search, const struct table *table, 
 	return (is_expected && table->size > table->row_size) || 2 * nr_likely > nr;
 }
 
-/* Rows of one name are run together, as a test and its helpers. */
+/* Rows with the same name are one test and its helpers, so the later ones become fixtures. */
 static void merge_with_namesake(struct search *search, uint32_t first)
 {
 	struct registration *last = &vec_last(search->out);
@@ -309,7 +309,7 @@ static void merge_with_namesake(struct search *search, uint32_t first)
 	}
 }
 
-/* Where the first text of the rows names a group, the second tells them apart. */
+/* If the rows' first strings repeat, they name a group, and the second strings name the tests. */
 static void name_by_second_texts(struct search *search, uint32_t first)
 {
 	struct registration *const end = search->out->at + search->out->nr;
@@ -324,7 +324,10 @@ static void name_by_second_texts(struct search *search, uint32_t first)
 		test->name = test->second_text;
 }
 
-/* "like" has the place of the table. Returns whether it lists tests. */
+/*
+ * Adds a table's tests, and releases it. "like" says where the table is. Returns whether it had
+ * any.
+ */
 static bool add_rows(struct search *search, struct table table, const struct registration *like)
 {
 	const uint32_t nr_before = search->out->nr;
@@ -369,7 +372,7 @@ static void enqueue_named(struct search *search, uint32_t source, const struct i
 			enqueue(search, resolve(search, source, fn->instrs[i].ref));
 }
 
-/* "site" is the call that is given the object, if there is one in the same unit. */
+/* "site" is the call that the object is passed to, if there is one in the same unit. */
 static bool visit_object(struct search *search, struct unit_symbol at, struct registration site)
 {
 	const struct ir_unit *unit = unit_at(search, at.source);
@@ -534,7 +537,7 @@ static void add_calls_in_turn(struct search *search, struct unit_symbol at)
 	vec_release(&callees);
 }
 
-/* It fills a record by hand, or puts the function on a list. */
+/* A constructor registers a test by storing its address in a record or a list. */
 static void visit_constructor(struct search *search, struct unit_symbol at)
 {
 	const struct ir_func *fn = code_of(search, at);
@@ -563,7 +566,10 @@ static bool is_compared(const struct ir_unit *unit, const struct ir_func *fn, ui
 	return strstr(callee_name(unit, fn, next), "cmp");
 }
 
-/* Words that are compared with an argument choose what the program does, which need be no tests. */
+/*
+ * Collects the strings that may announce a test. Those passed to strcmp() and the like are usually
+ * subcommands, and count only if one of them is named like a test.
+ */
 static void list_announced(struct intern *texts, const struct ir_unit *unit,
 			   const struct ir_func *fn)
 {

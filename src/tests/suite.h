@@ -1,4 +1,4 @@
-/* What stands behind each test of a selection. */
+/* The tests of a repository, with what the selection needs to know about each. */
 #ifndef TESTS_SUITE_H
 #define TESTS_SUITE_H
 
@@ -7,21 +7,22 @@
 
 enum recorded_answer {
 	RECORDED_NOT,
-	RECORDED_CLEAR, /* the run of its job reached no change */
+	RECORDED_CLEAR, /* its recorded run reached no change */
 	RECORDED_MET,
 	RECORDED_UNSURE,
 };
 
 struct subject {
-	VEC(const struct binary *) binaries; /* none if it drives a program from outside */
-	const char *part;		     /* a registration's name; NULL for the whole program */
-	const char *script;		     /* the file that it runs, or NULL */
-	const char *command;		     /* as text, or "" */
+	/* the programs that it runs; none for a black-box test */
+	VEC(const struct binary *) binaries;
+	const char *part;    /* a registration's name; NULL for the whole program */
+	const char *script;  /* the file that it runs, or NULL */
+	const char *command; /* as text, or "" */
 	const struct test_setting *setting;
 	const struct listed_test *listed;
-	bool is_firm; /* selected for a reason that a recording does not answer */
+	bool is_firm; /* selected for a reason that coverage cannot overrule */
 	enum recorded_answer answer;
-	const char *recorded_reason; /* for the last two answers */
+	const char *recorded_reason; /* for RECORDED_REACHED and RECORDED_UNSURE */
 };
 
 static inline bool subject_has_binary(const struct subject *subject, const struct binary *binary)
@@ -38,7 +39,7 @@ struct suite {
 	const struct sources *sources;
 	struct binaries binaries;
 	struct builds builds;
-	VEC(struct subject) subjects; /* one for each test */
+	VEC(struct subject) subjects; /* parallel to the selection's tests */
 
 	/* For src/select/. */
 	const struct result *proofs;	     /* NULL unless they hold for the tests */
@@ -48,7 +49,7 @@ struct suite {
 /* Whether no test of a program needs another to run before it. */
 typedef bool independence_test(const struct suite *suite, const struct binary *binary);
 
-/* Release the suite either way. */
+/* Finds the tests. Release "out" even after a failure. */
 int suite_find(struct suite *out, struct selection *selection, const struct select_request *request,
 	       independence_test *are_independent, struct error *err);
 void suite_release(struct suite *suite);

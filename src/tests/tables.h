@@ -1,4 +1,4 @@
-/* Reading the IR of one unit, before it is linked: its names, and what its tables hold. */
+/* Queries on the IR of one unlinked unit: its symbols, and the contents of its tables. */
 #ifndef TESTS_TABLES_H
 #define TESTS_TABLES_H
 
@@ -6,31 +6,31 @@
 #include "util/vec.h"
 
 struct table_cell {
-	uint64_t row, offset; /* the latter within the row */
-	uint32_t value;	      /* the instruction that gives it */
+	uint64_t row, offset; /* the offset is within the row */
+	uint32_t value;	      /* the instruction whose result is stored */
 };
 
-/* An array, or one record, that is filled at constant places. */
+/* An array, or a single record, with the values that are stored at constant offsets. */
 struct table {
 	const struct ir_unit *unit;
-	const struct ir_func *fn; /* that fills it */
+	const struct ir_func *fn; /* the function or initialiser that fills it */
 	const char *name, *row_type;
 	uint64_t size, row_size;
-	VEC(struct table_cell) cells; /* in order; release them */
+	VEC(struct table_cell) cells; /* sorted; the caller releases them */
 };
 
 /* The object must have an initialiser. */
 struct table table_of_object(const struct ir_unit *unit, uint32_t symbol);
 struct table table_of_local(const struct ir_unit *unit, const struct ir_func *fn, uint32_t local);
 
-/* The number of the first cell of the next row. */
+/* The index of the first cell of the next row. */
 uint32_t table_row_end(const struct table *table, uint32_t first);
 
 /* The name of the function that a CALL names, or "". */
 const char *callee_name(const struct ir_unit *unit, const struct ir_func *fn,
 			const struct ir_instr *instr);
 
-/* Follows constant steps back from an address. Returns the value where they start. */
+/* Splits an address into a base value, which is returned, and a constant offset. */
 uint32_t address_base(const struct ir_unit *unit, const struct ir_func *fn, uint32_t address,
 		      int64_t *offset);
 
@@ -44,7 +44,7 @@ static inline uint32_t function_in(const struct ir_unit *unit, const struct ir_i
 										       : IR_NONE;
 }
 
-/* Never NULL: an argument that is missing is the call itself, which fits no pattern. */
+/* Never NULL: for a missing argument it returns the call itself, which matches no pattern. */
 static inline const struct ir_instr *argument_of(const struct ir_func *fn,
 						 const struct ir_instr *call, uint32_t n)
 {

@@ -16,21 +16,21 @@ enum test_kind {
 	TEST_MESON,
 	TEST_CONFIGURED,
 	TEST_AUTOMAKE,
-	TEST_FUNCTION, /* of a harness that is the project's own */
+	TEST_FUNCTION, /* a test function in the project's own harness */
 };
 
-/* What is run, timed and recorded as one: a test, or all those of a program. */
+/* The unit of running, timing and recording: one test, or all the tests of a program. */
 struct job {
 	const char *name;
-	const char *const *args;  /* up to a NULL; NULL if no way to run it was found */
+	const char *const *args;  /* NULL-terminated; NULL if no command was found */
 	const char *folder;	  /* absolute */
 	const char *executable;	  /* absolute; NULL if it is not known */
-	const char *definition;	  /* if this changes, it is another job of the same name */
-	enum test_kind kind;	  /* of what gave the command */
+	const char *definition;	  /* the configured command; a change voids its coverage */
+	enum test_kind kind;	  /* where the command came from */
 	bool may_skip, must_fail; /* as in Automake: by status 77, and by XFAIL_TESTS */
 
 	bool is_selected;
-	uint32_t distance;	  /* the least of its selected tests' */
+	uint32_t distance;	  /* the minimum over its selected tests */
 	int64_t recorded_ms;	  /* or -1 */
 	const char *newer_source; /* a changed file that the executable is older than; or NULL */
 };
@@ -43,8 +43,8 @@ struct test {
 	uint32_t job;
 
 	bool is_selected;
-	const char *reason; /* a clause on why it is, or is not */
-	uint32_t distance;  /* in calls, if it is known to reach the change; else further */
+	const char *reason; /* why it is selected, or is not */
+	uint32_t distance;  /* to the change, in calls; large if no chain is known */
 	str_vec calls;	    /* the functions from the test to the change */
 };
 
@@ -52,9 +52,9 @@ struct selection {
 	VEC(struct test) tests;
 	VEC(struct job) jobs;
 	bool is_partial;	    /* the budget ended before all tests were found */
-	bool is_proved;		    /* the whole change keeps the behaviour */
-	bool conditions_could_help; /* some test passes constants to all that has changed */
-	bool proofs_could_help;	    /* some test is selected for a change to the C alone */
+	bool is_proved;		    /* the whole change is proved equivalent */
+	bool conditions_could_help; /* a test reaches the changes only with constant arguments */
+	bool proofs_could_help;	    /* some selected test is not forced */
 	bool has_build_list;	    /* CTest or Meson knows which tests this build has */
 	str_vec warnings;
 	str_vec proposals; /* lines for 'tests' in the settings */
@@ -67,20 +67,19 @@ struct select_request {
 	const struct change *change;
 	struct loader *loader; /* of that change */
 
-	/* Of that change too. Without it, no test is left out on the ground of a proof. */
+	/* The analysis of that change. If NULL, no test is left out because of a proof. */
 	const struct result *result;
 
-	/* For the versions that an older recording must be compared with. */
+	/* For parsing the commit of an older recording. */
 	const struct frontend_options *parsing;
 	const struct budget *budget;
-	bool wants_calls; /* from each selected test to the change, even where a recording decides
-			   */
-	bool wants_coverage; /* of several build folders, take one that has it */
+	bool wants_calls;    /* find call chains even where the recording decides */
+	bool wants_coverage; /* prefer a build folder that has coverage */
 };
 
 void selection_release(struct selection *selection);
 
-/* Keeps the selected jobs of one shard, counted from 1. Equal selections are split alike. */
+/* Keeps the selected jobs of one shard, counted from 1. The split is deterministic. */
 void selection_shard(struct selection *selection, unsigned shard, unsigned nr_shards);
 
 /* Appends the selected jobs, nearest to the change first. */
@@ -88,7 +87,7 @@ void selection_order(id_vec *out, const struct selection *selection);
 
 uint32_t selection_count(const struct selection *selection);
 
-/* The name that scripts rely on, such as "cmocka". */
+/* The name in machine-readable output, such as "cmocka". */
 const char *test_kind_name(enum test_kind kind);
 
 /* Appends a job's command as a shell would need it, starting from the folder "top". */
