@@ -30,7 +30,7 @@ static str_vec words_of(struct automake *automake, const char *text)
 {
 	str_vec words = { 0 };
 
-	automake->make->fuel = MEGABYTES(MAX_EXPANSION_MB);
+	automake->make->work_left = MEGABYTES(MAX_EXPANSION_MB);
 	split_at(&words, make_expand(automake->make, text), BLANKS, &automake->out->arena);
 	return words;
 }
@@ -96,7 +96,7 @@ static void add_object(struct automake *automake, const char *object)
 						    (int)(path_extension(object) - object), object);
 	str_vec words = { 0 };
 
-	automake->make->fuel = MEGABYTES(MAX_EXPANSION_MB);
+	automake->make->work_left = MEGABYTES(MAX_EXPANSION_MB);
 	split_shell_words(&words, make_expand(automake->make, compile_part(&out->arena, rule)),
 			  &out->arena);
 	invocations_add(&out->invocations, automake->folder, locate(automake, source), words,

@@ -110,7 +110,7 @@ void build_close(struct build *build)
 }
 
 /* The build says nothing about a file that is newer than it, or that is not in the work tree. */
-static enum membership judge_unlisted(struct build *build, const char *unit, bool is_named)
+static enum membership classify_unlisted(struct build *build, const char *unit, bool is_named)
 {
 	const struct configured *configured = &build->configured;
 	const char *top = build->change->repo->top;
@@ -157,7 +157,7 @@ static void use_configured(struct given_flags *out, struct build *build, const c
 		const char *model = commands_neighbour(&configured->commands, unit);
 
 		commands = commands_find(&configured->commands, model);
-		out->membership = judge_unlisted(build, unit, out->membership == MEMBER_NAMED);
+		out->membership = classify_unlisted(build, unit, out->membership == MEMBER_NAMED);
 		out->origin =
 			arena_printf(&build->arena, "%s, as for %s", configured->origin, model);
 	}
@@ -196,7 +196,7 @@ struct given_flags build_flags(struct build *build, enum side side, const char *
 const struct compiler *build_compiler(struct build *build, const struct given_flags *given)
 {
 	return compilers_get(&build->compilers, &given->command,
-			     !given->is_guessed && build->configured.is_users);
+			     !given->is_guessed && build->configured.is_trusted);
 }
 
 const char *build_cure(const struct build *build)

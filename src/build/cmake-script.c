@@ -57,7 +57,7 @@ static void substitute(struct buffer *word, struct cmake_script *script, size_t 
 	const char *value = cmake_get(script, buffer_string(word) + start);
 
 	buffer_truncate(word, start);
-	if (value && script->fuel > 0 && fuel_spend(&script->fuel, strlen(value)))
+	if (value && script->work_left > 0 && spend_work(&script->work_left, strlen(value)))
 		buffer_add_string(word, value);
 }
 
@@ -130,7 +130,7 @@ bool cmake_next_call(struct cmake_call *call, struct cmake_script *script, const
 		depth += *at == '(';
 		if (*at == ')' && !--depth) {
 			*position = at + 1;
-			return fuel_spend(&script->fuel, call->args.nr * sizeof(*call));
+			return spend_work(&script->work_left, call->args.nr * sizeof(*call));
 		}
 		if (*at == '(' || *at == ')')
 			vec_push(&call->args, *at++ == '(' ? "(" : ")");

@@ -8,7 +8,7 @@ struct cmake_script {
 	struct build_reader *reader;
 	struct intern names;
 	str_vec values; /* by name id - 1; NULL if the variable is not set */
-	int64_t fuel;
+	int64_t work_left;
 };
 
 struct cmake_call {

@@ -71,7 +71,7 @@ static void set_list(struct cmake *cmake, const char *name, const char *const *i
 
 	for (uint32_t i = 0; i < nr; i++)
 		buffer_printf(&list, "%s%s", list.size ? ";" : "", items[i]);
-	fuel_spend(&cmake->script.fuel, list.size);
+	spend_work(&cmake->script.work_left, list.size);
 	cmake_set(&cmake->script, name, arena_strdup(cmake->arena, buffer_string(&list)));
 	buffer_release(&list);
 }
@@ -245,8 +245,8 @@ static void run_file(struct cmake *cmake, const str_vec *args)
 	for (uint32_t i = 2; i < args->nr; i++) {
 		const char *pattern = reader_path(cmake->arena, folder_path(cmake), args->at[i]);
 
-		if (pattern &&
-		    fuel_spend(&cmake->script.fuel, cmake->script.reader->tree->snapshot->nr_files))
+		if (pattern && spend_work(&cmake->script.work_left,
+					  cmake->script.reader->tree->snapshot->nr_files))
 			reader_glob(&paths, cmake->script.reader, pattern,
 				    equals(args->at[0], "GLOB_RECURSE"));
 	}
@@ -295,12 +295,12 @@ static void read_folder(struct cmake *cmake, const char *path)
 	str_vec flags = { 0 }, saved = { 0 };
 
 	if (!path || cmake_has_folder(cmake, path) ||
-	    !fuel_spend(&cmake->script.fuel, cmake->script.values.nr * sizeof(flags)))
+	    !spend_work(&cmake->script.work_left, cmake->script.values.nr * sizeof(flags)))
 		return;
 	if (parent)
 		vec_each(flag, &cmake->folder_flags.at[parent - 1])
 			vec_push(&flags, *flag);
-	fuel_spend(&cmake->script.fuel, flags.nr * sizeof(flags));
+	spend_work(&cmake->script.work_left, flags.nr * sizeof(flags));
 	vec_each(value, &cmake->script.values)
 		vec_push(&saved, *value);
 	cmake->folder = intern_add_string(&cmake->folder_paths, path);
@@ -323,7 +323,7 @@ static void run_install(struct cmake *cmake, const str_vec *args)
 	str_vec items = list_items(cmake, args, 0);
 
 	for (uint32_t i = 0; i < items.nr && !equals(items.at[i], "DESTINATION"); i++)
-		if (fuel_spend(&cmake->script.fuel,
+		if (spend_work(&cmake->script.work_left,
 			       cmake->script.reader->tree->snapshot->nr_files / 8))
 			reader_install(cmake->script.reader, folder_path(cmake), items.at[i]);
 	vec_release(&items);
@@ -444,7 +444,7 @@ static void follow_call(struct cmake *cmake, struct branches *branches,
 
 static void read_file(struct cmake *cmake, const char *path)
 {
-	if (cmake->depth >= READING_DEPTH_LIMIT || cmake->script.fuel <= 0)
+	if (cmake->depth >= READING_DEPTH_LIMIT || cmake->script.work_left <= 0)
 		return;
 
 	const char *text = reader_text(cmake->script.reader, path);
@@ -452,7 +452,7 @@ static void read_file(struct cmake *cmake, const char *path)
 	struct branches branches = { 0 };
 	struct cmake_call call = { 0 };
 
-	if (!text || !fuel_spend(&cmake->script.fuel, strlen(text)))
+	if (!text || !spend_work(&cmake->script.work_left, strlen(text)))
 		return;
 	cmake->depth++;
 	cmake_set(&cmake->script, "CMAKE_CURRENT_LIST_DIR",
@@ -494,7 +494,7 @@ struct cmake *cmake_open(struct build_reader *reader, const char *folder)
 	struct cmake *cmake = xcalloc(1, sizeof(*cmake));
 
 	cmake->script =
-		(struct cmake_script){ .reader = reader, .fuel = MEGABYTES(MAX_EXPANSION_MB) };
+		(struct cmake_script){ .reader = reader, .work_left = MEGABYTES(MAX_EXPANSION_MB) };
 	cmake->arena = &reader->arena;
 	describe_machine(cmake);
 	cmake_set(&cmake->script, "CMAKE_SOURCE_DIR", path_join(cmake->arena, BUILD_ROOT, folder));

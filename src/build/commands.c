@@ -132,7 +132,7 @@ static void add_command(struct commands *commands, const char *path, struct comm
 }
 
 void commands_fill(struct commands *commands, const invocation_vec *invocations,
-		   struct flag_base base, bool is_users)
+		   struct flag_base base, bool is_trusted)
 {
 	struct arena *arena = &commands->arena;
 	str_vec words = { 0 };
@@ -148,7 +148,7 @@ void commands_fill(struct commands *commands, const invocation_vec *invocations,
 					   : arena_strdup(arena, command.compiler);
 		words.nr = 0;
 		expand_responses(&words, &invocation->words, invocation->folder,
-				 is_users ? RESPONSE_DEPTH_LIMIT : 0, arena);
+				 is_trusted ? RESPONSE_DEPTH_LIMIT : 0, arena);
 		base.folder = invocation->folder;
 		flags_filter(&command.flags, &words, &base, arena);
 		command.targets = find_target(invocation, &words, arena);

@@ -49,7 +49,7 @@ struct commands {
 
 /* Response files (@file) are read only if the commands are trusted. */
 void commands_fill(struct commands *commands, const invocation_vec *invocations,
-		   struct flag_base base, bool is_users);
+		   struct flag_base base, bool is_trusted);
 
 /* NULL for a file that is not listed. */
 const command_vec *commands_find(const struct commands *commands, const char *path);

@@ -17,7 +17,7 @@ static const char *const architectures[] = {
 /* Flags that imply a target, for when the compiler cannot be probed. */
 static const struct {
 	const char *prefix, *target;
-} telling_flags[] = {
+} target_flags[] = {
 	{ "-mthumb", "arm-none-eabi" },
 	{ "-mcpu=cortex-m", "arm-none-eabi" },
 	{ "-mcpu=cortex-r", "arm-none-eabi" },
@@ -132,9 +132,9 @@ static void guess_target(struct compiler *compiler, struct compiler_name name, c
 				     ? name.prefix
 				     : NULL;
 
-	for (size_t i = 0; !target && i < ARRAY_SIZE(telling_flags); i++)
-		if (find_flag(flags, telling_flags[i].prefix))
-			target = telling_flags[i].target;
+	for (size_t i = 0; !target && i < ARRAY_SIZE(target_flags); i++)
+		if (find_flag(flags, target_flags[i].prefix))
+			target = target_flags[i].target;
 	if (find_flag(flags, "-fopenmp"))
 		vec_push(&compiler->macros, "-D_OPENMP=201511");
 	if (find_flag(flags, "--target="))
@@ -246,7 +246,7 @@ static str_vec machine_flags(const str_vec *flags)
 
 /* Probes the compiler, or returns NULL. An untrusted command may name only cc, gcc or clang. */
 static char *ask(struct compilers *compilers, const char *program, const str_vec *flags,
-		 bool is_users)
+		 bool is_trusted)
 {
 	const struct compiler_name name = split_name(program, &compilers->arena);
 	const bool is_plain = !*name.prefix && !strchr(program, '/');
@@ -254,20 +254,20 @@ static char *ask(struct compilers *compilers, const char *program, const str_vec
 	if (strstr(program, UNKNOWN))
 		program = "cc";
 	else if (!is_driver(name) ||
-		 (!is_users && !(is_plain && has_word("cc gcc clang", program))))
+		 (!is_trusted && !(is_plain && has_word("cc gcc clang", program))))
 		return NULL;
 	program = probe_locate(compilers->repo, program, &compilers->arena);
 	return program ? probe_run(program, flags, compilers->cache_dir, &compilers->arena) : NULL;
 }
 
 const struct compiler *compilers_get(struct compilers *compilers, const struct command *command,
-				     bool is_users)
+				     bool is_trusted)
 {
 	struct arena *arena = &compilers->arena;
 	str_vec flags = machine_flags(&command->flags);
 	struct buffer key = { 0 };
 
-	buffer_printf(&key, "%d%d%s", is_users, !find_flag(&command->flags, "--sysroot"),
+	buffer_printf(&key, "%d%d%s", is_trusted, !find_flag(&command->flags, "--sysroot"),
 		      command->compiler);
 	vec_each(flag, &flags)
 		buffer_printf(&key, " %s", *flag);
@@ -276,7 +276,7 @@ const struct compiler *compilers_get(struct compilers *compilers, const struct c
 
 	if (number > compilers->known.nr) {
 		struct compiler *compiler = arena_array(arena, 1, sizeof(*compiler));
-		char *answer = ask(compilers, command->compiler, &flags, is_users);
+		char *answer = ask(compilers, command->compiler, &flags, is_trusted);
 
 		if (answer)
 			read_answer(compiler, answer, &command->flags, arena);

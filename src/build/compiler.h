@@ -26,7 +26,7 @@ struct compilers {
 
 /* "is_trusted" says that the command comes from a file which no commit can have written. */
 const struct compiler *compilers_get(struct compilers *compilers, const struct command *command,
-				     bool is_users);
+				     bool is_trusted);
 void compilers_release(struct compilers *compilers);
 
 /*

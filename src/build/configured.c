@@ -43,7 +43,7 @@ static bool has_file(const struct finder *finder, const char *folder, const char
 	return !access(path_join(finder->arena, folder, name), F_OK);
 }
 
-static bool is_kbuild_note(const char *path)
+static bool is_kbuild_cmd_file(const char *path)
 {
 	return ends_with(path, KBUILD_SUFFIX);
 }
@@ -82,26 +82,26 @@ static int try_database(struct listing *listing, const struct finder *finder,
 }
 
 /* Looks for the .cmd file of the final link of Linux, BusyBox or U-Boot. */
-static bool has_run_to_its_end(const struct finder *finder, const char *folder)
+static bool has_finished(const struct finder *finder, const char *folder)
 {
 	return has_file(finder, folder, ".vmlinux.cmd") ||
 	       has_file(finder, folder, ".busybox_unstripped.cmd") ||
 	       has_file(finder, folder, ".u-boot.cmd");
 }
 
-static void read_kbuild_notes(struct listing *listing, const struct finder *finder,
-			      const char *folder)
+static void read_kbuild_cmd_files(struct listing *listing, const struct finder *finder,
+				  const char *folder)
 {
 	const char *inside = path_within(folder, finder->top);
-	const bool is_finished = has_run_to_its_end(finder, folder);
-	str_vec notes = { 0 };
+	const bool is_finished = has_finished(finder, folder);
+	str_vec cmd_files = { 0 };
 
 	if (!inside && has_file(finder, folder, "include/config"))
-		folder_walk(&notes, folder, is_kbuild_note, finder->arena);
+		folder_walk(&cmd_files, folder, is_kbuild_cmd_file, finder->arena);
 	vec_each(path, &finder->untracked)
-		if (inside && is_kbuild_note(*path) && path_within(*path, inside))
-			vec_push(&notes, path_within(*path, inside));
-	vec_each(path, &notes) {
+		if (inside && is_kbuild_cmd_file(*path) && path_within(*path, inside))
+			vec_push(&cmd_files, path_within(*path, inside));
+	vec_each(path, &cmd_files) {
 		const char *name = path_basename(*path);
 
 		read_kbuild(listing, path_join(&listing->arena, folder, *path));
@@ -112,7 +112,7 @@ static void read_kbuild_notes(struct listing *listing, const struct finder *find
 					     *path, (int)(strlen(name) - strlen(KBUILD_SUFFIX) - 1),
 					     name + 1));
 	}
-	vec_release(&notes);
+	vec_release(&cmd_files);
 }
 
 /* Returns the name of the file that the commands came from, "" for Kbuild, or NULL. */
@@ -123,11 +123,11 @@ static const char *read_generated(struct listing *listing, const struct finder *
 
 	if (marker)
 		return marker;
-	read_kbuild_notes(listing, finder, folder);
+	read_kbuild_cmd_files(listing, finder, folder);
 	return listing->invocations.nr ? "" : NULL;
 }
 
-static bool is_users(const struct finder *finder, const char *path)
+static bool is_trusted(const struct finder *finder, const char *path)
 {
 	char *real = realpath(path, NULL);
 	const char *inside = real ? path_within(real, finder->top) : NULL;
@@ -171,8 +171,9 @@ static bool take_commands(struct finder *finder, const struct candidate *candida
 	const char *path = path_join(finder->arena, candidate->folder, marker);
 	const char *scope = listing->source ? path_within(listing->source, base.root) : NULL;
 
-	out->is_users = !*marker || !equals(marker, candidate->database) || is_users(finder, path);
-	commands_fill(&out->commands, &listing->invocations, base, out->is_users);
+	out->is_trusted =
+		!*marker || !equals(marker, candidate->database) || is_trusted(finder, path);
+	commands_fill(&out->commands, &listing->invocations, base, out->is_trusted);
 
 	/* A unity build compiles only generated files, so its source folder must identify it. */
 	if (!out->commands.nr_own && !(scope && out->commands.lists.nr)) {
@@ -327,7 +328,7 @@ static void search_tree(struct finder *finder)
 	static const char *const usual[] = { "", "build" };
 	VEC(struct ranked) order = { 0 };
 	str_vec tried = { 0 };
-	bool has_notes = false;
+	bool has_cmd_files = false;
 
 	for (size_t i = 0; i < ARRAY_SIZE(usual); i++)
 		if (snapshot_find(&finder->change->side[NEW],
@@ -340,10 +341,10 @@ static void search_tree(struct finder *finder)
 			vec_push(&order, (struct ranked){ folder, file_time(path_join(finder->arena,
 										      finder->top,
 										      *path)) });
-		has_notes |= is_kbuild_note(*path);
+		has_cmd_files |= is_kbuild_cmd_file(*path);
 	}
 	vec_sort(&order, by_likelihood);
-	if (has_notes)
+	if (has_cmd_files)
 		vec_push(&order, (struct ranked){ "", 0 });
 	vec_each(ranked, &order) {
 		if (!str_vec_has(&tried, ranked->folder))

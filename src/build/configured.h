@@ -11,7 +11,7 @@ struct configured {
 	const char *folder; /* absolute */
 	struct commands commands;
 	const char *scope; /* the project's source folder, relative to the root */
-	bool is_users;	   /* no commit can have written the commands */
+	bool is_trusted;   /* no commit can have written the commands */
 	bool is_complete;  /* it lists all that is built, which a bare compile database may not */
 	struct intern objects; /* Kbuild's objects, without ".o", if the build finished */
 	bool is_own;	       /* --configure made it */

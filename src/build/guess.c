@@ -131,8 +131,8 @@ static bool has_template(struct walk *walk, const char *name)
 }
 
 /* Lower is likelier, and INT_MAX rules the folder out. "prefix" is the folder with its slash. */
-static int remoteness(struct walk *walk, const struct node *node, const char *prefix,
-		      const char *name)
+static int folder_cost(struct walk *walk, const struct node *node, const char *prefix,
+		       const char *name)
 {
 	const size_t shared = path_shared_length(prefix, walk->unit);
 	const char *rest = prefix + shared;
@@ -163,7 +163,7 @@ static const char *choose_folder(struct walk *walk, const char *name)
 
 		const char *prefix =
 			arena_strndup(&walk->arena, node->path, strlen(node->path) - strlen(name));
-		const int distance = remoteness(walk, node, prefix, name);
+		const int distance = folder_cost(walk, node, prefix, name);
 
 		if (distance < least || (best && distance == least && strcmp(prefix, best) < 0)) {
 			best = prefix;
@@ -216,9 +216,9 @@ static bool overrides_system(struct walk *walk, const char *prefix, const char *
 	       !hides_standard_header(walk, prefix);
 }
 
-static int remoteness_of(struct walk *walk, const struct node *node, const char *name)
+static int header_cost(struct walk *walk, const struct node *node, const char *name)
 {
-	return remoteness(
+	return folder_cost(
 		walk, node,
 		arena_strndup(&walk->arena, node->path, strlen(node->path) - strlen(name)), name);
 }
@@ -238,8 +238,8 @@ static void note_rivals(struct walk *walk, uint32_t chosen, const char *name)
 		if (own && path_ends_with(own->path, name) && node->file[walk->side] &&
 		    path_ends_with(node->path, name) &&
 		    !equals(node->file[walk->side]->id, own->file[walk->side]->id) &&
-		    remoteness_of(walk, node, name) / COST_OF_LEVEL_UP <=
-			    remoteness_of(walk, own, name) / COST_OF_LEVEL_UP)
+		    header_cost(walk, node, name) / COST_OF_LEVEL_UP <=
+			    header_cost(walk, own, name) / COST_OF_LEVEL_UP)
 			id_vec_add(&walk->out->rivalled, chosen);
 	}
 }
@@ -369,17 +369,17 @@ static void walk_unit(struct walk walk, const str_vec *flags)
 	arena_release(&walk.arena);
 }
 
-static void settled_release(struct settled *settled)
+static void walk_cache_release(struct walk_cache *cache)
 {
-	buffer_release(&settled->likeness);
-	free(settled->visited.nodes);
-	intern_release(&settled->visited.names[false]);
-	intern_release(&settled->visited.names[true]);
-	*settled = (struct settled){ 0 };
+	buffer_release(&cache->key);
+	free(cache->visited.nodes);
+	intern_release(&cache->visited.names[false]);
+	intern_release(&cache->visited.names[true]);
+	*cache = (struct walk_cache){ 0 };
 }
 
 /* Everything that a step of the walk depends on, other than the #include line itself. */
-static void describe_likeness(struct buffer *out, const struct walk *walk, const str_vec *flags)
+static void describe_cache_key(struct buffer *out, const struct walk *walk, const str_vec *flags)
 {
 	buffer_printf(out, "%d%p%.*s", walk->is_exact, (const void *)walk->own_headers,
 		      (int)(path_basename(walk->unit) - walk->unit), walk->unit);
@@ -419,7 +419,7 @@ void guess_flags(struct guess *out, struct guesser *guesser, enum side side, uin
 		 const struct given_flags *given, const struct compiler *compiler)
 {
 	const str_vec *flags = &given->command.flags;
-	struct settled *settled = &guesser->settled[side];
+	struct walk_cache *cache = &guesser->cache[side];
 	const struct walk walk = {
 		.out = out,
 		.guesser = guesser,
@@ -427,28 +427,28 @@ void guess_flags(struct guess *out, struct guesser *guesser, enum side side, uin
 		.unit = graph_node(guesser->graph, unit)->path,
 		.is_exact = given->membership == MEMBER_LISTED,
 		.own_headers = compiler->own_headers,
-		.visited = &settled->visited,
+		.visited = &cache->visited,
 	};
-	struct buffer likeness = { 0 };
+	struct buffer key = { 0 };
 
-	describe_likeness(&likeness, &walk, flags);
+	describe_cache_key(&key, &walk, flags);
 
-	const bool is_alike = equals(likeness.bytes, buffer_string(&settled->likeness));
+	const bool is_alike = equals(key.bytes, buffer_string(&cache->key));
 
 	if (is_alike)
 		walk_unit(walk, flags);
 	if (!is_alike || !is_empty(out)) {
 		guess_release(out);
-		settled_release(settled);
-		settled->visited.nodes = graph_new_set(guesser->graph);
+		walk_cache_release(cache);
+		cache->visited.nodes = graph_new_set(guesser->graph);
 		walk_unit(walk, flags);
 	}
-	buffer_release(&settled->likeness);
+	buffer_release(&cache->key);
 	if (is_empty(out))
-		settled->likeness = likeness;
+		cache->key = key;
 	else
-		buffer_release(&likeness);
-	if (intern_find_string(&settled->visited.names[false], "stdatomic.h"))
+		buffer_release(&key);
+	if (intern_find_string(&cache->visited.names[false], "stdatomic.h"))
 		drop_own_headers(out, compiler);
 }
 
@@ -496,8 +496,8 @@ void guess_release(struct guess *guess)
 
 void guesser_release(struct guesser *guesser)
 {
-	settled_release(&guesser->settled[OLD]);
-	settled_release(&guesser->settled[NEW]);
+	walk_cache_release(&guesser->cache[OLD]);
+	walk_cache_release(&guesser->cache[NEW]);
 	intern_release(&guesser->probed);
 	vec_release(&guesser->exists);
 	arena_release(&guesser->arena);

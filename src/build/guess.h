@@ -12,8 +12,8 @@ struct visited {
 };
 
 /* The headers that needed no further flags, for reuse by the next unit with the same key. */
-struct settled {
-	struct buffer likeness; /* see describe_cache_key() */
+struct walk_cache {
+	struct buffer key; /* see describe_cache_key() */
 	struct visited visited;
 };
 
@@ -23,7 +23,7 @@ struct guesser {
 	const char *machine_folder;
 	struct intern probed; /* absolute paths */
 	VEC(bool) exists;     /* by path id - 1 */
-	struct settled settled[NR_SIDES];
+	struct walk_cache cache[NR_SIDES];
 	struct arena arena;
 };
 

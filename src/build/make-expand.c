@@ -79,16 +79,16 @@ static const char *value_of(struct makefile *make, const char *name)
 		return UNKNOWN;
 	if (variable->is_expanded)
 		return buffer_string(&variable->value);
-	if (variable->settled && make->is_in_plain_command)
-		return variable->settled;
+	if (variable->cached && make->is_in_plain_command)
+		return variable->cached;
 	variable->is_in_use = true;
 
 	const uint32_t before = make->nr_bound_uses;
 	const char *value = make_expand(make, buffer_string(&variable->value));
 
 	variable->is_in_use = false;
-	if (make->is_in_plain_command && make->nr_bound_uses == before && make->fuel > 0)
-		variable->settled = arena_strdup(&make->names.arena, value);
+	if (make->is_in_plain_command && make->nr_bound_uses == before && make->work_left > 0)
+		variable->cached = arena_strdup(&make->names.arena, value);
 	return value;
 }
 
@@ -207,7 +207,7 @@ static void expand_substitution(struct buffer *out, struct makefile *make, char 
 			       arena_printf(&make->scratch, "%s%s", wild, reference),
 			       value_of(make, name) };
 
-	if (fuel_spend(&make->fuel, strlen(args[2])))
+	if (spend_work(&make->work_left, strlen(args[2])))
 		make_apply(out, make, "patsubst", &(str_vec){ .at = args, .nr = ARRAY_SIZE(args) });
 }
 
@@ -248,19 +248,19 @@ const char *make_expand(struct makefile *make, const char *text)
 {
 	struct buffer out = { 0 };
 
-	if (make->depth >= READING_DEPTH_LIMIT || make->fuel <= 0 ||
-	    !fuel_spend(&make->fuel, strlen(text) + sizeof(out)))
+	if (make->depth >= READING_DEPTH_LIMIT || make->work_left <= 0 ||
+	    !spend_work(&make->work_left, strlen(text) + sizeof(out)))
 		return UNKNOWN;
 	make->depth++;
-	while (*text && make->fuel > 0) {
+	while (*text && make->work_left > 0) {
 		const size_t plain = strcspn(text, "$"), before = out.size;
 
 		buffer_add(&out, text, plain);
 		text = text[plain] ? expand_dollar(&out, make, text + plain + 1) : "";
-		fuel_spend(&make->fuel, out.size - before);
+		spend_work(&make->work_left, out.size - before);
 	}
 	make->depth--;
-	text = make->fuel > 0 ? arena_strdup(&make->scratch, buffer_string(&out)) : UNKNOWN;
+	text = make->work_left > 0 ? arena_strdup(&make->scratch, buffer_string(&out)) : UNKNOWN;
 	buffer_release(&out);
 	return text;
 }

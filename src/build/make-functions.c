@@ -16,7 +16,7 @@ struct call {
 
 static void add_word(struct call *call, const char *word)
 {
-	if (!*word || !fuel_spend(&call->make->fuel, strlen(word)))
+	if (!*word || !spend_work(&call->make->work_left, strlen(word)))
 		return;
 	if (call->out->size > call->start)
 		buffer_add_char(call->out, ' ');
@@ -24,7 +24,7 @@ static void add_word(struct call *call, const char *word)
 }
 
 #define ADD_FORMATTED(call, ...) \
-	((call)->make->fuel > 0 \
+	((call)->make->work_left > 0 \
 		 ? add_word(call, arena_printf(&(call)->make->scratch, __VA_ARGS__)) \
 		 : (void)0)
 
@@ -41,8 +41,8 @@ static void apply_subst(struct call *call)
 {
 	const char *from = call->args[0], *to = call->args[1], *text = call->args[2];
 
-	for (const char *found;
-	     *from && (found = strstr(text, from)) && fuel_spend(&call->make->fuel, strlen(to));
+	for (const char *found; *from && (found = strstr(text, from)) &&
+				spend_work(&call->make->work_left, strlen(to));
 	     text = found + strlen(from))
 		buffer_printf(call->out, "%.*s%s", (int)(found - text), text, to);
 	buffer_add_string(call->out, text);
@@ -81,7 +81,7 @@ static void filter_words(struct call *call, bool keep_matches)
 	vec_each(word, &call->words) {
 		bool matches = false;
 
-		if (!fuel_spend(&call->make->fuel, patterns.nr))
+		if (!spend_work(&call->make->work_left, patterns.nr))
 			break;
 		vec_each(pattern, &patterns)
 			matches = matches || make_matches(*pattern, *word);
@@ -196,7 +196,7 @@ static void add_matches(struct call *call, const char *word)
 	const char *pattern = reader_path(&make->scratch, make->folder, word);
 	str_vec paths = { 0 };
 
-	if (!pattern || !fuel_spend(&make->fuel, make->reader->tree->snapshot->nr_files / 8)) {
+	if (!pattern || !spend_work(&make->work_left, make->reader->tree->snapshot->nr_files / 8)) {
 		add_word(call, UNKNOWN);
 		return;
 	}
@@ -309,7 +309,7 @@ bool make_apply(struct buffer *out, struct makefile *make, const char *name, con
 		struct call call = { make, out, out->size, args->at, { 0 } };
 
 		split_at(&call.words, vec_last(args), BLANKS, &make->scratch);
-		if (fuel_spend(&make->fuel, call.words.nr * sizeof(call.words)))
+		if (spend_work(&make->work_left, call.words.nr * sizeof(call.words)))
 			functions[i].apply(&call);
 		vec_release(&call.words);
 		return true;

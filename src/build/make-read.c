@@ -189,7 +189,7 @@ static void read_includes(struct makefile *make, const char *names)
 
 		if (pattern && !strpbrk(pattern, "*?["))
 			vec_push(&paths, pattern); /* a configure script may have written it */
-		else if (pattern && make->fuel > 0)
+		else if (pattern && make->work_left > 0)
 			reader_glob(&paths, make->reader, pattern, false);
 		vec_each(path, &paths)
 			make_read(make, *path);
@@ -201,7 +201,7 @@ static void read_includes(struct makefile *make, const char *names)
 static void add_names(str_vec *out, struct makefile *make, const char *start, const char *end)
 {
 	split_at(out, expand_part(make, start, end), BLANKS, &make->reader->arena);
-	fuel_spend(&make->fuel, out->nr * sizeof(struct make_source));
+	spend_work(&make->work_left, out->nr * sizeof(struct make_source));
 }
 
 static void read_rule(struct parser *parser, const char *line, const char *colon)
@@ -267,19 +267,19 @@ static void read_line(struct parser *parser, char *line)
 
 void make_read(struct makefile *make, const char *path)
 {
-	if (make->depth >= READING_DEPTH_LIMIT / 2 || make->fuel <= 0)
+	if (make->depth >= READING_DEPTH_LIMIT / 2 || make->work_left <= 0)
 		return;
 
 	struct parser parser = { .make = make, .rest = reader_text(make->reader, path) };
 	const char *name = path_within(path, make->folder);
 
-	if (!parser.rest || !fuel_spend(&make->fuel, strlen(parser.rest)))
+	if (!parser.rest || !spend_work(&make->work_left, strlen(parser.rest)))
 		return;
 	if (!name)
 		name = path_join(&make->scratch, BUILD_ROOT, path);
 	make_assign(make, &(struct make_assignment){ "MAKEFILE_LIST", name, '+' });
 	make->depth++;
-	for (char *line; make->fuel > 0 && (line = next_line(&parser));)
+	for (char *line; make->work_left > 0 && (line = next_line(&parser));)
 		read_line(&parser, line);
 	make->depth--;
 	vec_release(&parser.branches.stack);

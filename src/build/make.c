@@ -10,7 +10,7 @@
 
 #include <ctype.h>
 
-#define COMMAND_FUEL (1 << 20)
+#define COMMAND_WORK_LIMIT (1 << 20)
 #define BUILT_IN_RECIPE \
 	"$(CC) $(DEFS) $(INCLUDES) $(AM_CPPFLAGS) $(AM_CFLAGS) $(CFLAGS) $(CPPFLAGS)"
 
@@ -126,7 +126,7 @@ static void note_installed(struct makefile *make, const char *text)
 
 	split_at(&words, make_expand(make, text), BLANKS "\"';", &make->scratch);
 	vec_each(word, &words)
-		if (fuel_spend(&make->fuel, make->reader->tree->snapshot->nr_files / 8))
+		if (spend_work(&make->work_left, make->reader->tree->snapshot->nr_files / 8))
 			reader_install(make->reader, make->folder, *word);
 	vec_release(&words);
 }
@@ -217,7 +217,7 @@ struct makefile *make_new(struct build_reader *reader, const char *path)
 	make->reader = reader;
 	make->folder = path_dirname(&reader->arena, path);
 	make->is_template = *path_extension(path);
-	make->fuel = MEGABYTES(MAX_EXPANSION_MB);
+	make->work_left = MEGABYTES(MAX_EXPANSION_MB);
 	define(make, "CC", "cc");
 	define(make, "CURDIR PWD", path_join(&make->scratch, BUILD_ROOT, make->folder));
 	make_assign(make, &(struct make_assignment){ "COMPILE.c", BUILT_IN_RECIPE, '=' });
@@ -328,7 +328,7 @@ static void bind_assignment(binding_vec *bindings, struct makefile *make, uint32
 	const struct make_assignment *assignment = &make->rules.at[rule - 1].assignment;
 	struct make_variable *variable = make_variable(make, assignment->name);
 
-	if (!fuel_spend(&make->fuel, variable->value.size))
+	if (!spend_work(&make->work_left, variable->value.size))
 		return;
 	bind(bindings, make, assignment->name, buffer_string(&variable->value));
 	variable->is_defined = vec_last(bindings).saved.is_defined;
@@ -385,11 +385,11 @@ void make_command(str_vec *words, struct makefile *make, const char *unit, bool 
 	binding_vec bindings = { 0 };
 
 	/* A Makefile that has once exceeded its work limit is not evaluated again. */
-	if (make->fuel <= 0 || !name) {
+	if (make->work_left <= 0 || !name) {
 		vec_push(words, UNKNOWN);
 		return;
 	}
-	make->fuel = COMMAND_FUEL;
+	make->work_left = COMMAND_WORK_LIMIT;
 	bind_target(&bindings, make, source, name, for_tests);
 	add_recipe(words, make, choose_recipe(make, source, name), arena);
 	make->is_in_plain_command = false;

@@ -8,10 +8,10 @@
 struct make_variable {
 	struct buffer value;
 	bool is_defined;
-	bool is_expanded;    /* assigned with := */
-	bool is_in_use;	     /* being expanded, so that another use is a cycle */
-	bool is_bound;	     /* by make_bind() */
-	const char *settled; /* its expansion, if that is the same in every plain command */
+	bool is_expanded;   /* assigned with := */
+	bool is_in_use;	    /* being expanded, so that another use is a cycle */
+	bool is_bound;	    /* by make_bind() */
+	const char *cached; /* its expansion, if that is the same in every plain command */
 };
 
 struct make_assignment {
@@ -49,7 +49,7 @@ struct makefile {
 	id_vec pattern_rules, pattern_assignments, test_assignments;
 	bool is_in_plain_command; /* only automatic variables are bound, so results can be cached */
 	uint32_t nr_bound_uses;
-	int64_t fuel;
+	int64_t work_left;
 	unsigned depth;
 	struct arena scratch;
 };

@@ -63,9 +63,9 @@ void reader_glob(str_vec *out, const struct build_reader *reader, const char *pa
 void reader_install(struct build_reader *reader, const char *folder, const char *name);
 
 /* Charges bytes or steps against a build file's work limit. Returns whether any work is left. */
-static inline bool fuel_spend(int64_t *fuel, size_t amount)
+static inline bool spend_work(int64_t *work_left, size_t amount)
 {
-	return (*fuel -= (int64_t)amount + 1) > 0;
+	return (*work_left -= (int64_t)amount + 1) > 0;
 }
 
 #define READING_DEPTH_LIMIT 64

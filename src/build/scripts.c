@@ -161,26 +161,28 @@ bool scripts_vary_for_tests(struct scripts *scripts, const char *unit)
 }
 
 /* In order of preference. Each is tried in every folder above a unit, nearest first. */
-enum authority {
+enum flag_source {
 	BY_FLAGS_FILE,
 	BY_MAKE_RULE,
 	BY_CMAKE,
 	BY_MAKE_DEFAULT,
 	BY_MESON,
-	NR_AUTHORITIES
+	NR_FLAG_SOURCES
 };
 
 /* Appends the unit's command from one kind of build file. Returns that file's path, or NULL. */
-static const char *ask_folder(str_vec *words, const struct folder *folder, enum authority authority,
-			      const char *unit, bool for_tests, struct arena *arena)
+static const char *ask_folder(str_vec *words, const struct folder *folder,
+			      enum flag_source flag_source, const char *unit, bool for_tests,
+			      struct arena *arena)
 {
-	switch (authority) {
+	switch (flag_source) {
 	case BY_FLAGS_FILE:
 		str_vec_append(words, &folder->listed_words);
 		return folder->flags_path;
 	case BY_MAKE_RULE:
 	case BY_MAKE_DEFAULT:
-		if (!folder->make || make_names(folder->make, unit) != (authority == BY_MAKE_RULE))
+		if (!folder->make ||
+		    make_names(folder->make, unit) != (flag_source == BY_MAKE_RULE))
 			return NULL;
 		make_command(words, folder->make, unit, for_tests, arena);
 		return folder->make_path;
@@ -229,11 +231,12 @@ const char *scripts_command(struct command *out, struct scripts *scripts, const 
 	const char *origin = NULL;
 	str_vec words = { 0 };
 
-	for (enum authority authority = 0; !origin && authority < NR_AUTHORITIES; authority++)
+	for (enum flag_source flag_source = 0; !origin && flag_source < NR_FLAG_SOURCES;
+	     flag_source++)
 		for (struct folder *folder = folder_at(scripts, nearest); !origin && folder;
 		     folder = folder_at(scripts, folder->parent)) {
 			words.nr = out->flags.nr = 0;
-			origin = ask_folder(&words, folder, authority, unit, for_tests, arena);
+			origin = ask_folder(&words, folder, flag_source, unit, for_tests, arena);
 			if (words.nr)
 				str_vec_append(&out->flags,
 					       flags_in_folder(scripts, folder, &words));
@@ -241,7 +244,7 @@ const char *scripts_command(struct command *out, struct scripts *scripts, const 
 						? command_compiler(&words)
 						: "cc";
 			/* A Makefile with no flags of its own may inherit them from a parent. */
-			if (authority != BY_FLAGS_FILE && !says_anything(out))
+			if (flag_source != BY_FLAGS_FILE && !says_anything(out))
 				origin = NULL;
 		}
 	vec_release(&words);

@@ -118,13 +118,13 @@ static bool spells(const char *text, const char *word)
 static const char *read_decimal(double *out, const char *at)
 {
 	const char *start = at += strspn(at, BLANKS);
-	double place = 1;
+	double scale = 1;
 
 	for (*out = 0; isdigit((unsigned char)*at); at++)
 		*out = *out * 10 + (*at - '0');
 	if (*at == '.' && isdigit((unsigned char)at[1]))
 		for (at++; isdigit((unsigned char)*at); at++)
-			*out += (*at - '0') * (place /= 10);
+			*out += (*at - '0') * (scale /= 10);
 	return at == start ? NULL : at;
 }
 

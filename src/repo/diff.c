@@ -68,13 +68,13 @@ static size_t shared_bytes(const struct orphan *a, const struct orphan *b)
 }
 
 /* Zero if the files are too different for a rename. An equal base name breaks ties. */
-static size_t similarity(const struct orphan *a, const struct orphan *b, bool in_haste)
+static size_t similarity(const struct orphan *a, const struct orphan *b, bool has_many_pairs)
 {
 	const bool same_name = equals(path_basename(a->path), path_basename(b->path));
 	const size_t larger = MAX(a->size, b->size);
 
-	if ((in_haste && !same_name && a->size != b->size) || MIN(a->size, b->size) < larger / 2 ||
-	    file_type_of(a->path) != file_type_of(b->path))
+	if ((has_many_pairs && !same_name && a->size != b->size) ||
+	    MIN(a->size, b->size) < larger / 2 || file_type_of(a->path) != file_type_of(b->path))
 		return 0;
 
 	const size_t score = shared_bytes(a, b) * SCORE_FULL / larger;
@@ -95,7 +95,7 @@ static int compare_renames(const void *left, const void *right)
 
 static rename_candidate_vec rank_renames(orphan_vec orphans[NR_SIDES])
 {
-	const bool in_haste = (uint64_t)orphans[OLD].nr * orphans[NEW].nr > PAIRS_LIMIT;
+	const bool has_many_pairs = (uint64_t)orphans[OLD].nr * orphans[NEW].nr > PAIRS_LIMIT;
 	rename_candidate_vec renames = { 0 };
 
 	for (enum side side = OLD; side < NR_SIDES && orphans[!side].nr; side++)
@@ -103,7 +103,7 @@ static rename_candidate_vec rank_renames(orphan_vec orphans[NR_SIDES])
 			read_lines(orphan, orphan->file->text[side]);
 	vec_each(removed, &orphans[OLD])
 		vec_each(added, &orphans[NEW]) {
-			const size_t score = similarity(removed, added, in_haste);
+			const size_t score = similarity(removed, added, has_many_pairs);
 
 			if (score && renames.nr < PAIRS_LIMIT)
 				vec_push(&renames, (struct rename_candidate){ removed->file,

@@ -22,18 +22,18 @@ typedef VEC(struct span) span_vec;
  */
 struct change_point {
 	struct span function, last, next;
-	bool can_be_left; /* exit or longjmp may cut a call of the function short */
-	const char *what; /* a clause, such as "a.c:3 changed" */
+	bool may_exit_early; /* exit or longjmp may cut a call of the function short */
+	const char *what;    /* a clause, such as "a.c:3 changed" */
 };
 
 struct change_points {
 	VEC(struct change_point) list;
-	const char *blanket; /* describes a change that coverage cannot rule out; or NULL */
-	const char *summary; /* describes any one change; NULL if no run can differ */
+	const char *global_change; /* describes a change that coverage cannot rule out; or NULL */
+	const char *summary;	   /* describes any one change; NULL if no run can differ */
 
-	span_vec forks;	     /* calls that fork a child whose counters may be lost unnoticed */
-	span_vec leaves;     /* calls of exit or longjmp, other than in "main" */
-	span_vec generators; /* "main" of each changed program that the build may run */
+	span_vec forks;	      /* calls that fork a child whose counters may be lost unnoticed */
+	span_vec early_exits; /* calls of exit or longjmp, other than in "main" */
+	span_vec generators;  /* "main" of each changed program that the build may run */
 	struct arena arena;
 };
 

@@ -22,7 +22,7 @@ struct comparison {
 	const struct change_points *change_points;
 };
 
-struct review {
+struct coverage_query {
 	struct suite *suite;
 	const struct recording *recording;
 	const struct take *take;
@@ -30,39 +30,39 @@ struct review {
 	const struct recorded_job **jobs;
 };
 
-static bool may_have_run(const struct review *review, const struct recorded_job *job,
+static bool may_have_run(const struct coverage_query *query, const struct recorded_job *job,
 			 struct span span)
 {
 	const struct line_range range = {
-		span.path ? intern_find_string(&review->recording->paths, span.path) : 0,
-		span.first, span.last
+		span.path ? intern_find_string(&query->recording->paths, span.path) : 0, span.first,
+		span.last
 	};
 
-	return !lines_meet(&review->take->counted, range) || lines_meet(&job->ran, range);
+	return !lines_meet(&query->take->counted, range) || lines_meet(&job->ran, range);
 }
 
 /* Ignores spans in files that the recording lacks: no recorded program contains those calls. */
-static bool ran_any(const struct review *review, const struct recorded_job *job,
+static bool ran_any(const struct coverage_query *query, const struct recorded_job *job,
 		    const span_vec *spans)
 {
 	vec_each(span, spans)
-		if ((!span->path || intern_find_string(&review->recording->paths, span->path)) &&
-		    may_have_run(review, job, *span))
+		if ((!span->path || intern_find_string(&query->recording->paths, span->path)) &&
+		    may_have_run(query, job, *span))
 			return true;
 	return false;
 }
 
 /* A changed program that no test runs may be a code generator. Returns its path, or NULL. */
-static const char *find_generator(const struct review *review,
+static const char *find_generator(const struct coverage_query *query,
 				  const struct change_points *change_points)
 {
 	vec_each(span, &change_points->generators) {
-		const struct line_range range = { intern_find_string(&review->recording->paths,
+		const struct line_range range = { intern_find_string(&query->recording->paths,
 								     span->path),
 						  span->first, span->last };
 		bool is_tested = false;
 
-		vec_each(job, &review->take->jobs)
+		vec_each(job, &query->take->jobs)
 			is_tested |= lines_meet(&job->ran, range);
 		if (!is_tested)
 			return span->path;
@@ -71,27 +71,29 @@ static const char *find_generator(const struct review *review,
 }
 
 /* Why the recorded run may have reached a change point, or NULL. */
-static const char *find_change_point(const struct review *review, const struct recorded_job *job,
+static const char *find_change_point(const struct coverage_query *query,
+				     const struct recorded_job *job,
 				     const struct change_points *change_points)
 {
-	struct arena *arena = &review->suite->selection->arena;
-	const bool is_blurred =
-		job->quality == COVERAGE_ROUGH && ran_any(review, job, &change_points->leaves);
-	const char *generator = find_generator(review, change_points);
+	struct arena *arena = &query->suite->selection->arena;
+	const bool is_unreliable =
+		job->quality == COVERAGE_ROUGH && ran_any(query, job, &change_points->early_exits);
+	const char *generator = find_generator(query, change_points);
 
 	vec_each(change_point, &change_points->list)
-		if ((is_blurred && change_point->can_be_left) ||
-		    (may_have_run(review, job, change_point->function) &&
-		     may_have_run(review, job, change_point->last) &&
-		     may_have_run(review, job, change_point->next)))
+		if ((is_unreliable && change_point->may_exit_early) ||
+		    (may_have_run(query, job, change_point->function) &&
+		     may_have_run(query, job, change_point->last) &&
+		     may_have_run(query, job, change_point->next)))
 			return arena_printf(arena, "%s, which its recorded run may have reached",
 					    change_point->what);
 	if (generator)
 		return arena_printf(arena, "'%s' changed, and may generate code", generator);
-	if (change_points->summary && ran_any(review, job, &change_points->forks))
+	if (change_points->summary && ran_any(query, job, &change_points->forks))
 		return arena_printf(arena, "%s, and a process that it forks may leave no coverage",
 				    change_points->summary);
-	return change_points->blanket ? arena_strdup(arena, change_points->blanket) : NULL;
+	return change_points->global_change ? arena_strdup(arena, change_points->global_change)
+					    : NULL;
 }
 
 static struct version version_of(const struct snapshot *snapshot)
@@ -107,17 +109,17 @@ static struct version version_of(const struct snapshot *snapshot)
 }
 
 /* Returns 1, 0 if the budget ended first, or -1. Release "out" in every case. */
-static int compare(struct comparison *out, const struct review *review, enum side side,
+static int compare(struct comparison *out, const struct coverage_query *query, enum side side,
 		   struct error *err)
 {
-	struct suite *suite = review->suite;
+	struct suite *suite = query->suite;
 	const struct select_request *request = suite->request;
 	struct version versions[NR_SIDES] = { { .kind = VERSION_COMMIT },
 					      version_of(&request->change->side[side]) };
 	const struct sources *sources;
 	bool finished;
 
-	memcpy(versions[OLD].id, review->take->commit, OBJECT_ID_SIZE);
+	memcpy(versions[OLD].id, query->take->commit, OBJECT_ID_SIZE);
 	if (!(out->change = change_open(request->repo, versions, err)) ||
 	    !(out->loader = loader_open(out->change, request->config, request->parsing, err)) ||
 	    !(sources = loader_load_copies(out->loader, request->budget, &finished, err)))
@@ -140,33 +142,34 @@ static void comparison_release(struct comparison *comparison)
 	change_release(comparison->change);
 }
 
-static const struct recorded_job *job_to_review(const struct review *review, uint32_t t)
+static const struct recorded_job *recorded_job_of(const struct coverage_query *query, uint32_t t)
 {
-	const struct test *test = &review->suite->selection->tests.at[t];
+	const struct test *test = &query->suite->selection->tests.at[t];
 
-	return review->suite->subjects.at[t].is_firm ? NULL : review->jobs[test->job];
+	return query->suite->infos.at[t].is_forced ? NULL : query->jobs[test->job];
 }
 
-static const char *why_met(const struct review *review, const struct comparison *comparison,
-			   uint32_t t)
+static const char *why_reached(const struct coverage_query *query,
+			       const struct comparison *comparison, uint32_t t)
 {
-	const char *reason = comparison->change ? unanalysed_reason_for(&comparison->unanalysed,
-									review->suite, t)
-						: NULL;
+	const char *reason =
+		comparison->change ? unanalysed_reason_for(&comparison->unanalysed, query->suite, t)
+				   : NULL;
 
 	return reason || !comparison->change_points
 		       ? reason
-		       : find_change_point(review, job_to_review(review, t),
+		       : find_change_point(query, recorded_job_of(query, t),
 					   comparison->change_points);
 }
 
-static const char *why_needed(const struct review *review, const struct comparison to[NR_SIDES],
-			      uint32_t t, enum recorded_answer *answer)
+static const char *why_needed(const struct coverage_query *query,
+			      const struct comparison to[NR_SIDES], uint32_t t,
+			      enum recorded_answer *answer)
 {
-	const struct selection *selection = review->suite->selection;
-	const struct recorded_job *recorded = job_to_review(review, t);
+	const struct selection *selection = query->suite->selection;
+	const struct recorded_job *recorded = recorded_job_of(query, t);
 	const char *definition = selection->jobs.at[selection->tests.at[t].job].definition;
-	const char *stale = why_met(review, &to[OLD], t);
+	const char *stale = why_reached(query, &to[OLD], t);
 
 	*answer = RECORDED_UNSURE;
 	if (recorded->quality == COVERAGE_PARTIAL)
@@ -174,28 +177,28 @@ static const char *why_needed(const struct review *review, const struct comparis
 	if (recorded->definition != recording_hash(definition, strlen(definition)))
 		return "its command changed since it was recorded";
 	if (stale)
-		return arena_printf(&review->suite->selection->arena,
+		return arena_printf(&query->suite->selection->arena,
 				    "its recording from %.12s may be stale: %s",
-				    review->take->commit, stale);
-	*answer = RECORDED_MET;
-	return why_met(review, &to[NEW], t);
+				    query->take->commit, stale);
+	*answer = RECORDED_REACHED;
+	return why_reached(query, &to[NEW], t);
 }
 
-static void review_tests(const struct review *review, const struct comparison to[NR_SIDES])
+static void answer_tests(const struct coverage_query *query, const struct comparison to[NR_SIDES])
 {
-	for (uint32_t t = 0; t < review->suite->subjects.nr; t++) {
-		struct subject *subject = &review->suite->subjects.at[t];
+	for (uint32_t t = 0; t < query->suite->infos.nr; t++) {
+		struct test_info *info = &query->suite->infos.at[t];
 
-		if (job_to_review(review, t) &&
-		    !(subject->recorded_reason = why_needed(review, to, t, &subject->answer)))
-			subject->answer = RECORDED_CLEAR;
+		if (recorded_job_of(query, t) &&
+		    !(info->recorded_reason = why_needed(query, to, t, &info->answer)))
+			info->answer = RECORDED_UNAFFECTED;
 	}
 }
 
-static bool has_commit(const struct review *review)
+static bool has_commit(const struct coverage_query *query)
 {
-	struct selection *selection = review->suite->selection;
-	const char *commit = review->take->commit;
+	struct selection *selection = query->suite->selection;
+	const char *commit = query->take->commit;
 
 	if (!git_run(NULL,
 		     GIT_ARGS("cat-file", "-e",
@@ -211,25 +214,25 @@ static bool has_commit(const struct review *review)
 	return false;
 }
 
-static int review_take(const struct review *review, struct error *err)
+static int consult_take(const struct coverage_query *query, struct error *err)
 {
-	struct suite *suite = review->suite;
+	struct suite *suite = query->suite;
 	struct comparison to[NR_SIDES] = { 0 };
 	bool is_needed = false;
 	int status = 1;
 
-	for (uint32_t t = 0; t < suite->subjects.nr; t++)
-		is_needed |= job_to_review(review, t) != NULL;
+	for (uint32_t t = 0; t < suite->infos.nr; t++)
+		is_needed |= recorded_job_of(query, t) != NULL;
 	if (!is_needed || !suite_change_points(suite)->summary)
 		return 0;
-	if (equals(review->take->commit, suite->request->change->side[OLD].label))
+	if (equals(query->take->commit, suite->request->change->side[OLD].label))
 		to[NEW].change_points = suite_change_points(suite);
-	else if (!has_commit(review))
+	else if (!has_commit(query))
 		return 0;
-	else if ((status = compare(&to[OLD], review, OLD, err)) > 0)
-		status = compare(&to[NEW], review, NEW, err);
+	else if ((status = compare(&to[OLD], query, OLD, err)) > 0)
+		status = compare(&to[NEW], query, NEW, err);
 	if (status > 0)
-		review_tests(review, to);
+		answer_tests(query, to);
 	side_each(side)
 		comparison_release(&to[side]);
 	return MIN(status, 0);
@@ -249,8 +252,7 @@ static void select_everything(struct suite *suite, const char *path, const struc
 			suite_select(suite, t, "the recording is damaged", DISTANCE_UNKNOWN, true);
 }
 
-static int review_recording(struct suite *suite, const struct recording *recording,
-			    struct error *err)
+static int consult_takes(struct suite *suite, const struct recording *recording, struct error *err)
 {
 	struct selection *selection = suite->selection;
 	struct intern names = { 0 };
@@ -261,18 +263,18 @@ static int review_recording(struct suite *suite, const struct recording *recordi
 		if (intern_add_string(&names, selection->jobs.at[j].name) > named.nr)
 			vec_push(&named, j);
 	vec_each(take, &recording->takes) {
-		struct review review = { suite, recording, .take = take };
+		struct coverage_query query = { suite, recording, .take = take };
 
-		ARENA_NEW(&selection->arena, review.jobs, selection->jobs.nr);
+		ARENA_NEW(&selection->arena, query.jobs, selection->jobs.nr);
 		vec_each(job, &take->jobs) {
 			const uint32_t name = intern_find_string(&names, job->name);
 
 			if (!name || !named.nr)
 				continue;
-			review.jobs[named.at[name - 1]] = job;
+			query.jobs[named.at[name - 1]] = job;
 			selection->jobs.at[named.at[name - 1]].recorded_ms = job->ms;
 		}
-		status = status ? status : review_take(&review, err);
+		status = status ? status : consult_take(&query, err);
 	}
 	intern_release(&names);
 	vec_release(&named);
@@ -290,7 +292,7 @@ int consult_recording(struct suite *suite, struct error *err)
 	if (recording_read(&recording, path, &cause) < 0)
 		select_everything(suite, path, &cause);
 	else
-		status = review_recording(suite, &recording, err);
+		status = consult_takes(suite, &recording, err);
 	recording_release(&recording);
 	return status;
 }

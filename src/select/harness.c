@@ -121,7 +121,7 @@ static void find_main(struct harness *harness)
  * though no analysed code does. Without a "main", a generated runner may call any external function
  * of the root file.
  */
-static bool is_entry_of_frame(const struct harness *harness, uint32_t id, const uint64_t *is_named)
+static bool is_entry_of_driver(const struct harness *harness, uint32_t id, const uint64_t *is_named)
 {
 	const struct entity *entity = harness_entity(harness, id);
 	const bool is_configured =
@@ -138,20 +138,20 @@ static bool is_entry_of_frame(const struct harness *harness, uint32_t id, const 
 	       (!harness->main && !is_configured && is_in_root(harness, entity));
 }
 
-static void find_frame(struct harness *harness)
+static void find_driver(struct harness *harness)
 {
 	const struct graph *references = &harness->roots.references;
 	uint64_t *is_named =
 		arena_array(&harness->arena, harness_words(harness), sizeof(*is_named));
-	struct part *frame = &harness->parts.at[0];
+	struct part *driver = &harness->parts.at[0];
 
 	for (uint32_t i = 0; i < references->first[references->nr]; i++)
 		bits_add(is_named, references->to[i]);
 	for (uint32_t id = 0; id < harness->program->entities.nr; id++) {
-		if (!is_entry_of_frame(harness, id, is_named))
+		if (!is_entry_of_driver(harness, id, is_named))
 			continue;
-		vec_push(&frame->entries, id);
-		frame->is_new |= !entity_is_in_both(harness_entity(harness, id));
+		vec_push(&driver->entries, id);
+		driver->is_new |= !entity_is_in_both(harness_entity(harness, id));
 	}
 }
 
@@ -225,9 +225,9 @@ void harness_open(struct harness *out, const struct binaries *binaries, const st
 		add_part(out, NEW, test);
 	vec_each(test, &binary->registrations[OLD])
 		add_part(out, OLD, test);
-	find_frame(out);
+	find_driver(out);
 	find_roots(out);
-	out->tallies = find_tallies(out);
+	out->failure_counters = find_failure_counters(out);
 	find_relauncher(out, binaries);
 	out->forks_each_test |= out->relauncher != 0;
 	skip_registrations(out);
@@ -253,7 +253,7 @@ bool leads_to_unseen_code(const struct harness *harness, uint32_t id)
 
 	if (entity->kind == ENTITY_CHOICE || entity_is_defined(entity) || harness->is_framework[id])
 		return false;
-	return is_launcher(entity->name) ||
+	return is_exec_or_dlopen(entity->name) ||
 	       !(entity->flags & IR_SYSTEM || starts_with(entity->name, "__") ||
 		 models_find(harness->program->models, entity->name));
 }
@@ -264,7 +264,7 @@ static void find_static_regions(struct harness *harness)
 
 	bits_each(id, harness->roots.live, harness_words(harness)) {
 		const struct entity *entity = harness_entity(harness, id);
-		set_id *set = harness->is_framework[id] || bits_has(harness->tallies, id)
+		set_id *set = harness->is_framework[id] || bits_has(harness->failure_counters, id)
 				      ? &harness->framework_state
 				      : &harness->statics;
 
@@ -304,14 +304,14 @@ static void find_inherited(struct harness *harness, uint64_t *const *inherited)
 }
 
 /* Each test has a process of its own, so it inherits addresses only from the driver. */
-static bool trace_apart(struct harness *harness, const struct budget *budget)
+static bool trace_separate_processes(struct harness *harness, const struct budget *budget)
 {
-	struct part *frame = harness->parts.at;
+	struct part *driver = harness->parts.at;
 
-	walk_part(harness, frame,
+	walk_part(harness, driver,
 		  arena_array(&harness->arena, harness_words(harness), sizeof(uint64_t)));
 
-	uint64_t *inherited = arena_copy(&harness->arena, frame->trace.named,
+	uint64_t *inherited = arena_copy(&harness->arena, driver->trace.named,
 					 harness_words(harness), sizeof(uint64_t));
 
 	/* The driver names every test in its table, but the others run in other processes. */
@@ -338,9 +338,9 @@ bool harness_trace(struct harness *harness, const struct budget *budget)
 	if (!memory_analyse(&harness->memory, harness->program, &harness->roots, budget))
 		return false;
 	find_static_regions(harness);
-	find_side_modes(harness);
+	find_helper_modes(harness);
 	if (harness->forks_each_test)
-		return trace_apart(harness, budget);
+		return trace_separate_processes(harness, budget);
 	for (uint32_t i = 0; i < harness->parts.nr; i++) {
 		if (budget_spent(budget))
 			return false;
@@ -350,7 +350,7 @@ bool harness_trace(struct harness *harness, const struct budget *budget)
 	}
 	find_inherited(harness, inherited);
 	for (uint32_t i = 0; i < harness->parts.nr && !budget_spent(budget); i++)
-		if (harness->parts.at[i].trace.has_guessed)
+		if (harness->parts.at[i].trace.has_indirect_call)
 			walk_part(harness, &harness->parts.at[i], inherited[i]);
 	return true;
 }

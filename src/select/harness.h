@@ -23,8 +23,8 @@ struct trace {
 	unsigned states_read, states_written; /* library state: a bit for each enum model_state */
 	bool touches_outside; /* it uses outside memory, which other parts may reach too */
 	bool frees;
-	bool has_guessed; /* it calls through a non-constant pointer, or is called back */
-	uint32_t unseen;  /* an entity through which it may run unanalysed code, or 0 */
+	bool has_indirect_call; /* it calls through a non-constant pointer, or is called back */
+	uint32_t unseen;	/* an entity through which it may run unanalysed code, or 0 */
 
 	/* The nearest change, in calls, that the part may execute or refer to. */
 	uint32_t changed; /* an entity, or 0 */
@@ -54,7 +54,7 @@ struct harness {
 	/* Indexed by entity. "masks" holds enum mask, and the last is a bit set. */
 	uint8_t *masks;
 	bool *is_framework;
-	const uint64_t *tallies;
+	const uint64_t *failure_counters;
 
 	struct roots roots;
 	const struct condition *const *conditions; /* see proved.h */
@@ -64,8 +64,8 @@ struct harness {
 	set_id statics, framework_state; /* regions of variables */
 	id_vec kept_tables;		 /* see skip_test_tables() */
 	bool forks_each_test;
-	uint32_t relauncher; /* see relaunch.c; or 0 */
-	bool **is_side_mode; /* by entity and block; see relaunch.c. May be NULL. */
+	uint32_t relauncher;   /* see relaunch.c; or 0 */
+	bool **is_helper_mode; /* by entity and block; see relaunch.c. May be NULL. */
 	struct arena arena;
 };
 
@@ -93,11 +93,11 @@ void skip_registrations(struct harness *harness);
 void skip_test_tables(struct harness *harness);
 
 /* counters.c: a bit set, in the arena, of the variables that only count or report failures. */
-const uint64_t *find_tallies(struct harness *harness);
+const uint64_t *find_failure_counters(struct harness *harness);
 
 /* relaunch.c. find_helper_modes() needs the points-to analysis to have run. */
 void find_relauncher(struct harness *harness, const struct binaries *binaries);
-void find_side_modes(struct harness *harness);
+void find_helper_modes(struct harness *harness);
 
 /*
  * walk.c: computes a part's trace. An indirect call reaches only those of its targets whose address

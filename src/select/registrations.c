@@ -19,7 +19,7 @@ static bool *skipped_instrs(struct harness *harness, uint32_t id, enum side side
 }
 
 /* All statements of a macro expansion have the position of the macro's use. */
-static bool lies_with(const struct body *body, uint32_t instr, const struct ir_stmt *site)
+static bool is_at_site(const struct body *body, uint32_t instr, const struct ir_stmt *site)
 {
 	const struct ir_stmt *stmt = statement_of(body, instr);
 
@@ -29,7 +29,7 @@ static bool lies_with(const struct body *body, uint32_t instr, const struct ir_s
 
 static bool is_harness_state(const struct harness *harness, uint32_t id)
 {
-	return harness->is_framework[id] || bits_has(harness->tallies, id);
+	return harness->is_framework[id] || bits_has(harness->failure_counters, id);
 }
 
 static bool only_registers(const struct harness *harness, const struct registration *test,
@@ -43,7 +43,7 @@ static bool only_registers(const struct harness *harness, const struct registrat
 	switch (instr->op) {
 	case IR_CALL:
 		return harness->is_framework[callee] || harness->masks[callee] ||
-		       (test->shape == SHAPE_HANDED && index == test->instr) ||
+		       (test->shape == SHAPE_PASSED && index == test->instr) ||
 		       (entity->model && entity->model->flags & (MODEL_SETJMP | MODEL_PRINTS));
 	case IR_STORE:
 		return is_harness_state(
@@ -61,10 +61,10 @@ static void skip_call(struct harness *harness, enum side side, const struct regi
 	const struct ir_stmt *site = body->fn ? statement_of(body, test->instr) : NULL;
 
 	for (uint32_t i = 0; site && i < body->fn->nr_instrs; i++)
-		if (lies_with(body, i, site) && !only_registers(harness, test, body, i))
+		if (is_at_site(body, i, site) && !only_registers(harness, test, body, i))
 			return;
 	for (uint32_t i = 0; site && i < body->fn->nr_instrs; i++)
-		skipped_instrs(harness, id, side)[i] |= lies_with(body, i, site);
+		skipped_instrs(harness, id, side)[i] |= is_at_site(body, i, site);
 }
 
 struct versioned_table {
@@ -73,8 +73,8 @@ struct versioned_table {
 	struct table table;
 };
 
-static bool comes_or_goes(const struct harness *harness, const struct versioned_table *own,
-			  const struct table_cell *cell)
+static bool is_added_or_removed(const struct harness *harness, const struct versioned_table *own,
+				const struct table_cell *cell)
 {
 	vec_each(part, &harness->parts)
 		if ((own->side == OLD ? part->is_gone : part->is_new) && part->registration &&
@@ -89,7 +89,7 @@ static uint32_t next_kept_row(const struct harness *harness, const struct versio
 			      uint32_t at, uint64_t *nr_rows)
 {
 	for (uint32_t i = at; i < table_row_end(&own->table, at); i++) {
-		if (comes_or_goes(harness, own, &own->table.cells.at[i])) {
+		if (is_added_or_removed(harness, own, &own->table.cells.at[i])) {
 			--*nr_rows;
 			return next_kept_row(harness, own, table_row_end(&own->table, at), nr_rows);
 		}

@@ -31,7 +31,7 @@ static bool is_given_a_row(const struct harness *harness, uint32_t id, const cha
 			if (call->op != IR_CALL ||
 			    (body_global(body, call->a) != id &&
 			     !(caller == id &&
-			       is_launcher(callee_name(body->unit, body->fn, call)))))
+			       is_exec_or_dlopen(callee_name(body->unit, body->fn, call)))))
 				continue;
 			for (uint32_t n = 0; n < call->nr_args; n++) {
 				const struct ir_instr *value = argument_of(body->fn, call, n);
@@ -60,7 +60,7 @@ static bool may_start_itself(const struct binaries *binaries, const struct body 
 		if (at->op == IR_STRING && !(at->flags & IR_SOURCE_INFO) &&
 		    names_other_program(binaries, ir_string(body->unit, at->ref)))
 			return false;
-		starts |= is_launcher(callee) &&
+		starts |= is_exec_or_dlopen(callee) &&
 			  (starts_with(callee, "exec") || starts_with(callee, "posix_spawn"));
 	}
 	return starts;
@@ -111,8 +111,8 @@ static uint64_t *find_dispatchers(struct harness *harness)
 }
 
 /* The blocks that can reach, or be reached from, one of "blocks". */
-static uint64_t *find_companions(struct harness *harness, const struct cfg *cfg,
-				 const id_vec *blocks)
+static uint64_t *find_blocks_on_paths(struct harness *harness, const struct cfg *cfg,
+				      const id_vec *blocks)
 {
 	const uint32_t words = bits_words(cfg->successors.nr);
 	uint64_t *later = arena_array(&harness->arena, 2 * (size_t)words, sizeof(*later)),
@@ -135,7 +135,7 @@ static uint64_t *find_companions(struct harness *harness, const struct cfg *cfg,
  * Marks the blocks that share no path with a use of a dispatcher. Returns whether no path through
  * the function has two such uses.
  */
-static bool mark_side_modes(struct harness *harness, uint32_t id, const uint64_t *dispatchers)
+static bool mark_helper_modes(struct harness *harness, uint32_t id, const uint64_t *dispatchers)
 {
 	struct entity *entity = &harness->program->entities.at[id];
 	const struct body *body = &entity->body[NEW];
@@ -151,14 +151,14 @@ static bool mark_side_modes(struct harness *harness, uint32_t id, const uint64_t
 		if (body_global(body, i) && bits_has(dispatchers, body_global(body, i)))
 			is_once &= id_vec_add(&blocks, cfg->block_of[i]);
 
-	const uint64_t *companions = find_companions(harness, cfg, &blocks);
+	const uint64_t *on_paths = find_blocks_on_paths(harness, cfg, &blocks);
 
-	ARENA_NEW(&harness->arena, harness->is_side_mode[id], body->fn->nr_blocks);
+	ARENA_NEW(&harness->arena, harness->is_helper_mode[id], body->fn->nr_blocks);
 	for (uint32_t block = 0; block < body->fn->nr_blocks; block++)
-		harness->is_side_mode[id][block] =
-			!bits_has(companions, block) && !id_vec_has(&blocks, block);
+		harness->is_helper_mode[id][block] =
+			!bits_has(on_paths, block) && !id_vec_has(&blocks, block);
 	vec_each(block, &blocks)
-		is_once &= !bits_has(companions, *block);
+		is_once &= !bits_has(on_paths, *block);
 	vec_release(&blocks);
 	return is_once;
 }
@@ -171,18 +171,18 @@ static bool is_only_called_by_main(const struct harness *harness, uint32_t id)
 	return true;
 }
 
-void find_side_modes(struct harness *harness)
+void find_helper_modes(struct harness *harness)
 {
 	if (!harness->relauncher)
 		return;
 
 	const uint64_t *dispatchers = find_dispatchers(harness);
 
-	ARENA_NEW(&harness->arena, harness->is_side_mode, harness->program->entities.nr);
-	if (!mark_side_modes(harness, harness->main, dispatchers))
+	ARENA_NEW(&harness->arena, harness->is_helper_mode, harness->program->entities.nr);
+	if (!mark_helper_modes(harness, harness->main, dispatchers))
 		return;
 	graph_each(callee, &harness->roots.references, harness->main)
 		if (bits_has(dispatchers, *callee) && !harness->masks[*callee] &&
 		    is_only_called_by_main(harness, *callee))
-			mark_side_modes(harness, *callee, dispatchers);
+			mark_helper_modes(harness, *callee, dispatchers);
 }

@@ -18,19 +18,19 @@ const struct change_points *suite_change_points(struct suite *suite)
 }
 
 void suite_select(struct suite *suite, uint32_t index, const char *reason, uint32_t distance,
-		  bool is_firm)
+		  bool is_forced)
 {
 	struct test *test = &suite->selection->tests.at[index];
-	struct subject *subject = &suite->subjects.at[index];
+	struct test_info *info = &suite->infos.at[index];
 
 	if (test->is_selected &&
-	    (subject->is_firm != is_firm ? subject->is_firm : test->distance <= distance))
+	    (info->is_forced != is_forced ? info->is_forced : test->distance <= distance))
 		return;
 	test->is_selected = true;
 	test->reason = reason;
 	test->distance = distance;
 	test->calls.nr = 0;
-	subject->is_firm = is_firm;
+	info->is_forced = is_forced;
 }
 
 static bool same_text(const char *a, const char *b)
@@ -58,9 +58,9 @@ static void select_edited_settings(struct suite *suite)
 	config_init(&old);
 	if (file->text[OLD])
 		config_parse(&old, file->text[OLD], file->size[OLD], &(struct error){ 0 });
-	for (uint32_t t = 0; t < suite->subjects.nr; t++)
-		if (suite->subjects.at[t].setting &&
-		    !has_same_setting(&old, suite->subjects.at[t].setting))
+	for (uint32_t t = 0; t < suite->infos.nr; t++)
+		if (suite->infos.at[t].setting &&
+		    !has_same_setting(&old, suite->infos.at[t].setting))
 			suite_select(suite, t, "it is new or edited in " CONFIG_FILE, 0, true);
 	config_release(&old);
 }
@@ -70,13 +70,13 @@ static void select_by_files(struct suite *suite)
 	struct unanalysed_changes unanalysed;
 
 	unanalysed_find(&unanalysed, suite, suite->request->change, suite->sources);
-	for (uint32_t t = 0; t < suite->subjects.nr; t++) {
-		const struct subject *subject = &suite->subjects.at[t];
+	for (uint32_t t = 0; t < suite->infos.nr; t++) {
+		const struct test_info *info = &suite->infos.at[t];
 		const char *reason = suite->selection->is_partial
 					     ? "the budget ended before all files were parsed"
 					     : unanalysed_reason_for(&unanalysed, suite, t);
-		const bool is_own = subject->script &&
-				    change_find(suite->request->change, NEW, subject->script);
+		const bool is_own =
+			info->script && change_find(suite->request->change, NEW, info->script);
 
 		if (reason)
 			suite_select(suite, t, reason, is_own ? 0 : DISTANCE_UNKNOWN, true);
@@ -92,8 +92,8 @@ static void select_dependents(struct suite *suite)
 
 	for (uint32_t before = UINT32_MAX; before != provided.items.nr;) {
 		before = provided.items.nr;
-		for (uint32_t t = 0; t < suite->subjects.nr; t++) {
-			const struct listed_test *listed = suite->subjects.at[t].listed;
+		for (uint32_t t = 0; t < suite->infos.nr; t++) {
+			const struct listed_test *listed = suite->infos.at[t].listed;
 
 			for (uint32_t i = 0; listed && i < listed->needs.nr; i++)
 				if (!selection->tests.at[t].is_selected &&
@@ -126,12 +126,12 @@ static bool is_named_after(const struct binary *binary, const char *executable)
  */
 static bool is_built_from(const struct suite *suite, uint32_t t, const struct binary *binary)
 {
-	const struct subject *subject = &suite->subjects.at[t];
+	const struct test_info *info = &suite->infos.at[t];
 	const char *executable =
 		suite->selection->jobs.at[suite->selection->tests.at[t].job].executable;
 
-	if (subject->binaries.nr)
-		return subject_has_binary(subject, binary);
+	if (info->binaries.nr)
+		return test_runs_binary(info, binary);
 	if (is_named_after(binary, executable))
 		return true;
 	vec_each(other, &suite->binaries.list)
@@ -163,21 +163,21 @@ static void find_unbuilt(struct suite *suite, uint32_t t)
 
 static void apply_answer(struct suite *suite, uint32_t t)
 {
-	const struct subject *subject = &suite->subjects.at[t];
+	const struct test_info *info = &suite->infos.at[t];
 	struct test *test = &suite->selection->tests.at[t];
 
-	if (subject->is_firm || subject->answer == RECORDED_NOT)
+	if (info->is_forced || info->answer == RECORDED_NONE)
 		return;
-	if (subject->answer == RECORDED_CLEAR) {
+	if (info->answer == RECORDED_UNAFFECTED) {
 		test->is_selected = false;
 		test->reason = "its recorded run reached no change";
 		test->calls.nr = 0;
-	} else if (subject_is_settled(suite, subject) ||
-		   (test->is_selected && !subject->binaries.nr)) {
+	} else if (is_decided_by_recording(suite, info) ||
+		   (test->is_selected && !info->binaries.nr)) {
 		test->is_selected = true;
-		test->reason = subject->recorded_reason;
+		test->reason = info->recorded_reason;
 		test->distance =
-			subject->answer == RECORDED_MET ? DISTANCE_RECORDED : DISTANCE_UNKNOWN;
+			info->answer == RECORDED_REACHED ? DISTANCE_RECORDED : DISTANCE_UNKNOWN;
 	}
 }
 
@@ -210,13 +210,13 @@ static int decide(struct suite *suite, struct error *err)
 	if (consult_recording(suite, err))
 		return -1;
 	select_statically(suite);
-	for (uint32_t t = 0; t < suite->subjects.nr; t++)
+	for (uint32_t t = 0; t < suite->infos.nr; t++)
 		apply_answer(suite, t);
-	for (uint32_t t = 0; t < suite->subjects.nr; t++)
+	for (uint32_t t = 0; t < suite->infos.nr; t++)
 		suite->selection->proofs_could_help |=
-			suite->selection->tests.at[t].is_selected && !suite->subjects.at[t].is_firm;
+			suite->selection->tests.at[t].is_selected && !suite->infos.at[t].is_forced;
 	select_dependents(suite);
-	for (uint32_t t = 0; t < suite->subjects.nr; t++)
+	for (uint32_t t = 0; t < suite->infos.nr; t++)
 		if (suite->selection->tests.at[t].is_selected)
 			find_unbuilt(suite, t);
 	conclude(suite->selection, is_proved ? "the change is proved to keep the behaviour"

@@ -17,13 +17,13 @@ const struct change_points *suite_change_points(struct suite *suite);
 
 /* Selects a test. If it is selected already, a forced reason wins, and then the nearer one. */
 void suite_select(struct suite *suite, uint32_t test, const char *reason, uint32_t distance,
-		  bool is_firm);
+		  bool is_forced);
 
 /* Whether static selection could add nothing to the recording's answer. */
-static inline bool subject_is_settled(const struct suite *suite, const struct subject *subject)
+static inline bool is_decided_by_recording(const struct suite *suite, const struct test_info *info)
 {
-	return subject->answer == RECORDED_CLEAR ||
-	       (subject->answer == RECORDED_MET && !subject->part && !suite->request->wants_calls &&
+	return info->answer == RECORDED_UNAFFECTED ||
+	       (info->answer == RECORDED_REACHED && !info->part && !suite->request->wants_calls &&
 		!suite->proofs);
 }
 

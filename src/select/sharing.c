@@ -126,7 +126,7 @@ static bool may_follow(struct harness *harness, const struct part *first, const 
 	return block_reaches(cfg, from, to);
 }
 
-static bool has_way_in(const struct harness *harness, const struct part *part, set_id touched)
+static bool has_shared_root(const struct harness *harness, const struct part *part, set_id touched)
 {
 	/* The driver can pass its own variables to a test that takes an argument. */
 	bool has_argument = part->registration && part->registration->gets_shared_argument;
@@ -151,9 +151,9 @@ static bool shares_memory(struct harness *harness, const struct part *writer,
 
 	if (set_meets(sets, shared, harness->statics))
 		return true;
-	return (shared || writer->trace.frees) && has_way_in(harness, reader, read) &&
-	       has_way_in(harness, writer,
-			  set_union(sets, writer->trace.reads, writer->trace.writes));
+	return (shared || writer->trace.frees) && has_shared_root(harness, reader, read) &&
+	       has_shared_root(harness, writer,
+			       set_union(sets, writer->trace.reads, writer->trace.writes));
 }
 
 bool passes_state(struct harness *harness, const struct part *writer, const struct part *reader)

@@ -17,203 +17,206 @@
 #include "select/selector.h"
 #include "util/str.h"
 
-struct verdict {
+struct decision {
 	const char *reason; /* NULL if the part is not selected */
 	uint32_t distance;
 	const id_vec *calls; /* or NULL */
-	bool is_firm;
+	bool is_forced;
 };
 
-struct judge {
+struct selector {
 	struct suite *suite;
 	struct harness *harness;
 	struct arena *arena;
-	struct verdict *verdicts; /* by part */
+	struct decision *decisions; /* by part */
 	id_vec pending; /* worklist: selected parts, whose effect on the others is propagated */
 };
 
-static void give(struct judge *judge, uint32_t part, struct verdict verdict)
+static void select_part(struct selector *selector, uint32_t part, struct decision decision)
 {
-	if (judge->verdicts[part].reason)
+	if (selector->decisions[part].reason)
 		return;
-	judge->verdicts[part] = verdict;
-	vec_push(&judge->pending, part);
+	selector->decisions[part] = decision;
+	vec_push(&selector->pending, part);
 }
 
-static const char *describe_change(const struct judge *judge, const struct trace *trace)
+static const char *describe_change(const struct selector *selector, const struct trace *trace)
 {
-	const struct entity *entity = harness_entity(judge->harness, trace->changed);
+	const struct entity *entity = harness_entity(selector->harness, trace->changed);
 
 	if (entity->kind == ENTITY_OBJECT)
-		return arena_printf(judge->arena, "uses '%s', whose definition changed",
+		return arena_printf(selector->arena, "uses '%s', whose definition changed",
 				    entity->name);
 	if (trace->changed_instr == IR_NONE)
-		return arena_printf(judge->arena, "uses '%s', which may now be another function",
+		return arena_printf(selector->arena, "uses '%s', which may now be another function",
 				    entity->name);
-	return arena_printf(judge->arena, "may run the change at %s, in '%s'",
-			    place_of(judge->arena, &entity->body[NEW], trace->changed_instr),
+	return arena_printf(selector->arena, "may run the change at %s, in '%s'",
+			    place_of(selector->arena, &entity->body[NEW], trace->changed_instr),
 			    entity->name);
 }
 
-static void judge_alone(struct judge *judge, uint32_t index)
+static void select_if_affected(struct selector *selector, uint32_t index)
 {
-	const struct part *part = &judge->harness->parts.at[index];
+	const struct part *part = &selector->harness->parts.at[index];
 	const struct trace *trace = &part->trace;
 	const bool is_test = part->registration ? part->registration->role == ROLE_TEST
-						: judge->harness->parts.nr == 1;
+						: selector->harness->parts.nr == 1;
 	const char *who = is_test ? "it" : "the code around it";
 
 	if (part->is_new || part->is_gone)
-		give(judge, index,
-		     (struct verdict){ arena_printf(judge->arena, "%s is new", who),
-				       .is_firm = true });
-	judge->suite->selection->conditions_could_help |= trace->passes_numbers;
+		select_part(selector, index,
+			    (struct decision){ arena_printf(selector->arena, "%s is new", who),
+					       .is_forced = true });
+	selector->suite->selection->conditions_could_help |= trace->passes_numbers;
 	if (trace->changed)
-		give(judge, index,
-		     (struct verdict){ arena_printf(judge->arena, "%s %s", who,
-						    describe_change(judge, trace)),
-				       trace->calls.nr, .calls = &trace->calls });
-	if (trace->unseen && !judge->verdicts[index].reason &&
-	    suite_change_points(judge->suite)->summary)
-		give(judge, index,
-		     (struct verdict){
-			     arena_printf(judge->arena,
-					  "%s uses '%s', which may lead to any code, and %s", who,
-					  harness_entity(judge->harness, trace->unseen)->name,
-					  suite_change_points(judge->suite)->summary),
-			     .distance = DISTANCE_UNKNOWN });
+		select_part(selector, index,
+			    (struct decision){ arena_printf(selector->arena, "%s %s", who,
+							    describe_change(selector, trace)),
+					       trace->calls.nr, .calls = &trace->calls });
+	if (trace->unseen && !selector->decisions[index].reason &&
+	    suite_change_points(selector->suite)->summary)
+		select_part(selector, index,
+			    (struct decision){
+				    arena_printf(
+					    selector->arena,
+					    "%s uses '%s', which may lead to any code, and %s", who,
+					    harness_entity(selector->harness, trace->unseen)->name,
+					    suite_change_points(selector->suite)->summary),
+				    .distance = DISTANCE_UNKNOWN });
 }
 
 /* The driver controls which tests run, and how. A group fixture controls the tests of its group. */
-static bool governs(const struct judge *judge, uint32_t index, const struct part *other)
+static bool controls(const struct selector *selector, uint32_t index, const struct part *other)
 {
-	const struct part *part = &judge->harness->parts.at[index];
+	const struct part *part = &selector->harness->parts.at[index];
 	const struct registration *own = part->registration, *its = other->registration;
 
 	if (!own)
 		return true;
 	if (own->role == ROLE_TEST || !its ||
-	    (own->role == ROLE_GROUP_TEARDOWN && judge->verdicts[index].distance == DISTANCE_STATE))
+	    (own->role == ROLE_GROUP_TEARDOWN &&
+	     selector->decisions[index].distance == DISTANCE_STATE))
 		return false;
 	return part->is_gone ||
 	       (own->source == its->source && own->func == its->func && own->instr == its->instr);
 }
 
-static void spread_from(struct judge *judge, uint32_t index)
+static void propagate_from(struct selector *selector, uint32_t index)
 {
-	struct harness *harness = judge->harness;
+	struct harness *harness = selector->harness;
 	const struct part *writer = &harness->parts.at[index];
 
 	for (uint32_t i = 0; i < harness->parts.nr; i++) {
 		const struct part *reader = &harness->parts.at[i];
 
-		if (judge->verdicts[i].reason)
+		if (selector->decisions[i].reason)
 			continue;
-		if (governs(judge, index, reader))
-			give(judge, i, judge->verdicts[index]);
+		if (controls(selector, index, reader))
+			select_part(selector, i, selector->decisions[index]);
 		else if (passes_state(harness, writer, reader))
-			give(judge, i,
-			     (struct verdict){
-				     arena_printf(
-					     judge->arena,
-					     "%s may read state that '%s' now leaves otherwise",
-					     i ? "it" : "the code around it",
-					     writer->registration->name),
-				     .distance = DISTANCE_STATE });
+			select_part(
+				selector, i,
+				(struct decision){
+					arena_printf(
+						selector->arena,
+						"%s may read state that '%s' now leaves otherwise",
+						i ? "it" : "the code around it",
+						writer->registration->name),
+					.distance = DISTANCE_STATE });
 	}
 }
 
 static void select_all_of(struct suite *suite, const struct binary *binary, const char *reason,
-			  bool is_firm)
+			  bool is_forced)
 {
-	for (uint32_t t = 0; t < suite->subjects.nr; t++)
-		if (subject_has_binary(&suite->subjects.at[t], binary))
+	for (uint32_t t = 0; t < suite->infos.nr; t++)
+		if (test_runs_binary(&suite->infos.at[t], binary))
 			suite_select(suite, t, arena_strdup(&suite->selection->arena, reason),
-				     DISTANCE_UNKNOWN, is_firm);
+				     DISTANCE_UNKNOWN, is_forced);
 }
 
-static void pass_on(const struct judge *judge, uint32_t index, uint32_t t)
+static void apply_decision(const struct selector *selector, uint32_t index, uint32_t t)
 {
-	const struct verdict *verdict = &judge->verdicts[index];
-	struct test *test = &judge->suite->selection->tests.at[t];
+	const struct decision *decision = &selector->decisions[index];
+	struct test *test = &selector->suite->selection->tests.at[t];
 
-	suite_select(judge->suite, t, verdict->reason, verdict->distance, verdict->is_firm);
-	if (test->reason != verdict->reason || !verdict->calls || test->calls.nr)
+	suite_select(selector->suite, t, decision->reason, decision->distance, decision->is_forced);
+	if (test->reason != decision->reason || !decision->calls || test->calls.nr)
 		return;
-	vec_each(id, verdict->calls)
-		vec_push(&test->calls,
-			 arena_strdup(judge->arena, harness_entity(judge->harness, *id)->name));
+	vec_each(id, decision->calls)
+		vec_push(&test->calls, arena_strdup(selector->arena,
+						    harness_entity(selector->harness, *id)->name));
 }
 
-static void select_who_asks_for(const struct judge *judge, const char *name)
+static void select_commands_naming(const struct selector *selector, const char *name)
 {
-	for (uint32_t t = 0; t < judge->suite->subjects.nr; t++) {
-		const struct subject *subject = &judge->suite->subjects.at[t];
+	for (uint32_t t = 0; t < selector->suite->infos.nr; t++) {
+		const struct test_info *info = &selector->suite->infos.at[t];
 
-		if (subject_has_binary(subject, judge->harness->binary) &&
-		    strstr(subject->command, name))
-			suite_select(judge->suite, t,
-				     arena_printf(judge->arena,
+		if (test_runs_binary(info, selector->harness->binary) &&
+		    strstr(info->command, name))
+			suite_select(selector->suite, t,
+				     arena_printf(selector->arena,
 						  "it may ask for '%s', which is gone", name),
 				     0, true);
 	}
 }
 
-static bool is_subject_of(const struct subject *subject, const struct harness *harness,
-			  const struct part *part)
+static bool test_runs_part(const struct test_info *info, const struct harness *harness,
+			   const struct part *part)
 {
-	return subject_has_binary(subject, harness->binary) &&
-	       (!subject->part ||
-		(part->registration && equals(part->registration->name, subject->part)));
+	return test_runs_binary(info, harness->binary) &&
+	       (!info->part ||
+		(part->registration && equals(part->registration->name, info->part)));
 }
 
 /*
  * Maps selected parts to tests. A part that is listed as no test, because only some build of the
  * program has it, selects every test of the program.
  */
-static void pass_on_verdicts(const struct judge *judge)
+static void apply_decisions(const struct selector *selector)
 {
-	const struct harness *harness = judge->harness;
-	const struct suite *suite = judge->suite;
+	const struct harness *harness = selector->harness;
+	const struct suite *suite = selector->suite;
 
 	for (uint32_t i = 0; i < harness->parts.nr; i++) {
 		const struct part *part = &harness->parts.at[i];
 		bool is_named = !part->registration || part->registration->role != ROLE_TEST;
 
 		if (part->is_gone && part->registration)
-			select_who_asks_for(judge, part->registration->name);
-		if (!judge->verdicts[i].reason || part->is_gone)
+			select_commands_naming(selector, part->registration->name);
+		if (!selector->decisions[i].reason || part->is_gone)
 			continue;
-		vec_each(subject, &suite->subjects)
-			is_named |= is_subject_of(subject, harness, part);
-		for (uint32_t t = 0; t < suite->subjects.nr; t++)
-			if (is_named ? is_subject_of(&suite->subjects.at[t], harness, part)
-				     : subject_has_binary(&suite->subjects.at[t], harness->binary))
-				pass_on(judge, i, t);
+		vec_each(info, &suite->infos)
+			is_named |= test_runs_part(info, harness, part);
+		for (uint32_t t = 0; t < suite->infos.nr; t++)
+			if (is_named ? test_runs_part(&suite->infos.at[t], harness, part)
+				     : test_runs_binary(&suite->infos.at[t], harness->binary))
+				apply_decision(selector, i, t);
 	}
 }
 
-static void judge_parts(struct suite *suite, struct harness *harness)
+static void select_parts(struct suite *suite, struct harness *harness)
 {
-	struct judge judge = { suite, harness, .arena = &suite->selection->arena };
+	struct selector selector = { suite, harness, .arena = &suite->selection->arena };
 
-	ARENA_NEW(&harness->arena, judge.verdicts, harness->parts.nr);
+	ARENA_NEW(&harness->arena, selector.decisions, harness->parts.nr);
 	for (uint32_t i = 0; i < harness->parts.nr; i++)
-		judge_alone(&judge, i);
-	for (uint32_t i = 0; i < judge.pending.nr; i++)
-		spread_from(&judge, judge.pending.at[i]);
-	if (!judge.pending.nr && harness->is_side_mode) {
-		harness->is_side_mode = NULL;
+		select_if_affected(&selector, i);
+	for (uint32_t i = 0; i < selector.pending.nr; i++)
+		propagate_from(&selector, selector.pending.at[i]);
+	if (!selector.pending.nr && harness->is_helper_mode) {
+		harness->is_helper_mode = NULL;
 		walk_part(harness, harness->parts.at, NULL);
-		judge_alone(&judge, 0);
-		if (judge.pending.nr)
-			spread_from(&judge, 0);
+		select_if_affected(&selector, 0);
+		if (selector.pending.nr)
+			propagate_from(&selector, 0);
 	}
-	pass_on_verdicts(&judge);
-	vec_release(&judge.pending);
+	apply_decisions(&selector);
+	vec_release(&selector.pending);
 }
 
-static bool needs_a_look(struct suite *suite, const struct harness *harness)
+static bool needs_tracing(struct suite *suite, const struct harness *harness)
 {
 	if (harness_is_near_change(harness))
 		return true;
@@ -236,7 +239,7 @@ static bool lies_in_function(const struct ir_unit *unit, uint32_t line)
  * Unity's runner generator reads macros such as TEST_CASE. They expand to nothing, so the IR does
  * not show a change to them.
  */
-static bool directs_runner_otherwise(const struct suite *suite, const struct binary *binary)
+static bool changes_runner_macros(const struct suite *suite, const struct binary *binary)
 {
 	const struct file_change *file =
 		binary->needs_runner ? change_find(suite->request->change, NEW, binary->path)
@@ -258,7 +261,7 @@ static bool directs_runner_otherwise(const struct suite *suite, const struct bin
 	return false;
 }
 
-static void judge_binary(struct suite *suite, const struct binary *binary)
+static void select_in_binary(struct suite *suite, const struct binary *binary)
 {
 	const struct select_request *request = suite->request;
 	struct arena *arena = &suite->selection->arena;
@@ -277,9 +280,9 @@ static void judge_binary(struct suite *suite, const struct binary *binary)
 		     binary->uses_linker_wrap ? NULL : suite->proofs);
 	if (harness.differences.ambient) {
 		select_all_of(suite, binary, harness.differences.ambient, false);
-	} else if (needs_a_look(suite, &harness)) {
+	} else if (needs_tracing(suite, &harness)) {
 		if (harness_trace(&harness, request->budget))
-			judge_parts(suite, &harness);
+			select_parts(suite, &harness);
 		else
 			select_all_of(suite, binary, "the budget ended before it was analysed",
 				      false);
@@ -293,11 +296,11 @@ static void judge_binary(struct suite *suite, const struct binary *binary)
 			      false);
 }
 
-static bool has_open_test(const struct suite *suite, const struct binary *binary)
+static bool has_undecided_test(const struct suite *suite, const struct binary *binary)
 {
-	vec_each(subject, &suite->subjects)
-		if (!subject->is_firm && !subject_is_settled(suite, subject) &&
-		    subject_has_binary(subject, binary))
+	vec_each(info, &suite->infos)
+		if (!info->is_forced && !is_decided_by_recording(suite, info) &&
+		    test_runs_binary(info, binary))
 			return true;
 	return false;
 }
@@ -311,15 +314,15 @@ void select_statically(struct suite *suite)
 						   "its program may no longer link, for '%s'",
 						   (*binary)->unlinked),
 				      true);
-		else if (directs_runner_otherwise(suite, *binary))
+		else if (changes_runner_macros(suite, *binary))
 			select_all_of(suite, *binary,
 				      "the text that its runner is generated from changed", true);
-		else if (has_open_test(suite, *binary) &&
+		else if (has_undecided_test(suite, *binary) &&
 			 (!suite->selection->is_proved || (*binary)->uses_linker_wrap))
-			judge_binary(suite, *binary);
+			select_in_binary(suite, *binary);
 	}
-	for (uint32_t t = 0; !suite->selection->is_proved && t < suite->subjects.nr; t++)
-		if (!suite->subjects.at[t].binaries.nr && !suite->subjects.at[t].is_firm &&
+	for (uint32_t t = 0; !suite->selection->is_proved && t < suite->infos.nr; t++)
+		if (!suite->infos.at[t].binaries.nr && !suite->infos.at[t].is_forced &&
 		    suite_change_points(suite)->summary)
 			suite_select(
 				suite, t,
@@ -335,12 +338,13 @@ bool tests_are_independent(const struct suite *suite, const struct binary *binar
 
 	harness_open(&harness, &suite->binaries, binary, suite->request->config, NULL);
 
-	bool stand_alone = harness_trace(&harness, suite->request->budget);
+	bool are_independent = harness_trace(&harness, suite->request->budget);
 
 	vec_each(writer, &harness.parts)
 		vec_each(reader, &harness.parts)
-			stand_alone = stand_alone && (writer == reader || !writer->registration ||
-						      !passes_state(&harness, writer, reader));
+			are_independent =
+				are_independent && (writer == reader || !writer->registration ||
+						    !passes_state(&harness, writer, reader));
 	harness_release(&harness);
-	return stand_alone;
+	return are_independent;
 }

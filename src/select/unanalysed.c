@@ -19,7 +19,7 @@ static bool matches_any(const str_vec *patterns, const char *path)
  * Whether the file is the recording, or is among some test's "inputs" and so selects only the tests
  * that list it.
  */
-static bool is_placed(struct suite *suite, const char *path)
+static bool is_accounted_for(struct suite *suite, const char *path)
 {
 	const struct select_request *request = suite->request;
 	const char *recording =
@@ -51,8 +51,8 @@ static bool is_root_of_program(const struct suite *suite, const char *path)
 
 static bool is_test_script(const struct suite *suite, const struct change *change, const char *path)
 {
-	vec_each(subject, &suite->subjects)
-		if (subject->script && equals(subject->script, path))
+	vec_each(info, &suite->infos)
+		if (info->script && equals(info->script, path))
 			return true;
 	vec_each(setting, &suite->request->config->tests)
 		if (setting->each && path_matches(setting->each, path))
@@ -67,7 +67,7 @@ static void add_gap(struct unanalysed_changes *out, struct suite *suite, const s
 	const char *reason = arena_printf(arena, "%s: %s", path, gap->message);
 	enum unanalysed_kind kind = UNANALYSED_ALL;
 
-	if (gap->reason == GAP_NOT_C && !file_is_c(path) && is_placed(suite, path))
+	if (gap->reason == GAP_NOT_C && !file_is_c(path) && is_accounted_for(suite, path))
 		return;
 	if (gap->reason == GAP_PARSE_ERROR && path_is_framework_sample(out->change, path))
 		return;
@@ -94,7 +94,7 @@ static void add_data(struct unanalysed_changes *out, struct suite *suite, const 
 				 UNANALYSED_SCRIPT, arena_strdup(arena, path),
 				 arena_printf(arena, "the script '%s' changed", path) });
 	if (is_test_script(suite, out->change, path) || !file_is_of_tests(path) ||
-	    matches_any(&suite->request->config->ignore, path) || is_placed(suite, path))
+	    matches_any(&suite->request->config->ignore, path) || is_accounted_for(suite, path))
 		return;
 	if (file_is_c(path) ? is_read_by_program(suite, path, true)
 			    : !file_is_inert(path) || *name == '.' || starts_with(name, "README") ||
@@ -129,11 +129,10 @@ static bool may_name_file(const char *text, const char *path, bool is_sibling, s
 	return false;
 }
 
-static const char *script_text(const struct suite *suite, const struct subject *subject)
+static const char *script_text(const struct suite *suite, const struct test_info *info)
 {
-	return subject->script
-		       ? change_read(suite->request->change, NEW, subject->script, &(size_t){ 0 })
-		       : NULL;
+	return info->script ? change_read(suite->request->change, NEW, info->script, &(size_t){ 0 })
+			    : NULL;
 }
 
 /* A script that may source or run a changed script counts as changed too. */
@@ -147,17 +146,16 @@ static void add_runners(struct unanalysed_changes *out, struct suite *suite)
 		if (entry.kind != UNANALYSED_SCRIPT)
 			continue;
 		intern_add_string(&changed, entry.path);
-		vec_each(subject, &suite->subjects) {
-			const char *text = script_text(suite, subject);
+		vec_each(info, &suite->infos) {
+			const char *text = script_text(suite, info);
 
-			if (!text || intern_find_string(&changed, subject->script) ||
-			    !may_name_file(text, entry.path,
-					   subject->setting && subject->setting->each,
+			if (!text || intern_find_string(&changed, info->script) ||
+			    !may_name_file(text, entry.path, info->setting && info->setting->each,
 					   &suite->selection->arena))
 				continue;
-			intern_add_string(&changed, subject->script);
+			intern_add_string(&changed, info->script);
 			vec_push(&out->list,
-				 (struct unanalysed_change){ UNANALYSED_SCRIPT, subject->script,
+				 (struct unanalysed_change){ UNANALYSED_SCRIPT, info->script,
 							     entry.reason });
 		}
 	}
@@ -206,50 +204,49 @@ void unanalysed_find(struct unanalysed_changes *out, struct suite *suite,
 	add_runners(out, suite);
 }
 
-static bool may_run_script(const struct suite *suite, const struct subject *subject,
+static bool may_run_script(const struct suite *suite, const struct test_info *info,
 			   const char *path)
 {
-	return !script_text(suite, subject) || equals(subject->script, path) ||
-	       strstr(subject->command, path_basename(path));
+	return !script_text(suite, info) || equals(info->script, path) ||
+	       strstr(info->command, path_basename(path));
 }
 
 static bool touches(const struct suite *suite, const struct unanalysed_change *entry,
-		    const struct subject *subject)
+		    const struct test_info *info)
 {
 	if (entry->kind == UNANALYSED_ALL)
 		return true;
-	if (!subject->binaries.nr || (subject->script && entry->kind == UNANALYSED_SCRIPT))
-		return entry->kind != UNANALYSED_SCRIPT ||
-		       may_run_script(suite, subject, entry->path);
-	vec_each(own, &subject->binaries) {
+	if (!info->binaries.nr || (info->script && entry->kind == UNANALYSED_SCRIPT))
+		return entry->kind != UNANALYSED_SCRIPT || may_run_script(suite, info, entry->path);
+	vec_each(own, &info->binaries) {
 		const struct binary *binary = *own;
 
-		if (binary->is_unparsed || binary->launches ||
+		if (binary->is_unparsed || binary->runs_other_code ||
 		    (entry->kind == UNANALYSED_READERS
 			     ? binary->has_generated_code ||
 				       intern_find_string(&binary->files, entry->path)
 			     : binary->opens_files))
 			return true;
 	}
-	return strstr(subject->command, path_basename(entry->path));
+	return strstr(info->command, path_basename(entry->path));
 }
 
 const char *unanalysed_reason_for(const struct unanalysed_changes *unanalysed, struct suite *suite,
 				  uint32_t test)
 {
-	const struct subject *subject = &suite->subjects.at[test];
+	const struct test_info *info = &suite->infos.at[test];
 
-	for (uint32_t i = 0; subject->setting && i < unanalysed->change->nr_files; i++) {
+	for (uint32_t i = 0; info->setting && i < unanalysed->change->nr_files; i++) {
 		side_each(side) {
 			const char *path = unanalysed->change->files[i].path[side];
 
-			if (path && matches_any(&subject->setting->inputs, path))
+			if (path && matches_any(&info->setting->inputs, path))
 				return arena_printf(&suite->selection->arena,
 						    "its input '%s' changed", path);
 		}
 	}
 	vec_each(entry, &unanalysed->list)
-		if (touches(suite, entry, subject))
+		if (touches(suite, entry, info))
 			return entry->reason;
 	return NULL;
 }

@@ -32,7 +32,7 @@ struct context {
 	struct value args[MAX_KNOWN_ARGS];
 };
 
-struct change_met {
+struct reached_change {
 	uint32_t within, changed, instr;
 	bool has_number; /* the function has a constant argument in this context */
 };
@@ -49,20 +49,21 @@ struct walker {
 	struct trace *trace;
 	const uint64_t *inherited;
 	id_vec entries;
-	uint32_t *passed_over; /* by entity: an indirect caller, until the part takes its address */
+	/* by entity: an indirect caller, until the part takes its address */
+	uint32_t *waiting_caller;
 	struct regions_seen reads, writes;
 
 	struct intern contexts;
 	VEC(struct value) results; /* by context id - 1 */
 	uint8_t *nr_contexts;	   /* by entity */
 	uint32_t max_contexts, depth;
-	id_vec put_off;
+	id_vec deferred;
 
 	struct map sites;	 /* call sites whose indirect targets have been entered */
 	bool has_called_back[2]; /* [0] from outside code, [1] from a framework */
 	struct map is_arc;
 	arc_vec arcs; /* the call graph; entity 0 calls the entry points */
-	VEC(struct change_met) met;
+	VEC(struct reached_change) reached_changes;
 };
 
 /* One version of a function, in one context. */
@@ -73,7 +74,7 @@ struct activation {
 	struct value *values, *locals;
 	bool *is_reached; /* by block */
 	struct value result;
-	bool has_risen;
+	bool has_changed;
 };
 
 static struct value enter(struct walker *walker, uint32_t caller, uint32_t id,
@@ -115,7 +116,7 @@ static void name_undefined(struct walker *walker, uint32_t user, uint32_t id)
 	if (entity->kind == ENTITY_OBJECT && !has_word("stdout stderr", entity->name))
 		walker->trace->touches_outside = true;
 	if (leads_to_unseen_code(harness, id) &&
-	    !(user && user == harness->relauncher && is_launcher(entity->name)))
+	    !(user && user == harness->relauncher && is_exec_or_dlopen(entity->name)))
 		walker->trace->unseen = id;
 }
 
@@ -131,7 +132,7 @@ static bool is_folded(const struct harness *harness, uint32_t id)
 }
 
 /* Notes that the part has an entity's address, and so every address in its initialiser. */
-static void name(struct walker *walker, uint32_t user, uint32_t first)
+static void note_named(struct walker *walker, uint32_t user, uint32_t first)
 {
 	const struct harness *harness = walker->harness;
 	id_vec pending = { 0 };
@@ -151,7 +152,8 @@ static void name(struct walker *walker, uint32_t user, uint32_t first)
 		bits_add(walker->trace->named, id);
 		walker->trace->touches_outside |= is_folded(harness, id);
 		if (harness->differences.is_altered[id])
-			vec_push(&walker->met, (struct change_met){ user, id, IR_NONE, false });
+			vec_push(&walker->reached_changes,
+				 (struct reached_change){ user, id, IR_NONE, false });
 		graph_each(next, &harness->roots.references, id)
 			if (entity->kind != ENTITY_FUNCTION)
 				vec_push(&pending, *next);
@@ -170,16 +172,16 @@ static bool is_masked(const struct walker *walker, uint32_t caller, uint32_t id,
 }
 
 /* An indirect call reaches a target only if the part can have its address. */
-static void call_guessed(struct walker *walker, uint32_t caller, uint32_t id)
+static void call_indirectly(struct walker *walker, uint32_t caller, uint32_t id)
 {
-	walker->trace->has_guessed = true;
+	walker->trace->has_indirect_call = true;
 	if (is_masked(walker, caller, id, false))
 		return;
 	if (!walker->inherited || bits_has(walker->inherited, id) ||
 	    bits_has(walker->trace->named, id))
 		enter(walker, caller, id, NULL);
 	else
-		walker->passed_over[id] = caller;
+		walker->waiting_caller[id] = caller;
 }
 
 static void call_outside(struct walker *walker, uint32_t caller, bool is_framework)
@@ -202,7 +204,7 @@ static void call_outside(struct walker *walker, uint32_t caller, bool is_framewo
 	/* A framework calls tests and fixtures too, but those are parts of their own. */
 	vec_each(id, &memory->escaped_functions)
 		if (!harness->masks[*id] || !is_framework)
-			call_guessed(walker, caller, *id);
+			call_indirectly(walker, caller, *id);
 }
 
 /* Whether the driver iterates over a linker section of tests, from a "__start_" symbol. */
@@ -225,7 +227,7 @@ static void call_each(struct walker *walker, uint32_t caller, const id_vec *targ
 				     walker->harness->is_framework[caller] ||
 					     walks_section(walker, caller));
 		else
-			call_guessed(walker, caller, *target);
+			call_indirectly(walker, caller, *target);
 	}
 }
 
@@ -307,7 +309,7 @@ static struct value execute(struct walker *walker, struct activation *at, uint32
 	case IR_GET:
 		return at->locals[instr->ref].kind ? at->locals[instr->ref] : ANY_VALUE;
 	case IR_SET:
-		at->has_risen |= value_join(&at->locals[instr->ref], at->values[instr->a]);
+		at->has_changed |= value_join(&at->locals[instr->ref], at->values[instr->a]);
 		return ANY_VALUE;
 	case IR_RET:
 		value_join(&at->result, instr->a == IR_NONE ? ANY_VALUE : at->values[instr->a]);
@@ -328,7 +330,7 @@ static void note_effects(struct walker *walker, const struct activation *at, uin
 		note_regions(&walker->reads, walker, at->accesses[i].reads);
 		note_regions(&walker->writes, walker, at->accesses[i].writes);
 		if (fn->instrs[i].op == IR_GLOBAL)
-			name(walker, at->id, body_global(at->body, i));
+			note_named(walker, at->id, body_global(at->body, i));
 	}
 }
 
@@ -336,26 +338,26 @@ static void run_block(struct walker *walker, struct activation *at, uint32_t blo
 {
 	const struct ir_func *fn = at->body->fn;
 	const uint32_t last = ir_terminator(fn, block), tested = fn->instrs[last].a;
-	const bool *is_side_mode = walker->harness->is_side_mode && !walker->part->registration
-					   ? walker->harness->is_side_mode[at->id]
-					   : NULL;
+	const bool *is_helper_mode = walker->harness->is_helper_mode && !walker->part->registration
+					     ? walker->harness->is_helper_mode[at->id]
+					     : NULL;
 
 	if (!at->values[last].kind)
 		note_effects(walker, at, block);
 	for (uint32_t i = fn->blocks[block].first; i <= last; i++) {
 		const bool was_set = at->values[i].kind;
 
-		at->has_risen |= value_join(&at->values[i], execute(walker, at, i)) && was_set;
+		at->has_changed |= value_join(&at->values[i], execute(walker, at, i)) && was_set;
 	}
 	for (uint32_t e = 0; e < fn->blocks[block].nr_edges; e++) {
 		const uint32_t next = ir_successor(fn, block, e);
 
-		if (at->is_reached[next] || (is_side_mode && is_side_mode[next]) ||
+		if (at->is_reached[next] || (is_helper_mode && is_helper_mode[next]) ||
 		    !value_allows_edge(fn, block, e,
 				       tested == IR_NONE ? ANY_VALUE : at->values[tested]))
 			continue;
 		at->is_reached[next] = true;
-		at->has_risen |=
+		at->has_changed |=
 			at->body->cfg->order.rank[next] <= at->body->cfg->order.rank[block];
 	}
 }
@@ -378,8 +380,9 @@ static void note_divergences(struct walker *walker, const struct activation *at,
 	vec_each(step, &walker->harness->differences.divergences[at->id]) {
 		if (at->is_reached[block_of[step->next[NEW]]] &&
 		    (step->last[NEW] == IR_NONE || at->is_reached[block_of[step->last[NEW]]])) {
-			vec_push(&walker->met, (struct change_met){ at->id, at->id, step->next[NEW],
-								    has_number });
+			vec_push(&walker->reached_changes,
+				 (struct reached_change){ at->id, at->id, step->next[NEW],
+							  has_number });
 			return;
 		}
 	}
@@ -393,7 +396,7 @@ static struct value run_body(struct walker *walker, const struct context *contex
 	struct body *body = &harness->program->entities.at[id].body[side];
 	const struct graph_order *order = &body_cfg(harness->program, body)->order;
 	struct activation at = { id, body, memory_accesses(&harness->memory, id, side),
-				 .has_risen = true };
+				 .has_changed = true };
 
 	at.values = xcalloc((size_t)body->fn->nr_instrs + body->fn->nr_locals, sizeof(*at.values));
 	at.locals = at.values + body->fn->nr_instrs;
@@ -401,8 +404,8 @@ static struct value run_body(struct walker *walker, const struct context *contex
 	for (uint32_t i = 0; i < body->fn->nr_params; i++)
 		at.locals[i] = i < MAX_KNOWN_ARGS ? context->args[i] : ANY_VALUE;
 	at.is_reached[0] = true;
-	while (at.has_risen) {
-		at.has_risen = false;
+	while (at.has_changed) {
+		at.has_changed = false;
 		for (uint32_t i = 0; i < order->nr; i++)
 			if (at.is_reached[order->nodes[i]])
 				run_block(walker, &at, order->nodes[i]);
@@ -443,7 +446,7 @@ static struct value enter(struct walker *walker, uint32_t caller, uint32_t id,
 		vec_push(&walker->arcs, (struct arc){ caller, id });
 	}
 	if (walker->depth >= DEEPEST_CALL) {
-		vec_push(&walker->put_off, id);
+		vec_push(&walker->deferred, id);
 		return ANY_VALUE;
 	}
 	context.entity = id;
@@ -460,7 +463,7 @@ static void find_entries(struct walker *walker)
 	const struct harness *harness = walker->harness;
 
 	vec_each(id, &walker->part->entries)
-		name(walker, 0, *id);
+		note_named(walker, 0, *id);
 	bits_each(id, walker->trace->named, harness_words(harness))
 		if (harness_entity(harness, id)->kind == ENTITY_FUNCTION &&
 		    entity_is_defined(harness_entity(harness, id)) &&
@@ -473,11 +476,11 @@ static bool enter_newly_named(struct walker *walker)
 	bool has_any = false;
 
 	bits_each(id, walker->trace->named, harness_words(walker->harness)) {
-		const uint32_t caller = walker->passed_over[id];
+		const uint32_t caller = walker->waiting_caller[id];
 
 		if (!caller)
 			continue;
-		walker->passed_over[id] = 0;
+		walker->waiting_caller[id] = 0;
 		enter(walker, caller, id, NULL);
 		has_any = true;
 	}
@@ -489,8 +492,8 @@ static void enter_entries(struct walker *walker)
 	vec_each(id, &walker->entries)
 		enter(walker, 0, *id, NULL);
 	do {
-		while (walker->put_off.nr) {
-			const uint32_t id = vec_pop(&walker->put_off);
+		while (walker->deferred.nr) {
+			const uint32_t id = vec_pop(&walker->deferred);
 
 			enter(walker, id, id, NULL);
 		}
@@ -504,7 +507,7 @@ static void find_nearest_change(const struct walker *walker)
 	const struct graph calls = graph_make(&arena, nr, &walker->arcs);
 	uint32_t *from = arena_array(&arena, nr, sizeof(*from));
 	uint32_t *rank = arena_array(&arena, nr, sizeof(*rank));
-	const struct change_met *nearest = walker->met.at;
+	const struct reached_change *nearest = walker->reached_changes.at;
 	id_vec queue = { 0 };
 
 	vec_push(&queue, 0);
@@ -518,10 +521,10 @@ static void find_nearest_change(const struct walker *walker)
 		}
 	}
 	walker->trace->passes_numbers = true;
-	vec_each(met, &walker->met) {
-		if (rank[met->within] < rank[nearest->within])
-			nearest = met;
-		walker->trace->passes_numbers &= met->has_number;
+	vec_each(reached, &walker->reached_changes) {
+		if (rank[reached->within] < rank[nearest->within])
+			nearest = reached;
+		walker->trace->passes_numbers &= reached->has_number;
 	}
 	walker->trace->changed = nearest->changed;
 	walker->trace->changed_instr = nearest->instr;
@@ -540,7 +543,7 @@ void walk_part(struct harness *harness, struct part *part, const uint64_t *inher
 
 	trace_release(&part->trace);
 	part->trace.named = xcalloc(harness_words(harness), sizeof(uint64_t));
-	walker.passed_over = xcalloc(harness->program->entities.nr, sizeof(uint32_t));
+	walker.waiting_caller = xcalloc(harness->program->entities.nr, sizeof(uint32_t));
 	walker.reads.regions = xcalloc(bits_words(harness->memory.nr_regions), sizeof(uint64_t));
 	walker.writes.regions = xcalloc(bits_words(harness->memory.nr_regions), sizeof(uint64_t));
 	walker.max_contexts = (uint32_t)MIN(
@@ -551,17 +554,17 @@ void walk_part(struct harness *harness, struct part *part, const uint64_t *inher
 	enter_entries(&walker);
 	part->trace.reads = take_regions(&walker.reads, &harness->memory);
 	part->trace.writes = take_regions(&walker.writes, &harness->memory);
-	if (walker.met.nr)
+	if (walker.reached_changes.nr)
 		find_nearest_change(&walker);
 	intern_release(&walker.contexts);
 	vec_release(&walker.entries);
 	vec_release(&walker.results);
-	vec_release(&walker.put_off);
+	vec_release(&walker.deferred);
 	vec_release(&walker.arcs);
-	vec_release(&walker.met);
+	vec_release(&walker.reached_changes);
 	map_release(&walker.is_arc);
 	map_release(&walker.sites);
-	free(walker.passed_over);
+	free(walker.waiting_caller);
 	free(walker.nr_contexts);
 }
 

@@ -12,19 +12,19 @@ static const char *source_path(const struct finder *finder, const struct automak
 	return finder_path(finder, path_join(finder->arena, test->source_folder, name));
 }
 
-static bool is_same_test(const struct finder *finder, const struct subject *subject,
+static bool is_same_test(const struct finder *finder, const struct test_info *info,
 			 const struct automake_test *test)
 {
 	const char *script = source_path(finder, test, test->name);
 
-	if (subject->setting)
+	if (info->setting)
 		return false;
-	if (subject->script)
-		return script && equals(subject->script, script);
+	if (info->script)
+		return script && equals(info->script, script);
 	vec_each(source, &test->sources) {
 		const char *path = source_path(finder, test, *source);
 
-		if (path && subject->binaries.nr && equals(subject->binaries.at[0]->path, path))
+		if (path && info->binaries.nr && equals(info->binaries.at[0]->path, path))
 			return true;
 	}
 	return false;
@@ -65,11 +65,11 @@ static void set_command(struct finder *finder, struct job *job, const struct aut
 
 /* Adds an entry of TESTS that has no job yet, such as a second program built from one source. */
 static uint32_t add_unfound(struct finder *finder, const struct automake_test *test,
-			    const struct subject *like)
+			    const struct test_info *like)
 {
 	const char *path = source_path(finder, test, test->name);
 	const bool is_tracked = path && snapshot_find(&finder->change->side[NEW], path);
-	struct subject subject = { .script = is_tracked ? path : NULL };
+	struct test_info info = { .script = is_tracked ? path : NULL };
 
 	if (!path || intern_find_string(&finder->names, path) ||
 	    (!is_tracked && !finder->suite->builds.is_automake_configured))
@@ -79,26 +79,26 @@ static uint32_t add_unfound(struct finder *finder, const struct automake_test *t
 		finder_add_job(finder, (struct job){ path, .args = ARGS(finder, path) });
 
 	if (like && like->binaries.nr)
-		vec_push(&subject.binaries, like->binaries.at[0]);
+		vec_push(&info.binaries, like->binaries.at[0]);
 	finder_add_test(
 		finder,
-		(struct test){ path, .file = subject.script, .kind = TEST_AUTOMAKE, .job = job },
-		subject);
+		(struct test){ path, .file = info.script, .kind = TEST_AUTOMAKE, .job = job },
+		info);
 	return job;
 }
 
 static void apply_test(struct finder *finder, const struct automake_test *test)
 {
 	struct selection *selection = finder->selection;
-	const struct subject *like = NULL;
+	const struct test_info *like = NULL;
 	uint32_t job = NO_JOB;
 
 	for (uint32_t t = 0; t < selection->tests.nr && job == NO_JOB; t++) {
 		const struct test *found = &selection->tests.at[t];
 
-		if (!is_same_test(finder, &finder->suite->subjects.at[t], test))
+		if (!is_same_test(finder, &finder->suite->infos.at[t], test))
 			continue;
-		like = &finder->suite->subjects.at[t];
+		like = &finder->suite->infos.at[t];
 		if (found->function && equals(found->name, selection->jobs.at[found->job].name))
 			return; /* its tests have a job each */
 		if (selection->jobs.at[found->job].kind != TEST_AUTOMAKE)

@@ -44,7 +44,7 @@ bool path_holds_no_test(const struct change *change, const char *path)
 				     "ossfuzz oss-fuzz CMakeFiles");
 }
 
-bool is_launcher(const char *name)
+bool is_exec_or_dlopen(const char *name)
 {
 	return has_word("system popen execl execlp execle execv execvp execvpe execve fexecve "
 			"posix_spawn posix_spawnp dlopen dlmopen dlsym",
@@ -80,7 +80,7 @@ static void note_needs(const struct binaries *binaries, struct binary *binary,
 
 		if (!(symbol->flags & IR_EXTERNAL) || symbol->func != IR_NONE)
 			continue;
-		binary->launches |= is_launcher(name);
+		binary->runs_other_code |= is_exec_or_dlopen(name);
 		if (linkage_defines(&binaries->linkage, name))
 			continue;
 

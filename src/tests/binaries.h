@@ -22,7 +22,7 @@ struct binary {
 	bool is_unparsed;  /* its root does not compile */
 	bool misses_tests; /* it registers tests that were not recognised */
 	/* it names a function that may read files; or one like exec() */
-	bool opens_files, launches;
+	bool opens_files, runs_other_code;
 	bool runs_apart;	 /* each of its tests has a command of its own */
 	bool uses_linker_wrap;	 /* the linker's --wrap, which the proofs do not model */
 	bool has_generated_code; /* it reads or needs C that is not in the repository */
@@ -61,7 +61,7 @@ void binaries_release(struct binaries *binaries);
 bool path_is_framework_sample(const struct change *change, const char *path);
 
 /* Whether a library function starts another program, or loads code. */
-bool is_launcher(const char *name);
+bool is_exec_or_dlopen(const char *name);
 
 /* Whether the file is a helper, test data, a benchmark, a fuzzer or vendored code. */
 bool path_holds_no_test(const struct change *change, const char *path);

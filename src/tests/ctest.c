@@ -187,8 +187,8 @@ static void read_configuration(struct builds *builds, const char *configuration)
 	struct reader reader = { builds, .configuration = configuration };
 	struct buffer rules = { 0 };
 
-	reader.script =
-		(struct cmake_script){ &reader.files_reader, .fuel = MEGABYTES(MAX_EXPANSION_MB) };
+	reader.script = (struct cmake_script){ &reader.files_reader,
+					       .work_left = MEGABYTES(MAX_EXPANSION_MB) };
 	read_list(&reader, builds->folder, "CTestTestfile.cmake");
 	buffer_read_file(&rules,
 			 configuration ? arena_printf(builds->arena, "%s/CMakeFiles/impl-%s.ninja",

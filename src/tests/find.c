@@ -20,14 +20,14 @@ uint32_t finder_add_job(struct finder *finder, struct job job)
 	return finder->selection->jobs.nr - 1;
 }
 
-void finder_add_test(struct finder *finder, struct test test, struct subject subject)
+void finder_add_test(struct finder *finder, struct test test, struct test_info info)
 {
 	intern_add_string(&finder->names, test.name);
 	test.name = arena_strdup(finder->arena, test.name);
 	test.file = test.file ? arena_strdup(finder->arena, test.file) : NULL;
-	subject.command = subject.command ? subject.command : "";
+	info.command = info.command ? info.command : "";
 	vec_push(&finder->selection->tests, test);
-	vec_push(&finder->suite->subjects, subject);
+	vec_push(&finder->suite->infos, info);
 }
 
 const struct source *finder_source(const struct finder *finder, uint32_t source)
@@ -115,8 +115,8 @@ static const char *join_words(struct arena *arena, const str_vec *words)
 static void add_listed(struct finder *finder, const struct listed_test *listed)
 {
 	const uint32_t job = finder_add_job(finder, listed_job(finder, listed));
-	struct subject subject = { .command = join_words(finder->arena, &listed->command),
-				   .listed = listed };
+	struct test_info info = { .command = join_words(finder->arena, &listed->command),
+				  .listed = listed };
 	bool is_only_a_job = listed->command.nr == 1;
 
 	vec_each(path, &listed->sources) {
@@ -127,25 +127,25 @@ static void add_listed(struct finder *finder, const struct listed_test *listed)
 
 		struct binding *binding = &finder->bindings[source];
 
-		vec_push(&subject.binaries, binaries_at(&finder->suite->binaries, source));
-		is_only_a_job &= has_single_tests(vec_last(&subject.binaries)) && !binding->listed;
+		vec_push(&info.binaries, binaries_at(&finder->suite->binaries, source));
+		is_only_a_job &= has_single_tests(vec_last(&info.binaries)) && !binding->listed;
 		binding->is_bound = true;
 		if (listed->command.nr == 1 && !binding->listed)
 			*binding = (struct binding){ job, true, listed, binding->template };
 	}
 	vec_each(word, &listed->command)
-		if (!subject.script)
-			subject.script = finder_note_script(finder, *word);
+		if (!info.script)
+			info.script = finder_note_script(finder, *word);
 	intern_add_string(&finder->names, listed->name);
-	if (is_only_a_job && subject.binaries.nr)
-		vec_release(&subject.binaries);
+	if (is_only_a_job && info.binaries.nr)
+		vec_release(&info.binaries);
 	else
-		finder_add_test(
-			finder,
-			(struct test){ listed->name, .kind = finder->suite->builds.kind, .job = job,
-				       .file = subject.binaries.nr ? subject.binaries.at[0]->path
-								   : subject.script },
-			subject);
+		finder_add_test(finder,
+				(struct test){ listed->name, .kind = finder->suite->builds.kind,
+					       .job = job,
+					       .file = info.binaries.nr ? info.binaries.at[0]->path
+									: info.script },
+				info);
 }
 
 static const char *without_extension(struct arena *arena, const char *path)
@@ -225,11 +225,11 @@ static void add_single_tests(struct finder *finder, const struct binary *binary)
 
 	vec_each(registration, &binary->registrations[NEW]) {
 		const struct ir_unit *unit = finder_source(finder, registration->source)->unit[NEW];
-		struct subject subject = { .part = registration->name,
-					   .listed = binding->listed,
-					   .setting = binding->template };
-		struct test test = { arena_printf(finder->arena, "%s:%s", whole.name, subject.part),
-				     arena_strdup(finder->arena, subject.part), ir_path(unit, 0),
+		struct test_info info = { .part = registration->name,
+					  .listed = binding->listed,
+					  .setting = binding->template };
+		struct test test = { arena_printf(finder->arena, "%s:%s", whole.name, info.part),
+				     arena_strdup(finder->arena, info.part), ir_path(unit, 0),
 				     registration->kind, .job = job };
 
 		if (registration->role != ROLE_TEST ||
@@ -237,8 +237,8 @@ static void add_single_tests(struct finder *finder, const struct binary *binary)
 			continue;
 		if (is_single)
 			test.job = add_single_job(finder, whole, binding->template, &test);
-		vec_push(&subject.binaries, binary);
-		finder_add_test(finder, test, subject);
+		vec_push(&info.binaries, binary);
+		finder_add_test(finder, test, info);
 	}
 }
 
@@ -255,7 +255,7 @@ static bool names_its_tests(const struct binding *binding, const struct binary *
 static void add_program(struct finder *finder, const struct binary *binary)
 {
 	const struct binding *binding = &finder->bindings[binary->root];
-	struct subject subject = { .setting = binding->template };
+	struct test_info info = { .setting = binding->template };
 
 	if (binary->is_gone || binary == finder->entered[binary->root] ||
 	    finder_source(finder, binary->root)->is_copy ||
@@ -268,11 +268,11 @@ static void add_program(struct finder *finder, const struct binary *binary)
 
 		if (binding->template)
 			job = template_job(finder, binding->template, job.name, NULL);
-		vec_push(&subject.binaries, binary);
+		vec_push(&info.binaries, binary);
 		finder_add_test(finder,
 				(struct test){ job.name, .file = binary->path, .kind = TEST_PROGRAM,
 					       .job = finder_add_job(finder, job) },
-				subject);
+				info);
 	}
 }
 
@@ -288,7 +288,7 @@ static void add_other_builds(struct finder *finder, const struct binary *binary)
 			rest && *rest && strchr("_-", *rest) && !strchr(rest, '.')
 				? builds_executable_in(&finder->suite->builds, path)
 				: NULL;
-		struct subject subject = { 0 };
+		struct test_info info = { 0 };
 
 		if (!executable || intern_find_string(&finder->names, name))
 			continue;
@@ -300,14 +300,14 @@ static void add_other_builds(struct finder *finder, const struct binary *binary)
 				executable = NULL;
 		if (!executable)
 			continue;
-		vec_push(&subject.binaries, binary);
+		vec_push(&info.binaries, binary);
 		finder_add_test(
 			finder,
 			(struct test){ name, .file = binary->path, .kind = TEST_PROGRAM,
 				       .job = finder_add_job(
 					       finder, (struct job){ name, ARGS(finder, executable),
 								     .executable = executable }) },
-			subject);
+			info);
 	}
 }
 
@@ -315,11 +315,11 @@ static void add_other_builds(struct finder *finder, const struct binary *binary)
 static void add_copies(struct suite *suite)
 {
 	vec_each(copy, &suite->binaries.list)
-		vec_each(subject, &suite->subjects)
-			if (suite->sources->list.at[(*copy)->root].is_copy &&
-			    subject->binaries.nr && !subject_has_binary(subject, *copy) &&
-			    equals(subject->binaries.at[0]->path, (*copy)->path))
-				vec_push(&subject->binaries, *copy);
+		vec_each(info, &suite->infos)
+			if (suite->sources->list.at[(*copy)->root].is_copy && info->binaries.nr &&
+			    !test_runs_binary(info, *copy) &&
+			    equals(info->binaries.at[0]->path, (*copy)->path))
+				vec_push(&info->binaries, *copy);
 }
 
 static void add_scripts(struct finder *finder)
@@ -341,7 +341,7 @@ static void add_scripts(struct finder *finder)
 		finder_add_test(finder,
 				(struct test){ *path, .file = *path, .kind = TEST_SCRIPT,
 					       .job = finder_add_job(finder, job) },
-				(struct subject){ .script = *path });
+				(struct test_info){ .script = *path });
 	}
 	vec_release(&scripts);
 }
@@ -409,9 +409,9 @@ int suite_find(struct suite *out, struct selection *selection, const struct sele
 
 void suite_release(struct suite *suite)
 {
-	vec_each(subject, &suite->subjects)
-		vec_release(&subject->binaries);
-	vec_release(&suite->subjects);
+	vec_each(info, &suite->infos)
+		vec_release(&info->binaries);
+	vec_release(&suite->infos);
 	binaries_release(&suite->binaries);
 	builds_release(&suite->builds);
 }

@@ -34,7 +34,7 @@ struct finder {
 
 /* find.c */
 uint32_t finder_add_job(struct finder *finder, struct job job);
-void finder_add_test(struct finder *finder, struct test test, struct subject subject);
+void finder_add_test(struct finder *finder, struct test test, struct test_info info);
 const struct source *finder_source(const struct finder *finder, uint32_t source);
 
 /* The source at a path, or IR_NONE. Accepts NULL. */

@@ -178,7 +178,7 @@ static bool is_executable(const char *path)
 }
 
 const char *builds_executable(const struct builds *builds, const char *source,
-			      const str_vec *rivals)
+			      const str_vec *namesakes)
 {
 	const char *stem = path_basename(source), *best = NULL;
 	const size_t length = (size_t)(path_extension(source) - stem);
@@ -193,8 +193,8 @@ const char *builds_executable(const struct builds *builds, const char *source,
 		const int rank = rank_executable(builds, path, source);
 		bool is_best = rank < best_rank && is_executable(absolute);
 
-		vec_each(rival, rivals)
-			is_best &= rank < rank_executable(builds, path, *rival);
+		vec_each(namesake, namesakes)
+			is_best &= rank < rank_executable(builds, path, *namesake);
 		if (is_best) {
 			best = absolute;
 			best_rank = rank;

@@ -36,7 +36,7 @@ int builds_find(struct builds *out, const struct select_request *request, struct
  * of its "namesakes"; or NULL.
  */
 const char *builds_executable(const struct builds *builds, const char *source,
-			      const str_vec *rivals);
+			      const str_vec *namesakes);
 
 /* The absolute path of the untracked executable that a shell command runs, or NULL. */
 const char *builds_executable_in(const struct builds *builds, const char *command);

@@ -31,7 +31,7 @@ struct recorded_job {
 	line_set ran;
 };
 
-/* The coverage that was recorded at one commit. */
+/* One take of a recording: the coverage that was recorded at one commit. */
 struct take {
 	char commit[OBJECT_ID_SIZE];
 	line_set counted; /* the lines that have a counter */

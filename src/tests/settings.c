@@ -11,7 +11,7 @@ static uint32_t defined_function(const struct ir_unit *unit, const char *name)
 	return symbol != IR_NONE && unit->symbols[symbol].func != IR_NONE ? symbol : IR_NONE;
 }
 
-static void add_entry(struct finder *finder, struct subject *subject, uint32_t source)
+static void add_entry(struct finder *finder, struct test_info *info, uint32_t source)
 {
 	struct binary **binary = &finder->entered[source];
 
@@ -21,13 +21,13 @@ static void add_entry(struct finder *finder, struct subject *subject, uint32_t s
 		side_each(side)
 			registrations_release(&(*binary)->registrations[side]);
 	}
-	vec_each(other, &finder->suite->subjects)
+	vec_each(other, &finder->suite->infos)
 		if (other->binaries.nr && other->binaries.at[0] == *binary &&
-		    equals(other->command, subject->setting->run))
+		    equals(other->command, info->setting->run))
 			(*binary)->runs_apart = false;
 	side_each(side) {
 		const uint32_t symbol = defined_function(finder_source(finder, source)->unit[side],
-							 subject->setting->entry);
+							 info->setting->entry);
 
 		if (symbol == IR_NONE)
 			continue;
@@ -36,16 +36,16 @@ static void add_entry(struct finder *finder, struct subject *subject, uint32_t s
 			registration_of(finder_source(finder, source)->unit[side], source, symbol);
 
 		test.kind = TEST_CONFIGURED;
-		test.name = subject->part;
+		test.name = info->part;
 		vec_push(&(*binary)->registrations[side], test);
 	}
 	finder->bindings[source].is_bound = true;
-	vec_push(&subject->binaries, *binary);
+	vec_push(&info->binaries, *binary);
 }
 
-static void bind_setting(struct finder *finder, struct subject *subject, uint32_t job)
+static void bind_setting(struct finder *finder, struct test_info *info, uint32_t job)
 {
-	const struct test_setting *setting = subject->setting;
+	const struct test_setting *setting = info->setting;
 	const uint32_t source =
 		setting->source ? finder_source_of(finder, finder_path(finder, setting->source))
 				: IR_NONE;
@@ -54,19 +54,19 @@ static void bind_setting(struct finder *finder, struct subject *subject, uint32_
 						   setting->entry) != IR_NONE;
 
 	if (setting->entry) {
-		subject->part = setting->name;
+		info->part = setting->name;
 		for (uint32_t i = 0; i < finder->suite->sources->list.nr; i++)
 			if (is_in_source ? i == source
 					 : defined_function(finder_source(finder, i)->unit[NEW],
 							    setting->entry) != IR_NONE)
-				add_entry(finder, subject, i);
+				add_entry(finder, info, i);
 	} else if (source != IR_NONE) {
-		vec_push(&subject->binaries, binaries_at(&finder->suite->binaries, source));
+		vec_push(&info->binaries, binaries_at(&finder->suite->binaries, source));
 		finder->bindings[source].is_bound = true;
 		if (job != NO_JOB && !strchr(setting->run, ' '))
 			finder->bindings[source].job = job;
 	}
-	if (!subject->binaries.nr && (setting->entry || setting->source))
+	if (!info->binaries.nr && (setting->entry || setting->source))
 		vec_push(&finder->selection->warnings,
 			 arena_printf(
 				 finder->arena, "the test '%s' names '%s', which was not found",
@@ -77,19 +77,19 @@ static void add_named(struct finder *finder, const struct test_setting *setting,
 {
 	const char *run = named.definition;
 	const uint32_t job = finder_add_job(finder, named);
-	struct subject subject = { .command = run, .setting = setting };
+	struct test_info info = { .command = run, .setting = setting };
 	str_vec words = { 0 };
 
 	split_shell_words(&words, run, finder->arena);
 	vec_each(word, &words)
-		if (!subject.script)
-			subject.script = finder_note_script(finder, *word);
+		if (!info.script)
+			info.script = finder_note_script(finder, *word);
 	vec_release(&words);
-	bind_setting(finder, &subject, job);
+	bind_setting(finder, &info, job);
 	finder_add_test(finder,
 			(struct test){ setting->name, .file = setting->source,
 				       .kind = TEST_CONFIGURED, .job = job },
-			subject);
+			info);
 }
 
 static struct job shell_job(struct finder *finder, const char *name, const char *command)
@@ -125,13 +125,13 @@ static void add_file(struct finder *finder, const struct test_setting *setting, 
 	const struct job job =
 		template_job(finder, setting, path,
 			     *path == '-' ? arena_printf(finder->arena, "./%s", path) : path);
-	struct subject subject = { .script = path, .command = job.definition, .setting = setting };
+	struct test_info info = { .script = path, .command = job.definition, .setting = setting };
 	const uint32_t number = finder_add_job(finder, job);
 
-	bind_setting(finder, &subject, NO_JOB);
+	bind_setting(finder, &info, NO_JOB);
 	finder_add_test(finder,
 			(struct test){ path, .file = path, .kind = TEST_CONFIGURED, .job = number },
-			subject);
+			info);
 }
 
 static void add_family(struct finder *finder, const struct test_setting *setting)

@@ -201,7 +201,7 @@ static uint32_t function_at(const struct search *search, const struct group *gro
 	return IR_NONE;
 }
 
-static bool bears_name(const char *function, const char *text, bool is_expected)
+static bool contains_text(const char *function, const char *text, bool is_expected)
 {
 	return text && strlen(text) >= (is_expected ? 1 : SHORTEST_NAME) && strstr(function, text);
 }
@@ -222,14 +222,14 @@ static const struct table_cell *choose_test(const struct search *search, const s
 			continue;
 
 		const char *name = ir_symbol_name(unit, symbol);
-		const int merit = 4 * (text && equals(name, text)) +
+		const int score = 4 * (text && equals(name, text)) +
 				  2 * !is_named_as_fixture(name) +
-				  bears_name(name, text, group->is_expected);
+				  contains_text(name, text, group->is_expected);
 
-		if (merit > most) {
+		if (score > most) {
 			best = cell;
-			most = merit;
-			*is_likely = bears_name(name, text, group->is_expected) ||
+			most = score;
+			*is_likely = contains_text(name, text, group->is_expected) ||
 				     (is_named_as_test(name) && !is_named_as_fixture(name));
 		}
 	}
@@ -442,13 +442,13 @@ static bool visit_tables_given(struct search *search, struct unit_symbol at, uin
 	return has_table;
 }
 
-static void place(struct registration *test, const struct registration site)
+static void set_site(struct registration *test, const struct registration site)
 {
 	test->func = site.func;
 	test->instr = site.instr;
 }
 
-static void visit_handing_call(struct search *search, struct unit_symbol at, uint32_t index)
+static void visit_registering_call(struct search *search, struct unit_symbol at, uint32_t index)
 {
 	const struct ir_unit *unit = unit_at(search, at.source);
 	const struct ir_func *fn = code_of(search, at);
@@ -475,11 +475,11 @@ static void visit_handing_call(struct search *search, struct unit_symbol at, uin
 			       strstr(callee, "register");
 	struct registration *test =
 		chosen && (is_sure || (is_likely && registers && !search->depth))
-			? add_group(search, &arguments, chosen, SHAPE_HANDED)
+			? add_group(search, &arguments, chosen, SHAPE_PASSED)
 			: NULL;
 
 	if (test) {
-		place(test, site_of(search, at, index));
+		set_site(test, site_of(search, at, index));
 		test->name = text && !strchr(text, '(') ? text : test->name;
 	}
 	vec_release(&arguments.cells);
@@ -495,8 +495,8 @@ static void visit_announced_call(struct search *search, struct unit_symbol at, u
 	if (may_be_test(search, at.source, callee) &&
 	    intern_find_string(texts, ir_symbol_name(unit, callee)) &&
 	    !is_suite(search, resolve(search, at.source, callee)))
-		place(add_test(search, at.source, callee, SHAPE_ANNOUNCED),
-		      site_of(search, at, index));
+		set_site(add_test(search, at.source, callee, SHAPE_ANNOUNCED),
+			 site_of(search, at, index));
 }
 
 static uint32_t test_in_turn(const struct search *search, struct unit_symbol at, uint32_t index)
@@ -531,9 +531,9 @@ static void add_calls_in_turn(struct search *search, struct unit_symbol at)
 				is_suite(search, resolve(search, at.source, vec_last(&callees)));
 	for (uint32_t i = 0; callees.nr >= LEAST_IN_TURN && !has_suite && i < nr_instrs; i++)
 		if (test_in_turn(search, at, i) != IR_NONE)
-			place(add_test(search, at.source, test_in_turn(search, at, i),
-				       SHAPE_IN_TURN),
-			      site_of(search, at, i));
+			set_site(add_test(search, at.source, test_in_turn(search, at, i),
+					  SHAPE_IN_TURN),
+				 site_of(search, at, i));
 	vec_release(&callees);
 }
 
@@ -550,7 +550,7 @@ static void visit_constructor(struct search *search, struct unit_symbol at)
 
 	const struct table_cell *chosen = choose_test(search, &stored, &is_likely);
 	struct registration *test =
-		chosen && is_likely ? add_group(search, &stored, chosen, SHAPE_HANDED) : NULL;
+		chosen && is_likely ? add_group(search, &stored, chosen, SHAPE_PASSED) : NULL;
 
 	if (test && text_in(search, &stored, 0))
 		test->name = text_in(search, &stored, 0);
@@ -595,7 +595,7 @@ static void visit_function(struct search *search, struct unit_symbol at)
 	for (uint32_t i = 0; i < fn->nr_instrs; i++) {
 		if (fn->instrs[i].op != IR_CALL || visit_tables_given(search, at, i, is_local_read))
 			continue;
-		visit_handing_call(search, at, i);
+		visit_registering_call(search, at, i);
 		visit_announced_call(search, at, i, &texts);
 	}
 	for (uint32_t local = 0; local < fn->nr_locals; local++) {

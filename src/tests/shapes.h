@@ -10,7 +10,7 @@
 
 enum test_shape {
 	SHAPE_ROW,	 /* a record or a row of a table holds the function */
-	SHAPE_HANDED,	 /* it is passed to a call, or stored by a constructor */
+	SHAPE_PASSED,	 /* it is passed to a call, or stored by a constructor */
 	SHAPE_ANNOUNCED, /* its caller also has its name as a string */
 	SHAPE_IN_TURN,	 /* it is one of several with test-like names, called in turn */
 };

@@ -6,13 +6,14 @@
 #include "tests/lists.h"
 
 enum recorded_answer {
-	RECORDED_NOT,
-	RECORDED_CLEAR, /* its recorded run reached no change */
-	RECORDED_MET,
+	RECORDED_NONE,
+	RECORDED_UNAFFECTED, /* its recorded run reached no change */
+	RECORDED_REACHED,
 	RECORDED_UNSURE,
 };
 
-struct subject {
+/* The internal half of a struct test: what it runs, and how far it is decided. */
+struct test_info {
 	/* the programs that it runs; none for a black-box test */
 	VEC(const struct binary *) binaries;
 	const char *part;    /* a registration's name; NULL for the whole program */
@@ -20,14 +21,14 @@ struct subject {
 	const char *command; /* as text, or "" */
 	const struct test_setting *setting;
 	const struct listed_test *listed;
-	bool is_firm; /* selected for a reason that coverage cannot overrule */
+	bool is_forced; /* selected for a reason that coverage cannot overrule */
 	enum recorded_answer answer;
 	const char *recorded_reason; /* for RECORDED_REACHED and RECORDED_UNSURE */
 };
 
-static inline bool subject_has_binary(const struct subject *subject, const struct binary *binary)
+static inline bool test_runs_binary(const struct test_info *info, const struct binary *binary)
 {
-	vec_each(own, &subject->binaries)
+	vec_each(own, &info->binaries)
 		if (*own == binary)
 			return true;
 	return false;
@@ -39,7 +40,7 @@ struct suite {
 	const struct sources *sources;
 	struct binaries binaries;
 	struct builds builds;
-	VEC(struct subject) subjects; /* parallel to the selection's tests */
+	VEC(struct test_info) infos; /* parallel to the selection's tests */
 
 	/* For src/select/. */
 	const struct result *proofs;	     /* NULL unless they hold for the tests */

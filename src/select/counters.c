@@ -67,21 +67,21 @@ static bool only_reports(const struct use *use, uint32_t index)
 	return !takes_value || use->is_derived[index] || reports(use, instr);
 }
 
-static bool is_tally_in(struct use use)
+static bool is_counter_in(struct use use)
 {
-	bool is_tally = true;
+	bool is_counter = true;
 
 	use.is_derived = xcalloc((size_t)use.body->fn->nr_instrs + use.body->fn->nr_locals,
 				 sizeof(*use.is_derived));
 	use.holds = use.is_derived + use.body->fn->nr_instrs;
-	for (uint32_t i = 0; is_tally && i < use.body->fn->nr_instrs; i++)
-		is_tally = only_reports(&use, i);
+	for (uint32_t i = 0; is_counter && i < use.body->fn->nr_instrs; i++)
+		is_counter = only_reports(&use, i);
 	free(use.is_derived);
-	return is_tally;
+	return is_counter;
 }
 
-static bool is_tally(const struct harness *harness, uint32_t id, const struct graph *users,
-		     const uint64_t *in_tests)
+static bool is_counter(const struct harness *harness, uint32_t id, const struct graph *users,
+		       const uint64_t *in_tests)
 {
 	const struct entity *object = harness_entity(harness, id);
 
@@ -93,21 +93,22 @@ static bool is_tally(const struct harness *harness, uint32_t id, const struct gr
 
 		side_each(side)
 			if (entity_has_own(entity, side) &&
-			    !is_tally_in((struct use){ harness, &entity->body[side], id,
-						       .is_in_test = bits_has(in_tests, *user) }))
+			    !is_counter_in((struct use){ harness, &entity->body[side], id,
+							 .is_in_test = bits_has(in_tests, *user) }))
 				return false;
 	}
 	return true;
 }
 
-const uint64_t *find_tallies(struct harness *harness)
+const uint64_t *find_failure_counters(struct harness *harness)
 {
 	const uint32_t words = harness_words(harness);
-	uint64_t *tallies = arena_array(&harness->arena, 2 * (size_t)words, sizeof(*tallies)),
-		 *in_tests = tallies + words;
+	uint64_t *failure_counters =
+			 arena_array(&harness->arena, 2 * (size_t)words, sizeof(*failure_counters)),
+		 *in_tests = failure_counters + words;
 
 	if (harness->binary->kinds)
-		return tallies;
+		return failure_counters;
 
 	const struct graph users = graph_reverse(&harness->arena, &harness->roots.references);
 
@@ -117,7 +118,7 @@ const uint64_t *find_tallies(struct harness *harness)
 				bits_add(in_tests, *id);
 	graph_spread(&harness->roots.references, in_tests);
 	bits_each(id, in_tests, words)
-		if (is_tally(harness, id, &users, in_tests))
-			bits_add(tallies, id);
-	return tallies;
+		if (is_counter(harness, id, &users, in_tests))
+			bits_add(failure_counters, id);
+	return failure_counters;
 }
