@@ -1,6 +1,7 @@
 /* Changed files that the analysis of C does not account for, and the tests that each may affect. */
 #include "repo/filetype.h"
 #include "select/selector.h"
+#include "tests/naming.h"
 #include "tests/recording.h"
 #include "tests/scripts.h"
 #include "util/path.h"

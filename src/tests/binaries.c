@@ -2,6 +2,7 @@
 
 #include "program/models.h"
 #include "repo/filetype.h"
+#include "tests/naming.h"
 #include "util/path.h"
 #include "util/str.h"
 
@@ -9,40 +10,6 @@ struct source_facts {
 	bool needs_runner; /* it has Unity tests, and the build generates their "main" */
 	struct binary *binary;
 };
-
-bool path_is_framework_sample(const struct change *change, const char *path)
-{
-	static const char *const marks[] = { "src/unity.c", "src/cmocka.c", "src/cmock.c",
-					     "greatest.h" };
-	struct buffer name = { 0 };
-	bool is_sample = false;
-
-	for (const char *end = strchr(path, '/'); end && !is_sample; end = strchr(end + 1, '/')) {
-		const char *rest = end + 1;
-
-		for (size_t i = 0; i < ARRAY_SIZE(marks); i++) {
-			buffer_truncate(&name, 0);
-			buffer_printf(&name, "%.*s/%s", (int)(end - path), path, marks[i]);
-			if (snapshot_find(&change->side[NEW], name.bytes) &&
-			    path_has_folder(name.bytes, "unity cmocka cmock greatest"))
-				is_sample |=
-					path_has_folder(rest, "auto example examples test tests") ||
-					starts_with(rest, "example");
-		}
-	}
-	buffer_release(&name);
-	return is_sample;
-}
-
-bool path_holds_no_test(const struct change *change, const char *path)
-{
-	const struct snapshot_file *file = snapshot_find(&change->side[NEW], path);
-
-	return (file && file->in_submodule) || path_is_framework_sample(change, path) ||
-	       file_is_vendored(path) || strstr(path_basename(path), "bench") ||
-	       path_has_folder(path, "helper helpers data testdata fixtures inputs fuzz fuzzing "
-				     "ossfuzz oss-fuzz CMakeFiles");
-}
 
 bool is_exec_or_dlopen(const char *name)
 {

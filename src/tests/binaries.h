@@ -57,13 +57,7 @@ bool binary_names(const struct binaries *binaries, const struct binary *binary, 
 
 void binaries_release(struct binaries *binaries);
 
-/* Whether the file is an example or self-test in a vendored test framework. */
-bool path_is_framework_sample(const struct change *change, const char *path);
-
 /* Whether a library function starts another program, or loads code. */
 bool is_exec_or_dlopen(const char *name);
-
-/* Whether the file is a helper, test data, a benchmark, a fuzzer or vendored code. */
-bool path_holds_no_test(const struct change *change, const char *path);
 
 #endif

@@ -1,5 +1,6 @@
 /* Suggests lines for .cia.yml where there seem to be tests with no known command. */
 #include "tests/finder.h"
+#include "tests/naming.h"
 #include "util/map.h"
 #include "util/path.h"
 #include "util/str.h"

@@ -1,6 +1,7 @@
 #include "tests/scripts.h"
 
-#include "tests/binaries.h"
+#include "repo/filetype.h"
+#include "tests/naming.h"
 #include "util/path.h"
 #include "util/str.h"
 #include "util/words.h"

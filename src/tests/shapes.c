@@ -6,11 +6,10 @@
 
 #include "repo/filetype.h"
 #include "tests/frameworks.h"
+#include "tests/naming.h"
 #include "util/intern.h"
 #include "util/map.h"
 #include "util/str.h"
-
-#include <ctype.h>
 
 enum {
 	SUITE_DEPTH = 3, /* how many calls deep a suite may list its tests */
@@ -42,41 +41,6 @@ struct group {
 };
 
 static const struct unit_symbol nowhere = { IR_NONE, IR_NONE };
-
-/* Matches only at the start of a word, and so not "test" in "latest". */
-static bool has_part(const char *name, const char *const *parts)
-{
-	for (; *parts; parts++)
-		for (const char *at = name; (at = strcasestr(at, *parts)); at++)
-			if (at == name || !islower((unsigned char)*at) ||
-			    !islower((unsigned char)at[-1]))
-				return true;
-	return false;
-}
-
-/* For the name of a table, a type, or a function that takes tests. */
-static bool is_named_for_tests(const char *name)
-{
-	static const char *const parts[] = { "test",	"unittest", "selftest",
-					     "runtest", "suite",    NULL };
-
-	return has_part(name, parts);
-}
-
-static bool is_named_as_test(const char *name)
-{
-	static const char *const parts[] = { "check_", "spec_", "_spec", "should", NULL };
-
-	return is_named_for_tests(name) || has_part(name, parts);
-}
-
-static bool is_named_as_fixture(const char *name)
-{
-	static const char *const parts[] = { "setup",	  "set_up",  "teardown",
-					     "tear_down", "cleanup", NULL };
-
-	return has_part(name, parts);
-}
 
 static const struct ir_unit *unit_at(const struct search *search, uint32_t source)
 {
@@ -662,32 +626,4 @@ void find_shapes(registration_vec *out, const struct sources *sources, const id_
 	search_release(&search);
 	intern_release(&index.names);
 	vec_release(&index.definitions);
-}
-
-struct registration registration_of(const struct ir_unit *unit, uint32_t source, uint32_t symbol)
-{
-	return (struct registration){ .kind = TEST_FUNCTION,
-				      .name = ir_symbol_name(unit, symbol),
-				      .source = source,
-				      .symbol = symbol,
-				      .before = IR_NONE,
-				      .after = IR_NONE,
-				      .setup = IR_NONE,
-				      .func = IR_NONE,
-				      .instr = IR_NONE,
-				      .local = IR_NONE,
-				      .object = IR_NONE };
-}
-
-void registration_add_fixture(struct registration *test, uint32_t source, uint32_t symbol)
-{
-	if (symbol != IR_NONE)
-		vec_push(&test->fixtures, (struct unit_symbol){ source, symbol });
-}
-
-void registrations_release(registration_vec *registrations)
-{
-	vec_each(registration, registrations)
-		vec_release(&registration->fixtures);
-	vec_release(registrations);
 }
