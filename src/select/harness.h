@@ -51,10 +51,10 @@ struct harness {
 	VEC(struct part) parts; /* the driver comes first */
 	uint32_t main;		/* or 0 */
 
-	/* Indexed by entity. "masks" holds enum mask, and the last is a bit set. */
-	uint8_t *masks;
+	/* By entity. */
+	uint8_t *masks; /* enum mask */
 	bool *is_framework;
-	const uint64_t *failure_counters;
+	const uint64_t *failure_counters; /* a bit set */
 
 	struct roots roots;
 	const struct condition *const *conditions; /* see proved.h */

@@ -14,8 +14,7 @@
  *   branch      an edge is reached unless the tested value is a number that rules it out
  *   the rest    value_of()
  *
- * Memory is not tracked. The trace collects the regions, addresses and changes of the reached
- * blocks.
+ * Stores are not tracked. The trace collects the regions, addresses and changes of reached blocks.
  */
 #include "select/values.h"
 

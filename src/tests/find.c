@@ -276,8 +276,7 @@ static void add_program(struct finder *finder, const struct binary *binary)
 	}
 }
 
-/* An executable such as test_calc_fast, with no source of its own, is another build of test_calc.c.
- */
+/* An executable test_calc_fast with no source of its own is another build of test_calc.c. */
 static void add_other_builds(struct finder *finder, const struct binary *binary)
 {
 	const char *stem = without_extension(finder->arena, path_basename(binary->path));

@@ -155,8 +155,7 @@ static int count_shared_folders(const struct builds *builds, const char *path, c
 	return nr;
 }
 
-/* Lower is better: beside the source, then in a folder that mirrors the source's, then near the
- * top. */
+/* Lower is better: beside the source, then in a folder that mirrors it, then near the top. */
 static int rank_executable(const struct builds *builds, const char *path, const char *source)
 {
 	const char *folder = path_dirname(builds->arena, path);
