@@ -81,7 +81,7 @@ static int find_changes(pending_vec *out, struct check *check, const struct budg
 
 /* An untouched test or example that is not built here would be named on every commit. It is only
  * counted. */
-static bool is_routine(const struct report *report, const struct gap *gap)
+static bool is_in_untouched_auxiliary(const struct report *report, const struct gap *gap)
 {
 	return file_is_auxiliary(gap->file) && !change_find(report->change, NEW, gap->file);
 }
@@ -96,7 +96,7 @@ static bool is_worth_a_warning(const struct report *report, const struct marks *
 	if (report->result->warnings.nr)
 		return true;
 	vec_each(gap, &report->result->gaps)
-		if (gap->reason != GAP_NOT_C && !is_routine(report, gap))
+		if (gap->reason != GAP_NOT_C && !is_in_untouched_auxiliary(report, gap))
 			return true;
 	return !report->result->equivalent &&
 	       (differs || marks->nr_direct + marks->nr_knock_on ||
@@ -143,7 +143,7 @@ static void add_gaps(struct buffer *out, const struct report *report)
 	result.gaps = (gap_vec){ 0 };
 	abridged.result = &result;
 	vec_each(gap, &report->result->gaps)
-		if (!is_routine(report, gap))
+		if (!is_in_untouched_auxiliary(report, gap))
 			vec_push(&result.gaps, *gap);
 	summary_add_gaps(out, &abridged, "  ", GAPS_SHOWN);
 	vec_release(&result.gaps);

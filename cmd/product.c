@@ -72,10 +72,10 @@ int run_judge_product(struct run *run, const struct session *session, const stru
 	if (edits_code_of_tests(run, &files) || result->gaps.nr)
 		loader_list_product(&files, run->loader);
 
-	const bool is_open = !has_gap_in_product(&files, result);
+	const bool has_no_gap = !has_gap_in_product(&files, result);
 
-	result->equivalent_without_tests = is_open && !result->difference;
-	if (is_open && result->difference && edits_code_of_tests(run, &files) &&
+	result->equivalent_without_tests = has_no_gap && !result->difference;
+	if (has_no_gap && result->difference && edits_code_of_tests(run, &files) &&
 	    !differs_by_itself(run, &files))
 		status = analyse_product(run, &files, session, budget, err);
 	intern_release(&files);

@@ -8,7 +8,7 @@
 
 volatile sig_atomic_t interrupted;
 
-static const char *parting_line;
+static const char *timeout_line;
 
 void signals_die(int number)
 {
@@ -59,13 +59,13 @@ static void give_up(int number)
 {
 	(void)number;
 	repo_remove_temporary_files();
-	(void)!write(STDERR_FILENO, parting_line, strlen(parting_line));
+	(void)!write(STDERR_FILENO, timeout_line, strlen(timeout_line));
 	_exit(0);
 }
 
 void signals_give_up_after(int64_t ms, const char *line)
 {
-	parting_line = line;
+	timeout_line = line;
 	handle(SIGALRM, give_up);
 	alarm(MIN(ms / 1000 + 1, INT_MAX));
 }

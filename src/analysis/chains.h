@@ -51,7 +51,7 @@ struct explanation {
 	struct memory *memory;
 	const struct budget *budget;
 	uint32_t nr_settled;
-	bool is_hurried;
+	bool is_out_of_time;
 	struct chain_body **bodies[NR_SIDES]; /* by entity; NULL where nothing is marked */
 	VEC(struct chain_node) nodes;
 	heap heap;
@@ -61,7 +61,7 @@ struct explanation {
 	VEC(struct reader_group) named; /* by id in "names"; "reads" is what was written by it */
 	struct intern names;
 	set_id written;
-	bool is_vague;	     /* the offer that is being made may rest on a mere alias */
+	bool is_may_alias;   /* the offer that is being made may rest on a mere alias */
 	struct map followed; /* registers into blocks, and writes within functions */
 	struct map strings;
 	str_vec copies;

@@ -239,7 +239,7 @@ static int try_variants(struct job *job)
 }
 
 /* More time would not have helped. */
-static void blame_memory(struct job *job)
+static void report_memory_limit(struct job *job)
 {
 	gap_vec *gaps = &job->out->gaps;
 	uint32_t kept = 0;
@@ -278,7 +278,7 @@ int stages_run(struct result *out, struct loader *loader, const struct change *c
 		has_gap(out, &(struct gap){ "", .reason = GAP_BUDGET }) ? 0 : try_variants(&job);
 
 	if (budget->memory && budget->memory->is_reached && out->budget_could_help)
-		blame_memory(&job);
+		report_memory_limit(&job);
 	out->equivalent = !out->gaps.nr && !out->difference;
 	return status;
 }

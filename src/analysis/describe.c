@@ -251,7 +251,8 @@ static void add_gap(struct writer *writer, struct gap gap)
 }
 
 /* A test that no other unit calls is another program: what reaches its names in ours misses it. */
-static bool runs_apart(const struct analysis *analysis, const struct unparsed_unit *unparsed)
+static bool is_separate_program(const struct analysis *analysis,
+				const struct unparsed_unit *unparsed)
 {
 	const struct roots *roots = &analysis->roots;
 
@@ -294,15 +295,16 @@ static bool is_used_by_impact(const struct writer *writer, const struct unparsed
 static bool impact_reaches(const struct writer *writer, const struct unparsed_unit *unparsed)
 {
 	const struct analysis *analysis = writer->analysis;
-	const bool is_apart = runs_apart(analysis, unparsed);
+	const bool is_separate = is_separate_program(analysis, unparsed);
 
 	if (!analysis->difference)
 		return false;
 	vec_each(id, &unparsed->named)
 		if (bits_has(analysis->roots.near_change, *id) ||
-		    (is_apart ? analysis_is_changed(analysis, *id) : bits_has(writer->shown, *id)))
+		    (is_separate ? analysis_is_changed(analysis, *id)
+				 : bits_has(writer->shown, *id)))
 			return true;
-	return unparsed->provided.nr && !is_apart && !analysis_is_trivial(analysis) &&
+	return unparsed->provided.nr && !is_separate && !analysis_is_trivial(analysis) &&
 	       is_used_by_impact(writer, unparsed);
 }
 

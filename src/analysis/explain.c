@@ -10,11 +10,11 @@
 
 /* A chain has the fewest doubtful links, then the fewest calls, then the fewest steps. */
 #define ONE_CALL ((uint64_t)1 << 24)
-#define ONE_DOUBT ((uint64_t)1 << 44)
+#define ONE_WEAK_LINK ((uint64_t)1 << 44)
 
 enum {
-	NODES_PER_LOOK = 128, /* at the clock */
-	FAR_AWAY = 9,	      /* calls: the distance of what no link explains */
+	NODES_PER_CHECK = 128,	  /* at the clock */
+	UNEXPLAINED_DISTANCE = 9, /* calls: the distance of what no link explains */
 };
 
 static const struct entity *entity_of(const struct explanation *search, uint32_t id)
@@ -61,7 +61,7 @@ static void offer_node(struct explanation *search, uint32_t id, struct chain_nod
 }
 
 /* Whether a link leaves unexplained why the statement has its kind. */
-static bool falls_short(const struct chain_node *to, enum step_link link)
+static bool is_too_weak_for_kind(const struct chain_node *to, enum step_link link)
 {
 	return link == LINK_STOP && to->marks & (MARK_VALUE | MARK_CONTROL);
 }
@@ -77,11 +77,12 @@ void chain_offer(struct explanation *search, uint32_t cause, const struct chain_
 		return;
 
 	const bool is_far = from->statement.entity != body->entity && origin->kind != ENTITY_OBJECT;
-	const bool is_doubtful = search->is_vague || falls_short(&search->nodes.at[id], link);
+	const bool is_weak =
+		search->is_may_alias || is_too_weak_for_kind(&search->nodes.at[id], link);
 
 	offer_node(search, id,
 		   (struct chain_node){ .cost = from->cost + 1 + is_far * ONE_CALL +
-						is_doubtful * ONE_DOUBT,
+						is_weak * ONE_WEAK_LINK,
 					.cause = cause,
 					.link = link,
 					.subject = subject });
@@ -176,9 +177,9 @@ static void settle(struct explanation *search)
 		if (search->nodes.at[id].is_settled)
 			continue;
 		search->nodes.at[id].is_settled = true;
-		if (++search->nr_settled % NODES_PER_LOOK == 0)
-			search->is_hurried = budget_spent(search->budget);
-		if (search->is_hurried)
+		if (++search->nr_settled % NODES_PER_CHECK == 0)
+			search->is_out_of_time = budget_spent(search->budget);
+		if (search->is_out_of_time)
 			continue;
 		follow_statement(search, id, at);
 		if (twin.entity)
@@ -233,7 +234,7 @@ static void offer_misaligned(struct explanation *search)
 }
 
 /* What no link explains is put down to the nearest change. */
-static void adopt_orphans(struct explanation *search)
+static void link_unexplained(struct explanation *search)
 {
 	uint32_t any_change = NO_NODE;
 
@@ -256,12 +257,13 @@ static void adopt_orphans(struct explanation *search)
 			continue;
 		}
 		offer_node(search, id,
-			   (struct chain_node){ .cost = near == NO_NODE ? FAR_AWAY * ONE_CALL : 1,
-						.cause = near == NO_NODE ? any_change : near,
-						.link = node->marks & MARK_VALUE     ? LINK_VALUE
-							: node->marks & MARK_CONTROL ? LINK_BRANCH
-										     : LINK_STOP,
-						.subject = "" });
+			   (struct chain_node){
+				   .cost = near == NO_NODE ? UNEXPLAINED_DISTANCE * ONE_CALL : 1,
+				   .cause = near == NO_NODE ? any_change : near,
+				   .link = node->marks & MARK_VALUE	? LINK_VALUE
+					   : node->marks & MARK_CONTROL ? LINK_BRANCH
+									: LINK_STOP,
+				   .subject = "" });
 		settle(search);
 	}
 }
@@ -287,7 +289,7 @@ struct explanation *explain(struct memory *memory, const uint8_t *marks,
 				note_marks(search, search->bodies[side][id]);
 	offer_misaligned(search);
 	settle(search);
-	adopt_orphans(search);
+	link_unexplained(search);
 
 	return search;
 }
@@ -377,5 +379,5 @@ uint32_t explanation_distance(const struct explanation *search, struct statement
 {
 	const struct chain_node *node = &search->nodes.at[node_of(search, statement)];
 
-	return (uint32_t)(node->cost % ONE_DOUBT / ONE_CALL);
+	return (uint32_t)(node->cost % ONE_WEAK_LINK / ONE_CALL);
 }

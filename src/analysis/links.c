@@ -84,11 +84,11 @@ static void offer_reader(const struct origin *origin, struct reader reader)
 	const struct memory *memory = search->memory;
 	const char *name = read_name(reader.body, reader.instr);
 
-	search->is_vague = set_meets(&memory->sets, reader.body->accesses[reader.instr].reads,
-				     memory->unknown) &&
-			   (!*name || strcmp(name, written_name(origin)) != 0);
+	search->is_may_alias = set_meets(&memory->sets, reader.body->accesses[reader.instr].reads,
+					 memory->unknown) &&
+			       (!*name || strcmp(name, written_name(origin)) != 0);
 	chain_offer(search, origin->node, reader.body, reader.instr, LINK_VALUE, name);
-	search->is_vague = false;
+	search->is_may_alias = false;
 }
 
 /* Each reader hears of the first write that can reach it, and of the first by its own name. */

@@ -104,7 +104,7 @@ static const struct witness *witness_under(struct merger *merger, const struct w
 }
 
 /* The higher, the less is proved. */
-static int doubt_of(enum function_status status)
+static int severity_of(enum function_status status)
 {
 	return status == STATUS_DIFFERS ? STATUS_UNPROVED + 1
 	       : status >= STATUS_ADDED ? -1
@@ -130,7 +130,7 @@ static void merge_function(struct merger *merger, struct changed_function functi
 		known->edit = known->edit ? known->edit : function.edit;
 		changed_function_join(known, &function);
 		if (known->status < STATUS_ADDED &&
-		    doubt_of(function.status) > doubt_of(known->status)) {
+		    severity_of(function.status) > severity_of(known->status)) {
 			known->status = function.status;
 			known->witness = function.witness;
 		}

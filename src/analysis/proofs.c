@@ -51,20 +51,20 @@ static struct rounds open_rounds(struct analysis *analysis, const struct budget 
 }
 
 /* A function whose proof leans on a callee holds for any caller only if the callee's does. */
-static bool leans_on_context(const struct rounds *rounds, uint32_t id)
+static bool depends_on_context(const struct rounds *rounds, uint32_t id)
 {
 	const struct analysis *analysis = rounds->analysis;
 	uint64_t *called = xcalloc(bits_words(analysis->program.entities.nr), sizeof(*called));
-	bool leans = false;
+	bool depends = false;
 
 	bits_add(called, id);
 	graph_spread(&analysis->memory.calls, called);
 	vec_each(other, &rounds->changed)
-		leans |= bits_has(called, *other) &&
-			 analysis->statuses[*other] == STATUS_EQUIVALENT_IN_CONTEXT &&
-			 analysis->memory.components[*other] != analysis->memory.components[id];
+		depends |= bits_has(called, *other) &&
+			   analysis->statuses[*other] == STATUS_EQUIVALENT_IN_CONTEXT &&
+			   analysis->memory.components[*other] != analysis->memory.components[id];
 	free(called);
-	return leans;
+	return depends;
 }
 
 static bool yields_pointer(const struct ir_func *fn)
@@ -89,7 +89,7 @@ static bool takes_unproved(const struct analysis *analysis, const struct body *b
 }
 
 /* It may give away the address of a table or a function that has changed. */
-static bool may_hand_out_change(const struct analysis *analysis, uint32_t id)
+static bool may_let_change_escape(const struct analysis *analysis, uint32_t id)
 {
 	const struct entity *entities = analysis->program.entities.at;
 	const uint32_t words = bits_words(analysis->program.entities.nr);
@@ -121,7 +121,7 @@ static void update_statuses(const struct rounds *rounds, struct impact *impact)
 	vec_each(id, &rounds->changed)
 		if (statuses[*id] != STATUS_EQUIVALENT &&
 		    evidence_ask(rounds->analysis, impact, *id) &&
-		    !may_hand_out_change(rounds->analysis, *id))
+		    !may_let_change_escape(rounds->analysis, *id))
 			vec_push(&harmless, *id);
 
 	const struct oracle for_any = prover_for_any_caller(rounds->prover);
@@ -131,7 +131,7 @@ static void update_statuses(const struct rounds *rounds, struct impact *impact)
 			!match_code_differs(&rounds->analysis->program.entities.at[*id]);
 
 		statuses[*id] =
-			!leans_on_context(rounds, *id) &&
+			!depends_on_context(rounds, *id) &&
 					(is_same || impact_is_harmless_by(impact, *id, &for_any))
 				? STATUS_EQUIVALENT
 				: STATUS_EQUIVALENT_IN_CONTEXT;
@@ -140,7 +140,7 @@ static void update_statuses(const struct rounds *rounds, struct impact *impact)
 }
 
 /* Where no caller can tell the versions apart, neither can it any of the changed functions. */
-static void credit_the_rest(struct analysis *analysis)
+static void prove_rest_in_context(struct analysis *analysis)
 {
 	for (uint32_t id = 0; id < analysis->program.entities.nr; id++)
 		if (analysis->statuses[id] == STATUS_UNPROVED && !analysis->difference &&
@@ -161,14 +161,14 @@ static void show_progress(const struct rounds *rounds, int round)
 }
 
 /* The changed functions, and those that call them at up to so many removes. */
-static id_vec list_nearest(const struct rounds *rounds, int removes)
+static id_vec list_nearest(const struct rounds *rounds, int levels)
 {
 	const struct analysis *analysis = rounds->analysis;
 	id_vec near = { 0 };
 
 	vec_each(id, &rounds->changed)
 		vec_push(&near, *id);
-	for (uint32_t i = 0; removes-- > 0;)
+	for (uint32_t i = 0; levels-- > 0;)
 		for (const uint32_t end = near.nr; i < end; i++)
 			graph_each(caller, &analysis->memory.callers, near.at[i])
 				if (near.nr < rounds->changed.nr + MAX_PROBES &&
@@ -183,7 +183,7 @@ static bool is_promising(struct rounds *rounds, int round, const struct oracle *
 	struct analysis *analysis = rounds->analysis;
 	const uint32_t left = vec_last(&analysis->rounds).findings.nr;
 	const uint32_t before = analysis->rounds.at[MAX(analysis->rounds.nr, 2) - 2].findings.nr;
-	bool has_news = false;
+	bool has_new_proof = false;
 	struct impact probe;
 
 	if (left < IMPACT_PROBE_IF_STALLED ||
@@ -198,10 +198,10 @@ static bool is_promising(struct rounds *rounds, int round, const struct oracle *
 		if (!id_vec_has(&rounds->harmless, *id) &&
 		    analysis->statuses[*id] == STATUS_UNPROVED &&
 		    evidence_ask(analysis, &probe, *id))
-			has_news = id_vec_add(&rounds->harmless, *id);
+			has_new_proof = id_vec_add(&rounds->harmless, *id);
 	impact_release(&probe);
 	vec_release(&near);
-	return has_news || (!round && !rounds->changed.nr);
+	return has_new_proof || (!round && !rounds->changed.nr);
 }
 
 /* Returns whether it was finished in time. */
@@ -239,7 +239,7 @@ static void find_conditions(struct rounds *rounds)
 	phase_begin("conditions");
 	vec_each(id, &rounds->changed)
 		if (analysis->statuses[*id] == STATUS_UNPROVED && !budget_spent(rounds->budget) &&
-		    !may_hand_out_change(analysis, *id) &&
+		    !may_let_change_escape(analysis, *id) &&
 		    prover_find_condition(rounds->prover, *id, rounds->budget,
 					  &analysis->program.arena, &analysis->conditions[*id]))
 			rounds->has_conditions |= !!analysis->conditions[*id].text;
@@ -301,7 +301,7 @@ void analysis_prove(struct analysis *analysis, int depth, const struct budget *b
 					(round == LAST_ROUND && !analysis->ran_out));
 	}
 	analysis->ran_out &= !analysis->is_converged;
-	credit_the_rest(analysis);
+	prove_rest_in_context(analysis);
 	prover_close(rounds.prover);
 	vec_release(&rounds.changed);
 	vec_release(&rounds.harmless);

@@ -45,7 +45,7 @@ static bool never_differs(const struct changed_function *function)
 }
 
 /* By their texts, as "a" holds wherever "a && b" does. */
-static bool takes_in(const struct condition *wide, const struct condition *narrow)
+static bool subsumes(const struct condition *wide, const struct condition *narrow)
 {
 	if (narrow->kind == CONDITION_NEVER)
 		return true;
@@ -73,7 +73,7 @@ static bool has_same_formula(const struct condition *a, const struct condition *
 
 static struct condition join(const struct condition *a, const struct condition *b)
 {
-	struct condition both = takes_in(b, a) ? *b : takes_in(a, b) ? *a : (struct condition){ 0 };
+	struct condition both = subsumes(b, a) ? *b : subsumes(a, b) ? *a : (struct condition){ 0 };
 
 	both.midway = has_midway_of(a, b)   ? a->midway
 		      : has_midway_of(b, a) ? b->midway

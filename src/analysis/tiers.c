@@ -114,7 +114,7 @@ static struct impacted *add_statement(struct joiner *joiner, const struct findin
 	return &vec_last(&joiner->out->impacted);
 }
 
-static void credit(struct joiner *joiner, struct impacted *impacted, uint32_t rank)
+static void copy_receiver(struct joiner *joiner, struct impacted *impacted, uint32_t rank)
 {
 	const struct receiver *receiver = &joiner->direct->receivers.at[rank];
 
@@ -151,7 +151,7 @@ static void add_receivers(struct joiner *joiner, const finding_vec *findings)
 
 		struct impacted *impacted = add_statement(joiner, &own);
 
-		credit(joiner, impacted, rank);
+		copy_receiver(joiner, impacted, rank);
 		impacted->kind = receiver->kind;
 		impacted->distance = count_calls(impacted->step);
 	}
@@ -173,7 +173,7 @@ static void add_findings(struct joiner *joiner, const struct round *round)
 
 		impacted->distance = explanation_distance(explanation, finding->statement);
 		if (number) {
-			credit(joiner, impacted, number - 1);
+			copy_receiver(joiner, impacted, number - 1);
 			continue;
 		}
 		impacted->step =

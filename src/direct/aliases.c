@@ -24,7 +24,7 @@ static int by_delay(const void *left, const void *right)
 /* Offers every mention of a field or global; the sooner it runs, the cheaper. */
 static void follow_key(struct search *search, struct fact fact, uint32_t cost)
 {
-	const uint32_t key = xref_key(search->xref, fact.routine->body, fact.instr);
+	const uint32_t key = xref_key(search->xref, fact.procedure->body, fact.instr);
 	VEC(struct reader) readers = { 0 };
 	struct map nr_in_function = { 0 };
 	uint32_t nr_main = 0, rank = 0;
@@ -39,25 +39,25 @@ static void follow_key(struct search *search, struct fact fact, uint32_t cost)
 			continue;
 		vec_push(&readers, (struct reader){ *site, schedule_delay(&search->finder->schedule,
 									  *site) });
-		nr_main += !xref_routine(search->xref, site->entity, NEW)->is_auxiliary;
+		nr_main += !xref_procedure(search->xref, site->entity, NEW)->is_auxiliary;
 	}
 	vec_sort(&readers, by_delay);
-	fact.is_guessed = true;
+	fact.is_matched_by_key = true;
 	vec_each(reader, &readers) {
-		const struct routine *routine =
-			xref_routine(search->xref, reader->site.entity, NEW);
-		const uint32_t nr = routine->is_auxiliary ? readers.nr : nr_main;
+		const struct procedure *procedure =
+			xref_procedure(search->xref, reader->site.entity, NEW);
+		const uint32_t nr = procedure->is_auxiliary ? readers.nr : nr_main;
 
-		const uint32_t nr_before = map_get(&nr_in_function, routine->entity);
+		const uint32_t nr_before = map_get(&nr_in_function, procedure->entity);
 
-		map_put(&nr_in_function, routine->entity, nr_before + 1);
-		rank += !routine->is_auxiliary && !nr_before;
-		search_offer(search, fact_moved(search, fact, routine, NULL), FORWARD,
+		map_put(&nr_in_function, procedure->entity, nr_before + 1);
+		rank += !procedure->is_auxiliary && !nr_before;
+		search_offer(search, fact_moved(search, fact, procedure, NULL), FORWARD,
 			     reader->site.instr,
-			     cost + cost_of_crowd(COST_READER_CROWD, nr) +
-				     cost_of_crowd(COST_READER_RANK,
-						   reader->delay == SCHEDULE_NEVER ? nr : rank) +
-				     cost_of_crowd(COST_READER_AGAIN, nr_before + 1) +
+			     cost + log_cost(COST_READER_FAN_OUT, nr) +
+				     log_cost(COST_READER_RANK,
+					      reader->delay == SCHEDULE_NEVER ? nr : rank) +
+				     log_cost(COST_READER_AGAIN, nr_before + 1) +
 				     MIN(reader->delay / DELAY_PER_COST, COST_READER_FAR));
 	}
 	map_release(&nr_in_function);
@@ -66,31 +66,31 @@ static void follow_key(struct search *search, struct fact fact, uint32_t cost)
 
 static void trace_field(struct search *search, struct fact fact)
 {
-	const bool is_in_variable = routine_variable(fact.routine, fact.instr) != IR_NONE;
+	const bool is_in_variable = procedure_variable(fact.procedure, fact.instr) != IR_NONE;
 
 	follow_key(search, fact, is_in_variable ? COST_OTHER_BASE : 0);
 	if (!is_in_variable)
 		return;
 	if (fact.depth == 1 && !fact.field)
-		fact.field = xref_key(search->xref, fact.routine->body, fact.instr);
-	search_offer(search, fact, BACKWARD, routine_at(fact.routine, fact.instr)->a, 0);
+		fact.field = xref_key(search->xref, fact.procedure->body, fact.instr);
+	search_offer(search, fact, BACKWARD, procedure_at(fact.procedure, fact.instr)->a, 0);
 }
 
 /* Follows a pointer that was read before the write to where it still is afterwards. */
 static void trace_earlier_copies(struct search *search, struct fact fact, uint32_t pointer)
 {
-	const struct routine *routine = fact.routine;
+	const struct procedure *procedure = fact.procedure;
 
 	fact.instr = pointer;
-	graph_each(user, &routine->users, pointer) {
-		const struct ir_instr *instr = routine_at(routine, *user);
+	graph_each(user, &procedure->users, pointer) {
+		const struct ir_instr *instr = procedure_at(procedure, *user);
 
-		if (routine_follows(routine, fact.since, *user))
+		if (procedure_follows(procedure, fact.since, *user))
 			search_use(search, fact, *user);
 		else if (is_conversion(instr->op) || (instr->op == IR_INDEX && instr->a == pointer))
 			trace_earlier_copies(search, fact, *user);
 		else if (instr->op == IR_SET)
-			search_register(search, fact_dearer(fact, COST_ALIAS), instr->ref,
+			search_register(search, fact_plus_cost(fact, COST_ALIAS), instr->ref,
 					fact.since + 1);
 		else if (instr->op == IR_STORE && instr->b == pointer)
 			search_write(search, fact, fact.since, instr->a, COST_POINTEE);
@@ -99,29 +99,28 @@ static void trace_earlier_copies(struct search *search, struct fact fact, uint32
 
 static bool precedes(const struct fact *fact, uint32_t instr)
 {
-	return routine_follows(fact->routine, instr, fact->since) &&
-	       !routine_follows(fact->routine, fact->since, instr);
+	return procedure_follows(fact->procedure, instr, fact->since) &&
+	       !procedure_follows(fact->procedure, fact->since, instr);
 }
 
 static void trace_local(struct search *search, struct fact fact, uint32_t local)
 {
 	uint32_t nr = 0;
 
-	graph_each(i, &fact.routine->mentions, local) {
+	graph_each(i, &fact.procedure->mentions, local) {
 		if (precedes(&fact, *i))
 			trace_earlier_copies(search, fact, *i);
-		else if (routine_follows(fact.routine, fact.since, *i))
-			search_offer(search, fact, FORWARD, *i,
-				     cost_of_crowd(COST_OTHER_USE, ++nr));
+		else if (procedure_follows(fact.procedure, fact.since, *i))
+			search_offer(search, fact, FORWARD, *i, log_cost(COST_OTHER_USE, ++nr));
 	}
 }
 
 static void trace_register(struct search *search, struct fact fact, uint32_t local)
 {
-	const struct routine *routine = fact.routine;
-	const struct entity *entity = &search->xref->program->entities.at[routine->entity];
+	const struct procedure *procedure = fact.procedure;
+	const struct entity *entity = &search->xref->program->entities.at[procedure->entity];
 
-	if (!search_is_new(search, hash_mix(fact_key(&(struct fact){ .routine = routine,
+	if (!search_is_new(search, hash_mix(fact_key(&(struct fact){ .procedure = procedure,
 								     .instr = local,
 								     .depth = fact.depth,
 								     .field = fact.field,
@@ -129,18 +128,18 @@ static void trace_register(struct search *search, struct fact fact, uint32_t loc
 					    fact.since)))
 		return;
 	search_register(search, fact, local, fact.since + 1);
-	graph_each(i, &routine->mentions, local) {
-		const struct ir_instr *instr = routine_at(routine, *i);
+	graph_each(i, &procedure->mentions, local) {
+		const struct ir_instr *instr = procedure_at(procedure, *i);
 
-		if (instr->op == IR_SET && routine_follows(routine, *i, fact.instr))
+		if (instr->op == IR_SET && procedure_follows(procedure, *i, fact.instr))
 			search_offer(search, fact, BACKWARD, instr->a, COST_ALIAS);
 		else if (instr->op == IR_GET && precedes(&fact, *i))
 			trace_earlier_copies(search, fact, *i);
 	}
-	if (local >= routine->fn->nr_params)
+	if (local >= procedure->fn->nr_params)
 		return;
 
-	const uint32_t param = routine->side == OLD && !fact.frame && entity->pairing
+	const uint32_t param = procedure->side == OLD && !fact.frame && entity->pairing
 				       ? match_param(entity, OLD, local)
 				       : local;
 
@@ -150,8 +149,8 @@ static void trace_register(struct search *search, struct fact fact, uint32_t loc
 
 static void trace_result(struct search *search, struct fact fact)
 {
-	const struct ir_instr *call = routine_at(fact.routine, fact.instr);
-	id_vec targets = xref_targets(search->xref, fact.routine->body, fact.instr);
+	const struct ir_instr *call = procedure_at(fact.procedure, fact.instr);
+	id_vec targets = xref_targets(search->xref, fact.procedure->body, fact.instr);
 
 	vec_each(id, &targets) {
 		const struct entity *callee = &search->xref->program->entities.at[*id];
@@ -162,19 +161,21 @@ static void trace_result(struct search *search, struct fact fact)
 		if (entity_is_defined(callee)) {
 			struct fact next = fact_entered(search, fact, fact.instr, *id);
 
-			for (next.since = 0; next.since < next.routine->fn->nr_instrs;
+			for (next.since = 0; next.since < next.procedure->fn->nr_instrs;
 			     next.since++) {
-				const struct ir_instr *ret = routine_at(next.routine, next.since);
+				const struct ir_instr *ret =
+					procedure_at(next.procedure, next.since);
 
 				if (ret->op == IR_RET && ret->a != IR_NONE)
 					search_offer(search, next, BACKWARD, ret->a,
 						     COST_POINTEE +
-							     cost_of_crowd(COST_CROWD, targets.nr));
+							     log_cost(COST_FAN_OUT, targets.nr));
 			}
 		} else if (model && model->result_arg < call->nr_args &&
 			   (model->result == RESULT_SAME || model->result == RESULT_INSIDE)) {
 			search_offer(search, fact, BACKWARD,
-				     ir_arg(fact.routine->fn, call, model->result_arg), COST_ALIAS);
+				     ir_arg(fact.procedure->fn, call, model->result_arg),
+				     COST_ALIAS);
 		}
 	}
 	vec_release(&targets);
@@ -182,13 +183,13 @@ static void trace_result(struct search *search, struct fact fact)
 
 void search_backward(struct search *search, struct fact fact)
 {
-	const struct ir_instr *instr = routine_at(fact.routine, fact.instr);
+	const struct ir_instr *instr = procedure_at(fact.procedure, fact.instr);
 
 	if (instr->op == IR_INDEX || is_conversion(instr->op))
 		search_offer(search, fact, BACKWARD, instr->a, 0);
 	else if (instr->op == IR_FIELD)
 		trace_field(search, fact);
-	else if (instr->op == IR_GLOBAL || xref_key(search->xref, fact.routine->body, fact.instr))
+	else if (instr->op == IR_GLOBAL || xref_key(search->xref, fact.procedure->body, fact.instr))
 		follow_key(search, fact, 0);
 	else if (instr->op == IR_LOCAL)
 		trace_local(search, fact, instr->ref);

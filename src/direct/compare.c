@@ -10,12 +10,12 @@ enum {
 	DEEPEST_EXPRESSION = 24
 };
 
-static uint32_t only_set(const struct routine *routine, uint32_t local)
+static uint32_t only_set(const struct procedure *procedure, uint32_t local)
 {
 	uint32_t found = IR_NONE;
 
-	graph_each(i, &routine->mentions, local) {
-		if (routine_at(routine, *i)->op != IR_SET)
+	graph_each(i, &procedure->mentions, local) {
+		if (procedure_at(procedure, *i)->op != IR_SET)
 			continue;
 		if (found != IR_NONE)
 			return IR_NONE;
@@ -24,23 +24,25 @@ static uint32_t only_set(const struct routine *routine, uint32_t local)
 	return found;
 }
 
-bool slice_is_shorthand(const struct slice *slice, enum side side, uint32_t local)
+bool slice_is_extracted_local(const struct slice *slice, enum side side, uint32_t local)
 {
 	const struct slice_side *own = &slice->side[side];
 
-	return local >= own->routine->fn->nr_params &&
+	return local >= own->procedure->fn->nr_params &&
 	       own->pairing->local_partner[local] == IR_NONE &&
-	       only_set(own->routine, local) != IR_NONE;
+	       only_set(own->procedure, local) != IR_NONE;
 }
 
-static uint32_t spell_out(const struct slice *slice, enum side side, uint32_t value)
+static uint32_t inline_extracted(const struct slice *slice, enum side side, uint32_t value)
 {
-	const struct routine *routine = slice->side[side].routine;
+	const struct procedure *procedure = slice->side[side].procedure;
 
-	for (int i = 0; i < DEEPEST_EXPRESSION && routine_at(routine, value)->op == IR_GET &&
-			slice_is_shorthand(slice, side, routine_at(routine, value)->ref);
+	for (int i = 0; i < DEEPEST_EXPRESSION && procedure_at(procedure, value)->op == IR_GET &&
+			slice_is_extracted_local(slice, side, procedure_at(procedure, value)->ref);
 	     i++)
-		value = routine_at(routine, only_set(routine, routine_at(routine, value)->ref))->a;
+		value = procedure_at(procedure,
+				     only_set(procedure, procedure_at(procedure, value)->ref))
+				->a;
 	return value;
 }
 
@@ -48,8 +50,8 @@ static uint32_t spell_out(const struct slice *slice, enum side side, uint32_t va
 static bool same_details(const struct slice *slice, const struct ir_instr *a,
 			 const struct ir_instr *b)
 {
-	const struct body *old = slice->side[OLD].routine->body;
-	const struct body *new = slice->side[NEW].routine->body;
+	const struct body *old = slice->side[OLD].procedure->body;
+	const struct body *new = slice->side[NEW].procedure->body;
 
 	if (a->flags & b->flags & IR_SOURCE_INFO)
 		return true;
@@ -74,11 +76,11 @@ static bool same_value(const struct slice *slice, uint32_t old, uint32_t new, un
 {
 	if (old == IR_NONE || new == IR_NONE)
 		return old == new;
-	old = spell_out(slice, OLD, old);
-	new = spell_out(slice, NEW, new);
+	old = inline_extracted(slice, OLD, old);
+	new = inline_extracted(slice, NEW, new);
 
-	const struct ir_instr *a = routine_at(slice->side[OLD].routine, old);
-	const struct ir_instr *b = routine_at(slice->side[NEW].routine, new);
+	const struct ir_instr *a = procedure_at(slice->side[OLD].procedure, old);
+	const struct ir_instr *b = procedure_at(slice->side[NEW].procedure, new);
 	const bool are_partners = slice->side[OLD].pairing->partner[old] == new;
 
 	if (are_partners && (a->op > IR_LOAD || !depth))
@@ -96,9 +98,9 @@ bool slice_same_value(const struct slice *slice, uint32_t old, uint32_t new)
 /* The partner's operand that stands for number "n", or IR_NONE. Parameters may come and go. */
 static uint32_t counterpart(const struct slice *slice, enum side side, uint32_t instr, uint32_t n)
 {
-	const struct routine *routine = slice->side[side].routine;
-	const struct ir_instr *call = routine_at(routine, instr);
-	const uint32_t id = call->op == IR_CALL ? body_global(routine->body, call->a) : 0;
+	const struct procedure *procedure = slice->side[side].procedure;
+	const struct ir_instr *call = procedure_at(procedure, instr);
+	const uint32_t id = call->op == IR_CALL ? body_global(procedure->body, call->a) : 0;
 	const struct entity *callee = &slice->finder->program->entities.at[id];
 
 	if (n < 2 || !id || !entity_is_in_both(callee) || n - 2 >= callee->body[side].fn->nr_params)
@@ -112,8 +114,8 @@ static uint32_t counterpart(const struct slice *slice, enum side side, uint32_t 
 bool slice_operand_is_edited(const struct slice *slice, enum side side, uint32_t instr, uint32_t n)
 {
 	const uint32_t partner = slice->side[side].pairing->partner[instr];
-	const struct routine *own = slice->side[side].routine;
-	const struct routine *other = slice->side[other_side(side)].routine;
+	const struct procedure *own = slice->side[side].procedure;
+	const struct procedure *other = slice->side[other_side(side)].procedure;
 
 	if (partner == IR_NONE)
 		return false;
@@ -121,9 +123,9 @@ bool slice_operand_is_edited(const struct slice *slice, enum side side, uint32_t
 	const uint32_t m = counterpart(slice, side, instr, n);
 	uint32_t values[NR_SIDES];
 
-	if (m >= ir_nr_operands(routine_at(other, partner)))
+	if (m >= ir_nr_operands(procedure_at(other, partner)))
 		return side == NEW || m != IR_NONE;
-	values[side] = ir_operand(own->fn, routine_at(own, instr), n);
-	values[other_side(side)] = ir_operand(other->fn, routine_at(other, partner), m);
+	values[side] = ir_operand(own->fn, procedure_at(own, instr), n);
+	values[other_side(side)] = ir_operand(other->fn, procedure_at(other, partner), m);
 	return !slice_same_value(slice, values[OLD], values[NEW]);
 }

@@ -15,15 +15,15 @@ enum cost {
 	COST_LOCAL_THROUGH_CALL = 60, /* from an argument to the result */
 	COST_LOCAL_VALUE = 30,	      /* from a write to a read */
 	COST_LOCAL_CONTROL = 70,      /* from a branch to a call, write or return under it */
-	COST_LOCAL_IDLE = 90,	      /* more, for any other statement under it */
+	COST_LOCAL_NO_EFFECT = 90,    /* more, for any other statement under it */
 	COST_LOCAL_LATER = 8,	      /* for each statement that comes before */
 
 	/* Where a search starts. */
-	COST_CONDITIONAL = 40,	/* the output itself is as it was, but is made in other cases */
-	COST_GUARDED = 150,	/* more, if a new test decides that */
-	COST_UNDER_BRANCH = 50, /* percent of what it cost to get to such an output */
-	COST_OUTPUT_CROWD = 10, /* for each doubling of the edit's differences */
-	COST_SKIPPED = 70,	/* into a call that only one version makes */
+	COST_CONDITIONAL = 40,	  /* the output itself is as it was, but is made in other cases */
+	COST_GUARDED = 150,	  /* more, if a new test decides that */
+	COST_UNDER_BRANCH = 50,	  /* percent of what it cost to get to such an output */
+	COST_OUTPUT_FAN_OUT = 10, /* for each doubling of the edit's differences */
+	COST_SKIPPED = 70,	  /* into a call that only one version makes */
 	COST_SKIPPED_DEEPER = 20,
 
 	/* Along the way. */
@@ -43,17 +43,17 @@ enum cost {
 	COST_AUXILIARY = 100, /* into a test or an example */
 
 	/* For each doubling of a number. */
-	COST_CROWD = 25,	 /* the calls, callees or writes that it may go to */
+	COST_FAN_OUT = 25,	 /* the calls, callees or writes that it may go to */
 	COST_EARLIER_USE = 80,	 /* the uses of a variable on the way to this one */
 	COST_OTHER_USE = 10,	 /* those on any way */
 	COST_SAME_FUNCTION = 20, /* the receivers in one function */
-	COST_READER_CROWD = 8,	 /* the readers of a field or global */
+	COST_READER_FAN_OUT = 8, /* the readers of a field or global */
 	COST_READER_RANK = 30,	 /* the functions that read it sooner */
 	COST_READER_AGAIN = 45,	 /* the earlier reads in the same function */
 
 	COST_DIRECT = 480, /* the dearest that is direct */
 	COST_WINDOW = 350, /* and by how much it may be dearer than the edit's likeliest */
-	COST_SEARCHED = 540,
+	COST_SEARCH_LIMIT = 540,
 };
 
 /* How far apart two points of a run are taken to be. */
@@ -76,7 +76,7 @@ enum quota {
 };
 
 /* "unit" times the binary logarithm of "nr", interpolated between the powers of two. */
-static inline uint32_t cost_of_crowd(uint32_t unit, uint32_t nr)
+static inline uint32_t log_cost(uint32_t unit, uint32_t nr)
 {
 	if (nr < 2)
 		return 0;

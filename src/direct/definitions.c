@@ -166,58 +166,59 @@ static struct edit *blame_layout(struct definitions *definitions, const struct b
 	return NULL;
 }
 
-static struct edit *blame(struct definitions *definitions, const struct routine *routine,
+static struct edit *blame(struct definitions *definitions, const struct procedure *procedure,
 			  const struct ir_stmt *stmt)
 {
 	size_t size;
-	const char *text = change_read(definitions->program->change, routine->side,
-				       ir_path(routine->body->unit, stmt->file), &size);
+	const char *text = change_read(definitions->program->change, procedure->side,
+				       ir_path(procedure->body->unit, stmt->file), &size);
 	str_vec names = outline_identifiers(&definitions->arena, text ? text : "", stmt->line,
 					    stmt->end_line);
 	struct edit *cause = cause_of_any(definitions, &names);
 
 	if (!cause) {
-		spread_names(definitions, routine->body->unit);
+		spread_names(definitions, procedure->body->unit);
 		cause = cause_of_any(definitions, &names);
 	}
 	vec_release(&names);
 	if (!cause)
-		cause = blame_layout(definitions, routine->body);
+		cause = blame_layout(definitions, procedure->body);
 	if (!cause && definitions->edits.nr == 1 &&
 	    !match_text_changed(definitions->program,
-				&definitions->program->entities.at[routine->entity]))
+				&definitions->program->entities.at[procedure->entity]))
 		cause = definitions->edits.at[0];
 	return cause;
 }
 
-bool statement_keeps_text(const struct change *change, const struct routine *routine, uint32_t stmt)
+bool statement_keeps_text(const struct change *change, const struct procedure *procedure,
+			  uint32_t stmt)
 {
-	const struct ir_stmt *span = &routine->fn->stmts[stmt];
+	const struct ir_stmt *span = &procedure->fn->stmts[stmt];
 	const struct file_change *file =
-		change_find(change, routine->side, ir_path(routine->body->unit, span->file));
-	const uint32_t first = change_map_line(file, routine->side, span->line);
+		change_find(change, procedure->side, ir_path(procedure->body->unit, span->file));
+	const uint32_t first = change_map_line(file, procedure->side, span->line);
 
 	for (uint32_t line = span->line; first && line <= span->end_line; line++)
-		if (change_map_line(file, routine->side, line) != first + line - span->line)
+		if (change_map_line(file, procedure->side, line) != first + line - span->line)
 			return false;
 	return first;
 }
 
-struct edit *definitions_blame(struct definitions *definitions, const struct routine *routine,
+struct edit *definitions_blame(struct definitions *definitions, const struct procedure *procedure,
 			       uint32_t instr)
 {
-	const uint32_t index = routine_at(routine, instr)->stmt;
+	const uint32_t index = procedure_at(procedure, instr)->stmt;
 
 	if (index == IR_NONE || !definitions->edits.nr)
 		return NULL;
 
-	const struct ir_stmt *stmt = &routine->fn->stmts[index];
+	const struct ir_stmt *stmt = &procedure->fn->stmts[index];
 	uint32_t known = map_get(&definitions->blamed, (uintptr_t)stmt);
 
 	if (!known) {
 		const struct edit *cause =
-			statement_keeps_text(definitions->program->change, routine, index)
-				? blame(definitions, routine, stmt)
+			statement_keeps_text(definitions->program->change, procedure, index)
+				? blame(definitions, procedure, stmt)
 				: NULL;
 
 		known = 1;

@@ -38,25 +38,27 @@ static struct receiver *receiver_at(struct finder *finder, struct statement at)
 	return &finder->out->receivers.at[map_get(&finder->receiver_of, key) - 1];
 }
 
-enum reception finder_receive(struct finder *finder, const struct routine *routine, uint32_t instr,
-			      enum impact_kind kind, const struct step *step, uint32_t cost)
+enum reception finder_receive(struct finder *finder, const struct procedure *procedure,
+			      uint32_t instr, enum impact_kind kind, const struct step *step,
+			      uint32_t cost)
 {
-	const struct statement at = { routine->entity, routine_at(routine, instr)->stmt, NEW };
-	const struct ir_stmt *span = at.stmt == IR_NONE ? NULL : &routine->fn->stmts[at.stmt];
+	const struct statement at = { procedure->entity, procedure_at(procedure, instr)->stmt,
+				      NEW };
+	const struct ir_stmt *span = at.stmt == IR_NONE ? NULL : &procedure->fn->stmts[at.stmt];
 
-	if (routine->side == OLD || !span || span->flags & IR_HIDDEN ||
-	    !statement_keeps_text(finder->program->change, routine, at.stmt))
+	if (procedure->side == OLD || !span || span->flags & IR_HIDDEN ||
+	    !statement_keeps_text(finder->program->change, procedure, at.stmt))
 		return RECEPTION_NONE;
 	if (finder->evidence->is_cleared(finder->evidence, at))
 		return RECEPTION_CLEARED;
 
 	struct edit *cause = kind == KIND_MEANING
-				     ? definitions_blame(finder->definitions, routine, instr)
+				     ? definitions_blame(finder->definitions, procedure, instr)
 				     : NULL;
 
 	/* A row of a table that an edit of another has only shifted is knock-on. */
-	if (!cause && routine->fn->flags & IR_INITIALISER &&
-	    match_text_changed(finder->program, &finder->program->entities.at[routine->entity]))
+	if (!cause && procedure->fn->flags & IR_INITIALISER &&
+	    match_text_changed(finder->program, &finder->program->entities.at[procedure->entity]))
 		return RECEPTION_NONE;
 
 	struct receiver *receiver = receiver_at(finder, at);
@@ -75,23 +77,23 @@ enum reception finder_receive(struct finder *finder, const struct routine *routi
 					       cost,
 					       span->end_line - span->line + 1,
 					       .is_inside = !cause && at.entity == finder->entity,
-					       .is_auxiliary = routine->is_auxiliary ||
+					       .is_auxiliary = procedure->is_auxiliary ||
 							       finder->edit->is_auxiliary };
 	return RECEPTION_NOTED;
 }
 
 /* Where the new version goes on after an instruction of either. */
-static uint32_t resume_after(const struct slice *slice, const struct routine *routine,
+static uint32_t resume_after(const struct slice *slice, const struct procedure *procedure,
 			     uint32_t instr)
 {
-	const uint32_t *partner = slice->side[routine->side].pairing->partner;
+	const uint32_t *partner = slice->side[procedure->side].pairing->partner;
 
-	if (routine->side == NEW)
+	if (procedure->side == NEW)
 		return instr;
-	while (instr < routine->fn->nr_instrs && partner[instr] == IR_NONE)
+	while (instr < procedure->fn->nr_instrs && partner[instr] == IR_NONE)
 		instr++;
-	return instr < routine->fn->nr_instrs ? partner[instr]
-					      : slice->side[NEW].routine->fn->nr_instrs - 1;
+	return instr < procedure->fn->nr_instrs ? partner[instr]
+						: slice->side[NEW].procedure->fn->nr_instrs - 1;
 }
 
 static void make_schedule(struct finder *finder, const struct slice *slice,
@@ -100,7 +102,7 @@ static void make_schedule(struct finder *finder, const struct slice *slice,
 	id_vec starts = { 0 };
 
 	vec_each(output, outputs) {
-		const uint32_t instr = resume_after(slice, output->routine, output->instr);
+		const uint32_t instr = resume_after(slice, output->procedure, output->instr);
 
 		if (output->difference.kind != DIFFERENCE_STOP)
 			vec_push(&starts, instr);
@@ -146,7 +148,7 @@ static void follow_outputs(struct finder *finder, const struct slice *slice)
 		make_schedule(finder, slice, &outputs);
 	ARENA_NEW(&finder->out->arena, edit->differences, groups.nr);
 	vec_each(output, &outputs)
-		output->cost += cost_of_crowd(COST_OUTPUT_CROWD, groups.nr);
+		output->cost += log_cost(COST_OUTPUT_FAN_OUT, groups.nr);
 	vec_each(group, &groups) {
 		const struct tally tally = search_receivers(finder, group->outputs, group->nr);
 
@@ -170,14 +172,14 @@ static void follow_outputs(struct finder *finder, const struct slice *slice)
 static void follow_edit(struct finder *finder, uint32_t id)
 {
 	const struct entity *entity = &finder->program->entities.at[id];
-	const struct routine *routine = xref_routine(&finder->xref, id, NEW);
+	const struct procedure *procedure = xref_procedure(&finder->xref, id, NEW);
 	const struct edit edit = {
 		.kind = entity->kind == ENTITY_OBJECT ? EDIT_OBJECT : EDIT_FUNCTION,
-		.name = body_name(routine->body),
-		.file = body_path(routine->body),
-		.line = routine->fn->line,
-		.end_line = routine->fn->end_line,
-		.is_auxiliary = routine->is_auxiliary,
+		.name = body_name(procedure->body),
+		.file = body_path(procedure->body),
+		.line = procedure->fn->line,
+		.end_line = procedure->fn->end_line,
+		.is_auxiliary = procedure->is_auxiliary,
 		.is_redeclared = !match_same_declaration(entity) &&
 				 match_text_changed(finder->program, entity),
 		.is_induced = !match_text_changed(finder->program, entity),
@@ -217,13 +219,13 @@ static bool uses_failed_unit(const struct program *program, const struct entity 
 	return false;
 }
 
-static bool is_due(const struct finder *finder, uint32_t id, bool is_written)
+static bool should_follow(const struct finder *finder, uint32_t id, bool has_edited_text)
 {
 	const struct entity *entity = &finder->program->entities.at[id];
 
 	return is_edited(entity) && xref_is_indexed(&finder->xref, id) &&
-	       match_text_changed(finder->program, entity) == is_written &&
-	       (is_written || !uses_failed_unit(finder->program, entity));
+	       match_text_changed(finder->program, entity) == has_edited_text &&
+	       (has_edited_text || !uses_failed_unit(finder->program, entity));
 }
 
 static void add_moved_records(struct finder *finder)
@@ -258,9 +260,9 @@ void direct_find(struct direct *out, struct program *program, const struct roots
 	add_moved_records(&finder);
 
 	/* Should the work run out, it has gone to what the author wrote. */
-	for (int is_written = 1; is_written >= 0; is_written--)
+	for (int has_edited_text = 1; has_edited_text >= 0; has_edited_text--)
 		for (uint32_t id = 1; id < nr; id++)
-			if (is_due(&finder, id, is_written))
+			if (should_follow(&finder, id, has_edited_text))
 				follow_edit(&finder, id);
 	rank_receivers(out);
 	sort_leads(out);

@@ -29,14 +29,14 @@ bool model_writes_through(const struct model *model, uint32_t arg)
 	       use == USE_END || use == USE_SHUFFLE;
 }
 
-bool opaque_may_write(const struct routine *routine, uint32_t opaque, uint32_t arg)
+bool opaque_may_write(const struct procedure *procedure, uint32_t opaque, uint32_t arg)
 {
-	const struct ir_instr *instr = routine_at(routine, opaque);
-	const struct ir_instr *value = routine_at(routine, ir_arg(routine->fn, instr, arg));
+	const struct ir_instr *instr = procedure_at(procedure, opaque);
+	const struct ir_instr *value = procedure_at(procedure, ir_arg(procedure->fn, instr, arg));
 
 	return value->type == IR_PTR && value->op != IR_CONST && value->op != IR_STRING &&
 	       !(instr->flags & IR_PURE) &&
-	       !strstr(ir_string(routine->body->unit, instr->ref), "atomic_load");
+	       !strstr(ir_string(procedure->body->unit, instr->ref), "atomic_load");
 }
 
 bool model_has_effect(const struct model *model)
@@ -48,65 +48,66 @@ bool model_has_effect(const struct model *model)
 
 static bool is_pure_function(struct xref *xref, uint32_t id)
 {
-	const struct routine *routine = xref_routine(xref, id, NEW);
+	const struct procedure *procedure = xref_procedure(xref, id, NEW);
 	bool is_pure = true;
 
 	if (xref->purity[id])
 		return xref->purity[id] == PURITY_PURE;
 	xref->purity[id] = PURITY_PURE; /* for a call of itself */
-	for (uint32_t i = 0; is_pure && i < routine->fn->nr_instrs; i++) {
-		const struct ir_instr *instr = routine_at(routine, i);
+	for (uint32_t i = 0; is_pure && i < procedure->fn->nr_instrs; i++) {
+		const struct ir_instr *instr = procedure_at(procedure, i);
 
 		if (is_write(instr->op))
-			is_pure = routine_own_memory(routine, instr->a) != IR_NONE;
+			is_pure = procedure_own_memory(procedure, instr->a) != IR_NONE;
 		else if (instr->op == IR_OPAQUE)
 			is_pure = instr->flags & IR_PURE;
 		else if (instr->op == IR_CALL)
-			is_pure = call_is_pure(xref, routine, i);
+			is_pure = call_is_pure(xref, procedure, i);
 	}
 	xref->purity[id] = is_pure ? PURITY_PURE : PURITY_IMPURE;
 	return is_pure;
 }
 
-static bool is_pure_model(const struct model *model, const struct routine *routine,
+static bool is_pure_model(const struct model *model, const struct procedure *procedure,
 			  const struct ir_instr *call)
 {
 	if (model_has_effect(model))
 		return false;
 	for (uint32_t n = 0; n < call->nr_args; n++) {
-		const uint32_t arg = ir_arg(routine->fn, call, n);
+		const uint32_t arg = ir_arg(procedure->fn, call, n);
 
-		if (model_writes_through(model, n) && routine_at(routine, arg)->op != IR_CONST &&
-		    routine_own_memory(routine, arg) == IR_NONE)
+		if (model_writes_through(model, n) &&
+		    procedure_at(procedure, arg)->op != IR_CONST &&
+		    procedure_own_memory(procedure, arg) == IR_NONE)
 			return false;
 	}
 	return true;
 }
 
-bool call_is_pure(struct xref *xref, const struct routine *routine, uint32_t call)
+bool call_is_pure(struct xref *xref, const struct procedure *procedure, uint32_t call)
 {
-	id_vec targets = xref_targets(xref, routine->body, call);
+	id_vec targets = xref_targets(xref, procedure->body, call);
 	bool is_pure = targets.nr;
 
 	vec_each(id, &targets) {
 		const struct entity *entity = &xref->program->entities.at[*id];
 
-		is_pure = is_pure &&
-			  (entity_is_defined(entity) ? is_pure_function(xref, *id)
-						     : is_pure_model(entity->model, routine,
-								     routine_at(routine, call)));
+		is_pure = is_pure && (entity_is_defined(entity)
+					      ? is_pure_function(xref, *id)
+					      : is_pure_model(entity->model, procedure,
+							      procedure_at(procedure, call)));
 	}
 	vec_release(&targets);
 	return is_pure;
 }
 
-static bool frees_register(struct xref *xref, const struct routine *routine, uint32_t call,
+static bool frees_register(struct xref *xref, const struct procedure *procedure, uint32_t call,
 			   uint32_t local, unsigned depth);
 
 static bool frees_argument(struct xref *xref, uint32_t id, uint32_t n, unsigned depth)
 {
 	const struct model *model = xref->program->entities.at[id].model;
-	const struct routine *callee = xref_routine(xref, id, NEW);
+	const struct procedure *callee = xref_procedure(xref, id, NEW);
 
 	if (!callee)
 		return model && model_use(model, n) == USE_FREE && model->result != RESULT_RESIZED;
@@ -114,21 +115,22 @@ static bool frees_argument(struct xref *xref, uint32_t id, uint32_t n, unsigned 
 		return false;
 	graph_each(get, &callee->mentions, n)
 		graph_each(user, &callee->users, *get)
-			if (routine_at(callee, *user)->op == IR_CALL &&
+			if (procedure_at(callee, *user)->op == IR_CALL &&
 			    frees_register(xref, callee, *user, n, depth - 1))
 				return true;
 	return false;
 }
 
-static bool frees_register(struct xref *xref, const struct routine *routine, uint32_t call,
+static bool frees_register(struct xref *xref, const struct procedure *procedure, uint32_t call,
 			   uint32_t local, unsigned depth)
 {
-	const struct ir_instr *instr = routine_at(routine, call);
-	id_vec targets = xref_targets(xref, routine->body, call);
+	const struct ir_instr *instr = procedure_at(procedure, call);
+	id_vec targets = xref_targets(xref, procedure->body, call);
 	bool frees = false;
 
 	for (uint32_t n = 0; n < instr->nr_args; n++) {
-		const struct ir_instr *arg = routine_at(routine, ir_arg(routine->fn, instr, n));
+		const struct ir_instr *arg =
+			procedure_at(procedure, ir_arg(procedure->fn, instr, n));
 
 		vec_each(id, &targets)
 			frees = frees || (arg->op == IR_GET && arg->ref == local &&
@@ -138,25 +140,26 @@ static bool frees_register(struct xref *xref, const struct routine *routine, uin
 	return frees;
 }
 
-bool write_is_freed(struct xref *xref, const struct routine *routine, uint32_t write,
+bool write_is_freed(struct xref *xref, const struct procedure *procedure, uint32_t write,
 		    uint32_t address)
 {
-	const struct ir_instr *base = routine_at(routine, routine_base(routine, address));
-	uint32_t block = routine->cfg->block_of[write];
+	const struct ir_instr *base = procedure_at(procedure, procedure_base(procedure, address));
+	uint32_t block = procedure->cfg->block_of[write];
 
 	/* Only the blocks that must follow are looked at. */
-	for (uint32_t i = write + 1; base->op == IR_GET && cfg_reaches(routine->cfg, write); i++) {
-		if (i > ir_terminator(routine->fn, block)) {
-			block = routine->cfg->post_dominator[block];
-			if (block >= routine->fn->nr_blocks)
+	for (uint32_t i = write + 1; base->op == IR_GET && cfg_reaches(procedure->cfg, write);
+	     i++) {
+		if (i > ir_terminator(procedure->fn, block)) {
+			block = procedure->cfg->post_dominator[block];
+			if (block >= procedure->fn->nr_blocks)
 				break;
-			i = routine->fn->blocks[block].first;
+			i = procedure->fn->blocks[block].first;
 		}
-		if (routine_at(routine, i)->op == IR_SET &&
-		    routine_at(routine, i)->ref == base->ref)
+		if (procedure_at(procedure, i)->op == IR_SET &&
+		    procedure_at(procedure, i)->ref == base->ref)
 			break;
-		if (routine_at(routine, i)->op == IR_CALL &&
-		    frees_register(xref, routine, i, base->ref, DEEPEST_FREEING_CALL))
+		if (procedure_at(procedure, i)->op == IR_CALL &&
+		    frees_register(xref, procedure, i, base->ref, DEEPEST_FREEING_CALL))
 			return true;
 	}
 	return false;

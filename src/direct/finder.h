@@ -9,7 +9,7 @@
 /* An instruction by which a difference leaves the edited function. */
 struct output {
 	struct difference difference;
-	const struct routine *routine;
+	const struct procedure *procedure;
 	uint32_t instr;	  /* a RET, a write or a CALL */
 	uint32_t address; /* of memory that comes to differ, or IR_NONE */
 	uint32_t arg;	  /* or else the argument that differs, or IR_NONE */
@@ -42,8 +42,9 @@ enum reception {
 };
 
 /* direct.c: notes that the statement of an instruction receives the edit at hand. */
-enum reception finder_receive(struct finder *finder, const struct routine *routine, uint32_t instr,
-			      enum impact_kind kind, const struct step *step, uint32_t cost);
+enum reception finder_receive(struct finder *finder, const struct procedure *procedure,
+			      uint32_t instr, enum impact_kind kind, const struct step *step,
+			      uint32_t cost);
 
 /* search.c: follows the outputs of one difference, and counts the statements that it comes to. */
 struct tally {

@@ -11,19 +11,19 @@ static const char *global_name(const struct body *body, uint32_t symbol)
 }
 
 /* What a temporary was first given, or else the value itself. */
-static const struct ir_instr *spelled(const struct body *body, uint32_t value)
+static const struct ir_instr *skip_temporary(const struct body *body, uint32_t value)
 {
 	const struct ir_instr *instrs = body->fn->instrs, *get = &instrs[value];
 
 	for (uint32_t i = 0; get->op == IR_GET && !*local_name(body, get->ref) && i < value; i++)
 		if (instrs[i].op == IR_SET && instrs[i].ref == get->ref)
-			return spelled(body, instrs[i].a);
+			return skip_temporary(body, instrs[i].a);
 	return get;
 }
 
 const char *memory_name(const struct body *body, uint32_t address)
 {
-	const struct ir_instr *instr = spelled(body, address);
+	const struct ir_instr *instr = skip_temporary(body, address);
 
 	switch (instr->op) {
 	case IR_GLOBAL:
@@ -43,13 +43,13 @@ const char *memory_name(const struct body *body, uint32_t address)
 
 const char *memory_word(struct arena *arena, const struct body *body, uint32_t address)
 {
-	const struct ir_instr *base = spelled(body, address);
+	const struct ir_instr *base = skip_temporary(body, address);
 	const char *name = memory_name(body, address);
 
 	if (base->op == IR_CALL)
 		return memory_phrase(arena, body, address);
 	while (base->op == IR_INDEX)
-		base = spelled(body, base->a);
+		base = skip_temporary(body, base->a);
 	return *name && (base->op == IR_GET || base->op == IR_LOAD)
 		       ? arena_printf(arena, "*%s", name)
 		       : name;
@@ -74,7 +74,7 @@ static const char *field_phrase(struct arena *arena, const struct body *body,
 /* What stands before "[]" or after "*". */
 static const char *pointer_phrase(struct arena *arena, const struct body *body, uint32_t pointer)
 {
-	const struct ir_instr *instr = spelled(body, pointer);
+	const struct ir_instr *instr = skip_temporary(body, pointer);
 
 	switch (instr->op) {
 	case IR_GET:
@@ -98,7 +98,7 @@ static const char *pointer_phrase(struct arena *arena, const struct body *body, 
 
 const char *memory_phrase(struct arena *arena, const struct body *body, uint32_t address)
 {
-	const struct ir_instr *instr = spelled(body, address);
+	const struct ir_instr *instr = skip_temporary(body, address);
 
 	if (instr->op == IR_FIELD)
 		return field_phrase(arena, body, instr);

@@ -11,10 +11,10 @@ struct collector {
 	struct finder *finder;
 	enum side side;
 	const struct slice_side *own;
-	const struct routine *routine;
+	const struct procedure *procedure;
 	struct arena *arena;
-	struct map helped; /* what the other version does in helpers of its own */
-	id_vec exports;	   /* the stores of the address of a local */
+	struct map helper_effects; /* what the other version does in helpers of its own */
+	id_vec exports;		   /* the stores of the address of a local */
 	output_vec outputs;
 };
 
@@ -22,22 +22,24 @@ static bool is_proved_same(const struct collector *collector, uint32_t instr)
 {
 	const struct evidence *evidence = collector->finder->evidence;
 
-	return evidence->is_same(evidence, collector->routine->fn, instr);
+	return evidence->is_same(evidence, collector->procedure->fn, instr);
 }
 
 /* Whether the other version lacks it. A write to another place is not the same write. */
-static bool is_alone(const struct collector *collector, uint32_t instr)
+static bool is_unpaired(const struct collector *collector, uint32_t instr)
 {
 	const uint32_t partner = collector->own->pairing->partner[instr];
-	const struct routine *own = collector->routine;
-	const struct routine *other = collector->slice->side[other_side(collector->side)].routine;
+	const struct procedure *own = collector->procedure;
+	const struct procedure *other =
+		collector->slice->side[other_side(collector->side)].procedure;
 
 	if (partner == IR_NONE)
 		return true;
-	return is_write(routine_at(own, instr)->op) &&
+	return is_write(procedure_at(own, instr)->op) &&
 	       slice_operand_is_edited(collector->slice, collector->side, instr, 0) &&
-	       !equals(memory_phrase(collector->arena, own->body, routine_at(own, instr)->a),
-		       memory_phrase(collector->arena, other->body, routine_at(other, partner)->a));
+	       !equals(memory_phrase(collector->arena, own->body, procedure_at(own, instr)->a),
+		       memory_phrase(collector->arena, other->body,
+				     procedure_at(other, partner)->a));
 }
 
 /* An output that differs in its value, or else in when it is made. */
@@ -45,63 +47,64 @@ static struct output output_at(const struct collector *collector, uint32_t instr
 {
 	const struct taint taint =
 		by_value ? collector->own->differs[instr] : collector->own->unaligned[instr];
-	const enum manner manner = is_alone(collector, instr)
+	const enum manner manner = is_unpaired(collector, instr)
 					   ? collector->side == NEW ? MANNER_ADDED : MANNER_DROPPED
 				   : by_value ? MANNER_VALUE
 					      : MANNER_CONDITION;
 
 	return (struct output){
 		.difference = { .manner = manner, .argument = "" },
-		.routine = collector->routine,
+		.procedure = collector->procedure,
 		.instr = instr,
 		.address = IR_NONE,
 		.arg = IR_NONE,
 		.step = taint.step,
 		.cost = taint.cost * (by_value ? 100 : COST_UNDER_BRANCH) / 100 +
-			(manner == MANNER_CONDITION ? COST_CONDITIONAL + taint.remove : 0),
+			(manner == MANNER_CONDITION ? COST_CONDITIONAL + taint.control_cost : 0),
 	};
 }
 
 /* What tells one write or call from another, in whichever function it stands. Or 0. */
-static uint64_t deed_of(const struct collector *collector, const struct routine *routine,
-			uint32_t index)
+static uint64_t effect_key(const struct collector *collector, const struct procedure *procedure,
+			   uint32_t index)
 {
-	const struct ir_instr *instr = routine_at(routine, index);
+	const struct ir_instr *instr = procedure_at(procedure, index);
 
 	if (is_write(instr->op))
-		return map_key(xref_key(&collector->finder->xref, routine->body, instr->a), 0);
-	return instr->op == IR_CALL ? body_global(routine->body, instr->a) : 0;
+		return map_key(xref_key(&collector->finder->xref, procedure->body, instr->a), 0);
+	return instr->op == IR_CALL ? body_global(procedure->body, instr->a) : 0;
 }
 
 /* Notes what is done by the functions that a version calls and that only it has. */
-static void note_helpers(struct collector *collector, const struct routine *caller,
-			 struct map *deeds)
+static void note_helpers(struct collector *collector, const struct procedure *caller,
+			 struct map *effects)
 {
 	for (uint32_t i = 0; i < caller->fn->nr_instrs; i++) {
-		const uint32_t id = routine_at(caller, i)->op == IR_CALL
-					    ? body_global(caller->body, routine_at(caller, i)->a)
+		const uint32_t id = procedure_at(caller, i)->op == IR_CALL
+					    ? body_global(caller->body, procedure_at(caller, i)->a)
 					    : 0;
 		const struct entity *callee = &collector->finder->program->entities.at[id];
 
 		if (!entity_is_defined(callee) || entity_is_in_both(callee) ||
-		    map_get(deeds, map_key(UINT32_MAX, id)))
+		    map_get(effects, map_key(UINT32_MAX, id)))
 			continue;
 
-		const struct routine *helper =
-			xref_routine(&collector->finder->xref, id, caller->side);
+		const struct procedure *helper =
+			xref_procedure(&collector->finder->xref, id, caller->side);
 
-		map_put(deeds, map_key(UINT32_MAX, id), 1);
+		map_put(effects, map_key(UINT32_MAX, id), 1);
 		for (uint32_t j = 0; j < helper->fn->nr_instrs; j++)
-			if (deed_of(collector, helper, j))
-				map_put(deeds, deed_of(collector, helper, j), 1);
-		note_helpers(collector, helper, deeds);
+			if (effect_key(collector, helper, j))
+				map_put(effects, effect_key(collector, helper, j), 1);
+		note_helpers(collector, helper, effects);
 	}
 }
 
 /* Where the other version does it in a helper, the call of that helper is the difference. */
 static bool has_moved(const struct collector *collector, const struct output *output)
 {
-	return map_get(&collector->helped, deed_of(collector, collector->routine, output->instr));
+	return map_get(&collector->helper_effects,
+		       effect_key(collector, collector->procedure, output->instr));
 }
 
 static void add(struct collector *collector, struct output output, enum difference_kind kind,
@@ -109,18 +112,18 @@ static void add(struct collector *collector, struct output output, enum differen
 {
 	output.difference.kind = kind;
 	output.difference.subject = subject;
-	if (!is_alone(collector, output.instr) || !has_moved(collector, &output))
+	if (!is_unpaired(collector, output.instr) || !has_moved(collector, &output))
 		vec_push(&collector->outputs, output);
 }
 
 static const char *argument_name(const struct collector *collector, uint32_t call, uint32_t n)
 {
 	static const char *const endings[] = { "th", "st", "nd", "rd" };
-	const struct ir_instr *instr = routine_at(collector->routine, call);
-	const uint32_t id = body_global(collector->routine->body, instr->a);
+	const struct ir_instr *instr = procedure_at(collector->procedure, call);
+	const uint32_t id = body_global(collector->procedure->body, instr->a);
 	const struct model *model = collector->finder->program->entities.at[id].model;
-	const struct routine *callee =
-		id ? xref_routine(&collector->finder->xref, id, collector->side) : NULL;
+	const struct procedure *callee =
+		id ? xref_procedure(&collector->finder->xref, id, collector->side) : NULL;
 
 	if (!n && instr->flags & IR_SRET)
 		return "place for the result";
@@ -139,55 +142,56 @@ static const char *argument_name(const struct collector *collector, uint32_t cal
 
 static const struct entity *callee_of(const struct collector *collector, uint32_t call)
 {
-	const uint32_t callee = routine_at(collector->routine, call)->a;
+	const uint32_t callee = procedure_at(collector->procedure, call)->a;
 
 	return &collector->finder->program->entities
-			.at[callee == IR_NONE ? 0 : body_global(collector->routine->body, callee)];
+			.at[callee == IR_NONE ? 0
+					      : body_global(collector->procedure->body, callee)];
 }
 
 /* Whether a call matters for more than what the slice follows of it. */
-static bool is_heard(const struct collector *collector, uint32_t call)
+static bool is_observable_call(const struct collector *collector, uint32_t call)
 {
 	const struct entity *callee = callee_of(collector, call);
 
 	return entity_is_defined(callee) || model_has_effect(callee->model);
 }
 
-static bool is_returned_record(const struct routine *routine, uint32_t address)
+static bool is_returned_record(const struct procedure *procedure, uint32_t address)
 {
-	const struct ir_instr *base = routine_at(routine, routine_base(routine, address));
+	const struct ir_instr *base = procedure_at(procedure, procedure_base(procedure, address));
 
-	return routine->fn->flags & IR_RETURNS_RECORD && base->op == IR_GET && !base->ref;
+	return procedure->fn->flags & IR_RETURNS_RECORD && base->op == IR_GET && !base->ref;
 }
 
 /* "address" is where it shows outside. */
 static void add_outer_write(struct collector *collector, struct output output, uint32_t address)
 {
-	if (is_returned_record(collector->routine, address))
+	if (is_returned_record(collector->procedure, address))
 		add(collector, output, DIFFERENCE_RESULT, "result");
 	else
 		add(collector, output, DIFFERENCE_WRITE,
-		    memory_phrase(collector->arena, collector->routine->body, address));
+		    memory_phrase(collector->arena, collector->procedure->body, address));
 }
 
 static bool add_if_passed(struct collector *collector, struct output output, uint32_t local,
 			  uint32_t instr)
 {
-	const struct routine *routine = collector->routine;
-	const struct ir_instr *call = routine_at(routine, instr);
+	const struct procedure *procedure = collector->procedure;
+	const struct ir_instr *call = procedure_at(procedure, instr);
 
-	if (is_alone(collector, instr) || !is_heard(collector, instr) ||
+	if (is_unpaired(collector, instr) || !is_observable_call(collector, instr) ||
 	    (!entity_is_defined(callee_of(collector, instr)) && is_proved_same(collector, instr)))
 		return false;
 	for (uint32_t n = !!(call->flags & IR_SRET); n < call->nr_args; n++) {
-		if (routine_own_memory(routine, ir_arg(routine->fn, call, n)) != local)
+		if (procedure_own_memory(procedure, ir_arg(procedure->fn, call, n)) != local)
 			continue;
 		output.difference.argument =
-			*local_name(routine->body, local)
-				? memory_phrase(collector->arena, routine->body, output.address)
+			*local_name(procedure->body, local)
+				? memory_phrase(collector->arena, procedure->body, output.address)
 				: argument_name(collector, instr, n);
 		add(collector, output, DIFFERENCE_ARGUMENT,
-		    callee_phrase(collector->arena, routine->body, instr));
+		    callee_phrase(collector->arena, procedure->body, instr));
 		return true;
 	}
 	return false;
@@ -196,29 +200,29 @@ static bool add_if_passed(struct collector *collector, struct output output, uin
 /* Whether an instruction puts a local, or its address, in memory that outlasts the call. */
 static bool exports(const struct collector *collector, uint32_t instr, uint32_t local)
 {
-	const struct routine *routine = collector->routine;
-	const struct ir_instr *write = routine_at(routine, instr);
+	const struct procedure *procedure = collector->procedure;
+	const struct ir_instr *write = procedure_at(procedure, instr);
 
 	return (write->op == IR_COPY || write->op == IR_STORE) &&
-	       routine_own_memory(routine, write->b) == local &&
-	       routine_own_memory(routine, write->a) == IR_NONE;
+	       procedure_own_memory(procedure, write->b) == local &&
+	       procedure_own_memory(procedure, write->a) == IR_NONE;
 }
 
 /* A write to a local shows outside where the local is next passed or copied out. */
 static void add_local_write(struct collector *collector, struct output output, uint32_t local)
 {
-	const struct routine *routine = collector->routine;
+	const struct procedure *procedure = collector->procedure;
 
 	output.difference.manner = MANNER_VALUE;
 	vec_each(i, &collector->own->accesses) {
 		if (!collector->own->differs[*i].step ||
-		    !routine_follows(routine, output.instr, *i))
+		    !procedure_follows(procedure, output.instr, *i))
 			continue;
-		if (routine_at(routine, *i)->op == IR_CALL &&
+		if (procedure_at(procedure, *i)->op == IR_CALL &&
 		    add_if_passed(collector, output, local, *i))
 			return;
 		if (exports(collector, *i, local) && !is_proved_same(collector, *i)) {
-			add_outer_write(collector, output, routine_at(routine, *i)->a);
+			add_outer_write(collector, output, procedure_at(procedure, *i)->a);
 			return;
 		}
 	}
@@ -226,15 +230,15 @@ static void add_local_write(struct collector *collector, struct output output, u
 		if (!exports(collector, *i, local))
 			continue;
 		add(collector, output, DIFFERENCE_WRITE,
-		    memory_phrase(collector->arena, routine->body, output.address));
+		    memory_phrase(collector->arena, procedure->body, output.address));
 		return;
 	}
 }
 
 static void add_write(struct collector *collector, uint32_t instr, uint32_t address)
 {
-	const struct routine *routine = collector->routine;
-	const uint32_t local = routine_own_memory(routine, address);
+	const struct procedure *procedure = collector->procedure;
+	const uint32_t local = procedure_own_memory(procedure, address);
 	struct output output = output_at(collector, instr, collector->own->differs[instr].step);
 
 	output.address = address;
@@ -246,7 +250,7 @@ static void add_write(struct collector *collector, uint32_t instr, uint32_t addr
 
 static void add_arguments(struct collector *collector, uint32_t instr)
 {
-	const struct ir_instr *call = routine_at(collector->routine, instr);
+	const struct ir_instr *call = procedure_at(collector->procedure, instr);
 
 	for (uint32_t n = 0; n < call->nr_args; n++) {
 		if (!slice_operand_differs(collector->slice, collector->side, instr, n + 2))
@@ -257,18 +261,18 @@ static void add_arguments(struct collector *collector, uint32_t instr)
 		output.arg = n;
 		output.difference.argument = argument_name(collector, instr, n);
 		add(collector, output, DIFFERENCE_ARGUMENT,
-		    callee_phrase(collector->arena, collector->routine->body, instr));
+		    callee_phrase(collector->arena, collector->procedure->body, instr));
 	}
 }
 
 static void add_library_writes(struct collector *collector, uint32_t instr,
 			       const struct model *model)
 {
-	const struct ir_instr *call = routine_at(collector->routine, instr);
+	const struct ir_instr *call = procedure_at(collector->procedure, instr);
 
 	for (uint32_t n = 0; n < call->nr_args; n++) {
-		const uint32_t arg = ir_arg(collector->routine->fn, call, n);
-		const struct ir_instr *value = routine_at(collector->routine, arg);
+		const uint32_t arg = ir_arg(collector->procedure->fn, call, n);
+		const struct ir_instr *value = procedure_at(collector->procedure, arg);
 
 		if (model_writes_through(model, n) && value->type == IR_PTR &&
 		    value->op != IR_CONST)
@@ -278,7 +282,7 @@ static void add_library_writes(struct collector *collector, uint32_t instr,
 
 static void add_call(struct collector *collector, uint32_t instr)
 {
-	const struct routine *routine = collector->routine;
+	const struct procedure *procedure = collector->procedure;
 	const struct entity *callee = callee_of(collector, instr);
 	const bool is_unaligned = collector->own->unaligned[instr].step;
 	const bool is_same = is_proved_same(collector, instr);
@@ -287,30 +291,30 @@ static void add_call(struct collector *collector, uint32_t instr)
 
 	if (callee->model && !entity_is_defined(callee))
 		add_library_writes(collector, instr, callee->model);
-	if (!is_heard(collector, instr))
+	if (!is_observable_call(collector, instr))
 		return;
-	if (!is_alone(collector, instr) && collector->own->differs[instr].step &&
+	if (!is_unpaired(collector, instr) && collector->own->differs[instr].step &&
 	    (entity_is_defined(callee) || !is_same))
 		add_arguments(collector, instr);
-	if (is_same || (!stops && call_is_pure(&collector->finder->xref, routine, instr)))
+	if (is_same || (!stops && call_is_pure(&collector->finder->xref, procedure, instr)))
 		return;
 	if (is_unaligned || (collector->own->differs[instr].step &&
 			     slice_operand_differs(collector->slice, collector->side, instr, 0))) {
 		struct output output = output_at(collector, instr, !is_unaligned);
 
 		add(collector, output, stops ? DIFFERENCE_STOP : DIFFERENCE_CALL,
-		    callee_phrase(collector->arena, routine->body, instr));
+		    callee_phrase(collector->arena, procedure->body, instr));
 	}
 }
 
 static void add_opaque(struct collector *collector, uint32_t instr)
 {
-	const struct ir_instr *opaque = routine_at(collector->routine, instr);
+	const struct ir_instr *opaque = procedure_at(collector->procedure, instr);
 	const uint32_t before = collector->outputs.nr;
 
 	for (uint32_t n = 0; n < opaque->nr_args; n++)
-		if (opaque_may_write(collector->routine, instr, n))
-			add_write(collector, instr, ir_arg(collector->routine->fn, opaque, n));
+		if (opaque_may_write(collector->procedure, instr, n))
+			add_write(collector, instr, ir_arg(collector->procedure->fn, opaque, n));
 	if (!(opaque->flags & IR_ARGS_ONLY) ||
 	    (opaque->flags & IR_VOLATILE && collector->outputs.nr == before))
 		add(collector, output_at(collector, instr, collector->own->differs[instr].step),
@@ -325,13 +329,13 @@ static bool returns_one_constant(const struct slice *slice)
 	side_each(side) {
 		const struct slice_side *own = &slice->side[side];
 
-		for (uint32_t i = 0; i < own->routine->fn->nr_instrs; i++) {
-			const struct ir_instr *instr = routine_at(own->routine, i);
+		for (uint32_t i = 0; i < own->procedure->fn->nr_instrs; i++) {
+			const struct ir_instr *instr = procedure_at(own->procedure, i);
 
 			if (instr->op != IR_RET || instr->a == IR_NONE ||
 			    (!own->differs[i].step && !own->unaligned[i].step))
 				continue;
-			instr = routine_at(own->routine, instr->a);
+			instr = procedure_at(own->procedure, instr->a);
 			first = first ? first : instr;
 			if (instr->op != IR_CONST || instr->imm != first->imm)
 				return false;
@@ -345,15 +349,16 @@ static void collect(struct collector *collector, bool may_return_other)
 	const struct slice_side *own = collector->own;
 
 	collector->exports.nr = 0;
-	for (uint32_t i = 0; i < own->routine->fn->nr_instrs; i++)
-		if (routine_at(own->routine, i)->op == IR_STORE &&
-		    routine_own_memory(own->routine, routine_at(own->routine, i)->b) != IR_NONE)
+	for (uint32_t i = 0; i < own->procedure->fn->nr_instrs; i++)
+		if (procedure_at(own->procedure, i)->op == IR_STORE &&
+		    procedure_own_memory(own->procedure, procedure_at(own->procedure, i)->b) !=
+			    IR_NONE)
 			vec_push(&collector->exports, i);
-	for (uint32_t i = 0; i < own->routine->fn->nr_instrs; i++) {
-		const struct ir_instr *instr = routine_at(own->routine, i);
+	for (uint32_t i = 0; i < own->procedure->fn->nr_instrs; i++) {
+		const struct ir_instr *instr = procedure_at(own->procedure, i);
 
 		if ((!own->differs[i].step && !own->unaligned[i].step) ||
-		    (collector->side == OLD && !is_alone(collector, i)))
+		    (collector->side == OLD && !is_unpaired(collector, i)))
 			continue;
 		if (is_write(instr->op))
 			add_write(collector, i, instr->a);
@@ -386,8 +391,8 @@ static int by_difference(const void *left, const void *right)
 		return order;
 	if (a->cost != b->cost)
 		return a->cost < b->cost ? -1 : 1;
-	if (a->routine->side != b->routine->side)
-		return a->routine->side == NEW ? -1 : 1;
+	if (a->procedure->side != b->procedure->side)
+		return a->procedure->side == NEW ? -1 : 1;
 	return (a->instr > b->instr) - (a->instr < b->instr);
 }
 
@@ -404,10 +409,11 @@ output_vec slice_outputs(const struct slice *slice)
 	side_each(side) {
 		collector.side = side;
 		collector.own = &slice->side[side];
-		collector.routine = collector.own->routine;
-		note_helpers(&collector, slice->side[other_side(side)].routine, &collector.helped);
+		collector.procedure = collector.own->procedure;
+		note_helpers(&collector, slice->side[other_side(side)].procedure,
+			     &collector.helper_effects);
 		collect(&collector, may_return_other);
-		map_release(&collector.helped);
+		map_release(&collector.helper_effects);
 	}
 	vec_release(&collector.exports);
 	vec_sort(&collector.outputs, by_difference);

@@ -8,10 +8,10 @@
 #include "util/heap.h"
 
 enum {
-	MAX_STRETCHES = 12000
+	MAX_SEGMENTS = 12000
 };
 
-struct stretch {
+struct segment {
 	struct site start;
 	bool is_nested; /* the walk came in by a call, and has stepped over that call too */
 };
@@ -19,37 +19,37 @@ struct stretch {
 struct walk {
 	struct schedule *schedule;
 	struct xref *xref;
-	VEC(struct stretch) stretches;
+	VEC(struct segment) segments;
 	heap queue;
 	struct map seen;
 };
 
-static uint64_t key_of(struct stretch stretch)
+static uint64_t key_of(struct segment segment)
 {
-	return map_key(stretch.start.entity << 1 | stretch.is_nested, stretch.start.instr);
+	return map_key(segment.start.entity << 1 | segment.is_nested, segment.start.instr);
 }
 
 static void reach(struct walk *walk, struct site site, bool is_nested, uint32_t delay)
 {
-	const struct stretch stretch = { site, is_nested };
+	const struct segment segment = { site, is_nested };
 
-	if (map_get(&walk->seen, key_of(stretch)))
+	if (map_get(&walk->seen, key_of(segment)))
 		return;
-	heap_push(&walk->queue, delay, walk->stretches.nr);
-	vec_push(&walk->stretches, stretch);
+	heap_push(&walk->queue, delay, walk->segments.nr);
+	vec_push(&walk->segments, segment);
 }
 
-static void enter_callees(struct walk *walk, const struct routine *routine, uint32_t call,
+static void enter_callees(struct walk *walk, const struct procedure *procedure, uint32_t call,
 			  uint32_t delay, bool *returns)
 {
-	id_vec targets = xref_targets(walk->xref, routine->body, call);
+	id_vec targets = xref_targets(walk->xref, procedure->body, call);
 
 	*returns = !targets.nr;
 	vec_each(id, &targets) {
 		*returns |= !(walk->xref->program->entities.at[*id].flags & IR_NORETURN);
 		if (xref_is_indexed(walk->xref, *id))
 			reach(walk, (struct site){ *id, 0 }, true,
-			      delay + DELAY_INTO_CALL + cost_of_crowd(COST_CROWD, targets.nr));
+			      delay + DELAY_INTO_CALL + log_cost(COST_FAN_OUT, targets.nr));
 	}
 	vec_release(&targets);
 }
@@ -60,26 +60,27 @@ static void return_to_callers(struct walk *walk, uint32_t id, uint32_t delay)
 	uint32_t nr[2] = { 0 };
 
 	vec_each(site, callers)
-		nr[xref_routine(walk->xref, site->entity, NEW)->is_auxiliary]++;
+		nr[xref_procedure(walk->xref, site->entity, NEW)->is_auxiliary]++;
 	vec_each(site, callers) {
-		const bool is_auxiliary = xref_routine(walk->xref, site->entity, NEW)->is_auxiliary;
+		const bool is_auxiliary =
+			xref_procedure(walk->xref, site->entity, NEW)->is_auxiliary;
 
 		reach(walk, (struct site){ site->entity, site->instr + 1 }, false,
-		      delay + cost_of_crowd(COST_CROWD, is_auxiliary ? callers->nr : nr[0]));
+		      delay + log_cost(COST_FAN_OUT, is_auxiliary ? callers->nr : nr[0]));
 	}
 }
 
-static void leave_block(struct walk *walk, const struct routine *routine, uint32_t block,
+static void leave_block(struct walk *walk, const struct procedure *procedure, uint32_t block,
 			bool is_nested, uint32_t delay)
 {
-	const struct ir_block *blocks = routine->fn->blocks;
-	const uint32_t join = routine->cfg->post_dominator[block];
+	const struct ir_block *blocks = procedure->fn->blocks;
+	const uint32_t join = procedure->cfg->post_dominator[block];
 
-	graph_each(next, &routine->cfg->successors, block)
-		reach(walk, (struct site){ routine->entity, blocks[*next].first }, is_nested,
-		      delay + cost_of_crowd(DELAY_BRANCH, blocks[block].nr_edges));
-	if (join < routine->fn->nr_blocks)
-		reach(walk, (struct site){ routine->entity, blocks[join].first }, is_nested,
+	graph_each(next, &procedure->cfg->successors, block)
+		reach(walk, (struct site){ procedure->entity, blocks[*next].first }, is_nested,
+		      delay + log_cost(DELAY_BRANCH, blocks[block].nr_edges));
+	if (join < procedure->fn->nr_blocks)
+		reach(walk, (struct site){ procedure->entity, blocks[join].first }, is_nested,
 		      delay + DELAY_JOIN);
 }
 
@@ -92,24 +93,25 @@ static uint32_t delay_between(const struct ir_func *fn, uint32_t from, uint32_t 
 	return delay;
 }
 
-static void run_stretch(struct walk *walk, struct stretch stretch, uint32_t delay)
+static void run_segment(struct walk *walk, struct segment segment, uint32_t delay)
 {
-	const struct routine *routine = xref_routine(walk->xref, stretch.start.entity, NEW);
-	const uint32_t block = routine->cfg->block_of[stretch.start.instr];
-	uint32_t end = stretch.start.instr;
+	const struct procedure *procedure = xref_procedure(walk->xref, segment.start.entity, NEW);
+	const uint32_t block = procedure->cfg->block_of[segment.start.instr];
+	uint32_t end = segment.start.instr;
 	bool returns = false;
 
-	while (end < ir_terminator(routine->fn, block) && routine_at(routine, end)->op != IR_CALL)
+	while (end < ir_terminator(procedure->fn, block) &&
+	       procedure_at(procedure, end)->op != IR_CALL)
 		end++;
-	delay += delay_between(routine->fn, stretch.start.instr, end);
-	if (routine_at(routine, end)->op == IR_CALL)
-		enter_callees(walk, routine, end, delay, &returns);
-	else if (routine_at(routine, end)->op != IR_RET)
-		leave_block(walk, routine, block, stretch.is_nested, delay);
-	else if (!stretch.is_nested)
-		return_to_callers(walk, routine->entity, delay);
+	delay += delay_between(procedure->fn, segment.start.instr, end);
+	if (procedure_at(procedure, end)->op == IR_CALL)
+		enter_callees(walk, procedure, end, delay, &returns);
+	else if (procedure_at(procedure, end)->op != IR_RET)
+		leave_block(walk, procedure, block, segment.is_nested, delay);
+	else if (!segment.is_nested)
+		return_to_callers(walk, procedure->entity, delay);
 	if (returns)
-		reach(walk, (struct site){ routine->entity, end + 1 }, stretch.is_nested,
+		reach(walk, (struct site){ procedure->entity, end + 1 }, segment.is_nested,
 		      delay + DELAY_OVER_CALL);
 }
 
@@ -121,19 +123,19 @@ void schedule_walk(struct schedule *schedule, struct xref *xref, uint32_t entity
 	*schedule = (struct schedule){ .xref = xref };
 	vec_each(instr, starts)
 		reach(&walk, (struct site){ entity, *instr }, false, 0);
-	while (walk.queue.nr && walk.seen.nr < MAX_STRETCHES) {
+	while (walk.queue.nr && walk.seen.nr < MAX_SEGMENTS) {
 		const struct heap_entry next = heap_pop(&walk.queue);
-		const struct stretch stretch = walk.stretches.at[next.id];
-		const uint64_t place = map_key(stretch.start.entity, stretch.start.instr);
+		const struct segment segment = walk.segments.at[next.id];
+		const uint64_t start = map_key(segment.start.entity, segment.start.instr);
 
-		if (map_get(&walk.seen, key_of(stretch)))
+		if (map_get(&walk.seen, key_of(segment)))
 			continue;
-		map_put(&walk.seen, key_of(stretch), 1);
-		if (!map_get(&schedule->delays, place))
-			map_put(&schedule->delays, place, (uint32_t)next.cost + 1);
-		run_stretch(&walk, stretch, (uint32_t)next.cost);
+		map_put(&walk.seen, key_of(segment), 1);
+		if (!map_get(&schedule->delays, start))
+			map_put(&schedule->delays, start, (uint32_t)next.cost + 1);
+		run_segment(&walk, segment, (uint32_t)next.cost);
 	}
-	vec_release(&walk.stretches);
+	vec_release(&walk.segments);
 	vec_release(&walk.queue);
 	map_release(&walk.seen);
 }
@@ -143,7 +145,7 @@ void schedule_release(struct schedule *schedule)
 	map_release(&schedule->delays);
 }
 
-static bool ends_stretch(enum ir_op op)
+static bool ends_segment(enum ir_op op)
 {
 	return op == IR_CALL || op >= IR_JUMP;
 }
@@ -153,7 +155,7 @@ uint32_t schedule_delay(const struct schedule *schedule, struct site site)
 	const struct ir_func *fn = schedule->xref->program->entities.at[site.entity].body[NEW].fn;
 	uint32_t start = site.instr;
 
-	while (start && !ends_stretch(fn->instrs[start - 1].op))
+	while (start && !ends_segment(fn->instrs[start - 1].op))
 		start--;
 
 	const uint32_t delay = map_get(&schedule->delays, map_key(site.entity, start));

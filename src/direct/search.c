@@ -20,12 +20,12 @@ bool search_is_new(struct search *search, uint64_t key)
 
 uint64_t fact_key(const struct fact *fact)
 {
-	const uint64_t place =
-		hash_pair((uintptr_t)fact->routine, map_key(fact->instr, fact->field));
+	const uint64_t value =
+		hash_pair((uintptr_t)fact->procedure, map_key(fact->instr, fact->field));
 	const uint64_t call =
 		fact->frame ? hash_pair((uintptr_t)fact->frame->caller, fact->frame->call) : 0;
 
-	return hash_mix(hash_mix(place, call),
+	return hash_mix(hash_mix(value, call),
 			map_key(2 * fact->direction + fact->is_derived, fact->depth));
 }
 
@@ -35,75 +35,76 @@ void search_offer(struct search *search, struct fact fact, enum direction direct
 	fact.direction = direction;
 	fact.instr = instr;
 	fact.cost += cost;
-	if (fact.cost > COST_SEARCHED || fact.depth > MAX_DEPTH ||
+	if (fact.cost > COST_SEARCH_LIMIT || fact.depth > MAX_DEPTH ||
 	    map_get(&search->seen, fact_key(&fact)))
 		return;
 	heap_push(&search->queue, fact.cost, search->facts.nr);
 	vec_push(&search->facts, fact);
 }
 
-struct fact fact_moved(const struct search *search, struct fact fact, const struct routine *routine,
-		       const struct frame *frame)
+struct fact fact_moved(const struct search *search, struct fact fact,
+		       const struct procedure *procedure, const struct frame *frame)
 {
-	fact.cost += routine->is_auxiliary && !fact.routine->is_auxiliary ? COST_AUXILIARY : 0;
+	fact.cost += procedure->is_auxiliary && !fact.procedure->is_auxiliary ? COST_AUXILIARY : 0;
 
 	/* What a test hands to the code that it tests is no news about that code. */
-	if (fact.routine->is_auxiliary && !routine->is_auxiliary &&
+	if (fact.procedure->is_auxiliary && !procedure->is_auxiliary &&
 	    (!fact.depth || search->finder->edit->is_auxiliary))
-		fact.cost += COST_SEARCHED;
-	fact.routine = routine;
+		fact.cost += COST_SEARCH_LIMIT;
+	fact.procedure = procedure;
 	fact.frame = frame;
 	return fact;
 }
 
 struct fact fact_entered(struct search *search, struct fact fact, uint32_t call, uint32_t callee)
 {
-	const struct frame frame = { fact.routine, call, fact.frame };
+	const struct frame frame = { fact.procedure, call, fact.frame };
 
-	return fact_moved(search, fact, xref_routine(search->xref, callee, NEW),
+	return fact_moved(search, fact, xref_procedure(search->xref, callee, NEW),
 			  arena_copy(&search->arena, &frame, 1, sizeof(frame)));
 }
 
-struct fact fact_dearer(struct fact fact, uint32_t cost)
+struct fact fact_plus_cost(struct fact fact, uint32_t cost)
 {
 	fact.cost += cost;
 	return fact;
 }
 
-struct fact fact_told(struct fact fact, enum step_link link, const char *subject)
+struct fact fact_with_link(struct fact fact, enum step_link link, const char *subject)
 {
 	fact.link = link;
 	fact.subject = subject;
 	return fact;
 }
 
-struct fact fact_told_of_memory(struct fact fact, uint32_t address)
+struct fact fact_with_memory_link(struct fact fact, uint32_t address)
 {
-	const char *name = memory_word(fact.routine->arena, fact.routine->body, address);
+	const char *name = memory_word(fact.procedure->arena, fact.procedure->body, address);
 
-	return *name ? fact_told(fact, LINK_VALUE, name) : fact;
+	return *name ? fact_with_link(fact, LINK_VALUE, name) : fact;
 }
 
 bool search_receive(struct search *search, struct fact *fact, uint32_t instr)
 {
-	const struct routine *routine = fact->routine;
-	const uint32_t stmt = routine_at(routine, instr)->stmt;
+	const struct procedure *procedure = fact->procedure;
+	const uint32_t stmt = procedure_at(procedure, instr)->stmt;
 	const struct step *cause = fact->cause;
 
 	/* The slice has seen to this call of the edited function, and any other is knock-on. */
-	if (routine->entity == search->finder->entity || map_get(&search->skipped, routine->entity))
+	if (procedure->entity == search->finder->entity ||
+	    map_get(&search->skipped, procedure->entity))
 		return false;
-	fact->cause = routine_step(routine, instr, fact->cause, fact->link, fact->subject);
+	fact->cause = procedure_step(procedure, instr, fact->cause, fact->link, fact->subject);
 
-	const uint32_t nr_before = map_get(&search->nr_in_function, routine->entity);
+	const uint32_t nr_before = map_get(&search->nr_in_function, procedure->entity);
 	const enum reception reception =
-		finder_receive(search->finder, routine, instr, KIND_VALUE, fact->cause,
-			       fact->cost + cost_of_crowd(COST_SAME_FUNCTION, nr_before + 1));
+		finder_receive(search->finder, procedure, instr, KIND_VALUE, fact->cause,
+			       fact->cost + log_cost(COST_SAME_FUNCTION, nr_before + 1));
 
-	if (fact->cause != cause && fact->is_guessed)
+	if (fact->cause != cause && fact->is_matched_by_key)
 		fact->cost += COST_ONWARD;
-	if (search_is_new(search, hash_pair(map_key(routine->entity, stmt), 0))) {
-		map_put(&search->nr_in_function, routine->entity, nr_before + 1);
+	if (search_is_new(search, hash_pair(map_key(procedure->entity, stmt), 0))) {
+		map_put(&search->nr_in_function, procedure->entity, nr_before + 1);
 		search->tally.nr_noted += reception == RECEPTION_NOTED;
 		search->tally.nr_cleared += reception == RECEPTION_CLEARED;
 	}
@@ -112,15 +113,16 @@ bool search_receive(struct search *search, struct fact *fact, uint32_t instr)
 
 static void start(struct search *search, const struct output *output)
 {
-	const struct fact fact = { .routine = output->routine,
+	const struct fact fact = { .procedure = output->procedure,
 				   .cost = output->cost,
 				   .cause = output->step,
 				   .link = LINK_VALUE,
 				   .subject = "" };
-	const enum ir_op op = routine_at(output->routine, output->instr)->op;
+	const enum ir_op op = procedure_at(output->procedure, output->instr)->op;
 
 	if (output->address != IR_NONE) {
-		if (!write_is_freed(search->xref, output->routine, output->instr, output->address))
+		if (!write_is_freed(search->xref, output->procedure, output->instr,
+				    output->address))
 			search_write(search, fact, output->instr, output->address, 0);
 	} else if (output->arg != IR_NONE)
 		search_argument(search, fact, output->instr, output->arg);

@@ -16,7 +16,7 @@ enum direction {
 
 /* A call that the search has entered, and will return to. */
 struct frame {
-	const struct routine *caller;
+	const struct procedure *caller;
 	uint32_t call;
 	const struct frame *outer;
 };
@@ -24,15 +24,15 @@ struct frame {
 /* The value of an instruction differs, or the memory that "depth" pointers lead to from it. */
 struct fact {
 	enum direction direction;
-	const struct routine *routine;
+	const struct procedure *procedure;
 	uint32_t instr;
 	unsigned depth;
 	uint32_t field; /* if not 0: only the part of that memory with this key */
 	uint32_t since; /* BACKWARD: the instruction after which it differs */
 	const struct frame *frame;
 	uint32_t cost;
-	bool is_guessed; /* it was read by a key, perhaps from another object */
-	bool is_derived; /* it was computed from the difference, and ends at its next use */
+	bool is_matched_by_key; /* it was read by a key, perhaps from another object */
+	bool is_derived;	/* it was computed from the difference, and ends at its next use */
 
 	/* What a statement that receives it is told. */
 	const struct step *cause;
@@ -59,12 +59,12 @@ void search_offer(struct search *search, struct fact fact, enum direction direct
 		  uint32_t cost);
 
 /* Takes a fact into another function. */
-struct fact fact_moved(const struct search *search, struct fact fact, const struct routine *routine,
-		       const struct frame *frame);
+struct fact fact_moved(const struct search *search, struct fact fact,
+		       const struct procedure *procedure, const struct frame *frame);
 struct fact fact_entered(struct search *search, struct fact fact, uint32_t call, uint32_t callee);
-struct fact fact_dearer(struct fact fact, uint32_t cost);
-struct fact fact_told(struct fact fact, enum step_link link, const char *subject);
-struct fact fact_told_of_memory(struct fact fact, uint32_t address);
+struct fact fact_plus_cost(struct fact fact, uint32_t cost);
+struct fact fact_with_link(struct fact fact, enum step_link link, const char *subject);
+struct fact fact_with_memory_link(struct fact fact, uint32_t address);
 
 /* Notes that an instruction uses the differing value. Returns false if the search ends there. */
 bool search_receive(struct search *search, struct fact *fact, uint32_t instr);

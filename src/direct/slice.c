@@ -1,9 +1,9 @@
 #include "direct/slice.h"
 
+#include "direct/control.h"
 #include "direct/costs.h"
 #include "direct/effects.h"
 #include "direct/names.h"
-#include "direct/region.h"
 #include "util/hash.h"
 
 enum {
@@ -18,7 +18,7 @@ struct point {
 
 static const struct ir_instr *instr_at(const struct slice *slice, struct point at)
 {
-	return routine_at(slice->side[at.side].routine, at.instr);
+	return procedure_at(slice->side[at.side].procedure, at.instr);
 }
 
 static struct point partner_of(const struct slice *slice, struct point at)
@@ -35,11 +35,11 @@ static struct taint step_to(const struct slice *slice, struct point at, struct t
 		at = partner_of(slice, at);
 
 	const struct step *step =
-		routine_step(slice->side[at.side].routine, at.instr, from.step, link, subject);
+		procedure_step(slice->side[at.side].procedure, at.instr, from.step, link, subject);
 
 	return (struct taint){
 		step, from.cost + (step == from.step ? 0 : cost),
-		from.remove + (step != from.step && link == LINK_VALUE ? COST_LOCAL_VALUE : 0)
+		from.control_cost + (step != from.step && link == LINK_VALUE ? COST_LOCAL_VALUE : 0)
 	};
 }
 
@@ -62,9 +62,9 @@ static void mark_read(struct slice *slice, struct point at, struct taint from, c
 }
 
 /* "region" holds blocks that run whenever the write does, and so learn nothing from it. */
-static bool is_within(const struct routine *routine, const uint64_t *region, uint32_t instr)
+static bool is_within(const struct procedure *procedure, const uint64_t *region, uint32_t instr)
 {
-	return region && bits_has(region, routine->cfg->block_of[instr]);
+	return region && bits_has(region, procedure->cfg->block_of[instr]);
 }
 
 static void follow_register(struct slice *slice, struct point set, struct taint taint,
@@ -74,12 +74,12 @@ static void follow_register(struct slice *slice, struct point set, struct taint 
 	const uint32_t local = instr_at(slice, set)->ref;
 
 	if (!own->reads[set.instr].nr && (!region || slice->nr_region_walks++ < MAX_REGION_WALKS))
-		own->reads[set.instr] = routine_reads(own->routine, local, set.instr + 1,
-						      region ? NULL : &own->entered);
+		own->reads[set.instr] = procedure_reads(own->procedure, local, set.instr + 1,
+							region ? NULL : &own->entered);
 	vec_each(use, &own->reads[set.instr])
-		if (!is_within(own->routine, region, use->instr))
+		if (!is_within(own->procedure, region, use->instr))
 			mark_read(slice, (struct point){ set.side, use->instr }, taint,
-				  local_name(own->routine->body, local), use->nr_before);
+				  local_name(own->procedure->body, local), use->nr_before);
 }
 
 /* What tells memory apart within one function. */
@@ -89,19 +89,19 @@ struct cell {
 	uint32_t pointer; /* without either: the register or the key that points at it */
 };
 
-static struct cell cell_of(struct slice *slice, const struct routine *routine, uint32_t address)
+static struct cell cell_of(struct slice *slice, const struct procedure *procedure, uint32_t address)
 {
 	struct xref *xref = &slice->finder->xref;
-	struct cell cell = { routine_own_memory(routine, address),
-			     xref_key(xref, routine->body, address), 0 };
-	const struct ir_instr *base = routine_at(routine, address);
+	struct cell cell = { procedure_own_memory(procedure, address),
+			     xref_key(xref, procedure->body, address), 0 };
+	const struct ir_instr *base = procedure_at(procedure, address);
 
 	while (base->op == IR_INDEX)
-		base = routine_at(routine, base->a);
+		base = procedure_at(procedure, base->a);
 	if (base->op == IR_GET)
 		cell.pointer = 2 * base->ref + 1;
 	else if (base->op == IR_LOAD)
-		cell.pointer = 2 * xref_key(xref, routine->body, base->a);
+		cell.pointer = 2 * xref_key(xref, procedure->body, base->a);
 	return cell;
 }
 
@@ -112,25 +112,25 @@ static bool may_overlap(struct cell a, struct cell b)
 	return a.key ? a.key == b.key : a.pointer && a.pointer == b.pointer;
 }
 
-static bool reads_cell(struct slice *slice, const struct routine *routine, uint32_t index,
+static bool reads_cell(struct slice *slice, const struct procedure *procedure, uint32_t index,
 		       struct cell cell)
 {
-	const struct ir_instr *instr = routine_at(routine, index);
+	const struct ir_instr *instr = procedure_at(procedure, index);
 
 	if (instr->op != IR_CALL && instr->op != IR_OPAQUE)
-		return may_overlap(
-			cell, cell_of(slice, routine, instr->op == IR_COPY ? instr->b : instr->a));
+		return may_overlap(cell, cell_of(slice, procedure,
+						 instr->op == IR_COPY ? instr->b : instr->a));
 
 	const struct entity *callee =
 		&slice->finder->program->entities
-			 .at[instr->op == IR_CALL ? body_global(routine->body, instr->a) : 0];
+			 .at[instr->op == IR_CALL ? body_global(procedure->body, instr->a) : 0];
 
 	for (uint32_t n = !!(instr->flags & IR_SRET); n < instr->nr_args; n++) {
-		const uint32_t arg = ir_arg(routine->fn, instr, n);
+		const uint32_t arg = ir_arg(procedure->fn, instr, n);
 
-		if (routine_at(routine, arg)->type == IR_PTR &&
+		if (procedure_at(procedure, arg)->type == IR_PTR &&
 		    model_reads_through(callee->model, n) &&
-		    may_overlap(cell, cell_of(slice, routine, arg)))
+		    may_overlap(cell, cell_of(slice, procedure, arg)))
 			return true;
 	}
 	return false;
@@ -140,21 +140,21 @@ static void follow_memory(struct slice *slice, struct point write, uint32_t addr
 			  struct taint taint, const uint64_t *region)
 {
 	const struct slice_side *own = &slice->side[write.side];
-	const struct cell cell = cell_of(slice, own->routine, address);
+	const struct cell cell = cell_of(slice, own->procedure, address);
 	const uint64_t key = hash_mix(
 		hash_pair(map_key(cell.local, cell.key), map_key(cell.pointer, write.side)),
-		map_key(own->routine->cfg->block_of[write.instr], !region));
+		map_key(own->procedure->cfg->block_of[write.instr], !region));
 	uint32_t nr_before = 0;
 
 	if (map_get(&slice->writes_followed, key))
 		return;
 	map_put(&slice->writes_followed, key, 1);
 	vec_each(i, &own->accesses)
-		if (!own->differs[*i].step && !is_within(own->routine, region, *i) &&
-		    routine_follows(own->routine, write.instr, *i) &&
-		    reads_cell(slice, own->routine, *i, cell))
+		if (!own->differs[*i].step && !is_within(own->procedure, region, *i) &&
+		    procedure_follows(own->procedure, write.instr, *i) &&
+		    reads_cell(slice, own->procedure, *i, cell))
 			mark_read(slice, (struct point){ write.side, *i }, taint,
-				  memory_word(own->routine->arena, own->routine->body, address),
+				  memory_word(own->procedure->arena, own->procedure->body, address),
 				  nr_before++);
 }
 
@@ -162,19 +162,19 @@ static void follow_memory(struct slice *slice, struct point write, uint32_t addr
 static void follow_out_parameters(struct slice *slice, struct point at, struct taint taint,
 				  const uint64_t *region)
 {
-	const struct routine *routine = slice->side[at.side].routine;
+	const struct procedure *procedure = slice->side[at.side].procedure;
 	const struct ir_instr *call = instr_at(slice, at);
 	const struct entity *callee =
-		&slice->finder->program->entities.at[body_global(routine->body, call->a)];
+		&slice->finder->program->entities.at[body_global(procedure->body, call->a)];
 
-	if (entity_is_defined(callee) && call_is_pure(&slice->finder->xref, routine, at.instr))
+	if (entity_is_defined(callee) && call_is_pure(&slice->finder->xref, procedure, at.instr))
 		return;
 	for (uint32_t n = 0; n < call->nr_args; n++) {
-		const uint32_t arg = ir_arg(routine->fn, call, n);
+		const uint32_t arg = ir_arg(procedure->fn, call, n);
 
-		if (routine_at(routine, arg)->type == IR_PTR &&
+		if (procedure_at(procedure, arg)->type == IR_PTR &&
 		    model_writes_through(callee->model, n) &&
-		    (callee->model || routine_own_memory(routine, arg) != IR_NONE))
+		    (callee->model || procedure_own_memory(procedure, arg) != IR_NONE))
 			follow_memory(slice, at, arg, taint, region);
 	}
 }
@@ -182,7 +182,7 @@ static void follow_out_parameters(struct slice *slice, struct point at, struct t
 static void follow_writes(struct slice *slice, struct point at, struct taint taint,
 			  const uint64_t *region)
 {
-	const struct routine *routine = slice->side[at.side].routine;
+	const struct procedure *procedure = slice->side[at.side].procedure;
 	const struct ir_instr *instr = instr_at(slice, at);
 
 	if (instr->op == IR_SET)
@@ -192,11 +192,11 @@ static void follow_writes(struct slice *slice, struct point at, struct taint tai
 	else if (instr->op == IR_CALL)
 		follow_out_parameters(slice, at, taint, region);
 	for (uint32_t n = 0; instr->op == IR_OPAQUE && n < instr->nr_args; n++)
-		if (opaque_may_write(routine, at.instr, n))
-			follow_memory(slice, at, ir_arg(routine->fn, instr, n), taint, region);
+		if (opaque_may_write(procedure, at.instr, n))
+			follow_memory(slice, at, ir_arg(procedure->fn, instr, n), taint, region);
 }
 
-static bool acts(enum ir_op op)
+static bool has_effect(enum ir_op op)
 {
 	return is_write(op) || op == IR_CALL || op == IR_OPAQUE || op == IR_RET;
 }
@@ -210,26 +210,28 @@ static void mark_unaligned(struct slice *slice, struct point at, struct taint ta
 }
 
 static void make_unaligned(struct slice *slice, struct point at, struct taint cause,
-			   struct region *region)
+			   struct control_region *region)
 {
 	const struct slice_side *own = &slice->side[at.side];
 
 	if (!own->unaligned[at.instr].step) {
-		const bool goes_on = at.instr && own->unaligned[at.instr - 1].step &&
-				     instr_at(slice, at)[-1].stmt == instr_at(slice, at)->stmt;
+		const bool is_same_statement =
+			at.instr && own->unaligned[at.instr - 1].step &&
+			instr_at(slice, at)[-1].stmt == instr_at(slice, at)->stmt;
 
 		mark_unaligned(slice, at,
-			       goes_on ? own->unaligned[at.instr - 1]
+			       is_same_statement
+				       ? own->unaligned[at.instr - 1]
 				       : step_to(slice, at, cause, LINK_BRANCH, "", region->cost));
-		region->cost += goes_on ? 0 : COST_LOCAL_LATER;
+		region->cost += is_same_statement ? 0 : COST_LOCAL_LATER;
 	}
 	follow_writes(slice, at, own->unaligned[at.instr], region->members);
 }
 
 static void follow_region(struct slice *slice, enum side side, struct taint cause,
-			  struct region *region)
+			  struct control_region *region)
 {
-	const struct ir_block *blocks = slice->side[side].routine->fn->blocks;
+	const struct ir_block *blocks = slice->side[side].procedure->fn->blocks;
 
 	vec_each(b, &region->blocks)
 		for (uint32_t i = blocks[*b].first; i < blocks[*b].first + blocks[*b].nr; i++)
@@ -242,38 +244,38 @@ static bool is_branch(enum ir_op op)
 }
 
 /* The matcher leaves misaligned all that is under an edited SWITCH; its cases have said more. */
-static void account_for(struct slice *slice, struct point branch)
+static void note_compared_switch(struct slice *slice, struct point branch)
 {
 	const struct slice_side *own = &slice->side[branch.side];
-	struct region all = region_open(own->routine);
+	struct control_region all = control_open(own->procedure);
 
-	region_add_branch(&all, branch.instr);
-	region_spread(&all);
-	bits_merge(own->accounted, all.members, bits_words(own->routine->fn->nr_blocks));
-	region_close(&all);
+	control_add_branch(&all, branch.instr);
+	control_spread(&all);
+	bits_merge(own->accounted, all.members, bits_words(own->procedure->fn->nr_blocks));
+	control_close(&all);
 }
 
 static void follow_branch(struct slice *slice, struct point branch, struct taint taint)
 {
-	const struct routine *routine = slice->side[branch.side].routine;
-	struct region region = region_open(routine);
+	const struct procedure *procedure = slice->side[branch.side].procedure;
+	struct control_region region = control_open(procedure);
 
 	if (branch.side == NEW && partner_of(slice, branch).instr == IR_NONE)
-		taint.remove += COST_GUARDED;
-	if (region_add_cases(&region, slice, branch.instr))
-		account_for(slice, branch);
+		taint.control_cost += COST_GUARDED;
+	if (control_add_cases(&region, slice, branch.instr))
+		note_compared_switch(slice, branch);
 	else
-		region_add_branch(&region, branch.instr);
-	region_spread(&region);
+		control_add_branch(&region, branch.instr);
+	control_spread(&region);
 	follow_region(slice, branch.side, taint, &region);
-	region_close(&region);
+	control_close(&region);
 }
 
 /* A new object is as good as another. */
 static bool allocates(const struct slice *slice, struct point call)
 {
 	const uint32_t id =
-		body_global(slice->side[call.side].routine->body, instr_at(slice, call)->a);
+		body_global(slice->side[call.side].procedure->body, instr_at(slice, call)->a);
 	const struct model *model = slice->finder->program->entities.at[id].model;
 
 	return model && model->result == RESULT_NEW && model_use(model, 0) == USE_VALUE;
@@ -293,7 +295,7 @@ static void follow(struct slice *slice, struct point at)
 		taint.cost += COST_LOCAL_THROUGH_CALL;
 	}
 	follow_writes(slice, at, taint, NULL);
-	graph_each(user, &own->routine->users, at.instr)
+	graph_each(user, &own->procedure->users, at.instr)
 		mark_differs(slice, (struct point){ at.side, *user }, taint);
 }
 
@@ -302,11 +304,11 @@ static bool is_edited(const struct slice *slice, struct point at)
 {
 	const struct ir_instr *instr = instr_at(slice, at);
 
-	if (!acts(instr->op) && instr->op != IR_SET && !is_branch(instr->op) &&
+	if (!has_effect(instr->op) && instr->op != IR_SET && !is_branch(instr->op) &&
 	    instr->op != IR_ALLOCA)
 		return false;
 	if (partner_of(slice, at).instr == IR_NONE)
-		return instr->op != IR_SET || !slice_is_shorthand(slice, at.side, instr->ref);
+		return instr->op != IR_SET || !slice_is_extracted_local(slice, at.side, instr->ref);
 	for (uint32_t n = 0; n < ir_nr_operands(instr); n++)
 		if (slice_operand_is_edited(slice, at.side, at.instr, n))
 			return true;
@@ -316,17 +318,18 @@ static bool is_edited(const struct slice *slice, struct point at)
 /* Of a statement on several lines, such as a table, the step names the first that is edited. */
 static struct taint start_at(const struct slice *slice, struct point at)
 {
-	const struct routine *routine = slice->side[at.side].routine;
-	const struct edit *cause = definitions_blame(slice->finder->definitions, routine, at.instr);
+	const struct procedure *procedure = slice->side[at.side].procedure;
+	const struct edit *cause =
+		definitions_blame(slice->finder->definitions, procedure, at.instr);
 	const uint32_t stmt = instr_at(slice, at)->stmt;
 	const struct twin twin =
 		stmt == IR_NONE ? (struct twin){ 0 } : slice->side[at.side].pairing->twins[stmt];
 	struct step step =
-		*routine_step(routine, at.instr, NULL, LINK_CHANGE, cause ? cause->name : "");
-	uint32_t end = stmt == IR_NONE ? step.line : routine->fn->stmts[stmt].end_line;
+		*procedure_step(procedure, at.instr, NULL, LINK_CHANGE, cause ? cause->name : "");
+	uint32_t end = stmt == IR_NONE ? step.line : procedure->fn->stmts[stmt].end_line;
 
-	if (at.side == OLD && twin.entity == routine->entity) {
-		const struct routine *new = slice->side[NEW].routine;
+	if (at.side == OLD && twin.entity == procedure->entity) {
+		const struct procedure *new = slice->side[NEW].procedure;
 
 		step.side = NEW;
 		step.file = ir_path(new->body->unit, new->fn->stmts[twin.stmt].file);
@@ -341,33 +344,33 @@ static struct taint start_at(const struct slice *slice, struct point at)
 		end = change_map_line(file, step.side, line) ? end : line;
 	if (!change_map_line(file, step.side, end))
 		step.line = end;
-	return (struct taint){ arena_copy(routine->arena, &step, 1, sizeof(step)), .cost = 0 };
+	return (struct taint){ arena_copy(procedure->arena, &step, 1, sizeof(step)), .cost = 0 };
 }
 
 /* What only a record's new size or offsets alter does its job as before, and is not followed. */
 static bool is_about_layout(const struct slice *slice, struct point at)
 {
 	const struct edit *cause = definitions_blame(slice->finder->definitions,
-						     slice->side[at.side].routine, at.instr);
+						     slice->side[at.side].procedure, at.instr);
 
 	return cause && cause->has_other_layout;
 }
 
-static void sow(struct slice *slice, enum side side)
+static void seed_edits(struct slice *slice, enum side side)
 {
 	const struct slice_side *own = &slice->side[side];
 
-	for (uint32_t i = 0; i < own->routine->fn->nr_instrs; i++) {
+	for (uint32_t i = 0; i < own->procedure->fn->nr_instrs; i++) {
 		const struct point at = { side, i };
 		const enum ir_op op = instr_at(slice, at)->op;
 
-		if (own->differs[i].step || !cfg_reaches(own->routine->cfg, i) ||
+		if (own->differs[i].step || !cfg_reaches(own->procedure->cfg, i) ||
 		    !is_edited(slice, at))
 			continue;
 		if (!is_about_layout(slice, at))
 			mark_differs(slice, at, start_at(slice, at));
 		else if (op != IR_COPY && op != IR_ZERO)
-			finder_receive(slice->finder, own->routine, i, KIND_MEANING,
+			finder_receive(slice->finder, own->procedure, i, KIND_MEANING,
 				       start_at(slice, at).step, COST_RESIZED);
 		if (own->pairing->partner[i] == IR_NONE)
 			own->unaligned[i] = own->differs[i];
@@ -375,33 +378,34 @@ static void sow(struct slice *slice, enum side side)
 }
 
 /* Parameters that trade places get each other's arguments from a caller that is not edited. */
-static void sow_parameters(struct slice *slice)
+static void seed_parameters(struct slice *slice)
 {
 	const struct entity *entity = &slice->finder->program->entities.at[slice->finder->entity];
-	const struct routine *routine = slice->side[NEW].routine;
+	const struct procedure *procedure = slice->side[NEW].procedure;
 	const struct step header = { .link = LINK_CHANGE,
 				     .subject = "",
-				     .file = body_path(routine->body),
-				     .function = body_name(routine->body),
-				     .line = routine->fn->line,
+				     .file = body_path(procedure->body),
+				     .function = body_name(procedure->body),
+				     .line = procedure->fn->line,
 				     .side = NEW };
 
-	for (uint32_t n = 0; n < MIN(routine->fn->nr_params, entity->body[OLD].fn->nr_params);
+	for (uint32_t n = 0; n < MIN(procedure->fn->nr_params, entity->body[OLD].fn->nr_params);
 	     n++) {
 		const uint32_t old = slice->side[NEW].pairing->local_partner[n];
 
 		if (old == n || old >= entity->body[OLD].fn->nr_params ||
-		    routine->fn->nr_params != entity->body[OLD].fn->nr_params ||
-		    routine->fn->locals[n].type != entity->body[OLD].fn->locals[n].type)
+		    procedure->fn->nr_params != entity->body[OLD].fn->nr_params ||
+		    procedure->fn->locals[n].type != entity->body[OLD].fn->locals[n].type)
 			continue;
 
-		const struct taint start = { arena_copy(routine->arena, &header, 1, sizeof(header)),
-					     .cost = 0 };
-		use_vec reads = routine_reads(routine, n, 0, NULL);
+		const struct taint start = {
+			arena_copy(procedure->arena, &header, 1, sizeof(header)), .cost = 0
+		};
+		use_vec reads = procedure_reads(procedure, n, 0, NULL);
 
 		vec_each(use, &reads)
 			mark_read(slice, (struct point){ NEW, use->instr }, start,
-				  local_name(routine->body, n), use->nr_before);
+				  local_name(procedure->body, n), use->nr_before);
 		vec_release(&reads);
 	}
 }
@@ -415,15 +419,15 @@ static struct taint nearest_start(const struct slice *slice, struct point at)
 	for (size_t p = 0; p < ARRAY_SIZE(points) && !found.step; p++) {
 		const struct slice_side *own = &slice->side[points[p].side];
 
-		for (uint32_t i = 0; i < own->routine->fn->nr_instrs; i++) {
-			const uint32_t stmt = routine_at(own->routine, i)->stmt;
+		for (uint32_t i = 0; i < own->procedure->fn->nr_instrs; i++) {
+			const uint32_t stmt = procedure_at(own->procedure, i)->stmt;
 
 			if (found.step && i > points[p].instr)
 				break;
 			if (stmt != IR_NONE &&
-			    (!i || routine_at(own->routine, i - 1)->stmt != stmt) &&
+			    (!i || procedure_at(own->procedure, i - 1)->stmt != stmt) &&
 			    (own->pairing->is_altered[stmt] ||
-			     !statement_keeps_text(slice->finder->program->change, own->routine,
+			     !statement_keeps_text(slice->finder->program->change, own->procedure,
 						   stmt)))
 				found = start_at(slice, (struct point){ points[p].side, i });
 		}
@@ -435,20 +439,20 @@ static struct taint nearest_start(const struct slice *slice, struct point at)
 static void seed_misaligned(struct slice *slice, enum side side)
 {
 	const struct slice_side *own = &slice->side[side];
-	struct region region = region_open(own->routine);
+	struct control_region region = control_open(own->procedure);
 	id_vec misaligned = { 0 };
 
-	for (uint32_t i = 0; i < own->routine->fn->nr_instrs; i++) {
+	for (uint32_t i = 0; i < own->procedure->fn->nr_instrs; i++) {
 		if (!own->pairing->is_misaligned[i] || own->unaligned[i].step ||
-		    bits_has(own->accounted, own->routine->cfg->block_of[i]))
+		    bits_has(own->accounted, own->procedure->cfg->block_of[i]))
 			continue;
 		vec_push(&misaligned, i);
-		if (is_branch(routine_at(own->routine, i)->op))
-			region_add_branch(&region, i);
+		if (is_branch(procedure_at(own->procedure, i)->op))
+			control_add_branch(&region, i);
 	}
-	region_spread(&region);
+	control_spread(&region);
 	vec_each(i, &misaligned)
-		bits_add(region.members, own->routine->cfg->block_of[*i]);
+		bits_add(region.members, own->procedure->cfg->block_of[*i]);
 
 	const struct taint start =
 		misaligned.nr ? nearest_start(slice, (struct point){ side, misaligned.at[0] })
@@ -458,10 +462,10 @@ static void seed_misaligned(struct slice *slice, enum side side)
 		make_unaligned(slice, (struct point){ side, *i }, start, &region);
 	follow_region(slice, side, start, &region);
 	vec_release(&misaligned);
-	region_close(&region);
+	control_close(&region);
 }
 
-static void settle(struct slice *slice)
+static void propagate(struct slice *slice)
 {
 	while (slice->queue.nr) {
 		const uint32_t id = heap_pop(&slice->queue).id;
@@ -474,19 +478,21 @@ static void note_receivers(struct slice *slice)
 {
 	const struct slice_side *own = &slice->side[NEW];
 
-	for (uint32_t i = 0; i < own->routine->fn->nr_instrs; i++) {
-		const struct ir_instr *instr = routine_at(own->routine, i);
+	for (uint32_t i = 0; i < own->procedure->fn->nr_instrs; i++) {
+		const struct ir_instr *instr = procedure_at(own->procedure, i);
 		const struct taint differs = own->differs[i], unaligned = own->unaligned[i];
 
 		if (differs.step && !differs.step->cause)
-			finder_receive(slice->finder, own->routine, i, KIND_MEANING, differs.step,
+			finder_receive(slice->finder, own->procedure, i, KIND_MEANING, differs.step,
 				       COST_ALTERED);
 		else if (differs.step)
-			finder_receive(slice->finder, own->routine, i, KIND_VALUE, differs.step,
+			finder_receive(slice->finder, own->procedure, i, KIND_VALUE, differs.step,
 				       differs.cost);
 		else if (unaligned.step && instr->op != IR_END)
-			finder_receive(slice->finder, own->routine, i, KIND_CONTROL, unaligned.step,
-				       unaligned.cost + (acts(instr->op) ? 0 : COST_LOCAL_IDLE));
+			finder_receive(slice->finder, own->procedure, i, KIND_CONTROL,
+				       unaligned.step,
+				       unaligned.cost +
+					       (has_effect(instr->op) ? 0 : COST_LOCAL_NO_EFFECT));
 	}
 }
 
@@ -495,10 +501,10 @@ static void open_side(struct slice *slice, enum side side)
 	struct finder *finder = slice->finder;
 	struct slice_side *own = &slice->side[side];
 
-	own->routine = xref_routine(&finder->xref, finder->entity, side);
+	own->procedure = xref_procedure(&finder->xref, finder->entity, side);
 	own->pairing = &finder->program->entities.at[finder->entity].pairing->side[side];
 
-	const struct ir_func *fn = own->routine->fn;
+	const struct ir_func *fn = own->procedure->fn;
 
 	ARENA_NEW(&slice->arena, own->differs, fn->nr_instrs);
 	ARENA_NEW(&slice->arena, own->unaligned, fn->nr_instrs);
@@ -515,20 +521,20 @@ void slice_make(struct slice *slice, struct finder *finder)
 	*slice = (struct slice){ .finder = finder };
 	side_each(side)
 		open_side(slice, side);
-	sow(slice, NEW);
-	sow(slice, OLD);
-	sow_parameters(slice);
-	settle(slice);
+	seed_edits(slice, NEW);
+	seed_edits(slice, OLD);
+	seed_parameters(slice);
+	propagate(slice);
 	seed_misaligned(slice, NEW);
 	seed_misaligned(slice, OLD);
-	settle(slice);
+	propagate(slice);
 	note_receivers(slice);
 }
 
 void slice_release(struct slice *slice)
 {
 	side_each(side) {
-		for (uint32_t i = 0; i < slice->side[side].routine->fn->nr_instrs; i++)
+		for (uint32_t i = 0; i < slice->side[side].procedure->fn->nr_instrs; i++)
 			vec_release(&slice->side[side].reads[i]);
 		vec_release(&slice->side[side].accesses);
 		map_release(&slice->side[side].entered);

@@ -10,11 +10,11 @@
 struct taint {
 	const struct step *step;
 	uint32_t cost;
-	uint32_t remove; /* more, for what it only makes run in other cases */
+	uint32_t control_cost; /* more, for what it only makes run in other cases */
 };
 
 struct slice_side {
-	const struct routine *routine;
+	const struct procedure *procedure;
 	const struct pairing_side *pairing;
 	struct taint *differs;	 /* it yields or takes another value */
 	struct taint *unaligned; /* it runs in other cases, or only in this version */
@@ -44,7 +44,7 @@ bool slice_operand_is_edited(const struct slice *slice, enum side side, uint32_t
 bool slice_same_value(const struct slice *slice, uint32_t old, uint32_t new);
 
 /* Whether a register only names one value, and the other version has no such register. */
-bool slice_is_shorthand(const struct slice *slice, enum side side, uint32_t local);
+bool slice_is_extracted_local(const struct slice *slice, enum side side, uint32_t local);
 
 /* outputs.c: those of one difference lie together, cheapest first. */
 output_vec slice_outputs(const struct slice *slice);
@@ -54,7 +54,8 @@ static inline bool slice_operand_differs(const struct slice *slice, enum side si
 					 uint32_t n)
 {
 	const struct slice_side *own = &slice->side[side];
-	const uint32_t operand = ir_operand(own->routine->fn, routine_at(own->routine, instr), n);
+	const uint32_t operand =
+		ir_operand(own->procedure->fn, procedure_at(own->procedure, instr), n);
 
 	return (operand != IR_NONE && own->differs[operand].step) ||
 	       slice_operand_is_edited(slice, side, instr, n);

@@ -5,7 +5,7 @@
 
 #include <string.h>
 
-static unsigned merit_of(const struct xref *xref, const bool *is_preferred, uint32_t id)
+static unsigned preference_of(const struct xref *xref, const bool *is_preferred, uint32_t id)
 {
 	const struct body *body = entity_body(&xref->program->entities.at[id]);
 
@@ -13,7 +13,7 @@ static unsigned merit_of(const struct xref *xref, const bool *is_preferred, uint
 	       !xref->program->sources->list.at[body->source].is_auxiliary;
 }
 
-static uint64_t place_of(const struct entity *entity)
+static uint64_t definition_key(const struct entity *entity)
 {
 	const struct body *body = entity_body(entity);
 
@@ -31,15 +31,15 @@ static void choose_representatives(struct xref *xref, const bool *is_preferred)
 		if (!entity_is_defined(&entities[id]))
 			continue;
 
-		const uint32_t rival = map_get(&best, place_of(&entities[id]));
+		const uint32_t chosen = map_get(&best, definition_key(&entities[id]));
 
-		if (!rival ||
-		    merit_of(xref, is_preferred, id) > merit_of(xref, is_preferred, rival))
-			map_put(&best, place_of(&entities[id]), id);
+		if (!chosen || preference_of(xref, is_preferred, id) >
+				       preference_of(xref, is_preferred, chosen))
+			map_put(&best, definition_key(&entities[id]), id);
 	}
 	for (uint32_t id = 1; id < nr; id++)
 		xref->representative[id] = entity_is_defined(&entities[id])
-						   ? map_get(&best, place_of(&entities[id]))
+						   ? map_get(&best, definition_key(&entities[id]))
 						   : id;
 	map_release(&best);
 }
@@ -151,7 +151,7 @@ void xref_open(struct xref *xref, struct arena *arena, struct program *program,
 	ARENA_NEW(xref->arena, xref->purity, nr);
 	ARENA_NEW(xref->arena, xref->holders, nr);
 	side_each(side)
-		ARENA_NEW(xref->arena, xref->routines[side], nr);
+		ARENA_NEW(xref->arena, xref->procedures[side], nr);
 	choose_representatives(xref, is_preferred);
 	for (uint32_t id = 1; id < nr; id++)
 		if (xref_is_indexed(xref, id))
@@ -176,7 +176,7 @@ void xref_close(struct xref *xref)
 	intern_release(&xref->keys);
 }
 
-const struct routine *xref_routine(struct xref *xref, uint32_t id, enum side side)
+const struct procedure *xref_procedure(struct xref *xref, uint32_t id, enum side side)
 {
 	const struct entity *entity = &xref->program->entities.at[id];
 
@@ -184,7 +184,7 @@ const struct routine *xref_routine(struct xref *xref, uint32_t id, enum side sid
 		return NULL;
 	if (!entity_has_own(entity, side))
 		side = entity->body[NEW].fn ? NEW : OLD;
-	if (!xref->routines[side][id])
-		xref->routines[side][id] = routine_make(xref->arena, xref->program, id, side);
-	return xref->routines[side][id];
+	if (!xref->procedures[side][id])
+		xref->procedures[side][id] = procedure_make(xref->arena, xref->program, id, side);
+	return xref->procedures[side][id];
 }

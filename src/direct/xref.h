@@ -6,7 +6,7 @@
 #ifndef DIRECT_XREF_H
 #define DIRECT_XREF_H
 
-#include "direct/routine.h"
+#include "direct/procedure.h"
 #include "program/roots.h"
 #include "util/map.h"
 
@@ -30,7 +30,7 @@ struct xref {
 
 	/* Each unit has a copy of a header's definitions. By entity: the one that stands for it. */
 	uint32_t *representative;
-	struct routine **routines[NR_SIDES];
+	struct procedure **procedures[NR_SIDES];
 
 	struct intern keys;
 	struct map key_of;	/* by the address of an ir_field or an entity */
@@ -52,7 +52,7 @@ void xref_open(struct xref *xref, struct arena *arena, struct program *program,
 void xref_close(struct xref *xref);
 
 /* That version of the entity, or else the only one that it has. NULL for an outside function. */
-const struct routine *xref_routine(struct xref *xref, uint32_t entity, enum side side);
+const struct procedure *xref_procedure(struct xref *xref, uint32_t entity, enum side side);
 
 /*
  * The key of the innermost field or the global at an address, or 0. Elements share their

@@ -225,8 +225,8 @@ static void add_heading(struct buffer *out, const struct report *report, const c
 }
 
 /* Where something differs, the edits that only lack a proof are merely counted. */
-static struct table plan_table(const struct report *report, const headline_vec *headlines,
-			       const char *indent)
+static struct table choose_table(const struct report *report, const headline_vec *headlines,
+				 const char *indent)
 {
 	const uint32_t nr = headlines_before(headlines, HEADLINE_ADDED);
 	const uint32_t differing = headlines_before(headlines, HEADLINE_UNPROVED);
@@ -243,7 +243,7 @@ static void add_overview(struct buffer *out, const struct report *report, const 
 			 const headline_vec *headlines)
 {
 	const bool differs = headlines_before(headlines, HEADLINE_UNPROVED);
-	struct table table = plan_table(report, headlines, "  ");
+	struct table table = choose_table(report, headlines, "  ");
 
 	while (!report->unfold && table.nr && !headline_is_auxiliary(headlines->at) &&
 	       headline_is_auxiliary(&headlines->at[table.nr - 1]))
@@ -283,7 +283,8 @@ void report_diff(struct buffer *out, const struct report *report)
 	if (is_long(&layout))
 		summary_add_witnesses(out, report);
 	else
-		summary_add_headlines(out, report, &headlines, plan_table(report, &headlines, ""));
+		summary_add_headlines(out, report, &headlines,
+				      choose_table(report, &headlines, ""));
 	summary_add(out, report, &layout.marks);
 	layout_release(&layout);
 	vec_release(&headlines);

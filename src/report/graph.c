@@ -33,7 +33,7 @@ struct node {
 	uint32_t nr_cleared;
 
 	struct node *parent;
-	bool is_placed, is_shown;
+	bool is_attached, is_shown;
 	uint32_t column, row;
 };
 
@@ -98,26 +98,26 @@ static void add_nodes(struct graph *graph, const struct marks *marks)
 				cleared->end_line - cleared->line + 1;
 }
 
-static void place(struct node *node, struct node *parent, uint32_t column)
+static void attach(struct node *node, struct node *parent, uint32_t column)
 {
 	node->parent = parent;
 	node->column = column;
-	node->is_placed = true;
+	node->is_attached = true;
 }
 
-static void place_impacted(struct graph *graph, struct node *node)
+static void attach_impacted(struct graph *graph, struct node *node)
 {
 	const struct step *step = node->impact->first->statement->step;
 
 	for (const struct step *cause = step; cause; cause = cause->cause) {
 		struct node *parent = find_node(graph, cause->file, cause->function);
 
-		if (parent && parent->is_placed) {
-			place(node, parent, parent->column + 1);
+		if (parent && parent->is_attached) {
+			attach(node, parent, parent->column + 1);
 			return;
 		}
 	}
-	place(node, NULL, step && step->cause);
+	attach(node, NULL, step && step->cause);
 }
 
 static bool is_proved(const struct node *node)
@@ -127,19 +127,19 @@ static bool is_proved(const struct node *node)
 
 static void offer_parent(struct node *node, struct node *parent, uint32_t column)
 {
-	if (!node || !parent || !parent->is_placed || parent->column + 1 != column)
+	if (!node || !parent || !parent->is_attached || parent->column + 1 != column)
 		return;
-	if (!node->is_placed || (!node->impact && node->column == column && is_proved(parent)))
-		place(node, parent, column);
+	if (!node->is_attached || (!node->impact && node->column == column && is_proved(parent)))
+		attach(node, parent, column);
 }
 
-static void place_nodes(struct graph *graph)
+static void attach_nodes(struct graph *graph)
 {
 	each_node(node, graph) {
 		if (node->changed)
-			place(node, NULL, 0);
+			attach(node, NULL, 0);
 		else if (node->impact)
-			place_impacted(graph, node);
+			attach_impacted(graph, node);
 	}
 	for (uint32_t column = 1; column < MOST_COLUMNS; column++) {
 		vec_each(call, &graph->report->result->calls) {
@@ -151,8 +151,8 @@ static void place_nodes(struct graph *graph)
 		}
 	}
 	each_node(node, graph)
-		if (!node->is_placed)
-			place(node, NULL, 1);
+		if (!node->is_attached)
+			attach(node, NULL, 1);
 }
 
 static bool may_show(const struct node *node, uint32_t column)
@@ -329,7 +329,7 @@ void graph_add_svg(struct buffer *out, const struct report *report, const struct
 	struct graph graph = { .report = report, .find_anchor = find_anchor, .page = page };
 
 	add_nodes(&graph, marks);
-	place_nodes(&graph);
+	attach_nodes(&graph);
 	for (uint32_t column = 0; column < MOST_COLUMNS; column++) {
 		choose_nodes(&graph, column);
 		assign_rows(&graph, column);

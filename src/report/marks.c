@@ -60,7 +60,7 @@ static void mark_statement(struct marks *marks, const struct change *change,
 }
 
 /* Keeps the first mark of each line that is to be shown. */
-static void sift(struct marks *marks, const struct pathspec *paths)
+static void filter_marks(struct marks *marks, const struct pathspec *paths)
 {
 	struct mark previous = { 0 };
 	bool is_shown = false;
@@ -127,7 +127,7 @@ void marks_collect(struct marks *out, const struct report *report, enum tier tie
 	vec_each(statement, &report->result->impacted)
 		mark_statement(out, report->change, statement);
 	vec_sort(&out->lines, by_place);
-	sift(out, report->paths);
+	filter_marks(out, report->paths);
 	form_groups(out);
 	sort_groups(out);
 }

@@ -317,8 +317,8 @@ static void add_count(struct buffer *out, const struct report *report, const str
 {
 	const struct result *result = report->result;
 	const uint32_t lines = marks->nr_direct + marks->nr_knock_on;
-	const bool is_open = result->is_direct_only && !result->equivalent;
-	const bool is_split = is_open || (marks->tier == TIER_DIRECT && marks->nr_knock_on);
+	const bool is_unfollowed = result->is_direct_only && !result->equivalent;
+	const bool is_split = is_unfollowed || (marks->tier == TIER_DIRECT && marks->nr_knock_on);
 
 	if (is_split) {
 		add_lines(out, result, marks->nr_direct, "directly ");
@@ -333,10 +333,10 @@ static void add_count(struct buffer *out, const struct report *report, const str
 	if (marks->nr_hidden)
 		buffer_printf(out, ", %s %u outside these paths", marks->lines.nr ? "and" : "but",
 			      marks->nr_hidden);
-	if (is_open && result->nr_passed)
+	if (is_unfollowed && result->nr_passed)
 		buffer_printf(out, "; not followed further, nor into %u more file%s (--all)",
 			      result->nr_passed, plural(result->nr_passed));
-	else if (is_open)
+	else if (is_unfollowed)
 		buffer_add_string(out, "; not followed further (--all)");
 	else if (is_split)
 		buffer_printf(out, "; it may spread to %u%s (--all)", marks->nr_knock_on,

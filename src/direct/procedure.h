@@ -1,12 +1,12 @@
 /* One version of a function, indexed from each value and each local to its uses. */
-#ifndef DIRECT_ROUTINE_H
-#define DIRECT_ROUTINE_H
+#ifndef DIRECT_PROCEDURE_H
+#define DIRECT_PROCEDURE_H
 
 #include "direct/step.h"
 #include "program/program.h"
 #include "util/map.h"
 
-struct routine {
+struct procedure {
 	uint32_t entity;
 	enum side side;
 	const struct body *body;
@@ -20,11 +20,11 @@ struct routine {
 	struct arena *arena;
 };
 
-struct routine *routine_make(struct arena *arena, struct program *program, uint32_t entity,
-			     enum side side);
+struct procedure *procedure_make(struct arena *arena, struct program *program, uint32_t entity,
+				 enum side side);
 
 /* Whether instruction "later" may run after "earlier" in one call. */
-bool routine_follows(const struct routine *routine, uint32_t earlier, uint32_t later);
+bool procedure_follows(const struct procedure *procedure, uint32_t earlier, uint32_t later);
 
 struct use {
 	uint32_t instr;
@@ -38,25 +38,26 @@ typedef VEC(struct use) use_vec;
  * is NULL, or holds by register and block where earlier walks have been. This one goes on from
  * there no more, and adds where it has been.
  */
-use_vec routine_reads(const struct routine *routine, uint32_t local, uint32_t from,
-		      struct map *entered);
+use_vec procedure_reads(const struct procedure *procedure, uint32_t local, uint32_t from,
+			struct map *entered);
 
 /* The value that an address is a field or an element of. */
-uint32_t routine_base(const struct routine *routine, uint32_t address);
+uint32_t procedure_base(const struct procedure *procedure, uint32_t address);
 
 /* The LOCAL or GLOBAL that an address lies in, or IR_NONE if it is reached through a pointer. */
-uint32_t routine_variable(const struct routine *routine, uint32_t address);
+uint32_t procedure_variable(const struct procedure *procedure, uint32_t address);
 
 /* The local in memory that an address lies in, also through pointers to only that, or IR_NONE. */
-uint32_t routine_own_memory(const struct routine *routine, uint32_t address);
+uint32_t procedure_own_memory(const struct procedure *procedure, uint32_t address);
 
 /* "cause" itself where the instruction is on the same line, or is the lowering's own. */
-const struct step *routine_step(const struct routine *routine, uint32_t instr,
-				const struct step *cause, enum step_link link, const char *subject);
+const struct step *procedure_step(const struct procedure *procedure, uint32_t instr,
+				  const struct step *cause, enum step_link link,
+				  const char *subject);
 
-static inline const struct ir_instr *routine_at(const struct routine *routine, uint32_t instr)
+static inline const struct ir_instr *procedure_at(const struct procedure *procedure, uint32_t instr)
 {
-	return &routine->fn->instrs[instr];
+	return &procedure->fn->instrs[instr];
 }
 
 static inline bool is_conversion(enum ir_op op)
