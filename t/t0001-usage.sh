@@ -20,7 +20,7 @@ test_expect_success '-h and --version need no repository' '
 	test_grep -E "^git-cia version [0-9]+\.[0-9]+\.[0-9]+$" "$out"
 '
 
-test_expect_success 'anything else does' '
+test_expect_success 'a report needs a repository' '
 	refuses 128 "^fatal: not a git repository"
 '
 

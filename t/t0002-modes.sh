@@ -19,7 +19,7 @@ test_expect_success '--why tells the chain from the change' '
 	test_grep "^a.c:12 is impacted: it may read different values" "$out"
 '
 
-test_expect_success '--why on a changed line, and on one that nothing reaches' '
+test_expect_success '--why explains a changed line, and one that nothing reaches' '
 	git cia --why=a.c:5 first raised >"$out" &&
 	test_grep "^a.c:5 is part of the change: it is in level" "$out" &&
 	git cia --why=a.c:1 first raised >"$out" &&

@@ -29,7 +29,7 @@ test_expect_success 'a terminal gets the colours and the pager of git' '
 	test_grep -F "paged:${ESC}[35m!" "$out"
 '
 
-test_expect_success 'each can be turned off as in git' '
+test_expect_success 'colour and the pager can each be turned off as in git' '
 	on_terminal "git --no-pager -c color.ui=never cia HEAD~1 HEAD" >"$out" &&
 	test_grep ! -e "$ESC" -e paged: "$out" &&
 	on_terminal "NO_COLOR=1 git -c pager.cia=false cia HEAD~1 HEAD" >"$out" &&
@@ -50,7 +50,7 @@ test_expect_success 'a reason that does not fit gets a line of its own' '
 	test_grep "^!	return show(n);  *<- n, from a.c:10$" "$out"
 '
 
-test_expect_success 'formats for programs get neither' '
+test_expect_success 'formats for programs get neither colour nor the pager' '
 	on_terminal "git cia --no-progress --color --format=json HEAD~1 HEAD" >"$out" &&
 	test_json .verdict may-differ "$out"
 '
@@ -82,14 +82,14 @@ test_expect_success 'set up odd bytes in source, paths and messages' '
 '
 
 for option in --format=diff --stat --format=quickfix --format=html --each --doctor; do
-	test_expect_success "$option spells them out" '
+	test_expect_success "$option spells out bytes that could steer a terminal" '
 		git cia $option HEAD~1 HEAD >"$out" &&
 		test_grep -a "2J" "$out" &&
 		test_harmless "$out"
 	'
 done
 
-test_expect_success 'so do --why, errors and progress' '
+test_expect_success '--why, errors and progress spell out bytes that could steer a terminal' '
 	git cia --progress --why="$name:10" HEAD~1 HEAD >"$out" 2>"$err" &&
 	test_grep "is impacted" "$out" &&
 	test_harmless "$out" &&
@@ -100,7 +100,7 @@ test_expect_success 'so do --why, errors and progress' '
 '
 
 for format in json sarif; do
-	test_expect_success "$format is valid, and harmless on a terminal too" '
+	test_expect_success "$format with odd bytes is valid, and harmless on a terminal" '
 		git cia --format=$format HEAD~1 HEAD >"$out" &&
 		jq -e . "$out" >/dev/null &&
 		test_harmless "$out"

@@ -44,7 +44,7 @@ test_expect_success 'a spent budget gives a report with a gap' '
 	test_nothing_left
 '
 
-test_expect_success 'even no time at all does, and the summary says that it is partial' '
+test_expect_success 'a budget of 1ms gives a report whose summary says that it is partial' '
 	test_expect_code 1 git cia --budget=1ms --exit-code HEAD~1 HEAD >"$out" &&
 	test_grep "^behaviour may differ: .*partial" "$out"
 '
@@ -84,7 +84,7 @@ test_expect_success 'a full disk under the report is fatal, even if all is prove
 	test_nothing_left
 '
 
-test_expect_success 'so is a temporary folder with no room' '
+test_expect_success 'a temporary folder with no room is fatal' '
 	git checkout -q quick && write_wide big.c 10 100 && commit_all && commit_level 3 &&
 	(ulimit -f 8 && test_expect_code 128 git cia --no-cache HEAD^! >"$out" 2>"$err") &&
 	test_grep "^fatal: .*File too large" "$err" &&

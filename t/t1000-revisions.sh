@@ -4,7 +4,7 @@ test_description='revisions, the index and the work tree'
 . ./test-lib.sh
 . "$TEST_DIR/lib-load.sh"
 
-test_expect_success 'each way to name a commit and its parent' '
+test_expect_success 'each way to name a commit and its parent gives the same versions' '
 	small_history forms &&
 	git tag -a -m release v1 HEAD~1 &&
 	test_small_change HEAD~1 HEAD &&

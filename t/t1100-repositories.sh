@@ -18,23 +18,23 @@ test_plain_answer() {
 		test_impacted src/main.c:4
 }
 
-test_expect_success 'outside a repository' '
+test_expect_success 'a run outside a repository is refused' '
 	test_refused "not a git repository"
 '
 
-test_expect_success 'plain' '
+test_expect_success 'a plain repository gives the expected answer' '
 	small_history plain &&
 	git config uploadpack.allowFilter true &&
 	test_plain_answer HEAD~1 HEAD
 '
 
-test_expect_success 'bare' '
+test_expect_success 'a bare clone compares commits, and refuses to compare a work tree' '
 	clone_as bare --bare &&
 	test_plain_answer HEAD~1 HEAD &&
 	test_refused "no work tree.*name two commits"
 '
 
-test_expect_success 'linked work tree, with settings of its own' '
+test_expect_success 'a linked work tree is analysed, with settings of its own' '
 	clone_as linking &&
 	git worktree add -q ../linked && cd ../linked &&
 	git config extensions.worktreeConfig true &&
@@ -43,7 +43,7 @@ test_expect_success 'linked work tree, with settings of its own' '
 	test_refused "cia.depth"
 '
 
-test_expect_success 'shallow' '
+test_expect_success 'a shallow clone is analysed as far as its history goes' '
 	clone_as shallow --depth=1 &&
 	test_refused "shallow.*--deepen" HEAD~1 HEAD &&
 	test_refused "shallow.*--deepen" "HEAD^!" &&
@@ -51,7 +51,7 @@ test_expect_success 'shallow' '
 	test_plain_answer HEAD~1...HEAD
 '
 
-test_expect_success 'blobless and treeless' '
+test_expect_success 'blobless and treeless clones give the answer of a plain clone' '
 	clone_as blobless --filter=blob:none &&
 	test_plain_answer HEAD~1 HEAD &&
 	clone_as treeless --filter=tree:0 &&
@@ -64,7 +64,7 @@ test_expect_success 'a blob that cannot be fetched is not taken for empty' '
 	test_refused "include/limit.h.*must reach its remote" HEAD~1 HEAD
 '
 
-test_expect_success 'sparse checkout and sparse index' '
+test_expect_success 'a sparse checkout and a sparse index give the answer of a plain clone' '
 	clone_as sparse &&
 	git sparse-checkout set include &&
 	test ! -e src &&
@@ -74,7 +74,7 @@ test_expect_success 'sparse checkout and sparse index' '
 	test_plain_answer --cached HEAD~1
 '
 
-test_expect_success 'split index' '
+test_expect_success 'a split index gives the answer of a plain clone' '
 	clone_as split &&
 	git reset -q HEAD~1 &&
 	git update-index --split-index &&
@@ -83,7 +83,7 @@ test_expect_success 'split index' '
 	test_plain_answer --cached
 '
 
-test_expect_success 'SHA-256' '
+test_expect_success 'a SHA-256 repository gives the answer of a plain clone' '
 	(
 		export GIT_DEFAULT_HASH=sha256 &&
 		small_history sha256 &&
@@ -95,7 +95,7 @@ test_expect_success 'SHA-256' '
 	)
 '
 
-test_expect_success 'replaced commits and blobs' '
+test_expect_success 'replaced commits and blobs are read as git reads them' '
 	clone_as replaced &&
 	git cia HEAD~1 HEAD >/dev/null &&
 	git replace HEAD:src/main.c "$(printf "#include <limit.h>\nbroken LIMIT\n" | git hash-object -w --stdin)" &&
@@ -108,7 +108,7 @@ test_expect_success 'replaced commits and blobs' '
 	test_loaded file
 '
 
-test_expect_success 'GIT_DIR and GIT_WORK_TREE' '
+test_expect_success 'GIT_DIR and GIT_WORK_TREE are obeyed' '
 	clone_as apart &&
 	git reset -q HEAD~1 &&
 	mv .git ../apart.git &&
@@ -116,7 +116,7 @@ test_expect_success 'GIT_DIR and GIT_WORK_TREE' '
 	(cd .. && export GIT_DIR=apart.git GIT_WORK_TREE=apart && test_plain_answer)
 '
 
-test_expect_success 'no commit yet' '
+test_expect_success 'a repository with no commit yet has its work tree and index loaded' '
 	new_repo unborn &&
 	write_file a.c "int a;" &&
 	run_load && test_loaded unit "a.c - ok" &&
@@ -125,7 +125,7 @@ test_expect_success 'no commit yet' '
 	test_refused "no commit yet" HEAD~1 HEAD
 '
 
-test_expect_success 'a merge in progress' '
+test_expect_success 'in a conflicted merge, --cached is refused and the work tree has a gap' '
 	clone_as merging &&
 	git reset -q --hard HEAD~1 &&
 	commit_edit include/limit.h s/1/3/ &&
@@ -136,7 +136,7 @@ test_expect_success 'a merge in progress' '
 	test_plain_answer
 '
 
-test_expect_success 'a read-only .git' '
+test_expect_success 'a read-only .git gives the answer of a plain clone' '
 	clone_as frozen &&
 	git reset -q HEAD~1 &&
 	chmod -R a-w .git &&
@@ -145,13 +145,13 @@ test_expect_success 'a read-only .git' '
 '
 
 # Permissions do not bind root, but this does.
-test_expect_success 'a cache folder that cannot be made' '
+test_expect_success 'a cache folder that cannot be made does not change the answer' '
 	clone_as blocked &&
 	echo >.git/cia &&
 	test_plain_answer HEAD~1
 '
 
-test_expect_success 'a repository under a path with a newline' '
+test_expect_success 'a repository under a path with a newline is analysed' '
 	small_history "two
 lines" &&
 	test_plain_answer HEAD~1

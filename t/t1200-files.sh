@@ -17,7 +17,7 @@ test_edit_seen() {
 		test_json ".impacted[].file" "$1"
 }
 
-test_expect_success 'CRLF, a byte-order mark, and no final newline' '
+test_expect_success 'files with CRLF, a byte-order mark or no final newline are analysed' '
 	new_repo crlf &&
 	program "\357\273\277" "\r" >a.c && commit_all &&
 	edit_file a.c s/1/2/ &&
@@ -29,7 +29,7 @@ test_expect_success 'core.autocrlf leaves a file that was committed with CRLF al
 	test_edit_seen a.c
 '
 
-test_expect_success 'core.autocrlf' '
+test_expect_success 'under core.autocrlf an edit is seen, and converted line ends are no change' '
 	new_repo autocrlf &&
 	git config core.autocrlf true && git config core.safecrlf true &&
 	program "" "\r" >a.c && commit_all && touch a.c &&
@@ -45,14 +45,14 @@ test_expect_success 'CR alone as a line end is a gap' '
 	test_loaded gap "a.c limit"
 '
 
-test_expect_success 'Latin-1 and Shift-JIS in comments and strings' '
+test_expect_success 'Latin-1 and Shift-JIS are accepted in comments and strings' '
 	new_repo bytes &&
 	program "char s[] = \"\351\223\372\"; " " /* \351\225\134 */" >a.c && commit_all &&
 	edit_file a.c "s/= 1/= 2/" &&
 	test_edit_seen a.c
 '
 
-test_expect_success 'working-tree-encoding' '
+test_expect_success 'an edit is seen in a file with a working-tree-encoding' '
 	new_repo utf16 &&
 	echo "*.c working-tree-encoding=UTF-16" >.gitattributes &&
 	program "" "" | iconv -t UTF-16 >a.c && commit_all &&
@@ -68,7 +68,7 @@ test_expect_success 'a -diff attribute and a NUL do not make C binary' '
 	test_edit_seen a.c
 '
 
-test_expect_success 'paths with spaces, quotes, newlines and any script' '
+test_expect_success 'paths may hold spaces, quotes, newlines and any script' '
 	new_repo paths &&
 	for path in "a b/c d.c" "-\"it'\''s\".c" "$(printf "two\nlines.c")" "日本語/é*.c"; do
 		git rm -rqf --ignore-unmatch . &&

@@ -32,14 +32,14 @@ test_expect_success 'the #include lines of unchanged files are remembered, unles
 	)
 '
 
-test_expect_success 'a header that newly hides another' '
+test_expect_success 'a header that newly hides another impacts the units that include it' '
 	commit_all &&
 	write_file src/limit.h "#define LIMIT 9" &&
 	cia_json --dataflow &&
 	test_impacted src/main.c:4
 '
 
-test_expect_success 'includes that are computed, forced or oddly spelt' '
+test_expect_success 'includes that are computed, forced or oddly spelt are followed' '
 	new_repo computed &&
 	write_file n.h "#define N 1" &&
 	write_file named.c "#define NAME \"n.h\"" "#include NAME" "int a = N;" &&
@@ -55,7 +55,7 @@ test_expect_success 'includes that are computed, forced or oddly spelt' '
 	test_loaded unit "flag.c ok ok" "forced.c ok ok" "named.c ok ok" "pasted.c ok ok" "spelt.c ok ok"
 '
 
-test_expect_success 'a file that only __has_include asks about' '
+test_expect_success 'a new file that only __has_include asks about is a change' '
 	new_repo probing &&
 	write_file main.c "int main(void) {" "return 1" "#if __has_include(\"extra.h\")" "+ 1" "#endif" ";}" &&
 	commit_all &&
@@ -75,7 +75,7 @@ test_expect_success 'a unit that fails is a gap only if the change reaches it' '
 	test_loaded gap "reader.c parse-error"
 '
 
-test_expect_success 'nor is one that fails under both its old and its new flags' '
+test_expect_success 'a unit that fails under both its old and its new flags is no gap' '
 	commit_all &&
 	write_file Makefile "CFLAGS = -DNEW" && git add Makefile &&
 	run_load &&
@@ -113,7 +113,7 @@ test_expect_success 'a port to another system is like a false #if' '
 	run_load && test_loaded gap "src/io-win32.c inactive" "src/io-win32.h inactive"
 '
 
-test_expect_success 'unless the build has it, or is unknown' '
+test_expect_success 'a port to another system is a gap if the build has it, or the build is unknown' '
 	git checkout -q . && commit_edit Makefile s/ifdef/ifndef/ &&
 	edit_file include/limit.h s/2/3/ &&
 	run_load && test_loaded gap "console.c parse-error" "src/io-win32.c parse-error" &&
@@ -197,14 +197,14 @@ test_expect_success 'an edit in a false branch is a gap' '
 	run_load && test_loaded gap "a.h inactive"
 '
 
-test_expect_success 'comments, conditions and guards are not' '
+test_expect_success 'edits of comments, conditions and guards at a false branch are no gap' '
 	git checkout -q . &&
 	edit_file a.c "s/old/new/; s/_WIN32/_WIN64/; s/^int w/  &/; 4s|^|// why|" &&
 	edit_file a.h "s/A_H/A_INCLUDED/; s/int n/short n/" &&
 	run_load && test_loaded gap
 '
 
-test_expect_success 'nor is a branch that some unit takes' '
+test_expect_success 'an edit in a branch that some unit takes is no gap' '
 	git checkout -q . &&
 	write_file b.c "#define WIDE" "#include \"a.h\"" && commit_all &&
 	edit_file a.h s/long/short/ &&
@@ -219,7 +219,7 @@ test_expect_success 'a header that nothing includes is parsed by itself' '
 	run_load && test_loaded unit "a.h ok ok" && test_loaded gap
 '
 
-test_expect_success 'but its macros, and a fragment, are gaps' '
+test_expect_success 'an edited macro or fragment that nothing includes is a gap' '
 	edit_file a.h "s/M 1/M 2/" && edit_file rows.def s/1/2/ &&
 	run_load &&
 	test_loaded gap "a.h inactive" "rows.def inactive"
@@ -233,7 +233,7 @@ test_expect_success 'tests and examples are known by their paths' '
 		"src/list_test.c - ok auxiliary" "t/b.c - ok auxiliary"
 '
 
-test_expect_success 'public headers: all, those under include/, or those installed' '
+test_expect_success 'the public headers are all, those under include/, or those installed' '
 	new_repo public &&
 	write_file a.c "" && write_file api.h "#include \"types.h\"" && write_file types.h "" &&
 	write_file private.h "" && write_file tests/check.h "" && write_file Makefile "a: a.o" &&

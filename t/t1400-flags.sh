@@ -27,7 +27,7 @@ test_expect_success 'no system header is hidden by accident' '
 	test_flags b.c -idirafter include
 '
 
-test_expect_success 'but a quoted name means the header beside the code' '
+test_expect_success 'a quoted name means the header beside the code, not the system header' '
 	write_file include/error.h "typedef int mine;" &&
 	write_file c.c "#include \"error.h\"" "#include <stdio.h>" "mine m;" &&
 	test_flags c.c -iquote include
@@ -40,7 +40,7 @@ test_expect_success 'pkg-config is asked about a known header' '
 	(export PKG_CONFIG_PATH=../pc && test_flags a.c -I/sdl -DFROM_PC)
 '
 
-test_expect_success 'also where an adapter has the name of that header' '
+test_expect_success 'pkg-config is asked even where an adapter has the name of a known header' '
 	write_file adapters/SDL.h "#if 0" "#include <SDL.h>" "#endif" &&
 	write_file a.c "#include \"adapters/SDL.h\"" &&
 	(export PKG_CONFIG_PATH=../pc && test_flags a.c -I/sdl -DFROM_PC)
@@ -72,7 +72,7 @@ test_expect_success 'compile_flags.txt beats a Makefile' '
 	test_flags a.c -Iinc "-DTEXT=a b"
 '
 
-test_expect_success 'a compile database, with flags that only gcc knows' '
+test_expect_success 'a compile database is used, though it has flags that only gcc knows' '
 	new_repo db &&
 	write_file src/a.c "int a;" && write_file src/new.c "int n;" && write_file b.c "int b;" &&
 	write_file Makefile "CFLAGS = -DMAKE" && commit_all &&
@@ -89,13 +89,13 @@ test_expect_success 'a file that a stale database lacks is built like its neighb
 	test_flags src/new.c -Iinc -DA
 '
 
-test_expect_success 'a database from another folder' '
+test_expect_success 'a database that was made in another folder has its paths mapped' '
 	entry /old/place/build /old/place/src/a.c "cc -I/old/place/inc -I. -c" |
 	database compile_commands.json &&
 	test_flags src/a.c -Iinc -Ibuild
 '
 
-test_expect_success 'a database in a legacy encoding, with a last comma, or without a command' '
+test_expect_success 'a database is read despite a legacy encoding, a last comma or a missing command' '
 	printf "[{\"file\": \"src/a.c\", \"command\": \"cc -DA=\351 -DB=é -DC=%s\"},\n" "\\u00e9" \
 		>compile_commands.json &&
 	echo "{\"file\": \"src/new.c\"}, ]" >>compile_commands.json &&
@@ -129,7 +129,7 @@ test_expect_success 'a config.h that is nowhere is a gap' '
 	test_loaded gap "src/a.c parse-error"
 '
 
-test_expect_success 'one in the work tree serves both versions, with all that it includes' '
+test_expect_success 'a config.h in the work tree serves both versions, with all that it includes' '
 	write_file build/config.h "#include \"../limit.h\"" &&
 	run_load "HEAD^!" && test_loaded unit "src/a.c ok ok" &&
 	commit_edit limit.h s/1/2/ &&

@@ -50,11 +50,11 @@ test_built() {
 		test_edit 's/STEP . COUNT/7/' may-differ && test_impacted use.c:2
 }
 
-test_expect_success 'a CMake folder with Makefiles and no database' '
+test_expect_success 'flags come from a CMake folder with Makefiles and no database' '
 	cmake_project make && cmake -B build && cmake --build build && test_built build/CMakeCache.txt
 '
 
-test_expect_success 'one with Ninja, beside the tree' '
+test_expect_success 'flags come from a CMake folder with Ninja, beside the tree' '
 	cmake_project ninja && cmake -GNinja -B ../build && cmake --build ../build &&
 	test_built ../build/build.ninja
 '
@@ -64,7 +64,7 @@ test_expect_success 'the build of another tree is not taken' '
 	test_json ".gaps[].cure" "run '\''git cia --configure'\''"
 '
 
-test_expect_success 'a Meson folder' '
+test_expect_success 'flags come from a Meson folder' '
 	meson_project meson && meson setup build && ninja -C build &&
 	test_built build/compile_commands.json
 '
@@ -82,12 +82,12 @@ test_expect_success 'a unity build serves a revision that lacks one of its files
 	test_json .verdict equivalent
 '
 
-test_expect_success 'the Makefile that ./configure wrote' '
+test_expect_success 'flags come from the Makefile that ./configure wrote' '
 	automake_project automake && autoreconf -i && commit_all && mkdir build &&
 	(cd build && ../configure && make count.h) && test_built build/config.status
 '
 
-test_expect_success 'the notes of Kbuild' '
+test_expect_success 'flags come from the notes of Kbuild' '
 	sources kbuild && write_file .gitignore "*.cmd" generated && commit_all &&
 	write_file generated/count.h <count.in &&
 	for name in a use; do
@@ -105,19 +105,19 @@ for system in cmake meson automake; do
 	'
 done
 
-test_expect_success 'its arguments are remembered' '
+test_expect_success 'the arguments of --configure are remembered' '
 	cd ../own-cmake && git cia --configure -- -DMORE=0 && git cia --configure &&
 	test_edit "s/STEP . COUNT/60/" equivalent
 '
 
-test_expect_success 'if it fails, the end of the log is shown and the earlier build stays' '
+test_expect_success 'if --configure fails, the end of the log is shown and the earlier build stays' '
 	echo "message(FATAL_ERROR no-luck)" >>CMakeLists.txt &&
 	test_expect_code 128 git cia --configure 2>../err && test_grep no-luck ../err &&
 	git checkout CMakeLists.txt && test_edit "s/STEP . COUNT/60/" equivalent &&
 	test_json .notes "[]" && test_equal 1 "$(ls -d .git/cia/build-* | wc -l)"
 '
 
-test_expect_success 'a report says when it is stale' '
+test_expect_success 'a report says when the build of --configure is stale' '
 	echo "add_definitions(-DNEW)" >>CMakeLists.txt && commit_all &&
 	commit_edit a.c s/60/61/ && git cia HEAD^! >../out && test_grep "stale.*--configure" ../out
 '
@@ -139,7 +139,7 @@ test_expect_success 'the macros and headers of the real compiler count' '
 	test_edit "s/__GNUC__ > 4/0/" may-differ
 '
 
-test_expect_success 'one of those headers in a skipped branch does not cost the atomics' '
+test_expect_success 'a header of the real compiler in a skipped branch does not break stdatomic.h' '
 	one_file atomic "#include <stdatomic.h>" "#ifdef TEAM" "#include <omp.h>" "#endif" \
 		"int f(atomic_int *n) { return atomic_load(n) * 2; }" &&
 	compile_with gcc && test_edit "s/n) . 2/n) << 1/" equivalent

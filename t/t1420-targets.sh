@@ -24,7 +24,7 @@ test_expect_success 'on 32 bits a long is an int, and no long long' '
 	test_target "$host" "s/{ long/{ long long/" equivalent
 '
 
-test_expect_success 'and a pointer takes four bytes' '
+test_expect_success 'on 32 bits a pointer takes four bytes' '
 	one_file pointer "struct s { void *p; int n; };" "int f(void *p, int n)" \
 		"{ union { struct s s; int i[4]; } u = { { p, n } }; return u.s.n; }" &&
 	test_target "$small" "s/u.s.n/u.i[1]/" equivalent &&
@@ -42,14 +42,14 @@ test_expect_success 'a big-endian word starts with its high byte' '
 	test_target "$host" "s/u.b.0./n \& 255/" equivalent
 '
 
-test_expect_success 'also when it is put together from bytes' '
+test_expect_success 'a big-endian word that is put together from bytes starts with its high byte' '
 	one_file word "int f(unsigned char a, unsigned char b)" \
 		"{ union { unsigned char b[2]; unsigned short n; } u = { { a, b } }; return u.n; }" &&
 	test_target "$big" "s/u.n;/a << 8 | b;/" equivalent &&
 	test_target "$big" "s/u.n;/b << 8 | a;/" differs
 '
 
-test_expect_success 'its first bit-field has the high bits' '
+test_expect_success 'on a big-endian target the first bit-field has the high bits' '
 	one_file bits "int f(unsigned n)" \
 		"{ union { unsigned n; struct { unsigned a : 3, b : 10; } s; } u = { n }; return u.s.b; }" &&
 	test_target "$big" "s/u.s.b/n >> 19 \& 1023/" equivalent &&
@@ -57,7 +57,7 @@ test_expect_success 'its first bit-field has the high bits' '
 	test_target "$host" "s/u.s.b/n >> 3 \& 1023/" equivalent
 '
 
-test_expect_success 'a long table of numbers keeps its values' '
+test_expect_success 'on a big-endian target a long table of numbers keeps its values' '
 	one_file table "static const short t[] = { $(seq -s, 1000 1299) };" \
 		"int f(void) { return t[1]; }" &&
 	test_target "$big" "s/t.1.;/1002;/" differs &&

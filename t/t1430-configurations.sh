@@ -16,7 +16,7 @@ test_expect_success 'an edit behind an #ifdef is analysed with the macro set' '
 	test_edit "s/n . 2/n * 3/" may-differ && test_impacted a.c:5
 '
 
-test_expect_success 'so is one under a value, or in an #else' '
+test_expect_success 'an edit under an #if of a value, or in an #else, is analysed with the macro set' '
 	one_file value "int f(int n) {" "#if LEVEL >= 3" "n += 1;" "#endif" "#ifndef BIG" "#else" \
 		"n += 2;" "#endif" "return n;" "}" &&
 	test_edit "s/+= 1/+= 5/" may-differ && test_impacted a.c:9 &&
@@ -34,7 +34,7 @@ test_expect_success 'a rename that misses a skipped branch is no refactoring' '
 	test_edit 1,2s/count/total/ may-differ inactive && test_edit s/count/total/ equivalent
 '
 
-test_expect_success 'nor is work that moves into an assert' '
+test_expect_success 'work that moves into an assert is no refactoring' '
 	one_file assert "#include <assert.h>" "int run(void);" \
 		"void f(void) { int ok = run(); assert(ok); }" &&
 	test_edit "s/{.*/{ assert(run()); }/" may-differ &&
@@ -55,14 +55,14 @@ test_expect_success 'a file with two compile commands is analysed under both' '
 	test_edit "s/n . K/K * n/" equivalent
 '
 
-test_expect_success 'and under each configuration of the settings' '
+test_expect_success 'a file is analysed under each configuration of the settings' '
 	compile_with "cc -DK=1" && entry "$PWD" a.c "cc -DK=0 -c a.c" | database build/arm/compile_commands.json &&
 	write_file .cia.yml "configurations:" "  two: {cflags: [-UK, -DK=2]}" \
 		"  board: {compile_commands: build/arm}" && git add .cia.yml && git commit -m settings &&
 	test_edit "s/n . K/K ? n : 0/" may-differ && test_configurations default:false two:true board:false
 '
 
-test_expect_success 'one that cannot be read is a gap' '
+test_expect_success 'a configuration that cannot be read is a gap' '
 	rm -r build && test_edit "s/n . K/K * n/" may-differ parse-error
 '
 
@@ -73,13 +73,13 @@ test_expect_success 'a flag under an unknown condition matters only to code that
 	test_edit "s/n . K/n/" may-differ && test_edit "s/n . 2/n + n/" equivalent
 '
 
-test_expect_success 'so does the choice between two headers of one name' '
+test_expect_success 'the choice between two headers of one name matters only to code that depends on it' '
 	one_file rivals "#include \"k.h\"" "int f(int n) { return n * K; }" "int g(int n) { return n * 2; }" &&
 	write_file one/k.h "#define K 1" && write_file two/k.h "#define K 2" && commit_all &&
 	test_edit "s/n . K/n/" may-differ build && test_edit "s/n . 2/n + n/" equivalent
 '
 
-test_expect_success 'and a flag whose effect is not analysed' '
+test_expect_success 'a flag whose effect is not analysed matters only to code that depends on it' '
 	one_file fast "double f(double x) { return x * 2; }" "int g(int n) { return n * 2; }" &&
 	compile_with "cc -ffast-math" && test_edit "s/x . 2/2 * x/" may-differ build &&
 	test_edit "s/n . 2/n + n/" equivalent

@@ -35,7 +35,7 @@ test_expect_success 'deep code of the kinds that generators write is lowered' '
 	dump-ir --quiet deep.c
 '
 
-test_expect_success 'brackets, operators and includes that nest too deeply' '
+test_expect_success 'brackets, operators and includes that nest too deeply meet a limit' '
 	echo "int a = $(repeat 3000 "(") 1 $(repeat 3000 ")");" >brackets.c &&
 	test_refused limit "nesting level" brackets.c &&
 	echo "int f(int x) { return $(repeat 21000 "x + ") x; }" >sum.c &&
@@ -44,17 +44,17 @@ test_expect_success 'brackets, operators and includes that nest too deeply' '
 	test_refused limit "nested too deeply" self.c
 '
 
-test_expect_success 'macros that fill the memory' '
+test_expect_success 'macros that fill the memory meet a limit' '
 	bomb 1, >memory.c &&
 	test_refused limit "more memory" --memory=60 memory.c
 '
 
-test_expect_success 'macros that take for ever' '
+test_expect_success 'macros that take for ever meet a limit' '
 	bomb "" >time.c &&
 	test_refused limit "far longer" --cpu=300 time.c
 '
 
-test_expect_success 'a crash of the parser; the unit keeps its headers and names' '
+test_expect_success 'a unit that crashes the parser keeps its headers and names' '
 	write_file lib/log.h "#define LOG write_log" &&
 	write_file crash.c "#include \"lib/log.h\"" "#pragma clang __debug crash" &&
 	test_refused limit crashed --cache="$HOME/cache" crash.c &&
@@ -62,18 +62,18 @@ test_expect_success 'a crash of the parser; the unit keeps its headers and names
 	test_grep "^name \"write_log\"" "$HOME/out"
 '
 
-test_expect_success 'an include of a pipe' '
+test_expect_success 'an include of a pipe is refused' '
 	mkfifo "$HOME/pipe.h" &&
 	write_file pipe.c "#include \"$HOME/pipe.h\"" &&
 	test_refused limit "pipe or a device" pipe.c
 '
 
-test_expect_success 'an include of a device' '
+test_expect_success 'an include of a device is refused' '
 	write_file device.c "#include \"/dev/zero\"" &&
 	test_refused limit "pipe or a device" device.c
 '
 
-test_expect_success 'a worker that is killed, which is not remembered' '
+test_expect_success 'the failure of a worker that is killed is not cached' '
 	{ dump-ir --jobs=1 --cache="$HOME/killed" time.c good.c >"$HOME/out" 2>&1 & } &&
 	parent=$! &&
 	until worker=$(pgrep -P $parent); do sleep 0.05; done &&
@@ -117,7 +117,7 @@ test_expect_success 'no text of a file from outside is shown' '
 	test_grep ! sesame "$HOME/out"
 '
 
-test_expect_success 'yet a missing header is still named' '
+test_expect_success 'a missing header is named, though text from outside is hidden' '
 	write_file missing.c "#include \"../key.h\"" "#include <absent.h>" &&
 	test_refused error "absent.h. file not found" missing.c
 '

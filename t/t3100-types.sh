@@ -25,11 +25,11 @@ test_apart() {
 	library "$@" && test_json '[.impacted[].line | select(. == 8 or . == 9)] | length' 0
 }
 
-test_expect_success 'two records are apart' '
+test_expect_success 'two record types do not alias' '
 	test_apart plain
 '
 
-test_expect_success 'though each is allocated, cleared, copied and freed' '
+test_expect_success 'two record types do not alias for being allocated, cleared, copied and freed' '
 	test_apart allocated \
 		"static void *zeroed(size_t n) { void *p = malloc(n); return p ? memset(p, 0, n) : p; }" \
 		"static void drop(void *p) { if (p) free(p); }" \
@@ -38,11 +38,11 @@ test_expect_success 'though each is allocated, cleared, copied and freed' '
 		"void end(struct a *a, struct b *b) { drop(a); drop(b); }"
 '
 
-test_expect_success 'a cast joins them' '
+test_expect_success 'a cast joins two record types' '
 	test_joined cast "struct b *as_b(struct a *a) { return (struct b *)a; }"
 '
 
-test_expect_success 'and a void pointer, in a variable, a call or memory' '
+test_expect_success 'a void pointer in a variable, a call or memory joins two record types' '
 	test_joined variable "struct b *as_b(struct a *a) { void *p = a; return p; }" &&
 	test_joined call "static void *same(void *p) { return p; }" \
 		"struct b *as_b(struct a *a) { return same(a); }" &&
@@ -50,40 +50,40 @@ test_expect_success 'and a void pointer, in a variable, a call or memory' '
 		"struct b *take(void) { return kept; }"
 '
 
-test_expect_success 'and a union, of the records or of pointers to them' '
+test_expect_success 'a union of two records, or of pointers to them, joins their types' '
 	test_joined records "union u { struct a a; struct b b; };" &&
 	test_joined pointers "struct b *as_b(struct a *a)" \
 		"{ union { struct a *a; struct b *b; } u = { a }; return u.b; }"
 '
 
-test_expect_success 'and an integer' '
+test_expect_success 'a pointer that passes through an integer joins two record types' '
 	test_joined integer "size_t hide(struct a *a) { return (size_t)a; }" \
 		"struct b *show(size_t n) { return (struct b *)n; }"
 '
 
-test_expect_success 'and a copy of the bytes of a pointer, or its text' '
+test_expect_success 'a copy of the bytes of a pointer, or of its text, joins two record types' '
 	test_joined bytes "struct b *as_b(struct a *a) { struct b *b; memcpy(&b, &a, sizeof(b)); return b; }" &&
 	test_joined text "struct b *as_b(struct a *a)" \
 		"{ char s[32]; struct b *b; sprintf(s, \"%p\", a); sscanf(s, \"%p\", &b); return b; }"
 '
 
-test_expect_success 'and variable arguments' '
+test_expect_success 'variable arguments join two record types' '
 	test_joined variadic "static struct b *first(int n, ...)" \
 		"{ va_list l; va_start(l, n); struct b *b = va_arg(l, struct b *); va_end(l); return b; }" \
 		"struct b *as_b(struct a *a) { return first(1, a); }"
 '
 
-test_expect_success 'and a cast of a function' '
+test_expect_success 'a cast of a function joins two record types' '
 	test_joined function "int call(struct a *a) { return ((int (*)(struct a *))get)(a); }"
 '
 
-test_expect_success 'and a pool that hands out the same bytes' '
+test_expect_success 'a pool that hands out the same bytes joins two record types' '
 	test_joined pool "struct pool { char bytes[64]; };" \
 		"struct a *take_a(struct pool *p) { return (struct a *)p->bytes; }" \
 		"struct b *take_b(struct pool *p) { return (struct b *)p->bytes; }"
 '
 
-test_expect_success 'and a common first member, under what the user passes' '
+test_expect_success 'a common first member joins two record types laid over what the user passes' '
 	test_joined common "int kind(void *object) { return get(object); }"
 '
 
@@ -100,7 +100,7 @@ test_expect_success 'a pointer to a number may point at any field of its type' '
 	test_json "[.impacted[].line] | join(\" \")" 10
 '
 
-test_expect_success 'and one that was a void pointer at any field' '
+test_expect_success 'a pointer to a number that was a void pointer may point at any field' '
 	library untyped "int byte(void *p) { return *(char *)p; }" &&
 	test_json "[.impacted[].line] | join(\" \")" 10
 '

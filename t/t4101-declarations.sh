@@ -66,7 +66,7 @@ test_expect_success 'a change to a public header says what it asks of callers' '
 	git cia >../out && test_grep "other .*callers must be edited" ../out
 '
 
-test_expect_success 'another spelling asks nothing of them, and an addition is only named' '
+test_expect_success 'another spelling in a public header asks nothing of callers, and an addition is only named' '
 	test_header "s/16/(0x10)/; s/A_H/API_H/; s/(n)/(x)/g; s/(char/(const char/" equivalent &&
 	test_header "s/FAST/FAST, WARP/" equivalent WARP:added && test_impacted &&
 	git cia >../out && test_grep "^new in the interface: WARP" ../out
@@ -88,12 +88,12 @@ test_expect_success 'the status "equivalent" holds for any callback' '
 	test_status "s/visit(0)/visit(1)/" false && test_status "s/visit(0)/(*visit)(1 - 1)/" true
 '
 
-test_expect_success 'it covers the tables of the function' '
+test_expect_success 'the status "equivalent" covers the tables of the function' '
 	one_file table "int f(int n) { static const int t[] = { 1, 2 }; return t[n & 1]; }" &&
 	test_status "s/2 }/3 }/" false && test_status "s/2 }/1 + 1 }/" true
 '
 
-test_expect_success 'and what it calls through pointers' '
+test_expect_success 'the status "equivalent" covers what the function calls through pointers' '
 	one_file pointer "static int step(int n) { return n + 1; }" "static int (*op)(int);" \
 		"void init(void) { op = step; }" "int f(int n) { return op(n); }" &&
 	test_status "s/+ 1/+ 2/; 4s/n)/m)/g" false && test_status "4s/n)/m)/g" true
@@ -114,7 +114,7 @@ test_expect_success 'a witness compares what a user would see' '
 	test_witnesses 0 "return remove(\"a\");" "return unlink(\"a\");"
 '
 
-test_expect_success 'and rests on nothing that cannot be' '
+test_expect_success 'a witness rests on no impossible result or order of calls' '
 	test_witnesses 0 "return rand() % 2;" "return rand() \& 1;" &&
 	test_witnesses 1 "return getuid() % 2;" "return getuid() \& 3;" &&
 	test_witnesses 0 "return close(3) != 0;" "return close(3) < 0;" &&

@@ -16,24 +16,24 @@ test_expect_success 'a moved boundary differs at one value' '
 '
 
 for format in diff markdown quickfix sarif html; do
-	test_expect_success "$format shows it" '
+	test_expect_success "$format shows the condition under which a function differs" '
 		git cia --budget=none --format=$format >"$HOME/out" &&
 		test_grep "differs only when .*n == 50" "$HOME/out"
 	'
 done
 
-test_expect_success 'so does the commit-msg hook' '
+test_expect_success 'the commit-msg hook shows the condition under which a function differs' '
 	git config cia.hooks.commit-msg.budget none && git cia -q --install-hooks=commit-msg &&
 	git commit -qam "refactor: turn the test round" 2>"$HOME/err" &&
 	test_grep "differs only when n == 50" "$HOME/err"
 '
 
-test_expect_success 'a change on every input has none, and neither has a proved one' '
+test_expect_success 'a change on every input has no condition, and neither has a proved change' '
 	one_file always "int f(int n) { return n > 0 ? 1 : 2; }" &&
 	test_when "s/1 : 2/3 : 4/" null && test_when "s/n > 0/0 < n/" null
 '
 
-test_expect_success 'it names the constants of the source' '
+test_expect_success 'a condition names the constants of the source' '
 	one_file names "enum unit { BYTES, WORDS, PAGES };" "#define LIMIT (8 * 8)" \
 		"int size(enum unit unit, int n)" "{" "switch (unit) {" "case WORDS: return 8;" "}" \
 		"return n;" "}" &&
@@ -41,7 +41,7 @@ test_expect_success 'it names the constants of the source' '
 	test_when "4a if (n > LIMIT) return -1;" "n > LIMIT"
 '
 
-test_expect_success 'an old name is not used once it may mean something else' '
+test_expect_success 'a condition does not use an old name once that may mean something else' '
 	one_file moved "#define BASE 5" "#define LIMIT (BASE + 1)" \
 		"int f(int n)" "{" "if (n > LIMIT)" "return 1;" "return 0;" "}" &&
 	test_when "5,6d" "n > LIMIT" && test_when "1s/5/9/; 5,6d" null
@@ -66,7 +66,7 @@ test_expect_success 'a test of what has been written since is made midway' '
 	test_json ".functions[0].when_midway | .file, .line, .test, .version" "a.c 5 n < 0 new"
 '
 
-test_expect_success 'a call of itself, or through a callback, may meet it' '
+test_expect_success 'a recursive call, or one through a callback, may meet the condition' '
 	one_file recursion "int f(int n)" "{" "if (n <= 0)" "return 0;" "return f(n - 1) + 1;" "}" &&
 	git checkout -q . && edit_file a.c "2a if (n == 3) return 7;" && cia_json &&
 	test_json ".functions[0].when != \"n == 3\"" true &&
@@ -76,7 +76,7 @@ test_expect_success 'a call of itself, or through a callback, may meet it' '
 	test_json ".functions[0].when != \"n == 3\"" true
 '
 
-test_expect_success 'a call that cannot meet it is clear, though it is too long to inline' '
+test_expect_success 'a call that cannot meet the condition is clear, though the callee is too long to inline' '
 	one_file long "#include <stdio.h>" "static int emit(const char *s, int width)" "{" "int n = 0;" \
 		"$(seq 300 | sed "s/.*/for (int i = 0; s[i] \&\& i < &; i++) n += putchar(s[i]);/")" \
 		"return n + width;" "}" "int main(int argc, char **argv)" "{" \
@@ -94,7 +94,7 @@ test_expect_success 'a line within the callee may differ, though the call is cle
 	test_json "[.impacted[].line] | index(6) != null" true
 '
 
-test_expect_success 'a local stands for what it was given' '
+test_expect_success 'in a condition, a local stands for what it was given' '
 	one_file local "struct s { int kind; };" "int g(void);" "int f(void *data)" "{" \
 		"struct s *p = data;" "int kind = p->kind;" "return g() + kind;" "}" &&
 	test_when "6a if (kind == 3) return 0;" "((struct s *)data)->kind == 3" &&
@@ -107,7 +107,7 @@ test_expect_success 'an argument may differ where no call does' '
 	test_when "4a if (options & 8) flags |= 2;" "options & 8"
 '
 
-test_expect_success 'each test comes after those that make it safe' '
+test_expect_success 'in a condition, each test comes after those that make it safe' '
 	one_file guards "struct n { struct n *prev, *child; };" "int f(struct n *up, struct n *n)" "{" \
 		"if (!up || !n)" "return 0;" "return n == up->child ? 1 : !n->prev->child + 2;" "}" &&
 	test_when "4s/!n)/!up->child || !n || !n->prev)/" \
@@ -121,12 +121,12 @@ test_expect_success 'a test made midway is shown, where the entry only leads to 
 	git cia --budget=none >"$HOME/out" && test_grep "differs only when !made at line 7" "$HOME/out"
 '
 
-test_expect_success 'that a pointer is not null is no news to a reader' '
+test_expect_success 'a condition that only says that a pointer is not null is not shown' '
 	test_when "s/return 1/return 2/" s &&
 	git cia --budget=none >"$HOME/out" && ! grep "differs only" "$HOME/out"
 '
 
-test_expect_success 'a call whose constants cannot meet it comes last' '
+test_expect_success 'a call whose constants cannot meet the condition is ranked last' '
 	new_repo order && write_file a.h "int fee(int n);" &&
 	write_file fee.c "int fee(int n) { return n >= 50 ? 0 : 4; }" &&
 	write_file a.c "#include \"a.h\"" "int small(void) { return fee(3) + 1; }" &&

@@ -32,7 +32,7 @@ test_expect_success 'units link by name, and keep their statics apart' '
 # stops <reason> <body of main>
 stops() {
 	reason=$1 body=$2
-	test_expect_success "it $reason: $body" '
+	test_expect_success "the interpreter stops a program that $reason: $body" '
 		write_file wrong.c "void *malloc(unsigned long), free(void *); int main(int one) {" "$body }" &&
 		test_expect_code 125 interpret wrong.c 2>err &&
 		test_equal "wrong.c:2: $reason" "$(cat err)"

@@ -27,7 +27,7 @@ test_expect_success 'a witness has small values, both results, and its reach' '
 		"{\"name\":\"n\",\"value\":\"-1\"} result -1 0 true"
 '
 
-test_expect_success 'plain dataflow looks for none' '
+test_expect_success 'plain dataflow looks for no witness' '
 	cia_json --dataflow HEAD~1 HEAD && test_no_witness
 '
 
@@ -85,7 +85,7 @@ test_expect_success 'heap objects take shape as they are read' '
 	test_witness "with list->next->box.size[1] = 5, second returned 0 and now returns 1"
 '
 
-test_expect_success 'so do strings' '
+test_expect_success 'strings take shape as they are read' '
 	edited "s/? 1 :/? 2 :/" <<-\EOF &&
 	int strcmp(const char *, const char *);
 	int is_help(const char *word) { return !strcmp(word, "--help") ? 1 : 0; }
@@ -157,7 +157,7 @@ test_expect_success 'a new fault is a witness' '
 	test_witness "with p = NULL, get returned 0 and now follows a null pointer on line 1"
 '
 
-test_expect_success 'an error in the old version is none' '
+test_expect_success 'an error in the old version is no witness' '
 	edited "s/i & 7/i \& 3/" <<-\EOF &&
 	static const int table[4] = { 1, 2, 3, 4 };
 	int look(int i) { return table[i & 7]; }
@@ -169,7 +169,7 @@ test_expect_success 'an error in the old version is none' '
 	test_json "[.functions[].witness // empty]" "[]"
 '
 
-test_expect_success 'nor is a difference in addresses, or in how the same text is printed' '
+test_expect_success 'a difference in addresses, or in how the same text is printed, is no witness' '
 	edited "s/{ return/{ malloc(1); return/" <<-\EOF &&
 	#include <stdlib.h>
 	long where(void) { return (long)malloc(1); }
@@ -191,7 +191,7 @@ test_expect_success 'parameters are followed when their order changes' '
 		"with b = 0, a = 9, minus returned 9 and now returns 10"
 '
 
-test_expect_success 'the answer is the same on every run' '
+test_expect_success 'a witness is the same on every run' '
 	cp "$HOME/report.json" "$HOME/first.json" &&
 	cia_json HEAD~1 HEAD &&
 	test_cmp "$HOME/first.json" "$HOME/report.json"

@@ -114,21 +114,21 @@ test_expect_success 'a crash lets the push through, with one line' '
 	test_lines "$err" "git-cia: failed with status 139, so pre-push checked nothing"
 '
 
-test_expect_success 'so does a missing git-cia' '
+test_expect_success 'a missing git-cia lets the push through' '
 	commit_level 14 && mkdir "$HOME/bare-path" &&
 	ln -s $(for tool in git cat dirname; do command -v $tool; done) "$HOME/bare-path" &&
 	PATH="$HOME/bare-path" git push -q 2>"$err" &&
 	test_lines "$err" "git-cia: not found on PATH, so pre-push checked nothing"
 '
 
-test_expect_success 'so does a bad setting' '
+test_expect_success 'a bad setting lets the push through' '
 	commit_level 15 &&
 	git -c cia.depth=deep push -q 2>"$err" &&
 	test_equal 1 "$(wc -l <"$err")" &&
 	test_grep "^git-cia: not checked: .*deep" "$err"
 '
 
-test_expect_success 'so does a spent budget, which covers all the refs' '
+test_expect_success 'a spent budget, which covers all the refs, lets the push through' '
 	write_endless endless.c && commit_level 16 && git branch three && commit_level 17 &&
 	git -c cia.hooks.pre-push.budget=300ms push -q origin main three 2>"$err" &&
 	test_equal 1 "$(wc -l <"$err")" &&
@@ -144,7 +144,7 @@ test_expect_success 'the warning names the tests that reach the change' '
 	test_grep "^  tests to run (1 of 2): of-a$" "$err"
 '
 
-test_expect_success 'SHA-256' '
+test_expect_success 'pre-push works in a SHA-256 repository' '
 	(export GIT_DEFAULT_HASH=sha256 && pushed_repo sha256) && cd "$HOME/sha256" &&
 	git checkout -q -b topic && commit_level 2 &&
 	push origin topic &&

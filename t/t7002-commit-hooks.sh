@@ -29,12 +29,12 @@ test_expect_success 'pre-commit looks at what is staged, and no more' '
 	test_warns a.c
 '
 
-test_expect_success 'commit -a' '
+test_expect_success 'pre-commit sees the files that "commit -a" adds' '
 	commit -a -m all &&
 	test_warns b.c
 '
 
-test_expect_success 'commit <path>, from a folder below' '
+test_expect_success 'pre-commit sees only the path of "commit <path>", from a folder below' '
 	set_level 3 a.c && git add a.c && set_level 3 b.c && mkdir sub &&
 	git -C sub commit -q -m only ../b.c 2>"$err" &&
 	test_warns b.c &&
@@ -77,7 +77,7 @@ for claim in "refactor: tidy" "Tidy (NFC)" "Tidy
 No functional
 change."; do
 	level="$level + 0"
-	test_expect_success "it confirms a true claim: ${claim%%[!A-Za-z:() ]*}" '
+	test_expect_success "commit-msg confirms a true claim: ${claim%%[!A-Za-z:() ]*}" '
 		set_level "$level" &&
 		commit -a -m "$claim" &&
 		test_equal 1 "$(wc -l <"$err")" &&
@@ -101,7 +101,7 @@ done 9<<\END
 0|Prepare for a refactoring
 END
 
-test_expect_success 'it says where a false claim fails, and lets it pass' '
+test_expect_success 'commit-msg says where a false claim fails, and lets it pass' '
 	set_level 3 &&
 	commit -a -m "refactor: tidy" &&
 	test_grep "^git-cia: this refactoring" "$err" &&
@@ -122,7 +122,7 @@ test_expect_success 'comments in the message claim nothing' '
 	test_must_be_empty "$err"
 '
 
-test_expect_success 'the patterns can be set, and "block" refuses a false claim' '
+test_expect_success 'the patterns of a claim can be set, and "block" refuses a false claim' '
 	write_file .cia.yml "hooks: {commit-msg: {block: unproved, patterns: [^tidy]}}" &&
 	set_level 5 &&
 	test_must_fail git commit -qam "Tidy up" 2>"$err" &&
@@ -131,7 +131,7 @@ test_expect_success 'the patterns can be set, and "block" refuses a false claim'
 	test_must_be_empty "$err"
 '
 
-test_expect_success 'with both hooks, the places are shown once' '
+test_expect_success 'with both pre-commit and commit-msg, the places are shown once' '
 	rm .cia.yml && git cia -q --install-hooks=pre-commit && set_level 6 &&
 	commit -a -m "refactor: raise" &&
 	test_grep "^git-cia: this refactoring" "$err" &&

@@ -32,7 +32,7 @@ test_expect_success 'the default is pre-push alone, and installing can be repeat
 	test_hooks .git/hooks "commit-msg pre-commit pre-push"
 '
 
-test_expect_success 'so can uninstalling' '
+test_expect_success 'uninstalling can be repeated' '
 	git cia --uninstall-hooks=pre-commit,commit-msg &&
 	test_hooks .git/hooks pre-push &&
 	git cia --uninstall-hooks &&
@@ -68,7 +68,7 @@ test_expect_success 'an earlier hook still runs, with its name, arguments, input
 	test_equal .git/hooks "$(echo .git/hooks*)"
 '
 
-test_expect_success 'its failure still stops the push' '
+test_expect_success 'the failure of an earlier hook still stops the push' '
 	commit_level 5 &&
 	test_must_fail env EARLIER=7 git push -q origin main 2>"$err" &&
 	test_grep "behaviour .*differ" "$err"
@@ -82,7 +82,7 @@ test_expect_success 'a third hook is never overwritten' '
 	mv "$HOME/ours" .git/hooks/pre-push
 '
 
-test_expect_success 'uninstalling restores its bytes and its mode' '
+test_expect_success 'uninstalling restores the bytes and the mode of an earlier hook' '
 	git cia --uninstall-hooks &&
 	test_cmp "$HOME/earlier" .git/hooks/pre-push &&
 	test_equal 750 "$(stat -c %a .git/hooks/pre-push)" &&
@@ -98,7 +98,7 @@ test_expect_success 'a hook that is a link stays one' '
 	rm .git/hooks/*
 '
 
-test_expect_success FRAMEWORK,UNSANITIZED 'the pre-commit framework runs all three from a git URL' '
+test_expect_success FRAMEWORK,UNSANITIZED 'the pre-commit framework runs all three hooks from a git URL' '
 	(new_repo provider && cp -R "$SOURCE_DIR/hooks" "$SOURCE_DIR/.pre-commit-hooks.yaml" . && commit_all) &&
 	write_file .pre-commit-config.yaml "repos:" "- repo: file://$HOME/provider" \
 		"  rev: $(git -C ../provider rev-parse HEAD)" \

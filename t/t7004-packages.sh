@@ -55,7 +55,7 @@ test_expect_success BASH 'bash completes options, values and revisions' '
 	test_equal main "$(complete_in_bash ma)"
 '
 
-test_expect_success ZSH 'so does zsh' '
+test_expect_success ZSH 'zsh completes the command line' '
 	complete_in_zsh --bud >"$out" && test_grep -x -e --budget= "$out" &&
 	complete_in_zsh --format=s >"$out" && test_grep -x sarif "$out" &&
 	complete_in_zsh ma >"$out" && test_grep -x main "$out"

@@ -33,12 +33,12 @@ test_expect_success 'Unity: an edited or new test is selected alone, and a remov
 	edit_selects tests/calc_test.c "/adds/d" ""
 '
 
-test_expect_success 'Unity: another change to main, or to the framework, selects all' '
+test_expect_success 'Unity: a change to the framework, or to main beyond its list of tests, selects all' '
 	edit_selects tests/calc_test.c "/RUN_TEST(adds)/i add(0, 0);" "calc_test:adds calc_test:doubles" &&
 	edit_selects tests/unity.c "s/return Unity.failures/return 0/" "calc_test:adds calc_test:doubles"
 '
 
-test_expect_success 'Unity: it is run by program' '
+test_expect_success 'Unity: the selected tests are run by program' '
 	edit_file calc.c "s/a + b/a - b/" &&
 	build_program calc_test tests/*.c calc.c &&
 	test_selected calc_test --format=programs &&
@@ -46,7 +46,7 @@ test_expect_success 'Unity: it is run by program' '
 	test_grep adds:FAIL "$out"
 '
 
-test_expect_success 'Unity: generated runners, fixtures, and files with no runner' '
+test_expect_success 'Unity: tests are found with generated runners, with fixtures, and with no runner' '
 	library_repo runners && copy_framework unity.c unity.h &&
 	for name in old new bare; do
 		write_file tests/test_$name.c "#include \"calc.h\"" "#include \"unity.h\"" \
@@ -103,7 +103,7 @@ test_expect_success 'a vendored Unity brings no tests of its own' '
 	test_expect_code 2 git cia --select-tests
 '
 
-test_expect_success 'cmocka: tests, their fixtures, and those of the group' '
+test_expect_success 'cmocka: a test is followed with its fixtures and those of its group' '
 	library_repo cmocka &&
 	write_file tests/mocked.c <<-\EOF &&
 	#include <setjmp.h>
@@ -147,7 +147,7 @@ test_expect_success 'cmocka: a new row selects its test, and other fixtures sele
 		"mocked:adds mocked:more mocked:doubles mocked:plain"
 '
 
-test_expect_success 'cmocka: it runs' '
+test_expect_success 'cmocka: the selected tests are run' '
 	edit_file calc.c "s/a \* 2/a * 3/" &&
 	build_program mocked tests/mocked.c calc.c -lcmocka &&
 	test_expect_code 1 git cia --select-tests --run >"$out" &&
@@ -181,7 +181,7 @@ test_expect_success 'cmocka: the state of a group is shared, and --wrap is follo
 	test_grep group:wrapped "$out"
 '
 
-test_expect_success 'Check: tests, and the fixtures of their case' '
+test_expect_success 'Check: a test is followed with the fixtures of its case' '
 	library_repo check &&
 	write_file check_calc.c <<-\EOF &&
 	#include <check.h>
@@ -221,14 +221,14 @@ test_expect_success 'Check: its tests share state when it does not fork' '
 	(export CK_FORK=no && edit_selects calc.c "s/a + b/a - b/" "check_calc:adds check_calc:keeps")
 '
 
-test_expect_success 'Check: it runs' '
+test_expect_success 'Check: the selected tests are run' '
 	edit_file calc.c "s/a \* 2/a * 3/" &&
 	build_program check_calc check_calc.c calc.c $(pkg-config --cflags --libs check) &&
 	test_expect_code 1 git cia --select-tests --run >"$out" &&
 	test_grep "doubles.*Assertion" "$out"
 '
 
-test_expect_success 'Criterion: tests, their fixtures, and those of their suite' '
+test_expect_success 'Criterion: a test is followed with its fixtures and those of its suite' '
 	library_repo criterion &&
 	write_file tests/spec.c <<-\EOF &&
 	#include <criterion/criterion.h>
@@ -257,7 +257,7 @@ test_expect_success 'Criterion: each test is run singly' '
 	test_grep "Tested: 1 " "$out"
 '
 
-test_expect_success 'greatest: tests, and the fixtures of their suite' '
+test_expect_success 'greatest: a test is followed with the fixtures of its suite' '
 	library_repo greatest && copy_framework greatest.h &&
 	write_file tests/suites.c <<-\EOF &&
 	#include "calc.h"

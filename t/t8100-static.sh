@@ -96,7 +96,7 @@ test_expect_success 'state passes to later tests, and on from them' '
 	edit_selects tests/t.c "/fills/d" "t:early t:relays t:reads"
 '
 
-test_expect_success 'it passes through the heap, but not between objects that each test makes' '
+test_expect_success 'state passes between tests through the heap, but not in objects that each test makes' '
 	unity_repo heap makes alters reads own_one own_two <<-\EOF &&
 	#include <stdlib.h>
 	static int *shared;
@@ -112,7 +112,7 @@ test_expect_success 'it passes through the heap, but not between objects that ea
 	edit_selects calc.c "s/a \* 2/a * 3/" t:own_one
 '
 
-test_expect_success 'it passes through a hook that was left, and through the C library' '
+test_expect_success 'state passes between tests through a hook that was left, and through the C library' '
 	unity_repo hooks installs calls seeds draws <<-\EOF &&
 	#include <stdlib.h>
 	static int (*hook)(int);
@@ -125,7 +125,7 @@ test_expect_success 'it passes through a hook that was left, and through the C l
 	edit_selects calc.c "s/a + b/a - b/" "t:seeds t:draws"
 '
 
-test_expect_success 'and through a variable that outside code knows of' '
+test_expect_success 'state passes between tests through a variable that outside code knows of' '
 	unity_repo escaped lends fills reads <<-\EOF &&
 	#include <stdio.h>
 	static char room[64];
@@ -149,7 +149,7 @@ test_expect_success 'callbacks of the C library, and constructors, are followed'
 	edit_selects tests/t.c "/constructor/d" "t:sorts t:plain"
 '
 
-test_expect_success 'so is an allocator that the C library calls in the place of its own' '
+test_expect_success 'an allocator that the C library calls in the place of its own is followed' '
 	unity_repo allocator copies <<-\EOF &&
 	#include <string.h>
 	static void copies(void) { strdup("text"); }
@@ -200,7 +200,7 @@ test_expect_success 'a proof for some callers does not hold for a test that is n
 	rm other.c && git checkout -q -- .
 '
 
-test_expect_success 'nor does one that a mock put in by the linker can tell from the old code' '
+test_expect_success 'a proof does not hold for a test whose mock, put in by the linker, tells the versions apart' '
 	write_file user.c "#include \"calc.h\"" "int next(int a) { return add(a, 1); }" &&
 	write_file tests/mocked.c "int next(int);" "int __wrap_add(int a, int b) { return 0; }" \
 		"int main(void) { return next(1); }" &&
@@ -229,7 +229,7 @@ test_expect_success 'a changed data file selects everything, and says why' '
 	git reset -q --hard
 '
 
-test_expect_success 'so does a library file that no longer compiles' '
+test_expect_success 'a library file that no longer compiles selects every test' '
 	edit_selects calc.c "s/return -a;/return -b;/" "adds doubles t/outside.sh"
 '
 
@@ -294,7 +294,7 @@ test_expect_success 'scripts: an edit selects the script and its runners; a libr
 	test_json ".tests[].command" "sh ./t/all.sh cd ./t && sh ./one.sh cd ./t && sh ./two.sh"
 '
 
-test_expect_success 'configured tests: a source, an entry, inputs, and an edited command' '
+test_expect_success 'a configured test is selected by its source, its entry, its inputs or an edited command' '
 	library_repo configured &&
 	write_file check/sum.c "#include \"calc.h\"" "int main(void) { return add(1, 1) != 2; }" &&
 	write_file check/unit.c "#include \"calc.h\"" "int doubles(void) { return twice(1); }" \
@@ -314,7 +314,7 @@ test_expect_success 'configured tests: a source, an entry, inputs, and an edited
 	edit_selects .cia.yml "s/unit doubles/unit -v doubles/" doubles
 '
 
-test_expect_success 'a test that cannot meet the condition is left out' '
+test_expect_success 'a test that cannot meet the condition under which a function differs is left out' '
 	unity_repo conditions below edge any <<-\EOF &&
 	int rand(void);
 	static void below(void) { twice(3); }

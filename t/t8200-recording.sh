@@ -75,7 +75,7 @@ test_expect_success 'a statement, a macro and an initialiser select the tests th
 	edit_selects tool.c "s/never/not ever/" ""
 '
 
-test_expect_success 'so do inserted and deleted code' '
+test_expect_success 'inserted and deleted code select the tests that ran there' '
 	edit_selects tool.c "/from one/a puts(\"more\");" one &&
 	edit_selects tool.c "/from one/d" one &&
 	edit_selects tool.c "/if (from)/i puts(\"first\");" "zero one" &&
@@ -113,7 +113,7 @@ test_expect_success '--record=<test> renews one test, and keeps the rest' '
 	test_grep "did you mean .greet." "$err"
 '
 
-test_expect_success 'another command, or a data file that changed since, makes it stale' '
+test_expect_success 'another command, or a data file that changed since, makes a recording stale' '
 	commit_edit .cia.yml "s/tool zero/tool leave/" &&
 	edit_selects tool.c "s/exit(0)/exit(1)/" "zero leave" &&
 	write_file table.dat 1 && commit_all &&
@@ -131,7 +131,7 @@ test_expect_success 'a damaged recording is reported, and selects everything' '
 	test_selected ""
 '
 
-test_expect_success 'a setting moves it, and a clone that lacks its commit does not use it' '
+test_expect_success 'a setting moves the recording, and a clone that lacks its commit does not use it' '
 	git -c cia.recording="$HOME/kept/" cia --record &&
 	commit_all &&
 	git clone -q . ../full && git clone -q --depth=1 "file://$PWD" ../shallow &&
@@ -156,14 +156,14 @@ test_expect_success 'a test that loses counters is selected for any change' '
 	test_selected ""
 '
 
-test_expect_success 'so is one whose forked child may' '
+test_expect_success 'a test whose forked child may lose counters is selected for any change' '
 	tool_repo forks greet split &&
 	edit_file tool.c "/return 0;/i if (argv[1][0] == 115) {\nif (!fork()) {\ncount(1);\n_exit(0);\n}\n}" &&
 	commit_all && build_and_record &&
 	edit_selects tool.c "s/from one/from 1/" split
 '
 
-test_expect_success 'clang builds work too, with care for functions that exit cuts short' '
+test_expect_success 'a clang build can be recorded, with care for functions that exit cuts short' '
 	tool_repo clang greet zero one leave && commit_all &&
 	(CC=clang-19 && build_and_record) &&
 	test_grep "^test rough" $recording &&

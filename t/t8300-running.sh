@@ -31,7 +31,7 @@ test_expect_success 'no tests found, and no test needed, differ in message and s
 	git cia --select-tests --run
 '
 
-test_expect_success 'names, the summary, JSON and --why' '
+test_expect_success 'a selection is shown as names, as a summary, in JSON and by --why' '
 	edit_file calc.c "s/a + b/a - b/" &&
 	test_selected "far near" &&
 	test_equal "2 of 3 tests selected" "$(cat "$err")" &&
@@ -77,7 +77,7 @@ test_expect_success '--trial runs everything, and names a failure that would hav
 	test_grep "other. failed, and would have been skipped" "$err"
 '
 
-test_expect_success 'bad combinations are refused' '
+test_expect_success 'bad combinations of the options for tests are refused' '
 	for options in --shard=0/2 --shard=3/2 --shard=2 "--trial --shard=1/2" "--run --format=json" \
 		--format=ctest "--select-tests --format=sarif" "--record HEAD" "--run --why=far" \
 		"--record --run"
@@ -162,13 +162,13 @@ test_expect_success 'CTest: its tests are found in the build folder, and tied to
 	edit_selects tests/outside.sh "s/exit 0/true/" outside
 '
 
-test_expect_success 'CTest: the pattern runs just those, and none when none is needed' '
+test_expect_success 'CTest: the pattern runs just the selected tests, and none when none is needed' '
 	test_equal "" "$(ctest_recipe)" &&
 	edit_file calc.c "s/a + b/a - b/" && cmake --build build &&
 	test_equal "sum.far sum (near) after outside" "$(ctest_recipe)"
 '
 
-test_expect_success 'CTest: --run and --record go through it' '
+test_expect_success 'CTest: --run and --record go through ctest' '
 	test_expect_code 1 git cia --select-tests --run >"$out" &&
 	test_grep "FAIL sum.far" "$out" &&
 	test_grep "ok  *sum (near)" "$out" &&
@@ -178,7 +178,7 @@ test_expect_success 'CTest: --run and --record go through it' '
 	edit_selects calc.c "s/-a/~a/" "outside unit:negates"
 '
 
-test_expect_success 'CTest: with Ninja, in a folder outside the work tree' '
+test_expect_success 'CTest: tests are found with Ninja, in a folder outside the work tree' '
 	rm -rf build .git/cia/recording &&
 	cmake -S . -B "../cmake build" -G Ninja &&
 	git config cia.buildDir "../cmake build" &&

@@ -102,7 +102,7 @@ test_expect_success 'code that only "make check" switches on is followed' '
 	edit_selects calc.c "s/-a/~a/" test_it
 '
 
-test_expect_success 'so is code that a rule switches on, and each build of a test is run' '
+test_expect_success 'code that a make rule switches on is followed, and each build of a test is run' '
 	write_file Makefile "test_it_more: tests/test_it.c calc.o" "	\$(CC) \$(MORE) -o \$@ \$^" \
 		"MORE = -DTESTING" "test_it: tests/test_it.o" && commit_all &&
 	edit_file calc.c "s/-a/~a/" && build_program test_it tests/test_it.c calc.c &&

@@ -47,12 +47,12 @@ test_expect_success 'the cache and the tree can each be moved' '
 	test_parsed
 '
 
-test_expect_success 'a changed flag misses' '
+test_expect_success 'a changed flag misses the cache' '
 	lower a.c -- -Ilib -DOTHER &&
 	test_parsed a.c
 '
 
-test_expect_success 'a changed header misses, and both versions are kept' '
+test_expect_success 'a changed header misses the cache, and both versions are kept' '
 	edit_file lib/value.h s/1/7/ &&
 	lower a.c b.c -- -Ilib &&
 	test_parsed a.c &&
@@ -63,7 +63,7 @@ test_expect_success 'a changed header misses, and both versions are kept' '
 	test_cmp "$HOME/cold" "$HOME/out"
 '
 
-test_expect_success 'a header that newly shadows another misses, and other new files do not' '
+test_expect_success 'a header that newly shadows another misses the cache, and other new files do not' '
 	write_file other.h "int other;" &&
 	write_file value.h "#define VALUE 8" &&
 	lower a.c b.c -- -Ilib &&
@@ -75,7 +75,7 @@ test_expect_success 'a header that newly shadows another misses, and other new f
 	test_grep "i8 const 2" "$HOME/out"
 '
 
-test_expect_success 'a header that __has_include newly finds misses' '
+test_expect_success 'a header that __has_include newly finds misses the cache' '
 	project probe &&
 	write_file a.c "#if defined(__has_include) && __has_include(\"new.h\")" "int a;" "#endif" &&
 	write_file b.c "#define NAME \"new.h\"" "#if __has_include(NAME)" "int b;" "#endif" &&

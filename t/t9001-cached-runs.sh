@@ -35,14 +35,14 @@ test_expect_success 'a report is the same without the cache, cold and warm' '
 	entries | test_cmp "$HOME/entries" -
 '
 
-test_expect_success 'a linked work tree finds the same entries' '
+test_expect_success 'a linked work tree finds the same cache entries' '
 	git worktree add -q --detach "$HOME/linked" &&
 	git -C "$HOME/linked" cia --budget=none HEAD~1 HEAD >"$HOME/warm" &&
 	test_cmp "$HOME/plain" "$HOME/warm" &&
 	entries | test_cmp "$HOME/entries" -
 '
 
-test_expect_success 'a link that leads elsewhere misses' '
+test_expect_success 'a link that leads elsewhere misses the cache' '
 	rm chosen && ln -s two chosen && commit_all &&
 	commit_edit two/value.h s/2/4/ &&
 	cia_json HEAD~1 HEAD &&

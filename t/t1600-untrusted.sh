@@ -1,6 +1,6 @@
 #!/bin/sh
 
-test_description="a stranger's commit, limits and faults"
+test_description='an untrusted commit, limits and faults'
 . ./test-lib.sh
 . "$TEST_DIR/lib-load.sh"
 
@@ -49,7 +49,7 @@ test_expect_success 'a Makefile that expands without end is given up' '
 	capped test_flags a.c
 '
 
-test_expect_success 'so is such a CMakeLists.txt' '
+test_expect_success 'a CMakeLists.txt that expands without end is given up' '
 	git rm -q Makefile &&
 	{
 		echo "set(V xxxxxxxx)" &&
@@ -85,7 +85,7 @@ test_expect_success 'a link that leaves the repository is not followed' '
 	test_loaded unit "a.c - failed" "b.c - failed" "c.c - failed"
 '
 
-test_expect_success 'nor is one called .cia.yml' '
+test_expect_success 'a .cia.yml that is a link out of the repository is refused' '
 	ln -s ../outside/secret.h .cia.yml &&
 	test_refused "link that leaves the work tree" &&
 	rm .cia.yml
@@ -111,7 +111,7 @@ test_expect_success 'a file from outside is not quoted as a compile database' '
 	test_grep ! the_secret ../refusal
 '
 
-test_expect_success 'no path in a tree leads a write astray' '
+test_expect_success 'no path in a tree can redirect a write' '
 	new_repo trees &&
 	blob=$(echo "int x;" | git hash-object -w --stdin) &&
 	link=$(printf %s "$HOME/outside" | git hash-object -w --stdin) &&
@@ -130,13 +130,13 @@ test_expect_success 'a tree that is too deep is refused' '
 	test_refused "over the limit" $empty "$(git write-tree)"
 '
 
-test_expect_success 'so is one whose folders repeat each other' '
+test_expect_success 'a tree whose folders repeat each other is refused' '
 	tree=$inner &&
 	for i in $(test_seq 1 40); do tree=$(raw_tree 40000 a $tree 40000 b $tree) || return 1; done &&
 	capped test_refused "over the limit" $empty $tree
 '
 
-test_expect_success 'and one that repeats a large file' '
+test_expect_success 'a tree that repeats a large file is refused' '
 	large=$(head -c 60000000 /dev/zero | git hash-object -w --stdin) &&
 	tree=$(test_seq 10 30 | sed "s/^/100644 blob $large	/" | git mktree) &&
 	capped test_refused "over the limit of 1 GB" $empty $tree
@@ -171,7 +171,7 @@ test_expect_success 'no temporary folder is needed if no C is affected' '
 	(export TMPDIR="$HOME/absent" && run_load "HEAD^!")
 '
 
-test_expect_success 'nor if the cache has every unit' '
+test_expect_success 'no temporary folder is needed if the cache has every unit' '
 	(
 		export LOAD_CACHE="$HOME/cache" && run_load "HEAD~1^!" &&
 		export TMPDIR="$HOME/absent" && run_load "HEAD~1^!" &&
@@ -179,7 +179,7 @@ test_expect_success 'nor if the cache has every unit' '
 	)
 '
 
-test_expect_success 'two runs at once' '
+test_expect_success 'two runs at once both find the impact' '
 	small_history twice &&
 	git reset -q HEAD~1 &&
 	{ git cia --format=json --budget=none >../first & } &&
