@@ -7,7 +7,7 @@
 
 #include <stdio.h>
 
-/* A cherry-pick keeps these. */
+/* After the id: the author's date, address and subject, which a cherry-pick keeps. */
 #define AUTHORSHIP "--format=%H %at %ae %s"
 
 /* The most commits of a push, and of the remote, among which cherry-picks are sought. */
@@ -70,7 +70,7 @@ static bool merge_all(struct version *out, const struct repo *repo, const str_ve
 	return is_merged;
 }
 
-/* The newest of the commits that the remote holds, of "new" and its ancestors, and "old". */
+/* The newest commits that the remote has, among "old", "new" and the ancestors of "new". */
 static str_vec list_held(struct arena *arena, const char *old, const char *new,
 			 const char *branches)
 {
@@ -124,7 +124,7 @@ static bool apply_cleanly(struct version *onto, const struct repo *repo, const s
 	return true;
 }
 
-/* Applies our commit, if it is just what git makes of picking theirs. */
+/* Applies our commit to the baseline, if it is an unaltered cherry-pick of theirs. */
 static bool apply_if_picked(struct version *baseline, const struct repo *repo, const char *our_line,
 			    const char *their_line)
 {

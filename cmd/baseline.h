@@ -11,13 +11,14 @@
 bool ask_for_id(struct version *out, const char *const *args);
 
 /*
- * All that a remote holds of commit "new". "old" is what it has under the pushed name, or NULL;
- * "branches" names its branches to rev-list. Returns false if there is nothing to compare.
+ * Sets "out" to the part of commit "new" that the remote already has. "old" is the remote's commit
+ * under the pushed name, or NULL; "branches" is the option that names the remote's branches to
+ * rev-list. Returns false if there is nothing to compare with.
  */
 bool baseline_of_push(struct version *out, const struct repo *repo, const char *old,
 		      const char *new, const char *branches);
 
-/* Merges into the first parent the others, if the commit that is being made has any. */
+/* If the commit that is being made is a merge, merges its other parents into "first". */
 void baseline_add_parents(struct version *first, const struct repo *repo, bool amends);
 
 #endif

@@ -19,8 +19,10 @@ enum part {
 	WHOLE, /* as one line */
 };
 
-/* A claim starts the subject or stands by itself. "The NFC reader" is none, nor is "no functional
- * change except". */
+/*
+ * A claim starts the subject or stands by itself. "The NFC reader" is not a claim, nor is "no
+ * functional change except".
+ */
 static const struct {
 	enum part part;
 	const char *pattern;

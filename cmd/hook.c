@@ -19,7 +19,7 @@ enum {
 	EDITS_SHOWN = 3,
 	CACHE_GAIN = 3,
 	TESTS_SHOWN = 4,
-	/* The proofs leave this part of the time for finding the tests. */
+	/* The analysis leaves 1/n of the time for finding the tests. */
 	PART_FOR_TESTS = 5,
 	/* The budget does not cut git's own work short, so a hook gives up this long after it. */
 	GRACE_MS = 2000,
@@ -79,8 +79,7 @@ static int find_changes(pending_vec *out, struct check *check, const struct budg
 	return pending_find_commit(out, check->session->repo, err);
 }
 
-/* An untouched test or example that is not built here would be named on every commit. It is only
- * counted. */
+/* A gap in an untouched test or example would be named on every commit, so it is only counted. */
 static bool is_in_untouched_auxiliary(const struct report *report, const struct gap *gap)
 {
 	return file_is_auxiliary(gap->file) && !change_find(report->change, NEW, gap->file);
@@ -103,7 +102,7 @@ static bool is_worth_a_warning(const struct report *report, const struct marks *
 		(report->result->difference && !report->result->only_adds));
 }
 
-/* The setting that refuses, or NULL. A count that more time could have lowered is no ground. */
+/* The setting that refuses, or NULL. A result that more time could improve never refuses. */
 static const char *find_refusal(const struct check *check, const struct result *result,
 				const struct marks *marks)
 {
@@ -149,7 +148,7 @@ static void add_gaps(struct buffer *out, const struct report *report)
 	vec_release(&result.gaps);
 }
 
-/* The lines that such a change reaches are those of the harness, which nobody needs to read. */
+/* If so, the impacted lines are those of the test harness, and are not worth listing. */
 static bool edits_only_tests(const struct change *change)
 {
 	for (uint32_t i = 0; i < change->nr_files; i++) {
@@ -189,7 +188,7 @@ static void add_edits(struct buffer *out, const struct report *report)
 	buffer_add_char(out, '\n');
 }
 
-/* Programs are named, and not their single tests, since they are what one runs. */
+/* Names test programs and not single tests, since programs are what the user runs. */
 static void add_selection(struct buffer *out, const struct selection *selection)
 {
 	id_vec jobs = { 0 };

@@ -106,7 +106,9 @@ static int write_script(const char *path, struct error *err)
 	return close(fd) || !written ? fail(err, "write", path) : 0;
 }
 
-/* The script is whole before anything moves, so a failure leaves the folder as it was. */
+/*
+ * The script is written in full before any rename, so a failed write leaves the folder as it was.
+ */
 static int install(struct buffer *out, const struct hook_paths *paths, struct error *err)
 {
 	const bool displaces = exists(paths->hook) && !is_ours(paths->hook);

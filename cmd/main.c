@@ -1,3 +1,4 @@
+/* The entry point: parses the options, runs the mode, and turns a failure into an exit status. */
 #include "session.h"
 #include "signals.h"
 #include "terminal.h"
@@ -83,7 +84,7 @@ int main(int argc, char **argv)
 	if (status >= 0)
 		return status;
 
-	/* Ctrl-C also ends any git that is running, whose failure is then no news. */
+	/* Ctrl-C also kills any child git, so the error that follows is not worth printing. */
 	if (interrupted)
 		signals_die(SIGINT);
 	/* A hook that fails must not stand in the way of git. */

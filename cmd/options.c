@@ -31,7 +31,7 @@ struct option {
 	const char *value; /* "=<x>" if it needs one, "[=<x>]" if it may have one, else NULL */
 	const char *help;
 
-	/* What it does: any of these. "value" is NULL where an optional one is left out. */
+	/* Its effects, of which it may have several. "apply" gets NULL for an omitted value. */
 	enum mode mode;
 	size_t flag; /* one more than the offset of a bool to set */
 	int (*apply)(struct options *options, const char *value, struct error *err);

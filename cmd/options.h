@@ -33,7 +33,7 @@ enum when {
 struct format {
 	const char *name;
 	void (*render)(struct buffer *out,
-		       const struct report *report); /* NULL if only for tests */
+		       const struct report *report); /* NULL for --select-tests */
 	bool is_for_people;			     /* gets colour and the pager */
 };
 

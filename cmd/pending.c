@@ -77,7 +77,7 @@ static bool is_listed(const pending_vec *list, const struct pending *change)
 	return false;
 }
 
-/* A push to a bare URL has no branches of its own to go by, so those of every remote count. */
+/* The rev-list option for the remote's branches. For a push to a URL, those of every remote. */
 static const char *branches_of(struct arena *arena, const char *remote)
 {
 	struct error ignored;
@@ -127,7 +127,7 @@ static bool takes_next_word(const char *arg)
 	return has_word("--message --file --author --date --trailer --template", arg);
 }
 
-/* Git takes any unambiguous start of an option. */
+/* Git accepts any unambiguous prefix of an option. */
 static bool has_amend(const struct buffer *command)
 {
 	bool amends = false, is_value = false;

@@ -9,7 +9,7 @@ struct pending {
 	struct version side[NR_SIDES];
 	const char *name; /* of the remote's branch or tag; NULL for a commit */
 	bool amends, is_merge;
-	bool is_staged; /* not so under "commit -a", whose index lasts only if the commit is made */
+	bool is_staged; /* false for "commit -a", whose index is temporary */
 };
 
 typedef VEC(struct pending) pending_vec;

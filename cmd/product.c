@@ -33,7 +33,7 @@ static bool edits_code_of_tests(const struct run *run, struct intern *files)
 	return false;
 }
 
-/* No test can be to blame for these. */
+/* Whether a function of the product is found to differ, so that a second analysis cannot help. */
 static bool differs_by_itself(const struct run *run, struct intern *files)
 {
 	vec_each(function, &run->result.functions)

@@ -8,7 +8,7 @@
 
 #include <unistd.h>
 
-/* Done before the analysis, so that a slip of the finger costs no wait. */
+/* Checks the argument of --why before the analysis, so that a typo fails at once. */
 static const char *find_asked_file(struct session *session, const struct run *run,
 				   struct error *err)
 {

@@ -15,7 +15,7 @@ struct tally {
 	void (*progress)(const char *line);
 	id_vec jobs; /* that have a command, in order */
 	uint32_t nr_done, nr_failed, nr_flawed, nr_skipped, nr_stale;
-	uint32_t nr_missing; /* that should have had one */
+	uint32_t nr_missing; /* jobs that lack a command */
 
 	int64_t ms, skipped_ms; /* in all, and in jobs that were not selected */
 	id_vec missed;		/* failed, and were not selected */
@@ -139,7 +139,7 @@ static void say_counts(const struct tally *tally)
 	buffer_release(&text);
 }
 
-/* Tests may not bear being run side by side, so as with make, that takes -j. */
+/* Tests may be unsafe to run in parallel so, as with make, that needs -j. */
 static int run_jobs(struct tally *tally, struct error *err)
 {
 	const struct session *session = tally->session;

@@ -72,7 +72,7 @@ const struct test *select_lookup(const struct selection *selection, const char *
 	return found;
 }
 
-/* A test that was not found could not be selected, so the search has no deadline. */
+/* Finding the tests has no deadline, since a test that is missed cannot be selected. */
 static struct budget endless_budget(const struct session *session)
 {
 	return session_budget(session, BUDGET_NONE);
@@ -97,7 +97,7 @@ static bool has_proof(const struct result *result)
 	return result->equivalent;
 }
 
-/* Shards must agree on the selection, so their proofs do not look at the clock unless told to. */
+/* Shards must agree on the selection, so their proofs have no deadline unless --budget is given. */
 static int prove(bool *was_cut_short, const struct selection *without, struct run *run,
 		 struct session *session, struct error *err)
 {

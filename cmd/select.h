@@ -5,14 +5,14 @@
 #include "select/select.h"
 #include "session.h"
 
-/* For a run whose loader is open. It has no result, and points into its arguments. */
+/* The run's loader must be open. The request has no result yet, and points into the arguments. */
 struct select_request run_request(const struct run *run, const struct session *session,
 				  const struct budget *budget);
 
 /* One line on standard error, unless --quiet was given. */
 void select_say(const struct session *session, const char *format, ...) PRINTF_LIKE(2, 3);
 
-/* By its full name, or by its function's if no other test has that. NULL with "err" set. */
+/* Finds a test by its full name, or by its function's if that is unique. Else NULL and "err". */
 const struct test *select_lookup(const struct selection *selection, const char *name,
 				 struct error *err);
 

@@ -13,7 +13,7 @@
 enum {
 	/* The report and the cleaning up get a twentieth of the budget, up to this. */
 	LONGEST_RESERVE_MS = 200,
-	/* Most commits are easy, so a hard one may take this part of what all have left. */
+	/* Most commits are quick, so each may take 1/n of the time left, however many follow. */
 	LARGEST_SHARE = 3,
 };
 
@@ -206,7 +206,7 @@ int run_analyse_all(struct run *run, const struct session *session, const struct
 	return status;
 }
 
-/* Only these go by it, or show it to a script. */
+/* Only these modes act on that verdict, or print it. */
 static bool wants_verdict_without_tests(const struct options *options)
 {
 	return options->mode == MODE_HOOK

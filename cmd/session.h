@@ -10,7 +10,7 @@ enum exit_status {
 	EXIT_MAY_DIFFER = 1,
 	EXIT_TESTS_FAILED = 1,
 	EXIT_NO_TESTS = 2,
-	EXIT_REFUSED = 3, /* by a hook; unlike 1, no failing library exits with it */
+	EXIT_REFUSED = 3, /* by a hook; not 1, which a failing library may exit with */
 	EXIT_FATAL = 128,
 	EXIT_USAGE = 129,
 };
@@ -34,7 +34,7 @@ struct run {
 	struct loader *loader;
 	struct result result;
 	struct report report;
-	bool wants_conditions; /* in the selection of tests, which otherwise seeks none */
+	bool wants_conditions; /* for test selection, which otherwise finds none */
 	struct arena arena;
 };
 
@@ -50,14 +50,14 @@ struct budget session_budget(const struct session *session, int64_t ms);
 /* The part of what is left that the next of "nr" analyses may use. */
 struct budget budget_share(const struct budget *whole, uint32_t nr);
 
-/* Hands the text to the user, or to nobody under --quiet, and releases it. */
+/* Prints or pages the text, unless --quiet was given, and releases it. */
 int session_print(const struct session *session, struct buffer *text, struct error *err);
 
 void session_release(struct session *session);
 
 /*
- * The steps of an analysis; the last takes the second if need be. Call run_release() afterwards,
- * even on failure.
+ * The steps of a run, in order; run_analyse() calls run_load() if need be. Call run_release()
+ * afterwards, even on failure.
  */
 int run_open(struct run *out, const struct session *session,
 	     const struct version versions[NR_SIDES], struct error *err);
@@ -66,7 +66,9 @@ int run_analyse(struct run *run, const struct session *session, const struct bud
 		struct error *err);
 void run_release(struct run *run);
 
-/* The two parts of run_analyse(): the change as it is, and then, in product.c, less its tests. */
+/*
+ * The two parts of run_analyse(): the whole change, then (product.c) the change without its tests.
+ */
 int run_analyse_all(struct run *run, const struct session *session, const struct budget *budget,
 		    struct error *err);
 int run_judge_product(struct run *run, const struct session *session, const struct budget *budget,

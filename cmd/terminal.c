@@ -46,7 +46,6 @@ static bool is_paged_by_git(void)
 	return paged && has_word("true 1", paged);
 }
 
-/* Git's answer, without its newline; "" if it has none. */
 const char *ask_git(struct buffer *answer, const char *const *args)
 {
 	struct error ignored;
@@ -106,7 +105,7 @@ const struct palette *palette_load(struct palette *storage, enum when when, int 
 	return storage;
 }
 
-/* Git tells the commands that it pages, since their output is a pipe. */
+/* Git sets COLUMNS for a command that it pages, since the output is then a pipe. */
 unsigned output_columns(void)
 {
 	const char *told = getenv("COLUMNS");
@@ -145,7 +144,7 @@ int output_write(int fd, const struct buffer *text, struct error *err)
 	return cause ? error_set(err, "cannot write the output: %s", strerror(cause)) : 0;
 }
 
-/* "" for none. "pager.cia" is off where git did not start it, since git obeys it when it is on. */
+/* Returns "" for none. If "pager.cia" is true, git has already started the pager. */
 static const char *find_pager(struct buffer *answer)
 {
 	if (!isatty(STDOUT_FILENO) || is_paged_by_git() ||
@@ -175,7 +174,7 @@ static bool run_pager(const char *pager, const struct buffer *text)
 
 	posix_spawn_file_actions_destroy(&actions);
 	close(ends[0]);
-	/* From here on Ctrl-C is the pager's: to leave before it would garble the terminal. */
+	/* From here on the pager handles Ctrl-C: exiting before it would garble the terminal. */
 	signal(SIGINT, SIG_IGN);
 	if (started)
 		write_all(ends[1], text);

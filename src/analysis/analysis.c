@@ -8,7 +8,7 @@
 
 #include <string.h>
 
-/* The loader's answer does not outlast its next call. */
+/* The loader's lists are valid only until its next call. */
 static void copy_sources(struct sources *to, const struct sources *from)
 {
 	*to = (struct sources){ .is_whole = from->is_whole,
@@ -29,7 +29,10 @@ static void keep_gaps(struct analysis *analysis)
 	}
 }
 
-/* Returns whether it takes the address of a function that can involve the change. */
+/*
+ * Adds the entity to "indirect" if it calls through a pointer, or calls outside code that may call
+ * back. Returns whether it takes the address of a function that can reach the change.
+ */
 static bool survey_calls(const struct analysis *analysis, uint32_t id, uint64_t *indirect)
 {
 	const struct entity *entities = analysis->program.entities.at;
@@ -50,7 +53,7 @@ static bool survey_calls(const struct analysis *analysis, uint32_t id, uint64_t 
 	return takes;
 }
 
-/* A function meets the change by naming what does, or by a call through a pointer to it. */
+/* A function is unproved if it can reach the change, by name or through a function pointer. */
 void analysis_assume_unproved(struct analysis *analysis)
 {
 	const uint32_t nr = analysis->program.entities.nr;
@@ -167,7 +170,7 @@ static bool has_fields_of(const struct ir_unit *unit, const char *record)
 	return false;
 }
 
-/* A file's own record may still be defined once more in another, with the layout that it had. */
+/* A record with a new layout that another unit may define too, with the old layout. Or NULL. */
 static const char *shared_reshaped_record(const struct sources *sources)
 {
 	vec_each(source, &sources->list)

@@ -11,10 +11,10 @@
 #include "program/obstacle.h"
 #include "util/map.h"
 
-/* What dataflow, or a round of proofs, leaves. */
+/* The result of dataflow, or of one round of proofs. */
 struct round {
 	uint8_t *marks;
-	finding_vec findings; /* within those of the round before */
+	finding_vec findings; /* a subset of those of the round before */
 };
 
 struct analysis {
@@ -26,21 +26,21 @@ struct analysis {
 	bool has_memory;
 
 	VEC(struct round) rounds; /* dataflow first */
-	uint64_t *affected;	  /* by the last of them */
-	bool is_finished;	  /* else even dataflow was cut short */
+	uint64_t *affected;	  /* a bit set of entities, from the last round */
+	bool is_finished;	  /* dataflow was not cut short */
 	bool is_converged, ran_out, seeks_conditions;
-	bool is_hasty; /* its proofs soon give up on the solver, as most changes do differ */
+	bool is_hasty;		/* the prover gives up early, as most changes do differ */
 	const char *difference; /* a clause on why behaviour may differ, or NULL */
 	uint8_t *statuses;	/* enum function_status by entity, for those in both versions */
 	struct condition *conditions; /* by entity */
-	struct obstacle *obstacles;   /* likewise */
+	struct obstacle *obstacles;   /* by entity */
 	counterexample_vec counterexamples;
 	const struct witness **witnesses; /* by entity; NULL if none were looked for */
 
 	struct map proved; /* see evidence.h */
 	struct direct direct;
 	bool is_direct_only; /* the change was followed no further */
-	uint32_t nr_passed;  /* as in struct following */
+	uint32_t nr_passed;  /* units that leads point to, and that were not loaded */
 };
 
 /* analysis.c */
@@ -55,14 +55,17 @@ void analysis_assume_unproved(struct analysis *analysis);
 /* Whether the code that can run is the same in both versions, and lies on the same lines. */
 bool analysis_is_trivial(const struct analysis *analysis);
 
-/* The instructions of the code that can run, or 0 if the analysis is trivial. */
+/* The number of instructions in the code that can run, or 0 if the analysis is trivial. */
 uint64_t analysis_size(const struct analysis *analysis);
-/* Returns false if there is nothing to follow, or no time. The next does this itself if need be. */
+/*
+ * Runs points-to, once; analysis_run_dataflow() calls it too. Returns false if the analysis is
+ * trivial or the budget ends.
+ */
 bool analysis_cut_memory(struct analysis *analysis, const struct budget *budget);
 void analysis_run_dataflow(struct analysis *analysis, const struct analysis_options *options,
 			   const struct budget *budget);
 
-/* Instead of that, leaves it at the direct lines. Behaviour may then differ. */
+/* Ends at the direct lines, without dataflow. "nearby" is the analysis of stage 1. */
 void analysis_end_early(struct analysis *analysis, const struct analysis *nearby);
 
 /* Takes over the marks of a finished round. */
@@ -86,14 +89,14 @@ bool analysis_looks_harmless(struct analysis *analysis, const struct budget *bud
 /* Runs rounds, up to number "depth". */
 void analysis_prove(struct analysis *analysis, int depth, const struct budget *budget);
 
-/* Without any round, only the conditions under which the changed functions differ. */
+/* Finds the conditions under which the changed functions differ, and runs no round. */
 void analysis_find_conditions(struct analysis *analysis, const struct budget *budget);
 
-/* witnesses.c: they go into the arena. */
+/* witnesses.c: the witnesses are allocated in "arena". */
 void analysis_find_witnesses(struct analysis *analysis, struct arena *arena,
 			     const struct budget *budget);
 
-/* untested.c: goes by the edits in "out". */
+/* untested.c: fills out->untested from out->edits. */
 void analysis_find_untested(const struct analysis *analysis, struct loader *loader,
 			    struct result *out);
 

@@ -1,4 +1,4 @@
-/* The search for chains, as explain.c runs it and links.c feeds it. */
+/* The state of the search for chains. explain.c runs the search, and links.c supplies the edges. */
 #ifndef ANALYSIS_CHAINS_H
 #define ANALYSIS_CHAINS_H
 
@@ -30,9 +30,9 @@ struct chain_body {
 	uint32_t first_node;
 	struct graph instrs;	 /* of each statement */
 	struct graph controlled; /* from each block to those that its branch controls */
-	uint32_t *nr_unreached;	 /* by register: its marked reads that no link has come to */
-	uint64_t *reached;	 /* by instruction: the others */
-	bool is_stopped;	 /* what follows a stop in it has been offered */
+	uint32_t *nr_unreached;	 /* by register: its marked reads that no link reaches yet */
+	uint64_t *reached;	 /* by instruction: the reads that a link has reached */
+	bool is_stopped;	 /* the code after a stop in it has been offered */
 	unsigned entered, left;	 /* bit sets of enum step_link */
 };
 
@@ -58,11 +58,11 @@ struct explanation {
 	VEC(struct reader_group) groups;
 	struct map group_of; /* by what they read: an index + 1 */
 	id_vec wide_groups;  /* that read several regions, and that no write has reached yet */
-	VEC(struct reader_group) named; /* by id in "names"; "reads" is what was written by it */
+	VEC(struct reader_group) named; /* by id in "names"; "reads" holds the writes seen */
 	struct intern names;
 	set_id written;
-	bool is_may_alias;   /* the offer that is being made may rest on a mere alias */
-	struct map followed; /* registers into blocks, and writes within functions */
+	bool is_may_alias;   /* the current link rests only on a may-alias */
+	struct map followed; /* see is_first_time() */
 	struct map strings;
 	str_vec copies;
 	struct arena arena;

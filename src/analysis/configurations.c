@@ -89,7 +89,7 @@ static bool has_gap(const struct result *result, const struct gap *wanted)
 	return false;
 }
 
-/* What it skips is the default configuration's business. */
+/* Takes over a variant's gaps. Inactive code is judged in the default configuration only. */
 static void take_gaps(struct job *job, const struct variant *variant, const struct result *other)
 {
 	vec_each(gap, &other->gaps) {
@@ -101,7 +101,7 @@ static void take_gaps(struct job *job, const struct variant *variant, const stru
 	}
 }
 
-/* An edited file that is not built by default may be built there. */
+/* Drops the gap of an edited file that the default does not build, if the variant builds it. */
 static void close_gaps(struct job *job, const struct result *other)
 {
 	gap_vec *gaps = &job->out->gaps;
@@ -130,7 +130,9 @@ static int analyse_variant(struct job *job, struct loader *loader, const struct 
 	return status;
 }
 
-/* The units that the change affects come first, since they may show that the rest is no use. */
+/*
+ * Loads the affected units first: they may show that the variant is broken, or has the same code.
+ */
 static int try_variant(struct job *job, const struct variant *variant)
 {
 	struct error cause;
@@ -158,7 +160,10 @@ static int try_variant(struct job *job, const struct variant *variant)
 	return status;
 }
 
-/* Once a large program is known to differ, more ways in which it may are not worth the wait. */
+/*
+ * Variants that the user did not ask for are limited in number. Once a large program is known to
+ * differ, only those that hold edited code are tried.
+ */
 static bool is_worth_trying(const struct job *job, const struct variant *variant, uint32_t nr_tried)
 {
 	if (variant->cause <= CAUSE_COMMAND || job->options->tries_all)
@@ -186,7 +191,7 @@ static void add_untried(struct job *job)
 	buffer_release(&names);
 }
 
-/* Drops the gaps that the variants take over. */
+/* Also drops the gaps of inactive branches, which the variants are to cover. */
 static struct variant_clues gather_clues(struct result *out)
 {
 	struct variant_clues clues = { 0 };
@@ -238,7 +243,7 @@ static int try_variants(struct job *job)
 	return status;
 }
 
-/* More time would not have helped. */
+/* Replaces the budget's gaps with one for the memory limit, since more time would not help. */
 static void report_memory_limit(struct job *job)
 {
 	gap_vec *gaps = &job->out->gaps;

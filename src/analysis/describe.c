@@ -88,7 +88,7 @@ static bool is_mere_copy(const struct writer *writer, uint32_t id)
 	       !match_text_changed(&writer->analysis->program, &writer->entities[id]);
 }
 
-/* Each unit has a copy of a header's function. The least proved one speaks for all. */
+/* Each unit has a copy of a header's function. The copy that is least proved is reported. */
 static void add_functions(struct writer *writer)
 {
 	struct result *out = writer->out;
@@ -130,7 +130,7 @@ static bool is_proved(const struct result *out, const struct step *step)
 	return false;
 }
 
-/* Finds where the chain that dataflow followed is now broken, nearest to the change. */
+/* Words the proved fact that breaks dataflow's chain to a cleared statement. */
 static const char *clearing_fact(struct writer *writer, const struct step *step,
 				 struct arena *arena)
 {
@@ -250,7 +250,10 @@ static void add_gap(struct writer *writer, struct gap gap)
 	vec_push(&writer->out->gaps, gap);
 }
 
-/* A test that no other unit calls is another program: what reaches its names in ours misses it. */
+/*
+ * Whether an unparsed unit is a program of its own: a test or example that no other unit uses.
+ * Impact on the functions that it names, in our programs, does not reach it.
+ */
 static bool is_separate_program(const struct analysis *analysis,
 				const struct unparsed_unit *unparsed)
 {
@@ -270,7 +273,7 @@ static bool is_separate_program(const struct analysis *analysis,
 	return unparsed->source->is_auxiliary;
 }
 
-/* A call of outside code is impacted whenever anything that it can read differs. */
+/* Whether impact may reach a use of something that the unparsed unit defines. */
 static bool is_used_by_impact(const struct writer *writer, const struct unparsed_unit *unparsed)
 {
 	const struct analysis *analysis = writer->analysis;
@@ -308,7 +311,7 @@ static bool impact_reaches(const struct writer *writer, const struct unparsed_un
 	       is_used_by_impact(writer, unparsed);
 }
 
-/* A load of errno that is marked and not followed: see memory/errno.c. */
+/* Adds a gap for a load of errno that is marked but not propagated: see memory/errno.c. */
 static void add_errno_gap(struct analysis *analysis, uint32_t id)
 {
 	const struct memory *memory = &analysis->memory;

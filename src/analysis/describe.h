@@ -14,7 +14,7 @@ struct writer {
 	str_vec copies;
 };
 
-/* The result's own copy of a text. Equal texts get one address. */
+/* Interns a text in the result's arena, so that equal texts have equal addresses. */
 const char *writer_keep(struct writer *writer, const char *text);
 
 /* Adds the edits and the impacted statements. The changed functions must be there. */

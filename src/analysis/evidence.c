@@ -22,7 +22,7 @@ static void note_same_outputs(struct analysis *analysis, uint32_t id, enum side 
 	const struct access *accesses = memory_accesses(memory, id, side);
 	set_id differs = set_union(&memory->sets, outcome.at_stop, outcome.at_jump);
 
-	/* What is freed shows in no outcome. */
+	/* An outcome does not record frees, so assume that they differ. */
 	differs = set_union(&memory->sets, differs, memory->specials[REGION_FREE]);
 	differs = set_union(&memory->sets, differs, outcome.out);
 	for (uint32_t i = 0; i < fn->nr_instrs; i++) {

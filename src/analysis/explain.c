@@ -8,12 +8,12 @@
 
 #include <string.h>
 
-/* A chain has the fewest doubtful links, then the fewest calls, then the fewest steps. */
+/* The best chain has the fewest weak links, then the fewest calls, then the fewest steps. */
 #define ONE_CALL ((uint64_t)1 << 24)
 #define ONE_WEAK_LINK ((uint64_t)1 << 44)
 
 enum {
-	NODES_PER_CHECK = 128,	  /* at the clock */
+	NODES_PER_CHECK = 128,	  /* between two checks of the budget */
 	UNEXPLAINED_DISTANCE = 9, /* calls: the distance of what no link explains */
 };
 
@@ -60,7 +60,7 @@ static void offer_node(struct explanation *search, uint32_t id, struct chain_nod
 	heap_push(&search->heap, how.cost, id);
 }
 
-/* Whether a link leaves unexplained why the statement has its kind. */
+/* A stop does not explain why a statement has the kind "value" or "control". */
 static bool is_too_weak_for_kind(const struct chain_node *to, enum step_link link)
 {
 	return link == LINK_STOP && to->marks & (MARK_VALUE | MARK_CONTROL);
@@ -214,7 +214,7 @@ static uint32_t nearest_change(const struct explanation *search, struct statemen
 	return best;
 }
 
-/* A statement that came under other conditions, by a moved brace or jump, has no link to it. */
+/* A moved brace or jump leaves no link to the statements whose conditions it changed. */
 static void offer_misaligned(struct explanation *search)
 {
 	for (uint32_t id = 0; id < search->nodes.nr; id++) {
@@ -233,7 +233,7 @@ static void offer_misaligned(struct explanation *search)
 	}
 }
 
-/* What no link explains is put down to the nearest change. */
+/* Links each statement that is still unexplained to a changed one, if possible in its function. */
 static void link_unexplained(struct explanation *search)
 {
 	uint32_t any_change = NO_NODE;
@@ -339,9 +339,7 @@ static void make_step(struct explanation *search, struct chain_node *node, struc
 		.side = at.side,
 	};
 
-	/*
-	 * The lowering's own statements, and other parts of the same line, tell a reader nothing.
-	 */
+	/* Leave out steps on the same line, and statements that the front end made up. */
 	while (step.cause && step.cause->cause && step.cause->line == step.line &&
 	       step.cause->file == step.file && step.cause->side == step.side) {
 		step.link = step.cause->link;

@@ -4,7 +4,7 @@
 
 #include "analysis/findings.h"
 
-/* Once the budget has ended, the statements that are left are put down to the change directly. */
+/* Once the budget has ended, the remaining statements are linked straight to the change. */
 struct explanation *explain(struct memory *memory, const uint8_t *marks,
 			    const struct budget *budget);
 void explanation_release(struct explanation *explanation);
@@ -13,7 +13,7 @@ void explanation_release(struct explanation *explanation);
 const struct step *explanation_step(struct explanation *explanation, struct statement statement,
 				    struct arena *arena);
 
-/* The calls and returns along that chain. */
+/* The number of calls and returns along the statement's chain. */
 uint32_t explanation_distance(const struct explanation *explanation, struct statement statement);
 
 #endif

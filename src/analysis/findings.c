@@ -100,7 +100,7 @@ static int compare_places(const struct finding *a, const struct finding *b)
 	return by_line ? by_line : order(a->place.column, b->place.column);
 }
 
-/* Of those in one place, the one to keep comes first. */
+/* Among the findings in one place, the one to keep sorts first. */
 static int compare_findings(const void *left, const void *right)
 {
 	const struct finding *a = left, *b = right;

@@ -1,4 +1,4 @@
-/* The marked statements that have an unchanged line, by where they lie in the new version. */
+/* A finding is a statement that dataflow marked and that has an unchanged line. */
 #ifndef ANALYSIS_FINDINGS_H
 #define ANALYSIS_FINDINGS_H
 
@@ -11,7 +11,7 @@ struct finding {
 	bool is_old_only; /* the new version has no statement that corresponds */
 };
 
-/* Sorted by file, line and column, with one finding for each. */
+/* Sorted by file, line and column, with at most one finding in each place. */
 typedef VEC(struct finding) finding_vec;
 
 /* Fills in the place. Returns false for a statement without an unchanged line. */

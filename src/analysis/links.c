@@ -1,4 +1,4 @@
-/* The ways in which impact goes from one marked instruction to others. */
+/* The edges of the search for chains: data and control dependences between marked instructions. */
 #include "analysis/chains.h"
 
 #include "direct/names.h"
@@ -77,7 +77,7 @@ static const char *written_name(const struct origin *origin)
 	return instr->op == IR_STORE ? memory_name(origin->body->body, instr->a) : "";
 }
 
-/* Points-to cannot tell much of outside memory apart, so there only equal names are a sure link. */
+/* Points-to is coarse in outside memory, so a link there is weak unless the names agree. */
 static void offer_reader(const struct origin *origin, struct reader reader)
 {
 	struct explanation *search = origin->search;
@@ -91,7 +91,7 @@ static void offer_reader(const struct origin *origin, struct reader reader)
 	search->is_may_alias = false;
 }
 
-/* Each reader hears of the first write that can reach it, and of the first by its own name. */
+/* Links readers to the first write under their own name. follow_memory() adds the first of any. */
 static void follow_name(const struct origin *origin, set_id writes)
 {
 	struct explanation *search = origin->search;
@@ -202,7 +202,9 @@ static void follow_branch(const struct origin *origin)
 
 static void follow_stop(const struct origin *origin, struct chain_body *body, uint32_t from);
 
-/* To the callers of a function: their uses of its result, or what they run after it. */
+/*
+ * Links to the callers: to their uses of the result or, for LINK_STOP, to the code after the call.
+ */
 static void follow_return(const struct origin *origin, uint32_t id, enum step_link link)
 {
 	const struct memory *memory = origin->search->memory;
@@ -252,7 +254,7 @@ static void follow_stop(const struct origin *origin, struct chain_body *body, ui
 	follow_return(origin, body->entity, LINK_STOP);
 }
 
-/* A proof leaves arithmetic unmarked, so all the code that computes the argument counts. */
+/* After a proof, arithmetic has no marks, so look at all the code that computes the argument. */
 static bool argument_differs(const struct origin *origin, uint32_t n)
 {
 	const struct ir_func *fn = origin->body->body->fn;

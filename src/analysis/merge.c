@@ -1,6 +1,6 @@
 /*
- * One result from those of two configurations. Where both speak of a thing, the first one's word
- * stands.
+ * Merges the result of another configuration into the first. An entry that both have keeps the
+ * first one's details, but takes the weaker status and the differences of both.
  */
 #include "analysis/result.h"
 
@@ -45,10 +45,7 @@ static struct edit *moved_edit(const struct merger *merger, const struct edit *e
 		       : NULL;
 }
 
-/*
- * The result's lists point at its edits, so these move only once, and with all that points
- * at them.
- */
+/* Grows the array of edits once, beforehand, and updates every pointer into it. */
 static void make_room_for_edits(struct result *out, uint32_t nr)
 {
 	struct edit *old = out->edits.at, *new = xcalloc(out->edits.nr + nr + 1, sizeof(*new));
@@ -150,7 +147,7 @@ static int by_place(const void *left, const void *right)
 	return (a->column > b->column) - (a->column < b->column);
 }
 
-/* The other's direct statements are read after the first one's, and before any knock-on. */
+/* The other result's direct statements rank after the first one's, and before any knock-on. */
 static void merge_statements(struct merger *merger)
 {
 	struct result *out = merger->out;

@@ -1,4 +1,4 @@
-/* The rounds of proofs, and the status that each changed function has earned by them. */
+/* Runs the rounds of proofs, and derives the status of each changed function from them. */
 #include "analysis/evidence.h"
 
 #include "match/match.h"
@@ -15,8 +15,8 @@ struct rounds {
 	struct prover *prover;
 	const struct budget *budget;
 	id_vec changed;	     /* in both versions, callees first */
-	id_vec harmless;     /* as far as probes have shown */
-	bool has_conditions; /* at entry, which the next round may clear calls by */
+	id_vec harmless;     /* those that is_promising() has found to behave the same */
+	bool has_conditions; /* entry conditions, by which the next round may clear calls */
 };
 
 static void list_changed(struct rounds *rounds)
@@ -50,7 +50,7 @@ static struct rounds open_rounds(struct analysis *analysis, const struct budget 
 	return rounds;
 }
 
-/* A function whose proof leans on a callee holds for any caller only if the callee's does. */
+/* Whether the function calls one that is equivalent only in context. If so, it is too. */
 static bool depends_on_context(const struct rounds *rounds, uint32_t id)
 {
 	const struct analysis *analysis = rounds->analysis;
@@ -88,7 +88,7 @@ static bool takes_unproved(const struct analysis *analysis, const struct body *b
 	return false;
 }
 
-/* It may give away the address of a table or a function that has changed. */
+/* Whether the function may let the address of a changed table or function escape. */
 static bool may_let_change_escape(const struct analysis *analysis, uint32_t id)
 {
 	const struct entity *entities = analysis->program.entities.at;
@@ -139,7 +139,7 @@ static void update_statuses(const struct rounds *rounds, struct impact *impact)
 	vec_release(&harmless);
 }
 
-/* Where no caller can tell the versions apart, neither can it any of the changed functions. */
+/* If the whole program is equivalent, every unproved function is equivalent in context. */
 static void prove_rest_in_context(struct analysis *analysis)
 {
 	for (uint32_t id = 0; id < analysis->program.entities.nr; id++)
@@ -160,7 +160,7 @@ static void show_progress(const struct rounds *rounds, int round)
 		budget_progress(rounds->budget, "proving, round %d", round);
 }
 
-/* The changed functions, and those that call them at up to so many removes. */
+/* The changed functions, and their callers up to "levels" calls away. */
 static id_vec list_nearest(const struct rounds *rounds, int levels)
 {
 	const struct analysis *analysis = rounds->analysis;
@@ -177,7 +177,10 @@ static id_vec list_nearest(const struct rounds *rounds, int levels)
 	return near;
 }
 
-/* A wide impact shrinks only if some function near the change newly turns out to be harmless. */
+/*
+ * Whether a round is worth running. A wide impact shrinks only if some function near the change is
+ * newly proved harmless, which a cheap probe can tell.
+ */
 static bool is_promising(struct rounds *rounds, int round, const struct oracle *oracle)
 {
 	struct analysis *analysis = rounds->analysis;
@@ -204,7 +207,7 @@ static bool is_promising(struct rounds *rounds, int round, const struct oracle *
 	return has_new_proof || (!round && !rounds->changed.nr);
 }
 
-/* Returns whether it was finished in time. */
+/* Returns whether the round finished within the budget. */
 static bool run_round(struct rounds *rounds, int round)
 {
 	struct analysis *analysis = rounds->analysis;

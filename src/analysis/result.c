@@ -44,7 +44,7 @@ static bool never_differs(const struct changed_function *function)
 	return function->status == STATUS_EQUIVALENT || function->is_unused;
 }
 
-/* By their texts, as "a" holds wherever "a && b" does. */
+/* Whether "narrow" implies "wide", judged by their texts: "a && b" implies "a". */
 static bool subsumes(const struct condition *wide, const struct condition *narrow)
 {
 	if (narrow->kind == CONDITION_NEVER)

@@ -23,7 +23,7 @@ struct impacted {
 	const struct step *step; /* this statement, at the end of a chain from the change */
 	bool is_direct;
 	uint32_t rank; /* the order of reading; every direct statement comes before the others */
-	const struct edit *edit;   /* that it receives at first hand, or NULL */
+	const struct edit *edit;   /* the edit whose receiver it is, or NULL */
 	const char *configuration; /* NULL if it is impacted in the default one */
 };
 
@@ -44,12 +44,12 @@ struct changed_function {
 	enum function_status status;
 	const struct witness *witness; /* set exactly for STATUS_DIFFERS */
 	const struct edit *edit;       /* NULL if nothing was found to differ */
-	struct condition condition;    /* only of one that is not proved */
-	struct obstacle obstacle;      /* likewise */
+	struct condition condition;    /* when it differs; only if it is not proved */
+	struct obstacle obstacle;      /* only for STATUS_UNPROVED */
 	bool is_unused;		       /* a copy that nothing calls */
 };
 
-/* Leaves the condition that holds for both copies of a function, if there is one. */
+/* Merges two copies of a function: "into" keeps a condition only if it covers both. */
 void changed_function_join(struct changed_function *into, const struct changed_function *other);
 
 /* A statement that dataflow reported and a proof cleared. */
@@ -93,13 +93,13 @@ struct result {
 	bool equivalent;
 	bool only_in_context;	       /* equivalent only for the callers in this repository */
 	const char *difference;	       /* a clause on why it may differ, or NULL */
-	bool only_adds;		       /* that is no more than a new entry point */
-	bool equivalent_without_tests; /* nor examples and fuzzers; set by the caller */
-	str_vec excepted; /* of the functions that are meant to differ, those that have changed */
+	bool only_adds;		       /* the only difference is a new entry point */
+	bool equivalent_without_tests; /* or examples or fuzzers; set by the caller */
+	str_vec excepted;	       /* the functions named by --except that have changed */
 	gap_vec gaps;
 	bool is_large;	     /* the program is too large to follow in about a second */
 	bool is_direct_only; /* the knock-on lines are left out */
-	uint32_t nr_passed;  /* and so are this many files that name what differs */
+	uint32_t nr_passed;  /* files that name what differs, and were not loaded */
 
 	int depth;	/* the last finished round; -1 for dataflow alone */
 	bool converged; /* no further round could gain anything */

@@ -12,10 +12,10 @@
 
 enum {
 	ANALYSIS_SHARE = 90, /* percent of the budget, for all but describing the result */
-	FEW_UNITS = 40,	     /* more are not worth an analysis of their own */
-	FEW_INSTRS = 40000,  /* nor are more of these, unless the change looks harmless */
-	NEARBY_SHARE = 30,   /* percent of the time that is left, for those proofs */
-	PARSING_SHARE = 75,  /* and for parsing */
+	FEW_UNITS = 40,	     /* the most units for dataflow in stage 1 */
+	FEW_INSTRS = 40000,  /* the most instructions, unless it looks harmless */
+	NEARBY_SHARE = 30,   /* percent of the remaining time, for stage 1's proofs */
+	PARSING_SHARE = 75,  /* percent of the remaining time, for parsing */
 };
 
 struct job {
@@ -82,7 +82,7 @@ static bool looks_harmless(const struct job *job, struct analysis *analysis)
 	       analysis_looks_harmless(analysis, job->budget);
 }
 
-/* What it finds also serves as a partial result, should the budget end before a better one. */
+/* Stage 1. Its findings also serve as a partial result, if the budget ends before a better one. */
 static void analyse_nearby(const struct job *job, struct analysis *analysis)
 {
 	const bool is_useful = can_settle(job, analysis) ||
@@ -166,7 +166,7 @@ static bool may_parse(const struct job *job, enum load_scope scope)
 	       loader_fits(job->loader, scope, PROOF_PARSING_MS);
 }
 
-/* With nothing to show, the whole program may yet give a proof. */
+/* A quick run that has found no difference goes on, since the whole program may give a proof. */
 static bool ends_at_direct_lines(const struct job *job, const struct analysis *analysis)
 {
 	return job->options->scope == SCOPE_DIRECT ||
@@ -207,7 +207,7 @@ static bool analyse_loaded(const struct job *job, struct analysis *whole,
 	return true;
 }
 
-/* The public headers are the library's, unless a unit that is not loaded makes it a program. */
+/* Keeps the changes to public headers, unless the units now loaded show that it is no library. */
 static void adopt_interface(struct analysis *analysis, const struct analysis *first)
 {
 	vec_each(change, &first->interface)
@@ -215,8 +215,7 @@ static void adopt_interface(struct analysis *analysis, const struct analysis *fi
 			vec_push(&analysis->interface, *change);
 }
 
-/* Stage 2 in a large tree. Returns the analysis of the most units, which may be "first"; or NULL.
- */
+/* Stage 2 in a large tree. Returns the last analysis, which may be "first", or NULL on error. */
 static struct analysis *follow_leads(const struct job *job, struct analysis *first,
 				     bool *is_finished)
 {
@@ -249,7 +248,7 @@ static struct analysis *follow_leads(const struct job *job, struct analysis *fir
 	return analysis;
 }
 
-/* Returns 1 if it gave a result, 0 if the budget ended first, or -1. */
+/* Returns 1 if there is a result, 0 if the budget ended first, or -1 on error. */
 static int run_stage_3(const struct job *job, const struct analysis *first, struct result *out)
 {
 	bool is_loaded = false;
@@ -270,7 +269,7 @@ static int run_stage_3(const struct job *job, const struct analysis *first, stru
 	return status;
 }
 
-/* A run that must go on to stage 3 needs the second only as something to print. */
+/* A run that must reach stage 3 needs stage 2 only as a fallback, in case the budget ends. */
 static bool needs_stage_2(const struct job *job)
 {
 	return loader_is_large(job->loader) && !job->options->only_verdict &&
@@ -298,7 +297,7 @@ static int widen(const struct job *job, struct analysis *first, struct result *o
 	return MIN(status, 0);
 }
 
-/* The whole program might clear what is still impacted, but cannot undo the proof. */
+/* Whether stage 1 is enough. More units could clear impacted lines, but cannot undo its proof. */
 static bool is_settled(const struct job *job, const struct analysis *analysis)
 {
 	return analysis_is_clear(analysis) ||

@@ -10,8 +10,8 @@ struct joiner {
 	struct writer *writer;
 	struct result *out;
 	const struct direct *direct;
-	struct map edits; /* by the address of the search's own: an index + 1 */
-	struct map steps; /* likewise, into the list below */
+	struct map edits; /* by the address of an edit in "direct": an index + 1 */
+	struct map steps; /* by the address of a step: an index into the next + 1 */
 	VEC(const struct step *) kept_steps;
 	struct map receivers; /* by the address of a finding: an index + 1 */
 };
@@ -30,7 +30,7 @@ static enum edit_kind kind_of_declaration(enum ir_declaration_kind kind)
 									 : EDIT_PROTOTYPE;
 }
 
-/* It joins the edit of the same definition, if the library's own code uses that. */
+/* Attaches the change to the edit of the same definition, or else adds an edit for it. */
 static void add_interface_change(struct result *out, const struct interface_change *change)
 {
 	const enum edit_kind kind = kind_of_declaration(change->kind);
@@ -133,7 +133,7 @@ static uint32_t count_calls(const struct step *step)
 	return nr;
 }
 
-/* Where no analysis has come to an end, a direct line may be no finding. */
+/* Matches receivers to findings. A direct one without a finding, as before stage 3, is added. */
 static void add_receivers(struct joiner *joiner, const finding_vec *findings)
 {
 	const struct program *program = &joiner->writer->analysis->program;
@@ -198,7 +198,7 @@ static int by_place(const void *left, const void *right)
 	return (a->rank > b->rank) - (a->rank < b->rank);
 }
 
-/* A macro's statements share one place. The first to be read stands for them. */
+/* The statements of a macro share one place. Only the best ranked of them is kept. */
 static void sort_statements(struct result *out)
 {
 	uint32_t kept = 0;

@@ -1,6 +1,7 @@
 /*
- * What differs and no test reaches. It goes up from each edit by who names what, so a doubt counts
- * as reached: a name that unloaded code spells, or a "main" where scripts may run the program.
+ * Finds the edits that no test reaches, by walking the graph of references backward from each. What
+ * is uncertain counts as reached: a name that unloaded code spells, or a "main" where scripts may
+ * run the program.
  */
 #include "analysis/analysis.h"
 

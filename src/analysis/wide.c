@@ -12,7 +12,7 @@ enum {
 	NR_LINKS = LINK_STOP + 1
 };
 
-/* The statements that one leads to by one kind of link. */
+/* The children of one node in that tree, by one kind of link. */
 struct fan {
 	uint32_t node;
 	enum step_link link;
@@ -113,7 +113,10 @@ static void print_readers(FILE *out, struct memory *memory, const struct context
 	}
 }
 
-/* A chain may pass over what overwrites a difference. The contexts do not. */
+/*
+ * Chains ignore writes that kill a difference. The contexts do not, so these readers come from
+ * them.
+ */
 static void print_first_readers(FILE *out, struct memory *memory, const struct engine *engine)
 {
 	enum {

@@ -1,4 +1,4 @@
-/* Backward: from an address that is written to the other ways in which it may be read. */
+/* The search's backward rules: from an address that is written to the aliases that may read it. */
 #include "direct/search.h"
 
 #include "direct/costs.h"
@@ -21,7 +21,7 @@ static int by_delay(const void *left, const void *right)
 	return (a->site.instr > b->site.instr) - (a->site.instr < b->site.instr);
 }
 
-/* Offers every mention of a field or global; the sooner it runs, the cheaper. */
+/* Offers every read of a field or global. The sooner it runs after the edit, the less it costs. */
 static void follow_key(struct search *search, struct fact fact, uint32_t cost)
 {
 	const uint32_t key = xref_key(search->xref, fact.procedure->body, fact.instr);
@@ -76,7 +76,7 @@ static void trace_field(struct search *search, struct fact fact)
 	search_offer(search, fact, BACKWARD, procedure_at(fact.procedure, fact.instr)->a, 0);
 }
 
-/* Follows a pointer that was read before the write to where it still is afterwards. */
+/* Follows the copies of a pointer that were made before the write to their uses after it. */
 static void trace_earlier_copies(struct search *search, struct fact fact, uint32_t pointer)
 {
 	const struct procedure *procedure = fact.procedure;

@@ -1,11 +1,12 @@
 /*
- * The cross-reference's call graph. A call through a pointer goes to the functions whose addresses
- * can be copied to it, along a graph of slots: keys, locals and the results of functions.
+ * The cross-reference's call graph. An indirect call goes to the functions whose addresses can flow
+ * to its pointer, in a flow-insensitive graph of copies. The nodes of that graph are slots:
+ * function addresses, keys, locals and the results of functions.
  */
 #include "direct/xref.h"
 
 enum slot_kind {
-	SLOT_FUNCTION, /* the address of one */
+	SLOT_FUNCTION, /* the address of a function */
 	SLOT_KEY,
 	SLOT_LOCAL,
 	SLOT_RESULT,
@@ -17,7 +18,7 @@ struct slot {
 
 struct slots {
 	struct xref *xref;
-	arc_vec arcs;	   /* from each slot to those that are copied to it */
+	arc_vec arcs;	   /* from each slot to those that are copied into it */
 	site_vec indirect; /* the calls through pointers */
 };
 
@@ -44,7 +45,7 @@ static const struct body *body_of(const struct xref *xref, uint32_t id)
 
 static uint32_t slot_of_value(struct slots *slots, uint32_t id, uint32_t value);
 
-/* What a pointer points at shares the pointer's slot, so a table may be passed around. */
+/* Memory without a key shares the slot of the pointer to it, so tables can be passed around. */
 static uint32_t slot_of_memory(struct slots *slots, uint32_t id, uint32_t address)
 {
 	const uint32_t key = xref_key(slots->xref, body_of(slots->xref, id), address);

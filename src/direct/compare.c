@@ -1,7 +1,4 @@
-/*
- * Compares the expressions of the two versions by their shape, so that mere rewording is no
- * edit.
- */
+/* Compares expressions of the two versions structurally, so that mere rewording is no edit. */
 #include "direct/slice.h"
 
 #include "util/str.h"
@@ -46,7 +43,7 @@ static uint32_t inline_extracted(const struct slice *slice, enum side side, uint
 	return value;
 }
 
-/* Of two instructions with one opcode. */
+/* Compares all but the operands of two instructions that have the same opcode. */
 static bool same_details(const struct slice *slice, const struct ir_instr *a,
 			 const struct ir_instr *b)
 {
@@ -95,7 +92,10 @@ bool slice_same_value(const struct slice *slice, uint32_t old, uint32_t new)
 	return same_value(slice, old, new, DEEPEST_EXPRESSION);
 }
 
-/* The partner's operand that stands for number "n", or IR_NONE. Parameters may come and go. */
+/*
+ * The number of the partner's operand that corresponds to operand "n", or IR_NONE. They differ
+ * where the callee's parameters were added, removed or reordered.
+ */
 static uint32_t counterpart(const struct slice *slice, enum side side, uint32_t instr, uint32_t n)
 {
 	const struct procedure *procedure = slice->side[side].procedure;

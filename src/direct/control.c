@@ -41,7 +41,7 @@ void control_spread(struct control_region *region)
 		control_add_branch(region, ir_terminator(fn, region->blocks.at[i]));
 }
 
-/* The SWITCH of the statement that git pairs with this one's, or IR_NONE. */
+/* The other version's SWITCH in the twin of this one's statement, or IR_NONE. */
 static uint32_t twin_switch(const struct slice *slice, enum side side, uint32_t branch)
 {
 	const struct slice_side *own = &slice->side[side];
@@ -81,7 +81,7 @@ static const struct ir_edge *edge_for(const struct procedure *procedure, uint32_
 	return edge;
 }
 
-/* Compares where both versions go for each case that one of them has. */
+/* For each case that version "listed" has, adds the edge of "side" if the targets differ. */
 static void compare_cases(const struct slice *slice, const uint32_t branches[NR_SIDES],
 			  enum side listed, enum side side, id_vec *edges)
 {

@@ -1,4 +1,4 @@
-/* The blocks of a function that run in other cases for one reason. */
+/* A set of blocks that are control-dependent on a branch that differs between the versions. */
 #ifndef DIRECT_CONTROL_H
 #define DIRECT_CONTROL_H
 
@@ -8,22 +8,22 @@ struct control_region {
 	const struct procedure *procedure;
 	uint64_t *members;
 	id_vec blocks; /* nearest first */
-	uint32_t cost; /* of the next statement */
+	uint32_t cost; /* for the next statement that the slice marks in it */
 };
 
 struct control_region control_open(const struct procedure *procedure);
 void control_close(struct control_region *region);
 
-/* Adds what a BRANCH or SWITCH controls. */
+/* Adds the blocks that are control-dependent on a BRANCH or SWITCH. */
 void control_add_branch(struct control_region *region, uint32_t branch);
 
 /*
- * The same for only those cases of a SWITCH that lead elsewhere than in the other version. Returns
- * false, and adds nothing, unless that has a SWITCH on the same value.
+ * Adds only the blocks of those cases of a SWITCH whose target differs between the versions.
+ * Returns false, and adds nothing, unless both versions have the SWITCH and test the same value.
  */
 bool control_add_cases(struct control_region *region, const struct slice *slice, uint32_t branch);
 
-/* Adds all that the blocks so far control, at any remove. */
+/* Closes the set under control dependence. */
 void control_spread(struct control_region *region);
 
 #endif

@@ -1,7 +1,7 @@
 /*
- * Every number that decides which lines are direct, and in what order they are read. A receiver
- * costs the sum of the steps that lead to it, and the cheaper is the likelier to be where the
- * change first shows.
+ * Every weight that decides which lines are direct, and in what order they are read. The cost of a
+ * receiver (see direct.h) is the sum of the steps from the edit to it. The lower the cost, the
+ * likelier it is that the change first shows there.
  */
 #ifndef DIRECT_COSTS_H
 #define DIRECT_COSTS_H
@@ -11,62 +11,62 @@
 enum cost {
 	/* Within the edited function. */
 	COST_ALTERED = 10,	      /* a statement that compiles to something else */
-	COST_RESIZED = 150,	      /* or does so only for the size of a record */
+	COST_RESIZED = 150,	      /* the same, but only through a record's layout */
 	COST_LOCAL_THROUGH_CALL = 60, /* from an argument to the result */
 	COST_LOCAL_VALUE = 30,	      /* from a write to a read */
-	COST_LOCAL_CONTROL = 70,      /* from a branch to a call, write or return under it */
-	COST_LOCAL_NO_EFFECT = 90,    /* more, for any other statement under it */
-	COST_LOCAL_LATER = 8,	      /* for each statement that comes before */
+	COST_LOCAL_CONTROL = 70,      /* from a branch to a statement that it controls */
+	COST_LOCAL_NO_EFFECT = 90,    /* extra, unless that is a call, write or return */
+	COST_LOCAL_LATER = 8,	      /* for each earlier read or controlled statement */
 
 	/* Where a search starts. */
-	COST_CONDITIONAL = 40,	  /* the output itself is as it was, but is made in other cases */
-	COST_GUARDED = 150,	  /* more, if a new test decides that */
-	COST_UNDER_BRANCH = 50,	  /* percent of what it cost to get to such an output */
+	COST_CONDITIONAL = 40,	  /* an output that differs only in when it runs */
+	COST_GUARDED = 150,	  /* extra, if a new branch controls it */
+	COST_UNDER_BRANCH = 50,	  /* percent of the slice's cost that it inherits */
 	COST_OUTPUT_FAN_OUT = 10, /* for each doubling of the edit's differences */
 	COST_SKIPPED = 70,	  /* into a call that only one version makes */
 	COST_SKIPPED_DEEPER = 20,
 
-	/* Along the way. */
+	/* Steps of the search, outside the edited function. */
 	COST_ARGUMENT = 15,
 	COST_RETURN = 15,
-	COST_PASSED_ON = 70,	   /* a parameter that is an argument in turn */
+	COST_PASSED_ON = 70,	   /* a parameter that is passed on as an argument */
 	COST_STORE = 110,	   /* a copy that is put in memory */
-	COST_DERIVED_USE = 130,	   /* the first use of a variable that is computed from it */
-	COST_ONWARD = 90,	   /* from a line that may have read another object */
+	COST_DERIVED_USE = 130,	   /* to the first use of a value computed from it */
+	COST_ONWARD = 90,	   /* past a read that was matched only by its key */
 	COST_ALIAS = 10,	   /* from a pointer to where it came from */
 	COST_POINTEE = 40,	   /* from a pointer to the memory that held it */
 	COST_OTHER_BASE = 90,	   /* a field of one variable, read through any pointer */
 	COST_READER_FAR = 60,	   /* at most, for how much later a reader runs */
-	COST_THROUGH_POINTER = 30, /* to a unit that may call by what holds a function's address */
-	COST_LED_TO_ALIAS = 60,	   /* to one that only gets a pointer, and may not look behind it */
-	COST_RULED_OUT = 250, /* to a call whose constant arguments cannot meet the condition */
-	COST_AUXILIARY = 100, /* into a test or an example */
+	COST_THROUGH_POINTER = 30, /* a lead to a possible indirect caller */
+	COST_LED_TO_ALIAS = 60,	   /* a lead to code that only gets a pointer */
+	COST_RULED_OUT = 250,	   /* to a call whose constants rule out a difference */
+	COST_AUXILIARY = 100,	   /* into a test or an example */
 
-	/* For each doubling of a number. */
-	COST_FAN_OUT = 25,	 /* the calls, callees or writes that it may go to */
+	/* Factors for log_cost(): each is paid once for every doubling of the count beside it. */
+	COST_FAN_OUT = 25,	 /* the callers, callees or writes to choose from */
 	COST_EARLIER_USE = 80,	 /* the uses of a variable on the way to this one */
-	COST_OTHER_USE = 10,	 /* those on any way */
+	COST_OTHER_USE = 10,	 /* the uses found before this one, on any path */
 	COST_SAME_FUNCTION = 20, /* the receivers in one function */
 	COST_READER_FAN_OUT = 8, /* the readers of a field or global */
 	COST_READER_RANK = 30,	 /* the functions that read it sooner */
 	COST_READER_AGAIN = 45,	 /* the earlier reads in the same function */
 
-	COST_DIRECT = 480, /* the dearest that is direct */
-	COST_WINDOW = 350, /* and by how much it may be dearer than the edit's likeliest */
+	COST_DIRECT = 480, /* the highest cost of a direct receiver */
+	COST_WINDOW = 350, /* and its greatest distance from the edit's cheapest */
 	COST_SEARCH_LIMIT = 540,
 };
 
-/* How far apart two points of a run are taken to be. */
+/* The estimated time between two points of a run: the edge weights of schedule.c. */
 enum delay {
 	DELAY_STATEMENT = 2,
 	DELAY_BRANCH = 12,
-	DELAY_JOIN = 4, /* from a branch to where its ways meet */
+	DELAY_JOIN = 4, /* from a branch to its post-dominator */
 	DELAY_OVER_CALL = 10,
 	DELAY_INTO_CALL = 30,
 	DELAY_PER_COST = 5,
 };
 
-/* The most statements that are direct. */
+/* The most lines that are direct. */
 enum quota {
 	QUOTA_INSIDE = 10,   /* for one edit, in the function itself */
 	QUOTA_OUTSIDE = 90,  /* and elsewhere */

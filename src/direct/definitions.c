@@ -10,7 +10,7 @@ struct definitions {
 	const struct program *program;
 	struct arena *edit_arena;
 	VEC(struct edit *) edits;
-	struct intern names;	   /* that an edit may change the meaning of */
+	struct intern names;	   /* whose meaning an edit may change */
 	VEC(struct edit *) causes; /* by id in "names", less one */
 	struct intern outlined;	   /* the files whose definitions are listed below */
 	definition_vec others;
@@ -151,7 +151,7 @@ struct edit *definitions_find_record(struct definitions *definitions, const char
 	return edit && edit->kind == EDIT_TYPE ? edit : NULL;
 }
 
-/* Such as "sizeof *p", which names no type. */
+/* Blames a record with a new layout that the function uses unnamed, as in "sizeof *p". */
 static struct edit *blame_layout(struct definitions *definitions, const struct body *body)
 {
 	const struct intern *records = &definitions->program->moved_records;

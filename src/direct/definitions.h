@@ -1,6 +1,6 @@
 /*
- * The macros and types that a change edits, found in its text. They are gone from the IR, where
- * they show only as statements that keep their text and compile to something else.
+ * The macros and types that a change edits, found in the source text. The IR has no trace of them,
+ * except for statements that keep their text and compile to something else.
  */
 #ifndef DIRECT_DEFINITIONS_H
 #define DIRECT_DEFINITIONS_H
@@ -8,11 +8,14 @@
 #include "direct/edit.h"
 #include "direct/procedure.h"
 
-/* The edits that it gives out go into the arena. */
+/* The edits that the functions below return are allocated in "arena". */
 struct definitions *definitions_open(const struct program *program, struct arena *arena);
 void definitions_close(struct definitions *definitions);
 
-/* The likeliest cause of an instruction's difference, if its statement keeps its text. Or NULL. */
+/*
+ * The edited macro or type that most likely altered an instruction. NULL if none is found, or if
+ * the instruction's statement was itself edited.
+ */
 struct edit *definitions_blame(struct definitions *definitions, const struct procedure *procedure,
 			       uint32_t instr);
 

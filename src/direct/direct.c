@@ -56,7 +56,7 @@ enum reception finder_receive(struct finder *finder, const struct procedure *pro
 				     ? definitions_blame(finder->definitions, procedure, instr)
 				     : NULL;
 
-	/* A row of a table that an edit of another has only shifted is knock-on. */
+	/* A row of a table that only moved because another row was edited is knock-on. */
 	if (!cause && procedure->fn->flags & IR_INITIALISER &&
 	    match_text_changed(finder->program, &finder->program->entities.at[procedure->entity]))
 		return RECEPTION_NONE;
@@ -82,7 +82,7 @@ enum reception finder_receive(struct finder *finder, const struct procedure *pro
 	return RECEPTION_NOTED;
 }
 
-/* Where the new version goes on after an instruction of either. */
+/* The instruction of the new version at, or next after, an instruction of either version. */
 static uint32_t resume_after(const struct slice *slice, const struct procedure *procedure,
 			     uint32_t instr)
 {
@@ -152,7 +152,7 @@ static void follow_outputs(struct finder *finder, const struct slice *slice)
 	vec_each(group, &groups) {
 		const struct tally tally = search_receivers(finder, group->outputs, group->nr);
 
-		/* Where every use of an argument is proved the same, so is the argument. */
+		/* If every use of an argument is proved the same, the argument is no difference. */
 		if (group->difference.kind == DIFFERENCE_ARGUMENT && tally.nr_cleared &&
 		    !tally.nr_noted)
 			continue;
@@ -203,7 +203,9 @@ static bool is_edited(const struct entity *entity)
 	return entity_is_in_both(entity) && match_code_differs(entity);
 }
 
-/* A unit that fails on one side seems to lose its definitions, and so to alter all their users. */
+/*
+ * A unit that parses in one version only seems to lose its definitions, and to alter their users.
+ */
 static bool uses_failed_unit(const struct program *program, const struct entity *user)
 {
 	side_each(side) {
@@ -259,7 +261,7 @@ void direct_find(struct direct *out, struct program *program, const struct roots
 
 	add_moved_records(&finder);
 
-	/* Should the work run out, it has gone to what the author wrote. */
+	/* Edited text goes first and induced edits second, in case the work limit is reached. */
 	for (int has_edited_text = 1; has_edited_text >= 0; has_edited_text--)
 		for (uint32_t id = 1; id < nr; id++)
 			if (should_follow(&finder, id, has_edited_text))

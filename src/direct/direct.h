@@ -1,7 +1,8 @@
 /*
- * What differs about each edited definition, and which unchanged statements receive that at first
- * hand. The search is a forward thin slice, after Sridharan, Fink and Bodík. It is a guide to
- * reading: no verdict rests on it.
+ * What differs about each edited definition, and its receivers: the unchanged statements that use
+ * such a difference first. They are found by a forward thin slice, after Sridharan, Fink and Bodík,
+ * and the likeliest of them are the direct lines. This is a heuristic that guides reading: no
+ * verdict rests on it.
  */
 #ifndef DIRECT_DIRECT_H
 #define DIRECT_DIRECT_H
@@ -11,7 +12,7 @@
 #include "program/condition.h"
 #include "program/roots.h"
 
-/* What a sound analysis has shown, as far as one has run. */
+/* What the sound analysis has shown so far. It prunes the search. */
 struct evidence {
 	/* The statement is not impacted. */
 	bool (*is_cleared)(const struct evidence *evidence, struct statement statement);
@@ -19,7 +20,7 @@ struct evidence {
 	bool (*is_harmless)(const struct evidence *evidence, uint32_t entity);
 	/* What this RET, write or CALL leaves to the function's callers is the same. */
 	bool (*is_same)(const struct evidence *evidence, const struct ir_func *fn, uint32_t instr);
-	/* When the function differs. */
+	/* The condition under which the function differs. */
 	const struct condition *(*condition_of)(const struct evidence *evidence, uint32_t entity);
 	const void *data;
 };
@@ -28,18 +29,18 @@ struct receiver {
 	struct statement statement;
 	enum impact_kind kind;
 	const struct step *step;
-	struct edit *edit; /* that it is put down to */
+	struct edit *edit; /* the edit that it is attributed to */
 	uint32_t cost, nr_lines;
 	bool is_inside; /* it lies in the edited function itself */
 	bool is_auxiliary;
 	bool is_direct;
 };
 
-/* Its strings are its own or the program's. */
+/* Its strings lie in its arena, or belong to the program. */
 struct direct {
-	VEC(struct edit *) edits;	/* those that differ, in the order to read them in */
-	VEC(struct receiver) receivers; /* likewise, with the direct ones first */
-	lead_vec leads;			/* into what is not loaded, cheapest first */
+	VEC(struct edit *) edits;	/* those that differ, in reading order */
+	VEC(struct receiver) receivers; /* in reading order, the direct ones first */
+	lead_vec leads;			/* to units that are not loaded, cheapest first */
 	struct arena arena;
 };
 
@@ -54,7 +55,7 @@ struct knock_on {
 	bool is_auxiliary;
 };
 
-/* Those are read after all receivers, by this number and then by place. */
+/* Its rank in the reading order, which is after that of every receiver. */
 uint32_t direct_rank_knock_on(const struct direct *direct, struct knock_on statement);
 
 #endif

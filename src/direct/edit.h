@@ -20,7 +20,7 @@ enum manner {
 	MANNER_VALUE = 1 << 0,	   /* both versions do it, with other values */
 	MANNER_ADDED = 1 << 1,	   /* somewhere only the new version does it */
 	MANNER_DROPPED = 1 << 2,   /* or only the old one */
-	MANNER_CONDITION = 1 << 3, /* both do it, in other cases */
+	MANNER_CONDITION = 1 << 3, /* both do it, under different conditions */
 };
 
 struct difference {
@@ -48,18 +48,20 @@ struct edit {
 	const char *configuration; /* NULL if it differs in the default one */
 	bool is_auxiliary;	   /* it is in a test, an example, a benchmark or a fuzzer */
 
-	/* Its text is the same: the edited macro or type that it uses, if that is known. */
+	/*
+	 * An induced edit keeps its text. "cause" is the edited macro or type behind it, or NULL.
+	 */
 	bool is_induced;
 	struct edit *cause;
 
-	struct difference *differences; /* the most telling first */
+	struct difference *differences; /* the most important first */
 	uint32_t nr_differences;
-	enum interface_effect interface; /* on the users of a library, if a public header has it */
+	enum interface_effect interface; /* on a library's users, if in a public header */
 	bool has_other_layout;		 /* of a record */
 	bool is_redeclared;		 /* with another size, kind of storage or attribute */
 	uint32_t nr_uses;      /* of a macro or type: statements that compile to something else */
-	uint32_t nr_receivers; /* unchanged statements that receive it at first hand */
-	uint32_t nr_direct;    /* the likeliest of those */
+	uint32_t nr_receivers; /* unchanged statements that use it first */
+	uint32_t nr_direct;    /* the receivers that are direct */
 };
 
 static inline bool edit_differs(const struct edit *edit)

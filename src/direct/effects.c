@@ -53,7 +53,7 @@ static bool is_pure_function(struct xref *xref, uint32_t id)
 
 	if (xref->purity[id])
 		return xref->purity[id] == PURITY_PURE;
-	xref->purity[id] = PURITY_PURE; /* for a call of itself */
+	xref->purity[id] = PURITY_PURE; /* assumed for recursive calls */
 	for (uint32_t i = 0; is_pure && i < procedure->fn->nr_instrs; i++) {
 		const struct ir_instr *instr = procedure_at(procedure, i);
 
@@ -146,7 +146,7 @@ bool write_is_freed(struct xref *xref, const struct procedure *procedure, uint32
 	const struct ir_instr *base = procedure_at(procedure, procedure_base(procedure, address));
 	uint32_t block = procedure->cfg->block_of[write];
 
-	/* Only the blocks that must follow are looked at. */
+	/* Only the write's block and its post-dominators are searched. */
 	for (uint32_t i = write + 1; base->op == IR_GET && cfg_reaches(procedure->cfg, write);
 	     i++) {
 		if (i > ir_terminator(procedure->fn, block)) {

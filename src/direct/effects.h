@@ -1,17 +1,17 @@
-/* What calls do, as far as the cross-reference can tell. */
+/* The side effects of calls, as far as library models and the cross-reference can tell. */
 #ifndef DIRECT_EFFECTS_H
 #define DIRECT_EFFECTS_H
 
 #include "direct/xref.h"
 
-/* What a call of an outside function does with an argument. Without a model, anything. */
+/* What an outside function may do through an argument. With a NULL model, both are true. */
 bool model_reads_through(const struct model *model, uint32_t arg);
 bool model_writes_through(const struct model *model, uint32_t arg);
 
 /* Whether asm or a builtin may write through an argument. */
 bool opaque_may_write(const struct procedure *procedure, uint32_t opaque, uint32_t arg);
 
-/* Whether it does more than compute, and read and write through its arguments. */
+/* Whether a function has side effects beyond errno and the memory behind its arguments. */
 bool model_has_effect(const struct model *model);
 
 /* Whether a call does nothing but compute its result, and fill the caller's own locals. */

@@ -1,4 +1,4 @@
-/* What the parts of the search share. */
+/* The state that the files of this folder share during direct_find(). */
 #ifndef DIRECT_FINDER_H
 #define DIRECT_FINDER_H
 
@@ -29,31 +29,31 @@ struct finder {
 	struct map lead_of;	/* by a hash of its kind and names: an index + 1 */
 	uint32_t work_left;	/* in steps of the search */
 
-	/* The edit at hand. */
+	/* The edit that is being followed. */
 	uint32_t entity;
 	struct edit *edit;
 	struct schedule schedule;
 };
 
 enum reception {
-	RECEPTION_NONE, /* the statement is edited, or is none that a report can name */
+	RECEPTION_NONE, /* the statement is edited, or cannot be reported */
 	RECEPTION_CLEARED,
 	RECEPTION_NOTED,
 };
 
-/* direct.c: notes that the statement of an instruction receives the edit at hand. */
+/* direct.c: notes that the statement of an instruction receives the current edit. */
 enum reception finder_receive(struct finder *finder, const struct procedure *procedure,
 			      uint32_t instr, enum impact_kind kind, const struct step *step,
 			      uint32_t cost);
 
-/* search.c: follows the outputs of one difference, and counts the statements that it comes to. */
+/* search.c: follows the outputs of one difference, and counts the statements that it reaches. */
 struct tally {
 	uint32_t nr_noted, nr_cleared;
 };
 
 struct tally search_receivers(struct finder *finder, const struct output *outputs, uint32_t nr);
 
-/* leads.c: where the search would go on, were more units loaded. */
+/* leads.c: these note where the search would go on if more units were loaded. */
 void lead_to_callers(struct finder *finder, uint32_t entity, uint32_t cost);
 void lead_to_readers(struct finder *finder, uint32_t key, uint32_t cost);
 void lead_to_definition(struct finder *finder, uint32_t entity, uint32_t cost);

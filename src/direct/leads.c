@@ -1,4 +1,4 @@
-/* The names at which the search runs out of the units that are loaded. */
+/* Records leads: names by which the search would go on into units that are not loaded. */
 #include "direct/finder.h"
 
 #include "direct/costs.h"
@@ -21,7 +21,7 @@ static void add_lead(struct finder *finder, struct lead lead)
 	map_put(&finder->lead_of, key, leads->nr);
 }
 
-/* Of a record's name such as "struct outer.member", the word that the source spells. */
+/* The tag in a record's name: "outer" for "struct outer.member". */
 static const char *tag_of(struct arena *arena, const char *record)
 {
 	const char *tag = arena_strndup(arena, record, strcspn(record, ".\n"));

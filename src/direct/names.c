@@ -10,7 +10,7 @@ static const char *global_name(const struct body *body, uint32_t symbol)
 	return dot ? dot + 1 : name;
 }
 
-/* What a temporary was first given, or else the value itself. */
+/* Looks through a temporary to the value that it was first assigned. */
 static const struct ir_instr *skip_temporary(const struct body *body, uint32_t value)
 {
 	const struct ir_instr *instrs = body->fn->instrs, *get = &instrs[value];
@@ -71,7 +71,7 @@ static const char *field_phrase(struct arena *arena, const struct body *body,
 		     : record;
 }
 
-/* What stands before "[]" or after "*". */
+/* The pointer as a C expression, to stand before "[]" or after "*". */
 static const char *pointer_phrase(struct arena *arena, const struct body *body, uint32_t pointer)
 {
 	const struct ir_instr *instr = skip_temporary(body, pointer);

@@ -13,7 +13,7 @@ struct collector {
 	const struct slice_side *own;
 	const struct procedure *procedure;
 	struct arena *arena;
-	struct map helper_effects; /* what the other version does in helpers of its own */
+	struct map helper_effects; /* see note_helpers() */
 	id_vec exports;		   /* the stores of the address of a local */
 	output_vec outputs;
 };
@@ -25,7 +25,7 @@ static bool is_proved_same(const struct collector *collector, uint32_t instr)
 	return evidence->is_same(evidence, collector->procedure->fn, instr);
 }
 
-/* Whether the other version lacks it. A write to another place is not the same write. */
+/* Whether the other version lacks the instruction, or has a write to other memory instead. */
 static bool is_unpaired(const struct collector *collector, uint32_t instr)
 {
 	const uint32_t partner = collector->own->pairing->partner[instr];
@@ -42,7 +42,7 @@ static bool is_unpaired(const struct collector *collector, uint32_t instr)
 				     procedure_at(other, partner)->a));
 }
 
-/* An output that differs in its value, or else in when it is made. */
+/* An output that differs in its value or, without "by_value", in whether it runs. */
 static struct output output_at(const struct collector *collector, uint32_t instr, bool by_value)
 {
 	const struct taint taint =
@@ -64,7 +64,7 @@ static struct output output_at(const struct collector *collector, uint32_t instr
 	};
 }
 
-/* What tells one write or call from another, in whichever function it stands. Or 0. */
+/* Identifies a write by its key and a call by its callee, across functions. Otherwise 0. */
 static uint64_t effect_key(const struct collector *collector, const struct procedure *procedure,
 			   uint32_t index)
 {
@@ -75,7 +75,7 @@ static uint64_t effect_key(const struct collector *collector, const struct proce
 	return instr->op == IR_CALL ? body_global(procedure->body, instr->a) : 0;
 }
 
-/* Notes what is done by the functions that a version calls and that only it has. */
+/* Collects the writes and calls of the helpers that "caller" reaches and only its version has. */
 static void note_helpers(struct collector *collector, const struct procedure *caller,
 			 struct map *effects)
 {
@@ -100,7 +100,7 @@ static void note_helpers(struct collector *collector, const struct procedure *ca
 	}
 }
 
-/* Where the other version does it in a helper, the call of that helper is the difference. */
+/* Whether the other version has this effect in a helper. The helper's call is then reported. */
 static bool has_moved(const struct collector *collector, const struct output *output)
 {
 	return map_get(&collector->helper_effects,
@@ -149,7 +149,7 @@ static const struct entity *callee_of(const struct collector *collector, uint32_
 					      : body_global(collector->procedure->body, callee)];
 }
 
-/* Whether a call matters for more than what the slice follows of it. */
+/* Whether the callee has a body, or side effects beyond those that the slice follows. */
 static bool is_observable_call(const struct collector *collector, uint32_t call)
 {
 	const struct entity *callee = callee_of(collector, call);
@@ -164,7 +164,7 @@ static bool is_returned_record(const struct procedure *procedure, uint32_t addre
 	return procedure->fn->flags & IR_RETURNS_RECORD && base->op == IR_GET && !base->ref;
 }
 
-/* "address" is where it shows outside. */
+/* Adds a write that the caller can see, at "address". */
 static void add_outer_write(struct collector *collector, struct output output, uint32_t address)
 {
 	if (is_returned_record(collector->procedure, address))
@@ -208,7 +208,7 @@ static bool exports(const struct collector *collector, uint32_t instr, uint32_t 
 	       procedure_own_memory(procedure, write->a) == IR_NONE;
 }
 
-/* A write to a local shows outside where the local is next passed or copied out. */
+/* A write to a local becomes an output where the local is next passed, copied out or escapes. */
 static void add_local_write(struct collector *collector, struct output output, uint32_t local)
 {
 	const struct procedure *procedure = collector->procedure;
@@ -321,7 +321,7 @@ static void add_opaque(struct collector *collector, uint32_t instr)
 		    DIFFERENCE_CALL, "asm or a builtin");
 }
 
-/* Whether all the returns that the slice comes to return one constant. */
+/* Whether all the returns in the slice return the same constant. */
 static bool returns_one_constant(const struct slice *slice)
 {
 	const struct ir_instr *first = NULL;

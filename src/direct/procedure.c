@@ -5,7 +5,7 @@
 
 enum {
 	MAX_COPIES_OF_POINTER = 3,
-	MAX_BLOCKS_WALKED = 2000, /* by a walk that shares nothing with others */
+	MAX_BLOCKS_WALKED = 2000, /* by procedure_reads() without "entered" */
 };
 
 static struct graph index_users(struct arena *arena, const struct ir_func *fn)
@@ -72,7 +72,7 @@ bool procedure_follows(const struct procedure *procedure, uint32_t earlier, uint
 	return bits_has(procedure->reached[from], to);
 }
 
-/* Returns whether the value lasts to the end of the block. */
+/* Collects the reads in the rest of a block. Returns false if the register is assigned there. */
 static bool read_block(const struct procedure *procedure, uint32_t local, struct use *at,
 		       use_vec *out)
 {
@@ -93,7 +93,7 @@ static bool read_block(const struct procedure *procedure, uint32_t local, struct
 	return true;
 }
 
-/* Zero, one, or two for any more. */
+/* Stops counting at two. */
 static uint32_t count_reads(const struct procedure *procedure, uint32_t local)
 {
 	uint32_t nr = 0;

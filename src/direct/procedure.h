@@ -1,4 +1,4 @@
-/* One version of a function, indexed from each value and each local to its uses. */
+/* One version of a function, with its def-use chains and its control dependences. */
 #ifndef DIRECT_PROCEDURE_H
 #define DIRECT_PROCEDURE_H
 
@@ -23,20 +23,20 @@ struct procedure {
 struct procedure *procedure_make(struct arena *arena, struct program *program, uint32_t entity,
 				 enum side side);
 
-/* Whether instruction "later" may run after "earlier" in one call. */
+/* Whether instruction "later" may run after "earlier" within one call of the function. */
 bool procedure_follows(const struct procedure *procedure, uint32_t earlier, uint32_t later);
 
 struct use {
 	uint32_t instr;
-	uint32_t nr_before; /* statements that read the register on the way to it */
+	uint32_t nr_before; /* statements that read the register on the path to it */
 };
 
 typedef VEC(struct use) use_vec;
 
 /*
- * The reads that see what a register holds as instruction "from" starts, nearest first. "entered"
- * is NULL, or holds by register and block where earlier walks have been. This one goes on from
- * there no more, and adds where it has been.
+ * The uses that a register's value reaches from instruction "from" on, nearest first. "entered" is
+ * NULL, or a set of (register, block) that several walks share: a walk skips the blocks in it, and
+ * adds those that it enters.
  */
 use_vec procedure_reads(const struct procedure *procedure, uint32_t local, uint32_t from,
 			struct map *entered);
@@ -47,10 +47,13 @@ uint32_t procedure_base(const struct procedure *procedure, uint32_t address);
 /* The LOCAL or GLOBAL that an address lies in, or IR_NONE if it is reached through a pointer. */
 uint32_t procedure_variable(const struct procedure *procedure, uint32_t address);
 
-/* The local in memory that an address lies in, also through pointers to only that, or IR_NONE. */
+/* The local that an address lies in, directly or by a pointer to no other local. Or IR_NONE. */
 uint32_t procedure_own_memory(const struct procedure *procedure, uint32_t address);
 
-/* "cause" itself where the instruction is on the same line, or is the lowering's own. */
+/*
+ * Extends a chain by an instruction's statement. Returns "cause" itself if that lies within the
+ * same statement, or if the front end made the instruction up.
+ */
 const struct step *procedure_step(const struct procedure *procedure, uint32_t instr,
 				  const struct step *cause, enum step_link link,
 				  const char *subject);
@@ -65,7 +68,7 @@ static inline bool is_conversion(enum ir_op op)
 	return op >= IR_TRUNC && op <= IR_ITOP;
 }
 
-/* Whether it writes the memory at operand a. */
+/* Whether the opcode writes the memory at operand a. */
 static inline bool is_write(enum ir_op op)
 {
 	return op == IR_STORE || op == IR_COPY || op == IR_ZERO;

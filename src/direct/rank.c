@@ -1,4 +1,4 @@
-/* The order in which a report is read, and where its direct lines end. */
+/* Ranks the receivers and the edits, and chooses the receivers that are direct. */
 #include "direct/finder.h"
 
 #include "direct/costs.h"
@@ -14,7 +14,7 @@ enum share {
 	NR_SHARES
 };
 
-/* What a macro does to the functions that use it counts as the macro's. */
+/* An induced edit counts towards the macro or type that caused it. */
 static struct edit *root_of(struct edit *edit)
 {
 	return edit->cause ? edit->cause : edit;
@@ -73,8 +73,8 @@ static uint32_t quota_of(enum share share, uint32_t nr_edits)
 
 void rank_receivers(struct direct *direct)
 {
-	struct map taken = { 0 };  /* lines, by the address of an edit plus the share */
-	struct map limits = { 0 }; /* likewise */
+	struct map taken = { 0 };  /* direct lines, by an edit's address plus the share */
+	struct map limits = { 0 }; /* the highest direct cost, by the same key */
 	uint32_t nr_edits = 0;
 
 	vec_sort(&direct->receivers, compare_receivers);

@@ -1,6 +1,6 @@
 /*
- * A stretch is the instructions from a start, a block's first or a call's next, to a call or
- * jump.
+ * Dijkstra's algorithm over segments. A segment is straight-line code that begins a block or
+ * follows a call, and ends at the next call or terminator.
  */
 #include "direct/schedule.h"
 
@@ -13,7 +13,7 @@ enum {
 
 struct segment {
 	struct site start;
-	bool is_nested; /* the walk came in by a call, and has stepped over that call too */
+	bool is_nested; /* inside a callee, so its return goes to no caller */
 };
 
 struct walk {

@@ -12,7 +12,7 @@
 
 struct schedule {
 	struct xref *xref;
-	struct map delays; /* by entity and first instruction of each stretch: its delay + 1 */
+	struct map delays; /* by entity and start of each segment: its delay + 1 */
 };
 
 /* "starts" are instructions of the entity's new version. */

@@ -1,3 +1,27 @@
+/*
+ * A forward thin slice from the outputs of one difference, as a best-first search over facts (see
+ * search.h). Each rule adds a cost from costs.h, and a fact that exceeds COST_SEARCH_LIMIT is
+ * dropped.
+ *
+ * Forward, in uses.c:
+ * - A value is followed through conversions, registers, arguments and results. A statement that
+ *   uses it is a receiver.
+ * - A value that is computed from it is followed only into a named variable, and to that variable's
+ *   first use. Control dependence is not followed.
+ * - A store adds one to the fact's depth and goes backward from the address. A load takes one off.
+ * - A result returns to the call by which the search came in, or else to every caller.
+ *
+ * Backward, in aliases.c:
+ * - An address is traced to where it came from: a local, a register, a parameter, a result or a
+ *   load. Its copies are followed forward from their uses after the write.
+ * - A field or a global goes forward from each read of the same key, whatever the object.
+ *
+ * Skipped, in skips.c:
+ * - For a call that may run in one version only, all that the callee writes differs.
+ *
+ * A path ends at a statement that the sound analysis has cleared, and at a use in the edited
+ * function, which slice.c covers.
+ */
 #include "direct/search.h"
 
 #include "direct/costs.h"
@@ -47,7 +71,7 @@ struct fact fact_moved(const struct search *search, struct fact fact,
 {
 	fact.cost += procedure->is_auxiliary && !fact.procedure->is_auxiliary ? COST_AUXILIARY : 0;
 
-	/* What a test hands to the code that it tests is no news about that code. */
+	/* Do not follow a test's own values into the code under test. */
 	if (fact.procedure->is_auxiliary && !procedure->is_auxiliary &&
 	    (!fact.depth || search->finder->edit->is_auxiliary))
 		fact.cost += COST_SEARCH_LIMIT;
@@ -90,7 +114,7 @@ bool search_receive(struct search *search, struct fact *fact, uint32_t instr)
 	const uint32_t stmt = procedure_at(procedure, instr)->stmt;
 	const struct step *cause = fact->cause;
 
-	/* The slice has seen to this call of the edited function, and any other is knock-on. */
+	/* The slice covers the edited function. Uses in a skipped callee are knock-on. */
 	if (procedure->entity == search->finder->entity ||
 	    map_get(&search->skipped, procedure->entity))
 		return false;

@@ -1,7 +1,4 @@
-/*
- * A best-first search from one difference to the statements that use it. It follows copies, of the
- * value and of pointers to it, and ends wherever something is computed from the value.
- */
+/* The best-first search from one difference to its receivers. search.c states the rules. */
 #ifndef DIRECT_SEARCH_H
 #define DIRECT_SEARCH_H
 
@@ -21,7 +18,10 @@ struct frame {
 	const struct frame *outer;
 };
 
-/* The value of an instruction differs, or the memory that "depth" pointers lead to from it. */
+/*
+ * An item of the worklist: the value of an instruction differs or, if "depth" is not 0, the memory
+ * that so many dereferences of that value lead to.
+ */
 struct fact {
 	enum direction direction;
 	const struct procedure *procedure;
@@ -31,10 +31,10 @@ struct fact {
 	uint32_t since; /* BACKWARD: the instruction after which it differs */
 	const struct frame *frame;
 	uint32_t cost;
-	bool is_matched_by_key; /* it was read by a key, perhaps from another object */
-	bool is_derived;	/* it was computed from the difference, and ends at its next use */
+	bool is_matched_by_key; /* it was matched by key, so may be of another object */
+	bool is_derived;	/* it was computed from the difference; ends at a use */
 
-	/* What a statement that receives it is told. */
+	/* The chain so far, and the link from its end to the next receiver. */
 	const struct step *cause;
 	enum step_link link;
 	const char *subject;
@@ -58,7 +58,7 @@ uint64_t fact_key(const struct fact *fact);
 void search_offer(struct search *search, struct fact fact, enum direction direction, uint32_t instr,
 		  uint32_t cost);
 
-/* Takes a fact into another function. */
+/* These return a modified copy of a fact. The first two take it into another function. */
 struct fact fact_moved(const struct search *search, struct fact fact,
 		       const struct procedure *procedure, const struct frame *frame);
 struct fact fact_entered(struct search *search, struct fact fact, uint32_t call, uint32_t callee);
@@ -72,7 +72,10 @@ bool search_receive(struct search *search, struct fact *fact, uint32_t instr);
 /* uses.c */
 void search_register(struct search *search, struct fact fact, uint32_t local, uint32_t from);
 
-/* Offers each call of the fact's function, or the one that the search came in by. */
+/*
+ * Goes to the callers, or only to the call on the fact's stack: forward from the result if "param"
+ * is IR_NONE, else backward from that argument.
+ */
 void search_callers(struct search *search, struct fact fact, uint32_t param);
 void search_result(struct search *search, struct fact fact);
 

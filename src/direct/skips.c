@@ -1,4 +1,7 @@
-/* From a call that only one version makes to what the callee writes. Its body is no receiver. */
+/*
+ * The search's rule for a call that may run in one version only: it goes on from all that the
+ * callee writes. The callee's own statements are not receivers.
+ */
 #include "direct/search.h"
 
 #include "direct/costs.h"

@@ -1,3 +1,23 @@
+/*
+ * The forward slice of an edit within its own function, in both versions at once. An instruction
+ * can get two marks, and shares each with its partner in the other version: "differs" (a value) and
+ * "unaligned" (whether it runs). Each mark is set once, and the worklist is taken cheapest first.
+ *
+ * 1. Seeds. A write, call, return, assignment or branch differs if it has no partner, and is then
+ *    unaligned too, or if an operand has another expression. The reads of parameters that traded
+ *    places differ.
+ * 2. Def-use. The users of a value that differs differ, and so do the reads that an assignment of
+ *    it reaches.
+ * 3. Memory. A write that differs marks the later reads that may alias it (see struct cell).
+ * 4. Calls. A call that differs has another result, unless it only allocates, and may write through
+ *    its pointer arguments. Callees are left to search.c.
+ * 5. Control dependence. All that a branch that differs controls is unaligned. What is written
+ *    there differs where it is read outside the controlled blocks.
+ * 6. Last, code that the matcher found misaligned, and that no branch explains, is unaligned too.
+ *
+ * The unchanged statements with a mark are the receivers inside the function. outputs.c finds the
+ * marks that leave it.
+ */
 #include "direct/slice.h"
 
 #include "direct/control.h"
@@ -7,7 +27,7 @@
 #include "util/hash.h"
 
 enum {
-	MAX_REGION_WALKS = 4000 /* from assignments under a branch that differs, to their reads */
+	MAX_REGION_WALKS = 4000 /* def-use walks from unaligned assignments */
 };
 
 /* An instruction of either version. */
@@ -61,7 +81,7 @@ static void mark_read(struct slice *slice, struct point at, struct taint from, c
 				     COST_LOCAL_VALUE + nr_before * COST_LOCAL_LATER));
 }
 
-/* "region" holds blocks that run whenever the write does, and so learn nothing from it. */
+/* "region" is NULL, or the control region of an unaligned write. Reads in it are not marked. */
 static bool is_within(const struct procedure *procedure, const uint64_t *region, uint32_t instr)
 {
 	return region && bits_has(region, procedure->cfg->block_of[instr]);
@@ -82,7 +102,7 @@ static void follow_register(struct slice *slice, struct point set, struct taint 
 				  local_name(own->procedure->body, local), use->nr_before);
 }
 
-/* What tells memory apart within one function. */
+/* An abstract location, for may-alias tests within one function. */
 struct cell {
 	uint32_t local;	  /* that it lies in, or IR_NONE */
 	uint32_t key;	  /* or 0 */
@@ -243,7 +263,10 @@ static bool is_branch(enum ir_op op)
 	return op == IR_BRANCH || op == IR_SWITCH;
 }
 
-/* The matcher leaves misaligned all that is under an edited SWITCH; its cases have said more. */
+/*
+ * The matcher calls all code under an edited SWITCH misaligned. Once the cases are compared, which
+ * is more precise, this keeps seed_misaligned() away from that code.
+ */
 static void note_compared_switch(struct slice *slice, struct point branch)
 {
 	const struct slice_side *own = &slice->side[branch.side];
@@ -271,7 +294,7 @@ static void follow_branch(struct slice *slice, struct point branch, struct taint
 	control_close(&region);
 }
 
-/* A new object is as good as another. */
+/* Whether a call only allocates. Its result is a fresh object, whatever the size. */
 static bool allocates(const struct slice *slice, struct point call)
 {
 	const uint32_t id =
@@ -299,7 +322,7 @@ static void follow(struct slice *slice, struct point at)
 		mark_differs(slice, (struct point){ at.side, *user }, taint);
 }
 
-/* Arithmetic is judged by what takes its result. */
+/* Whether an instruction is a seed. Expressions are compared at the instruction that uses them. */
 static bool is_edited(const struct slice *slice, struct point at)
 {
 	const struct ir_instr *instr = instr_at(slice, at);
@@ -315,7 +338,7 @@ static bool is_edited(const struct slice *slice, struct point at)
 	return false;
 }
 
-/* Of a statement on several lines, such as a table, the step names the first that is edited. */
+/* The first step of a chain. In a statement of several lines it names the first edited one. */
 static struct taint start_at(const struct slice *slice, struct point at)
 {
 	const struct procedure *procedure = slice->side[at.side].procedure;
@@ -347,7 +370,7 @@ static struct taint start_at(const struct slice *slice, struct point at)
 	return (struct taint){ arena_copy(procedure->arena, &step, 1, sizeof(step)), .cost = 0 };
 }
 
-/* What only a record's new size or offsets alter does its job as before, and is not followed. */
+/* Whether only a record's new layout alters the instruction. Such a change is not propagated. */
 static bool is_about_layout(const struct slice *slice, struct point at)
 {
 	const struct edit *cause = definitions_blame(slice->finder->definitions,
@@ -435,7 +458,7 @@ static struct taint nearest_start(const struct slice *slice, struct point at)
 	return found;
 }
 
-/* A moved statement, brace or jump changes when code runs, though no condition differs. */
+/* A moved statement, brace or jump changes when code runs, though no branch condition differs. */
 static void seed_misaligned(struct slice *slice, enum side side)
 {
 	const struct slice_side *own = &slice->side[side];

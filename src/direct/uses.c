@@ -1,4 +1,4 @@
-/* Forward: from a value to the statements that use it, through copies, calls and returns. */
+/* The search's forward rules: from a value to its uses, through copies, calls and returns. */
 #include "direct/search.h"
 
 #include "direct/costs.h"
@@ -14,7 +14,7 @@ void search_register(struct search *search, struct fact fact, uint32_t local, ui
 		const uint32_t cost = log_cost(COST_EARLIER_USE, reads.at[i].nr_before + 1) +
 				      log_cost(COST_OTHER_USE, i + 1);
 
-		/* A pointer's earlier uses need not have looked at what differs. */
+		/* Earlier uses of a pointer count half: they may not have read what differs. */
 		if (!fact.is_derived || !reads.at[i].nr_before)
 			search_offer(search, fact, FORWARD, reads.at[i].instr,
 				     fact.depth ? cost / 2 : cost);
@@ -22,6 +22,7 @@ void search_register(struct search *search, struct fact fact, uint32_t local, ui
 	vec_release(&reads);
 }
 
+/* Whether a call's constant arguments refute the condition under which the edit differs. */
 static bool is_ruled_out(const struct search *search, uint32_t callee, const struct body *caller,
 			 const struct ir_instr *call)
 {
@@ -212,7 +213,7 @@ static void follow_load(struct search *search, struct fact fact, uint32_t load)
 		search_offer(search, fact, FORWARD, load, 0);
 }
 
-/* Uses that only a pointer to the difference has. */
+/* The uses that matter when the fact's value points to the memory that differs. */
 static void follow_pointer(struct search *search, struct fact fact, uint32_t user)
 {
 	const struct ir_instr *instr = procedure_at(fact.procedure, user);

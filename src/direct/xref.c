@@ -105,7 +105,7 @@ bool xref_same_record(const struct xref *xref, uint32_t a, uint32_t b)
 	return !strncmp(first, intern_bytes(&xref->keys, b), strcspn(first, "\n") + 1);
 }
 
-/* Flags each value that serves for more than the place of a write. */
+/* Flags each value that is used other than as the address of a write. */
 static bool *find_read_values(const struct ir_func *fn)
 {
 	bool *is_read = xcalloc(fn->nr_instrs, sizeof(*is_read));

@@ -1,7 +1,7 @@
 /*
  * A cross-reference of the new version: who reads each field and global, and who calls each
- * function. Memory is known by its key, which is a record's field or a global, so no points-to
- * analysis is needed. That makes it a good guess, and no more.
+ * function. It is field-based: memory is known by its key, which is a record's field or a global.
+ * That needs no points-to analysis, and is not sound.
  */
 #ifndef DIRECT_XREF_H
 #define DIRECT_XREF_H
@@ -28,7 +28,7 @@ struct xref {
 	struct program *program;
 	const struct roots *roots;
 
-	/* Each unit has a copy of a header's definitions. By entity: the one that stands for it. */
+	/* Each unit has a copy of a header's definitions. By entity: the copy that is indexed. */
 	uint32_t *representative;
 	struct procedure **procedures[NR_SIDES];
 
@@ -41,12 +41,12 @@ struct xref {
 	VEC(id_vec) targets;
 	struct intern slots;  /* see calls.c */
 	struct graph flows;   /* from each slot to those that it is copied to */
-	holder_vec **holders; /* by entity, as far as they were asked for */
-	uint8_t *purity;      /* by entity, as far as it was asked for */
+	holder_vec **holders; /* by entity; computed on demand */
+	uint8_t *purity;      /* enum purity by entity; computed on demand */
 	struct arena *arena;
 };
 
-/* Of the copies of a definition, one for which "is_preferred" holds stands for all. */
+/* Among the live copies of a definition, one with "is_preferred" set becomes the representative. */
 void xref_open(struct xref *xref, struct arena *arena, struct program *program,
 	       const struct roots *roots, const bool *is_preferred);
 void xref_close(struct xref *xref);

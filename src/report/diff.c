@@ -11,7 +11,7 @@ enum {
 	ROWS_ON_A_SCREEN = 40,
 	FEW_HEADLINES = 5,
 	WITNESSED_HEADLINES = 3,
-	LONGEST_WITNESS = 160, /* at the top; the end has them all the same */
+	LONGEST_WITNESS = 160, /* in the overview; the end of the report has any length */
 	MOST_HEADLINES = 12,
 	GAPS_SHOWN = 2,
 	GROUPS_SHOWN = 6,
@@ -92,10 +92,7 @@ static enum color row_color(const struct row *row)
 	return row->mark ? COLOR_IMPACT : row->sign == '-' ? COLOR_OLD : COLOR_NEW;
 }
 
-/*
- * A reason that the terminal would cut in two gets a line of its own, which starts as git's notes
- * do.
- */
+/* A reason that does not fit gets its own line, which starts with a backslash like git's notes. */
 static void add_reason(struct buffer *out, const struct report *report, const struct row *row,
 		       size_t column)
 {
@@ -224,7 +221,9 @@ static void add_heading(struct buffer *out, const struct report *report, const c
 	buffer_add_char(out, '\n');
 }
 
-/* Where something differs, the edits that only lack a proof are merely counted. */
+/*
+ * Chooses how many headlines to list. In a long list with differences, the rest are only counted.
+ */
 static struct table choose_table(const struct report *report, const headline_vec *headlines,
 				 const char *indent)
 {

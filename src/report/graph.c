@@ -204,7 +204,7 @@ static unsigned top_of(uint32_t row)
 	return MARGIN + row * ROW_PITCH;
 }
 
-/* A stopped edge ends above the middle of an impacted box, clear of the arrow that reaches it. */
+/* An edge that a proof stops ends above the middle of an impacted box, clear of its arrow. */
 static void add_edge(struct buffer *out, const struct node *from, const struct node *to,
 		     bool spreads)
 {
@@ -225,7 +225,7 @@ static void add_edges(struct buffer *out, struct graph *graph)
 		if (node->is_shown && node->parent)
 			add_edge(out, node->parent, node, node->impact);
 
-	/* A proved edit also spares the callers that hang from something else. */
+	/* Also draw stopped edges from a proved edit to callers that have another parent. */
 	vec_each(call, &graph->report->result->calls) {
 		const struct node *caller = find_node(graph, call->caller_file, call->caller);
 		const struct node *callee = find_node(graph, call->callee_file, call->callee);

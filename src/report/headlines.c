@@ -99,7 +99,7 @@ struct clause {
 
 static struct clause clause_of(const struct difference *difference)
 {
-	/* Only gained, only lost, only in other cases, and anything else. */
+	/* The columns: only added, only dropped, only under other conditions, and the rest. */
 	static const struct clause clauses[][4] = {
 		[DIFFERENCE_WRITE] = { { "adds a write of ", "" },
 				       { "drops a write of ", "" },
@@ -140,7 +140,7 @@ static void add_name(struct buffer *out, struct phrasing phrasing, const char *n
 	(phrasing.quote ? phrasing.quote : buffer_add_string)(out, name);
 }
 
-/* "next" follows it in the same clause, or is NULL. */
+/* "next" is the following difference in the same clause, or NULL. */
 static void add_subject(struct buffer *out, const struct difference *difference,
 			const struct difference *next, struct phrasing phrasing)
 {
@@ -159,7 +159,7 @@ static void add_subject(struct buffer *out, const struct difference *difference,
 	buffer_add_string(out, next ? ", " : "");
 }
 
-/* The next after number "i" and before "nr" that shares its clause, or "nr". */
+/* The first difference after number "i" and before "nr" that shares its clause, or "nr". */
 static uint32_t next_in_clause(const struct edit *edit, uint32_t i, uint32_t nr)
 {
 	uint32_t next = i + 1;

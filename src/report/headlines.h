@@ -26,10 +26,13 @@ struct headline {
 
 typedef VEC(struct headline) headline_vec;
 
-/* Within the paths to show. A function that only an edited macro alters has none of its own. */
+/*
+ * Only for the paths to show. A function that only an edited macro alters gets none, unless it has
+ * a witness.
+ */
 headline_vec headlines_collect(const struct report *report);
 
-/* How many come before the first of this class. */
+/* The number of headlines of the classes before this one. */
 uint32_t headlines_before(const headline_vec *headlines, enum headline_class class);
 
 /* What is left from number "first" on: "3 more that differ, 2 proved equivalent". Or "". */
@@ -37,21 +40,21 @@ const char *headlines_rest(struct arena *arena, const headline_vec *headlines, u
 
 /* How a phrase is worded. */
 struct phrasing {
-	size_t width; /* it names fewer differences to stay near this */
+	size_t width; /* fewer differences are named, to stay near this */
 	void (*quote)(struct buffer *out, const char *name); /* or NULL */
 };
 
 /* "writes another settings.delay; adds a call of free" */
 const char *edit_phrase(struct arena *arena, const struct edit *edit, struct phrasing phrasing);
 
-/* That, or without an edit the function's status. */
+/* As edit_phrase() or, if no edit is known to differ, the function's status. */
 const char *headline_phrase(struct arena *arena, const struct headline *headline,
 			    struct phrasing phrasing);
 
 /* " (reaches 3 places)", or "". */
 const char *headline_reach(struct arena *arena, const struct headline *headline);
 
-/* A line of the new version that the diff shows for it, if there is one; else its first. */
+/* The line to link to: an edited line of the definition if there is one, else its first. */
 uint32_t headline_diff_line(const struct headline *headline, const struct change *change);
 
 /* The names that scripts rely on. */

@@ -1,4 +1,4 @@
-/* One page that needs nothing else. It reads without its script, which adds keys and chains. */
+/* A self-contained HTML page. It works without its script, which adds keyboard use and chains. */
 #include "report/graph.h"
 #include "report/headlines.h"
 #include "report/jsonout.h"
@@ -154,7 +154,7 @@ static void add_headline(struct buffer *out, struct page *page, const struct hea
 	markup(out, "</small></li>\n");
 }
 
-/* Returns whether any says what differs. */
+/* Returns whether any headline says what differs. */
 static bool add_headlines(struct buffer *out, struct page *page)
 {
 	headline_vec headlines = headlines_collect(page->report);

@@ -11,7 +11,7 @@ enum {
 	EDIT_CONTEXT = 3,
 	IMPACT_CONTEXT = 1,
 	FEW_MARKS = 20, /* with their context, they fill about one screen */
-	/* Where there are more, a few lines of each of the first functions say the most. */
+	/* With more marks than that, only a few lines of each of the first functions are shown. */
 	MARKS_UNFOLDED = 12,
 	MARKS_UNFOLDED_IN_GROUP = 3,
 	TITLE_PHRASE_WIDTH = 64,
@@ -19,7 +19,7 @@ enum {
 	LONGEST_HEADING = 60,
 };
 
-/* Lines [start, end) of the new version, and the file's hunks that lie in them. */
+/* Lines [start, end) of the new version, and the number of hunks that lie in them. */
 struct window {
 	uint32_t start, end;
 	uint32_t nr_hunks;
@@ -119,7 +119,7 @@ static struct window window_of_mark(const struct file_walk *file, uint32_t line,
 	return window;
 }
 
-/* Each knock-on line outside the windows gets one that overlaps none of them. */
+/* Adds windows for the marks that are outside all windows so far, without overlapping those. */
 static void add_knock_on_windows(window_vec *windows, const struct builder *builder,
 				 const struct file_walk *file)
 {
@@ -244,7 +244,7 @@ struct title {
 	str_vec names;
 };
 
-/* Starts the part about one function. Returns false if it has had its part, or finds no room. */
+/* Starts the title's part on one function. Returns false if it is there already, or has no room. */
 static bool title_begin(struct title *title, const char *name)
 {
 	vec_each(named, &title->names)
@@ -310,7 +310,7 @@ static void title_edits(struct title *title, const struct builder *builder, stru
 	section->is_proved = all_proved && title->names.nr;
 }
 
-/* As git has it: the nearest line above that starts like a definition. */
+/* As in git's hunk headers: the nearest line above that starts like a definition. */
 static void add_heading(struct buffer *out, struct line_list lines, uint32_t below)
 {
 	while (below-- > 1) {

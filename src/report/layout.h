@@ -28,7 +28,7 @@ struct section {
 	uint32_t first[NR_SIDES], nr[NR_SIDES];
 	const struct row *rows;
 	uint32_t nr_rows;
-	const char *title; /* its functions, and what is known of each */
+	const char *title; /* its functions, each with its status or its difference */
 	bool is_proved;	   /* it edits functions, and all are proved equivalent */
 	uint32_t rank;	   /* within its class */
 };

@@ -32,7 +32,7 @@ static void add_shortened(struct buffer *out, const char *bytes, size_t size)
 	buffer_add_string(out, "...");
 }
 
-/* Its delimiter is longer than any run of backticks in it. */
+/* Appends a code span, whose delimiter is longer than any run of backticks in the text. */
 static void add_code(struct buffer *out, const char *text)
 {
 	struct buffer code = { 0 }, ticks = { 0 };

@@ -13,7 +13,7 @@ enum tier {
 };
 
 struct mark {
-	const struct impacted *statement; /* the first to be read, of those on the line */
+	const struct impacted *statement; /* the best ranked of those on the line */
 	uint32_t line;
 	uint32_t group;	   /* an index into "groups" */
 	bool is_continued; /* an earlier line of the statement is marked too */
@@ -21,7 +21,7 @@ struct mark {
 };
 
 struct group {
-	const struct mark *first; /* to be read */
+	const struct mark *first; /* the best ranked */
 	uint32_t nr_lines;
 };
 

@@ -11,7 +11,7 @@ enum {
 
 static const struct {
 	const char *name;
-	const char *subject, *predicate; /* the lines stand between them */
+	const char *subject, *predicate; /* the place is put between them */
 } kinds[] = {
 	[OBSTACLE_LONE_CALL] = { "lone-call", NULL, "has no partner that runs in the same cases" },
 	[OBSTACLE_ARGUMENTS] = { "arguments", NULL, "may get other arguments" },
@@ -76,8 +76,9 @@ const char *obstacle_phrase(struct arena *arena, const struct changed_function *
 						    : "");
 }
 
-/* A function whose own code is at fault says more than its callers, and the product more than its
- * tests. */
+/*
+ * Lower is shown first: product code before tests, and a function's own obstacle before a callee's.
+ */
 static int priority_of(const struct changed_function *function)
 {
 	const enum obstacle_kind kind = function->obstacle.kind;

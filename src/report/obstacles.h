@@ -1,4 +1,4 @@
-/* In words: where the proof of a function stuck. */
+/* Says in words where the proof of a function got stuck. */
 #ifndef REPORT_OBSTACLES_H
 #define REPORT_OBSTACLES_H
 
@@ -10,8 +10,8 @@ const char *obstacle_phrase(struct arena *arena, const struct changed_function *
 const char *obstacle_name(enum obstacle_kind kind);
 
 /*
- * Sentences on the first few unproved functions. There are none where a witness shows that no proof
- * exists. Unless "wants_all", a function's condition says enough.
+ * Sentences on the first few unproved functions, or none if any function has a witness. Unless
+ * "wants_all" is set, a function that has a condition is left out.
  */
 str_vec obstacle_remarks(struct arena *arena, const struct result *result, bool wants_all);
 

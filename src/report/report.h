@@ -19,9 +19,9 @@ struct report {
 	const struct pathspec *paths;  /* what to show; NULL for everything */
 	const struct palette *palette; /* NULL for no colour */
 	int context;		       /* lines around each hunk, or CONTEXT_DEFAULT */
-	bool wants_proof;   /* the user expects one, and so is told all that stood in its way */
-	bool unfold;	    /* show every line that the result has */
-	unsigned columns;   /* of the terminal; zero for no limit */
+	bool wants_proof;	       /* the user expects a proof, so say more of its obstacles */
+	bool unfold;		       /* show every line that the result has */
+	unsigned columns;	       /* of the terminal; zero for no limit */
 	const char *prefix; /* from the top to the user's folder, with a final slash; or NULL */
 };
 

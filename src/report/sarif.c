@@ -16,7 +16,7 @@
 enum {
 	MOST_GAPS = 500,
 	MOST_STEPS = 16,    /* keeps the file far below its limit of 10 MB, compressed */
-	MOST_RELATED = 100, /* likewise, for one result */
+	MOST_RELATED = 100, /* related locations of one result */
 	LINKS_IN_MESSAGE = 5,
 	PHRASE_WIDTH = 300,
 	RULE_GAP = KIND_EXIT + 1,
@@ -35,7 +35,7 @@ struct sarif {
 	struct arena arena;
 };
 
-/* Spelled as for a terminal, and such that no brace is a placeholder and no bracket a link. */
+/* Escapes as for a terminal, and also SARIF's placeholders (braces) and links (brackets). */
 static void add_text(struct buffer *out, const char *text)
 {
 	struct buffer shown = { 0 };
@@ -229,7 +229,7 @@ static const char *make_fingerprint(struct sarif *sarif, uint64_t hash)
 	return arena_printf(&sarif->arena, "%016" PRIx64 ":%u", hash, occurrence);
 }
 
-/* From the file, the function and the text, but no line number, so that it survives a move. */
+/* Hashes the file, function and text but no line number, so that a fingerprint survives a move. */
 static uint64_t hash_mark(struct sarif *sarif, const struct mark *mark)
 {
 	const struct impacted *statement = mark->statement;

@@ -9,21 +9,21 @@
 void summary_add_groups(struct buffer *out, const struct report *report, const struct group *groups,
 			uint32_t nr);
 
-/* Where the proofs stuck. Returns whether it could say. */
+/* The lines of obstacle_remarks(). Returns whether there were any. */
 bool summary_add_obstacles(struct buffer *out, const struct report *report, const char *indent);
 
-/* What build_remarks() has. */
+/* The lines of build_remarks(). */
 void summary_add_remarks(struct buffer *out, const struct report *report, const char *indent);
 
-/* What gap_lines() has, up to "limit" of them. */
+/* The lines of gap_lines(), at most "limit" of them. */
 void summary_add_gaps(struct buffer *out, const struct report *report, const char *indent,
 		      uint32_t limit);
 
 /* How headlines are listed. */
 struct table {
-	uint32_t nr; /* the first so many; any others that matter are counted */
+	uint32_t nr; /* how many to list; the others are only counted */
 	const char *indent;
-	bool has_room; /* for a second row */
+	bool has_room; /* a headline may take a second row */
 	bool has_witnesses;
 	size_t label_width; /* leave it zero */
 };
@@ -31,7 +31,7 @@ struct table {
 void summary_add_headlines(struct buffer *out, const struct report *report,
 			   const headline_vec *headlines, struct table table);
 
-/* For a report whose headlines are far above. */
+/* Lists the witnesses alone, at the end of a report whose headlines are at the top. */
 void summary_add_witnesses(struct buffer *out, const struct report *report);
 
 void summary_add_verdict(struct buffer *out, const struct report *report,

@@ -32,7 +32,7 @@ struct palette {
 /* A line of source, which keeps its tabs. */
 void text_add_source(struct buffer *out, const char *bytes, size_t size);
 
-/* A name or a message, which does not. */
+/* A name or a message, whose tabs are spelled out too. */
 void text_add(struct buffer *out, const char *text);
 
 /* Formats as text_add() would, in a colour. "palette" may be NULL. */

@@ -1,4 +1,4 @@
-/* The story of one line: the chain that impacts it, or what keeps it clear. */
+/* --why for one line: the chain that impacts it, or the reason that it is clear. */
 #include "report/lines.h"
 #include "report/summary.h"
 #include "report/words.h"

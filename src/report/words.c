@@ -102,7 +102,7 @@ const char *short_label(struct arena *arena, const char *label)
 	return arena_printf(arena, "%.*s", SHORT_ID_LENGTH, label);
 }
 
-/* Where a step's cause is. Within one file, its last name is enough. */
+/* The place of a step's cause. Within one file, the base name is enough. */
 static const char *cause_place(struct arena *arena, const struct step *step)
 {
 	const struct step *cause = step->cause;
@@ -203,7 +203,7 @@ const char *gap_phrase(struct arena *arena, const struct gap *gap)
 	return arena_printf(arena, "%s: %s", gap->file, gap->message);
 }
 
-/* The gaps in a range that have the cure of number "first". */
+/* Counts the gaps in [from, end) that have the same cure as gap number "first". */
 static uint32_t count_alike(const gap_vec *gaps, uint32_t first, uint32_t from, uint32_t end)
 {
 	uint32_t nr = 0;

@@ -21,7 +21,7 @@ const char *short_label(struct arena *arena, const char *label);
 /* The last step of a chain in a few words, such as "end, from report.c:37". */
 const char *reason_phrase(struct arena *arena, const struct impacted *statement);
 
-/* The same for one line, which may be impacted only by an edit to another line of its statement. */
+/* As reason_phrase() for one line, which may be part of an edited statement. */
 const char *mark_phrase(struct arena *arena, const struct mark *mark);
 
 /* One step among its neighbours, such as "reads 'end'". */
@@ -31,7 +31,7 @@ const char *step_phrase(struct arena *arena, const struct step *step);
 typedef VEC(const struct step *) step_vec;
 void chain_collect(step_vec *out, const struct step *last);
 
-/* Its first place and its name: "report.c:23 footer". */
+/* A function's first place and its name: "report.c:23 footer". */
 const char *group_label(struct arena *arena, const struct group *group);
 
 const char *gap_phrase(struct arena *arena, const struct gap *gap);
@@ -45,7 +45,7 @@ bool result_is_partial(const struct result *result);
 /* What a witness shows of real runs: "this is an input of half alone, which ...", and so on. */
 const char *witness_scope_phrase(struct arena *arena, const struct witness *witness);
 
-/* Its sentence and its scope, on one line. */
+/* A witness's sentence and its scope, on one line. */
 const char *witness_phrase(struct arena *arena, const struct witness *witness);
 
 /*
@@ -58,7 +58,7 @@ const char *verdict_phrase(const struct result *result);
 const char *summary_phrase(struct arena *arena, const struct report *report,
 			   const struct marks *marks);
 
-/* One line for the gaps of each cure, and one for each other gap. Release the vector. */
+/* One line for each gap, but only one for all that share a cure. Release the vector. */
 str_vec gap_lines(struct arena *arena, const gap_vec *gaps);
 
 const char *warning_phrase(struct arena *arena, const struct warning *warning);
