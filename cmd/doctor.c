@@ -57,10 +57,7 @@ static const char *join(struct doctor *doctor, const char *const *words, uint32_
 	if (nr > limit)
 		buffer_printf(&text, " and %u more", nr - limit);
 
-	const char *joined = arena_strdup(&doctor->arena, buffer_string(&text));
-
-	buffer_release(&text);
-	return joined;
+	return take_text(&doctor->arena, &text);
 }
 
 static void add_list_setting(struct doctor *doctor, const char *key, const str_vec *list)

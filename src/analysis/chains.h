@@ -69,9 +69,6 @@ struct explanation {
 };
 
 /* explain.c */
-uint32_t chain_node_of(const struct explanation *search, const struct chain_body *body,
-		       uint32_t stmt);
-
 /* Notes that impact can go from node "cause" to the statement of an instruction. */
 void chain_offer(struct explanation *search, uint32_t cause, const struct chain_body *body,
 		 uint32_t instr, enum step_link link, const char *subject);

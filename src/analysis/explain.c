@@ -4,6 +4,7 @@
  */
 #include "analysis/chains.h"
 
+#include "direct/procedure.h"
 #include "match/match.h"
 
 #include <string.h>
@@ -32,8 +33,8 @@ static struct twin twin_of(const struct explanation *search, struct statement at
 									       : (struct twin){ 0 };
 }
 
-uint32_t chain_node_of(const struct explanation *search, const struct chain_body *body,
-		       uint32_t stmt)
+static uint32_t chain_node_of(const struct explanation *search, const struct chain_body *body,
+			      uint32_t stmt)
 {
 	if (stmt == IR_NONE)
 		return NO_NODE;
@@ -91,7 +92,6 @@ void chain_offer(struct explanation *search, uint32_t cause, const struct chain_
 static void index_body(struct explanation *search, struct chain_body *body)
 {
 	const struct ir_func *fn = body->body->fn;
-	const struct cfg *cfg = body->body->cfg;
 	arc_vec arcs = { 0 };
 
 	for (uint32_t i = 0; i < fn->nr_instrs; i++)
@@ -103,11 +103,7 @@ static void index_body(struct explanation *search, struct chain_body *body)
 		if (fn->instrs[i].op == IR_GET && body->marks[i] & MARK_VALUE)
 			body->nr_unreached[fn->instrs[i].ref]++;
 	body->instrs = graph_make(&search->arena, fn->nr_stmts, &arcs);
-	arcs.nr = 0;
-	for (uint32_t b = 0; b < fn->nr_blocks; b++)
-		graph_each(edge, &cfg->controllers, b)
-			vec_push(&arcs, (struct arc){ cfg->edge_source[*edge], b });
-	body->controlled = graph_make(&search->arena, fn->nr_blocks, &arcs);
+	body->controlled = controlled_blocks(&search->arena, fn, body->body->cfg);
 	vec_release(&arcs);
 }
 

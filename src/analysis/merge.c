@@ -136,17 +136,6 @@ static void merge_function(struct merger *merger, struct changed_function functi
 	vec_push(&merger->out->functions, function);
 }
 
-static int by_place(const void *left, const void *right)
-{
-	const struct impacted *a = left, *b = right;
-
-	if (!equals(a->file, b->file))
-		return strcmp(a->file, b->file);
-	if (a->line != b->line)
-		return a->line < b->line ? -1 : 1;
-	return (a->column > b->column) - (a->column < b->column);
-}
-
 /* The other result's direct statements rank after the first one's, and before any knock-on. */
 static void merge_statements(struct merger *merger)
 {
@@ -162,7 +151,7 @@ static void merge_statements(struct merger *merger)
 		statement->rank += statement->is_direct ? 0 : other_end;
 	vec_each(statement, &merger->other->impacted) {
 		struct impacted *known = nr_own ? bsearch(statement, out->impacted.at, nr_own,
-							  sizeof(*statement), by_place)
+							  sizeof(*statement), impacted_by_place)
 						: NULL;
 		struct impacted added = *statement;
 
@@ -175,7 +164,7 @@ static void merge_statements(struct merger *merger)
 			 added.edit->configuration)
 			*known = added;
 	}
-	vec_sort(&out->impacted, by_place);
+	vec_sort(&out->impacted, impacted_by_place);
 }
 
 static void drop_cleared(struct result *out)

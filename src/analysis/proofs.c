@@ -50,6 +50,13 @@ static struct rounds open_rounds(struct analysis *analysis, const struct budget 
 	return rounds;
 }
 
+static void close_rounds(struct rounds *rounds)
+{
+	prover_close(rounds->prover);
+	vec_release(&rounds->changed);
+	vec_release(&rounds->harmless);
+}
+
 /* Whether the function calls one that is equivalent only in context. If so, it is too. */
 static bool depends_on_context(const struct rounds *rounds, uint32_t id)
 {
@@ -257,8 +264,7 @@ void analysis_find_conditions(struct analysis *analysis, const struct budget *bu
 	struct rounds rounds = open_rounds(analysis, budget);
 
 	find_conditions(&rounds);
-	prover_close(rounds.prover);
-	vec_release(&rounds.changed);
+	close_rounds(&rounds);
 }
 
 bool analysis_looks_harmless(struct analysis *analysis, const struct budget *budget)
@@ -278,8 +284,7 @@ bool analysis_looks_harmless(struct analysis *analysis, const struct budget *bud
 			is_harmless &= evidence_ask(analysis, &probe, *id);
 	}
 	impact_release(&probe);
-	prover_close(rounds.prover);
-	vec_release(&rounds.changed);
+	close_rounds(&rounds);
 	phase_end();
 	return is_harmless;
 }
@@ -305,8 +310,6 @@ void analysis_prove(struct analysis *analysis, int depth, const struct budget *b
 	}
 	analysis->ran_out &= !analysis->is_converged;
 	prove_rest_in_context(analysis);
-	prover_close(rounds.prover);
-	vec_release(&rounds.changed);
-	vec_release(&rounds.harmless);
+	close_rounds(&rounds);
 	phase_end();
 }

@@ -4,6 +4,17 @@
 
 #include <string.h>
 
+int impacted_by_place(const void *left, const void *right)
+{
+	const struct impacted *a = left, *b = right;
+
+	if (!equals(a->file, b->file))
+		return strcmp(a->file, b->file);
+	if (a->line != b->line)
+		return a->line < b->line ? -1 : 1;
+	return (a->column > b->column) - (a->column < b->column);
+}
+
 void result_drop_knock_on(struct result *result)
 {
 	uint32_t kept = 0;

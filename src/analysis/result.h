@@ -27,6 +27,9 @@ struct impacted {
 	const char *configuration; /* NULL if it is impacted in the default one */
 };
 
+/* Compares two of them by file, line and column, for qsort() and bsearch(). */
+int impacted_by_place(const void *left, const void *right);
+
 enum function_status {
 	STATUS_EQUIVALENT,
 	STATUS_EQUIVALENT_IN_CONTEXT,

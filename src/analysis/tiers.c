@@ -185,17 +185,12 @@ static void add_findings(struct joiner *joiner, const struct round *round)
 	explanation_release(explanation);
 }
 
-static int by_place(const void *left, const void *right)
+static int by_place_and_rank(const void *left, const void *right)
 {
 	const struct impacted *a = left, *b = right;
+	const int order = impacted_by_place(a, b);
 
-	if (a->file != b->file)
-		return strcmp(a->file, b->file);
-	if (a->line != b->line)
-		return a->line < b->line ? -1 : 1;
-	if (a->column != b->column)
-		return a->column < b->column ? -1 : 1;
-	return (a->rank > b->rank) - (a->rank < b->rank);
+	return order ? order : (a->rank > b->rank) - (a->rank < b->rank);
 }
 
 /* The statements of a macro share one place. Only the best ranked of them is kept. */
@@ -203,12 +198,11 @@ static void sort_statements(struct result *out)
 {
 	uint32_t kept = 0;
 
-	vec_sort(&out->impacted, by_place);
+	vec_sort(&out->impacted, by_place_and_rank);
 	vec_each(impacted, &out->impacted) {
 		const struct impacted *last = kept ? &out->impacted.at[kept - 1] : NULL;
 
-		if (!last || last->file != impacted->file || last->line != impacted->line ||
-		    last->column != impacted->column)
+		if (!last || impacted_by_place(last, impacted))
 			out->impacted.at[kept++] = *impacted;
 	}
 	out->impacted.nr = kept;

@@ -24,6 +24,20 @@ static struct graph index_users(struct arena *arena, const struct ir_func *fn)
 	return users;
 }
 
+struct graph controlled_blocks(struct arena *arena, const struct ir_func *fn, const struct cfg *cfg)
+{
+	arc_vec arcs = { 0 };
+
+	for (uint32_t b = 0; b < fn->nr_blocks; b++)
+		graph_each(edge, &cfg->controllers, b)
+			vec_push(&arcs, (struct arc){ cfg->edge_source[*edge], b });
+
+	const struct graph controlled = graph_make(arena, fn->nr_blocks, &arcs);
+
+	vec_release(&arcs);
+	return controlled;
+}
+
 struct procedure *procedure_make(struct arena *arena, struct program *program, uint32_t entity,
 				 enum side side)
 {
@@ -45,11 +59,7 @@ struct procedure *procedure_make(struct arena *arena, struct program *program, u
 		    fn->instrs[i].op == IR_LOCAL)
 			vec_push(&arcs, (struct arc){ fn->instrs[i].ref, i });
 	procedure->mentions = graph_make(arena, fn->nr_locals, &arcs);
-	arcs.nr = 0;
-	for (uint32_t b = 0; b < fn->nr_blocks; b++)
-		graph_each(edge, &procedure->cfg->controllers, b)
-			vec_push(&arcs, (struct arc){ procedure->cfg->edge_source[*edge], b });
-	procedure->controlled = graph_make(arena, fn->nr_blocks, &arcs);
+	procedure->controlled = controlled_blocks(arena, fn, procedure->cfg);
 	ARENA_NEW(arena, procedure->reached, fn->nr_blocks);
 	vec_release(&arcs);
 	return procedure;

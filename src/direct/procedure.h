@@ -23,6 +23,10 @@ struct procedure {
 struct procedure *procedure_make(struct arena *arena, struct program *program, uint32_t entity,
 				 enum side side);
 
+/* From each block to those that are control-dependent on its branch. */
+struct graph controlled_blocks(struct arena *arena, const struct ir_func *fn,
+			       const struct cfg *cfg);
+
 /* Whether instruction "later" may run after "earlier" within one call of the function. */
 bool procedure_follows(const struct procedure *procedure, uint32_t earlier, uint32_t later);
 

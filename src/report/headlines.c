@@ -65,14 +65,6 @@ uint32_t headlines_before(const headline_vec *headlines, enum headline_class cla
 	return nr;
 }
 
-static const char *take_text(struct arena *arena, struct buffer *text)
-{
-	const char *copy = arena_strdup(arena, buffer_string(text));
-
-	buffer_release(text);
-	return copy;
-}
-
 const char *headlines_rest(struct arena *arena, const headline_vec *headlines, uint32_t first)
 {
 	static const char *const phrases[] = {

@@ -59,30 +59,35 @@ void summary_add_gaps(struct buffer *out, const struct report *report, const cha
 	arena_release(&arena);
 }
 
-void summary_add_remarks(struct buffer *out, const struct report *report, const char *indent)
+/* Releases "lines", and returns whether there were any. */
+static bool add_lines(struct buffer *out, const struct report *report, enum color color,
+		      const char *indent, str_vec lines)
 {
-	struct arena arena = { 0 };
-	str_vec lines = build_remarks(&arena, report->result);
+	const bool has_any = lines.nr;
 
 	vec_each(line, &lines) {
-		text_paint(out, report->palette, COLOR_WARNING, "%s%s", indent, *line);
+		text_paint(out, report->palette, color, "%s%s", indent, *line);
 		buffer_add_char(out, '\n');
 	}
 	vec_release(&lines);
+	return has_any;
+}
+
+void summary_add_remarks(struct buffer *out, const struct report *report, const char *indent)
+{
+	struct arena arena = { 0 };
+
+	add_lines(out, report, COLOR_WARNING, indent, build_remarks(&arena, report->result));
 	arena_release(&arena);
 }
 
 bool summary_add_obstacles(struct buffer *out, const struct report *report, const char *indent)
 {
 	struct arena arena = { 0 };
-	str_vec lines = obstacle_remarks(&arena, report->result, report->wants_proof);
-	const bool has_any = lines.nr;
+	const bool has_any =
+		add_lines(out, report, COLOR_REASON, indent,
+			  obstacle_remarks(&arena, report->result, report->wants_proof));
 
-	vec_each(line, &lines) {
-		text_paint(out, report->palette, COLOR_REASON, "%s%s", indent, *line);
-		buffer_add_char(out, '\n');
-	}
-	vec_release(&lines);
 	arena_release(&arena);
 	return has_any;
 }

@@ -30,6 +30,14 @@ static const struct wording statuses[] = {
 	[STATUS_REMOVED] = { "removed", "removed" },
 };
 
+const char *take_text(struct arena *arena, struct buffer *text)
+{
+	const char *copy = arena_strdup(arena, buffer_string(text));
+
+	buffer_release(text);
+	return copy;
+}
+
 const char *verdict_name(bool is_equivalent)
 {
 	return is_equivalent ? "equivalent" : "may-differ";
@@ -232,7 +240,7 @@ str_vec gap_lines(struct arena *arena, const gap_vec *gaps)
 	return lines;
 }
 
-const char *warning_phrase(struct arena *arena, const struct warning *warning)
+static const char *warning_phrase(struct arena *arena, const struct warning *warning)
 {
 	return arena_printf(arena, "%s:%u: %s", warning->file, warning->line, warning->message);
 }
@@ -371,10 +379,7 @@ const char *summary_phrase(struct arena *arena, const struct report *report,
 	else if (result->budget_could_help && !result->equivalent && !result_is_partial(result))
 		buffer_add_string(&text, "; a larger --budget may prove more");
 
-	const char *summary = arena_strdup(arena, buffer_string(&text));
-
-	buffer_release(&text);
-	return summary;
+	return take_text(arena, &text);
 }
 
 const char *hunkless_phrase(const struct file_change *file)

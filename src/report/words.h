@@ -4,6 +4,9 @@
 
 #include "report/marks.h"
 
+/* Moves the text into the arena, and releases the buffer. */
+const char *take_text(struct arena *arena, struct buffer *text);
+
 /* The names that scripts rely on. */
 const char *verdict_name(bool is_equivalent);
 const char *kind_name(enum impact_kind kind);
@@ -60,8 +63,6 @@ const char *summary_phrase(struct arena *arena, const struct report *report,
 
 /* One line for each gap, but only one for all that share a cure. Release the vector. */
 str_vec gap_lines(struct arena *arena, const gap_vec *gaps);
-
-const char *warning_phrase(struct arena *arena, const struct warning *warning);
 
 /* Lines on new warnings, on the state of the build, and on which configurations were analysed. */
 str_vec build_remarks(struct arena *arena, const struct result *result);
