@@ -226,12 +226,13 @@ void analysis_add_round(struct analysis *analysis, struct impact *impact)
 		findings_intersect(&round.findings, &vec_last(&analysis->rounds).findings);
 	vec_push(&analysis->rounds, round);
 	analysis->difference = analysis_outward_difference(analysis);
-	if (has_only_additions(analysis) && impact->symptom && !was_equivalent)
+	if (has_only_additions(analysis) && impact->difference && !was_equivalent)
 		analysis->difference = arena_printf(
 			&analysis->program.arena, "'%s' %s",
-			impact->culprit ? analysis->program.entities.at[impact->culprit].name
-					: "outside code",
-			impact->symptom);
+			impact->differing_entry
+				? analysis->program.entities.at[impact->differing_entry].name
+				: "outside code",
+			impact->difference);
 }
 
 void analysis_repeat_round(struct analysis *analysis)

@@ -29,7 +29,7 @@ struct analysis {
 	uint64_t *affected;	  /* a bit set of entities, from the last round */
 	bool is_finished;	  /* dataflow was not cut short */
 	bool is_converged, ran_out, seeks_conditions;
-	bool is_hasty;		/* the prover gives up early, as most changes do differ */
+	bool is_low_effort;	/* the prover gives up early, as most changes do differ */
 	const char *difference; /* a clause on why behaviour may differ, or NULL */
 	uint8_t *statuses;	/* enum function_status by entity, for those in both versions */
 	struct condition *conditions; /* by entity */
@@ -39,8 +39,8 @@ struct analysis {
 
 	struct map proved; /* see evidence.h */
 	struct direct direct;
-	bool is_direct_only; /* the change was followed no further */
-	uint32_t nr_passed;  /* units that leads point to, and that were not loaded */
+	bool is_direct_only;  /* the change was followed no further */
+	uint32_t nr_unloaded; /* units that leads point to, and that were not loaded */
 };
 
 /* analysis.c */

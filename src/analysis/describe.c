@@ -54,7 +54,7 @@ static struct changed_function describe_function(struct writer *writer, uint32_t
 		.witness = writer->analysis->witnesses ? writer->analysis->witnesses[id] : NULL,
 	};
 
-	if (entity->is_in_doubt && function.status <= STATUS_EQUIVALENT_IN_CONTEXT)
+	if (entity->is_unprovable && function.status <= STATUS_EQUIVALENT_IN_CONTEXT)
 		function.status = STATUS_UNPROVED;
 	function.is_unused = !bits_has(writer->analysis->roots.live, id);
 	if (function.status == STATUS_UNPROVED || function.status == STATUS_DIFFERS)
@@ -368,7 +368,7 @@ static void add_counts(const struct analysis *analysis, struct result *out)
 		vec_push(&out->round_lines,
 			 findings_count_lines(&analysis->rounds.at[i].findings, change));
 	out->is_direct_only = analysis->is_direct_only;
-	out->nr_passed = analysis->nr_passed;
+	out->nr_unloaded = analysis->nr_unloaded;
 	if (analysis->is_direct_only || (!analysis->sources.is_whole && analysis->rounds.nr > 1))
 		out->dataflow_lines = -1;
 }

@@ -47,7 +47,7 @@ bool evidence_ask(struct analysis *analysis, struct impact *impact, uint32_t id)
 	if (entity->pairing && match_same_signature(entity))
 		side_each(side)
 			note_same_outputs(analysis, id, side, outcome);
-	return impact_shows_nothing(impact, id, outcome);
+	return impact_is_equivalent(impact, id, outcome);
 }
 
 static bool has_findings(const struct analysis *analysis)

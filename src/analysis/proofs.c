@@ -43,7 +43,7 @@ static struct rounds open_rounds(struct analysis *analysis, const struct budget 
 {
 	struct rounds rounds = { analysis,
 				 prover_open(&analysis->memory, &analysis->counterexamples,
-					     analysis->obstacles, analysis->is_hasty, budget),
+					     analysis->obstacles, analysis->is_low_effort, budget),
 				 .budget = budget };
 
 	list_changed(&rounds);

@@ -100,9 +100,9 @@ struct result {
 	bool equivalent_without_tests; /* or examples or fuzzers; set by the caller */
 	str_vec excepted;	       /* the functions named by --except that have changed */
 	gap_vec gaps;
-	bool is_large;	     /* the program is too large to follow in about a second */
-	bool is_direct_only; /* the knock-on lines are left out */
-	uint32_t nr_passed;  /* files that name what differs, and were not loaded */
+	bool is_large;	      /* the program is too large to follow in about a second */
+	bool is_direct_only;  /* the knock-on lines are left out */
+	uint32_t nr_unloaded; /* files that name what differs, and were not loaded */
 
 	int depth;	/* the last finished round; -1 for dataflow alone */
 	bool converged; /* no further round could gain anything */

@@ -198,7 +198,7 @@ static bool analyse_loaded(const struct job *job, struct analysis *whole,
 		}
 		analysis_assume_unproved(whole);
 	}
-	whole->is_hasty = whole != first && analysis_size(whole) > VAST_INSTRS;
+	whole->is_low_effort = whole != first && analysis_size(whole) > VAST_INSTRS;
 	analyse_whole(job, whole, out);
 	if (!whole->is_finished && whole != first &&
 	    (first->is_finished || loader_is_large(job->loader)))
@@ -243,7 +243,7 @@ static struct analysis *follow_leads(const struct job *job, struct analysis *fir
 		evidence_adopt(analysis, first);
 		evidence_find_direct(analysis);
 	}
-	analysis->nr_passed = following.nr_passed;
+	analysis->nr_unloaded = following.nr_unloaded;
 	*is_finished = following.is_finished;
 	return analysis;
 }
@@ -321,8 +321,8 @@ static int run_stage_1(const struct job *job, enum load_scope scope, struct anal
 	} else if (analysis->sources.is_whole) {
 		analyse_loaded(job, analysis, analysis, out);
 	} else {
-		analysis->is_hasty = job->options->scope != SCOPE_WHOLE && !proved &&
-				     loader_is_large(job->loader);
+		analysis->is_low_effort = job->options->scope != SCOPE_WHOLE && !proved &&
+					  loader_is_large(job->loader);
 		analyse_nearby(job, analysis);
 		if (!is_settled(job, analysis))
 			status = widen(job, analysis, out);

@@ -6,9 +6,9 @@
 #include "util/path.h"
 #include "util/str.h"
 
-static const struct lent_file *find_lent(const struct build *build, const char *path)
+static const struct generated_file *find_generated(const struct build *build, const char *path)
 {
-	vec_each(file, &build->configured.lent)
+	vec_each(file, &build->configured.generated)
 		if (equals(file->path, path))
 			return file;
 	return NULL;
@@ -19,10 +19,11 @@ static const char *read_script(const struct build_tree *tree, const char *path, 
 	struct build *build = tree->context;
 	const char *text =
 		change_read(build->change, tree == &build->trees[OLD] ? OLD : NEW, path, size);
-	const struct lent_file *lent = text || file_is_c(path) ? NULL : find_lent(build, path);
+	const struct generated_file *generated =
+		text || file_is_c(path) ? NULL : find_generated(build, path);
 	struct buffer bytes = { 0 };
 
-	if (lent && !buffer_read_file(&bytes, lent->disk_path))
+	if (generated && !buffer_read_file(&bytes, generated->disk_path))
 		text = arena_strndup(&build->arena, buffer_string(&bytes), *size = bytes.size);
 	buffer_release(&bytes);
 	return text;
@@ -48,7 +49,7 @@ static void open_scripts(struct build *build)
 				   .top = build->configured.top,
 				   .pkgconfig = &build->pkgconfig };
 
-	vec_each(file, &build->configured.lent)
+	vec_each(file, &build->configured.generated)
 		tree.has_config_h |= path_ends_with(file->path, "config.h");
 	side_each(side) {
 		build->trees[side] = tree;
@@ -131,7 +132,7 @@ bool build_is_exhaustive(const struct build *build)
 	return build->configured.objects.items.nr;
 }
 
-bool build_passes_over(struct build *build, const char *path)
+bool build_skips(struct build *build, const char *path)
 {
 	const struct configured *configured = &build->configured;
 

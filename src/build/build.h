@@ -62,7 +62,7 @@ struct given_flags build_flags(struct build *build, enum side side, const char *
 bool build_is_exhaustive(const struct build *build);
 
 /* Whether an exhaustive build left a source file uncompiled. */
-bool build_passes_over(struct build *build, const char *path);
+bool build_skips(struct build *build, const char *path);
 
 const struct compiler *build_compiler(struct build *build, const struct given_flags *given);
 

@@ -48,7 +48,7 @@ static bool is_kbuild_cmd_file(const char *path)
 	return ends_with(path, KBUILD_SUFFIX);
 }
 
-static bool is_lent(const char *path)
+static bool is_generated(const char *path)
 {
 	return file_is_c(path) || has_word(".mk .mak", path_extension(path)) ||
 	       has_word("Makefile compile_flags.txt", path_basename(path));
@@ -144,11 +144,11 @@ static void lend_folder(struct finder *finder, const char *folder, const char *a
 {
 	str_vec paths = { 0 };
 
-	folder_walk(&paths, folder, is_lent, finder->arena);
+	folder_walk(&paths, folder, is_generated, finder->arena);
 	vec_each(path, &paths)
-		vec_push(&finder->out->lent,
-			 (struct lent_file){ path_join(finder->arena, as, *path),
-					     path_join(finder->arena, folder, *path) });
+		vec_push(&finder->out->generated,
+			 (struct generated_file){ path_join(finder->arena, as, *path),
+						  path_join(finder->arena, folder, *path) });
 	vec_release(&paths);
 }
 
@@ -430,13 +430,13 @@ static void lend_untracked(struct finder *finder)
 	struct configured *out = finder->out;
 	struct intern taken = { 0 };
 
-	vec_each(file, &out->lent)
+	vec_each(file, &out->generated)
 		if (!path_ends_with(file->path, "Makefile"))
 			intern_add_string(&taken, path_basename(file->path));
 	vec_each(path, &finder->untracked)
-		if (is_lent(*path) && !intern_find_string(&taken, path_basename(*path)))
-			vec_push(&out->lent,
-				 (struct lent_file){
+		if (is_generated(*path) && !intern_find_string(&taken, path_basename(*path)))
+			vec_push(&out->generated,
+				 (struct generated_file){
 					 *path, path_join(finder->arena, finder->top, *path) });
 	intern_release(&taken);
 }
@@ -479,7 +479,7 @@ void configured_release(struct configured *configured)
 {
 	commands_release(&configured->commands);
 	intern_release(&configured->objects);
-	vec_release(&configured->lent);
+	vec_release(&configured->generated);
 	vec_release(&configured->unreadable);
 	vec_release(&configured->passed_over);
 	arena_release(&configured->arena);

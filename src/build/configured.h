@@ -4,7 +4,7 @@
 
 #include "build/commands.h"
 #include "config/config.h"
-#include "scan/lent.h"
+#include "scan/generated.h"
 
 struct configured {
 	const char *origin; /* such as "build/compile_commands.json"; NULL if there is none */
@@ -18,8 +18,8 @@ struct configured {
 	int64_t time;	       /* when it was made, as by file_time() */
 	const char *stale;     /* a build script that has changed since, or NULL */
 
-	const char *top; /* the repository's path in generated files; may be NULL */
-	lent_vec lent;	 /* untracked files that both versions may read */
+	const char *top;	 /* the repository's path in generated files; may be NULL */
+	generated_vec generated; /* untracked files that both versions may read */
 
 	str_vec unreadable;  /* a message for each build that could not be read */
 	str_vec passed_over; /* and for each that lists no file of this repository */

@@ -240,7 +240,7 @@ static void note_rivals(struct walk *walk, uint32_t chosen, const char *name)
 		    !equals(node->file[walk->side]->id, own->file[walk->side]->id) &&
 		    header_cost(walk, node, name) / COST_OF_LEVEL_UP <=
 			    header_cost(walk, own, name) / COST_OF_LEVEL_UP)
-			id_vec_add(&walk->out->rivalled, chosen);
+			id_vec_add(&walk->out->ambiguous, chosen);
 	}
 }
 
@@ -491,7 +491,7 @@ void guess_release(struct guess *guess)
 {
 	vec_release(&guess->folders);
 	vec_release(&guess->libraries);
-	vec_release(&guess->rivalled);
+	vec_release(&guess->ambiguous);
 }
 
 void guesser_release(struct guesser *guesser)

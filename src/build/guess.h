@@ -30,7 +30,7 @@ struct guesser {
 struct guess {
 	str_vec folders;   /* pairs of words: an option and a folder */
 	str_vec libraries; /* each the output of pkg-config */
-	id_vec rivalled;   /* nodes of headers that were chosen over an equally likely one */
+	id_vec ambiguous;  /* nodes of headers that were chosen over an equally likely one */
 };
 
 /*

@@ -418,7 +418,7 @@ void interface_describe(struct tu *tu)
 			describe_symbol(tu, *decl);
 		else if (decl->kind == CXCursor_StaticAssert)
 			add(tu, *decl,
-			    (struct description){ IR_DECLARES_DEMAND, tu_print(tu, *decl, true),
+			    (struct description){ IR_DECLARES_ASSERTION, tu_print(tu, *decl, true),
 						  "a static assertion", "", "", 0 });
 		else if (describe_type(*decl, *decl, tu) == CXChildVisit_Recurse)
 			cx.visitChildren(*decl, describe_type, tu);

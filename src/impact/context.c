@@ -194,7 +194,7 @@ bool outcome_join(struct sets *sets, struct outcome *into, struct outcome from)
 void outcome_add_at_exits(const struct engine *engine, struct outcome *outcome, set_id ways,
 			  set_id regions)
 {
-	if (engine->memory->watches_stops && set_has(engine->sets, ways, REGION_STOP))
+	if (engine->memory->runs_after_exit && set_has(engine->sets, ways, REGION_STOP))
 		outcome->at_stop = set_union(engine->sets, outcome->at_stop, regions);
 	if (engine->memory->catches_jumps && set_has(engine->sets, ways, REGION_JUMP))
 		outcome->at_jump = set_union(engine->sets, outcome->at_jump, regions);

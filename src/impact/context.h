@@ -89,7 +89,7 @@ struct engine {
 	struct map uses;
 	unsigned depth;
 	bool is_cut_short;
-	const uint64_t *skipped_callbacks; /* see impact_set_apart(); or NULL */
+	const uint64_t *skipped_callbacks; /* see impact_skip_callbacks(); or NULL */
 	bool has_left_out;		   /* a skipped call could have reached the change */
 	bool is_probe;			   /* see impact_probe() */
 	uint32_t nr_probed;

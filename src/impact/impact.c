@@ -36,11 +36,11 @@ static const char *describe_difference(struct memory *memory, struct outcome out
 	return NULL;
 }
 
-static void note_difference(const struct driver *driver, uint32_t id, const char *symptom)
+static void note_difference(const struct driver *driver, uint32_t id, const char *difference)
 {
-	if (symptom && !driver->impact->symptom) {
-		driver->impact->culprit = id;
-		driver->impact->symptom = symptom;
+	if (difference && !driver->impact->difference) {
+		driver->impact->differing_entry = id;
+		driver->impact->difference = difference;
 	}
 }
 
@@ -246,8 +246,8 @@ static void run_library(const struct driver *driver, struct outcome before)
 static void run_entry_points(const struct driver *driver)
 {
 	context_restart(driver->context);
-	driver->impact->culprit = 0;
-	driver->impact->symptom = NULL;
+	driver->impact->differing_entry = 0;
+	driver->impact->difference = NULL;
 
 	bits_each(id, driver->roots->live, bits_words(driver->memory->program->entities.nr))
 		if (writes_new_constant(driver->memory, id))
@@ -393,12 +393,12 @@ void impact_probe(struct impact *impact, struct memory *memory, const struct ora
 	impact->engine->is_probe = true;
 }
 
-void impact_set_apart(struct impact *impact, const uint64_t *functions)
+void impact_skip_callbacks(struct impact *impact, const uint64_t *functions)
 {
 	impact->engine->skipped_callbacks = functions;
 }
 
-bool impact_has_left_out(const struct impact *impact)
+bool impact_has_skipped(const struct impact *impact)
 {
 	return impact->engine->has_left_out;
 }
@@ -414,7 +414,7 @@ void impact_release(struct impact *impact)
 	*impact = (struct impact){ 0 };
 }
 
-bool impact_shows_nothing(struct impact *impact, uint32_t id, struct outcome outcome)
+bool impact_is_equivalent(struct impact *impact, uint32_t id, struct outcome outcome)
 {
 	struct engine *engine = impact->engine;
 	const struct entity *entity = &engine->entities[id];
@@ -455,5 +455,5 @@ bool impact_is_harmless_by(struct impact *impact, uint32_t id, const struct orac
 		if (!oracle->analyse(oracle->data, context, &outcome))
 			return false;
 	} while (engine_settle(impact->engine) && !impact->engine->is_cut_short);
-	return impact_shows_nothing(impact, id, outcome);
+	return impact_is_equivalent(impact, id, outcome);
 }

@@ -43,12 +43,12 @@ struct oracle {
 };
 
 struct impact {
-	uint8_t *marks;	       /* enum mark_flag, by instruction number */
-	uint64_t *affected;    /* the functions that some difference enters or leaves */
-	uint32_t culprit;      /* an entry point that may behave differently, or 0 */
-	const char *symptom;   /* how it may differ, as a clause to follow its name */
-	bool is_finished;      /* else the budget ran out, and the marks are incomplete */
-	struct engine *engine; /* for further questions */
+	uint8_t *marks;		  /* enum mark_flag, by instruction number */
+	uint64_t *affected;	  /* the functions that some difference enters or leaves */
+	uint32_t differing_entry; /* an entry point that may behave differently, or 0 */
+	const char *difference;	  /* how it may differ, as a clause to follow its name */
+	bool is_finished;	  /* else the budget ran out, and the marks are incomplete */
+	struct engine *engine;	  /* for further questions */
 	struct engine
 		/*
 		 * for dumps: the first round's engine, if shared memory made further rounds
@@ -78,16 +78,16 @@ void impact_release(struct impact *impact);
 bool impact_outcome(struct impact *impact, uint32_t entity, struct outcome *out);
 
 /* Whether the outcome shows that the function behaves the same in both versions. */
-bool impact_shows_nothing(struct impact *impact, uint32_t entity, struct outcome outcome);
+bool impact_is_equivalent(struct impact *impact, uint32_t entity, struct outcome outcome);
 
 /* The two above in one step, but with "oracle" analysing the function's own body. */
 bool impact_is_harmless_by(struct impact *impact, uint32_t entity, const struct oracle *oracle);
 
 /*
  * Makes the probe skip calls from unseen code to these functions, where no memory differs.
- * impact_has_left_out() tells whether a skipped call could have reached the change.
+ * impact_has_skipped() tells whether a skipped call could have reached the change.
  */
-void impact_set_apart(struct impact *impact, const uint64_t *functions);
-bool impact_has_left_out(const struct impact *impact);
+void impact_skip_callbacks(struct impact *impact, const uint64_t *functions);
+bool impact_has_skipped(const struct impact *impact);
 
 #endif

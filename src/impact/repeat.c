@@ -113,7 +113,7 @@ static void add_skipped_calls(struct context *context, const id_vec *ids, struct
 		const struct outcome skipped = unaligned_outcome(context, 0, writes);
 
 		context_mark_closure(context, ids->at[i], marks);
-		if (engine->memory->watches_stops)
+		if (engine->memory->runs_after_exit)
 			outcome->at_stop = set_union(engine->sets, outcome->at_stop, skipped.out);
 		if (engine->memory->catches_jumps &&
 		    set_has(engine->sets, outcome->out, REGION_JUMP))

@@ -428,7 +428,7 @@ static void step(struct sweep *sweep, enum side side, uint32_t index, struct flo
 
 	if (instr->op == IR_END)
 		return;
-	if (marks && sweep->memory->watches_stops && (access->writes || access->site))
+	if (marks && sweep->memory->runs_after_exit && (access->writes || access->site))
 		join_at_exits(sweep, flow->state, call_writes(sweep->memory, access));
 	/* SYNT-CHANGED, and then CONTROL-DEPENDS. */
 	if (at.partner == IR_NONE)

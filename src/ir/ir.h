@@ -286,8 +286,8 @@ struct ir_embedding {
 enum ir_declaration_kind {
 	IR_DECLARES_MACRO,
 	IR_DECLARES_UNDEF,
-	IR_DECLARES_DEMAND,  /* a static assertion */
-	IR_DECLARES_INCLUDE, /* an #include, or an include guard */
+	IR_DECLARES_ASSERTION, /* a static assertion */
+	IR_DECLARES_INCLUDE,   /* an #include, or an include guard */
 	IR_DECLARES_CONSTANT,
 	IR_DECLARES_TYPE,
 	IR_DECLARES_MEMBER,

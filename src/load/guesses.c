@@ -150,7 +150,7 @@ static void check_unit(struct checker *checker, enum side side)
 		ADD_GAP(checker,
 			"give one that clang knows under 'cflags', as in --target=arm-none-eabi",
 			"%s", checker->unit->compiler[side]->unknown);
-	vec_each(header, &checker->unit->rivalled)
+	vec_each(header, &checker->unit->ambiguous)
 		if (id_vec_has(&checker->influences.files, *header))
 			ADD_GAP(checker, cure_of_guess(checker),
 				"the edit depends on %s, which was guessed among headers of that "

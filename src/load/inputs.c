@@ -10,16 +10,16 @@
 
 void list_inputs(struct loader *loader)
 {
-	file_vec lent = { 0 };
+	file_vec generated = { 0 };
 
 	vec_each(node, &loader->graph.nodes)
 		if (node->is_untracked && node->file[NEW])
-			vec_push(&lent, *node->file[NEW]);
+			vec_push(&generated, *node->file[NEW]);
 	for (enum side side = OLD; side < NR_SIDES; side++) {
-		checkout_init(&loader->checkout[side], &loader->change->side[side], &lent);
+		checkout_init(&loader->checkout[side], &loader->change->side[side], &generated);
 		loader->written[side] = graph_new_set(&loader->graph);
 	}
-	vec_release(&lent);
+	vec_release(&generated);
 }
 
 static int write_node(struct loader *loader, const struct node *node, enum side side,

@@ -268,7 +268,7 @@ static enum interface_effect effect_of_unmatched(const struct comparer *comparer
 				       !defines(comparer, NEW, subject))
 			       ? INTERFACE_REMOVED
 			       : INTERFACE_SAME;
-	if (declared.it->kind == IR_DECLARES_DEMAND)
+	if (declared.it->kind == IR_DECLARES_ASSERTION)
 		return side == NEW ? INTERFACE_EDIT : INTERFACE_SAME;
 	if (declared.it->kind == IR_DECLARES_INCLUDE)
 		return side == OLD ? INTERFACE_EDIT : INTERFACE_SAME;

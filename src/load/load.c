@@ -71,17 +71,17 @@ static int load_scope(struct loader *loader, enum load_scope scope, const struct
 		return 1;
 
 	int status = units_list(loader, budget, err);
-	id_vec lone = { 0 };
+	id_vec unpaired = { 0 };
 
 	if (status > 0 && loader->is_large && !loader->has_nearest)
 		status = parse_nearest(loader, scope, budget, err);
 	if (status > 0 && (!loader->is_large || scope > LOAD_NEAREST))
 		status = parse_scope(loader, LOAD_CHANGED, budget, err);
 	if (status > 0) {
-		add_standalone_files(loader, &lone);
-		status = parse_units(loader, &lone, budget, err);
+		add_standalone_files(loader, &unpaired);
+		status = parse_units(loader, &unpaired, budget, err);
 	}
-	vec_release(&lone);
+	vec_release(&unpaired);
 	loader->has_nearest |= status > 0;
 	return status > 0 && scope == LOAD_ALL ? parse_scope(loader, scope, budget, err) : status;
 }
@@ -306,16 +306,16 @@ const struct sources *loader_follow(struct loader *loader, const lead_vec *leads
 {
 	ranked_unit_vec ranked_units = { 0 };
 	id_vec indexes = { 0 };
-	uint32_t nr_passed = 0;
+	uint32_t nr_unloaded = 0;
 
 	phase_begin("load");
 	loader->nr_follows++;
 	rank_by_leads(&ranked_units, loader, leads);
 	vec_each(ranked_unit, &ranked_units)
-		if (!nr_passed && take_ranked_unit(loader, ranked_unit))
+		if (!nr_unloaded && take_ranked_unit(loader, ranked_unit))
 			vec_push(&indexes, ranked_unit->index);
 		else if (ranked_unit->cost <= MAX_PASSED_COST)
-			nr_passed++;
+			nr_unloaded++;
 		else
 			break;
 	vec_release(&ranked_units);
@@ -326,7 +326,7 @@ const struct sources *loader_follow(struct loader *loader, const lead_vec *leads
 					: indexes.nr ? collect_sources(loader, err)
 						     : &loader->sources;
 
-	*out = (struct following){ indexes.nr, nr_passed, status > 0 };
+	*out = (struct following){ indexes.nr, nr_unloaded, status > 0 };
 	vec_release(&indexes);
 	phase_end();
 	return sources;

@@ -45,9 +45,9 @@ bool loader_is_large(const struct loader *loader);
 
 /* How far the leads were followed. */
 struct following {
-	uint32_t nr_added;  /* units, by this call */
-	uint32_t nr_passed; /* units that a lead points to, and that are still not loaded */
-	bool is_finished;   /* the budget sufficed */
+	uint32_t nr_added;    /* units, by this call */
+	uint32_t nr_unloaded; /* units that a lead points to, and that are still not loaded */
+	bool is_finished;     /* the budget sufficed */
 };
 
 /*

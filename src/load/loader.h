@@ -42,7 +42,7 @@ struct unit {
 	uint32_t node[NR_SIDES]; /* zero on a side that lacks it */
 	struct given_flags given[NR_SIDES];
 	const struct compiler *compiler[NR_SIDES];
-	id_vec rivalled;    /* as in struct guess */
+	id_vec ambiguous;   /* as in struct guess */
 	bool is_standalone; /* a header or fragment that no unit reads, parsed by itself */
 	bool is_affected;   /* the change may alter it */
 	bool differs;	    /* each side is parsed; otherwise the new one stands for both */

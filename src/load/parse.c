@@ -70,8 +70,8 @@ static void choose_flags(struct loader *loader, struct unit *unit)
 				vec_push(flags, *flag);
 		unit->is_guessed |= guess_apply(flags, &guesses[side], &loader->arena);
 		guess_apply(flags, &guesses[!side], &loader->arena);
-		vec_each(header, &guesses[side].rivalled)
-			id_vec_add(&unit->rivalled, *header);
+		vec_each(header, &guesses[side].ambiguous)
+			id_vec_add(&unit->ambiguous, *header);
 	}
 	unit->differs |= !flags_equal(&unit->chosen.flags[OLD], &unit->chosen.flags[NEW]) ||
 			 unit->compiler[OLD] != unit->compiler[NEW];
@@ -94,7 +94,7 @@ void unit_release(struct unit *unit)
 	attempt_release(&unit->trial);
 	side_each(side)
 		vec_release(&unit->given[side].command.flags);
-	vec_release(&unit->rivalled);
+	vec_release(&unit->ambiguous);
 }
 
 static const struct ir_unit *first_failure(const struct attempt *attempt)

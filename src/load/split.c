@@ -170,12 +170,12 @@ static bool has_same_fields(const struct ir_unit *old, const struct ir_unit *new
  * Whether the other version has an unmatched object of the same size and type, which suggests a
  * rename rather than a split.
  */
-static bool has_lookalike(const struct version versions[NR_SIDES], const id_vec lone[NR_SIDES],
+static bool has_lookalike(const struct version versions[NR_SIDES], const id_vec unpaired[NR_SIDES],
 			  enum side side, uint32_t object)
 {
 	const struct ir_symbol *own = &versions[side].unit->symbols[object];
 
-	vec_each(other, &lone[other_side(side)]) {
+	vec_each(other, &unpaired[other_side(side)]) {
 		const struct ir_symbol *symbol = &versions[other_side(side)].unit->symbols[*other];
 
 		if (symbol->size == own->size && symbol->type == own->type &&
@@ -188,7 +188,7 @@ static bool has_lookalike(const struct version versions[NR_SIDES], const id_vec 
 static void list_cells(struct version versions[NR_SIDES])
 {
 	const bool may_have_moved = !has_same_fields(versions[OLD].unit, versions[NEW].unit);
-	id_vec lone[NR_SIDES] = { 0 };
+	id_vec unpaired[NR_SIDES] = { 0 };
 
 	side_each(side) {
 		const struct ir_unit *unit = versions[side].unit;
@@ -201,22 +201,22 @@ static void list_cells(struct version versions[NR_SIDES])
 							       ir_symbol_name(unit, object));
 
 			if (other == IR_NONE && ir_object_is_private(unit, object))
-				vec_push(&lone[side], object);
+				vec_push(&unpaired[side], object);
 			else if (other != IR_NONE && side == OLD)
 				survey_pair(versions, object, other);
 		}
 	}
 	side_each(side)
-		vec_each(object, &lone[side])
-			if (lone[other_side(side)].nr &&
-			    (has_lookalike(versions, lone, side, *object) ||
+		vec_each(object, &unpaired[side])
+			if (unpaired[other_side(side)].nr &&
+			    (has_lookalike(versions, unpaired, side, *object) ||
 			     !survey_struct(&versions[side], *object)))
 				vec_push(&versions[side].cells,
 					 (struct cell){ *object,
 							.name = ir_symbol_name(versions[side].unit,
 									       *object) });
 	side_each(side)
-		vec_release(&lone[side]);
+		vec_release(&unpaired[side]);
 }
 
 static const char *own_name(const struct version *version, const struct cell *cell)

@@ -98,13 +98,13 @@ static void list_node(struct loader *loader, uint32_t number)
 
 	/* A generated source is a unit like any other. */
 	if (node->is_untracked && commands_find(&loader->build->configured.commands, node->path))
-		graph_borrow(&loader->graph, node);
+		graph_read_generated(&loader->graph, node);
 
 	const enum role old = role_of(loader, number, OLD), new = role_of(loader, number, NEW);
 
 	/* Under an exhaustive build, the headers that its units reach are all that need be read. */
 	if (!node->is_changed && build_is_exhaustive(loader->build) &&
-	    (!new || build_passes_over(loader->build, node->path)))
+	    (!new || build_skips(loader->build, node->path)))
 		return;
 	if (old == ROLE_OUTSIDE || new == ROLE_OUTSIDE)
 		vec_push(&loader->outside, number);
@@ -140,8 +140,8 @@ int units_start(struct loader *loader, struct error *err)
 	const struct configured *configured = &loader->build->configured;
 
 	graph_init(&loader->graph, loader->change,
-		   (struct lending){ &configured->lent, configured->top,
-				     loader->variant ? &loader->variant->flags : NULL });
+		   (struct generated_files){ &configured->generated, configured->top,
+					     loader->variant ? &loader->variant->flags : NULL });
 	loader->guesser =
 		(struct guesser){ .graph = &loader->graph, .pkgconfig = &loader->build->pkgconfig };
 	if (loader->options.cache_dir)

@@ -174,7 +174,7 @@ static void compare_entity(struct differences *differences, uint32_t id, bool is
 	vec_release(&differences->divergences[id]);
 }
 
-static bool is_ambient_change(const struct entity *entity)
+static bool is_global_change_change(const struct entity *entity)
 {
 	if (!entity->pairing)
 		return false;
@@ -186,25 +186,25 @@ static bool is_ambient_change(const struct entity *entity)
 	return entity->flags & (IR_CONSTRUCTOR | IR_DESTRUCTOR);
 }
 
-static void find_ambient_change(struct differences *differences)
+static void find_global_change_change(struct differences *differences)
 {
 	struct program *program = &differences->program;
 
 	vec_each(entity, &program->entities)
-		if (is_ambient_change(entity))
-			differences->ambient = arena_printf(
+		if (is_global_change_change(entity))
+			differences->global_change = arena_printf(
 				&program->arena, "'%s' changed, and is used without being named",
 				entity->name);
 	vec_each(source, &program->sources->list)
 		if (source_assembly_differs(source))
-			differences->ambient = "assembly changed";
+			differences->global_change = "assembly changed";
 }
 
 void differences_find(struct differences *differences, const bool *is_proved)
 {
 	for (uint32_t id = 0; id < differences->program.entities.nr; id++)
 		compare_entity(differences, id, is_proved[id]);
-	find_ambient_change(differences);
+	find_global_change_change(differences);
 }
 
 void differences_release(struct differences *differences)

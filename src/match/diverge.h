@@ -22,7 +22,7 @@ struct differences {
 	bool *(*skipped)[NR_SIDES];  /* by entity: NULL, or the instructions to step over */
 
 	/* A change that takes effect though no code names what changed; or NULL. */
-	const char *ambient;
+	const char *global_change;
 };
 
 /*

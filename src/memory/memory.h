@@ -124,7 +124,7 @@ struct memory {
 	/* records whose layout changed, and that are also accessed other than by field */
 	set_id layout_seen;
 	set_id async_landings; /* the setjmps that a thread or handler may jump to */
-	bool watches_stops;    /* something runs after an exit or a longjmp */
+	bool runs_after_exit;  /* something runs after an exit or a longjmp */
 	bool catches_jumps;    /* something runs after a longjmp */
 	bool has_setjmp;
 	struct arena arena;

@@ -341,6 +341,6 @@ void summaries_make(struct pointers *pointers)
 	sharing_find(pointers);
 	memory->catches_jumps =
 		memory->has_setjmp || roots->library.nr || memory->escaped_functions.nr;
-	memory->watches_stops =
+	memory->runs_after_exit =
 		memory->catches_jumps || memory->at_exit.nr || roots->destructors.nr;
 }

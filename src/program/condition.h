@@ -12,8 +12,8 @@ enum condition_kind {
 	CONDITION_PLAIN,
 	CONDITION_OLD_DEREFERENCES_NULL, /* whenever the condition holds */
 	CONDITION_OLD_DIVIDES_BY_ZERO,
-	CONDITION_TURNED_AWAY, /* whenever it holds, the new version returns at once */
-	CONDITION_NEVER,       /* only a call back from outside code may differ */
+	CONDITION_EARLY_RETURN, /* whenever it holds, the new version returns at once */
+	CONDITION_NEVER,	/* only a call back from outside code may differ */
 };
 
 enum {
@@ -41,13 +41,14 @@ struct midway {
 	const char *file;
 	uint32_t line;
 	enum side side;
-	bool is_routine; /* as in struct condition */
+	bool is_only_null_check; /* as in struct condition */
 };
 
 struct condition {
 	const char *text; /* at entry, in C; NULL if there is none */
 	enum condition_kind kind;
-	bool is_routine; /* it only says that pointers which both versions test are not null */
+	bool is_only_null_check; /* it only says that pointers which both versions test are not null
+				  */
 
 	/*
 	 * The condition as straight-line code, whose last step gives its value. Empty unless the

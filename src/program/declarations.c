@@ -147,7 +147,7 @@ static const char *find_false_declaration(struct program *program)
 
 	vec_each(it, &list) {
 		if (judge_redeclared(it)) {
-			it->entity->is_in_doubt = true;
+			it->entity->is_unprovable = true;
 			clause = arena_printf(&program->arena, "'%s' %s", it->entity->name,
 					      judge_redeclared(it));
 		}
@@ -226,7 +226,7 @@ static void add_symbol_gap(gap_vec *out, struct program *program, const struct r
 		   *new = ir_string(it->unit[NEW], it->symbol[NEW]->unmodelled);
 	const uint32_t file = it->symbol[NEW]->file;
 
-	it->entity->is_in_doubt |= !equals(old, new);
+	it->entity->is_unprovable |= !equals(old, new);
 	if (!equals(old, new))
 		add_gap(out, program, ir_path(it->unit[NEW], file == IR_NONE ? 0 : file),
 			arena_printf(&program->arena, "'%s'", it->entity->name),
@@ -292,7 +292,7 @@ static void add_float_gap(gap_vec *out, struct program *program)
 	vec_each(entity, &program->entities) {
 		if (!id || !entity->pairing || !has_floats(entity))
 			continue;
-		entity->is_in_doubt = true;
+		entity->is_unprovable = true;
 		add_gap(out, program, body_path(entity_body(entity)),
 			arena_printf(&program->arena, "'%s'", entity->name),
 			"computes with floats in a program that calls",

@@ -9,13 +9,13 @@
 
 enum obstacle_kind {
 	OBSTACLE_NONE,
-	OBSTACLE_LONE_CALL, /* one version makes it where the other does not */
-	OBSTACLE_ARGUMENTS, /* a paired call gets other values */
-	OBSTACLE_CALLEE,    /* its arguments are equal, but the callee is not proved */
-	OBSTACLE_ORDER,	    /* two effects have traded places */
-	OBSTACLE_LOOP,	    /* a loop is aligned with none of the other version */
-	OBSTACLE_VALUE,	    /* the other version computes nothing equal */
-	OBSTACLE_FAULT,	    /* the new version may fault where the old one does not */
+	OBSTACLE_UNPAIRED_CALL, /* one version makes it where the other does not */
+	OBSTACLE_ARGUMENTS,	/* a paired call gets other values */
+	OBSTACLE_CALLEE,	/* its arguments are equal, but the callee is not proved */
+	OBSTACLE_ORDER,		/* two effects have traded places */
+	OBSTACLE_LOOP,		/* a loop is aligned with none of the other version */
+	OBSTACLE_VALUE,		/* the other version computes nothing equal */
+	OBSTACLE_FAULT,		/* the new version may fault where the old one does not */
 
 	/* These have no line. */
 	OBSTACLE_LOCAL_SIZE,

@@ -49,9 +49,9 @@ struct entity {
 	id_vec choices;
 	/* for an object: the first definition of its name, whose memory it shares */
 	uint32_t storage;
-	bool is_in_doubt;  /* something unmodelled affects it, so no proof holds */
-	bool is_excepted;  /* its change is intended, so its new body stands for both */
-	bool is_ambiguous; /* it is one of several external definitions of its name */
+	bool is_unprovable; /* something unmodelled affects it, so no proof holds */
+	bool is_excepted;   /* its change is intended, so its new body stands for both */
+	bool is_ambiguous;  /* it is one of several external definitions of its name */
 
 	/* NULL if the bodies are the same, or absent. Then the new one stands for both. */
 	struct pairing *pairing;

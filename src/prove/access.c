@@ -228,7 +228,7 @@ static void note_hazard(const struct frame *frame, uint32_t index, const struct 
 	safety_note(
 		frame->product, state,
 		(struct hazard){ kind, .address = frame->values[address],
-				 .looseness = instr->flags & (IR_PACKED | IR_PUNNED),
+				 .access_flags = instr->flags & (IR_PACKED | IR_PUNNED),
 				 .cast = instr->op <= IR_STORE && instr->ref
 						 ? ir_string(frame->body->unit, instr->ref)
 						 : NULL,

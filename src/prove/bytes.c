@@ -90,15 +90,15 @@ static void require_range(const struct library_call *call, enum hazard_kind kind
 	const term_id range[3] = { address, size };
 
 	if (short_size(&product->terms, size)) {
-		safety_note(product, call->state,
-			    (struct hazard){ kind, .address = address,
-					     .looseness = product->side == OLD &&
-									  is_record(call, address)
-								  ? 0
-								  : IR_PACKED,
-					     .size = short_size(&product->terms, size),
-					     .regions = kind == HAZARD_LOAD ? access->reads
-									    : access->writes });
+		safety_note(
+			product, call->state,
+			(struct hazard){
+				kind, .address = address,
+				.access_flags = product->side == OLD && is_record(call, address)
+							? 0
+							: IR_PACKED,
+				.size = short_size(&product->terms, size),
+				.regions = kind == HAZARD_LOAD ? access->reads : access->writes });
 		return;
 	}
 	if (kind == HAZARD_STORE)
@@ -119,7 +119,7 @@ static void note_new_object(const struct library_call *call, term_id object, ter
 		return;
 	require_range(call, HAZARD_STORE, object, size);
 	if (short_size(&product->terms, size) && !product->values_only)
-		vec_last(&product->hazards[OLD]).looseness = 0;
+		vec_last(&product->hazards[OLD]).access_flags = 0;
 }
 
 /*

@@ -268,7 +268,7 @@ static enum condition_kind kind_of(struct product *product, const struct first_r
 			       cond_and(terms, cond, run->new_effects) == TERM_FALSE &&
 			       always_holds(product, cond, new.pc) &&
 			       (!result || term_is(terms, result, TERM_CONST))
-		       ? CONDITION_TURNED_AWAY
+		       ? CONDITION_EARLY_RETURN
 		       : CONDITION_PLAIN;
 }
 
@@ -376,7 +376,7 @@ static bool find_at_entry(struct product *product, const struct first_run *run,
 
 	const bool is_informative = out->text && (out->kind || !only_reaches_edit(&cover));
 
-	out->is_routine = out->text && !is_informative && only_says_not_null(&cover);
+	out->is_only_null_check = out->text && !is_informative && only_says_not_null(&cover);
 	cover_release(&cover);
 	return is_informative;
 }

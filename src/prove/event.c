@@ -206,24 +206,25 @@ static void leak_everything(struct product *product, const struct event *event)
 	const set_id all = set_union(product->sets, context->inputs.state,
 				     memory->summaries[context->inputs.entity].writes);
 
-	outcome_join(product->sets, &product->outcome,
-		     (struct outcome){
-			     .at_stop = memory->watches_stops && writes(product, event, REGION_STOP)
-						? all
-						: 0,
-			     .at_jump = memory->catches_jumps && writes(product, event, REGION_JUMP)
-						? all
-						: 0,
-		     });
+	outcome_join(
+		product->sets, &product->outcome,
+		(struct outcome){
+			.at_stop = memory->runs_after_exit && writes(product, event, REGION_STOP)
+					   ? all
+					   : 0,
+			.at_jump = memory->catches_jumps && writes(product, event, REGION_JUMP)
+					   ? all
+					   : 0,
+		});
 }
 
 /* Accounts for an event that may run without a partner in the other version. */
-static void note_lone_event(struct product *product, const struct event *event, enum side side)
+static void note_unpaired_event(struct product *product, const struct event *event, enum side side)
 {
 	struct context *context = product->context;
 
 	if (set_subtract(product->sets, event->writes, product->memory->specials[REGION_FAULT]))
-		obstacle_note_lone_call(product, event, side);
+		obstacle_note_unpaired_call(product, event, side);
 	context_mark(context, event->at.entity, event->at.side, event->at.instr, MARK_CONTROL);
 	call_mark_targets(context, point_access(product, event->at), MARK_CONTROL);
 	if (writes(product, event, REGION_EFFECT) || is_shared(product, event))
@@ -234,7 +235,7 @@ static void note_lone_event(struct product *product, const struct event *event, 
 		set_union(product->sets, context->notes.raced,
 			  set_intersect(product->sets, event->writes, product->memory->shared));
 	leak_everything(product, event);
-	product->has_lone_calls = true;
+	product->has_unpaired_calls = true;
 }
 
 /* Once an outside effect is known to differ, the solver is not asked about further events. */
@@ -335,7 +336,7 @@ static struct call_outcome ask_dataflow(struct comparison *comparison)
 	struct product *product = comparison->product;
 	const struct event *const events[] = { comparison->old, comparison->new };
 	struct aligned_call call = { .differs = operands_differ, .data = comparison };
-	set_id care = may_leave(product, events[NEW]) && product->memory->watches_stops
+	set_id care = may_leave(product, events[NEW]) && product->memory->runs_after_exit
 			      ? product->memory->all
 			      : 0;
 
@@ -488,7 +489,7 @@ static void run_new(struct frame *frame, struct event *event, struct state *stat
 		event->stops = TERM_FALSE;
 		event->after = event->before;
 	} else if (!nr) {
-		note_lone_event(product, event, NEW);
+		note_unpaired_event(product, event, NEW);
 		note_hazard(product, event, state);
 	}
 	for (uint32_t i = 0; i < nr; i++) {
@@ -590,5 +591,5 @@ void event_finish(struct product *product)
 	vec_each(event, &product->events)
 		if (event->kind == EVENT_CALL &&
 		    !never_runs(product, event->unpaired, event->facts))
-			note_lone_event(product, event, OLD);
+			note_unpaired_event(product, event, OLD);
 }

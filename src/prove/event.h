@@ -4,7 +4,7 @@
  *
  * The old version's events are recorded, with their outputs havocked. Each new event is then paired
  * with old ones that run under the same condition, and reuses their symbols for every output that
- * the dataflow analysis finds equal. An event without a partner is "lone": all that it may do
+ * the dataflow analysis finds equal. An event without a partner is "unpaired": all that it may do
  * counts as different.
  */
 #ifndef PROVE_EVENT_H

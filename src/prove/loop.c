@@ -5,7 +5,7 @@
 #include "util/limits.h"
 
 enum {
-	LONE_NEST = 1 << 30,
+	UNPAIRED_NEST = 1 << 30,
 };
 
 struct cut {
@@ -117,9 +117,9 @@ static term_id run_new(const struct cut *cut, struct state state)
 	const bool is_paired = product->pairs_loops && invariant_assume(&match, &state);
 
 	if (!is_paired)
-		obstacle_note_lone_loop(product,
-					frame_point(frame, frame->fn->blocks[cut->block].first));
-	product->nest = is_paired ? match.event + 1 : LONE_NEST + product->nr_lone_loops++;
+		obstacle_note_unpaired_loop(
+			product, frame_point(frame, frame->fn->blocks[cut->block].first));
+	product->nest = is_paired ? match.event + 1 : UNPAIRED_NEST + product->nr_unpaired_loops++;
 	if (is_paired)
 		product->hazard_limit = product->events.at[match.event].loop->end_of_hazards;
 	else

@@ -43,7 +43,7 @@ void obstacle_note(struct product *product, enum obstacle_kind kind, const struc
 	}
 }
 
-void obstacle_note_lone_call(struct product *product, const struct event *event, enum side side)
+void obstacle_note_unpaired_call(struct product *product, const struct event *event, enum side side)
 {
 	const char *callee = callee_at(product, &event->at);
 	const struct point *like = NULL;
@@ -52,11 +52,11 @@ void obstacle_note_lone_call(struct product *product, const struct event *event,
 		if (!like && side == NEW && old->kind == EVENT_CALL &&
 		    old->unpaired != TERM_FALSE && callee && callee == callee_at(product, &old->at))
 			like = &old->at;
-	obstacle_note(product, OBSTACLE_LONE_CALL, side == OLD ? &event->at : like,
+	obstacle_note(product, OBSTACLE_UNPAIRED_CALL, side == OLD ? &event->at : like,
 		      side == NEW ? &event->at : NULL);
 }
 
-void obstacle_note_lone_loop(struct product *product, struct point at)
+void obstacle_note_unpaired_loop(struct product *product, struct point at)
 {
 	const struct point *like = NULL;
 

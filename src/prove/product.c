@@ -129,7 +129,7 @@ static term_id run_version(struct product *product, enum side side, struct state
 	map_release(&product->begun[side]);
 	product->side = side;
 	product->facts = 0;
-	product->nest = product->nr_loops = product->nr_lone_loops = product->nr_steps = 0;
+	product->nest = product->nr_loops = product->nr_unpaired_loops = product->nr_steps = 0;
 	product->hazard_limit = UINT32_MAX;
 	product->given = 0;
 	*state = (struct state){ product->assumed, product_first_memory(product),
@@ -168,7 +168,7 @@ static term_id run_new_until_stable(struct product *product, struct state *state
 		product->other_operands = product->unsafe = TERM_FALSE;
 		product->outcome = (struct outcome){ 0 };
 		product->obstacle = (struct obstacle){ 0 };
-		product->must_retry = product->has_lone_calls = false;
+		product->must_retry = product->has_unpaired_calls = false;
 		product->pairs_loops = pass < MAX_PASSES;
 		result = run_version(product, NEW, state);
 		product->plan->planner->nr_steps += product->nr_steps;
@@ -360,8 +360,8 @@ bool product_prove(struct context *context, const struct plan *plan, struct tact
 				 product->obstacle,
 				 product->nr_steps,
 				 product->nr_loops,
-				 product->has_lone_calls,
-				 product->nr_lone_loops,
+				 product->has_unpaired_calls,
+				 product->nr_unpaired_loops,
 				 product->has_unused_knowledge };
 	if (product->terms.is_full || (!is_done && !proof->obstacle.kind))
 		proof->obstacle = (struct obstacle){ .kind = OBSTACLE_SIZE_LIMIT };

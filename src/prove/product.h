@@ -85,7 +85,7 @@ struct product {
 	/* Of the version that is being evaluated. */
 	enum side side;
 	term_id facts; /* a list of conditions that hold in every run */
-	uint32_t nest, nr_loops, nr_lone_loops, hazard_limit;
+	uint32_t nest, nr_loops, nr_unpaired_loops, hazard_limit;
 	uint32_t nr_steps;
 	bool values_only; /* no hazards or observations; a path ends at an event or loop */
 
@@ -113,7 +113,7 @@ struct product {
 	struct point current;	/* the instruction that is being evaluated */
 	bool must_retry;	/* a candidate invariant failed, so this pass is void */
 	bool is_all_or_nothing; /* give up as soon as a special region is flagged */
-	bool pairs_loops, has_lone_calls, has_unused_knowledge, has_failed;
+	bool pairs_loops, has_unpaired_calls, has_unused_knowledge, has_failed;
 	struct arena arena, pass_arena; /* the second lasts for one pass over a version */
 };
 
@@ -123,7 +123,7 @@ struct proof {
 	struct obstacle obstacle;
 	uint32_t nr_steps;
 	uint32_t nr_loops;
-	bool has_lone_calls, has_unmatched_loops;
+	bool has_unpaired_calls, has_unmatched_loops;
 	bool has_unused_knowledge; /* a library meaning or an interval could apply */
 };
 

@@ -16,11 +16,11 @@ enum {
 	ROUND_EFFORT = 300,	   /* for a round; past it only changed functions get any */
 	IDLE_EFFORT = 450,	   /* once spent in fruitless rounds, later rounds get less */
 	ROUND_STEPS = 100000,	   /* as ROUND_EFFORT, in instructions evaluated */
-	HASTY_WASTE = 120,	   /* all the effort that a hasty prover may spend in vain */
+	LOW_EFFORT_WASTE = 120,	   /* all the effort that a low-effort prover may spend in vain */
 	CONDITION_STEPS = 400000,  /* for all conditions */
 	CONDITION_SIZE = 20000,	   /* instructions, of a function that may get one */
-	CONDITION_WASTE = 200,	   /* as HASTY_WASTE, for one condition */
-	HASTY_DIVISOR = 16,	   /* divides the three limits above, for a hasty prover */
+	CONDITION_WASTE = 200,	   /* as LOW_EFFORT_WASTE, for one condition */
+	LOW_EFFORT_DIVISOR = 16,   /* divides the three limits above, for a low-effort prover */
 	MAX_PEELED = 3,		   /* loops */
 	MAX_TACTIC_STEPS = 2500,   /* in a larger proof, loops are cut in one way only */
 	MAX_RETRIED_STEPS = 30000, /* a larger proof is never retried with tactics */
@@ -34,7 +34,7 @@ struct prover {
 	int round;
 	uint64_t idle_effort;
 	uint32_t nr_findings;
-	bool is_hasty;
+	bool is_low_effort;
 	struct obstacle *obstacles;
 	uint64_t *has_obstacle; /* the functions whose obstacle is from this round */
 	struct condition sought;
@@ -75,20 +75,21 @@ static void find_distances(struct prover *prover)
 }
 
 struct prover *prover_open(struct memory *memory, counterexample_vec *counterexamples,
-			   struct obstacle *obstacles, bool is_hasty, const struct budget *budget)
+			   struct obstacle *obstacles, bool is_low_effort,
+			   const struct budget *budget)
 {
 	struct prover *prover = xcalloc(1, sizeof(*prover));
 	struct planner *planner = &prover->planner;
 	const uint32_t nr = memory->program->entities.nr;
 
 	planner->effort = (uint32_t)memory->program->config->effort;
-	prover->is_hasty = is_hasty && planner->effort == 1;
+	prover->is_low_effort = is_low_effort && planner->effort == 1;
 	prover->obstacles = obstacles;
 	planner->memory = memory;
 	planner->counterexamples = counterexamples;
 	planner->share.smt = smt_open(budget);
 	planner->share.budget = budget;
-	planner->share.may_waste = prover->is_hasty ? HASTY_WASTE : INT64_MAX;
+	planner->share.may_waste = prover->is_low_effort ? LOW_EFFORT_WASTE : INT64_MAX;
 	side_each(side)
 		ARENA_NEW(&planner->arena, planner->shapes[side], nr);
 	ARENA_NEW(&planner->arena, planner->conditions, nr);
@@ -160,7 +161,7 @@ static tactic_vec list_tactics(const struct prover *prover, const struct context
 	/* A unit that is not loaded may define a function with the name of a library function. */
 	const bool is_whole = prover->planner.memory->program->sources->is_whole;
 
-	if (proof->has_unmatched_loops || proof->has_lone_calls || has_effect)
+	if (proof->has_unmatched_loops || proof->has_unpaired_calls || has_effect)
 		vec_push(&tactics, (struct tactic){ true, proof->has_unmatched_loops,
 						    .unfolds = is_recursive });
 	if (proof->has_unused_knowledge)
@@ -247,9 +248,9 @@ static void note_obstacle(struct prover *prover, const struct context *context,
 
 static uint32_t steps_worth_retrying(const struct prover *prover, const struct context *context)
 {
-	const uint32_t steps = prover->distances[context->inputs.entity] ? MAX_TACTIC_STEPS / 6
-			       : prover->is_hasty || prover->round > 0	 ? MAX_TACTIC_STEPS
-									 : MAX_RETRIED_STEPS;
+	const uint32_t steps = prover->distances[context->inputs.entity]    ? MAX_TACTIC_STEPS / 6
+			       : prover->is_low_effort || prover->round > 0 ? MAX_TACTIC_STEPS
+									    : MAX_RETRIED_STEPS;
 
 	return steps * prover->planner.effort;
 }
@@ -386,10 +387,10 @@ bool prover_find_condition(struct prover *prover, uint32_t id, const struct budg
 	const struct oracle oracle = { analyse_where_same, prover };
 	const struct solver_share share = planner->share;
 	const uint64_t nr_steps = planner->nr_steps;
-	const uint32_t divisor = prover->is_hasty ? HASTY_DIVISOR : 1;
+	const uint32_t divisor = prover->is_low_effort ? LOW_EFFORT_DIVISOR : 1;
 	struct impact probe;
 
-	if (entity->is_in_doubt || (entity->pairing && !match_same_signature(entity)) ||
+	if (entity->is_unprovable || (entity->pairing && !match_same_signature(entity)) ||
 	    entity->body[NEW].fn->nr_instrs > CONDITION_SIZE / divisor ||
 	    prover->condition_steps > CONDITION_STEPS / divisor)
 		return false;
@@ -399,10 +400,10 @@ bool prover_find_condition(struct prover *prover, uint32_t id, const struct budg
 	planner->share.effort = efforts[0];
 	planner->share.may_waste = CONDITION_WASTE / MIN(divisor, 4);
 	impact_probe(&probe, planner->memory, NULL, budget);
-	impact_set_apart(&probe, find_named_only(prover));
+	impact_skip_callbacks(&probe, find_named_only(prover));
 
 	const bool is_found = impact_is_harmless_by(&probe, id, &oracle);
-	const bool clears_calls = is_found && !impact_has_left_out(&probe);
+	const bool clears_calls = is_found && !impact_has_skipped(&probe);
 
 	impact_release(&probe);
 	prover->condition_steps += planner->nr_steps - nr_steps;

@@ -15,11 +15,12 @@ enum {
 
 /*
  * The solver's models for a changed function are added to "counterexamples", and the reason why a
- * proof fails goes to "obstacles", by entity. With "is_hasty", little solver effort is allowed for
- * questions that prove nothing.
+ * proof fails goes to "obstacles", by entity. With "is_low_effort", little solver effort is allowed
+ * for questions that prove nothing.
  */
 struct prover *prover_open(struct memory *memory, counterexample_vec *counterexamples,
-			   struct obstacle *obstacles, bool is_hasty, const struct budget *budget);
+			   struct obstacle *obstacles, bool is_low_effort,
+			   const struct budget *budget);
 void prover_close(struct prover *prover);
 
 /* Makes the oracle of a round, given the affected functions and the findings that are left. */

@@ -49,7 +49,7 @@ static term_id where_out_of_bounds(struct product *product, const struct hazard 
 	struct terms *terms = &product->terms;
 	const term_id base = hazard->kind <= HAZARD_STORE ? term_base(terms, hazard->address) : 0;
 
-	if (!base || hazard->looseness & IR_PUNNED || hazard->size > term_at(terms, base)->high)
+	if (!base || hazard->access_flags & IR_PUNNED || hazard->size > term_at(terms, base)->high)
 		return TERM_TRUE;
 
 	const struct term object = *term_at(terms, base);
@@ -70,8 +70,8 @@ static bool may_cover(const struct product *product, const struct hazard *old,
 {
 	if (new->kind == HAZARD_DIVISION || old->kind == HAZARD_DIVISION)
 		return old->kind == new->kind;
-	if ((new->looseness &IR_PUNNED && !(old->looseness & IR_PUNNED)) ||
-	    (old->looseness & ~new->looseness &IR_PACKED &&new->size > 1))
+	if ((new->access_flags &IR_PUNNED && !(old->access_flags & IR_PUNNED)) ||
+	    (old->access_flags & ~new->access_flags &IR_PACKED &&new->size > 1))
 		return false;
 	return (old->kind == new->kind ||
 		(old->kind == HAZARD_STORE && new->kind == HAZARD_LOAD)) &&
@@ -127,7 +127,7 @@ static bool is_recast(const struct product *product, const struct hazard *new)
 			return false;
 		has_other = true;
 	}
-	return has_other && !(new->looseness &IR_PACKED);
+	return has_other && !(new->access_flags &IR_PACKED);
 }
 
 static bool is_safe(struct product *product, const struct hazard *new)
@@ -148,7 +148,7 @@ static bool is_safe(struct product *product, const struct hazard *new)
 	vec_each(load, &product->safe_loads)
 		if (new->kind == HAZARD_LOAD &&new->address ==
 			    load->address &&new->size <= load->size &&
-		    !new->events && !new->looseness && !new->dead)
+		    !new->events && !new->access_flags && !new->dead)
 			open = cond_unless(terms, open, load->pc);
 	for (int plainly = 1; plainly >= 0; plainly--) {
 		const term_id before = open;

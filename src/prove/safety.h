@@ -23,8 +23,8 @@ struct hazard {
 	struct point at;
 	term_id pc, facts, address, other, result;
 	enum ir_op op;
-	uint16_t looseness; /* IR_PACKED or IR_PUNNED */
-	const char *cast;   /* the type that a cast gave the access, or NULL */
+	uint16_t access_flags; /* IR_PACKED or IR_PUNNED */
+	const char *cast;      /* the type that a cast gave the access, or NULL */
 	uint64_t size;
 	set_id regions, dead;
 	uint32_t events; /* old: the events before it. New: its state's last_free */

@@ -273,7 +273,7 @@ const char *headline_condition(struct arena *arena, const struct headline *headl
 		[CONDITION_PLAIN] = "",
 		[CONDITION_OLD_DEREFERENCES_NULL] = ", where the old version dereferenced null",
 		[CONDITION_OLD_DIVIDES_BY_ZERO] = ", where the old version's division faulted",
-		[CONDITION_TURNED_AWAY] = ", which it now turns away",
+		[CONDITION_EARLY_RETURN] = ", which it now turns away",
 	};
 	const struct condition *condition =
 		headline->function ? &headline->function->condition : NULL;
@@ -285,9 +285,9 @@ const char *headline_condition(struct arena *arena, const struct headline *headl
 		return "differs only if outside code calls a changed function meanwhile";
 
 	const struct midway *midway = &condition->midway;
-	const bool is_midway = midway->test && !midway->is_routine;
+	const bool is_midway = midway->test && !midway->is_only_null_check;
 
-	if (!is_midway && (!condition->text || condition->is_routine))
+	if (!is_midway && (!condition->text || condition->is_only_null_check))
 		return NULL;
 	buffer_add_string(&text, "differs only when ");
 	add_name(&text, phrasing, is_midway ? midway->test : condition->text);

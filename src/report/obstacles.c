@@ -13,7 +13,8 @@ static const struct {
 	const char *name;
 	const char *subject, *predicate; /* the place is put between them */
 } kinds[] = {
-	[OBSTACLE_LONE_CALL] = { "lone-call", NULL, "has no partner that runs in the same cases" },
+	[OBSTACLE_UNPAIRED_CALL] = { "lone-call", NULL,
+				     "has no partner that runs in the same cases" },
 	[OBSTACLE_ARGUMENTS] = { "arguments", NULL, "may get other arguments" },
 	[OBSTACLE_CALLEE] = { "callee", NULL, "may end differently" },
 	[OBSTACLE_ORDER] = { "order", NULL, "has traded places with another effect" },

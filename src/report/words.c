@@ -341,9 +341,9 @@ static void add_count(struct buffer *out, const struct report *report, const str
 	if (marks->nr_hidden)
 		buffer_printf(out, ", %s %u outside these paths", marks->lines.nr ? "and" : "but",
 			      marks->nr_hidden);
-	if (is_unfollowed && result->nr_passed)
+	if (is_unfollowed && result->nr_unloaded)
 		buffer_printf(out, "; not followed further, nor into %u more file%s (--all)",
-			      result->nr_passed, plural(result->nr_passed));
+			      result->nr_unloaded, plural(result->nr_unloaded));
 	else if (is_unfollowed)
 		buffer_add_string(out, "; not followed further (--all)");
 	else if (is_split)

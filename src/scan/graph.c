@@ -44,9 +44,10 @@ static bool is_taken(const struct include_graph *graph, const char *path)
 	return false;
 }
 
-void graph_init(struct include_graph *graph, const struct change *change, struct lending lending)
+void graph_init(struct include_graph *graph, const struct change *change,
+		struct generated_files generated_files)
 {
-	*graph = (struct include_graph){ .change = change, .lending = lending };
+	*graph = (struct include_graph){ .change = change, .generated_files = generated_files };
 	for (enum side side = OLD; side < NR_SIDES; side++)
 		for (uint32_t i = 0, next = 0; i < change->side[side].nr_files; i++) {
 			const struct snapshot_file *file = &change->side[side].files[i];
@@ -70,7 +71,7 @@ void graph_init(struct include_graph *graph, const struct change *change, struct
 			if (change->files[i].path[side])
 				add_node(graph, change->files[i].path[side])->change[side] =
 					&change->files[i];
-	vec_each(file, lending.files) {
+	vec_each(file, generated_files.files) {
 		if (!file_is_c(file->path) || is_taken(graph, file->path))
 			continue;
 
@@ -257,7 +258,7 @@ int node_read(struct buffer *out, const struct node *node, enum side side, struc
 }
 
 /* It is read once, so that both versions get the same bytes. A link is not followed. */
-void graph_borrow(struct include_graph *graph, struct node *node)
+void graph_read_generated(struct include_graph *graph, struct node *node)
 {
 	struct buffer raw = { 0 }, text = { 0 };
 	struct stat status;
@@ -266,7 +267,7 @@ void graph_borrow(struct include_graph *graph, struct node *node)
 	if (node->is_untracked && !node->file[NEW] && !lstat(node->disk_path, &status) &&
 	    S_ISREG(status.st_mode) && (size_t)status.st_size <= MEGABYTES(MAX_FILE_MB) &&
 	    !buffer_read_file(&raw, node->disk_path)) {
-		lent_adapt(&text, &raw, node->path, &graph->lending);
+		generated_adapt(&text, &raw, node->path, &graph->generated_files);
 		object_id_of(id, &text);
 
 		const struct snapshot_file file = { .path = node->path,
@@ -340,7 +341,7 @@ static void index_batch(struct include_graph *graph, uint32_t end)
 	for (uint32_t i = graph->nr_scanned; i < end; i++) {
 		struct node *node = graph_node(graph, graph->queue.at[i]);
 
-		graph_borrow(graph, node);
+		graph_read_generated(graph, node);
 		if (node->file[NEW] && node->file[NEW]->mode == MODE_REGULAR &&
 		    !index_has(&graph->index, node->file[NEW]->id))
 			vec_push(&list, (struct missing){ node, .side = NEW });

@@ -7,8 +7,8 @@
 #define SCAN_GRAPH_H
 
 #include "repo/listing.h"
+#include "scan/generated.h"
 #include "scan/index.h"
-#include "scan/lent.h"
 #include "util/budget.h"
 
 struct node {
@@ -19,7 +19,7 @@ struct node {
 	struct vocabulary vocabulary;	/* of the newest version */
 	id_vec includes, includers;
 	uint32_t next_namesake; /* another node with the same last component, or zero */
-	bool is_untracked;	/* a generated file, which both versions share; see lent.h */
+	bool is_untracked;	/* a generated file, which both versions share; see generated.h */
 	const char *disk_path, *untracked_text;
 	size_t untracked_size;
 	bool is_changed;
@@ -34,7 +34,7 @@ struct node {
 /* Nodes are numbered from 1. */
 struct include_graph {
 	const struct change *change;
-	struct lending lending;
+	struct generated_files generated_files;
 	struct intern paths;
 	VEC(struct node) nodes;
 	struct intern basenames;
@@ -57,7 +57,8 @@ static inline struct node *graph_node(const struct include_graph *graph, uint32_
 }
 
 /* Makes the nodes, and reads nothing yet. */
-void graph_init(struct include_graph *graph, const struct change *change, struct lending lending);
+void graph_init(struct include_graph *graph, const struct change *change,
+		struct generated_files generated_files);
 void graph_release(struct include_graph *graph);
 
 /* These return a node's number, or zero if there is none. graph_follow() follows symbolic links. */
@@ -73,7 +74,7 @@ void graph_add_forced(struct include_graph *graph, uint32_t unit, const char *na
 void graph_add_macro(struct include_graph *graph, const char *assignment);
 
 /* Reads an untracked file, unless that is done. Until then, neither version has it. */
-void graph_borrow(struct include_graph *graph, struct node *node);
+void graph_read_generated(struct include_graph *graph, struct node *node);
 
 /* Reads all that is reachable. Returns 1, 0 if the budget ended first (call it again), or -1. */
 int graph_scan(struct include_graph *graph, const struct budget *budget, struct error *err);

@@ -307,8 +307,8 @@ void change_points_find(struct change_points *out, const struct sources *sources
 		add_changes(&collector, id);
 	if (collector.has_generated_code)
 		find_generators(&collector);
-	if (collector.differences.ambient)
-		out->global_change = arena_strdup(&out->arena, collector.differences.ambient);
+	if (collector.differences.global_change)
+		out->global_change = arena_strdup(&out->arena, collector.differences.global_change);
 	out->summary = out->list.nr ? out->list.at[0].what : out->global_change;
 	differences_release(&collector.differences);
 	intern_release(&collector.paths);

@@ -62,7 +62,7 @@ static bool is_sample(const struct change *change, const struct source *source)
 }
 
 int select_wants_proofs(const struct select_request *request, const struct selection *without,
-			bool is_hasty, struct error *err)
+			bool is_low_effort, struct error *err)
 {
 	const struct analysis_options options = { 0 };
 	bool finished;
@@ -82,13 +82,13 @@ int select_wants_proofs(const struct select_request *request, const struct selec
 		if (is_sample(request->change, source))
 			vec_push(&sample.list, *source);
 	}
-	if (has_copies || is_hasty)
+	if (has_copies || is_low_effort)
 		analysis = analysis_open(&sample, request->loader, request->change, request->config,
 					 &options, err);
 	vec_release(&sample.list);
 	if (!analysis)
-		return has_copies || is_hasty ? -1 : 1;
-	analysis->is_hasty = is_hasty;
+		return has_copies || is_low_effort ? -1 : 1;
+	analysis->is_low_effort = is_low_effort;
 
 	const bool is_hopeless =
 		(has_copies || !moves_work_across_calls(analysis)) &&

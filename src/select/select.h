@@ -26,6 +26,6 @@ void select_find_unrun(struct result *result, const struct change *change,
  * "without" is the selection that was made without proofs.
  */
 int select_wants_proofs(const struct select_request *request, const struct selection *without,
-			bool is_hasty, struct error *err);
+			bool is_low_effort, struct error *err);
 
 #endif

@@ -278,8 +278,8 @@ static void select_in_binary(struct suite *suite, const struct binary *binary)
 	}
 	harness_open(&harness, &suite->binaries, binary, request->config,
 		     binary->uses_linker_wrap ? NULL : suite->proofs);
-	if (harness.differences.ambient) {
-		select_all_of(suite, binary, harness.differences.ambient, false);
+	if (harness.differences.global_change) {
+		select_all_of(suite, binary, harness.differences.global_change, false);
 	} else if (needs_tracing(suite, &harness)) {
 		if (harness_trace(&harness, request->budget))
 			select_parts(suite, &harness);

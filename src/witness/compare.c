@@ -11,7 +11,7 @@ enum {
 
 struct comparer {
 	struct trial *trial;
-	struct difference *found;
+	struct mismatch *found;
 	struct interp *interp[NR_SIDES];
 };
 
@@ -20,7 +20,7 @@ static bool buffers_differ(const struct buffer *a, const struct buffer *b)
 	return a->size != b->size || memcmp(buffer_string(a), buffer_string(b), a->size);
 }
 
-static void add_visit(struct difference *found, struct visit visit)
+static void add_visit(struct mismatch *found, struct visit visit)
 {
 	for (uint32_t i = 0; i < found->nr_visits; i++)
 		if (found->visits[i].address[OLD] == visit.address[OLD] &&
@@ -80,7 +80,7 @@ static bool pointers_differ(struct comparer *comparer, const struct visit *visit
 static bool values_differ(struct comparer *comparer, uint32_t visit, uint32_t offset,
 			  enum ir_type type, const struct interp_value *value)
 {
-	struct difference *found = comparer->found;
+	struct mismatch *found = comparer->found;
 	const ir_bits old = value[OLD].bits, new = value[NEW].bits;
 
 	found->visit = visit;
@@ -195,9 +195,9 @@ static void add_roots(struct comparer *comparer, enum side from)
 	}
 }
 
-static enum difference_kind compare_visits(struct comparer *comparer, uint32_t first)
+static enum mismatch_kind compare_visits(struct comparer *comparer, uint32_t first)
 {
-	struct difference *found = comparer->found;
+	struct mismatch *found = comparer->found;
 
 	for (uint32_t i = first; i < found->nr_visits; i++) {
 		bool is_alive[NR_SIDES];
@@ -215,7 +215,7 @@ static enum difference_kind compare_visits(struct comparer *comparer, uint32_t f
 	return DIFFERS_NOT;
 }
 
-static enum difference_kind compare_results(struct comparer *comparer)
+static enum mismatch_kind compare_results(struct comparer *comparer)
 {
 	const struct trial *trial = comparer->trial;
 	const struct interp_value value[] = { trial->run[OLD].result, trial->run[NEW].result };
@@ -239,10 +239,10 @@ static bool calls_other_functions(const struct run *run, const struct run *other
 	return false;
 }
 
-static enum difference_kind compare(struct comparer *comparer)
+static enum mismatch_kind compare(struct comparer *comparer)
 {
 	const struct run *old = &comparer->trial->run[OLD], *new = &comparer->trial->run[NEW];
-	struct difference *found = comparer->found;
+	struct mismatch *found = comparer->found;
 	const bool has_returned = old->end.stop == INTERP_RUNNING;
 
 	if (calls_other_functions(old, new) && calls_other_functions(new, old))
@@ -252,7 +252,7 @@ static enum difference_kind compare(struct comparer *comparer)
 	if (old->end.stop != new->end.stop || old->end.exit_status != new->end.exit_status)
 		return DIFFERS_IN_END;
 
-	const enum difference_kind kind = has_returned ? compare_results(comparer) : DIFFERS_NOT;
+	const enum mismatch_kind kind = has_returned ? compare_results(comparer) : DIFFERS_NOT;
 	const uint32_t first_root = found->nr_visits;
 
 	if (kind)
@@ -271,22 +271,22 @@ static enum difference_kind compare(struct comparer *comparer)
 	return compare_visits(comparer, first_root);
 }
 
-enum difference_kind compare_runs(struct difference *difference, struct trial *trial)
+enum mismatch_kind compare_runs(struct mismatch *mismatch, struct trial *trial)
 {
 	struct comparer comparer = { trial,
-				     difference,
+				     mismatch,
 				     { trial->run[OLD].interp, trial->run[NEW].interp } };
 
-	difference->nr_visits = 0;
-	difference->kind = compare(&comparer);
+	mismatch->nr_visits = 0;
+	mismatch->kind = compare(&comparer);
 
 	/*
 	 * Reading memory can itself stop the interpreter, and the values read are then meaningless.
 	 */
 	side_each(side)
 		if (interp_state(comparer.interp[side])->stop != INTERP_RUNNING)
-			difference->kind = DIFFERS_NOT;
+			mismatch->kind = DIFFERS_NOT;
 	if (!layout_is_faithful(&trial->layout))
-		difference->kind = DIFFERS_NOT;
-	return difference->kind;
+		mismatch->kind = DIFFERS_NOT;
+	return mismatch->kind;
 }

@@ -8,7 +8,7 @@
 #include "witness/trial.h"
 
 /* From the least informative to the most. */
-enum difference_kind {
+enum mismatch_kind {
 	DIFFERS_NOT,
 	DIFFERS_BY_FAULT,
 	DIFFERS_IN_LIFETIME, /* one version frees an input object */
@@ -34,8 +34,8 @@ struct visit {
 	uint32_t from, offset;
 };
 
-struct difference {
-	enum difference_kind kind;
+struct mismatch {
+	enum mismatch_kind kind;
 	enum interp_stream stream;
 
 	/* A location in memory and its two values; or the two results. */
@@ -47,6 +47,6 @@ struct difference {
 	uint32_t nr_visits;
 };
 
-enum difference_kind compare_runs(struct difference *difference, struct trial *trial);
+enum mismatch_kind compare_runs(struct mismatch *mismatch, struct trial *trial);
 
 #endif

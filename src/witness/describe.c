@@ -13,7 +13,7 @@ struct describer {
 	struct arena *arena;
 	struct trial *trial;
 	struct names names;
-	struct difference difference;
+	struct mismatch mismatch;
 	struct witness *witness;
 	struct buffer text;
 };
@@ -187,7 +187,7 @@ static size_t excerpt_start(const struct buffer *old, const struct buffer *new, 
 static void describe_output(struct describer *describer)
 {
 	const struct run *run = describer->trial->run;
-	const enum interp_stream stream = describer->difference.stream;
+	const enum interp_stream stream = describer->mismatch.stream;
 	const size_t start = excerpt_start(&run[OLD].end.output[stream],
 					   &run[NEW].end.output[stream], MAX_EXCERPT / 2);
 
@@ -224,21 +224,21 @@ static void describe_calls(struct describer *describer)
 
 static void describe_values(struct describer *describer, const char *subject, bool is_unsigned)
 {
-	const struct difference *difference = &describer->difference;
+	const struct mismatch *mismatch = &describer->mismatch;
 
 	describer->witness->subject = subject;
 	side_each(side)
-		describer->witness->observed[side] = spell_value(
-			describer, side, difference->type, difference->bits[side], is_unsigned);
+		describer->witness->observed[side] = spell_value(describer, side, mismatch->type,
+								 mismatch->bits[side], is_unsigned);
 }
 
 static void describe_lifetime(struct describer *describer)
 {
-	const struct difference *difference = &describer->difference;
+	const struct mismatch *mismatch = &describer->mismatch;
 
-	describer->witness->subject = name_visit(&describer->names, difference, difference->visit);
+	describer->witness->subject = name_visit(&describer->names, mismatch, mismatch->visit);
 	side_each(side) {
-		const uint64_t address = difference->visits[difference->visit].address[side];
+		const uint64_t address = mismatch->visits[mismatch->visit].address[side];
 
 		describer->witness->observed[side] =
 			interp_locate(describer->trial->run[side].interp, address).is_alive
@@ -247,24 +247,24 @@ static void describe_lifetime(struct describer *describer)
 	}
 }
 
-static bool is_in_result(const struct difference *difference)
+static bool is_in_result(const struct mismatch *mismatch)
 {
-	uint32_t visit = difference->visit;
+	uint32_t visit = mismatch->visit;
 
 	while (visit < VISIT_ROOT)
-		visit = difference->visits[visit].from;
+		visit = mismatch->visits[visit].from;
 	return visit == VISIT_RESULT;
 }
 
 static const char *describe_memory(struct describer *describer)
 {
-	const struct difference *difference = &describer->difference;
-	const char *lvalue = name_in_visit(&describer->names, difference, difference->visit,
-					   difference->offset, difference->type);
+	const struct mismatch *mismatch = &describer->mismatch;
+	const char *lvalue = name_in_visit(&describer->names, mismatch, mismatch->visit,
+					   mismatch->offset, mismatch->type);
 	const char **observed = describer->witness->observed;
 
 	describe_values(describer, lvalue, false);
-	if (is_in_result(difference))
+	if (is_in_result(mismatch))
 		return arena_printf(describer->arena, "returned %s = %s and now returns %s", lvalue,
 				    observed[OLD], observed[NEW]);
 	side_each(side)
@@ -277,12 +277,12 @@ static const char *describe_memory(struct describer *describer)
 /* Fills in "subject" and "observed", and returns the clause that follows the function's name. */
 static const char *describe_observations(struct describer *describer)
 {
-	const struct difference *difference = &describer->difference;
+	const struct mismatch *mismatch = &describer->mismatch;
 	struct witness *witness = describer->witness;
 	const char **observed = witness->observed;
 	struct arena *arena = describer->arena;
 
-	switch (difference->kind) {
+	switch (mismatch->kind) {
 	case DIFFERS_IN_RESULT:
 		describe_values(describer, "result",
 				parameter_is_unsigned(&describer->trial->target->result));
@@ -291,7 +291,7 @@ static const char *describe_observations(struct describer *describer)
 	case DIFFERS_IN_OUTPUT:
 		describe_output(describer);
 		return arena_printf(arena, "printed %s%s and now prints %s", observed[OLD],
-				    difference->stream == INTERP_STDERR ? " to stderr" : "",
+				    mismatch->stream == INTERP_STDERR ? " to stderr" : "",
 				    observed[NEW]);
 	case DIFFERS_IN_CALLS:
 		describe_calls(describer);
@@ -350,7 +350,7 @@ struct witness *describe_witness(struct arena *arena, struct trial *trial, const
 	const struct target *target = trial->target;
 
 	names_watch(&describer.names, trial, arena);
-	if (trial_run(trial, input, max_steps, 0) && compare_runs(&describer.difference, trial)) {
+	if (trial_run(trial, input, max_steps, 0) && compare_runs(&describer.mismatch, trial)) {
 		ARENA_NEW(arena, describer.witness, 1);
 		describer.witness->function = arena_strdup(
 			arena, trial->versions->program->entities.at[target->entity].name);

@@ -244,10 +244,10 @@ const char *name_slot(const struct names *names, uint32_t id)
 	}
 }
 
-static struct holder hold_visit(const struct names *names, const struct difference *difference,
+static struct holder hold_visit(const struct names *names, const struct mismatch *mismatch,
 				uint32_t index)
 {
-	const struct visit *visit = &difference->visits[index];
+	const struct visit *visit = &mismatch->visits[index];
 	const struct interp_location location =
 		interp_locate(names->trial->run[OLD].interp, visit->address[OLD]);
 	struct holder holder = { .name = "result",
@@ -258,23 +258,22 @@ static struct holder hold_visit(const struct names *names, const struct differen
 		return location.kind == INTERP_GLOBAL ? hold_global(names, location.tag)
 						      : hold_pointee(names, location.tag);
 	if (visit->from != VISIT_RESULT)
-		holder.name = name_in_visit(names, difference, visit->from, visit->offset, IR_PTR);
+		holder.name = name_in_visit(names, mismatch, visit->from, visit->offset, IR_PTR);
 	holder.is_record = visit->from == VISIT_RESULT && names->trial->target->returns_record;
 	holder.is_pointer = !holder.is_record;
 	return holder;
 }
 
-const char *name_visit(const struct names *names, const struct difference *difference,
-		       uint32_t visit)
+const char *name_visit(const struct names *names, const struct mismatch *mismatch, uint32_t visit)
 {
-	return hold_visit(names, difference, visit).name;
+	return hold_visit(names, mismatch, visit).name;
 }
 
-const char *name_in_visit(const struct names *names, const struct difference *difference,
+const char *name_in_visit(const struct names *names, const struct mismatch *mismatch,
 			  uint32_t visit, uint32_t offset, enum ir_type type)
 {
 	return arena_strdup(names->arena,
-			    name_within(names, hold_visit(names, difference, visit), offset, type));
+			    name_within(names, hold_visit(names, mismatch, visit), offset, type));
 }
 
 const char *name_address(const struct names *names, enum side side, uint64_t address)

@@ -23,9 +23,8 @@ bool names_has_fields(const struct names *names, const uint64_t address[NR_SIDES
 const char *name_slot(const struct names *names, uint32_t id);
 
 /* Name the pointer to a visit's objects, and a scalar in those objects. */
-const char *name_visit(const struct names *names, const struct difference *difference,
-		       uint32_t visit);
-const char *name_in_visit(const struct names *names, const struct difference *difference,
+const char *name_visit(const struct names *names, const struct mismatch *mismatch, uint32_t visit);
+const char *name_in_visit(const struct names *names, const struct mismatch *mismatch,
 			  uint32_t visit, uint32_t offset, enum ir_type type);
 
 /* A pointer's value. */

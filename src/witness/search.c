@@ -23,7 +23,7 @@ struct search {
 	uint32_t nr_counterexamples_seen;
 };
 
-static bool same_difference(const struct difference *a, const struct difference *b)
+static bool same_mismatch(const struct mismatch *a, const struct mismatch *b)
 {
 	const bool has_value = a->kind == DIFFERS_IN_MEMORY || a->kind == DIFFERS_IN_RESULT;
 
@@ -48,30 +48,30 @@ static uint64_t hash_effects(const struct trial *trial)
 }
 
 /* Whether the last trial's difference recurs unchanged when every object has another address. */
-static bool is_confirmed(struct trial *trial, const struct difference *first, uint64_t max_steps)
+static bool is_confirmed(struct trial *trial, const struct mismatch *first, uint64_t max_steps)
 {
 	const uint64_t effects = hash_effects(trial);
-	struct difference second;
+	struct mismatch second;
 	cell_vec input = { 0 };
 
 	input_copy(&input, &trial->used);
 
 	const bool holds = trial_is_consistent(trial) &&
 			   trial_run(trial, &input, max_steps, SKEW) &&
-			   compare_runs(&second, trial) && same_difference(first, &second) &&
+			   compare_runs(&second, trial) && same_mismatch(first, &second) &&
 			   effects == hash_effects(trial);
 
 	vec_release(&input);
 	return holds;
 }
 
-enum difference_kind try_input(struct trial *trial, const cell_vec *input, uint64_t max_steps)
+enum mismatch_kind try_input(struct trial *trial, const cell_vec *input, uint64_t max_steps)
 {
-	struct difference difference;
+	struct mismatch mismatch;
 
-	return trial_run(trial, input, max_steps, 0) && compare_runs(&difference, trial) &&
-			       is_confirmed(trial, &difference, max_steps)
-		       ? difference.kind
+	return trial_run(trial, input, max_steps, 0) && compare_runs(&mismatch, trial) &&
+			       is_confirmed(trial, &mismatch, max_steps)
+		       ? mismatch.kind
 		       : DIFFERS_NOT;
 }
 
@@ -230,8 +230,8 @@ static uint64_t lengthen(struct search *search, uint64_t max_steps)
 }
 
 /* Searches until the trial has spent "end" steps, or a difference other than a fault is found. */
-static void explore(struct search *search, cell_vec *found, enum difference_kind *best,
-		    uint64_t end, const struct budget *budget)
+static void explore(struct search *search, cell_vec *found, enum mismatch_kind *best, uint64_t end,
+		    const struct budget *budget)
 {
 	struct trial *trial = search->trial;
 	const uint64_t usual = (end - trial->steps) / RUNS_PER_SEARCH;
@@ -244,7 +244,7 @@ static void explore(struct search *search, cell_vec *found, enum difference_kind
 	       (trial->nr_compared || search->nr_trials < MAX_FUTILE_TRIALS)) {
 		choose_input(search);
 
-		const enum difference_kind kind = try_input(trial, &search->input, max_steps);
+		const enum mismatch_kind kind = try_input(trial, &search->input, max_steps);
 		const bool is_too_long = met_limit(trial, max_steps);
 
 		search->nr_trials++;
@@ -261,12 +261,12 @@ static void explore(struct search *search, cell_vec *found, enum difference_kind
 	guide_release(&search->guide, trial);
 }
 
-enum difference_kind search_input(cell_vec *found, struct trial *trial,
-				  const counterexample_vec *counterexamples, uint64_t steps,
-				  const struct budget *budget)
+enum mismatch_kind search_input(cell_vec *found, struct trial *trial,
+				const counterexample_vec *counterexamples, uint64_t steps,
+				const struct budget *budget)
 {
 	struct search search = { .trial = trial, .counterexamples = counterexamples };
-	enum difference_kind best = DIFFERS_NOT;
+	enum mismatch_kind best = DIFFERS_NOT;
 
 	values_open(&search.values, trial->versions, trial->wanted);
 	trial->values = &search.values;

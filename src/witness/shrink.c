@@ -9,7 +9,7 @@
 struct shrinker {
 	struct trial *trial;
 	cell_vec *input, attempt;
-	enum difference_kind kind;
+	enum mismatch_kind kind;
 	uint64_t max_steps, end;
 };
 
@@ -104,7 +104,7 @@ static void shrink_cell(struct shrinker *shrinker, struct cell cell)
 		bisect(shrinker, cell.slot, value_to_number(slot.type, cell.bits));
 }
 
-void shrink_input(cell_vec *input, struct trial *trial, enum difference_kind kind, uint64_t steps)
+void shrink_input(cell_vec *input, struct trial *trial, enum mismatch_kind kind, uint64_t steps)
 {
 	struct shrinker shrinker = { trial, input, { 0 }, kind, steps, trial->steps + steps };
 

@@ -6,7 +6,7 @@
 
 enum {
 	LEAST_STEPS = 60000,
-	HASTY_DIVISOR = 4,
+	LOW_EFFORT_DIVISOR = 4,
 	MAX_ENTRIES = 2, /* that are tried for one function */
 };
 
@@ -22,7 +22,7 @@ struct witness_finder {
 };
 
 struct witness_finder *witness_open(const struct program *program, const struct roots *roots,
-				    uint32_t nr_functions, bool is_hasty,
+				    uint32_t nr_functions, bool is_low_effort,
 				    const struct budget *budget, struct arena *arena)
 {
 	struct witness_finder *finder = xcalloc(1, sizeof(*finder));
@@ -34,7 +34,7 @@ struct witness_finder *witness_open(const struct program *program, const struct 
 	finder->callers = graph_reverse(&finder->scratch, &roots->references);
 	finder->steps =
 		MAX(LEAST_STEPS, MIN(WITNESS_STEPS, WITNESS_STEPS_IN_ALL / MAX(nr_functions, 1)) /
-					 (is_hasty ? HASTY_DIVISOR : 1));
+					 (is_low_effort ? LOW_EFFORT_DIVISOR : 1));
 	trial_open(&finder->trial, &finder->versions);
 	return finder;
 }
@@ -59,7 +59,7 @@ static struct witness *find_from(struct witness_finder *finder, uint32_t entity,
 		return NULL;
 	trial_set_target(&finder->trial, &target, wanted);
 
-	const enum difference_kind kind = search_input(
+	const enum mismatch_kind kind = search_input(
 		&input, &finder->trial, finder->counterexamples, steps, finder->budget);
 
 	/* Constructors are not run, so what the globals hold is not known. */

@@ -11,11 +11,11 @@
 #include "witness/example.h"
 
 /*
- * The effort is divided among the "nr_functions" that will be asked about, and "is_hasty" reduces
- * it. Witnesses go into the arena.
+ * The effort is divided among the "nr_functions" that will be asked about, and "is_low_effort"
+ * reduces it. Witnesses go into the arena.
  */
 struct witness_finder *witness_open(const struct program *program, const struct roots *roots,
-				    uint32_t nr_functions, bool is_hasty,
+				    uint32_t nr_functions, bool is_low_effort,
 				    const struct budget *budget, struct arena *arena);
 
 /* A confirmed witness for a function that both versions have, or NULL. */

@@ -1,4 +1,4 @@
-#include "scan/lent.h"
+#include "scan/generated.h"
 
 #include "util/path.h"
 #include "util/str.h"
@@ -28,9 +28,9 @@ static bool is_overridden(const str_vec *flags, const char *name)
  * was generated for one version only.
  */
 static void add_include(struct buffer *out, const char *name, const char *path,
-			const struct lending *lending)
+			const struct generated_files *generated_files)
 {
-	const char *inside = lending->top ? skip_prefix(name, lending->top) : NULL;
+	const char *inside = generated_files->top ? skip_prefix(name, generated_files->top) : NULL;
 	struct buffer text = { 0 };
 
 	if (inside && *inside == '/') {
@@ -47,8 +47,8 @@ static void add_include(struct buffer *out, const char *name, const char *path,
 	buffer_release(&text);
 }
 
-void lent_adapt(struct buffer *out, const struct buffer *text, const char *path,
-		const struct lending *lending)
+void generated_adapt(struct buffer *out, const struct buffer *text, const char *path,
+		     const struct generated_files *generated_files)
 {
 	const char *end = buffer_string(text) + text->size;
 
@@ -60,9 +60,9 @@ void lent_adapt(struct buffer *out, const struct buffer *text, const char *path,
 
 		next = newline ? newline + 1 : end;
 		if (name && *name == '"' && !memmem(line, (size_t)(next - line), "/*", 2))
-			add_include(out, name + 1, path, lending);
-		else if (macro && lending->flags && next[-1 - !!newline] != '\\' &&
-			 is_overridden(lending->flags, macro))
+			add_include(out, name + 1, path, generated_files);
+		else if (macro && generated_files->flags && next[-1 - !!newline] != '\\' &&
+			 is_overridden(generated_files->flags, macro))
 			buffer_add_char(out, '\n');
 		else
 			buffer_add(out, line, (size_t)(next - line));
