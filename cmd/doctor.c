@@ -31,6 +31,7 @@ static const char *const advice[] = {
 	[GAP_BUILD] =
 		"give the real flags in compile_commands.json or under 'cflags' in " CONFIG_FILE,
 	[GAP_NOT_C] = "if the file cannot affect behaviour, list it under 'ignore' in " CONFIG_FILE,
+	[GAP_UNMODELLED] = "review that edit by hand, or make it in a commit of its own",
 };
 
 static void add_heading(struct doctor *doctor, const char *heading)

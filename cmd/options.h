@@ -34,7 +34,7 @@ struct format {
 	const char *name;
 	void (*render)(struct buffer *out,
 		       const struct report *report); /* NULL for --select-tests */
-	bool is_for_people;			     /* gets colour and the pager */
+	bool is_for_people; /* gets colour and the pager, and may end at the direct lines */
 };
 
 /* Strings point into the arguments. */

@@ -7,6 +7,7 @@
 #   "!"        unchanged, and must be reported
 #   "="        unchanged, and must not be reported
 #   "?" " "    unchanged, and either answer will do
+#   ">" "~"    in direct-lines/: unchanged, and must be direct, or must not be
 
 # case_write <case> <mark of the lines to leave out>
 case_write() {

@@ -72,6 +72,10 @@ test_expect_success 'another spelling in a public header asks nothing of callers
 	git cia >../out && test_grep "^new in the interface: WARP" ../out
 '
 
+test_expect_success 'a macro that only repeats a public name is an addition' '
+	test_header "/^enum/a #define FAST FAST" equivalent FAST:added
+'
+
 test_expect_success 'a program has no interface' '
 	git checkout . && echo "int main(void) { return open_it(0); }" >>a.c && commit_all &&
 	test_header s/16/32/ equivalent
@@ -125,6 +129,12 @@ test_expect_success 'a witness rests on no impossible result or order of calls' 
 test_expect_success 'an edit of a memcpy that the compiler may call is a gap' '
 	one_file implicit "void *memcpy(void *to, const void *from, unsigned long n) { return to; }" &&
 	test_edit "s/return to/return 0/" may-differ unmodelled
+'
+
+test_expect_success 'an attribute is seen though another starts with its text, and --doctor lists the gap' '
+	one_file nonnull "__attribute__((nonnull(1))) int f(int *a, int *b) { return *a + !b; }" &&
+	test_edit "s/nonnull(1)/&, nonnull/" may-differ unmodelled &&
+	git cia --doctor >../out && test_grep "\[unmodelled]" ../out
 '
 
 test_done

@@ -183,6 +183,12 @@ test_expect_success 'a recording narrows the tests of a program that was selecte
 	edit_selects calc.c "s/a \* 2/a * 3/" rare
 '
 
+test_expect_success 'coverage is not trusted in a file whose lines a directive renumbers, however it is spelt' '
+	tool_repo renumbered greet one && edit_file tool.c "s/^static void count/#line\t1\n&/" && commit_all &&
+	build_and_record &&
+	edit_selects tool.c "s/from one/from 1/" "greet one"
+'
+
 test_expect_success 'a recording that release 9996d45 made opens whole' '
 	tool_repo released greet zero one crash && commit_all &&
 	mkdir -p .git/cia && cp "$TEST_DIR/select/recording-1" $recording &&

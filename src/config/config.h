@@ -13,7 +13,7 @@
 #define DEPTH_MAX INT_MAX
 #define BLOCK_NEVER INT_MAX
 #define CONFIG_FILE ".cia.yml"
-#define CONFIG_TOO_LARGE CONFIG_FILE " is over the limit of 1 MB"
+#define CONFIG_TOO_LARGE CONFIG_FILE " is over the limit of %d MB", MAX_SETTINGS_MB
 
 enum entry_mode {
 	ENTRY_AUTO,

@@ -14,6 +14,7 @@ enum difference_kind {
 	DIFFERENCE_ARGUMENT,
 	DIFFERENCE_CALL,
 	DIFFERENCE_STOP,
+	NR_DIFFERENCE_KINDS
 };
 
 enum manner {

@@ -43,7 +43,10 @@ const char *attributes_join(struct tu *tu, const char *list, const char *item)
 {
 	if (!list || !*list || !item)
 		return item ? item : list;
-	return strstr(list, item) ? list : arena_printf(&tu->scratch, "%s %s", list, item);
+	for (const char *at = list; *item && (at = strstr(at, item)); at++)
+		if ((at == list || at[-1] == ' ') && strchr(" ", at[strlen(item)]))
+			return list;
+	return *item ? arena_printf(&tu->scratch, "%s %s", list, item) : list;
 }
 
 static uint32_t flags_of(const char *name, const char *argument)

@@ -3,6 +3,7 @@
 #include "frontend/source.h"
 #include "frontend/symbol.h"
 
+/* The functions whose __builtin_ form is lowered as a call of the library. */
 static const char library_functions[] =
 	"abort abs bcmp bcopy bzero calloc exit _exit _Exit fprintf fputc fputs free fscanf fwrite "
 	"index labs llabs longjmp malloc memchr memcmp memcpy memmove mempcpy memset printf "

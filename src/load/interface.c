@@ -227,7 +227,7 @@ static bool is_feature_test_macro(const char *macro)
 
 /*
  * Whether a new macro changes the meaning of a name that clients already use. "#define x x" does
- * not.
+ * not; its meaning is the name, and a count of 0.
  */
 static bool shadows(const struct comparer *comparer, struct declared macro)
 {
@@ -235,7 +235,7 @@ static bool shadows(const struct comparer *comparer, struct declared macro)
 	const char *body = ir_string(macro.unit, macro.it->meaning);
 	const char *rest = skip_prefix(body + strspn(body, " "), name);
 
-	if (macro.it->kind != IR_DECLARES_MACRO || (rest && !rest[strspn(rest, " ")]))
+	if (macro.it->kind != IR_DECLARES_MACRO || (rest && equals(rest, " 0")))
 		return false;
 	if (is_feature_test_macro(name))
 		return true;

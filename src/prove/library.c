@@ -258,7 +258,10 @@ static term_id run_abs(struct library_call *call)
 			negated, value);
 }
 
-/* Which calls of a function are reduced. "The tactic" is knows_library. */
+/*
+ * Which calls of a function are reduced to its meaning. Most functions want REACH_EDITED. "The
+ * tactic" is knows_library, with which a failed proof is retried once the whole program is loaded.
+ */
 enum reach {
 	REACH_ALWAYS,
 	REACH_IF_SHORT, /* as REACH_EDITED, and any short call without a partner */

@@ -106,6 +106,7 @@ static struct clause clause_of(const struct difference *difference)
 				      { "stops by ", " in other cases" },
 				      { "stops by ", " differently" } },
 	};
+	_Static_assert(ARRAY_SIZE(clauses) == NR_DIFFERENCE_KINDS, "each kind needs its clauses");
 	const unsigned edited = difference->manner & ~(unsigned)MANNER_CONDITION;
 
 	if (difference->kind == DIFFERENCE_RESULT)
@@ -340,6 +341,7 @@ const char *difference_kind_name(enum difference_kind kind)
 		[DIFFERENCE_ARGUMENT] = "argument", [DIFFERENCE_CALL] = "call",
 		[DIFFERENCE_STOP] = "stop",
 	};
+	_Static_assert(ARRAY_SIZE(names) == NR_DIFFERENCE_KINDS, "each kind needs its name");
 
 	return names[kind];
 }

@@ -105,7 +105,9 @@ static void explain_absence(struct buffer *out, const struct report *report, con
 		cause = arena_printf(&arena, "dataflow reaches it, but %s (round %d)",
 				     cleared->fact, cleared->round);
 	else if (result_is_partial(result))
-		cause = "the budget ended before the analysis reached it";
+		cause = result->is_out_of_memory
+				? "memory ran out before the analysis reached it"
+				: "the budget ended before the analysis reached it";
 	else if (result->equivalent && result->dataflow_lines < 0 && result->functions.nr)
 		cause = "the changed functions are proved to behave as before";
 	summary_add_gaps(out, report, "", UINT32_MAX);

@@ -371,7 +371,8 @@ const char *summary_phrase(struct arena *arena, const struct report *report,
 	if (result->equivalent && marks->nr_direct + marks->nr_knock_on)
 		buffer_add_string(&text, ", to no outside effect");
 	if (result_is_partial(result))
-		buffer_add_string(&text, "; the list is partial, and needs a larger --budget");
+		buffer_printf(&text, "; the list is partial, and needs a larger %s",
+			      result->is_out_of_memory ? "--memory" : "--budget");
 	else if (result->gaps.nr)
 		buffer_printf(&text, "; %u gap%s", result->gaps.nr, plural(result->gaps.nr));
 	if (!result->equivalent && result->equivalent_without_tests)

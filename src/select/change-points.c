@@ -34,11 +34,11 @@ static bool has_line_directive(const char *text)
 {
 	for (const char *at = text; at && (at = strchr(at, '#')); at++) {
 		const char *word = at + 1 + strspn(at + 1, " \t");
+		const size_t digits = strspn(word, "0123456789");
 
 		if ((at == text || strchr(" \t\n", at[-1])) &&
-		    (starts_with(word, "line ") ||
-		     (strspn(word, "0123456789") &&
-		      starts_with(word + strspn(word, "0123456789"), " \""))))
+		    ((starts_with(word, "line") && strchr(" \t\\/", word[strlen("line")])) ||
+		     (digits && word[digits + strspn(word + digits, " \t")] == '"')))
 			return true;
 	}
 	return false;

@@ -12,7 +12,7 @@ EMBED(own_source, "t/unit/embed.c");
 
 static void holds_the_whole_file_as_a_string(void **state)
 {
-	const char start[] = "#include \"util/embed.h\"\n", end[] = "NULL);\n}\n";
+	const char start[] = "/* EMBED() must", end[] = "NULL);\n}\n";
 
 	(void)state;
 	assert_memory_equal(own_source, start, strlen(start));
