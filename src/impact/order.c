@@ -10,6 +10,30 @@ struct footprint {
 	set_id gets, sets; /* of named registers */
 };
 
+/*
+ * Whether the instruction writes only to a temporary that the operand itself has begun, such as the
+ * copy of a record that it passes. The other operand cannot see that object, even where it reads
+ * the same region.
+ */
+static bool writes_own_temporary(const struct ir_func *fn, uint32_t first, uint32_t index)
+{
+	const struct ir_instr *target = &fn->instrs[index];
+
+	if (target->op == IR_STORE || target->op == IR_COPY || target->op == IR_ZERO) {
+		do
+			target = &fn->instrs[target->a];
+		while (target->op == IR_FIELD);
+		if (target->op != IR_LOCAL || fn->instrs[index].flags & IR_VOLATILE)
+			return false;
+	} else if (target->op != IR_BEGIN) {
+		return false;
+	}
+	for (uint32_t i = first; !fn->locals[target->ref].name && i <= index; i++)
+		if (fn->instrs[i].op == IR_BEGIN && fn->instrs[i].ref == target->ref)
+			return true;
+	return false;
+}
+
 static struct footprint footprint_of(struct memory *memory, uint32_t id, enum side side,
 				     uint32_t first, uint32_t end)
 {
@@ -23,7 +47,9 @@ static struct footprint footprint_of(struct memory *memory, uint32_t id, enum si
 		set_id *registers = instr->op == IR_GET ? &print.gets : &print.sets;
 
 		print.reads = set_union(sets, print.reads, call_reads(memory, &accesses[i]));
-		print.writes = set_union(sets, print.writes, call_writes(memory, &accesses[i]));
+		if (!writes_own_temporary(fn, first, i))
+			print.writes =
+				set_union(sets, print.writes, call_writes(memory, &accesses[i]));
 		if ((instr->op == IR_GET || instr->op == IR_SET) && fn->locals[instr->ref].name)
 			*registers = set_union(sets, *registers, set_of(sets, instr->ref));
 	}
