@@ -136,16 +136,13 @@ static const char *command_for(struct arena *arena, const struct pending *change
 
 static void add_gaps(struct buffer *out, const struct report *report)
 {
-	struct result result = *report->result;
-	struct report abridged = *report;
+	gap_vec gaps = { 0 };
 
-	result.gaps = (gap_vec){ 0 };
-	abridged.result = &result;
 	vec_each(gap, &report->result->gaps)
 		if (!is_in_untouched_auxiliary(report, gap))
-			vec_push(&result.gaps, *gap);
-	summary_add_gaps(out, &abridged, "  ", GAPS_SHOWN);
-	vec_release(&result.gaps);
+			vec_push(&gaps, *gap);
+	summary_add_gaps(out, report, &gaps, "  ", GAPS_SHOWN);
+	vec_release(&gaps);
 }
 
 /* If so, the impacted lines are those of the test harness, and are not worth listing. */

@@ -219,8 +219,11 @@ static const char *listings_of(struct comparer *comparer, enum side side, const 
 		for (uint32_t i = 0; i < comparer->change->nr_files; i++) {
 			if (!group[i] || !files[i].path[side])
 				continue;
-			has_some |= names(comparer, side, statement, &files[i]);
-			has_all &= names(comparer, side, statement, &files[i]);
+
+			const bool is_named = names(comparer, side, statement, &files[i]);
+
+			has_some |= is_named;
+			has_all &= is_named;
 		}
 		if (statement->words.nr)
 			*next++ = !has_some ? 'n' : has_all ? 'a' : 'p';

@@ -258,7 +258,7 @@ static void add_overview(struct buffer *out, const struct report *report, const 
 		add_heading(out, report, "what differs:");
 	summary_add_headlines(out, report, headlines, table);
 	if (!differs)
-		summary_add_gaps(out, report, "  ", GAPS_SHOWN);
+		summary_add_gaps(out, report, &report->result->gaps, "  ", GAPS_SHOWN);
 	if (marks->groups.nr && !report->result->equivalent) {
 		add_heading(out, report, "read first:");
 		summary_add_groups(out, report, marks->groups.at,

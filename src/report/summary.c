@@ -39,11 +39,11 @@ void summary_add_groups(struct buffer *out, const struct report *report, const s
 	arena_release(&arena);
 }
 
-void summary_add_gaps(struct buffer *out, const struct report *report, const char *indent,
-		      uint32_t limit)
+void summary_add_gaps(struct buffer *out, const struct report *report, const gap_vec *gaps,
+		      const char *indent, uint32_t limit)
 {
 	struct arena arena = { 0 };
-	str_vec lines = gap_lines(&arena, &report->result->gaps);
+	str_vec lines = gap_lines(&arena, gaps);
 	const uint32_t shown = lines.nr <= limit ? lines.nr : limit - 1;
 
 	for (uint32_t i = 0; i < MIN(lines.nr, limit); i++) {
@@ -229,7 +229,8 @@ void summary_add(struct buffer *out, const struct report *report, const struct m
 
 	add_additions(out, report);
 	summary_add_remarks(out, report, "");
-	summary_add_gaps(out, report, "", report->unfold ? UINT32_MAX : GAPS_SHOWN);
+	summary_add_gaps(out, report, &report->result->gaps, "",
+			 report->unfold ? UINT32_MAX : GAPS_SHOWN);
 	if (!summary_add_obstacles(out, report, "") && !result->equivalent && result->difference &&
 	    !marks->lines.nr && !result->gaps.nr &&
 	    !headlines_before(&headlines, HEADLINE_UNPROVED)) {

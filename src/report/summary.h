@@ -16,8 +16,8 @@ bool summary_add_obstacles(struct buffer *out, const struct report *report, cons
 void summary_add_remarks(struct buffer *out, const struct report *report, const char *indent);
 
 /* The lines of gap_lines(), at most "limit" of them. */
-void summary_add_gaps(struct buffer *out, const struct report *report, const char *indent,
-		      uint32_t limit);
+void summary_add_gaps(struct buffer *out, const struct report *report, const gap_vec *gaps,
+		      const char *indent, uint32_t limit);
 
 /* How headlines are listed. */
 struct table {

@@ -110,7 +110,7 @@ static void explain_absence(struct buffer *out, const struct report *report, con
 				: "the budget ended before the analysis reached it";
 	else if (result->equivalent && result->dataflow_lines < 0 && result->functions.nr)
 		cause = "the changed functions are proved to behave as before";
-	summary_add_gaps(out, report, "", UINT32_MAX);
+	summary_add_gaps(out, report, &report->result->gaps, "", UINT32_MAX);
 	add_verdict(out, report, path, line, result->gaps.nr ? COLOR_WARNING : COLOR_PROVED,
 		    result->gaps.nr ? "is not known to be impacted" : "is clear", cause);
 	arena_release(&arena);
