@@ -184,4 +184,50 @@ test_expect_success 'at the limit of memory there is a gap, and no proof' '
 	test_expect_code 129 git cia --memory=much HEAD^!
 '
 
+
+# Over half a million instructions. most() has four fifths of the functions, and calls limit().
+write_vast() {
+	awk 'BEGIN {
+		print "int limit(int n);\nint total;"
+		for (f = 0; f < 500; f++) {
+			print "int f" f "(int n)\n{"
+			for (i = 0; i < 120; i++)
+				print "\tn = (n * " i + 2 " + total) ^ (n >> 3);"
+			print "\treturn n;\n}"
+		}
+		print "int most(int n)\n{"
+		for (f = 0; f < 400; f++)
+			print "\tn += f" f "(n);"
+		print "\treturn n + limit(n);\n}\nint rest(int n)\n{"
+		for (; f < 500; f++)
+			print "\tn += f" f "(n);"
+		print "\treturn n;\n}"
+	}' >vast.c
+}
+
+test_expect_success 'in a vast program, what is marked whole hides no caller and marks no more' '
+	new_repo vast && write_vast &&
+	write_file main.c <<-\EOF &&
+	int most(int n), rest(int n);
+	int limit(int n) { return n + 1; }
+	static int up1(int n) { return limit(n); }
+	static int up2(int n) { return up1(n); }
+	static int up3(int n) { return up2(n); }
+	static int up4(int n) { return up3(n); }
+	static int up5(int n) { return up4(n); }
+	int main(int argc, char **argv)
+	{
+		int before = rest(argc);
+		if (up1(argc) > 5)
+			most(argc);
+		return before + up5(argc);
+	}
+	EOF
+	commit_all && commit_edit main.c "s/n + 1/n + 2/" &&
+	cia_json --dataflow HEAD^! &&
+	test_json "[.impacted[] | select(.file == \"main.c\") | .line] | sort | join(\" \")" \
+		"3 4 5 6 7 11 12 13" &&
+	test_json "[.impacted[].function | select(test(\"^f\"))] | unique | length" 400 &&
+	test_json ".impacted[] | select(.function == \"up2\") | .kind" value
+'
 test_done

@@ -202,26 +202,26 @@ static void add_cleared(struct writer *writer)
 static void add_calls(struct writer *writer)
 {
 	const struct graph *calls = &writer->analysis->memory.calls;
-	uint32_t *last_caller = xcalloc(calls->nr, sizeof(*last_caller));
+	struct shown_function {
+		const char *name, *file;
+		uint32_t last_caller;
+	} *shown = xcalloc(calls->nr, sizeof(*shown));
 
 	bits_each(id, writer->shown, bits_words(calls->nr)) {
-		const struct entity *caller = &writer->entities[id];
-
+		shown[id].name = writer_keep(writer, writer->entities[id].name);
+		shown[id].file = writer_keep(writer, body_path(entity_body(&writer->entities[id])));
+	}
+	bits_each(id, writer->shown, bits_words(calls->nr)) {
 		graph_each(to, calls, id) {
-			const struct entity *callee = &writer->entities[*to];
-
-			if (!bits_has(writer->shown, *to) || last_caller[*to] == id)
+			if (!shown[*to].name || shown[*to].last_caller == id)
 				continue;
-			last_caller[*to] = id;
+			shown[*to].last_caller = id;
 			vec_push(&writer->out->calls,
-				 (struct call_edge){
-					 writer_keep(writer, caller->name),
-					 writer_keep(writer, body_path(entity_body(caller))),
-					 writer_keep(writer, callee->name),
-					 writer_keep(writer, body_path(entity_body(callee))) });
+				 (struct call_edge){ shown[id].name, shown[id].file,
+						     shown[*to].name, shown[*to].file });
 		}
 	}
-	free(last_caller);
+	free(shown);
 }
 
 static void add_entries(struct writer *writer, const id_vec *ids, bool is_program)

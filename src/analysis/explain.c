@@ -89,6 +89,18 @@ void chain_offer(struct explanation *search, uint32_t cause, const struct chain_
 					.subject = subject });
 }
 
+static void list_calls(struct explanation *search, struct chain_body *body)
+{
+	id_vec calls = { 0 };
+
+	for (uint32_t i = 0; i < body->body->fn->nr_instrs; i++)
+		if (body->accesses[i].site)
+			vec_push(&calls, i);
+	body->calls = arena_copy(&search->arena, calls.at, calls.nr, sizeof(*calls.at));
+	body->nr_calls = calls.nr;
+	vec_release(&calls);
+}
+
 static void index_body(struct explanation *search, struct chain_body *body)
 {
 	const struct ir_func *fn = body->body->fn;
@@ -99,9 +111,14 @@ static void index_body(struct explanation *search, struct chain_body *body)
 			vec_push(&arcs, (struct arc){ fn->instrs[i].stmt, i });
 	ARENA_NEW(&search->arena, body->nr_unreached, fn->nr_locals);
 	ARENA_NEW(&search->arena, body->reached, bits_words(fn->nr_instrs));
-	for (uint32_t i = 0; i < fn->nr_instrs; i++)
-		if (fn->instrs[i].op == IR_GET && body->marks[i] & MARK_VALUE)
+	for (uint32_t i = 0; i < fn->nr_instrs; i++) {
+		const bool reads = fn->instrs[i].op == IR_GET && body->marks[i] & MARK_VALUE;
+
+		if (reads)
 			body->nr_unreached[fn->instrs[i].ref]++;
+		body->takes_values |= reads || fn->instrs[i].op == IR_VA_START;
+	}
+	list_calls(search, body);
 	body->instrs = graph_make(&search->arena, fn->nr_stmts, &arcs);
 	body->controlled = controlled_blocks(&search->arena, fn, body->body->cfg);
 	vec_release(&arcs);

@@ -202,6 +202,28 @@ static void follow_branch(const struct origin *origin)
 
 static void follow_stop(const struct origin *origin, struct chain_body *body, uint32_t from);
 
+static void follow_calls_of(const struct origin *origin, struct chain_body *caller, uint32_t id,
+			    enum step_link link)
+{
+	const struct memory *memory = origin->search->memory;
+
+	for (uint32_t n = 0; n < caller->nr_calls && !(link == LINK_STOP && caller->is_stopped);
+	     n++) {
+		const uint32_t i = caller->calls[n];
+		const struct call_site *site = &memory->sites.at[caller->accesses[i].site];
+
+		if ((link != LINK_STOP && !(caller->marks[i] & (MARK_VALUE | MARK_DIFFERS))) ||
+		    (!id_vec_has_sorted(&site->targets, id) &&
+		     !id_vec_has_sorted(&site->callbacks, id)))
+			continue;
+		if (link == LINK_STOP)
+			follow_stop(origin, caller, i);
+		else
+			chain_offer(origin->search, origin->node, caller, i, link,
+				    memory->program->entities.at[id].name);
+	}
+}
+
 /*
  * Links to the callers: to their uses of the result or, for LINK_STOP, to the code after the call.
  */
@@ -219,23 +241,8 @@ static void follow_return(const struct origin *origin, uint32_t id, enum step_li
 		side_each(side) {
 			struct chain_body *body = origin->search->bodies[side][*caller];
 
-			for (uint32_t i = 0;
-			     body && *caller != last && !(link == LINK_STOP && body->is_stopped) &&
-			     i < body->body->fn->nr_instrs;
-			     i++) {
-				const struct call_site *site =
-					&memory->sites.at[body->accesses[i].site];
-
-				if (!body->accesses[i].site ||
-				    (!id_vec_has_sorted(&site->targets, id) &&
-				     !id_vec_has_sorted(&site->callbacks, id)))
-					continue;
-				if (link == LINK_STOP)
-					follow_stop(origin, body, i);
-				else if (body->marks[i] & (MARK_VALUE | MARK_DIFFERS))
-					chain_offer(origin->search, origin->node, body, i, link,
-						    memory->program->entities.at[id].name);
-			}
+			if (body && *caller != last)
+				follow_calls_of(origin, body, id, link);
 		}
 		last = *caller;
 	}
@@ -272,7 +279,7 @@ static void follow_arguments(const struct origin *origin, const struct chain_bod
 	const struct ir_func *fn = origin->body->body->fn, *target = callee->body->fn;
 	const struct ir_instr *call = &fn->instrs[origin->instr];
 
-	for (uint32_t n = 0; n < call->nr_args; n++) {
+	for (uint32_t n = 0; callee->takes_values && n < call->nr_args; n++) {
 		if (!argument_differs(origin, n))
 			continue;
 		if (n < target->nr_params)

@@ -5,7 +5,6 @@
 
 enum {
 	FIRST_ARG = 2, /* among an instruction's operands */
-	MANY_CALLBACKS = 32,
 };
 
 static const struct call_site *site_of(const struct memory *memory, const struct access *access)
@@ -224,21 +223,6 @@ static bool operands_differ(const struct aligned_call *call)
 	       (instr->b != IR_NONE && call->differs(call, 1, 1)) || rest_differs(call, 0, 0);
 }
 
-/* In a large program: whether a call has many callbacks, and all are marked whole already. */
-static bool are_callbacks_all_marked(struct engine *engine, const struct access *access)
-{
-	const struct call_site *site = site_of(engine->memory, access);
-
-	if (!engine->marked_whole || site->callbacks.nr < MANY_CALLBACKS)
-		return false;
-	for (uint32_t i = 0; !engine->site_states[access->site] && i < site->callbacks.nr; i++)
-		if (site->callbacks.at[i] != OUTSIDE_CODE &&
-		    !bits_has(engine->marked_whole, site->callbacks.at[i]))
-			return false;
-	engine->site_states[access->site] |= SITE_CALLBACKS_MARKED;
-	return true;
-}
-
 /* What the instruction does itself, or through a modelled function. */
 static struct call_outcome call_own_effects(struct context *context,
 					    const struct aligned_call *call)
@@ -251,7 +235,7 @@ static struct call_outcome call_own_effects(struct context *context,
 	set_id writes = set_union(sets, old->writes, new->writes);
 	struct call_outcome found = { .outcome.out = call->state };
 
-	if (are_callbacks_all_marked(engine, new)) {
+	if (engine->coverage && coverage_has_many_callbacks(engine->coverage, new->site)) {
 		call_mark_targets(context, new, MARK_CONTROL);
 		found.outcome =
 			unaligned_outcome(context, call->state, call_writes(engine->memory, new));

@@ -7,35 +7,14 @@
 #include "util/limits.h"
 
 enum {
-	LARGE_PROGRAM_INSTRS =
-		/* a program is large past this; max_contexts aims to analyse about so many */
-		1 << 19,
+	/* a program is large past this; max_contexts aims to analyse about so many */
+	LARGE_PROGRAM_INSTRS = 1 << 19,
 	MAX_PROBED = 12,      /* calls with differing inputs, per query of a probe */
 	PROBE_WORK = 1 << 20, /* the limit on engine->work in a probe */
-	MAX_DEPTH = 100,      /* of nested analyses; a deeper one is queued */
+	LARGE_PROBE_WORK =
+		1 << 16, /* in a large program, where a probe that strays so far seldom ends */
+	MAX_DEPTH = 100, /* of nested analyses; a deeper one is queued */
 };
-
-/* All that the changed units define, and what the changed functions call directly. */
-static uint64_t *find_nearby(const struct memory *memory)
-{
-	const struct program *program = memory->program;
-	uint64_t *nearby = xcalloc(bits_words(program->entities.nr), sizeof(*nearby));
-	bool *has_change = xcalloc(program->sources->list.nr, sizeof(*has_change));
-
-	for (uint32_t id = 0; id < program->entities.nr; id++) {
-		if (!program->entities.at[id].pairing || !memory_is_live(memory, id))
-			continue;
-		has_change[entity_body(&program->entities.at[id])->source] = true;
-		graph_each(callee, &memory->calls, id)
-			bits_add(nearby, *callee);
-	}
-	for (uint32_t id = 0; id < program->entities.nr; id++)
-		if (memory_is_live(memory, id) &&
-		    has_change[entity_body(&program->entities.at[id])->source])
-			bits_add(nearby, id);
-	free(has_change);
-	return nearby;
-}
 
 /*
  * The edited objects that are constant, static or never written. A query about one function takes
@@ -80,11 +59,8 @@ struct engine *engine_open(struct memory *memory, const struct oracle *oracle, s
 		.nr_contexts = xcalloc(nr, sizeof(uint32_t)),
 		.merged_contexts = xcalloc(nr, sizeof(struct context *)),
 	};
-	if (memory->nr_instrs > LARGE_PROGRAM_INSTRS) {
-		engine->marked_whole = xcalloc(bits_words(nr), sizeof(uint64_t));
-		engine->nearby = find_nearby(memory);
-		engine->site_states = xcalloc(memory->sites.nr, sizeof(uint8_t));
-	}
+	if (memory->nr_instrs > LARGE_PROGRAM_INSTRS)
+		engine->coverage = coverage_open(memory);
 	engine->cumulative = set_subtract(engine->sets, memory->special, engine->leaves);
 	for (uint32_t id = 0; id < nr; id++)
 		if (engine->entities[id].pairing)
@@ -111,12 +87,11 @@ void engine_close(struct engine *engine)
 	vec_release(&engine->contexts);
 	vec_release(&engine->by_key);
 	vec_release(&engine->queue);
+	vec_release(&engine->deferred);
 	intern_release(&engine->keys);
 	map_release(&engine->uses);
 	free(engine->reaches_change);
-	free(engine->marked_whole);
-	free(engine->nearby);
-	free(engine->site_states);
+	coverage_close(engine->coverage);
 	free(engine->nr_contexts);
 	free(engine->merged_contexts);
 	free(engine);
@@ -150,33 +125,24 @@ void context_mark(struct context *context, uint32_t entity, enum side side, uint
 
 void context_mark_closure(struct context *context, uint32_t entity, unsigned marks)
 {
-	uint64_t *marked_whole = context->engine->marked_whole;
-
 	vec_push(&context->notes.closures, (struct note){ entity, (uint8_t)marks });
-	if (marked_whole && marks & MARK_CONTROL)
-		graph_spread_from(&context->engine->memory->calls, marked_whole, entity);
+	if (context->engine->coverage && marks & MARK_CONTROL)
+		coverage_add(context->engine->coverage, entity);
 }
 
-void context_mark_site(struct context *context, uint32_t number, unsigned marks)
+void context_mark_site(struct context *context, uint32_t site, unsigned marks)
 {
-	struct engine *engine = context->engine;
-	const struct call_site *site = &engine->memory->sites.at[number];
-	const id_vec *const lists[] = { &site->targets, &site->callbacks, &site->at_exit };
-
-	vec_push(&context->notes.sites, (struct note){ number, (uint8_t)marks });
-	if (!engine->marked_whole || !(marks & MARK_CONTROL) ||
-	    engine->site_states[number] & SITE_MARKED)
-		return;
-	engine->site_states[number] |= SITE_MARKED;
-	for (size_t i = 0; i < ARRAY_SIZE(lists); i++)
-		vec_each(id, lists[i])
-			graph_spread_from(&engine->memory->calls, engine->marked_whole, *id);
+	vec_push(&context->notes.sites, (struct note){ site, (uint8_t)marks });
+	if (context->engine->coverage && marks & MARK_CONTROL)
+		coverage_add_site(context->engine->coverage, site);
 }
 
 bool engine_must_stop(struct engine *engine)
 {
+	const uint64_t max_work = engine->coverage ? LARGE_PROBE_WORK : PROBE_WORK;
+
 	return engine->is_cut_short |=
-	       budget_spent(engine->budget) || (engine->is_probe && engine->work > PROBE_WORK);
+	       budget_spent(engine->budget) || (engine->is_probe && engine->work > max_work);
 }
 
 bool outcome_join(struct sets *sets, struct outcome *into, struct outcome from)
@@ -216,17 +182,24 @@ static struct outcome worst_outcome(struct engine *engine, struct inputs inputs)
 	return outcome;
 }
 
+static bool has_differing_input(const struct engine *engine, struct inputs inputs)
+{
+	return inputs.params || inputs.state ||
+	       set_meets(engine->sets, engine->always,
+			 engine->memory->summaries[inputs.entity].inputs);
+}
+
 /*
- * In a large program: whether a difference enters a function that is marked whole already. It is
- * not swept, so its statements get no MARK_VALUE from this context.
+ * In a large program: whether a function is not swept, since it is marked whole already. Its
+ * statements then get no MARK_VALUE from this context.
  */
 static bool is_marked_whole(const struct engine *engine, struct inputs inputs)
 {
-	return engine->marked_whole && bits_has(engine->marked_whole, inputs.entity) &&
-	       !bits_has(engine->nearby, inputs.entity) &&
-	       (inputs.params || inputs.state ||
-		set_meets(engine->sets, engine->always,
-			  engine->memory->summaries[inputs.entity].inputs));
+	const struct coverage *coverage = engine->coverage;
+
+	return coverage && bits_has(coverage->marked_whole, inputs.entity) &&
+	       !bits_has(coverage->nearby, inputs.entity) &&
+	       (coverage_is_most(coverage) || has_differing_input(engine, inputs));
 }
 
 static struct outcome mark_whole(struct context *context, struct inputs inputs)
@@ -258,26 +231,50 @@ static void analyse(struct context *context)
 			enqueue(*user);
 }
 
+static void analyse_queued(struct context *context)
+{
+	context->is_queued = false;
+	analyse(context);
+}
+
 bool engine_settle(struct engine *engine)
 {
-	const bool had_work = engine->queue.nr;
+	const bool had_work = engine->queue.nr || engine->deferred.nr;
 
-	for (uint32_t i = 0; i < engine->queue.nr; i++) {
-		struct context *context = engine->queue.at[i];
-
-		context->is_queued = false;
-		analyse(context);
+	for (uint32_t next = 0; engine->queue.nr || next < engine->deferred.nr;) {
+		if (!engine->queue.nr)
+			analyse_queued(engine->deferred.at[next++]);
+		for (uint32_t i = 0; i < engine->queue.nr; i++)
+			analyse_queued(engine->queue.at[i]);
+		engine->queue.nr = 0;
 	}
-	engine->queue.nr = 0;
+	engine->deferred.nr = 0;
 	return had_work;
+}
+
+/*
+ * In a large program, a far function that no difference enters waits for all other work. It is
+ * often marked whole by then.
+ */
+static bool can_wait(const struct context *context)
+{
+	const struct engine *engine = context->engine;
+
+	return engine->coverage && !engine->oracle && !engine->is_probe &&
+	       !bits_has(engine->coverage->nearby, context->inputs.entity) &&
+	       !has_differing_input(engine, context->inputs);
 }
 
 static struct context *start_context(struct context *context)
 {
-	if (context->engine->depth < MAX_DEPTH)
+	if (can_wait(context)) {
+		context->is_queued = true;
+		vec_push(&context->engine->deferred, context);
+	} else if (context->engine->depth < MAX_DEPTH) {
 		analyse(context);
-	else
+	} else {
 		enqueue(context);
+	}
 	return context;
 }
 
@@ -342,9 +339,8 @@ static struct outcome callee_outcome(struct context *caller, struct inputs input
 	struct engine *engine = caller->engine;
 
 	engine->work++;
-	if (!inputs.params && !inputs.state && !bits_has(engine->reaches_change, inputs.entity) &&
-	    !set_meets(engine->sets, engine->always,
-		       engine->memory->summaries[inputs.entity].inputs))
+	if (!bits_has(engine->reaches_change, inputs.entity) &&
+	    !has_differing_input(engine, inputs))
 		return (struct outcome){ 0 };
 
 	if (engine->is_probe && (inputs.params || inputs.state) && ++engine->nr_probed > MAX_PROBED)

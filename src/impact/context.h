@@ -6,6 +6,7 @@
 #ifndef IMPACT_CONTEXT_H
 #define IMPACT_CONTEXT_H
 
+#include "impact/coverage.h"
 #include "impact/impact.h"
 
 /* In a mask of parameters, this bit stands for all further ones, and for variable arguments. */
@@ -53,15 +54,7 @@ struct context {
 	bool is_queued, is_collected;
 };
 
-enum site_state {
-	SITE_MARKED = 1 << 0,		/* all that it may call is marked whole */
-	SITE_CALLBACKS_MARKED = 1 << 1, /* at least its callbacks are marked whole */
-};
-
-/*
- * The contexts of one analysis. A function is "marked whole" if every instruction in it has
- * MARK_CONTROL, because one version may call it where the other does not.
- */
+/* The contexts of one analysis. */
 struct engine {
 	struct memory *memory;
 	struct sets *sets;
@@ -75,13 +68,10 @@ struct engine {
 	set_id cumulative;    /* the other special regions, which never become equal again */
 
 	struct intern keys; /* of struct inputs */
-	VEC(struct context *) by_key, contexts, queue;
-	/*
-	 * NULL unless the program is large: the functions that are marked whole so far, and those
-	 * near enough to the change to be analysed all the same.
-	 */
-	uint64_t *marked_whole, *nearby;
-	uint8_t *site_states; /* enum site_state, by call site; NULL unless it is large */
+	VEC(struct context *) by_key, contexts;
+	VEC(struct context *) queue,
+		deferred;	   /* the work list; the second part waits for the first */
+	struct coverage *coverage; /* NULL unless the program is large */
 	uint32_t max_contexts;
 	uint32_t *nr_contexts; /* by entity */
 	/* by entity: the one context for all inputs past max_contexts */

@@ -243,11 +243,30 @@ static void run_library(const struct driver *driver, struct outcome before)
 	vec_release(&library);
 }
 
+/*
+ * In a large program, the change and its nearest callers are analysed first, so that what they mark
+ * whole need not be swept. Their marks count where the way to them from an entry point is not
+ * swept.
+ */
+static void run_nearest(const struct driver *driver)
+{
+	const struct coverage *coverage = driver->context->engine->coverage;
+
+	for (uint32_t i = 0; coverage && i < coverage->nearest.nr; i++) {
+		const uint32_t nr_callees = driver->context->notes.callees.nr;
+
+		context_call(driver->context, (struct inputs){ .entity = coverage->nearest.at[i] });
+		if (!bits_has(coverage->marked_whole, coverage->nearest.at[i]))
+			driver->context->notes.callees.nr = nr_callees;
+	}
+}
+
 static void run_entry_points(const struct driver *driver)
 {
 	context_restart(driver->context);
 	driver->impact->differing_entry = 0;
 	driver->impact->difference = NULL;
+	run_nearest(driver);
 
 	bits_each(id, driver->roots->live, bits_words(driver->memory->program->entities.nr))
 		if (writes_new_constant(driver->memory, id))

@@ -33,6 +33,8 @@ struct outside {
 	id_vec with_escaped;	       /* classes */
 	set_id all, untyped;	       /* "untyped": the library's state, where it has escaped */
 	struct map completed;
+	const struct touch *last_touch; /* whose locations are being looked up */
+	struct target last_target;
 };
 
 static struct class_regions *class_of(struct outside *outside, uint32_t type)
@@ -381,8 +383,12 @@ static set_id member_set(struct outside *outside, struct target target, struct e
 
 set_id outside_touched(struct outside *outside, const struct touch *touch, struct location location)
 {
+	if (touch != outside->last_touch)
+		outside->last_target = target_of(outside, touch);
+	outside->last_touch = touch;
+
 	struct sets *sets = &outside->memory->sets;
-	const struct target target = target_of(outside, touch);
+	const struct target target = outside->last_target;
 	const struct type_member *member = &outside->types->members.at[target.member];
 	set_id set = outside->all;
 

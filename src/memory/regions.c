@@ -22,7 +22,8 @@ struct cutter {
 	struct cutting *objects;
 	struct intern extents; /* of struct piece */
 	id_vec extent_sets;
-	set_id single; /* regions with only one instance, which allow strong updates */
+	set_id *touched; /* by touch */
+	set_id single;	 /* regions with only one instance, which allow strong updates */
 	struct outside *outside;
 };
 
@@ -331,6 +332,7 @@ static void fill_accesses(struct cutter *cutter)
 			&memory->accesses[spot_number(cutter->pointers, touch->spot)];
 		const set_id regions = regions_touched(cutter, touch);
 
+		cutter->touched[touch - cutter->pointers->touches.at] = regions;
 		if (touch->flags & TOUCH_GIVEN)
 			memory->system = set_union(sets, memory->system, regions);
 		if (touch->flags & TOUCH_READ)
@@ -359,6 +361,7 @@ static void find_layout_seen(struct cutter *cutter)
 {
 	struct memory *memory = cutter->memory;
 	struct sets *sets = &memory->sets;
+	const struct touch *touches = cutter->pointers->touches.at;
 	set_id moved = 0, loose = 0;
 
 	vec_each(touch, &cutter->pointers->touches)
@@ -369,10 +372,10 @@ static void find_layout_seen(struct cutter *cutter)
 					memory->object_regions[solver_location(cutter->solver,
 									       *location)
 								       .object]);
-	vec_each(touch, &cutter->pointers->touches)
-		if (!(touch->flags & (TOUCH_FIELD | TOUCH_ZERO)) &&
-		    set_meets(sets, moved, regions_touched(cutter, touch)))
-			loose = set_union(sets, loose, regions_touched(cutter, touch));
+	for (uint32_t i = 0; i < cutter->pointers->touches.nr; i++)
+		if (!(touches[i].flags & (TOUCH_FIELD | TOUCH_ZERO)) &&
+		    set_meets(sets, moved, cutter->touched[i]))
+			loose = set_union(sets, loose, cutter->touched[i]);
 	side_each(side) {
 		uint32_t *field = xcalloc(memory->nr_regions, sizeof(*field));
 
@@ -382,7 +385,7 @@ static void find_layout_seen(struct cutter *cutter)
 				continue;
 
 			const set_id regions =
-				set_intersect(sets, moved, regions_touched(cutter, touch));
+				set_intersect(sets, moved, cutter->touched[touch - touches]);
 
 			set_each(region, sets, regions) {
 				if (field[region] && field[region] != touch->field)
@@ -405,6 +408,7 @@ void regions_make(struct pointers *pointers)
 	const uint32_t nr_objects = pointers->solver.objects.nr;
 
 	ARENA_NEW(&pointers->arena, cutter.objects, nr_objects);
+	ARENA_NEW(&pointers->arena, cutter.touched, pointers->touches.nr);
 	collect_extents(&cutter);
 	for (uint32_t r = 0; r < NR_SPECIAL_REGIONS; r++)
 		memory_add_region(cutter.memory, (struct region_name){ NULL, special_names[r], 0 });

@@ -1,5 +1,6 @@
 #include "memory/solver.h"
 
+#include <assert.h>
 #include <string.h>
 
 enum {
@@ -124,12 +125,30 @@ uint32_t solver_object(struct solver *solver, struct object object)
 	return id;
 }
 
+/* Whether the copy is a new one. Most go to the sink, and need no entry in the table. */
+static bool note_copy(struct solver *solver, uint32_t from, uint32_t to)
+{
+	if (to == solver->sink) {
+		const bool is_new = !solver->nodes.at[from].escapes;
+
+		solver->nodes.at[from].escapes = true;
+		return is_new;
+	}
+	if (map_get(&solver->copies, map_key(from, to)))
+		return false;
+	map_put(&solver->copies, map_key(from, to), 1);
+	return true;
+}
+
 void solver_copy(struct solver *solver, uint32_t from, uint32_t to)
 {
-	if (!from || !to || from == to || map_get(&solver->copies, map_key(from, to)))
+	if (!from || !to || from == to)
 		return;
-	map_put(&solver->copies, map_key(from, to), 1);
-	solver_rule(solver, from, (struct rule){ .kind = RULE_COPY, .node = to });
+	assert(to != solver->outside);
+	if (from == solver->outside)
+		add_location(solver, to, outside_location(solver));
+	else if (note_copy(solver, from, to))
+		solver_rule(solver, from, (struct rule){ .kind = RULE_COPY, .node = to });
 }
 
 /* The node for what is stored to, or loaded from, an extent. Stores flow to overlapping loads. */

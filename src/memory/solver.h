@@ -93,6 +93,7 @@ struct node {
 	id_vec delta;	  /* the part of it that is not propagated yet */
 	VEC(struct rule) rules;
 	bool is_saturated;
+	bool escapes; /* it is copied to the sink */
 };
 
 /* Node 0 stands for a value that carries no pointer. */
@@ -102,7 +103,7 @@ struct solver {
 	struct intern locations;
 	struct map copies;
 	id_vec queue, escaping;
-	uint32_t outside; /* the node of any outside pointer */
+	uint32_t outside; /* the node of any outside pointer; nothing is added to it */
 	uint32_t sink;	  /* what reaches this node escapes */
 	uint32_t max_locations;
 	uint64_t work;

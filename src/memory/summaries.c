@@ -189,23 +189,32 @@ static bool is_declared_noreturn(const struct entity *entity)
 	return entity_is_defined(entity);
 }
 
-/* The members of a recursive component share one summary, apart from their own locals. */
-static void summarise_component(struct memory *memory, const uint32_t *members, const uint32_t *end)
+static void add_summary(uint64_t *inputs, uint64_t *writes, const struct memory *memory,
+			uint32_t id)
+{
+	set_add_to(inputs, &memory->sets, memory->summaries[id].inputs);
+	set_add_to(writes, &memory->sets, memory->summaries[id].writes);
+}
+
+/*
+ * The members of a recursive component share one summary, apart from their own locals. "added_to"
+ * has, by function, the last component that took in its summary.
+ */
+static void summarise_component(struct memory *memory, const uint32_t *members, const uint32_t *end,
+				const uint32_t **added_to)
 {
 	struct sets *sets = &memory->sets;
 	const uint32_t words = bits_words(memory->nr_regions);
 	uint64_t *inputs = xcalloc(2 * (size_t)words, sizeof(*inputs)), *writes = inputs + words;
 
 	for (const uint32_t *id = members; id < end; id++) {
-		const uint32_t *callee = memory->calls.to + memory->calls.first[*id];
-
-		for (const struct summary *part = &memory->summaries[*id];;
-		     part = &memory->summaries[*callee++]) {
-			set_add_to(inputs, sets, part->inputs);
-			set_add_to(writes, sets, part->writes);
-			if (callee == memory->calls.to + memory->calls.first[*id + 1])
-				break;
-		}
+		add_summary(inputs, writes, memory, *id);
+		graph_each(callee, &memory->calls, *id)
+			if (memory->components[*callee] != memory->components[*id] &&
+			    added_to[*callee] != members) {
+				added_to[*callee] = members;
+				add_summary(inputs, writes, memory, *callee);
+			}
 	}
 
 	const set_id all_inputs = set_from_bits(sets, inputs, words);
@@ -241,11 +250,12 @@ static void summarise_bottom_up(struct memory *memory)
 			vec_push(&arcs, (struct arc){ memory->components[id], id });
 
 	const struct graph members = graph_make(&scratch, nr, &arcs);
+	const uint32_t **added_to = arena_array(&scratch, nr, sizeof(*added_to));
 
 	for (uint32_t c = 0; c < nr; c++)
 		if (members.first[c] < members.first[c + 1])
 			summarise_component(memory, members.to + members.first[c],
-					    members.to + members.first[c + 1]);
+					    members.to + members.first[c + 1], added_to);
 	vec_release(&arcs);
 	arena_release(&scratch);
 }

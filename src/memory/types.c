@@ -279,6 +279,19 @@ static void overlap_function(struct types *types, struct overlap *overlap, uint3
 	overlap->shape = shape + 1;
 }
 
+/* Whether anything in the class may share its bytes. Most types are alone, and no union. */
+static bool may_overlap(const struct types *types, uint32_t first)
+{
+	const struct program_type *type = &types->list.at[first];
+
+	if (type->next != first || type->is_cast || type->is_overlaid)
+		return true;
+	for (uint32_t i = 0; type->kind == IR_CTYPE_RECORD && i < type->members.nr; i++)
+		if (types->members.at[type->members.at[i]].flags & IR_MEMBER_IN_UNION)
+			return true;
+	return false;
+}
+
 static void close_class(struct types *types, uint32_t first)
 {
 	const bool is_cast = types->list.at[first].is_cast;
@@ -335,7 +348,7 @@ void types_close(struct types *types)
 	do {
 		types->has_joined = false;
 		for (uint32_t id = 0; id < types->list.nr; id++) {
-			if (types->list.at[id].parent == id)
+			if (types->list.at[id].parent == id && may_overlap(types, id))
 				close_class(types, id);
 			if (types->list.at[id].is_punned)
 				close_punned(types, id);

@@ -217,19 +217,25 @@ static json_t *describe_function(const struct changed_function *function)
 		describe_witness(function->witness));
 }
 
-static json_t *describe_statement(const struct impacted *statement)
+/* There may be hundreds of thousands, so no object is built for one. */
+static void add_statement(struct writer *writer, const struct impacted *statement,
+			  struct arena *arena)
 {
-	struct arena arena = { 0 };
-	json_t *object = json_pack(
-		"{so si si so si so ss si si so sb}", "file", jsonout_string(statement->file),
-		"line", statement->line, "end_line", statement->end_line, "old_file",
-		jsonout_string(statement->old_file), "old_line", statement->old_line, "function",
-		jsonout_string(statement->function), "kind", kind_name(statement->kind), "distance",
-		statement->distance, "column", statement->column, "reason",
-		jsonout_string(reason_phrase(&arena, statement)), "direct", statement->is_direct);
+	struct buffer *out = writer->out;
 
-	arena_release(&arena);
-	return object;
+	separate(writer, !writer->nr_items++, "    ");
+	jsonout_add_string(out, "{\"file\": ", statement->file);
+	jsonout_add_count(out, ", \"line\": ", statement->line);
+	jsonout_add_count(out, ", \"end_line\": ", statement->end_line);
+	jsonout_add_string(out, ", \"old_file\": ", statement->old_file);
+	jsonout_add_count(out, ", \"old_line\": ", statement->old_line);
+	jsonout_add_string(out, ", \"function\": ", statement->function);
+	jsonout_add_string(out, ", \"kind\": ", kind_name(statement->kind));
+	jsonout_add_count(out, ", \"distance\": ", statement->distance);
+	jsonout_add_count(out, ", \"column\": ", statement->column);
+	jsonout_add_string(out, ", \"reason\": ", reason_phrase(arena, statement));
+	buffer_add_string(out,
+			  statement->is_direct ? ", \"direct\": true}" : ", \"direct\": false}");
 }
 
 static int by_rank(const void *left, const void *right)
@@ -244,6 +250,7 @@ static int by_rank(const void *left, const void *right)
 static void add_impacted(struct writer *writer, const struct report *report)
 {
 	VEC(const struct impacted *) order = { 0 };
+	struct arena arena = { 0 };
 
 	vec_each(statement, &report->result->impacted)
 		if (statement->is_direct)
@@ -255,8 +262,9 @@ static void add_impacted(struct writer *writer, const struct report *report)
 	begin_list(writer, "impacted");
 	vec_each(statement, &order)
 		if (pathspec_matches(report->paths, (*statement)->file))
-			add_item(writer, describe_statement(*statement));
+			add_statement(writer, *statement, &arena);
 	end_list(writer);
+	arena_release(&arena);
 	vec_release(&order);
 }
 

@@ -2,6 +2,7 @@
 
 #include "report/text.h"
 
+#include <stdbool.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -37,4 +38,35 @@ void jsonout_add(struct buffer *out, json_t *value)
 	if (json_dump_callback(value, add_chunk, out, JSON_ENSURE_ASCII | JSON_ENCODE_ANY))
 		abort();
 	json_decref(value);
+}
+
+static bool needs_no_escape(const char *text)
+{
+	for (; *text; text++)
+		if (*text < ' ' || *text > '~' || *text == '"' || *text == '\\')
+			return false;
+	return true;
+}
+
+void jsonout_add_string(struct buffer *out, const char *before, const char *text)
+{
+	buffer_add_string(out, before);
+	if (!text || !needs_no_escape(text)) {
+		jsonout_add(out, jsonout_string(text));
+		return;
+	}
+	buffer_add_char(out, '"');
+	buffer_add_string(out, text);
+	buffer_add_char(out, '"');
+}
+
+void jsonout_add_count(struct buffer *out, const char *before, uint32_t count)
+{
+	char digits[sizeof("4294967295")], *first = digits + sizeof(digits);
+
+	do
+		*--first = (char)('0' + count % 10);
+	while (count /= 10);
+	buffer_add_string(out, before);
+	buffer_add(out, first, (size_t)(digits + sizeof(digits) - first));
 }

@@ -25,6 +25,15 @@ static inline void bits_remove(uint64_t *bits, uint32_t bit)
 	bits[bit / 64] &= ~((uint64_t)1 << bit % 64);
 }
 
+static inline uint32_t bits_count(const uint64_t *bits, uint32_t words)
+{
+	uint32_t count = 0;
+
+	for (uint32_t i = 0; i < words; i++)
+		count += (uint32_t)__builtin_popcountll(bits[i]);
+	return count;
+}
+
 /* Returns whether "into" grew. */
 static inline bool bits_merge(uint64_t *into, const uint64_t *from, uint32_t words)
 {

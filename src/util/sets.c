@@ -184,11 +184,8 @@ bool set_meets(const struct sets *sets, set_id a, set_id b)
 uint32_t set_size(const struct sets *sets, set_id set)
 {
 	const struct set_span span = set_span(sets, set);
-	uint32_t size = 0;
 
-	for (uint32_t i = 0; i < span.nr; i++)
-		size += (uint32_t)__builtin_popcountll(span.words[i]);
-	return size;
+	return bits_count(span.words, span.nr);
 }
 
 void set_add_to(uint64_t *bits, const struct sets *sets, set_id set)
