@@ -200,4 +200,44 @@ test_expect_success 'a recording that release 9996d45 made opens whole' '
 	grep -v "^test.* zero$\|^end" $recording | sort | test_cmp "$HOME/before" -
 '
 
+
+# branch_repo <name> <flag>...: the tool has a function that only -DEXTRA compiles, and a table.
+branch_repo() {
+	tool_repo "$1" greet zero && shift &&
+		edit_file tool.c 's/^#define GREETING "hello"/#include "extra.h"/' &&
+		write_file extra.h <<-\EOF &&
+			static const char *plain(void) { return "hello"; }
+			#ifdef EXTRA
+			static const char *const names[] = {
+				"first",
+			};
+			static const char *fancy(void)
+			{
+				int at = 0;
+				return names[at];
+			}
+			#define GREETING (plain(), fancy())
+			#else
+			#define GREETING plain()
+			#endif
+		EOF
+		commit_all && build_program tool --coverage "$@" tool.c &&
+		git cia --record >"$out" 2>"$err"
+}
+
+test_expect_success 'a function in a false #if selects no test if the recorded build lacks it too' '
+	branch_repo skipped &&
+	edit_selects extra.h "s/at = 0/at = 1/" ""
+'
+
+test_expect_success 'data or a macro in a false #if still selects every test' '
+	edit_selects extra.h s/first/second/ "greet zero" &&
+	edit_selects extra.h "s/int at = 0;/int at = 0;\n#define limit 4/" "greet zero"
+'
+
+test_expect_success 'where the recorded build has that function, the tests that ran it are selected' '
+	branch_repo taken -DEXTRA &&
+	edit_selects extra.h "s/at = 0/at = 1/" greet &&
+	rm "$recording" && edit_selects extra.h "s/at = 0/at = 1/" "greet zero"
+'
 test_done

@@ -174,7 +174,7 @@ static void compare_entity(struct differences *differences, uint32_t id, bool is
 	vec_release(&differences->divergences[id]);
 }
 
-static bool is_global_change_change(const struct entity *entity)
+static bool is_global_change(const struct entity *entity)
 {
 	if (!entity->pairing)
 		return false;
@@ -186,12 +186,12 @@ static bool is_global_change_change(const struct entity *entity)
 	return entity->flags & (IR_CONSTRUCTOR | IR_DESTRUCTOR);
 }
 
-static void find_global_change_change(struct differences *differences)
+static void find_global_change(struct differences *differences)
 {
 	struct program *program = &differences->program;
 
 	vec_each(entity, &program->entities)
-		if (is_global_change_change(entity))
+		if (is_global_change(entity))
 			differences->global_change = arena_printf(
 				&program->arena, "'%s' changed, and is used without being named",
 				entity->name);
@@ -204,7 +204,7 @@ void differences_find(struct differences *differences, const bool *is_proved)
 {
 	for (uint32_t id = 0; id < differences->program.entities.nr; id++)
 		compare_entity(differences, id, is_proved[id]);
-	find_global_change_change(differences);
+	find_global_change(differences);
 }
 
 void differences_release(struct differences *differences)

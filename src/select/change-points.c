@@ -2,6 +2,8 @@
 
 #include "match/diverge.h"
 #include "program/references.h"
+#include "scan/bodies.h"
+#include "scan/scan.h"
 #include "select/proved.h"
 #include "util/path.h"
 #include "util/str.h"
@@ -96,7 +98,7 @@ static void add_change_point(struct collector *collector, uint32_t id, uint32_t 
 		 (struct change_point){ function_span(collector, body),
 					statement_span(collector, body, last),
 					statement_span(collector, body, next),
-					bits_has(collector->may_exit_early, id), what });
+					bits_has(collector->may_exit_early, id), .what = what });
 }
 
 static bool is_old_function(const struct entity *entity)
@@ -250,6 +252,67 @@ static void add_changes(struct collector *collector, uint32_t id)
 	check_presence(collector, id);
 }
 
+static const struct body_lines *body_around(const body_lines_vec *bodies, const struct hunk *hunk,
+					    enum side side)
+{
+	vec_each(body, bodies)
+		if (body->open < hunk->first[side] &&
+		    hunk->first[side] + hunk->nr[side] <= body->close)
+			return body;
+	return NULL;
+}
+
+/* The old body around each hunk of the gap's file; or none, unless each has one in both versions.
+ */
+static body_lines_vec list_edited_bodies(const struct change *change, const struct gap *gap)
+{
+	const struct file_change *file =
+		gap->is_of_branch ? change_find(change, OLD, gap->file) : NULL;
+	body_lines_vec bodies[NR_SIDES] = { 0 }, edited = { 0 };
+
+	if (!file || !file->text[OLD] || !file->text[NEW])
+		return edited;
+	side_each(side) {
+		struct buffer code = { 0 };
+
+		strip_comments(&code, file->text[side], file->size[side]);
+		bodies[side] = bodies_list(buffer_string(&code));
+		buffer_release(&code);
+	}
+	for (const struct hunk *hunk = file->hunks; hunk < file->hunks + file->nr_hunks; hunk++)
+		if (body_around(&bodies[OLD], hunk, OLD) && body_around(&bodies[NEW], hunk, NEW))
+			vec_push(&edited, *body_around(&bodies[OLD], hunk, OLD));
+	if (edited.nr < file->nr_hunks)
+		vec_release(&edited);
+	side_each(side)
+		vec_release(&bodies[side]);
+	return edited;
+}
+
+bool change_points_cover(const struct change *change, const struct gap *gap)
+{
+	body_lines_vec edited = list_edited_bodies(change, gap);
+	const bool covers = edited.nr;
+
+	vec_release(&edited);
+	return covers;
+}
+
+static void add_skipped_edits(struct collector *collector, const struct gap *gap)
+{
+	body_lines_vec edited = list_edited_bodies(collector->program->change, gap);
+
+	vec_each(body, &edited)
+		vec_push(&collector->out->list,
+			 (struct change_point){
+				 make_span(collector, gap->file, body->open, body->close),
+				 .may_exit_early = true, .may_be_skipped = true,
+				 .what = arena_printf(&collector->out->arena,
+						      "the function at %s:%u changed", gap->file,
+						      body->open) });
+	vec_release(&edited);
+}
+
 static bool is_changed(const struct collector *collector, const struct binary *binary)
 {
 	for (uint32_t id = 0; id < collector->program->entities.nr; id++) {
@@ -305,6 +368,8 @@ void change_points_find(struct change_points *out, const struct sources *sources
 	find_calls(&collector);
 	for (uint32_t id = 0; id < collector.program->entities.nr; id++)
 		add_changes(&collector, id);
+	vec_each(gap, &sources->gaps)
+		add_skipped_edits(&collector, gap);
 	if (collector.has_generated_code)
 		find_generators(&collector);
 	if (collector.differences.global_change)

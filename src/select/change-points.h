@@ -23,6 +23,7 @@ typedef VEC(struct span) span_vec;
 struct change_point {
 	struct span function, last, next;
 	bool may_exit_early; /* exit or longjmp may cut a call of the function short */
+	bool may_be_skipped; /* the function may lie in an #if branch that the build skips */
 	const char *what;    /* a clause, such as "a.c:3 changed" */
 };
 
@@ -42,5 +43,11 @@ void change_points_find(struct change_points *out, const struct sources *sources
 			const struct change *change, const struct config *config,
 			const struct binaries *binaries, const struct result *proofs);
 void change_points_release(struct change_points *change_points);
+
+/*
+ * Whether the gap is for edits in a false #if that all lie within functions. Those functions are
+ * change points, so coverage can tell which tests the edits affect.
+ */
+bool change_points_cover(const struct change *change, const struct gap *gap);
 
 #endif

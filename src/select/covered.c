@@ -52,6 +52,27 @@ static bool ran_any(const struct coverage_query *query, const struct recorded_jo
 	return false;
 }
 
+/* Whether the recorded build compiled the file, and made no code of these lines. */
+static bool is_left_out(const struct coverage_query *query, struct span span)
+{
+	const uint32_t file =
+		span.path ? intern_find_string(&query->recording->paths, span.path) : 0;
+
+	return lines_meet(&query->take->counted, (struct line_range){ file, 1, UINT32_MAX }) &&
+	       !lines_meet(&query->take->counted,
+			   (struct line_range){ file, span.first, span.last });
+}
+
+static bool may_have_reached(const struct coverage_query *query, const struct recorded_job *job,
+			     const struct change_point *point, bool is_unreliable)
+{
+	if (point->may_be_skipped && is_left_out(query, point->function))
+		return false;
+	return (is_unreliable && point->may_exit_early) ||
+	       (may_have_run(query, job, point->function) &&
+		may_have_run(query, job, point->last) && may_have_run(query, job, point->next));
+}
+
 /* A changed program that no test runs may be a code generator. Returns its path, or NULL. */
 static const char *find_generator(const struct coverage_query *query,
 				  const struct change_points *change_points)
@@ -81,10 +102,7 @@ static const char *find_change_point(const struct coverage_query *query,
 	const char *generator = find_generator(query, change_points);
 
 	vec_each(change_point, &change_points->list)
-		if ((is_unreliable && change_point->may_exit_early) ||
-		    (may_have_run(query, job, change_point->function) &&
-		     may_have_run(query, job, change_point->last) &&
-		     may_have_run(query, job, change_point->next)))
+		if (may_have_reached(query, job, change_point, is_unreliable))
 			return arena_printf(arena, "%s, which its recorded run may have reached",
 					    change_point->what);
 	if (generator)
@@ -152,9 +170,9 @@ static const struct recorded_job *recorded_job_of(const struct coverage_query *q
 static const char *why_reached(const struct coverage_query *query,
 			       const struct comparison *comparison, uint32_t t)
 {
-	const char *reason =
-		comparison->change ? unanalysed_reason_for(&comparison->unanalysed, query->suite, t)
-				   : NULL;
+	const char *reason = comparison->change ? unanalysed_reason_for(&comparison->unanalysed,
+									query->suite, t, true)
+						: NULL;
 
 	return reason || !comparison->change_points
 		       ? reason

@@ -65,23 +65,37 @@ static void select_edited_settings(struct suite *suite)
 	config_release(&old);
 }
 
-static void select_by_files(struct suite *suite)
+/* Until the recording is consulted, whatever coverage can judge is left to it. */
+static void select_by_files(struct suite *suite, const struct unanalysed_changes *unanalysed,
+			    bool is_consulted)
 {
-	struct unanalysed_changes unanalysed;
-
-	unanalysed_find(&unanalysed, suite, suite->request->change, suite->sources);
 	for (uint32_t t = 0; t < suite->infos.nr; t++) {
 		const struct test_info *info = &suite->infos.at[t];
-		const char *reason = suite->selection->is_partial
-					     ? "the budget ended before all files were parsed"
-					     : unanalysed_reason_for(&unanalysed, suite, t);
+		const bool by_coverage = !is_consulted || info->answer == RECORDED_UNAFFECTED;
+		const char *reason =
+			suite->selection->is_partial
+				? "the budget ended before all files were parsed"
+				: unanalysed_reason_for(unanalysed, suite, t, by_coverage);
 		const bool is_own =
 			info->script && change_find(suite->request->change, NEW, info->script);
 
 		if (reason)
 			suite_select(suite, t, reason, is_own ? 0 : DISTANCE_UNKNOWN, true);
 	}
+}
+
+static int select_by_files_and_recording(struct suite *suite, struct error *err)
+{
+	struct unanalysed_changes unanalysed;
+
+	unanalysed_find(&unanalysed, suite, suite->request->change, suite->sources);
+	select_by_files(suite, &unanalysed, false);
+
+	const int status = consult_recording(suite, err);
+
+	select_by_files(suite, &unanalysed, true);
 	vec_release(&unanalysed.list);
+	return status;
 }
 
 /* CTest's tests may pass files to each other, which they declare by DEPENDS or by a fixture. */
@@ -206,8 +220,7 @@ static int decide(struct suite *suite, struct error *err)
 
 	suite->selection->is_proved = is_proved;
 	select_edited_settings(suite);
-	select_by_files(suite);
-	if (consult_recording(suite, err))
+	if (select_by_files_and_recording(suite, err))
 		return -1;
 	select_statically(suite);
 	for (uint32_t t = 0; t < suite->infos.nr; t++)

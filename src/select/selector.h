@@ -44,6 +44,7 @@ enum unanalysed_kind {
 struct unanalysed_change {
 	enum unanalysed_kind kind;
 	const char *path, *reason;
+	bool is_coverable; /* see change_points_cover() */
 };
 
 struct unanalysed_changes {
@@ -54,9 +55,10 @@ struct unanalysed_changes {
 void unanalysed_find(struct unanalysed_changes *out, struct suite *suite,
 		     const struct change *change, const struct sources *sources);
 
-/* Why an unanalysed change selects the test, or NULL. */
+/* Why an unanalysed change selects the test, or NULL. "by_coverage" leaves to it what it can judge.
+ */
 const char *unanalysed_reason_for(const struct unanalysed_changes *unanalysed, struct suite *suite,
-				  uint32_t test);
+				  uint32_t test, bool by_coverage);
 
 /* covered.c: sets the recording's answer for each test. */
 int consult_recording(struct suite *suite, struct error *err);

@@ -80,7 +80,8 @@ static void add_gap(struct unanalysed_changes *out, struct suite *suite, const s
 			   : gap->reason != GAP_NOT_C && is_root_of_program(suite, path)) {
 		kind = UNANALYSED_READERS;
 	}
-	vec_push(&out->list, (struct unanalysed_change){ kind, path, reason });
+	vec_push(&out->list, (struct unanalysed_change){ kind, path, reason,
+							 change_points_cover(out->change, gap) });
 }
 
 /* In a test folder, a document or a C file that no test program includes may be test data. */
@@ -93,7 +94,7 @@ static void add_data(struct unanalysed_changes *out, struct suite *suite, const 
 		vec_push(&out->list,
 			 (struct unanalysed_change){
 				 UNANALYSED_SCRIPT, arena_strdup(arena, path),
-				 arena_printf(arena, "the script '%s' changed", path) });
+				 .reason = arena_printf(arena, "the script '%s' changed", path) });
 	if (is_test_script(suite, out->change, path) || !file_is_of_tests(path) ||
 	    matches_any(&suite->request->config->ignore, path) || is_accounted_for(suite, path))
 		return;
@@ -104,7 +105,8 @@ static void add_data(struct unanalysed_changes *out, struct suite *suite, const 
 	vec_push(&out->list,
 		 (struct unanalysed_change){
 			 UNANALYSED_DATA, arena_strdup(arena, path),
-			 arena_printf(arena, "'%s' changed, and a test may read it", path) });
+			 .reason = arena_printf(arena, "'%s' changed, and a test may read it",
+						path) });
 }
 
 /* Whether a script may refer to the file: by name, by a glob, or by its stem as in "require". */
@@ -157,7 +159,7 @@ static void add_runners(struct unanalysed_changes *out, struct suite *suite)
 			intern_add_string(&changed, info->script);
 			vec_push(&out->list,
 				 (struct unanalysed_change){ UNANALYSED_SCRIPT, info->script,
-							     entry.reason });
+							     .reason = entry.reason });
 		}
 	}
 	intern_release(&changed);
@@ -180,7 +182,7 @@ static void add_copies(struct unanalysed_changes *out, struct suite *suite, cons
 			vec_push(&out->list,
 				 (struct unanalysed_change){
 					 UNANALYSED_READERS, arena_strdup(arena, file->bytes),
-					 arena_printf(
+					 .reason = arena_printf(
 						 arena,
 						 "'%s' changed, and the build may copy it to '%s'",
 						 path, (const char *)file->bytes) });
@@ -233,7 +235,7 @@ static bool touches(const struct suite *suite, const struct unanalysed_change *e
 }
 
 const char *unanalysed_reason_for(const struct unanalysed_changes *unanalysed, struct suite *suite,
-				  uint32_t test)
+				  uint32_t test, bool by_coverage)
 {
 	const struct test_info *info = &suite->infos.at[test];
 
@@ -247,7 +249,7 @@ const char *unanalysed_reason_for(const struct unanalysed_changes *unanalysed, s
 		}
 	}
 	vec_each(entry, &unanalysed->list)
-		if (touches(suite, entry, info))
+		if (!(by_coverage && entry->is_coverable) && touches(suite, entry, info))
 			return entry->reason;
 	return NULL;
 }
