@@ -154,14 +154,14 @@ struct edit *definitions_find_record(struct definitions *definitions, const char
 /* Blames a record with a new layout that the function uses unnamed, as in "sizeof *p". */
 static struct edit *blame_layout(struct definitions *definitions, const struct body *body)
 {
-	const struct intern *records = &definitions->program->moved_records;
+	const struct intern *records = &definitions->program->reshaped_records;
 
 	for (uint32_t i = 0; records->items.nr && i < body->fn->nr_instrs; i++) {
-		const uint32_t id =
-			match_moved_record(definitions->program, body, &body->fn->instrs[i]);
+		const char *record = match_record_of(body->unit, &body->fn->instrs[i]);
 
-		if (id && definitions_find_record(definitions, intern_bytes(records, id)))
-			return definitions_find_record(definitions, intern_bytes(records, id));
+		if (intern_find_string(records, record) &&
+		    definitions_find_record(definitions, record))
+			return definitions_find_record(definitions, record);
 	}
 	return NULL;
 }

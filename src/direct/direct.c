@@ -230,9 +230,9 @@ static bool should_follow(const struct finder *finder, uint32_t id, bool has_edi
 	       (has_edited_text || !uses_failed_unit(finder->program, entity));
 }
 
-static void add_moved_records(struct finder *finder)
+static void add_reshaped_records(struct finder *finder)
 {
-	const struct intern *records = &finder->program->moved_records;
+	const struct intern *records = &finder->program->reshaped_records;
 
 	for (uint32_t id = 1; id <= records->items.nr; id++) {
 		struct edit *edit =
@@ -259,7 +259,7 @@ void direct_find(struct direct *out, struct program *program, const struct roots
 	xref_open(&finder.xref, &out->arena, program, roots, is_preferred);
 	finder.definitions = definitions_open(program, &out->arena);
 
-	add_moved_records(&finder);
+	add_reshaped_records(&finder);
 
 	/* Edited text goes first and induced edits second, in case the work limit is reached. */
 	for (int has_edited_text = 1; has_edited_text >= 0; has_edited_text--)

@@ -205,6 +205,8 @@ static struct interp_value access(struct interp *interp, const struct frame *fra
 static struct interp_value evaluate(struct interp *interp, struct frame *frame,
 				    const struct ir_instr *instr)
 {
+	if (instr->flags & IR_SOURCE_INFO && interp->limits.hides_source_info)
+		return defined(instr->op == IR_STRING ? machine_literal(interp, "", 1) : 1);
 	switch (instr->op) {
 	case IR_CONST:
 		return defined(ir_constant(frame->global->unit, instr));

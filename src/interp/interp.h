@@ -100,6 +100,7 @@ struct interp_limits {
 	uint64_t steps, bytes;
 	bool stops_at_overflow; /* of a signed integer, which otherwise wraps */
 	uint32_t skew; /* below 1024; shifts every address, to expose dependence on addresses */
+	bool hides_source_info; /* each IR_SOURCE_INFO is 1 or an empty string */
 };
 
 struct interp_state {

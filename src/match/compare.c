@@ -1,71 +1,9 @@
-/*
- * Whether an old and a new piece of IR do the same.
- *
- * A field is identified by its offset, so renaming it changes nothing. In a record whose layout
- * changed (a "moved" record) it is identified by its name, so moving it changes nothing either.
- */
+/* Whether an old and a new piece of IR do the same. */
 #include "match/internal.h"
 
 #include "util/hash.h"
-#include "util/map.h"
 
 #include <string.h>
-
-uint64_t match_field_key(const struct ir_unit *unit, const struct ir_field *field)
-{
-	return hash_mix(hash_string(ir_string(unit, field->record)),
-			hash_string(ir_string(unit, field->name)));
-}
-
-static void compare_layouts(struct program *program, const struct ir_unit *old,
-			    const struct ir_unit *new)
-{
-	struct map by_name = { 0 };
-	struct intern layouts = { 0 };
-
-	/* Two records of a unit may share a name, so one equal layout is enough. */
-	for (uint32_t i = 0; i < old->nr_fields; i++) {
-		const struct ir_field *field = &old->fields[i];
-		const uint64_t layout[] = { match_field_key(old, field), field->offset,
-					    field->record_size };
-
-		map_put(&by_name, layout[0], 1);
-		intern_add(&layouts, layout, sizeof(layout));
-	}
-	for (uint32_t i = 0; i < new->nr_fields; i++) {
-		const struct ir_field *field = &new->fields[i];
-		const uint64_t layout[] = { match_field_key(new, field), field->offset,
-					    field->record_size };
-
-		if (map_get(&by_name, layout[0]) && !intern_find(&layouts, layout, sizeof(layout)))
-			intern_add_string(&program->moved_records, ir_string(new, field->record));
-	}
-	map_release(&by_name);
-	intern_release(&layouts);
-}
-
-void find_moved_records(struct program *program)
-{
-	vec_each(source, &program->sources->list)
-		if (source->unit[OLD] && source->unit[NEW] &&
-		    source->unit[OLD] != source->unit[NEW])
-			compare_layouts(program, source->unit[OLD], source->unit[NEW]);
-}
-
-uint32_t match_moved_record(const struct program *program, const struct body *body,
-			    const struct ir_instr *instr)
-{
-	uint32_t record = 0;
-
-	if (!program->moved_records.items.nr)
-		return 0;
-	if (instr->op == IR_FIELD)
-		record = body->unit->fields[instr->ref].record;
-	else if (instr->op == IR_INDEX || instr->op == IR_PDIFF)
-		record = instr->ref;
-	return record ? intern_find_string(&program->moved_records, ir_string(body->unit, record))
-		      : 0;
-}
 
 static uint64_t moved_offset(const struct program *program, const struct body *body, uint32_t value)
 {

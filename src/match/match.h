@@ -81,7 +81,10 @@ uint64_t match_field_key(const struct ir_unit *unit, const struct ir_field *fiel
 uint64_t match_seen_offset(const struct program *program, const struct body *body,
 			   const struct ir_instr *instr);
 
-/* The record whose changed layout the instruction depends on, as an id of moved_records, or 0. */
+/* The name of the record on whose layout the instruction depends, or "". */
+const char *match_record_of(const struct ir_unit *unit, const struct ir_instr *instr);
+
+/* That record as an id of moved_records, or 0. */
 uint32_t match_moved_record(const struct program *program, const struct body *body,
 			    const struct ir_instr *instr);
 

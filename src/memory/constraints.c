@@ -162,6 +162,10 @@ static uint32_t constrain_memory(struct pointers *pointers, struct spot spot,
 {
 	const struct ir_instr *instrs = spot_body(pointers, spot)->fn->instrs;
 	const uint64_t size = (uint64_t)instr->imm;
+	const unsigned whole = TOUCH_SURELY | (match_moved_record(pointers->program,
+								  spot_body(pointers, spot), instr)
+						       ? TOUCH_MOVED
+						       : 0);
 
 	/* A va_list is a pointer, or else a record that starts with what is read here. */
 	const uint64_t list_size = stored_size(pointers, IR_PTR);
@@ -178,12 +182,12 @@ static uint32_t constrain_memory(struct pointers *pointers, struct spot spot,
 			       stored_size(pointers, instrs[instr->b].type));
 		return 0;
 	case IR_COPY:
-		pointers_touch(pointers, spot, b, size, TOUCH_READ | TOUCH_SURELY);
+		pointers_touch(pointers, spot, b, size, TOUCH_READ | whole);
 		pointers_store(pointers, a, pointers_load(pointers, b, size), size);
-		pointers_touch(pointers, spot, a, size, TOUCH_WRITE | TOUCH_SURELY);
+		pointers_touch(pointers, spot, a, size, TOUCH_WRITE | whole);
 		return 0;
 	case IR_ZERO:
-		pointers_touch(pointers, spot, a, size, TOUCH_WRITE | TOUCH_SURELY | TOUCH_ZERO);
+		pointers_touch(pointers, spot, a, size, TOUCH_WRITE | TOUCH_ZERO | whole);
 		return 0;
 	case IR_VA_START:
 		pointers_touch(pointers, spot, a, list_size, TOUCH_WRITE | TOUCH_SURELY);

@@ -83,8 +83,10 @@ struct program {
 	VEC(struct external_name) externals; /* by id in "names" */
 	VEC(struct export) exports;
 
-	bool sections_differ;	     /* in the objects that they hold, or in their order */
-	struct intern moved_records; /* those whose layout differs between the versions */
+	bool sections_differ;		/* in the objects that they hold, or in their order */
+	struct intern reshaped_records; /* those whose layout differs between the versions */
+	struct intern moved_records;	/* of those, the ones whose fields are known by name; see
+					   match/layout.c */
 	struct arena arena;
 };
 

@@ -11,7 +11,7 @@ static const struct changed_function *find_function(const struct program *progra
 	const struct changed_function *found = NULL;
 
 	if (!proofs || entity->kind != ENTITY_FUNCTION || !entity->pairing ||
-	    !entity_is_in_both(entity) || program->moved_records.items.nr ||
+	    !entity_is_in_both(entity) || program->reshaped_records.items.nr ||
 	    (proofs->gaps.nr && program->sources->list.at[entity->body[NEW].source].is_copy))
 		return NULL;
 	vec_each(function, &proofs->functions) {

@@ -47,6 +47,19 @@ static uint64_t hash_effects(const struct trial *trial)
 	return hash;
 }
 
+/* Line numbers and the names that the compiler fills in are no behaviour. */
+static bool differs_without_source_info(struct trial *trial, const cell_vec *input,
+					uint64_t max_steps)
+{
+	trial->hides_source_info = true;
+
+	const bool differs = trial_run(trial, input, max_steps, 0) &&
+			     compare_runs(&(struct mismatch){ 0 }, trial);
+
+	trial->hides_source_info = false;
+	return differs;
+}
+
 /* Whether the last trial's difference recurs unchanged when every object has another address. */
 static bool is_confirmed(struct trial *trial, const struct mismatch *first, uint64_t max_steps)
 {
@@ -57,6 +70,7 @@ static bool is_confirmed(struct trial *trial, const struct mismatch *first, uint
 	input_copy(&input, &trial->used);
 
 	const bool holds = trial_is_consistent(trial) &&
+			   differs_without_source_info(trial, &input, max_steps) &&
 			   trial_run(trial, &input, max_steps, SKEW) &&
 			   compare_runs(&second, trial) && same_mismatch(first, &second) &&
 			   effects == hash_effects(trial);

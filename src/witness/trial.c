@@ -283,7 +283,8 @@ static enum interp_stop run_side(struct run *run, const struct interp_limits *li
 
 bool trial_run(struct trial *trial, const cell_vec *input, uint64_t max_steps, uint32_t skew)
 {
-	const struct interp_limits limits = { max_steps, MAX_BYTES, true, skew };
+	const struct interp_limits limits = { max_steps, MAX_BYTES, true, skew,
+					      trial->hides_source_info };
 
 	forget_runs(trial);
 	trial->given = input;

@@ -46,6 +46,7 @@ struct trial {
 	 */
 	struct values *values;
 	bool varies_globals;
+	bool hides_source_info;
 	bool reads_globals;   /* some run read a global that could vary */
 	uint32_t nr_compared; /* trials whose runs could be compared */
 

@@ -1,0 +1,95 @@
+/*
+ * Finds the records whose layout changed.
+ *
+ * A field is identified by its offset, so renaming it changes nothing, and nor does a field that is
+ * added after it. A record is "moved" if a field has another offset, or if it has another size and
+ * is indexed, copied or cleared whole. Its fields are then identified by their names, and its size
+ * by its own, so the code that uses it still matches.
+ */
+#include "match/internal.h"
+
+#include "util/hash.h"
+
+uint64_t match_field_key(const struct ir_unit *unit, const struct ir_field *field)
+{
+	return hash_mix(hash_string(ir_string(unit, field->record)),
+			hash_string(ir_string(unit, field->name)));
+}
+
+const char *match_record_of(const struct ir_unit *unit, const struct ir_instr *instr)
+{
+	if (instr->op == IR_FIELD)
+		return ir_string(unit, unit->fields[instr->ref].record);
+	return instr->op == IR_INDEX || instr->op == IR_PDIFF || instr->op == IR_COPY ||
+			       instr->op == IR_ZERO
+		       ? ir_string(unit, instr->ref)
+		       : "";
+}
+
+/* Two records of a unit may share a name, so one equal layout is enough. */
+static void compare_layouts(struct program *program, const struct ir_unit *old,
+			    const struct ir_unit *new)
+{
+	struct intern known = { 0 }; /* each leading part of a layout */
+
+	for (const struct ir_field *field = old->fields; field < old->fields + old->nr_fields;
+	     field++) {
+		const uint64_t layout[] = { match_field_key(old, field), field->offset,
+					    field->record_size };
+
+		for (size_t nr = 1; nr <= ARRAY_SIZE(layout); nr++)
+			intern_add(&known, layout, nr * sizeof(*layout));
+	}
+	for (const struct ir_field *field = new->fields; field < new->fields + new->nr_fields;
+	     field++) {
+		const uint64_t layout[] = { match_field_key(new, field), field->offset,
+					    field->record_size };
+
+		if (!intern_find(&known, layout, sizeof(*layout)) ||
+		    intern_find(&known, layout, sizeof(layout)))
+			continue;
+		intern_add_string(&program->reshaped_records, ir_string(new, field->record));
+		if (!intern_find(&known, layout, 2 * sizeof(*layout)))
+			intern_add_string(&program->moved_records, ir_string(new, field->record));
+	}
+	intern_release(&known);
+}
+
+static void find_uses_of_size(struct program *program, const struct ir_unit *unit)
+{
+	for (const struct ir_func *fn = unit->funcs; fn < unit->funcs + unit->nr_funcs; fn++) {
+		for (const struct ir_instr *instr = fn->instrs; instr < fn->instrs + fn->nr_instrs;
+		     instr++) {
+			const char *record =
+				instr->op == IR_FIELD ? "" : match_record_of(unit, instr);
+
+			if (*record && intern_find_string(&program->reshaped_records, record))
+				intern_add_string(&program->moved_records, record);
+		}
+	}
+}
+
+static bool has_two_versions(const struct source *source)
+{
+	return source->unit[OLD] && source->unit[NEW] && source->unit[OLD] != source->unit[NEW];
+}
+
+void find_moved_records(struct program *program)
+{
+	vec_each(source, &program->sources->list)
+		if (has_two_versions(source))
+			compare_layouts(program, source->unit[OLD], source->unit[NEW]);
+	vec_each(source, &program->sources->list)
+		if (has_two_versions(source) &&
+		    program->reshaped_records.items.nr > program->moved_records.items.nr)
+			find_uses_of_size(program, source->unit[OLD]);
+}
+
+uint32_t match_moved_record(const struct program *program, const struct body *body,
+			    const struct ir_instr *instr)
+{
+	const char *record =
+		program->moved_records.items.nr ? match_record_of(body->unit, instr) : "";
+
+	return *record ? intern_find_string(&program->moved_records, record) : 0;
+}
