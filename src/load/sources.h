@@ -22,8 +22,9 @@ struct source {
 typedef VEC(struct source) source_vec;
 
 struct sources {
-	source_vec list; /* sorted by path; all are for one target */
-	bool is_whole;	 /* no unit of the repository is left unparsed */
+	source_vec list;     /* sorted by path; all are for one target */
+	bool is_whole;	     /* no unit of the repository is left unparsed */
+	bool is_one_program; /* they are known to be linked together */
 	/* Units that the change may alter, and that are not parsed on both sides. */
 	uint32_t nr_uncompared;
 	bool has_sketches;   /* some changed unit is only a sketch, so no proof may rest on these */

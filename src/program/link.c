@@ -170,6 +170,38 @@ static uint32_t choice_among(struct linker *linker, const char *name, id_vec *ca
 	return linker->choice_entities.at[id - 1];
 }
 
+static bool defines_entry(const struct ir_unit *unit, const char *names)
+{
+	for (uint32_t f = 0; f < unit->nr_funcs; f++)
+		if (has_word(names, ir_symbol_name(unit, unit->funcs[f].symbol)))
+			return true;
+	return false;
+}
+
+/* Whether the unit is a whole program that needs nothing else, not even the C library. */
+static bool is_freestanding(const struct ir_unit *unit)
+{
+	for (uint32_t s = 0; s < unit->nr_symbols; s++)
+		if (unit->symbols[s].func == IR_NONE && unit->symbols[s].alias == IR_NONE)
+			return false;
+	return defines_entry(unit, "_start");
+}
+
+static const struct ir_unit *unit_of(const struct program *program, const struct export *export,
+				     enum side side)
+{
+	return program->sources->list.at[export->source].unit[side];
+}
+
+/* A freestanding test is linked with no other unit. */
+static bool is_in_reach(const struct linker *linker, const struct export *export, enum side side,
+			uint32_t source)
+{
+	return export->source == source ||
+	       !linker->program->sources->list.at[export->source].is_auxiliary ||
+	       !is_freestanding(unit_of(linker->program, export, side));
+}
+
 /*
  * The definitions that "source" may be linked with. Those that only the other side has count too,
  * so that a further program in the repository does not alter what unchanged code refers to.
@@ -182,11 +214,13 @@ static void find_candidates(struct linker *linker, const struct external_name *n
 
 	for (int lenient = 0; lenient < 2 && !out->nr; lenient++)
 		for (uint32_t e = name->first_export[side]; e; e = exports[e].next)
-			if (lenient ||
-			    !map_get(&linker->conflicts, map_key(source, exports[e].source)))
+			if (is_in_reach(linker, &exports[e], side, source) &&
+			    (lenient ||
+			     !map_get(&linker->conflicts, map_key(source, exports[e].source))))
 				vec_push(out, exports[e].entity);
 	for (uint32_t e = name->first_export[other_side(side)]; e; e = exports[e].next)
 		if (!entity_is_in_both(&program->entities.at[exports[e].entity]) &&
+		    is_in_reach(linker, &exports[e], other_side(side), source) &&
 		    !map_get(&linker->conflicts, map_key(source, exports[e].source)))
 			vec_push(out, exports[e].entity);
 }
@@ -222,6 +256,29 @@ static bool may_be_overridden(const struct program *program, const struct extern
 	return has_default && (!has_strong || program->sources->builds_library);
 }
 
+/*
+ * Whether each definition may be a mock, so that "source" may also be linked with code that is not
+ * seen. A test's is one for the product; and a test's or a program's, for what the system declares.
+ */
+static bool may_be_mocked(const struct program *program, const struct external_name *name,
+			  const struct ir_symbol *symbol, enum side side, uint32_t source)
+{
+	const struct source *sources = program->sources->list.at;
+
+	for (uint32_t e = name->first_export[side]; e; e = program->exports.at[e].next) {
+		const struct export *export = &program->exports.at[e];
+		const bool is_test = sources[export->source].is_auxiliary;
+
+		if (export->source == source ||
+		    !(symbol->flags & IR_SYSTEM
+			      ? is_test ||
+					defines_entry(unit_of(program, export, side), "main _start")
+			      : is_test && !sources[source].is_auxiliary))
+			return false;
+	}
+	return !program->sources->is_one_program;
+}
+
 static bool same_instructions(const struct ir_func *a, const struct ir_func *b)
 {
 	for (uint32_t i = 0; a->nr_instrs == b->nr_instrs && i < a->nr_instrs; i++)
@@ -255,8 +312,9 @@ static void choose_copy(const struct program *program, enum side side, uint32_t 
 				!are_copies(&entities[*id].body[own], &entities[chosen].body[own])))
 			return;
 	}
-	candidates->at[0] = chosen;
-	candidates->nr = 1;
+	candidates->nr = 0;
+	if (chosen)
+		vec_push(candidates, chosen);
 }
 
 static uint32_t resolve_external(struct linker *linker, const char *text,
@@ -273,17 +331,23 @@ static uint32_t resolve_external(struct linker *linker, const char *text,
 		return stand_in(program, name, text, kind_of(symbol));
 
 	uint32_t entity = program->exports.at[name->first_export[side]].entity;
+	const bool is_mocked = may_be_mocked(program, name, symbol, side, source);
+	id_vec candidates = { 0 };
 
-	if (program->entities.at[entity].kind == ENTITY_FUNCTION) {
-		id_vec candidates = { 0 };
-
-		find_candidates(linker, name, side, source, &candidates);
-		choose_copy(program, side, source, &candidates);
-		if (may_be_overridden(program, name, side))
-			vec_push(&candidates, stand_in(program, name, text, ENTITY_FUNCTION));
-		entity = choice_among(linker, text, &candidates);
-		vec_release(&candidates);
+	if (program->entities.at[entity].kind != ENTITY_FUNCTION) {
+		program->entities.at[entity].is_ambiguous |= is_mocked;
+		return entity;
 	}
+	find_candidates(linker, name, side, source, &candidates);
+	choose_copy(program, side, source, &candidates);
+	if (is_mocked || !candidates.nr || may_be_overridden(program, name, side)) {
+		vec_push(&candidates, stand_in(program, name, text, ENTITY_FUNCTION));
+		if (candidates.nr > 1)
+			program->entities.at[vec_last(&candidates)].flags |=
+				symbol->flags & (IR_SYSTEM | IR_FUNCTION);
+	}
+	entity = choice_among(linker, text, &candidates);
+	vec_release(&candidates);
 	return entity;
 }
 

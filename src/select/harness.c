@@ -209,7 +209,7 @@ static bool forks_each_test(const struct binaries *binaries, const struct binary
 void harness_open(struct harness *out, const struct binaries *binaries, const struct binary *binary,
 		  const struct config *config, const struct result *proofs)
 {
-	*out = (struct harness){ binary, .sources = { .is_whole = true },
+	*out = (struct harness){ binary, .sources = { .is_whole = true, .is_one_program = true },
 				 .program = &out->differences.program,
 				 .forks_each_test = forks_each_test(binaries, binary) };
 	vec_each(source, &binary->sources)
