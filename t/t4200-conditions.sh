@@ -136,4 +136,23 @@ test_expect_success 'a call whose constants cannot meet the condition is ranked 
 	test_equal b.c "$(head -n 1 "$HOME/out" | cut -d: -f1)"
 '
 
+
+test_expect_success 'a field keeps its value while an array beside it is filled, but not past its end' '
+	one_file siblings "#include <string.h>" \
+		"struct link { char error[8]; int *state, *mode; };" \
+		"int reset(struct link *c)" "{" "memset(c->error, 0, strlen(c->error));" \
+		"return c->state ? *c->mode : 0;" "}" &&
+	test_when "s/c->state ?/c->state \&\& c->mode ?/" "c->state && !c->mode" &&
+	git checkout -q . && commit_edit a.c "s/strlen(c->error)/16/" &&
+	test_when "s/c->state ?/c->state \&\& c->mode ?/" null
+'
+
+test_expect_success 'a field that is added at the end changes only the functions that use it' '
+	one_file grown "struct reader { int depth; };" \
+		"int depth(struct reader *r) { return r->depth; }" \
+		"int enter(struct reader *r) { return ++r->depth; }" &&
+	test_when "s/int depth; /&int limit; /; s/return ++/return r->depth == r->limit ? -1 : ++/" \
+		"r->depth == r->limit" &&
+	test_json "[.functions[].name] | join(\" \")" enter
+'
 test_done

@@ -230,4 +230,11 @@ test_expect_success 'a field that has only moved is no witness, nor is a copy of
 	test_json "[.functions[].witness | values] | length" 0
 '
 
+
+test_expect_success 'a line number that is printed is no witness' '
+	new_repo numbered && write_file a.c "#include <stdio.h>" "int f(int n)" "{" \
+		"printf(\"%s:%d\", __func__, __LINE__);" "return n;" "}" && commit_all &&
+	edit_file a.c "s/^{/{\nfor (unsigned i = 0; i != (unsigned)n; i += 3) continue;/" &&
+	cia_json && test_json ".functions[0].status" unproved
+'
 test_done

@@ -229,7 +229,7 @@ static term_id where_old_faults(struct product *product, enum hazard_kind kind)
 
 		if (kind == HAZARD_DIVISION && hazard->kind == kind)
 			cond = cond_or(terms, cond, cond_and(terms, hazard->pc, hazard->address));
-		if (kind == HAZARD_DIVISION || !base || offset >= 4096)
+		if (kind == HAZARD_DIVISION || !base || offset >= NULL_PAGE)
 			continue;
 
 		/* Only a pointer that some test compares with null can be known to be null. */

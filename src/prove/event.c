@@ -6,6 +6,7 @@
 #include "prove/observe.h"
 #include "prove/obstacle.h"
 #include "prove/safety.h"
+#include "prove/siblings.h"
 
 static const struct call_site *site_of(const struct product *product, const struct event *event)
 {
@@ -532,6 +533,7 @@ void event_run(struct frame *frame, uint32_t index, struct state *state)
 					 product->memory->special);
 	}
 	havoc_outputs(frame, &event);
+	siblings_restore(frame, &event);
 
 	struct observation *seen = observe(frame, index, state, 0, operand_list(product, &event));
 

@@ -95,11 +95,18 @@ static term_id covers(struct product *product, const struct hazard *old, const s
 						    new->address)
 			       ? TERM_TRUE
 			       : TERM_FALSE;
-	if (term_split_constant(terms, new->address, &ours) ==
-	    term_split_constant(terms, old->address, &theirs))
-		return ir_truncate(address_sort(terms), ours - theirs) <= old->size - new->size
-			       ? TERM_TRUE
+
+	const term_id base = term_split_constant(terms, new->address, &ours);
+
+	if (base == term_split_constant(terms, old->address, &theirs)) {
+		if (ir_truncate(address_sort(terms), ours - theirs) <= old->size - new->size)
+			return TERM_TRUE;
+
+		/* Through a null pointer, both fault. */
+		return base && !plainly && theirs < NULL_PAGE
+			       ? cond_not(terms, term_is_nonzero(terms, base))
 			       : TERM_FALSE;
+	}
 	if (plainly || (old->regions != new->regions && old->size == new->size &&
 			!set_meets(product->sets, old->regions, new->regions)))
 		return TERM_FALSE;

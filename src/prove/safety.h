@@ -8,6 +8,10 @@
 
 #include "prove/frame.h"
 
+enum {
+	NULL_PAGE = 4096 /* the offsets from a null pointer at which an access is sure to fault */
+};
+
 enum hazard_kind {
 	HAZARD_LOAD,
 	HAZARD_STORE,
