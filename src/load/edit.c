@@ -23,6 +23,11 @@ static struct code_line classify(const char *text, const struct code_line *previ
 
 		line.is_conditional = starts_with(word, "if") || starts_with(word, "el") ||
 				      starts_with(word, "endif");
+
+		/* The wording of a message is no code. */
+		if (starts_with(word, "error") && !identifier_length(word + strlen("error")) &&
+		    !ends_with(text, "\\"))
+			line.text = "#error";
 	}
 	return line;
 }

@@ -9,7 +9,6 @@
 enum {
 	MAX_INITIALISER = 2000,	 /* instructions */
 	MAX_INDEXED_TABLE = 400, /* instructions, where the index is not a constant */
-	LOCAL_OBJECT = 1,	 /* in the high half of an object's name */
 };
 
 static term_id global_address(struct product *product, uint32_t id)

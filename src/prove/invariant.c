@@ -133,6 +133,9 @@ static bool choose_partner(struct loop_match *match, term_id pc)
 static term_id convert(struct terms *terms, const struct relation *relation, unsigned sort,
 		       term_id value)
 {
+	if (relation->conversion == IR_NE)
+		return term_ite(terms, term_is_nonzero(terms, value), term_const(terms, sort, 1),
+				term_const(terms, sort, 0));
 	return term_unary(terms, term_sort(terms, value) > sort ? IR_TRUNC : relation->conversion,
 			  sort, value);
 }
@@ -168,6 +171,13 @@ static void add_both_conversions(relation_vec *relations, struct relation relati
 		vec_push(relations, relation);
 }
 
+static bool is_truth_on_entry(const struct terms *terms, const struct loop_variable *new,
+			      const struct loop_variable *old)
+{
+	return term_is(terms, old->first, TERM_CONST) && term_is(terms, new->first, TERM_CONST) &&
+	       term_bits(terms, new->first) == (term_bits(terms, old->first) != 0);
+}
+
 static void list_relations_to(const struct loop_match *match, const struct loop_variable *new,
 			      const struct loop_variable *old, struct premise entry,
 			      relation_vec *relations)
@@ -190,6 +200,9 @@ static void list_relations_to(const struct loop_match *match, const struct loop_
 				 invariant_related(terms, &same, new, old->first), new->first))
 			vec_push(relations, same);
 	}
+	if (are_integers && !step && !old_step && is_truth_on_entry(terms, new, old) &&
+	    match_code_differs(&product->entities[match->frame->entity]))
+		vec_push(relations, (struct relation){ old, .conversion = IR_NE });
 	if (!are_counters || (relations->nr && vec_last(relations).old == old) ||
 	    terms->facts.at[new->first].is_tainted)
 		return;

@@ -19,7 +19,7 @@ struct guess {
 
 /*
  * A candidate relation between a new variable and an old one, where "conversion" extends the
- * narrower of the two:
+ * narrower of the two, or is IR_NE to take the old one's truth value:
  *
  *     new - new.first == factor * (old - old.first), or new == old if "factor" is 0
  */

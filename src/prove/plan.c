@@ -2,6 +2,7 @@
 
 #include "match/match.h"
 #include "util/limits.h"
+#include "util/str.h"
 
 enum {
 	SMALL_CALLEE = 150,
@@ -92,6 +93,17 @@ enum interest {
 	INTEREST_NONE,
 };
 
+/* A static function that takes pointers to other types is rarely the same by itself. */
+static bool has_other_parameters(const struct entity *callee)
+{
+	const struct body *old = &callee->body[OLD], *new = &callee->body[NEW];
+
+	return callee->pairing && (!match_same_signature(callee) ||
+				   (!(callee->flags & IR_EXTERNAL) && match_code_differs(callee) &&
+				    !equals(ir_string(old->unit, old->fn->signature),
+					    ir_string(new->unit, new->fn->signature))));
+}
+
 static enum interest interest_in(const struct plan *plan, const struct entity *caller, uint32_t id)
 {
 	const struct entity *callee = entity_of(plan, id);
@@ -99,7 +111,7 @@ static enum interest interest_in(const struct plan *plan, const struct entity *c
 	if (callee->kind != ENTITY_FUNCTION || !entity_is_defined(callee) || callee->is_excepted ||
 	    entity_body(callee)->fn->flags & IR_VARIADIC)
 		return INTEREST_NONE;
-	if (!entity_is_in_both(callee) || (callee->pairing && !match_same_signature(callee)))
+	if (!entity_is_in_both(callee) || has_other_parameters(callee))
 		return INTEREST_NEEDED;
 	if (entity_is_in_both(caller) && caller->pairing &&
 	    count_calls(&caller->body[OLD], id) != count_calls(&caller->body[NEW], id))

@@ -53,7 +53,7 @@ static term_id where_out_of_bounds(struct product *product, const struct hazard 
 		return TERM_TRUE;
 
 	const struct term object = *term_at(terms, base);
-	const bool is_local = object.op == TERM_OBJECT && object.imm >> 32;
+	const bool is_local = term_is_local(terms, base);
 
 	if (is_local ? set_has(product->sets, hazard->dead, (uint32_t)object.imm)
 		     : hazard->kind == HAZARD_STORE &&

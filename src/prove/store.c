@@ -43,18 +43,35 @@ static uint32_t size_of(const struct terms *terms, term_id value)
 	return ir_type_size(term_sort(terms, value));
 }
 
-static bool has_role(const struct terms *terms, term_id address, enum symbol_role role)
+static bool has_role(const struct terms *terms, term_id id, enum symbol_role role)
 {
-	ir_bits offset = 0;
-	const term_id base = term_split_constant(terms, address, &offset);
+	return id && term_is(terms, id, TERM_SYMBOL) && term_at(terms, id)->high >> 1 == role;
+}
 
-	return base && term_is(terms, base, TERM_SYMBOL) && term_at(terms, base)->high >> 1 == role;
+/* Whether the address lies in a local or an allocation that is made after the entry. */
+static bool is_in_new_object(const struct terms *terms, term_id address)
+{
+	const term_id object = term_base(terms, address);
+
+	return (object && term_is_local(terms, object)) ||
+	       has_role(terms, term_split_constant(terms, address, &(ir_bits){ 0 }),
+			ROLE_ALLOCATED);
+}
+
+/* Whether it is an offset from an argument, or from a pointer that memory held on entry. */
+static bool is_from_entry(const struct terms *terms, term_id address)
+{
+	const term_id base = term_split_constant(terms, address, &(ir_bits){ 0 });
+
+	return has_role(terms,
+			base && term_is(terms, base, TERM_LOAD) ? term_at(terms, base)->a : base,
+			ROLE_INPUT);
 }
 
 bool term_lie_apart(const struct terms *terms, term_id a, term_id b)
 {
-	if ((has_role(terms, a, ROLE_ALLOCATED) && has_role(terms, b, ROLE_INPUT)) ||
-	    (has_role(terms, b, ROLE_ALLOCATED) && has_role(terms, a, ROLE_INPUT)))
+	if ((is_in_new_object(terms, a) && is_from_entry(terms, b)) ||
+	    (is_in_new_object(terms, b) && is_from_entry(terms, a)))
 		return true;
 	a = term_base(terms, a);
 	b = a ? term_base(terms, b) : 0;

@@ -107,6 +107,16 @@ static inline bool term_is(const struct terms *terms, term_id id, unsigned op)
 	return term_at(terms, id)->op == op;
 }
 
+/* The name of a local's object has LOCAL_OBJECT in its high half. */
+enum {
+	LOCAL_OBJECT = 1
+};
+
+static inline bool term_is_local(const struct terms *terms, term_id id)
+{
+	return term_is(terms, id, TERM_OBJECT) && term_at(terms, id)->imm >> 32 == LOCAL_OBJECT;
+}
+
 static inline ir_bits term_bits(const struct terms *terms, term_id id)
 {
 	return (ir_bits)term_at(terms, id)->high << 64 | term_at(terms, id)->imm;
