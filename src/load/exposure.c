@@ -1,8 +1,8 @@
 #include "load/exposure.h"
 
+#include "ir/names.h"
 #include "util/intern.h"
 #include "util/str.h"
-#include "util/words.h"
 
 /*
  * By type: whether it is the record, or reaches it through members, pointees, parameters or
@@ -33,15 +33,6 @@ static bool *find_reaching_types(const struct ir_unit *unit, const char *record)
 	return reaches;
 }
 
-static bool calls_one_of(const struct ir_unit *unit, const struct ir_func *fn,
-			 const struct ir_instr *instr, const char *names)
-{
-	const struct ir_instr *callee = instr->op == IR_CALL ? &fn->instrs[instr->a] : NULL;
-
-	return callee && callee->op == IR_GLOBAL && unit->symbols[callee->ref].flags & IR_SYSTEM &&
-	       has_word(names, ir_symbol_name(unit, callee->ref));
-}
-
 /* Whether the callee's prototype says what the argument points at. */
 static bool is_typed_argument(const struct ir_unit *unit, const struct ir_func *fn,
 			      const struct ir_instr *call, uint32_t operand)
@@ -62,8 +53,8 @@ static bool use_exposes(const struct ir_unit *unit, const bool *reaches, const s
 	const uint32_t value = ir_operand(fn, user, operand);
 	const struct ir_instr *used = &fn->instrs[value];
 	const struct ir_view *last = &unit->views[used->view];
-	const bool is_new = calls_one_of(unit, fn, used, "malloc calloc");
-	const bool is_consumed = calls_one_of(unit, fn, user, "free memset") &&
+	const bool is_new = ir_calls_system(unit, fn, used, "malloc calloc");
+	const bool is_consumed = ir_calls_system(unit, fn, user, "free memset") &&
 				 !ir_is_used(fn, (uint32_t)(user - fn->instrs));
 	bool reaches_record = false, is_converted = false, has_two_views = false;
 

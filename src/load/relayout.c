@@ -65,11 +65,7 @@ static bool is_converted(const struct record *record, const struct ir_instr *ins
 static bool calls(const struct record *record, const struct ir_func *fn,
 		  const struct ir_instr *instr, const char *name, uint32_t nr_args)
 {
-	const struct ir_instr *callee = instr->op == IR_CALL ? &fn->instrs[instr->a] : NULL;
-
-	return callee && callee->op == IR_GLOBAL && instr->nr_args == nr_args &&
-	       record->unit->symbols[callee->ref].flags & IR_SYSTEM &&
-	       equals(ir_symbol_name(record->unit, callee->ref), name);
+	return instr->nr_args == nr_args && ir_calls_system(record->unit, fn, instr, name);
 }
 
 static bool is_number(const struct ir_func *fn, const struct ir_instr *call, uint32_t arg,

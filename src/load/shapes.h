@@ -8,6 +8,7 @@
 #ifndef LOAD_SHAPES_H
 #define LOAD_SHAPES_H
 
+#include "ir/names.h"
 #include "ir/private.h"
 #include "ir/rewrite.h"
 #include "util/side.h"
@@ -25,8 +26,5 @@ void widen_integers(const struct ir_unit *units[NR_SIDES], struct arena *arena);
  * name.
  */
 void relayout_records(const struct ir_unit *units[NR_SIDES], str_vec *names, struct arena *arena);
-
-/* The object or function that a unit defines under a name, or IR_NONE. */
-uint32_t find_definition(const struct ir_unit *unit, const char *name);
 
 #endif

@@ -26,14 +26,6 @@ struct version {
 	VEC(struct cell) cells;
 };
 
-uint32_t find_definition(const struct ir_unit *unit, const char *name)
-{
-	for (uint32_t f = 0; f < unit->nr_funcs; f++)
-		if (equals(ir_symbol_name(unit, unit->funcs[f].symbol), name))
-			return unit->funcs[f].symbol;
-	return IR_NONE;
-}
-
 /* The cell whose address an instruction is, or NULL. */
 static struct cell *cell_at(const struct version *version, const struct ir_func *fn, uint32_t value)
 {
@@ -197,8 +189,8 @@ static void list_cells(struct version versions[NR_SIDES])
 			if (!is_static_object(&unit->symbols[object]))
 				continue;
 
-			const uint32_t other = find_definition(versions[other_side(side)].unit,
-							       ir_symbol_name(unit, object));
+			const uint32_t other = ir_find_definition(versions[other_side(side)].unit,
+								  ir_symbol_name(unit, object));
 
 			if (other == IR_NONE && ir_object_is_private(unit, object))
 				vec_push(&unpaired[side], object);
@@ -271,7 +263,7 @@ static void relate_cells(const struct version versions[NR_SIDES], struct arena *
 		id_vec ours = list_uses(&versions[OLD], fn);
 		const uint32_t other =
 			ours.nr && !(fn->flags & IR_INITIALISER)
-				? find_definition(new, ir_symbol_name(old, fn->symbol))
+				? ir_find_definition(new, ir_symbol_name(old, fn->symbol))
 				: IR_NONE;
 		id_vec theirs = other == IR_NONE ? (id_vec){ 0 }
 						 : list_uses(&versions[NEW],

@@ -137,7 +137,7 @@ void widen_integers(const struct ir_unit *units[NR_SIDES], struct arena *arena)
 		const uint32_t new =
 			was.type == IR_VOID || was.flags &IR_EXTERNAL || was.func == IR_NONE
 				? IR_NONE
-				: find_definition(units[NEW], ir_symbol_name(units[OLD], old));
+				: ir_find_definition(units[NEW], ir_symbol_name(units[OLD], old));
 
 		if (new == IR_NONE || units[NEW]->symbols[new].type == was.type ||
 		    !ir_is_private_integer(units[OLD], old) ||

@@ -1,6 +1,6 @@
 #include "match/internal.h"
 
-#include "load/shapes.h"
+#include "ir/names.h"
 
 #include <string.h>
 
@@ -69,7 +69,7 @@ static bool *find_untouched_sources(struct program *program)
 
 static bool defines_function(const struct ir_unit *unit, const char *name)
 {
-	const uint32_t symbol = find_definition(unit, name);
+	const uint32_t symbol = ir_find_definition(unit, name);
 
 	return symbol != IR_NONE && unit->symbols[symbol].flags & IR_FUNCTION;
 }

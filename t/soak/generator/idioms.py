@@ -108,4 +108,30 @@ return last;
 }}
 @@ user.c
 int run(int); int main(void) {{ {EACH_NUMBER} printf("%d ", run(n)); }}""",
+    "truth": f"""
+#include <iso646.h>
+int any(int n) {{
+int found = <<0|0|1>>;
+for (int i = 0; i < 4; i++) found = [[n / (i + 3) % 3 <<bitor|bitor|xor>> found|n / (i + 3) % 3 or found]];
+return <<!found|found ? 5 : 7|found|found == 1>>;
+}}
+@@ user.c
+int any(int); int main(void) {{ {EACH_NUMBER} printf("%d ", any(n)); }}""",
+    "growth": """
+struct entry { int key; <<|char name[200];>> [[|int spare;]] };
+static struct entry table[2] = { { .key = 1 }, { .key = 2 } };
+int peek(struct entry *e) { struct entry copy = <<*e|*e|table[1]>>; return <<copy.key|e->key|((int *)table)[1]|sizeof copy>>; }
+@@ user.c
+int peek(void *); int main(void) { static int bytes[128] = { 7, 8 }; printf("%d", peek(bytes)); }""",
+    "own local": """
+static int *last;
+static void note(int *p) { last = p; }
+int run(int **slot) {
+int own = 0;
+<<note(&own)|*slot = &own|note(*slot)>>;
+[[own = 1; int seen = **slot;|int seen = **slot; own = 1;]]
+return seen + own;
+}
+@@ user.c
+int run(int **); int main(void) { int n = 5, *p = &n; printf("%d", run(&p)); }""",
 }
