@@ -74,12 +74,6 @@ void loader_list_product(struct intern *files, const struct loader *loader);
 /* Whether a header is one that a library built here offers to its users. */
 bool loader_is_public_header(const struct loader *loader, const char *path);
 
-/*
- * Whether the repository says which headers are public, none of them spells the function's name,
- * and another header declares it.
- */
-bool loader_is_internal(const struct loader *loader, const char *name);
-
 /* How a unit is parsed, for --doctor. */
 struct unit_flags {
 	const char *const *flags;

@@ -97,7 +97,6 @@ struct loader {
 	id_vec outside_files;
 	uint32_t *outside_reader; /* by node: outside code that may include it, or zero */
 	uint64_t *public_headers;
-	bool declares_interface; /* the repository says which headers are public */
 
 	struct checkout checkout[NR_SIDES];
 	uint64_t *written[NR_SIDES];

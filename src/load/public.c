@@ -34,9 +34,8 @@ static bool declares_interface(const struct loader *loader)
 
 void find_public_headers(struct loader *loader)
 {
+	const bool is_declared = declares_interface(loader);
 	id_vec reached = { 0 };
-
-	loader->declares_interface = declares_interface(loader);
 
 	loader->public_headers = graph_new_set(&loader->graph);
 	for (uint32_t number = 1; number <= loader->graph.nodes.nr; number++) {
@@ -44,7 +43,7 @@ void find_public_headers(struct loader *loader)
 
 		if (is_installed(loader, node->path) ||
 		    (is_own_header(node) &&
-		     (!loader->declares_interface || path_has_folder(node->path, PUBLIC_FOLDERS))))
+		     (!is_declared || path_has_folder(node->path, PUBLIC_FOLDERS))))
 			graph_reach(&reached, &loader->graph, number, loader->public_headers);
 	}
 	for (enum side side = OLD; side < NR_SIDES; side++)
@@ -115,7 +114,7 @@ uint64_t *find_offered_headers(const struct loader *loader)
 	uint64_t *offered = graph_new_set(&loader->graph);
 	id_vec reached = { 0 };
 
-	if (loader->declares_interface) {
+	if (declares_interface(loader)) {
 		bits_merge(offered, loader->public_headers, bits_words(nr + 1));
 		return offered;
 	}
@@ -145,24 +144,4 @@ bool loader_is_public_header(const struct loader *loader, const char *path)
 	const uint32_t named = graph_find(&loader->graph, path);
 
 	return !loader->public_headers || !named || bits_has(loader->public_headers, named);
-}
-
-bool loader_is_internal(const struct loader *loader, const char *name)
-{
-	const uint32_t spelled = vocabulary_hash(name, WORD_SPELLED);
-	const uint32_t declared = vocabulary_hash(name, WORD_DECLARED);
-	bool is_declared = false;
-
-	for (uint32_t number = 1; loader->declares_interface && number <= loader->graph.nodes.nr;
-	     number++) {
-		const struct node *node = loader_node(loader, number);
-
-		if (!bits_has(loader->public_headers, number))
-			is_declared |=
-				is_own_header(node) && vocabulary_has(&node->vocabulary, declared);
-		else if (!node->is_queued || node->is_too_large ||
-			 vocabulary_has(&node->vocabulary, spelled))
-			return false;
-	}
-	return is_declared;
 }

@@ -122,15 +122,6 @@ static void find_reached(struct finder *finder)
 	finder->roots->references = references_in_both(&program->arena, program);
 }
 
-static bool is_internal(const struct finder *finder, const struct entity *entity)
-{
-	side_each(side)
-		if (entity->body[side].fn &&
-		    !loader_is_internal(finder->loader, body_name(&entity->body[side])))
-			return false;
-	return true;
-}
-
 static bool is_offered(const struct finder *finder, const struct entity *entity)
 {
 	const struct sources *sources = finder->program->sources;
@@ -139,9 +130,8 @@ static bool is_offered(const struct finder *finder, const struct entity *entity)
 		return true;
 	if (is_auxiliary(finder->program, entity))
 		return false;
-	return finder->is_library ||
-	       (sources->builds_library && entity->flags & IR_IN_HEADER &&
-		!(entity->flags & IR_NOT_VISIBLE) && !is_internal(finder, entity));
+	return finder->is_library || (sources->builds_library && entity->flags & IR_IN_HEADER &&
+				      !(entity->flags & IR_NOT_VISIBLE));
 }
 
 static bool is_unreached(const struct finder *finder, uint32_t id)
