@@ -99,7 +99,7 @@ static void declare_global(struct pointers *pointers, uint32_t id)
 
 	pointers->memory->global_objects[id] = object;
 	pointers->functions[id].result = solver_node(&pointers->solver);
-	if (!is_object || entity_is_in_both(entity) ||
+	if (!is_object || (entity_is_in_both(entity) && !entity->may_be_mock) ||
 	    (entity_is_defined(entity) && !(entity->flags & IR_EXTERNAL)))
 		return;
 
@@ -107,7 +107,8 @@ static void declare_global(struct pointers *pointers, uint32_t id)
 	const uint32_t name = intern_find_string(&pointers->program->names, entity->name);
 	const uint32_t stream = pointers_library_object(pointers, entity->name);
 
-	if (entity_is_defined(entity) && !pointers->program->externals.at[name].outside[0])
+	if (entity_is_defined(entity) && !entity->may_be_mock &&
+	    !pointers->program->externals.at[name].outside[0])
 		return;
 	pointers_store(pointers, address,
 		       stream ? object_address(pointers, stream) : pointers->solver.outside,

@@ -1,6 +1,7 @@
 /* Finds what each symbol of each unit refers to, much as a linker would. */
 #include "program/program.h"
 
+#include "program/mocks.h"
 #include "util/bits.h"
 #include "util/hash.h"
 #include "util/map.h"
@@ -14,6 +15,7 @@ struct linker {
 	struct map conflicts;  /* pairs of sources that cannot be in one program */
 	struct intern choices; /* lists of entities */
 	id_vec choice_entities;
+	struct mocks mocks;
 	bool uses_linker_wrap;
 };
 
@@ -170,38 +172,6 @@ static uint32_t choice_among(struct linker *linker, const char *name, id_vec *ca
 	return linker->choice_entities.at[id - 1];
 }
 
-static bool defines_entry(const struct ir_unit *unit, const char *names)
-{
-	for (uint32_t f = 0; f < unit->nr_funcs; f++)
-		if (has_word(names, ir_symbol_name(unit, unit->funcs[f].symbol)))
-			return true;
-	return false;
-}
-
-/* Whether the unit is a whole program that needs nothing else, not even the C library. */
-static bool is_freestanding(const struct ir_unit *unit)
-{
-	for (uint32_t s = 0; s < unit->nr_symbols; s++)
-		if (unit->symbols[s].func == IR_NONE && unit->symbols[s].alias == IR_NONE)
-			return false;
-	return defines_entry(unit, "_start");
-}
-
-static const struct ir_unit *unit_of(const struct program *program, const struct export *export,
-				     enum side side)
-{
-	return program->sources->list.at[export->source].unit[side];
-}
-
-/* A freestanding test is linked with no other unit. */
-static bool is_in_reach(const struct linker *linker, const struct export *export, enum side side,
-			uint32_t source)
-{
-	return export->source == source ||
-	       !linker->program->sources->list.at[export->source].is_auxiliary ||
-	       !is_freestanding(unit_of(linker->program, export, side));
-}
-
 /*
  * The definitions that "source" may be linked with. Those that only the other side has count too,
  * so that a further program in the repository does not alter what unchanged code refers to.
@@ -214,13 +184,13 @@ static void find_candidates(struct linker *linker, const struct external_name *n
 
 	for (int lenient = 0; lenient < 2 && !out->nr; lenient++)
 		for (uint32_t e = name->first_export[side]; e; e = exports[e].next)
-			if (is_in_reach(linker, &exports[e], side, source) &&
+			if (mocks_is_in_reach(program, &exports[e], side, source) &&
 			    (lenient ||
 			     !map_get(&linker->conflicts, map_key(source, exports[e].source))))
 				vec_push(out, exports[e].entity);
 	for (uint32_t e = name->first_export[other_side(side)]; e; e = exports[e].next)
 		if (!entity_is_in_both(&program->entities.at[exports[e].entity]) &&
-		    is_in_reach(linker, &exports[e], other_side(side), source) &&
+		    mocks_is_in_reach(program, &exports[e], other_side(side), source) &&
 		    !map_get(&linker->conflicts, map_key(source, exports[e].source)))
 			vec_push(out, exports[e].entity);
 }
@@ -256,29 +226,6 @@ static bool may_be_overridden(const struct program *program, const struct extern
 	return has_default && (!has_strong || program->sources->builds_library);
 }
 
-/*
- * Whether each definition may be a mock, so that "source" may also be linked with code that is not
- * seen. A test's is one for the product; and a test's or a program's, for what the system declares.
- */
-static bool may_be_mocked(const struct program *program, const struct external_name *name,
-			  const struct ir_symbol *symbol, enum side side, uint32_t source)
-{
-	const struct source *sources = program->sources->list.at;
-
-	for (uint32_t e = name->first_export[side]; e; e = program->exports.at[e].next) {
-		const struct export *export = &program->exports.at[e];
-		const bool is_test = sources[export->source].is_auxiliary;
-
-		if (export->source == source ||
-		    !(symbol->flags & IR_SYSTEM
-			      ? is_test ||
-					defines_entry(unit_of(program, export, side), "main _start")
-			      : is_test && !sources[source].is_auxiliary))
-			return false;
-	}
-	return !program->sources->is_one_program;
-}
-
 static bool same_instructions(const struct ir_func *a, const struct ir_func *b)
 {
 	for (uint32_t i = 0; a->nr_instrs == b->nr_instrs && i < a->nr_instrs; i++)
@@ -290,8 +237,9 @@ static bool same_instructions(const struct ir_func *a, const struct ir_func *b)
 
 static bool are_copies(const struct body *a, const struct body *b)
 {
-	return a->symbol->flags & b->symbol->flags & IR_INLINE && a->fn->line == b->fn->line &&
-	       equals(body_path(a), body_path(b)) && same_instructions(a->fn, b->fn);
+	return a->fn && b->fn && a->symbol->flags & b->symbol->flags & IR_INLINE &&
+	       a->fn->line == b->fn->line && equals(body_path(a), body_path(b)) &&
+	       same_instructions(a->fn, b->fn);
 }
 
 /* If all candidates are copies of one inline function, keeps one that both versions have. */
@@ -331,11 +279,13 @@ static uint32_t resolve_external(struct linker *linker, const char *text,
 		return stand_in(program, name, text, kind_of(symbol));
 
 	uint32_t entity = program->exports.at[name->first_export[side]].entity;
-	const bool is_mocked = may_be_mocked(program, name, symbol, side, source);
+	const bool is_mocked =
+		mocks_may_hide(&linker->mocks, name->first_export[side], symbol, side, source);
 	id_vec candidates = { 0 };
 
 	if (program->entities.at[entity].kind != ENTITY_FUNCTION) {
 		program->entities.at[entity].is_ambiguous |= is_mocked;
+		program->entities.at[entity].may_be_mock |= is_mocked;
 		return entity;
 	}
 	find_candidates(linker, name, side, source, &candidates);
@@ -514,6 +464,7 @@ void program_link(struct program *program)
 	struct linker linker = { .program = program };
 	const uint32_t nr_sources = program->sources->list.nr;
 
+	linker.mocks.program = program;
 	program->sections_differ = sections_key(program, OLD) != sections_key(program, NEW);
 	side_each(side) {
 		for (uint32_t i = 0; i < nr_sources; i++)
@@ -530,6 +481,7 @@ void program_link(struct program *program)
 			if (program->resolved[side][i])
 				resolve_unit(&linker, i, side);
 	attach_models(program);
+	mocks_release(&linker.mocks);
 	map_release(&linker.conflicts);
 	intern_release(&linker.choices);
 	vec_release(&linker.choice_entities);

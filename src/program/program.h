@@ -52,6 +52,7 @@ struct entity {
 	bool is_unprovable; /* something unmodelled affects it, so no proof holds */
 	bool is_excepted;   /* its change is intended, so its new body stands for both */
 	bool is_ambiguous;  /* it is one of several external definitions of its name */
+	bool may_be_mock;   /* an object that outside code may define in its place; see mocks.h */
 
 	/* NULL if the bodies are the same, or absent. Then the new one stands for both. */
 	struct pairing *pairing;

@@ -119,7 +119,7 @@ static void find_implicit(struct finder *finder)
 		if (entity->flags & IR_DESTRUCTOR)
 			vec_push(&roots->destructors, id);
 		if (entity->flags & IR_KEPT || is_read_by_the_system(entity) ||
-		    entity_replaces_library(entity) ||
+		    entity_replaces_library(entity) || entity->may_be_mock ||
 		    (entity->flags & IR_EXTERNAL && !finder->program->sources->is_whole))
 			vec_push(&roots->exposed, id);
 		if (entity->flags & (IR_CONSTRUCTOR | IR_DESTRUCTOR | IR_KEPT) &&

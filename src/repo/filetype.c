@@ -34,7 +34,8 @@ static const char inert_folders[] =
 	"doc docs documentation manual licenses .github .gitlab .circleci .ci .vscode .idea";
 
 static const char test_folders[] =
-	"t test tests testes testing testsuite unittest unittests unit-tests unit_tests regress";
+	"t test tests testes testing testsuite unittest unittests unit-tests unit_tests regress "
+	"mock mocks fakes";
 
 static const char sample_folders[] =
 	"example examples sample samples demo demos bench benches benchmark benchmarks fuzz fuzzer "

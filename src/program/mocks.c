@@ -1,0 +1,110 @@
+#include "program/mocks.h"
+
+#include "ir/names.h"
+#include "program/linkage.h"
+
+static const struct source *source_of(const struct program *program, uint32_t source)
+{
+	return &program->sources->list.at[source];
+}
+
+static bool is_freestanding(const struct ir_unit *unit)
+{
+	for (uint32_t s = 0; s < unit->nr_symbols; s++)
+		if (unit->symbols[s].func == IR_NONE && unit->symbols[s].alias == IR_NONE)
+			return false;
+	return ir_find_definition(unit, "_start") != IR_NONE;
+}
+
+bool mocks_is_in_reach(const struct program *program, const struct export *export, enum side side,
+		       uint32_t source)
+{
+	const struct source *definer = source_of(program, export->source);
+
+	return export->source == source || !definer->is_auxiliary ||
+	       !is_freestanding(definer->unit[side]);
+}
+
+static void find_programs(struct mocks *mocks)
+{
+	const struct sources *sources = mocks->program->sources;
+	struct linkage linkage;
+	arc_vec arcs = { 0 };
+
+	linkage_open(&linkage, sources);
+	for (uint32_t root = 0; root < sources->list.nr; root++) {
+		if (!linkage.roles[root].is_root || sources->list.at[root].is_auxiliary)
+			continue;
+
+		struct members members = linkage_members(&linkage, root);
+
+		vec_each(member, &members.sources)
+			vec_push(&arcs, (struct arc){ *member, root });
+		vec_release(&members.sources);
+	}
+	mocks->programs = graph_make(&mocks->arena, sources->list.nr, &arcs);
+	mocks->has_programs = true;
+	vec_release(&arcs);
+	linkage_release(&linkage);
+}
+
+/* Whether the source is part of a program whose root has none of the definitions. */
+static bool is_linked_without(struct mocks *mocks, uint32_t first_export, uint32_t source)
+{
+	const struct export *exports = mocks->program->exports.at;
+
+	if (!mocks->has_programs)
+		find_programs(mocks);
+	graph_each(root, &mocks->programs, source) {
+		uint32_t e = first_export;
+
+		while (e && exports[e].source != *root)
+			e = exports[e].next;
+		if (!e)
+			return true;
+	}
+	return false;
+}
+
+static bool defines_main(const struct program *program, uint32_t source, enum side side)
+{
+	const uint32_t name = intern_find_string(&program->names, "main");
+
+	for (uint32_t e = name ? program->externals.at[name].first_export[side] : 0; e;
+	     e = program->exports.at[e].next)
+		if (program->exports.at[e].source == source)
+			return true;
+	return false;
+}
+
+bool mocks_may_hide(struct mocks *mocks, uint32_t first_export, const struct ir_symbol *symbol,
+		    enum side side, uint32_t source)
+{
+	const struct program *program = mocks->program;
+	bool is_in_root = false, is_in_library = false;
+
+	if (program->sources->is_one_program)
+		return false;
+	for (uint32_t e = first_export; e; e = program->exports.at[e].next) {
+		const struct source *definer = source_of(program, program->exports.at[e].source);
+
+		if (program->exports.at[e].source == source)
+			return false;
+		if (definer->is_auxiliary)
+			continue;
+		if (defines_main(program, program->exports.at[e].source, side))
+			is_in_root = true;
+		else
+			is_in_library = true;
+	}
+	if (symbol->flags & IR_SYSTEM)
+		return true;
+	if (is_in_library || source_of(program, source)->is_auxiliary)
+		return false;
+	return !is_in_root || is_linked_without(mocks, first_export, source);
+}
+
+void mocks_release(struct mocks *mocks)
+{
+	arena_release(&mocks->arena);
+}
