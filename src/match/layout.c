@@ -4,7 +4,8 @@
  * A field is identified by its offset, so renaming it changes nothing, and nor does a field that is
  * added after it. A record is "moved" if a field has another offset, or if it has another size and
  * is indexed, copied or cleared whole. Its fields are then identified by their names, and its size
- * by its own, so the code that uses it still matches.
+ * by its own, so the code that uses it still matches. Other arithmetic on its address may show
+ * that size, and so is compared by number.
  */
 #include "match/internal.h"
 
@@ -85,11 +86,34 @@ void find_moved_records(struct program *program)
 			find_uses_of_size(program, source->unit[OLD]);
 }
 
+/* Whether an address only serves to load and store, so that no code can tell how far it lies. */
+static bool is_only_accessed(const struct ir_func *fn, uint32_t address)
+{
+	for (uint32_t i = address + 1;
+	     i < fn->nr_instrs && fn->instrs[i].stmt == fn->instrs[address].stmt; i++) {
+		const struct ir_instr *user = &fn->instrs[i];
+
+		for (uint32_t n = 0; n < ir_nr_operands(user); n++) {
+			if (ir_operand(fn, user, n) != address || user->op == IR_COPY)
+				continue;
+			if (n || !(user->op == IR_FIELD || user->op == IR_INDEX
+					   ? is_only_accessed(fn, i)
+					   : user->op == IR_LOAD || user->op == IR_STORE ||
+						     user->op == IR_ZERO))
+				return false;
+		}
+	}
+	return true;
+}
+
 uint32_t match_moved_record(const struct program *program, const struct body *body,
 			    const struct ir_instr *instr)
 {
 	const char *record =
 		program->moved_records.items.nr ? match_record_of(body->unit, instr) : "";
+	const uint32_t id = *record ? intern_find_string(&program->moved_records, record) : 0;
 
-	return *record ? intern_find_string(&program->moved_records, record) : 0;
+	if (id && instr->op == IR_INDEX)
+		return is_only_accessed(body->fn, (uint32_t)(instr - body->fn->instrs)) ? id : 0;
+	return instr->op == IR_PDIFF ? 0 : id;
 }

@@ -84,7 +84,7 @@ uint64_t match_seen_offset(const struct program *program, const struct body *bod
 /* The name of the record on whose layout the instruction depends, or "". */
 const char *match_record_of(const struct ir_unit *unit, const struct ir_instr *instr);
 
-/* That record as an id of moved_records, or 0. */
+/* That record as an id of moved_records; or 0, if the instruction is to be compared by number. */
 uint32_t match_moved_record(const struct program *program, const struct body *body,
 			    const struct ir_instr *instr);
 

@@ -162,8 +162,10 @@ static void watch_layout(struct run *run, const struct interp_event *event)
 	if (!has_record_inputs(trial))
 		return;
 	if (event->instr->op == IR_INDEX &&
-	    match_moved_record(program, &program->entities.at[event->function].body[run->side],
-			       event->instr))
+	    intern_find_string(
+		    &program->moved_records,
+		    match_record_of(program->entities.at[event->function].body[run->side].unit,
+				    event->instr)))
 		interp_halt(run->interp, INTERP_UNSUPPORTED,
 			    "indexes records whose layout changed");
 	layout_see(&trial->layout, run->interp, run->side, event);
