@@ -206,7 +206,6 @@ branch_repo() {
 	tool_repo "$1" greet zero && shift &&
 		edit_file tool.c 's/^#define GREETING "hello"/#include "extra.h"/' &&
 		write_file extra.h <<-\EOF &&
-			static const char *plain(void) { return "hello"; }
 			#ifdef EXTRA
 			static const char *const names[] = {
 				"first",
@@ -216,8 +215,9 @@ branch_repo() {
 				int at = 0;
 				return names[at];
 			}
-			#define GREETING (plain(), fancy())
+			#define GREETING fancy()
 			#else
+			static const char *plain(void) { return "hello"; }
 			#define GREETING plain()
 			#endif
 		EOF
@@ -230,14 +230,14 @@ test_expect_success 'a function in a false #if selects no test if the recorded b
 	edit_selects extra.h "s/at = 0/at = 1/" ""
 '
 
-test_expect_success 'data or a macro in a false #if still selects every test' '
-	edit_selects extra.h s/first/second/ "greet zero" &&
-	edit_selects extra.h "s/int at = 0;/int at = 0;\n#define limit 4/" "greet zero"
+test_expect_success 'data in a false #if still selects every test' '
+	edit_selects extra.h s/first/second/ "greet zero"
 '
 
-test_expect_success 'where the recorded build has that function, the tests that ran it are selected' '
-	branch_repo taken -DEXTRA &&
-	edit_selects extra.h "s/at = 0/at = 1/" greet &&
-	rm "$recording" && edit_selects extra.h "s/at = 0/at = 1/" "greet zero"
+test_expect_success 'so does a function that the recorded build has, with counters or inlined' '
+	for level in 0 2; do
+		branch_repo "taken$level" -DEXTRA -O$level &&
+			edit_selects extra.h "s/at = 0/at = 1/" "greet zero" || return 1
+	done
 '
 test_done

@@ -4,17 +4,16 @@
 
 #include "util/vec.h"
 
-/* The lines of its braces. */
+#include <stdbool.h>
+
 struct body_lines {
-	uint32_t open, close;
+	uint32_t open, close;	 /* the lines of its braces */
+	bool is_only_pointed_at; /* the text takes its address, and never calls it by name */
 };
 
 typedef VEC(struct body_lines) body_lines_vec;
 
-/*
- * Lists only what is surely a function's body, and holds nothing that acts outside it, such as a
- * #define. "code" has no comments.
- */
+/* Lists only plain definitions: with no macro or attribute around them. "code" has no comments. */
 body_lines_vec bodies_list(const char *code);
 
 #endif

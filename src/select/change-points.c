@@ -3,6 +3,7 @@
 #include "match/diverge.h"
 #include "program/references.h"
 #include "scan/bodies.h"
+#include "scan/conditions.h"
 #include "scan/scan.h"
 #include "select/proved.h"
 #include "util/path.h"
@@ -98,7 +99,7 @@ static void add_change_point(struct collector *collector, uint32_t id, uint32_t 
 		 (struct change_point){ function_span(collector, body),
 					statement_span(collector, body, last),
 					statement_span(collector, body, next),
-					bits_has(collector->may_exit_early, id), .what = what });
+					bits_has(collector->may_exit_early, id), what });
 }
 
 static bool is_old_function(const struct entity *entity)
@@ -298,19 +299,47 @@ bool change_points_cover(const struct change *change, const struct gap *gap)
 	return covers;
 }
 
+/* Another arm of the innermost group around the line, or NULL. */
+static const struct arm *find_alternative(const arm_vec *arms, uint32_t line)
+{
+	const uint32_t own = conditions_find(arms, line);
+
+	for (uint32_t number = 1; own && number <= arms->nr; number++)
+		if (arms->at[own - 1].previous == number || arms->at[number - 1].previous == own)
+			return &arms->at[number - 1];
+	return NULL;
+}
+
 static void add_skipped_edits(struct collector *collector, const struct gap *gap)
 {
-	body_lines_vec edited = list_edited_bodies(collector->program->change, gap);
+	const struct change *change = collector->program->change;
+	body_lines_vec edited = list_edited_bodies(change, gap);
+	const struct file_change *file = edited.nr ? change_find(change, OLD, gap->file) : NULL;
+	struct buffer code = { 0 };
 
-	vec_each(body, &edited)
-		vec_push(&collector->out->list,
-			 (struct change_point){
-				 make_span(collector, gap->file, body->open, body->close),
-				 .may_exit_early = true, .may_be_skipped = true,
-				 .what = arena_printf(&collector->out->arena,
-						      "the function at %s:%u changed", gap->file,
-						      body->open) });
+	if (!file)
+		return;
+	strip_comments(&code, file->text[OLD], file->size[OLD]);
+
+	arm_vec arms = conditions_list(buffer_string(&code), &collector->arena);
+
+	vec_each(body, &edited) {
+		const struct arm *other = find_alternative(&arms, body->open);
+
+		vec_push(
+			&collector->out->skipped,
+			(struct skipped_function){
+				make_span(collector, gap->file, body->open, body->close),
+				other && other->first <= other->last
+					? make_span(collector, gap->file, other->first, other->last)
+					: (struct span){ 0 },
+				body->is_only_pointed_at,
+				arena_printf(&collector->out->arena, "%s: %s", gap->file,
+					     gap->message) });
+	}
+	vec_release(&arms);
 	vec_release(&edited);
+	buffer_release(&code);
 }
 
 static bool is_changed(const struct collector *collector, const struct binary *binary)
@@ -375,6 +404,8 @@ void change_points_find(struct change_points *out, const struct sources *sources
 	if (collector.differences.global_change)
 		out->global_change = arena_strdup(&out->arena, collector.differences.global_change);
 	out->summary = out->list.nr ? out->list.at[0].what : out->global_change;
+	if (!out->summary && out->skipped.nr)
+		out->summary = out->skipped.at[0].what;
 	differences_release(&collector.differences);
 	intern_release(&collector.paths);
 	vec_release(&collector.is_renumbered);
@@ -384,6 +415,7 @@ void change_points_find(struct change_points *out, const struct sources *sources
 void change_points_release(struct change_points *change_points)
 {
 	vec_release(&change_points->list);
+	vec_release(&change_points->skipped);
 	vec_release(&change_points->forks);
 	vec_release(&change_points->early_exits);
 	vec_release(&change_points->generators);

@@ -23,12 +23,24 @@ typedef VEC(struct span) span_vec;
 struct change_point {
 	struct span function, last, next;
 	bool may_exit_early; /* exit or longjmp may cut a call of the function short */
-	bool may_be_skipped; /* the function may lie in an #if branch that the build skips */
-	const char *what;    /* a clause, such as "a.c:3 changed" */
+
+	const char *what; /* a clause, such as "a.c:3 changed" */
+};
+
+/*
+ * An edited function in a false #if. It affects every test, unless the recorded build skips it too.
+ * Having no counters does not show that, since a compiler may inline a function first.
+ */
+struct skipped_function {
+	struct span body;
+	struct span alternative; /* another branch of the same #if; its path is NULL without one */
+	bool is_never_inlined;
+	const char *what;
 };
 
 struct change_points {
 	VEC(struct change_point) list;
+	VEC(struct skipped_function) skipped;
 	const char *global_change; /* describes a change that coverage cannot rule out; or NULL */
 	const char *summary;	   /* describes any one change; NULL if no run can differ */
 
@@ -45,8 +57,8 @@ void change_points_find(struct change_points *out, const struct sources *sources
 void change_points_release(struct change_points *change_points);
 
 /*
- * Whether the gap is for edits in a false #if that all lie within functions. Those functions are
- * change points, so coverage can tell which tests the edits affect.
+ * Whether the gap is for edits in a false #if that all lie within functions.  Coverage may then
+ * tell that the build skips them.
  */
 bool change_points_cover(const struct change *change, const struct gap *gap);
 

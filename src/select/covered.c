@@ -52,25 +52,22 @@ static bool ran_any(const struct coverage_query *query, const struct recorded_jo
 	return false;
 }
 
-/* Whether the recorded build compiled the file, and made no code of these lines. */
-static bool is_left_out(const struct coverage_query *query, struct span span)
+static bool has_counters(const struct coverage_query *query, struct span span)
 {
-	const uint32_t file =
-		span.path ? intern_find_string(&query->recording->paths, span.path) : 0;
-
-	return lines_meet(&query->take->counted, (struct line_range){ file, 1, UINT32_MAX }) &&
-	       !lines_meet(&query->take->counted,
-			   (struct line_range){ file, span.first, span.last });
+	return span.path &&
+	       lines_meet(
+		       &query->take->counted,
+		       (struct line_range){ intern_find_string(&query->recording->paths, span.path),
+					    span.first, span.last });
 }
 
-static bool may_have_reached(const struct coverage_query *query, const struct recorded_job *job,
-			     const struct change_point *point, bool is_unreliable)
+/* Whether the recorded build compiled the function's file, and skipped the function. */
+static bool is_left_out(const struct coverage_query *query, const struct skipped_function *function)
 {
-	if (point->may_be_skipped && is_left_out(query, point->function))
-		return false;
-	return (is_unreliable && point->may_exit_early) ||
-	       (may_have_run(query, job, point->function) &&
-		may_have_run(query, job, point->last) && may_have_run(query, job, point->next));
+	const struct span file = { function->body.path, 1, UINT32_MAX };
+
+	return has_counters(query, file) && !has_counters(query, function->body) &&
+	       (function->is_never_inlined || has_counters(query, function->alternative));
 }
 
 /* A changed program that no test runs may be a code generator. Returns its path, or NULL. */
@@ -101,8 +98,14 @@ static const char *find_change_point(const struct coverage_query *query,
 		job->quality == COVERAGE_ROUGH && ran_any(query, job, &change_points->early_exits);
 	const char *generator = find_generator(query, change_points);
 
+	vec_each(function, &change_points->skipped)
+		if (!is_left_out(query, function))
+			return arena_strdup(arena, function->what);
 	vec_each(change_point, &change_points->list)
-		if (may_have_reached(query, job, change_point, is_unreliable))
+		if ((is_unreliable && change_point->may_exit_early) ||
+		    (may_have_run(query, job, change_point->function) &&
+		     may_have_run(query, job, change_point->last) &&
+		     may_have_run(query, job, change_point->next)))
 			return arena_printf(arena, "%s, which its recorded run may have reached",
 					    change_point->what);
 	if (generator)
