@@ -34,6 +34,8 @@ static uint32_t emit_field(struct lowering *lw, const struct lvalue *lvalue, con
 		field.flags = IR_FIELD_ARRAY;
 		if (is_last || !size || offset + size == field.record_size)
 			field.flags |= IR_FIELD_OPEN;
+		if (!is_last && !size)
+			field.flags |= IR_FIELD_MARKER;
 	}
 	return emit_ref(lw->out, IR_FIELD, IR_PTR, lvalue->address,
 			draft_field(&lw->tu->draft, &field));

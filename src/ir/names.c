@@ -1,7 +1,6 @@
 #include "ir/names.h"
 
 #include "util/str.h"
-#include "util/words.h"
 
 uint32_t ir_find_definition(const struct ir_unit *unit, const char *name)
 {

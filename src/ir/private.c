@@ -1,5 +1,7 @@
 #include "ir/private.h"
 
+#include "util/vec.h"
+
 #include "ir/eval.h"
 #include "util/alloc.h"
 
@@ -90,4 +92,37 @@ bool ir_stays_in_field(const struct ir_unit *unit, const struct ir_func *fn,
 	       unit->symbols[fn->instrs[user->a].ref].flags & IR_SYSTEM &&
 	       !may_get_larger_size(unit, fn, user, field) &&
 	       (user->type != IR_PTR || !ir_is_used(fn, (uint32_t)(user - fn->instrs)));
+}
+
+bool ir_size_passes_array(const struct ir_func *fn, uint32_t size, const struct ir_field *array,
+			  bool is_strict)
+{
+	id_vec parts = { 0 };
+	bool passes = false;
+
+	vec_push(&parts, size);
+	for (uint32_t next = 0; next < parts.nr && !passes; next++) {
+		const struct ir_instr *part = &fn->instrs[parts.at[next]];
+
+		if (part->op == IR_CONST) {
+			passes = (uint64_t)part->imm > array->size &&
+				 (uint64_t)part->imm <= array->record_size;
+		} else if (part->op == IR_PDIFF) {
+			passes = fn->instrs[part->a].op == IR_FIELD ||
+				 fn->instrs[part->b].op == IR_FIELD;
+		} else if (is_strict && (part->op == IR_LOAD ||
+					 (part->op == IR_GET && part->ref < fn->nr_params))) {
+			passes = true;
+		} else if (part->op == IR_GET) {
+			for (uint32_t i = 0; i < fn->nr_instrs; i++)
+				if (fn->instrs[i].op == IR_SET && fn->instrs[i].ref == part->ref)
+					id_vec_add(&parts, fn->instrs[i].a);
+		} else if (ir_op_is_scalar(part->op)) {
+			for (uint32_t n = 0; n < ir_nr_operands(part); n++)
+				if (ir_operand(fn, part, n) != IR_NONE)
+					id_vec_add(&parts, ir_operand(fn, part, n));
+		}
+	}
+	vec_release(&parts);
+	return passes;
 }

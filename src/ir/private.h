@@ -29,4 +29,12 @@ static inline bool ir_accesses(const struct ir_func *fn, const struct ir_instr *
 bool ir_stays_in_field(const struct ir_unit *unit, const struct ir_func *fn,
 		       const struct ir_instr *user, uint32_t operand, const struct ir_field *field);
 
+/*
+ * Whether a size seems meant to cover more than the array member that it is used with: it is made
+ * of a larger constant, or of the distance between fields. With "is_strict", a size from a caller
+ * or from memory counts too.
+ */
+bool ir_size_passes_array(const struct ir_func *fn, uint32_t size, const struct ir_field *array,
+			  bool is_strict);
+
 #endif

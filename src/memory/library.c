@@ -1,4 +1,5 @@
 /* Points-to constraints and accesses for a call of a function that library.tsv models. */
+#include "ir/private.h"
 #include "memory/calls.h"
 
 #include <string.h>
@@ -367,15 +368,26 @@ static void use_jump_buffer(const struct modelled_call *call)
 	vec_push(&pointers->jumps, jump);
 }
 
-/* The bytes accessed through argument "n", if a later argument gives that as a constant. */
+/* The bytes accessed through argument "n", as far as a later argument tells. */
 static uint64_t size_after(const struct modelled_call *call, uint32_t n)
 {
-	while (++n < spot_instr(call->pointers, call->spot)->nr_args) {
+	const struct body *body = spot_body(call->pointers, call->spot);
+	const struct ir_instr *instr = spot_instr(call->pointers, call->spot);
+	const struct ir_instr *address = argument_instr(call->pointers, call->spot, n);
+	const struct ir_field *field =
+		address->op == IR_FIELD ? &body->unit->fields[address->ref] : NULL;
+
+	while (++n < instr->nr_args) {
 		const struct ir_instr *size = argument_instr(call->pointers, call->spot, n);
 
-		if (model_use(call->callee->model, n - call->first) == USE_SIZE &&
-		    size->op == IR_CONST && !(size->flags & IR_SOURCE_INFO))
+		if (model_use(call->callee->model, n - call->first) != USE_SIZE)
+			continue;
+		if (size->op == IR_CONST && !(size->flags & IR_SOURCE_INFO))
 			return (uint64_t)size->imm;
+		if (field && field->flags == IR_FIELD_ARRAY &&
+		    ir_size_passes_array(body->fn, ir_arg(body->fn, instr, n), field,
+					 model_is_fill(call->callee->model)))
+			return TO_THE_END - 1;
 	}
 	return TO_THE_END;
 }

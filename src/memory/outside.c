@@ -67,7 +67,7 @@ static struct target field_target(struct outside *outside, const struct touch *t
 			  field->flags & IR_FIELD_OPEN || (touch->size == TO_THE_END && is_bounded);
 	const uint32_t type = outside->types->members.at[member].type;
 
-	if (!fits || !member)
+	if (!fits || !member || field->flags & IR_FIELD_MARKER)
 		return (struct target){ REACH_AROUND, outermost_record(outside, body, step), 0 };
 	if (is_record(outside, type))
 		return (struct target){ REACH_OBJECT, type, 0 };

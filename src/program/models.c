@@ -2,6 +2,7 @@
 
 #include "util/embed.h"
 #include "util/intern.h"
+#include "util/str.h"
 
 #include <string.h>
 
@@ -142,4 +143,9 @@ enum model_use model_use(const struct model *model, uint32_t arg)
 const char *model_state_name(enum model_state state)
 {
 	return state_names[state];
+}
+
+bool model_is_fill(const struct model *model)
+{
+	return has_word("w-z wz", model->uses) && !model->reads && !model->writes;
 }

@@ -99,4 +99,7 @@ void models_release(struct models *models);
 const char *model_state_name(enum model_state state);
 enum model_use model_use(const struct model *model, uint32_t arg);
 
+/* Whether it only sets bytes to one value, as memset() does. */
+bool model_is_fill(const struct model *model);
+
 #endif

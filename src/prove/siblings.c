@@ -1,5 +1,6 @@
 #include "prove/siblings.h"
 
+#include "ir/private.h"
 #include "match/match.h"
 #include "util/str.h"
 
@@ -28,10 +29,12 @@ static const struct ir_instr *filled_array(const struct frame *frame, const stru
 
 	/* Some code clears several members at once, from an array onwards. */
 	for (uint32_t n = 1; n < call->nr_args; n++) {
-		const term_id value = frame->values[ir_arg(frame->fn, call, n)];
+		const uint32_t size = ir_arg(frame->fn, call, n);
 
-		if (model_use(model, n) == USE_SIZE && term_is(terms, value, TERM_CONST) &&
-		    term_bits(terms, value) > field->size)
+		if (model_use(model, n) == USE_SIZE &&
+		    (term_is(terms, frame->values[size], TERM_CONST)
+			     ? term_bits(terms, frame->values[size]) > field->size
+			     : ir_size_passes_array(frame->fn, size, field, true)))
 			return NULL;
 	}
 	return array;
