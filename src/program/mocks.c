@@ -2,6 +2,7 @@
 
 #include "ir/names.h"
 #include "program/linkage.h"
+#include "repo/filetype.h"
 
 static const struct source *source_of(const struct program *program, uint32_t source)
 {
@@ -77,6 +78,16 @@ static bool defines_main(const struct program *program, uint32_t source, enum si
 	return false;
 }
 
+/* A file that is only named like a sample, such as a program's "bench.c", is part of the product.
+ */
+static bool is_beside_product(const struct program *program, uint32_t source, enum side side)
+{
+	const char *path = ir_path(source_of(program, source)->unit[side], 0);
+
+	return source_of(program, source)->is_auxiliary &&
+	       (folder_is_auxiliary(path) || file_is_of_tests(path));
+}
+
 bool mocks_may_hide(struct mocks *mocks, uint32_t first_export, const struct ir_symbol *symbol,
 		    enum side side, uint32_t source)
 {
@@ -86,13 +97,13 @@ bool mocks_may_hide(struct mocks *mocks, uint32_t first_export, const struct ir_
 	if (program->sources->is_one_program)
 		return false;
 	for (uint32_t e = first_export; e; e = program->exports.at[e].next) {
-		const struct source *definer = source_of(program, program->exports.at[e].source);
+		const uint32_t definer = program->exports.at[e].source;
 
-		if (program->exports.at[e].source == source)
+		if (definer == source)
 			return false;
-		if (definer->is_auxiliary)
+		if (is_beside_product(program, definer, side))
 			continue;
-		if (defines_main(program, program->exports.at[e].source, side))
+		if (defines_main(program, definer, side))
 			is_in_root = true;
 		else
 			is_in_library = true;
