@@ -11,8 +11,8 @@ enum {
 	LARGE_PROGRAM_INSTRS = 1 << 19,
 	MAX_PROBED = 12,      /* calls with differing inputs, per query of a probe */
 	PROBE_WORK = 1 << 20, /* the limit on engine->work in a probe */
-	LARGE_PROBE_WORK =
-		1 << 16, /* in a large program, where a probe that strays so far seldom ends */
+	/* the same in a large program, where a probe that strays so far seldom ends */
+	LARGE_PROBE_WORK = 1 << 16,
 	MAX_DEPTH = 100, /* of nested analyses; a deeper one is queued */
 };
 

@@ -162,10 +162,9 @@ static uint32_t constrain_memory(struct pointers *pointers, struct spot spot,
 {
 	const struct ir_instr *instrs = spot_body(pointers, spot)->fn->instrs;
 	const uint64_t size = (uint64_t)instr->imm;
-	const unsigned whole = TOUCH_SURELY | (match_moved_record(pointers->program,
-								  spot_body(pointers, spot), instr)
-						       ? TOUCH_MOVED
-						       : 0);
+	const bool is_moved =
+		match_moved_record(pointers->program, spot_body(pointers, spot), instr);
+	const unsigned whole = TOUCH_SURELY | (is_moved ? TOUCH_MOVED : 0);
 
 	/* A va_list is a pointer, or else a record that starts with what is read here. */
 	const uint64_t list_size = stored_size(pointers, IR_PTR);

@@ -1,6 +1,7 @@
 /* Points-to constraints and accesses for a call of a function that library.tsv models. */
-#include "ir/private.h"
 #include "memory/calls.h"
+
+#include "ir/private.h"
 
 #include <string.h>
 

@@ -1,6 +1,5 @@
 #include "memory/solver.h"
 
-#include <assert.h>
 #include <string.h>
 
 enum {
@@ -144,7 +143,8 @@ void solver_copy(struct solver *solver, uint32_t from, uint32_t to)
 {
 	if (!from || !to || from == to)
 		return;
-	assert(to != solver->outside);
+	if (to == solver->outside)
+		to = solver->sink;
 	if (from == solver->outside)
 		add_location(solver, to, outside_location(solver));
 	else if (note_copy(solver, from, to))

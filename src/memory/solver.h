@@ -103,7 +103,7 @@ struct solver {
 	struct intern locations;
 	struct map copies;
 	id_vec queue, escaping;
-	uint32_t outside; /* the node of any outside pointer; nothing is added to it */
+	uint32_t outside; /* the node of any outside pointer; what is copied to it only escapes */
 	uint32_t sink;	  /* what reaches this node escapes */
 	uint32_t max_locations;
 	uint64_t work;
