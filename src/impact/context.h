@@ -69,8 +69,8 @@ struct engine {
 
 	struct intern keys; /* of struct inputs */
 	VEC(struct context *) by_key, contexts;
-	VEC(struct context *) queue,
-		deferred;	   /* the work list; the second part waits for the first */
+	/* the work list; its second part waits for the first */
+	VEC(struct context *) queue, deferred;
 	struct coverage *coverage; /* NULL unless the program is large */
 	uint32_t max_contexts;
 	uint32_t *nr_contexts; /* by entity */

@@ -204,9 +204,8 @@ struct ir_symbol {
 
 enum ir_field_flag {
 	IR_FIELD_ARRAY = 1 << 0,
-	IR_FIELD_OPEN = 1 << 1, /* a trailing array, which may extend past its record */
-	IR_FIELD_MARKER =
-		1 << 2, /* an array without elements, which overlaps the members after it */
+	IR_FIELD_OPEN = 1 << 1,	  /* a trailing array, which may extend past its record */
+	IR_FIELD_MARKER = 1 << 2, /* an empty array, which overlaps the members after it */
 };
 
 struct ir_field {

@@ -1,9 +1,8 @@
 #include "ir/private.h"
 
-#include "util/vec.h"
-
 #include "ir/eval.h"
 #include "util/alloc.h"
+#include "util/vec.h"
 
 bool ir_object_is_private(const struct ir_unit *unit, uint32_t symbol)
 {

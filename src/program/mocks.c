@@ -44,26 +44,27 @@ static void find_programs(struct mocks *mocks)
 		vec_release(&members.sources);
 	}
 	mocks->programs = graph_make(&mocks->arena, sources->list.nr, &arcs);
-	mocks->has_programs = true;
+
 	vec_release(&arcs);
 	linkage_release(&linkage);
+}
+
+static bool has_export_in(const struct program *program, uint32_t first_export, uint32_t source)
+{
+	for (uint32_t e = first_export; e; e = program->exports.at[e].next)
+		if (program->exports.at[e].source == source)
+			return true;
+	return false;
 }
 
 /* Whether the source is part of a program whose root has none of the definitions. */
 static bool is_linked_without(struct mocks *mocks, uint32_t first_export, uint32_t source)
 {
-	const struct export *exports = mocks->program->exports.at;
-
-	if (!mocks->has_programs)
+	if (!mocks->programs.first)
 		find_programs(mocks);
-	graph_each(root, &mocks->programs, source) {
-		uint32_t e = first_export;
-
-		while (e && exports[e].source != *root)
-			e = exports[e].next;
-		if (!e)
+	graph_each(root, &mocks->programs, source)
+		if (!has_export_in(mocks->program, first_export, *root))
 			return true;
-	}
 	return false;
 }
 
@@ -71,15 +72,11 @@ static bool defines_main(const struct program *program, uint32_t source, enum si
 {
 	const uint32_t name = intern_find_string(&program->names, "main");
 
-	for (uint32_t e = name ? program->externals.at[name].first_export[side] : 0; e;
-	     e = program->exports.at[e].next)
-		if (program->exports.at[e].source == source)
-			return true;
-	return false;
+	return name &&
+	       has_export_in(program, program->externals.at[name].first_export[side], source);
 }
 
-/* A file that is only named like a sample, such as a program's "bench.c", is part of the product.
- */
+/* A file that is only named like a sample, such as "bench.c", is part of the product. */
 static bool is_beside_product(const struct program *program, uint32_t source, enum side side)
 {
 	const char *path = ir_path(source_of(program, source)->unit[side], 0);

@@ -10,8 +10,9 @@
 /* Set "program" only. */
 struct mocks {
 	const struct program *program;
-	bool has_programs;
-	struct graph programs; /* from each source to the product's roots that may link it */
+
+	struct graph
+		programs; /* from each source to the product's roots that may link it; on demand */
 	struct arena arena;
 };
 

@@ -56,8 +56,9 @@ static void read_directive(struct body_scan *scan)
 	skip_to(scan, '\n');
 }
 
-static bool is_only_pointed_at(const char *code, const char *name)
+bool bodies_is_only_pointed_at(const char *code, const struct body_lines *body)
 {
+	const char *name = code + body->name;
 	const size_t length = identifier_length(name);
 	bool is_named = false;
 
@@ -82,9 +83,8 @@ static void read_brace(struct body_scan *scan, bool opens)
 	if (scan->depth)
 		return;
 	if (head->has_statement && head->nr_words > 1 && head->nr_lists == 1 && !scan->parentheses)
-		vec_push(&scan->bodies,
-			 (struct body_lines){ head->open, scan->line,
-					      is_only_pointed_at(scan->code, head->name) });
+		vec_push(&scan->bodies, (struct body_lines){ head->open, scan->line,
+							     (size_t)(head->name - scan->code) });
 	*head = (struct head){ 0 };
 }
 

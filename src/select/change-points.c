@@ -263,8 +263,7 @@ static const struct body_lines *body_around(const body_lines_vec *bodies, const 
 	return NULL;
 }
 
-/* The old body around each hunk of the gap's file; or none, unless each has one in both versions.
- */
+/* The old body around each hunk of the gap's file; none unless each has one in both versions. */
 static body_lines_vec list_edited_bodies(const struct change *change, const struct gap *gap)
 {
 	const struct file_change *file =
@@ -333,7 +332,7 @@ static void add_skipped_edits(struct collector *collector, const struct gap *gap
 				other && other->first <= other->last
 					? make_span(collector, gap->file, other->first, other->last)
 					: (struct span){ 0 },
-				body->is_only_pointed_at,
+				bodies_is_only_pointed_at(buffer_string(&code), body),
 				arena_printf(&collector->out->arena, "%s: %s", gap->file,
 					     gap->message) });
 	}

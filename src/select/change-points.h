@@ -23,8 +23,7 @@ typedef VEC(struct span) span_vec;
 struct change_point {
 	struct span function, last, next;
 	bool may_exit_early; /* exit or longjmp may cut a call of the function short */
-
-	const char *what; /* a clause, such as "a.c:3 changed" */
+	const char *what;    /* a clause, such as "a.c:3 changed" */
 };
 
 /*
@@ -57,7 +56,7 @@ void change_points_find(struct change_points *out, const struct sources *sources
 void change_points_release(struct change_points *change_points);
 
 /*
- * Whether the gap is for edits in a false #if that all lie within functions.  Coverage may then
+ * Whether the gap is for edits in a false #if that all lie within functions. Coverage may then
  * tell that the build skips them.
  */
 bool change_points_cover(const struct change *change, const struct gap *gap);

@@ -30,15 +30,23 @@ struct coverage_query {
 	const struct recorded_job **jobs;
 };
 
-static bool may_have_run(const struct coverage_query *query, const struct recorded_job *job,
-			 struct span span)
+static struct line_range range_of(const struct coverage_query *query, struct span span)
 {
-	const struct line_range range = {
+	return (struct line_range){
 		span.path ? intern_find_string(&query->recording->paths, span.path) : 0, span.first,
 		span.last
 	};
+}
 
-	return !lines_meet(&query->take->counted, range) || lines_meet(&job->ran, range);
+static bool has_counters(const struct coverage_query *query, struct span span)
+{
+	return lines_meet(&query->take->counted, range_of(query, span));
+}
+
+static bool may_have_run(const struct coverage_query *query, const struct recorded_job *job,
+			 struct span span)
+{
+	return !has_counters(query, span) || lines_meet(&job->ran, range_of(query, span));
 }
 
 /* Ignores spans in files that the recording lacks: no recorded program contains those calls. */
@@ -50,15 +58,6 @@ static bool ran_any(const struct coverage_query *query, const struct recorded_jo
 		    may_have_run(query, job, *span))
 			return true;
 	return false;
-}
-
-static bool has_counters(const struct coverage_query *query, struct span span)
-{
-	return span.path &&
-	       lines_meet(
-		       &query->take->counted,
-		       (struct line_range){ intern_find_string(&query->recording->paths, span.path),
-					    span.first, span.last });
 }
 
 /* Whether the recorded build compiled the function's file, and skipped the function. */
@@ -75,9 +74,7 @@ static const char *find_generator(const struct coverage_query *query,
 				  const struct change_points *change_points)
 {
 	vec_each(span, &change_points->generators) {
-		const struct line_range range = { intern_find_string(&query->recording->paths,
-								     span->path),
-						  span->first, span->last };
+		const struct line_range range = range_of(query, *span);
 		bool is_tested = false;
 
 		vec_each(job, &query->take->jobs)
