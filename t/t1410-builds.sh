@@ -179,4 +179,17 @@ test_expect_success 'under -Werror, a warning that the change brings is named' '
 	compile_with "cc -Wall" && cia_json && test_json .warnings "[]"
 '
 
+test_expect_success 'an old warning of a header is not new in a file that starts to include it' '
+	write_file old.h "static inline int three(void) { int idle; return 3; }" && commit_all &&
+	compile_with "cc -Wall -Werror" && edit_file a.c "1i#include \"old.h\"" && cia_json &&
+	test_json .warnings "[]"
+'
+
+test_expect_success 'the include guard of an added header is no configuration' '
+	one_file guarded "int f(int n) { return n + 1; }" &&
+	write_file a.h "#ifndef A_H" "#define A_H" "typedef int number;" "#endif" &&
+	write_file a.c "#include \"a.h\"" "int f(number n) { return n + 1; }" &&
+	git add a.h && cia_json && test_json .gaps "[]"
+'
+
 test_done

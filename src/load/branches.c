@@ -154,10 +154,19 @@ static bool is_for_cplusplus(const struct text *text, uint32_t number)
 	       strstr(deciding_arm(text, number)->condition, "__cplusplus");
 }
 
+/* Whether the arm is a header's include guard, or the empty #else of one. */
+static bool is_of_guard(const struct text *text, uint32_t number)
+{
+	const struct arm *arm = arm_at(text, number);
+
+	return arm->is_guard ||
+	       (arm->previous && !has_lines(arm) && arm_at(text, arm->previous)->is_guard);
+}
+
 static void request_arm(struct survey *survey, const struct text *text, uint32_t number,
 			enum variant_cause cause)
 {
-	if (is_taken(text, number) || arm_at(text, number)->is_guard)
+	if (is_taken(text, number) || is_of_guard(text, number))
 		return;
 
 	const struct arm *arm = arm_at(text, number);

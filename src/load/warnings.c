@@ -25,9 +25,17 @@ static void add_warning(warning_vec *out, struct warning warning)
 	vec_push(out, warning);
 }
 
+static bool reads_file(const struct ir_unit *unit, const char *path)
+{
+	for (uint32_t i = 0; unit && i < unit->nr_files; i++)
+		if (equals(ir_path(unit, i), path))
+			return true;
+	return false;
+}
+
 /*
  * A warning is new if its file now has more with that message, and the old version had none on the
- * corresponding line.
+ * corresponding line. An old line of a header does not become new by having one more includer.
  */
 static bool is_new(const struct change *change, const struct ir_unit *old,
 		   const struct ir_unit *new, uint32_t index)
@@ -38,6 +46,8 @@ static bool is_new(const struct change *change, const struct ir_unit *old,
 	const char *old_path = file ? file->path[OLD] : path;
 	const uint32_t old_line = change_map_line(file, NEW, warning->line);
 
+	if (old_path && old_line && warning->file && !reads_file(old, old_path))
+		return false;
 	if (count_alike(new, new->nr_warnings, path, message) <=
 	    count_alike(old, old ? old->nr_warnings : 0, old_path, message))
 		return false;
