@@ -197,6 +197,7 @@ int run_analyse_all(struct run *run, const struct session *session, const struct
 	analysis.dataflow_only |= analysis.load_all;
 	if (!run->loader && run_load(run, session, err))
 		return -1;
+	limited.jobs = run->parsing.jobs;
 	phase_begin("analysis");
 
 	const int status = stages_run(&run->result, run->loader, run->change, &session->config,

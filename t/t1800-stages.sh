@@ -230,4 +230,29 @@ test_expect_success 'in a vast program, what is marked whole hides no caller and
 	test_json "[.impacted[].function | select(test(\"^f\"))] | unique | length" 400 &&
 	test_json ".impacted[] | select(.function == \"up2\") | .kind" value
 '
+
+test_expect_success 'one thread and two give the same report' '
+	git cia --format=json --budget=none -j1 HEAD^! >"$HOME/one" &&
+	git cia --format=json --budget=none -j2 HEAD^! >"$HOME/two" &&
+	cmp "$HOME/one" "$HOME/two"
+'
+
+test_expect_success 'a difference passes between the many callbacks of a system library' '
+	new_repo callbacks &&
+	write_file a.c "#include <fts.h>" "static int first, second, calm;" \
+		"#define ORDER(name) static int name(const FTSENT **a, const FTSENT **b)" \
+		"ORDER(reader) { second = first; return 0; }" \
+		"ORDER(writer) { first = 1; return 0; }" &&
+	for n in $(seq 40); do echo "ORDER(idle$n) { return calm; }"; done >>a.c &&
+	echo "static void walk(char **paths) {" >>a.c &&
+	for name in reader writer $(seq -f idle%g 40)
+	do
+		echo "fts_open(paths, 0, $name);"
+	done >>a.c &&
+	echo "}" >>a.c &&
+	echo "int main(int argc, char **argv) { walk(0);" >>a.c && echo "return second; }" >>a.c &&
+	commit_all && commit_edit a.c "s/first = 1/first = 2/" && cia_json --dataflow HEAD^! &&
+	test_json "[.impacted[] | select(.kind == \"value\") | .line] | sort | join(\" \")" "4 91"
+'
+
 test_done

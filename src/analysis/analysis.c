@@ -110,6 +110,8 @@ void analysis_close(struct analysis *analysis)
 	if (!analysis)
 		return;
 	vec_each(round, &analysis->rounds) {
+		if (round->is_repeat)
+			continue;
 		free(round->marks);
 		vec_release(&round->findings);
 	}
@@ -215,7 +217,8 @@ static bool has_only_additions(const struct analysis *analysis)
 
 void analysis_add_round(struct analysis *analysis, struct impact *impact)
 {
-	struct round round = { impact->marks, findings_collect(&analysis->memory, impact->marks) };
+	struct round round = { impact->marks,
+			       .findings = findings_collect(&analysis->memory, impact->marks) };
 	const bool was_equivalent = analysis->rounds.nr && has_only_additions(analysis);
 
 	free(analysis->affected);
@@ -237,13 +240,8 @@ void analysis_add_round(struct analysis *analysis, struct impact *impact)
 
 void analysis_repeat_round(struct analysis *analysis)
 {
-	const struct round *last = &vec_last(&analysis->rounds);
-	struct round round = { .marks = xcalloc(analysis->memory.nr_instrs, sizeof(*round.marks)) };
-
-	memcpy(round.marks, last->marks, analysis->memory.nr_instrs);
-	vec_each(finding, &last->findings)
-		vec_push(&round.findings, *finding);
-	vec_push(&analysis->rounds, round);
+	vec_push(&analysis->rounds, vec_last(&analysis->rounds));
+	vec_last(&analysis->rounds).is_repeat = true;
 }
 
 /* Without proofs, only the same code counts as the same behaviour. */

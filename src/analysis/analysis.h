@@ -2,7 +2,7 @@
 #ifndef ANALYSIS_ANALYSIS_H
 #define ANALYSIS_ANALYSIS_H
 
-#include "analysis/findings.h"
+#include "analysis/explain.h"
 #include "analysis/stages.h"
 #include "direct/direct.h"
 #include "impact/impact.h"
@@ -15,6 +15,7 @@
 struct round {
 	uint8_t *marks;
 	finding_vec findings; /* a subset of those of the round before */
+	bool is_repeat;	      /* of the round before, which owns the marks and findings */
 };
 
 struct analysis {
@@ -28,7 +29,7 @@ struct analysis {
 	VEC(struct round) rounds; /* dataflow first */
 	uint64_t *affected;	  /* a bit set of entities, from the last round */
 	bool is_finished;	  /* dataflow was not cut short */
-	bool is_converged, ran_out, seeks_conditions;
+	bool is_converged, ran_out, seeks_conditions, seeks_witnesses;
 	bool is_low_effort;	/* the prover gives up early, as most changes do differ */
 	const char *difference; /* a clause on why behaviour may differ, or NULL */
 	uint8_t *statuses;	/* enum function_status by entity, for those in both versions */
@@ -100,7 +101,8 @@ void analysis_find_witnesses(struct analysis *analysis, struct arena *arena,
 void analysis_find_untested(const struct analysis *analysis, struct loader *loader,
 			    struct result *out);
 
-/* describe.c */
-void analysis_describe(struct analysis *analysis, struct result *out, const struct budget *budget);
+/* describe.c: "explanation" is that of the last round, or NULL if it has no findings. */
+void analysis_describe(struct analysis *analysis, struct result *out,
+		       struct explanation *explanation, const struct budget *budget);
 
 #endif

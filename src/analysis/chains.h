@@ -30,13 +30,13 @@ struct chain_body {
 	uint32_t first_node;
 	struct graph instrs;	 /* of each statement */
 	struct graph controlled; /* from each block to those that its branch controls */
-	const uint32_t *calls;	 /* its instructions that have a call site */
-	uint32_t nr_calls;
-	bool takes_values;	/* it reads a differing register, or variable arguments */
-	uint32_t *nr_unreached; /* by register: its marked reads that no link reaches yet */
-	uint64_t *reached;	/* by instruction: the reads that a link has reached */
-	bool is_stopped;	/* the code after a stop in it has been offered */
-	unsigned entered, left; /* bit sets of enum step_link */
+	id_vec calls;		 /* its instructions that have a call site; in the arena */
+	id_vec differing_calls;	 /* those that read or yield what differs */
+	bool takes_values;	 /* it reads a differing register, or variable arguments */
+	uint32_t *nr_unreached;	 /* by register: its marked reads that no link reaches yet */
+	uint64_t *reached;	 /* by instruction: the reads that a link has reached */
+	bool is_stopped;	 /* the code after a stop in it has been offered */
+	unsigned entered, left;	 /* bit sets of enum step_link */
 };
 
 /* A marked instruction that reads memory. */

@@ -204,7 +204,6 @@ static void add_calls(struct writer *writer)
 	const struct graph *calls = &writer->analysis->memory.calls;
 	struct shown_function {
 		const char *name, *file;
-		uint32_t last_caller;
 	} *shown = xcalloc(calls->nr, sizeof(*shown));
 
 	bits_each(id, writer->shown, bits_words(calls->nr)) {
@@ -213,9 +212,8 @@ static void add_calls(struct writer *writer)
 	}
 	bits_each(id, writer->shown, bits_words(calls->nr)) {
 		graph_each(to, calls, id) {
-			if (!shown[*to].name || shown[*to].last_caller == id)
+			if (!shown[*to].name)
 				continue;
-			shown[*to].last_caller = id;
 			vec_push(&writer->out->calls,
 				 (struct call_edge){ shown[id].name, shown[id].file,
 						     shown[*to].name, shown[*to].file });
@@ -366,16 +364,23 @@ static void add_counts(const struct analysis *analysis, struct result *out)
 				    : 0;
 	for (uint32_t i = 1; i < analysis->rounds.nr; i++)
 		vec_push(&out->round_lines,
-			 findings_count_lines(&analysis->rounds.at[i].findings, change));
+			 analysis->rounds.at[i].is_repeat && i > 1
+				 ? vec_last(&out->round_lines)
+				 : findings_count_lines(&analysis->rounds.at[i].findings, change));
 	out->is_direct_only = analysis->is_direct_only;
 	out->nr_unloaded = analysis->nr_unloaded;
 	if (analysis->is_direct_only || (!analysis->sources.is_whole && analysis->rounds.nr > 1))
 		out->dataflow_lines = -1;
 }
 
-void analysis_describe(struct analysis *analysis, struct result *out, const struct budget *budget)
+void analysis_describe(struct analysis *analysis, struct result *out,
+		       struct explanation *explanation, const struct budget *budget)
 {
-	struct writer writer = { analysis, out, budget, analysis->program.entities.at,
+	struct writer writer = { analysis,
+				 out,
+				 budget,
+				 explanation,
+				 analysis->program.entities.at,
 				 .shown = xcalloc(bits_words(analysis->program.entities.nr),
 						  sizeof(uint64_t)) };
 

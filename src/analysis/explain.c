@@ -91,14 +91,13 @@ void chain_offer(struct explanation *search, uint32_t cause, const struct chain_
 
 static void list_calls(struct explanation *search, struct chain_body *body)
 {
-	id_vec calls = { 0 };
-
-	for (uint32_t i = 0; i < body->body->fn->nr_instrs; i++)
-		if (body->accesses[i].site)
-			vec_push(&calls, i);
-	body->calls = arena_copy(&search->arena, calls.at, calls.nr, sizeof(*calls.at));
-	body->nr_calls = calls.nr;
-	vec_release(&calls);
+	for (uint32_t i = 0; i < body->body->fn->nr_instrs; i++) {
+		if (!body->accesses[i].site)
+			continue;
+		arena_push(&search->arena, &body->calls, i);
+		if (body->marks[i] & (MARK_VALUE | MARK_DIFFERS))
+			arena_push(&search->arena, &body->differing_calls, i);
+	}
 }
 
 static void index_body(struct explanation *search, struct chain_body *body)

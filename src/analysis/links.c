@@ -206,15 +206,14 @@ static void follow_calls_of(const struct origin *origin, struct chain_body *call
 			    enum step_link link)
 {
 	const struct memory *memory = origin->search->memory;
+	const id_vec *calls = link == LINK_STOP ? &caller->calls : &caller->differing_calls;
 
-	for (uint32_t n = 0; n < caller->nr_calls && !(link == LINK_STOP && caller->is_stopped);
-	     n++) {
-		const uint32_t i = caller->calls[n];
+	for (uint32_t n = 0; n < calls->nr && !(link == LINK_STOP && caller->is_stopped); n++) {
+		const uint32_t i = calls->at[n];
 		const struct call_site *site = &memory->sites.at[caller->accesses[i].site];
 
-		if ((link != LINK_STOP && !(caller->marks[i] & (MARK_VALUE | MARK_DIFFERS))) ||
-		    (!id_vec_has_sorted(&site->targets, id) &&
-		     !id_vec_has_sorted(&site->callbacks, id)))
+		if (!id_vec_has_sorted(&site->targets, id) &&
+		    !id_vec_has_sorted(&site->callbacks, id))
 			continue;
 		if (link == LINK_STOP)
 			follow_stop(origin, caller, i);
@@ -231,21 +230,16 @@ static void follow_return(const struct origin *origin, uint32_t id, enum step_li
 {
 	const struct memory *memory = origin->search->memory;
 	struct chain_body *own = origin->search->bodies[NEW][id];
-	uint32_t last = UINT32_MAX;
 
 	own = own ? own : origin->search->bodies[OLD][id];
 	if (!own || own->left & 1u << link)
 		return;
 	own->left |= 1u << link;
-	graph_each(caller, &memory->callers, id) {
-		side_each(side) {
-			struct chain_body *body = origin->search->bodies[side][*caller];
-
-			if (body && *caller != last)
-				follow_calls_of(origin, body, id, link);
-		}
-		last = *caller;
-	}
+	graph_each(caller, &memory->callers, id)
+		side_each(side)
+			if (origin->search->bodies[side][*caller])
+				follow_calls_of(origin, origin->search->bodies[side][*caller], id,
+						link);
 }
 
 static void follow_stop(const struct origin *origin, struct chain_body *body, uint32_t from)
@@ -280,7 +274,8 @@ static void follow_arguments(const struct origin *origin, const struct chain_bod
 	const struct ir_instr *call = &fn->instrs[origin->instr];
 
 	for (uint32_t n = 0; callee->takes_values && n < call->nr_args; n++) {
-		if (!argument_differs(origin, n))
+		if ((n < target->nr_params && !callee->nr_unreached[n]) ||
+		    !argument_differs(origin, n))
 			continue;
 		if (n < target->nr_params)
 			follow_register(origin, callee, n, 0, LINK_ARGUMENT);
@@ -333,11 +328,11 @@ static void follow_call(const struct origin *origin)
 	struct memory *memory = origin->search->memory;
 	const struct access *access = &origin->body->accesses[origin->instr];
 	const struct call_site *site = &memory->sites.at[access->site];
-	const bool differs = statement_differs(origin);
+	const bool differs = statement_differs(origin), runs_apart = is_unaligned(origin);
 	set_id writes = access->writes;
 
 	vec_each(id, &site->targets) {
-		follow_callee(origin, *id, is_unaligned(origin));
+		follow_callee(origin, *id, runs_apart);
 		if (*id != OUTSIDE_CODE)
 			continue;
 		writes = set_union(&memory->sets, writes, memory->summaries[OUTSIDE_CODE].writes);

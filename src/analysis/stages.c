@@ -8,6 +8,7 @@
 #include "analysis/evidence.h"
 
 #include "util/limits.h"
+#include "util/parallel.h"
 #include "util/phase.h"
 
 enum {
@@ -60,14 +61,13 @@ static struct analysis *load(const struct job *job, enum load_scope scope, bool 
 	return NULL;
 }
 
-static void analyse_whole(const struct job *job, struct analysis *analysis, struct result *out)
+static void analyse_whole(const struct job *job, struct analysis *analysis)
 {
 	analysis_run_dataflow(analysis, job->options, job->budget);
 	if (job->options->dataflow_only || !analysis->is_finished)
 		return;
 	analysis_prove(analysis, job->config->depth, job->budget);
-	if (!job->options->only_verdict)
-		analysis_find_witnesses(analysis, &out->arena, job->budget);
+	analysis->seeks_witnesses = !job->options->only_verdict;
 }
 
 static bool can_settle(const struct job *job, struct analysis *analysis)
@@ -120,13 +120,59 @@ static void add_uncompared_gap(const struct analysis *analysis, struct result *o
 	out->only_adds = false;
 }
 
+/* The last two searches. Only that for the chains uses the regions, so they can run at once. */
+struct searches {
+	const struct job *job;
+	struct analysis *analysis;
+	struct result *out;
+	struct budget budget; /* for the chains, with a limit on memory of its own */
+	struct memory_limit memory;
+	struct explanation *explanation;
+};
+
+static void find_witnesses_and_direct(void *data)
+{
+	const struct searches *searches = data;
+	struct analysis *analysis = searches->analysis;
+
+	if (analysis->seeks_witnesses)
+		analysis_find_witnesses(analysis, &searches->out->arena, searches->job->budget);
+	if (!analysis->is_direct_only && !searches->job->options->only_verdict)
+		evidence_find_direct(analysis);
+}
+
+static void find_chains(void *data)
+{
+	struct searches *searches = data;
+	struct analysis *analysis = searches->analysis;
+
+	if (analysis->rounds.nr && vec_last(&analysis->rounds).findings.nr)
+		searches->explanation = explain(
+			&analysis->memory, vec_last(&analysis->rounds).marks, &searches->budget);
+}
+
+static void describe(const struct job *job, struct analysis *analysis, struct result *out)
+{
+	struct searches searches = { job, analysis, out, *job->whole_budget, .explanation = NULL };
+
+	if (searches.budget.memory) {
+		searches.memory = *searches.budget.memory;
+		searches.budget.memory = &searches.memory;
+	}
+	parallel_both(analysis->rounds.nr ? job->budget->jobs : 1, find_witnesses_and_direct,
+		      find_chains, &searches);
+	if (searches.memory.is_reached)
+		job->whole_budget->memory->is_reached = true;
+	analysis_describe(analysis, out, searches.explanation, job->whole_budget);
+	if (searches.explanation)
+		explanation_release(searches.explanation);
+}
+
 static void conclude(const struct job *job, struct analysis *analysis, bool is_complete,
 		     struct result *out)
 {
-	if (!analysis->is_direct_only && !job->options->only_verdict)
-		evidence_find_direct(analysis);
 	phase_begin("explain");
-	analysis_describe(analysis, out, job->whole_budget);
+	describe(job, analysis, out);
 	if (is_complete && !job->options->only_verdict)
 		analysis_find_untested(analysis, job->loader, out);
 	phase_end();
@@ -179,8 +225,7 @@ static void conclude_at_direct_lines(const struct job *job, struct analysis *ana
 				     struct result *out)
 {
 	analysis_end_early(analysis, first);
-	if (!job->options->dataflow_only)
-		analysis_find_witnesses(analysis, &out->arena, job->budget);
+	analysis->seeks_witnesses = !job->options->dataflow_only;
 	conclude(job, analysis, is_complete, out);
 }
 
@@ -199,7 +244,7 @@ static bool analyse_loaded(const struct job *job, struct analysis *whole,
 		analysis_assume_unproved(whole);
 	}
 	whole->is_low_effort = whole != first && analysis_size(whole) > VAST_INSTRS;
-	analyse_whole(job, whole, out);
+	analyse_whole(job, whole);
 	if (!whole->is_finished && whole != first &&
 	    (first->is_finished || loader_is_large(job->loader)))
 		return false;

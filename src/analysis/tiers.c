@@ -159,9 +159,9 @@ static void add_receivers(struct joiner *joiner, const finding_vec *findings)
 
 static void add_findings(struct joiner *joiner, const struct round *round)
 {
-	struct writer *writer = joiner->writer;
-	struct explanation *explanation =
-		explain(&writer->analysis->memory, round->marks, writer->budget);
+	struct explanation *explanation = joiner->writer->explanation;
+	const char *file = NULL;
+	bool is_auxiliary = false;
 
 	vec_each(finding, &round->findings) {
 		const uint32_t number = map_get(&joiner->receivers, (uintptr_t)finding);
@@ -178,11 +178,12 @@ static void add_findings(struct joiner *joiner, const struct round *round)
 		}
 		impacted->step =
 			explanation_step(explanation, finding->statement, &joiner->out->arena);
+		if (file != impacted->file)
+			is_auxiliary = file_is_auxiliary(file = impacted->file);
 		impacted->rank = direct_rank_knock_on(
-			joiner->direct, (struct knock_on){ impacted->kind, impacted->distance,
-							   file_is_auxiliary(impacted->file) });
+			joiner->direct,
+			(struct knock_on){ impacted->kind, impacted->distance, is_auxiliary });
 	}
-	explanation_release(explanation);
 }
 
 static int by_place_and_rank(const void *left, const void *right)
@@ -216,6 +217,7 @@ void describe_tiers(struct writer *writer)
 	struct joiner joiner = { writer, writer->out, .direct = &analysis->direct };
 
 	add_edits(&joiner);
+	vec_reserve(&writer->out->impacted, last->findings.nr + analysis->direct.receivers.nr);
 	add_receivers(&joiner, &last->findings);
 	if (last->findings.nr)
 		add_findings(&joiner, last);

@@ -1,6 +1,6 @@
 /*
  * The key is what is known before a parse: the tools, the path, the flags and the file's content.
- * Under one key lie a few entries, made under different headers. See Documentation/cache.adoc.
+ * Under one key lie a few entries, made under different headers. See Documentation/internals.adoc.
  */
 #include "frontend/cache.h"
 
@@ -9,6 +9,7 @@
 #include "frontend/resolver.h"
 #include "ir/serial.h"
 #include "util/limits.h"
+#include "util/parallel.h"
 #include "util/str.h"
 #include "util/write.h"
 
@@ -20,16 +21,24 @@
 enum {
 	ENTRIES_PER_KEY = 4,
 	HEAD_SIZE = 4096,
+	ENTRIES_PER_BATCH = 128, /* between two checks of the budget */
+	ENTRIES_PER_THREAD = 16, /* at least */
 };
 
+/* An entry in memory, whose facts hold. */
 struct mapping {
 	void *bytes;
 	size_t size;
+	struct cache_entry entry;
+	const char *path;
+	struct parse_job *job; /* that it answers */
+	struct arena arena;    /* of its unit */
 };
 
 struct cache {
 	const char *folder;
 	uint64_t limit;
+	unsigned nr_threads;
 	struct digest tools;
 	struct resolver resolver;
 	VEC(struct mapping) mappings;
@@ -74,6 +83,7 @@ struct cache *cache_open(const struct frontend_options *options)
 
 	cache->folder = arena_printf(&cache->arena, "%s/ir", options->cache_dir);
 	cache->limit = options->cache_size ? options->cache_size : (uint64_t)CACHE_MB << 20;
+	cache->nr_threads = options->jobs;
 	cache->tools = identify_tools();
 	return cache;
 }
@@ -143,57 +153,79 @@ static struct mapping map_file(int fd)
 
 	void *bytes = mmap(NULL, (size_t)status.st_size, PROT_READ, MAP_PRIVATE, fd, 0);
 
-	return bytes == MAP_FAILED ? (struct mapping){ 0 }
-				   : (struct mapping){ bytes, (size_t)status.st_size };
-}
-
-static const struct ir_unit *take_unit(struct cache *cache, struct view *view, struct digest key,
-				       struct mapping mapping)
-{
-	struct cache_entry entry;
-	struct error ignored;
-
-	if (!entry_read(&entry, mapping.bytes, mapping.size) ||
-	    memcmp(&entry.key, &key, sizeof(key)) || !still_holds(&entry, view) ||
-	    !entry_is_intact(mapping.bytes, mapping.size))
-		return NULL;
-	return ir_deserialise(entry.unit, entry.unit_size, &cache->arena, &ignored);
+	return bytes == MAP_FAILED
+		       ? (struct mapping){ 0 }
+		       : (struct mapping){ .bytes = bytes, .size = (size_t)status.st_size };
 }
 
 /* An entry's mtime records when it was last used. */
-static const struct ir_unit *try_entry(struct cache *cache, struct view *view, struct digest key,
-				       unsigned index)
+static bool try_entry(struct cache *cache, struct parse_job *job, struct view *view,
+		      struct digest key, unsigned index)
 {
 	const int fd =
 		open(entry_path(cache, key, index), O_RDONLY | O_CLOEXEC | O_NONBLOCK | O_NOFOLLOW);
 
 	if (fd < 0)
-		return NULL;
+		return false;
 
-	const struct mapping mapping = map_file(fd);
-	const struct ir_unit *unit = take_unit(cache, view, key, mapping);
+	struct mapping mapping = map_file(fd);
+	const bool serves = entry_read(&mapping.entry, mapping.bytes, mapping.size) &&
+			    !memcmp(&mapping.entry.key, &key, sizeof(key)) &&
+			    still_holds(&mapping.entry, view);
 
-	if (unit) {
+	if (serves) {
 		futimens(fd, NULL);
+		mapping.path = arena_strdup(&cache->arena, cache->path.bytes);
+		mapping.job = job;
 		vec_push(&cache->mappings, mapping);
 	} else if (mapping.bytes) {
 		munmap(mapping.bytes, mapping.size);
 	}
 	close(fd);
-	return unit;
+	return serves;
 }
 
-const struct ir_unit *cache_find(struct cache *cache, const struct parse_job *job)
+static void map_entry(struct cache *cache, struct parse_job *job)
 {
-	struct view *view = cache ? resolver_view(&cache->resolver, job) : NULL;
-	const struct ir_unit *unit = NULL;
+	struct view *view = resolver_view(&cache->resolver, job);
 	struct digest key;
 
-	if (!view || !make_key(&key, cache, view, job))
-		return NULL;
-	for (unsigned i = 0; i < ENTRIES_PER_KEY && !unit; i++)
-		unit = try_entry(cache, view, key, i);
-	return unit;
+	if (!make_key(&key, cache, view, job))
+		return;
+	for (unsigned i = 0; i < ENTRIES_PER_KEY; i++)
+		if (try_entry(cache, job, view, key, i))
+			return;
+}
+
+/* A damaged entry is removed, since it would hide the one that replaces it. */
+static void take_unit(void *mappings, uint32_t number)
+{
+	struct mapping *mapping = (struct mapping *)mappings + number;
+	struct error ignored;
+
+	if (entry_is_intact(mapping->bytes, mapping->size))
+		mapping->job->unit = ir_deserialise(mapping->entry.unit, mapping->entry.unit_size,
+						    &mapping->arena, &ignored);
+	if (!mapping->job->unit)
+		unlink(mapping->path);
+}
+
+void cache_find(struct cache *cache, struct parse_job *jobs, uint32_t nr,
+		const struct budget *budget)
+{
+	for (uint32_t next = 0; cache && next < nr && !budget_spent(budget);) {
+		const uint32_t first = cache->mappings.nr;
+
+		for (const uint32_t end = MIN(nr, next + ENTRIES_PER_BATCH); next < end; next++)
+			map_entry(cache, &jobs[next]);
+
+		const uint32_t nr_mapped = cache->mappings.nr - first;
+
+		if (nr_mapped)
+			parallel_for(nr_mapped,
+				     MIN(cache->nr_threads, nr_mapped / ENTRIES_PER_THREAD),
+				     take_unit, cache->mappings.at + first);
+	}
 }
 
 /* A free slot under the key, or else the least recently used. */
@@ -254,8 +286,10 @@ void cache_close(struct cache *cache)
 		return;
 	if (cache->has_grown)
 		evict(cache->folder, cache->limit);
-	vec_each(mapping, &cache->mappings)
+	vec_each(mapping, &cache->mappings) {
 		munmap(mapping->bytes, mapping->size);
+		arena_release(&mapping->arena);
+	}
 	vec_release(&cache->mappings);
 	resolver_release(&cache->resolver);
 	buffer_release(&cache->path);

@@ -8,8 +8,10 @@
 /* Returns NULL, which the other functions take for no cache, if the options name no folder. */
 struct cache *cache_open(const struct frontend_options *options);
 
-/* Returns NULL on a miss. The unit lasts until the cache is closed. */
-const struct ir_unit *cache_find(struct cache *cache, const struct parse_job *job);
+/* Sets the unit of each job that it can answer within the budget. Those last until the cache is
+ * closed. */
+void cache_find(struct cache *cache, struct parse_job *jobs, uint32_t nr,
+		const struct budget *budget);
 
 void cache_store(struct cache *cache, const struct parse_job *job, const struct reply *reply);
 

@@ -181,8 +181,10 @@ static uint32_t find_cached(struct frontend *frontend, struct parse_job *jobs, u
 {
 	uint32_t nr_found = 0;
 
+	for (uint32_t i = 0; i < nr; i++)
+		jobs[i].unit = NULL;
+	cache_find(frontend->cache, jobs, nr, budget);
 	for (uint32_t i = 0; i < nr; i++) {
-		jobs[i].unit = budget_spent(budget) ? NULL : cache_find(frontend->cache, &jobs[i]);
 		jobs[i].is_cached = jobs[i].unit;
 		nr_found += jobs[i].is_cached;
 	}

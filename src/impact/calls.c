@@ -126,8 +126,7 @@ set_id callback_inputs(const struct engine *engine, set_id state)
 			    engine->memory->error_number);
 }
 
-/* Unseen code may catch a callback's longjmp, call back again, and exit after any callback. */
-static struct outcome call_back(struct context *context, const id_vec *ids, set_id state)
+struct outcome call_back(struct context *context, const id_vec *ids, set_id state)
 {
 	const struct engine *engine = context->engine;
 	const uint32_t nr_callees = context->notes.callees.nr;
@@ -235,12 +234,14 @@ static struct call_outcome call_own_effects(struct context *context,
 	set_id writes = set_union(sets, old->writes, new->writes);
 	struct call_outcome found = { .outcome.out = call->state };
 
-	if (engine->coverage && coverage_has_many_callbacks(engine->coverage, new->site)) {
+	if (engine->marked && marked_has_many_callbacks(engine->marked, new->site)) {
 		call_mark_targets(context, new, MARK_CONTROL);
 		found.outcome =
 			unaligned_outcome(context, call->state, call_writes(engine->memory, new));
 		outcome_add_at_exits(engine, &found.outcome, engine->leaves, found.outcome.out);
-	} else if (site->callbacks.nr && site->calls_system)
+	} else if (site->callbacks.nr >= MANY_CALLBACKS && site->calls_system)
+		found.outcome = context_call_back(context, site, call->state);
+	else if (site->callbacks.nr && site->calls_system)
 		found.outcome = call_back(context, &site->callbacks, call->state);
 	else if (site->callbacks.nr)
 		found.outcome = call_repeatedly(context, &site->callbacks, call->state);

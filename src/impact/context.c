@@ -13,6 +13,7 @@ enum {
 	PROBE_WORK = 1 << 20, /* the limit on engine->work in a probe */
 	/* the same in a large program, where a probe that strays so far seldom ends */
 	LARGE_PROBE_WORK = 1 << 16,
+	MANY_CALLEES = 200,
 	MAX_DEPTH = 100, /* of nested analyses; a deeper one is queued */
 };
 
@@ -60,7 +61,7 @@ struct engine *engine_open(struct memory *memory, const struct oracle *oracle, s
 		.merged_contexts = xcalloc(nr, sizeof(struct context *)),
 	};
 	if (memory->nr_instrs > LARGE_PROGRAM_INSTRS)
-		engine->coverage = coverage_open(memory);
+		engine->marked = marked_open(memory);
 	engine->cumulative = set_subtract(engine->sets, memory->special, engine->leaves);
 	for (uint32_t id = 0; id < nr; id++)
 		if (engine->entities[id].pairing)
@@ -90,8 +91,9 @@ void engine_close(struct engine *engine)
 	vec_release(&engine->deferred);
 	intern_release(&engine->keys);
 	map_release(&engine->uses);
+	map_release(&engine->of_callbacks);
 	free(engine->reaches_change);
-	coverage_close(engine->coverage);
+	marked_close(engine->marked);
 	free(engine->nr_contexts);
 	free(engine->merged_contexts);
 	free(engine);
@@ -126,20 +128,20 @@ void context_mark(struct context *context, uint32_t entity, enum side side, uint
 void context_mark_closure(struct context *context, uint32_t entity, unsigned marks)
 {
 	vec_push(&context->notes.closures, (struct note){ entity, (uint8_t)marks });
-	if (context->engine->coverage && marks & MARK_CONTROL)
-		coverage_add(context->engine->coverage, entity);
+	if (context->engine->marked && marks & MARK_CONTROL)
+		marked_add(context->engine->marked, entity);
 }
 
 void context_mark_site(struct context *context, uint32_t site, unsigned marks)
 {
 	vec_push(&context->notes.sites, (struct note){ site, (uint8_t)marks });
-	if (context->engine->coverage && marks & MARK_CONTROL)
-		coverage_add_site(context->engine->coverage, site);
+	if (context->engine->marked && marks & MARK_CONTROL)
+		marked_add_site(context->engine->marked, site);
 }
 
 bool engine_must_stop(struct engine *engine)
 {
-	const uint64_t max_work = engine->coverage ? LARGE_PROBE_WORK : PROBE_WORK;
+	const uint64_t max_work = engine->marked ? LARGE_PROBE_WORK : PROBE_WORK;
 
 	return engine->is_cut_short |=
 	       budget_spent(engine->budget) || (engine->is_probe && engine->work > max_work);
@@ -166,9 +168,12 @@ void outcome_add_at_exits(const struct engine *engine, struct outcome *outcome, 
 		outcome->at_jump = set_union(engine->sets, outcome->at_jump, regions);
 }
 
+/* A context with very many callees waits, so that one analysis takes in the news of them all. */
 static void enqueue(struct context *context)
 {
-	if (!context->is_queued)
+	if (!context->is_queued && context->notes.callees.nr > MANY_CALLEES)
+		vec_push(&context->engine->deferred, context);
+	else if (!context->is_queued)
 		vec_push(&context->engine->queue, context);
 	context->is_queued = true;
 }
@@ -195,11 +200,11 @@ static bool has_differing_input(const struct engine *engine, struct inputs input
  */
 static bool is_marked_whole(const struct engine *engine, struct inputs inputs)
 {
-	const struct coverage *coverage = engine->coverage;
+	const struct marked *marked = engine->marked;
 
-	return coverage && bits_has(coverage->marked_whole, inputs.entity) &&
-	       !bits_has(coverage->nearby, inputs.entity) &&
-	       (coverage_is_most(coverage) || has_differing_input(engine, inputs));
+	return marked && bits_has(marked->functions, inputs.entity) &&
+	       !bits_has(marked->nearby, inputs.entity) &&
+	       (marked_is_most(marked) || has_differing_input(engine, inputs));
 }
 
 static struct outcome mark_whole(struct context *context, struct inputs inputs)
@@ -219,7 +224,9 @@ static void analyse(struct context *context)
 		return;
 	engine->depth++;
 	context_restart(context);
-	if (is_marked_whole(engine, context->inputs))
+	if (context->callbacks)
+		outcome = call_back(context, context->callbacks, context->inputs.state);
+	else if (is_marked_whole(engine, context->inputs))
 		outcome = mark_whole(context, context->inputs);
 	else if (context->inputs.entity == OUTSIDE_CODE)
 		outcome = call_outside(context);
@@ -260,8 +267,8 @@ static bool can_wait(const struct context *context)
 {
 	const struct engine *engine = context->engine;
 
-	return engine->coverage && !engine->oracle && !engine->is_probe &&
-	       !bits_has(engine->coverage->nearby, context->inputs.entity) &&
+	return engine->marked && !engine->oracle && !engine->is_probe &&
+	       !bits_has(engine->marked->nearby, context->inputs.entity) &&
 	       !has_differing_input(engine, context->inputs);
 }
 
@@ -334,6 +341,19 @@ static struct context *find_context(struct engine *engine, struct inputs inputs)
 	return start_context(context);
 }
 
+/* The caller is analysed again whenever that outcome grows. */
+static struct outcome use_outcome(struct context *caller, struct context *callee)
+{
+	struct engine *engine = caller->engine;
+
+	if (!map_get(&engine->uses, map_key(callee->id, caller->id))) {
+		map_put(&engine->uses, map_key(callee->id, caller->id), 1);
+		vec_push(&callee->users, caller);
+	}
+	vec_push(&caller->notes.callees, callee);
+	return callee->outcome;
+}
+
 static struct outcome callee_outcome(struct context *caller, struct inputs inputs)
 {
 	struct engine *engine = caller->engine;
@@ -349,14 +369,26 @@ static struct outcome callee_outcome(struct context *caller, struct inputs input
 	if (is_marked_whole(engine, inputs))
 		return mark_whole(caller, inputs);
 
-	struct context *callee = find_context(engine, inputs);
+	return use_outcome(caller, find_context(engine, inputs));
+}
 
-	if (!map_get(&engine->uses, map_key(callee->id, caller->id))) {
-		map_put(&engine->uses, map_key(callee->id, caller->id), 1);
-		vec_push(&callee->users, caller);
+struct outcome context_call_back(struct context *caller, const struct call_site *site, set_id state)
+{
+	struct engine *engine = caller->engine;
+	const uint64_t key = map_key(site->callback_list, state);
+	struct outcome outcome = { .out = state };
+
+	if (!map_get(&engine->of_callbacks, key)) {
+		struct context *callee = context_new(engine, (struct inputs){ .state = state });
+
+		callee->callbacks = &site->callbacks;
+		map_put(&engine->of_callbacks, key, callee->id + 1);
+		start_context(callee);
 	}
-	vec_push(&caller->notes.callees, callee);
-	return callee->outcome;
+	outcome_join(
+		engine->sets, &outcome,
+		use_outcome(caller, engine->contexts.at[map_get(&engine->of_callbacks, key) - 1]));
+	return outcome;
 }
 
 struct outcome context_call(struct context *caller, struct inputs inputs)

@@ -6,8 +6,8 @@
 #ifndef IMPACT_CONTEXT_H
 #define IMPACT_CONTEXT_H
 
-#include "impact/coverage.h"
 #include "impact/impact.h"
+#include "impact/marked.h"
 
 /* In a mask of parameters, this bit stands for all further ones, and for variable arguments. */
 enum {
@@ -47,6 +47,7 @@ struct notes {
 struct context {
 	struct engine *engine;
 	struct inputs inputs;
+	const id_vec *callbacks; /* if set, it stands for a system library that calls these */
 	struct outcome outcome;
 	struct notes notes;
 	VEC(struct context *) users;
@@ -69,9 +70,11 @@ struct engine {
 
 	struct intern keys; /* of struct inputs */
 	VEC(struct context *) by_key, contexts;
+	struct map of_callbacks; /* by the number of a list and a state: an index in "contexts",
+				    plus one */
 	/* the work list; its second part waits for the first */
 	VEC(struct context *) queue, deferred;
-	struct coverage *coverage; /* NULL unless the program is large */
+	struct marked *marked; /* NULL unless the program is large */
 	uint32_t max_contexts;
 	uint32_t *nr_contexts; /* by entity */
 	/* by entity: the one context for all inputs past max_contexts */
@@ -104,6 +107,10 @@ void notes_release(struct notes *notes);
 
 /* The outcome of a call. Its "out" is the caller's whole state after the call. */
 struct outcome context_call(struct context *caller, struct inputs inputs);
+
+/* As call_back(), but analysed once for all the sites that have the same callbacks and state. */
+struct outcome context_call_back(struct context *caller, const struct call_site *site,
+				 set_id state);
 
 void context_mark(struct context *context, uint32_t entity, enum side side, uint32_t instr,
 		  unsigned marks);
@@ -169,6 +176,9 @@ struct outcome call_unaligned(struct context *context, uint32_t id, set_id state
  * which it is assumed to read only after a call of its own.
  */
 set_id callback_inputs(const struct engine *engine, set_id state);
+
+/* Unseen code may catch a callback's longjmp, call back again, and exit after any callback. */
+struct outcome call_back(struct context *context, const id_vec *entities, set_id state);
 
 /* The outcome of the pseudo-function OUTSIDE_CODE. */
 struct outcome call_outside(struct context *context);

@@ -250,13 +250,13 @@ static void run_library(const struct driver *driver, struct outcome before)
  */
 static void run_nearest(const struct driver *driver)
 {
-	const struct coverage *coverage = driver->context->engine->coverage;
+	const struct marked *marked = driver->context->engine->marked;
 
-	for (uint32_t i = 0; coverage && i < coverage->nearest.nr; i++) {
+	for (uint32_t i = 0; marked && i < marked->nearest.nr; i++) {
 		const uint32_t nr_callees = driver->context->notes.callees.nr;
 
-		context_call(driver->context, (struct inputs){ .entity = coverage->nearest.at[i] });
-		if (!bits_has(coverage->marked_whole, coverage->nearest.at[i]))
+		context_call(driver->context, (struct inputs){ .entity = marked->nearest.at[i] });
+		if (!bits_has(marked->functions, marked->nearest.at[i]))
 			driver->context->notes.callees.nr = nr_callees;
 	}
 }
@@ -289,17 +289,19 @@ static void mark_function(const struct driver *driver, uint32_t id, unsigned mar
 	const struct entity *entity = &driver->memory->program->entities.at[id];
 
 	side_each(side) {
+		if (!entity_has_own(entity, side))
+			continue;
+
 		const struct ir_func *fn = entity->body[side].fn;
+		const uint32_t nr = fn->nr_instrs;
 		uint8_t *own = driver->impact->marks + driver->memory->first_instr[side][id];
 
-		for (uint32_t i = 0; entity_has_own(entity, side) && i < fn->nr_instrs; i++) {
-			const uint32_t stmt = fn->instrs[i].stmt;
-
+		for (uint32_t i = 0; i < nr; i++)
 			own[i] |= marks;
-			if (entity->pairing && stmt != IR_NONE && marks & MARK_CONTROL &&
-			    entity->pairing->side[side].is_altered[stmt])
+		for (uint32_t i = 0; entity->pairing && marks & MARK_CONTROL && i < nr; i++)
+			if (fn->instrs[i].stmt != IR_NONE &&
+			    entity->pairing->side[side].is_altered[fn->instrs[i].stmt])
 				own[i] |= MARK_MEANING;
-		}
 	}
 }
 

@@ -1,23 +1,21 @@
 /* Builds the call graph from the resolved call sites, and finds its recursive components. */
-#include "memory/pointers.h"
+#include "memory/calls.h"
 
-static void add_calls(const struct memory *memory, uint32_t id, enum side side, arc_vec *arcs)
+/* "last_caller" is by entity, and keeps out repeated arcs, as one caller's sites come together. */
+static void add_calls(struct call_site *site, uint32_t caller, arc_vec *arcs, uint32_t *last_caller)
 {
-	const struct ir_func *fn = memory->program->entities.at[id].body[side].fn;
-	const struct access *accesses = memory_accesses(memory, id, side);
+	id_vec *const lists[] = { &site->targets, &site->callbacks };
 
-	for (uint32_t i = 0; i < fn->nr_instrs; i++) {
-		struct call_site *site = &memory->sites.at[accesses[i].site];
-
-		/* An indirect call with an empty points-to set is taken to call outside code. */
-		if (accesses[i].site && !site->targets.nr && !site->is_modelled)
-			vec_push(&site->targets, OUTSIDE_CODE);
-		id_vec_sort(&site->targets);
-		id_vec_sort(&site->callbacks);
-		vec_each(target, &site->targets)
-			vec_push(arcs, (struct arc){ id, *target });
-		vec_each(target, &site->callbacks)
-			vec_push(arcs, (struct arc){ id, *target });
+	/* An indirect call with an empty points-to set is taken to call outside code. */
+	if (!site->targets.nr && !site->is_modelled)
+		vec_push(&site->targets, OUTSIDE_CODE);
+	for (size_t i = 0; i < ARRAY_SIZE(lists); i++) {
+		id_vec_sort(lists[i]);
+		vec_each(target, lists[i]) {
+			if (last_caller[*target] != caller)
+				vec_push(arcs, (struct arc){ caller, *target });
+			last_caller[*target] = caller;
+		}
 	}
 }
 
@@ -28,14 +26,27 @@ static void add_wakers(const struct pointers *pointers, arc_vec *arcs)
 		vec_push(arcs, (struct arc){ OUTSIDE_CODE, *id });
 		vec_each(site, &pointers->memory->sites)
 			if (site->model_flags & MODEL_WAKES)
-				id_vec_add(&site->callbacks, *id);
+				vec_push(&site->callbacks, *id);
 	}
+}
+
+static void number_callback_lists(struct memory *memory)
+{
+	struct intern lists = { 0 };
+
+	vec_each(site, &memory->sites)
+		if (site->callbacks.nr)
+			site->callback_list =
+				intern_add(&lists, site->callbacks.at,
+					   site->callbacks.nr * sizeof(*site->callbacks.at));
+	intern_release(&lists);
 }
 
 void callgraph_make(struct pointers *pointers)
 {
 	struct memory *memory = pointers->memory;
 	const uint32_t nr = memory->program->entities.nr;
+	uint32_t *last_caller = arena_array(&pointers->arena, nr, sizeof(*last_caller));
 	arc_vec arcs = { 0 };
 
 	/* A library's user may call it again from a callback. */
@@ -54,10 +65,9 @@ void callgraph_make(struct pointers *pointers)
 	vec_each(id, &memory->escaped_functions)
 		vec_push(&arcs, (struct arc){ OUTSIDE_CODE, *id });
 	add_wakers(pointers, &arcs);
-	bits_each(id, memory->roots->live, bits_words(nr))
-		side_each(side)
-			if (entity_has_own(&memory->program->entities.at[id], side))
-				add_calls(memory, id, side, &arcs);
+	vec_each(call, &pointers->calls)
+		add_calls(site_of(pointers, *call), call->entity, &arcs, last_caller);
+	number_callback_lists(memory);
 	memory->calls = graph_make(&memory->arena, nr, &arcs);
 	memory->callers = graph_reverse(&memory->arena, &memory->calls);
 	memory->components = graph_components(&memory->arena, &memory->calls);

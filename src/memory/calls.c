@@ -234,6 +234,7 @@ void pointers_constrain_call(struct pointers *pointers, struct spot spot)
 
 	memory->accesses[spot_number(pointers, spot)].site = memory->sites.nr;
 	vec_push(&memory->sites, (struct call_site){ 0 });
+	vec_push(&pointers->calls, spot);
 	if (instr->op == IR_OPAQUE) {
 		if (instr->flags & (IR_PURE | IR_ARGS_ONLY))
 			call_args_only(pointers, spot);

@@ -14,7 +14,7 @@ enum {
 	MAX_NESTING = 64 /* of records; two of one name may seem to hold each other */
 };
 
-struct survey {
+struct cast_survey {
 	struct pointers *pointers;
 	struct types *types;
 	const struct entity *entities;
@@ -24,16 +24,18 @@ struct survey {
 	arc_vec conversions;	     /* (from, to), where the object may be a library user's */
 	id_vec variadic;	     /* the types that are passed as variable arguments */
 	bool fetches_pointers;
+	struct arena arena;
 };
 
-static uint32_t carrier(struct survey *survey, uint32_t *slot)
+static uint32_t carrier(struct cast_survey *survey, uint32_t *slot)
 {
 	if (!*slot)
 		*slot = types_add_carrier(survey->types);
 	return *slot;
 }
 
-static uint32_t register_carrier(struct survey *survey, uint32_t id, enum side side, uint32_t local)
+static uint32_t register_carrier(struct cast_survey *survey, uint32_t id, enum side side,
+				 uint32_t local)
 {
 	return carrier(survey,
 		       &survey->register_carriers[survey->pointers->memory->first_local[side][id] +
@@ -41,7 +43,7 @@ static uint32_t register_carrier(struct survey *survey, uint32_t id, enum side s
 }
 
 /* The type that a value points at before any conversion, or else the carrier that it comes from. */
-static uint32_t source_of(struct survey *survey, struct spot spot, uint32_t value)
+static uint32_t source_of(struct cast_survey *survey, struct spot spot, uint32_t value)
 {
 	const struct body *body = spot_body(survey->pointers, spot);
 	const struct ir_instr *instr = &body->fn->instrs[value];
@@ -56,13 +58,13 @@ static uint32_t source_of(struct survey *survey, struct spot spot, uint32_t valu
 	return VOID_TYPE;
 }
 
-static void pun(struct survey *survey, uint32_t type)
+static void pun(struct cast_survey *survey, uint32_t type)
 {
 	survey->types->list.at[type].is_punned = true;
 }
 
 /* A pointer that is printed may be scanned again. */
-static void survey_format_argument(struct survey *survey, struct spot spot, uint32_t arg)
+static void survey_format_argument(struct cast_survey *survey, struct spot spot, uint32_t arg)
 {
 	const uint32_t source = source_of(survey, spot, arg);
 	const enum ir_ctype_kind kind = survey->types->list.at[source].kind;
@@ -75,7 +77,7 @@ static void survey_format_argument(struct survey *survey, struct spot spot, uint
 }
 
 /* Bytes that go from one type to another, or through a file, join only the pointers among them. */
-static void survey_model(struct survey *survey, struct spot spot, const struct model *model)
+static void survey_model(struct cast_survey *survey, struct spot spot, const struct model *model)
 {
 	const struct body *body = spot_body(survey->pointers, spot);
 	const struct ir_instr *call = spot_instr(survey->pointers, spot);
@@ -104,7 +106,7 @@ static void survey_model(struct survey *survey, struct spot spot, const struct m
 	}
 }
 
-static void survey_forwarding_call(struct survey *survey, struct spot spot)
+static void survey_forwarding_call(struct cast_survey *survey, struct spot spot)
 {
 	const struct body *body = spot_body(survey->pointers, spot);
 	const struct ir_instr *call = spot_instr(survey->pointers, spot);
@@ -124,7 +126,7 @@ static void survey_forwarding_call(struct survey *survey, struct spot spot)
 }
 
 /* What a value points at where it is used. */
-static uint32_t used_as(struct survey *survey, struct spot spot, uint32_t value)
+static uint32_t used_as(struct cast_survey *survey, struct spot spot, uint32_t value)
 {
 	const struct body *body = spot_body(survey->pointers, spot);
 
@@ -133,7 +135,8 @@ static uint32_t used_as(struct survey *survey, struct spot spot, uint32_t value)
 }
 
 /* The caller's declaration may have other types than the callee's definition. */
-static void survey_arguments(struct survey *survey, struct spot spot, uint32_t id, enum side side)
+static void survey_arguments(struct cast_survey *survey, struct spot spot, uint32_t id,
+			     enum side side)
 {
 	const struct body *body = spot_body(survey->pointers, spot),
 			  *callee = &survey->entities[id].body[side];
@@ -166,12 +169,11 @@ static void survey_arguments(struct survey *survey, struct spot spot, uint32_t i
 	}
 }
 
-static void survey_call(struct survey *survey, struct spot spot)
+static void survey_call(struct cast_survey *survey, struct spot spot, bool forwards)
 {
 	const struct body *body = spot_body(survey->pointers, spot);
 	const struct ir_instr *call = spot_instr(survey->pointers, spot);
 	const struct call_site *site = site_of(survey->pointers, spot);
-	const bool forwards = call_forwards(survey->pointers, spot);
 	const bool is_void = is_pointer(body, spot.instr) && !view_of(body, spot.instr)->own;
 
 	if (forwards && model_at(survey->pointers, spot))
@@ -193,7 +195,7 @@ static void survey_call(struct survey *survey, struct spot spot)
 	}
 }
 
-static struct type_member *member_of(struct survey *survey, const struct body *body,
+static struct type_member *member_of(struct cast_survey *survey, const struct body *body,
 				     const struct ir_instr *field)
 {
 	return &survey->types->members.at[types_member(survey->types, body->unit,
@@ -201,7 +203,7 @@ static struct type_member *member_of(struct survey *survey, const struct body *b
 }
 
 /* Marks each member in an address expression as address-taken. */
-static void take_address(struct survey *survey, const struct body *body, uint32_t value)
+static void take_address(struct cast_survey *survey, const struct body *body, uint32_t value)
 {
 	for (const struct ir_instr *step = &body->fn->instrs[value];
 	     step->op == IR_FIELD || step->op == IR_INDEX; step = &body->fn->instrs[step->a])
@@ -216,7 +218,7 @@ static void shift(struct types *types, uint32_t record, uint32_t seen_as)
 }
 
 /* A record that is laid over a smaller field covers those after it. */
-static void survey_overlay(struct survey *survey, const struct body *body, uint32_t value)
+static void survey_overlay(struct cast_survey *survey, const struct body *body, uint32_t value)
 {
 	struct types *types = survey->types;
 	const struct ir_instr *instr = &body->fn->instrs[value];
@@ -244,7 +246,7 @@ static uint32_t record_behind(const struct types *types, const struct body *body
 }
 
 /* Byte arithmetic on a record's address may give another record, at an unknown offset. */
-static void survey_step(struct survey *survey, const struct body *body, uint32_t value)
+static void survey_step(struct cast_survey *survey, const struct body *body, uint32_t value)
 {
 	struct types *types = survey->types;
 	const struct ir_instr *instr = &body->fn->instrs[value];
@@ -273,7 +275,7 @@ static bool may_be_user_object(const struct body *body, uint32_t value)
 	       body->unit->ctypes[view_of(body, value)->own].kind != IR_CTYPE_RECORD;
 }
 
-static void survey_conversion(struct survey *survey, struct spot spot, uint32_t value)
+static void survey_conversion(struct cast_survey *survey, struct spot spot, uint32_t value)
 {
 	const struct body *body = spot_body(survey->pointers, spot);
 	const struct ir_unit *unit = body->unit;
@@ -294,7 +296,7 @@ static void survey_conversion(struct survey *survey, struct spot spot, uint32_t 
 }
 
 /* Joins a "void *" with its destination. survey_arguments() handles calls of defined functions. */
-static void survey_destination(struct survey *survey, struct spot spot, uint32_t value)
+static void survey_destination(struct cast_survey *survey, struct spot spot, uint32_t value)
 {
 	const struct ir_instr *user = spot_instr(survey->pointers, spot);
 	const struct call_site *site = site_of(survey->pointers, spot);
@@ -314,7 +316,7 @@ static bool is_accessed(const struct ir_instr *user, uint32_t n)
 		      : n == 1 && user->op == IR_COPY;
 }
 
-static void survey_use(struct survey *survey, struct spot spot, uint32_t n, bool is_forwarded)
+static void survey_use(struct cast_survey *survey, struct spot spot, uint32_t n, bool is_forwarded)
 {
 	const struct body *body = spot_body(survey->pointers, spot);
 	const struct ir_instr *user = spot_instr(survey->pointers, spot);
@@ -340,7 +342,7 @@ static void survey_use(struct survey *survey, struct spot spot, uint32_t n, bool
 	}
 }
 
-static void survey_instr(struct survey *survey, struct spot spot)
+static void survey_instr(struct cast_survey *survey, struct spot spot)
 {
 	const struct body *body = spot_body(survey->pointers, spot);
 	const struct ir_instr *instr = spot_instr(survey->pointers, spot);
@@ -348,11 +350,10 @@ static void survey_instr(struct survey *survey, struct spot spot)
 		survey->pointers->memory->accesses[spot_number(survey->pointers, spot)].site;
 	const bool is_forwarded = is_call && call_forwards(survey->pointers, spot);
 
-	survey->types->where = survey->entities[spot.entity].name;
 	for (uint32_t n = 0; n < ir_nr_operands(instr); n++)
 		survey_use(survey, spot, n, is_forwarded && n > 1);
 	if (is_call)
-		survey_call(survey, spot);
+		survey_call(survey, spot, is_forwarded);
 	if (instr->op == IR_FIELD)
 		member_of(survey, body, instr)->is_used = true;
 	if (!is_pointer(body, spot.instr))
@@ -363,8 +364,19 @@ static void survey_instr(struct survey *survey, struct spot spot)
 		types_join(survey->types, types_own(survey->types, body, spot.instr), VOID_TYPE);
 }
 
+static void survey_all_but_calls(struct cast_survey *survey, uint32_t id, enum side side)
+{
+	const struct ir_func *fn = survey->entities[id].body[side].fn;
+	const struct access *accesses = memory_accesses(survey->pointers->memory, id, side);
+
+	survey->types->where = survey->entities[id].name;
+	for (uint32_t i = 0; i < fn->nr_instrs; i++)
+		if (!accesses[i].site)
+			survey_instr(survey, (struct spot){ id, side, i });
+}
+
 /* What outside code passes as a "void *", or gets as one, is of the class of void. */
-static void survey_entry(struct survey *survey, uint32_t id, enum side side)
+static void survey_entry(struct cast_survey *survey, uint32_t id, enum side side)
 {
 	const struct body *body = &survey->entities[id].body[side];
 	const struct ir_ctype *type = &body->unit->ctypes[body->symbol->ctype];
@@ -394,7 +406,7 @@ static uint32_t first_leaf(const struct types *types, uint32_t type)
  * cast to is joined with all records that start with the same type; or, if it holds only one
  * number, with all records.
  */
-static void survey_user_objects(struct survey *survey)
+static void survey_user_objects(struct cast_survey *survey)
 {
 	struct types *types = survey->types;
 	id_vec starts = { 0 };
@@ -427,7 +439,7 @@ static void survey_user_objects(struct survey *survey)
  * Whether the symbol's declarations must agree in type. Not for a defined function that neither
  * escapes nor is an entry point: its calls are checked argument by argument.
  */
-static bool is_known_by_type(const struct survey *survey, uint32_t id)
+static bool is_known_by_type(const struct cast_survey *survey, uint32_t id)
 {
 	const struct pointers *pointers = survey->pointers;
 	const struct entity *entity = &survey->entities[id];
@@ -443,7 +455,7 @@ static bool is_known_by_type(const struct survey *survey, uint32_t id)
  * Joins the types with which units declare a symbol. An object that is undefined, or that the
  * linker may place in a section, is joined with void.
  */
-static void survey_symbols(struct survey *survey, uint32_t source, enum side side)
+static void survey_symbols(struct cast_survey *survey, uint32_t source, enum side side)
 {
 	const struct pointers *pointers = survey->pointers;
 	const struct ir_unit *unit = pointers->program->sources->list.at[source].unit[side];
@@ -472,33 +484,52 @@ static void survey_symbols(struct survey *survey, uint32_t source, enum side sid
 	}
 }
 
-void casts_survey(struct pointers *pointers)
+void casts_survey_code(struct pointers *pointers)
 {
 	const struct program *program = pointers->program;
-	const uint64_t *live = pointers->memory->roots->live;
-	struct survey survey = { pointers, &pointers->memory->types, program->entities.at,
-				 .results = NULL };
+	struct cast_survey *survey = pointers->survey = xcalloc(1, sizeof(*survey));
 
-	ARENA_NEW(&pointers->arena, survey.results, program->entities.nr);
-	ARENA_NEW(&pointers->arena, survey.register_carriers, pointers->nr_locals);
-	ARENA_NEW(&pointers->arena, survey.call_carriers, pointers->memory->nr_instrs);
-	bits_each(id, live, bits_words(program->entities.nr))
+	*survey = (struct cast_survey){ pointers, &pointers->memory->types, program->entities.at,
+					.results = NULL };
+	ARENA_NEW(&survey->arena, survey->results, program->entities.nr);
+	ARENA_NEW(&survey->arena, survey->register_carriers, pointers->nr_locals);
+	ARENA_NEW(&survey->arena, survey->call_carriers, pointers->memory->nr_instrs);
+	bits_each(id, pointers->memory->roots->live, bits_words(program->entities.nr))
+		side_each(side)
+			if (entity_has_own(&survey->entities[id], side))
+				survey_all_but_calls(survey, id, side);
+}
+
+void casts_survey_calls(struct pointers *pointers)
+{
+	const struct program *program = pointers->program;
+	struct cast_survey *survey = pointers->survey;
+
+	bits_each(id, pointers->memory->roots->live, bits_words(program->entities.nr))
 		side_each(side)
 			if (pointers->functions[id].is_entered &&
-			    entity_has_own(&survey.entities[id], side))
-				survey_entry(&survey, id, side);
-	spots_each(spot, pointers)
-		survey_instr(&survey, spot);
+			    entity_has_own(&survey->entities[id], side))
+				survey_entry(survey, id, side);
+	vec_each(call, &pointers->calls) {
+		survey->types->where = survey->entities[call->entity].name;
+		survey_instr(survey, *call);
+	}
 	for (uint32_t i = 0; i < program->sources->list.nr; i++)
 		side_each(side)
-			survey_symbols(&survey, i, side);
-	vec_each(type, &survey.variadic)
-		if (survey.fetches_pointers)
-			types_join(survey.types, *type, VOID_TYPE);
-	types_close(survey.types);
+			survey_symbols(survey, i, side);
+	vec_each(type, &survey->variadic)
+		if (survey->fetches_pointers)
+			types_join(survey->types, *type, VOID_TYPE);
+	types_close(survey->types);
 	if (pointers->memory->roots->library.nr)
-		survey_user_objects(&survey);
-	types_close(survey.types);
-	vec_release(&survey.variadic);
-	vec_release(&survey.conversions);
+		survey_user_objects(survey);
+	types_close(survey->types);
+}
+
+void casts_release(struct cast_survey *survey)
+{
+	vec_release(&survey->variadic);
+	vec_release(&survey->conversions);
+	arena_release(&survey->arena);
+	free(survey);
 }

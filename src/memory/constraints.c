@@ -9,6 +9,7 @@
 #include "memory/pointers.h"
 
 #include "match/match.h"
+#include "util/parallel.h"
 
 #include <string.h>
 
@@ -66,12 +67,17 @@ static uint32_t constrain_field(struct pointers *pointers, const struct body *bo
 				const struct ir_instr *instr, uint32_t base)
 {
 	const struct ir_field *field = &body->unit->fields[instr->ref];
-	const uint32_t record =
-		intern_find_string(&pointers->embedded, ir_string(body->unit, field->record));
 	const bool is_chained = body->fn->instrs[instr->a].op == IR_FIELD;
+	const uint32_t nr_nodes = pointers->solver.nodes.nr;
 	const uint32_t node = solver_derive(
 		&pointers->solver, base,
 		(struct rule){ .kind = RULE_FIELD, .field = field, .is_chained = is_chained });
+
+	if (node != nr_nodes)
+		return node;
+
+	const uint32_t record =
+		intern_find_string(&pointers->embedded, ir_string(body->unit, field->record));
 
 	if (record)
 		solver_rule(&pointers->solver, base,
@@ -327,21 +333,29 @@ static void constrain_body(struct pointers *pointers, uint32_t id, enum side sid
 	}
 }
 
-void pointers_constrain(struct pointers *pointers)
+static void scan_usage(void *pointers)
 {
-	const struct memory *memory = pointers->memory;
-	const uint32_t words = bits_words(pointers->program->entities.nr);
-
 	pointers_scan_usage(pointers);
+}
+
+static void declare(void *data)
+{
+	struct pointers *pointers = data;
+
 	pointers->assigned_globals = solver_node(&pointers->solver);
 	pointers->fragments = solver_node(&pointers->solver);
 	vec_each(source, &pointers->program->sources->list)
 		side_each(side)
 			add_embeddings(pointers, source->unit[side]);
 	pointers_declare_objects(pointers);
-	bits_each(id, memory->roots->live, words)
+	bits_each(id, pointers->memory->roots->live, bits_words(pointers->program->entities.nr))
 		pointers_is_wrapper(pointers, id);
-	bits_each(id, memory->roots->live, words)
+}
+
+void pointers_constrain(struct pointers *pointers)
+{
+	parallel_both(pointers->jobs, declare, scan_usage, pointers);
+	bits_each(id, pointers->memory->roots->live, bits_words(pointers->program->entities.nr))
 		side_each(side)
 			if (entity_has_own(&pointers->program->entities.at[id], side))
 				constrain_body(pointers, id, side);

@@ -137,6 +137,8 @@ void errno_complete(struct memory *memory, uint32_t id, enum side side)
 		struct access *access = &accesses[i];
 		const struct ir_instr *instr = &body->fn->instrs[i];
 
+		if (!access->site && !access->reads && !access->writes)
+			continue;
 		if (site_calls_outside(&memory->sites.at[access->site])) {
 			if (!handlers)
 				handlers = find_handlers(memory, body, accesses);

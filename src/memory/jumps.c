@@ -76,10 +76,10 @@ void jumps_find(struct pointers *pointers)
 		return;
 	find_sites(pointers, all, escaped);
 	memory->summaries[OUTSIDE_CODE].landings = escaped;
-	spots_each(spot, pointers) {
+	vec_each(call, &pointers->calls) {
 		const struct call_site *site =
-			&memory->sites.at[memory->accesses[spot_number(pointers, spot)].site];
-		struct summary *summary = &memory->summaries[spot.entity];
+			&memory->sites.at[memory->accesses[spot_number(pointers, *call)].site];
+		struct summary *summary = &memory->summaries[call->entity];
 		set_id *set =
 			site->model_flags & MODEL_SETJMP ? &summary->setjmps : &summary->landings;
 

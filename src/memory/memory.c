@@ -1,5 +1,6 @@
 #include "memory/moved-locals.h"
 #include "memory/pointers.h"
+#include "util/parallel.h"
 
 #include <string.h>
 
@@ -7,16 +8,18 @@
  * The solver is tried with ever smaller limits on a points-to set, until it ends within its limit
  * on work. Counting work, not time, keeps the result the same on every run.
  */
-static const uint32_t location_limits[] = { 1000, 48, 6 };
+static const uint32_t location_limits[] = { 1000, 48, 16, 6 };
 
 /* The passes that follow the solver, in order. */
 static void (*const steps[])(struct pointers *) = {
-	casts_survey, parties_find, callgraph_make, jumps_find, regions_make, summaries_make,
+	casts_survey_calls, parties_find, callgraph_make, jumps_find, regions_make, summaries_make,
 };
 
 enum {
 	WORK_PER_ATTEMPT = 4 << 20,
+	WORTH_A_THREAD = 5000,	/* instructions */
 	LARGE_PROGRAM = 400000, /* instructions, past which the first limit is hopeless */
+	VAST_PROGRAM = 1000000, /* and past which the second costs much and gains little */
 };
 
 static uint32_t number_bodies(struct memory *memory)
@@ -83,6 +86,7 @@ static void pointers_init(struct pointers *pointers, struct memory *memory, uint
 
 static void pointers_release(struct pointers *pointers)
 {
+	casts_release(pointers->survey);
 	solver_release(&pointers->solver);
 	intern_release(&pointers->embedded);
 	vec_each(locations, &pointers->embedded_at)
@@ -91,10 +95,49 @@ static void pointers_release(struct pointers *pointers)
 	map_release(&pointers->heap_objects);
 	map_release(&pointers->connected);
 	vec_release(&pointers->touches);
+	vec_release(&pointers->calls);
 	vec_release(&pointers->call_rules);
 	vec_release(&pointers->jumps);
 	vec_release(&pointers->async);
 	arena_release(&pointers->arena);
+}
+
+static void collect_types(void *data)
+{
+	struct memory *memory = data;
+
+	types_collect(&memory->types, memory->program);
+}
+
+static void make_flow_graphs(void *data)
+{
+	struct memory *memory = data;
+	struct program *program = memory->program;
+
+	bits_each(id, memory->roots->live, bits_words(program->entities.nr))
+		side_each(side)
+			if (entity_has_own(&program->entities.at[id], side))
+				body_cfg(program, &program->entities.at[id].body[side]);
+}
+
+struct attempt {
+	struct pointers pointers;
+	uint64_t max_work;
+	const struct budget *budget;
+	bool is_solved;
+};
+
+static void solve(void *data)
+{
+	struct attempt *attempt = data;
+
+	attempt->is_solved =
+		solver_run(&attempt->pointers.solver, attempt->max_work, attempt->budget);
+}
+
+static void survey_code(void *data)
+{
+	casts_survey_code(&((struct attempt *)data)->pointers);
 }
 
 bool memory_analyse(struct memory *memory, struct program *program, const struct roots *roots,
@@ -103,25 +146,29 @@ bool memory_analyse(struct memory *memory, struct program *program, const struct
 	*memory = (struct memory){ .program = program, .roots = roots };
 
 	const uint32_t nr_locals = number_bodies(memory);
+	const unsigned jobs = memory->nr_instrs > WORTH_A_THREAD ? budget->jobs : 1;
 	bool solved = false;
 
 	moved_locals_find(memory);
-	types_collect(&memory->types, program);
-	for (size_t i = memory->nr_instrs > LARGE_PROGRAM;
+	parallel_both(jobs, collect_types, make_flow_graphs, memory);
+	for (size_t i = (memory->nr_instrs > LARGE_PROGRAM) + (memory->nr_instrs > VAST_PROGRAM);
 	     i < ARRAY_SIZE(location_limits) && !solved && !budget_spent(budget); i++) {
 		const bool is_last = i + 1 == ARRAY_SIZE(location_limits);
-		struct pointers pointers;
-
-		pointers_init(&pointers, memory, nr_locals, location_limits[i]);
-		pointers_constrain(&pointers);
-		solved = solver_run(&pointers.solver,
-				    is_last ? UINT64_MAX
+		struct attempt attempt = {
+			.max_work = is_last ? UINT64_MAX
 					    : WORK_PER_ATTEMPT + 8 * (uint64_t)memory->nr_instrs,
-				    budget);
+			.budget = budget
+		};
+
+		pointers_init(&attempt.pointers, memory, nr_locals, location_limits[i]);
+		attempt.pointers.jobs = jobs;
+		pointers_constrain(&attempt.pointers);
+		parallel_both(jobs, solve, survey_code, &attempt);
+		solved = attempt.is_solved;
 		for (size_t step = 0; solved && step < ARRAY_SIZE(steps); step++)
 			if ((solved = !budget_spent(budget)))
-				steps[step](&pointers);
-		pointers_release(&pointers);
+				steps[step](&attempt.pointers);
+		pointers_release(&attempt.pointers);
 	}
 	return solved;
 }

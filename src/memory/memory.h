@@ -29,8 +29,9 @@ enum {
 };
 
 struct call_site {
-	id_vec targets;	  /* defined functions, and OUTSIDE_CODE; sorted */
-	id_vec callbacks; /* called by a modelled target, now or at any later time; sorted */
+	id_vec targets;		/* defined functions, and OUTSIDE_CODE; sorted */
+	id_vec callbacks;	/* called by a modelled target, now or at any later time; sorted */
+	uint32_t callback_list; /* equal for sites with equal callbacks */
 	id_vec at_exit;
 	unsigned model_flags; /* the union over the modelled targets */
 	bool is_modelled;     /* some target has a model */
@@ -102,9 +103,9 @@ struct memory {
 	set_id *object_regions;	  /* by object; empty if it is part of outside memory */
 	uint32_t *global_objects; /* by entity */
 	VEC(struct call_site) sites;
-	struct summary *summaries; /* by entity */
-	struct graph calls, callers;
-	const uint32_t *components; /* of the call graph, callees first */
+	struct summary *summaries;   /* by entity */
+	struct graph calls, callers; /* a function has no arc twice */
+	const uint32_t *components;  /* of the call graph, callees first */
 	id_vec escaped_functions, at_exit;
 
 	set_id specials[NR_SPECIAL_REGIONS], special; /* each alone, and together */

@@ -296,20 +296,22 @@ void parties_find(struct pointers *pointers)
 	ARENA_NEW(&pointers->arena, parties.stored, memory->types.members.nr);
 	give(&parties, parties.user, VOID_TYPE);
 	give_symbols(&parties);
-	spots_each(spot, pointers) {
-		if (memory->accesses[spot_number(pointers, spot)].site)
-			survey_site(&parties, spot);
-		if (spot_instr(pointers, spot)->op == IR_STORE)
-			survey_store(&parties, spot);
-	}
+	vec_each(call, &pointers->calls)
+		survey_site(&parties, *call);
+	vec_each(touch, &pointers->touches)
+		if (touch->flags & TOUCH_SCALAR && touch->flags & TOUCH_WRITE &&
+		    spot_instr(pointers, touch->spot)->op == IR_STORE)
+			survey_store(&parties, touch->spot);
 	spread(&parties, parties.user, NULL);
 	spread(&parties, parties.system, pointers->system_pointees);
-	spots_each(spot, pointers) {
-		const struct ir_instr *instr = spot_instr(pointers, spot);
+	vec_each(call, &pointers->calls) {
+		if (!id_vec_has(&site_of(pointers, *call)->targets, OUTSIDE_CODE))
+			continue;
 
-		if (instr->op == IR_CALL && !body_global(spot_body(pointers, spot), instr->a) &&
-		    id_vec_has(&site_of(pointers, spot)->targets, OUTSIDE_CODE))
-			resolve_call(&parties, spot);
+		const struct ir_instr *instr = spot_instr(pointers, *call);
+
+		if (instr->op == IR_CALL && !body_global(spot_body(pointers, *call), instr->a))
+			resolve_call(&parties, *call);
 	}
 	add_system_callbacks(&parties);
 	keep_held_functions(&parties);

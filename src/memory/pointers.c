@@ -46,18 +46,6 @@ const id_vec *pointers_locations(const struct pointers *pointers, const struct t
 	return &pointers->solver.nodes.at[pointers->solver.outside].locations;
 }
 
-struct spot spot_from(const struct pointers *pointers, struct spot spot)
-{
-	for (; spot.entity < pointers->program->entities.nr;
-	     spot = spot.side == OLD ? (struct spot){ spot.entity, NEW, 0 }
-				     : (struct spot){ spot.entity + 1, OLD, 0 })
-		if (bits_has(pointers->memory->roots->live, spot.entity) &&
-		    entity_has_own(&pointers->program->entities.at[spot.entity], spot.side) &&
-		    spot.instr < spot_body(pointers, spot)->fn->nr_instrs)
-			return spot;
-	return (struct spot){ 0 };
-}
-
 uint32_t pointers_operand(struct pointers *pointers, struct spot spot, uint32_t value)
 {
 	if (value == IR_NONE)

@@ -83,6 +83,7 @@ struct pointers {
 	struct program *program;
 	struct solver solver;
 	uint32_t nr_locals;
+	unsigned jobs;	     /* threads that may work at once */
 	uint32_t *values;    /* the node of each instruction, by number */
 	uint32_t *registers; /* by local number */
 	bool *is_returned;   /* by instruction number: a wrapper returns this allocation */
@@ -100,9 +101,11 @@ struct pointers {
 	VEC(location_vec) embedded_at; /* their offsets there, by id in "embedded" less one */
 	struct map heap_objects, connected;
 	VEC(struct touch) touches;
+	VEC(struct spot) calls; /* the instructions that have a call site */
 	VEC(struct call_rule) call_rules;
 	VEC(struct jump) jumps;
 	id_vec async;
+	struct cast_survey *survey;
 	bool calls_outside_pointer;
 	bool has_mapping, forks, has_percent_n, has_percent_m, rebuilds_pointers;
 	uint64_t *system_pointees, *system_results; /* sets of type classes: see parties.c */
@@ -136,13 +139,6 @@ static inline bool holds_pointer(const struct pointers *pointers, enum ir_type t
 	return type == IR_PTR || type == IR_F64 ||
 	       (type >= ir_address_type(pointers->program->target) && type <= IR_I128);
 }
-
-/* The first instruction of a live body from this one on; or one of entity 0. */
-struct spot spot_from(const struct pointers *pointers, struct spot spot);
-
-#define spots_each(spot, pointers) \
-	for (struct spot spot = spot_from(pointers, (struct spot){ 1, OLD, 0 }); spot.entity; \
-	     spot.instr++, spot = spot_from(pointers, spot))
 
 /* The points-to set of a touch. If it is empty but must be a pointer's, it is outside memory. */
 const id_vec *pointers_locations(const struct pointers *pointers, const struct touch *touch);
@@ -189,8 +185,13 @@ bool format_has(const char *format, char letter);
 /* wrappers.c */
 bool pointers_is_wrapper(struct pointers *pointers, uint32_t entity);
 
-/* casts.c: joins the types that may be seen as each other. */
-void casts_survey(struct pointers *pointers);
+/*
+ * casts.c: joins the types that may be seen as each other. The first half sets pointers->survey. It
+ * needs no points-to and no call site, and so can run beside the solver.
+ */
+void casts_survey_code(struct pointers *pointers);
+void casts_survey_calls(struct pointers *pointers);
+void casts_release(struct cast_survey *survey);
 
 /* parties.c: narrows the calls of, and by, outside code. */
 void parties_find(struct pointers *pointers);

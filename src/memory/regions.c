@@ -4,6 +4,7 @@
  * for an edited table, whose rows stay apart.
  */
 #include "memory/outside.h"
+#include "util/parallel.h"
 
 static const char *const special_names[NR_SPECIAL_REGIONS] = { "<stop>", "<jump>", "<effect>",
 							       "<fault>", "<free>" };
@@ -25,6 +26,8 @@ struct cutter {
 	set_id *touched; /* by touch */
 	set_id single;	 /* regions with only one instance, which allow strong updates */
 	struct outside *outside;
+	struct intern unions; /* of the sets at several locations */
+	id_vec union_sets, parts;
 };
 
 struct piece {
@@ -281,29 +284,41 @@ static set_id regions_at(struct cutter *cutter, const struct touch *touch, uint3
 	return cutter->extent_sets.at[piece_of(cutter, touch, location_id)];
 }
 
+/* Many touches have the same parts, and a list of those is far shorter than their union. */
+static set_id union_of_parts(struct cutter *cutter)
+{
+	const uint32_t id = intern_add(&cutter->unions, cutter->parts.at,
+				       cutter->parts.nr * sizeof(*cutter->parts.at));
+
+	if (id > cutter->union_sets.nr) {
+		const uint32_t words = bits_words(cutter->memory->nr_regions);
+		uint64_t *bits = xcalloc(words, sizeof(*bits));
+
+		vec_each(part, &cutter->parts)
+			set_add_to(bits, &cutter->memory->sets, *part);
+		vec_push(&cutter->union_sets, set_from_bits(&cutter->memory->sets, bits, words));
+		free(bits);
+	}
+	return cutter->union_sets.at[id - 1];
+}
+
 static set_id regions_touched(struct cutter *cutter, const struct touch *touch)
 {
 	const id_vec *locations = locations_of(cutter, touch);
-	struct sets *sets = &cutter->memory->sets;
 
 	if (touch->flags & TOUCH_STREAM)
 		return files_behind(cutter, touch);
 	if (locations->nr == 1)
 		return regions_at(cutter, touch, locations->at[0]);
 
-	const uint32_t words = bits_words(cutter->memory->nr_regions);
-	uint64_t *bits = xcalloc(words, sizeof(*bits));
-
+	cutter->parts.nr = 0;
 	vec_each(location, locations) {
 		const set_id set = regions_at(cutter, touch, *location);
 
-		set_add_to(bits, sets, set);
+		if (set && (!cutter->parts.nr || set != vec_last(&cutter->parts)))
+			vec_push(&cutter->parts, set);
 	}
-
-	const set_id set = set_from_bits(sets, bits, words);
-
-	free(bits);
-	return set;
+	return cutter->parts.nr ? union_of_parts(cutter) : 0;
 }
 
 /* Whether the touch is a must-write: it has one exact location, and surely happens. */
@@ -402,6 +417,18 @@ static void find_layout_seen(struct cutter *cutter)
 				set_union(sets, memory->layout_seen, memory->object_regions[id]);
 }
 
+static void survey_objects(void *cutter)
+{
+	collect_extents(cutter);
+}
+
+static void cut_outside(void *data)
+{
+	struct cutter *cutter = data;
+
+	cutter->outside = outside_cut(cutter->pointers);
+}
+
 void regions_make(struct pointers *pointers)
 {
 	struct cutter cutter = { pointers, pointers->memory, &pointers->solver, .objects = NULL };
@@ -409,10 +436,9 @@ void regions_make(struct pointers *pointers)
 
 	ARENA_NEW(&pointers->arena, cutter.objects, nr_objects);
 	ARENA_NEW(&pointers->arena, cutter.touched, pointers->touches.nr);
-	collect_extents(&cutter);
 	for (uint32_t r = 0; r < NR_SPECIAL_REGIONS; r++)
 		memory_add_region(cutter.memory, (struct region_name){ NULL, special_names[r], 0 });
-	cutter.outside = outside_cut(pointers);
+	parallel_both(pointers->jobs, cut_outside, survey_objects, &cutter);
 	cutter.objects[OUTSIDE_OBJECT].first_region = NR_SPECIAL_REGIONS;
 	cutter.objects[OUTSIDE_OBJECT].nr_regions = cutter.memory->nr_regions - NR_SPECIAL_REGIONS;
 	for (uint32_t id = 0; id < nr_objects; id++)
@@ -432,4 +458,7 @@ void regions_make(struct pointers *pointers)
 	outside_release(cutter.outside);
 	intern_release(&cutter.extents);
 	vec_release(&cutter.extent_sets);
+	intern_release(&cutter.unions);
+	vec_release(&cutter.union_sets);
+	vec_release(&cutter.parts);
 }

@@ -65,6 +65,7 @@ static void find_guarded(struct memory *memory)
 	const uint32_t nr = memory->program->entities.nr;
 	struct sets *sets = &memory->sets;
 	uint64_t *syncing = xcalloc(bits_words(nr), sizeof(*syncing));
+	uint64_t *private = xcalloc(bits_words(memory->nr_regions), sizeof(*private));
 
 	for (uint32_t id = 0; id < nr; id++)
 		if (memory->summaries[id].syncs)
@@ -74,9 +75,13 @@ static void find_guarded(struct memory *memory)
 		memory->summaries[id].syncs = true;
 		memory->guarded = set_intersect(sets, memory->written, memory->all);
 	}
-	memory->guarded = set_subtract(sets, memory->guarded, memory->hidden);
-	for (uint32_t id = 0; memory->guarded && id < nr; id++)
-		memory->guarded = set_subtract(sets, memory->guarded, memory->summaries[id].locals);
+	set_add_to(private, sets, memory->hidden);
+	for (uint32_t id = 0; id < nr; id++)
+		set_add_to(private, sets, memory->summaries[id].locals);
+	memory->guarded =
+		set_subtract(sets, memory->guarded,
+			     set_from_bits(sets, private, bits_words(memory->nr_regions)));
+	free(private);
 	free(syncing);
 }
 

@@ -1,10 +1,13 @@
 #include "memory/solver.h"
 
+#include "util/hash.h"
+
 #include <string.h>
 
 enum {
 	MAX_LOCATIONS_IN_OBJECT = 200,
 	MAX_LOCATIONS_IN_EDITED = 1 << 14,
+	RULES_COMPARED = 24, /* the newest of a node, in a search for an equal one */
 };
 
 uint32_t solver_node(struct solver *solver)
@@ -13,10 +16,23 @@ uint32_t solver_node(struct solver *solver)
 	return solver->nodes.nr - 1;
 }
 
+/* The location's key in location_ids: the first from its hash on that is its own, or free. */
+static uint64_t slot_of(const struct solver *solver, struct location location, uint32_t *id)
+{
+	uint64_t key =
+		hash_pair(map_key(location.object, location.offset),
+			  map_key(location.stride, 2 * location.span + location.is_bytewise));
+
+	while ((*id = map_get(&solver->location_ids, key)) &&
+	       memcmp(&solver->locations.at[*id], &location, sizeof(location)) != 0)
+		key++;
+	return key;
+}
+
 static uint32_t location_id(struct solver *solver, struct location location)
 {
 	struct object *object = &solver->objects.at[location.object];
-	const bool is_outside = location.object == OUTSIDE_OBJECT;
+	uint32_t id;
 
 	if (object->kind == OBJECT_FUNCTION || object->kind == OBJECT_CONSTANT)
 		location = (struct location){ .object = location.object };
@@ -24,15 +40,17 @@ static uint32_t location_id(struct solver *solver, struct location location)
 		 (object->size && location.offset >= object->size))
 		location = location_anywhere(location.object);
 
-	const uint32_t id = intern_find(&solver->locations, &location, sizeof(location));
+	uint64_t key = slot_of(solver, location, &id);
 
+	if (!id && location.object != OUTSIDE_OBJECT &&
+	    ++object->nr_locations >
+		    (object->is_edited ? MAX_LOCATIONS_IN_EDITED : MAX_LOCATIONS_IN_OBJECT))
+		key = slot_of(solver, location = location_anywhere(location.object), &id);
 	if (id)
 		return id;
-	if (++object->nr_locations >
-		    (object->is_edited ? MAX_LOCATIONS_IN_EDITED : MAX_LOCATIONS_IN_OBJECT) &&
-	    !is_outside)
-		location = location_anywhere(location.object);
-	return intern_add(&solver->locations, &location, sizeof(location));
+	map_put(&solver->location_ids, key, solver->locations.nr);
+	vec_push(&solver->locations, location);
+	return solver->locations.nr - 1;
 }
 
 static void escape(struct solver *solver, uint32_t id)
@@ -45,10 +63,11 @@ static void escape(struct solver *solver, uint32_t id)
 	object->is_folded = !object->is_scalar && !object->is_read_only &&
 			    (object->kind == OBJECT_GLOBAL || object->kind == OBJECT_LOCAL ||
 			     object->kind == OBJECT_HEAP);
+	solver->is_folded.at[id] = object->is_folded;
 	vec_push(&solver->escaping, id);
 }
 
-static bool insert_sorted(id_vec *ids, uint32_t id)
+static bool insert_sorted(struct arena *arena, id_vec *ids, uint32_t id)
 {
 	uint32_t low = 0, high = ids->nr;
 
@@ -62,15 +81,10 @@ static bool insert_sorted(id_vec *ids, uint32_t id)
 		else
 			high = middle;
 	}
-	vec_push(ids, 0);
+	arena_push(arena, ids, 0);
 	memmove(ids->at + low + 1, ids->at + low, (ids->nr - 1 - low) * sizeof(id));
 	ids->at[low] = id;
 	return true;
-}
-
-static uint32_t outside_location(const struct solver *solver)
-{
-	return solver->nodes.at[solver->outside].locations.at[0];
 }
 
 static void add_to_delta(struct solver *solver, uint32_t id, uint32_t location)
@@ -79,7 +93,7 @@ static void add_to_delta(struct solver *solver, uint32_t id, uint32_t location)
 
 	if (!node->delta.nr)
 		vec_push(&solver->queue, id);
-	vec_push(&node->delta, location);
+	arena_push(&solver->arena, &node->delta, location);
 }
 
 static void saturate(struct solver *solver, uint32_t id)
@@ -90,8 +104,8 @@ static void saturate(struct solver *solver, uint32_t id)
 	vec_each(location, &node->locations)
 		escape(solver, solver_location(solver, *location).object);
 	node->locations.nr = node->delta.nr = 0;
-	vec_push(&node->locations, outside_location(solver));
-	add_to_delta(solver, id, outside_location(solver));
+	arena_push(&solver->arena, &node->locations, solver->outside_location);
+	add_to_delta(solver, id, solver->outside_location);
 }
 
 static void add_location(struct solver *solver, uint32_t id, uint32_t location)
@@ -102,9 +116,9 @@ static void add_location(struct solver *solver, uint32_t id, uint32_t location)
 	solver->work++;
 	if (node->is_saturated)
 		escape(solver, object);
-	else if (solver->objects.at[object].is_folded)
-		add_location(solver, id, outside_location(solver));
-	else if (!insert_sorted(&node->locations, location))
+	else if (solver->is_folded.at[object])
+		add_location(solver, id, solver->outside_location);
+	else if (!insert_sorted(&solver->arena, &node->locations, location))
 		return;
 	else if (node->locations.nr > solver->max_locations)
 		saturate(solver, id);
@@ -118,6 +132,7 @@ uint32_t solver_object(struct solver *solver, struct object object)
 
 	object.address = solver_node(solver);
 	vec_push(&solver->objects, object);
+	vec_push(&solver->is_folded, false);
 	add_location(solver, object.address,
 		     location_id(solver, id == OUTSIDE_OBJECT ? location_anywhere(id)
 							      : (struct location){ .object = id }));
@@ -146,7 +161,7 @@ void solver_copy(struct solver *solver, uint32_t from, uint32_t to)
 	if (to == solver->outside)
 		to = solver->sink;
 	if (from == solver->outside)
-		add_location(solver, to, outside_location(solver));
+		add_location(solver, to, solver->outside_location);
 	else if (note_copy(solver, from, to))
 		solver_rule(solver, from, (struct rule){ .kind = RULE_COPY, .node = to });
 }
@@ -161,7 +176,7 @@ static uint32_t cell_node(struct solver *solver, uint32_t id, struct extent exte
 	       memcmp(&object->cells.at[at].extent, &extent, sizeof(extent)) != 0)
 		at++;
 	if (at == object->cells.nr)
-		vec_push(&object->cells, (struct cell){ .extent = extent });
+		arena_push(&solver->arena, &object->cells, (struct cell){ .extent = extent });
 
 	uint32_t *slot = is_store ? &object->cells.at[at].stored : &object->cells.at[at].loaded;
 
@@ -210,7 +225,7 @@ static void apply(struct solver *solver, struct rule rule, uint32_t id)
 {
 	const struct location location = solver_location(solver, id);
 
-	if (solver->objects.at[location.object].is_folded)
+	if (solver->is_folded.at[location.object])
 		return; /* the node gets outside memory in this object's stead */
 	switch (rule.kind) {
 	case RULE_COPY:
@@ -252,23 +267,39 @@ void solver_rule(struct solver *solver, uint32_t id, struct rule rule)
 	struct node *node = &solver->nodes.at[id];
 	const uint32_t nr = node->locations.nr;
 
-	vec_push(&node->rules, rule);
+	arena_push(&solver->arena, &node->rules, rule);
 	if (nr == node->delta.nr)
 		return;
 
 	/* Applying the rule may move the node, and alter its locations. */
-	uint32_t *known =
-		memcpy(xcalloc(nr, sizeof(*known)), node->locations.at, nr * sizeof(*known));
+	const uint32_t first = solver->pending.nr;
 
+	vec_each(location, &node->locations)
+		vec_push(&solver->pending, *location);
 	for (uint32_t i = 0; i < nr; i++)
-		apply(solver, rule, known[i]);
-	free(known);
+		apply(solver, rule, solver->pending.at[first + i]);
+	solver->pending.nr = first;
 }
 
+static bool derives_alike(const struct rule *a, const struct rule *b)
+{
+	if (a->kind != b->kind)
+		return false;
+	if (a->kind == RULE_FIELD)
+		return a->field == b->field && a->is_chained == b->is_chained;
+	return a->kind == RULE_LOAD && a->size == b->size;
+}
+
+/* Code repeats itself, as in p->a->b and p->a->c, so sharing spares many nodes. */
 uint32_t solver_derive(struct solver *solver, uint32_t from, struct rule rule)
 {
+	const struct node *node = &solver->nodes.at[from];
+
 	if (!from)
 		return 0;
+	for (uint32_t n = 1; n <= MIN(node->rules.nr, RULES_COMPARED); n++)
+		if (derives_alike(&node->rules.at[node->rules.nr - n], &rule))
+			return node->rules.at[node->rules.nr - n].node;
 	rule.node = solver_node(solver);
 	solver_rule(solver, from, rule);
 	return rule.node;
@@ -285,19 +316,42 @@ static void spread_escape(struct solver *solver, uint32_t id)
 			solver_copy(solver, solver->outside, cell_node(solver, id, whole, true));
 	}
 	if (object.is_folded)
-		add_location(solver, object.address, outside_location(solver));
+		add_location(solver, object.address, solver->outside_location);
 	solver->on_escape(solver->data, id);
+}
+
+/* Whether the rule does the same at every location in outside memory. */
+static bool ignores_offset(enum rule_kind kind)
+{
+	return kind != RULE_COPY && kind != RULE_FIELD && kind != RULE_INDEX;
 }
 
 static void propagate(struct solver *solver, uint32_t id)
 {
-	id_vec delta = solver->nodes.at[id].delta;
+	id_vec *delta = &solver->nodes.at[id].delta;
 
-	solver->nodes.at[id].delta = (id_vec){ 0 };
-	for (uint32_t r = 0; r < solver->nodes.at[id].rules.nr; r++)
-		vec_each(location, &delta)
-			apply(solver, solver->nodes.at[id].rules.at[r], *location);
-	vec_release(&delta);
+	vec_each(location, delta)
+		if (!solver->is_folded.at[solver_location(solver, *location).object])
+			vec_push(&solver->pending, *location);
+	delta->nr = 0;
+
+	const uint32_t nr = solver->pending.nr;
+
+	for (uint32_t r = 0; nr && r < solver->nodes.at[id].rules.nr; r++) {
+		const struct rule rule = solver->nodes.at[id].rules.at[r];
+		bool has_outside = false;
+
+		for (uint32_t i = 0; i < nr; i++) {
+			const uint32_t location = solver->pending.at[i];
+			const bool is_outside =
+				solver_location(solver, location).object == OUTSIDE_OBJECT;
+
+			if (!has_outside || !is_outside || !ignores_offset(rule.kind))
+				apply(solver, rule, location);
+			has_outside |= is_outside;
+		}
+	}
+	solver->pending.nr = 0;
 }
 
 bool solver_run(struct solver *solver, uint64_t max_work, const struct budget *budget)
@@ -326,25 +380,25 @@ void solver_init(struct solver *solver, uint32_t max_locations)
 	*solver = (struct solver){ .max_locations = max_locations };
 	solver_node(solver);
 	vec_push(&solver->objects, (struct object){ .kind = OBJECT_CONSTANT });
+	vec_push(&solver->is_folded, false);
+	vec_push(&solver->locations, (struct location){ 0 });
 	solver_object(solver, (struct object){ .kind = OBJECT_OUTSIDE, .has_escaped = true });
 	solver->outside = solver->objects.at[OUTSIDE_OBJECT].address;
+	solver->outside_location = solver->nodes.at[solver->outside].locations.at[0];
 	solver->sink = solver_node(solver);
 	saturate(solver, solver->sink);
 }
 
 void solver_release(struct solver *solver)
 {
-	vec_each(object, &solver->objects)
-		vec_release(&object->cells);
-	vec_each(node, &solver->nodes) {
-		vec_release(&node->locations);
-		vec_release(&node->delta);
-		vec_release(&node->rules);
-	}
+	arena_release(&solver->arena);
+	vec_release(&solver->pending);
 	vec_release(&solver->objects);
 	vec_release(&solver->nodes);
 	vec_release(&solver->queue);
 	vec_release(&solver->escaping);
-	intern_release(&solver->locations);
+	vec_release(&solver->is_folded);
+	vec_release(&solver->locations);
+	map_release(&solver->location_ids);
 	map_release(&solver->copies);
 }

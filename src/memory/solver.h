@@ -25,8 +25,8 @@
 #define MEMORY_SOLVER_H
 
 #include "memory/location.h"
+#include "util/arena.h"
 #include "util/budget.h"
-#include "util/intern.h"
 #include "util/map.h"
 
 enum object_kind {
@@ -100,17 +100,23 @@ struct node {
 struct solver {
 	VEC(struct object) objects;
 	VEC(struct node) nodes;
-	struct intern locations;
+	VEC(uint8_t)
+	is_folded; /* by object: a copy of its flag, which fits in the processor's cache */
+	location_vec locations;	 /* by id, from 1 */
+	struct map location_ids; /* see slot_of() in solver.c */
 	struct map copies;
 	id_vec queue, escaping;
+	id_vec pending;	  /* a stack of the locations that rules are being applied to */
 	uint32_t outside; /* the node of any outside pointer; what is copied to it only escapes */
 	uint32_t sink;	  /* what reaches this node escapes */
+	uint32_t outside_location; /* the one location of "outside" */
 	uint32_t max_locations;
 	uint64_t work;
 
 	void (*on_call)(void *data, uint32_t cookie, uint32_t object);
 	void (*on_escape)(void *data, uint32_t object);
 	void *data;
+	struct arena arena; /* of the vectors in nodes and objects */
 };
 
 void solver_init(struct solver *solver, uint32_t max_locations);
@@ -120,7 +126,10 @@ uint32_t solver_object(struct solver *solver, struct object object);
 void solver_rule(struct solver *solver, uint32_t node, struct rule rule);
 void solver_copy(struct solver *solver, uint32_t from, uint32_t to);
 
-/* Adds the rule with a new node as its target, and returns that. Returns 0 if "from" is 0. */
+/*
+ * Adds the rule with a new node as its target, and returns that. Returns 0 if "from" is 0. A field
+ * or a load may get the node of an equal one, so nothing else may flow into it.
+ */
 uint32_t solver_derive(struct solver *solver, uint32_t from, struct rule rule);
 
 /* Returns false if it gives up, past "max_work" or the budget. */
@@ -128,7 +137,7 @@ bool solver_run(struct solver *solver, uint64_t max_work, const struct budget *b
 
 static inline struct location solver_location(const struct solver *solver, uint32_t id)
 {
-	return *(const struct location *)intern_bytes(&solver->locations, id);
+	return solver->locations.at[id];
 }
 
 #endif

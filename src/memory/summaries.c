@@ -92,23 +92,42 @@ static void add_special_effects(struct memory *memory, const struct ir_func *fn,
 	access->writes = with_special(memory, access->writes, REGION_FREE, site->may_free);
 }
 
-static void summarise_body(struct memory *memory, uint32_t id, enum side side)
+static bool may_have_effect(const struct ir_instr *instr)
+{
+	return instr->op >= IR_LOAD && instr->op < IR_JUMP;
+}
+
+static void add_summary(uint64_t *inputs, uint64_t *writes, const struct memory *memory,
+			uint32_t id)
+{
+	set_add_to(inputs, &memory->sets, memory->summaries[id].inputs);
+	set_add_to(writes, &memory->sets, memory->summaries[id].writes);
+}
+
+/* "written" gathers memory->written. */
+static void summarise_body(struct memory *memory, uint32_t id, enum side side, uint64_t *written)
 {
 	const struct ir_func *fn = memory->program->entities.at[id].body[side].fn;
+	const struct cfg *cfg = memory->program->entities.at[id].body[side].cfg;
 	struct access *accesses = memory->accesses + memory->first_instr[side][id];
 	struct summary *summary = &memory->summaries[id];
 	struct sets *sets = &memory->sets;
+	const uint32_t words = bits_words(memory->nr_regions);
+	uint64_t *inputs = xcalloc(2 * (size_t)words, sizeof(*inputs)), *writes = inputs + words;
 
 	errno_complete(memory, id, side);
+	add_summary(inputs, writes, memory, id);
 	for (uint32_t i = 0; i < fn->nr_instrs; i++) {
 		struct access *access = &accesses[i];
 
+		if (memory_may_fault(fn, &fn->instrs[i]))
+			bits_add(writes, REGION_FAULT);
+		if (!may_have_effect(&fn->instrs[i]))
+			continue;
 		add_special_effects(memory, fn, &fn->instrs[i], access);
-		summary->inputs = set_union(sets, summary->inputs, access->reads);
-		summary->inputs = set_union(sets, summary->inputs, access->kills);
-		summary->writes =
-			with_special(memory, set_union(sets, summary->writes, access->writes),
-				     REGION_FAULT, memory_may_fault(fn, &fn->instrs[i]));
+		set_add_to(inputs, sets, access->reads);
+		set_add_to(inputs, sets, access->kills);
+		set_add_to(writes, sets, access->writes);
 		summary->syncs |= syncs(memory, &fn->instrs[i], access);
 		summary->calls_pointer |= memory->sites.at[access->site].callbacks.nr ||
 					  (fn->instrs[i].op == IR_CALL &&
@@ -116,16 +135,16 @@ static void summarise_body(struct memory *memory, uint32_t id, enum side side)
 		summary->has_setjmp |=
 			!!(memory->sites.at[access->site].model_flags & MODEL_SETJMP);
 	}
-	summary->writes =
-		with_special(memory, summary->writes, REGION_FAULT,
-			     summary->is_recursive ||
-				     cfg_has_loop(memory->program->entities.at[id].body[side].cfg));
-	summary->writes =
-		with_special(memory, summary->writes, REGION_STOP,
-			     cfg_has_endless_loop(memory->program->entities.at[id].body[side].cfg));
+	if (summary->is_recursive || cfg_has_loop(cfg))
+		bits_add(writes, REGION_FAULT);
+	if (cfg_has_endless_loop(cfg))
+		bits_add(writes, REGION_STOP);
+	summary->inputs = set_from_bits(sets, inputs, words);
+	summary->writes = set_from_bits(sets, writes, words);
+	free(inputs);
 	memory->has_setjmp |= summary->has_setjmp;
 	if (!(fn->flags & IR_INITIALISER))
-		memory->written = set_union(sets, memory->written, summary->writes);
+		set_add_to(written, sets, summary->writes);
 }
 
 static bool site_never_returns(const struct memory *memory, const struct body *body, uint32_t instr,
@@ -187,13 +206,6 @@ static bool is_declared_noreturn(const struct entity *entity)
 		if (entity->body[side].fn && !(entity->body[side].symbol->flags & IR_NORETURN))
 			return false;
 	return entity_is_defined(entity);
-}
-
-static void add_summary(uint64_t *inputs, uint64_t *writes, const struct memory *memory,
-			uint32_t id)
-{
-	set_add_to(inputs, &memory->sets, memory->summaries[id].inputs);
-	set_add_to(writes, &memory->sets, memory->summaries[id].writes);
 }
 
 /*
@@ -323,6 +335,8 @@ void summaries_make(struct pointers *pointers)
 	struct sets *sets = &memory->sets;
 	const struct roots *roots = memory->roots;
 	uint64_t *all = arena_array(&pointers->arena, bits_words(memory->nr_regions), sizeof(*all));
+	uint64_t *written =
+		arena_array(&pointers->arena, bits_words(memory->nr_regions), sizeof(*written));
 
 	for (uint32_t r = NR_SPECIAL_REGIONS; r < memory->nr_regions; r++)
 		bits_add(all, r);
@@ -336,7 +350,7 @@ void summaries_make(struct pointers *pointers)
 
 	memory->summaries[OUTSIDE_CODE].writes = set_union(sets, changeable, memory->special);
 	memory->summaries[OUTSIDE_CODE].syncs = true;
-	memory->written = changeable;
+	set_add_to(written, sets, changeable);
 	find_hidden(pointers);
 	memory->outside = set_subtract(sets, memory->outside, memory->error_number);
 	memory->summaries[OUTSIDE_CODE].inputs = memory->outside;
@@ -344,7 +358,8 @@ void summaries_make(struct pointers *pointers)
 	bits_each(id, roots->live, bits_words(memory->program->entities.nr))
 		side_each(side)
 			if (entity_has_own(&memory->program->entities.at[id], side))
-				summarise_body(memory, id, side);
+				summarise_body(memory, id, side, written);
+	memory->written = set_from_bits(sets, written, bits_words(memory->nr_regions));
 	summarise_bottom_up(memory);
 	memory->unknown = memory->object_regions[OUTSIDE_OBJECT];
 	find_pointer_calls(memory);

@@ -12,10 +12,12 @@ enum {
 static uint32_t look_up(struct intern *adding, const struct intern *names, enum ir_ctype_kind kind,
 			const char *name)
 {
-	char key[KEY_LIMIT] = { (char)('0' + kind) };
+	const size_t length = strnlen(name, KEY_LIMIT - 1);
+	char key[KEY_LIMIT];
 
-	strncat(key, name, sizeof(key) - 2);
-	return adding ? intern_add_string(adding, key) : intern_find_string(names, key);
+	key[0] = (char)('0' + kind);
+	memcpy(key + 1, name, length);
+	return adding ? intern_add(adding, key, length + 1) : intern_find(names, key, length + 1);
 }
 
 static uint32_t add_type(struct types *types, enum ir_ctype_kind kind, const char *name)
@@ -93,8 +95,32 @@ static void add_unit(struct types *types, const struct ir_unit *unit, struct map
 				      ir_string(unit, unit->ctypes[i].name));
 	for (uint32_t i = 1; i < unit->nr_ctypes; i++)
 		add_definition(types, unit, i, numbers, seen);
-	vec_push(&types->units, numbers);
+	vec_push(&types->units, (struct unit_types){ numbers, NULL });
 	map_put(&types->unit_index, (uintptr_t)unit, types->units.nr);
+}
+
+static struct unit_types *types_of_unit(const struct types *types, const struct ir_unit *unit)
+{
+	return &types->units.at[map_get(&types->unit_index, (uintptr_t)unit) - 1];
+}
+
+/* A later piece of a bit-field is named "field+bits". */
+static void number_fields(struct types *types, const struct ir_unit *unit)
+{
+	if (!unit || types_of_unit(types, unit)->members)
+		return;
+
+	uint32_t *members = arena_array(&types->arena, unit->nr_fields, sizeof(*members));
+
+	for (uint32_t i = 0; i < unit->nr_fields; i++) {
+		const char *name = ir_string(unit, unit->fields[i].name);
+
+		members[i] = map_get(
+			&types->member_index,
+			map_key(types_record(types, unit, &unit->fields[i]),
+				intern_find(&types->member_names, name, strcspn(name, "+"))));
+	}
+	types_of_unit(types, unit)->members = members;
 }
 
 void types_collect(struct types *types, const struct program *program)
@@ -108,6 +134,9 @@ void types_collect(struct types *types, const struct program *program)
 		side_each(side)
 			add_unit(types, source->unit[side], &seen);
 	map_release(&seen);
+	vec_each(source, &program->sources->list)
+		side_each(side)
+			number_fields(types, source->unit[side]);
 
 	/* POSIX has its callers cast among these. */
 	for (uint32_t id = 0, last = 0; id < types->list.nr; id++) {
@@ -140,8 +169,7 @@ void types_release(struct types *types)
 
 uint32_t types_of(const struct types *types, const struct ir_unit *unit, uint32_t ctype)
 {
-	return ctype ? types->units.at[map_get(&types->unit_index, (uintptr_t)unit) - 1][ctype]
-		     : VOID_TYPE;
+	return ctype ? types_of_unit(types, unit)->types[ctype] : VOID_TYPE;
 }
 
 uint32_t types_record(const struct types *types, const struct ir_unit *unit,
@@ -153,15 +181,10 @@ uint32_t types_record(const struct types *types, const struct ir_unit *unit,
 	return found ? found - 1 : VOID_TYPE;
 }
 
-/* A later piece of a bit-field is named "field+bits". */
 uint32_t types_member(const struct types *types, const struct ir_unit *unit,
 		      const struct ir_field *field)
 {
-	const char *name = ir_string(unit, field->name);
-
-	return map_get(&types->member_index,
-		       map_key(types_record(types, unit, field),
-			       intern_find(&types->member_names, name, strcspn(name, "+"))));
+	return types_of_unit(types, unit)->members[field - unit->fields];
 }
 
 uint32_t types_class(struct types *types, uint32_t type)
@@ -325,8 +348,9 @@ static void close_punned(struct types *types, uint32_t id)
 {
 	const struct program_type *type = &types->list.at[id];
 
-	types->has_joined |= !types->list.at[type->next].is_punned;
-	types->list.at[type->next].is_punned = true;
+	for (uint32_t next = type->next; !types->list.at[next].is_punned;
+	     next = types->list.at[next].next)
+		types->has_joined = types->list.at[next].is_punned = true;
 	if (type->kind == IR_CTYPE_POINTER)
 		types_join(types, pointee_of(types, id), VOID_TYPE);
 	for (uint32_t i = 0; type->kind == IR_CTYPE_RECORD && i < type->members.nr; i++) {

@@ -49,12 +49,18 @@ struct type_evidence {
 	const char *where;
 };
 
+/* What the numbers of one unit are in the whole program. */
+struct unit_types {
+	const uint32_t *types;	 /* for each of its types: an index in "list" */
+	const uint32_t *members; /* for each of its fields: an index in "members", or 0 */
+};
+
 struct types {
 	VEC(struct program_type) list;
 	VEC(struct type_member) members; /* from 1 */
 	struct intern names, member_names;
 	struct map member_index, unit_index;
-	VEC(const uint32_t *) units; /* for each unit: the index in "list" of each of its types */
+	VEC(struct unit_types) units;
 	VEC(struct type_evidence) evidence;
 	const char *where; /* the cause of the current joins; NULL for derived ones */
 	bool has_joined;

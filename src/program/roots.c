@@ -108,18 +108,18 @@ static void find_mains(struct finder *finder)
 static void find_reached(struct finder *finder)
 {
 	struct program *program = finder->program;
+	struct arena scratch = { 0 };
+	struct graph graphs[NR_SIDES];
 
 	side_each(side) {
-		struct arena scratch = { 0 };
-		const struct graph graph = references_in(&scratch, program, side);
-
+		graphs[side] = references_in(&scratch, program, side);
 		finder->reached[side] = new_bits(finder);
 		vec_each(id, &finder->roots->all_programs)
 			bits_add(finder->reached[side], *id);
-		graph_spread(&graph, finder->reached[side]);
-		arena_release(&scratch);
+		graph_spread(&graphs[side], finder->reached[side]);
 	}
-	finder->roots->references = references_in_both(&program->arena, program);
+	finder->roots->references = graph_union(&program->arena, &graphs[OLD], &graphs[NEW]);
+	arena_release(&scratch);
 }
 
 static bool is_offered(const struct finder *finder, const struct entity *entity)

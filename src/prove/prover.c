@@ -353,7 +353,7 @@ static bool analyse_where_same(void *data, struct context *context, struct outco
 
 static void drop_taken(uint64_t *functions, const struct body *body)
 {
-	for (uint32_t i = 0; body->fn && i < body->fn->nr_instrs; i++)
+	for (uint32_t i = 0; i < body->fn->nr_instrs; i++)
 		if (body_global(body, i) && bits_has(functions, body_global(body, i)) &&
 		    !ir_is_callee(body->fn, i))
 			bits_remove(functions, body_global(body, i));
@@ -375,7 +375,8 @@ static const uint64_t *find_named_only(struct prover *prover)
 			bits_add(prover->named_only, id);
 	vec_each(entity, &program->entities)
 		side_each(side)
-			drop_taken(prover->named_only, &entity->body[side]);
+			if (entity_has_own(entity, side))
+				drop_taken(prover->named_only, &entity->body[side]);
 	return prover->named_only;
 }
 

@@ -17,6 +17,11 @@ enum {
 };
 #endif
 
+/* Many arenas serve one small function, and clearing a whole chunk would be most of their cost. */
+enum {
+	FIRST_CHUNK_SIZE = 1024
+};
+
 struct arena_chunk {
 	struct arena_chunk *next;
 	max_align_t data[];
@@ -42,8 +47,8 @@ void *arena_array(struct arena *arena, size_t nr, size_t size)
 		return add_chunk(arena, bytes);
 	bytes = (MAX(bytes, 1) + align - 1) / align * align;
 	if (bytes > arena->left) {
-		arena->next = add_chunk(arena, CHUNK_SIZE);
-		arena->left = CHUNK_SIZE;
+		arena->left = arena->chunks ? CHUNK_SIZE : MAX(bytes, FIRST_CHUNK_SIZE);
+		arena->next = add_chunk(arena, arena->left);
 	}
 	arena->next += bytes;
 	arena->left -= bytes;
@@ -55,6 +60,17 @@ void *arena_copy(struct arena *arena, const void *from, size_t nr, size_t size)
 	void *copy = arena_array(arena, nr, size);
 
 	return nr ? memcpy(copy, from, nr * size) : copy;
+}
+
+void *arena_grow(struct arena *arena, const void *at, uint32_t *room, size_t size)
+{
+	const uint32_t old = *room;
+
+	*room = old ? 2 * old : MAX(1, _Alignof(max_align_t) / size);
+
+	void *grown = arena_array(arena, *room, size);
+
+	return old ? memcpy(grown, at, old * size) : grown;
 }
 
 char *arena_strndup(struct arena *arena, const char *text, size_t length)
@@ -71,11 +87,14 @@ char *arena_strdup(struct arena *arena, const char *text)
 
 char *arena_printf(struct arena *arena, const char *format, ...)
 {
+	char line[256];
 	va_list args;
 
 	va_start(args, format);
-	const size_t size = (size_t)vsnprintf(NULL, 0, format, args) + 1;
+	const size_t size = (size_t)vsnprintf(line, sizeof(line), format, args) + 1;
 	va_end(args);
+	if (size <= sizeof(line))
+		return arena_copy(arena, line, size, 1);
 
 	char *text = arena_array(arena, size, 1);
 

@@ -1,4 +1,4 @@
-/* The time and the memory that a run may take, and its progress messages. */
+/* The time, the memory and the processors that a run may take, and its progress messages. */
 #ifndef UTIL_BUDGET_H
 #define UTIL_BUDGET_H
 
@@ -22,6 +22,7 @@ struct budget {
 	const volatile sig_atomic_t *interrupted; /* optional: non-zero ends the budget at once */
 	struct memory_limit *memory;		  /* optional */
 	void (*progress)(const char *line);	  /* optional */
+	unsigned jobs;				  /* threads that may work at once; 0 counts as 1 */
 };
 
 /* A monotonic clock. */

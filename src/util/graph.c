@@ -32,6 +32,26 @@ struct graph graph_reverse(struct arena *arena, const struct graph *graph)
 	return reversed;
 }
 
+struct graph graph_union(struct arena *arena, const struct graph *a, const struct graph *b)
+{
+	uint32_t *first = arena_array(arena, (size_t)a->nr + 1, sizeof(*first));
+	uint32_t *to = arena_array(arena, (size_t)a->first[a->nr] + b->first[b->nr], sizeof(*to));
+	uint32_t *last_from = xcalloc(a->nr, sizeof(*last_from)), nr_arcs = 0;
+	const struct graph *const graphs[] = { a, b };
+
+	for (uint32_t n = 0; n < a->nr; first[++n] = nr_arcs) {
+		for (size_t i = 0; i < ARRAY_SIZE(graphs); i++) {
+			graph_each(next, graphs[i], n) {
+				if (last_from[*next] != n + 1)
+					to[nr_arcs++] = *next;
+				last_from[*next] = n + 1;
+			}
+		}
+	}
+	free(last_from);
+	return (struct graph){ a->nr, first, to };
+}
+
 /* Visits the last arc first, so that reverse postorder keeps the first arc's target early. */
 static void add_postorder(const struct graph *graph, uint32_t root, uint64_t *seen, id_vec *out)
 {

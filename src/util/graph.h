@@ -26,6 +26,9 @@ struct graph {
 struct graph graph_make(struct arena *arena, uint32_t nr, const arc_vec *arcs);
 struct graph graph_reverse(struct arena *arena, const struct graph *graph);
 
+/* The arcs of two graphs over the same nodes, each once. */
+struct graph graph_union(struct arena *arena, const struct graph *a, const struct graph *b);
+
 /* The nodes that a root reaches, in reverse postorder. */
 struct graph_order {
 	uint32_t nr;

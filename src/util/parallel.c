@@ -42,3 +42,23 @@ void parallel_for(uint32_t nr, unsigned nr_threads, void (*work)(void *data, uin
 		pthread_join(*started, NULL);
 	vec_release(&threads);
 }
+
+struct pair {
+	void (*work[2])(void *data);
+	void *data;
+};
+
+static void run_one_of_pair(void *data, uint32_t number)
+{
+	const struct pair *pair = data;
+
+	pair->work[number](pair->data);
+}
+
+void parallel_both(unsigned nr_threads, void (*first)(void *data), void (*second)(void *data),
+		   void *data)
+{
+	struct pair pair = { { first, second }, data };
+
+	parallel_for(ARRAY_SIZE(pair.work), nr_threads, run_one_of_pair, &pair);
+}

@@ -38,8 +38,12 @@ static int compare_ids(const void *left, const void *right)
 
 void id_vec_sort(id_vec *vec)
 {
-	uint32_t kept = 0;
+	uint32_t kept = 0, sorted = 1;
 
+	while (sorted < vec->nr && vec->at[sorted - 1] < vec->at[sorted])
+		sorted++;
+	if (sorted >= vec->nr)
+		return;
 	vec_sort(vec, compare_ids);
 	vec_each(id, vec)
 		if (!kept || vec->at[kept - 1] != *id)
