@@ -155,4 +155,25 @@ test_expect_success 'a field that is added at the end changes only the functions
 		"r->depth == r->limit" &&
 	test_json "[.functions[].name] | join(\" \")" enter
 '
+
+test_expect_success 'a parameter in the place of a number differs where it has another value' '
+	one_file operands "void send(int kind), put(unsigned char byte);" \
+		"void f(int kind, int other, signed char a, unsigned char b)" "{" "send(1);" "put(a);" "}" &&
+	test_when "s/send(1)/send(kind)/" "kind != 1" &&
+	test_when "s/put(a)/put(b)/" null && test_when "s/put(a)/put(200)/" null &&
+	git checkout -q . && commit_edit a.c "s/send(1)/send(kind)/" &&
+	test_when "s/send(kind)/send(other)/" "kind != other"
+'
+
+test_expect_success 'to pass on a record that has grown is no difference, unless the new field is read' '
+	one_file by_value "struct config { int kind, port; };" "int dial(int);" \
+		"static int open(struct config c) { return dial(c.port); }" \
+		"int run(struct config c) { return open(c) + 1; }" \
+		"int start(void) { struct config c = { 0 }; return dial(c.port); }" &&
+	edit_file a.c "s/port; }\;/port, tries; };/" && cia_json &&
+	test_json ".functions[] | select(.name == \"run\") | .status" equivalent &&
+	edit_file a.c "s/dial(c.port)/dial(c.port + c.tries)/" && cia_json &&
+	test_json ".functions[] | select(.name == \"run\") | .when" null
+'
+
 test_done

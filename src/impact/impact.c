@@ -313,6 +313,21 @@ static void mark_closures(const struct driver *driver, uint64_t *closure, unsign
 			mark_function(driver, id, marks);
 }
 
+/* These statements look the same only because they were rewritten. */
+static void mark_renumbered(const struct driver *driver)
+{
+	bits_each(id, driver->roots->live, bits_words(driver->memory->program->entities.nr)) {
+		const struct entity *entity = &driver->memory->program->entities.at[id];
+		const struct ir_func *fn = entity->pairing ? entity->body[NEW].fn : NULL;
+
+		for (uint32_t i = 0; fn && i < fn->nr_instrs; i++)
+			if (fn->instrs[i].stmt != IR_NONE &&
+			    fn->stmts[fn->instrs[i].stmt].flags & IR_RENUMBERED)
+				driver->impact->marks[driver->memory->first_instr[NEW][id] + i] |=
+					MARK_MEANING;
+	}
+}
+
 static void add_callees(uint64_t *set, const struct call_site *site)
 {
 	const id_vec *const lists[] = { &site->targets, &site->callbacks, &site->at_exit };
@@ -404,6 +419,7 @@ void impact_find(struct impact *impact, struct memory *memory, const struct orac
 
 		impact->is_finished = !impact->engine->is_cut_short;
 	} while (always != impact->engine->always && impact->is_finished);
+	mark_renumbered(&driver);
 }
 
 void impact_probe(struct impact *impact, struct memory *memory, const struct oracle *oracle,
@@ -443,6 +459,9 @@ bool impact_is_equivalent(struct impact *impact, uint32_t id, struct outcome out
 					set_subtract(engine->sets, engine->edited_tables,
 						     engine->memory->summaries[id].writes));
 
+	/* A jump out of the function ends its locals too. */
+	outcome.at_jump =
+		set_subtract(engine->sets, outcome.at_jump, engine->memory->summaries[id].locals);
 	return !engine->is_cut_short && !writes_new_constant(engine->memory, id) &&
 	       (!entity->pairing ||
 		(match_same_signature(entity) && match_same_declaration(entity))) &&

@@ -592,7 +592,7 @@ struct outcome sweep_function(struct context *context)
 				      engine->memory->specials[REGION_FREE]);
 
 	sweep.outcome.out = set_subtract(engine->sets, sweep.outcome.out, gone);
-	if (entity->pairing && !match_same_sizes(entity))
+	if (entity->pairing && !match_same_sizes(engine->memory->program, entity))
 		sweep.outcome.out = set_union(engine->sets, sweep.outcome.out,
 					      engine->memory->specials[REGION_EFFECT]);
 	return sweep.outcome;

@@ -105,7 +105,8 @@ struct ir_local {
 };
 
 enum ir_stmt_flag {
-	IR_HIDDEN = 1 << 0, /* made up by the lowering, and never reported */
+	IR_HIDDEN = 1 << 0,	/* made up by the lowering, and never reported */
+	IR_RENUMBERED = 1 << 1, /* it handles flags that load/renumber.c has given other values */
 };
 
 /*

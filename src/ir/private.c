@@ -4,13 +4,20 @@
 #include "util/alloc.h"
 #include "util/vec.h"
 
+/* Aliases of the symbol aside. */
+static bool is_named_only_here(const struct ir_unit *unit, uint32_t symbol)
+{
+	const struct ir_symbol *it = &unit->symbols[symbol];
+
+	return !unit->failure && !unit->assembly && it->func != IR_NONE && it->alias == IR_NONE &&
+	       !it->placement && !it->unmodelled &&
+	       !(it->flags &
+		 (IR_EXTERNAL | IR_KEPT | IR_THREAD_LOCAL | IR_CONSTRUCTOR | IR_DESTRUCTOR));
+}
+
 bool ir_object_is_private(const struct ir_unit *unit, uint32_t symbol)
 {
-	const struct ir_symbol *object = &unit->symbols[symbol];
-
-	if (unit->failure || unit->assembly || object->func == IR_NONE ||
-	    object->alias != IR_NONE || object->placement || object->unmodelled ||
-	    object->flags & (IR_FUNCTION | IR_EXTERNAL | IR_KEPT | IR_THREAD_LOCAL))
+	if (!is_named_only_here(unit, symbol) || unit->symbols[symbol].flags & IR_FUNCTION)
 		return false;
 	for (uint32_t other = 0; other < unit->nr_symbols; other++)
 		if (unit->symbols[other].alias == symbol)
@@ -46,6 +53,57 @@ bool ir_is_private_integer(const struct ir_unit *unit, uint32_t symbol)
 		}
 	}
 	return true;
+}
+
+static bool is_plain_call(const struct ir_unit *unit, const struct ir_func *fn,
+			  const struct ir_instr *call, uint32_t operand)
+{
+	if (call->op != IR_CALL || operand)
+		return false;
+
+	const struct ir_func *callee = &unit->funcs[unit->symbols[fn->instrs[call->a].ref].func];
+	bool fits = call->nr_args == callee->nr_params && call->type == callee->type &&
+		    !(callee->flags & IR_VARIADIC);
+
+	for (uint32_t n = 0; fits && n < call->nr_args; n++)
+		fits = fn->instrs[ir_arg(fn, call, n)].type == callee->locals[n].type;
+	return fits;
+}
+
+static void drop_escaping(bool *is_private, const struct ir_unit *unit, const struct ir_func *fn)
+{
+	for (const struct ir_instr *user = fn->instrs; user < fn->instrs + fn->nr_instrs; user++) {
+		for (uint32_t n = 0; n < ir_nr_operands(user); n++) {
+			const uint32_t value = ir_operand(fn, user, n);
+
+			if (value == IR_NONE || fn->instrs[value].op != IR_GLOBAL ||
+			    !is_private[fn->instrs[value].ref])
+				continue;
+
+			const struct ir_symbol *symbol = &unit->symbols[fn->instrs[value].ref];
+
+			is_private[fn->instrs[value].ref] =
+				symbol->flags & IR_FUNCTION
+					? is_plain_call(unit, fn, user, n)
+					: is_plain_access(fn, user, n, symbol->type);
+		}
+	}
+}
+
+bool *ir_find_private(const struct ir_unit *unit, struct arena *arena)
+{
+	bool *is_private = arena_array(arena, unit->nr_symbols, sizeof(*is_private));
+
+	for (uint32_t s = 0; s < unit->nr_symbols; s++)
+		is_private[s] =
+			is_named_only_here(unit, s) && (unit->symbols[s].flags & IR_FUNCTION ||
+							ir_is_integer(unit->symbols[s].type));
+	for (uint32_t s = 0; s < unit->nr_symbols; s++)
+		if (unit->symbols[s].alias != IR_NONE)
+			is_private[unit->symbols[s].alias] = false;
+	for (uint32_t f = 0; f < unit->nr_funcs; f++)
+		drop_escaping(is_private, unit, &unit->funcs[f]);
+	return is_private;
 }
 
 /* Every argument as wide as a pointer may be a size, or a factor of one. */

@@ -3,6 +3,7 @@
 #define IR_PRIVATE_H
 
 #include "ir/ir.h"
+#include "util/arena.h"
 
 /* Whether nothing but the unit's own instructions can name the object. */
 bool ir_object_is_private(const struct ir_unit *unit, uint32_t symbol);
@@ -12,6 +13,12 @@ bool ir_object_is_private(const struct ir_unit *unit, uint32_t symbol);
  * the whole object.
  */
 bool ir_is_private_integer(const struct ir_unit *unit, uint32_t symbol);
+
+/*
+ * By symbol: whether it is a private integer, or a function that is only called, by name, from this
+ * unit and with one argument for each parameter.
+ */
+bool *ir_find_private(const struct ir_unit *unit, struct arena *arena);
 
 /* Whether the instruction is a load or a store, as "op" says, straight at the object's address. */
 static inline bool ir_accesses(const struct ir_func *fn, const struct ir_instr *instr,

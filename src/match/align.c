@@ -144,6 +144,34 @@ static const uint32_t *instrs_of(const struct aligner *aligner, enum side side, 
 	return aligner->instrs[side].to + aligner->instrs[side].first[stmt];
 }
 
+/* The next instruction of a statement, from position "*at" on, that begins a temporary; or NULL. */
+static const struct ir_instr *next_temporary(const struct aligner *aligner, enum side side,
+					     uint32_t stmt, uint32_t *at)
+{
+	const struct ir_func *fn = aligner->entity->body[side].fn;
+
+	while (*at < nr_instrs(aligner, side, stmt)) {
+		const struct ir_instr *instr = &fn->instrs[instrs_of(aligner, side, stmt)[(*at)++]];
+
+		if (instr->op == IR_BEGIN && !fn->locals[instr->ref].name)
+			return instr;
+	}
+	return NULL;
+}
+
+/* A record that is passed by value is copied to a temporary, in more steps if it has grown. */
+static void pair_temporaries(struct aligner *aligner)
+{
+	vec_each(pair, &aligner->stmts) {
+		uint32_t at[NR_SIDES] = { 0 };
+		const struct ir_instr *old, *new;
+
+		while ((old = next_temporary(aligner, OLD, pair->from, &at[OLD])) &&
+		       (new = next_temporary(aligner, NEW, pair->to, &at[NEW])))
+			pair_local(aligner, old->ref, new->ref);
+	}
+}
+
 /* Locals at the same positions of paired statements were renamed, or never had a name. */
 static void pair_locals_by_use(struct aligner *aligner)
 {
@@ -171,6 +199,7 @@ static void pair_locals(struct aligner *aligner)
 
 	pair_locals_by_name(aligner, true);
 	pair_locals_by_use(aligner);
+	pair_temporaries(aligner);
 	pair_locals_by_name(aligner, false);
 	for (uint32_t i = 0; f->nr_params == g->nr_params && i < f->nr_params; i++)
 		pair_local(aligner, i, i);
@@ -228,7 +257,8 @@ static bool lowers_alike(const struct aligner *aligner, uint32_t old, uint32_t n
 	const struct ir_func *f = aligner->entity->body[OLD].fn, *g = aligner->entity->body[NEW].fn;
 	const uint32_t *partner = aligner->side[OLD].partner;
 
-	if (nr_instrs(aligner, OLD, old) != nr_instrs(aligner, NEW, new))
+	if (nr_instrs(aligner, OLD, old) != nr_instrs(aligner, NEW, new) ||
+	    g->stmts[new].flags & IR_RENUMBERED)
 		return false;
 	graph_each(i, &aligner->instrs[OLD], old) {
 		if (partner[*i] == IR_NONE)

@@ -185,6 +185,9 @@ static bool frames_agree(const struct ir_func *f, const struct ir_func *g)
 	    f->nr_stmts != g->nr_stmts ||
 	    memcmp(f->blocks, g->blocks, f->nr_blocks * sizeof(*f->blocks)) != 0)
 		return false;
+	for (uint32_t i = 0; i < f->nr_stmts; i++)
+		if (g->stmts[i].flags & IR_RENUMBERED)
+			return false;
 	for (uint32_t i = 0; i < f->nr_edges; i++)
 		if (f->edges[i].to != g->edges[i].to)
 			return false;
@@ -227,14 +230,16 @@ bool match_turns_constant(const struct entity *entity)
 	return entity->body[NEW].symbol->flags & ~entity->body[OLD].symbol->flags & IR_READ_ONLY;
 }
 
-bool match_same_sizes(const struct entity *entity)
+bool match_same_sizes(const struct program *program, const struct entity *entity)
 {
 	const struct ir_func *f = entity->body[OLD].fn, *g = entity->body[NEW].fn;
 
 	for (uint32_t j = 0; entity->pairing && f && g && j < g->nr_locals; j++) {
 		const uint32_t i = entity->pairing->side[NEW].local_partner[j];
 
-		if (i != IR_NONE && f->locals[i].size != g->locals[j].size)
+		if (i != IR_NONE && f->locals[i].size != g->locals[j].size &&
+		    (f->locals[i].size > g->locals[j].size ||
+		     !match_has_grown(program, &entity->body[NEW], j)))
 			return false;
 	}
 	return true;

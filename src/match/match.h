@@ -61,8 +61,9 @@ bool match_same_declaration(const struct entity *entity);
 /* Whether an object of both versions is constant only in the new one. */
 bool match_turns_constant(const struct entity *entity);
 
-/* Whether the locals in memory that both versions have keep their sizes. */
-bool match_same_sizes(const struct entity *entity);
+/* Whether the locals in memory that both versions have keep their sizes, or only grow with their
+ * records. */
+bool match_same_sizes(const struct program *program, const struct entity *entity);
 
 /* Whether the statement, or any if it is IR_NONE, may depend on an unspecified evaluation order. */
 bool match_rests_on_order(const struct entity *entity, enum side side, uint32_t stmt);
@@ -80,6 +81,13 @@ uint64_t match_field_key(const struct ir_unit *unit, const struct ir_field *fiel
 /* For a difference or comparison of addresses: the part due to fields of changed layouts. */
 uint64_t match_seen_offset(const struct program *program, const struct body *body,
 			   const struct ir_instr *instr);
+
+/* Whether the instruction reaches other bytes in each version, though it counts as the same. */
+bool match_moves_bytes(const struct program *program, const struct body *body,
+		       const struct ir_instr *instr);
+
+/* Whether a local is a moved record, in which nothing has become smaller. */
+bool match_has_grown(const struct program *program, const struct body *body, uint32_t local);
 
 /* The name of the record on whose layout the instruction depends, or "". */
 const char *match_record_of(const struct ir_unit *unit, const struct ir_instr *instr);

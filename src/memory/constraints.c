@@ -127,7 +127,7 @@ static void describe_touch(struct pointers *pointers, const struct body *body, u
 
 	for (const struct ir_instr *step = &body->fn->instrs[address];
 	     step->op == IR_FIELD || step->op == IR_INDEX; step = &body->fn->instrs[step->a]) {
-		if (match_moved_record(pointers->program, body, step))
+		if (match_moves_bytes(pointers->program, body, step))
 			touch->flags |= TOUCH_MOVED;
 		if (step->op == IR_FIELD && !(touch->flags & TOUCH_FIELD) &&
 		    pointers->program->moved_records.items.nr) {
@@ -169,7 +169,8 @@ static uint32_t constrain_memory(struct pointers *pointers, struct spot spot,
 	const struct ir_instr *instrs = spot_body(pointers, spot)->fn->instrs;
 	const uint64_t size = (uint64_t)instr->imm;
 	const bool is_moved =
-		match_moved_record(pointers->program, spot_body(pointers, spot), instr);
+		(instr->op == IR_COPY || instr->op == IR_ZERO) &&
+		match_moves_bytes(pointers->program, spot_body(pointers, spot), instr);
 	const unsigned whole = TOUCH_SURELY | (is_moved ? TOUCH_MOVED : 0);
 
 	/* A va_list is a pointer, or else a record that starts with what is read here. */

@@ -179,6 +179,7 @@ void memory_release(struct memory *memory)
 	types_release(&memory->types);
 	vec_release(&memory->region_names);
 	vec_release(&memory->moved_locals);
+	vec_release(&memory->moved_objects);
 	map_release(&memory->moved_at);
 	sets_release(&memory->sets);
 	arena_release(&memory->arena);

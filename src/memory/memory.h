@@ -83,6 +83,10 @@ struct region_name {
 struct moved_local {
 	uint32_t number[NR_SIDES];
 	uint32_t owner; /* a function of both versions, during whose calls both locals live */
+	/* One local is the owner's. The other belongs to a function that only this version calls
+	 * there. */
+	bool is_borrowed;
+	enum side lender;
 };
 
 struct memory {
@@ -99,6 +103,7 @@ struct memory {
 	struct access *accesses;	 /* by instruction number */
 	uint32_t *local_objects;	 /* by local number: equal for partners; 0 for a register */
 	VEC(struct moved_local) moved_locals;
+	id_vec moved_objects;	  /* of those */
 	struct map moved_at;	  /* by local number: its index in moved_locals, plus one */
 	set_id *object_regions;	  /* by object; empty if it is part of outside memory */
 	uint32_t *global_objects; /* by entity */
@@ -121,6 +126,7 @@ struct memory {
 	set_id visible; /* what the caller of an entry point can see */
 	set_id shared;	/* touched by a thread or a signal handler */
 	set_id guarded; /* what the threads of unseen callers may share under a lock */
+	set_id read;	/* by any instruction, or by outside code */
 	set_id written; /* by anything but an initialiser */
 	/* records whose layout changed, and that are also accessed other than by field */
 	set_id layout_seen;

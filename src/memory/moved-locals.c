@@ -1,6 +1,7 @@
 #include "memory/moved-locals.h"
 
 #include "match/match.h"
+#include "program/references.h"
 
 enum {
 	DEEPEST_HELPER = 3
@@ -10,6 +11,8 @@ struct unpaired_local {
 	uint32_t number;
 	const struct ir_local *local;
 	const char *name;
+	uint32_t host; /* the function of both versions that it belongs to, if that is not the
+			  caller */
 };
 
 typedef VEC(struct unpaired_local) unpaired_vec;
@@ -46,6 +49,21 @@ static bool is_helper(const struct lister *lister, uint32_t id)
 	       !entity_is_in_both(entity) &&
 	       !(entity->flags & (IR_EXTERNAL | IR_KEPT | IR_CONSTRUCTOR | IR_DESTRUCTOR)) &&
 	       lister->nr_uses[id] == 1;
+}
+
+/* Whether some chain of names leads from one function to the other, in this version. */
+static bool may_reach(const struct memory *memory, uint32_t from, uint32_t to, enum side side)
+{
+	struct arena scratch = { 0 };
+	const struct graph graph = references_in(&scratch, memory->program, side);
+	uint64_t *reached = arena_array(&scratch, bits_words(graph.nr), sizeof(*reached));
+
+	graph_spread_from(&graph, reached, from);
+
+	const bool is_reached = bits_has(reached, to);
+
+	arena_release(&scratch);
+	return is_reached;
 }
 
 /* Whether a jump may lead to a use of a variable past its declaration. */
@@ -97,34 +115,97 @@ static void list_locals(struct lister *lister, uint32_t id, int depth)
 			 (struct unpaired_local){
 				 lister->memory->first_local[lister->side][id] + instr->ref,
 				 &body->fn->locals[instr->ref],
-				 ir_string(body->unit, body->fn->locals[instr->ref].name) });
+				 ir_string(body->unit, body->fn->locals[instr->ref].name), 0 });
 	}
 	free(is_listed);
+}
+
+/*
+ * Lists the locals of the functions that this version calls and the other does not. That is for a
+ * function that has lost its own, because its code was a copy of theirs.
+ */
+static void list_hosts(struct lister *lister, uint32_t id)
+{
+	const struct memory *memory = lister->memory;
+	const struct entity *entities = memory->program->entities.at;
+	const struct body *body = &entities[id].body[lister->side];
+
+	for (uint32_t i = 0; i < body->fn->nr_instrs; i++) {
+		const uint32_t host = body->fn->instrs[i].op == IR_CALL
+					      ? body_global(body, body->fn->instrs[i].a)
+					      : 0;
+		const struct entity *callee = &entities[host];
+
+		if (callee->kind != ENTITY_FUNCTION || !entity_is_in_both(callee) ||
+		    match_code_differs(callee) ||
+		    entities[id].pairing->side[lister->side].partner[i] != IR_NONE)
+			continue;
+
+		const enum side side = entity_side(callee, lister->side);
+		const struct ir_func *fn = callee->body[side].fn;
+
+		for (uint32_t k = 0; k < fn->nr_instrs; k++) {
+			const uint32_t local = fn->instrs[k].ref;
+
+			if (fn->instrs[k].op == IR_BEGIN && !may_skip_begin(lister, host, local))
+				vec_push(&lister->locals,
+					 (struct unpaired_local){ memory->first_local[side][host] +
+									  local,
+								  &fn->locals[local],
+								  ir_string(callee->body[side].unit,
+									    fn->locals[local].name),
+								  host });
+		}
+	}
 }
 
 static bool are_alike(const struct unpaired_local *a, const struct unpaired_local *b, bool by_name)
 {
 	return a->local && b->local && a->local->size == b->local->size &&
 	       a->local->type == b->local->type && a->local->flags == b->local->flags &&
+	       (by_name || !(a->host | b->host)) &&
 	       (by_name ? equals(a->name, b->name) : *a->name && *b->name);
+}
+
+/* The version that has both locals must never have them alive at once. */
+static bool may_share(const struct memory *memory, uint32_t owner, uint32_t host, enum side side,
+		      struct map *verdicts)
+{
+	if (!map_get(verdicts, map_key(owner, host)))
+		map_put(verdicts, map_key(owner, host),
+			1 + (!may_reach(memory, owner, host, side) &&
+			     !may_reach(memory, host, owner, side)));
+	return map_get(verdicts, map_key(owner, host)) > 1;
 }
 
 static void pair(struct memory *memory, uint32_t owner, const struct lister listers[NR_SIDES])
 {
+	struct map verdicts = { 0 };
+
 	for (int by_name = 1; by_name >= 0; by_name--) {
 		vec_each(old, &listers[OLD].locals) {
 			vec_each(new, &listers[NEW].locals) {
-				if (!are_alike(old, new, by_name))
+				const uint32_t host = old->host | new->host;
+				const enum side lender = old->host ? OLD : NEW;
+
+				if (!are_alike(old, new, by_name) || (old->host && new->host) ||
+				    map_get(&memory->moved_at, old->number) ||
+				    map_get(&memory->moved_at, new->number) ||
+				    (host && !may_share(memory, owner, host, other_side(lender),
+							&verdicts)))
 					continue;
 				vec_push(&memory->moved_locals,
 					 (struct moved_local){ { old->number, new->number },
-							       owner });
+							       owner,
+							       host,
+							       lender });
 				map_put(&memory->moved_at, old->number, memory->moved_locals.nr);
 				map_put(&memory->moved_at, new->number, memory->moved_locals.nr);
 				old->local = new->local = NULL;
 			}
 		}
 	}
+	map_release(&verdicts);
 }
 
 void moved_locals_find(struct memory *memory)
@@ -141,6 +222,12 @@ void moved_locals_find(struct memory *memory)
 			continue;
 		side_each(side)
 			list_locals(&listers[side], id, 0);
+
+		const enum side poorer =
+			listers[OLD].locals.nr < listers[NEW].locals.nr ? OLD : NEW;
+
+		if (listers[OLD].locals.nr != listers[NEW].locals.nr)
+			list_hosts(&listers[poorer], id);
 		pair(memory, id, listers);
 		side_each(side)
 			vec_release(&listers[side].locals);

@@ -1,6 +1,6 @@
 /*
  * Locals in memory that have no partner, but are treated as one object all the same: the
- * temporaries of an edited statement, and variables that have moved into or out of a helper
+ * temporaries of an edited statement, and variables that have moved into or out of another
  * function. Addresses are compared up to renaming, so any such pairing is sound as long as each
  * version has only one instance of the object.
  */

@@ -146,7 +146,10 @@ static void declare_local(struct pointers *pointers, uint32_t id, enum side side
 		object->size = MAX(object->size, about->size);
 		if (about->flags & IR_IN_MEMORY)
 			types_join(&memory->types, object->type, type);
-	} else if (moved && memory->local_objects[moved->number[other_side(side)]]) {
+	} else if (moved && moved->is_borrowed && number != moved->number[moved->lender]) {
+		/* share_borrowed() gives it its object, once the lender has one. */
+	} else if (moved && !moved->is_borrowed &&
+		   memory->local_objects[moved->number[other_side(side)]]) {
 		memory->local_objects[number] =
 			memory->local_objects[moved->number[other_side(side)]];
 		types_join(&memory->types,
@@ -155,7 +158,7 @@ static void declare_local(struct pointers *pointers, uint32_t id, enum side side
 		memory->local_objects[number] = solver_object(
 			&pointers->solver,
 			(struct object){ .kind = OBJECT_LOCAL,
-					 .entity = moved ? moved->owner : id,
+					 .entity = moved && !moved->is_borrowed ? moved->owner : id,
 					 .size = about->size,
 					 .type = type,
 					 .name = ir_string(entity->body[side].unit, about->name),
@@ -187,6 +190,16 @@ static void declare_locals(struct pointers *pointers, uint32_t id, enum side sid
 	free(uses);
 }
 
+/* Two functions then own the object, so nothing is known of how many instances it has. */
+static void share_borrowed(struct pointers *pointers, const struct moved_local *moved)
+{
+	struct memory *memory = pointers->memory;
+	const uint32_t id = memory->local_objects[moved->number[moved->lender]];
+
+	memory->local_objects[moved->number[other_side(moved->lender)]] = id;
+	pointers->solver.objects.at[id].is_borrowed = true;
+}
+
 static uint32_t self_contained(struct pointers *pointers, enum object_kind kind, const char *name)
 {
 	const uint32_t object =
@@ -199,7 +212,7 @@ static uint32_t self_contained(struct pointers *pointers, enum object_kind kind,
 
 void pointers_declare_objects(struct pointers *pointers)
 {
-	const struct memory *memory = pointers->memory;
+	struct memory *memory = pointers->memory;
 	const uint32_t words = bits_words(pointers->program->entities.nr);
 
 	pointers->literals = self_contained(pointers, OBJECT_CONSTANT, "literals");
@@ -215,5 +228,11 @@ void pointers_declare_objects(struct pointers *pointers)
 		side_each(side)
 			if (entity_has_own(entity, side))
 				declare_locals(pointers, id, side);
+	}
+	memory->moved_objects.nr = 0;
+	vec_each(moved, &memory->moved_locals) {
+		if (moved->is_borrowed)
+			share_borrowed(pointers, moved);
+		vec_push(&memory->moved_objects, memory->local_objects[moved->number[NEW]]);
 	}
 }

@@ -186,7 +186,7 @@ static void classify_object(struct cutter *cutter, uint32_t id, bool is_held, ui
 	struct memory *memory = cutter->memory;
 	struct summary *owner = &memory->summaries[object->entity];
 	const struct entity *entity = &memory->program->entities.at[object->entity];
-	const bool is_local = object->kind == OBJECT_LOCAL &&
+	const bool is_local = object->kind == OBJECT_LOCAL && !object->is_borrowed &&
 			      (!owner->is_recursive || !(is_held || object->has_escaped));
 	const bool is_global = object->kind == OBJECT_GLOBAL;
 	const bool is_hidden = object->kind == OBJECT_STATE;

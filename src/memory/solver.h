@@ -56,6 +56,7 @@ struct object {
 	const char *name;
 	uint32_t address;
 	uint32_t nr_locations;
+	bool is_borrowed; /* a local that another function uses too: see moved-locals.h */
 	bool is_scalar, is_read_only, is_edited, has_escaped, is_folded;
 	VEC(struct cell) cells;
 };

@@ -104,8 +104,9 @@ static void add_summary(uint64_t *inputs, uint64_t *writes, const struct memory 
 	set_add_to(writes, &memory->sets, memory->summaries[id].writes);
 }
 
-/* "written" gathers memory->written. */
-static void summarise_body(struct memory *memory, uint32_t id, enum side side, uint64_t *written)
+/* "read" and "written" gather those of the whole program. */
+static void summarise_body(struct memory *memory, uint32_t id, enum side side, uint64_t *read,
+			   uint64_t *written)
 {
 	const struct ir_func *fn = memory->program->entities.at[id].body[side].fn;
 	const struct cfg *cfg = memory->program->entities.at[id].body[side].cfg;
@@ -125,6 +126,7 @@ static void summarise_body(struct memory *memory, uint32_t id, enum side side, u
 		if (!may_have_effect(&fn->instrs[i]))
 			continue;
 		add_special_effects(memory, fn, &fn->instrs[i], access);
+		set_add_to(read, sets, access->reads);
 		set_add_to(inputs, sets, access->reads);
 		set_add_to(inputs, sets, access->kills);
 		set_add_to(writes, sets, access->writes);
@@ -335,6 +337,8 @@ void summaries_make(struct pointers *pointers)
 	struct sets *sets = &memory->sets;
 	const struct roots *roots = memory->roots;
 	uint64_t *all = arena_array(&pointers->arena, bits_words(memory->nr_regions), sizeof(*all));
+	uint64_t *read =
+		arena_array(&pointers->arena, bits_words(memory->nr_regions), sizeof(*read));
 	uint64_t *written =
 		arena_array(&pointers->arena, bits_words(memory->nr_regions), sizeof(*written));
 
@@ -350,6 +354,7 @@ void summaries_make(struct pointers *pointers)
 
 	memory->summaries[OUTSIDE_CODE].writes = set_union(sets, changeable, memory->special);
 	memory->summaries[OUTSIDE_CODE].syncs = true;
+	set_add_to(read, sets, memory->outside);
 	set_add_to(written, sets, changeable);
 	find_hidden(pointers);
 	memory->outside = set_subtract(sets, memory->outside, memory->error_number);
@@ -358,7 +363,8 @@ void summaries_make(struct pointers *pointers)
 	bits_each(id, roots->live, bits_words(memory->program->entities.nr))
 		side_each(side)
 			if (entity_has_own(&memory->program->entities.at[id], side))
-				summarise_body(memory, id, side, written);
+				summarise_body(memory, id, side, read, written);
+	memory->read = set_from_bits(sets, read, bits_words(memory->nr_regions));
 	memory->written = set_from_bits(sets, written, bits_words(memory->nr_regions));
 	summarise_bottom_up(memory);
 	memory->unknown = memory->object_regions[OUTSIDE_OBJECT];

@@ -503,6 +503,7 @@ void program_release(struct program *program)
 	vec_release(&program->exports);
 	intern_release(&program->names);
 	intern_release(&program->moved_records);
+	intern_release(&program->shifted_records);
 	intern_release(&program->reshaped_records);
 	models_release(program->models);
 	arena_release(&program->arena);

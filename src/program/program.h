@@ -88,6 +88,9 @@ struct program {
 	struct intern reshaped_records; /* those whose layout differs between the versions */
 	struct intern moved_records;	/* of those, the ones whose fields are known by name; see
 					   match/layout.c */
+	struct intern
+		shifted_records; /* of those, the ones in which something lies at another offset */
+	bool has_shrunk_record;	 /* or a field of one */
 	struct arena arena;
 };
 

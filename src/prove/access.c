@@ -31,6 +31,20 @@ static uint32_t local_object(const struct frame *frame, uint32_t local)
 	return memory->local_objects[memory->first_local[frame->side][frame->entity] + local];
 }
 
+/* A local that has grown with its record is one object, of the new size. */
+static uint64_t local_size(const struct frame *frame, uint32_t local)
+{
+	const struct entity *entity = &frame->product->entities[frame->entity];
+	const uint32_t new = entity->pairing && frame->side == OLD
+				     ? entity->pairing->side[OLD].local_partner[local]
+				     : IR_NONE;
+
+	return new != IR_NONE &&match_has_grown(frame->product->memory->program, &entity->body[NEW],
+						new)
+		       ? MAX(entity->body[NEW].fn->locals[new].size, frame->fn->locals[local].size)
+		       : frame->fn->locals[local].size;
+}
+
 term_id access_object(const struct frame *frame, const struct ir_instr *instr)
 {
 	if (instr->op == IR_GLOBAL)
@@ -39,7 +53,7 @@ term_id access_object(const struct frame *frame, const struct ir_instr *instr)
 		&frame->product->terms,
 		(struct term){ TERM_OBJECT, address_sort(&frame->product->terms),
 			       .imm = map_key(LOCAL_OBJECT, local_object(frame, instr->ref)),
-			       .high = frame->fn->locals[instr->ref].size });
+			       .high = local_size(frame, instr->ref) });
 }
 
 term_id access_string(struct terms *terms, const struct ir_unit *unit, const struct ir_instr *instr)
@@ -208,7 +222,44 @@ static void store(const struct frame *frame, uint32_t index, struct state *state
 				   instr->op == IR_STORE && access->kills == writes);
 }
 
-/* In the old version, an access to one field shows that the whole record is accessible. */
+/* The size that the field's record has in the old version of the function's unit, or 0. */
+static uint64_t old_record_size(const struct frame *frame, const struct ir_field *field)
+{
+	const struct ir_unit *old = frame->product->entities[frame->entity].body[OLD].unit;
+
+	for (uint32_t i = 0; old && i < old->nr_fields; i++)
+		if (equals(ir_string(old, old->fields[i].record),
+			   ir_string(frame->body->unit, field->record)))
+			return old->fields[i].record_size;
+	return 0;
+}
+
+/*
+ * Widens an access by field to its outermost record, and returns that one's address. In the old
+ * version, such an access shows that all of the record is accessible. In the new one, it needs no
+ * more than that if the record's layout has changed.
+ */
+static uint32_t widen_to_record(const struct frame *frame, uint32_t address, uint64_t *size)
+{
+	uint32_t base = address;
+	uint64_t whole = *size;
+	const struct ir_instr *outermost = NULL;
+
+	for (const struct ir_instr *step; (step = &frame->fn->instrs[base])->op == IR_FIELD &&
+					  whole <= frame->body->unit->fields[step->ref].size;
+	     base = step->a) {
+		whole = frame->body->unit->fields[step->ref].record_size;
+		outermost = step;
+	}
+	if (frame->product->side == NEW)
+		whole = outermost && match_moved_record(frame->product->memory->program,
+							frame->body, outermost)
+				? old_record_size(frame, &frame->body->unit->fields[outermost->ref])
+				: 0;
+	*size = whole ? whole : *size;
+	return whole ? base : address;
+}
+
 static void note_hazard(const struct frame *frame, uint32_t index, const struct state *state,
 			enum hazard_kind kind, uint64_t size)
 {
@@ -218,12 +269,7 @@ static void note_hazard(const struct frame *frame, uint32_t index, const struct 
 
 	if (memory_is_variable(frame->fn, address) && !(instr->flags & IR_PUNNED))
 		return;
-	for (const struct ir_instr *field; frame->product->side == OLD &&
-					   (field = &frame->fn->instrs[address])->op == IR_FIELD &&
-					   size <= frame->body->unit->fields[field->ref].size;) {
-		size = frame->body->unit->fields[field->ref].record_size;
-		address = field->a;
-	}
+	address = widen_to_record(frame, address, &size);
 	safety_note(
 		frame->product, state,
 		(struct hazard){ kind, .address = frame->values[address],
@@ -328,9 +374,7 @@ static bool is_moved_and_renewed(const struct frame *frame, uint32_t local)
 	const uint32_t object = local_object(frame, local);
 	const bool has_begun = map_get(&product->begun[product->side], object);
 
-	if (!frame->fn->locals[local].name ||
-	    !map_get(&product->memory->moved_at,
-		     product->memory->first_local[frame->side][frame->entity] + local))
+	if (!frame->fn->locals[local].name || !id_vec_has(&product->memory->moved_objects, object))
 		return false;
 	map_put(&product->begun[product->side], object, product->nest + 1);
 	return product->side == NEW &&

@@ -19,6 +19,7 @@ enum {
 struct guesser {
 	struct product *product;
 	struct terms *terms;
+	bool makes_tests; /* that the source lacks; they are a last resort, as they read worse */
 	struct map unequal;
 };
 
@@ -43,7 +44,8 @@ static term_id where_unequal(struct guesser *guesser, term_id a, term_id b, unsi
 		found = term_ite(terms, y.a, where_unequal(guesser, a, y.b, depth + 1),
 				 where_unequal(guesser, a, y.c, depth + 1));
 	else if (x.op != y.op || x.sort != y.sort || x.imm != y.imm || x.high != y.high)
-		found = TERM_TRUE;
+		found = guesser->makes_tests ? tests_make_unequal(guesser->product, a, b)
+					     : TERM_TRUE;
 	else
 		found = cond_or(terms, where_unequal(guesser, x.a, y.a, depth + 1),
 				cond_or(terms, where_unequal(guesser, x.b, y.b, depth + 1),
@@ -52,20 +54,32 @@ static term_id where_unequal(struct guesser *guesser, term_id a, term_id b, unsi
 	return found;
 }
 
+static term_id where_operands_differ(struct product *product, term_id old, term_id new,
+				     bool makes_tests)
+{
+	struct guesser guesser = { product, &product->terms, .makes_tests = makes_tests };
+	const term_id cond = where_unequal(&guesser, old, new, 0);
+
+	map_release(&guesser.unequal);
+	return cond;
+}
+
 void condition_note_operands(struct product *product, term_id pc, term_id old, term_id new)
 {
-	struct guesser guesser = { product, .terms = &product->terms };
+	struct terms *terms = &product->terms;
 
 	product->other_operands =
-		cond_or(guesser.terms, product->other_operands,
-			cond_and(guesser.terms, pc, where_unequal(&guesser, old, new, 0)));
-	map_release(&guesser.unequal);
+		cond_or(terms, product->other_operands,
+			cond_and(terms, pc, where_operands_differ(product, old, new, false)));
+	if (product->first_operands == TERM_FALSE)
+		product->first_operands =
+			cond_and(terms, pc, where_operands_differ(product, old, new, true));
 }
 
 /* Where the outputs may differ, or one version makes a call that the other does not. */
-static term_id guess_from_outputs(struct product *product)
+static term_id guess_from_outputs(struct product *product, bool makes_tests)
 {
-	struct guesser guesser = { product, .terms = &product->terms };
+	struct guesser guesser = { product, &product->terms, .makes_tests = makes_tests };
 	struct terms *terms = &product->terms;
 	const struct ending old = product->endings[OLD], new = product->endings[NEW];
 	term_id cond = cond_or(terms, where_unequal(&guesser, old.result, new.result, 0),
@@ -174,14 +188,17 @@ static term_id guess_from_nulls(struct product *product)
 static bool weaken(struct cover *cover, bool is_first)
 {
 	struct product *product = cover->product;
-	const term_id outputs = guess_from_outputs(product), control = guess_from_control(product);
+	const term_id outputs = guess_from_outputs(product, false),
+		      control = guess_from_control(product);
 
 	return cover_add(cover, cond_and(&product->terms, outputs, control)) ||
 	       (!is_first && (cover_add(cover, guess_from_nulls(product)) ||
 			      cover_add(cover, product->unsafe))) ||
 	       cover_add(cover, product->other_operands) || cover_add(cover, outputs) ||
 	       cover_add(cover, control) || cover_add(cover, guess_from_edits(product)) ||
-	       cover_add(cover, guess_from_callees(product));
+	       cover_add(cover, guess_from_callees(product)) ||
+	       cover_add(cover, product->first_operands) ||
+	       cover_add(cover, guess_from_outputs(product, true));
 }
 
 static bool is_same(struct product *product)
@@ -294,6 +311,8 @@ static const struct ir_quote *partner_of(const struct product *product,
 	const struct body *own = &entity->body[seen->side],
 			  *other = &entity->body[other_side(seen->side)];
 
+	if (seen->test->value == IR_NONE && seen->test->kind == IR_QUOTE_CASE)
+		return NULL;
 	if (!entity->pairing || seen->test->value == IR_NONE)
 		return seen->test;
 
@@ -315,7 +334,7 @@ static bool says_not_null(struct product *product, const struct test_seen *seen,
 		product->entities[product->context->inputs.entity].body[seen->side].fn;
 
 	if (seen->test->value == IR_NONE)
-		return truth;
+		return truth && seen->test->kind != IR_QUOTE_CASE;
 
 	const struct ir_instr *test = &fn->instrs[seen->test->value];
 

@@ -61,6 +61,17 @@ static void add_null_tests(struct cover *cover)
 	}
 }
 
+/* These come last, so that a test of the source with the same meaning is preferred. */
+static void add_made_tests(struct cover *cover)
+{
+	vec_each(made, &cover->product->made_tests) {
+		const term_id atom = atom_of(&cover->product->terms, made->cond);
+
+		if (atom && test_of(cover, atom) == IR_NONE)
+			vec_push(&cover->tests, *made);
+	}
+}
+
 void cover_start(struct cover *cover)
 {
 	struct product *product = cover->product;
@@ -273,6 +284,9 @@ bool cover_add(struct cover *cover, term_id cond)
 {
 	struct builder builder = { cover, .terms = &cover->product->terms };
 	const term_id before = cover->cond ? cover->cond : TERM_FALSE;
+
+	add_made_tests(cover);
+
 	const term_id whole = cond_or(builder.terms, before, project(&builder, cond));
 
 	if (whole != before && whole != TERM_TRUE)

@@ -349,6 +349,8 @@ static struct call_outcome ask_dataflow(struct comparison *comparison)
 			product->sets, care,
 			set_union(product->sets, events[side]->reads, events[side]->writes));
 	}
+	care = set_subtract(product->sets, care,
+			    set_subtract(product->sets, product->locals, product->memory->read));
 	call.state = memory_difference(product, comparison->premise, events[OLD]->before,
 				       events[NEW]->before, care);
 

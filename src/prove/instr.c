@@ -8,6 +8,7 @@
 #include "prove/access.h"
 #include "prove/library.h"
 #include "prove/observe.h"
+#include "prove/ranges.h"
 #include "prove/safety.h"
 
 #include <string.h>
@@ -114,7 +115,7 @@ static term_id compute(const struct frame *frame, const struct ir_instr *instr,
 	}
 	if (memory_may_fault(frame->fn, instr))
 		note_division(frame, instr, state, a, b);
-	return term_binary(terms, op, a, b);
+	return term_binary(terms, op, a, op == IR_AND ? range_narrow_mask(frame, instr, b) : b);
 }
 
 static bool can_inline(const struct frame *frame, const struct ir_instr *call, uint32_t id)

@@ -165,7 +165,7 @@ static term_id run_new_until_stable(struct product *product, struct state *state
 		while (product->tests.nr && vec_last(&product->tests).side == NEW)
 			product->tests.nr--;
 		product->definitions.nr = 0;
-		product->other_operands = product->unsafe = TERM_FALSE;
+		product->other_operands = product->first_operands = product->unsafe = TERM_FALSE;
 		product->outcome = (struct outcome){ 0 };
 		product->obstacle = (struct obstacle){ 0 };
 		product->must_retry = product->has_unpaired_calls = false;
@@ -218,7 +218,7 @@ static void compare_endings(struct product *product, struct premise always,
 	if (!outcome_is_settled(context, &product->outcome))
 		obstacle_note_value(product);
 	for (uint32_t n = 0; n <= product->plan->inlined.nr; n++) {
-		if (match_same_sizes(&product->entities[nth_function(product, n)]))
+		if (match_same_sizes(memory->program, &product->entities[nth_function(product, n)]))
 			continue;
 		obstacle_note(product, OBSTACLE_LOCAL_SIZE, NULL, NULL);
 		product_flag(product, REGION_EFFECT);
@@ -299,6 +299,7 @@ void product_close(struct product *product)
 	vec_release(&product->pairs);
 	vec_release(&product->guesses);
 	vec_release(&product->tests);
+	vec_release(&product->made_tests);
 	vec_release(&product->definitions);
 	vec_release(&product->safe_loads);
 	intern_release(&product->scopes);

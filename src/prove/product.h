@@ -96,7 +96,9 @@ struct product {
 	VEC(struct guess) guesses;
 	uint32_t nr_kept_guesses;		  /* for the next pass */
 	VEC(struct test_seen) tests, definitions; /* only with "seeks_condition" */
+	VEC(struct test_seen) made_tests;	  /* see tests_make_unequal() */
 	term_id other_operands; /* when a paired call's operands differ; for condition.c */
+	term_id first_operands; /* the first such case, in tests that the source may lack */
 	term_id unsafe;		/* when the last hazard that was left open may fault */
 	term_id assumed;	/* the path condition at entry */
 	VEC(struct safe_load) safe_loads;

@@ -5,14 +5,16 @@
  * deeper than DEEPEST_VALUE, is top, so no fixed point is needed.
  *
  * A private integer's interval joins its initial value with every value that its version stores in
- * it. It thus holds at all times, and any load may take it as a fact.
+ * it. It thus holds at all times, and any load may take it as a fact. Likewise a register that
+ * gathers flags never has a bit that no assignment sets.
  */
 #include "prove/ranges.h"
 
 #include "ir/private.h"
 
 enum {
-	DEEPEST_VALUE = 6
+	DEEPEST_VALUE = 6,
+	MOST_FLAGS_TESTED = 8, /* a larger mask is one that clears flags */
 };
 
 /* Signed and inclusive. */
@@ -160,4 +162,55 @@ void range_learn(const struct frame *frame, uint32_t load, const struct state *s
 							term_const(terms, instr->type,
 								   (ir_bits)range.high -
 									   (ir_bits)range.low))));
+}
+
+/* The bits that a value may have, if register "self" has none. Each bit is independent of the rest.
+ */
+static uint64_t bits_of(const struct ir_func *fn, uint32_t value, uint32_t self, int depth)
+{
+	const struct ir_instr *instr = &fn->instrs[value];
+
+	if (instr->op == IR_CONST && !instr->flags)
+		return (uint64_t)instr->imm;
+	if (instr->op == IR_GET && instr->ref == self)
+		return 0;
+	if (depth > DEEPEST_VALUE || (instr->op != IR_AND && instr->op != IR_OR))
+		return UINT64_MAX;
+
+	const uint64_t a = bits_of(fn, instr->a, self, depth + 1),
+		       b = bits_of(fn, instr->b, self, depth + 1);
+
+	return instr->op == IR_AND ? a & b : a | b;
+}
+
+/* All bits, unless the register is first set in the entry block, and later has flags added. */
+static uint64_t bits_of_register(const struct ir_func *fn, uint32_t local)
+{
+	uint64_t bits = 0;
+	bool is_set = false, gathers = false;
+
+	for (uint32_t i = 0; i < fn->nr_instrs; i++) {
+		const struct ir_instr *instr = &fn->instrs[i];
+
+		if ((instr->op != IR_GET && instr->op != IR_SET) || instr->ref != local)
+			continue;
+		if (!is_set && (instr->op == IR_GET || i >= fn->blocks[0].nr))
+			return UINT64_MAX;
+		is_set = true;
+		gathers |= instr->op == IR_SET && fn->instrs[instr->a].op == IR_OR;
+		bits |= instr->op == IR_SET ? bits_of(fn, instr->a, local, 0) : 0;
+	}
+	return gathers ? bits : UINT64_MAX;
+}
+
+term_id range_narrow_mask(const struct frame *frame, const struct ir_instr *instr, term_id mask)
+{
+	const struct ir_instr *get = &frame->fn->instrs[instr->a];
+	struct terms *terms = &frame->product->terms;
+
+	if (get->op != IR_GET || get->type > IR_I64 || !term_is(terms, mask, TERM_CONST) ||
+	    __builtin_popcountll((uint64_t)term_bits(terms, mask)) > MOST_FLAGS_TESTED)
+		return mask;
+	return term_const(terms, get->type,
+			  term_bits(terms, mask) & bits_of_register(frame->fn, get->ref));
 }

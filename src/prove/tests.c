@@ -156,3 +156,47 @@ void tests_note(const struct frame *frame, uint32_t instr, const struct state *s
 		product_learn(product, cond_implies(terms, state->pc, product->given));
 	}
 }
+
+/* NULL unless the term is an integer parameter, or a number that is the same in any integer type.
+ */
+static const char *spell_operand(struct product *product, term_id term)
+{
+	const struct body *body = &product->entities[product->context->inputs.entity].body[NEW];
+	const unsigned sort = term_sort(&product->terms, term);
+	ir_bits number = 0;
+
+	if (sort < IR_I8 || sort > IR_I64)
+		return NULL;
+	if (!term_split_constant(&product->terms, term, &number))
+		return number <= (sort < IR_I32 ? INT8_MAX : INT32_MAX)
+			       ? arena_printf(&product->arena, "%d", (int)number)
+			       : NULL;
+	for (uint32_t i = 0; i < body->fn->nr_params; i++)
+		if (body->fn->locals[i].type == sort && term == product_input(product, i) &&
+		    param_has_own_name(product, i))
+			return ir_string(body->unit, body->fn->locals[i].name);
+	return NULL;
+}
+
+term_id tests_make_unequal(struct product *product, term_id a, term_id b)
+{
+	static const struct ir_quote comparison = { .value = IR_NONE, .kind = IR_QUOTE_CASE };
+	const bool is_turned = term_is(&product->terms, a, TERM_CONST);
+	const char *left = spell_operand(product, is_turned ? b : a),
+		   *right = spell_operand(product, is_turned ? a : b);
+
+	/* Two narrow parameters may have the same bits and other values. */
+	if (!left || !right || term_sort(&product->terms, a) != term_sort(&product->terms, b) ||
+	    (term_sort(&product->terms, a) < IR_I32 && !is_turned &&
+	     !term_is(&product->terms, b, TERM_CONST)))
+		return TERM_TRUE;
+
+	const term_id cond = term_compare(&product->terms, IR_NE, a, b);
+
+	if (cond > TERM_TRUE)
+		vec_push(&product->made_tests,
+			 (struct test_seen){ NEW, &comparison, cond, TERM_TRUE,
+					     .entry_text = arena_printf(&product->arena, "%s != %s",
+									left, right) });
+	return cond;
+}

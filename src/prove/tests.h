@@ -24,6 +24,12 @@ struct test_seen {
 /* Notes the tests and definitions whose value the instruction computes. */
 void tests_note(const struct frame *frame, uint32_t instr, const struct state *state);
 
+/*
+ * The condition that two values are unequal, as a test that the source need not make. Each must be
+ * an integer parameter or a small number; otherwise this is true.
+ */
+term_id tests_make_unequal(struct product *product, term_id a, term_id b);
+
 /* Whether a parameter has a name, and the same in both versions. */
 bool param_has_own_name(const struct product *product, uint32_t param);
 

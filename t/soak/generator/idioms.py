@@ -123,7 +123,26 @@ static struct entry table[2] = { { .key = 1 }, { .key = 2 } };
 int peek(struct entry *e) { struct entry copy = <<*e|*e|table[1]>>; return <<copy.key|e->key|((int *)table)[1]|sizeof copy>>; }
 @@ user.c
 int peek(void *); int main(void) { static int bytes[128] = { 7, 8 }; printf("%d", peek(bytes)); }""",
-    "own local": """
+        "renumbered flags": f"""
+enum {{ A = [[1|<<2|2|4>>]], B = [[4|<<1|4|8>>]] }};
+static int options;
+static int has(int all, int flag) {{ return <<(all & flag) != 0|(all & flag) == flag|all & flag|all / flag % 2>>; }}
+int run(int n) {{
+if (n % 3) options ^= A; else options &= ~<<B|B|4>>;
+if (n % 5) options ^= <<B|B|n & B>>;
+return has(options, A) * 16 + has(options, B);
+}}
+@@ user.c
+int run(int); int main(void) {{ {EACH_NUMBER} printf("%d ", run(n)); }}""",
+    "twin": f"""
+static void add(int *to, int n) {{ *to += n; }}
+int step(int n, int first) {{ <<int|int|static int>> sum = 0; add(&sum, first); add(&sum, n); return sum; }}
+int run(int n) {{
+[[int sum = 0; add(&sum, <<2|2|step(n, 2)>>); add(&sum, n); return sum;|return step(n, <<2|2|3>>);]]
+}}
+@@ user.c
+int run(int); int main(void) {{ {EACH_NUMBER} printf("%d ", run(n)); }}""",
+"own local": """
 static int *last;
 static void note(int *p) { last = p; }
 int run(int **slot) {
