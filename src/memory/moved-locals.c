@@ -226,8 +226,13 @@ void moved_locals_find(struct memory *memory)
 		const enum side poorer =
 			listers[OLD].locals.nr < listers[NEW].locals.nr ? OLD : NEW;
 
-		if (listers[OLD].locals.nr != listers[NEW].locals.nr)
+		if (listers[OLD].locals.nr != listers[NEW].locals.nr) {
+			/* Temporaries are paired in order, and the call's own are the least likely.
+			 */
+			listers[poorer].locals.nr = 0;
 			list_hosts(&listers[poorer], id);
+			list_locals(&listers[poorer], id, 0);
+		}
 		pair(memory, id, listers);
 		side_each(side)
 			vec_release(&listers[side].locals);
