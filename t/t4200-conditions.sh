@@ -176,4 +176,28 @@ test_expect_success 'to pass on a record that has grown is no difference, unless
 	test_json ".functions[] | select(.name == \"run\") | .when" null
 '
 
+test_expect_success 'renumbered flags give no condition or witness, and a proof only in context' '
+	one_file flags "static int scale(int mode, int n) { return mode == 2 ? n : 0; }" \
+		"int twice(int n) { return scale(2, n); }" &&
+	edit_file a.c "s/== 2/== 1/; s/(2, n/(1, n/" && cia_json &&
+	test_json ".verdict, .functions[0].status" "equivalent equivalent-in-context" &&
+	cia_json --entry=scale && test_json .verdict may-differ &&
+	edit_file a.c "s/? n :/? n + 1 :/" && cia_json &&
+	test_json ".functions[0] | .status, .when" "unproved null"
+'
+
+test_expect_success 'the flags of an inline function in a public header are not private' '
+	one_file inline "#include \"include/a.h\"" "int is_set(void) { return mode() != 0; }" &&
+	write_file include/a.h "static inline int mode(void) { return 8; }" && commit_all &&
+	edit_file include/a.h s/8/16/ && cia_json && test_json .verdict may-differ
+'
+
+test_expect_success 'a function that leaves other values to an exit handler is not proved' '
+	one_file handler "#include <stdio.h>" "#include <stdlib.h>" "static int code;" \
+		"static void show(void) { printf(\"%d\", code); }" \
+		"void stop(void) { code = 3; exit(0); }" "int main(void) { atexit(show); stop(); }" &&
+	edit_file a.c s/3/5/ && cia_json &&
+	test_json ".functions[0] | (.status | startswith(\"equivalent\")), .when" "false null"
+'
+
 test_done

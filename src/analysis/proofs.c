@@ -134,11 +134,12 @@ static void update_statuses(const struct rounds *rounds, struct impact *impact)
 	const struct oracle for_any = prover_for_any_caller(rounds->prover);
 
 	vec_each(id, &harmless) {
-		const bool is_same =
-			!match_code_differs(&rounds->analysis->program.entities.at[*id]);
+		const struct entity *entity = &rounds->analysis->program.entities.at[*id];
+		const bool is_same = !match_code_differs(entity);
 
 		statuses[*id] =
 			!depends_on_context(rounds, *id) &&
+					!ir_is_renumbered(entity->body[NEW].fn) &&
 					(is_same || impact_is_harmless_by(impact, *id, &for_any))
 				? STATUS_EQUIVALENT
 				: STATUS_EQUIVALENT_IN_CONTEXT;

@@ -12,7 +12,8 @@ static id_vec list_unproved(const struct analysis *analysis)
 		const struct entity *entity = &analysis->program.entities.at[id];
 
 		if (entity->kind == ENTITY_FUNCTION && entity_is_in_both(entity) &&
-		    analysis->statuses[id] == STATUS_UNPROVED && analysis_is_changed(analysis, id))
+		    analysis->statuses[id] == STATUS_UNPROVED &&
+		    !ir_is_renumbered(entity->body[NEW].fn) && analysis_is_changed(analysis, id))
 			vec_push(&unproved, id);
 	}
 	return unproved;

@@ -451,6 +451,18 @@ void impact_release(struct impact *impact)
 	*impact = (struct impact){ 0 };
 }
 
+/* What the program's exit handlers and destructors may read. */
+static set_id read_at_exit(struct memory *memory)
+{
+	const id_vec *const lists[] = { &memory->at_exit, &memory->roots->destructors };
+	set_id regions = 0;
+
+	for (size_t i = 0; i < ARRAY_SIZE(lists); i++)
+		vec_each(id, lists[i])
+			regions = set_union(&memory->sets, regions, memory->summaries[*id].inputs);
+	return regions;
+}
+
 bool impact_is_equivalent(struct impact *impact, uint32_t id, struct outcome outcome)
 {
 	struct engine *engine = impact->engine;
@@ -462,6 +474,9 @@ bool impact_is_equivalent(struct impact *impact, uint32_t id, struct outcome out
 	/* A jump out of the function ends its locals too. */
 	outcome.at_jump =
 		set_subtract(engine->sets, outcome.at_jump, engine->memory->summaries[id].locals);
+	outcome.out = set_union(
+		engine->sets, outcome.out,
+		set_intersect(engine->sets, outcome.at_stop, read_at_exit(engine->memory)));
 	return !engine->is_cut_short && !writes_new_constant(engine->memory, id) &&
 	       (!entity->pairing ||
 		(match_same_signature(entity) && match_same_declaration(entity))) &&

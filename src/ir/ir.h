@@ -444,6 +444,15 @@ static inline uint32_t ir_operand(const struct ir_func *fn, const struct ir_inst
 	return i == 0 ? instr->a : i == 1 ? instr->b : ir_arg(fn, instr, i - 2);
 }
 
+/* If so, it is the same as its other version only for inputs that are renumbered too. */
+static inline bool ir_is_renumbered(const struct ir_func *fn)
+{
+	for (uint32_t i = 0; i < fn->nr_stmts; i++)
+		if (fn->stmts[i].flags & IR_RENUMBERED)
+			return true;
+	return false;
+}
+
 /* Counts the uses of a value within the statement that computes it. */
 static inline uint32_t ir_nr_uses(const struct ir_func *fn, uint32_t value)
 {

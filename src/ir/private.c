@@ -2,6 +2,7 @@
 
 #include "ir/eval.h"
 #include "util/alloc.h"
+#include "util/str.h"
 #include "util/vec.h"
 
 /* Aliases of the symbol aside. */
@@ -9,6 +10,9 @@ static bool is_named_only_here(const struct ir_unit *unit, uint32_t symbol)
 {
 	const struct ir_symbol *it = &unit->symbols[symbol];
 
+	for (uint32_t i = 0; it->func != IR_NONE && i < unit->nr_names; i++)
+		if (equals(ir_string(unit, unit->names[i]), ir_symbol_name(unit, symbol)))
+			return false;
 	return !unit->failure && !unit->assembly && it->func != IR_NONE && it->alias == IR_NONE &&
 	       !it->placement && !it->unmodelled &&
 	       !(it->flags &
@@ -95,9 +99,11 @@ bool *ir_find_private(const struct ir_unit *unit, struct arena *arena)
 	bool *is_private = arena_array(arena, unit->nr_symbols, sizeof(*is_private));
 
 	for (uint32_t s = 0; s < unit->nr_symbols; s++)
-		is_private[s] =
-			is_named_only_here(unit, s) && (unit->symbols[s].flags & IR_FUNCTION ||
-							ir_is_integer(unit->symbols[s].type));
+		is_private[s] = is_named_only_here(unit, s) &&
+				!unit->funcs[unit->symbols[s].func].file &&
+				!(unit->symbols[s].flags & IR_IN_HEADER) &&
+				(unit->symbols[s].flags & IR_FUNCTION ||
+				 ir_is_integer(unit->symbols[s].type));
 	for (uint32_t s = 0; s < unit->nr_symbols; s++)
 		if (unit->symbols[s].alias != IR_NONE)
 			is_private[unit->symbols[s].alias] = false;

@@ -16,7 +16,8 @@ bool ir_is_private_integer(const struct ir_unit *unit, uint32_t symbol);
 
 /*
  * By symbol: whether it is a private integer, or a function that is only called, by name, from this
- * unit and with one argument for each parameter.
+ * unit and with one argument for each parameter. Nothing in a header is, since others may include
+ * it.
  */
 bool *ir_find_private(const struct ir_unit *unit, struct arena *arena);
 

@@ -200,7 +200,7 @@ static struct source align_state(struct loader *loader, struct source source)
 
 		split_structs(aligned.unit, &loader->arena);
 		widen_integers(aligned.unit, &loader->arena);
-		renumber_flags(aligned.unit, &loader->arena);
+		renumber_flags(aligned.unit, &loader->config->entries, &loader->arena);
 		relayout_records(aligned.unit, &aligned.reshaped, &loader->arena);
 		vec_push(&loader->aligned, aligned);
 		map_put(&loader->aligned_at, key, loader->aligned.nr);

@@ -9,6 +9,7 @@
 
 #include "util/hash.h"
 #include "util/map.h"
+#include "util/str.h"
 
 enum {
 	OPEN = 0, /* the node of whatever is used or made in another way */
@@ -117,11 +118,14 @@ static void follow_body(const struct flows *flows, uint32_t func)
 	}
 }
 
-static struct flows find_flows(const struct ir_unit *unit, struct arena *arena)
+static struct flows find_flows(const struct ir_unit *unit, const str_vec *entries,
+			       struct arena *arena)
 {
 	struct flows flows = { unit, .is_private = ir_find_private(unit, arena) };
 	uint32_t nr = 1 + unit->nr_symbols;
 
+	for (uint32_t s = 0; s < unit->nr_symbols; s++)
+		flows.is_private[s] &= !str_vec_has(entries, ir_symbol_name(unit, s));
 	ARENA_NEW(arena, flows.first_local, unit->nr_funcs);
 	ARENA_NEW(arena, flows.first_value, unit->nr_funcs);
 	for (uint32_t f = 0; f < unit->nr_funcs; f++) {
@@ -259,11 +263,12 @@ static void renumber(const struct ir_unit *units[NR_SIDES], const struct word wo
 	}
 }
 
-void renumber_flags(const struct ir_unit *units[NR_SIDES], struct arena *arena)
+void renumber_flags(const struct ir_unit *units[NR_SIDES], const str_vec *entries,
+		    struct arena *arena)
 {
 	struct arena scratch = { 0 };
-	const struct flows flows[] = { find_flows(units[OLD], &scratch),
-				       find_flows(units[NEW], &scratch) };
+	const struct flows flows[] = { find_flows(units[OLD], entries, &scratch),
+				       find_flows(units[NEW], entries, &scratch) };
 	constant_vec constants[] = { list_constants(&flows[OLD]), list_constants(&flows[NEW]) };
 	VEC(struct word) olds = { 0 };
 	struct word words[NR_SIDES];

@@ -21,8 +21,10 @@ void split_structs(const struct ir_unit *units[NR_SIDES], struct arena *arena);
 /* widen.c: gives a static integer the wider of its two types. */
 void widen_integers(const struct ir_unit *units[NR_SIDES], struct arena *arena);
 
-/* renumber.c: gives flags whose bits were permuted their old values. */
-void renumber_flags(const struct ir_unit *units[NR_SIDES], struct arena *arena);
+/* renumber.c: gives flags whose bits were permuted their old values. "entries" are called from
+ * outside. */
+void renumber_flags(const struct ir_unit *units[NR_SIDES], const str_vec *entries,
+		    struct arena *arena);
 
 /*
  * relayout.c: gives the old layout to each heap record that only the unit defines, and appends its

@@ -185,9 +185,7 @@ static bool frames_agree(const struct ir_func *f, const struct ir_func *g)
 	    f->nr_stmts != g->nr_stmts ||
 	    memcmp(f->blocks, g->blocks, f->nr_blocks * sizeof(*f->blocks)) != 0)
 		return false;
-	for (uint32_t i = 0; i < f->nr_stmts; i++)
-		if (g->stmts[i].flags & IR_RENUMBERED)
-			return false;
+
 	for (uint32_t i = 0; i < f->nr_edges; i++)
 		if (f->edges[i].to != g->edges[i].to)
 			return false;
@@ -258,8 +256,8 @@ bool bodies_agree(const struct program *program, const struct entity *entity)
 	const struct ir_func *f = entity->body[OLD].fn, *g = entity->body[NEW].fn;
 
 	if (!match_same_signature(entity) || !match_same_declaration(entity) ||
-	    !frames_agree(f, g) || match_turns_constant(entity) || has_new_constant(f, g) ||
-	    f->nr_unordered != g->nr_unordered)
+	    !frames_agree(f, g) || ir_is_renumbered(g) || match_turns_constant(entity) ||
+	    has_new_constant(f, g) || f->nr_unordered != g->nr_unordered)
 		return false;
 	for (uint32_t i = 0; i < f->nr_instrs; i++)
 		if (!instrs_agree(program, entity, i, i) || !operands_agree(f, g, i) ||

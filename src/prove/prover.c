@@ -391,7 +391,8 @@ bool prover_find_condition(struct prover *prover, uint32_t id, const struct budg
 	const uint32_t divisor = prover->is_low_effort ? LOW_EFFORT_DIVISOR : 1;
 	struct impact probe;
 
-	if (entity->is_unprovable || (entity->pairing && !match_same_signature(entity)) ||
+	if (entity->is_unprovable || ir_is_renumbered(entity->body[NEW].fn) ||
+	    (entity->pairing && !match_same_signature(entity)) ||
 	    entity->body[NEW].fn->nr_instrs > CONDITION_SIZE / divisor ||
 	    prover->condition_steps > CONDITION_STEPS / divisor)
 		return false;

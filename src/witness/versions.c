@@ -1,6 +1,9 @@
 #include "witness/versions.h"
 
-/* Marks each object whose address the body uses for more than reading. */
+/*
+ * Marks each object whose address the body uses for more than reading. Renumbered flags are left
+ * out: no one value means the same in both versions.
+ */
 static void mark_written(uint64_t *written, const struct body *body)
 {
 	const struct ir_func *fn = body->fn;
@@ -11,6 +14,8 @@ static void mark_written(uint64_t *written, const struct body *body)
 		const bool is_step = instr->op == IR_FIELD || instr->op == IR_INDEX;
 
 		within[i] = is_step ? within[instr->a] : body_global(body, i);
+		if (instr->op == IR_STORE && fn->stmts[instr->stmt].flags & IR_RENUMBERED)
+			continue;
 		for (uint32_t k = 0; k < ir_nr_operands(instr); k++) {
 			const uint32_t value = ir_operand(fn, instr, k);
 			const bool only_reads =
