@@ -112,6 +112,7 @@ void analysis_close(struct analysis *analysis)
 	vec_each(round, &analysis->rounds) {
 		if (round->is_repeat)
 			continue;
+		explanation_release(round->explanation);
 		free(round->marks);
 		vec_release(&round->findings);
 	}
@@ -242,6 +243,19 @@ void analysis_repeat_round(struct analysis *analysis)
 {
 	vec_push(&analysis->rounds, vec_last(&analysis->rounds));
 	vec_last(&analysis->rounds).is_repeat = true;
+}
+
+struct explanation *analysis_explain(struct analysis *analysis, uint32_t number,
+				     const struct budget *budget)
+{
+	struct round *round = &analysis->rounds.at[number];
+
+	while (round->is_repeat)
+		round--;
+	if (!round->explanation)
+		explanation_search(round->explanation = explanation_open(&analysis->memory,
+									 round->marks, budget));
+	return round->explanation;
 }
 
 /* Without proofs, only the same code counts as the same behaviour. */

@@ -14,8 +14,9 @@
 /* The result of dataflow, or of one round of proofs. */
 struct round {
 	uint8_t *marks;
-	finding_vec findings; /* a subset of those of the round before */
-	bool is_repeat;	      /* of the round before, which owns the marks and findings */
+	finding_vec findings;		 /* a subset of those of the round before */
+	struct explanation *explanation; /* NULL until it is needed */
+	bool is_repeat; /* of the round before, which owns the marks and findings */
 };
 
 struct analysis {
@@ -29,7 +30,7 @@ struct analysis {
 	VEC(struct round) rounds; /* dataflow first */
 	uint64_t *affected;	  /* a bit set of entities, from the last round */
 	bool is_finished;	  /* dataflow was not cut short */
-	bool is_converged, ran_out, seeks_conditions, seeks_witnesses;
+	bool is_converged, ran_out, seeks_conditions;
 	bool is_low_effort;	/* the prover gives up early, as most changes do differ */
 	const char *difference; /* a clause on why behaviour may differ, or NULL */
 	uint8_t *statuses;	/* enum function_status by entity, for those in both versions */
@@ -40,8 +41,9 @@ struct analysis {
 
 	struct map proved; /* see evidence.h */
 	struct direct direct;
-	bool is_direct_only;  /* the change was followed no further */
-	uint32_t nr_unloaded; /* units that leads point to, and that were not loaded */
+	bool has_final_direct; /* found after the last round */
+	bool is_direct_only;   /* the change was followed no further */
+	uint32_t nr_unloaded;  /* units that leads point to, and that were not loaded */
 };
 
 /* analysis.c */
@@ -75,6 +77,10 @@ void analysis_add_round(struct analysis *analysis, struct impact *impact);
 /* Adds a round that gains nothing. */
 void analysis_repeat_round(struct analysis *analysis);
 
+/* The chains of a round's findings. They are searched for at the first call. */
+struct explanation *analysis_explain(struct analysis *analysis, uint32_t round,
+				     const struct budget *budget);
+
 /* Why the versions differ whatever their code does, as a clause, or NULL. */
 const char *analysis_outward_difference(struct analysis *analysis);
 
@@ -101,8 +107,7 @@ void analysis_find_witnesses(struct analysis *analysis, struct arena *arena,
 void analysis_find_untested(const struct analysis *analysis, struct loader *loader,
 			    struct result *out);
 
-/* describe.c: "explanation" is that of the last round, or NULL if it has no findings. */
-void analysis_describe(struct analysis *analysis, struct result *out,
-		       struct explanation *explanation, const struct budget *budget);
+/* describe.c */
+void analysis_describe(struct analysis *analysis, struct result *out, const struct budget *budget);
 
 #endif

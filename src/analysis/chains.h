@@ -51,8 +51,11 @@ struct reader_group {
 };
 
 struct explanation {
-	struct memory *memory;
-	const struct budget *budget;
+	const struct memory *memory;
+	const uint8_t *marks;
+	struct sets sets; /* a fork of the memory's */
+	struct budget budget;
+	struct memory_limit limit; /* a copy of the budget's */
 	uint32_t nr_settled;
 	bool is_out_of_time;
 	struct chain_body **bodies[NR_SIDES]; /* by entity; NULL where nothing is marked */

@@ -172,7 +172,7 @@ static void add_cleared(struct writer *writer)
 	if (first->findings.nr == last->findings.nr)
 		return;
 
-	struct explanation *explanation = explain(&analysis->memory, first->marks, writer->budget);
+	struct explanation *explanation = analysis_explain(analysis, 0, writer->budget);
 
 	vec_each(finding, &first->findings) {
 		const struct impacted *place = &finding->place;
@@ -195,7 +195,7 @@ static void add_cleared(struct writer *writer)
 				 round,
 				 writer_keep(writer, clearing_fact(writer, step, &scratch)) });
 	}
-	explanation_release(explanation);
+
 	arena_release(&scratch);
 }
 
@@ -373,14 +373,9 @@ static void add_counts(const struct analysis *analysis, struct result *out)
 		out->dataflow_lines = -1;
 }
 
-void analysis_describe(struct analysis *analysis, struct result *out,
-		       struct explanation *explanation, const struct budget *budget)
+void analysis_describe(struct analysis *analysis, struct result *out, const struct budget *budget)
 {
-	struct writer writer = { analysis,
-				 out,
-				 budget,
-				 explanation,
-				 analysis->program.entities.at,
+	struct writer writer = { analysis, out, budget, analysis->program.entities.at,
 				 .shown = xcalloc(bits_words(analysis->program.entities.nr),
 						  sizeof(uint64_t)) };
 

@@ -8,7 +8,7 @@ struct writer {
 	struct analysis *analysis;
 	struct result *out;
 	const struct budget *budget;
-	struct explanation *explanation; /* of the last round; NULL without findings */
+
 	const struct entity *entities;
 	uint64_t *shown; /* the functions that are changed, impacted or cleared */
 	struct intern strings;

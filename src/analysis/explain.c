@@ -190,7 +190,7 @@ static void settle(struct explanation *search)
 			continue;
 		search->nodes.at[id].is_settled = true;
 		if (++search->nr_settled % NODES_PER_CHECK == 0)
-			search->is_out_of_time = budget_spent(search->budget);
+			search->is_out_of_time = budget_spent(&search->budget);
 		if (search->is_out_of_time)
 			continue;
 		follow_statement(search, id, at);
@@ -280,21 +280,32 @@ static void link_unexplained(struct explanation *search)
 	}
 }
 
-struct explanation *explain(struct memory *memory, const uint8_t *marks,
-			    const struct budget *budget)
+struct explanation *explanation_open(const struct memory *memory, const uint8_t *marks,
+				     const struct budget *budget)
 {
-	const uint32_t nr = memory->program->entities.nr;
 	struct explanation *search = xcalloc(1, sizeof(*search));
 
-	search->memory = memory;
-	search->budget = budget;
+	*search = (struct explanation){ memory, marks, sets_fork(&memory->sets), *budget,
+					.nr_settled = 0 };
+	if (budget->memory) {
+		search->limit = *budget->memory;
+		search->budget.memory = &search->limit;
+	}
+	return search;
+}
+
+void explanation_search(struct explanation *search)
+{
+	const struct memory *memory = search->memory;
+	const uint32_t nr = memory->program->entities.nr;
+
 	side_each(side)
 		ARENA_NEW(&search->arena, search->bodies[side], nr);
 	bits_each(id, memory->roots->live, bits_words(nr))
 		side_each(side)
 			if (entity_has_own(entity_of(search, id), side) &&
-			    has_marks(memory, marks, id))
-				add_body(search, marks, id, side);
+			    has_marks(memory, search->marks, id))
+				add_body(search, search->marks, id, side);
 	for (uint32_t id = 0; id < nr; id++)
 		side_each(side)
 			if (search->bodies[side][id])
@@ -302,12 +313,13 @@ struct explanation *explain(struct memory *memory, const uint8_t *marks,
 	offer_misaligned(search);
 	settle(search);
 	link_unexplained(search);
-
-	return search;
 }
 
 void explanation_release(struct explanation *search)
 {
+	if (!search)
+		return;
+	sets_release(&search->sets);
 	vec_each(group, &search->groups)
 		vec_release(&group->readers);
 	vec_each(group, &search->named)

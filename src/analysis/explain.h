@@ -4,9 +4,14 @@
 
 #include "analysis/findings.h"
 
-/* Once the budget has ended, the remaining statements are linked straight to the change. */
-struct explanation *explain(struct memory *memory, const uint8_t *marks,
-			    const struct budget *budget);
+struct explanation *explanation_open(const struct memory *memory, const uint8_t *marks,
+				     const struct budget *budget);
+
+/*
+ * Finds the chains. It writes only to the explanation, so other work may go on beside it. Once the
+ * budget has ended, the remaining statements are linked straight to the change.
+ */
+void explanation_search(struct explanation *explanation);
 void explanation_release(struct explanation *explanation);
 
 /* The chain and all its strings are made in "arena", which must be the same in every call. */

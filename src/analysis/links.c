@@ -84,9 +84,10 @@ static void offer_reader(const struct origin *origin, struct reader reader)
 	const struct memory *memory = search->memory;
 	const char *name = read_name(reader.body, reader.instr);
 
-	search->is_may_alias = set_meets(&memory->sets, reader.body->accesses[reader.instr].reads,
-					 memory->unknown) &&
-			       (!*name || strcmp(name, written_name(origin)) != 0);
+	search->is_may_alias =
+		set_meets(&origin->search->sets, reader.body->accesses[reader.instr].reads,
+			  memory->unknown) &&
+		(!*name || strcmp(name, written_name(origin)) != 0);
 	chain_offer(search, origin->node, reader.body, reader.instr, LINK_VALUE, name);
 	search->is_may_alias = false;
 }
@@ -99,12 +100,11 @@ static void follow_name(const struct origin *origin, set_id writes)
 	struct reader_group *named = id ? &search->named.at[id - 1] : NULL;
 	uint32_t kept = 0;
 
-	if (!named || !set_subtract(&search->memory->sets, writes, named->reads))
+	if (!named || !set_subtract(&search->sets, writes, named->reads))
 		return;
-	named->reads = set_union(&search->memory->sets, named->reads, writes);
+	named->reads = set_union(&search->sets, named->reads, writes);
 	vec_each(reader, &named->readers) {
-		if (set_meets(&search->memory->sets, reader->body->accesses[reader->instr].reads,
-			      writes))
+		if (set_meets(&search->sets, reader->body->accesses[reader->instr].reads, writes))
 			offer_reader(origin, *reader);
 		else
 			named->readers.at[kept++] = *reader;
@@ -124,7 +124,7 @@ static void offer_group(const struct origin *origin, uint32_t index)
 static void follow_memory(const struct origin *origin, set_id writes)
 {
 	struct explanation *search = origin->search;
-	struct sets *sets = &search->memory->sets;
+	struct sets *sets = &search->sets;
 	const struct chain_body *body = origin->body;
 	uint32_t kept = 0;
 
@@ -159,11 +159,11 @@ void links_add_reader(struct explanation *search, const struct chain_body *body,
 	set_id reads = access->reads;
 
 	if (id_vec_has(&search->memory->sites.at[access->site].targets, OUTSIDE_CODE))
-		reads = set_union(&search->memory->sets, reads, search->memory->outside);
+		reads = set_union(&search->sets, reads, search->memory->outside);
 	if (!reads)
 		return;
 	if (!map_get(&search->group_of, reads)) {
-		if (set_size(&search->memory->sets, reads) > 1)
+		if (set_size(&search->sets, reads) > 1)
 			vec_push(&search->wide_groups, search->groups.nr);
 		vec_push(&search->groups, (struct reader_group){ .reads = reads });
 		map_put(&search->group_of, reads, search->groups.nr);
@@ -325,7 +325,7 @@ static bool statement_differs(const struct origin *origin)
 
 static void follow_call(const struct origin *origin)
 {
-	struct memory *memory = origin->search->memory;
+	const struct memory *memory = origin->search->memory;
 	const struct access *access = &origin->body->accesses[origin->instr];
 	const struct call_site *site = &memory->sites.at[access->site];
 	const bool differs = statement_differs(origin), runs_apart = is_unaligned(origin);
@@ -335,7 +335,8 @@ static void follow_call(const struct origin *origin)
 		follow_callee(origin, *id, runs_apart);
 		if (*id != OUTSIDE_CODE)
 			continue;
-		writes = set_union(&memory->sets, writes, memory->summaries[OUTSIDE_CODE].writes);
+		writes = set_union(&origin->search->sets, writes,
+				   memory->summaries[OUTSIDE_CODE].writes);
 		if (is_first_time(origin->search, &(struct chain_body){ .first_node = NO_NODE },
 				  differs, 0))
 			vec_each(escaped, &memory->escaped_functions)
@@ -348,8 +349,8 @@ static void follow_call(const struct origin *origin)
 	if (!differs)
 		return;
 	follow_memory(origin, writes);
-	if (set_has(&memory->sets, writes, REGION_STOP) ||
-	    set_has(&memory->sets, writes, REGION_JUMP))
+	if (set_has(&origin->search->sets, writes, REGION_STOP) ||
+	    set_has(&origin->search->sets, writes, REGION_JUMP))
 		follow_stop(origin, origin->body, origin->instr);
 }
 

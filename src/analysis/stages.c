@@ -12,11 +12,12 @@
 #include "util/phase.h"
 
 enum {
-	ANALYSIS_SHARE = 90, /* percent of the budget, for all but describing the result */
-	FEW_UNITS = 40,	     /* the most units for dataflow in stage 1 */
-	FEW_INSTRS = 40000,  /* the most instructions, unless it looks harmless */
-	NEARBY_SHARE = 30,   /* percent of the remaining time, for stage 1's proofs */
-	PARSING_SHARE = 75,  /* percent of the remaining time, for parsing */
+	ANALYSIS_SHARE = 90,	      /* percent of the budget, for all but describing the result */
+	CHAINS_WORTH_A_THREAD = 1000, /* findings */
+	FEW_UNITS = 40,		      /* the most units for dataflow in stage 1 */
+	FEW_INSTRS = 40000,	      /* the most instructions, unless it looks harmless */
+	NEARBY_SHARE = 30,	      /* percent of the remaining time, for stage 1's proofs */
+	PARSING_SHARE = 75,	      /* percent of the remaining time, for parsing */
 };
 
 struct job {
@@ -61,13 +62,48 @@ static struct analysis *load(const struct job *job, enum load_scope scope, bool 
 	return NULL;
 }
 
-static void analyse_whole(const struct job *job, struct analysis *analysis)
+/* What follows dataflow in stage 3. */
+struct refinement {
+	const struct job *job;
+	struct analysis *analysis;
+	struct result *out;
+	struct explanation *explanation; /* of dataflow's findings, or NULL */
+};
+
+static void refine(void *data)
 {
+	const struct refinement *it = data;
+
+	analysis_prove(it->analysis, it->job->config->depth, it->job->budget);
+	if (it->job->options->only_verdict)
+		return;
+	analysis_find_witnesses(it->analysis, &it->out->arena, it->job->budget);
+	evidence_find_direct(it->analysis);
+	it->analysis->has_final_direct = true;
+}
+
+static void find_chains(void *data)
+{
+	const struct refinement *it = data;
+
+	if (it->explanation)
+		explanation_search(it->explanation);
+}
+
+/* Dataflow's chains are mostly needed, for the lines that stay or for those that are cleared. */
+static void analyse_whole(const struct job *job, struct analysis *analysis, struct result *out)
+{
+	struct refinement refinement = { job, analysis, out, NULL };
+
 	analysis_run_dataflow(analysis, job->options, job->budget);
 	if (job->options->dataflow_only || !analysis->is_finished)
 		return;
-	analysis_prove(analysis, job->config->depth, job->budget);
-	analysis->seeks_witnesses = !job->options->only_verdict;
+	if (job->budget->jobs > 1 && analysis->rounds.nr &&
+	    analysis->rounds.at->findings.nr > CHAINS_WORTH_A_THREAD)
+		analysis->rounds.at->explanation = refinement.explanation = explanation_open(
+			&analysis->memory, analysis->rounds.at->marks, job->whole_budget);
+	parallel_both(refinement.explanation ? job->budget->jobs : 1, refine, find_chains,
+		      &refinement);
 }
 
 static bool can_settle(const struct job *job, struct analysis *analysis)
@@ -120,59 +156,13 @@ static void add_uncompared_gap(const struct analysis *analysis, struct result *o
 	out->only_adds = false;
 }
 
-/* The last two searches. Only that for the chains uses the regions, so they can run at once. */
-struct searches {
-	const struct job *job;
-	struct analysis *analysis;
-	struct result *out;
-	struct budget budget; /* for the chains, with a limit on memory of its own */
-	struct memory_limit memory;
-	struct explanation *explanation;
-};
-
-static void find_witnesses_and_direct(void *data)
-{
-	const struct searches *searches = data;
-	struct analysis *analysis = searches->analysis;
-
-	if (analysis->seeks_witnesses)
-		analysis_find_witnesses(analysis, &searches->out->arena, searches->job->budget);
-	if (!analysis->is_direct_only && !searches->job->options->only_verdict)
-		evidence_find_direct(analysis);
-}
-
-static void find_chains(void *data)
-{
-	struct searches *searches = data;
-	struct analysis *analysis = searches->analysis;
-
-	if (analysis->rounds.nr && vec_last(&analysis->rounds).findings.nr)
-		searches->explanation = explain(
-			&analysis->memory, vec_last(&analysis->rounds).marks, &searches->budget);
-}
-
-static void describe(const struct job *job, struct analysis *analysis, struct result *out)
-{
-	struct searches searches = { job, analysis, out, *job->whole_budget, .explanation = NULL };
-
-	if (searches.budget.memory) {
-		searches.memory = *searches.budget.memory;
-		searches.budget.memory = &searches.memory;
-	}
-	parallel_both(analysis->rounds.nr ? job->budget->jobs : 1, find_witnesses_and_direct,
-		      find_chains, &searches);
-	if (searches.memory.is_reached)
-		job->whole_budget->memory->is_reached = true;
-	analysis_describe(analysis, out, searches.explanation, job->whole_budget);
-	if (searches.explanation)
-		explanation_release(searches.explanation);
-}
-
 static void conclude(const struct job *job, struct analysis *analysis, bool is_complete,
 		     struct result *out)
 {
+	if (!analysis->is_direct_only && !job->options->only_verdict && !analysis->has_final_direct)
+		evidence_find_direct(analysis);
 	phase_begin("explain");
-	describe(job, analysis, out);
+	analysis_describe(analysis, out, job->whole_budget);
 	if (is_complete && !job->options->only_verdict)
 		analysis_find_untested(analysis, job->loader, out);
 	phase_end();
@@ -225,7 +215,8 @@ static void conclude_at_direct_lines(const struct job *job, struct analysis *ana
 				     struct result *out)
 {
 	analysis_end_early(analysis, first);
-	analysis->seeks_witnesses = !job->options->dataflow_only;
+	if (!job->options->dataflow_only)
+		analysis_find_witnesses(analysis, &out->arena, job->budget);
 	conclude(job, analysis, is_complete, out);
 }
 
@@ -244,7 +235,7 @@ static bool analyse_loaded(const struct job *job, struct analysis *whole,
 		analysis_assume_unproved(whole);
 	}
 	whole->is_low_effort = whole != first && analysis_size(whole) > VAST_INSTRS;
-	analyse_whole(job, whole);
+	analyse_whole(job, whole, out);
 	if (!whole->is_finished && whole != first &&
 	    (first->is_finished || loader_is_large(job->loader)))
 		return false;

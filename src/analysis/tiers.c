@@ -159,7 +159,9 @@ static void add_receivers(struct joiner *joiner, const finding_vec *findings)
 
 static void add_findings(struct joiner *joiner, const struct round *round)
 {
-	struct explanation *explanation = joiner->writer->explanation;
+	struct analysis *analysis = joiner->writer->analysis;
+	struct explanation *explanation =
+		analysis_explain(analysis, analysis->rounds.nr - 1, joiner->writer->budget);
 	const char *file = NULL;
 	bool is_auxiliary = false;
 

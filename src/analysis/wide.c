@@ -43,11 +43,11 @@ static void print_location(FILE *out, const struct explanation *search, uint32_t
 		body->fn->stmts[at.stmt].line, body_name(body));
 }
 
-static void print_targets(FILE *out, const struct explanation *search, uint32_t node)
+static void print_targets(FILE *out, struct memory *memory, const struct explanation *search,
+			  uint32_t node)
 {
 	const struct statement at = search->nodes.at[node].statement;
 	const struct chain_body *body = search->bodies[at.side][at.entity];
-	struct memory *memory = search->memory;
 	set_id writes = 0;
 
 	graph_each(i, &body->instrs, at.stmt) {
@@ -70,12 +70,13 @@ static void print_targets(FILE *out, const struct explanation *search, uint32_t 
 	fputc('\n', out);
 }
 
-static void print_fan(FILE *out, const struct explanation *search, const struct fan *fan)
+static void print_fan(FILE *out, struct memory *memory, const struct explanation *search,
+		      const struct fan *fan)
 {
 	fprintf(out, "%7u\t", fan->total);
 	print_location(out, search, fan->node);
 	fprintf(out, " %s %u statements\n", verbs[fan->link], fan->nr);
-	print_targets(out, search, fan->node);
+	print_targets(out, memory, search, fan->node);
 }
 
 static void print_chain(FILE *out, const struct explanation *search, uint32_t node)
@@ -135,7 +136,10 @@ static void print_first_readers(FILE *out, struct memory *memory, const struct e
 void dump_wide(FILE *out, struct memory *memory, const struct impact *impact,
 	       const struct budget *budget)
 {
-	struct explanation *search = explain(memory, impact->marks, budget);
+	struct explanation *search = explanation_open(memory, impact->marks, budget);
+
+	explanation_search(search);
+
 	const struct chain_node *nodes = search->nodes.at;
 	const size_t nr_fans = (size_t)search->nodes.nr * NR_LINKS;
 	uint32_t *sizes = xcalloc(search->nodes.nr + 1, sizeof(*sizes));
@@ -158,7 +162,7 @@ void dump_wide(FILE *out, struct memory *memory, const struct impact *impact,
 	qsort(fans, nr_fans, sizeof(*fans), compare_fans);
 	fprintf(out, "%7u\tstatements are marked\n", total);
 	for (size_t i = 0; i < MIN(nr_fans, MAX_FANS) && fans[i].nr > 1; i++)
-		print_fan(out, search, &fans[i]);
+		print_fan(out, memory, search, &fans[i]);
 	if (fans[0].nr > 1) {
 		fputs("the first of those, back to the change:\n", out);
 		print_chain(out, search, fans[0].node);

@@ -3,7 +3,6 @@
 #include "match/match.h"
 
 enum {
-
 	CALLER_LEVELS = 3,
 	NEARBY_INSTRS = 60000, /* beside the changed functions */
 };

@@ -83,10 +83,12 @@ struct region_name {
 struct moved_local {
 	uint32_t number[NR_SIDES];
 	uint32_t owner; /* a function of both versions, during whose calls both locals live */
-	/* One local is the owner's. The other belongs to a function that only this version calls
-	 * there. */
+
+	/* If borrowed, the local of version "lender" belongs to a callee that both versions have.
+	 */
 	bool is_borrowed;
 	enum side lender;
+	uint32_t type; /* of the other local: see types.h */
 };
 
 struct memory {

@@ -1,7 +1,6 @@
 #include "memory/moved-locals.h"
 
 #include "match/match.h"
-#include "program/references.h"
 
 enum {
 	DEEPEST_HELPER = 3
@@ -11,8 +10,7 @@ struct unpaired_local {
 	uint32_t number;
 	const struct ir_local *local;
 	const char *name;
-	uint32_t host; /* the function of both versions that it belongs to, if that is not the
-			  caller */
+	uint32_t host; /* see list_hosts(); or 0 */
 };
 
 typedef VEC(struct unpaired_local) unpaired_vec;
@@ -49,21 +47,6 @@ static bool is_helper(const struct lister *lister, uint32_t id)
 	       !entity_is_in_both(entity) &&
 	       !(entity->flags & (IR_EXTERNAL | IR_KEPT | IR_CONSTRUCTOR | IR_DESTRUCTOR)) &&
 	       lister->nr_uses[id] == 1;
-}
-
-/* Whether some chain of names leads from one function to the other, in this version. */
-static bool may_reach(const struct memory *memory, uint32_t from, uint32_t to, enum side side)
-{
-	struct arena scratch = { 0 };
-	const struct graph graph = references_in(&scratch, memory->program, side);
-	uint64_t *reached = arena_array(&scratch, bits_words(graph.nr), sizeof(*reached));
-
-	graph_spread_from(&graph, reached, from);
-
-	const bool is_reached = bits_has(reached, to);
-
-	arena_release(&scratch);
-	return is_reached;
 }
 
 /* Whether a jump may lead to a use of a variable past its declaration. */
@@ -167,15 +150,29 @@ static bool are_alike(const struct unpaired_local *a, const struct unpaired_loca
 	       (by_name ? equals(a->name, b->name) : *a->name && *b->name);
 }
 
-/* The version that has both locals must never have them alive at once. */
+static bool reaches(const struct graph *graph, uint32_t from, uint32_t to)
+{
+	uint64_t *reached = xcalloc(bits_words(graph->nr), sizeof(*reached));
+
+	graph_spread_from(graph, reached, from);
+
+	const bool is_reached = bits_has(reached, to);
+
+	free(reached);
+	return is_reached;
+}
+
+/* The version that has both locals must not call one function from the other by name. */
 static bool may_share(const struct memory *memory, uint32_t owner, uint32_t host, enum side side,
 		      struct map *verdicts)
 {
-	if (!map_get(verdicts, map_key(owner, host)))
-		map_put(verdicts, map_key(owner, host),
-			1 + (!may_reach(memory, owner, host, side) &&
-			     !may_reach(memory, host, owner, side)));
-	return map_get(verdicts, map_key(owner, host)) > 1;
+	if (!map_get(verdicts, host)) {
+		const struct graph *names = &memory->roots->references_of[side];
+
+		map_put(verdicts, host,
+			1 + (!reaches(names, owner, host) && !reaches(names, host, owner)));
+	}
+	return map_get(verdicts, host) > 1;
 }
 
 static void pair(struct memory *memory, uint32_t owner, const struct lister listers[NR_SIDES])
@@ -197,8 +194,8 @@ static void pair(struct memory *memory, uint32_t owner, const struct lister list
 				vec_push(&memory->moved_locals,
 					 (struct moved_local){ { old->number, new->number },
 							       owner,
-							       host,
-							       lender });
+							       .is_borrowed = host,
+							       .lender = lender });
 				map_put(&memory->moved_at, old->number, memory->moved_locals.nr);
 				map_put(&memory->moved_at, new->number, memory->moved_locals.nr);
 				old->local = new->local = NULL;
@@ -227,8 +224,7 @@ void moved_locals_find(struct memory *memory)
 			listers[OLD].locals.nr < listers[NEW].locals.nr ? OLD : NEW;
 
 		if (listers[OLD].locals.nr != listers[NEW].locals.nr) {
-			/* Temporaries are paired in order, and the call's own are the least likely.
-			 */
+			/* Temporaries pair in order, and those of the call come last. */
 			listers[poorer].locals.nr = 0;
 			list_hosts(&listers[poorer], id);
 			list_locals(&listers[poorer], id, 0);

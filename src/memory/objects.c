@@ -132,8 +132,7 @@ static void declare_local(struct pointers *pointers, uint32_t id, enum side side
 					 : IR_NONE;
 	const uint32_t type = types_of(&memory->types, entity->body[side].unit, about->ctype);
 	const uint32_t moved_index = map_get(&memory->moved_at, number);
-	const struct moved_local *moved =
-		moved_index ? &memory->moved_locals.at[moved_index - 1] : NULL;
+	struct moved_local *moved = moved_index ? &memory->moved_locals.at[moved_index - 1] : NULL;
 
 	if (partner != IR_NONE) {
 		const uint32_t old = memory->first_local[OLD][id] + partner;
@@ -147,7 +146,7 @@ static void declare_local(struct pointers *pointers, uint32_t id, enum side side
 		if (about->flags & IR_IN_MEMORY)
 			types_join(&memory->types, object->type, type);
 	} else if (moved && moved->is_borrowed && number != moved->number[moved->lender]) {
-		/* share_borrowed() gives it its object, once the lender has one. */
+		moved->type = type; /* share_borrowed() gives it its object */
 	} else if (moved && !moved->is_borrowed &&
 		   memory->local_objects[moved->number[other_side(side)]]) {
 		memory->local_objects[number] =
@@ -198,6 +197,7 @@ static void share_borrowed(struct pointers *pointers, const struct moved_local *
 
 	memory->local_objects[moved->number[other_side(moved->lender)]] = id;
 	pointers->solver.objects.at[id].is_borrowed = true;
+	types_join(&memory->types, pointers->solver.objects.at[id].type, moved->type);
 }
 
 static uint32_t self_contained(struct pointers *pointers, enum object_kind kind, const char *name)

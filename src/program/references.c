@@ -7,35 +7,36 @@ static void add_named(const struct body *body, uint32_t id, arc_vec *arcs)
 			vec_push(arcs, (struct arc){ id, body_global(body, i) });
 }
 
-static void add_stand_ins(const struct entity *entity, uint32_t id, arc_vec *arcs)
+/* Each body is read for both versions at once, while it is still in the processor's cache. */
+void references_by_side(struct graph *graphs, struct arena *arena, const struct program *program)
 {
-	if (entity->storage != id)
-		vec_push(arcs, (struct arc){ entity->storage, id });
-	vec_each(choice, &entity->choices)
-		vec_push(arcs, (struct arc){ id, *choice });
-}
-
-struct graph references_in(struct arena *arena, const struct program *program, enum side side)
-{
-	arc_vec arcs = { 0 };
+	arc_vec arcs[NR_SIDES] = { 0 };
 
 	for (uint32_t id = 0; id < program->entities.nr; id++) {
-		add_stand_ins(&program->entities.at[id], id, &arcs);
-		add_named(&program->entities.at[id].body[side], id, &arcs);
+		const struct entity *entity = &program->entities.at[id];
+
+		side_each(side) {
+			if (entity->storage != id)
+				vec_push(&arcs[side], (struct arc){ entity->storage, id });
+			vec_each(choice, &entity->choices)
+				vec_push(&arcs[side], (struct arc){ id, *choice });
+			add_named(&entity->body[side], id, &arcs[side]);
+		}
 	}
-
-	const struct graph graph = graph_make(arena, program->entities.nr, &arcs);
-
-	vec_release(&arcs);
-	return graph;
+	side_each(side) {
+		graphs[side] = graph_make(arena, program->entities.nr, &arcs[side]);
+		vec_release(&arcs[side]);
+	}
 }
 
 struct graph references_in_both(struct arena *arena, const struct program *program)
 {
 	struct arena scratch = { 0 };
-	const struct graph old = references_in(&scratch, program, OLD),
-			   new = references_in(&scratch, program, NEW);
-	const struct graph both = graph_union(arena, &old, &new);
+	struct graph graphs[NR_SIDES];
+
+	references_by_side(graphs, &scratch, program);
+
+	const struct graph both = graph_union(arena, &graphs[OLD], &graphs[NEW]);
 
 	arena_release(&scratch);
 	return both;

@@ -4,7 +4,8 @@
 
 #include "program/program.h"
 
-struct graph references_in(struct arena *arena, const struct program *program, enum side side);
+/* Fills in one graph for each version. */
+void references_by_side(struct graph *graphs, struct arena *arena, const struct program *program);
 struct graph references_in_both(struct arena *arena, const struct program *program);
 
 #endif

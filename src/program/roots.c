@@ -108,18 +108,16 @@ static void find_mains(struct finder *finder)
 static void find_reached(struct finder *finder)
 {
 	struct program *program = finder->program;
-	struct arena scratch = { 0 };
-	struct graph graphs[NR_SIDES];
+	struct graph *graphs = finder->roots->references_of;
 
+	references_by_side(graphs, &program->arena, program);
 	side_each(side) {
-		graphs[side] = references_in(&scratch, program, side);
 		finder->reached[side] = new_bits(finder);
 		vec_each(id, &finder->roots->all_programs)
 			bits_add(finder->reached[side], *id);
 		graph_spread(&graphs[side], finder->reached[side]);
 	}
 	finder->roots->references = graph_union(&program->arena, &graphs[OLD], &graphs[NEW]);
-	arena_release(&scratch);
 }
 
 static bool is_offered(const struct finder *finder, const struct entity *entity)

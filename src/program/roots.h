@@ -29,9 +29,10 @@ struct roots {
 	id_vec all_programs, all_library; /* including those that cannot reach the change */
 	VEC(struct unparsed_unit) unparsed_units;
 
-	struct graph references; /* from each entity to those that it names */
-	uint64_t *live;		 /* the entities that the roots reach by references */
-	uint64_t *near_change;	 /* the entities that reach a changed one by references */
+	struct graph references;	      /* from each entity to those that it names */
+	struct graph references_of[NR_SIDES]; /* the same, in one version */
+	uint64_t *live;			      /* the entities that the roots reach by references */
+	uint64_t *near_change; /* the entities that reach a changed one by references */
 
 	const char *difference; /* how the entry points differ between the versions, or NULL */
 	const char *addition;	/* a clause on an entry point that is new, or NULL */

@@ -217,7 +217,9 @@ void harness_open(struct harness *out, const struct binaries *binaries, const st
 	differences_link(&out->differences, &out->sources, binaries->change, config);
 	ARENA_NEW(&out->arena, out->masks, out->program->entities.nr);
 	ARENA_NEW(&out->arena, out->is_framework, out->program->entities.nr);
-	out->roots.references = references_in_both(&out->arena, out->program);
+	references_by_side(out->roots.references_of, &out->arena, out->program);
+	out->roots.references = graph_union(&out->arena, &out->roots.references_of[OLD],
+					    &out->roots.references_of[NEW]);
 	find_frameworks(out);
 	find_main(out);
 	vec_push(&out->parts, (struct part){ 0 });

@@ -66,6 +66,19 @@ uint32_t intern_find_string(const struct intern *table, const char *text)
 	return intern_find(table, text, strlen(text));
 }
 
+struct intern intern_fork(const struct intern *table)
+{
+	struct intern fork = { .nr_slots = table->nr_slots,
+			       .slots = xcalloc(table->nr_slots, sizeof(*table->slots)) };
+
+	vec_reserve(&fork.items, table->items.nr);
+	vec_each(item, &table->items)
+		vec_push(&fork.items, *item);
+	if (table->nr_slots)
+		memcpy(fork.slots, table->slots, table->nr_slots * sizeof(*table->slots));
+	return fork;
+}
+
 void intern_release(struct intern *table)
 {
 	vec_release(&table->items);

@@ -31,6 +31,10 @@ static inline const void *intern_bytes(const struct intern *table, uint32_t id)
 	return table->items.at[id - 1].bytes;
 }
 
+/* A table with the same ids, which grows by itself. It shares the bytes, so "table" must outlast
+ * it. */
+struct intern intern_fork(const struct intern *table);
+
 void intern_release(struct intern *table);
 
 #endif

@@ -8,8 +8,10 @@
 void parallel_for(uint32_t nr, unsigned nr_threads, void (*work)(void *data, uint32_t number),
 		  void *data);
 
-/* Calls both functions, at once if "nr_threads" is two or more. Neither may write what the other
- * uses. */
+/*
+ * Calls "first" on this thread, and "second" beside it if "nr_threads" allows, or else after it.
+ * Neither may write what the other uses.
+ */
 void parallel_both(unsigned nr_threads, void (*first)(void *data), void (*second)(void *data),
 		   void *data);
 

@@ -195,6 +195,11 @@ void set_add_to(uint64_t *bits, const struct sets *sets, set_id set)
 	bits_merge(bits + span.first, span.words, span.nr);
 }
 
+struct sets sets_fork(const struct sets *sets)
+{
+	return (struct sets){ .table = intern_fork(&sets->table) };
+}
+
 void sets_release(struct sets *sets)
 {
 	intern_release(&sets->table);

@@ -30,6 +30,9 @@ bool set_meets(const struct sets *sets, set_id a, set_id b);
 uint32_t set_size(const struct sets *sets, set_id set);
 void sets_release(struct sets *sets);
 
+/* A table that starts with the same sets, and grows by itself. "sets" must outlast it. */
+struct sets sets_fork(const struct sets *sets);
+
 /* Adds the members to a bit set that has room for them. */
 void set_add_to(uint64_t *bits, const struct sets *sets, set_id set);
 
