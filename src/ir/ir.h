@@ -17,6 +17,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
+#include <string.h>
 
 #define IR_NONE UINT32_MAX
 
@@ -368,6 +369,15 @@ static inline const char *ir_string(const struct ir_unit *unit, uint32_t string)
 static inline const char *ir_path(const struct ir_unit *unit, uint32_t file)
 {
 	return ir_string(unit, unit->files[file].path);
+}
+
+/* Whether the file is the unit's source or one of its headers. A missing unit reads nothing. */
+static inline bool ir_reads_file(const struct ir_unit *unit, const char *path)
+{
+	for (uint32_t i = 0; unit && i < unit->nr_files; i++)
+		if (!strcmp(ir_path(unit, i), path))
+			return true;
+	return false;
 }
 
 static inline const char *ir_symbol_name(const struct ir_unit *unit, uint32_t symbol)

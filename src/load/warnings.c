@@ -25,14 +25,6 @@ static void add_warning(warning_vec *out, struct warning warning)
 	vec_push(out, warning);
 }
 
-static bool reads_file(const struct ir_unit *unit, const char *path)
-{
-	for (uint32_t i = 0; unit && i < unit->nr_files; i++)
-		if (equals(ir_path(unit, i), path))
-			return true;
-	return false;
-}
-
 /*
  * A warning is new if its file now has more with that message, and the old version had none on the
  * corresponding line. An old line of a header does not become new by having one more includer.
@@ -46,7 +38,7 @@ static bool is_new(const struct change *change, const struct ir_unit *old,
 	const char *old_path = file ? file->path[OLD] : path;
 	const uint32_t old_line = change_map_line(file, NEW, warning->line);
 
-	if (old_path && old_line && warning->file && !reads_file(old, old_path))
+	if (old_path && old_line && warning->file && !ir_reads_file(old, old_path))
 		return false;
 	if (count_alike(new, new->nr_warnings, path, message) <=
 	    count_alike(old, old ? old->nr_warnings : 0, old_path, message))

@@ -236,14 +236,6 @@ static void add_symbol_gap(gap_vec *out, struct program *program, const struct r
 			*new ? new : old);
 }
 
-static bool reads(const struct ir_unit *unit, const char *path)
-{
-	for (uint32_t i = 0; unit && i < unit->nr_files; i++)
-		if (equals(ir_path(unit, i), path))
-			return true;
-	return false;
-}
-
 static uint32_t count_annotation(const struct ir_unit *unit, const char *text)
 {
 	uint32_t count = 0;
@@ -267,7 +259,7 @@ static void add_unit_gaps(gap_vec *out, struct program *program, const struct so
 		const char *path = ir_path(unit, unit->annotations[i].file);
 
 		if (count_annotation(unit, text) > count_annotation(other, text) &&
-		    (reads(other, path) || change_find(program->change, side, path) ||
+		    (ir_reads_file(other, path) || change_find(program->change, side, path) ||
 		     strstr(text, "ragma")))
 			add_gap(out, program, path, "it", side == NEW ? "gains" : "loses", text);
 	}

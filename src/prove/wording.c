@@ -288,14 +288,6 @@ static bool is_in_function(const struct ir_unit *unit, const char *path, uint32_
 	return false;
 }
 
-static bool is_part_of(const struct ir_unit *unit, const char *path)
-{
-	for (uint32_t i = 0; i < unit->nr_files; i++)
-		if (equals(ir_path(unit, i), path))
-			return true;
-	return false;
-}
-
 /*
  * Whether the edits to a file may change what a name means in a unit. A file that is not C may set
  * flags.
@@ -305,7 +297,7 @@ static bool may_redefine(const struct file_change *file, enum side side, const s
 	const char *path = file->path[side], *at = file->text[side];
 	uint32_t line = 1;
 
-	if (!path || !file_is_c(path) || !is_part_of(unit, path))
+	if (!path || !file_is_c(path) || !ir_reads_file(unit, path))
 		return path && !file_is_c(path);
 	for (const struct hunk *hunk = file->hunks; at && hunk < file->hunks + file->nr_hunks;
 	     hunk++) {
